@@ -1,0 +1,110 @@
+/** Stable identifiers for failures. Each is described in docs/errors.md. */
+export type ErrorCode =
+  | "USAGE"
+  | "FILE_NOT_FOUND"
+  | "FILE_ACCESS_DENIED"
+  | "FILE_LOCKED"
+  | "FILE_CHANGED"
+  | "FILE_IO"
+  | "LIMIT_EXCEEDED"
+  | "ENCODING_INVALID"
+  | "XML_MALFORMED"
+  | "XML_DOCTYPE"
+  | "CONFIG_INVALID"
+  | "CONFIG_SOURCE_INVALID"
+  | "SITE_NOT_FOUND"
+  | "SECTION_NOT_FOUND"
+  | "SECTION_NOT_PROTECTABLE"
+  | "SECTION_DUPLICATE"
+  | "SECTION_LOCKED"
+  | "SECTION_MALFORMED"
+  | "VALUE_NOT_FOUND"
+  | "VALUE_INVALID"
+  | "PROVIDER_NOT_FOUND"
+  | "PROVIDER_UNSUPPORTED"
+  | "PROVIDER_INVALID"
+  | "PROVIDER_FAILED"
+  | "ALGORITHM_UNSUPPORTED"
+  | "DECRYPTION_FAILED"
+  | "VERIFICATION_FAILED"
+  | "KEY_NOT_FOUND"
+  | "KEY_ACCESS_DENIED"
+  | "KEY_PUBLIC_ONLY"
+  | "KEY_NOT_EXPORTABLE"
+  | "KEY_EXISTS"
+  | "KEY_INVALID"
+  | "KEY_MISMATCH"
+  | "PASSPHRASE_REQUIRED"
+  | "PASSPHRASE_WRONG"
+  | "BUNDLE_INVALID"
+  | "BUNDLE_UNTRUSTED"
+  | "ACCOUNT_NOT_FOUND"
+  | "MACHINE_KEY_INVALID"
+  | "MACHINE_KEY_EXISTS"
+  | "COMMAND_FAILED"
+  | "PLATFORM_UNSUPPORTED"
+  | "WINDOWS_ERROR";
+
+export interface Place {
+  readonly file?: string | undefined;
+  readonly line?: number | undefined;
+}
+
+/** The only error that configseal throws on purpose. It names places, never values, so it is safe to log. */
+export class ConfigSealError extends Error {
+  override readonly name: string = "ConfigSealError";
+  readonly code: ErrorCode;
+  /** The message without its `file:line:` prefix. */
+  readonly reason: string;
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+  /** What to do about it. */
+  readonly hint: string | undefined;
+
+  constructor(code: ErrorCode, reason: string, details: Place & { readonly hint?: string | undefined } = {}) {
+    super(withPlace(details, reason));
+    this.code = code;
+    this.reason = reason;
+    this.file = details.file;
+    this.line = details.line;
+    this.hint = details.hint;
+  }
+}
+
+export function withPlace({ file, line }: Place, text: string): string {
+  if (file === undefined) return line === undefined ? text : `line ${line}: ${text}`;
+  return line === undefined ? `${file}: ${text}` : `${file}:${line}: ${text}`;
+}
+
+/** Runs `work`, and tells its errors what was being done and, unless they know better, where. */
+export function inContext<T>(context: () => Place & { readonly doing?: string }, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ConfigSealError)) throw error;
+    const outer = context();
+    const { file, line } = error.file === undefined ? { file: outer.file, line: error.line ?? outer.line } : error;
+    const reason = outer.doing === undefined ? error.reason : `${outer.doing}: ${error.reason}`;
+    const placed = new ConfigSealError(error.code, reason, { file, line, hint: error.hint });
+    throw error.cause === undefined ? placed : Object.assign(placed, { cause: error.cause });
+  }
+}
+
+/** Runs `work`, returning one of our own errors instead of throwing it. */
+export function attempt<T>(work: () => T): T | ConfigSealError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof ConfigSealError) return error;
+    throw error;
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): boolean {
+  return error instanceof ConfigSealError && codes.includes(error.code);
+}
+
+/** Quotes a name for a command shown in a hint, so that pasting the hint runs nothing else. */
+export function shellWord(word: string): string {
+  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
