@@ -1,0 +1,187 @@
+import type { XmlElement } from "./element.js";
+import { parseFragment, parseXml } from "./parse.js";
+import type { Source } from "./source.js";
+import { isBlank } from "./text.js";
+
+/** How to write lines so that they look like their surroundings. */
+export interface Layout {
+  readonly eol: string;
+  readonly indent: string;
+  /** One level of indentation. */
+  readonly step: string;
+}
+
+/** A line of new XML and its depth below the first. */
+export type Line = readonly [depth: number, text: string];
+
+/** A span of `host` that now reads `lead` followed by `element`. */
+interface Splice {
+  readonly host: Source;
+  readonly layout: Layout;
+  start: number;
+  readonly end: number;
+  lead: string;
+  element: XmlElement | undefined;
+}
+
+export function formatLines(lines: readonly Line[], { eol, indent, step }: Layout): string {
+  return lines.map(([depth, text], index) => (index ? eol + indent + step.repeat(depth) : "") + text).join("");
+}
+
+export function nest(name: string, content: readonly Line[], attributes = ""): Line[] {
+  return [[0, `<${name}${attributes}>`], ...content.map(([depth, text]): Line => [depth + 1, text]), [0, `</${name}>`]];
+}
+
+export function deeper(layout: Layout): Layout {
+  return { ...layout, indent: layout.indent + layout.step };
+}
+
+/**
+ * The original text plus the spans that were replaced. An edit parses only the new text, so many edits take linear
+ * time, and whatever no edit touches is written back exactly as it was.
+ */
+export class XmlDocument {
+  root: XmlElement;
+  private readonly splices = new Map<Source, Splice[]>();
+  private readonly spliceOf = new Map<XmlElement, Splice>();
+  private readonly edited = new Set<XmlElement>();
+
+  /** `outer` is the layout around a document that is itself a piece of a file. */
+  constructor(
+    private readonly source: Source,
+    private readonly outer: Layout = { eol: "\n", indent: "", step: "  " },
+  ) {
+    this.root = parseXml(source);
+  }
+
+  toString(): string {
+    return this.render(this.source, -1, this.source.text.length + 1);
+  }
+
+  /** The element with the edits made inside it. */
+  xmlOf(element: XmlElement): string {
+    return this.edited.has(element) ? this.render(element.source, element.start, element.end) : element.xml;
+  }
+
+  layoutOf(element: XmlElement): Layout {
+    const spliced = this.spliceOf.get(element);
+    if (spliced) return spliced.layout;
+    const around = element.parent ? this.layoutOf(element.parent) : this.outer;
+    const eol = element.source.lineEndAt(element.start) ?? around.eol;
+    const indent = element.source.indentAt(element.start) ?? (element.parent ? deeper(around).indent : around.indent);
+    const first = element.children[0];
+    const inner = first?.source === element.source ? element.source.indentAt(first.start) : undefined;
+    const step = inner?.startsWith(indent) ? inner.slice(indent.length) : "";
+    return { eol, indent, step: step || around.step };
+  }
+
+  /** Parses `xml` as a stand-in for `element`, without putting it there yet. */
+  prepare(element: XmlElement, xml: string): XmlElement {
+    const place = element.place;
+    return parseFragment(xml, () => place);
+  }
+
+  /** `lead` goes in front of the new element. */
+  replace(old: XmlElement, replacement: XmlElement | string, lead = ""): XmlElement {
+    const element = typeof replacement === "string" ? this.prepare(old, replacement) : replacement;
+    const splice = this.claim(old);
+    splice.lead += lead;
+    this.attach(splice, element, old.parent);
+    if (old.parent) old.parent.children = old.parent.children.map((child) => (child === old ? element : child));
+    else this.root = element;
+    return element;
+  }
+
+  /** Sets an attribute, or removes it if `value` is undefined. */
+  setAttribute(element: XmlElement, name: string, value: string | undefined): XmlElement {
+    return this.replace(
+      element,
+      element.startTagWith(name, value) + this.xmlOf(element).slice(element.startTag.length),
+    );
+  }
+
+  /** Removes the element, and its line if it has one to itself. */
+  remove(element: XmlElement): void {
+    const splice = this.claim(element);
+    const indent = splice.start < splice.end ? splice.host.indentAt(splice.start) : undefined;
+    if (indent !== undefined && /^[ \t]*[\r\n]/.test(splice.host.text.slice(splice.end, splice.end + 200))) {
+      splice.start -= indent.length;
+      splice.start -= splice.host.text.startsWith("\r\n", splice.start - 2) ? 2 : 1;
+    }
+    splice.element = undefined;
+    if (isBlank(splice.lead)) splice.lead = "";
+    if (element.parent) element.parent.children = element.parent.children.filter((child) => child !== element);
+    this.markEdited(element.parent);
+  }
+
+  /** Adds a child on lines of its own: first, last, or after a sibling. An empty `target` is replaced in the tree. */
+  insert(target: XmlElement, lines: readonly Line[], where: "first" | "last" | XmlElement = "last"): XmlElement {
+    const parent = this.openUp(target);
+    const model = typeof where === "string" ? parent.children.at(where === "first" ? 0 : -1) : where;
+    const own = this.layoutOf(parent);
+    const layout = model ? { ...this.layoutOf(model), step: own.step } : deeper(own);
+
+    let offset = parent.contentStart;
+    if (where === "last") offset += parent.innerXml.trimEnd().length;
+    else if (where !== "first") offset = (this.spliceOf.get(where) ?? where).end;
+
+    const element = this.prepare(parent, formatLines(lines, layout));
+    const lead = layout.eol + layout.indent;
+    this.attach(
+      this.record({ host: parent.source, layout, start: offset, end: offset, lead, element }),
+      element,
+      parent,
+    );
+    const index =
+      where === "first" ? 0 : where === "last" ? parent.children.length : parent.children.indexOf(where) + 1;
+    parent.children = parent.children.toSpliced(index, 0, element);
+    return element;
+  }
+
+  /** Gives an element without content an end tag on its own line. */
+  private openUp(element: XmlElement): XmlElement {
+    if (element.contentStart < element.contentEnd) return element;
+    const { eol, indent } = this.layoutOf(element);
+    const attributes = element.startTag.slice(0, element.attributesEnd);
+    return this.replace(element, `${attributes}>${eol}${indent}</${element.name}>`);
+  }
+
+  private claim(element: XmlElement): Splice {
+    const { source: host, start, end } = element;
+    return (
+      this.spliceOf.get(element) ?? this.record({ host, layout: this.layoutOf(element), start, end, lead: "", element })
+    );
+  }
+
+  private record(splice: Splice): Splice {
+    const others = this.splices.get(splice.host);
+    if (others) others.push(splice);
+    else this.splices.set(splice.host, [splice]);
+    return splice;
+  }
+
+  private attach(splice: Splice, element: XmlElement, parent: XmlElement | undefined): void {
+    splice.element = element;
+    element.parent = parent;
+    this.spliceOf.set(element, splice);
+    this.markEdited(parent);
+  }
+
+  private markEdited(element: XmlElement | undefined): void {
+    for (let above = element; above; above = above.parent) this.edited.add(above);
+  }
+
+  /** The text from `start` to `end`, with the splices that lie strictly between them. */
+  private render(source: Source, start: number, end: number): string {
+    const inside = (this.splices.get(source) ?? []).filter((splice) => splice.start > start && splice.end < end);
+    let offset = Math.max(start, 0);
+    let text = "";
+    for (const splice of inside.sort((a, b) => a.start - b.start || a.end - b.end)) {
+      if (splice.start < offset) continue; // It lies inside a span that was replaced later.
+      text +=
+        source.text.slice(offset, splice.start) + splice.lead + (splice.element ? this.xmlOf(splice.element) : "");
+      offset = splice.end;
+    }
+    return text + source.text.slice(offset, end);
+  }
+}

@@ -1,0 +1,53 @@
+import type { Place } from "../errors.js";
+
+/** A text that elements point into: a whole file, or a fragment that stands for a span of another source. */
+export class Source {
+  private lineStarts: number[] | undefined;
+
+  /** `origin` gives the place that every offset of a fragment reports, as its own lines mean nothing to the user. */
+  constructor(
+    readonly text: string,
+    readonly file: string | undefined,
+    private readonly origin?: () => Place,
+  ) {}
+
+  placeAt(offset: number): Place {
+    return this.origin?.() ?? { file: this.file, line: this.lineIndexAt(offset) + 1 };
+  }
+
+  /** The line end in use around `offset`, which matters in files that mix them. */
+  lineEndAt(offset: number): string | undefined {
+    const index = this.lineIndexAt(offset);
+    const next = this.lines()[index + 1] ?? this.lines()[index];
+    if (!next) return undefined;
+    return this.text.startsWith("\r\n", next - 2) ? "\r\n" : this.text.charAt(next - 1);
+  }
+
+  /** The white space between the start of the line and `offset`, unless something else stands there. */
+  indentAt(offset: number): string | undefined {
+    let start = offset;
+    while (this.text[start - 1] === " " || this.text[start - 1] === "\t") start--;
+    const before = this.text[start - 1];
+    return before === "\n" || before === "\r" ? this.text.slice(start, offset) : undefined;
+  }
+
+  private lineIndexAt(offset: number): number {
+    const starts = this.lines();
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  private lines(): number[] {
+    if (!this.lineStarts) {
+      this.lineStarts = [0];
+      const lineEnd = /\r\n?|\n/g;
+      while (lineEnd.test(this.text)) this.lineStarts.push(lineEnd.lastIndex);
+    }
+    return this.lineStarts;
+  }
+}

@@ -1,0 +1,80 @@
+import { ConfigSealError } from "../errors.js";
+
+const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+const NAMED = new Map(Object.entries(ENTITIES).map(([name, character]) => [character, `&${name};`]));
+const NOT_XML = /[^\t\n\r\u0020-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
+const TOKEN = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<\?[^]*?\?>|<[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>|[^<]+/g;
+
+export type TokenKind = "comment" | "cdata" | "instruction" | "tag" | "text";
+
+export interface Token {
+  readonly kind: TokenKind;
+  readonly text: string;
+  readonly offset: number;
+}
+
+export function characterReference(character: string): string {
+  return `&#x${(character.codePointAt(0) ?? 0).toString(16).toUpperCase()};`;
+}
+
+function escapeWith(special: RegExp, value: string): string {
+  if (NOT_XML.test(value)) {
+    throw new ConfigSealError("VALUE_INVALID", "the text holds a control character that XML cannot carry", {
+      hint: "remove it, or store the value as base64",
+    });
+  }
+  return value.replace(special, (character) => NAMED.get(character) ?? characterReference(character));
+}
+
+export function escapeAttribute(value: string, quote = '"'): string {
+  return escapeWith(quote === '"' ? /[&<>"\t\n\r]/g : /[&<>'\t\n\r]/g, value);
+}
+
+export function escapeText(value: string): string {
+  return escapeWith(/[&<>\r]/g, value);
+}
+
+/** Resolves references. Like .NET's configuration reader, and unlike the XML standard, it keeps line breaks and tabs. */
+export function unescapeXml(raw: string): string {
+  if (!raw.includes("&")) return raw;
+  return raw.replace(/&(#x|#)?(\w+);/g, (whole, radix: string | undefined, name: string) =>
+    radix ? String.fromCodePoint(parseInt(name, radix === "#x" ? 16 : 10)) : (ENTITIES[name] ?? whole),
+  );
+}
+
+export function isBlank(text: string): boolean {
+  return !/[^ \t\r\n]/.test(text);
+}
+
+export function emptyElement(name: string, attributes: Readonly<Record<string, string>>): string {
+  const pairs = Object.entries(attributes).map(([key, value]) => ` ${key}="${escapeAttribute(value)}"`);
+  return `<${name}${pairs.join("")} />`;
+}
+
+function kindOf(token: string): TokenKind {
+  if (token[0] !== "<") return "text";
+  if (token[1] === "?") return "instruction";
+  if (token[1] !== "!") return "tag";
+  return token[2] === "-" ? "comment" : "cdata";
+}
+
+/** Splits XML that the parser has already accepted. */
+export function* tokensOf(xml: string, base = 0): Generator<Token> {
+  for (const match of xml.matchAll(TOKEN)) yield { kind: kindOf(match[0]), text: match[0], offset: base + match.index };
+}
+
+/** Rewrites the places of well-formed XML where a character reference means the same as its character. */
+export function mapValues(xml: string, change: (raw: string, kind: "attribute" | "text") => string): string {
+  return xml.replace(TOKEN, (token) => {
+    const kind = kindOf(token);
+    if (kind === "text") return change(token, "text");
+    return kind === "tag" ? token.replace(/"[^"]*"|'[^']*'/g, (quoted) => change(quoted, "attribute")) : token;
+  });
+}
+
+/** Decodes base64 that may be wrapped or indented. Node's own decoder would skip damage in silence. */
+export function decodeBase64(text: string): Buffer | undefined {
+  const compact = text.replace(/\s+/g, "");
+  const valid = compact.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(compact.replace(/==?$/, ""));
+  return valid ? Buffer.from(compact, "base64") : undefined;
+}
