@@ -1,0 +1,42 @@
+import { closeSync, fsyncSync, openSync, writeSync } from "node:fs";
+import { dirname } from "node:path";
+import { isWindows, tryWin32 } from "../windows/api.js";
+import { createOwnerOnlyFile } from "../windows/file-security.js";
+import { patiently } from "./system.js";
+
+export function withOpen<T>(path: string, flags: string, use: (descriptor: number) => T, mode?: number): T {
+  const descriptor = patiently(() => openSync(path, flags, mode));
+  try {
+    return use(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function writeAt(descriptor: number, bytes: Uint8Array, position: number | null): void {
+  for (let done = 0; done < bytes.length;) {
+    done += writeSync(descriptor, bytes, done, bytes.length - done, position === null ? null : position + done);
+  }
+}
+
+/** Creates a file that must not exist yet and syncs it. `then` runs before it is closed. */
+export function createSynced<T>(path: string, bytes: Uint8Array, mode: number, then: (descriptor: number) => T): T {
+  const precreated = isWindows && (mode & 0o077) === 0 && tryWin32() !== undefined;
+  if (precreated) createOwnerOnlyFile(path);
+  const fill = (descriptor: number): T => {
+    writeAt(descriptor, bytes, 0);
+    fsyncSync(descriptor);
+    return then(descriptor);
+  };
+  return withOpen(path, precreated ? "r+" : "wx", fill, mode);
+}
+
+/** Makes a new or renamed file's name survive a power cut. */
+export function syncFolderOf(path: string): void {
+  if (isWindows) return; // Windows cannot sync a folder.
+  try {
+    withOpen(dirname(path), "r", fsyncSync);
+  } catch {
+    // Nor can some file systems, and the file is in place by now.
+  }
+}

@@ -1,0 +1,77 @@
+// Overwrites a file that a rename would damage: one that is hard-linked, mounted, or whose owner or ACL cannot be
+// copied. A synced journal of both contents comes first, so that the next run can finish an interrupted write.
+import { fstatSync, fsyncSync, ftruncateSync, lstatSync, readFileSync, statSync } from "node:fs";
+import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
+import { sidecar } from "./paths.js";
+import { removeQuietly } from "./system.js";
+
+const HEADER = /^configseal journal 1 (\d+) (\d+)\n/;
+
+/** Blanks, in the file's own encoding: after the last tag they change nothing. */
+function blanksLike(content: Buffer, length: number): Buffer {
+  const unit = /^(?:fffe|3c00)/.test(content.toString("hex", 0, 2))
+    ? "2000"
+    : /^(?:feff|003c)/.test(content.toString("hex", 0, 2))
+      ? "0020"
+      : "20";
+  return Buffer.alloc(length, unit, "hex");
+}
+
+function padded(content: Buffer, length: number): Buffer {
+  return Buffer.concat([content, blanksLike(content, Math.max(length - content.length, 0))]);
+}
+
+/** The file is well-formed between any two calls: the old content or the new, perhaps followed by blanks. */
+function overwrite(descriptor: number, content: Buffer): void {
+  const length = fstatSync(descriptor).size;
+  // Growing first means that a full disk strikes before any old byte is gone.
+  if (content.length > length) writeAt(descriptor, blanksLike(content, content.length - length), length);
+  writeAt(descriptor, padded(content, length), 0);
+  ftruncateSync(descriptor, content.length);
+  fsyncSync(descriptor);
+}
+
+export function writeInPlace(target: string, content: Buffer): void {
+  const journal = sidecar(target, "journal");
+  withOpen(target, "r+", (descriptor) => {
+    const old = readFileSync(descriptor);
+    const header = Buffer.from(`configseal journal 1 ${old.length} ${content.length}\n`);
+    try {
+      createSynced(journal, Buffer.concat([header, old, content]), 0o600, () => syncFolderOf(journal));
+      overwrite(descriptor, content);
+    } catch (error) {
+      // If this fails as well, the journal stays for the next run.
+      if (!readFileSync(target).equals(old)) overwrite(descriptor, old);
+      removeQuietly(journal);
+      throw error;
+    }
+  });
+  removeQuietly(journal);
+}
+
+export function finishInterruptedWrite(target: string): void {
+  const path = sidecar(target, "journal");
+  const stats = lstatSync(path, { throwIfNoEntry: false });
+  if (!stats) return;
+  // Whoever can write the folder can plant a journal, but must not get to write the file through it.
+  const owner = statSync(target, { throwIfNoEntry: false })?.uid;
+  if (owner !== undefined && stats.isFile() && [0, owner, process.getuid?.()].includes(stats.uid)) {
+    const content = unfinishedContent(readFileSync(path), readFileSync(target));
+    if (content) withOpen(target, "r+", (descriptor) => overwrite(descriptor, content));
+  }
+  removeQuietly(path);
+}
+
+/** The content to write, if `current` is a half-way state of the journal's write and not somebody's later edit. */
+function unfinishedContent(journal: Buffer, current: Buffer): Buffer | undefined {
+  const [header, oldLength, newLength] = HEADER.exec(journal.toString("latin1", 0, 64)) ?? [];
+  if (!header || journal.length !== header.length + Number(oldLength) + Number(newLength)) return undefined;
+  const old = journal.subarray(header.length, header.length + Number(oldLength));
+  const content = journal.subarray(header.length + old.length);
+  const longest = Math.max(old.length, content.length);
+  if (current.equals(old) || current.length > longest || current.length < Math.min(old.length, content.length)) {
+    return undefined;
+  }
+  const [before, after] = [padded(old, longest), padded(content, longest)];
+  return current.every((byte, index) => byte === before[index] || byte === after[index]) ? content : undefined;
+}

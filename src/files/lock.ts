@@ -1,0 +1,118 @@
+import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
+import { ConfigSealError } from "../errors.js";
+import { finishInterruptedWrite } from "./in-place.js";
+import { ownerState, ownSignature } from "./owner.js";
+import { realTarget, sidecar } from "./paths.js";
+import { errnoOf, onFile, patiently, removeQuietly, sleep } from "./system.js";
+
+const PATIENCE_MS = 90_000;
+/** The age at which a lock counts as abandoned when its owner cannot be asked. No write takes nearly as long. */
+const UNKNOWN_OWNER_MS = 60_000;
+/** A lock is empty only between its creation and its first write. */
+const EMPTY_MS = 2_000;
+
+/** Work under a lock is synchronous, so a lock found here belongs to a caller further up the stack. */
+const held = new Set<string>();
+
+function tryCreate(path: string): boolean {
+  let descriptor: number;
+  try {
+    descriptor = patiently(() => openSync(path, "wx", 0o600));
+  } catch (error) {
+    if (errnoOf(error) === "EEXIST") return false;
+    throw error;
+  }
+  try {
+    writeSync(descriptor, ownSignature());
+  } catch (error) {
+    removeQuietly(path);
+    throw error;
+  } finally {
+    closeSync(descriptor);
+  }
+  return true;
+}
+
+function isAbandoned(path: string): boolean {
+  let age = 0;
+  try {
+    const stats = lstatSync(path);
+    age = Date.now() - stats.mtimeMs;
+    if (stats.size === 0 || !stats.isFile()) return age > EMPTY_MS;
+    const state = ownerState(readFileSync(path, "utf8"));
+    // The owner may have finished normally while we looked, and the name may be someone else's lock by now.
+    if (state === "gone") return lstatSync(path, { throwIfNoEntry: false })?.ctimeMs === stats.ctimeMs;
+    return state === "unknown" && age > UNKNOWN_OWNER_MS;
+  } catch (error) {
+    return errnoOf(error) !== "ENOENT" && age > UNKNOWN_OWNER_MS;
+  }
+}
+
+/** Deleting an abandoned lock could delete its successor's. So takers queue on a second lock, which becomes the first. */
+function tryTakeOver(target: string): boolean {
+  const [lock, takeover] = [sidecar(target, "lock"), sidecar(target, "takeover")];
+  if (!isAbandoned(lock)) return false;
+  if (!tryCreate(takeover)) {
+    if (isAbandoned(takeover)) removeQuietly(takeover);
+    return false;
+  }
+  let taken = false;
+  try {
+    if (isAbandoned(lock)) {
+      patiently(() => renameSync(takeover, lock));
+      taken = true;
+    }
+    return taken;
+  } finally {
+    if (!taken) removeQuietly(takeover);
+  }
+}
+
+/** Yields the pauses to make, and ends when the lock is ours. */
+function* acquire(target: string, shownAs: string): Generator<number> {
+  const deadline = Date.now() + PATIENCE_MS;
+  const lock = sidecar(target, "lock");
+  while (!onFile("write", shownAs, () => tryCreate(lock) || tryTakeOver(target))) {
+    if (Date.now() > deadline) {
+      throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
+        file: shownAs,
+        hint: `wait for it to finish; if none is running, delete ${lock}`,
+      });
+    }
+    yield 5 + Math.random() * 25;
+  }
+}
+
+function hold<T>(target: string, shownAs: string, work: () => T): T {
+  held.add(target);
+  try {
+    const leftover = sidecar(target, "new");
+    if (lstatSync(leftover, { throwIfNoEntry: false })) removeQuietly(leftover);
+    onFile("write", shownAs, () => finishInterruptedWrite(target));
+    return work();
+  } finally {
+    held.delete(target);
+    removeQuietly(sidecar(target, "lock"));
+  }
+}
+
+/** Runs `work` as the only writer of a file, after clearing up what a killed run left. It gets the file's real path. */
+export function withLock<T>(path: string, work: (target: string) => T): T {
+  const target = onFile("write", path, () => realTarget(path));
+  if (held.has(target)) return work(target);
+  for (const pause of acquire(target, path)) sleep(pause);
+  return hold(target, path, () => work(target));
+}
+
+/** Like `withLock`, but the event loop runs while it waits. */
+export async function withLockWhenFree<T>(path: string, work: () => T): Promise<T> {
+  const target = onFile("read", path, () => realTarget(path));
+  for (const pause of acquire(target, path)) await new Promise((resume) => setTimeout(resume, pause));
+  return hold(target, path, work);
+}
+
+/** Whether a write is under way, or a killed one has left something to clear up. */
+export function isBusy(path: string): boolean {
+  const target = onFile("read", path, () => realTarget(path));
+  return existsSync(sidecar(target, "lock")) || existsSync(sidecar(target, "journal"));
+}

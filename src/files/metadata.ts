@@ -1,0 +1,43 @@
+import { fchmodSync, fchownSync, fstatSync, type Stats } from "node:fs";
+import { childProcess, xattr } from "../lazy.js";
+import { isWindows } from "../windows/api.js";
+import { copyFileSecurity } from "../windows/file-security.js";
+
+/** These describe the old content, and the kernel maintains them. */
+const CONTENT_BOUND = ["security.ima", "security.evm"];
+
+/** Gives the open file `to` the owner, mode, ACL and extended attributes of `from`. Returns false if it cannot. */
+export function copyMetadata(from: string, stats: Stats, to: string, descriptor: number): boolean {
+  if (isWindows) return copyFileSecurity(from, to);
+  try {
+    const fresh = fstatSync(descriptor);
+    if (fresh.uid !== stats.uid || fresh.gid !== stats.gid) fchownSync(descriptor, stats.uid, stats.gid);
+    if (!copyAttributes(from, to, descriptor)) return false;
+    fchmodSync(descriptor, stats.mode & 0o7777);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function copyAttributes(from: string, to: string, descriptor: number): boolean {
+  // On Linux an ACL is an extended attribute. Elsewhere, and without the add-on, only its presence can be seen.
+  const library = process.platform === "linux" ? xattr() : undefined;
+  if (!library) {
+    const listing = childProcess().execFileSync("/bin/ls", ["-ld", "--", from, to], { encoding: "utf8" });
+    return !/^\S{10}[+@]/m.test(listing);
+  }
+  // Through the descriptor, so that nobody can swap the file under its name.
+  const open = `/proc/self/fd/${descriptor}`;
+  const wanted = library.listAttributesSync(from).filter((name) => !CONTENT_BOUND.includes(name));
+  // The folder's default ACL may have given the new file entries that the old one lacks.
+  for (const name of library.listAttributesSync(to)) {
+    if (name.startsWith("system.") && !wanted.includes(name)) library.removeAttributeSync(open, name);
+  }
+  for (const name of wanted) {
+    const value = library.getAttributeSync(from, name);
+    if (!value) return false;
+    library.setAttributeSync(open, name, value);
+  }
+  return true;
+}

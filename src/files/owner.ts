@@ -1,0 +1,39 @@
+// Says which process holds a lock, and whether that process still runs.
+import { readFileSync, readlinkSync } from "node:fs";
+import { hostname } from "node:os";
+import { once } from "../lazy.js";
+import { errnoOf } from "./system.js";
+
+function orEmpty(read: () => string): string {
+  try {
+    return read();
+  } catch {
+    return "";
+  }
+}
+
+/** Containers can share a host name and still number their processes apart. */
+const machine = once(() => `${hostname()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`);
+
+/** On Linux: the state letter, and the start time that tells a process from a later one with the same number. */
+function inspect(pid: number): { state: string | undefined; started: string } {
+  const stat = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
+  const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  return { state: fields[0], started: fields[19] ?? "" };
+}
+
+export const ownSignature = once(() => `${process.pid}\n${inspect(process.pid).started}\n${machine()}\n`);
+
+/** "unknown" covers another machine's process, and a running one that may merely have the same number. */
+export function ownerState(signature: string): "running" | "gone" | "unknown" {
+  const [number = "", started, host] = signature.split("\n");
+  if (host !== machine() || !/^[1-9]\d{0,8}$/.test(number)) return "unknown";
+  try {
+    process.kill(Number(number), 0);
+  } catch (error) {
+    if (errnoOf(error) === "ESRCH") return "gone";
+  }
+  const now = inspect(Number(number));
+  if (now.started === "") return "unknown";
+  return now.state === "Z" || now.started !== started ? "gone" : "running";
+}

@@ -1,0 +1,75 @@
+import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { errnoOf } from "./system.js";
+
+export function statIfAny(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** Finds a path below `folder` as Windows would, ignoring letter case. An exact match wins. */
+export function findIgnoringCase(folder: string, parts: readonly string[]): string | undefined {
+  let path = folder;
+  for (const part of parts) {
+    const name = existsSync(join(path, part)) ? part : namesIn(path).find((other) => sameName(other, part));
+    if (name === undefined) return undefined;
+    path = join(path, name);
+  }
+  return path;
+}
+
+export function sameName(a: string, b: string): boolean {
+  return a === b || foldCase(a) === foldCase(b);
+}
+
+/** Like .NET's OrdinalIgnoreCase, which maps single characters: ß is not SS. */
+export function foldCase(name: string): string {
+  const upper = name.toUpperCase();
+  if (upper.length === name.length) return upper;
+  return name.replace(/./gsu, (letter) =>
+    letter.toUpperCase().length === letter.length ? letter.toUpperCase() : letter,
+  );
+}
+
+/** The parts of a Windows or URL path. */
+export function splitPath(path: string): string[] {
+  return path.split(/[\\/]/).filter((part) => part !== "" && part !== ".");
+}
+
+export function startsWithParts(parts: readonly string[], prefix: readonly string[]): boolean {
+  return prefix.length <= parts.length && prefix.every((part, index) => sameName(part, parts[index] ?? ""));
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** The file that a write to `path` would reach through symbolic links, whether or not it exists yet. */
+export function realTarget(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch (error) {
+    // The native call also fails on some Windows volumes, such as RAM disks.
+    if (errnoOf(error) !== "ENOENT") return realpathSync(path);
+  }
+  const folder = realpathSync(dirname(path));
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? realTarget(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
+}
+
+/** A helper file beside `target`. IIS refuses to serve names that end in `.config`. */
+export function sidecar(target: string, role: "lock" | "takeover" | "new" | "journal"): string {
+  return join(dirname(target), `.${basename(target)}.configseal-${role}.config`);
+}

@@ -1,0 +1,63 @@
+import { unlinkSync } from "node:fs";
+import { ConfigSealError, type ErrorCode } from "../errors.js";
+import { isWindows } from "../windows/api.js";
+
+const DENIED = "check the permissions and read-only flag of the file and its folder, or use an account that has access";
+const CAUSES: Readonly<Record<string, readonly [ErrorCode, string, string]>> = {
+  ENOENT: ["FILE_NOT_FOUND", "no such file or folder", "check the path"],
+  ENOTDIR: ["FILE_NOT_FOUND", "a part of the path is not a folder", "check the path"],
+  EISDIR: ["FILE_IO", "it is a folder", "name a file"],
+  EACCES: ["FILE_ACCESS_DENIED", "permission denied", DENIED],
+  EPERM: ["FILE_ACCESS_DENIED", "permission denied", DENIED],
+  EROFS: ["FILE_ACCESS_DENIED", "the file system is read-only", "work on a copy, or write elsewhere with -o"],
+  ENOSPC: ["FILE_IO", "the disk is full", "free some space and try again"],
+  EDQUOT: ["FILE_IO", "the disk quota is used up", "free some space and try again"],
+  EFBIG: ["FILE_IO", "the file would exceed the size limit of this process", "raise the limit (ulimit -f)"],
+  EBUSY: ["FILE_LOCKED", "another program holds it open", "close that program and try again"],
+  ELOOP: ["FILE_IO", "its symbolic links form a loop", "repair the link"],
+};
+
+export function errnoOf(error: unknown): string | undefined {
+  return error instanceof ConfigSealError ? undefined : (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Turns a system error into one of ours. Anything else comes back as it is. */
+export function fileError(error: unknown, verb: string, file: string): unknown {
+  const errno = errnoOf(error);
+  if (errno === undefined) return error;
+  const [code, cause, hint] = CAUSES[errno] ?? ["FILE_IO", `system error ${errno}`, "check the path and the disk"];
+  return new ConfigSealError(code, `cannot ${verb}: ${cause}`, { file, hint });
+}
+
+export function onFile<T>(verb: string, file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw fileError(error, verb, file);
+  }
+}
+
+export function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** On Windows, IIS and virus scanners hold files open for a moment. This waits up to about 2.5 seconds for them. */
+export function patiently<T>(work: () => T): T {
+  for (let pause = 10; ; pause *= 2) {
+    try {
+      return work();
+    } catch (error) {
+      if (!isWindows || pause > 1280 || !["EPERM", "EACCES", "EBUSY"].includes(errnoOf(error) ?? "")) throw error;
+      sleep(pause);
+    }
+  }
+}
+
+/** For clean-up, whose own failure must not hide the real outcome. What stays behind goes with the next run. */
+export function removeQuietly(path: string): void {
+  try {
+    patiently(() => unlinkSync(path));
+  } catch {
+    // Already gone, or not ours to remove.
+  }
+}

@@ -1,0 +1,204 @@
+// Key containers, opened as .NET's RsaProtectedConfigurationProvider opens them. Buffers here are big-endian,
+// except for key blobs; CryptoAPI's own byte order stays inside this file.
+import { createHash } from "node:crypto";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { call, sized, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
+import { DACL_SECURITY_INFORMATION } from "./descriptor.js";
+
+const PROV_RSA_FULL = 1;
+const PROV_RSA_AES = 24;
+const AT_KEYEXCHANGE = 1;
+const CRYPT_NEWKEYSET = 0x8;
+const CRYPT_DELETEKEYSET = 0x10;
+const CRYPT_MACHINE_KEYSET = 0x20;
+const CRYPT_VERIFYCONTEXT = 0xf0000000;
+const CRYPT_EXPORTABLE = 0x1;
+const CRYPT_OAEP = 0x40;
+const CRYPT_FIRST = 1;
+const CRYPT_NEXT = 2;
+const CRYPT_EXPORT = 0x4;
+const PUBLICKEYBLOB = 6;
+const PRIVATEKEYBLOB = 7;
+const PP_ENUMCONTAINERS = 2;
+const PP_KEYSET_SEC_DESCR = 8;
+const KP_PERMISSIONS = 6;
+const CALG_SHA_256 = 0x800c;
+const ERROR_NO_MORE_ITEMS = 259;
+
+export const Status = {
+  ERROR_ACCESS_DENIED: 5,
+  E_ACCESSDENIED: 0x80070005,
+  NTE_BAD_KEY_STATE: 0x8009000b,
+  NTE_NO_KEY: 0x8009000d,
+  NTE_EXISTS: 0x8009000f,
+  NTE_PERM: 0x80090010,
+  NTE_BAD_KEYSET: 0x80090016,
+  NTE_KEYSET_NOT_DEF: 0x80090019,
+  NTE_PROV_TYPE_NO_MATCH: 0x8009001b,
+} as const;
+
+export interface Keyset {
+  readonly name: string;
+  readonly machine: boolean;
+  readonly csp: string | undefined;
+}
+
+function acquire(out: Out<Handle>, { name, machine, csp }: Keyset, flags: number, type = PROV_RSA_FULL): void {
+  call(
+    "CryptAcquireContextW",
+    out,
+    name || null,
+    csp || null,
+    type,
+    (flags | (machine ? CRYPT_MACHINE_KEYSET : 0)) >>> 0,
+  );
+}
+
+function withContext<T>(keyset: Keyset, use: (context: Handle) => T, flags = 0, type = PROV_RSA_FULL): T {
+  return withHandle(
+    (out) => acquire(out, keyset, flags, type),
+    (context) => win32().CryptReleaseContext(context, 0),
+    use,
+  );
+}
+
+function withKey<T>(keyset: Keyset, use: (key: Handle) => T): T {
+  return withContext(keyset, (context) =>
+    withHandle(
+      (out) => call("CryptGetUserKey", context, AT_KEYEXCHANGE, out),
+      (key) => win32().CryptDestroyKey(key),
+      use,
+    ),
+  );
+}
+
+function exportBlob(key: Handle, type: number): Buffer {
+  return sized((buffer, length) => call("CryptExportKey", key, 0, type, 0, buffer, length));
+}
+
+export function describeKey(keyset: Keyset): { publicBlob: Buffer; exportable: boolean } {
+  return withKey(keyset, (key) => {
+    const permissions = Buffer.alloc(4);
+    call("CryptGetKeyParam", key, KP_PERMISSIONS, permissions, [permissions.length], 0);
+    return {
+      publicBlob: exportBlob(key, PUBLICKEYBLOB),
+      exportable: (permissions.readUInt32LE() & CRYPT_EXPORT) !== 0,
+    };
+  });
+}
+
+export function exportPrivateBlob(keyset: Keyset): Buffer {
+  return withKey(keyset, (key) => exportBlob(key, PRIVATEKEYBLOB));
+}
+
+/** An existing container is reused, so that its access list stays. A new one is removed again if the import fails. */
+export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: boolean): void {
+  const store = (context: Handle): void => {
+    const key: Out<Handle> = [0];
+    call("CryptImportKey", context, blob, blob.length, 0, exportable ? CRYPT_EXPORTABLE : 0, key);
+    win32().CryptDestroyKey(key[0]);
+  };
+  let created = true;
+  try {
+    withContext(keyset, () => undefined, CRYPT_NEWKEYSET);
+  } catch (error) {
+    if (statusOf(error) !== Status.NTE_EXISTS) throw error;
+    created = false;
+  }
+  try {
+    withContext(keyset, store);
+  } catch (error) {
+    if (created) deleteKeyset(keyset);
+    throw error;
+  }
+}
+
+export function deleteKeyset(keyset: Keyset): void {
+  acquire([0], keyset, CRYPT_DELETEKEYSET); // No handle comes back.
+}
+
+/** Undefined if the provider rejects the ciphertext. The reason is dropped, as it would make a padding oracle. */
+export function decryptWithKeyset(keyset: Keyset, ciphertext: Buffer, oaep: boolean): Buffer | undefined {
+  return withKey(keyset, (key) => {
+    const data = Buffer.from(ciphertext).reverse();
+    const length: Out<number> = [data.length];
+    return win32().CryptDecrypt(key, 0, 1, oaep ? CRYPT_OAEP : 0, data, length)
+      ? data.subarray(0, length[0])
+      : undefined;
+  });
+}
+
+/** RSASSA-PKCS1-v1_5 with SHA-256. Among Microsoft's providers, which share containers, only the AES one has SHA-256. */
+export function signWithKeyset(keyset: Keyset, data: Buffer): Buffer {
+  const sign = (context: Handle): Buffer =>
+    withHandle(
+      (out) => call("CryptCreateHash", context, CALG_SHA_256, 0, 0, out),
+      (hash) => win32().CryptDestroyHash(hash),
+      (hash) => {
+        call("CryptHashData", hash, data, data.length, 0);
+        return sized((buffer, length) =>
+          call("CryptSignHashW", hash, AT_KEYEXCHANGE, null, 0, buffer, length),
+        ).reverse();
+      },
+    );
+  const microsoft = !keyset.csp || /^Microsoft (?:Base|Enhanced|Strong) Cryptographic Provider/i.test(keyset.csp);
+  return microsoft ? withContext({ ...keyset, csp: undefined }, sign, 0, PROV_RSA_AES) : withContext(keyset, sign);
+}
+
+function fromAnsi(bytes: Buffer): string {
+  const CP_ACP = 0;
+  const wide = Buffer.alloc(2 * bytes.length);
+  return wide.toString(
+    "utf16le",
+    0,
+    2 * win32().MultiByteToWideChar(CP_ACP, 0, bytes, bytes.length, wide, bytes.length),
+  );
+}
+
+export function listKeysets(machine: boolean, csp: string | undefined): string[] {
+  const enumerate = (context: Handle): string[] => {
+    const names: string[] = [];
+    try {
+      for (let flag = CRYPT_FIRST; ; flag = CRYPT_NEXT) {
+        const name = Buffer.alloc(1024);
+        call("CryptGetProvParam", context, PP_ENUMCONTAINERS, name, [name.length], flag);
+        names.push(fromAnsi(name.subarray(0, name.indexOf(0))));
+      }
+    } catch (error) {
+      if (statusOf(error) === ERROR_NO_MORE_ITEMS) return names;
+      throw error;
+    }
+  };
+  return withContext({ name: "", machine, csp }, enumerate, CRYPT_VERIFYCONTEXT);
+}
+
+export function readKeysetSecurity(keyset: Keyset): Buffer {
+  return withContext(keyset, (context) =>
+    sized((buffer, length) =>
+      call("CryptGetProvParam", context, PP_KEYSET_SEC_DESCR, buffer, length, DACL_SECURITY_INFORMATION),
+    ),
+  );
+}
+
+export function writeKeysetSecurity(keyset: Keyset, descriptor: Buffer): void {
+  withContext(keyset, (context) =>
+    call("CryptSetProvParam", context, PP_KEYSET_SEC_DESCR, descriptor, DACL_SECURITY_INFORMATION),
+  );
+}
+
+/** How the name of a container's file starts. */
+export function keyFilePrefix(name: string): string {
+  return createHash("md5").update(`${name.toLowerCase()}\0`, "latin1").digest().swap32().toString("hex");
+}
+
+/** NTE_BAD_KEYSET means either "missing" or "denied". The container's file, which anyone may list, tells them apart. */
+export function hasKeyFile({ name, machine }: Keyset): boolean {
+  try {
+    const folder = join(process.env.ProgramData ?? "C:\\ProgramData", "Microsoft", "Crypto", "RSA", "MachineKeys");
+    const prefix = `${keyFilePrefix(name)}_`;
+    return machine && readdirSync(folder).some((file) => file.startsWith(prefix));
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,114 @@
+// Self-relative security descriptors, ACLs and SIDs as bytes ([MS-DTYP] 2.4.6, 2.4.5 and 2.4.2).
+// Entries are carried whole, so kinds that this file does not understand survive an edit.
+
+export const DACL_SECURITY_INFORMATION = 0x4;
+export const GENERIC_READ = 0x80000000;
+export const GENERIC_ALL = 0x10000000;
+
+const SE_DACL_PRESENT = 0x0004;
+const SE_DACL_AUTO_INHERIT_REQ = 0x0100;
+const SE_DACL_AUTO_INHERITED = 0x0400;
+const SE_DACL_PROTECTED = 0x1000;
+const SE_SELF_RELATIVE = 0x8000;
+const ACCESS_ALLOWED_ACE_TYPE = 0;
+const ACCESS_DENIED_ACE_TYPE = 1;
+const INHERITED_ACE = 0x10;
+const HEADER_LENGTH = 20;
+
+export interface Ace {
+  readonly bytes: Buffer;
+  readonly kind: "allow" | "deny" | "other";
+  readonly inherited: boolean;
+  readonly mask: number;
+  readonly sid: Buffer;
+}
+
+export interface Dacl {
+  readonly control: number;
+  readonly revision: number;
+  readonly aces: readonly Ace[];
+}
+
+function readAce(bytes: Buffer): Ace {
+  const type = bytes.readUInt8(0);
+  return {
+    bytes,
+    kind: type === ACCESS_ALLOWED_ACE_TYPE ? "allow" : type === ACCESS_DENIED_ACE_TYPE ? "deny" : "other",
+    inherited: (bytes.readUInt8(1) & INHERITED_ACE) !== 0,
+    mask: bytes.readUInt32LE(4),
+    sid: bytes.subarray(8, 16 + 4 * bytes.readUInt8(9)),
+  };
+}
+
+export function allow(sid: Buffer, mask: number): Ace {
+  const bytes = Buffer.concat([Buffer.alloc(8), sid]);
+  bytes.writeUInt16LE(bytes.length, 2);
+  bytes.writeUInt32LE(mask >>> 0, 4);
+  return readAce(bytes);
+}
+
+/** Undefined for an object without a DACL, which is open to everyone. */
+export function readDacl(descriptor: Buffer): Dacl | undefined {
+  const control = descriptor.readUInt16LE(2);
+  const start = descriptor.readUInt32LE(16);
+  if (!(control & SE_DACL_PRESENT) || start === 0) return undefined;
+  const aces: Ace[] = [];
+  for (let offset = start + 8; aces.length < descriptor.readUInt16LE(start + 4);) {
+    const end = offset + descriptor.readUInt16LE(offset + 2);
+    aces.push(readAce(descriptor.subarray(offset, end)));
+    offset = end;
+  }
+  return { control, revision: descriptor.readUInt8(start), aces };
+}
+
+export function writeDacl({ control, revision, aces }: Dacl): Buffer {
+  const descriptor = Buffer.concat([Buffer.alloc(HEADER_LENGTH + 8), ...aces.map((ace) => ace.bytes)]);
+  descriptor.writeUInt8(1, 0);
+  descriptor.writeUInt16LE(
+    SE_SELF_RELATIVE | SE_DACL_PRESENT | (control & (SE_DACL_PROTECTED | SE_DACL_AUTO_INHERITED)),
+    2,
+  );
+  descriptor.writeUInt32LE(HEADER_LENGTH, 16);
+  descriptor.writeUInt8(revision, HEADER_LENGTH);
+  descriptor.writeUInt16LE(descriptor.length - HEADER_LENGTH, HEADER_LENGTH + 2);
+  descriptor.writeUInt16LE(aces.length, HEADER_LENGTH + 4);
+  return descriptor;
+}
+
+/** A descriptor that inherits nothing. */
+export function protectedDescriptor(aces: readonly Ace[]): Buffer {
+  return writeDacl({ control: SE_DACL_PROTECTED, revision: 2, aces });
+}
+
+/** Windows clears the auto-inherited mark of a descriptor that is set without this request. */
+export function keepInheritance(descriptor: Buffer): Buffer {
+  const control = descriptor.readUInt16LE(2);
+  if (control & SE_DACL_AUTO_INHERITED) descriptor.writeUInt16LE(control | SE_DACL_AUTO_INHERIT_REQ, 2);
+  return descriptor;
+}
+
+/** Adds an entry where the canonical order wants it: after the explicit ones, before the inherited. */
+export function withAce(dacl: Dacl, ace: Ace): Dacl {
+  const firstInherited = dacl.aces.findIndex(({ inherited }) => inherited);
+  return { ...dacl, aces: dacl.aces.toSpliced(firstInherited < 0 ? dacl.aces.length : firstInherited, 0, ace) };
+}
+
+export function withoutGrantsTo(dacl: Dacl, sid: Buffer): Dacl {
+  return { ...dacl, aces: dacl.aces.filter((ace) => ace.kind !== "allow" || ace.inherited || !ace.sid.equals(sid)) };
+}
+
+export function parseSid(text: string): Buffer | undefined {
+  if (!/^S-1-\d{1,10}(?:-\d{1,10}){1,15}$/i.test(text)) return undefined;
+  const [authority = 0, ...parts] = text.split("-").slice(2).map(Number);
+  if (parts.some((part) => part > 0xffffffff)) return undefined;
+  const sid = Buffer.alloc(8 + 4 * parts.length);
+  sid.set([1, parts.length]);
+  sid.writeUIntBE(authority, 2, 6);
+  parts.forEach((part, index) => sid.writeUInt32LE(part, 8 + 4 * index));
+  return sid;
+}
+
+export function formatSid(sid: Buffer): string {
+  const parts = Array.from({ length: sid.readUInt8(1) }, (_, index) => sid.readUInt32LE(8 + 4 * index));
+  return ["S-1", sid.readUIntBE(2, 6), ...parts].join("-");
+}

@@ -1,0 +1,70 @@
+import { resolve, toNamespacedPath } from "node:path";
+import { once } from "../lazy.js";
+import { currentUserSid } from "./accounts.js";
+import { call, sized, statusOf, tryWin32, win32, Win32Error } from "./api.js";
+import { allow, DACL_SECURITY_INFORMATION, keepInheritance, protectedDescriptor } from "./descriptor.js";
+
+const GENERIC_WRITE = 0x40000000;
+const CREATE_NEW = 1;
+const FILE_ALL_ACCESS = 0x1f01ff;
+const FILE_ATTRIBUTE_NORMAL = 0x80;
+const FILE_ATTRIBUTE_COMPRESSED = 0x800;
+const FILE_ATTRIBUTE_ENCRYPTED = 0x4000;
+const INVALID_FILE_ATTRIBUTES = 0xffffffff;
+const INVALID_HANDLE_VALUE = -1;
+const OWNER_GROUP_AND_DACL = 0x1 | 0x2 | DACL_SECURITY_INFORMATION;
+/** S-1-5-32-544 */
+const ADMINISTRATORS = Buffer.from("01020000000000052000000020020000", "hex");
+const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
+  3: "ENOENT",
+  5: "EACCES",
+  19: "EROFS",
+  80: "EEXIST",
+  112: "ENOSPC",
+};
+
+const ownerOnly = once(() =>
+  protectedDescriptor([allow(currentUserSid(), FILE_ALL_ACCESS), allow(ADMINISTRATORS, FILE_ALL_ACCESS)]),
+);
+
+/** The `\\?\` form lifts the limit of 260 characters. */
+function native(path: string): string {
+  return toNamespacedPath(resolve(path));
+}
+
+/** Creates an empty file that, from its first moment, only this account and administrators can open. */
+export function createOwnerOnlyFile(path: string): void {
+  const api = win32();
+  const security = api.securityAttributes(ownerOnly());
+  const handle = api.CreateFileW(native(path), GENERIC_WRITE, 0, security, CREATE_NEW, FILE_ATTRIBUTE_NORMAL, 0);
+  if (handle !== INVALID_HANDLE_VALUE) return void api.CloseHandle(handle);
+  const status = api.GetLastError();
+  const code = ERRNO_OF_STATUS[status];
+  throw code ? Object.assign(new Error(code), { code }) : new Win32Error("CreateFileW", status);
+}
+
+/**
+ * Copies owner, DACL and attributes, and returns false if that cannot be done.
+ * ReplaceFileW would do it too, but it can fail half-way and leave no file under the name.
+ */
+export function copyFileSecurity(from: string, to: string): boolean {
+  const api = tryWin32();
+  if (!api) return false;
+  const attributes = api.GetFileAttributesW(native(from));
+  if (attributes === INVALID_FILE_ATTRIBUTES) return false;
+  // SetFileAttributesW cannot switch these two.
+  if ((attributes ^ api.GetFileAttributesW(native(to))) & (FILE_ATTRIBUTE_COMPRESSED | FILE_ATTRIBUTE_ENCRYPTED)) {
+    return false;
+  }
+  try {
+    const descriptor = sized((buffer, length) =>
+      call("GetFileSecurityW", native(from), OWNER_GROUP_AND_DACL, buffer, length[0], length),
+    );
+    call("SetFileAttributesW", native(to), attributes);
+    call("SetFileSecurityW", native(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor));
+    return true;
+  } catch (error) {
+    if (statusOf(error) === undefined) throw error;
+    return false;
+  }
+}
