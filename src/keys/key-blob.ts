@@ -1,0 +1,31 @@
+// CryptoAPI's PUBLICKEYBLOB and PRIVATEKEYBLOB: a BLOBHEADER, an RSAPUBKEY, then the numbers, little-endian.
+import type { KeyObject } from "node:crypto";
+import { keyFromParameters, parametersOf, PRIVATE_FIELDS, widthOf, type RsaParameters } from "./parameters.js";
+
+const PRIVATEKEYBLOB = 7;
+const CUR_BLOB_VERSION = 2;
+const CALG_RSA_KEYX = 0xa400;
+const HEADER_LENGTH = 20;
+
+export function writePrivateBlob(key: KeyObject): Buffer {
+  const parameters = parametersOf(key);
+  const header = Buffer.alloc(HEADER_LENGTH);
+  header.set([PRIVATEKEYBLOB, CUR_BLOB_VERSION]);
+  header.writeUInt32LE(CALG_RSA_KEYX, 4);
+  header.write("RSA2", 8);
+  header.writeUInt32LE(parameters.n.length * 8, 12);
+  header.set(parameters.e.reverse(), 16);
+  const numbers = [parameters.n, ...PRIVATE_FIELDS.flatMap((field) => parameters[field] ?? [])];
+  return Buffer.concat([header, ...numbers.map((number) => number.reverse())]);
+}
+
+export function readBlob(blob: Buffer): KeyObject {
+  const modulusLength = Math.ceil(blob.readUInt32LE(12) / 8);
+  let offset = 16;
+  const take = (length: number): Buffer => Buffer.from(blob.subarray(offset, (offset += length))).reverse();
+  const parameters: RsaParameters = { e: take(4), n: take(modulusLength) };
+  for (const field of blob[0] === PRIVATEKEYBLOB ? PRIVATE_FIELDS : []) {
+    parameters[field] = take(widthOf(field, modulusLength));
+  }
+  return keyFromParameters(parameters);
+}

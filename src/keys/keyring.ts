@@ -1,0 +1,89 @@
+import { attempt, ConfigSealError, hasCode, inContext } from "../errors.js";
+import { sameName } from "../files/paths.js";
+import { once } from "../lazy.js";
+import type { ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../types.js";
+import type { Scope } from "./backend.js";
+import { toRsaKey } from "./read-key.js";
+import { RsaKey } from "./rsa-key.js";
+import { DEFAULT_CONTAINER, Store } from "./store.js";
+
+export interface KeyringOptions {
+  /** Stands in for every container. */
+  readonly key?: KeyInput | undefined;
+  readonly keyStore?: KeyStore | undefined;
+  readonly notify: NoticeHandler;
+  readonly dryRun?: boolean | undefined;
+}
+
+/** Finds the key for a container, and loads each only once. */
+export class Keyring {
+  readonly supplied: () => RsaKey | undefined;
+  private readonly store: KeyStore;
+  private readonly loaded = new Map<string, RsaKey>();
+  private readonly scopes = new Map<string, Scope>();
+
+  constructor(private readonly options: KeyringOptions) {
+    const { key, keyStore, notify } = options;
+    this.store = keyStore ?? new Store(undefined, notify);
+    this.supplied = once(() =>
+      key === undefined
+        ? undefined
+        : inContext(
+            () => ({ doing: "cannot use the supplied key" }),
+            () => toRsaKey(key),
+          ),
+    );
+  }
+
+  get(container: string, where: ContainerOptions): RsaKey {
+    return this.supplied() ?? this.remember(container, where, () => toRsaKey(this.store.get(container, where).key));
+  }
+
+  /** Like `get`, but the default container comes into being on first use, as it does in .NET. */
+  getForEncrypting(container: string, where: ContainerOptions): RsaKey {
+    try {
+      return this.get(container, where);
+    } catch (error) {
+      if (!hasCode(error, "KEY_NOT_FOUND") || !sameName(container, DEFAULT_CONTAINER)) throw error;
+      return this.remember(container, where, () => this.createDefault(where));
+    }
+  }
+
+  /** Whether a provider for this container has to say `useMachineContainer="false"`. */
+  isUserContainer(container: string): boolean {
+    if (this.supplied()) return false;
+    let scope = this.scopes.get(container);
+    if (scope === undefined) {
+      let found = attempt(() => this.store.get(container));
+      if (hasCode(found, "KEY_NOT_FOUND")) found = attempt(() => this.store.get(container, { user: true }));
+      scope = found instanceof ConfigSealError ? "machine" : found.scope;
+      this.scopes.set(container, scope);
+    }
+    return scope === "user";
+  }
+
+  private remember(container: string, where: ContainerOptions, load: () => RsaKey): RsaKey {
+    const id = JSON.stringify([container, where.user, where.csp]);
+    const key = this.loaded.get(id) ?? load();
+    this.loaded.set(id, key);
+    return key;
+  }
+
+  private createDefault(where: ContainerOptions): RsaKey {
+    const { dryRun, notify } = this.options;
+    if (dryRun) {
+      notify(`container "${DEFAULT_CONTAINER}" does not exist yet, and would be created`);
+      return RsaKey.generate();
+    }
+    try {
+      this.store.create(DEFAULT_CONTAINER, { ...where, exportable: true });
+      notify(
+        `created container "${DEFAULT_CONTAINER}", which exists on this machine alone; to back it up or use it elsewhere, ` +
+          `run: configseal key export ${DEFAULT_CONTAINER} --private -o key.xml`,
+      );
+    } catch (error) {
+      if (!hasCode(error, "KEY_EXISTS")) throw error; // Otherwise another run was quicker, and its key is the one.
+    }
+    return toRsaKey(this.store.get(DEFAULT_CONTAINER, where).key);
+  }
+}

@@ -1,0 +1,119 @@
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  sign,
+  type KeyObject,
+  type X509Certificate,
+} from "node:crypto";
+import { ConfigSealError, shellWord } from "../errors.js";
+import type { Key } from "../types.js";
+import { unwrapWith, type Unwrap } from "../xmlenc/key-transport.js";
+import { writeKeyXml } from "./key-xml.js";
+
+/** What can be done with a private key, wherever it is kept. */
+export interface PrivateOperations {
+  readonly unwrap: Unwrap;
+  /** RSASSA-PKCS1-v1_5 with SHA-256. */
+  sign(data: Buffer): Buffer;
+  /** Undefined if the key is not exportable. */
+  readonly reveal: (() => KeyObject) | undefined;
+}
+
+interface Provenance {
+  readonly container?: string | undefined;
+  readonly certificate?: X509Certificate | undefined;
+}
+
+export const DEFAULT_KEY_BITS = 2048;
+
+export class RsaKey implements Key {
+  private knownFingerprint: string | undefined;
+
+  constructor(
+    readonly publicKey: KeyObject,
+    private readonly operations: PrivateOperations | undefined,
+    readonly provenance: Provenance = {},
+  ) {}
+
+  static from(key: KeyObject, provenance: Provenance = {}, exportable = true): RsaKey {
+    if (key.type !== "private") return new RsaKey(key, undefined, provenance);
+    const operations: PrivateOperations = {
+      unwrap: unwrapWith(key),
+      sign: (data) => sign("sha256", data, key),
+      reveal: exportable ? (): KeyObject => key : undefined,
+    };
+    return new RsaKey(createPublicKey(key), operations, provenance);
+  }
+
+  static generate(bits = DEFAULT_KEY_BITS): RsaKey {
+    if (!Number.isInteger(bits) || bits < 1024 || bits > 16384 || bits % 8 !== 0) {
+      throw new ConfigSealError("USAGE", "a key size must be a multiple of 8 from 1024 to 16384", {
+        hint: "use 2048, 3072 or 4096",
+      });
+    }
+    // Via DER: exporting a freshly generated key object as JWK can deadlock with the garbage collector in Node 20.
+    const { privateKey } = generateKeyPairSync("rsa", {
+      modulusLength: bits,
+      publicKeyEncoding: { type: "pkcs1", format: "der" },
+      privateKeyEncoding: { type: "pkcs1", format: "der" },
+    });
+    return RsaKey.from(createPrivateKey({ key: privateKey, type: "pkcs1", format: "der" }));
+  }
+
+  get fingerprint(): string {
+    this.knownFingerprint ??= createHash("sha256")
+      .update(this.publicKey.export({ type: "spki", format: "der" }))
+      .digest("hex");
+    return this.knownFingerprint.slice(0, 16);
+  }
+
+  get bits(): number {
+    return this.publicKey.asymmetricKeyDetails?.modulusLength ?? 0;
+  }
+
+  get isPrivate(): boolean {
+    return this.operations !== undefined;
+  }
+
+  /** How messages refer to it. */
+  get label(): string {
+    const { container } = this.provenance;
+    return container === undefined ? "the supplied key" : `container "${container}"`;
+  }
+
+  matches(other: RsaKey): boolean {
+    return this.publicKey.equals(other.publicKey);
+  }
+
+  privateOperations(): PrivateOperations {
+    if (this.operations) return this.operations;
+    const { container } = this.provenance;
+    const reason =
+      container === undefined ? "the supplied key is only a public key" : `${this.label} holds only a public key`;
+    throw new ConfigSealError("KEY_PUBLIC_ONLY", reason, {
+      hint: `on a machine that has the private key, run: configseal key export ${shellWord(container ?? "NAME")} --private -o key.xml`,
+    });
+  }
+
+  /** The private key itself, if its container lets it out. */
+  revealPrivate(): KeyObject {
+    const { reveal } = this.privateOperations();
+    if (reveal) return reveal();
+    throw new ConfigSealError("KEY_NOT_EXPORTABLE", `the private key in ${this.label} is not exportable`, {
+      hint: "create a key with --exportable (-exp), then move the files to it with: configseal rotate PATH --to NEW",
+    });
+  }
+
+  /** The private key if there is one, else the public key. */
+  keyObject(): KeyObject {
+    return this.isPrivate ? this.revealPrivate() : this.publicKey;
+  }
+
+  export(options: { format?: "xml" | "pem"; private?: boolean } = {}): string {
+    const key = options.private ? this.revealPrivate() : this.publicKey;
+    if (options.format !== "pem") return writeKeyXml(key);
+    return key.export({ type: options.private ? "pkcs8" : "spki", format: "pem" }).toString();
+  }
+}
