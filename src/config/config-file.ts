@@ -1,0 +1,67 @@
+import { inContext } from "../errors.js";
+import { readFile } from "../files/read.js";
+import { checkSize, CONFIG_LIMIT } from "../limits.js";
+import { XmlDocument } from "../xml/document.js";
+import { decodeXml, encodingForText, type Encoding } from "../xml/encoding.js";
+import { Source } from "../xml/source.js";
+
+/** One XML file: its document, and what is needed to write it back as it came. */
+export class ConfigFile {
+  readonly document: XmlDocument;
+  private savedText: string;
+
+  /** `path` is undefined for content that came from elsewhere. `name` is what messages call it. */
+  private constructor(
+    readonly path: string | undefined,
+    readonly name: string | undefined,
+    readonly encoding: Encoding,
+    text: string,
+  ) {
+    this.savedText = text;
+    this.document = new XmlDocument(new Source(text, name));
+  }
+
+  static read(path: string): ConfigFile {
+    const { text, encoding } = decodeXml(readFile(path, CONFIG_LIMIT), path);
+    return new ConfigFile(path, path, encoding, text);
+  }
+
+  static from(content: string | Uint8Array, name?: string): ConfigFile {
+    checkSize(content.length, CONFIG_LIMIT, name);
+    const { text, encoding } =
+      typeof content === "string"
+        ? { text: content, encoding: encodingForText(content) }
+        : decodeXml(Buffer.from(content), name);
+    return new ConfigFile(undefined, name, encoding, text);
+  }
+
+  /** The same file with other content, not yet saved. */
+  withText(text: string): ConfigFile {
+    const file = new ConfigFile(this.path, this.name, this.encoding, text);
+    file.savedText = this.savedText;
+    return file;
+  }
+
+  get isChanged(): boolean {
+    return this.document.toString() !== this.savedText;
+  }
+
+  /** Whether someone else has written the file since it was read. */
+  get isStale(): boolean {
+    return this.path !== undefined && !readFile(this.path, CONFIG_LIMIT).equals(this.encoding.encode(this.savedText));
+  }
+
+  toBytes(): Buffer {
+    const bytes = this.encoding.encode(this.document.toString());
+    // A result past the limit could never be opened again.
+    inContext(
+      () => ({ doing: "cannot write the result" }),
+      () => checkSize(bytes.length, CONFIG_LIMIT, this.name),
+    );
+    return bytes;
+  }
+
+  markSaved(): void {
+    this.savedText = this.document.toString();
+  }
+}

@@ -1,0 +1,135 @@
+import { ConfigSealError } from "../errors.js";
+import { isBusy, withLock } from "../files/lock.js";
+import { realTarget } from "../files/paths.js";
+import type { Configuration, Values } from "../types.js";
+import { ConfigFile } from "./config-file.js";
+import type { Environment } from "./environment.js";
+import { saveWhenFree } from "./save.js";
+import { locationKey, scanSections, type Occurrence } from "./scan.js";
+import { lastPart, Schema } from "./schema.js";
+import { ConfigSection } from "./section.js";
+import { PROVIDERS_SECTION } from "./stock-sections.js";
+import { Transform } from "./transform.js";
+
+/** Where a file stands in .NET's hierarchy. */
+export interface Position {
+  readonly parent: Config | undefined;
+  /** The site's name, then folders. Empty for the machine's own files. */
+  readonly virtualPath: readonly string[];
+  /** How many parts of `virtualPath` name the application. */
+  readonly applicationDepth: number;
+  /** For a file whose root is a section: the element that points to it, if one was found, and by which attribute. */
+  readonly owner?: { readonly section: ConfigSection; readonly attribute: "configSource" | "file" } | undefined;
+}
+
+/** A configuration file in its hierarchy, with the files that it links to. */
+export class Config implements Configuration {
+  readonly schema: Schema;
+  readonly transform: Transform | undefined;
+  /** Whether the root is one section, as in the target of a `configSource`. */
+  readonly isFragment: boolean;
+  /** Counts edits, so that what is derived from the content can be kept until the next. */
+  revision = 0;
+  /** Set by a writer, who should clear up after killed runs before reading linked files. */
+  recovers = false;
+  private readonly all: ConfigSection[] = [];
+  private readonly byAddress = new Map<string, ConfigSection[]>();
+  private readonly linked = new Map<string, ConfigFile>();
+
+  constructor(
+    readonly file: ConfigFile,
+    readonly environment: Environment,
+    readonly position: Position,
+  ) {
+    const { root } = file.document;
+    this.isFragment = isFragment(file);
+    this.transform = Transform.of(root);
+    this.schema = (position.parent?.schema ?? Schema.stock).extendedBy(
+      this.isFragment ? undefined : root.child("configSections"),
+    );
+    for (const occurrence of this.isFragment ? [this.rootOccurrence()] : scanSections(root, this.schema)) {
+      this.register(new ConfigSection(this, occurrence));
+    }
+  }
+
+  get appSettings(): Values {
+    return this.section("appSettings");
+  }
+
+  get connectionStrings(): Values {
+    return this.section("connectionStrings");
+  }
+
+  section(path: string, { location = "" }: { location?: string | undefined } = {}): ConfigSection {
+    return (
+      this.find(path, location)[0] ??
+      this.register(new ConfigSection(this, { path, location: locationKey(location) && location }))
+    );
+  }
+
+  sections(): ConfigSection[] {
+    return this.all.filter(({ exists, path }) => exists && path !== "configSections");
+  }
+
+  /** Every occurrence at one address. .NET allows only one. */
+  find(path: string, location: string): readonly ConfigSection[] {
+    const [only] = this.all;
+    // With nothing pointing to a fragment, its group is unknown, so its name alone has to do.
+    if (this.isFragment && only && lastPart(path) === lastPart(only.path) && !this.position.owner) return [only];
+    return this.byAddress.get(`${path} ${locationKey(location)}`) ?? [];
+  }
+
+  /** A file that this one names, read once however it is reached. */
+  linkedFile(path: string): ConfigFile {
+    const target = realTarget(path);
+    let file = this.linked.get(target);
+    if (!file) {
+      if (this.recovers && isBusy(path)) withLock(path, () => undefined);
+      this.linked.set(target, (file = ConfigFile.read(path)));
+    }
+    return file;
+  }
+
+  /** In the order for writing: the file that declares the providers comes before those that need them. */
+  files(): ConfigFile[] {
+    const declaring = [...this.linked.values()].filter(({ document }) => document.root.name === PROVIDERS_SECTION);
+    return [...new Set([...declaring, this.file, ...this.linked.values()])];
+  }
+
+  async save(): Promise<void> {
+    if (this.file.path === undefined) {
+      throw new ConfigSealError("USAGE", "this configuration did not come from a file", {
+        hint: "take the result with toString or toBytes",
+      });
+    }
+    await saveWhenFree(this.file.path, this.files());
+  }
+
+  toString(): string {
+    return this.file.document.toString();
+  }
+
+  toBytes(): Buffer {
+    return this.file.toBytes();
+  }
+
+  private register(section: ConfigSection): ConfigSection {
+    const address = `${section.path} ${locationKey(section.location)}`;
+    const twins = this.byAddress.get(address);
+    if (twins) twins.push(section);
+    else this.byAddress.set(address, [section]);
+    this.all.push(section);
+    return section;
+  }
+
+  private rootOccurrence(): Occurrence {
+    const element = this.file.document.root;
+    const path =
+      this.position.owner?.section.path ?? this.schema.sectionPaths().find((known) => lastPart(known) === element.name);
+    return { path: path ?? element.name, location: "", element, locationElement: undefined };
+  }
+}
+
+export function isFragment(file: ConfigFile): boolean {
+  return file.document.root.name !== "configuration";
+}

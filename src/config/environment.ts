@@ -1,0 +1,57 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { attempt, ConfigSealError } from "../errors.js";
+import { findIgnoringCase } from "../files/paths.js";
+import { Keyring } from "../keys/keyring.js";
+import { once } from "../lazy.js";
+import type { NoticeHandler, OpenOptions } from "../types.js";
+import { isWindows } from "../windows/api.js";
+import { ApplicationHost } from "./application-host.js";
+
+const FRAMEWORKS = ["Framework64/v4.0.30319", "Framework/v4.0.30319", "Framework64/v2.0.50727", "Framework/v2.0.50727"];
+
+function installed(candidates: readonly string[]): string | undefined {
+  if (!isWindows) return undefined;
+  return candidates.map((path) => join(process.env.SystemRoot ?? "C:\\Windows", path)).find((path) => existsSync(path));
+}
+
+/** What all the files of one run share: keys, the machine's own configuration, and what is known of folders. */
+export class Environment {
+  readonly keyring: Keyring;
+  readonly notify: NoticeHandler;
+  readonly machineConfig: string | undefined;
+  readonly rootWebConfig: string | undefined;
+  /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
+  readonly applicationHost: () => ApplicationHost | ConfigSealError | undefined;
+  private readonly memory = new Map<string, unknown>();
+
+  constructor(options: OpenOptions & { dryRun?: boolean | undefined } = {}) {
+    const { env } = process;
+    this.notify = options.onNotice ?? ((): void => undefined);
+    this.keyring = new Keyring({
+      ...options,
+      key: options.key ?? (env.CONFIGSEAL_KEY || undefined),
+      notify: this.notify,
+    });
+    this.machineConfig =
+      options.machineConfig ??
+      (env.CONFIGSEAL_MACHINE_CONFIG ||
+        installed(FRAMEWORKS.map((version) => `Microsoft.NET/${version}/Config/machine.config`)));
+    this.rootWebConfig = this.machineConfig && findIgnoringCase(dirname(this.machineConfig), ["web.config"]);
+    this.applicationHost = once(() => {
+      const named = options.applicationHost ?? (env.CONFIGSEAL_APPHOST || undefined);
+      if (named !== undefined) return new ApplicationHost(named);
+      // Sysnative is how a 32-bit process reaches System32.
+      const folder = installed(["Sysnative/inetsrv/config", "System32/inetsrv/config"]);
+      return folder === undefined
+        ? undefined
+        : attempt(() => new ApplicationHost(join(folder, "applicationHost.config")));
+    });
+  }
+
+  /** Computes something once a run. Each kind of value needs its own prefix in `key`. */
+  remember<T>(key: string, compute: () => T): T {
+    if (!this.memory.has(key)) this.memory.set(key, compute());
+    return this.memory.get(key) as T;
+  }
+}

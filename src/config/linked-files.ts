@@ -1,0 +1,49 @@
+// Finds the files that `configSource` and `file` attributes name.
+import { dirname, isAbsolute, join, parse, win32 } from "node:path";
+import { ConfigSealError } from "../errors.js";
+import { findIgnoringCase, isInside, realTarget, splitPath, statIfAny } from "../files/paths.js";
+import type { XmlElement } from "../xml/element.js";
+
+/** `holder` is the path of the file that holds `stub`, the element with the attribute. */
+export function resolveConfigSource(holder: string | undefined, stub: XmlElement): string {
+  const written = stub.attribute("configSource") ?? "";
+  const fail = (
+    reason: string,
+    hint: string,
+    code: "CONFIG_SOURCE_INVALID" | "FILE_NOT_FOUND" = "CONFIG_SOURCE_INVALID",
+  ): ConfigSealError => new ConfigSealError(code, `configSource "${written}" ${reason}`, { ...stub.place, hint });
+  const outside = (): ConfigSealError =>
+    fail("leaves the site's folder", "move the file to this folder or one below it, as .NET requires");
+
+  if (stub.attributes.length > 1 || stub.children.length > 0) {
+    throw fail(
+      "stands beside other attributes or elements, which .NET rejects",
+      "move them into the file that it names",
+    );
+  }
+  if (written === "" || written !== written.trim()) {
+    throw fail("is not a usable path", "give a relative path, with no spaces around it");
+  }
+  const parts = splitPath(win32.normalize(written));
+  if (win32.isAbsolute(written) || written.includes(":") || parts[0] === "..") throw outside();
+  if (holder === undefined) {
+    throw fail("cannot be followed from text that is not a file", "open the file by its path", "FILE_NOT_FOUND");
+  }
+
+  const folder = dirname(holder);
+  const path = findIgnoringCase(folder, parts);
+  if (path === undefined || !statIfAny(path)?.isFile()) {
+    throw fail("names a file that does not exist", `restore ${join(folder, ...parts)}`, "FILE_NOT_FOUND");
+  }
+  if (!isInside(realTarget(folder), realTarget(path))) throw outside();
+  return path;
+}
+
+/** Unlike `configSource`, `file` may lead anywhere, and .NET ignores it if nothing is there. */
+export function resolveFileAttribute(holder: string | undefined, section: XmlElement): string | undefined {
+  const written = section.attribute("file");
+  if (!written || holder === undefined) return undefined;
+  const root = isAbsolute(written) ? parse(written).root : "";
+  const path = findIgnoringCase(root || dirname(holder), splitPath(written.slice(root.length)));
+  return path !== undefined && statIfAny(path)?.isFile() ? path : undefined;
+}

@@ -1,0 +1,76 @@
+import { join } from "node:path";
+import { ConfigSealError, hasCode } from "../errors.js";
+import { withLockWhenFree } from "../files/lock.js";
+import { findIgnoringCase, namesIn, sameName, statIfAny } from "../files/paths.js";
+import type { SitePath } from "./application-host.js";
+import { ConfigFile } from "./config-file.js";
+import { Config, isFragment } from "./config.js";
+import type { Environment } from "./environment.js";
+import { positionOfFragment } from "./fragment-owner.js";
+import { positionOf } from "./hierarchy.js";
+import { saveFiles } from "./save.js";
+
+const MAX_ATTEMPTS = 50;
+
+/** A folder stands for its `web.config`. */
+export function configPathOf(path: string): string {
+  if (!statIfAny(path)?.isDirectory()) return path;
+  const [name, twin] = namesIn(path).filter((other) => sameName(other, "web.config"));
+  if (name !== undefined && twin === undefined) return join(path, name);
+  if (twin !== undefined) {
+    throw new ConfigSealError(
+      "CONFIG_INVALID",
+      `the folder has both ${name ?? ""} and ${twin}, which Windows takes for one file`,
+      {
+        file: path,
+        hint: "name the file itself, and remove the other",
+      },
+    );
+  }
+  const other = findIgnoringCase(path, ["app.config"]);
+  throw new ConfigSealError("FILE_NOT_FOUND", "the folder has no web.config", {
+    file: path,
+    hint: other ? `name the file itself: ${other}` : "name the file itself, or search the folders below with -r",
+  });
+}
+
+export function configFrom(file: ConfigFile, environment: Environment, served?: SitePath): Config {
+  const position = isFragment(file) ? positionOfFragment(file, environment) : positionOf(file, environment, served);
+  return new Config(file, environment, position);
+}
+
+export function loadConfig(path: string, environment: Environment, served?: SitePath): Config {
+  return configFrom(ConfigFile.read(configPathOf(path)), environment, served);
+}
+
+/** Reads, changes and saves as the file's only writer. `change` runs again if a linked file changed meanwhile. */
+export async function changeConfig<T>(
+  path: string,
+  environment: Environment,
+  change: (config: Config) => T,
+  served?: SitePath,
+): Promise<T> {
+  const file = configPathOf(path);
+  let attempts = 0;
+  const work = (): T => {
+    for (;;) {
+      attempts++;
+      const config = configFrom(ConfigFile.read(file), environment, served);
+      config.recovers = true;
+      try {
+        const result = change(config);
+        saveFiles(config.files());
+        return result;
+      } catch (error) {
+        if (!hasCode(error, "FILE_CHANGED") || attempts >= MAX_ATTEMPTS) throw error;
+      }
+    }
+  };
+  try {
+    return await withLockWhenFree(file, work);
+  } catch (error) {
+    // In a folder that cannot be written there is no lock to be had, but there may be nothing to write either.
+    if (attempts === 0 && hasCode(error, "FILE_ACCESS_DENIED")) return work();
+    throw error;
+  }
+}

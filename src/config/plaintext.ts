@@ -1,0 +1,46 @@
+// .NET keeps line breaks and tabs in the values of a plain section, but normalises them in a decrypted one. Character
+// references survive, so the plaintext carries them as &#x000A; and the like, and decryption turns those back.
+// A reference that the user happened to spell the same way gets one more zero, which keeps the mapping reversible.
+import type { Place } from "../errors.js";
+import type { XmlElement } from "../xml/element.js";
+import { parseFragment, tryParseFragment } from "../xml/parse.js";
+import { isBlank, mapValues } from "../xml/text.js";
+
+const MARK = "&#x000";
+
+export function toPlaintext(sectionXml: string): string {
+  return mapValues(sectionXml, (raw, kind) => {
+    if (kind === "text" && isBlank(raw)) return raw;
+    // In element text only the carriage return is at risk.
+    const atRisk = kind === "attribute" ? /[\t\n\r]|&#x0{3,}[9AD];/g : /\r|&#x0{3,}D;/g;
+    return raw.replace(atRisk, (found) =>
+      found.length === 1 ? `${MARK}${found.charCodeAt(0).toString(16).toUpperCase()};` : found.replace("x", "x0"),
+    );
+  });
+}
+
+export function fromPlaintext(plaintext: string): string {
+  if (!plaintext.includes(MARK)) return plaintext;
+  return mapValues(plaintext, (raw, kind) =>
+    raw.replace(
+      kind === "attribute" ? /&#x000(0*)([9AD]);/g : /&#x000(0*)(D);/g,
+      (found, zeros: string, digit: string) =>
+        zeros ? found.replace("x0", "x") : String.fromCharCode(parseInt(digit, 16)),
+    ),
+  );
+}
+
+/** CBC has no integrity check, so a plaintext counts only if it is exactly one element with the section's name. */
+export function acceptPlaintext(plaintext: string, name: string, origin: () => Place): XmlElement | undefined {
+  const element = tryParseFragment(plaintext, origin);
+  return element?.name === name && element.xml.length === plaintext.trim().length ? element : undefined;
+}
+
+/** The decrypted element with the values that .NET sees. Only another tool's plaintext can differ. */
+export function asDotNetReads(decrypted: XmlElement): XmlElement {
+  const xml = mapValues(decrypted.xml, (raw, kind) => {
+    if (kind === "attribute") return raw.replace(/\r\n|[\t\n\r]/g, " ");
+    return isBlank(raw) ? raw : raw.replace(/\r\n?/g, "\n");
+  });
+  return xml === decrypted.xml ? decrypted : parseFragment(xml, () => decrypted.place);
+}

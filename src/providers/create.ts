@@ -1,0 +1,29 @@
+import { ConfigSealError } from "../errors.js";
+import type { Keyring } from "../keys/keyring.js";
+import { registeredProvider } from "./custom.js";
+import type { Declaration } from "./declaration.js";
+import { dpapiProvider } from "./dpapi.js";
+import { pkcs12Provider } from "./pkcs12.js";
+import type { Provider } from "./provider.js";
+import { rsaProvider } from "./rsa.js";
+
+export function createProvider(declaration: Declaration, keyring: Keyring): Provider {
+  const registered = registeredProvider(declaration);
+  if (registered) return registered;
+  switch (declaration.kind) {
+    case "rsa":
+      return rsaProvider(declaration, keyring);
+    case "dpapi":
+      return dpapiProvider(declaration);
+    case "pkcs12":
+      return pkcs12Provider(declaration, keyring);
+    case "custom":
+      throw new ConfigSealError(
+        "PROVIDER_UNSUPPORTED",
+        `provider "${declaration.name}" has the unsupported type ${declaration.className}`,
+        {
+          hint: "configseal has the RSA, DPAPI and PKCS#12 providers; a program can add others with registerProvider",
+        },
+      );
+  }
+}

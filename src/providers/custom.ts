@@ -1,0 +1,41 @@
+import { ConfigSealError } from "../errors.js";
+import type { ProviderFactory } from "../types.js";
+import type { XmlElement } from "../xml/element.js";
+import { classNameOf, type Declaration } from "./declaration.js";
+import type { Accept, Opened, Provider } from "./provider.js";
+
+const factories = new Map<string, ProviderFactory>();
+
+export function addProviderFactory(type: string, factory: ProviderFactory): void {
+  factories.set(classNameOf(type), factory);
+}
+
+export function registeredProvider({ name, className, attributes }: Declaration): Provider | undefined {
+  const factory = factories.get(className);
+  if (!factory) return undefined;
+  const failed = (what: string): ConfigSealError =>
+    new ConfigSealError("PROVIDER_FAILED", `provider "${name}" ${what}`, {
+      hint: `check the code registered for ${className}`,
+    });
+  const run = (method: "encrypt" | "decrypt", xml: string): string => {
+    let result: unknown;
+    try {
+      result = factory(attributes)[method](xml);
+    } catch (error) {
+      // Someone else's message may quote the secret, so it travels as the cause and not in ours.
+      throw error instanceof ConfigSealError
+        ? error
+        : Object.assign(failed(`threw an error in ${method}`), { cause: error });
+    }
+    if (typeof result !== "string") throw failed(`did not return a string from ${method}`);
+    return result;
+  };
+  return {
+    seal: (plaintext) => ({ lines: [[0, run("encrypt", plaintext).trim()]], protection: {}, verifiable: true }),
+    open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {
+      const value = accept(run("decrypt", element.xml));
+      if (value === undefined) throw failed("did not return the section's element");
+      return { value, protection: {} };
+    },
+  };
+}

@@ -1,0 +1,82 @@
+import type { Place } from "../errors.js";
+import { DEFAULT_CONTAINER } from "../keys/store.js";
+
+export type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
+
+/** One `<add>` of `configProtectedData/providers`. */
+export interface Declaration {
+  readonly name: string;
+  readonly kind: ProviderKind;
+  /** The .NET class, without its assembly. */
+  readonly className: string;
+  readonly attributes: Readonly<Record<string, string>>;
+  /** Why .NET would refuse to load it. */
+  readonly problem: string | undefined;
+  readonly place: Place;
+}
+
+export const RSA_PROVIDER = "RsaProtectedConfigurationProvider";
+const ASSEMBLY = "System.Configuration, Version=2.0.0.0, Culture=neutral, PublicKeyToken=b03f5f7f11d50a3a";
+/** Version 2.0 loads on .NET 2.0 to 4.8 alike. */
+export const RSA_TYPE = `System.Configuration.${RSA_PROVIDER}, ${ASSEMBLY}`;
+
+const KINDS = new Map<string, ProviderKind>([
+  [`System.Configuration.${RSA_PROVIDER}`, "rsa"],
+  [RSA_PROVIDER, "rsa"],
+  ["System.Configuration.DpapiProtectedConfigurationProvider", "dpapi"],
+  ["DpapiProtectedConfigurationProvider", "dpapi"],
+  ["Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider", "pkcs12"],
+]);
+
+const ATTRIBUTES: Partial<Record<ProviderKind, readonly string[]>> = {
+  rsa: ["keyContainerName", "cspProviderName", "useMachineContainer", "useOAEP", "useFIPS"],
+  dpapi: ["useMachineProtection", "keyEntropy"],
+};
+
+export function classNameOf(type: string): string {
+  return (type.split(",")[0] ?? "").trim();
+}
+
+function problemWith(kind: ProviderKind, attributes: Readonly<Record<string, string>>): string | undefined {
+  if (!attributes.type) return "it has no type";
+  if (kind === "pkcs12" && !attributes.thumbprint) return "it has no thumbprint";
+  const known = ATTRIBUTES[kind];
+  if (!known) return undefined;
+  for (const [name, value] of Object.entries(attributes)) {
+    if (/^(?:name|type|description|lock[A-Z]\w+)$/.test(name)) continue;
+    if (!known.includes(name)) return `.NET does not know its attribute ${name}`;
+    if (name.startsWith("use") && value !== "true" && value !== "false") {
+      return `its ${name} must be exactly "true" or "false"`;
+    }
+  }
+  return undefined;
+}
+
+export function declarationOf(written: Readonly<Record<string, string>>, place: Place = {}): Declaration {
+  const className = classNameOf(written.type ?? "");
+  const kind = KINDS.get(className) ?? "custom";
+  // .NET hands a provider its own attributes in a collection that ignores letter case.
+  const spelling = (name: string): string =>
+    ATTRIBUTES[kind]?.find((known) => known.toLowerCase() === name.toLowerCase()) ?? name;
+  const attributes = Object.fromEntries(Object.entries(written).map(([name, value]) => [spelling(name), value]));
+  return { name: attributes.name ?? "", kind, className, attributes, problem: problemWith(kind, attributes), place };
+}
+
+/** What `machine.config` declares. */
+export const STOCK_DECLARATIONS: readonly Declaration[] = [
+  declarationOf({ name: RSA_PROVIDER, type: RSA_TYPE }),
+  declarationOf({
+    name: "DataProtectionConfigurationProvider",
+    type: `System.Configuration.DpapiProtectedConfigurationProvider, ${ASSEMBLY}`,
+  }),
+];
+
+/** Undefined for providers that use no container. */
+export function containerOf({ kind, attributes }: Declaration): string | undefined {
+  return kind === "rsa" ? attributes.keyContainerName || DEFAULT_CONTAINER : undefined;
+}
+
+/** A thumbprint copied from the Windows certificate dialog brings spaces and an invisible mark along. */
+export function declaredThumbprint({ attributes }: Declaration): string {
+  return (attributes.thumbprint ?? "").replace(/[^\da-f]/gi, "").toUpperCase();
+}

@@ -1,0 +1,49 @@
+import { ConfigSealError } from "../errors.js";
+import { isWindows, statusOf } from "../windows/api.js";
+import { protectData, unprotectData } from "../windows/dpapi.js";
+import { nest } from "../xml/document.js";
+import type { XmlElement } from "../xml/element.js";
+import { cipherDataLines, readCipherValue } from "../xmlenc/encrypted-data.js";
+import type { Declaration } from "./declaration.js";
+import type { Accept, Opened, Provider, Sealed } from "./provider.js";
+
+export function dpapiProvider({ attributes }: Declaration): Provider {
+  const machine = attributes.useMachineProtection !== "false";
+  const options = { machine, entropy: Buffer.from(attributes.keyEntropy ?? "", "utf16le") };
+  const home = `the Windows machine that encrypted it${machine ? "" : ", by the same user"}`;
+  const move = "there, move it to RSA with: configseal rotate PATH --to CONTAINER";
+  return {
+    seal(plaintext): Sealed {
+      if (!isWindows) {
+        throw new ConfigSealError(
+          "PLATFORM_UNSUPPORTED",
+          "DPAPI can encrypt only on the Windows machine that will read the section",
+          {
+            hint: "run this there, or use RSA with --container NAME",
+          },
+        );
+      }
+      const blob = protectData(Buffer.from(plaintext, "utf16le"), options);
+      return { lines: nest("EncryptedData", cipherDataLines(blob, 0)), protection: {}, verifiable: true };
+    },
+    open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {
+      const blob = readCipherValue(element);
+      if (!isWindows) {
+        throw new ConfigSealError("PLATFORM_UNSUPPORTED", `it is protected by DPAPI, and opens only on ${home}`, {
+          hint: move,
+        });
+      }
+      try {
+        const value = accept(unprotectData(blob, options).toString("utf16le"));
+        if (value !== undefined) return { value, protection: {} };
+      } catch (error) {
+        if (statusOf(error) === undefined) throw error;
+      }
+      throw new ConfigSealError(
+        "DECRYPTION_FAILED",
+        `DPAPI opens it only on ${home}, with the same keyEntropy and undamaged`,
+        { hint: move },
+      );
+    },
+  };
+}
