@@ -1,0 +1,46 @@
+import { createHash } from "node:crypto";
+import { ConfigSealError } from "../errors.js";
+import { readFile } from "../files/read.js";
+import { CONFIG_LIMIT } from "../limits.js";
+import { effectiveMachineKey, KEY_ATTRIBUTES, literalKey, problemsWith, weaknessesOf } from "../machine-key/rules.js";
+import type { XmlElement } from "../xml/element.js";
+import { decodeText } from "../xml/encoding.js";
+import { isPlaceholder } from "./heuristics.js";
+import { finding, type Finding } from "./rules.js";
+
+/** Microsoft's list: the SHA-256 digests of keys' upper-cased hex text. */
+export function readDisclosedKeys(path: string): Set<string> {
+  const digests = decodeText(readFile(path, { ...CONFIG_LIMIT, what: "a list of keys" }))
+    .toLowerCase()
+    .match(/\b[\da-f]{64}\b/g);
+  if (digests) return new Set(digests);
+  // An empty list would pass every key.
+  throw new ConfigSealError("USAGE", "the list holds no SHA-256 digests", {
+    file: path,
+    hint: "give MachineKeys.csv from github.com/microsoft/mstic",
+  });
+}
+
+export function checkMachineKey(element: XmlElement, disclosed: ReadonlySet<string> | undefined): Finding[] {
+  const key = effectiveMachineKey((name) => element.attribute(name));
+  const { place } = element;
+  const isToken = (value = ""): boolean => value !== "" && isPlaceholder(value);
+  const invalid = problemsWith(key).filter(({ attribute }) => !isToken(key[attribute]));
+  const known = KEY_ATTRIBUTES.filter((attribute) => {
+    const hex = literalKey(key[attribute]);
+    return hex && disclosed?.has(createHash("sha256").update(hex.toUpperCase()).digest("hex"));
+  });
+  return [
+    ...invalid.map(({ reason }) => finding("invalid-machine-key", place, reason)),
+    ...known.map((attribute) =>
+      finding(
+        "disclosed-machine-key",
+        place,
+        `the ${attribute} is on Microsoft's list of disclosed keys, so anyone can forge requests`,
+      ),
+    ),
+    ...weaknessesOf(key).map((weakness) =>
+      finding("legacy-algorithm", place, weakness, "put a new key in with: configseal machinekey apply --force"),
+    ),
+  ];
+}

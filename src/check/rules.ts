@@ -1,0 +1,73 @@
+import type { Place } from "../errors.js";
+
+export type Severity = "error" | "warning";
+
+const ENCRYPT = "encrypt the section, and change the secret if the file was ever shared";
+
+export const RULES = {
+  "connection-string-secret": ["error", "A connection string holds a readable password or key", ENCRYPT],
+  "app-setting-secret": ["error", "A setting that looks like a secret is readable", ENCRYPT],
+  "readable-credential": ["error", "A password for SMTP, impersonation, forms or another section is readable", ENCRYPT],
+  "readable-machine-key": ["error", "A machineKey is readable", ENCRYPT],
+  "unloadable-section": ["error", ".NET could not load a protected section", "repair it, or restore it from a backup"],
+  "invalid-machine-key": [
+    "error",
+    ".NET would reject a machineKey",
+    "put a valid key in with: configseal machinekey apply",
+  ],
+  "disclosed-machine-key": [
+    "error",
+    "A machineKey is publicly known",
+    "replace it now with: configseal machinekey apply --force",
+  ],
+  "cannot-decrypt": [
+    "error",
+    "This machine and account cannot open a section",
+    "import the key and grant this account",
+  ],
+  "legacy-algorithm": [
+    "warning",
+    "A legacy algorithm is in use",
+    "move to AES with: configseal rotate PATH --cipher aes256",
+  ],
+  "short-key": [
+    "warning",
+    "An RSA key has fewer than 2048 bits",
+    "move to a longer key with: configseal rotate PATH --to NEW",
+  ],
+  "undeclared-provider": [
+    "warning",
+    "A provider is not declared in any visible file",
+    "declare it in configProtectedData, unless the server's own files do",
+  ],
+  "sample-key": [
+    "warning",
+    "The published sample key is in use",
+    "move to your own key with: configseal rotate PATH --to NEW; then change the secrets",
+  ],
+  "missing-config-source": [
+    "warning",
+    "A configSource target is absent, so it was not checked",
+    "run the check where that file exists",
+  ],
+} as const satisfies Record<string, readonly [severity: Severity, summary: string, remedy: string]>;
+
+export type RuleId = keyof typeof RULES;
+
+export interface Finding {
+  readonly rule: RuleId;
+  readonly severity: Severity;
+  readonly file: string;
+  readonly line: number;
+  readonly message: string;
+  readonly remedy: string;
+}
+
+export function finding(
+  rule: RuleId,
+  { file = "", line = 1 }: Place,
+  message: string,
+  remedy: string = RULES[rule][2],
+): Finding {
+  return { rule, severity: RULES[rule][0], file, line, message, remedy };
+}

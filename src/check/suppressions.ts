@@ -1,0 +1,38 @@
+// <!-- configseal-ignore RULE... --> silences the element or comment after it, or the line that it ends.
+// <!-- configseal-ignore-file RULE... --> silences the whole file. With no rule named, every rule is meant.
+import type { XmlElement } from "../xml/element.js";
+import type { Token } from "../xml/text.js";
+import type { Finding } from "./rules.js";
+
+const DIRECTIVE = /^<!--\s*configseal-ignore(-file)?(?![\w-])([^:]*?)(?::|-->)/;
+
+export function withoutSuppressed(
+  findings: readonly Finding[],
+  root: XmlElement,
+  comments: readonly Token[],
+): Finding[] {
+  const { source } = root;
+  const lineAt = (offset: number): number => source.placeAt(offset).line ?? 1;
+  const directives = comments.filter(({ text }) => DIRECTIVE.test(text));
+  if (directives.length === 0) return [...findings];
+
+  const endOf = new Map(Array.from(root.walk(), ({ start, end }) => [start, end]));
+  for (const { offset, text } of comments) endOf.set(offset, offset + text.length);
+  const scopes = directives.map(({ text, offset }) => {
+    const [, wholeFile, names = ""] = DIRECTIVE.exec(text) ?? [];
+    const rules: readonly string[] = names.match(/[^\s,]+/g) ?? [];
+    if (wholeFile) return { rules, from: 1, to: Infinity };
+    const end = offset + text.length;
+    const endsALine =
+      offset > 0 && source.indentAt(offset) === undefined && /^[ \t]*[\r\n]/.test(source.text.slice(end, end + 200));
+    return {
+      rules,
+      from: lineAt(offset),
+      to: lineAt(endsALine ? end : (endOf.get(source.text.indexOf("<", end)) ?? end)),
+    };
+  });
+  return findings.filter(
+    ({ rule, line }) =>
+      !scopes.some(({ rules, from, to }) => from <= line && line <= to && (rules.length === 0 || rules.includes(rule))),
+  );
+}

@@ -1,0 +1,30 @@
+// A machineKey belongs in the root of an application. One in Views/web.config would take the site down.
+import { basename, dirname, resolve } from "node:path";
+import type { Config } from "../config/config.js";
+import { declaresApplication, readFolder } from "../config/site-folders.js";
+import { MACHINE_KEY } from "../config/stock-sections.js";
+import { sameName } from "../files/paths.js";
+
+function isWebConfig(path: string): boolean {
+  return sameName(basename(path), "web.config");
+}
+
+/** Those of `files` that have another of them, a `web.config`, in a folder above. */
+export function nestedFiles(files: readonly string[]): Set<string> {
+  const folders = new Set(files.filter(isWebConfig).map((file) => resolve(dirname(file))));
+  const isBelow = (folder: string): boolean =>
+    folder !== dirname(folder) && (folders.has(dirname(folder)) || isBelow(dirname(folder)));
+  return new Set(files.filter((file) => isBelow(resolve(dirname(file)))));
+}
+
+export function isSubfolderConfig({ position }: Config): boolean {
+  return position.virtualPath.length > position.applicationDepth;
+}
+
+/** Whether a file that was found by searching a tree is one that a machineKey is meant for. */
+export function takesMachineKey(config: Config, nested: ReadonlySet<string>): boolean {
+  const { path = "" } = config.file;
+  if (config.section(MACHINE_KEY).exists) return true;
+  if (!isWebConfig(path) || isSubfolderConfig(config)) return false;
+  return !nested.has(path) || declaresApplication(config.file) || readFolder(dirname(path)).hasRootMarker;
+}

@@ -1,0 +1,39 @@
+import type { Config } from "../config/config.js";
+import { currentDeclaration } from "../config/protect.js";
+import type { ConfigSection } from "../config/section.js";
+import { attempt, ConfigSealError } from "../errors.js";
+import { containerOf } from "../providers/declaration.js";
+import { readEncryptedData } from "../xmlenc/encrypted-data.js";
+
+/** One row of `configseal list`. It needs no key, and holds no value. */
+export interface Listing {
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+  readonly section: string;
+  readonly location: string;
+  /** Null where a `configSource` target cannot be read; `problem` then says why. */
+  readonly protected: boolean | null;
+  readonly provider?: string | undefined;
+  readonly container?: string | undefined;
+  readonly cipher?: string;
+  readonly keyTransport?: string;
+  readonly configSource?: string | undefined;
+  readonly problem?: string;
+}
+
+function listSection(section: ConfigSection): Listing {
+  const provider = attempt(() => section.provider);
+  const { file, line } = section.place;
+  const row = { file, line, section: section.path, location: section.location, configSource: section.configSource };
+  if (provider instanceof ConfigSealError) return { ...row, protected: null, problem: provider.reason };
+  if (provider === undefined) return { ...row, protected: false };
+  const declaration = currentDeclaration(section);
+  const encrypted = attempt(() => readEncryptedData(section.envelope().encryptedData));
+  const algorithms =
+    encrypted instanceof ConfigSealError ? {} : { cipher: encrypted.cipher, keyTransport: encrypted.transport };
+  return { ...row, protected: true, provider, container: declaration && containerOf(declaration), ...algorithms };
+}
+
+export function listConfig(config: Config): Listing[] {
+  return config.sections().map(listSection);
+}
