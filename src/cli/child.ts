@@ -1,0 +1,31 @@
+import type { ChildProcess } from "node:child_process";
+import { constants } from "node:os";
+import { ConfigSealError } from "../errors.js";
+import { errnoOf } from "../files/system.js";
+import { isWindows } from "../windows/api.js";
+
+export const STOP_SIGNALS: readonly NodeJS.Signals[] = isWindows
+  ? ["SIGINT", "SIGBREAK", "SIGHUP"]
+  : ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"];
+
+/** Resolves with the exit code, or with the signal that ended the child. */
+export function endOf(start: () => ChildProcess, name: string): Promise<number | NodeJS.Signals> {
+  return new Promise<number | NodeJS.Signals>((resolve, reject) => {
+    start()
+      .once("error", reject)
+      .once("exit", (code, signal) => resolve(signal ?? code ?? 1));
+  }).catch((error: unknown) => {
+    const errno = errnoOf(error) ?? "unknown error";
+    throw new ConfigSealError("COMMAND_FAILED", `cannot run ${name}: ${errno === "ENOENT" ? "not found" : errno}`, {
+      hint: errno === "E2BIG" ? "a value is too long for the environment" : "check its name, its permissions and PATH",
+    });
+  });
+}
+
+/** Ends this process the way that signal would have, so that the shell sees it. */
+export function dieBy(signal: NodeJS.Signals): never {
+  process.removeAllListeners(signal);
+  // Node opens its debugger on SIGUSR1, and Windows has no such death.
+  if (!isWindows && signal !== "SIGUSR1") process.kill(process.pid, signal);
+  process.exit(128 + constants.signals[signal]);
+}

@@ -1,0 +1,91 @@
+import { Argument, type Command } from "commander";
+import { addCommand } from "../options.js";
+import { printLines } from "../output.js";
+
+/** For each command, or command and option, the words that may come next. Anything else completes as a file name. */
+type Words = [context: string, words: string[]][];
+
+function wordsOf(command: Command, context: string): Words {
+  const flags = command.options.flatMap(({ short, long }) => [short, long].flatMap((flag) => flag ?? []));
+  const own = [
+    ...command.commands.map((child) => child.name()),
+    ...command.registeredArguments.flatMap(({ argChoices }) => argChoices ?? []),
+  ];
+  return [
+    ...command.options.flatMap(({ long, argChoices }): Words =>
+      argChoices ? [[`${context} ${long ?? ""}`, argChoices]] : [],
+    ),
+    [context, [...own, ...flags, "--help"]],
+    ...command.commands.flatMap((child) => wordsOf(child, `${context} ${child.name()}`)),
+  ];
+}
+
+/** A function, valid in bash and zsh alike, that prints the words for a context. */
+function lookup(words: Words): string {
+  return `_configseal_words() {
+  case "$1" in
+${words.map(([context, next]) => `    "${context}") echo "${next.join(" ")}" ;;`).join("\n")}
+    *) return 1 ;;
+  esac
+}
+
+_configseal_next() {
+  local context=configseal previous= word
+  for word in "$@"; do
+    case "$word" in -*) ;; *) _configseal_words "$context $word" >/dev/null && context="$context $word" ;; esac
+    previous=$word
+  done
+  _configseal_words "$context $previous" || _configseal_words "$context"
+}
+`;
+}
+
+const SCRIPTS: Readonly<Record<string, (words: Words) => string>> = {
+  bash: (words) => `${lookup(words)}
+_configseal() {
+  local current=\${COMP_WORDS[COMP_CWORD]} word
+  COMPREPLY=()
+  for word in $(compgen -W "$(_configseal_next "\${COMP_WORDS[@]:1:COMP_CWORD-1}")" -- "$current"); do
+    if [[ $word != -* || $current == -* ]]; then COMPREPLY+=("$word"); fi
+  done
+}
+complete -o default -F _configseal configseal`,
+
+  zsh: (words) => `#compdef configseal
+${lookup(words)}
+_configseal() {
+  local -a next
+  next=($(_configseal_next "\${(@)words[2,CURRENT-1]}"))
+  [[ $PREFIX == -* ]] || next=(\${next:#-*})
+  if (( $#next )); then compadd -- $next; else _files; fi
+}
+if [[ $funcstack[1] == _configseal ]]; then _configseal "$@"; else compdef _configseal configseal; fi`,
+
+  powershell: (words) => `Register-ArgumentCompleter -Native -CommandName configseal -ScriptBlock {
+  param($current, $command, $cursor)
+  $words = @{
+${words.map(([context, next]) => `    '${context}' = '${next.join(" ")}'`).join("\n")}
+  }
+  $context = 'configseal'
+  $previous = ''
+  foreach ($element in $command.CommandElements | Select-Object -Skip 1) {
+    if ($element.Extent.EndOffset -ge $cursor) { break }
+    $previous = $element.Extent.Text
+    if ($previous -notlike '-*' -and $words.ContainsKey("$context $previous")) { $context = "$context $previous" }
+  }
+  if ($words.ContainsKey("$context $previous")) { $context = "$context $previous" }
+  $words[$context] -split ' ' |
+    Where-Object { $_.StartsWith($current) -and ($_ -notlike '-*' -or $current -like '-*') } |
+    ForEach-Object { [System.Management.Automation.CompletionResult]::new($_) }
+}`,
+};
+
+export function define(program: Command): void {
+  addCommand(program, {
+    name: "completion",
+    description: "Print a tab-completion script",
+    example: "completion bash >> ~/.bashrc",
+  })
+    .addArgument(new Argument("<shell>").choices(Object.keys(SCRIPTS)))
+    .action((shell: string) => printLines([SCRIPTS[shell]?.(wordsOf(program, "configseal")) ?? ""]));
+}

@@ -1,0 +1,65 @@
+import { basename } from "node:path";
+import type { Command } from "commander";
+import type { Config } from "../../config/config.js";
+import { Draft } from "../../config/draft.js";
+import { attempt, ConfigSealError } from "../../errors.js";
+import { changed } from "../../fleet/outcome.js";
+import { failureOf } from "../../fleet/runner.js";
+import { protectedSections } from "../../fleet/selection.js";
+import { decodeXml } from "../../xml/encoding.js";
+import { Scratchpad } from "../editor.js";
+import { addCommand, PATH, type SharedOptions } from "../options.js";
+import { formatFailure, isTerminal, status, write } from "../output.js";
+import { askHidden } from "../prompt.js";
+import { describeOutcome } from "../run-task.js";
+import { openForReading, refuseStdin } from "../single-file.js";
+
+/** Goes back to the editor after each mistake, until the draft is usable or the user leaves it as it is. */
+async function editUntilValid(pad: Scratchpad, draft: Draft): Promise<ReturnType<Draft["finish"]>> {
+  for (let rejected: Buffer | undefined; ;) {
+    await pad.edit();
+    const bytes = pad.read();
+    const result = attempt(() => draft.finish(decodeXml(bytes, pad.path).text, pad.path));
+    if (!(result instanceof ConfigSealError)) return result;
+    if (result.code === "FILE_CHANGED" || rejected?.equals(bytes)) throw result;
+    rejected = bytes;
+    write(2, formatFailure(failureOf(result)));
+    if (isTerminal(0)) await askHidden("Press Enter to return to the editor; leave it without a change to give up.");
+  }
+}
+
+async function edit(original: Config): Promise<void> {
+  const { name = "", encoding } = original.file;
+  const draft = new Draft(original, protectedSections(original));
+  const view = encoding.encode(draft.view);
+  const pad = new Scratchpad(basename(name), view);
+  try {
+    const { config, resealed } = await editUntilValid(pad, draft);
+    const isChanged = config.files().some((file) => file.isChanged);
+    await config.save();
+    for (const section of resealed) {
+      status(describeOutcome(changed(section, "encrypted", section.content().protection)));
+    }
+    status(`${name}: ${isChanged ? "saved" : "no changes"}`);
+  } catch (error) {
+    const current = attempt(() => pad.read());
+    if (current instanceof ConfigSealError ? current.code === "FILE_NOT_FOUND" : current.equals(view)) pad.remove();
+    else status(`your edits are kept, decrypted, in ${pad.path}; delete its folder when you no longer need them`);
+    throw error;
+  }
+  pad.remove();
+}
+
+export function define(program: Command): void {
+  addCommand(program, {
+    name: "edit",
+    description: "Edit the decrypted file in VISUAL or EDITOR, and encrypt what changed",
+    example: "edit site",
+    shared: ["key"],
+  })
+    .argument(...PATH)
+    .action(async (path: string, options: SharedOptions) => {
+      refuseStdin(path);
+      await edit(await openForReading(path, options));
+    });
+}

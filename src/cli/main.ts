@@ -1,0 +1,24 @@
+// The entry point of the command line, and of its worker threads.
+import { serve, WORKER_FLAG, type Assignment } from "../fleet/batch.js";
+import { failureOf } from "../fleet/runner.js";
+import { ExitCode, formatFailure, write } from "./output.js";
+import { runProgram } from "./program.js";
+import { isRegiisFlag } from "./regiis/arguments.js";
+
+async function main(words: readonly string[]): Promise<void> {
+  const [first = ""] = words;
+  if (first === WORKER_FLAG) {
+    const threads = await import("node:worker_threads");
+    if (threads.parentPort) return serve(threads.workerData as Assignment, threads.parentPort);
+  }
+  try {
+    if (isRegiisFlag(first)) await (await import("./regiis/run.js")).runRegiis(words);
+    else await runProgram(/^[-/]\?$/.test(first) ? ["--help"] : words);
+  } catch (error) {
+    const failure = failureOf(error);
+    write(2, formatFailure(failure));
+    process.exitCode = failure.code === "USAGE" ? ExitCode.usage : ExitCode.failed;
+  }
+}
+
+void main(process.argv.slice(2));

@@ -1,0 +1,60 @@
+// What the commands that work on the values of one file share.
+import type { Command } from "commander";
+import type { Config } from "../config/config.js";
+import { Environment } from "../config/environment.js";
+import { changeConfig, configFrom } from "../config/open.js";
+import type { ConfigSection } from "../config/section.js";
+import { ConfigSealError, withPlace } from "../errors.js";
+import type { RsaKey } from "../keys/rsa-key.js";
+import { suppliedKey } from "./key-input.js";
+import { PATH, type SharedOptions } from "./options.js";
+import { status, warn } from "./output.js";
+import { readConfigFile } from "./run-task.js";
+
+export function environmentWith(key: RsaKey | undefined): Environment {
+  return new Environment({ key, onNotice: warn });
+}
+
+export function openIn(environment: Environment, path: string): Config {
+  return configFrom(readConfigFile(path), environment);
+}
+
+export async function openForReading(path: string, { key }: SharedOptions): Promise<Config> {
+  return openIn(environmentWith(await suppliedKey(key)), path);
+}
+
+export function refuseStdin(path: string): void {
+  if (path === "-") throw new ConfigSealError("USAGE", "this command changes a file, so it cannot take - as its path");
+}
+
+export function withEntryArguments(command: Command): Command {
+  return command
+    .argument(...PATH)
+    .argument("<section>", "appSettings, connectionStrings, applicationSettings/NAME or any other section")
+    .argument("<name>", "an entry, or an attribute such as timeout or network/password");
+}
+
+/** SECTION may reach into a section: `smtp/network` with `password` is `smtp` with `network/password`. */
+export function entryAt(
+  config: Config,
+  path: string,
+  name: string,
+  { location }: SharedOptions,
+): [ConfigSection, string] {
+  const enclosing = config.schema.enclosingSection(path);
+  return [
+    config.section(enclosing ?? path, { location }),
+    enclosing === undefined ? name : `${path.slice(enclosing.length + 1)}/${name}`,
+  ];
+}
+
+/** `change` returns the section, and words for what it did there. */
+export async function changeEntry(
+  path: string,
+  options: SharedOptions,
+  change: (config: Config) => [ConfigSection, string],
+): Promise<void> {
+  const [section, result] = await changeConfig(path, environmentWith(await suppliedKey(options.key)), change);
+  const state = section.exists ? (section.isProtected ? ", which is protected" : ", which is not protected") : "";
+  status(withPlace({ file: section.place.file }, `${result} in ${section.label}${state}`));
+}
