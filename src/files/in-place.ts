@@ -1,6 +1,9 @@
 // Overwrites a file that a rename would damage: one that is hard-linked, mounted, or whose owner or ACL cannot be
 // copied. A synced journal of both contents comes first, so that the next run can finish an interrupted write.
-import { fstatSync, fsyncSync, ftruncateSync, lstatSync, readFileSync, statSync } from "node:fs";
+import { existsSync, fstatSync, fsyncSync, ftruncateSync, lstatSync, readFileSync, statSync } from "node:fs";
+import { ConfigSealError } from "../errors.js";
+import { isWindows } from "../windows/api.js";
+import { hasTrustedOwner } from "../windows/file-security.js";
 import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { sidecar } from "./paths.js";
 import { removeQuietly } from "./system.js";
@@ -9,11 +12,8 @@ const HEADER = /^configseal journal 1 (\d+) (\d+)\n/;
 
 /** Blanks, in the file's own encoding: after the last tag they change nothing. */
 function blanksLike(content: Buffer, length: number): Buffer {
-  const unit = /^(?:fffe|3c00)/.test(content.toString("hex", 0, 2))
-    ? "2000"
-    : /^(?:feff|003c)/.test(content.toString("hex", 0, 2))
-      ? "0020"
-      : "20";
+  const head = content.toString("hex", 0, 2);
+  const unit = ["fffe", "3c00"].includes(head) ? "2000" : ["feff", "003c"].includes(head) ? "0020" : "20";
   return Buffer.alloc(length, unit, "hex");
 }
 
@@ -53,11 +53,24 @@ export function finishInterruptedWrite(target: string): void {
   const path = sidecar(target, "journal");
   const stats = lstatSync(path, { throwIfNoEntry: false });
   if (!stats) return;
-  // Whoever can write the folder can plant a journal, but must not get to write the file through it.
-  const owner = statSync(target, { throwIfNoEntry: false })?.uid;
-  if (owner !== undefined && stats.isFile() && [0, owner, process.getuid?.()].includes(stats.uid)) {
-    const content = unfinishedContent(readFileSync(path), readFileSync(target));
-    if (content) withOpen(target, "r+", (descriptor) => overwrite(descriptor, content));
+  const content =
+    stats.isFile() && existsSync(target) ? unfinishedContent(readFileSync(path), readFileSync(target)) : undefined;
+  if (content) {
+    // Whoever can write the folder can plant a journal, but must not get to write the file through it.
+    const trusted = isWindows
+      ? hasTrustedOwner(path, target)
+      : [0, statSync(target).uid, process.getuid?.()].includes(stats.uid);
+    if (!trusted) {
+      throw new ConfigSealError(
+        "FILE_LOCKED",
+        "a write was interrupted, and its journal is not known to be this account's",
+        {
+          file: target,
+          hint: `run configseal as the account that was interrupted, or check the file and delete ${path}`,
+        },
+      );
+    }
+    withOpen(target, "r+", (descriptor) => overwrite(descriptor, content));
   }
   removeQuietly(path);
 }

@@ -33,6 +33,14 @@ function tryCreate(path: string): boolean {
   return true;
 }
 
+function isOurs(path: string): boolean {
+  try {
+    return readFileSync(path, "utf8") === ownSignature();
+  } catch {
+    return false;
+  }
+}
+
 function isAbandoned(path: string): boolean {
   let age = 0;
   try {
@@ -84,6 +92,7 @@ function* acquire(target: string, shownAs: string): Generator<number> {
 }
 
 function hold<T>(target: string, shownAs: string, work: () => T): T {
+  const since = Date.now();
   held.add(target);
   try {
     const leftover = sidecar(target, "new");
@@ -92,7 +101,9 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
     return work();
   } finally {
     held.delete(target);
-    removeQuietly(sidecar(target, "lock"));
+    const lock = sidecar(target, "lock");
+    // After this long, the lock may have been taken over.
+    if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
   }
 }
 

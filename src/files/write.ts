@@ -1,4 +1,4 @@
-import { accessSync, constants, renameSync, statSync, type Stats } from "node:fs";
+import { accessSync, closeSync, constants, openSync, renameSync, statSync, type Stats } from "node:fs";
 import { isWindows, win32 } from "../windows/api.js";
 import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { writeInPlace } from "./in-place.js";
@@ -14,6 +14,17 @@ export interface WriteOptions {
   readonly secret?: boolean;
 }
 
+/** A rename would go straight past a read-only flag or an ACL that forbids writing. */
+export function checkWritable(path: string): void {
+  accessSync(path, constants.W_OK);
+  if (!isWindows) return;
+  try {
+    closeSync(openSync(path, "r+")); // There, access() ignores the ACL.
+  } catch (error) {
+    if (errnoOf(error) !== "EBUSY") throw error;
+  }
+}
+
 /** Replaces a file so that a crash at any moment leaves its old content or the new. */
 export function writeFile(path: string, bytes: Buffer, options: WriteOptions): void {
   if (isWindows && options.secret) win32(); // Without it the file could not be made private.
@@ -25,7 +36,7 @@ export function writeFile(path: string, bytes: Buffer, options: WriteOptions): v
   withLock(path, (target) =>
     onFile("write", path, () => {
       const old = statSync(target, { throwIfNoEntry: false });
-      if (old) accessSync(target, constants.W_OK); // A rename would go straight past a read-only flag.
+      if (old) checkWritable(target);
       if (options.secret || !old) replace(target, bytes, options.secret ? 0o600 : options.mode, undefined);
       else if (old.nlink > 1 || !replace(target, bytes, 0o600, old)) writeInPlace(target, bytes);
     }),
@@ -45,8 +56,8 @@ function replace(target: string, bytes: Buffer, mode: number, old: Stats | undef
     patiently(() => renameSync(temporary, target));
     renamed = true;
   } catch (error) {
-    const isMountPoint = !isWindows && ["EBUSY", "EXDEV"].includes(errnoOf(error) ?? "");
-    if (old && isMountPoint) return false;
+    // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.
+    if (old && ["EBUSY", isWindows ? "EPERM" : "EXDEV"].includes(errnoOf(error) ?? "")) return false;
     throw error;
   } finally {
     if (!renamed) removeQuietly(temporary);

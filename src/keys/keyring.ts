@@ -11,7 +11,7 @@ export interface KeyringOptions {
   /** Stands in for every container. */
   readonly key?: KeyInput | undefined;
   readonly keyStore?: KeyStore | undefined;
-  readonly notify: NoticeHandler;
+  readonly notify: NoticeHandler | undefined;
   readonly dryRun?: boolean | undefined;
 }
 
@@ -41,6 +41,8 @@ export class Keyring {
 
   /** Like `get`, but the default container comes into being on first use, as it does in .NET. */
   getForEncrypting(container: string, where: ContainerOptions): RsaKey {
+    const supplied = this.supplied();
+    if (supplied) return this.remember(container, where, () => this.comparedWithStore(supplied, container, where));
     try {
       return this.get(container, where);
     } catch (error) {
@@ -69,15 +71,27 @@ export class Keyring {
     return key;
   }
 
+  /** If this machine serves the site, it will decrypt with its own container. */
+  private comparedWithStore(supplied: RsaKey, container: string, where: ContainerOptions): RsaKey {
+    const { notify } = this.options;
+    const stored = notify && attempt(() => this.store.get(container, where).key.fingerprint);
+    if (typeof stored === "string" && stored !== supplied.fingerprint) {
+      notify?.(
+        `this machine's container "${container}" holds another key (${stored}), and cannot open what ${supplied.fingerprint} encrypts`,
+      );
+    }
+    return supplied;
+  }
+
   private createDefault(where: ContainerOptions): RsaKey {
     const { dryRun, notify } = this.options;
     if (dryRun) {
-      notify(`container "${DEFAULT_CONTAINER}" does not exist yet, and would be created`);
+      notify?.(`container "${DEFAULT_CONTAINER}" does not exist yet, and would be created`);
       return RsaKey.generate();
     }
     try {
       this.store.create(DEFAULT_CONTAINER, { ...where, exportable: true });
-      notify(
+      notify?.(
         `created container "${DEFAULT_CONTAINER}", which exists on this machine alone; to back it up or use it elsewhere, ` +
           `run: configseal key export ${DEFAULT_CONTAINER} --private -o key.xml`,
       );

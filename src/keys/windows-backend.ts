@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import type { AccessEntry } from "../types.js";
-import { nameOf, sidOf } from "../windows/accounts.js";
+import { currentUserSid, nameOf, sidOf } from "../windows/accounts.js";
 import { statusOf } from "../windows/api.js";
 import * as capi from "../windows/cryptoapi.js";
 import {
@@ -49,8 +49,26 @@ export function explainStatus(error: unknown, { name, csp }: Address): unknown {
         },
       );
     case Status.NTE_BAD_KEY_STATE:
-      return new ConfigSealError("KEY_ACCESS_DENIED", `Windows cannot use the key in container "${name}"`, {
-        hint: "this follows a password reset or a cloned system; delete the container and import the key again",
+    case Status.NTE_KEYSET_ENTRY_BAD:
+      return new ConfigSealError("KEY_INVALID", `Windows cannot use the key in container "${name}"`, {
+        hint: "this follows damage, a password reset or a cloned system; delete the container and import the key again",
+      });
+    // Not treated as missing: any account can make an empty container, and could read a key that was put into it.
+    case Status.NTE_NO_KEY:
+      return new ConfigSealError("KEY_INVALID", `container "${name}" exists but holds no exchange key`, {
+        hint: `unless another program needs it, run: configseal key delete ${shellWord(name)}`,
+      });
+    case Status.ERROR_FILE_NOT_FOUND:
+      return new ConfigSealError(
+        "KEY_ACCESS_DENIED",
+        "this account's profile, which holds its containers, is not loaded",
+        {
+          hint: "use a machine container, or load the profile (for an application pool: loadUserProfile)",
+        },
+      );
+    case Status.ERROR_BUSY:
+      return new ConfigSealError("FILE_LOCKED", `another program is using container "${name}"`, {
+        hint: "stop it and try again",
       });
     default:
       return error;
@@ -76,6 +94,17 @@ function operationsOf(address: Address, exportable: boolean): PrivateOperations 
   };
 }
 
+function load(address: Address): StoredContainer | undefined {
+  try {
+    const { publicBlob, exportable } = capi.describeKey(keysetAt(address));
+    const key = new RsaKey(readBlob(publicBlob), operationsOf(address, exportable), { container: address.name });
+    return { name: address.name, scope: address.scope, exportable, key, address };
+  } catch (error) {
+    if (statusOf(error) === Status.NTE_BAD_KEYSET && !capi.hasKeyFile(keysetAt(address))) return undefined;
+    throw explainStatus(error, address);
+  }
+}
+
 function accessOf({ kind, mask }: Ace): AccessEntry["access"] {
   if (kind === "deny") return "denied";
   if (mask & GENERIC_ALL || (mask & WRITE_DAC && mask & READ_DATA)) return "full";
@@ -91,17 +120,11 @@ export class WindowsBackend implements Backend {
   }
 
   read(address: Address): StoredContainer | undefined {
-    try {
-      const { publicBlob, exportable } = capi.describeKey(keysetAt(address));
-      const key = new RsaKey(readBlob(publicBlob), operationsOf(address, exportable), { container: address.name });
-      return { name: address.name, scope: address.scope, exportable, key, address };
-    } catch (error) {
-      const status = statusOf(error);
-      if (status === Status.NTE_NO_KEY || (status === Status.NTE_BAD_KEYSET && !capi.hasKeyFile(keysetAt(address)))) {
-        return undefined;
-      }
-      throw explainStatus(error, address);
-    }
+    const found = attempt(() => load(address));
+    if (!(found instanceof ConfigSealError)) return found;
+    if (found.code !== "KEY_INVALID") throw found;
+    // Another run may be between making the container and filling it.
+    return this.locked(address, () => load(address));
   }
 
   write(address: Address, { key, exportable }: Pick<StoredContainer, "key" | "exportable">): void {
@@ -125,14 +148,15 @@ export class WindowsBackend implements Backend {
   list(scope: Scope, csp: string | undefined): StoredContainer[] {
     return on({ name: "*", scope, csp }, ({ machine }) => capi.listKeysets(machine, csp)).flatMap((name) => {
       // A machine has many containers that belong to other accounts and services.
-      const container = attempt(() => this.read({ name, scope, csp }));
+      const container = attempt(() => load({ name, scope, csp }));
       return container instanceof ConfigSealError ? [] : (container ?? []);
     });
   }
 
   locked<T>(address: Address, work: () => T): T {
-    const name = `configseal-${createHash("sha256").update(foldCase(address.name)).digest("hex")}`;
-    return on(address, () => withMutex(name, work));
+    const digest = createHash("sha256").update(foldCase(address.name));
+    if (address.scope === "user") digest.update(currentUserSid());
+    return withMutex(`configseal-${digest.digest("hex")}`, work);
   }
 
   grant(address: Address, account: string, full: boolean): void {

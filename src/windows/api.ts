@@ -26,6 +26,7 @@ const SIGNATURES = {
     MultiByteToWideChar: "int (uint32_t, uint32_t, void *, int, void *, int)",
     ReleaseMutex: "int (intptr_t)",
     SetFileAttributesW: "int (str16, uint32_t)",
+    Sleep: "void (uint32_t)",
     WaitForSingleObject: "uint32_t (intptr_t, uint32_t)",
   },
   advapi32: {

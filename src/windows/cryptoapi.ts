@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { call, sized, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
-import { DACL_SECURITY_INFORMATION } from "./descriptor.js";
+import { DACL_SECURITY_INFORMATION, keepInheritance } from "./descriptor.js";
 
 const PROV_RSA_FULL = 1;
 const PROV_RSA_AES = 24;
@@ -12,6 +12,7 @@ const AT_KEYEXCHANGE = 1;
 const CRYPT_NEWKEYSET = 0x8;
 const CRYPT_DELETEKEYSET = 0x10;
 const CRYPT_MACHINE_KEYSET = 0x20;
+const CRYPT_SILENT = 0x40;
 const CRYPT_VERIFYCONTEXT = 0xf0000000;
 const CRYPT_EXPORTABLE = 0x1;
 const CRYPT_OAEP = 0x40;
@@ -27,7 +28,9 @@ const CALG_SHA_256 = 0x800c;
 const ERROR_NO_MORE_ITEMS = 259;
 
 export const Status = {
+  ERROR_FILE_NOT_FOUND: 2,
   ERROR_ACCESS_DENIED: 5,
+  ERROR_BUSY: 170,
   E_ACCESSDENIED: 0x80070005,
   NTE_BAD_KEY_STATE: 0x8009000b,
   NTE_NO_KEY: 0x8009000d,
@@ -35,6 +38,7 @@ export const Status = {
   NTE_PERM: 0x80090010,
   NTE_BAD_KEYSET: 0x80090016,
   NTE_KEYSET_NOT_DEF: 0x80090019,
+  NTE_KEYSET_ENTRY_BAD: 0x8009001a,
   NTE_PROV_TYPE_NO_MATCH: 0x8009001b,
 } as const;
 
@@ -63,14 +67,15 @@ function withContext<T>(keyset: Keyset, use: (context: Handle) => T, flags = 0, 
   );
 }
 
+/** Silent, as IIS is: a provider must fail rather than open a dialog that nobody sees. */
 function withKey<T>(keyset: Keyset, use: (key: Handle) => T): T {
-  return withContext(keyset, (context) =>
+  const useKeyOf = (context: Handle): T =>
     withHandle(
       (out) => call("CryptGetUserKey", context, AT_KEYEXCHANGE, out),
       (key) => win32().CryptDestroyKey(key),
       use,
-    ),
-  );
+    );
+  return withContext(keyset, useKeyOf, CRYPT_SILENT);
 }
 
 function exportBlob(key: Handle, type: number): Buffer {
@@ -106,12 +111,14 @@ export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: bool
     if (statusOf(error) !== Status.NTE_EXISTS) throw error;
     created = false;
   }
+  const access = created ? undefined : readKeysetSecurity(keyset);
   try {
     withContext(keyset, store);
   } catch (error) {
     if (created) deleteKeyset(keyset);
     throw error;
   }
+  if (access && !access.equals(readKeysetSecurity(keyset))) writeKeysetSecurity(keyset, access);
 }
 
 export function deleteKeyset(keyset: Keyset): void {
@@ -183,7 +190,7 @@ export function readKeysetSecurity(keyset: Keyset): Buffer {
 
 export function writeKeysetSecurity(keyset: Keyset, descriptor: Buffer): void {
   withContext(keyset, (context) =>
-    call("CryptSetProvParam", context, PP_KEYSET_SEC_DESCR, descriptor, DACL_SECURITY_INFORMATION),
+    call("CryptSetProvParam", context, PP_KEYSET_SEC_DESCR, keepInheritance(descriptor), DACL_SECURITY_INFORMATION),
   );
 }
 

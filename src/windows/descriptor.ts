@@ -29,6 +29,15 @@ export interface Dacl {
   readonly aces: readonly Ace[];
 }
 
+function sidAt(bytes: Buffer, start: number): Buffer {
+  return bytes.subarray(start, start + 8 + 4 * bytes.readUInt8(start + 1));
+}
+
+export function readOwner(descriptor: Buffer): Buffer | undefined {
+  const start = descriptor.readUInt32LE(4);
+  return start === 0 ? undefined : sidAt(descriptor, start);
+}
+
 function readAce(bytes: Buffer): Ace {
   const type = bytes.readUInt8(0);
   return {
@@ -36,7 +45,7 @@ function readAce(bytes: Buffer): Ace {
     kind: type === ACCESS_ALLOWED_ACE_TYPE ? "allow" : type === ACCESS_DENIED_ACE_TYPE ? "deny" : "other",
     inherited: (bytes.readUInt8(1) & INHERITED_ACE) !== 0,
     mask: bytes.readUInt32LE(4),
-    sid: bytes.subarray(8, 16 + 4 * bytes.readUInt8(9)),
+    sid: sidAt(bytes, 8),
   };
 }
 

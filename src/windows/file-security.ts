@@ -1,8 +1,8 @@
 import { resolve, toNamespacedPath } from "node:path";
 import { once } from "../lazy.js";
-import { currentUserSid } from "./accounts.js";
+import { currentUserSid, sidOf } from "./accounts.js";
 import { call, sized, statusOf, tryWin32, win32, Win32Error } from "./api.js";
-import { allow, DACL_SECURITY_INFORMATION, keepInheritance, protectedDescriptor } from "./descriptor.js";
+import { allow, DACL_SECURITY_INFORMATION, keepInheritance, protectedDescriptor, readOwner } from "./descriptor.js";
 
 const GENERIC_WRITE = 0x40000000;
 const CREATE_NEW = 1;
@@ -12,9 +12,12 @@ const FILE_ATTRIBUTE_COMPRESSED = 0x800;
 const FILE_ATTRIBUTE_ENCRYPTED = 0x4000;
 const INVALID_FILE_ATTRIBUTES = 0xffffffff;
 const INVALID_HANDLE_VALUE = -1;
-const OWNER_GROUP_AND_DACL = 0x1 | 0x2 | DACL_SECURITY_INFORMATION;
-/** S-1-5-32-544 */
-const ADMINISTRATORS = Buffer.from("01020000000000052000000020020000", "hex");
+const OWNER_SECURITY_INFORMATION = 0x1;
+const OWNER_GROUP_AND_DACL = OWNER_SECURITY_INFORMATION | 0x2 | DACL_SECURITY_INFORMATION;
+const ADMINISTRATORS = sidOf("S-1-5-32-544");
+const SYSTEM = sidOf("S-1-5-18");
+/** Whoever owns the file. On a share that may be another account than the one that this process runs as. */
+const OWNER_RIGHTS = sidOf("S-1-3-4");
 const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
   3: "ENOENT",
   5: "EACCES",
@@ -24,12 +27,23 @@ const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
 };
 
 const ownerOnly = once(() =>
-  protectedDescriptor([allow(currentUserSid(), FILE_ALL_ACCESS), allow(ADMINISTRATORS, FILE_ALL_ACCESS)]),
+  protectedDescriptor([currentUserSid(), OWNER_RIGHTS, ADMINISTRATORS].map((sid) => allow(sid, FILE_ALL_ACCESS))),
 );
 
 /** The `\\?\` form lifts the limit of 260 characters. */
 function native(path: string): string {
   return toNamespacedPath(resolve(path));
+}
+
+function readSecurity(path: string, parts: number): Buffer {
+  return sized((buffer, length) => call("GetFileSecurityW", native(path), parts, buffer, length[0], length));
+}
+
+/** Whether `path` belongs to this account, to an administrator, or to the owner of `other`. */
+export function hasTrustedOwner(path: string, other: string): boolean {
+  if (!tryWin32()) return false;
+  const [owner, otherOwner] = [path, other].map((file) => readOwner(readSecurity(file, OWNER_SECURITY_INFORMATION)));
+  return [currentUserSid(), ADMINISTRATORS, SYSTEM, otherOwner].some((sid) => sid && owner?.equals(sid));
 }
 
 /** Creates an empty file that, from its first moment, only this account and administrators can open. */
@@ -57,9 +71,7 @@ export function copyFileSecurity(from: string, to: string): boolean {
     return false;
   }
   try {
-    const descriptor = sized((buffer, length) =>
-      call("GetFileSecurityW", native(from), OWNER_GROUP_AND_DACL, buffer, length[0], length),
-    );
+    const descriptor = readSecurity(from, OWNER_GROUP_AND_DACL);
     call("SetFileAttributesW", native(to), attributes);
     call("SetFileSecurityW", native(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor));
     return true;

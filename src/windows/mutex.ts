@@ -3,20 +3,33 @@ import { win32, Win32Error } from "./api.js";
 
 const WAIT_OBJECT_0 = 0;
 const WAIT_ABANDONED = 0x80;
+const ERROR_ACCESS_DENIED = 5;
 const PATIENCE_MS = 60_000;
+
+function busy(): ConfigSealError {
+  return new ConfigSealError("FILE_LOCKED", "another configseal is still working on this container", {
+    hint: "wait for it to finish, then try again",
+  });
+}
+
+/** Another account's mutex cannot be opened, but it vanishes when that account is done. */
+function open(name: string): number {
+  const api = win32();
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; api.Sleep(25)) {
+    const mutex = api.CreateMutexW(null, 0, `Global\\${name}`);
+    if (mutex) return mutex;
+    const status = api.GetLastError();
+    if (status !== ERROR_ACCESS_DENIED) throw new Win32Error("CreateMutexW", status);
+  }
+  throw busy();
+}
 
 /** Runs `work` under a machine-wide mutex. Windows hands over the mutex of a killed process by itself. */
 export function withMutex<T>(name: string, work: () => T): T {
   const api = win32();
-  const mutex = api.CreateMutexW(null, 0, `Global\\${name}`);
-  if (!mutex) throw new Win32Error("CreateMutexW", api.GetLastError());
+  const mutex = open(name);
   try {
-    const result = api.WaitForSingleObject(mutex, PATIENCE_MS);
-    if (result !== WAIT_OBJECT_0 && result !== WAIT_ABANDONED) {
-      throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this container", {
-        hint: "wait for it to finish, then try again",
-      });
-    }
+    if (![WAIT_OBJECT_0, WAIT_ABANDONED].includes(api.WaitForSingleObject(mutex, PATIENCE_MS))) throw busy();
     try {
       return work();
     } finally {
