@@ -4,6 +4,7 @@ import { currentDeclaration } from "../config/protect.js";
 import { refuseDuplicate, refuseLocked } from "../config/protectable.js";
 import { refuseBrokenProvider } from "../config/provider-table.js";
 import type { ConfigSection } from "../config/section.js";
+import { entryProblem } from "../config/values/values.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { DEFAULT_KEY_BITS } from "../keys/rsa-key.js";
 import type { Declaration } from "../providers/declaration.js";
@@ -89,5 +90,7 @@ export function checkProtectedSection(section: ConfigSection, canDecrypt: boolea
       "rewrite it with: configseal rotate PATH --cipher aes256",
     );
   }
+  const problem = entryProblem(section);
+  if (problem) findings.push(findingFor("unloadable-section", section, problem));
   return findings;
 }

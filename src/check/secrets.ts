@@ -13,7 +13,9 @@ interface Secret {
   readonly offset: number;
 }
 
-const START_TAG = /<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
+/** A whole `<setting>`, whose value is a child, or else any start tag. */
+const TAG =
+  /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
 const NAMES_A_SERVER = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
 
 function secretIn(element: XmlElement): Secret | undefined {
@@ -57,8 +59,8 @@ function secretIn(element: XmlElement): Secret | undefined {
 
 function secretsInComment(comment: string): Secret[] {
   const secrets: Secret[] = [];
-  const prose = comment.replace(START_TAG, (tag, offset: number) => {
-    const element = tryParseFragment(tag.replace(/\/?>$/, "/>"));
+  const prose = comment.replace(TAG, (tag, offset: number) => {
+    const element = tryParseFragment(tag.endsWith("</setting>") ? tag : tag.replace(/\/?>$/, "/>"));
     if (!element) return tag;
     const secret = secretIn(element);
     if (secret) secrets.push({ ...secret, offset: offset + secret.offset });

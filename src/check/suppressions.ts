@@ -5,6 +5,7 @@ import type { Token } from "../xml/text.js";
 import type { Finding } from "./rules.js";
 
 const DIRECTIVE = /^<!--\s*configseal-ignore(-file)?(?![\w-])([^:]*?)(?::|-->)/;
+const WHOLE_FILE = 0;
 
 export function withoutSuppressed(
   findings: readonly Finding[],
@@ -21,7 +22,7 @@ export function withoutSuppressed(
   const scopes = directives.map(({ text, offset }) => {
     const [, wholeFile, names = ""] = DIRECTIVE.exec(text) ?? [];
     const rules: readonly string[] = names.match(/[^\s,]+/g) ?? [];
-    if (wholeFile) return { rules, from: 1, to: Infinity };
+    if (wholeFile) return { rules, from: WHOLE_FILE, to: WHOLE_FILE };
     const end = offset + text.length;
     const endsALine =
       offset > 0 && source.indentAt(offset) === undefined && /^[ \t]*[\r\n]/.test(source.text.slice(end, end + 200));
@@ -31,8 +32,14 @@ export function withoutSuppressed(
       to: lineAt(endsALine ? end : (endOf.get(source.text.indexOf("<", end)) ?? end)),
     };
   });
+  const silenced = new Set<string>();
+  for (const { rules, from, to } of scopes) {
+    for (const rule of rules.length > 0 ? rules : ["*"]) {
+      for (let line = from; line <= to; line++) silenced.add(`${rule} ${line}`);
+    }
+  }
   return findings.filter(
     ({ rule, line }) =>
-      !scopes.some(({ rules, from, to }) => from <= line && line <= to && (rules.length === 0 || rules.includes(rule))),
+      ![rule, "*"].some((name) => silenced.has(`${name} ${line}`) || silenced.has(`${name} ${WHOLE_FILE}`)),
   );
 }

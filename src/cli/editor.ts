@@ -36,6 +36,7 @@ export class Scratchpad {
   async edit(): Promise<void> {
     const editor = process.env.VISUAL || process.env.EDITOR || (isWindows ? "notepad" : "vi");
     // The variable is a shell command, as for git. The path travels apart from it, so it is never parsed as one.
+    const isSimple = !/^\s*\w+=|[;&|(){}\n]/.test(editor); // Then it can take the shell's place, and gets our signal.
     const start = (): ChildProcess =>
       isWindows
         ? spawn(`${editor} "%CONFIGSEAL_DRAFT%"`, {
@@ -43,7 +44,7 @@ export class Scratchpad {
             stdio: "inherit",
             env: { ...process.env, CONFIGSEAL_DRAFT: this.path },
           })
-        : spawn("/bin/sh", ["-c", `${editor} "$@"`, editor, this.path], { stdio: "inherit" });
+        : spawn("/bin/sh", ["-c", `${isSimple ? "exec " : ""}${editor} "$@"`, editor, this.path], { stdio: "inherit" });
     const end = await endOf(() => (this.editor = start()), "the editor");
     if (end === 0) return;
     throw new ConfigSealError(

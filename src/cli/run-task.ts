@@ -4,12 +4,12 @@ import { configFrom, configPathOf } from "../config/open.js";
 import { ConfigSealError, withPlace } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { readStdin, STDIN_NAME } from "../files/read.js";
+import type { Walk } from "../files/walk.js";
 import { writeFile } from "../files/write.js";
 import { runBatch } from "../fleet/batch.js";
 import { writes } from "../fleet/jobs.js";
 import type { Outcome } from "../fleet/outcome.js";
 import { failureOf, Runner, type FileResult, type Task } from "../fleet/runner.js";
-import type { Walk } from "../fleet/walk.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "./output.js";
 import { Progress } from "./progress.js";
@@ -45,7 +45,7 @@ function runToOutput(task: Task, path: string, output: string): Promise<FileResu
       );
     }
     if (!writes(task.job) || task.dryRun) return report;
-    // A copy is never more readable than its original, and a decrypted one is private.
+    // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
     const mode =
       task.job.kind === "decrypt" ? 0o600 : ((statIfAny(config.file.path ?? "")?.mode ?? 0o666) & 0o666) | 0o600;
     if (output === "-") write(1, config.toBytes());

@@ -54,7 +54,15 @@ export async function changeEntry(
   options: SharedOptions,
   change: (config: Config) => [ConfigSection, string],
 ): Promise<void> {
-  const [section, result] = await changeConfig(path, environmentWith(await suppliedKey(options.key)), change);
-  const state = section.exists ? (section.isProtected ? ", which is protected" : ", which is not protected") : "";
-  status(withPlace({ file: section.place.file }, `${result} in ${section.label}${state}`));
+  const report = await changeConfig(path, environmentWith(await suppliedKey(options.key)), (config) => {
+    const [section, result] = change(config);
+    // The entry may have gone to a file= target.
+    const file = config.files().find(({ isChanged }) => isChanged)?.name ?? section.place.file;
+    const isProtected = section.isProtected && file === section.place.file;
+    return withPlace(
+      { file },
+      `${result} in ${section.label}${section.exists ? `, which is ${isProtected ? "" : "not "}protected` : ""}`,
+    );
+  });
+  status(report);
 }

@@ -4,7 +4,8 @@ import { isMainConfigName } from "../config/fragment-owner.js";
 import { baseNameOf } from "../config/transform.js";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
-import { walk, type Walk } from "../fleet/walk.js";
+import { walk, type Walk } from "../files/walk.js";
+import { warn } from "./output.js";
 
 export interface Search {
   readonly recursive?: boolean | undefined;
@@ -17,7 +18,7 @@ export function findTargets(paths: readonly string[], { recursive, transforms }:
     throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
   }
   const isTransform = (name: string): boolean => transforms === true && baseNameOf(name) !== undefined;
-  const found: Walk = { files: [], errors: [] };
+  const found: Walk = { files: [], errors: [], links: [] };
   for (const path of paths) {
     const isFolder = (recursive === true || transforms === true) && statIfAny(path)?.isDirectory() === true;
     if (!isFolder || !recursive) found.files.push(path);
@@ -30,6 +31,7 @@ export function findTargets(paths: readonly string[], { recursive, transforms }:
       );
     }
   }
+  for (const link of found.links) warn(`${link} is a link to a folder, and was not searched; name it to include it`);
   if (found.files.length + found.errors.length === 0) {
     throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
       file: paths.join(", "),

@@ -39,7 +39,7 @@ function expandVariables(element: XmlElement): string {
 }
 
 function folderKey(folder: string): string {
-  return isWindows ? foldCase(resolve(folder)) : resolve(folder);
+  return foldCase(resolve(folder));
 }
 
 export class ApplicationHost {
@@ -126,7 +126,7 @@ export class ApplicationHost {
     return (place?.site.directories ?? []).some(({ path, element }) => {
       if (!place || path.length <= place.path.length || !startsWithParts(path, place.path)) return false;
       const physical = attempt(() => expandVariables(element));
-      return physical instanceof ConfigSealError || !isInside(resolve(folder), physical);
+      return physical instanceof ConfigSealError || !isInside(folderKey(folder), folderKey(physical));
     });
   }
 

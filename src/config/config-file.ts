@@ -1,4 +1,4 @@
-import { inContext } from "../errors.js";
+import { ConfigSealError, inContext } from "../errors.js";
 import { readFile } from "../files/read.js";
 import { checkSize, CONFIG_LIMIT } from "../limits.js";
 import { XmlDocument } from "../xml/document.js";
@@ -52,7 +52,18 @@ export class ConfigFile {
   }
 
   toBytes(): Buffer {
-    const bytes = this.encoding.encode(this.document.toString());
+    const text = this.document.toString();
+    const bytes = this.encoding.encode(text);
+    if (!this.encoding.isUnicode && this.encoding.decode(bytes) !== text) {
+      throw new ConfigSealError(
+        "ENCODING_INVALID",
+        `the result holds a character that ${this.encoding.name} cannot store`,
+        {
+          file: this.name,
+          hint: 'save the file as UTF-8 with encoding="utf-8" first',
+        },
+      );
+    }
     // A result past the limit could never be opened again.
     inContext(
       () => ({ doing: "cannot write the result" }),

@@ -52,6 +52,11 @@ export class Config implements Configuration {
     }
   }
 
+  /** Whether the file is below its application's root. */
+  get isSubfolder(): boolean {
+    return this.position.virtualPath.length > this.position.applicationDepth;
+  }
+
   get appSettings(): Values {
     return this.section("appSettings");
   }

@@ -1,10 +1,9 @@
 // The decrypted view of a configuration that `edit` opens, and the way back from it.
 import { ConfigSealError } from "../errors.js";
 import { XmlDocument } from "../xml/document.js";
-import type { XmlElement } from "../xml/element.js";
 import { fitToEncoding } from "../xml/encoding.js";
-import { parseFragment } from "../xml/parse.js";
 import { Source } from "../xml/source.js";
+import { tokensOf } from "../xml/text.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
 import type { ConfigFile } from "./config-file.js";
 import { Config } from "./config.js";
@@ -12,7 +11,9 @@ import { currentProvider } from "./protect.js";
 import { checkProtectable, refuseDuplicate } from "./protectable.js";
 import { ProviderTable, refuseBrokenProvider } from "./provider-table.js";
 import { refuseStale } from "./save.js";
+import { locationKey } from "./scan.js";
 import type { ConfigSection } from "./section.js";
+import { entryProblem } from "./values/values.js";
 
 /** A protected section, and what stands for it in the view. */
 interface Opened {
@@ -49,15 +50,12 @@ function open(section: ConfigSection): Opened {
   });
 }
 
-/** The longer attribute values and texts of an element: where its secrets would be. */
-function valuesIn(element: XmlElement): string[] {
-  const raw = [...element.walk()].flatMap((inner) => [
-    ...inner.attributes
-      .filter(({ name }) => !/^(?:key|name|providerName)$/.test(name))
-      .map(({ quote, end }) => inner.startTag.slice(quote + 1, end - 1)),
-    inner.children.length === 0 ? inner.innerXml.trim() : "",
-  ]);
-  return raw.filter((value) => value.length >= 6);
+/** The tags with attributes, and the texts, of a section: what a copy of it would repeat. */
+function piecesOf(xml: string): string[] {
+  const pieces = Array.from(tokensOf(xml), ({ kind, text }) =>
+    kind === "tag" && !text.includes("=") ? "" : text.trim(),
+  );
+  return pieces.filter((piece) => piece.length >= 8 && !/^<(?:remove\b|setting\b)/.test(piece));
 }
 
 export class Draft {
@@ -98,28 +96,41 @@ export class Draft {
 
     const added = config.sections().filter(({ path, location }) => !original.section(path, { location }).exists);
     const resealed: ConfigSection[] = [];
-    const gone: Opened[] = [];
+    const placed = new Set<ConfigSection>();
     for (const opened of this.opened) {
-      const { path, location } = opened.section;
-      // One that was moved to another location stays protected there.
-      const section =
-        config.find(path, location).find(({ exists }) => exists) ??
-        added.find((other) => other.path === path && !other.isProtected);
-      if (!section) gone.push(opened);
-      else if (section.doing("encrypt", () => this.putBack(opened, section))) resealed.push(section);
+      const { path, location, label } = opened.section;
+      // One that was moved or copied to another location is protected there too.
+      const heirs = [...config.find(path, location), ...added.filter((other) => other.path === path)];
+      for (const section of heirs.filter((heir) => heir.exists && !placed.has(heir))) {
+        placed.add(section);
+        if (section.doing("encrypt", () => this.putBack(opened, section))) resealed.push(section);
+      }
+      const newcomer = added.find((section) => !this.opened.some((other) => other.section.path === section.path));
+      if (heirs.some(({ exists }) => exists)) continue;
+      if (newcomer) {
+        throw leak(shownAs, `${label} was protected and is gone, and the new ${newcomer.label} would be readable`);
+      }
+      opened.section.notify(`${label} is no longer in the file`);
     }
-    gone.forEach((opened) => this.refuseLeak(opened, config));
+    this.refuseLeaks(config, shownAs);
+    for (const problem of resealed.map(entryProblem)) if (problem) throw problem;
     return { config, resealed };
   }
 
   private putBack({ section: before, shown, merged, algorithms }: Opened, section: ConfigSection): boolean {
     const { keyring } = section.config.environment;
-    if (section.configSource !== undefined || section.isProtected) return false; // The user put something else there.
+    if (section.configSource !== undefined) return false;
+    if (section.isProtected) {
+      section.content(); // The user put ciphertext there, which has to open.
+      return false;
+    }
     const { xml } = section.require();
     const isChanged = merged || xml !== shown;
     const providerName = before.provider ?? "";
     if (isChanged) checkProtectable(section, { provider: providerName });
-    section.replace(before.require().xml);
+    // A copy gets an element of its own, and not a second pointer to the same file.
+    const isCopy = locationKey(section.location) !== locationKey(before.location);
+    section.replace(isCopy ? before.holder().element.xml : before.require().xml);
 
     const declaration = new ProviderTable(section.config).find(providerName);
     if (new ProviderTable(before.config).find(providerName) && !declaration) {
@@ -134,17 +145,26 @@ export class Draft {
     return isChanged;
   }
 
-  /** A section that was commented out or renamed is gone as a section, but its secrets are still there. */
-  private refuseLeak({ section, shown }: Opened, config: Config): void {
-    const [before, after] = [this.original.toString(), config.toString()];
-    if (!valuesIn(parseFragment(shown)).some((value) => after.includes(value) && !before.includes(value))) return;
-    throw new ConfigSealError(
-      "SECTION_NOT_FOUND",
-      `${section.label} was protected and is gone, but its values would stay in the file, readable`,
-      {
-        file: config.file.name,
-        hint: "restore the section or delete its text; to keep it readable, use: configseal decrypt",
-      },
+  /** What is commented out, or pasted elsewhere, is outside the section and would not be encrypted. */
+  private refuseLeaks(config: Config, shownAs: string): void {
+    const before = new Set(piecesOf(uncommented(this.original.toString())));
+    const after = new Set(piecesOf(uncommented(config.toString())));
+    const leaked = this.opened.find(({ shown }) =>
+      piecesOf(uncommented(shown)).some((piece) => after.has(piece) && !before.has(piece)),
     );
+    if (leaked) {
+      throw leak(shownAs, `entries of the protected ${leaked.section.label} would stay in the file, readable`);
+    }
   }
+}
+
+function uncommented(xml: string): string {
+  return xml.replace(/<!--|-->/g, " ");
+}
+
+function leak(file: string, reason: string): ConfigSealError {
+  return new ConfigSealError("CONFIG_INVALID", reason, {
+    file,
+    hint: "keep that text inside its section, or delete it; to make a section readable, use: configseal decrypt",
+  });
 }

@@ -31,7 +31,7 @@ export class Environment {
     this.keyring = new Keyring({
       ...options,
       key: options.key ?? (env.CONFIGSEAL_KEY || undefined),
-      notify: this.notify,
+      notify: options.onNotice,
     });
     this.machineConfig =
       options.machineConfig ??

@@ -4,6 +4,7 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase, realTarget, sameName, splitPath } from "../files/paths.js";
 import { ConfigFile } from "./config-file.js";
 import { Config, isFragment, type Position } from "./config.js";
+import { PROVIDER_ATTRIBUTE } from "./envelope.js";
 import type { Environment } from "./environment.js";
 import { positionOf, standalonePosition } from "./hierarchy.js";
 import { resolveConfigSource, resolveFileAttribute } from "./linked-files.js";
@@ -17,14 +18,18 @@ export function isMainConfigName(name: string): boolean {
 function ownerIn(candidate: string, fragment: string, environment: Environment): Position["owner"] {
   const file = attempt(() => ConfigFile.read(candidate));
   if (file instanceof ConfigSealError || isFragment(file)) return undefined;
-  if (!foldCase(file.document.toString()).includes(foldCase(basename(fragment)))) return undefined;
+  const text = file.document.toString();
+  // A file attribute may be hidden in ciphertext.
+  if (!foldCase(text).includes(foldCase(basename(fragment))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
   const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(fragment);
   for (const section of new Config(file, environment, positionOf(file, environment)).sections()) {
     const element = section.require();
     if (section.configSource !== undefined && isTarget(attempt(() => resolveConfigSource(candidate, element)))) {
       return { section, attribute: "configSource" };
     }
-    if (isTarget(resolveFileAttribute(candidate, element))) return { section, attribute: "file" };
+    const mergedPath = (): string | undefined =>
+      resolveFileAttribute(section.holder().file.path, section.content().element);
+    if (section.mergesFile && isTarget(attempt(mergedPath))) return { section, attribute: "file" };
   }
   return undefined;
 }

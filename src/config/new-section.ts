@@ -1,22 +1,44 @@
 import { ConfigSealError } from "../errors.js";
-import type { XmlDocument } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
+import { fitToEncoding } from "../xml/encoding.js";
 import { emptyElement } from "../xml/text.js";
+import type { ConfigFile } from "./config-file.js";
+import type { Config } from "./config.js";
 import { locationKey, locationOf } from "./scan.js";
-import { PROVIDERS_SECTION } from "./stock-sections.js";
+import { APPLICATION_LEVEL_SECTIONS, PROVIDERS_SECTION } from "./stock-sections.js";
 
-function newLocation(document: XmlDocument, location: string): XmlElement {
+function newLocation({ document, encoding }: ConfigFile, location: string): XmlElement {
   const path = location.replaceAll("\\", "/");
   if (/^[\s./]|[\s./]$|[?:*"<>|]/.test(path)) {
     throw new ConfigSealError("USAGE", `.NET does not accept "${location}" as a location`, {
       hint: "give a relative path such as admin/reports",
     });
   }
-  return document.insert(document.root, [[0, emptyElement("location", { path })]]);
+  return document.insert(document.root, [[0, fitToEncoding(emptyElement("location", { path }), encoding)]]);
+}
+
+export function checkPlacement(config: Config, path: string, location: string): void {
+  if (path === "configSections") {
+    throw new ConfigSealError("CONFIG_INVALID", "it holds declarations, not values", {
+      hint: "change it with: configseal edit",
+    });
+  }
+  if (
+    (location === "" && !config.isSubfolder) ||
+    !APPLICATION_LEVEL_SECTIONS.some((name) => path === `system.web/${name}`)
+  ) {
+    return;
+  }
+  const root = location === "" ? config.position.parent : config;
+  throw new ConfigSealError("CONFIG_INVALID", ".NET allows this section only at the root of an application", {
+    hint: `put it at the own level of ${root?.file.name ?? "the root's web.config"}`,
+  });
 }
 
 /** Adds the empty element of a section, with the groups and `<location>` that it needs. */
-export function addSection(document: XmlDocument, path: string, location: string): XmlElement {
+export function addSection(config: Config, path: string, location: string): XmlElement {
+  checkPlacement(config, path, location);
+  const { document } = config.file;
   const { root } = document;
   if (path === PROVIDERS_SECTION) {
     // configSections has to stay the first child.
@@ -28,7 +50,9 @@ export function addSection(document: XmlDocument, path: string, location: string
     .filter((element) => locationKey(locationOf(element)) === locationKey(location));
   const containers = location === "" ? [root, ...locations] : locations;
   let parent =
-    containers.find((container) => container.child(names[0] ?? "")) ?? containers[0] ?? newLocation(document, location);
+    containers.find((container) => container.child(names[0] ?? "")) ??
+    containers[0] ??
+    newLocation(config.file, location);
   for (const name of names) parent = parent.child(name) ?? document.insert(parent, [[0, emptyElement(name, {})]]);
   return parent;
 }

@@ -4,7 +4,7 @@
 import type { Place } from "../errors.js";
 import type { XmlElement } from "../xml/element.js";
 import { parseFragment, tryParseFragment } from "../xml/parse.js";
-import { isBlank, mapValues } from "../xml/text.js";
+import { isBlank, mapValues, tokensOf } from "../xml/text.js";
 
 const MARK = "&#x000";
 
@@ -30,17 +30,24 @@ export function fromPlaintext(plaintext: string): string {
   );
 }
 
+/** A reference means nothing inside CDATA, and splitting the block would mislead handlers that read its first node. */
+export function hasCarriageReturnInCdata(xml: string): boolean {
+  return (
+    xml.includes("<![CDATA[") && [...tokensOf(xml)].some(({ kind, text }) => kind === "cdata" && text.includes("\r"))
+  );
+}
+
 /** CBC has no integrity check, so a plaintext counts only if it is exactly one element with the section's name. */
 export function acceptPlaintext(plaintext: string, name: string, origin: () => Place): XmlElement | undefined {
   const element = tryParseFragment(plaintext, origin);
   return element?.name === name && element.xml.length === plaintext.trim().length ? element : undefined;
 }
 
-/** The decrypted element with the values that .NET sees. Only another tool's plaintext can differ. */
+/** The decrypted element with the values that .NET sees. */
 export function asDotNetReads(decrypted: XmlElement): XmlElement {
-  const xml = mapValues(decrypted.xml, (raw, kind) => {
-    if (kind === "attribute") return raw.replace(/\r\n|[\t\n\r]/g, " ");
-    return isBlank(raw) ? raw : raw.replace(/\r\n?/g, "\n");
-  });
+  const spaced = mapValues(decrypted.xml, (raw, kind) =>
+    kind === "attribute" ? raw.replace(/\r\n|[\t\n\r]/g, " ") : raw,
+  );
+  const xml = spaced.replace(/\r\n?/g, "\n");
   return xml === decrypted.xml ? decrypted : parseFragment(xml, () => decrypted.place);
 }

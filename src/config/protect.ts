@@ -1,4 +1,5 @@
 // Decides which provider and algorithms a section gets.
+import { dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
@@ -9,6 +10,7 @@ import { CIPHER_CHOICES, rsaProvider } from "../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 import { readEncryptedData, sameAlgorithms, type Algorithms } from "../xmlenc/encrypted-data.js";
 import { refuseStrays } from "./envelope.js";
+import { heirsOf, valuesAfter } from "./heirs.js";
 import { checkProtectable, warningsFor } from "./protectable.js";
 import { chooseProvider, declareProvider, usesContainer, type ProviderChoice } from "./provider-choice.js";
 import { ProviderTable, refuseBrokenProvider } from "./provider-table.js";
@@ -61,8 +63,31 @@ export function sealWith(
     provider: createProvider(declaration, keyring),
     algorithms,
   });
-  if (isNew) declareProvider(section.config, declaration);
+  if (isNew) {
+    declareProvider(section.config, declaration);
+    warnOfSharers(section);
+  }
   return commit();
+}
+
+/** Another program's file may point to the same target, and needs the new declaration as well. */
+function warnOfSharers(section: ConfigSection): void {
+  const { config, configSource } = section;
+  if (configSource === undefined) return;
+  for (const [file, text] of heirsOf(config).texts) {
+    const isSibling =
+      dirname(file) === dirname(join(config.file.path ?? "")) && !text.includes("XML-Document-Transform");
+    if (isSibling && valuesAfter("configSource", text).some((other) => sameName(other, configSource))) {
+      section.notify(`${file} points to this file too, and cannot load it until the same command has run on it`);
+    }
+  }
+}
+
+/** Declares the provider that a section already names, as when a file that shares its target went first. */
+export function adoptProvider(section: ConfigSection, { declaration, isNew }: ProviderChoice): boolean {
+  if (!isNew || !sameName(declaration.name, section.provider ?? "")) return false;
+  declareProvider(section.config, declaration);
+  return true;
 }
 
 function isAsAsked(section: ConfigSection, { provider, container, cipher }: ProtectOptions): boolean {
@@ -93,8 +118,9 @@ export function protectSection(section: ConfigSection, options: ProtectOptions):
         hint: "drop --cipher, or use RSA with --container NAME",
       });
     }
+    const isNew = choice.isNew && !adoptProvider(section, choice);
     const { xml, element, protection } = section.content();
-    const sealed = sealWith(section, xml, choice, asked ?? protection?.algorithms, keyring);
+    const sealed = sealWith(section, xml, { ...choice, isNew }, asked ?? protection?.algorithms, keyring);
     if (!wasProtected) for (const warning of warningsFor(section, element)) section.notify(warning);
     return sealed;
   });

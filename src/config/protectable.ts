@@ -4,6 +4,7 @@ import type { ProtectOptions } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
 import type { Config } from "./config.js";
 import { inputsOf } from "./inputs.js";
+import { hasCarriageReturnInCdata } from "./plaintext.js";
 import type { ConfigSection } from "./section.js";
 
 function refuse(reason: string, hint: string): never {
@@ -54,7 +55,7 @@ function inheritedPrefix(
   return missing;
 }
 
-function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions): void {
+function checkDeclared({ config, path, mergesFile }: ConfigSection, options: ProtectOptions): void {
   const { owner } = config.position;
   const definition = config.schema.get(path);
   if (definition?.refusal) refuse(definition.refusal, "keep secrets out of it");
@@ -65,7 +66,8 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
     );
   }
   if (config.isFragment && !owner) {
-    if (options.provider !== undefined || (definition && config.environment.keyring.supplied())) return;
+    // An appSettings root could as well be a file= target.
+    if (options.provider !== undefined || (definition && !mergesFile && config.environment.keyring.supplied())) return;
     refuse(
       `the file's root is <${config.file.document.root.name}>, and no web.config or app.config nearby points to it with configSource`,
       ".NET decrypts such a file only as a configSource target: name the web.config that points to it instead, or give --provider",
@@ -85,6 +87,12 @@ export function checkProtectable(section: ConfigSection, options: ProtectOptions
   refuseDuplicate(section);
   refuseLocked(section);
   const { element } = section.holder();
+  if (element.attribute("configSource") !== undefined) {
+    refuse(
+      "it only points to another file, and .NET would not follow an encrypted configSource",
+      "name that file instead, with --provider",
+    );
+  }
   const transformRefusal = transform?.refusalFor(element);
   if (transformRefusal) {
     refuse(transformRefusal, 'write the whole section with xdt:Transform="Replace", or encrypt after the build');
@@ -124,6 +132,11 @@ export function warningsFor(section: ConfigSection, plain: XmlElement): string[]
   if (path === "appSettings" && usesIisnode(config)) {
     warnings.push(
       "this site uses iisnode, which fails on protected appSettings; if it does, decrypt that section again",
+    );
+  }
+  if (hasCarriageReturnInCdata(plain.xml)) {
+    warnings.push(
+      `.NET will read the CRLF line ends in the CDATA of ${path} as LF; if that matters, write the value as plain text`,
     );
   }
   if (section.configSource?.includes("/")) {

@@ -1,6 +1,6 @@
 // Picks the provider to encrypt with, and declares one where none will do.
 import { ConfigSealError } from "../errors.js";
-import { sameName } from "../files/paths.js";
+import { foldCase, sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
 import { containerOf, declarationOf, RSA_PROVIDER, RSA_TYPE, type Declaration } from "../providers/declaration.js";
 import type { ProtectOptions } from "../types.js";
@@ -8,6 +8,7 @@ import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { emptyElement } from "../xml/text.js";
 import type { Config } from "./config.js";
+import { heirsOf, namesTakenBelow } from "./heirs.js";
 import { ProviderTable } from "./provider-table.js";
 import { PROVIDERS_SECTION } from "./stock-sections.js";
 
@@ -39,8 +40,9 @@ export function newProvider(
     );
   }
   const table = new ProviderTable(config);
+  const takenBelow = namesTakenBelow(heirsOf(config));
   let name = wanted;
-  for (let number = 2; table.find(name); number++) name = `${wanted}${number}`;
+  for (let number = 2; table.find(name) ?? takenBelow.has(foldCase(name)); number++) name = `${wanted}${number}`;
   return { declaration: declarationOf({ name, ...attributes }), isNew: true };
 }
 

@@ -1,8 +1,7 @@
-import { accessSync, constants } from "node:fs";
 import { ConfigSealError } from "../errors.js";
 import { withLock, withLockWhenFree } from "../files/lock.js";
 import { onFile } from "../files/system.js";
-import { writeFile } from "../files/write.js";
+import { checkWritable, writeFile } from "../files/write.js";
 import type { ConfigFile } from "./config-file.js";
 
 function withLocks(paths: readonly string[], work: () => void): void {
@@ -30,7 +29,7 @@ export function saveFiles(files: readonly ConfigFile[]): void {
     writes.map(({ path }) => path),
     () => {
       refuseStale(files);
-      for (const { path } of writes.slice(1)) onFile("write", path, () => accessSync(path, constants.W_OK));
+      for (const { path } of writes.slice(1)) onFile("write", path, () => checkWritable(path));
       for (const { file, path, bytes } of writes) {
         writeFile(path, bytes, { mode: 0o600 });
         file.markSaved();

@@ -14,6 +14,7 @@ import { addSection } from "./new-section.js";
 import { sectionNotFound } from "./not-found.js";
 import { currentProvider, protectSection } from "./protect.js";
 import type { Occurrence } from "./scan.js";
+import { lastPart } from "./schema.js";
 import { envelopeOf, openElement, sealElement, type Content, type SealRequest } from "./sealing.js";
 import { valuesOf } from "./values/values.js";
 
@@ -196,7 +197,6 @@ export class ConfigSection implements Section {
   /** Edits the content as a document of its own. The section is added to the file if need be. */
   edit(change: (document: XmlDocument) => void): void {
     if (!this.exists && this.config.isFragment) this.require();
-    const name = this.path.slice(this.path.lastIndexOf("/") + 1);
     const apply = (xml: string, holder?: Holder): string => {
       const document = new XmlDocument(
         new Source(xml, undefined, () => this.place),
@@ -206,8 +206,8 @@ export class ConfigSection implements Section {
       return document.toString();
     };
     if (!this.element) {
-      apply(`<${name} />`); // A rehearsal, so that a change that fails leaves no empty section behind.
-      this.element = addSection(this.config.file.document, this.path, this.location);
+      apply(`<${lastPart(this.path)} />`); // A rehearsal, so that a change that fails leaves no empty section behind.
+      this.element = addSection(this.config, this.path, this.location);
     }
     const { xml } = this.content();
     const changed = apply(xml, this.holder());

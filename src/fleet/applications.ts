@@ -17,14 +17,10 @@ export function nestedFiles(files: readonly string[]): Set<string> {
   return new Set(files.filter((file) => isBelow(resolve(dirname(file)))));
 }
 
-export function isSubfolderConfig({ position }: Config): boolean {
-  return position.virtualPath.length > position.applicationDepth;
-}
-
 /** Whether a file that was found by searching a tree is one that a machineKey is meant for. */
 export function takesMachineKey(config: Config, nested: ReadonlySet<string>): boolean {
   const { path = "" } = config.file;
   if (config.section(MACHINE_KEY).exists) return true;
-  if (!isWebConfig(path) || isSubfolderConfig(config)) return false;
+  if (!isWebConfig(path) || config.isSubfolder) return false;
   return !nested.has(path) || declaresApplication(config.file) || readFolder(dirname(path)).hasRootMarker;
 }

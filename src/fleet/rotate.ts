@@ -1,6 +1,6 @@
 import type { Config } from "../config/config.js";
 import { refuseStrays } from "../config/envelope.js";
-import { algorithmsFor, currentDeclaration, sealWith } from "../config/protect.js";
+import { adoptProvider, algorithmsFor, currentDeclaration, sealWith } from "../config/protect.js";
 import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "../config/provider-choice.js";
 import { ProviderTable } from "../config/provider-table.js";
 import type { Content } from "../config/sealing.js";
@@ -9,7 +9,7 @@ import { attempt, ConfigSealError, hasCode } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
 import { thumbprintOf } from "../keys/certificate.js";
 import type { Keyring } from "../keys/keyring.js";
-import { declaredThumbprint, type Declaration } from "../providers/declaration.js";
+import { containerOf, declaredThumbprint, type Declaration } from "../providers/declaration.js";
 import type { Cipher } from "../types.js";
 import { readEncryptedData, sameAlgorithms } from "../xmlenc/encrypted-data.js";
 import { changed, unchanged, type Outcome } from "./outcome.js";
@@ -63,7 +63,9 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
   const oldKeyring = section.config.environment.keyring;
   const envelope = section.envelope();
   refuseStrays(envelope);
-  const choice = destinationOf(section, rotation);
+  const destination = destinationOf(section, rotation);
+  const isAdopted = adoptProvider(section, destination);
+  const choice = { ...destination, isNew: destination.isNew && !isAdopted };
   const asked = algorithmsFor(rotation.cipher);
   const hasArrived = !choice.isNew && sameName(choice.declaration.name, section.provider ?? "");
   const isLabelled = (algorithms: typeof asked): boolean =>
@@ -78,7 +80,9 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
   if (content instanceof ConfigSealError) {
     const isNamedTarget = rotation.container !== undefined || choice.declaration.kind === "pkcs12";
     if (!hasCode(viaNew, "KEY_PUBLIC_ONLY")) throw hasArrived && isNamedTarget ? (viaNew as ConfigSealError) : content;
-    if (isNamedTarget && (!asked || isLabelled(asked))) {
+    // The store's own key for that container failing is evidence; an old key failing is what a finished job looks like.
+    const isRefuted = !oldKeyring.supplied() && content.code === "DECRYPTION_FAILED";
+    if (isNamedTarget && !isRefuted && (!asked || isLabelled(asked))) {
       return unchanged(section, "is already on the new provider (not verified, as the new key is public only)");
     }
     const hint = "if an earlier run rotated it already, give the new private key as --to-key, so that this can be seen";
@@ -89,8 +93,12 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
   const newKey = rotation.keyring.supplied();
   const hasNewKey =
     opensWithNew || (hasArrived && newKey !== undefined && content.protection.key?.matches(newKey) === true);
-  if (hasNewKey && isLabelled(algorithms) && isLabelled(content.protection.algorithms)) {
+  if (hasNewKey && !isAdopted && isLabelled(algorithms) && isLabelled(content.protection.algorithms)) {
     return unchanged(section, "is already rotated");
+  }
+  const container = containerOf(choice.declaration);
+  if (hasArrived && !hasNewKey && container !== undefined) {
+    section.notify(`servers cannot open it until container "${container}" holds the new key; --to NEW avoids that gap`);
   }
   return changed(section, "rotated", sealWith(section, content.xml, choice, algorithms, rotation.keyring));
 }

@@ -1,4 +1,5 @@
 import type { Config } from "../config/config.js";
+import { checkPlacement } from "../config/new-section.js";
 import { refuseDuplicate, refuseLocked } from "../config/protectable.js";
 import type { ConfigSection } from "../config/section.js";
 import { MACHINE_KEY } from "../config/stock-sections.js";
@@ -55,6 +56,7 @@ export function keyToCopy(config: Config): MachineKey {
 /** Puts `key` at the file's own level, and leaves the element's other attributes as they are. */
 export function applyMachineKey(config: Config, key: MachineKey, force: boolean): "added" | "replaced" | "unchanged" {
   const section = config.section(MACHINE_KEY);
+  if (!section.exists) section.doing("change", () => checkPlacement(config, MACHINE_KEY, ""));
   const old = machineKeyOf(section);
   const wanted = { ...key, compatibilityMode: old.compatibilityMode };
   if (section.exists && machineKeyFingerprint(old) === machineKeyFingerprint(wanted)) return "unchanged";

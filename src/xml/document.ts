@@ -87,7 +87,7 @@ export class XmlDocument {
     const splice = this.claim(old);
     splice.lead += lead;
     this.attach(splice, element, old.parent);
-    if (old.parent) old.parent.children = old.parent.children.map((child) => (child === old ? element : child));
+    if (old.parent) old.parent.spliceChildren(old.parent.children.indexOf(old), 1, element);
     else this.root = element;
     return element;
   }
@@ -110,7 +110,7 @@ export class XmlDocument {
     }
     splice.element = undefined;
     if (isBlank(splice.lead)) splice.lead = "";
-    if (element.parent) element.parent.children = element.parent.children.filter((child) => child !== element);
+    element.parent?.spliceChildren(element.parent.children.indexOf(element), 1);
     this.markEdited(element.parent);
   }
 
@@ -134,7 +134,7 @@ export class XmlDocument {
     );
     const index =
       where === "first" ? 0 : where === "last" ? parent.children.length : parent.children.indexOf(where) + 1;
-    parent.children = parent.children.toSpliced(index, 0, element);
+    parent.spliceChildren(index, 0, element);
     return element;
   }
 

@@ -84,6 +84,12 @@ export class XmlElement {
     return this.children.filter((child) => child.name === name);
   }
 
+  /** For XmlDocument, which records the same change in the text. */
+  spliceChildren(index: number, count: number, ...added: XmlElement[]): void {
+    if (this.children === NO_CHILDREN) this.children = [];
+    (this.children as XmlElement[]).splice(index, count, ...added);
+  }
+
   /** This element and all below it, in document order. */
   *walk(): Generator<XmlElement> {
     const pending: XmlElement[] = [this];

@@ -34,11 +34,15 @@ export function escapeText(value: string): string {
   return escapeWith(/[&<>\r]/g, value);
 }
 
+function characterOf(code: number): string {
+  return code <= 0x10ffff ? String.fromCodePoint(code) : "\uFFFD";
+}
+
 /** Resolves references. Like .NET's configuration reader, and unlike the XML standard, it keeps line breaks and tabs. */
 export function unescapeXml(raw: string): string {
   if (!raw.includes("&")) return raw;
   return raw.replace(/&(#x|#)?(\w+);/g, (whole, radix: string | undefined, name: string) =>
-    radix ? String.fromCodePoint(parseInt(name, radix === "#x" ? 16 : 10)) : (ENTITIES[name] ?? whole),
+    radix ? characterOf(parseInt(name, radix === "#x" ? 16 : 10)) : (ENTITIES[name] ?? whole),
   );
 }
 

@@ -5,7 +5,7 @@ import type { XmlAttribute, XmlElement } from "../../xml/element.js";
 import { emptyElement } from "../../xml/text.js";
 import type { ConfigSection } from "../section.js";
 import { inheritedValue } from "./entry-values.js";
-import { editPart, lockedBy, partsOf, type Part } from "./parts.js";
+import { editPart, lockedBy, locks, partsOf, type Part } from "./parts.js";
 
 const NAME = /^[A-Za-z_][\w.-]*$/;
 
@@ -33,16 +33,6 @@ function attributeIn(element: XmlElement | undefined, name: string): XmlAttribut
   return (
     element?.attributes.find((other) => other.name === name) ??
     element?.attributes.find((other) => sameName(other.name, name))
-  );
-}
-
-function locks(element: XmlElement, attribute: string): boolean {
-  const listed = (lock: string): string[] | undefined => element.attribute(lock)?.split(/\s*[,:;]\s*/);
-  const locked = listed("lockAttributes")?.some((name) => name === "*" || name === attribute) ?? false;
-  return (
-    locked ||
-    listed("lockAllAttributesExcept")?.includes(attribute) === false ||
-    element.attribute("lockItem") === "true"
   );
 }
 
@@ -88,7 +78,8 @@ export class AttributeValues implements Values {
     const spelling = current?.attribute.name ?? attribute;
     for (const part of this.parts.filter(({ section }) => section !== this.section)) {
       const element = way.reduce<XmlElement | undefined>(step, part.element);
-      if (element && locks(element, spelling)) throw lockedBy(element, name);
+      if (element && locks(element, "Attributes", spelling)) throw lockedBy(element, name);
+      if (way[0] !== undefined && locks(part.element, "Elements", way[0])) throw lockedBy(part.element, way[0]);
     }
     editPart(this.section, undefined, (document) => {
       let element = document.root;
@@ -97,6 +88,9 @@ export class AttributeValues implements Values {
       }
       document.setAttribute(element, spelling, value);
     });
+    if (!current && /^[A-Z]/.test(spelling)) {
+      this.section.notify(`${spelling} is new here, and .NET rejects an attribute in the wrong letter case`);
+    }
     return true;
   }
 

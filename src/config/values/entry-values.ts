@@ -6,7 +6,7 @@ import type { XmlElement } from "../../xml/element.js";
 import { emptyElement } from "../../xml/text.js";
 import type { ConfigSection } from "../section.js";
 import type { Collection } from "./collections.js";
-import { editPart, lockedBy, partsOf, type Part } from "./parts.js";
+import { editPart, lockedBy, locks, partsOf, type Part } from "./parts.js";
 
 /** The machine.config of every server declares it, whether or not one can be seen from here. */
 const STOCK_CONNECTION_STRING = "LocalSqlServer";
@@ -45,6 +45,7 @@ export class EntryValues implements Values {
     const { section, collection } = this;
     const current = this.live.get(foldCase(name));
     this.refuseLockedEntry(current);
+    this.refuseLockedElement(collection.entry);
     // A file= target has the last word, so a name that it mentions has to change there.
     const merged = this.parts.find(
       (part) => part.section === section && part.mergedFile && this.mentions(part.element, name).length > 0,
@@ -134,7 +135,15 @@ export class EntryValues implements Values {
     );
   }
 
+  private refuseLockedElement(name: string): void {
+    const parent = this.parts.find(
+      ({ section, element }) => section !== this.section && locks(element, "Elements", name),
+    );
+    if (parent) throw lockedBy(parent.element, `<${name}>`);
+  }
+
   private addRemove(document: XmlDocument, name: string): void {
+    this.refuseLockedElement("remove");
     document.insert(document.root, [[0, emptyElement("remove", { [this.collection.key]: name })]]);
   }
 

@@ -77,3 +77,12 @@ export function lockedBy(element: XmlElement, what: string): ConfigSealError {
     hint: "change it in this file, or remove the lock",
   });
 }
+
+/** Whether an element's `lockAttributes` or `lockElements`, or their `lockAll…Except` forms, cover `name`. */
+export function locks(element: XmlElement, kind: "Attributes" | "Elements", name: string): boolean {
+  const listed = (lock: string): string[] | undefined => element.attribute(lock)?.split(/\s*[,:;]\s*/);
+  const isNamed = listed(`lock${kind}`)?.some((other) => other === "*" || other === name) ?? false;
+  return (
+    isNamed || listed(`lockAll${kind}Except`)?.includes(name) === false || element.attribute("lockItem") === "true"
+  );
+}

@@ -1,3 +1,4 @@
+import { attempt, ConfigSealError } from "../../errors.js";
 import type { Values } from "../../types.js";
 import type { ConfigSection } from "../section.js";
 import { AttributeValues } from "./attribute-values.js";
@@ -17,4 +18,10 @@ export function valuesOf(section: ConfigSection): Values {
   const values = collection ? new EntryValues(section, collection) : new AttributeValues(section);
   merged.set(section, { revision, values });
   return values;
+}
+
+/** The reason why .NET would reject the section's entries, such as a name that is added twice. */
+export function entryProblem(section: ConfigSection): ConfigSealError | undefined {
+  const values = attempt(() => valuesOf(section));
+  return values instanceof ConfigSealError && values.code === "CONFIG_INVALID" ? values : undefined;
 }

@@ -1,0 +1,73 @@
+// The other files that a change to a file's provider declarations can reach.
+import { basename, dirname, join } from "node:path";
+import { attempt, ConfigSealError } from "../errors.js";
+import { findIgnoringCase, foldCase, sameName, splitPath } from "../files/paths.js";
+import { readFile } from "../files/read.js";
+import { walk } from "../files/walk.js";
+import { CONFIG_LIMIT } from "../limits.js";
+import { decodeText } from "../xml/encoding.js";
+import { unescapeXml } from "../xml/text.js";
+import { ApplicationHost } from "./application-host.js";
+import type { Config } from "./config.js";
+
+export interface Heirs {
+  /** By path. They are searched as text, so a broken file, or a name in a comment, errs on the careful side. */
+  readonly texts: ReadonlyMap<string, string>;
+  /** False if there may be more that cannot be seen or read. */
+  readonly isComplete: boolean;
+}
+
+/** The values of the attributes that `lead`, a pattern, comes before. */
+export function valuesAfter(lead: string, text: string): string[] {
+  const pattern = new RegExp(`${lead}\\s*=\\s*(?:"([^"<]*)"|'([^'<]*)')`, "g");
+  return Array.from(text.matchAll(pattern), ([, double, single]) => unescapeXml(double ?? single ?? ""));
+}
+
+/** The configuration files beside and below this one, and all that they and it reach through `configSource`. */
+export function heirsOf(config: Config): Heirs {
+  const { path } = config.file;
+  const texts = new Map<string, string>();
+  if (path === undefined || config.position.virtualPath.length === 0) return { texts, isComplete: false };
+  const folder = dirname(path);
+  const isWeb = sameName(basename(path), "web.config");
+  const host = isWeb ? config.environment.applicationHost() : undefined;
+  const { files, errors, links } = walk(folder, (name) => /^[^.].*\.config$/i.test(name), isWeb);
+  let isComplete =
+    errors.length + links.length === 0 && (host instanceof ApplicationHost ? !host.hasHeirsOutside(folder) : !host);
+
+  const own = new Map(config.files().map((file) => [join(file.path ?? ""), file]));
+  const pending = new Set([join(path), ...files]);
+  for (const file of pending) {
+    const text = own.get(file)?.document.toString() ?? attempt(() => decodeText(readFile(file, CONFIG_LIMIT)));
+    if (text instanceof ConfigSealError) {
+      isComplete = false;
+      continue;
+    }
+    if (!own.has(file)) texts.set(file, text);
+    // A transform's targets belong to the site that the build makes.
+    if (!text.includes("configSource") || text.includes("XML-Document-Transform")) continue;
+    for (const source of valuesAfter("configSource", text.replace(/<!--[^]*?(?:-->|$)/g, ""))) {
+      const target = findIgnoringCase(dirname(file), splitPath(source));
+      if (target === undefined) isComplete = false;
+      else pending.add(target);
+    }
+  }
+  return { texts, isComplete };
+}
+
+/** The case-folded names that `.config` files below add without removing them first. A parent must not add them too. */
+export function namesTakenBelow({ texts }: Heirs): Set<string> {
+  const taken = new Set<string>();
+  for (const [file, text] of texts) {
+    if (
+      !text.includes("configProtectedData") ||
+      text.includes("XML-Document-Transform") ||
+      /(?:app|\.exe|\.dll)\.config$/i.test(file)
+    ) {
+      continue;
+    }
+    const removed = new Set(valuesAfter("<remove\\s+name", text).map(foldCase));
+    for (const name of valuesAfter("\\sname", text).map(foldCase)) if (!removed.has(name)) taken.add(name);
+  }
+  return taken;
+}
