@@ -134,6 +134,11 @@ export function warningsFor(section: ConfigSection, plain: XmlElement): string[]
       "this site uses iisnode, which fails on protected appSettings; if it does, decrypt that section again",
     );
   }
+  if (config.schema.get(path)?.handler?.startsWith("System.Configuration.IgnoreSection")) {
+    warnings.push(
+      `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it`,
+    );
+  }
   if (hasCarriageReturnInCdata(plain.xml)) {
     warnings.push(
       `.NET will read the CRLF line ends in the CDATA of ${path} as LF; if that matters, write the value as plain text`,

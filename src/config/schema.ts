@@ -2,6 +2,8 @@ import { classNameOf } from "../providers/declaration.js";
 import type { XmlElement } from "../xml/element.js";
 import { STOCK_SECTIONS, UNPROTECTABLE_SECTIONS } from "./stock-sections.js";
 
+const NO_LOCATION = 'it is declared with allowLocation="false", and .NET protects no such section';
+
 export interface Definition {
   readonly isGroup: boolean;
   /** The handler's class, where a file declares one. */
@@ -74,16 +76,9 @@ export class Schema {
         this.declare(element, path);
       } else if (element.name === "section") {
         const handler = classNameOf(element.attribute("type") ?? "");
-        this.own.set(path, { isGroup: false, handler, refusal: refusalOf(element, handler) });
+        const refusal = element.attribute("allowLocation") === "false" ? NO_LOCATION : undefined;
+        this.own.set(path, { isGroup: false, handler, refusal });
       }
     }
   }
-}
-
-function refusalOf(declaration: XmlElement, handler: string): string | undefined {
-  if (declaration.attribute("allowLocation") === "false") {
-    return 'it is declared with allowLocation="false", and .NET protects no such section';
-  }
-  const ignored = /^System\.Configuration\.IgnoreSection(?:Handler)?$/.test(handler);
-  return ignored ? "its handler is IgnoreSection, so whatever reads it does so without .NET's decryption" : undefined;
 }

@@ -12,7 +12,7 @@ export function copyMetadata(from: string, stats: Stats, to: string, descriptor:
   try {
     const fresh = fstatSync(descriptor);
     if (fresh.uid !== stats.uid || fresh.gid !== stats.gid) fchownSync(descriptor, stats.uid, stats.gid);
-    if (!copyAttributes(from, to, descriptor)) return false;
+    if (!copyAttributes(from, to)) return false;
     fchmodSync(descriptor, stats.mode & 0o7777);
     return true;
   } catch {
@@ -20,24 +20,23 @@ export function copyMetadata(from: string, stats: Stats, to: string, descriptor:
   }
 }
 
-function copyAttributes(from: string, to: string, descriptor: number): boolean {
+function copyAttributes(from: string, to: string): boolean {
   // On Linux an ACL is an extended attribute. Elsewhere, and without the add-on, only its presence can be seen.
   const library = process.platform === "linux" ? xattr() : undefined;
   if (!library) {
     const listing = childProcess().execFileSync("/bin/ls", ["-ld", "--", from, to], { encoding: "utf8" });
     return !/^\S{10}[+@]/m.test(listing);
   }
-  // Through the descriptor, so that nobody can swap the file under its name.
-  const open = `/proc/self/fd/${descriptor}`;
+  // These calls do not follow symbolic links, so swapping one in for the new file gains nothing.
   const wanted = library.listAttributesSync(from).filter((name) => !CONTENT_BOUND.includes(name));
   // The folder's default ACL may have given the new file entries that the old one lacks.
   for (const name of library.listAttributesSync(to)) {
-    if (name.startsWith("system.") && !wanted.includes(name)) library.removeAttributeSync(open, name);
+    if (name.startsWith("system.") && !wanted.includes(name)) library.removeAttributeSync(to, name);
   }
   for (const name of wanted) {
     const value = library.getAttributeSync(from, name);
     if (!value) return false;
-    library.setAttributeSync(open, name, value);
+    library.setAttributeSync(to, name, value);
   }
   return true;
 }

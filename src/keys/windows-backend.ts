@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import type { AccessEntry } from "../types.js";
-import { currentUserSid, nameOf, sidOf } from "../windows/accounts.js";
+import { nameOf, sidOf } from "../windows/accounts.js";
 import { statusOf } from "../windows/api.js";
 import * as capi from "../windows/cryptoapi.js";
 import {
@@ -16,6 +16,7 @@ import {
   type Ace,
 } from "../windows/descriptor.js";
 import { withMutex } from "../windows/mutex.js";
+import { currentUserSid } from "../windows/token.js";
 import type { Address, Backend, Scope, StoredContainer } from "./backend.js";
 import { readBlob, writePrivateBlob } from "./key-blob.js";
 import { RsaKey, type PrivateOperations } from "./rsa-key.js";

@@ -1,9 +1,7 @@
 import { ConfigSealError } from "../errors.js";
-import { call, sized, statusOf, win32, withHandle, type Out } from "./api.js";
+import { call, statusOf, win32 } from "./api.js";
 import { formatSid, parseSid } from "./descriptor.js";
 
-const TOKEN_QUERY = 0x8;
-const TOKEN_USER = 1;
 const SECURITY_MAX_SID_SIZE = 68;
 const ERROR_NONE_MAPPED = 1332;
 const NAME_CHARACTERS = 512;
@@ -41,20 +39,4 @@ export function nameOf(sid: Buffer): string {
   if (!found) return formatSid(sid);
   const parts = [domain, name].map((buffer) => buffer.toString("utf16le").split("\0")[0]);
   return parts.filter(Boolean).join("\\");
-}
-
-export function currentUserSid(): Buffer {
-  const api = win32();
-  return withHandle(
-    (out) => call("OpenProcessToken", api.GetCurrentProcess(), TOKEN_QUERY, out),
-    (token) => api.CloseHandle(token),
-    (token) => {
-      const user = sized((buffer, length: Out<number>) =>
-        call("GetTokenInformation", token, TOKEN_USER, buffer, length[0], length),
-      );
-      // TOKEN_USER starts with a pointer to the SID, which lies further on in the same buffer.
-      const sid = api.pointerIn(user);
-      return api.read(sid, api.GetLengthSid(sid));
-    },
-  );
 }

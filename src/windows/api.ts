@@ -30,6 +30,7 @@ const SIGNATURES = {
     WaitForSingleObject: "uint32_t (intptr_t, uint32_t)",
   },
   advapi32: {
+    AdjustTokenPrivileges: "int (intptr_t, int, void *, uint32_t, void *, _Out_ uint32_t *)",
     CryptAcquireContextW: "int (_Out_ uintptr_t *, str16, str16, uint32_t, uint32_t)",
     CryptCreateHash: "int (uintptr_t, uint32_t, uintptr_t, uint32_t, _Out_ uintptr_t *)",
     CryptDecrypt: "int (uintptr_t, uintptr_t, int, uint32_t, void *, _Inout_ uint32_t *)",
@@ -49,6 +50,7 @@ const SIGNATURES = {
     GetTokenInformation: "int (intptr_t, int, void *, uint32_t, _Out_ uint32_t *)",
     LookupAccountNameW: "int (str16, str16, void *, _Inout_ uint32_t *, void *, _Inout_ uint32_t *, _Out_ int *)",
     LookupAccountSidW: "int (str16, void *, void *, _Inout_ uint32_t *, void *, _Inout_ uint32_t *, _Out_ int *)",
+    LookupPrivilegeValueW: "int (str16, str16, void *)",
     OpenProcessToken: "int (intptr_t, uint32_t, _Out_ intptr_t *)",
     SetFileSecurityW: "int (str16, uint32_t, void *)",
   },

@@ -5,6 +5,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { call, sized, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
 import { DACL_SECURITY_INFORMATION, keepInheritance } from "./descriptor.js";
+import { withPrivilege } from "./token.js";
 
 const PROV_RSA_FULL = 1;
 const PROV_RSA_AES = 24;
@@ -189,9 +190,10 @@ export function readKeysetSecurity(keyset: Keyset): Buffer {
 }
 
 export function writeKeysetSecurity(keyset: Keyset, descriptor: Buffer): void {
-  withContext(keyset, (context) =>
-    call("CryptSetProvParam", context, PP_KEYSET_SEC_DESCR, keepInheritance(descriptor), DACL_SECURITY_INFORMATION),
-  );
+  const write = (context: Handle): void =>
+    call("CryptSetProvParam", context, PP_KEYSET_SEC_DESCR, keepInheritance(descriptor), DACL_SECURITY_INFORMATION);
+  // Wine's provider asks for audit access even when only the DACL is set.
+  withContext(keyset, (context) => withPrivilege("SeSecurityPrivilege", () => write(context)));
 }
 
 /** How the name of a container's file starts. */

@@ -12,6 +12,7 @@ const SE_DACL_PROTECTED = 0x1000;
 const SE_SELF_RELATIVE = 0x8000;
 const ACCESS_ALLOWED_ACE_TYPE = 0;
 const ACCESS_DENIED_ACE_TYPE = 1;
+const INHERIT_ONLY_ACE = 0x08;
 const INHERITED_ACE = 0x10;
 const HEADER_LENGTH = 20;
 
@@ -39,7 +40,8 @@ export function readOwner(descriptor: Buffer): Buffer | undefined {
 }
 
 function readAce(bytes: Buffer): Ace {
-  const type = bytes.readUInt8(0);
+  // An inherit-only entry says nothing about the object itself.
+  const type = bytes.readUInt8(1) & INHERIT_ONLY_ACE ? undefined : bytes.readUInt8(0);
   return {
     bytes,
     kind: type === ACCESS_ALLOWED_ACE_TYPE ? "allow" : type === ACCESS_DENIED_ACE_TYPE ? "deny" : "other",

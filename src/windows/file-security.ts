@@ -1,8 +1,9 @@
 import { resolve, toNamespacedPath } from "node:path";
 import { once } from "../lazy.js";
-import { currentUserSid, sidOf } from "./accounts.js";
+import { sidOf } from "./accounts.js";
 import { call, sized, statusOf, tryWin32, win32, Win32Error } from "./api.js";
 import { allow, DACL_SECURITY_INFORMATION, keepInheritance, protectedDescriptor, readOwner } from "./descriptor.js";
+import { currentUserSid, withPrivilege } from "./token.js";
 
 const GENERIC_WRITE = 0x40000000;
 const CREATE_NEW = 1;
@@ -73,7 +74,10 @@ export function copyFileSecurity(from: string, to: string): boolean {
   try {
     const descriptor = readSecurity(from, OWNER_GROUP_AND_DACL);
     call("SetFileAttributesW", native(to), attributes);
-    call("SetFileSecurityW", native(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor));
+    // Making another account the owner takes this privilege, which administrators hold.
+    withPrivilege("SeRestorePrivilege", () =>
+      call("SetFileSecurityW", native(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor)),
+    );
     return true;
   } catch (error) {
     if (statusOf(error) === undefined) throw error;

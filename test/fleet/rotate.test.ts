@@ -1,0 +1,207 @@
+import { cpSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { expect, test } from "vitest";
+import { openConfig, openKeyStore } from "../../src/index.js";
+import { selfSignedCertificate, thumbprintOf } from "../../src/keys/certificate.js";
+import { stepsOf, withFault } from "../support/faults.js";
+import {
+  configuration,
+  CONNECTION,
+  CONNECTIONS,
+  decrypted,
+  encrypted,
+  key,
+  otherKey,
+  providers,
+  SECRET,
+  settings,
+  SITE,
+} from "../support/samples.js";
+import { isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
+
+const ROTATE = ["rotate", "-r", "site", "--to", "New"];
+const FILES = ["site/web.config", "site/db.config", "site/sub/web.config"];
+
+/** A site whose provider is also used by a configSource target and by a subfolder. */
+function farm() {
+  const box = sandbox({
+    "site/web.config": configuration(
+      providers(),
+      settings({ Root: SECRET }),
+      '<connectionStrings configSource="db.config" />',
+    ),
+    "site/db.config": CONNECTIONS,
+    "site/sub/web.config": configuration(settings({ Sub: SECRET })),
+  });
+  const store = openKeyStore({ directory: box.path("store") });
+  store.import("Farm", key);
+  store.import("New", otherKey);
+  box.ok(["encrypt", "-r", "site", "-s", "appSettings", "-s", "connectionStrings", "--cipher", "aes256"]);
+  return box;
+}
+
+async function expectToOpen(box, options = { keyStore: openKeyStore({ directory: box.path("store") }) }) {
+  const config = await openConfig(box.path("site/sub"), options);
+  expect([config.appSettings.get("Root"), config.appSettings.get("Sub"), config.connectionStrings.get("Main")]).toEqual(
+    [SECRET, SECRET, CONNECTION],
+  );
+}
+
+async function expectFinished(box) {
+  await expectToOpen(box, { key: otherKey });
+  expect(box.read("site/web.config")).toContain('defaultProvider="NewProvider"');
+  expect(FILES.map(box.read).join()).not.toMatch(/"P"|"Farm"|retired|tripledes/);
+  expect([box.names("site"), box.names("site/sub")]).toEqual([["db.config", "sub", "web.config"], ["web.config"]]);
+}
+
+test("everything moves with its algorithms, no plaintext is written, and a second run changes nothing", async () => {
+  const box = farm();
+  const writes = stepsOf(box, ROTATE).join("\n");
+  expect(writes).toContain("CipherValue");
+  expect(writes).not.toContain(SECRET);
+  await expectFinished(box);
+  const after = FILES.map(box.read);
+  expect(box.run(ROTATE).err).toContain("0 changed, 2 unchanged");
+  expect(FILES.map(box.read)).toEqual(after);
+});
+
+test.runIf(isPosix).each(["renameSync", "unlinkSync"])(
+  "killed before any %s, every site opens, and the next run finishes",
+  async (call) => {
+    const box = farm();
+    cpSync(box.path("site"), box.path("backup"), { recursive: true });
+    let kills = 0;
+    while (box.run(ROTATE, withFault({ FAULT: `${kills + 1} KILL`, FAULT_CALL: call })).signal) {
+      kills++;
+      await expectToOpen(box);
+      box.ok(ROTATE);
+      await expectFinished(box);
+      rmSync(box.path("site"), { recursive: true });
+      cpSync(box.path("backup"), box.path("site"), { recursive: true });
+    }
+    expect(kills).toBeGreaterThanOrEqual(4);
+  },
+);
+
+test("a provider stays while a file that was not named still needs it, and an unrelated one stays for good", async () => {
+  const box = farm();
+  box.write(
+    "site/web.config",
+    box
+      .read("site/web.config")
+      .replace("</providers>", '<add name="Spare" type="RsaProtectedConfigurationProvider" />$&'),
+  );
+  expect(box.run(["rotate", "site", "--to", "New"]).err).toContain('provider "P" stays declared');
+  await expectToOpen(box);
+  box.ok(ROTATE);
+  await expectFinished(box);
+  expect(box.read("site/web.config")).toContain('name="Spare"');
+});
+
+test.runIf(isPosix).each([
+  [
+    "a linked folder",
+    (box) => (renameSync(box.path("site/sub"), box.path("away")), symlinkSync("../away", box.path("site/sub"))),
+  ],
+  ["an absent target", (box) => rmSync(box.path("site/db.config"))],
+  [
+    "a target of any name",
+    (box) => (
+      box.write("site/sub/s.xml", box.read("site/db.config")),
+      box.write("site/sub/web.config", configuration('<connectionStrings configSource="s.xml" />'))
+    ),
+  ],
+])("a provider stays while %s may need it", (_, arrange) => {
+  const box = farm();
+  arrange(box);
+  expect(box.run(["rotate", "site", "--to", "New"]).err).toContain('provider "P" stays declared');
+  expect(box.read("site/web.config")).toContain('keyContainerName="Farm"');
+});
+
+test("two programs that share a target both get the new provider", () => {
+  const program = configuration('<connectionStrings configSource="db.config" />');
+  const box = farm();
+  for (const [name, content] of [
+    ["a.exe", program],
+    ["b.exe", program],
+    ["db", CONNECTIONS],
+  ])
+    box.write(`tools/${name}.config`, content);
+  for (const words of [
+    ["encrypt", "--container", "Farm"],
+    ["rotate", "--to", "New"],
+  ]) {
+    box.ok([...words, "-r", "tools"]);
+    for (const name of ["a", "b"])
+      expect(box.ok(["get", `tools/${name}.exe.config`, "connectionStrings", "Main"])).toBe(`${CONNECTION}\n`);
+  }
+});
+
+test("with keys and no store, the new public key is enough, also for a second run", async () => {
+  const box = farm();
+  const words = [...ROTATE, "--key", PRIVATE_KEY, "--to-key", box.write("new.xml", otherKey.export())];
+  for (const summary of ["2 changed", "0 changed"]) {
+    expect(box.run(words, { env: { CONFIGSEAL_KEYSTORE: "none" } })).toMatchObject({
+      code: 0,
+      err: expect.stringContaining(summary),
+    });
+  }
+  await expectFinished(box);
+});
+
+test("a new key under the same provider, and a wrong old key", () => {
+  const box = sandbox({
+    "web.config": encrypted(SITE),
+    "new.xml": otherKey.export({ private: true }),
+    "new.pub": otherKey.export(),
+  });
+  expect(box.run(["rotate", ".", "--key", "new.xml", "--to-key", "new.pub"])).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("wrong key"),
+  });
+  for (const result of ["rotated connectionStrings", "already rotated"])
+    expect(box.run(["rotate", ".", "--key", PRIVATE_KEY, "--to-key", "new.xml"]).err).toContain(result);
+  expect(decrypted(box.read("web.config"), otherKey)).toBe(SITE);
+});
+
+test("a PKCS#12 provider moves to another certificate", () => {
+  const [old, next] = [key, otherKey].map((one) => {
+    const certificate = selfSignedCertificate("Azure", one);
+    return {
+      thumbprint: thumbprintOf(certificate),
+      pem: one.export({ format: "pem", private: true }) + certificate.toString(),
+    };
+  });
+  const xml = configuration(
+    providers(
+      `thumbprint="${old.thumbprint}"`,
+      "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider",
+    ),
+    CONNECTIONS,
+  );
+  const box = sandbox({
+    "web.config": encrypted(xml, "connectionStrings", {}, old.pem),
+    "old.pem": old.pem,
+    "next.pem": next.pem,
+  });
+  box.ok(["rotate", ".", "--key", "old.pem", "--to-key", "next.pem"]);
+  expect(box.read("web.config").match(/(?<=thumbprint=")\w+/g)).toEqual([next.thumbprint]);
+  expect(decrypted(box.read("web.config"), next.pem)).toContain(CONNECTIONS);
+});
+
+test.runIf(isPosix)("a tree large enough for threads stops cleanly on Ctrl-C, and reports in order", async () => {
+  const paths = Array.from({ length: 1500 }, (_, index) => `tree/${String(index).padStart(4, "0")}/web.config`);
+  const box = sandbox(Object.fromEntries(paths.map((path) => [path, SITE])));
+  const command = ["encrypt", "-r", "tree", "--key", PRIVATE_KEY];
+  const run = box.start(command);
+  await until(() => run.seen.err);
+  run.child.kill("SIGINT");
+  const { code, err } = await run.done;
+  const done = paths.filter((path) => box.read(path) !== SITE);
+  expect([code, err.match(/^tree\S+(?=:)/gm)]).toEqual([130, done]);
+  expect(err).toContain(`interrupted with ${paths.length - done.length} files left`);
+  expect(paths.flatMap((path) => box.names(`${path}/..`))).toHaveLength(paths.length);
+
+  expect(box.run(command).err).toContain(`${paths.length - done.length} changed, ${done.length} unchanged, 0 failed`);
+  expect(box.run(["decrypt", "-r", "tree", "--key", PRIVATE_KEY]).err.match(/^tree\S+(?=:)/gm)).toEqual(paths);
+  expect(paths.filter((path) => box.read(path) !== SITE)).toEqual([]);
+});
