@@ -1,13 +1,42 @@
-// Builds dist/: the library, the command line, the one-file command line, and the type declarations.
-import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+// Builds dist/: the library with its types, the command line, and the one-file command line.
+import { execFileSync, execSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
 
 const require = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+// So that `npm run demo` and `npm test` each work alone on a fresh clone.
+if (!existsSync("node_modules/esbuild")) execSync("npm ci --include=dev --ignore-scripts", { stdio: "inherit" });
+const { build } = await import("esbuild");
+
 const { version, dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const NATIVE = Object.keys(optionalDependencies);
+const PACKAGES = [...Object.keys(dependencies), ...NATIVE];
+
+/** Commander loads child_process, which takes 3 ms, for a feature that is not in use here. */
+const deferChildProcess = {
+  name: "defer-child-process",
+  setup(bundler) {
+    const contents = 'module.exports = new Proxy({}, { get: (_, name) => require("child_process")[name] });';
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes("commander") ? { path: "child_process", namespace: "deferred" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "deferred" }, () => ({ contents }));
+  },
+};
 
 const common = {
   bundle: true,
@@ -15,30 +44,68 @@ const common = {
   target: "node20",
   format: "cjs",
   logLevel: "warning",
+  metafile: true,
   define: { CONFIGSEAL_VERSION: JSON.stringify(version) },
   // A real import() would start the ES module loader.
   supported: { "dynamic-import": false },
 };
-const native = Object.keys(optionalDependencies);
-const all = [...Object.keys(dependencies), ...native];
-const cli = { ...common, entryPoints: ["src/cli/main.ts"] };
+const cli = { ...common, minify: true, plugins: [deferChildProcess] };
+
+/** The notices that the licences of the bundled packages ask for. */
+function licencesOf({ inputs }) {
+  const folders = new Set(
+    Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []),
+  );
+  const notices = [...folders].sort().map((folder) => {
+    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+    const file = readdirSync(folder).find((other) => /^licen[cs]e/i.test(other));
+    return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, "utf8").trim() : ""}`;
+  });
+  return `\n/* This file includes:\n\n${notices.join("\n\n").replaceAll("*/", "* /")}\n*/\n`;
+}
+
+async function bundleCli(external) {
+  const { metafile, outputFiles } = await build({ ...cli, entryPoints: ["src/cli/main.ts"], external, write: false });
+  return outputFiles[0].text + licencesOf(metafile);
+}
 
 rmSync("dist", { recursive: true, force: true });
-await Promise.all([
-  build({ ...common, entryPoints: ["src/index.ts"], outfile: "dist/index.js", external: all }),
-  build({ ...cli, outfile: "dist/cli.js", external: all.filter((name) => !["commander", "saxes"].includes(name)) }),
-  build({ ...cli, outfile: "dist/standalone/configseal.cjs", external: native, banner: { js: "#!/usr/bin/env node" } }),
+const [packaged, standalone] = await Promise.all([
+  bundleCli(PACKAGES.filter((name) => name !== "commander")),
+  bundleCli(NATIVE),
+  build({ ...common, entryPoints: ["src/index.ts"], outfile: "dist/index.js", external: PACKAGES }),
 ]);
-chmodSync("dist/standalone/configseal.cjs", 0o755);
-if (!process.argv.includes("--no-types")) {
-  const options = [
-    "--noEmit",
-    "false",
-    "--declaration",
-    "--emitDeclarationOnly",
-    "--noCheck",
-    "--outDir",
-    "dist/types",
-  ];
-  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), ...options], { stdio: "inherit" });
+// bin/configseal.js names its cache after the digest.
+writeFileSync(
+  "dist/cli.js",
+  `//${createHash("sha256").update(packaged).digest("hex")}\n(function (require, __filename) {${packaged}})`,
+);
+mkdirSync("dist/standalone");
+writeFileSync("dist/standalone/configseal.cjs", `#!/usr/bin/env node\n${standalone}`, { mode: 0o755 });
+
+// A real round trip proves the bundle, and leaves the bytecode cache of a decryption.
+const trial = mkdtempSync(join(tmpdir(), "configseal-build-"));
+try {
+  const env = { SystemRoot: process.env.SystemRoot, CONFIGSEAL_KEYSTORE: trial };
+  const run = (...words) => execFileSync(process.execPath, words, { stdio: "pipe", env });
+  copyFileSync("examples/site/web.config", join(trial, "web.config"));
+  run("bin/configseal.js", "key", "import", "Trial", "keys/sample-private.xml");
+  run("dist/standalone/configseal.cjs", "encrypt", trial, "--container", "Trial");
+  run("bin/configseal.js", "decrypt", trial);
+} finally {
+  rmSync(trial, { recursive: true });
+}
+
+const declarations = [
+  "--noEmit",
+  "false",
+  "--declaration",
+  "--emitDeclarationOnly",
+  "--noCheck",
+  "--outDir",
+  "dist/types",
+];
+execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), ...declarations], { stdio: "inherit" });
+for (const name of readdirSync("dist/types")) {
+  if (!/^(?:index|library|types|errors)\.d\.ts$/.test(name)) rmSync(`dist/types/${name}`, { recursive: true });
 }

@@ -4,11 +4,14 @@ import type * as Iconv from "iconv-lite";
 import type * as Koffi from "koffi" with { "resolution-mode": "import" };
 import type * as Forge from "node-forge";
 import type * as ChildProcess from "node:child_process";
+import type * as Saxes from "saxes";
 import type * as XmlCrypto from "xml-crypto";
 
 interface XmlEncryption {
   encrypt(content: string, options: Record<string, unknown>, done: (error: Error | null, xml: string) => void): void;
 }
+
+const XATTR_BINARY = `@napi-rs/xattr-linux-${process.arch}-gnu/xattr.linux-${process.arch}-gnu.node`;
 
 export function once<T>(load: () => T): () => T {
   let loaded: { value: T } | undefined;
@@ -28,7 +31,13 @@ function optional<T>(load: () => T): () => T | undefined {
 export const childProcess = once(() => require("node:child_process") as typeof ChildProcess);
 export const forge = once(() => require("node-forge") as typeof Forge);
 export const iconv = once(() => require("iconv-lite") as typeof Iconv);
+export const saxes = once(() => require("saxes") as typeof Saxes);
 export const xmlCrypto = once(() => require("xml-crypto") as typeof XmlCrypto);
 export const xmlEncryption = once(() => require("xml-encryption") as XmlEncryption);
 export const koffi = optional(() => require("koffi") as typeof Koffi);
-export const xattr = optional(() => require("@napi-rs/xattr") as typeof Xattr);
+/** The package's own loader takes longer than a decryption, so the usual binary is tried by its name first. */
+export const xattr = once(
+  () =>
+    optional(() => require(XATTR_BINARY) as typeof Xattr)() ??
+    optional(() => require("@napi-rs/xattr") as typeof Xattr)(),
+);

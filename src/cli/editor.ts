@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -6,6 +6,7 @@ import { ConfigSealError } from "../errors.js";
 import { createSynced } from "../files/durable.js";
 import { readFile } from "../files/read.js";
 import { onFile } from "../files/system.js";
+import { childProcess } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { isWindows } from "../windows/api.js";
 import { dieBy, endOf, STOP_SIGNALS } from "./child.js";
@@ -39,12 +40,14 @@ export class Scratchpad {
     const isSimple = !/^\s*\w+=|[;&|(){}\n]/.test(editor); // Then it can take the shell's place, and gets our signal.
     const start = (): ChildProcess =>
       isWindows
-        ? spawn(`${editor} "%CONFIGSEAL_DRAFT%"`, {
+        ? childProcess().spawn(`${editor} "%CONFIGSEAL_DRAFT%"`, {
             shell: true,
             stdio: "inherit",
             env: { ...process.env, CONFIGSEAL_DRAFT: this.path },
           })
-        : spawn("/bin/sh", ["-c", `${isSimple ? "exec " : ""}${editor} "$@"`, editor, this.path], { stdio: "inherit" });
+        : childProcess().spawn("/bin/sh", ["-c", `${isSimple ? "exec " : ""}${editor} "$@"`, editor, this.path], {
+            stdio: "inherit",
+          });
     const end = await endOf(() => (this.editor = start()), "the editor");
     if (end === 0) return;
     throw new ConfigSealError(

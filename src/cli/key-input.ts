@@ -8,10 +8,7 @@ import type { Store } from "../keys/store.js";
 import { KEY_LIMIT, type SizeLimit } from "../limits.js";
 import type { ContainerOptions } from "../types.js";
 import { isTerminal } from "./output.js";
-
-async function ask(question: string): Promise<string> {
-  return (await import("./prompt.js")).askHidden(question);
-}
+import { askHidden } from "./prompt.js";
 
 export function readKeyFile(path: string, limit: SizeLimit = KEY_LIMIT): Buffer {
   // Otherwise "no such file" would print the key.
@@ -32,7 +29,7 @@ export async function unlockKey(content: string | Buffer, path: string): Promise
       () => parseKey(content, passphrase),
     );
   const key = attempt(parse);
-  if (hasCode(key, "PASSPHRASE_REQUIRED") && isTerminal(0)) return parse(await ask(`Passphrase for ${file}: `));
+  if (hasCode(key, "PASSPHRASE_REQUIRED") && isTerminal(0)) return parse(await askHidden(`Passphrase for ${file}: `));
   if (key instanceof ConfigSealError) throw key;
   return key;
 }
@@ -58,8 +55,8 @@ export async function containerOrFile(store: Store, nameOrPath: string, where: C
 export async function newPassphrase(): Promise<string> {
   let passphrase = process.env.CONFIGSEAL_PASSPHRASE;
   if (!passphrase && isTerminal(0)) {
-    passphrase = await ask("New passphrase: ");
-    if (passphrase !== (await ask("The same again: "))) {
+    passphrase = await askHidden("New passphrase: ");
+    if (passphrase !== (await askHidden("The same again: "))) {
       throw new ConfigSealError("PASSPHRASE_WRONG", "the two passphrases differ", { hint: "try again" });
     }
   }

@@ -4,6 +4,7 @@ import { failureOf } from "../fleet/runner.js";
 import { ExitCode, formatFailure, write } from "./output.js";
 import { runProgram } from "./program.js";
 import { isRegiisFlag } from "./regiis/arguments.js";
+import { runRegiis } from "./regiis/run.js";
 
 async function main(words: readonly string[]): Promise<void> {
   const [first = ""] = words;
@@ -12,7 +13,7 @@ async function main(words: readonly string[]): Promise<void> {
     if (threads.parentPort) return serve(threads.workerData as Assignment, threads.parentPort);
   }
   try {
-    if (isRegiisFlag(first)) await (await import("./regiis/run.js")).runRegiis(words);
+    if (isRegiisFlag(first)) await runRegiis(words);
     else await runProgram(/^[-/]\?$/.test(first) ? ["--help"] : words);
   } catch (error) {
     const failure = failureOf(error);

@@ -48,7 +48,7 @@ export function paint(descriptor: 1 | 2, colour: keyof typeof COLOURS, text: str
 
 /** Names come from files and arguments, and must not steer the terminal or forge a line of a log. */
 export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, "\uFFFD");
+  return text.replace(/[^ -~\xA0-\uFFFF]/g, "\uFFFD");
 }
 
 export function printLines(lines: readonly string[]): void {

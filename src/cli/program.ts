@@ -1,24 +1,38 @@
 import { Command, CommanderError } from "commander";
+import { define as check } from "./commands/check.js";
+import { define as completion } from "./commands/completion.js";
+import { define as decrypt } from "./commands/decrypt.js";
+import { define as edit } from "./commands/edit.js";
+import { define as encrypt } from "./commands/encrypt.js";
+import { define as exec } from "./commands/exec.js";
+import { define as get } from "./commands/get.js";
+import { define as key } from "./commands/key.js";
+import { define as list } from "./commands/list.js";
+import { define as machinekey } from "./commands/machinekey.js";
+import { define as rotate } from "./commands/rotate.js";
+import { define as set } from "./commands/set.js";
+import { define as unset } from "./commands/unset.js";
+import { define as values } from "./commands/values.js";
 import { ExitCode, write } from "./output.js";
 
 /** Set by the build. */
 declare const CONFIGSEAL_VERSION: string;
 
-const COMMANDS: Readonly<Record<string, () => Promise<{ define(program: Command): void }>>> = {
-  encrypt: () => import("./commands/encrypt.js"),
-  decrypt: () => import("./commands/decrypt.js"),
-  rotate: () => import("./commands/rotate.js"),
-  list: () => import("./commands/list.js"),
-  check: () => import("./commands/check.js"),
-  get: () => import("./commands/get.js"),
-  set: () => import("./commands/set.js"),
-  unset: () => import("./commands/unset.js"),
-  edit: () => import("./commands/edit.js"),
-  values: () => import("./commands/values.js"),
-  exec: () => import("./commands/exec.js"),
-  key: () => import("./commands/key.js"),
-  machinekey: () => import("./commands/machinekey.js"),
-  completion: () => import("./commands/completion.js"),
+const COMMANDS = {
+  encrypt,
+  decrypt,
+  rotate,
+  list,
+  check,
+  get,
+  set,
+  unset,
+  edit,
+  values,
+  exec,
+  key,
+  machinekey,
+  completion,
 };
 
 const EPILOGUE = `
@@ -38,10 +52,10 @@ export async function runProgram(words: readonly string[]): Promise<void> {
     .showHelpAfterError("  hint: add --help to see the usage")
     .addHelpText("after", EPILOGUE);
 
-  // Only the command in use is loaded, unless all of them have to be described.
+  // Only the command in use is set up, unless all of them have to be described.
   const [name = ""] = words;
   const isSingle = Object.hasOwn(COMMANDS, name) && name !== "completion";
-  for (const [other, load] of Object.entries(COMMANDS)) if (!isSingle || other === name) (await load()).define(program);
+  for (const [other, define] of Object.entries(COMMANDS)) if (!isSingle || other === name) define(program);
   try {
     await program.parseAsync(words, { from: "user" });
   } catch (error) {

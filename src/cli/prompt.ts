@@ -1,10 +1,9 @@
-import { createInterface } from "node:readline";
-import { Writable } from "node:stream";
 import { ConfigSealError } from "../errors.js";
 import { write } from "./output.js";
 
 /** Reads a line from the terminal without showing it. Ctrl-C ends the program. */
 export async function askHidden(question: string): Promise<string> {
+  const [{ createInterface }, { Writable }] = await Promise.all([import("node:readline"), import("node:stream")]);
   const nowhere = new Writable({ write: (_chunk, _encoding, done): void => done() });
   const reader = createInterface({ input: process.stdin, output: nowhere, terminal: true, historySize: 0 });
   write(2, question); // Only now is the echo off.

@@ -4,6 +4,7 @@ import { realTarget } from "../files/paths.js";
 import type { Configuration, Values } from "../types.js";
 import { ConfigFile } from "./config-file.js";
 import type { Environment } from "./environment.js";
+import type { ProviderTable } from "./provider-table.js";
 import { saveWhenFree } from "./save.js";
 import { locationKey, scanSections, type Occurrence } from "./scan.js";
 import { lastPart, Schema } from "./schema.js";
@@ -30,6 +31,8 @@ export class Config implements Configuration {
   readonly isFragment: boolean;
   /** Counts edits, so that what is derived from the content can be kept until the next. */
   revision = 0;
+  /** The cache of `ProviderTable.of`. */
+  providers: ProviderTable | undefined;
   /** Set by a writer, who should clear up after killed runs before reading linked files. */
   recovers = false;
   private readonly all: ConfigSection[] = [];

@@ -132,9 +132,9 @@ export class Draft {
     const isCopy = locationKey(section.location) !== locationKey(before.location);
     section.replace(isCopy ? before.holder().element.xml : before.require().xml);
 
-    const declaration = new ProviderTable(section.config).find(providerName);
-    if (new ProviderTable(before.config).find(providerName) && !declaration) {
-      new ProviderTable(section.config).get(providerName);
+    const declaration = ProviderTable.of(section.config).find(providerName);
+    if (ProviderTable.of(before.config).find(providerName) && !declaration) {
+      ProviderTable.of(section.config).get(providerName);
     }
     if (declaration) refuseBrokenProvider(declaration);
     // This also proves that the old ciphertext still opens if the provider's declaration was edited.

@@ -38,6 +38,11 @@ export function readEnvelope(element: XmlElement, isOuter: (attribute: string) =
       : "remove the attribute if the content is plain, or restore the section";
     throw malformed(element, (twin ?? element).start, reason, hint);
   }
+  const { text: around } = element.source;
+  const isBare =
+    isBlank(around.slice(element.contentStart, encryptedData.start)) &&
+    isBlank(around.slice(encryptedData.end, element.contentEnd));
+  if (isBare) return { encryptedData, comments: [], strays: [] };
   const loose = [...element.looseTokens()].filter(({ text }) => !isBlank(text));
   const strays = [
     ...element.children.filter((child) => child !== encryptedData).map(({ xml, start }) => ({ xml, offset: start })),

@@ -29,7 +29,8 @@ export class Environment {
     const { env } = process;
     this.notify = options.onNotice ?? ((): void => undefined);
     this.keyring = new Keyring({
-      ...options,
+      keyStore: options.keyStore,
+      dryRun: options.dryRun,
       key: options.key ?? (env.CONFIGSEAL_KEY || undefined),
       notify: options.onNotice,
     });

@@ -17,9 +17,16 @@ export interface Heirs {
   readonly isComplete: boolean;
 }
 
-/** The values of the attributes that `lead`, a pattern, comes before. */
-export function valuesAfter(lead: string, text: string): string[] {
-  const pattern = new RegExp(`${lead}\\s*=\\s*(?:"([^"<]*)"|'([^'<]*)')`, "g");
+/** Matches the attributes that `lead`, itself a pattern, comes before. */
+export function attributePattern(lead: string): RegExp {
+  return new RegExp(`${lead}\\s*=\\s*(?:"([^"<]*)"|'([^'<]*)')`, "g");
+}
+
+export const CONFIG_SOURCE = attributePattern("configSource");
+const REMOVED_NAME = attributePattern("<remove\\s+name");
+const NAME = attributePattern("\\sname");
+
+export function valuesMatching(pattern: RegExp, text: string): string[] {
   return Array.from(text.matchAll(pattern), ([, double, single]) => unescapeXml(double ?? single ?? ""));
 }
 
@@ -46,7 +53,7 @@ export function heirsOf(config: Config): Heirs {
     if (!own.has(file)) texts.set(file, text);
     // A transform's targets belong to the site that the build makes.
     if (!text.includes("configSource") || text.includes("XML-Document-Transform")) continue;
-    for (const source of valuesAfter("configSource", text.replace(/<!--[^]*?(?:-->|$)/g, ""))) {
+    for (const source of valuesMatching(CONFIG_SOURCE, text.replace(/<!--[^]*?(?:-->|$)/g, ""))) {
       const target = findIgnoringCase(dirname(file), splitPath(source));
       if (target === undefined) isComplete = false;
       else pending.add(target);
@@ -66,8 +73,8 @@ export function namesTakenBelow({ texts }: Heirs): Set<string> {
     ) {
       continue;
     }
-    const removed = new Set(valuesAfter("<remove\\s+name", text).map(foldCase));
-    for (const name of valuesAfter("\\sname", text).map(foldCase)) if (!removed.has(name)) taken.add(name);
+    const removed = new Set(valuesMatching(REMOVED_NAME, text).map(foldCase));
+    for (const name of valuesMatching(NAME, text).map(foldCase)) if (!removed.has(name)) taken.add(name);
   }
   return taken;
 }

@@ -8,7 +8,11 @@ import { isBlank, mapValues, tokensOf } from "../xml/text.js";
 
 const MARK = "&#x000";
 
+/** Finds everything that `toPlaintext` would change, and some that it would not. */
+const MAYBE_AT_RISK = /\r|&#x000|=\s*(?:"[^"\t\n]*|'[^'\t\n]*)[\t\n]/;
+
 export function toPlaintext(sectionXml: string): string {
+  if (!MAYBE_AT_RISK.test(sectionXml)) return sectionXml;
   return mapValues(sectionXml, (raw, kind) => {
     if (kind === "text" && isBlank(raw)) return raw;
     // In element text only the carriage return is at risk.

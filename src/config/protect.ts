@@ -10,7 +10,7 @@ import { CIPHER_CHOICES, rsaProvider } from "../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 import { readEncryptedData, sameAlgorithms, type Algorithms } from "../xmlenc/encrypted-data.js";
 import { refuseStrays } from "./envelope.js";
-import { heirsOf, valuesAfter } from "./heirs.js";
+import { CONFIG_SOURCE, heirsOf, valuesMatching } from "./heirs.js";
 import { checkProtectable, warningsFor } from "./protectable.js";
 import { chooseProvider, declareProvider, usesContainer, type ProviderChoice } from "./provider-choice.js";
 import { ProviderTable, refuseBrokenProvider } from "./provider-table.js";
@@ -18,7 +18,7 @@ import type { ConfigSection } from "./section.js";
 
 /** Undefined if the section's provider is not declared anywhere that can be seen from here. */
 export function currentDeclaration(section: ConfigSection): Declaration | undefined {
-  return new ProviderTable(section.config).find(section.provider ?? "");
+  return ProviderTable.of(section.config).find(section.provider ?? "");
 }
 
 export function currentProvider(section: ConfigSection, keyring: Keyring): Provider {
@@ -33,7 +33,7 @@ export function currentProvider(section: ConfigSection, keyring: Keyring): Provi
       readEncryptedData(section.envelope().encryptedData).keyName,
     );
   }
-  if (!config.isFragment || config.position.owner) new ProviderTable(config).get(name);
+  if (!config.isFragment || config.position.owner) ProviderTable.of(config).get(name);
   throw new ConfigSealError(
     "PROVIDER_NOT_FOUND",
     `provider "${name}" is declared in the file that points here with configSource`,
@@ -77,7 +77,7 @@ function warnOfSharers(section: ConfigSection): void {
   for (const [file, text] of heirsOf(config).texts) {
     const isSibling =
       dirname(file) === dirname(join(config.file.path ?? "")) && !text.includes("XML-Document-Transform");
-    if (isSibling && valuesAfter("configSource", text).some((other) => sameName(other, configSource))) {
+    if (isSibling && valuesMatching(CONFIG_SOURCE, text).some((other) => sameName(other, configSource))) {
       section.notify(`${file} points to this file too, and cannot load it until the same command has run on it`);
     }
   }

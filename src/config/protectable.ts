@@ -45,6 +45,7 @@ function inheritedPrefix(
   declared: ReadonlySet<string>,
   isOuter: (name: string) => boolean,
 ): string | undefined {
+  if (!element.xml.includes(":")) return undefined;
   const names = [element.name, ...element.attributes.map(({ name }) => name)].filter(
     (name) => name.includes(":") && !isOuter(name),
   );

@@ -39,7 +39,7 @@ export function newProvider(
       },
     );
   }
-  const table = new ProviderTable(config);
+  const table = ProviderTable.of(config);
   const takenBelow = namesTakenBelow(heirsOf(config));
   let name = wanted;
   for (let number = 2; table.find(name) ?? takenBelow.has(foldCase(name)); number++) name = `${wanted}${number}`;
@@ -51,7 +51,7 @@ export function chooseProvider(
   { provider, container }: ProtectOptions,
   keyring: Keyring,
 ): ProviderChoice {
-  const table = new ProviderTable(config);
+  const table = ProviderTable.of(config);
   if (container === undefined) return { declaration: table.get(provider ?? table.defaultName), isNew: false };
   if (container.trim() === "") throw new ConfigSealError("USAGE", "the container name is empty");
 
@@ -76,7 +76,7 @@ export function declareProvider(config: Config, { name, attributes }: Declaratio
   const { transform } = config;
   const section = config.section(PROVIDERS_SECTION);
   // The first provider of a file becomes its default, so that a later run without --container uses the same key.
-  const becomesDefault = !section.exists && !transform && new ProviderTable(config).defaultName === RSA_PROVIDER;
+  const becomesDefault = !section.exists && !transform && ProviderTable.of(config).defaultName === RSA_PROVIDER;
   // The <remove> keeps the file loadable below a parent that declares the same name, now or later.
   const entries: Line[] = transform
     ? [[0, emptyElement("add", { ...attributes, ...transform.insertIfMissing("name") })]]

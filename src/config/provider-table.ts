@@ -11,7 +11,19 @@ export class ProviderTable {
   defaultName = RSA_PROVIDER;
   private readonly byName = new Map(STOCK_DECLARATIONS.map((declaration) => [foldCase(declaration.name), declaration]));
 
-  constructor(config: Config) {
+  /** Kept until the file's own declarations are edited, since every protected section asks. */
+  static of(config: Config): ProviderTable {
+    const [own] = config.find(PROVIDERS_SECTION, "");
+    const element = own?.exists ? own.holder().element : undefined;
+    if (!config.providers || config.providers.element !== element)
+      config.providers = new ProviderTable(config, element);
+    return config.providers;
+  }
+
+  private constructor(
+    config: Config,
+    private readonly element: XmlElement | undefined,
+  ) {
     for (const { section } of inputsOf(config, PROVIDERS_SECTION, "")) {
       const { element } = section.holder();
       this.defaultName = element.attribute("defaultProvider") ?? this.defaultName;
@@ -48,7 +60,7 @@ export class ProviderTable {
       );
       const declaration = declarationOf(
         verb === "SetAttributes" ? { ...earlier?.attributes, ...own } : own,
-        entry.place,
+        () => entry.place,
       );
       // The real machine.config takes the place of our stand-ins for it.
       const clashes = earlier && !transform && position.virtualPath.length > 0 && !sameAttributes(earlier, declaration);
@@ -67,7 +79,7 @@ function sameAttributes(a: Declaration, b: Declaration): boolean {
 export function refuseBrokenProvider({ name, problem, place }: Declaration): void {
   if (problem === undefined) return;
   throw new ConfigSealError("PROVIDER_INVALID", `.NET cannot load provider "${name}": ${problem}`, {
-    ...place,
+    ...place(),
     hint: "correct the declaration",
   });
 }

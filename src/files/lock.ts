@@ -12,7 +12,7 @@ const UNKNOWN_OWNER_MS = 60_000;
 const EMPTY_MS = 2_000;
 
 /** Work under a lock is synchronous, so a lock found here belongs to a caller further up the stack. */
-const held = new Set<string>();
+const held = new Map<string, string>(); // From the real path, and from the path as given, to the real path.
 
 function tryCreate(path: string): boolean {
   let descriptor: number;
@@ -93,7 +93,7 @@ function* acquire(target: string, shownAs: string): Generator<number> {
 
 function hold<T>(target: string, shownAs: string, work: () => T): T {
   const since = Date.now();
-  held.add(target);
+  held.set(target, target).set(shownAs, target);
   try {
     const leftover = sidecar(target, "new");
     if (lstatSync(leftover, { throwIfNoEntry: false })) removeQuietly(leftover);
@@ -101,6 +101,7 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
     return work();
   } finally {
     held.delete(target);
+    held.delete(shownAs);
     const lock = sidecar(target, "lock");
     // After this long, the lock may have been taken over.
     if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
@@ -109,7 +110,7 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
 
 /** Runs `work` as the only writer of a file, after clearing up what a killed run left. It gets the file's real path. */
 export function withLock<T>(path: string, work: (target: string) => T): T {
-  const target = onFile("write", path, () => realTarget(path));
+  const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
   if (held.has(target)) return work(target);
   for (const pause of acquire(target, path)) sleep(pause);
   return hold(target, path, () => work(target));

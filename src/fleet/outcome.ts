@@ -14,7 +14,7 @@ export interface Outcome {
 export function changed(section: ConfigSection, result: string, protection: Protection = {}): Outcome {
   const provider = section.provider === undefined ? [] : [`provider ${section.provider}`];
   return {
-    file: section.place.file,
+    file: section.holder().file.name,
     section: section.label,
     result,
     changed: true,
@@ -23,5 +23,5 @@ export function changed(section: ConfigSection, result: string, protection: Prot
 }
 
 export function unchanged(section: ConfigSection, result: string): Outcome {
-  return { file: section.place.file, section: section.label, result, changed: false, details: [] };
+  return { file: section.holder().file.name, section: section.label, result, changed: false, details: [] };
 }

@@ -1,14 +1,14 @@
 // Removes the provider declarations that a rotation has made useless. One that may still be needed is marked
 // instead, which is how a later run, after a kill or after the folders below have moved, knows to finish the job.
 import type { Config } from "../config/config.js";
-import { heirsOf, valuesAfter } from "../config/heirs.js";
+import { attributePattern, heirsOf, valuesMatching } from "../config/heirs.js";
 import { saveFiles } from "../config/save.js";
 import { PROVIDERS_SECTION } from "../config/stock-sections.js";
 import { foldCase, sameName } from "../files/paths.js";
 import type { XmlElement } from "../xml/element.js";
 
 const MARK = "(retired by configseal rotate)";
-const REFERENCE = "(?:configProtectionProvider|defaultProvider)";
+const REFERENCE = attributePattern("(?:configProtection|default)Provider");
 
 function entriesOf(section: XmlElement): readonly XmlElement[] {
   return section.child("providers")?.children ?? [];
@@ -40,7 +40,7 @@ export function markRetired(config: Config, moves: ReadonlyMap<string, string>):
 function providersInUse(config: Config): Set<string> | undefined {
   const { texts, isComplete } = heirsOf(config);
   const all = [...config.files().map(({ document }) => document.toString()), ...texts.values()];
-  return isComplete ? new Set(all.flatMap((text) => valuesAfter(REFERENCE, text)).map(foldCase)) : undefined;
+  return isComplete ? new Set(all.flatMap((text) => valuesMatching(REFERENCE, text)).map(foldCase)) : undefined;
 }
 
 /** Returns the names of the retired providers that have to stay for now. */

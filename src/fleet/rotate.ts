@@ -28,7 +28,7 @@ function providerForCertificate(config: Config, old: Declaration, keyring: Keyri
   const certificate = keyring.supplied()?.provenance.certificate;
   if (!certificate) return { declaration: old, isNew: false };
   const thumbprint = thumbprintOf(certificate);
-  const declaration = [old, ...new ProviderTable(config).declarations].find(
+  const declaration = [old, ...ProviderTable.of(config).declarations].find(
     (other) => other.kind === "pkcs12" && declaredThumbprint(other) === thumbprint,
   );
   if (declaration) return { declaration, isNew: false };
@@ -48,7 +48,7 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
       ? { declaration: current, isNew: false }
       : chooseProvider(config, { container }, keyring);
   }
-  const declaration = current ?? new ProviderTable(config).get(section.provider ?? "");
+  const declaration = current ?? ProviderTable.of(config).get(section.provider ?? "");
   if (declaration.kind === "dpapi") {
     throw new ConfigSealError("PROVIDER_INVALID", "DPAPI has no key or cipher to change", {
       hint: "on the machine that encrypted it, move it to RSA with --to CONTAINER",

@@ -48,10 +48,10 @@ export function failureOf(error: unknown, file?: string): Failure {
     return { code: error.code, reason: error.reason, file: error.file ?? file, line: error.line, hint: error.hint };
   }
   const { name, code, stack } = error as Partial<NodeJS.ErrnoException>;
-  const origin = /^\s+at (?:async )?([\w.<>]+) \(/m.exec(stack ?? "")?.[1] ?? "an unknown place";
+  const origin = /^\s+at .*[\\/]([\w.]+:\d+:\d+)\)?$/m.exec(stack ?? "")?.[1] ?? "an unknown place";
   return {
     code: "INTERNAL",
-    reason: `internal error: ${code ?? name ?? "unknown"} in ${origin}`,
+    reason: `internal error: ${code ?? name ?? "unknown"} at ${origin}`,
     file,
     hint: "please report this as a bug",
   };
@@ -89,7 +89,8 @@ export class Runner {
   /** Gathers the report, notices and failure of some work on one file. */
   async attempt(path: string, work: () => Report | Promise<Report>): Promise<FileResult> {
     try {
-      return { ...(await work()), path, notices: [...this.notices] };
+      // Copied, since a name that was cut from a file would keep the whole text in memory.
+      return { ...(JSON.parse(JSON.stringify(await work())) as Report), path, notices: [...this.notices] };
     } catch (error) {
       return { path, notices: [...this.notices], failure: failureOf(error, path) };
     } finally {

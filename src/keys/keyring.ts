@@ -18,13 +18,13 @@ export interface KeyringOptions {
 /** Finds the key for a container, and loads each only once. */
 export class Keyring {
   readonly supplied: () => RsaKey | undefined;
-  private readonly store: KeyStore;
+  private readonly store: () => KeyStore;
   private readonly loaded = new Map<string, RsaKey>();
   private readonly scopes = new Map<string, Scope>();
 
   constructor(private readonly options: KeyringOptions) {
     const { key, keyStore, notify } = options;
-    this.store = keyStore ?? new Store(undefined, notify);
+    this.store = once(() => keyStore ?? new Store(undefined, notify));
     this.supplied = once(() =>
       key === undefined
         ? undefined
@@ -36,7 +36,7 @@ export class Keyring {
   }
 
   get(container: string, where: ContainerOptions): RsaKey {
-    return this.supplied() ?? this.remember(container, where, () => toRsaKey(this.store.get(container, where).key));
+    return this.supplied() ?? this.remember(container, where, () => toRsaKey(this.store().get(container, where).key));
   }
 
   /** Like `get`, but the default container comes into being on first use, as it does in .NET. */
@@ -56,8 +56,8 @@ export class Keyring {
     if (this.supplied()) return false;
     let scope = this.scopes.get(container);
     if (scope === undefined) {
-      let found = attempt(() => this.store.get(container));
-      if (hasCode(found, "KEY_NOT_FOUND")) found = attempt(() => this.store.get(container, { user: true }));
+      let found = attempt(() => this.store().get(container));
+      if (hasCode(found, "KEY_NOT_FOUND")) found = attempt(() => this.store().get(container, { user: true }));
       scope = found instanceof ConfigSealError ? "machine" : found.scope;
       this.scopes.set(container, scope);
     }
@@ -65,7 +65,7 @@ export class Keyring {
   }
 
   private remember(container: string, where: ContainerOptions, load: () => RsaKey): RsaKey {
-    const id = JSON.stringify([container, where.user, where.csp]);
+    const id = `${where.user ? "user" : "machine"}\n${where.csp ?? ""}\n${container}`;
     const key = this.loaded.get(id) ?? load();
     this.loaded.set(id, key);
     return key;
@@ -74,7 +74,7 @@ export class Keyring {
   /** If this machine serves the site, it will decrypt with its own container. */
   private comparedWithStore(supplied: RsaKey, container: string, where: ContainerOptions): RsaKey {
     const { notify } = this.options;
-    const stored = notify && attempt(() => this.store.get(container, where).key.fingerprint);
+    const stored = notify && attempt(() => this.store().get(container, where).key.fingerprint);
     if (typeof stored === "string" && stored !== supplied.fingerprint) {
       notify?.(
         `this machine's container "${container}" holds another key (${stored}), and cannot open what ${supplied.fingerprint} encrypts`,
@@ -90,7 +90,7 @@ export class Keyring {
       return RsaKey.generate();
     }
     try {
-      this.store.create(DEFAULT_CONTAINER, { ...where, exportable: true });
+      this.store().create(DEFAULT_CONTAINER, { ...where, exportable: true });
       notify?.(
         `created container "${DEFAULT_CONTAINER}", which exists on this machine alone; to back it up or use it elsewhere, ` +
           `run: configseal key export ${DEFAULT_CONTAINER} --private -o key.xml`,
@@ -98,6 +98,6 @@ export class Keyring {
     } catch (error) {
       if (!hasCode(error, "KEY_EXISTS")) throw error; // Otherwise another run was quicker, and its key is the one.
     }
-    return toRsaKey(this.store.get(DEFAULT_CONTAINER, where).key);
+    return toRsaKey(this.store().get(DEFAULT_CONTAINER, where).key);
   }
 }

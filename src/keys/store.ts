@@ -12,7 +12,7 @@ export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";
 type ImportOptions = ContainerOptions & { exportable?: boolean | undefined; force?: boolean | undefined };
 
 function addressOf(name: string, { user, csp }: ContainerOptions): Address {
-  if (name.trim() === "" || name.length > 255 || /\p{Cc}/u.test(name)) {
+  if (name.trim() === "" || name.length > 255 || /[^ -~\xA0-\uFFFF]/.test(name)) {
     throw new ConfigSealError("USAGE", "a container name needs 1 to 255 characters, and no control characters");
   }
   return { name, scope: user ? "user" : "machine", csp };

@@ -12,7 +12,7 @@ export interface Declaration {
   readonly attributes: Readonly<Record<string, string>>;
   /** Why .NET would refuse to load it. */
   readonly problem: string | undefined;
-  readonly place: Place;
+  readonly place: () => Place;
 }
 
 export const RSA_PROVIDER = "RsaProtectedConfigurationProvider";
@@ -52,7 +52,7 @@ function problemWith(kind: ProviderKind, attributes: Readonly<Record<string, str
   return undefined;
 }
 
-export function declarationOf(written: Readonly<Record<string, string>>, place: Place = {}): Declaration {
+export function declarationOf(written: Readonly<Record<string, string>>, place = (): Place => ({})): Declaration {
   const className = classNameOf(written.type ?? "");
   const kind = KINDS.get(className) ?? "custom";
   // .NET hands a provider its own attributes in a collection that ignores letter case.

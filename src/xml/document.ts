@@ -45,6 +45,7 @@ export class XmlDocument {
   private readonly splices = new Map<Source, Splice[]>();
   private readonly spliceOf = new Map<XmlElement, Splice>();
   private readonly edited = new Set<XmlElement>();
+  private rendered: string | undefined;
 
   /** `outer` is the layout around a document that is itself a piece of a file. */
   constructor(
@@ -55,7 +56,7 @@ export class XmlDocument {
   }
 
   toString(): string {
-    return this.render(this.source, -1, this.source.text.length + 1);
+    return (this.rendered ??= this.render(this.source, -1, this.source.text.length + 1));
   }
 
   /** The element with the edits made inside it. */
@@ -77,8 +78,9 @@ export class XmlDocument {
 
   /** Parses `xml` as a stand-in for `element`, without putting it there yet. */
   prepare(element: XmlElement, xml: string): XmlElement {
-    const place = element.place;
-    return parseFragment(xml, () => place);
+    // Taken from the outermost source, so that a chain of replacements does not keep each one alive.
+    const { host, start } = this.spliceOf.get(element) ?? { host: element.source, start: element.start };
+    return parseFragment(xml, () => host.placeAt(start));
   }
 
   /** `lead` goes in front of the new element. */
@@ -168,6 +170,7 @@ export class XmlDocument {
   }
 
   private markEdited(element: XmlElement | undefined): void {
+    this.rendered = undefined;
     for (let above = element; above; above = above.parent) this.edited.add(above);
   }
 

@@ -13,7 +13,7 @@ export interface XmlAttribute {
 }
 
 const ATTRIBUTE = /([ \t\r\n]+)([^ \t\r\n=/>]+)[ \t\r\n]*=[ \t\r\n]*("[^"]*"|'[^']*')/y;
-const NO_CHILDREN: readonly XmlElement[] = Object.freeze([]);
+const NO_CHILDREN: readonly XmlElement[] = [];
 
 /** An element as a span of its source. Attributes and text are read from the span when asked for. */
 export class XmlElement {
@@ -64,6 +64,8 @@ export class XmlElement {
 
   /** The character data directly inside the element. */
   get text(): string {
+    const { innerXml } = this;
+    if (!innerXml.includes("<")) return unescapeXml(innerXml);
     let text = "";
     for (const token of this.looseTokens()) {
       if (token.kind === "text") text += unescapeXml(token.text);
@@ -82,6 +84,11 @@ export class XmlElement {
 
   childrenNamed(name: string): XmlElement[] {
     return this.children.filter((child) => child.name === name);
+  }
+
+  appendChild(child: XmlElement): void {
+    if (this.children === NO_CHILDREN) this.children = [child];
+    else (this.children as XmlElement[]).push(child);
   }
 
   /** For XmlDocument, which records the same change in the text. */

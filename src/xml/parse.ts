@@ -1,55 +1,12 @@
-import { SaxesParser } from "saxes";
 import { attempt, ConfigSealError, type Place } from "../errors.js";
-import { MAX_DEPTH } from "../limits.js";
-import { XmlElement } from "./element.js";
+import type { XmlElement } from "./element.js";
+import { quickParse } from "./quick-parse.js";
 import { Source } from "./source.js";
-
-const BARE_AMPERSAND = /&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\dA-Fa-f]+);)/;
+import { strictParse } from "./strict-parse.js";
 
 /** Parses a well-formed document into elements that know their spans, and returns the root. */
 export function parseXml(source: Source): XmlElement {
-  const { text } = source;
-  const parser = new SaxesParser({ position: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
-  const siblings: XmlElement[][] = [[]];
-  let open: XmlElement | undefined;
-  let closed: XmlElement | undefined;
-  let lastTagEnd = 0;
-
-  refuseDoctype(source);
-  parser.on("opentag", ({ name }) => {
-    lastTagEnd = parser.position;
-    open = new XmlElement(name, source, open, text.lastIndexOf("<", lastTagEnd - 1), lastTagEnd);
-    if (siblings.length > MAX_DEPTH) {
-      throw new ConfigSealError("LIMIT_EXCEEDED", `elements are nested more than ${MAX_DEPTH} deep`, {
-        ...open.place,
-        hint: "check that this is the file you meant",
-      });
-    }
-    siblings.at(-1)?.push(open);
-    siblings.push([]);
-  });
-  parser.on("closetag", ({ isSelfClosing }) => {
-    const children = siblings.pop();
-    if (!open) return;
-    if (children?.length) open.children = children;
-    if (!isSelfClosing) {
-      open.end = lastTagEnd = parser.position;
-      open.contentEnd = text.lastIndexOf("<", lastTagEnd - 1);
-    }
-    closed = open;
-    open = open.parent;
-  });
-  parser.on("error", ({ message }) => {
-    const unclosed = message.startsWith("unexpected close")
-      ? closed
-      : message.startsWith("unclosed")
-        ? open
-        : undefined;
-    throw malformed(source, message, lastTagEnd, Math.min(parser.position, text.length), unclosed);
-  });
-  parser.write(text).close();
-  if (!closed) throw malformed(source, "document must contain a root element", 0, 0, undefined);
-  return closed;
+  return quickParse(source) ?? strictParse(source);
 }
 
 /** Parses text that stands at `origin` without being part of that file's text, such as a decrypted section. */
@@ -60,36 +17,4 @@ export function parseFragment(xml: string, origin: () => Place = () => ({})): Xm
 export function tryParseFragment(xml: string, origin?: () => Place): XmlElement | undefined {
   const parsed = attempt(() => parseFragment(xml, origin));
   return parsed instanceof ConfigSealError ? undefined : parsed;
-}
-
-// Found before parsing, so that a huge internal subset is not even read. Anywhere else it is a syntax error.
-function refuseDoctype(source: Source): void {
-  const prologue = /[\s\uFEFF]+|<\?[^]*?\?>|<!--[^]*?-->/y;
-  let offset = 0;
-  while (prologue.test(source.text)) offset = prologue.lastIndex;
-  if (!source.text.startsWith("<!DOCTYPE", offset)) return;
-  throw new ConfigSealError("XML_DOCTYPE", "a DOCTYPE is not allowed", {
-    ...source.placeAt(offset),
-    hint: "remove it, and write out any entity that it defines",
-  });
-}
-
-function malformed(source: Source, message: string, from: number, to: number, unclosed?: XmlElement): ConfigSealError {
-  const fail = (cause: string, offset: number, hint: string): ConfigSealError =>
-    new ConfigSealError("XML_MALFORMED", `malformed XML: ${cause}`, { ...source.placeAt(offset), hint });
-
-  // The parser notices a bare & only at the next semicolon, which may be many lines on.
-  const unread = source.text.slice(from, to);
-  const skipped = /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)/g;
-  const ampersand = unread.replace(skipped, (part) => " ".repeat(part.length)).search(BARE_AMPERSAND);
-  if (ampersand >= 0) return fail("an & that starts no known reference", from + ampersand, "write & as &amp;");
-
-  const offset = Math.max(to - 1, 0);
-  if (unclosed) {
-    const cause = `the element that starts on line ${unclosed.place.line ?? 1} has no matching end tag`;
-    return fail(cause, offset, "close it, and check the spelling and letter case of the end tag");
-  }
-  // What follows a colon in the parser's message is quoted from the input, and could be part of a secret.
-  const cause = message.replace(/:.*|\.$/s, "");
-  return fail(cause, offset, 'correct the XML; inside a value, write < as &lt; and " as &quot;');
 }

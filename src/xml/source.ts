@@ -1,5 +1,8 @@
 import type { Place } from "../errors.js";
 
+/** How far to look for a line end before indexing them all. */
+const NEARBY = 400;
+
 /** A text that elements point into: a whole file, or a fragment that stands for a span of another source. */
 export class Source {
   private lineStarts: number[] | undefined;
@@ -17,6 +20,8 @@ export class Source {
 
   /** The line end in use around `offset`, which matters in files that mix them. */
   lineEndAt(offset: number): string | undefined {
+    const nearby = /\r\n?|\n/.exec(this.text.slice(offset, offset + NEARBY + 1));
+    if (nearby && nearby.index < NEARBY) return nearby[0];
     const index = this.lineIndexAt(offset);
     const next = this.lines()[index + 1] ?? this.lines()[index];
     if (!next) return undefined;

@@ -34,10 +34,11 @@ export function unwrapWith(privateKey: KeyObject): Unwrap {
 function unpadOr(decoy: Buffer, block: Buffer): Buffer {
   const keyStart = block.length - decoy.length;
   if (keyStart < 11) return decoy;
-  let wrong = block.readUInt8(0) | (block.readUInt8(1) ^ 2) | block.readUInt8(keyStart - 1);
-  for (let i = 2; i < keyStart - 1; i++) wrong |= ((block.readUInt8(i) - 1) >> 8) & 1;
+  const byte = (bytes: Buffer, index: number): number => bytes[index] ?? 0;
+  let wrong = byte(block, 0) | (byte(block, 1) ^ 2) | byte(block, keyStart - 1);
+  for (let i = 2; i < keyStart - 1; i++) wrong |= ((byte(block, i) - 1) >> 8) & 1;
   const keep = ((wrong - 1) >> 8) & 0xff;
   const key = Buffer.alloc(decoy.length);
-  for (let i = 0; i < key.length; i++) key[i] = (block.readUInt8(keyStart + i) & keep) | (decoy.readUInt8(i) & ~keep);
+  for (let i = 0; i < key.length; i++) key[i] = (byte(block, keyStart + i) & keep) | (byte(decoy, i) & ~keep);
   return key;
 }

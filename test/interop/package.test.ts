@@ -30,7 +30,7 @@ test("the tarball holds no tests, keys or sources, and passes publint and attw",
   expect(
     files.filter(
       (file) =>
-        !/^package\/(LICENSE|README.md|package.json|bin\/configseal.js|dist\/[\w.-]+\.(js|txt)|dist\/types\/\w+\.d\.ts)$/.test(
+        !/^package\/(LICENSE|README.md|package.json|bin\/configseal.js|dist\/[\w.-]+\.js|dist\/types\/\w+\.d\.ts)$/.test(
           file,
         ),
     ),

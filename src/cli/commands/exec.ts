@@ -1,5 +1,6 @@
-import { spawn, type ChildProcess } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
+import { childProcess } from "../../lazy.js";
 import { isWindows } from "../../windows/api.js";
 import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
@@ -38,7 +39,7 @@ export function define(program: Command): void {
         const arrivesAnyway = isWindows || (FROM_KEYBOARD.includes(signal) && isTerminal(0));
         process.on(signal, () => arrivesAnyway || child?.kill(signal));
       }
-      const end = await endOf(() => (child = spawn(file, parameters, { env, stdio: "inherit" })), file);
+      const end = await endOf(() => (child = childProcess().spawn(file, parameters, { env, stdio: "inherit" })), file);
       if (typeof end === "string") dieBy(end);
       process.exitCode = end;
     });

@@ -52,9 +52,11 @@ export function isRegiisFlag(word: string): boolean {
 function unquote(words: readonly string[]): string[] {
   const joined: string[] = [];
   for (let index = 0; index < words.length; index++) {
-    const opens = /^[“”„‘’]/.test(words[index] ?? "");
+    const opens = /^[\u2018-\u201E]/.test(words[index] ?? "");
     const last = opens
-      ? words.findIndex((word, at) => at >= index && /[“”‘’″"]$/.test(at === index ? word.slice(1) : word))
+      ? words.findIndex(
+          (word, at) => at >= index && /[\u2018-\u201E\u2033"]$/.test(at === index ? word.slice(1) : word),
+        )
       : -1;
     // In cmd.exe, "C:\site\" arrives as C:\site".
     joined.push(

@@ -1,0 +1,160 @@
+// Measures configseal beside its peers, and prints ratios. Needs mono, mcs, xmlsec1 and GNU time.
+// Usage: npm run bench [-- startup|library|fleet|scale ...]
+import assert from "node:assert/strict";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { parseConfig, readKey } from "configseal";
+import xmlEncryption from "xml-encryption";
+import { medians, perCall, report, run } from "./measure.mjs";
+import { CONNECTIONS, site, writeSites } from "./sites.mjs";
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const folder = mkdtempSync(join(tmpdir(), "configseal-bench-"));
+const BIN = here("../bin/configseal.js");
+const SITE = site(20 * 1024);
+const versus = (ours, theirs, digits = 0) => `${ours.toFixed(digits)} ms against ${theirs.toFixed(digits)} ms`;
+const configseal = (...words) => run(process.execPath, [BIN, ...words]);
+
+process.chdir(folder);
+// Loading extra certificates would add the same 50 ms to every Node process, and flatter the ratio.
+delete process.env.NODE_EXTRA_CA_CERTS;
+Object.assign(process.env, { CONFIGSEAL_KEYSTORE: join(folder, "store"), CONFIGSEAL_KEY: "", XDG_CONFIG_HOME: folder });
+
+async function startup() {
+  const [file] = writeSites("one", 1, SITE);
+  configseal("encrypt", file, "--container", "Old");
+  const sealed = readFileSync(file, "utf8");
+  run("mcs", ["-r:System.Configuration.dll", "-out:reader.exe", here("Reader.cs")]);
+  run("mono", ["reader.exe", "Old.xml"]);
+  writeFileSync("reader.exe.config", sealed.replace('useMachineContainer="true"', 'useMachineContainer="false"'));
+  assert.match(run("mono", ["reader.exe"]).stdout, /Password=example-0/);
+
+  const { ours, mono, node } = await medians(41, {
+    ours: () => (writeFileSync(file, sealed), configseal("decrypt", file).ms),
+    mono: () => run("mono", ["reader.exe"]).ms,
+    node: () => run(process.execPath, ["-e", "0"]).ms,
+  });
+  assert.ok(readFileSync(file, "utf8").includes(CONNECTIONS));
+  report("Decrypt a 20 KB file: speed against Mono", versus(ours, mono), mono / ours, { atLeast: 2 });
+  report("Decrypt a 20 KB file: time against node -e 0", versus(ours, node), ours / node, { atMost: 2 });
+}
+
+async function library() {
+  const [privatePem, certificate] = ["Old.pem", "Old.cer"].map((name) => readFileSync(name, "utf8"));
+  const [privateKey, publicKey] = [privatePem, certificate].map((text) => readKey(text));
+  const xml = `<configuration>${CONNECTIONS}</configuration>`;
+  const options = {
+    rsa_pub: publicKey.export({ format: "pem" }),
+    pem: certificate,
+    key: privatePem,
+    encryptionAlgorithm: "http://www.w3.org/2001/04/xmlenc#aes256-cbc",
+    keyEncryptionAlgorithm: "http://www.w3.org/2001/04/xmlenc#rsa-oaep-mgf1p",
+    disallowEncryptionWithInsecureAlgorithm: false,
+    disallowDecryptionWithInsecureAlgorithm: false,
+    warnInsecureAlgorithm: false,
+  };
+  const [theirEncrypt, theirDecrypt] = [xmlEncryption.encrypt, xmlEncryption.decrypt].map(promisify);
+  const change = (text, key, work) => {
+    const config = parseConfig(text, { key });
+    work(config.section("connectionStrings"));
+    return config.toString();
+  };
+  const encrypt = () => change(xml, publicKey, (section) => section.protect({ cipher: "aes256" }));
+  const [sealed, theirSealed] = [encrypt(), await theirEncrypt(CONNECTIONS, options)];
+  const decrypt = () => change(sealed, privateKey, (section) => section.unprotect());
+  assert.equal(decrypt(), xml);
+  assert.equal(await theirDecrypt(theirSealed, options), CONNECTIONS);
+
+  const times = await medians(15, {
+    encrypt: perCall(500, encrypt),
+    theirEncrypt: perCall(200, () => theirEncrypt(CONNECTIONS, options)),
+    decrypt: perCall(300, decrypt),
+    theirDecrypt: perCall(100, () => theirDecrypt(theirSealed, options)),
+  });
+  report(
+    "Library, encrypt: against xml-encryption",
+    versus(times.encrypt, times.theirEncrypt, 2),
+    times.theirEncrypt / times.encrypt,
+    { atLeast: 4 },
+  );
+  report(
+    "Library, decrypt: against xml-encryption",
+    versus(times.decrypt, times.theirDecrypt, 2),
+    times.theirDecrypt / times.decrypt,
+    { atLeast: 3 },
+  );
+}
+
+/** Runs a command on a tree in which every file has to change, and returns its time and peak memory. */
+function onTree(root, count, ...words) {
+  run("sync", []); // Or our first fsync would pay for the files that the benchmark wrote.
+  const { ms, stderr } = run("/usr/bin/time", ["-f", "%M", process.execPath, BIN, ...words, "-r", root]);
+  assert.ok(stderr.includes(`: ${count} changed, 0 unchanged, 0 failed`));
+  return { ms, megabytes: Number(stderr.trim().split("\n").at(-1)) / 1024 };
+}
+
+const STEPS = { encrypt: ["encrypt", "--container", "Old"], rotate: ["rotate", "--to", "New"], decrypt: ["decrypt"] };
+
+async function fleet() {
+  const count = 2000;
+  const files = writeSites("fleet", count, SITE);
+  const steps = Object.entries(STEPS).map(([name, words]) => [name, () => onTree("fleet", count, ...words).ms]);
+  const afresh = (measure) => () => (writeSites("fleet", count, SITE), measure());
+  const floor = (operations) => () => (
+    run("sync", []),
+    run(process.execPath, [here("floor.mjs"), "Old.pem", operations, "fleet", count]).ms
+  );
+  const times = await medians(3, {
+    "encrypt, public key": afresh(() => onTree("fleet", count, ...STEPS.encrypt, "--key", "Old.cer").ms),
+    reset: afresh(() => 0),
+    ...Object.fromEntries(steps),
+    1: floor(1),
+    2: floor(2),
+  });
+
+  // One decryption a file is the least that xmlsec1 could do for any of the three, and it syncs nothing.
+  onTree("fleet", count, "encrypt", "--container", "Old");
+  const loop =
+    'while read -r file; do xmlsec1 --decrypt "--privkey-pem:Rsa Key" Old.pem --output "$file.out" "$file" || exit 1; done';
+  const theirs = run("sh", ["-c", loop], { input: `${files.join("\n")}\n` }).ms;
+  assert.match(readFileSync(`${files.at(-1)}.out`, "utf8"), /Password=example-0/);
+  for (const name of ["encrypt, public key", ...Object.keys(STEPS)]) {
+    report(`2,000 sites, ${name}: against xmlsec1`, versus(times[name], theirs), theirs / times[name], { atLeast: 25 });
+  }
+  for (const operations of [1, 2]) {
+    console.log(
+      `  ceiling with ${operations} RSA operation(s) and the syncs alone: ${(theirs / times[operations]).toFixed(2)}x, ${times[operations].toFixed(0)} ms`,
+    );
+  }
+}
+
+function scale() {
+  const compare = (what, [small, large], steps) => {
+    for (const [name, words] of Object.entries(steps)) {
+      const [tenth, whole] = [small, large].map(([root, count]) => onTree(root, count, ...words));
+      report(`${what}, ${name}: against a tenth`, versus(whole.ms, tenth.ms), whole.ms / tenth.ms, { atMost: 11 });
+      report(`${what}, ${name}: peak memory`, "", whole.megabytes, { atMost: 400, unit: " MB" });
+    }
+  };
+  const make = (root, count, content) => (writeSites(root, count, content), [root, count]);
+  compare("20,000 sites", [make("some", 2000, SITE), make("many", 20_000, SITE)], STEPS);
+  const bigSteps = { ...STEPS, encrypt: [...STEPS.encrypt, "-s", "appSettings"] };
+  compare("A 10 MB file", [make("1mb", 1, site(2 ** 20, 1)), make("10mb", 1, site(10 * 2 ** 20, 1))], bigSteps);
+}
+
+try {
+  for (const name of ["Old", "New"]) configseal("key", "create", name, "--exportable");
+  for (const format of ["xml", "pem"])
+    configseal("key", "export", "Old", "--private", "--format", format, "-o", `Old.${format}`);
+  configseal("key", "cert", "Old", "-o", "Old.cer");
+  console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}\n`);
+  const wanted = process.argv.slice(2);
+  for (const part of [startup, library, fleet, scale])
+    if (wanted.length === 0 || wanted.includes(part.name)) await part();
+} finally {
+  process.chdir(tmpdir());
+  rmSync(folder, { recursive: true });
+}
