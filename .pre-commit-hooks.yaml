@@ -1,0 +1,7 @@
+- id: configseal-check
+  name: configseal check
+  description: Refuse readable secrets and broken protected sections in .NET configuration files
+  language: node
+  entry: configseal check
+  files: (?i)\.config$
+  exclude: (?i)(^|/)(packages|nuget)\.config$

@@ -1,0 +1,72 @@
+- name: Look at the controller's keys
+  delegate_to: localhost
+  become: false
+  run_once: true
+  environment: "{{ configseal_controller_environment }}"
+  block:
+    - name: Get the farm key's fingerprint
+      ansible.builtin.command:
+        argv: "{{ configseal_controller_command + ['key', 'show', configseal_container, '--json'] }}"
+      register: configseal_wanted
+      changed_when: false
+
+    - name: Get the signer's certificate
+      ansible.builtin.command:
+        argv: "{{ configseal_controller_command + ['key', 'cert', configseal_signer] }}"
+      register: configseal_signer_certificate
+      changed_when: false
+
+- name: Tell the host which signer to trust
+  action: "{{ configseal_copy }}"
+  args:
+    content: "{{ configseal_signer_certificate.stdout }}\n"
+    dest: "{{ configseal_trust_file }}"
+    force: false
+
+- name: See what the host has
+  action: "{{ configseal_run }}"
+  args:
+    argv: "{{ configseal_command + ['key', 'show', configseal_container, '--json'] }}"
+  register: configseal_present
+  changed_when: false
+  failed_when: configseal_present.rc != 0 and 'was not found' not in configseal_present.stderr
+
+- name: Deliver the key
+  when: >-
+    configseal_present.rc != 0
+    or not (configseal_present.stdout | from_json).private
+    or (configseal_present.stdout | from_json).fingerprint != (configseal_wanted.stdout | from_json).fingerprint
+  block:
+    - name: Seal the key to the host
+      delegate_to: localhost
+      become: false
+      environment: "{{ configseal_controller_environment }}"
+      ansible.builtin.command:
+        argv: >-
+          {{ configseal_controller_command + ['key', 'export', configseal_container, '--private',
+          '--seal-to', configseal_host_certificate, '--sign-with', configseal_signer] }}
+      register: configseal_bundle
+      changed_when: false
+      no_log: true
+
+    - name: Import the sealed key
+      action: "{{ configseal_run }}"
+      args:
+        argv: >-
+          {{ configseal_command + ['key', 'import', configseal_container, '-',
+          '--open-with', configseal_host_container, '--trust', configseal_trust_file] }}
+        stdin: "{{ configseal_bundle.stdout }}"
+      no_log: true
+  rescue:
+    # no_log hides the cause too, and configseal's messages hold no secret.
+    - name: Say why the key was not delivered
+      ansible.builtin.fail:
+        msg: "{{ ansible_failed_result.stderr | default(ansible_failed_result.msg) }}"
+
+- name: Grant the accounts
+  action: "{{ configseal_run }}"
+  args:
+    argv: "{{ configseal_command + ['key', 'grant', configseal_container, item] }}"
+  loop: "{{ configseal_accounts }}"
+  register: configseal_grant
+  changed_when: configseal_grant.stderr is search('^granted ', multiline=true)

@@ -1,0 +1,83 @@
+# Needs real Windows, Windows PowerShell (for .NET Framework), an elevated prompt and a built checkout.
+$ErrorActionPreference = 'Stop'
+$repository = (Resolve-Path "$PSScriptRoot\..\..").Path
+$framework = "$env:SystemRoot\Microsoft.NET\Framework64\v4.0.30319"
+$work = (New-Item -ItemType Directory (Join-Path $env:TEMP ([guid]::NewGuid()))).FullName
+$site = (New-Item -ItemType Directory "$work\site").FullName
+$container = 'ConfigsealInterop'
+$secret = 'Password=example-Zq8'
+
+function Invoke-Checked($program, $words) {
+    $output = & $program $words | Out-String
+    if ($LASTEXITCODE -ne 0) { throw "$program $words failed:`n$output" }
+    $output
+}
+function theirs { Invoke-Checked "$framework\aspnet_regiis.exe" $args }
+function ours { Invoke-Checked node (@("$repository\bin\configseal.js") + $args) }
+function Assert($condition, $what) {
+    if (-not $condition) { throw "Failed: $what" }
+    "ok: $what"
+}
+function Test-Readable { [IO.File]::ReadAllText("$site\web.config").Contains($secret) }
+
+function Reset-Site {
+    $type = 'System.Configuration.RsaProtectedConfigurationProvider, System.Configuration, Version=4.0.0.0, Culture=neutral, PublicKeyToken=b03f5f7f11d50a3a'
+    [IO.File]::WriteAllText("$site\web.config", @"
+<configuration>
+  <configProtectedData>
+    <providers><add name="Farm" type="$type" keyContainerName="$container" /></providers>
+  </configProtectedData>
+  <connectionStrings><add name="Main" connectionString="$secret" /></connectionStrings>
+</configuration>
+"@)
+}
+
+function Test-BothWays($provider, $what) {
+    foreach ($pair in @('ours', 'theirs'), @('theirs', 'ours')) {
+        Reset-Site
+        & $pair[0] -pef connectionStrings $site -prov $provider | Out-Null
+        Assert (-not (Test-Readable)) "$($pair[0]) encrypts with $what"
+        & $pair[1] -pdf connectionStrings $site | Out-Null
+        Assert (Test-Readable) "$($pair[1]) decrypts it"
+    }
+}
+
+try {
+    theirs -pc $container | Out-Null
+    Test-BothWays Farm 'a non-exportable key that aspnet_regiis made'
+    ours -pz $container | Out-Null
+
+    ours -pc $container -exp | Out-Null
+    theirs -px $container "$work\theirs.xml" -pri | Out-Null
+    ours -px $container "$work\ours.xml" -pri | Out-Null
+    Assert ([IO.File]::ReadAllText("$work\ours.xml") -ceq [IO.File]::ReadAllText("$work\theirs.xml")) 'both export the same XML'
+    $readers = (Get-Acl "$work\ours.xml").Access.IdentityReference.Value
+    Assert (-not ($readers -match 'Everyone|\\Users$|Authenticated')) 'the exported key is private'
+    theirs -pz $container | Out-Null
+    theirs -pi $container "$work\ours.xml" | Out-Null
+    Test-BothWays Farm 'our key, imported by aspnet_regiis'
+    ours -pz $container | Out-Null
+    ours -pi $container "$work\theirs.xml" | Out-Null
+    Test-BothWays Farm 'their export, imported by configseal'
+    Test-BothWays DataProtectionConfigurationProvider 'DPAPI'
+
+    [IO.File]::WriteAllText("$site\web.config", "<configuration><connectionStrings><add name='Main' connectionString='$secret' /></connectionStrings></configuration>")
+    Invoke-Checked icacls @("$site\web.config", '/grant', '*S-1-5-20:R') | Out-Null
+    $acl = (Get-Acl "$site\web.config").Sddl
+    ours encrypt $site --container $container --cipher aes256 | Out-Null
+    Assert ((Get-Acl "$site\web.config").Sddl -eq $acl) 'a replaced file keeps its ACL'
+    theirs -pdf connectionStrings $site | Out-Null
+    Assert (Test-Readable) '.NET accepts our provider declaration and AES'
+
+    $account = 'NT AUTHORITY\NETWORK SERVICE'
+    foreach ($pair in @('ours', 'theirs'), @('theirs', 'ours')) {
+        & $pair[0] -pa $container $account | Out-Null
+        Assert ((ours key show $container).Contains($account)) "$($pair[0]) grants"
+        & $pair[1] -pr $container $account | Out-Null
+        Assert (-not (ours key show $container).Contains($account)) "$($pair[1]) revokes"
+    }
+}
+finally {
+    & "$framework\aspnet_regiis.exe" -pz $container | Out-Null
+    Remove-Item -Recurse -Force $work
+}
