@@ -36,9 +36,9 @@ export function fromPlaintext(plaintext: string): string {
 
 /** A reference means nothing inside CDATA, and splitting the block would mislead handlers that read its first node. */
 export function hasCarriageReturnInCdata(xml: string): boolean {
-  return (
-    xml.includes("<![CDATA[") && [...tokensOf(xml)].some(({ kind, text }) => kind === "cdata" && text.includes("\r"))
-  );
+  if (!xml.includes("<![CDATA[")) return false;
+  for (const { kind, text } of tokensOf(xml)) if (kind === "cdata" && text.includes("\r")) return true;
+  return false;
 }
 
 /** CBC has no integrity check, so a plaintext counts only if it is exactly one element with the section's name. */

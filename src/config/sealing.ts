@@ -3,11 +3,11 @@ import { ConfigSealError } from "../errors.js";
 import type { Protection, Provider } from "../providers/provider.js";
 import type { Line, XmlDocument } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
+import { parseFragment } from "../xml/parse.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
 import { readEnvelope, refuseStrays, writeEnvelope, type Envelope } from "./envelope.js";
 import { acceptPlaintext, fromPlaintext, toPlaintext } from "./plaintext.js";
 import { joinSection, type Transform } from "./transform.js";
-import { parseFragment } from "../xml/parse.js";
 
 export interface Content {
   /** The section as it would stand in a plain file. */
@@ -29,8 +29,8 @@ export function envelopeOf(element: XmlElement, transform: Transform | undefined
   return readEnvelope(element, (name) => transform?.owns(name) ?? false);
 }
 
-function restore(decrypted: XmlElement, outer: readonly string[]): string {
-  const xml = fromPlaintext(decrypted.xml);
+function restore(plaintext: string, outer: readonly string[]): string {
+  const xml = fromPlaintext(plaintext);
   return outer.length === 0 ? xml : joinSection(parseFragment(xml), outer);
 }
 
@@ -43,7 +43,7 @@ export function openElement(
   const { value, protection } = provider.open(encryptedData, (plaintext) =>
     acceptPlaintext(plaintext, element.name, () => element.place),
   );
-  return { xml: restore(value, transform?.outerAttributes(element) ?? []), element: value, protection };
+  return { xml: restore(value.xml, transform?.outerAttributes(element) ?? []), element: value, protection };
 }
 
 /** Builds the protected stand-in for `old`, and proves that it gives `plain` back. The document is not changed. */
@@ -66,10 +66,8 @@ export function sealElement(
 
   const envelope = envelopeOf(element, transform);
   refuseStrays(envelope);
-  let recovered: string;
-  if (verifiable) recovered = openElement(element, envelope.encryptedData, provider, transform).xml;
-  else recovered = outer.length === 0 ? fromPlaintext(plaintext) : restore(parseFragment(plaintext), outer);
-  if (recovered !== plain.xml) {
+  const decrypted = verifiable ? provider.open(envelope.encryptedData, (text) => text).value : plaintext;
+  if (decrypted !== plaintext || restore(plaintext, outer) !== plain.xml) {
     throw new ConfigSealError(
       "VERIFICATION_FAILED",
       "the result would not decrypt to the original, so nothing was changed",

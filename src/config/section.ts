@@ -158,12 +158,13 @@ export class ConfigSection implements Section {
   decrypt(): Protection | undefined {
     this.require();
     return this.doing("decrypt", () => {
-      const { xml, protection } = this.content();
+      const { xml, element: parsed, protection } = this.content();
       if (!protection) return undefined;
       const { file, element } = this.holder();
       const { eol, indent } = file.document.layoutOf(element);
       const comments = this.envelope().comments.map((comment) => comment + eol + indent);
-      this.replace(fitToEncoding(xml, file.encoding), comments.join(""));
+      const fitted = fitToEncoding(xml, file.encoding);
+      this.replace(fitted === parsed.xml ? parsed : fitted, comments.join(""));
       return protection;
     });
   }

@@ -15,6 +15,9 @@ export interface XmlAttribute {
 const ATTRIBUTE = /([ \t\r\n]+)([^ \t\r\n=/>]+)[ \t\r\n]*=[ \t\r\n]*("[^"]*"|'[^']*')/y;
 const NO_CHILDREN: readonly XmlElement[] = [];
 
+/** Leaves are nearly all of a large file and are visited in turn, so remembering one saves most of the memory. */
+let lastLeaf: { element: XmlElement; attributes: readonly XmlAttribute[] } | undefined;
+
 /** An element as a span of its source. Attributes and text are read from the span when asked for. */
 export class XmlElement {
   children: readonly XmlElement[] = NO_CHILDREN;
@@ -59,7 +62,9 @@ export class XmlElement {
   }
 
   get attributes(): readonly XmlAttribute[] {
-    return (this.parsedAttributes ??= this.readAttributes());
+    if (this.children.length > 0) return (this.parsedAttributes ??= this.readAttributes());
+    if (lastLeaf?.element !== this) lastLeaf = { element: this, attributes: this.readAttributes() };
+    return lastLeaf.attributes;
   }
 
   /** The character data directly inside the element. */

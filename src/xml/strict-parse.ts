@@ -3,6 +3,7 @@ import { saxes } from "../lazy.js";
 import { MAX_DEPTH } from "../limits.js";
 import { XmlElement } from "./element.js";
 import type { Source } from "./source.js";
+import { isBlank } from "./text.js";
 
 const BARE_AMPERSAND = /&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\dA-Fa-f]+);)/;
 
@@ -65,6 +66,8 @@ function refuseDoctype(source: Source): void {
 function malformed(source: Source, message: string, from: number, to: number, unclosed?: XmlElement): ConfigSealError {
   const fail = (cause: string, offset: number, hint: string): ConfigSealError =>
     new ConfigSealError("XML_MALFORMED", `malformed XML: ${cause}`, { ...source.placeAt(offset), hint });
+
+  if (isBlank(source.text)) return fail("it is empty", 0, "check that this is the file you meant");
 
   // The parser notices a bare & only at the next semicolon, which may be many lines on.
   const unread = source.text.slice(from, to);

@@ -69,11 +69,18 @@ export function* tokensOf(xml: string, base = 0): Generator<Token> {
 
 /** Rewrites the places of well-formed XML where a character reference means the same as its character. */
 export function mapValues(xml: string, change: (raw: string, kind: "attribute" | "text") => string): string {
-  return xml.replace(TOKEN, (token) => {
-    const kind = kindOf(token);
-    if (kind === "text") return change(token, "text");
-    return kind === "tag" ? token.replace(/"[^"]*"|'[^']*'/g, (quoted) => change(quoted, "attribute")) : token;
-  });
+  // Not xml.replace, which would hold every token of a large section in memory at once.
+  const pieces: string[] = [];
+  let copied = 0;
+  for (const { kind, text, offset } of tokensOf(xml)) {
+    let changed = text;
+    if (kind === "text") changed = change(text, "text");
+    else if (kind === "tag") changed = text.replace(/"[^"]*"|'[^']*'/g, (quoted) => change(quoted, "attribute"));
+    if (changed === text) continue;
+    pieces.push(xml.slice(copied, offset), changed);
+    copied = offset + text.length;
+  }
+  return pieces.join("") + xml.slice(copied);
 }
 
 /** Decodes base64 that may be wrapped or indented. Node's own decoder would skip damage in silence. */

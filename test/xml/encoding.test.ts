@@ -66,6 +66,10 @@ test.each([
   expect(failure(() => parseConfig(xml))).toMatchObject({ code, line });
 });
 
+test("an empty file is called empty", () => {
+  expect(failure(() => parseConfig("\n")).reason).toBe("malformed XML: it is empty");
+});
+
 test("the limits are 256 levels and 64 MB", () => {
   expect(
     parseConfig(`<configuration>${"<a>".repeat(255)}${"</a>".repeat(255)}</configuration>`).sections(),
