@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 
-export function median(numbers) {
+function median(numbers) {
   return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 }
 
@@ -35,12 +35,12 @@ export function perCall(count, work) {
   };
 }
 
-export function report(what, detail, figure, { atLeast, atMost, unit = "x" }) {
-  const met = atLeast === undefined ? figure <= atMost : figure >= atLeast;
-  const target = atLeast === undefined ? `<= ${atMost}` : `>= ${atLeast}`;
+/** Prints a figure, and fails the run if it misses its target. */
+export function report(what, detail, figure, { atLeast, atMost, unit = "x" } = {}) {
+  const missed = figure < atLeast || figure > atMost;
+  const target = atLeast ? `>= ${atLeast}` : atMost ? `<= ${atMost}` : "";
+  const verdict = missed ? "MISSED" : target && "met";
   const shown = figure.toFixed(unit === "x" ? 2 : 0) + unit;
-  console.log(
-    `${what.padEnd(50)} ${shown.padStart(8)}  ${target.padEnd(7)} ${(met ? "met" : "MISSED").padEnd(6)}  ${detail}`,
-  );
-  if (!met) process.exitCode = 1;
+  console.log(`${what.padEnd(50)} ${shown.padStart(8)}  ${target.padEnd(7)} ${verdict.padEnd(6)}  ${detail}`.trimEnd());
+  if (missed) process.exitCode = 1;
 }

@@ -1,6 +1,7 @@
 // Measures configseal beside its peers, and prints ratios. Needs mono, mcs, xmlsec1 and GNU time.
 // Usage: npm run bench [-- startup|library|fleet|scale ...]
 import assert from "node:assert/strict";
+import { constants, createPrivateKey, privateDecrypt } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -16,6 +17,8 @@ const folder = mkdtempSync(join(tmpdir(), "configseal-bench-"));
 const BIN = here("../bin/configseal.js");
 const SITE = site(20 * 1024);
 const versus = (ours, theirs, digits = 0) => `${ours.toFixed(digits)} ms against ${theirs.toFixed(digits)} ms`;
+const ceiling = (what, floor, theirs, digits) =>
+  report(`  Ceiling: ${what}`, versus(floor, theirs, digits), theirs / floor);
 const configseal = (...words) => run(process.execPath, [BIN, ...words]);
 
 process.chdir(folder);
@@ -68,10 +71,12 @@ async function library() {
   assert.equal(decrypt(), xml);
   assert.equal(await theirDecrypt(theirSealed, options), CONNECTIONS);
 
+  const bareKey = createPrivateKey(privatePem);
   const times = await medians(15, {
     encrypt: perCall(500, encrypt),
     theirEncrypt: perCall(200, () => theirEncrypt(CONNECTIONS, options)),
     decrypt: perCall(300, decrypt),
+    rsa: perCall(300, () => privateDecrypt({ key: bareKey, padding: constants.RSA_NO_PADDING }, Buffer.alloc(256, 1))),
     theirDecrypt: perCall(100, () => theirDecrypt(theirSealed, options)),
   });
   report(
@@ -86,6 +91,7 @@ async function library() {
     times.theirDecrypt / times.decrypt,
     { atLeast: 3 },
   );
+  ceiling("the RSA operation alone", times.rsa, times.theirDecrypt, 2);
 }
 
 /** Runs a command on a tree in which every file has to change, and returns its time and peak memory. */
@@ -124,11 +130,8 @@ async function fleet() {
   for (const name of ["encrypt, public key", ...Object.keys(STEPS)]) {
     report(`2,000 sites, ${name}: against xmlsec1`, versus(times[name], theirs), theirs / times[name], { atLeast: 25 });
   }
-  for (const operations of [1, 2]) {
-    console.log(
-      `  ceiling with ${operations} RSA operation(s) and the syncs alone: ${(theirs / times[operations]).toFixed(2)}x, ${times[operations].toFixed(0)} ms`,
-    );
-  }
+  ceiling("one RSA operation and the syncs alone", times[1], theirs);
+  ceiling("two RSA operations and the syncs alone", times[2], theirs);
 }
 
 function scale() {

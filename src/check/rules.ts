@@ -1,6 +1,6 @@
 import type { Place } from "../errors.js";
 
-export type Severity = "error" | "warning";
+type Severity = "error" | "warning";
 
 const ENCRYPT = "encrypt the section, and change the secret if the file was ever shared";
 

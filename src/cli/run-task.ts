@@ -84,7 +84,7 @@ function summarise(task: Task, results: readonly FileResult[]): void {
   }
 }
 
-export interface RunOptions {
+interface RunOptions {
   readonly output?: string | undefined;
   readonly recursive?: boolean | undefined;
 }

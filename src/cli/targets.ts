@@ -7,7 +7,7 @@ import { statIfAny } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";
 import { warn } from "./output.js";
 
-export interface Search {
+interface Search {
   readonly recursive?: boolean | undefined;
   /** Also take transforms such as Web.Release.config from the folders. */
   readonly transforms?: boolean;

@@ -10,7 +10,7 @@ import { unescapeXml } from "../xml/text.js";
 import { ApplicationHost } from "./application-host.js";
 import type { Config } from "./config.js";
 
-export interface Heirs {
+interface Heirs {
   /** By path. They are searched as text, so a broken file, or a name in a comment, errs on the careful side. */
   readonly texts: ReadonlyMap<string, string>;
   /** False if there may be more that cannot be seen or read. */

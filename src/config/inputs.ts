@@ -3,7 +3,7 @@ import type { Config } from "./config.js";
 import type { ConfigSection } from "./section.js";
 
 /** An occurrence of a section that applies somewhere, and how many parts its own virtual path has. */
-export interface Input {
+interface Input {
   readonly section: ConfigSection;
   readonly depth: number;
 }

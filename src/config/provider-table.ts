@@ -15,8 +15,9 @@ export class ProviderTable {
   static of(config: Config): ProviderTable {
     const [own] = config.find(PROVIDERS_SECTION, "");
     const element = own?.exists ? own.holder().element : undefined;
-    if (!config.providers || config.providers.element !== element)
+    if (!config.providers || config.providers.element !== element) {
       config.providers = new ProviderTable(config, element);
+    }
     return config.providers;
   }
 

@@ -4,7 +4,7 @@ import { STOCK_SECTIONS, UNPROTECTABLE_SECTIONS } from "./stock-sections.js";
 
 const NO_LOCATION = 'it is declared with allowLocation="false", and .NET protects no such section';
 
-export interface Definition {
+interface Definition {
   readonly isGroup: boolean;
   /** The handler's class, where a file declares one. */
   readonly handler?: string;

@@ -19,7 +19,7 @@ import { envelopeOf, openElement, sealElement, type Content, type SealRequest } 
 import { valuesOf } from "./values/values.js";
 
 /** A section's element and the file it is in: the configuration itself, or its `configSource` target. */
-export interface Holder {
+interface Holder {
   readonly file: ConfigFile;
   readonly element: XmlElement;
 }

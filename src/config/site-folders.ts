@@ -11,7 +11,7 @@ import { APPLICATION_LEVEL_SECTIONS } from "./stock-sections.js";
 
 const ROOT_MARKER = /^(?:global\.asax|bin|app_code|app_data|precompiledapp\.config|.+\.(?:cs|vb)proj)$/i;
 
-export interface Folder {
+interface Folder {
   readonly path: string;
   /** The names in it that end in `.config`. */
   readonly configs: readonly string[];

@@ -6,7 +6,7 @@ const XDT_NAMESPACE = "http://schemas.microsoft.com/XML-Document-Transform";
 const GAP = " \t \t\t ";
 
 /** A section's element, split into what gets encrypted and the attributes that the build has to see. */
-export interface SplitSection {
+interface SplitSection {
   readonly inner: string;
   readonly outer: readonly string[];
 }

@@ -7,7 +7,7 @@ import { copyMetadata } from "./metadata.js";
 import { sidecar, statIfAny } from "./paths.js";
 import { errnoOf, onFile, patiently, removeQuietly } from "./system.js";
 
-export interface WriteOptions {
+interface WriteOptions {
   /** For a file that does not exist yet. An existing file keeps its owner, mode and ACL. */
   readonly mode: number;
   /** Make the file readable by its owner alone, even if it exists. */

@@ -5,7 +5,7 @@ import { writes } from "./jobs.js";
 import { Runner, type FileResult, type Task } from "./runner.js";
 
 /** Below this many files for each thread, starting and warming it costs more than it saves (docs/performance.md). */
-const FILES_PER_THREAD = 250;
+const FILES_PER_THREAD = 75;
 const MAX_THREADS = 6;
 const REPORT_EVERY_MS = 50;
 /** Keeps each thread's garbage from adding up. */
@@ -52,7 +52,7 @@ function threadsFor({ job, dryRun }: Task, files: number): number {
   return Math.min(useful, MAX_THREADS, Math.floor(files / FILES_PER_THREAD));
 }
 
-export interface BatchOptions {
+interface BatchOptions {
   /** The script that calls `serve` when it finds itself in a worker. */
   readonly script: string;
   /** Is given a function that stops the batch once the files in hand are done. */

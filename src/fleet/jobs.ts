@@ -37,7 +37,7 @@ export interface Report {
   readonly retained?: readonly string[];
 }
 
-export interface JobContext {
+interface JobContext {
   readonly dryRun: boolean;
   /** For a rotation's new key. */
   readonly newKeyring: Keyring;

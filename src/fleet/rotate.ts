@@ -16,7 +16,7 @@ import { changed, unchanged, type Outcome } from "./outcome.js";
 import { markRetired } from "./retire.js";
 import { protectedSections } from "./selection.js";
 
-export interface Rotation {
+interface Rotation {
   readonly container: string | undefined;
   readonly cipher: Cipher | undefined;
   /** Has the new key. The configuration's own keyring has the old. */

@@ -9,7 +9,7 @@ import { RsaKey } from "../keys/rsa-key.js";
 import { performJob, writes, type Job, type Report } from "./jobs.js";
 
 /** A key in a form that can be sent to a thread, so that it is parsed, and its passphrase asked for, only once. */
-export interface PortableKey {
+interface PortableKey {
   readonly key: KeyObject;
   readonly certificate: X509Certificate | undefined;
 }

@@ -7,7 +7,7 @@ import { toRsaKey } from "./read-key.js";
 import { RsaKey } from "./rsa-key.js";
 import { DEFAULT_CONTAINER, Store } from "./store.js";
 
-export interface KeyringOptions {
+interface KeyringOptions {
   /** Stands in for every container. */
   readonly key?: KeyInput | undefined;
   readonly keyStore?: KeyStore | undefined;

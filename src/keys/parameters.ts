@@ -12,7 +12,7 @@ export function invalidKey(reason: string, hint = "export the key again from whe
   return new ConfigSealError("KEY_INVALID", reason, { hint });
 }
 
-export function withoutLeadingZeros(number: Buffer): Buffer {
+function withoutLeadingZeros(number: Buffer): Buffer {
   const first = number.findIndex((byte) => byte !== 0);
   return number.subarray(first < 0 ? number.length : first);
 }

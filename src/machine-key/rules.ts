@@ -10,7 +10,7 @@ export interface EffectiveMachineKey extends MachineKey {
   readonly compatibilityMode: string | undefined;
 }
 
-export interface Problem {
+interface Problem {
   readonly attribute: keyof EffectiveMachineKey;
   readonly reason: string;
 }

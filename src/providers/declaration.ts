@@ -1,7 +1,7 @@
 import type { Place } from "../errors.js";
 import { DEFAULT_CONTAINER } from "../keys/store.js";
 
-export type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
+type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
 
 /** One `<add>` of `configProtectedData/providers`. */
 export interface Declaration {

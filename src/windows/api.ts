@@ -6,7 +6,7 @@ import { koffi, once } from "../lazy.js";
 export const isWindows = process.platform === "win32";
 
 export type Handle = number | bigint;
-export type Pointer = bigint | null;
+type Pointer = bigint | null;
 /** A one-element array that a call writes to. */
 export type Out<T> = [T];
 export interface DataBlob {
@@ -62,7 +62,7 @@ const SIGNATURES = {
 
 type FunctionName = { [Dll in keyof typeof SIGNATURES]: keyof (typeof SIGNATURES)[Dll] }[keyof typeof SIGNATURES];
 
-export type Win32 = Record<FunctionName, (...parameters: unknown[]) => number> & {
+type Win32 = Record<FunctionName, (...parameters: unknown[]) => number> & {
   /** Copies native memory. */
   read(pointer: Pointer, length: number): Buffer;
   /** The pointer stored at the start of a structure. */

@@ -24,7 +24,7 @@ export interface Ace {
   readonly sid: Buffer;
 }
 
-export interface Dacl {
+interface Dacl {
   readonly control: number;
   readonly revision: number;
   readonly aces: readonly Ace[];

@@ -3,7 +3,7 @@ import { call, win32, type DataBlob } from "./api.js";
 const CRYPTPROTECT_UI_FORBIDDEN = 0x1;
 const CRYPTPROTECT_LOCAL_MACHINE = 0x4;
 
-export interface DpapiOptions {
+interface DpapiOptions {
   readonly entropy: Buffer;
   readonly machine: boolean;
 }

@@ -32,7 +32,7 @@ export function nest(name: string, content: readonly Line[], attributes = ""): L
   return [[0, `<${name}${attributes}>`], ...content.map(([depth, text]): Line => [depth + 1, text]), [0, `</${name}>`]];
 }
 
-export function deeper(layout: Layout): Layout {
+function deeper(layout: Layout): Layout {
   return { ...layout, indent: layout.indent + layout.step };
 }
 

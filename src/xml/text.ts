@@ -5,7 +5,7 @@ const NAMED = new Map(Object.entries(ENTITIES).map(([name, character]) => [chara
 const NOT_XML = /[^\t\n\r\u0020-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 const TOKEN = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<\?[^]*?\?>|<[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>|[^<]+/g;
 
-export type TokenKind = "comment" | "cdata" | "instruction" | "tag" | "text";
+type TokenKind = "comment" | "cdata" | "instruction" | "tag" | "text";
 
 export interface Token {
   readonly kind: TokenKind;

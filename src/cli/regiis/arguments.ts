@@ -1,7 +1,7 @@
 // The command line of aspnet_regiis, as scripts have it and as people paste it from web pages.
 import { ConfigSealError } from "../../errors.js";
 
-export const ACTIONS = {
+const ACTIONS = {
   pef: { operands: ["SECTION", "DIR"], options: ["prov"] },
   pdf: { operands: ["SECTION", "DIR"], options: [] },
   pe: { operands: ["SECTION"], options: ["prov", "app", "site", "location", "pkm"] },

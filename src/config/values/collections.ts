@@ -40,10 +40,10 @@ function valueElement(value: string, isXml: boolean): string {
   );
 }
 
-export const APP_SETTINGS = addCollection("key", "value", "replaces");
-export const CONNECTION_STRINGS = addCollection("name", "connectionString", "needs-remove");
+const APP_SETTINGS = addCollection("key", "value", "replaces");
+const CONNECTION_STRINGS = addCollection("name", "connectionString", "needs-remove");
 
-export const CLIENT_SETTINGS: Collection = {
+const CLIENT_SETTINGS: Collection = {
   entry: "setting",
   key: "name",
   override: "cannot-remove",

@@ -1,0 +1,71 @@
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { RULES } from "../src/check/rules.js";
+import { blocksOf, docsSandbox, page } from "./support/docs.js";
+import { isPosix, ROOT, sandbox } from "./support/sandbox.js";
+
+const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
+
+test.runIf(isPosix).each([
+  ["docs/commands.md", /\ns3cret\n[^]*\nServer=db;User Id=shop;Password=example-Zq8\n/],
+  ["docs/aspnet-regiis.md", /^(.*\nSucceeded!\n){4}$/],
+  ["docs/security.md", /^$/],
+])("the commands of %s run", (name, output) => {
+  const blocks = blocksOf(name, "sh");
+  expect(blocks).not.toEqual([]);
+  expect(docsSandbox().shell(blocks.join(""))).toMatch(output);
+});
+
+test.runIf(isPosix)("the README's example gives what it shows", () => {
+  const box = docsSandbox();
+  const [before, after] = blocksOf("README.md", "xml").map((xml) => xml.replace(/^(?=.)/gm, "  "));
+  expect(box.read("site/web.config")).toContain(before);
+  expect(box.shell(blocksOf("README.md", "sh").join(""))).toBe("Server=db;User Id=shop;Password=example-Zq8\n");
+  expect(box.read("site/web.config").replace(/(?<=<CipherValue>)[^<]+/g, "…")).toContain(after);
+});
+
+test.runIf(isPosix)("the library's examples print what their comments say", () => {
+  const box = docsSandbox();
+  const blocks = blocksOf("docs/library.md", "js");
+  expect(blocks).not.toEqual([]);
+  for (const source of blocks) {
+    const printed = box.must(process.execPath, [box.write("example.mjs", source)]);
+    expect(printed.trimEnd().split("\n")).toEqual(source.match(/(?<=console\.log.*; \/\/ ).*/g));
+  }
+});
+
+test("every error code and rule is documented, and nothing else", () => {
+  expect(page("docs/errors.md").match(/(?<=^\| `)\w+/gm)).toEqual(page("src/errors.ts").match(/(?<=^ {2}\| ")\w+/gm));
+  const rows = Array.from(
+    page("docs/commands.md").matchAll(/^\| `([a-z-]+)` +\| (error|warning)/gm),
+    ([, id, severity]) => [id, severity],
+  );
+  expect(rows).toEqual(Object.entries(RULES).map(([id, [severity]]) => [id, severity]));
+});
+
+test("every help page ends in an example, and its options are in the manual", () => {
+  const box = sandbox();
+  const visit = (words) => {
+    const help = box.ok([...words, "--help"]);
+    expect(help).toMatch(new RegExp(`\\nExample:\\n {2}configseal ${words.join(" ")}.*\\n$`));
+    for (const flag of help.match(/(?<=^ {2})-(?!h,|V,)[\w-]+/gm) ?? [])
+      expect(page("docs/commands.md")).toContain(flag);
+    const children =
+      help
+        .split("Commands:")[1]
+        ?.split("\n\n")[0]
+        .match(/(?<=^ {2})(?!help)[a-z]+/gm) ?? [];
+    return children.reduce((pages, child) => pages + visit([...words, child]), 1);
+  };
+  expect(visit([])).toBe(27);
+});
+
+test.each(PAGES)("%s has working links, and no usable machineKey", (name) => {
+  expect(page(name)).not.toMatch(/[\dA-F]{32}/i);
+  for (const [, file, anchor] of page(name).matchAll(/\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g)) {
+    const target = join(dirname(name), file);
+    expect(existsSync(join(ROOT, target)), target).toBe(true);
+    if (anchor) expect(page(target).toLowerCase().replaceAll(" ", "-")).toContain(`#-${anchor}\n`);
+  }
+});
