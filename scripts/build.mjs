@@ -18,8 +18,10 @@ import { fileURLToPath } from "node:url";
 
 const require = createRequire(import.meta.url);
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-// So that `npm run demo` and `npm test` each work alone on a fresh clone.
-if (!existsSync("node_modules/esbuild")) execSync("npm ci --include=dev --ignore-scripts", { stdio: "inherit" });
+// So that `npm run demo` and `npm test` each work alone on a fresh clone. The last flags undo those of an outer npm.
+if (!existsSync("node_modules/esbuild")) {
+  execSync("npm ci --include=dev --ignore-scripts --global=false --dry-run=false --prefix=.", { stdio: "inherit" });
+}
 const { build } = await import("esbuild");
 
 const { version, dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
