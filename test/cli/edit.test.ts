@@ -100,6 +100,11 @@ test("a section that is copied to a location is protected there, and one that is
   expect(decrypted(box.read("web.config"))).toContain(`<location path="a">${CONNECTIONS}`);
 });
 
+test("a script that never gets it right is given up on", () => {
+  const { edit, seen } = session(Array(20).fill([{ from: "$", to: "<" }]));
+  expect([edit().code, seen().length]).toEqual([1, 10]);
+});
+
 test("an installer's plain entry is merged into the ciphertext", () => {
   const stray = '<add name="Added" connectionString="$&" />';
   const { box, edit } = session([], {

@@ -14,14 +14,19 @@ import { askHidden } from "../prompt.js";
 import { describeOutcome } from "../run-task.js";
 import { openForReading, refuseStdin } from "../single-file.js";
 
+/** A script as the editor could go on making new mistakes for ever. */
+const UNATTENDED_ROUNDS = 10;
+
 /** Goes back to the editor after each mistake, until the draft is usable or the user leaves it as it is. */
 async function editUntilValid(pad: Scratchpad, draft: Draft): Promise<ReturnType<Draft["finish"]>> {
-  for (let rejected: Buffer | undefined; ;) {
+  let rejected: Buffer | undefined;
+  for (let round = 1; ; round++) {
     await pad.edit();
     const bytes = pad.read();
     const result = attempt(() => draft.finish(decodeXml(bytes, pad.path).text, pad.path));
     if (!(result instanceof ConfigSealError)) return result;
-    if (result.code === "FILE_CHANGED" || rejected?.equals(bytes)) throw result;
+    const isHopeless = rejected?.equals(bytes) === true || (round === UNATTENDED_ROUNDS && !isTerminal(0));
+    if (result.code === "FILE_CHANGED" || isHopeless) throw result;
     rejected = bytes;
     write(2, formatFailure(failureOf(result)));
     if (isTerminal(0)) await askHidden("Press Enter to return to the editor; leave it without a change to give up.");
