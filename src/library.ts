@@ -1,4 +1,5 @@
 // The public functions. Their signatures use only the types of types.ts, so the classes behind them stay free to change.
+import { expectContent, expectString } from "./arguments.js";
 import { ConfigFile } from "./config/config-file.js";
 import { Environment } from "./config/environment.js";
 import { changeConfig, configFrom, loadConfig } from "./config/open.js";
@@ -12,7 +13,7 @@ import type * as Api from "./types.js";
 
 /** Opens a configuration file, or the `web.config` of a folder. */
 export function openConfig(path: string, options: Api.OpenOptions = {}): Promise<Api.Configuration> {
-  return new Promise((resolve) => resolve(loadConfig(path, new Environment(options))));
+  return new Promise((resolve) => resolve(loadConfig(expectString(path, "a path"), new Environment(options))));
 }
 
 /**
@@ -24,7 +25,7 @@ export async function updateConfig<T>(
   change: (config: Api.Configuration) => T,
   options: Api.OpenOptions = {},
 ): Promise<T> {
-  return changeConfig(path, new Environment(options), (config) => {
+  return changeConfig(expectString(path, "a path"), new Environment(options), (config) => {
     const result = change(config);
     if (result instanceof Promise) {
       throw new ConfigSealError("USAGE", "the function given to updateConfig must be synchronous");
@@ -35,7 +36,7 @@ export async function updateConfig<T>(
 
 /** Works on a configuration in memory. It has no parent folders, and `configSource` cannot be followed. */
 export function parseConfig(content: string | Uint8Array, options: Api.OpenOptions = {}): Api.Configuration {
-  return configFrom(ConfigFile.from(content), new Environment(options));
+  return configFrom(ConfigFile.from(expectContent(content, "a configuration")), new Environment(options));
 }
 
 /** Opens this system's key store, or the file store in `directory` (default: `CONFIGSEAL_KEYSTORE`). */
@@ -47,7 +48,7 @@ export function openKeyStore(
 
 /** Reads `RSAKeyValue` XML, PEM, DER, an X.509 certificate or a PFX. `passphrase` defaults to `CONFIGSEAL_PASSPHRASE`. */
 export function readKey(content: string | Uint8Array, options: { passphrase?: string | undefined } = {}): Api.Key {
-  return parseKey(content, options.passphrase);
+  return parseKey(expectContent(content, "a key"), options.passphrase);
 }
 
 /** Makes an RSA key, of 2048 bits by default, that is stored nowhere. */

@@ -27,7 +27,7 @@ const FILE_TARGET_REMEDY =
 function remedyFor({ config, path, location }: ConfigSection): string {
   if (config.position.owner?.attribute === "file") return FILE_TARGET_REMEDY;
   if (config.schema.get(path)?.refusal) return `${path} cannot be protected, so move the secret out of it`;
-  const command = `configseal encrypt ${shellWord(config.file.name ?? "-")} -s ${shellWord(path)}${location && ` --location ${shellWord(location)}`}`;
+  const command = `configseal encrypt ${shellWord(config.file.path ?? "PATH")} -s ${shellWord(path)}${location && ` --location ${shellWord(location)}`}`;
   return `${config.transform ? 'mark the section xdt:Transform="Replace", then ' : ""}run: ${command}; change the secret if the file was ever shared`;
 }
 

@@ -1,17 +1,14 @@
-import { attempt, ConfigSealError } from "../errors.js";
-import { statIfAny } from "../files/paths.js";
-import { readFile } from "../files/read.js";
+import { ConfigSealError } from "../errors.js";
 import { writeFile } from "../files/write.js";
 import { sealBundle } from "../keys/bundle.js";
 import { selfSignedCertificate } from "../keys/certificate.js";
 import { writePfx } from "../keys/pfx.js";
-import { parseKey } from "../keys/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Store } from "../keys/store.js";
-import { KEY_LIMIT } from "../limits.js";
 import { containerOrFile, loadKey, newPassphrase } from "./key-input.js";
 import type { SharedOptions } from "./options.js";
 import { isTerminal, write } from "./output.js";
+import { refuseToOverwriteConfig, refuseToOverwriteKey } from "./overwrite.js";
 
 export interface ExportOptions extends SharedOptions {
   readonly private?: boolean;
@@ -28,6 +25,9 @@ function checkUsage({ private: isPrivate, format, encrypt, sealTo, signWith, out
   };
   if (!isPrivate && (sealTo ?? encrypt ?? format === "pfx")) {
     refuse("a sealed bundle, PFX or encrypted PEM holds the private key; add --private");
+  }
+  if (format === undefined && /\.(?:pfx|p12)$/i.test(output)) {
+    refuse("the default format is unprotected XML; add --format pfx");
   }
   if (signWith !== undefined && !sealTo) refuse("--sign-with goes with --seal-to");
   if (sealTo && (format ?? "xml") !== "xml") refuse("a sealed bundle is always XML");
@@ -67,20 +67,6 @@ async function render(
   return [key.export({ format, private: true }), "the private key, unprotected,"];
 }
 
-/** The file may be the only copy of its key. */
-function refuseToOverwriteKey(path: string, replacement: RsaKey | undefined): void {
-  if (!statIfAny(path)?.isFile()) return;
-  const old = attempt(() => parseKey(readFile(path, KEY_LIMIT)));
-  const isOtherKey =
-    old instanceof ConfigSealError ? old.code.startsWith("PASSPHRASE") : old.isPrivate && !replacement?.matches(old);
-  if (isOtherKey) {
-    throw new ConfigSealError("KEY_EXISTS", "the file holds a private key that would be lost", {
-      file: path,
-      hint: "write to another file, or add --force",
-    });
-  }
-}
-
 /** `privateKey` is the private key that `content` holds, if it holds one. */
 export function writeKeyOutput(
   content: string | Buffer,
@@ -90,7 +76,8 @@ export function writeKeyOutput(
   if (output === "-") {
     return write(1, typeof content === "string" && !content.endsWith("\n") ? `${content}\n` : content);
   }
-  if (!force) refuseToOverwriteKey(output, privateKey);
+  refuseToOverwriteConfig(output);
+  if (!force) refuseToOverwriteKey(output, privateKey, "write to another file, or add --force");
   writeFile(output, Buffer.from(content), { mode: 0o666, secret: privateKey !== undefined });
 }
 

@@ -12,6 +12,7 @@ import type { Outcome } from "../fleet/outcome.js";
 import { failureOf, Runner, type FileResult, type Task } from "../fleet/runner.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "./output.js";
+import { refuseToOverwriteKey } from "./overwrite.js";
 import { Progress } from "./progress.js";
 
 export function readConfigFile(path: string): ConfigFile {
@@ -32,6 +33,7 @@ function describe({ outcomes = [], notices, failure }: FileResult, { dryRun }: T
 function runToOutput(task: Task, path: string, output: string): Promise<FileResult> {
   const runner = new Runner(task);
   return runner.attempt(path === "-" ? STDIN_NAME : path, () => {
+    if (output !== "-") refuseToOverwriteKey(output, undefined, "write to another file");
     const config = configFrom(readConfigFile(path), runner.environment);
     const report = runner.perform(config);
     const other = config.files().find((file) => file !== config.file && file.isChanged);

@@ -24,7 +24,9 @@ export async function openForReading(path: string, { key }: SharedOptions): Prom
 }
 
 export function refuseStdin(path: string): void {
-  if (path === "-") throw new ConfigSealError("USAGE", "this command changes a file, so it cannot take - as its path");
+  if (path === "-") {
+    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
+  }
 }
 
 export function withEntryArguments(command: Command): Command {

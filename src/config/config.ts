@@ -1,3 +1,4 @@
+import { expectString } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
 import { isBusy, withLock } from "../files/lock.js";
 import { realTarget } from "../files/paths.js";
@@ -70,7 +71,7 @@ export class Config implements Configuration {
 
   section(path: string, { location = "" }: { location?: string | undefined } = {}): ConfigSection {
     return (
-      this.find(path, location)[0] ??
+      this.find(expectString(path, "a section's path"), location)[0] ??
       this.register(new ConfigSection(this, { path, location: locationKey(location) && location }))
     );
   }
@@ -132,8 +133,10 @@ export class Config implements Configuration {
 
   private rootOccurrence(): Occurrence {
     const element = this.file.document.root;
+    // Other groups have names as common as "settings", which a custom section is as likely to have.
+    const guesses = ["system.web", "system.net/mailSettings"].map((group) => `${group}/${element.name}`);
     const path =
-      this.position.owner?.section.path ?? this.schema.sectionPaths().find((known) => lastPart(known) === element.name);
+      this.position.owner?.section.path ?? [element.name, ...guesses].find((guess) => this.schema.get(guess));
     return { path: path ?? element.name, location: "", element, locationElement: undefined };
   }
 }

@@ -1,3 +1,4 @@
+import { expectString } from "../arguments.js";
 import { ConfigSealError, inContext, withPlace, type Place } from "../errors.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { Protection } from "../providers/provider.js";
@@ -89,7 +90,7 @@ export class ConfigSection implements Section {
   }
 
   get(name: string): string | undefined {
-    return this.doing("read", () => valuesOf(this).get(name));
+    return this.doing("read", () => valuesOf(this).get(expectString(name, "a name")));
   }
 
   entries(): [string, string][] {
@@ -97,12 +98,11 @@ export class ConfigSection implements Section {
   }
 
   set(name: string, value: string): boolean {
-    if (typeof value !== "string") throw new ConfigSealError("USAGE", "a value must be a string");
-    return this.doing("change", () => valuesOf(this).set(name, value));
+    return this.doing("change", () => valuesOf(this).set(expectString(name, "a name"), expectString(value, "a value")));
   }
 
   unset(name: string): boolean {
-    return this.doing("change", () => valuesOf(this).unset(name));
+    return this.doing("change", () => valuesOf(this).unset(expectString(name, "a name")));
   }
 
   /** Runs `work`, and has its errors say `cannot VERB SECTION` and where. */

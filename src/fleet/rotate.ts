@@ -60,6 +60,12 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
 }
 
 function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
+  if (currentDeclaration(section)?.kind === "custom") {
+    section.notify(
+      `${section.label} was not rotated: its provider "${section.provider ?? ""}" is an unsupported custom one`,
+    );
+    return unchanged(section, "is left as it is");
+  }
   const oldKeyring = section.config.environment.keyring;
   const envelope = section.envelope();
   refuseStrays(envelope);
@@ -98,7 +104,9 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
   }
   const container = containerOf(choice.declaration);
   if (hasArrived && !hasNewKey && container !== undefined) {
-    section.notify(`servers cannot open it until container "${container}" holds the new key; --to NEW avoids that gap`);
+    section.notify(
+      `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
+    );
   }
   return changed(section, "rotated", sealWith(section, content.xml, choice, algorithms, rotation.keyring));
 }

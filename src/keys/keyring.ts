@@ -86,7 +86,7 @@ export class Keyring {
   private createDefault(where: ContainerOptions): RsaKey {
     const { dryRun, notify } = this.options;
     if (dryRun) {
-      notify?.(`container "${DEFAULT_CONTAINER}" does not exist yet, and would be created`);
+      notify?.(`container "${DEFAULT_CONTAINER}" does not exist yet, and would be created, with another fingerprint`);
       return RsaKey.generate();
     }
     try {

@@ -1,3 +1,4 @@
+import { expectString } from "../arguments.js";
 import { attempt, ConfigSealError, hasCode, shellWord } from "../errors.js";
 import type { AccessEntry, ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../types.js";
 import { isWindows } from "../windows/api.js";
@@ -12,7 +13,7 @@ export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";
 type ImportOptions = ContainerOptions & { exportable?: boolean | undefined; force?: boolean | undefined };
 
 function addressOf(name: string, { user, csp }: ContainerOptions): Address {
-  if (name.trim() === "" || name.length > 255 || /[^ -~\xA0-\uFFFF]/.test(name)) {
+  if (expectString(name, "a container name").trim() === "" || name.length > 255 || /[^ -~\xA0-\uFFFF]/.test(name)) {
     throw new ConfigSealError("USAGE", "a container name needs 1 to 255 characters, and no control characters");
   }
   return { name, scope: user ? "user" : "machine", csp };
@@ -99,7 +100,7 @@ export class Store implements KeyStore {
       !found ||
       (!(found instanceof ConfigSealError) && place.scope !== wanted.scope && found.scope !== wanted.scope)
     ) {
-      this.missing(wanted);
+      this.missing(wanted, "`configseal key list` shows the containers");
     }
     this.backend.locked(place, () => this.backend.remove(place));
   }
@@ -170,7 +171,7 @@ export class Store implements KeyStore {
     return stored;
   }
 
-  private missing(address: Address): never {
+  private missing(address: Address, remedy?: string): never {
     const other = otherScope(address);
     const elsewhere = attempt(() => this.backend.read(other));
     const name = shellWord(address.name);
@@ -181,7 +182,8 @@ export class Store implements KeyStore {
         hint:
           elsewhere && !(elsewhere instanceof ConfigSealError)
             ? `the ${other.scope} store has one of that name; --user, -pku and useMachineContainer="false" select the user store`
-            : `import it with: configseal key import ${name} FILE, pass the key with --key, or make a new one with: configseal key create ${name}`,
+            : (remedy ??
+              `import it with: configseal key import ${name} FILE, pass the key with --key, or make a new one with: configseal key create ${name}`),
       },
     );
   }

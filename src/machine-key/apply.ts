@@ -83,3 +83,12 @@ export function applyMachineKey(config: Config, key: MachineKey, force: boolean)
   });
   return replaces ? "replaced" : "added";
 }
+
+/** A child application may have its own key in a `<location>`, which `apply` and `compare` do not look at. */
+export function warnOfOverrides(config: Config): void {
+  for (const section of config.sections()) {
+    if (section.path === MACHINE_KEY && section.location !== "") {
+      section.notify(`${section.label} overrides the file's own key, and was left out`);
+    }
+  }
+}

@@ -22,7 +22,7 @@ export function createProvider(declaration: Declaration, keyring: Keyring): Prov
         "PROVIDER_UNSUPPORTED",
         `provider "${declaration.name}" has the unsupported type ${declaration.className}`,
         {
-          hint: "configseal has the RSA, DPAPI and PKCS#12 providers; a program can add others with registerProvider",
+          hint: "name the other sections with -s; only a program can add a provider, with registerProvider",
         },
       );
   }

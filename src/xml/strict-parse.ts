@@ -82,5 +82,6 @@ function malformed(source: Source, message: string, from: number, to: number, un
   }
   // What follows a colon in the parser's message is quoted from the input, and could be part of a secret.
   const cause = message.replace(/:.*|\.$/s, "");
+  if (cause.includes("root")) return fail(cause, offset, "keep one root element, with only comments around it");
   return fail(cause, offset, 'correct the XML; inside a value, write < as &lt; and " as &quot;');
 }

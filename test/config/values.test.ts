@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { openConfig, parseConfig, updateConfig } from "../../src/index.js";
+import { openConfig, openKeyStore, parseConfig, readKey, updateConfig } from "../../src/index.js";
 import { foreignSection } from "../support/foreign.js";
 import { configuration, CONNECTIONS, encrypted, failure, key, settings, SITE } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
@@ -175,4 +175,18 @@ test("a value that lands in a file= target is not called protected", () => {
     /\nf.config: set A in appSettings, which is not protected\n$/,
   );
   expect(box.run(["encrypt", "f.config", "--key", PRIVATE_KEY]).err).toContain("merged in by file=");
+});
+
+test("an argument that is missing is a usage error, not a TypeError", async () => {
+  const config = parseConfig(SITE);
+  const calls = [
+    readKey,
+    parseConfig,
+    () => openKeyStore().create(),
+    () => config.section(),
+    () => config.appSettings.get(),
+    () => config.appSettings.set("A"),
+  ];
+  expect(calls.map((call) => failure(call).code)).toEqual(calls.map(() => "USAGE"));
+  await expect(openConfig()).rejects.toMatchObject({ code: "USAGE" });
 });

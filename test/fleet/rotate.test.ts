@@ -163,6 +163,20 @@ test("a new key under the same provider, and a wrong old key", () => {
   expect(decrypted(box.read("web.config"), otherKey)).toBe(SITE);
 });
 
+test("a custom provider's section is named and left, and does not hold up the others", () => {
+  const custom = '<appSettings configProtectionProvider="P"><EncryptedData /></appSettings>';
+  const xml = encrypted(configuration(providers("", "Acme.Vault"), custom, CONNECTIONS), "connectionStrings", {
+    container: "Farm",
+  });
+  const box = sandbox({ "web.config": xml });
+  const { code, err } = box.run(["rotate", ".", "--cipher", "aes256", "--key", PRIVATE_KEY]);
+  expect([code, err]).toEqual([
+    0,
+    expect.stringMatching(/rotated connectionStrings[^]*warning: .*appSettings was not rotated/),
+  ]);
+  expect(box.read("web.config")).toContain(custom);
+});
+
 test("a PKCS#12 provider moves to another certificate", () => {
   const [old, next] = [key, otherKey].map((one) => {
     const certificate = selfSignedCertificate("Azure", one);

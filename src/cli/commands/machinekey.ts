@@ -63,7 +63,15 @@ function groupByKey(results: readonly FileResult[]): { fingerprint: string | nul
 async function compare(paths: string[], options: Options): Promise<void> {
   const targets = findTargets(paths, options);
   const job = { kind: "compare", nested: options.recursive ? nestedFiles(targets.files) : undefined } as const;
-  const groups = groupByKey(await runTask({ job, key: portable(await suppliedKey(options.key)) }, targets, options));
+  const results = await runTask({ job, key: portable(await suppliedKey(options.key)) }, targets, options);
+  const groups = groupByKey(results);
+  // Not part of the fingerprint, as a file without the attribute may get the same mode from its targetFramework.
+  const modes = new Set(
+    results.filter(({ fingerprint }) => fingerprint).map(({ compatibilityMode }) => compatibilityMode),
+  );
+  if (modes.size > 1) {
+    warn("the files differ in compatibilityMode, which can keep them from sharing sign-ins even with one key");
+  }
   const same = groups.length === 1 && groups[0]?.fingerprint !== null;
   if (options.json) printJson({ same, groups });
   else {

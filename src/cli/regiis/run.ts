@@ -46,7 +46,7 @@ async function runOnSection({
   const { outcomes = [], notices, failure } = await runner.run(path, served);
   for (const outcome of outcomes) status(describeOutcome(outcome));
   notices.forEach(warn);
-  return failure;
+  return failure && { ...failure, hint: failure.hint?.replace("--location", "-location") };
 }
 
 async function runOnContainer({ action, operands: [given, operand = ""], options }: Invocation): Promise<undefined> {
