@@ -7,7 +7,7 @@ import { isPosix, PRIVATE_KEY, ROOT, sandbox, until } from "../support/sandbox.j
 const SEALED = encrypted(encrypted(SITE, "appSettings", { cipher: "aes256" }));
 const sectionOf = (xml, name) => new RegExp(`<${name}[^]*</${name}>`).exec(xml)[0];
 
-function session(plan, files = { "web.config": SEALED }) {
+function editing(plan, files = { "web.config": SEALED }) {
   const box = sandbox({ ...files, "the plan.json": JSON.stringify(plan) });
   const temporary = box.path("tmp $HOME");
   mkdirSync(temporary);
@@ -31,7 +31,7 @@ function session(plan, files = { "web.config": SEALED }) {
 }
 
 test("only the section that changed is encrypted again, with its own algorithms", () => {
-  const { box, edit, seen, leftovers } = session([[{ from: "dark", to: "light" }]]);
+  const { box, edit, seen, leftovers } = editing([[{ from: "dark", to: "light" }]]);
   expect(edit().code).toBe(0);
   expect(seen()).toEqual([{ text: SITE, modes: isPosix ? [0o600, 0o700] : expect.anything() }]);
   expect(decrypted(box.read("web.config"))).toBe(SITE.replace("dark", "light"));
@@ -41,12 +41,12 @@ test("only the section that changed is encrypted again, with its own algorithms"
 });
 
 test("without a change nothing is written", () => {
-  const { box, edit } = session([]);
+  const { box, edit } = editing([]);
   expect([edit().err, box.read("web.config")]).toEqual(["web.config: no changes\n", SEALED]);
 });
 
 test("malformed XML goes back to the editor, with the edit still there", () => {
-  const { box, edit } = session([[{ from: "dark", to: "a&b" }], [{ from: "a&b", to: "a&amp;b" }]]);
+  const { box, edit } = editing([[{ from: "dark", to: "a&b" }], [{ from: "a&b", to: "a&amp;b" }]]);
   expect(edit()).toMatchObject({ code: 0, err: expect.stringMatching(/web.config:4: malformed XML/) });
   expect(decrypted(box.read("web.config"))).toBe(SITE.replace("dark", "a&amp;b"));
 });
@@ -81,7 +81,7 @@ test.each([
   ],
   ["someone else changes the file", { file: "web.config", from: "$", to: " " }, /someone else changed/],
 ])("when %s, the file stays and the edits are kept", (_, step, cause) => {
-  const { box, edit } = session([[{ from: "dark", to: "precious" }, step]]);
+  const { box, edit } = editing([[{ from: "dark", to: "precious" }, step]]);
   const { code, err } = edit();
   expect([code, box.read("web.config").trim()]).toEqual([1, SEALED.trim()]);
   expect(err).toMatch(cause);
@@ -89,7 +89,7 @@ test.each([
 });
 
 test("a section that is copied to a location is protected there, and one that is deleted is gone", () => {
-  const { box, edit } = session([
+  const { box, edit } = editing([
     [
       { from: "<connectionStrings.*</connectionStrings>", to: '$&<location path="a">$&</location>' },
       { from: "<appSettings.*</appSettings>", to: "" },
@@ -101,13 +101,13 @@ test("a section that is copied to a location is protected there, and one that is
 });
 
 test("a script that never gets it right is given up on", () => {
-  const { edit, seen } = session(Array(20).fill([{ from: "$", to: "<" }]));
+  const { edit, seen } = editing(Array(20).fill([{ from: "$", to: "<" }]));
   expect([edit().code, seen().length]).toEqual([1, 10]);
 });
 
 test("an installer's plain entry is merged into the ciphertext", () => {
   const stray = '<add name="Added" connectionString="$&" />';
-  const { box, edit } = session([], {
+  const { box, edit } = editing([], {
     "web.config": encrypted(SITE).replace("</EncryptedData>", (end) => end + stray.replace("&", "&amp;")),
   });
   expect(edit().code).toBe(0);
@@ -119,7 +119,7 @@ test("an installer's plain entry is merged into the ciphertext", () => {
 
 test("a protected configSource target is edited in place of its pointer", () => {
   const main = configuration('<connectionStrings configSource="db.config" />');
-  const { box, edit } = session([[{ from: SECRET, to: "changed" }]], {
+  const { box, edit } = editing([[{ from: SECRET, to: "changed" }]], {
     "web.config": main,
     "db.config": encrypted(CONNECTIONS),
   });
@@ -132,7 +132,7 @@ test("a protected configSource target is edited in place of its pointer", () => 
 });
 
 test.runIf(isPosix).each(["SIGINT", "SIGTERM", "SIGHUP"])("%s removes the decrypted view", async (signal) => {
-  const { box, start, leftovers } = session([[{ wait: true }]]);
+  const { box, start, leftovers } = editing([[{ wait: true }]]);
   const { child, done } = start();
   await until(() => existsSync(box.path("seen.jsonl")));
   expect(leftovers()).toHaveLength(1);

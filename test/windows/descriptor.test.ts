@@ -13,7 +13,7 @@ import {
   writeDacl,
 } from "../../src/windows/descriptor.js";
 
-// D:AI(D;;0x1;;;NS)(A;;FA;;;SY)(A;ID;FA;;;BA), laid out by hand from [MS-DTYP].
+// D:AI(D;;0x1;;;NS)(A;;FA;;;SY)(A;ID;FA;;;BA), laid out as in [MS-DTYP].
 const DESCRIPTOR = Buffer.from(
   [
     "01000484 00000000 00000000 00000000 14000000",
