@@ -27,9 +27,9 @@ test("the command gets the values and its own arguments, but not the key", () =>
 test("its exit code is passed on, and a missing command is named", () => {
   const box = site();
   expect(box.run(node("process.exit(42)"), withKey).code).toBe(42);
-  expect(box.run(["exec", ".", "--", "no-such-program"], withKey)).toMatchObject({
+  expect(box.run(["exec", ".", "--", "./no-such-program"], withKey)).toMatchObject({
     code: 1,
-    err: expect.stringContaining("cannot run no-such-program: not found"),
+    err: expect.stringContaining("cannot run ./no-such-program: not found"),
   });
 });
 
