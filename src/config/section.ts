@@ -191,7 +191,7 @@ export class ConfigSection implements Section {
     const { keyring } = this.config.environment;
     const providerName = this.provider;
     if (providerName === undefined) return this.replace(fitToEncoding(xml, this.holder().file.encoding));
-    const { algorithms } = this.openWith(keyring).protection;
+    const algorithms = this.content().protection?.algorithms;
     this.prepareSeal(xml, { providerName, provider: currentProvider(this, keyring), algorithms })();
   }
 

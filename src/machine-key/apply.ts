@@ -59,19 +59,15 @@ export function applyMachineKey(config: Config, key: MachineKey, force: boolean)
   if (!section.exists) section.doing("change", () => checkPlacement(config, MACHINE_KEY, ""));
   const old = machineKeyOf(section);
   const wanted = { ...key, compatibilityMode: old.compatibilityMode };
-  if (section.exists && machineKeyFingerprint(old) === machineKeyFingerprint(wanted)) return "unchanged";
-  const replaces =
-    machineKeyFingerprint(old) !== machineKeyFingerprint(wanted) &&
-    KEY_ATTRIBUTES.some((name) => literalKey(old[name]) !== undefined);
+  const oldFingerprint = machineKeyFingerprint(old);
+  const isSame = oldFingerprint === machineKeyFingerprint(wanted);
+  if (section.exists && isSame) return "unchanged";
+  const replaces = !isSame && KEY_ATTRIBUTES.some((name) => literalKey(old[name]) !== undefined);
   if (replaces && !force) {
-    throw new ConfigSealError(
-      "MACHINE_KEY_EXISTS",
-      `a different machineKey (${machineKeyFingerprint(old)}) is already in effect`,
-      {
-        ...section.place,
-        hint: `replace it with --force; ${REPLACEMENT_EFFECTS}`,
-      },
-    );
+    throw new ConfigSealError("MACHINE_KEY_EXISTS", `a different machineKey (${oldFingerprint}) is already in effect`, {
+      ...section.place,
+      hint: `replace it with --force; ${REPLACEMENT_EFFECTS}`,
+    });
   }
   refuseInvalidKey(section, wanted);
   section.doing("change", () => {
