@@ -104,7 +104,12 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): boolean {
   return error instanceof ConfigSealError && codes.includes(error.code);
 }
 
+/** Makes any text one literal word of a POSIX shell. */
+export function shellQuote(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
 /** Quotes a name for a command shown in a hint, so that pasting the hint runs nothing else. */
 export function shellWord(word: string): string {
-  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
 }

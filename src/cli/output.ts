@@ -33,9 +33,8 @@ export function write(descriptor: 1 | 2, data: string | Uint8Array): void {
       done += writeSync(descriptor, bytes, done);
     } catch (error) {
       if (errnoOf(error) === "EAGAIN") sleep(2);
-      else if (descriptor === 2 || errnoOf(error) === "EPIPE") {
-        return;
-      } // The reader has seen enough.
+      // The reader has seen enough, or there is nowhere left to report to.
+      else if (descriptor === 2 || errnoOf(error) === "EPIPE") return;
       else throw fileError(error, "write", "<stdout>");
     }
   }

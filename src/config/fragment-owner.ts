@@ -1,14 +1,14 @@
 // For a file whose root is a section: finds the configuration that points to it.
 import { basename, dirname, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { foldCase, realTarget, sameName, splitPath } from "../files/paths.js";
+import { foldCase, realTarget, splitPath } from "../files/paths.js";
 import { ConfigFile } from "./config-file.js";
 import { Config, isFragment, type Position } from "./config.js";
 import { PROVIDER_ATTRIBUTE } from "./envelope.js";
 import type { Environment } from "./environment.js";
 import { positionOf, standalonePosition } from "./hierarchy.js";
 import { resolveConfigSource, resolveFileAttribute } from "./linked-files.js";
-import { foldersAbove, isForeign, readFolder } from "./site-folders.js";
+import { foldersAbove, isForeign, isWebConfig, readFolder } from "./site-folders.js";
 
 /** The names that .NET itself loads. */
 export function isMainConfigName(name: string): boolean {
@@ -39,7 +39,7 @@ function findOwner(fragment: string, environment: Environment): Position["owner"
   for (const folder of [own, ...foldersAbove(own, environment)]) {
     const names = folder.configs
       .filter(isMainConfigName)
-      .sort((a, b) => Number(sameName(b, "web.config")) - Number(sameName(a, "web.config")));
+      .sort((a, b) => Number(isWebConfig(b)) - Number(isWebConfig(a)));
     for (const candidate of names.map((name) => join(folder.path, name))) {
       const owner = isForeign(candidate, fragment) ? undefined : ownerIn(candidate, fragment, environment);
       if (owner) return owner;

@@ -1,5 +1,5 @@
 // The other files that a change to a file's provider declarations can reach.
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, foldCase, sameName, splitPath } from "../files/paths.js";
 import { readFile } from "../files/read.js";
@@ -9,6 +9,7 @@ import { decodeText } from "../xml/encoding.js";
 import { unescapeXml } from "../xml/text.js";
 import { ApplicationHost } from "./application-host.js";
 import type { Config } from "./config.js";
+import { isWebConfig } from "./site-folders.js";
 
 interface Heirs {
   /** By path. They are searched as text, so a broken file, or a name in a comment, errs on the careful side. */
@@ -22,12 +23,16 @@ export function attributePattern(lead: string): RegExp {
   return new RegExp(`${lead}\\s*=\\s*(?:"([^"<]*)"|'([^'<]*)')`, "g");
 }
 
-export const CONFIG_SOURCE = attributePattern("configSource");
+const CONFIG_SOURCE = attributePattern("configSource");
 const REMOVED_NAME = attributePattern("<remove\\s+name");
 const NAME = attributePattern("\\sname");
 
 export function valuesMatching(pattern: RegExp, text: string): string[] {
   return Array.from(text.matchAll(pattern), ([, double, single]) => unescapeXml(double ?? single ?? ""));
+}
+
+function looksLikeTransform(text: string): boolean {
+  return text.includes("XML-Document-Transform");
 }
 
 /** The configuration files beside and below this one, and all that they and it reach through `configSource`. */
@@ -36,7 +41,7 @@ export function heirsOf(config: Config): Heirs {
   const texts = new Map<string, string>();
   if (path === undefined || config.position.virtualPath.length === 0) return { texts, isComplete: false };
   const folder = dirname(path);
-  const isWeb = sameName(basename(path), "web.config");
+  const isWeb = isWebConfig(path);
   const host = isWeb ? config.environment.applicationHost() : undefined;
   const { files, errors, links } = walk(folder, (name) => /^[^.].*\.config$/i.test(name), isWeb);
   let isComplete =
@@ -52,7 +57,7 @@ export function heirsOf(config: Config): Heirs {
     }
     if (!own.has(file)) texts.set(file, text);
     // A transform's targets belong to the site that the build makes.
-    if (!text.includes("configSource") || text.includes("XML-Document-Transform")) continue;
+    if (!text.includes("configSource") || looksLikeTransform(text)) continue;
     for (const source of valuesMatching(CONFIG_SOURCE, text.replace(/<!--[^]*?(?:-->|$)/g, ""))) {
       const target = findIgnoringCase(dirname(file), splitPath(source));
       if (target === undefined) isComplete = false;
@@ -68,7 +73,7 @@ export function namesTakenBelow({ texts }: Heirs): Set<string> {
   for (const [file, text] of texts) {
     if (
       !text.includes("configProtectedData") ||
-      text.includes("XML-Document-Transform") ||
+      looksLikeTransform(text) ||
       /(?:app|\.exe|\.dll)\.config$/i.test(file)
     ) {
       continue;
@@ -77,4 +82,13 @@ export function namesTakenBelow({ texts }: Heirs): Set<string> {
     for (const name of valuesMatching(NAME, text).map(foldCase)) if (!removed.has(name)) taken.add(name);
   }
   return taken;
+}
+
+/** The other programs' files in this folder that point to the same `configSource` target. */
+export function sharersOf(config: Config, configSource: string): string[] {
+  const folder = dirname(join(config.file.path ?? ""));
+  return [...heirsOf(config).texts]
+    .filter(([file, text]) => dirname(file) === folder && !looksLikeTransform(text))
+    .filter(([, text]) => valuesMatching(CONFIG_SOURCE, text).some((other) => sameName(other, configSource)))
+    .map(([file]) => file);
 }

@@ -1,12 +1,12 @@
 // Which files a configuration inherits from.
 import { basename, dirname, relative, resolve } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { findIgnoringCase, sameName, splitPath } from "../files/paths.js";
+import { findIgnoringCase, splitPath } from "../files/paths.js";
 import { ApplicationHost, type SitePath } from "./application-host.js";
 import { ConfigFile } from "./config-file.js";
 import { Config, type Position } from "./config.js";
 import type { Environment } from "./environment.js";
-import { declaresApplication, foldersAbove, isForeign, readFolder } from "./site-folders.js";
+import { declaresApplication, foldersAbove, isForeign, isWebConfig, readFolder } from "./site-folders.js";
 import { baseNameOf, Transform } from "./transform.js";
 
 /** Stands for the site's name where it is unknown, so that no `<location>` of `machine.config` can match. */
@@ -95,7 +95,7 @@ export function positionOf(file: ConfigFile, environment: Environment, served?: 
   }
 
   const name = basename(path);
-  if (sameName(name, "web.config")) {
+  if (isWebConfig(name)) {
     const host = environment.applicationHost();
     const place = host instanceof ApplicationHost ? (served ?? host.locate(resolve(dirname(path)))) : undefined;
     return host instanceof ApplicationHost && place

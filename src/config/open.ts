@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { ConfigSealError, hasCode } from "../errors.js";
 import { withLockWhenFree } from "../files/lock.js";
-import { findIgnoringCase, namesIn, sameName, statIfAny } from "../files/paths.js";
+import { findIgnoringCase, namesIn, statIfAny } from "../files/paths.js";
 import type { SitePath } from "./application-host.js";
 import { ConfigFile } from "./config-file.js";
 import { Config, isFragment } from "./config.js";
@@ -9,13 +9,14 @@ import type { Environment } from "./environment.js";
 import { positionOfFragment } from "./fragment-owner.js";
 import { positionOf } from "./hierarchy.js";
 import { saveFiles } from "./save.js";
+import { isWebConfig } from "./site-folders.js";
 
 const MAX_ATTEMPTS = 50;
 
 /** A folder stands for its `web.config`. */
 export function configPathOf(path: string): string {
   if (!statIfAny(path)?.isDirectory()) return path;
-  const [name, twin] = namesIn(path).filter((other) => sameName(other, "web.config"));
+  const [name, twin] = namesIn(path).filter(isWebConfig);
   if (name !== undefined && twin === undefined) return join(path, name);
   if (twin !== undefined) {
     throw new ConfigSealError(

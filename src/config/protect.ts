@@ -1,5 +1,4 @@
 // Decides which provider and algorithms a section gets.
-import { dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
@@ -10,7 +9,7 @@ import { CIPHER_CHOICES, rsaProvider } from "../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 import { readEncryptedData, sameAlgorithms, type Algorithms } from "../xmlenc/encrypted-data.js";
 import { refuseStrays } from "./envelope.js";
-import { CONFIG_SOURCE, heirsOf, valuesMatching } from "./heirs.js";
+import { sharersOf } from "./heirs.js";
 import { checkProtectable, warningsFor } from "./protectable.js";
 import { chooseProvider, declareProvider, usesContainer, type ProviderChoice } from "./provider-choice.js";
 import { ProviderTable, refuseBrokenProvider } from "./provider-table.js";
@@ -74,12 +73,8 @@ export function sealWith(
 function warnOfSharers(section: ConfigSection): void {
   const { config, configSource } = section;
   if (configSource === undefined) return;
-  for (const [file, text] of heirsOf(config).texts) {
-    const isSibling =
-      dirname(file) === dirname(join(config.file.path ?? "")) && !text.includes("XML-Document-Transform");
-    if (isSibling && valuesMatching(CONFIG_SOURCE, text).some((other) => sameName(other, configSource))) {
-      section.notify(`${file} points to this file too, and cannot load it until the same command has run on it`);
-    }
+  for (const file of sharersOf(config, configSource)) {
+    section.notify(`${file} points to this file too, and cannot load it until the same command has run on it`);
   }
 }
 

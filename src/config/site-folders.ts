@@ -1,7 +1,7 @@
 // Finds the folders above a file that belong to its site when IIS cannot be asked. A parent that is missed shows up
 // as a clear error; a stranger that is trusted could choose the key. So in doubt it stops early.
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { namesIn, sameName, statIfAny } from "../files/paths.js";
 import { isWindows } from "../windows/api.js";
 import type { ConfigFile } from "./config-file.js";
@@ -20,10 +20,14 @@ interface Folder {
   readonly isCheckoutRoot: boolean;
 }
 
+export function isWebConfig(path: string): boolean {
+  return sameName(basename(path), "web.config");
+}
+
 export function readFolder(path: string): Folder {
   const names = namesIn(path);
   const configs = names.filter((name) => /\.config$/i.test(name));
-  const webConfig = configs.find((name) => sameName(name, "web.config"));
+  const webConfig = configs.find(isWebConfig);
   return {
     path,
     configs,

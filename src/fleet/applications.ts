@@ -1,13 +1,8 @@
 // A machineKey belongs in the root of an application. One in Views/web.config would take the site down.
-import { basename, dirname, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Config } from "../config/config.js";
-import { declaresApplication, readFolder } from "../config/site-folders.js";
+import { declaresApplication, isWebConfig, readFolder } from "../config/site-folders.js";
 import { MACHINE_KEY } from "../config/stock-sections.js";
-import { sameName } from "../files/paths.js";
-
-function isWebConfig(path: string): boolean {
-  return sameName(basename(path), "web.config");
-}
 
 /** Those of `files` that have another of them, a `web.config`, in a folder above. */
 export function nestedFiles(files: readonly string[]): Set<string> {

@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import type { Config } from "../../config/config.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, shellQuote } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { printJson, printLines } from "../output.js";
@@ -52,9 +52,7 @@ export function define(program: Command): void {
       const config = await openForReading(path, options);
       if (options.format === "json") return printJson(toJson(config, options));
       printLines(
-        variablesOf(config, options.location, shellName).map(
-          ([name, value]) => `${name}='${value.replaceAll("'", `'\\''`)}'`,
-        ),
+        variablesOf(config, options.location, shellName).map(([name, value]) => `${name}=${shellQuote(value)}`),
       );
     });
 }
