@@ -27,7 +27,7 @@ export class Scratchpad {
     }
     this.path = join(this.folder, name);
     try {
-      onFile("write", this.path, () => createSynced(this.path, content, 0o600, () => undefined));
+      onFile("write", this.path, () => createSynced(this.path, content, 0o600));
     } catch (error) {
       this.remove();
       throw error;

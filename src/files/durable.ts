@@ -19,14 +19,20 @@ export function writeAt(descriptor: number, bytes: Uint8Array, position: number 
   }
 }
 
-/** Creates a file that must not exist yet and syncs it. `then` runs before it is closed. */
-export function createSynced<T>(path: string, bytes: Uint8Array, mode: number, then: (descriptor: number) => T): T {
+/** Creates a file that must not exist yet, and syncs it along with the metadata that `prepare` gives it. */
+export function createSynced(
+  path: string,
+  bytes: Uint8Array,
+  mode: number,
+  prepare: (descriptor: number) => boolean = (): boolean => true,
+): boolean {
   const precreated = isWindows && (mode & 0o077) === 0 && tryWin32() !== undefined;
   if (precreated) createOwnerOnlyFile(path);
-  const fill = (descriptor: number): T => {
+  const fill = (descriptor: number): boolean => {
     writeAt(descriptor, bytes, 0);
+    if (!prepare(descriptor)) return false;
     fsyncSync(descriptor);
-    return then(descriptor);
+    return true;
   };
   return withOpen(path, precreated ? "r+" : "wx", fill, mode);
 }

@@ -37,7 +37,8 @@ export function writeInPlace(target: string, content: Buffer): void {
     const old = readFileSync(descriptor);
     const header = Buffer.from(`configseal journal 1 ${old.length} ${content.length}\n`);
     try {
-      createSynced(journal, Buffer.concat([header, old, content]), 0o600, () => syncFolderOf(journal));
+      createSynced(journal, Buffer.concat([header, old, content]), 0o600);
+      syncFolderOf(journal);
       overwrite(descriptor, content);
     } catch (error) {
       // If this fails as well, the journal stays for the next run.

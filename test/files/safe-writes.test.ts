@@ -95,6 +95,16 @@ test.runIf(isPosix)("mode and symbolic links are kept", () => {
   ]).toEqual([true, 0o640, SITE]);
 });
 
+test.runIf(isPosix)("the new file's permissions reach the disk before it takes the old one's place", () => {
+  const calls = stepsOf(site(SEALED), DECRYPT).map((step) => step.split(" ")[0]);
+  expect(calls.filter((call) => /chmod|fsync|rename/.test(call))).toEqual([
+    "fchmodSync",
+    "fsyncSync",
+    "renameSync",
+    "fsyncSync",
+  ]);
+});
+
 test("a file with nothing to do is not written", () => {
   const box = site(SITE);
   const identity = () => ["ino", "mtimeMs"].map((field) => statSync(box.path("site/web.config"))[field]);
