@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { createSynced } from "../files/durable.js";
 import { readFile } from "../files/read.js";
+import { blocking } from "../files/steps.js";
 import { onFile } from "../files/system.js";
 import { childProcess } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
@@ -27,7 +28,7 @@ export class Scratchpad {
     }
     this.path = join(this.folder, name);
     try {
-      onFile("write", this.path, () => createSynced(this.path, content, 0o600));
+      onFile("write", this.path, () => blocking(createSynced(this.path, content, 0o600)));
     } catch (error) {
       this.remove();
       throw error;

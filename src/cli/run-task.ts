@@ -9,7 +9,7 @@ import { writeFile } from "../files/write.js";
 import { runBatch } from "../fleet/batch.js";
 import { writes } from "../fleet/jobs.js";
 import type { Outcome } from "../fleet/outcome.js";
-import { failureOf, Runner, type FileResult, type Task } from "../fleet/runner.js";
+import { failureOf, Runner, savesFiles, type FileResult, type Task } from "../fleet/runner.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "./output.js";
 import { refuseToOverwriteKey } from "./overwrite.js";
@@ -32,10 +32,10 @@ function describe({ outcomes = [], notices, failure }: FileResult, { dryRun }: T
 /** Works on one file in memory, and sends the result somewhere else. */
 function runToOutput(task: Task, path: string, output: string): Promise<FileResult> {
   const runner = new Runner(task);
-  return runner.attempt(path === "-" ? STDIN_NAME : path, () => {
+  return runner.attempt(path === "-" ? STDIN_NAME : path, (perform) => {
     if (output !== "-") refuseToOverwriteKey(output, undefined, "write to another file");
     const config = configFrom(readConfigFile(path), runner.environment);
-    const report = runner.perform(config);
+    const report = perform(config);
     const other = config.files().find((file) => file !== config.file && file.isChanged);
     if (other) {
       throw new ConfigSealError(
@@ -46,7 +46,7 @@ function runToOutput(task: Task, path: string, output: string): Promise<FileResu
         },
       );
     }
-    if (!writes(task.job) || task.dryRun) return report;
+    if (!savesFiles(task)) return report;
     // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
     const mode =
       task.job.kind === "decrypt" ? 0o600 : ((statIfAny(config.file.path ?? "")?.mode ?? 0o666) & 0o666) | 0o600;

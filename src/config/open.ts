@@ -8,7 +8,7 @@ import { Config, isFragment } from "./config.js";
 import type { Environment } from "./environment.js";
 import { positionOfFragment } from "./fragment-owner.js";
 import { positionOf } from "./hierarchy.js";
-import { saveFiles } from "./save.js";
+import { saveFiles, saveInBackground } from "./save.js";
 import { isWebConfig } from "./site-folders.js";
 
 const MAX_ATTEMPTS = 50;
@@ -44,34 +44,49 @@ export function loadConfig(path: string, environment: Environment, served?: Site
   return configFrom(ConfigFile.read(configPathOf(path)), environment, served);
 }
 
-/** Reads, changes and saves as the file's only writer. `change` runs again if a linked file changed meanwhile. */
-export async function changeConfig<T>(
-  path: string,
+export interface ChangeOptions {
+  readonly served?: SitePath | undefined;
+  /** Leave the thread to other files while the disk works. */
+  readonly overlaps?: boolean | undefined;
+}
+
+async function changeOnce<T>(
+  file: string,
   environment: Environment,
   change: (config: Config) => T,
-  served?: SitePath,
+  { served, overlaps }: ChangeOptions,
 ): Promise<T> {
-  const file = configPathOf(path);
-  let attempts = 0;
-  const work = (): T => {
-    for (;;) {
-      attempts++;
-      const config = configFrom(ConfigFile.read(file), environment, served);
-      config.recovers = true;
-      try {
-        const result = change(config);
-        saveFiles(config.files());
-        return result;
-      } catch (error) {
-        if (!hasCode(error, "FILE_CHANGED") || attempts >= MAX_ATTEMPTS) throw error;
-      }
-    }
+  let config: Config | undefined;
+  const work = (): T | Promise<T> => {
+    config = configFrom(ConfigFile.read(file), environment, served);
+    config.recovers = true;
+    const result = change(config);
+    if (overlaps) return saveInBackground(config)?.then(() => result) ?? result;
+    saveFiles(config.files());
+    return result;
   };
   try {
     return await withLockWhenFree(file, work);
   } catch (error) {
     // In a folder that cannot be written there is no lock to be had, but there may be nothing to write either.
-    if (attempts === 0 && hasCode(error, "FILE_ACCESS_DENIED")) return work();
+    if (!config && hasCode(error, "FILE_ACCESS_DENIED")) return work();
     throw error;
+  }
+}
+
+/** Reads, changes and saves as the file's only writer. `change` runs again if a file changed meanwhile. */
+export async function changeConfig<T>(
+  path: string,
+  environment: Environment,
+  change: (config: Config) => T,
+  options: ChangeOptions = {},
+): Promise<T> {
+  const file = configPathOf(path);
+  for (let attempts = 1; ; attempts++) {
+    try {
+      return await changeOnce(file, environment, change, options);
+    } catch (error) {
+      if (!hasCode(error, "FILE_CHANGED") || attempts >= MAX_ATTEMPTS) throw error;
+    }
   }
 }

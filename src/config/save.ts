@@ -1,8 +1,12 @@
 import { ConfigSealError } from "../errors.js";
 import { withLock, withLockWhenFree } from "../files/lock.js";
 import { onFile } from "../files/system.js";
-import { checkWritable, writeFile } from "../files/write.js";
+import { checkWritable, writeFile, writeFileInBackground } from "../files/write.js";
 import type { ConfigFile } from "./config-file.js";
+import type { Config } from "./config.js";
+
+/** Several files wait in memory at once, so large ones are written straight away. */
+const BACKGROUND_CHARACTERS = 256 * 1024;
 
 function withLocks(paths: readonly string[], work: () => void): void {
   const [first, ...rest] = paths;
@@ -36,6 +40,21 @@ export function saveFiles(files: readonly ConfigFile[]): void {
       }
     },
   );
+}
+
+/**
+ * Like `saveFiles`, but returns a promise if it can leave the write to go on in the background. A linked file is never
+ * written that way, since other work in this thread may have to block on its lock.
+ */
+export function saveInBackground(config: Config): Promise<void> | undefined {
+  const { file } = config;
+  const files = config.files();
+  const isAlone = !config.isFragment && files.every((other) => other.isChanged === (other === file));
+  if (!isAlone || file.path === undefined || config.toString().length > BACKGROUND_CHARACTERS) {
+    saveFiles(files);
+    return undefined;
+  }
+  return writeFileInBackground(file.path, file.toBytes(), { mode: 0o600, confirm: () => refuseStale(files) });
 }
 
 export async function saveWhenFree(mainPath: string, files: readonly ConfigFile[]): Promise<void> {

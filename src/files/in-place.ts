@@ -6,6 +6,7 @@ import { isWindows } from "../windows/api.js";
 import { hasTrustedOwner } from "../windows/file-security.js";
 import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { sidecar } from "./paths.js";
+import { blocking } from "./steps.js";
 import { removeQuietly } from "./system.js";
 
 const HEADER = /^configseal journal 1 (\d+) (\d+)\n/;
@@ -37,8 +38,8 @@ export function writeInPlace(target: string, content: Buffer): void {
     const old = readFileSync(descriptor);
     const header = Buffer.from(`configseal journal 1 ${old.length} ${content.length}\n`);
     try {
-      createSynced(journal, Buffer.concat([header, old, content]), 0o600);
-      syncFolderOf(journal);
+      blocking(createSynced(journal, Buffer.concat([header, old, content]), 0o600));
+      blocking(syncFolderOf(journal));
       overwrite(descriptor, content);
     } catch (error) {
       // If this fails as well, the journal stays for the next run.

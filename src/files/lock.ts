@@ -13,6 +13,8 @@ const EMPTY_MS = 2_000;
 
 /** Work under a lock is synchronous, so a lock found here belongs to a caller further up the stack. */
 const held = new Map<string, string>(); // From the real path, and from the path as given, to the real path.
+/** The real paths whose locks this thread keeps for a write that goes on in the background. */
+const finishing = new Set<string>();
 
 function tryCreate(path: string): boolean {
   let descriptor: number;
@@ -76,48 +78,63 @@ function tryTakeOver(target: string): boolean {
   }
 }
 
+function stillLocked(target: string, shownAs: string): ConfigSealError {
+  return new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
+    file: shownAs,
+    hint: `wait for it to finish; if none is running, delete ${sidecar(target, "lock")}`,
+  });
+}
+
 /** Yields the pauses to make, and ends when the lock is ours. */
 function* acquire(target: string, shownAs: string): Generator<number> {
   const deadline = Date.now() + PATIENCE_MS;
   const lock = sidecar(target, "lock");
   while (!onFile("write", shownAs, () => tryCreate(lock) || tryTakeOver(target))) {
-    if (Date.now() > deadline) {
-      throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
-        file: shownAs,
-        hint: `wait for it to finish; if none is running, delete ${lock}`,
-      });
-    }
+    if (Date.now() > deadline) throw stillLocked(target, shownAs);
     yield 5 + Math.random() * 25;
   }
 }
 
 function hold<T>(target: string, shownAs: string, work: () => T): T {
   const since = Date.now();
+  const release = (): void => {
+    finishing.delete(target);
+    const lock = sidecar(target, "lock");
+    // After this long, the lock may have been taken over.
+    if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
+  };
+  let isPending = false;
   held.set(target, target).set(shownAs, target);
   try {
     const leftover = sidecar(target, "new");
     if (lstatSync(leftover, { throwIfNoEntry: false })) removeQuietly(leftover);
     onFile("write", shownAs, () => finishInterruptedWrite(target));
-    return work();
+    const result = work();
+    if (!(result instanceof Promise)) return result;
+    isPending = true;
+    finishing.add(target);
+    return result.finally(release) as T;
   } finally {
     held.delete(target);
     held.delete(shownAs);
-    const lock = sidecar(target, "lock");
-    // After this long, the lock may have been taken over.
-    if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
+    if (!isPending) release();
   }
 }
 
-/** Runs `work` as the only writer of a file, after clearing up what a killed run left. It gets the file's real path. */
+/**
+ * Runs `work` as the only writer of a file, after clearing up what a killed run left. It gets the file's real path.
+ * If it returns a promise, the lock stays until that settles.
+ */
 export function withLock<T>(path: string, work: (target: string) => T): T {
   const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
   if (held.has(target)) return work(target);
+  if (finishing.has(target)) throw stillLocked(target, path); // Blocking would keep that write from ever ending.
   for (const pause of acquire(target, path)) sleep(pause);
   return hold(target, path, () => work(target));
 }
 
 /** Like `withLock`, but the event loop runs while it waits. */
-export async function withLockWhenFree<T>(path: string, work: () => T): Promise<T> {
+export async function withLockWhenFree<T>(path: string, work: () => T | Promise<T>): Promise<T> {
   const target = onFile("read", path, () => realTarget(path));
   for (const pause of acquire(target, path)) await new Promise((resume) => setTimeout(resume, pause));
   return hold(target, path, work);

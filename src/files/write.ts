@@ -1,17 +1,20 @@
-import { accessSync, closeSync, constants, openSync, renameSync, statSync, type Stats } from "node:fs";
+import { accessSync, closeSync, constants, openSync, statSync, type Stats } from "node:fs";
 import { isWindows, win32 } from "../windows/api.js";
-import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
+import { createSynced, renameOver, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { writeInPlace } from "./in-place.js";
 import { withLock } from "./lock.js";
 import { copyMetadata } from "./metadata.js";
 import { sidecar, statIfAny } from "./paths.js";
-import { errnoOf, onFile, patiently, removeQuietly } from "./system.js";
+import { blocking, inBackground, type Steps } from "./steps.js";
+import { errnoOf, fileError, onFile, removeQuietly } from "./system.js";
 
 interface WriteOptions {
   /** For a file that does not exist yet. An existing file keeps its owner, mode and ACL. */
   readonly mode: number;
   /** Make the file readable by its owner alone, even if it exists. */
   readonly secret?: boolean;
+  /** Runs at the last moment before the old content goes, and throws to keep it. */
+  readonly confirm?: () => void;
 }
 
 /** A rename would go straight past a read-only flag or an ACL that forbids writing. */
@@ -29,31 +32,51 @@ export function checkWritable(path: string): void {
 export function writeFile(path: string, bytes: Buffer, options: WriteOptions): void {
   if (isWindows && options.secret) win32(); // Without it the file could not be made private.
   const kind = statIfAny(path);
-  if (kind && !kind.isFile()) {
-    // A device or pipe, such as /dev/stdout, must not be renamed over.
-    return onFile("write", path, () => withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null)));
+  if (kind && !kind.isFile()) onFile("write", path, () => writeThrough(path, bytes));
+  else withLock(path, (target) => blocking(writing(target, path, bytes, options)));
+}
+
+/** Like `writeFile`, but the thread is free while the disk works. */
+export function writeFileInBackground(path: string, bytes: Buffer, options: WriteOptions): Promise<void> {
+  return withLock(path, (target) => inBackground(writing(target, path, bytes, options)));
+}
+
+/** A device or pipe, such as /dev/stdout, must not be renamed over. */
+function writeThrough(path: string, bytes: Buffer): void {
+  withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null));
+}
+
+function* writing(target: string, shownAs: string, bytes: Buffer, options: WriteOptions): Steps {
+  const { mode, secret, confirm } = options;
+  try {
+    const old = statSync(target, { throwIfNoEntry: false });
+    if (old) checkWritable(target);
+    if (old && !old.isFile()) writeThrough(target, bytes);
+    else if (secret || !old) yield* replace(target, bytes, secret ? 0o600 : mode, undefined, confirm);
+    else if (old.nlink > 1 || !(yield* replace(target, bytes, 0o600, old, confirm))) {
+      confirm?.();
+      writeInPlace(target, bytes);
+    }
+  } catch (error) {
+    throw fileError(error, "write", shownAs);
   }
-  withLock(path, (target) =>
-    onFile("write", path, () => {
-      const old = statSync(target, { throwIfNoEntry: false });
-      if (old) checkWritable(target);
-      if (options.secret || !old) replace(target, bytes, options.secret ? 0o600 : options.mode, undefined);
-      else if (old.nlink > 1 || !replace(target, bytes, 0o600, old)) writeInPlace(target, bytes);
-    }),
-  );
 }
 
 /** Returns false, with nothing changed, if a renamed file could not fully stand in for `old`. */
-function replace(target: string, bytes: Buffer, mode: number, old: Stats | undefined): boolean {
+function* replace(
+  target: string,
+  bytes: Buffer,
+  mode: number,
+  old: Stats | undefined,
+  confirm: WriteOptions["confirm"],
+): Steps<boolean> {
   const temporary = sidecar(target, "new");
+  const takeAfterOld = (descriptor: number): boolean => !old || copyMetadata(target, old, temporary, descriptor);
   let renamed = false;
   try {
-    if (
-      !createSynced(temporary, bytes, mode, (descriptor) => !old || copyMetadata(target, old, temporary, descriptor))
-    ) {
-      return false;
-    }
-    patiently(() => renameSync(temporary, target));
+    if (!(yield* createSynced(temporary, bytes, mode, takeAfterOld))) return false;
+    confirm?.();
+    yield* renameOver(temporary, target);
     renamed = true;
   } catch (error) {
     // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.
@@ -62,6 +85,6 @@ function replace(target: string, bytes: Buffer, mode: number, old: Stats | undef
   } finally {
     if (!renamed) removeQuietly(temporary);
   }
-  syncFolderOf(target);
+  yield* syncFolderOf(target);
   return true;
 }

@@ -1,12 +1,15 @@
-// Runs a task on many files. Threads draw the next file from a shared counter, so none sits idle.
+// Runs a task on many files: a thread for each core, and in each thread several files on their way to the disk.
 import { availableParallelism } from "node:os";
 import type { MessagePort } from "node:worker_threads";
-import { writes } from "./jobs.js";
-import { Runner, type FileResult, type Task } from "./runner.js";
+import { abandon, close, drain, queueFor, type SharedQueue } from "./queue.js";
+import { Runner, savesFiles, type FileResult, type Task } from "./runner.js";
 
 /** Below this many files for each thread, starting and warming it costs more than it saves (docs/performance.md). */
 const FILES_PER_THREAD = 75;
+/** A smaller batch is done strictly one file after another. */
+const LARGE_BATCH = 2 * FILES_PER_THREAD;
 const MAX_THREADS = 6;
+const WRITES_PER_THREAD = 16;
 const REPORT_EVERY_MS = 50;
 /** Keeps each thread's garbage from adding up. */
 const YOUNG_GENERATION_MB = 16;
@@ -16,28 +19,27 @@ export const WORKER_FLAG = "--worker-thread";
 
 export interface Assignment {
   readonly task: Task;
-  readonly paths: readonly string[];
-  /** The index of the next file. Setting it past the end stops everyone after the file in hand. */
-  readonly next: Int32Array;
+  readonly queue: SharedQueue;
+  /** Whether writes go on in the background. */
+  readonly overlaps: boolean;
 }
 
 type Delivery = [index: number, result: FileResult][];
 
-async function work({ task, paths, next }: Assignment, deliver: (results: Delivery) => void): Promise<void> {
+async function work({ task, queue, overlaps }: Assignment, deliver: (results: Delivery) => void): Promise<void> {
   const runner = new Runner(task);
-  let results: Delivery = [];
+  const results: Delivery = [];
   let due = Date.now() + REPORT_EVERY_MS;
-  for (;;) {
-    const index = Atomics.add(next, 0, 1);
-    const path = paths[index];
-    if (path === undefined) return deliver(results);
-    results.push([index, await runner.run(path)]);
-    if (Date.now() < due) continue;
-    deliver(results);
-    results = [];
+  const workOn = async (path: string, index: number): Promise<void> => {
+    const result = await runner.run(path, { overlaps });
+    results.push([index, result]);
+    if (Date.now() < due) return;
+    deliver(results.splice(0));
     await new Promise(setImmediate); // Lets signals and other threads' results in.
     due = Date.now() + REPORT_EVERY_MS;
-  }
+  };
+  await Promise.all(Array.from({ length: overlaps ? WRITES_PER_THREAD : 1 }, () => drain(queue, workOn)));
+  deliver(results);
 }
 
 /** The whole life of a worker thread. */
@@ -45,11 +47,9 @@ export function serve(assignment: Assignment, port: MessagePort): Promise<void> 
   return work(assignment, (results) => port.postMessage(results));
 }
 
-function threadsFor({ job, dryRun }: Task, files: number): number {
-  if (files < 2 * FILES_PER_THREAD) return 1;
-  // A thread that waits for the disk leaves its core to another.
-  const useful = availableParallelism() + (writes(job) && !dryRun ? 1 : 0);
-  return Math.min(useful, MAX_THREADS, Math.floor(files / FILES_PER_THREAD));
+function threadsFor(paths: readonly string[]): number {
+  if (paths.length < LARGE_BATCH) return 1;
+  return Math.min(availableParallelism(), MAX_THREADS, Math.floor(paths.length / FILES_PER_THREAD));
 }
 
 interface BatchOptions {
@@ -66,8 +66,9 @@ export async function runBatch(
   paths: readonly string[],
   { script, onStart, onResult }: BatchOptions,
 ): Promise<void> {
-  const assignment = { task, paths, next: new Int32Array(new SharedArrayBuffer(4)) };
-  const stop = (): void => void Atomics.store(assignment.next, 0, paths.length);
+  const overlaps = savesFiles(task) && paths.length >= LARGE_BATCH;
+  const queue = queueFor(paths, overlaps);
+  const assignment = { task, queue, overlaps };
   const early = new Map<number, FileResult>();
   let reported = 0;
   const deliver = (results: Delivery): void => {
@@ -87,15 +88,12 @@ export async function runBatch(
     await new Promise((resolve, reject) => worker.on("message", deliver).on("error", reject).on("exit", resolve));
   };
 
-  onStart(stop);
-  const threads = [
-    ...Array.from({ length: threadsFor(task, paths.length) - 1 }, startWorker),
-    work(assignment, deliver),
-  ];
+  onStart(() => close(queue));
+  const threads = [...Array.from({ length: threadsFor(paths) - 1 }, startWorker), work(assignment, deliver)];
   try {
     await Promise.all(threads);
   } catch (error) {
-    stop();
+    abandon(queue);
     await Promise.allSettled(threads);
     throw error;
   }

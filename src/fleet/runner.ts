@@ -1,8 +1,7 @@
 import type { KeyObject, X509Certificate } from "node:crypto";
-import type { SitePath } from "../config/application-host.js";
 import type { Config } from "../config/config.js";
 import { Environment } from "../config/environment.js";
-import { changeConfig, loadConfig } from "../config/open.js";
+import { changeConfig, loadConfig, type ChangeOptions } from "../config/open.js";
 import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import { RsaKey } from "../keys/rsa-key.js";
@@ -57,11 +56,19 @@ export function failureOf(error: unknown, file?: string): Failure {
   };
 }
 
-/** Runs one task on files, one at a time, with shared keys and caches. */
+export function savesFiles({ job, dryRun }: Task): boolean {
+  return writes(job) && !dryRun;
+}
+
+/** Does the task's job in memory. */
+type Perform = (config: Config) => Report;
+
+/** Runs one task on files, with shared keys and caches. */
 export class Runner {
   readonly environment: Environment;
   private readonly newKeyring: Keyring;
-  private readonly notices = new Set<string>();
+  /** Those of the file whose job ran last. Jobs are synchronous, so they do not mix. */
+  private notices = new Set<string>();
 
   constructor(private readonly task: Task) {
     const { job, dryRun, newKey } = task;
@@ -71,30 +78,29 @@ export class Runner {
     this.newKeyring = hasNewKey ? new Keyring({ key: revive(newKey), dryRun, notify }) : this.environment.keyring;
   }
 
-  /** Does the job in memory. */
-  perform(config: Config): Report {
-    return performJob(this.task.job, config, { dryRun: this.task.dryRun ?? false, newKeyring: this.newKeyring });
-  }
-
   /** Does the job on a file, and saves it. */
-  run(path: string, served?: SitePath): Promise<FileResult> {
-    const { environment, task } = this;
-    return this.attempt(path, () =>
-      writes(task.job) && !task.dryRun
-        ? changeConfig(path, environment, (config) => this.perform(config), served)
-        : this.perform(loadConfig(path, environment, served)),
+  run(path: string, options: ChangeOptions = {}): Promise<FileResult> {
+    const { environment } = this;
+    return this.attempt(path, (perform) =>
+      savesFiles(this.task)
+        ? changeConfig(path, environment, perform, options)
+        : perform(loadConfig(path, environment, options.served)),
     );
   }
 
   /** Gathers the report, notices and failure of some work on one file. */
-  async attempt(path: string, work: () => Report | Promise<Report>): Promise<FileResult> {
+  async attempt(path: string, work: (perform: Perform) => Report | Promise<Report>): Promise<FileResult> {
+    const { job, dryRun = false } = this.task;
+    const notices = new Set<string>();
+    const perform: Perform = (config) => {
+      this.notices = notices;
+      return performJob(job, config, { dryRun, newKeyring: this.newKeyring });
+    };
     try {
       // Copied, since a name that was cut from a file would keep the whole text in memory.
-      return { ...(JSON.parse(JSON.stringify(await work())) as Report), path, notices: [...this.notices] };
+      return { ...(JSON.parse(JSON.stringify(await work(perform))) as Report), path, notices: [...notices] };
     } catch (error) {
-      return { path, notices: [...this.notices], failure: failureOf(error, path) };
-    } finally {
-      this.notices.clear();
+      return { path, notices: [...notices], failure: failureOf(error, path) };
     }
   }
 }

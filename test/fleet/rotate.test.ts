@@ -16,7 +16,7 @@ import {
   settings,
   SITE,
 } from "../support/samples.js";
-import { isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
+import { isPosix, PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 
 const ROTATE = ["rotate", "-r", "site", "--to", "New"];
 const FILES = ["site/web.config", "site/db.config", "site/sub/web.config"];
@@ -200,22 +200,4 @@ test("a PKCS#12 provider moves to another certificate", () => {
   box.ok(["rotate", ".", "--key", "old.pem", "--to-key", "next.pem"]);
   expect(box.read("web.config").match(/(?<=thumbprint=")\w+/g)).toEqual([next.thumbprint]);
   expect(decrypted(box.read("web.config"), next.pem)).toContain(CONNECTIONS);
-});
-
-test.runIf(isPosix)("a tree large enough for threads stops cleanly on Ctrl-C, and reports in order", async () => {
-  const paths = Array.from({ length: 1500 }, (_, index) => `tree/${String(index).padStart(4, "0")}/web.config`);
-  const box = sandbox(Object.fromEntries(paths.map((path) => [path, SITE])));
-  const command = ["encrypt", "-r", "tree", "--key", PRIVATE_KEY];
-  const run = box.start(command);
-  await until(() => run.seen.err);
-  run.child.kill("SIGINT");
-  const { code, err } = await run.done;
-  const done = paths.filter((path) => box.read(path) !== SITE);
-  expect([code, err.match(/^tree\S+(?=:)/gm)]).toEqual([130, done]);
-  expect(err).toContain(`interrupted with ${paths.length - done.length} files left`);
-  expect(paths.flatMap((path) => box.names(`${path}/..`))).toHaveLength(paths.length);
-
-  expect(box.run(command).err).toContain(`${paths.length - done.length} changed, ${done.length} unchanged, 0 failed`);
-  expect(box.run(["decrypt", "-r", "tree", "--key", PRIVATE_KEY]).err.match(/^tree\S+(?=:)/gm)).toEqual(paths);
-  expect(paths.filter((path) => box.read(path) !== SITE)).toEqual([]);
 });

@@ -43,7 +43,7 @@ async function runOnSection({
   const runner = new Runner({ job, key: portable(await suppliedKey(undefined)) });
   const { path, served } =
     folder === undefined ? targetOf(options, runner.environment) : { path: localPath(folder), served: undefined };
-  const { outcomes = [], notices, failure } = await runner.run(path, served);
+  const { outcomes = [], notices, failure } = await runner.run(path, { served });
   for (const outcome of outcomes) status(describeOutcome(outcome));
   notices.forEach(warn);
   return failure && { ...failure, hint: failure.hint?.replace("--location", "-location") };

@@ -1,0 +1,67 @@
+// The files of a batch, in memory that all its threads share. Each draws the next one, so none sits idle.
+import { dirname, resolve } from "node:path";
+import { isWebConfig } from "../config/site-folders.js";
+
+const POLL_MS = 1;
+
+/** Plain data, for worker threads. */
+export interface SharedQueue {
+  readonly paths: readonly string[];
+  /** For each file, the index of an earlier one that has to be finished first. */
+  readonly parents: readonly (number | undefined)[];
+  /** One number: the index of the next file. */
+  readonly next: Int32Array;
+  readonly finished: Uint8Array;
+}
+
+/** The nearest `web.config` in a folder above each path, among the paths before it. */
+function parentsOf(paths: readonly string[]): (number | undefined)[] {
+  const byFolder = new Map<string, number>();
+  const above = (folder: string): number | undefined => {
+    const next = dirname(folder);
+    return next === folder ? undefined : (byFolder.get(next) ?? above(next));
+  };
+  return paths.map((path, index) => {
+    const folder = dirname(resolve(path));
+    if (isWebConfig(path)) byFolder.set(folder, index);
+    return above(folder);
+  });
+}
+
+/** With `parentsFirst`, no file overtakes the one that it inherits from, whose new provider it would then miss. */
+export function queueFor(paths: readonly string[], parentsFirst: boolean): SharedQueue {
+  return {
+    paths,
+    parents: parentsFirst ? parentsOf(paths) : [],
+    next: new Int32Array(new SharedArrayBuffer(4)),
+    finished: new Uint8Array(new SharedArrayBuffer(paths.length)),
+  };
+}
+
+/** Draws files and works on them, one at a time, until none is left. */
+export async function drain(
+  { paths, parents, next, finished }: SharedQueue,
+  work: (path: string, index: number) => Promise<void>,
+): Promise<void> {
+  for (;;) {
+    const index = Atomics.add(next, 0, 1);
+    const [path, parent] = [paths[index], parents[index]];
+    if (path === undefined) return;
+    while (parent !== undefined && !Atomics.load(finished, parent)) {
+      await new Promise((resume) => setTimeout(resume, POLL_MS));
+    }
+    await work(path, index);
+    Atomics.store(finished, index, 1);
+  }
+}
+
+/** Stops every thread after the files in hand. */
+export function close({ paths, next }: SharedQueue): void {
+  Atomics.store(next, 0, paths.length);
+}
+
+/** Like `close`, for when a thread has died, and will never finish the files that others wait for. */
+export function abandon(queue: SharedQueue): void {
+  close(queue);
+  queue.finished.fill(1);
+}

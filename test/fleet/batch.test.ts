@@ -1,0 +1,119 @@
+import { existsSync, linkSync, mkdirSync, symlinkSync } from "node:fs";
+import { expect, test } from "vitest";
+import { Environment } from "../../src/config/environment.js";
+import { changeConfig } from "../../src/config/open.js";
+import { withLock } from "../../src/files/lock.js";
+import { stepsOf, withFault } from "../support/faults.js";
+import { configuration, CONNECTIONS, decrypted, encrypted, failure, key, SITE } from "../support/samples.js";
+import { isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
+
+const ENCRYPT = ["encrypt", "-r", "tree", "--key", PRIVATE_KEY];
+/** Enough for threads and background writes. */
+const FOLDERS = Array.from({ length: 200 }, (_, index) => `tree/${String(index).padStart(3, "0")}`);
+const PATHS = FOLDERS.map((folder) => `${folder}/web.config`);
+
+function tree(site = { "web.config": SITE }) {
+  const files = FOLDERS.flatMap((folder) => Object.entries(site).map(([name, xml]) => [`${folder}/${name}`, xml]));
+  return sandbox(Object.fromEntries(files));
+}
+
+const debris = (box) => FOLDERS.flatMap((folder) => box.names(folder)).filter((name) => name.startsWith("."));
+const distinct = (items) => [...new Set(items)];
+
+test.runIf(isPosix)("background writes sync every file and every folder", () => {
+  const calls = stepsOf(tree(), ENCRYPT).map((step) => step.split(" ")[0]);
+  expect(["fsync", "rename"].map((name) => calls.filter((call) => call === name).length)).toEqual([400, 200]);
+});
+
+test.runIf(isPosix).each(["fsync", "rename"])("a failed background %s costs only its own file's change", (call) => {
+  const box = tree();
+  const { code, err } = box.run(ENCRYPT, withFault({ FAULT: "1 ENOSPC", FAULT_CALL: call }));
+  const failed = err.match(/(?<=^configseal: )\S+(?=: cannot write: the disk is full$)/gm);
+  expect([code, failed, debris(box)]).toEqual([1, PATHS.filter((path) => box.read(path) === SITE), []]);
+  expect(distinct(PATHS.map((path) => decrypted(box.read(path))))).toEqual([SITE]);
+});
+
+test.runIf(isPosix).each(["fsync", "rename"])("killed at a background %s, the next run finishes", (call) => {
+  const box = tree();
+  expect(box.run(ENCRYPT, withFault({ FAULT: "20 KILL", FAULT_CALL: call })).signal).toBe("SIGKILL");
+  expect(distinct(PATHS.map((path) => decrypted(box.read(path))))).toEqual([SITE]);
+  expect(debris(box)).not.toEqual([]);
+  box.ok(ENCRYPT);
+  expect([PATHS.filter((path) => box.read(path) === SITE), debris(box)]).toEqual([[], []]);
+});
+
+test("a subfolder gets the provider that its parent has just declared, as in a small run", () => {
+  const box = tree({ "Global.asax": "", "web.config": SITE, "a/web.config": SITE, "a/b/c/web.config": SITE });
+  box.ok([...ENCRYPT, "--container", "Farm"]);
+  const declares = (name) => distinct(FOLDERS.map((folder) => box.read(`${folder}/${name}`).includes("<providers>")));
+  expect(["web.config", "a/web.config", "a/b/c/web.config"].map(declares)).toEqual([[true], [false], [false]]);
+});
+
+test("each warning follows the file that it is about", () => {
+  const box = tree({ "web.config": configuration('<appSettings file="more.config" />') });
+  const lines = box.run([...ENCRYPT, "-s", "appSettings"]).err.match(/^(?:configseal: warning: )?tree[^:]+/gm);
+  expect(lines.map((line) => line.replaceAll("\\", "/"))).toEqual(
+    PATHS.flatMap((path) => [path, `configseal: warning: ${path}`]),
+  );
+});
+
+test("programs that share a configSource target all get its provider", () => {
+  const program = configuration('<connectionStrings configSource="db.config" />');
+  const box = tree({ "a.exe.config": program, "b.exe.config": program, "db.config": CONNECTIONS });
+  box.ok([...ENCRYPT, "--container", "Farm"]);
+  for (const name of ["a.exe.config", "b.exe.config", "db.config"]) {
+    expect(FOLDERS.filter((folder) => !box.read(`${folder}/${name}`).includes('"FarmProvider"'))).toEqual([]);
+  }
+});
+
+test.runIf(isPosix)("many symbolic links to one file change it once, and hard links stay linked", () => {
+  const box = sandbox({ "shared.config": SITE, "tree/linked/web.config": SITE });
+  linkSync(box.path("tree/linked/web.config"), box.path("twin.config"));
+  for (const folder of FOLDERS) {
+    mkdirSync(box.path(folder));
+    symlinkSync("../../shared.config", box.path(`${folder}/web.config`));
+  }
+  expect(box.run(ENCRYPT).err).toContain("2 changed, 199 unchanged, 0 failed");
+  for (const name of ["shared.config", "twin.config"]) {
+    expect([box.read(name).includes("CipherValue"), decrypted(box.read(name))]).toEqual([true, SITE]);
+  }
+});
+
+function decryptInBackground(path) {
+  const unprotect = (config) => config.section("connectionStrings").unprotect();
+  return changeConfig(path, new Environment({ key }), unprotect, { overlaps: true });
+}
+
+test("what another program writes during a background sync is kept", async () => {
+  const box = sandbox({ "web.config": encrypted(SITE) });
+  const pending = decryptInBackground(box.path("web.config"));
+  box.write("web.config", encrypted(SITE.replace("dark", "light")));
+  await pending;
+  expect([box.read("web.config"), box.names()]).toEqual([SITE.replace("dark", "light"), ["web.config"]]);
+});
+
+test("the lock stays through a background write, and its own thread does not block on it", async () => {
+  const box = sandbox({ "web.config": encrypted(SITE) });
+  const pending = decryptInBackground(box.path("web.config"));
+  expect(existsSync(box.path(".web.config.configseal-lock.config"))).toBe(true);
+  expect(failure(() => withLock(box.path("web.config"), () => undefined)).code).toBe("FILE_LOCKED");
+  await pending;
+  expect(withLock(box.path("web.config"), () => box.read("web.config"))).toBe(SITE);
+});
+
+test.runIf(isPosix)("a tree large enough for threads stops cleanly on Ctrl-C, and reports in order", async () => {
+  const paths = Array.from({ length: 1500 }, (_, index) => `tree/${String(index).padStart(4, "0")}/web.config`);
+  const box = sandbox(Object.fromEntries(paths.map((path) => [path, SITE])));
+  const run = box.start(ENCRYPT);
+  await until(() => run.seen.err);
+  run.child.kill("SIGINT");
+  const { code, err } = await run.done;
+  const done = paths.filter((path) => box.read(path) !== SITE);
+  expect([code, err.match(/^tree\S+(?=:)/gm)]).toEqual([130, done]);
+  expect(err).toContain(`interrupted with ${paths.length - done.length} files left`);
+  expect(paths.flatMap((path) => box.names(`${path}/..`))).toHaveLength(paths.length);
+
+  expect(box.run(ENCRYPT).err).toContain(`${paths.length - done.length} changed, ${done.length} unchanged, 0 failed`);
+  expect(box.run(["decrypt", "-r", "tree", "--key", PRIVATE_KEY]).err.match(/^tree\S+(?=:)/gm)).toEqual(paths);
+  expect(paths.filter((path) => box.read(path) !== SITE)).toEqual([]);
+});
