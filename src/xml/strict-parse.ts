@@ -17,6 +17,7 @@ export function strictParse(source: Source): XmlElement {
   let lastTagEnd = 0;
 
   refuseDoctype(source);
+  refuseHalfCharacter(source);
   parser.on("opentag", ({ name }) => {
     lastTagEnd = parser.position;
     open = new XmlElement(name, source, open, text.lastIndexOf("<", lastTagEnd - 1), lastTagEnd);
@@ -60,6 +61,16 @@ function refuseDoctype(source: Source): void {
   throw new ConfigSealError("XML_DOCTYPE", "a DOCTYPE is not allowed", {
     ...source.placeAt(offset),
     hint: "remove it, and write out any entity that it defines",
+  });
+}
+
+// saxes takes whatever follows a high surrogate for its second half. .NET does not, and UTF-8 would lose it.
+function refuseHalfCharacter(source: Source): void {
+  const offset = source.text.search(/\p{Surrogate}/u);
+  if (offset < 0) return;
+  throw new ConfigSealError("XML_MALFORMED", "malformed XML: half of a surrogate pair", {
+    ...source.placeAt(offset),
+    hint: "type the character again, or remove it",
   });
 }
 

@@ -86,3 +86,11 @@ test("a new location's name survives the code page too", () => {
       .map(({ location }) => location),
   ).toEqual(["", "папка"]);
 });
+
+test("half a surrogate pair, which encrypting would turn into U+FFFD, is refused as .NET refuses it", () => {
+  const utf16 = (value) => Buffer.from(BOM + declaring("utf-16", value), "utf16le");
+  for (const content of [utf16("a\uD83Db"), utf16("a\uDE00b"), declaring("utf-8", "a\uD83D\uD83Db")]) {
+    expect(failure(() => parseConfig(content))).toMatchObject({ code: "XML_MALFORMED", line: 4 });
+  }
+  expect(parseConfig(utf16("a\uD83D\uDE00b")).appSettings.get("Name")).toBe("a\u{1F600}b");
+});
