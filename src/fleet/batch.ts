@@ -30,15 +30,13 @@ async function work({ task, queue, overlaps }: Assignment, deliver: (results: De
   const runner = new Runner(task);
   const results: Delivery = [];
   let due = Date.now() + REPORT_EVERY_MS;
-  const workOn = async (path: string, index: number): Promise<void> => {
+  await drain(queue, overlaps ? WRITES_PER_THREAD : 1, async (path, index) => {
     const result = await runner.run(path, { overlaps });
     results.push([index, result]);
     if (Date.now() < due) return;
     deliver(results.splice(0));
-    await new Promise(setImmediate); // Lets signals and other threads' results in.
     due = Date.now() + REPORT_EVERY_MS;
-  };
-  await Promise.all(Array.from({ length: overlaps ? WRITES_PER_THREAD : 1 }, () => drain(queue, workOn)));
+  });
   deliver(results);
 }
 

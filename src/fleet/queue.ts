@@ -38,21 +38,29 @@ export function queueFor(paths: readonly string[], parentsFirst: boolean): Share
   };
 }
 
-/** Draws files and works on them, one at a time, until none is left. */
+/** Draws files and works on them, `width` at a time, until none is left. */
 export async function drain(
   { paths, parents, next, finished }: SharedQueue,
+  width: number,
   work: (path: string, index: number) => Promise<void>,
 ): Promise<void> {
-  for (;;) {
-    const index = Atomics.add(next, 0, 1);
-    const [path, parent] = [paths[index], parents[index]];
-    if (path === undefined) return;
-    while (parent !== undefined && !Atomics.load(finished, parent)) {
-      await new Promise((resume) => setTimeout(resume, POLL_MS));
+  let turn = Promise.resolve();
+  const lane = async (): Promise<void> => {
+    for (;;) {
+      const index = Atomics.add(next, 0, 1);
+      const [path, parent] = [paths[index], parents[index]];
+      if (path === undefined) return;
+      while (parent !== undefined && !Atomics.load(finished, parent)) {
+        await new Promise((resume) => setTimeout(resume, POLL_MS));
+      }
+      await work(path, index);
+      Atomics.store(finished, index, 1);
+      if (index + 1 === paths.length) return;
+      // One new file for each turn of the event loop lets signals in, and keeps the lanes from all waiting at once.
+      await (turn = turn.then(() => new Promise<void>(setImmediate)));
     }
-    await work(path, index);
-    Atomics.store(finished, index, 1);
-  }
+  };
+  await Promise.all(Array.from({ length: width }, lane));
 }
 
 /** Stops every thread after the files in hand. */
