@@ -2,6 +2,7 @@ import { expectString } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
 import { isBusy, withLock } from "../files/lock.js";
 import { realTarget } from "../files/paths.js";
+import type { Walk } from "../files/walk.js";
 import type { Configuration, Values } from "../types.js";
 import { ConfigFile } from "./config-file.js";
 import type { Environment } from "./environment.js";
@@ -24,6 +25,11 @@ export interface Position {
   readonly owner?: { readonly section: ConfigSection; readonly attribute: "configSource" | "file" } | undefined;
 }
 
+function addressOf(path: string, location: string): string {
+  const key = locationKey(location);
+  return key === "" ? path : `${path}\0${key}`;
+}
+
 /** A configuration file in its hierarchy, with the files that it links to. */
 export class Config implements Configuration {
   readonly schema: Schema;
@@ -34,6 +40,8 @@ export class Config implements Configuration {
   revision = 0;
   /** The cache of `ProviderTable.of`. */
   providers: ProviderTable | undefined;
+  /** The cache of `heirsOf`, whose search covers a whole site. */
+  neighbours: Walk | undefined;
   /** Set by a writer, who should clear up after killed runs before reading linked files. */
   recovers = false;
   private readonly all: ConfigSection[] = [];
@@ -85,7 +93,7 @@ export class Config implements Configuration {
     const [only] = this.all;
     // With nothing pointing to a fragment, its group is unknown, so its name alone has to do.
     if (this.isFragment && only && lastPart(path) === lastPart(only.path) && !this.position.owner) return [only];
-    return this.byAddress.get(`${path} ${locationKey(location)}`) ?? [];
+    return this.byAddress.get(addressOf(path, location)) ?? [];
   }
 
   /** A file that this one names, read once however it is reached. */
@@ -123,7 +131,7 @@ export class Config implements Configuration {
   }
 
   private register(section: ConfigSection): ConfigSection {
-    const address = `${section.path} ${locationKey(section.location)}`;
+    const address = addressOf(section.path, section.location);
     const twins = this.byAddress.get(address);
     if (twins) twins.push(section);
     else this.byAddress.set(address, [section]);

@@ -8,7 +8,9 @@ import type { NoticeHandler, OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
 import { ApplicationHost } from "./application-host.js";
 
-const FRAMEWORKS = ["Framework64/v4.0.30319", "Framework/v4.0.30319", "Framework64/v2.0.50727", "Framework/v2.0.50727"];
+const MACHINE_CONFIGS = ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
+  ["Framework64", "Framework"].map((folder) => `Microsoft.NET/${folder}/${version}/Config/machine.config`),
+);
 
 function installed(candidates: readonly string[]): string | undefined {
   if (!isWindows) return undefined;
@@ -34,10 +36,7 @@ export class Environment {
       key: options.key ?? (env.CONFIGSEAL_KEY || undefined),
       notify: options.onNotice,
     });
-    this.machineConfig =
-      options.machineConfig ??
-      (env.CONFIGSEAL_MACHINE_CONFIG ||
-        installed(FRAMEWORKS.map((version) => `Microsoft.NET/${version}/Config/machine.config`)));
+    this.machineConfig = options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS));
     this.rootWebConfig = this.machineConfig && findIgnoringCase(dirname(this.machineConfig), ["web.config"]);
     this.applicationHost = once(() => {
       const named = options.applicationHost ?? (env.CONFIGSEAL_APPHOST || undefined);

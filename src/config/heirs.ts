@@ -43,7 +43,11 @@ export function heirsOf(config: Config): Heirs {
   const folder = dirname(path);
   const isWeb = isWebConfig(path);
   const host = isWeb ? config.environment.applicationHost() : undefined;
-  const { files, errors, links } = walk(folder, (name) => /^[^.].*\.config$/i.test(name), isWeb);
+  const { files, errors, links } = (config.neighbours ??= walk(
+    folder,
+    (name) => /^[^.].*\.config$/i.test(name),
+    isWeb,
+  ));
   let isComplete =
     errors.length + links.length === 0 && (host instanceof ApplicationHost ? !host.hasHeirsOutside(folder) : !host);
 

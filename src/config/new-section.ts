@@ -1,10 +1,12 @@
 import { ConfigSealError } from "../errors.js";
+import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { fitToEncoding } from "../xml/encoding.js";
 import { emptyElement } from "../xml/text.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Config } from "./config.js";
 import { locationKey, locationOf } from "./scan.js";
+import { lastPart } from "./schema.js";
 import { APPLICATION_LEVEL_SECTIONS, PROVIDERS_SECTION } from "./stock-sections.js";
 
 function newLocation({ document, encoding }: ConfigFile, location: string): XmlElement {
@@ -35,15 +37,14 @@ export function checkPlacement(config: Config, path: string, location: string): 
   });
 }
 
-/** Adds the empty element of a section, with the groups and `<location>` that it needs. */
-export function addSection(config: Config, path: string, location: string): XmlElement {
+/** Adds the element of a section, with the groups and `<location>` that it needs. */
+export function addSection(config: Config, path: string, location: string, content: readonly Line[]): XmlElement {
   checkPlacement(config, path, location);
-  const { document } = config.file;
+  const { document, encoding } = config.file;
   const { root } = document;
-  if (path === PROVIDERS_SECTION) {
-    // configSections has to stay the first child.
-    return document.insert(root, [[0, emptyElement(path, {})]], root.child("configSections") ?? "first");
-  }
+  const lines = content.map(([depth, text]): Line => [depth, fitToEncoding(text, encoding)]);
+  // configSections has to stay the first child.
+  if (path === PROVIDERS_SECTION) return document.insert(root, lines, root.child("configSections") ?? "first");
   const names = path.split("/");
   const locations = root
     .childrenNamed("location")
@@ -53,6 +54,8 @@ export function addSection(config: Config, path: string, location: string): XmlE
     containers.find((container) => container.child(names[0] ?? "")) ??
     containers[0] ??
     newLocation(config.file, location);
-  for (const name of names) parent = parent.child(name) ?? document.insert(parent, [[0, emptyElement(name, {})]]);
-  return parent;
+  for (const name of names.slice(0, -1)) {
+    parent = parent.child(name) ?? document.insert(parent, [[0, emptyElement(name, {})]]);
+  }
+  return parent.child(lastPart(path)) ?? document.insert(parent, lines);
 }

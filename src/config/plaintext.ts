@@ -8,8 +8,8 @@ import { isBlank, mapValues, tokensOf } from "../xml/text.js";
 
 const MARK = "&#x000";
 
-/** Finds everything that `toPlaintext` would change, and some that it would not. */
-const MAYBE_AT_RISK = /\r|&#x000|=\s*(?:"[^"\t\n]*|'[^'\t\n]*)[\t\n]/;
+/** Finds everything that `toPlaintext` would change, and more. White space that runs up to a `<` is in no attribute. */
+const MAYBE_AT_RISK = /\r|&#x000|[\t\n] *[^ \t\n<]/;
 
 export function toPlaintext(sectionXml: string): string {
   if (!MAYBE_AT_RISK.test(sectionXml)) return sectionXml;

@@ -7,6 +7,8 @@ import { inputsOf } from "./inputs.js";
 import { hasCarriageReturnInCdata } from "./plaintext.js";
 import type { ConfigSection } from "./section.js";
 
+const BUILT_IN_PREFIXES = new Set(["xml", "xmlns"]);
+
 function refuse(reason: string, hint: string): never {
   throw new ConfigSealError("SECTION_NOT_PROTECTABLE", reason, { hint });
 }
@@ -101,7 +103,7 @@ export function checkProtectable(section: ConfigSection, options: ProtectOptions
   if (element.child("EncryptedData")) {
     refuse("it holds EncryptedData but has no configProtectionProvider", "put that attribute back");
   }
-  const prefix = inheritedPrefix(element, new Set(["xml", "xmlns"]), (name) => transform?.owns(name) ?? false);
+  const prefix = inheritedPrefix(element, BUILT_IN_PREFIXES, (name) => transform?.owns(name) ?? false);
   if (prefix !== undefined) {
     refuse(
       `it uses the prefix ${prefix}:, which is declared outside it, and .NET parses a decrypted section by itself`,

@@ -4,9 +4,9 @@ import { foldCase, sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
 import { containerOf, declarationOf, RSA_PROVIDER, RSA_TYPE, type Declaration } from "../providers/declaration.js";
 import type { ProtectOptions } from "../types.js";
-import type { Line } from "../xml/document.js";
+import { nest, type Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
-import { emptyElement } from "../xml/text.js";
+import { emptyElement, formatAttributes } from "../xml/text.js";
 import type { Config } from "./config.js";
 import { heirsOf, namesTakenBelow } from "./heirs.js";
 import { ProviderTable } from "./provider-table.js";
@@ -75,8 +75,6 @@ export function chooseProvider(
 export function declareProvider(config: Config, { name, attributes }: Declaration): void {
   const { transform } = config;
   const section = config.section(PROVIDERS_SECTION);
-  // The first provider of a file becomes its default, so that a later run without --container uses the same key.
-  const becomesDefault = !section.exists && !transform && ProviderTable.of(config).defaultName === RSA_PROVIDER;
   // The <remove> keeps the file loadable below a parent that declares the same name, now or later.
   const entries: Line[] = transform
     ? [[0, emptyElement("add", { ...attributes, ...transform.insertIfMissing("name") })]]
@@ -85,12 +83,15 @@ export function declareProvider(config: Config, { name, attributes }: Declaratio
         [0, emptyElement("add", attributes)],
       ];
   const mark = transform?.insertIfMissing() ?? {};
-  const rootAttributes = section.exists ? {} : becomesDefault ? { defaultProvider: name } : mark;
-
+  if (!section.exists) {
+    // The first provider of a file becomes its default, so that a later run without --container uses the same key.
+    const becomesDefault = !transform && ProviderTable.of(config).defaultName === RSA_PROVIDER;
+    const list = nest("providers", entries, formatAttributes(mark));
+    return section.create(
+      nest(PROVIDERS_SECTION, list, formatAttributes(becomesDefault ? { defaultProvider: name } : mark)),
+    );
+  }
   section.edit((document) => {
-    for (const [attribute, value] of Object.entries(rootAttributes)) {
-      document.setAttribute(document.root, attribute, value);
-    }
     const providers = (): XmlElement =>
       document.root.child("providers") ?? document.insert(document.root, [[0, emptyElement("providers", mark)]]);
     for (const entry of entries) document.insert(providers(), [entry]);

@@ -7,9 +7,11 @@ import type { Config } from "./config.js";
 import { inputsOf } from "./inputs.js";
 import { PROVIDERS_SECTION } from "./stock-sections.js";
 
+const STOCK = new Map(STOCK_DECLARATIONS.map((declaration) => [foldCase(declaration.name), declaration]));
+
 export class ProviderTable {
   defaultName = RSA_PROVIDER;
-  private readonly byName = new Map(STOCK_DECLARATIONS.map((declaration) => [foldCase(declaration.name), declaration]));
+  private readonly byName = new Map(STOCK);
 
   /** Kept until the file's own declarations are edited, since every protected section asks. */
   static of(config: Config): ProviderTable {

@@ -5,7 +5,7 @@ import type { Line, XmlDocument } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { parseFragment } from "../xml/parse.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
-import { readEnvelope, refuseStrays, writeEnvelope, type Envelope } from "./envelope.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, writeEnvelope, type Envelope } from "./envelope.js";
 import { acceptPlaintext, fromPlaintext, toPlaintext } from "./plaintext.js";
 import { joinSection, type Transform } from "./transform.js";
 
@@ -21,8 +21,6 @@ export interface SealRequest {
   readonly providerName: string;
   readonly provider: Provider;
   readonly algorithms: Algorithms | undefined;
-  /** Kept beside the ciphertext. */
-  readonly comments: readonly string[];
 }
 
 export function envelopeOf(element: XmlElement, transform: Transform | undefined): Envelope {
@@ -46,17 +44,21 @@ export function openElement(
   return { xml: restore(value.xml, transform?.outerAttributes(element) ?? []), element: value, protection };
 }
 
-/** Builds the protected stand-in for `old`, and proves that it gives `plain` back. The document is not changed. */
+/**
+ * Builds the protected stand-in for `old`, with any comments that stood beside its ciphertext, and proves that it gives
+ * `plain` back. The document is not changed.
+ */
 export function sealElement(
   document: XmlDocument,
   old: XmlElement,
   plain: XmlElement,
   transform: Transform | undefined,
-  { providerName, provider, algorithms, comments }: SealRequest,
+  { providerName, provider, algorithms }: SealRequest,
 ): { element: XmlElement; protection: Protection } {
   const { inner, outer } = transform?.split(plain) ?? { inner: plain.xml, outer: [] };
   const plaintext = toPlaintext(inner);
   const { lines, protection, verifiable } = provider.seal(plaintext, algorithms);
+  const comments = old.attribute(PROVIDER_ATTRIBUTE) === undefined ? [] : envelopeOf(old, transform).comments;
   const content = [...comments.map((comment): Line => [0, comment]), ...lines];
   const attributes = outer.map((attribute) => ` ${attribute}`).join("");
   const element = document.prepare(

@@ -3,10 +3,11 @@ import { ConfigSealError, inContext, withPlace, type Place } from "../errors.js"
 import type { Keyring } from "../keys/keyring.js";
 import type { Protection } from "../providers/provider.js";
 import type { ProtectOptions, Section } from "../types.js";
-import { XmlDocument } from "../xml/document.js";
+import { XmlDocument, type Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { fitToEncoding } from "../xml/encoding.js";
 import { Source } from "../xml/source.js";
+import { emptyElement } from "../xml/text.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Config } from "./config.js";
 import { PROVIDER_ATTRIBUTE, refuseStrays, type Envelope } from "./envelope.js";
@@ -23,6 +24,13 @@ import { valuesOf } from "./values/values.js";
 interface Holder {
   readonly file: ConfigFile;
   readonly element: XmlElement;
+}
+
+/** The element itself, which saves parsing it again, unless the file's encoding needs it written otherwise. */
+function fitted(element: XmlElement, { encoding }: ConfigFile): XmlElement | string {
+  const { xml } = element;
+  const fit = fitToEncoding(xml, encoding);
+  return fit === xml ? element : fit;
 }
 
 /** One section of one file: where its content is, and how to read and replace it, protected or not. */
@@ -163,25 +171,19 @@ export class ConfigSection implements Section {
       const { file, element } = this.holder();
       const { eol, indent } = file.document.layoutOf(element);
       const comments = this.envelope().comments.map((comment) => comment + eol + indent);
-      const fitted = fitToEncoding(xml, file.encoding);
-      this.replace(fitted === parsed.xml ? parsed : fitted, comments.join(""));
+      this.replace(xml === parsed.xml ? fitted(parsed, file) : fitToEncoding(xml, file.encoding), comments.join(""));
       return protection;
     });
   }
 
   /** Encrypts `xml` without changing anything yet. Calling the result puts it in place. */
-  prepareSeal(xml: string, request: Omit<SealRequest, "comments">): () => Protection {
+  prepareSeal(xml: string, request: SealRequest): () => Protection {
     const { file, element: old } = this.holder();
     const plain = xml === old.xml ? old : file.document.prepare(old, xml);
-    const comments = this.isProtected ? this.envelope().comments : [];
-    const { element, protection } = sealElement(file.document, old, plain, this.config.transform, {
-      ...request,
-      comments,
-    });
+    const { element, protection } = sealElement(file.document, old, plain, this.config.transform, request);
     return () => {
       // Only a provider's name can hold what a code page lacks.
-      const fitted = fitToEncoding(element.xml, file.encoding);
-      this.replace(fitted === element.xml ? element : fitted);
+      this.replace(fitted(element, file));
       return protection;
     };
   }
@@ -207,12 +209,19 @@ export class ConfigSection implements Section {
       return document.toString();
     };
     if (!this.element) {
-      apply(`<${lastPart(this.path)} />`); // A rehearsal, so that a change that fails leaves no empty section behind.
-      this.element = addSection(this.config, this.path, this.location);
+      const empty = emptyElement(lastPart(this.path), {});
+      apply(empty); // A rehearsal, so that a change that fails leaves no empty section behind.
+      this.create([[0, empty]]);
     }
     const { xml } = this.content();
     const changed = apply(xml, this.holder());
     if (changed !== xml) this.setXml(changed);
+  }
+
+  /** Adds the section, which the file lacks so far, as these lines. */
+  create(lines: readonly Line[]): void {
+    this.element = addSection(this.config, this.path, this.location, lines);
+    this.config.revision++;
   }
 
   /** Puts XML in place of the section's element as it is, with no encryption and no checks. */

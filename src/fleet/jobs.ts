@@ -86,7 +86,7 @@ export function performJob(job: Job, config: Config, { dryRun, newKeyring }: Job
     case "decrypt":
       return { outcomes: decrypt(config, job.selection, job.ownFileOnly ?? false) };
     case "rotate": {
-      const outcomes = rotateConfig(config, { ...job, keyring: newKeyring });
+      const outcomes = rotateConfig(config, { container: job.container, cipher: job.cipher, keyring: newKeyring });
       return { outcomes, retained: dryRun ? [] : removeRetired(config) };
     }
     case "apply":

@@ -98,7 +98,7 @@ export class Runner {
     };
     try {
       // Copied, since a name that was cut from a file would keep the whole text in memory.
-      return { ...(JSON.parse(JSON.stringify(await work(perform))) as Report), path, notices: [...notices] };
+      return Object.assign(JSON.parse(JSON.stringify(await work(perform))) as Report, { path, notices: [...notices] });
     } catch (error) {
       return { path, notices: [...notices], failure: failureOf(error, path) };
     }

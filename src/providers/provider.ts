@@ -49,7 +49,7 @@ export function xmlEncryptionProvider(
           hint: "use 2048 bits or more",
         });
       }
-      const lines = encrypt(Buffer.from(plaintext), key.publicKey, algorithms, keyName);
+      const lines = encrypt(plaintext, key.publicKey, algorithms, keyName);
       return { lines, protection: { algorithms, key }, verifiable: key.isPrivate };
     },
     open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {

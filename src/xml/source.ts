@@ -31,8 +31,8 @@ export class Source {
   /** The white space between the start of the line and `offset`, unless something else stands there. */
   indentAt(offset: number): string | undefined {
     let start = offset;
-    while (this.text[start - 1] === " " || this.text[start - 1] === "\t") start--;
-    const before = this.text[start - 1];
+    while (start > 0 && (this.text[start - 1] === " " || this.text[start - 1] === "\t")) start--;
+    const before = this.text.charAt(start - 1);
     return before === "\n" || before === "\r" ? this.text.slice(start, offset) : undefined;
   }
 

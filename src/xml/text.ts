@@ -18,6 +18,7 @@ export function characterReference(character: string): string {
 }
 
 function escapeWith(special: RegExp, value: string): string {
+  if (/^[\w .,=-]*$/.test(value)) return value;
   if (NOT_XML.test(value)) {
     throw new ConfigSealError("VALUE_INVALID", "the text holds a control character that XML cannot carry", {
       hint: "remove it, or store the value as base64",
@@ -50,9 +51,15 @@ export function isBlank(text: string): boolean {
   return !/[^ \t\r\n]/.test(text);
 }
 
+/** Attributes as they stand in a tag, each after a space. */
+export function formatAttributes(attributes: Readonly<Record<string, string>>): string {
+  let text = "";
+  for (const [name, value] of Object.entries(attributes)) text += ` ${name}="${escapeAttribute(value)}"`;
+  return text;
+}
+
 export function emptyElement(name: string, attributes: Readonly<Record<string, string>>): string {
-  const pairs = Object.entries(attributes).map(([key, value]) => ` ${key}="${escapeAttribute(value)}"`);
-  return `<${name}${pairs.join("")} />`;
+  return `<${name}${formatAttributes(attributes)} />`;
 }
 
 function kindOf(token: string): TokenKind {
@@ -85,6 +92,8 @@ export function mapValues(xml: string, change: (raw: string, kind: "attribute" |
 
 /** Decodes base64 that may be wrapped or indented. Node's own decoder would skip damage in silence. */
 export function decodeBase64(text: string): Buffer | undefined {
+  const bytes = Buffer.from(text, "base64");
+  if (bytes.toString("base64") === text) return bytes; // Quicker than searching the text.
   const compact = text.replace(/\s+/g, "");
   const valid = compact.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(compact.replace(/==?$/, ""));
   return valid ? Buffer.from(compact, "base64") : undefined;

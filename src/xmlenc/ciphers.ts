@@ -1,4 +1,5 @@
-import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv } from "node:crypto";
+import { freshBytes } from "./random.js";
 
 /** The block ciphers of XML Encryption 1.0, section 5.2, by the last part of their URIs. */
 export const CIPHERS = {
@@ -11,12 +12,12 @@ export const CIPHERS = {
 export type CipherName = keyof typeof CIPHERS;
 
 /** Encrypts under a fresh key. `data` is the IV followed by the ciphertext. */
-export function encryptData(name: CipherName, plaintext: Buffer): { sessionKey: Buffer; data: Buffer } {
+export function encryptData(name: CipherName, plaintext: string): { sessionKey: Buffer; data: Buffer } {
   const { openssl, keyLength, blockLength } = CIPHERS[name];
-  const random = randomBytes(keyLength + blockLength);
-  const [sessionKey, iv] = [random.subarray(0, keyLength), random.subarray(keyLength)];
+  const sessionKey = freshBytes(keyLength);
+  const iv = freshBytes(blockLength);
   const cipher = createCipheriv(openssl, sessionKey, iv);
-  return { sessionKey, data: Buffer.concat([iv, cipher.update(plaintext), cipher.final()]) };
+  return { sessionKey, data: Buffer.concat([iv, cipher.update(plaintext, "utf8"), cipher.final()]) };
 }
 
 export function hasWholeBlocks(name: CipherName, data: Buffer): boolean {

@@ -29,7 +29,7 @@ export function sameAlgorithms(a: Algorithms | undefined, b: Algorithms | undefi
 }
 
 /** Encrypts `plaintext` into an `EncryptedData` element of exactly the shape that .NET writes. */
-export function encrypt(plaintext: Buffer, publicKey: KeyObject, algorithms: Algorithms, keyName: string): Line[] {
+export function encrypt(plaintext: string, publicKey: KeyObject, algorithms: Algorithms, keyName: string): Line[] {
   const { sessionKey, data } = encryptData(algorithms.cipher, plaintext);
   return [
     [0, `<EncryptedData Type="${XMLENC}Element"`],

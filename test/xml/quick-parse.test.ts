@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { attempt } from "../../src/errors.js";
 import { quickParse } from "../../src/xml/quick-parse.js";
 import { Source } from "../../src/xml/source.js";
 import { strictParse } from "../../src/xml/strict-parse.js";
@@ -54,3 +55,26 @@ test("whatever the shortcut accepts, saxes accepts with the same spans", () => {
   );
   expect(accepted).toBeGreaterThan(2000);
 });
+
+test("a repeated attribute is never accepted, at any two places of a short or long tag", () => {
+  const tag = (names) => `<r${names.map((name) => ` a${name}="1"`).join("")}/>`;
+  for (let length = 1; length <= 12; length++) {
+    const names = Array.from({ length }, (_, index) => index);
+    expect(quickParse(new Source(tag(names)))?.attributes).toHaveLength(length);
+    for (const second of names)
+      for (const first of names.slice(0, second))
+        expect(quickParse(new Source(tag(names.with(second, first))))).toBeUndefined();
+  }
+});
+
+test.each(['<r a="1?2"/>', "<r a='1?2'/>", '<r a="&lt;?2"/>', "<r>1?2</r>", "<r><!--1?2--></r>", "<r/><!--?1-->"])(
+  "in %s the shortcut takes exactly the single characters that saxes does",
+  (template) => {
+    const edges = [0xd7ff, 0xd800, 0xdfff, 0xe000, 0xfffd, 0xfffe, 0xffff];
+    const sources = [...Array(0x180).keys(), ...edges].map(
+      (code) => new Source(template.replace("?", () => String.fromCharCode(code))),
+    );
+    const isValid = (source) => !(attempt(() => strictParse(source)) instanceof Error);
+    expect(sources.filter((source) => (quickParse(source) !== undefined) !== isValid(source))).toEqual([]);
+  },
+);
