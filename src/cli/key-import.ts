@@ -1,4 +1,5 @@
 import { ConfigSealError, inContext } from "../errors.js";
+import { sameName } from "../files/paths.js";
 import { STDIN_NAME } from "../files/read.js";
 import { isBundle, readBundle, type Bundle } from "../keys/bundle.js";
 import type { RsaKey } from "../keys/rsa-key.js";
@@ -62,7 +63,7 @@ async function readKeyOrBundle(store: Store, name: string, path: string, options
       "the sender is unverified: anyone with this server's certificate could have made the bundle; check it with --trust",
     );
   }
-  if (bundle.container.toUpperCase() !== name.toUpperCase()) {
+  if (!sameName(bundle.container, name)) {
     warn(`the sender's container was named "${bundle.container}"`);
   }
   return key;

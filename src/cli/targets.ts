@@ -1,6 +1,6 @@
 // Turns PATH arguments into the files to work on.
 import { resolve } from "node:path";
-import { isMainConfigName } from "../config/fragment-owner.js";
+import { isMainConfigName } from "../config/site-folders.js";
 import { baseNameOf } from "../config/transform.js";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";

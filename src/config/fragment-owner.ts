@@ -8,12 +8,7 @@ import { PROVIDER_ATTRIBUTE } from "./envelope.js";
 import type { Environment } from "./environment.js";
 import { positionOf, standalonePosition } from "./hierarchy.js";
 import { resolveConfigSource, resolveFileAttribute } from "./linked-files.js";
-import { foldersAbove, isForeign, isWebConfig, readFolder } from "./site-folders.js";
-
-/** The names that .NET itself loads. */
-export function isMainConfigName(name: string): boolean {
-  return /^(?:web|app|.+\.exe|.+\.dll)\.config$/i.test(name);
-}
+import { foldersAbove, isForeign, isMainConfigName, isWebConfig, readFolder } from "./site-folders.js";
 
 function ownerIn(candidate: string, fragment: string, environment: Environment): Position["owner"] {
   const file = attempt(() => ConfigFile.read(candidate));

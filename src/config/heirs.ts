@@ -9,7 +9,7 @@ import { decodeText } from "../xml/encoding.js";
 import { unescapeXml } from "../xml/text.js";
 import { ApplicationHost } from "./application-host.js";
 import type { Config } from "./config.js";
-import { isWebConfig } from "./site-folders.js";
+import { isProgramConfig, isWebConfig } from "./site-folders.js";
 
 interface Heirs {
   /** By path. They are searched as text, so a broken file, or a name in a comment, errs on the careful side. */
@@ -75,11 +75,7 @@ export function heirsOf(config: Config): Heirs {
 export function namesTakenBelow({ texts }: Heirs): Set<string> {
   const taken = new Set<string>();
   for (const [file, text] of texts) {
-    if (
-      !text.includes("configProtectedData") ||
-      looksLikeTransform(text) ||
-      /(?:app|\.exe|\.dll)\.config$/i.test(file)
-    ) {
+    if (!text.includes("configProtectedData") || looksLikeTransform(text) || isProgramConfig(file)) {
       continue;
     }
     const removed = new Set(valuesMatching(REMOVED_NAME, text).map(foldCase));

@@ -6,7 +6,14 @@ import { ApplicationHost, type SitePath } from "./application-host.js";
 import { ConfigFile } from "./config-file.js";
 import { Config, type Position } from "./config.js";
 import type { Environment } from "./environment.js";
-import { declaresApplication, foldersAbove, isForeign, isWebConfig, readFolder } from "./site-folders.js";
+import {
+  declaresApplication,
+  foldersAbove,
+  isForeign,
+  isProgramConfig,
+  isWebConfig,
+  readFolder,
+} from "./site-folders.js";
 import { baseNameOf, Transform } from "./transform.js";
 
 /** Stands for the site's name where it is unknown, so that no `<location>` of `machine.config` can match. */
@@ -106,7 +113,7 @@ export function positionOf(file: ConfigFile, environment: Environment, served?: 
   // A transform relies on the declarations of the file that it is applied to.
   const baseName = baseNameOf(name);
   const basePath = baseName && Transform.of(file.document.root) && findIgnoringCase(dirname(path), [baseName]);
-  if (!basePath) return standalonePosition(environment, !/(?:^app|\.exe|\.dll)\.config$/i.test(name));
+  if (!basePath) return standalonePosition(environment, !isProgramConfig(name));
   const baseFile = ConfigFile.read(basePath);
   const position = positionOf(baseFile, environment);
   return { ...position, parent: new Config(baseFile, environment, position) };

@@ -24,6 +24,16 @@ export function isWebConfig(path: string): boolean {
   return sameName(basename(path), "web.config");
 }
 
+/** Whether it is a desktop program's or a library's file, which inherits from no `web.config`. */
+export function isProgramConfig(path: string): boolean {
+  return /^(?:app|.+\.exe|.+\.dll)\.config$/i.test(basename(path));
+}
+
+/** The names that .NET itself loads. */
+export function isMainConfigName(name: string): boolean {
+  return isWebConfig(name) || isProgramConfig(name);
+}
+
 export function readFolder(path: string): Folder {
   const names = namesIn(path);
   const configs = names.filter((name) => /\.config$/i.test(name));

@@ -150,6 +150,17 @@ test("a new provider avoids a name that a subfolder declares", () => {
   );
 });
 
+test("a name is also taken by a subfolder's configSource target whose name merely ends like app.config", () => {
+  const box = sandbox({
+    "web.config": SITE,
+    "sub/web.config": configuration('<configProtectedData configSource="webapp.config" />'),
+    "sub/webapp.config": providers().replaceAll('"P"', '"FarmProvider"'),
+  });
+  expect(box.run(["encrypt", ".", "--container", "Farm", "--key", PRIVATE_KEY]).err).toContain(
+    "provider FarmProvider2",
+  );
+});
+
 test("a supplied key that this machine's container could not follow gets a warning", () => {
   const box = sandbox({ "web.config": SITE });
   box.ok(["key", "create", "Farm"]);
