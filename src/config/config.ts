@@ -40,10 +40,10 @@ export class Config implements Configuration {
   revision = 0;
   /** The cache of `ProviderTable.of`. */
   providers: ProviderTable | undefined;
-  /** The cache of `heirsOf`, whose search covers a whole site. */
+  /** Set by a writer that reads, changes and saves in one go. It clears up after killed runs before reading linked files. */
+  isBeingWritten = false;
+  /** The cache of `heirsOf`, whose search covers a whole site. Only for such a writer, as it would grow stale. */
   neighbours: Walk | undefined;
-  /** Set by a writer, who should clear up after killed runs before reading linked files. */
-  recovers = false;
   private readonly all: ConfigSection[] = [];
   private readonly byAddress = new Map<string, ConfigSection[]>();
   private readonly linked = new Map<string, ConfigFile>();
@@ -101,7 +101,7 @@ export class Config implements Configuration {
     const target = realTarget(path);
     let file = this.linked.get(target);
     if (!file) {
-      if (this.recovers && isBusy(path)) withLock(path, () => undefined);
+      if (this.isBeingWritten && isBusy(path)) withLock(path, () => undefined);
       this.linked.set(target, (file = ConfigFile.read(path)));
     }
     return file;

@@ -43,11 +43,9 @@ export function heirsOf(config: Config): Heirs {
   const folder = dirname(path);
   const isWeb = isWebConfig(path);
   const host = isWeb ? config.environment.applicationHost() : undefined;
-  const { files, errors, links } = (config.neighbours ??= walk(
-    folder,
-    (name) => /^[^.].*\.config$/i.test(name),
-    isWeb,
-  ));
+  const neighbours = config.neighbours ?? walk(folder, (name) => /^[^.].*\.config$/i.test(name), isWeb);
+  if (config.isBeingWritten) config.neighbours = neighbours;
+  const { files, errors, links } = neighbours;
   let isComplete =
     errors.length + links.length === 0 && (host instanceof ApplicationHost ? !host.hasHeirsOutside(folder) : !host);
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { ConfigSealError, hasCode } from "../errors.js";
-import { withLockWhenFree } from "../files/lock.js";
+import { withLockWhenFree, WouldBlock } from "../files/lock.js";
 import { findIgnoringCase, namesIn, statIfAny } from "../files/paths.js";
 import type { SitePath } from "./application-host.js";
 import { ConfigFile } from "./config-file.js";
@@ -59,7 +59,7 @@ async function changeOnce<T>(
   let config: Config | undefined;
   const work = (): T | Promise<T> => {
     config = configFrom(ConfigFile.read(file), environment, served);
-    config.recovers = true;
+    config.isBeingWritten = true;
     const result = change(config);
     if (overlaps) return saveInBackground(config)?.then(() => result) ?? result;
     saveFiles(config.files());
@@ -82,11 +82,12 @@ export async function changeConfig<T>(
   options: ChangeOptions = {},
 ): Promise<T> {
   const file = configPathOf(path);
-  for (let attempts = 1; ; attempts++) {
+  for (let conflicts = 0; ;) {
     try {
       return await changeOnce(file, environment, change, options);
     } catch (error) {
-      if (!hasCode(error, "FILE_CHANGED") || attempts >= MAX_ATTEMPTS) throw error;
+      if (error instanceof WouldBlock) await withLockWhenFree(error.path, () => undefined);
+      else if (!hasCode(error, "FILE_CHANGED") || ++conflicts >= MAX_ATTEMPTS) throw error;
     }
   }
 }

@@ -43,8 +43,8 @@ export function saveFiles(files: readonly ConfigFile[]): void {
 }
 
 /**
- * Like `saveFiles`, but returns a promise if it can leave the write to go on in the background. A linked file is never
- * written that way, since other work in this thread may have to block on its lock.
+ * Like `saveFiles`, but returns a promise if it can leave the write to go on in the background. That is never done for
+ * a linked file, which others may share, nor for several files, whose order matters.
  */
 export function saveInBackground(config: Config): Promise<void> | undefined {
   const { file } = config;

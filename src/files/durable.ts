@@ -1,12 +1,9 @@
-import { closeSync, fsync, fsyncSync, openSync, rename, renameSync, writeSync } from "node:fs";
+import { closeSync, openSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { promisify } from "node:util";
 import { isWindows, tryWin32 } from "../windows/api.js";
 import { createOwnerOnlyFile } from "../windows/file-security.js";
 import type { Steps } from "./steps.js";
 import { patiently } from "./system.js";
-
-const [startSync, startRename] = [promisify(fsync), promisify(rename)];
 
 export function withOpen<T>(path: string, flags: string, use: (descriptor: number) => T): T {
   const descriptor = patiently(() => openSync(path, flags));
@@ -23,10 +20,6 @@ export function writeAt(descriptor: number, bytes: Uint8Array, position: number 
   }
 }
 
-function* sync(descriptor: number): Steps {
-  yield { block: (): void => fsyncSync(descriptor), start: (): Promise<void> => startSync(descriptor) };
-}
-
 /** Creates a file that must not exist yet, and syncs it along with the metadata that `prepare` gives it. */
 export function* createSynced(
   path: string,
@@ -40,17 +33,11 @@ export function* createSynced(
   try {
     writeAt(descriptor, bytes, 0);
     if (!prepare(descriptor)) return false;
-    yield* sync(descriptor);
+    yield descriptor;
     return true;
   } finally {
     closeSync(descriptor);
   }
-}
-
-export function* renameOver(from: string, to: string): Steps {
-  const block = (): void => patiently(() => renameSync(from, to));
-  if (isWindows) return block(); // There it may have to be tried again and again.
-  yield { block, start: (): Promise<void> => startRename(from, to) };
 }
 
 /** Makes a new or renamed file's name survive a power cut. */
@@ -59,7 +46,7 @@ export function* syncFolderOf(path: string): Steps {
   try {
     const descriptor = openSync(dirname(path), "r");
     try {
-      yield* sync(descriptor);
+      yield descriptor;
     } finally {
       closeSync(descriptor);
     }

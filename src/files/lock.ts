@@ -13,8 +13,15 @@ const EMPTY_MS = 2_000;
 
 /** Work under a lock is synchronous, so a lock found here belongs to a caller further up the stack. */
 const held = new Map<string, string>(); // From the real path, and from the path as given, to the real path.
-/** The real paths whose locks this thread keeps for a write that goes on in the background. */
-const finishing = new Set<string>();
+/** How many locks this thread keeps for writes that go on in the background. */
+let inBackground = 0;
+
+/** Thrown in place of a wait that would stall those writes. The caller should wait for `path`, and start again. */
+export class WouldBlock extends Error {
+  constructor(readonly path: string) {
+    super("a lock is taken");
+  }
+}
 
 function tryCreate(path: string): boolean {
   let descriptor: number;
@@ -78,19 +85,17 @@ function tryTakeOver(target: string): boolean {
   }
 }
 
-function stillLocked(target: string, shownAs: string): ConfigSealError {
-  return new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
-    file: shownAs,
-    hint: `wait for it to finish; if none is running, delete ${sidecar(target, "lock")}`,
-  });
-}
-
 /** Yields the pauses to make, and ends when the lock is ours. */
 function* acquire(target: string, shownAs: string): Generator<number> {
   const deadline = Date.now() + PATIENCE_MS;
   const lock = sidecar(target, "lock");
   while (!onFile("write", shownAs, () => tryCreate(lock) || tryTakeOver(target))) {
-    if (Date.now() > deadline) throw stillLocked(target, shownAs);
+    if (Date.now() > deadline) {
+      throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
+        file: shownAs,
+        hint: `wait for it to finish; if none is running, delete ${lock}`,
+      });
+    }
     yield 5 + Math.random() * 25;
   }
 }
@@ -98,7 +103,6 @@ function* acquire(target: string, shownAs: string): Generator<number> {
 function hold<T>(target: string, shownAs: string, work: () => T): T {
   const since = Date.now();
   const release = (): void => {
-    finishing.delete(target);
     const lock = sidecar(target, "lock");
     // After this long, the lock may have been taken over.
     if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
@@ -112,8 +116,11 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
     const result = work();
     if (!(result instanceof Promise)) return result;
     isPending = true;
-    finishing.add(target);
-    return result.finally(release) as T;
+    inBackground++;
+    return result.finally(() => {
+      inBackground--;
+      release();
+    }) as T;
   } finally {
     held.delete(target);
     held.delete(shownAs);
@@ -128,8 +135,10 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
 export function withLock<T>(path: string, work: (target: string) => T): T {
   const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
   if (held.has(target)) return work(target);
-  if (finishing.has(target)) throw stillLocked(target, path); // Blocking would keep that write from ever ending.
-  for (const pause of acquire(target, path)) sleep(pause);
+  for (const pause of acquire(target, path)) {
+    if (inBackground > 0) throw new WouldBlock(path);
+    sleep(pause);
+  }
   return hold(target, path, () => work(target));
 }
 

@@ -1,18 +1,14 @@
-// Work that waits for the disk is written once, as a generator of its waits, and can then be run in either of two ways.
+// Work that syncs files is written once, as a generator of the descriptors to sync, and can then be run in two ways.
+import { fsync, fsyncSync } from "node:fs";
 
-interface Step {
-  block(): void;
-  start(): Promise<void>;
-}
+export type Steps<T = void> = Generator<number, T, undefined>;
 
-export type Steps<T = void> = Generator<Step, T, undefined>;
-
-/** Runs the steps with the thread standing still at each. */
+/** Runs the steps with the thread standing still at each sync. */
 export function blocking<T>(steps: Steps<T>): T {
   for (let next = steps.next(); ;) {
     if (next.done) return next.value;
     try {
-      next.value.block();
+      fsyncSync(next.value);
     } catch (error) {
       next = steps.throw(error);
       continue;
@@ -21,14 +17,13 @@ export function blocking<T>(steps: Steps<T>): T {
   }
 }
 
-/** Runs the steps with the waiting left to Node's thread pool. */
+/** Runs the steps with the syncs left to Node's thread pool. */
 export async function inBackground<T>(steps: Steps<T>): Promise<T> {
   let next = steps.next();
   while (!next.done) {
-    next = await next.value.start().then(
-      () => steps.next(),
-      (error: unknown) => steps.throw(error),
-    );
+    const descriptor = next.value;
+    const error = await new Promise((resolve) => fsync(descriptor, resolve));
+    next = error ? steps.throw(error) : steps.next();
   }
   return next.value;
 }

@@ -1,12 +1,12 @@
-import { accessSync, closeSync, constants, openSync, statSync, type Stats } from "node:fs";
+import { accessSync, closeSync, constants, openSync, renameSync, statSync, type Stats } from "node:fs";
 import { isWindows, win32 } from "../windows/api.js";
-import { createSynced, renameOver, syncFolderOf, withOpen, writeAt } from "./durable.js";
+import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { writeInPlace } from "./in-place.js";
 import { withLock } from "./lock.js";
 import { copyMetadata } from "./metadata.js";
 import { sidecar, statIfAny } from "./paths.js";
 import { blocking, inBackground, type Steps } from "./steps.js";
-import { errnoOf, fileError, onFile, removeQuietly } from "./system.js";
+import { errnoOf, fileError, onFile, patiently, removeQuietly } from "./system.js";
 
 interface WriteOptions {
   /** For a file that does not exist yet. An existing file keeps its owner, mode and ACL. */
@@ -76,7 +76,7 @@ function* replace(
   try {
     if (!(yield* createSynced(temporary, bytes, mode, takeAfterOld))) return false;
     confirm?.();
-    yield* renameOver(temporary, target);
+    patiently(() => renameSync(temporary, target)); // Not in the background, where it could wait long after that check.
     renamed = true;
   } catch (error) {
     // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.

@@ -9,7 +9,7 @@ const FILES_PER_THREAD = 75;
 /** A smaller batch is done strictly one file after another. */
 const LARGE_BATCH = 2 * FILES_PER_THREAD;
 const MAX_THREADS = 6;
-const WRITES_PER_THREAD = 16;
+const WRITES_PER_THREAD = 8;
 const REPORT_EVERY_MS = 50;
 /** Keeps each thread's garbage from adding up. */
 const YOUNG_GENERATION_MB = 16;

@@ -1,6 +1,8 @@
 // The files of a batch, in memory that all its threads share. Each draws the next one, so none sits idle.
-import { dirname, resolve } from "node:path";
-import { isWebConfig } from "../config/site-folders.js";
+import { basename, dirname, resolve } from "node:path";
+import { isMainConfigName } from "../config/site-folders.js";
+import { baseNameOf } from "../config/transform.js";
+import { foldCase, statIfAny } from "../files/paths.js";
 
 const POLL_MS = 1;
 
@@ -14,17 +16,21 @@ export interface SharedQueue {
   readonly finished: Uint8Array;
 }
 
-/** The nearest `web.config` in a folder above each path, among the paths before it. */
+/** Among the paths before each: its base file if it is a transform, or else the nearest `web.config` in a folder above. */
 function parentsOf(paths: readonly string[]): (number | undefined)[] {
-  const byFolder = new Map<string, number>();
+  const seen = new Map<string, number>();
+  const keyOf = (folder: string, name: string): string => `${foldCase(name)} ${folder}`;
   const above = (folder: string): number | undefined => {
     const next = dirname(folder);
-    return next === folder ? undefined : (byFolder.get(next) ?? above(next));
+    return next === folder ? undefined : (seen.get(keyOf(next, "web.config")) ?? above(next));
   };
   return paths.map((path, index) => {
-    const folder = dirname(resolve(path));
-    if (isWebConfig(path)) byFolder.set(folder, index);
-    return above(folder);
+    const isFolder = !isMainConfigName(basename(path)) && statIfAny(path)?.isDirectory();
+    const file = resolve(path, isFolder ? "web.config" : "");
+    const [folder, name] = [dirname(file), basename(file)];
+    const base = baseNameOf(name);
+    seen.set(keyOf(folder, name), index);
+    return (base === undefined ? undefined : seen.get(keyOf(folder, base))) ?? above(folder);
   });
 }
 

@@ -1,10 +1,10 @@
-import { existsSync, linkSync, mkdirSync, symlinkSync } from "node:fs";
+import { existsSync, linkSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Environment } from "../../src/config/environment.js";
 import { changeConfig } from "../../src/config/open.js";
-import { withLock } from "../../src/files/lock.js";
+import { withLock, WouldBlock } from "../../src/files/lock.js";
 import { stepsOf, withFault } from "../support/faults.js";
-import { configuration, CONNECTIONS, decrypted, encrypted, failure, key, SITE } from "../support/samples.js";
+import { configuration, CONNECTIONS, decrypted, encrypted, key, SITE } from "../support/samples.js";
 import { isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
 
 const ENCRYPT = ["encrypt", "-r", "tree", "--key", PRIVATE_KEY];
@@ -19,13 +19,14 @@ function tree(site = { "web.config": SITE }) {
 
 const debris = (box) => FOLDERS.flatMap((folder) => box.names(folder)).filter((name) => name.startsWith("."));
 const distinct = (items) => [...new Set(items)];
+const declares = (box, name) => distinct(FOLDERS.map((folder) => box.read(`${folder}/${name}`).includes("<providers")));
 
 test.runIf(isPosix)("background writes sync every file and every folder", () => {
   const calls = stepsOf(tree(), ENCRYPT).map((step) => step.split(" ")[0]);
-  expect(["fsync", "rename"].map((name) => calls.filter((call) => call === name).length)).toEqual([400, 200]);
+  expect(["fsync", "renameSync"].map((name) => calls.filter((call) => call === name).length)).toEqual([400, 200]);
 });
 
-test.runIf(isPosix).each(["fsync", "rename"])("a failed background %s costs only its own file's change", (call) => {
+test.runIf(isPosix).each(["fsync", "renameSync"])("a failed %s costs only its own file's change", (call) => {
   const box = tree();
   const { code, err } = box.run(ENCRYPT, withFault({ FAULT: "1 ENOSPC", FAULT_CALL: call }));
   const failed = err.match(/(?<=^configseal: )\S+(?=: cannot write: the disk is full$)/gm);
@@ -33,7 +34,7 @@ test.runIf(isPosix).each(["fsync", "rename"])("a failed background %s costs only
   expect(distinct(PATHS.map((path) => decrypted(box.read(path))))).toEqual([SITE]);
 });
 
-test.runIf(isPosix).each(["fsync", "rename"])("killed at a background %s, the next run finishes", (call) => {
+test.runIf(isPosix).each(["fsync", "renameSync"])("killed at a %s, the next run finishes", (call) => {
   const box = tree();
   expect(box.run(ENCRYPT, withFault({ FAULT: "20 KILL", FAULT_CALL: call })).signal).toBe("SIGKILL");
   expect(distinct(PATHS.map((path) => decrypted(box.read(path))))).toEqual([SITE]);
@@ -45,8 +46,38 @@ test.runIf(isPosix).each(["fsync", "rename"])("killed at a background %s, the ne
 test("a subfolder gets the provider that its parent has just declared, as in a small run", () => {
   const box = tree({ "Global.asax": "", "web.config": SITE, "a/web.config": SITE, "a/b/c/web.config": SITE });
   box.ok([...ENCRYPT, "--container", "Farm"]);
-  const declares = (name) => distinct(FOLDERS.map((folder) => box.read(`${folder}/${name}`).includes("<providers>")));
-  expect(["web.config", "a/web.config", "a/b/c/web.config"].map(declares)).toEqual([[true], [false], [false]]);
+  expect(["web.config", "a/web.config", "a/b/c/web.config"].map((name) => declares(box, name))).toEqual([
+    [true],
+    [false],
+    [false],
+  ]);
+});
+
+test("so do a subfolder that is named as a folder, and a transform", () => {
+  const transform = configuration(CONNECTIONS.replace(">", ' xdt:Transform="Replace">')).replace(
+    "<configuration",
+    '$& xmlns:xdt="http://schemas.microsoft.com/XML-Document-Transform"',
+  );
+  const box = tree({ "Web.config": SITE, "a/web.config": SITE, "web.Release.config": transform });
+  const paths = FOLDERS.flatMap((folder) => [folder, `${folder}/a`, `${folder}/web.Release.config`]);
+  box.ok(["encrypt", ...paths, "--key", PRIVATE_KEY, "--container", "Farm"]);
+  const names = ["Web.config", "a/web.config", "web.Release.config"];
+  expect(names.map((name) => declares(box, name))).toEqual([[true], [false], [false]]);
+});
+
+test("while a site waits for a linked file's lock, the others finish and hold nothing", async () => {
+  const box = tree();
+  box.write("tree/010/web.config", configuration('<connectionStrings configSource="db.config" />'));
+  box.write("tree/010/db.config", CONNECTIONS);
+  const lock = box.write("tree/010/.db.config.configseal-lock.config", "1\n\nanother machine\n");
+  const run = box.start(ENCRYPT);
+  await until(() => PATHS.every((path) => box.read(path) !== SITE) && debris(box).length === 1);
+  expect(box.read("tree/010/db.config")).toBe(CONNECTIONS);
+  rmSync(lock);
+  expect([(await run.done).err, debris(box)]).toEqual([
+    expect.stringContaining("200 changed, 0 unchanged, 0 failed"),
+    [],
+  ]);
 });
 
 test("each warning follows the file that it is about", () => {
@@ -96,7 +127,7 @@ test("the lock stays through a background write, and its own thread does not blo
   const box = sandbox({ "web.config": encrypted(SITE) });
   const pending = decryptInBackground(box.path("web.config"));
   expect(existsSync(box.path(".web.config.configseal-lock.config"))).toBe(true);
-  expect(failure(() => withLock(box.path("web.config"), () => undefined)).code).toBe("FILE_LOCKED");
+  expect(() => withLock(box.path("web.config"), () => undefined)).toThrow(WouldBlock);
   await pending;
   expect(withLock(box.path("web.config"), () => box.read("web.config"))).toBe(SITE);
 });

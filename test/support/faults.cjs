@@ -16,7 +16,6 @@ const CALLS = [
   "renameSync",
   "unlinkSync",
   "fsync",
-  "rename",
 ];
 let calls = 0;
 
