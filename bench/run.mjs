@@ -72,12 +72,12 @@ async function library() {
   assert.equal(await theirDecrypt(theirSealed, options), CONNECTIONS);
 
   const bareKey = createPrivateKey(privatePem);
-  const times = await medians(15, {
-    encrypt: perCall(500, encrypt),
-    theirEncrypt: perCall(200, () => theirEncrypt(CONNECTIONS, options)),
-    decrypt: perCall(300, decrypt),
-    rsa: perCall(300, () => privateDecrypt({ key: bareKey, padding: constants.RSA_NO_PADDING }, Buffer.alloc(256, 1))),
-    theirDecrypt: perCall(100, () => theirDecrypt(theirSealed, options)),
+  const times = await medians(101, {
+    encrypt: perCall(200, encrypt),
+    theirEncrypt: perCall(50, () => theirEncrypt(CONNECTIONS, options)),
+    decrypt: perCall(30, decrypt),
+    rsa: perCall(30, () => privateDecrypt({ key: bareKey, padding: constants.RSA_NO_PADDING }, Buffer.alloc(256, 1))),
+    theirDecrypt: perCall(12, () => theirDecrypt(theirSealed, options)),
   });
   report(
     "Library, encrypt: against xml-encryption",
@@ -104,34 +104,47 @@ function onTree(root, count, ...words) {
 
 const STEPS = { encrypt: ["encrypt", "--container", "Old"], rotate: ["rotate", "--to", "New"], decrypt: ["decrypt"] };
 
-async function fleet() {
-  const count = 2000;
-  const files = writeSites("fleet", count, SITE);
-  const steps = Object.entries(STEPS).map(([name, words]) => [name, () => onTree("fleet", count, ...words).ms]);
-  const afresh = (measure) => () => (writeSites("fleet", count, SITE), measure());
-  const floor = (operations) => () => (
-    run("sync", []),
-    run(process.execPath, [here("floor.mjs"), "Old.pem", operations, "fleet", count]).ms
-  );
-  const times = await medians(3, {
-    "encrypt, public key": afresh(() => onTree("fleet", count, ...STEPS.encrypt, "--key", "Old.cer").ms),
-    reset: afresh(() => 0),
-    ...Object.fromEntries(steps),
-    1: floor(1),
-    2: floor(2),
-  });
-
-  // One decryption a file is the least that xmlsec1 could do for any of the three, and it syncs nothing.
-  onTree("fleet", count, "encrypt", "--container", "Old");
+/** One decryption a file is the least that xmlsec1 could do for any of the operations, and it syncs nothing. */
+function xmlsec1(files) {
   const loop =
     'while read -r file; do xmlsec1 --decrypt "--privkey-pem:Rsa Key" Old.pem --output "$file.out" "$file" || exit 1; done';
-  const theirs = run("sh", ["-c", loop], { input: `${files.join("\n")}\n` }).ms;
+  const { ms } = run("sh", ["-c", loop], { input: `${files.join("\n")}\n` });
   assert.match(readFileSync(`${files.at(-1)}.out`, "utf8"), /Password=example-0/);
-  for (const name of ["encrypt, public key", ...Object.keys(STEPS)]) {
+  return ms;
+}
+
+async function fleet() {
+  const [count, rounds] = [2000, 5];
+  const theirFiles = writeSites("theirs", count, SITE);
+  onTree("theirs", count, ...STEPS.encrypt);
+  const ours = (...words) => onTree("fleet", count, ...words).ms;
+  const afresh = (...words) => (writeSites("fleet", count, SITE), ours(...words));
+  const floor = (job) => (
+    run("sync", []),
+    run(process.execPath, [here("floor.mjs"), "Old.pem", job, "fleet", count]).ms
+  );
+  const work = {
+    "encrypt, public key": () => afresh(...STEPS.encrypt, "--key", "Old.cer"),
+    encrypt: () => afresh(...STEPS.encrypt),
+    rotate: () => ours(...STEPS.rotate),
+    decrypt: () => ours(...STEPS.decrypt),
+  };
+  // xmlsec1 does its files in slices between our runs, so that the machine's slow spells hit both.
+  const slice = count / rounds / Object.keys(work).length;
+  let theirs = 0;
+  const afterSlice = ([name, measure]) => [name, () => ((theirs += xmlsec1(theirFiles.splice(0, slice))), measure())];
+  const times = await medians(rounds, {
+    ...Object.fromEntries(Object.entries(work).map(afterSlice)),
+    decryptFloor: () => floor("decrypt"),
+    rotateFloor: () => floor("rotate"),
+  });
+  assert.equal(theirFiles.length, 0);
+
+  for (const name of Object.keys(work)) {
     report(`2,000 sites, ${name}: against xmlsec1`, versus(times[name], theirs), theirs / times[name], { atLeast: 25 });
   }
-  ceiling("one RSA operation and the syncs alone", times[1], theirs);
-  ceiling("two RSA operations and the syncs alone", times[2], theirs);
+  ceiling("decrypt with no XML work", times.decryptFloor, theirs);
+  ceiling("rotate with no XML work", times.rotateFloor, theirs);
 }
 
 function scale() {
