@@ -14,7 +14,7 @@ const EMPTY_MS = 2_000;
 /** Work under a lock is synchronous, so a lock found here belongs to a caller further up the stack. */
 const held = new Map<string, string>(); // From the real path, and from the path as given, to the real path.
 /** How many locks this thread keeps for writes that go on in the background. */
-let inBackground = 0;
+let backgroundLocks = 0;
 
 /** Thrown in place of a wait that would stall those writes. The caller should wait for `path`, and start again. */
 export class WouldBlock extends Error {
@@ -116,9 +116,9 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
     const result = work();
     if (!(result instanceof Promise)) return result;
     isPending = true;
-    inBackground++;
+    backgroundLocks++;
     return result.finally(() => {
-      inBackground--;
+      backgroundLocks--;
       release();
     }) as T;
   } finally {
@@ -136,7 +136,7 @@ export function withLock<T>(path: string, work: (target: string) => T): T {
   const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
   if (held.has(target)) return work(target);
   for (const pause of acquire(target, path)) {
-    if (inBackground > 0) throw new WouldBlock(path);
+    if (backgroundLocks > 0) throw new WouldBlock(path);
     sleep(pause);
   }
   return hold(target, path, () => work(target));

@@ -61,7 +61,7 @@ export async function drain(
       }
       await work(path, index);
       Atomics.store(finished, index, 1);
-      if (index + 1 === paths.length) return;
+      if (index + 1 === paths.length) return; // Spares a run on one file the turn below.
       // One new file for each turn of the event loop lets signals in, and keeps the lanes from all waiting at once.
       await (turn = turn.then(() => new Promise<void>(setImmediate)));
     }

@@ -1,6 +1,6 @@
 import type { Place } from "../errors.js";
 import type { Source } from "./source.js";
-import { escapeAttribute, tokensOf, unescapeXml, type Token } from "./text.js";
+import { escapeAttribute, formatAttributes, tokensOf, unescapeXml, type Token } from "./text.js";
 
 export interface XmlAttribute {
   readonly name: string;
@@ -127,7 +127,7 @@ export class XmlElement {
     const old = this.attributes.find((attribute) => attribute.name === name);
     if (value === undefined) return old ? tag.slice(0, old.gap) + tag.slice(old.end) : tag;
     if (old) return tag.slice(0, old.quote + 1) + escapeAttribute(value, tag[old.quote]) + tag.slice(old.end - 1);
-    return `${tag.slice(0, this.attributesEnd)} ${name}="${escapeAttribute(value)}"${tag.slice(this.attributesEnd)}`;
+    return tag.slice(0, this.attributesEnd) + formatAttributes({ [name]: value }) + tag.slice(this.attributesEnd);
   }
 
   /** The offset in the start tag at which another attribute would go. */

@@ -3,7 +3,7 @@ import { ConfigSealError } from "../../errors.js";
 import { nest, type Line, type XmlDocument } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
 import { tryParseFragment } from "../../xml/parse.js";
-import { characterReference, emptyElement, escapeAttribute, escapeText, isBlank } from "../../xml/text.js";
+import { characterReference, emptyElement, escapeText, formatAttributes, isBlank } from "../../xml/text.js";
 import type { ConfigSection } from "../section.js";
 
 export interface Collection {
@@ -59,7 +59,7 @@ const CLIENT_SETTINGS: Collection = {
     else document.insert(entry, [[0, xml]]);
   },
   create: (name, value) =>
-    nest("setting", [[0, valueElement(value, false)]], ` name="${escapeAttribute(name)}" serializeAs="String"`),
+    nest("setting", [[0, valueElement(value, false)]], formatAttributes({ name, serializeAs: "String" })),
 };
 
 /** Undefined for a section whose values are its attributes. */
