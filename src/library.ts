@@ -1,13 +1,13 @@
 // The public functions. Their signatures use only the types of types.ts, so the classes behind them stay free to change.
 import { expectContent, expectString } from "./arguments.js";
-import { ConfigFile } from "./config/config-file.js";
-import { Environment } from "./config/environment.js";
-import { changeConfig, configFrom, loadConfig } from "./config/open.js";
+import { ConfigFile } from "./site/config-file.js";
+import { Environment } from "./site/environment.js";
+import { changeConfig, configFrom, loadConfig } from "./edit/open.js";
 import { ConfigSealError } from "./errors.js";
 import { parseKey } from "./keys/read-key.js";
 import { RsaKey } from "./keys/rsa-key.js";
 import { Store } from "./keys/store.js";
-import { newMachineKey } from "./machine-key/generate.js";
+import { newMachineKey } from "./edit/new-machine-key.js";
 import { addProviderFactory } from "./providers/custom.js";
 import type * as Api from "./types.js";
 

@@ -1,9 +1,9 @@
-import type { ConfigFile } from "../config/config-file.js";
-import type { Config } from "../config/config.js";
-import { PROVIDER_ATTRIBUTE } from "../config/envelope.js";
-import type { ConfigSection } from "../config/section.js";
-import { MACHINE_KEY } from "../config/stock-sections.js";
-import { mergedFileOf } from "../config/values/parts.js";
+import type { ConfigFile } from "../site/config-file.js";
+import type { Config } from "../edit/config.js";
+import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
+import type { ConfigSection } from "../edit/section.js";
+import { MACHINE_KEY } from "../load/stock-sections.js";
+import { mergedFileOf } from "../load/parts.js";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import type { XmlElement } from "../xml/element.js";
 import { tokensOf } from "../xml/text.js";

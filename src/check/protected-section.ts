@@ -1,10 +1,10 @@
 // Checks a protected section from the outside, and if asked by opening it.
-import { refuseStrays } from "../config/envelope.js";
-import { currentDeclaration } from "../config/protect.js";
-import { refuseDuplicate, refuseLocked } from "../config/protectable.js";
-import { refuseBrokenProvider } from "../config/provider-table.js";
-import type { ConfigSection } from "../config/section.js";
-import { entryProblem } from "../config/values/values.js";
+import { refuseStrays } from "../load/envelope.js";
+import { currentDeclaration } from "../edit/protect.js";
+import { refuseDuplicate, refuseLocked } from "../edit/protectable.js";
+import { refuseBrokenProvider } from "../load/provider-table.js";
+import type { ConfigSection } from "../edit/section.js";
+import { entryProblem } from "../edit/values.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { DEFAULT_KEY_BITS } from "../keys/rsa-key.js";
 import type { Declaration } from "../providers/declaration.js";

@@ -1,5 +1,5 @@
 // Finds secrets that anyone who can read the file can read.
-import { KEY_ATTRIBUTES, literalKey } from "../machine-key/rules.js";
+import { KEY_ATTRIBUTES, literalKey } from "../load/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { tryParseFragment } from "../xml/parse.js";
 import { hasConnectionSecret, isPlaceholder, isSecretSetting } from "./heuristics.js";

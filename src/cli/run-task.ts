@@ -1,6 +1,6 @@
 // Runs a task on the files of a command line, and reports on standard error as it goes.
-import { ConfigFile } from "../config/config-file.js";
-import { configFrom, configPathOf } from "../config/open.js";
+import { ConfigFile } from "../site/config-file.js";
+import { configFrom, configPathOf } from "../edit/open.js";
 import { ConfigSealError, withPlace } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { readStdin, STDIN_NAME } from "../files/read.js";
@@ -8,7 +8,7 @@ import type { Walk } from "../files/walk.js";
 import { writeFile } from "../files/write.js";
 import { runBatch } from "../fleet/batch.js";
 import { writes } from "../fleet/jobs.js";
-import type { Outcome } from "../fleet/outcome.js";
+import type { Outcome } from "../edit/outcome.js";
 import { failureOf, Runner, savesFiles, type FileResult, type Task } from "../fleet/runner.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "./output.js";

@@ -1,9 +1,9 @@
 // What the commands that work on the values of one file share.
 import type { Command } from "commander";
-import type { Config } from "../config/config.js";
-import { Environment } from "../config/environment.js";
-import { changeConfig, configFrom } from "../config/open.js";
-import type { ConfigSection } from "../config/section.js";
+import type { Config } from "../edit/config.js";
+import { Environment } from "../site/environment.js";
+import { changeConfig, configFrom } from "../edit/open.js";
+import type { ConfigSection } from "../edit/section.js";
 import { ConfigSealError, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { suppliedKey } from "./key-input.js";

@@ -1,7 +1,7 @@
 // Turns PATH arguments into the files to work on.
 import { resolve } from "node:path";
-import { isMainConfigName } from "../config/site-folders.js";
-import { baseNameOf } from "../config/transform.js";
+import { isMainConfigName } from "../site/folders.js";
+import { baseNameOf } from "../site/transform.js";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";

@@ -1,4 +1,4 @@
-import type { Config } from "../config/config.js";
+import type { Config } from "../edit/config.js";
 import { ConfigSealError } from "../errors.js";
 
 /** The values as environment variables. Two values that would get one name are an error, not a silent choice. */

@@ -1,8 +1,8 @@
 // A machineKey belongs in the root of an application. One in Views/web.config would take the site down.
 import { dirname, resolve } from "node:path";
-import type { Config } from "../config/config.js";
-import { declaresApplication, isWebConfig, readFolder } from "../config/site-folders.js";
-import { MACHINE_KEY } from "../config/stock-sections.js";
+import type { Config } from "../edit/config.js";
+import { declaresApplication, isWebConfig, readFolder } from "../site/folders.js";
+import { MACHINE_KEY } from "../load/stock-sections.js";
 
 /** Those of `files` that have another of them, a `web.config`, in a folder above. */
 export function nestedFiles(files: readonly string[]): Set<string> {

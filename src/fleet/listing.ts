@@ -1,6 +1,6 @@
-import type { Config } from "../config/config.js";
-import { currentDeclaration } from "../config/protect.js";
-import type { ConfigSection } from "../config/section.js";
+import type { Config } from "../edit/config.js";
+import { currentDeclaration } from "../edit/protect.js";
+import type { ConfigSection } from "../edit/section.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";

@@ -1,7 +1,7 @@
 import type { KeyObject, X509Certificate } from "node:crypto";
-import type { Config } from "../config/config.js";
-import { Environment } from "../config/environment.js";
-import { changeConfig, loadConfig, type ChangeOptions } from "../config/open.js";
+import type { Config } from "../edit/config.js";
+import { Environment } from "../site/environment.js";
+import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
 import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import { RsaKey } from "../keys/rsa-key.js";

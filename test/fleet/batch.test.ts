@@ -1,7 +1,7 @@
 import { existsSync, linkSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Environment } from "../../src/config/environment.js";
-import { changeConfig } from "../../src/config/open.js";
+import { Environment } from "../../src/site/environment.js";
+import { changeConfig } from "../../src/edit/open.js";
 import { withLock, WouldBlock } from "../../src/files/lock.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import { configuration, CONNECTIONS, decrypted, encrypted, key, SITE } from "../support/samples.js";

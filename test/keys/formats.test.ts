@@ -4,7 +4,7 @@ import { generateKey, generateMachineKey, readKey } from "../../src/index.js";
 import { selfSignedCertificate } from "../../src/keys/certificate.js";
 import { readBlob, writePrivateBlob } from "../../src/keys/key-blob.js";
 import { writePfx } from "../../src/keys/pfx.js";
-import { isWeakDesKey } from "../../src/machine-key/generate.js";
+import { isWeakDesKey } from "../../src/edit/new-machine-key.js";
 import { failure, key, otherKey } from "../support/samples.js";
 
 const xml = key.export({ private: true });

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
-import type { Config } from "../../config/config.js";
-import { Draft } from "../../config/draft.js";
+import type { Config } from "../../edit/config.js";
+import { Draft } from "../../edit/decrypted-view.js";
 import { attempt, ConfigSealError } from "../../errors.js";
-import { changed } from "../../fleet/outcome.js";
+import { changed } from "../../edit/outcome.js";
 import { failureOf } from "../../fleet/runner.js";
-import { protectedSections } from "../../fleet/selection.js";
+import { protectedSections } from "../../edit/select-sections.js";
 import { decodeXml } from "../../xml/encoding.js";
 import { Scratchpad } from "../editor.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";

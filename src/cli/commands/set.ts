@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import type { Command } from "commander";
-import { MACHINE_KEY } from "../../config/stock-sections.js";
+import { MACHINE_KEY } from "../../load/stock-sections.js";
 import { ConfigSealError } from "../../errors.js";
 import { readStdin } from "../../files/read.js";
 import { CONFIG_LIMIT } from "../../limits.js";
-import { machineKeyOf, refuseInvalidKey } from "../../machine-key/apply.js";
+import { machineKeyOf, refuseInvalidKey } from "../../edit/apply-machine-key.js";
 import { decodeText } from "../../xml/encoding.js";
 import { addCommand, type SharedOptions } from "../options.js";
 import { isTerminal } from "../output.js";

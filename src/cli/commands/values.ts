@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import type { Config } from "../../config/config.js";
+import type { Config } from "../../edit/config.js";
 import { ConfigSealError, shellQuote } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";

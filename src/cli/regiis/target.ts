@@ -1,6 +1,6 @@
 // The file that -pe and -pd mean.
-import type { SitePath } from "../../config/application-host.js";
-import type { Environment } from "../../config/environment.js";
+import type { SitePath } from "../../site/application-host.js";
+import type { Environment } from "../../site/environment.js";
 import { ConfigSealError } from "../../errors.js";
 import type { Invocation } from "./arguments.js";
 

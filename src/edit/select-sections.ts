@@ -1,0 +1,66 @@
+// Which sections of a file a command works on.
+import type { Config } from "./config.js";
+import { sectionNotFound } from "../load/not-found.js";
+import { locationKey } from "../load/layer.js";
+import type { ConfigSection } from "./section.js";
+import { MACHINE_KEY } from "../load/stock-sections.js";
+import { attempt, ConfigSealError } from "../errors.js";
+
+export interface Selection {
+  /** Empty for the command's default. */
+  readonly sections: readonly string[];
+  readonly location?: string | undefined;
+  /** In a tree, a file that lacks a section is no failure. */
+  readonly optional?: boolean | undefined;
+}
+
+const DEFAULT_SECTIONS = ["connectionStrings", MACHINE_KEY];
+
+function atLocation(config: Config, location: string | undefined): ConfigSection[] {
+  return config
+    .sections()
+    .filter((section) => location === undefined || locationKey(section.location) === locationKey(location));
+}
+
+function named(config: Config, { sections, location = "", optional }: Selection): ConfigSection[] {
+  return [...new Set(sections)].flatMap((path) => {
+    const found = config.find(path, location).filter(({ exists }) => exists);
+    if (found.length > 0) return found;
+    const error = sectionNotFound(config, path, locationKey(location) && location);
+    if (!optional || error.code !== "SECTION_NOT_FOUND") throw error;
+    if (config.sections().some((section) => section.path === path)) config.environment.notify(error.message);
+    return [];
+  });
+}
+
+export function sectionsToEncrypt(config: Config, selection: Selection): ConfigSection[] {
+  if (selection.sections.length > 0) return named(config, selection);
+  const found = config.isFragment
+    ? config.sections()
+    : atLocation(config, selection.location).filter(({ path }) => DEFAULT_SECTIONS.includes(path));
+  if (found.length > 0 || selection.optional) return found;
+  const where = selection.location === undefined ? "" : ` at location "${selection.location}"`;
+  throw new ConfigSealError(
+    "SECTION_NOT_FOUND",
+    `nothing to encrypt: the file has neither ${DEFAULT_SECTIONS.join(" nor ")}${where}`,
+    {
+      file: config.file.name,
+      hint: "name a section with -s; `configseal list` shows them",
+    },
+  );
+}
+
+/** An absent `configSource` target holds nothing to work on, so it is only mentioned. */
+export function protectedSections(config: Config, location?: string): ConfigSection[] {
+  return atLocation(config, location).filter((section) => {
+    const isProtected = attempt(() => section.isProtected);
+    if (!(isProtected instanceof ConfigSealError)) return isProtected;
+    if (isProtected.code !== "FILE_NOT_FOUND") throw isProtected;
+    config.environment.notify(`${isProtected.message}; ${section.label} was skipped`);
+    return false;
+  });
+}
+
+export function sectionsToDecrypt(config: Config, selection: Selection): ConfigSection[] {
+  return selection.sections.length > 0 ? named(config, selection) : protectedSections(config, selection.location);
+}

@@ -1,0 +1,79 @@
+// Explains why a path names no section of a file.
+import { ConfigSealError, shellWord } from "../errors.js";
+import { splitPath } from "../files/paths.js";
+import type { Config } from "../edit/config.js";
+import { lastPart } from "./schema.js";
+
+function editDistance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      next.push(Math.min((next[j] ?? 0) + 1, (row[j + 1] ?? 0) + 1, (row[j] ?? 0) + Number(a[i] !== b[j])));
+    }
+    row = next;
+  }
+  return row[b.length] ?? 0;
+}
+
+function closestPath(typed: string, candidates: readonly string[]): string | undefined {
+  const wanted = splitPath(typed.toLowerCase().slice(0, 200)).join("/");
+  const distanceTo = (path: string): number => {
+    const known = path.toLowerCase().slice(0, 200);
+    return Math.min(editDistance(wanted, known), editDistance(lastPart(wanted), lastPart(known)) + 0.5);
+  };
+  const [best] = candidates
+    .map((path) => ({ path, distance: distanceTo(path) }))
+    .sort((a, b) => a.distance - b.distance);
+  return best && best.distance <= Math.min(3, wanted.length / 3) ? best.path : undefined;
+}
+
+function listOf(words: readonly string[]): string {
+  return words.slice(0, 8).join(", ") + (words.length > 8 ? ", …" : "");
+}
+
+export function sectionNotFound(config: Config, path: string, location: string): ConfigSealError {
+  const { schema } = config;
+  const file = config.file.name;
+  const sections = config.sections();
+  const paths = [...new Set(sections.map((section) => section.path))];
+  const unprotectable = (reason: string, hint: string): ConfigSealError =>
+    new ConfigSealError("SECTION_NOT_PROTECTABLE", reason, { file, hint });
+
+  if (schema.get(path)?.isGroup) {
+    const members = paths.filter((other) => other.startsWith(`${path}/`));
+    return unprotectable(
+      `${path} is a section group, not a section`,
+      `name a section in it${members.length ? `: ${listOf(members)}` : ""}`,
+    );
+  }
+  const enclosing = schema.enclosingSection(path);
+  if (enclosing !== undefined) {
+    const refusal = schema.get(enclosing)?.refusal;
+    if (refusal) {
+      return unprotectable(
+        `${path} is inside ${enclosing}, which cannot be protected: ${refusal}`,
+        "keep secrets out of it",
+      );
+    }
+    return unprotectable(`${path} is an element inside a section`, `name the whole section: ${enclosing}`);
+  }
+
+  const where = location === "" ? "" : ` at location "${location}"`;
+  const elsewhere = sections.filter((section) => section.path === path).map((section) => section.location || ".");
+  if (elsewhere[0] !== undefined) {
+    const reason = `section ${path} was not found${where || " at the file's own level"}, only at location ${listOf(elsewhere.map((other) => `"${other}"`))}`;
+    return new ConfigSealError("SECTION_NOT_FOUND", reason, {
+      file,
+      hint: `use --location ${shellWord(elsewhere[0])}`,
+    });
+  }
+  const declared = schema.get(path) !== undefined;
+  const suggestion = declared ? undefined : closestPath(path, [...paths, ...schema.sectionPaths()]);
+  return new ConfigSealError("SECTION_NOT_FOUND", `section ${path} was not found${where}`, {
+    file,
+    hint: suggestion
+      ? `did you mean ${suggestion}? Names are case-sensitive`
+      : `the file has: ${listOf(paths) || "no sections"}`,
+  });
+}
