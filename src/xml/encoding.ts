@@ -1,8 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import { ConfigSealError } from "../errors.js";
 import { iconv } from "../lazy.js";
+import { asOthersWrite, codecNamed, NON_ASCII } from "./code-page.js";
+import { declared } from "./declaration.js";
 import { Source } from "./source.js";
-import { characterReference, mapValues } from "./text.js";
+import { characterReference, mapValues, tokensOf } from "./text.js";
 
 export interface Encoding {
   readonly name: string;
@@ -10,6 +12,10 @@ export interface Encoding {
   readonly isUnicode: boolean;
   decode(bytes: Buffer): string;
   encode(text: string): Buffer;
+  /** For a code page: whether a character beyond ASCII can be written as it is. */
+  holds?(character: string): boolean;
+  /** For a code page: the text for the bytes that other programs write for a character that it does not hold. */
+  standIn?(character: string): string | undefined;
 }
 
 const BOM = "\uFEFF";
@@ -55,42 +61,24 @@ function wideEncodingOf(bytes: Buffer): Encoding | undefined {
   return WIDE_SIGNATURES.find(([signature]) => signature.test(head))?.[1];
 }
 
-function declaredIn(text: string): string | undefined {
-  return /^\uFEFF?<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/.exec(text.slice(0, 400))?.[1];
-}
-
 function unicodeFamily(label: string): string | undefined {
-  if (/^(?:utf-?8|unicode-[12]-[01]-utf-8)$/i.test(label)) return "UTF-8";
+  if (/^(?:utf-?8|(?:x-)?unicode-[12]-[01]-utf-8)$/i.test(label)) return "UTF-8";
   if (/^(?:utf-?16(?:[lb]e)?|unicode(?:fffe)?|ucs-2|iso-10646-ucs-2)$/i.test(label)) return "UTF-16";
   return /^(?:utf-?32(?:[lb]e)?|ucs-4)$/i.test(label) ? "UTF-32" : undefined;
 }
 
 function codePage(label: string, prefix: Buffer, file: string | undefined): Encoding {
-  const library = iconv();
-  const known: boolean = library.encodingExists(label);
-  if (!known || /^(?:hex|base64|binary)$/i.test(label)) {
+  const codec = codecNamed(label);
+  if (!codec) {
     throw invalid(`the declared encoding "${label}" is not known`, file, 1, 'save it as UTF-8 with encoding="utf-8"');
   }
-  // Windows reads the unassigned bytes 0x80 to 0x9F of its single-byte pages as control characters, and writes them back.
-  const singleByte = /^(?:windows-?|cp)(?:125\d|874)$/i.test(label);
-  const isGap = (code: number): boolean => singleByte && code >= 0x80 && code <= 0x9f && decodeByte(code) === "\uFFFD";
-  const decodeByte = (code: number): string => library.decode(Buffer.of(code), label);
   return {
     name: label,
     isUnicode: false,
-    decode(bytes): string {
-      const body = bytes.subarray(prefix.length);
-      const restore = (bad: string, at: number): string =>
-        isGap(body[at] ?? 0) ? body.toString("latin1", at, at + 1) : bad;
-      return library.decode(body, label).replaceAll("\uFFFD", restore);
-    },
-    encode(text): Buffer {
-      const body = library.encode(text, label);
-      for (const { index } of text.matchAll(/[\u0080-\u009F]/g)) {
-        if (isGap(text.charCodeAt(index))) body[index] = text.charCodeAt(index);
-      }
-      return Buffer.concat([prefix, body]);
-    },
+    decode: (bytes) => codec.decode(bytes.subarray(prefix.length)),
+    encode: (text) => Buffer.concat([prefix, codec.encode(text)]),
+    holds: (character) => codec.holds(character),
+    standIn: (character) => asOthersWrite(character, label, codec),
   };
 }
 
@@ -101,16 +89,17 @@ function invalid(reason: string, file: string | undefined, line: number | undefi
 /** Decodes XML as .NET would, and only if encoding the text again gives the same bytes. */
 export function decodeXml(bytes: Buffer, file: string | undefined): { text: string; encoding: Encoding } {
   const wide = wideEncodingOf(bytes);
-  const declared = declaredIn((wide ?? UTF8).decode(bytes.subarray(0, 1600)));
-  const family = declared === undefined ? undefined : unicodeFamily(declared);
+  const label = declared("encoding", (wide ?? UTF8).decode(bytes.subarray(0, 1600)));
+  const family = label === undefined ? undefined : unicodeFamily(label);
   let encoding = wide ?? UTF8;
-  if (declared !== undefined && family !== encoding.name) {
+  // .NET takes "ucs-4" to mean whatever the first bytes suggest.
+  if (label !== undefined && family !== encoding.name && label.toLowerCase() !== "ucs-4") {
     if (wide || family) {
-      const reason = `the file is saved as ${encoding.name} but declares encoding="${declared}", which .NET cannot load`;
+      const reason = `the file is saved as ${encoding.name} but declares encoding="${label}", which .NET cannot load`;
       const cause = wide ? " (PowerShell's > writes UTF-16)" : "";
       throw invalid(reason, file, 1, `save it in the declared encoding, or correct the declaration${cause}`);
     }
-    encoding = codePage(declared, UTF8_BOM.equals(bytes.subarray(0, 3)) ? UTF8_BOM : Buffer.alloc(0), file);
+    encoding = codePage(label, UTF8_BOM.equals(bytes.subarray(0, 3)) ? UTF8_BOM : Buffer.alloc(0), file);
   }
 
   const text = encoding.decode(bytes);
@@ -129,9 +118,9 @@ export function decodeXml(bytes: Buffer, file: string | undefined): { text: stri
 
 /** The encoding in which XML that arrived as a string has to be saved. */
 export function encodingForText(text: string): Encoding {
-  const declared = declaredIn(text) ?? "utf-8";
-  const family = unicodeFamily(declared);
-  if (family === undefined) return codePage(declared, Buffer.alloc(0), undefined);
+  const label = declared("encoding", text) ?? "utf-8";
+  const family = unicodeFamily(label);
+  if (family === undefined) return codePage(label, Buffer.alloc(0), undefined);
   return family === "UTF-8" ? UTF8 : family === "UTF-16" ? UTF16LE : utf32("utf-32le");
 }
 
@@ -144,11 +133,18 @@ export function decodeText(bytes: Buffer): string {
 /** Writes the characters of `xml` that the encoding lacks as references. */
 export function fitToEncoding(xml: string, encoding: Encoding): string {
   if (encoding.isUnicode) return xml;
-  const fits = (text: string): boolean => encoding.decode(encoding.encode(text)) === text && !text.includes("\uFFFD");
-  if (fits(xml)) return xml;
-  const fit = (character: string): string => (fits(character) ? character : characterReference(character));
-  const fitted = mapValues(xml, (raw) => raw.replace(/[^\0-\x7F]/gu, fit));
-  if (fits(fitted)) return fitted;
-  const reason = `a name, comment or CDATA block holds a character that ${encoding.name} cannot store`;
-  throw invalid(reason, undefined, undefined, 'save the file as UTF-8 with encoding="utf-8" first');
+  const fit = (text: string, replace: (character: string) => string): string =>
+    text.replace(NON_ASCII, (character) => (encoding.holds?.(character) ? character : replace(character)));
+  if (fit(xml, () => "") === xml) return xml;
+
+  const refuse = (): never => {
+    const reason = `a name, comment or CDATA block holds a character that ${encoding.name} cannot store`;
+    throw invalid(reason, undefined, undefined, 'save the file as UTF-8 with encoding="utf-8" first');
+  };
+  let fitted = "";
+  for (const { kind, text } of tokensOf(mapValues(xml, (raw) => fit(raw, characterReference)))) {
+    // It does not matter how .NET reads a comment, so one may get back the bytes that its author's editor wrote.
+    fitted += fit(text, (character) => (kind === "comment" ? encoding.standIn?.(character) : undefined) ?? refuse());
+  }
+  return fitted;
 }
