@@ -1,13 +1,17 @@
 import { ConfigSealError } from "../errors.js";
 import { saxes } from "../lazy.js";
 import { MAX_DEPTH } from "../limits.js";
+import { isDotNetEncoding } from "./code-page-names.js";
+import { declared } from "./declaration.js";
 import { XmlElement } from "./element.js";
+import { isSimpleName } from "./namespaces.js";
 import type { Source } from "./source.js";
-import { isBlank } from "./text.js";
+import { isBlank, referencedCode } from "./text.js";
 
-const BARE_AMPERSAND = /&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\dA-Fa-f]+);)/;
+const BARE_AMPERSAND = /&(?!(?:[A-Za-z_][\w.-]*|#\d+|#x[\dA-Fa-f]+);)/;
+const UNDEFINED_ENTITY = "undefined entity.";
 
-/** Parses any XML 1.0 without a DOCTYPE, or says what is wrong with it. */
+/** Parses XML 1.0 without a DOCTYPE, and what else .NET's XmlTextReader lets pass, or says what is wrong with it. */
 export function strictParse(source: Source): XmlElement {
   const { text } = source;
   const parser = new (saxes().SaxesParser)({ position: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
@@ -39,17 +43,40 @@ export function strictParse(source: Source): XmlElement {
     closed = open;
     open = open.parent;
   });
-  parser.on("error", ({ message }) => {
+  // In place of an error handler, for which saxes would build a stack trace at every tolerated reference.
+  parser.fail = (message): typeof parser => {
+    if (dotNetTolerates(message, text, parser.position)) return parser;
     const unclosed = message.startsWith("unexpected close")
       ? closed
       : message.startsWith("unclosed")
         ? open
         : undefined;
     throw malformed(source, message, lastTagEnd, Math.min(parser.position, text.length), unclosed);
-  });
-  parser.write(text).close();
+  };
+  const end = endOfData(text);
+  parser.write(text.slice(0, end));
+  if (open || !closed) parser.write(text.slice(end));
+  parser.close();
   if (!closed) throw malformed(source, "document must contain a root element", 0, 0, undefined);
   return closed;
+}
+
+/** Whether .NET's reader passes over what saxes complains of just before `position`. */
+function dotNetTolerates(message: string, text: string, position: number): boolean {
+  if (message.startsWith("encoding value")) return isDotNetEncoding(declared("encoding", text) ?? "");
+  if (message !== UNDEFINED_ENTITY && message !== "malformed character entity.") return false;
+  const start = text.lastIndexOf("&", position - 1);
+  const reference = text.slice(start, position);
+  if (message === UNDEFINED_ENTITY) return isSimpleName(reference.slice(1, -1));
+  // saxes reads on to the next semicolon, so its complaint may be about an earlier reference that has none.
+  const before = text.slice(text.lastIndexOf(";", start) + 1, start);
+  return !before.includes("&#") && referencedCode(reference) !== undefined;
+}
+
+/** After the root, .NET stops at a NUL that follows markup or is the last character. */
+function endOfData(text: string): number {
+  const nul = text.indexOf("\0");
+  return nul > 0 && (text[nul - 1] === ">" || nul === text.length - 1) ? nul : text.length;
 }
 
 // Found before parsing, so that a huge internal subset is not even read. Anywhere else it is a syntax error.

@@ -1,7 +1,7 @@
 import { ConfigSealError } from "../errors.js";
 
-const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
-const NAMED = new Map(Object.entries(ENTITIES).map(([name, character]) => [character, `&${name};`]));
+const ENTITIES = new Map(Object.entries({ "&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'" }));
+const NAMED = new Map(Array.from(ENTITIES, ([reference, character]) => [character, reference]));
 const NOT_XML = /[^\t\n\r\u0020-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 const TOKEN = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<\?[^]*?\?>|<[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>|[^<]+/g;
 
@@ -35,16 +35,33 @@ export function escapeText(value: string): string {
   return escapeWith(/[&<>\r]/g, value);
 }
 
-function characterOf(code: number): string {
-  return code <= 0x10ffff ? String.fromCodePoint(code) : "\uFFFD";
+export function isXmlCharacter(code: number): boolean {
+  return code <= 0x10ffff && !NOT_XML.test(String.fromCodePoint(code));
 }
 
-/** Resolves references. Like .NET's configuration reader, and unlike the XML standard, it keeps line breaks and tabs. */
+/** The number in a character reference. .NET's configuration reader takes any that fits a signed 32-bit integer. */
+export function referencedCode(reference: string): number | undefined {
+  if (!/^&#(?:\d+|x[\dA-Fa-f]+);$/.test(reference)) return undefined;
+  const code = Number(`0${reference.slice(2, -1)}`);
+  return code < 2 ** 31 ? code : undefined;
+}
+
+/** Like .NET, this makes two code units even of a number beyond Unicode. */
+function codeUnitsOf(code: number): string {
+  if (code <= 0xffff) return String.fromCharCode(code);
+  return String.fromCharCode(0xd800 + ((code - 0x10000) >> 10), 0xdc00 + (code & 0x3ff));
+}
+
+/**
+ * Resolves references. Like .NET's configuration reader, and unlike the XML standard, it keeps line breaks and tabs,
+ * and leaves an unknown entity as it is written.
+ */
 export function unescapeXml(raw: string): string {
   if (!raw.includes("&")) return raw;
-  return raw.replace(/&(#x|#)?(\w+);/g, (whole, radix: string | undefined, name: string) =>
-    radix ? characterOf(parseInt(name, radix === "#x" ? 16 : 10)) : (ENTITIES[name] ?? whole),
-  );
+  return raw.replace(/&#?\w+;/g, (reference) => {
+    const code = referencedCode(reference);
+    return code === undefined ? (ENTITIES.get(reference) ?? reference) : codeUnitsOf(code);
+  });
 }
 
 export function isBlank(text: string): boolean {

@@ -58,7 +58,7 @@ test.each([
   [`<configuration>\n<a b="${SECRET}<" />\n</configuration>`, "XML_MALFORMED", 2],
   [`<configuration>\n<a>x<${SECRET}>y</a>\n</configuration>`, "XML_MALFORMED", 2],
   [`<configuration>\n<a ${SECRET}="" ${SECRET}="" />\n</configuration>`, "XML_MALFORMED", 2],
-  [`<configuration>\n<a b="&${SECRET};" />\n</configuration>`, "XML_MALFORMED", 2],
+  [`<configuration>\n<a b="&${SECRET}" />\n</configuration>`, "XML_MALFORMED", 2],
   ["", "XML_MALFORMED", 1],
   ['<?xml version="1.0"?>\n<!-- c -->\n<!DOCTYPE a [<!ENTITY e SYSTEM "x">]><configuration />', "XML_DOCTYPE", 3],
   ["<a>".repeat(257), "LIMIT_EXCEEDED", 1],
