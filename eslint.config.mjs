@@ -6,10 +6,12 @@ import tseslint from "typescript-eslint";
 // Imports point down this list, never up (docs/architecture.md).
 const LAYERS = [
   "cli",
+  "api",
   "fleet",
   "check",
-  "machine-key",
-  "config",
+  "edit",
+  "load",
+  "site",
   "providers",
   "keys",
   "xmlenc",

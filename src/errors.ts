@@ -71,22 +71,31 @@ export class ConfigSealError extends Error {
   }
 }
 
-export function withPlace({ file, line }: Place, text: string): string {
-  if (file === undefined) return line === undefined ? text : `line ${line}: ${text}`;
-  return line === undefined ? `${file}: ${text}` : `${file}:${line}: ${text}`;
+export function placeName({ file, line }: Place): string {
+  if (file === undefined) return line === undefined ? "" : `line ${line}`;
+  return line === undefined ? file : `${file}:${line}`;
 }
 
-/** Runs `work`, and tells its errors what was being done and, unless they know better, where. */
-export function inContext<T>(context: () => Place & { readonly doing?: string }, work: () => T): T {
+export function withPlace(place: Place, text: string): string {
+  return place.file === undefined && place.line === undefined ? text : `${placeName(place)}: ${text}`;
+}
+
+type Context = Place & { readonly doing?: string };
+
+/** Tells an error what was being done and, unless it knows better, where. */
+export function withContext(error: ConfigSealError, outer: Context): ConfigSealError {
+  const { file, line } = error.file === undefined ? { file: outer.file, line: error.line ?? outer.line } : error;
+  const reason = outer.doing === undefined ? error.reason : `${outer.doing}: ${error.reason}`;
+  const placed = new ConfigSealError(error.code, reason, { file, line, hint: error.hint });
+  return error.cause === undefined ? placed : Object.assign(placed, { cause: error.cause });
+}
+
+/** Runs `work`, and does that to its errors. */
+export function inContext<T>(context: () => Context, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof ConfigSealError)) throw error;
-    const outer = context();
-    const { file, line } = error.file === undefined ? { file: outer.file, line: error.line ?? outer.line } : error;
-    const reason = outer.doing === undefined ? error.reason : `${outer.doing}: ${error.reason}`;
-    const placed = new ConfigSealError(error.code, reason, { file, line, hint: error.hint });
-    throw error.cause === undefined ? placed : Object.assign(placed, { cause: error.cause });
+    throw error instanceof ConfigSealError ? withContext(error, context()) : error;
   }
 }
 

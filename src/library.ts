@@ -1,4 +1,5 @@
 // The public functions. Their signatures use only the types of types.ts, so the classes behind them stay free to change.
+import { Configuration } from "./api/configuration.js";
 import { expectContent, expectString } from "./arguments.js";
 import { ConfigFile } from "./site/config-file.js";
 import { Environment } from "./site/environment.js";
@@ -13,7 +14,9 @@ import type * as Api from "./types.js";
 
 /** Opens a configuration file, or the `web.config` of a folder. */
 export function openConfig(path: string, options: Api.OpenOptions = {}): Promise<Api.Configuration> {
-  return new Promise((resolve) => resolve(loadConfig(expectString(path, "a path"), new Environment(options))));
+  return new Promise((resolve) =>
+    resolve(new Configuration(loadConfig(expectString(path, "a path"), new Environment(options)))),
+  );
 }
 
 /**
@@ -26,7 +29,7 @@ export async function updateConfig<T>(
   options: Api.OpenOptions = {},
 ): Promise<T> {
   return changeConfig(expectString(path, "a path"), new Environment(options), (config) => {
-    const result = change(config);
+    const result = change(new Configuration(config));
     if (result instanceof Promise) {
       throw new ConfigSealError("USAGE", "the function given to updateConfig must be synchronous");
     }
@@ -36,7 +39,9 @@ export async function updateConfig<T>(
 
 /** Works on a configuration in memory. It has no parent folders, and `configSource` cannot be followed. */
 export function parseConfig(content: string | Uint8Array, options: Api.OpenOptions = {}): Api.Configuration {
-  return configFrom(ConfigFile.from(expectContent(content, "a configuration")), new Environment(options));
+  return new Configuration(
+    configFrom(ConfigFile.from(expectContent(content, "a configuration")), new Environment(options)),
+  );
 }
 
 /** Opens this system's key store, or the file store in `directory` (default: `CONFIGSEAL_KEYSTORE`). */

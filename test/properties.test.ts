@@ -2,7 +2,7 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { ConfigSealError, parseConfig, readKey } from "../src/index.js";
-import { checkConfig } from "../src/check/check.js";
+import { findingsFor } from "./support/model.js";
 import { CONNECTION, encrypted, key, SECRET, SITE } from "./support/samples.js";
 
 const RUNS = { seed: 20261220, numRuns: 300 };
@@ -134,7 +134,7 @@ test.each([
 ])("a damaged %s gives only our own errors, with no secret in them", (_, xml) => {
   expectOnlyOurErrors(xml, [SECRET.slice(0, 6), CONNECTION.slice(0, 12)], (bytes) => {
     const config = parseConfig(bytes, { key });
-    checkConfig(config, { canDecrypt: true });
+    findingsFor(bytes, { canDecrypt: true, key });
     config.connectionStrings.entries();
     config.section("connectionStrings").unprotect();
     config.section("connectionStrings").protect();

@@ -2,10 +2,9 @@ import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
 import { readFile } from "../files/read.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { effectiveMachineKey, KEY_ATTRIBUTES, literalKey, problemsWith, weaknessesOf } from "../load/machine-key.js";
+import { effectiveMachineKey, KEY_ATTRIBUTES, literalKey, weaknessesOf } from "../load/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { decodeText } from "../xml/encoding.js";
-import { isPlaceholder } from "./heuristics.js";
 import { finding, type Finding } from "./rules.js";
 
 /** Microsoft's list: the SHA-256 digests of keys' upper-cased hex text. */
@@ -24,14 +23,11 @@ export function readDisclosedKeys(path: string): Set<string> {
 export function checkMachineKey(element: XmlElement, disclosed: ReadonlySet<string> | undefined): Finding[] {
   const key = effectiveMachineKey((name) => element.attribute(name));
   const { place } = element;
-  const isToken = (value = ""): boolean => value !== "" && isPlaceholder(value);
-  const invalid = problemsWith(key).filter(({ attribute }) => !isToken(key[attribute]));
   const known = KEY_ATTRIBUTES.filter((attribute) => {
     const hex = literalKey(key[attribute]);
     return hex && disclosed?.has(createHash("sha256").update(hex.toUpperCase()).digest("hex"));
   });
   return [
-    ...invalid.map(({ reason }) => finding("invalid-machine-key", place, reason)),
     ...known.map((attribute) =>
       finding(
         "disclosed-machine-key",

@@ -9,7 +9,11 @@ export const RULES = {
   "app-setting-secret": ["error", "A setting that looks like a secret is readable", ENCRYPT],
   "readable-credential": ["error", "A password for SMTP, impersonation, forms or another section is readable", ENCRYPT],
   "readable-machine-key": ["error", "A machineKey is readable", ENCRYPT],
-  "unloadable-section": ["error", ".NET could not load a protected section", "repair it, or restore it from a backup"],
+  "unloadable-section": [
+    "error",
+    ".NET could not load a section, or the whole file",
+    "repair it, or restore it from a backup",
+  ],
   "invalid-machine-key": [
     "error",
     ".NET would reject a machineKey",
@@ -44,6 +48,11 @@ export const RULES = {
     "warning",
     "The published sample key is in use",
     "move to your own key with: configseal rotate PATH --to NEW; then change the secrets",
+  ],
+  "transform-inside-ciphertext": [
+    "warning",
+    "A transform changes part of a protected section",
+    "replace the whole section in the transform, or encrypt after the build",
   ],
   "missing-config-source": [
     "warning",

@@ -1,9 +1,9 @@
 // Writes straight to the descriptors: setting up process.stdout costs a tenth of a whole run.
 import { fstatSync, writeSync } from "node:fs";
 import type * as Tty from "node:tty";
-import { withPlace } from "../errors.js";
+import { ConfigSealError, withPlace } from "../errors.js";
 import { errnoOf, fileError, sleep } from "../files/system.js";
-import type { Failure } from "../fleet/runner.js";
+import type { Failure } from "../fleet/failure.js";
 import { isWindows } from "../windows/api.js";
 
 export const ExitCode = { failed: 1, usage: 2, found: 3, interrupted: 130 } as const;
@@ -47,10 +47,16 @@ export function paint(descriptor: 1 | 2, colour: keyof typeof COLOURS, text: str
 
 /** Names come from files and arguments, and must not steer the terminal or forge a line of a log. */
 export function printable(text: string): string {
-  return text.replace(/[^ -~\xA0-\uFFFF]/g, "\uFFFD");
+  return text.replace(/[^ -~\xA0-\u{10FFFF}]|\p{Surrogate}/gu, "\uFFFD");
 }
 
 export function printLines(lines: readonly string[]): void {
+  // UTF-8 would turn it into U+FFFD in silence.
+  if (lines.some((line) => /\p{Surrogate}/u.test(line))) {
+    throw new ConfigSealError("VALUE_INVALID", "the value holds half of a surrogate pair, which cannot be printed", {
+      hint: "ask for JSON",
+    });
+  }
   if (lines.length > 0) write(1, `${lines.join("\n")}\n`);
 }
 

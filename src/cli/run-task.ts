@@ -9,7 +9,8 @@ import { writeFile } from "../files/write.js";
 import { runBatch } from "../fleet/batch.js";
 import { writes } from "../fleet/jobs.js";
 import type { Outcome } from "../edit/outcome.js";
-import { failureOf, Runner, savesFiles, type FileResult, type Task } from "../fleet/runner.js";
+import { failureOf } from "../fleet/failure.js";
+import { Runner, savesFiles, type FileResult, type Task } from "../fleet/runner.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "./output.js";
 import { refuseToOverwriteKey } from "./overwrite.js";
@@ -36,7 +37,8 @@ function runToOutput(task: Task, path: string, output: string): Promise<FileResu
     if (output !== "-") refuseToOverwriteKey(output, undefined, "write to another file");
     const config = configFrom(readConfigFile(path), runner.environment);
     const report = perform(config);
-    const other = config.files().find((file) => file !== config.file && file.isChanged);
+    if (report.failure) return { failure: report.failure }; // An output appears only when it is whole.
+    const other = config.files.inUse().find((file) => file !== config.file && file.isChanged);
     if (other) {
       throw new ConfigSealError(
         "CONFIG_SOURCE_INVALID",
@@ -50,8 +52,8 @@ function runToOutput(task: Task, path: string, output: string): Promise<FileResu
     // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
     const mode =
       task.job.kind === "decrypt" ? 0o600 : ((statIfAny(config.file.path ?? "")?.mode ?? 0o666) & 0o666) | 0o600;
-    if (output === "-") write(1, config.toBytes());
-    else writeFile(output, config.toBytes(), { mode });
+    if (output === "-") write(1, config.file.toBytes());
+    else writeFile(output, config.file.toBytes(), { mode });
     return report;
   });
 }
@@ -79,7 +81,9 @@ async function runOnFiles(
 
 function summarise(task: Task, results: readonly FileResult[]): void {
   const failed = results.filter(({ failure }) => failure).length;
-  const changed = results.filter(({ outcomes }) => outcomes?.some((outcome) => outcome.changed)).length;
+  const changed = results.filter(
+    ({ outcomes, failure }) => !failure && outcomes?.some((outcome) => outcome.changed),
+  ).length;
   const done = `${changed} ${task.dryRun ? "would change" : "changed"}, ${results.length - changed - failed} unchanged, `;
   if (writes(task.job) || failed > 0) {
     status(`${count(results.length, "file")}: ${writes(task.job) ? done : ""}${failed} failed`);

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import type { Config } from "../edit/config.js";
 import { Environment } from "../site/environment.js";
 import { changeConfig, configFrom } from "../edit/open.js";
-import type { ConfigSection } from "../edit/section.js";
+import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { suppliedKey } from "./key-input.js";
@@ -43,9 +43,9 @@ export function entryAt(
   name: string,
   { location }: SharedOptions,
 ): [ConfigSection, string] {
-  const enclosing = config.schema.enclosingSection(path);
+  const enclosing = config.layer.schema.enclosingSection(path);
   return [
-    config.section(enclosing ?? path, { location }),
+    new ConfigSection(config, enclosing ?? path, location),
     enclosing === undefined ? name : `${path.slice(enclosing.length + 1)}/${name}`,
   ];
 }
@@ -59,7 +59,7 @@ export async function changeEntry(
   const report = await changeConfig(path, environmentWith(await suppliedKey(options.key)), (config) => {
     const [section, result] = change(config);
     // The entry may have gone to a file= target.
-    const file = config.files().find(({ isChanged }) => isChanged)?.name ?? section.place.file;
+    const file = config.files.inUse().find(({ isChanged }) => isChanged)?.name ?? section.place.file;
     const isProtected = section.isProtected && file === section.place.file;
     return withPlace(
       { file },

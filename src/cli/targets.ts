@@ -1,7 +1,6 @@
 // Turns PATH arguments into the files to work on.
 import { resolve } from "node:path";
-import { isMainConfigName } from "../site/folders.js";
-import { baseNameOf } from "../site/transform.js";
+import { baseNameOf, isMainConfigName } from "../site/file-names.js";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";

@@ -1,4 +1,6 @@
 import type { Config } from "../edit/config.js";
+import { ConfigSection } from "../edit/section.js";
+import { allValues } from "../edit/values.js";
 import { ConfigSealError } from "../errors.js";
 
 /** The values as environment variables. Two values that would get one name are an error, not a silent choice. */
@@ -7,9 +9,9 @@ export function variablesOf(
   location: string | undefined,
   rename = (name: string): string => name,
 ): [string, string][] {
-  const connections = config.section("connectionStrings", { location }).entries();
+  const connections = allValues(new ConfigSection(config, "connectionStrings", location));
   const entries = [
-    ...config.section("appSettings", { location }).entries(),
+    ...allValues(new ConfigSection(config, "appSettings", location)),
     ...connections.map(([name, value]) => [`ConnectionStrings__${name}`, value] as const),
   ];
   const origins = new Map<string, string>();

@@ -1,16 +1,16 @@
-// Picks the provider to encrypt with, and declares one where none will do.
-import { ConfigSealError } from "../errors.js";
+// Picks the provider to encrypt with.
+import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
-import { containerOf, declarationOf, RSA_PROVIDER, RSA_TYPE, type Declaration } from "../providers/declaration.js";
-import type { ProtectOptions } from "../types.js";
-import { nest, type Line } from "../xml/document.js";
-import type { XmlElement } from "../xml/element.js";
-import { emptyElement, formatAttributes } from "../xml/text.js";
-import type { Config } from "./config.js";
-import { heirsOf, namesTakenBelow } from "../site/files-below.js";
-import { ProviderTable } from "../load/provider-table.js";
+import { holderOf } from "../load/holder.js";
+import type { Layer } from "../load/layer.js";
+import type { Snapshot } from "../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
+import { containerOf, declarationOf, keyIdentityOf, RSA_TYPE, type Declaration } from "../providers/declaration.js";
+import { findBelow, positionsBelow } from "../site/files-below.js";
+import type { ProtectOptions } from "../types.js";
+import type { ConfigSection } from "./section.js";
+import { sharingSections } from "./sharers.js";
 
 export interface ProviderChoice {
   readonly declaration: Declaration;
@@ -23,35 +23,61 @@ export function usesContainer(declaration: Declaration | undefined, container: s
   return own !== undefined && sameName(own, container);
 }
 
-/** A declaration named `wanted`, or as near to it as is free. */
+/** The case-folded names that a file adds without removing them first, which nothing above it may add too. */
+function namesAddedIn(snapshot: Snapshot, layer: Layer): string[] {
+  return layer.occurrences
+    .filter(({ path }) => path === PROVIDERS_SECTION)
+    .flatMap(({ element }) => {
+      const holder = attempt(() => holderOf(snapshot, layer, element));
+      const entries = holder instanceof ConfigSealError ? [] : (holder.element.child("providers")?.children ?? []);
+      const namesOf = (tag: string): string[] =>
+        entries.filter(({ name }) => name === tag).map((entry) => foldCase(entry.attribute("name") ?? ""));
+      return namesOf("add").filter((name) => !namesOf("remove").includes(name));
+    });
+}
+
+/** A declaration named `wanted`, or as near to it as is free: here, further down, and in files that share the section. */
 export function newProvider(
-  config: Config,
+  section: ConfigSection,
   wanted: string,
   attributes: Readonly<Record<string, string>>,
 ): ProviderChoice {
-  const { owner } = config.position;
-  if (config.isFragment) {
+  const { config, location } = section;
+  const { position, environment } = config;
+  if (config.layer.isFragment) {
     throw new ConfigSealError(
       "PROVIDER_NOT_FOUND",
       "no provider is declared for that key, and a configSource target cannot declare one",
       {
-        hint: `name ${owner?.section.config.file.name ?? "the web.config that points to this file"} instead`,
+        hint: `name ${(position.owner && position.parent?.file.name) ?? "the web.config that points to this file"} instead`,
       },
     );
   }
-  const table = ProviderTable.of(config);
-  const takenBelow = namesTakenBelow(heirsOf(config));
-  let name = wanted;
-  for (let number = 2; table.find(name) ?? takenBelow.has(foldCase(name)); number++) name = `${wanted}${number}`;
-  return { declaration: declarationOf({ name, ...attributes }), isNew: true };
+  const { snapshot, layer } = config.viewAt("");
+  const taken = new Set(layer.transform ? [] : namesAddedIn(snapshot, layer));
+  for (const below of positionsBelow(position, findBelow(position, environment))) {
+    for (const name of namesAddedIn(snapshot, snapshot.layerOf(below))) taken.add(name);
+  }
+  const sharers = sharingSections(section);
+  for (let number = 1; ; number++) {
+    const declaration = declarationOf({ name: number === 1 ? wanted : `${wanted}${number}`, ...attributes });
+    const { name } = declaration;
+    const meansAnotherKey = (sharer: ConfigSection): boolean =>
+      keyIdentityOf(sharer.config.providersAt(sharer.location).find(name) ?? declaration) !==
+      keyIdentityOf(declaration);
+    const isInEffect = ["", location].some((at) => config.providersAt(at).find(name));
+    if (!isInEffect && !taken.has(foldCase(name)) && !sharers.some(meansAnotherKey)) {
+      return { declaration, isNew: true };
+    }
+  }
 }
 
 export function chooseProvider(
-  config: Config,
+  section: ConfigSection,
   { provider, container }: ProtectOptions,
   keyring: Keyring,
 ): ProviderChoice {
-  const table = ProviderTable.of(config);
+  const table = section.config.providersAt(section.location);
   if (container === undefined) return { declaration: table.get(provider ?? table.defaultName), isNew: false };
   if (container.trim() === "") throw new ConfigSealError("USAGE", "the container name is empty");
 
@@ -65,35 +91,9 @@ export function chooseProvider(
     });
   }
   // No useOAEP or useFIPS: decryption follows the ciphertext's labels, and .NET before 4.6 rejects useFIPS.
-  return newProvider(config, provider ?? `${container}Provider`, {
+  return newProvider(section, provider ?? `${container}Provider`, {
     type: RSA_TYPE,
     keyContainerName: container,
     useMachineContainer: String(!keyring.isUserContainer(container)),
-  });
-}
-
-export function declareProvider(config: Config, { name, attributes }: Declaration): void {
-  const { transform } = config;
-  const section = config.section(PROVIDERS_SECTION);
-  // The <remove> keeps the file loadable below a parent that declares the same name, now or later.
-  const entries: Line[] = transform
-    ? [[0, emptyElement("add", { ...attributes, ...transform.insertIfMissing("name") })]]
-    : [
-        [0, emptyElement("remove", { name })],
-        [0, emptyElement("add", attributes)],
-      ];
-  const mark = transform?.insertIfMissing() ?? {};
-  if (!section.exists) {
-    // The first provider of a file becomes its default, so that a later run without --container uses the same key.
-    const becomesDefault = !transform && ProviderTable.of(config).defaultName === RSA_PROVIDER;
-    const list = nest("providers", entries, formatAttributes(mark));
-    return section.create(
-      nest(PROVIDERS_SECTION, list, formatAttributes(becomesDefault ? { defaultProvider: name } : mark)),
-    );
-  }
-  section.edit((document) => {
-    const providers = (): XmlElement =>
-      document.root.child("providers") ?? document.insert(document.root, [[0, emptyElement("providers", mark)]]);
-    for (const entry of entries) document.insert(providers(), [entry]);
   });
 }

@@ -2,14 +2,16 @@ import { join } from "node:path";
 import { ConfigSealError, hasCode } from "../errors.js";
 import { withLockWhenFree, WouldBlock } from "../files/lock.js";
 import { findIgnoringCase, namesIn, statIfAny } from "../files/paths.js";
+import { positionOfFragment } from "../load/fragment-owner.js";
 import type { SitePath } from "../site/application-host.js";
 import { ConfigFile } from "../site/config-file.js";
-import { Config, isFragment } from "./config.js";
 import type { Environment } from "../site/environment.js";
-import { positionOfFragment } from "../load/fragment-owner.js";
+import { isWebConfig } from "../site/file-names.js";
 import { positionOf } from "../site/files-above.js";
+import { isFragment } from "../site/position.js";
+import { Config } from "./config.js";
 import { saveFiles, saveInBackground } from "./save.js";
-import { isWebConfig } from "../site/folders.js";
+import { Workspace } from "./workspace.js";
 
 const MAX_ATTEMPTS = 50;
 
@@ -36,8 +38,11 @@ export function configPathOf(path: string): string {
 }
 
 export function configFrom(file: ConfigFile, environment: Environment, served?: SitePath): Config {
-  const position = isFragment(file) ? positionOfFragment(file, environment) : positionOf(file, environment, served);
-  return new Config(file, environment, position);
+  const workspace = new Workspace(file, environment);
+  const position = isFragment(file)
+    ? positionOfFragment(file, workspace.snapshot(), environment)
+    : positionOf(file, environment, served);
+  return new Config(workspace, position);
 }
 
 export function loadConfig(path: string, environment: Environment, served?: SitePath): Config {
@@ -59,10 +64,10 @@ async function changeOnce<T>(
   let config: Config | undefined;
   const work = (): T | Promise<T> => {
     config = configFrom(ConfigFile.read(file), environment, served);
-    config.isBeingWritten = true;
+    config.files.isBeingWritten = true;
     const result = change(config);
-    if (overlaps) return saveInBackground(config)?.then(() => result) ?? result;
-    saveFiles(config.files());
+    if (overlaps) return saveInBackground(config.files)?.then(() => result) ?? result;
+    saveFiles(config.files);
     return result;
   };
   try {
@@ -88,6 +93,23 @@ export async function changeConfig<T>(
     } catch (error) {
       if (error instanceof WouldBlock) await withLockWhenFree(error.path, () => undefined);
       else if (!hasCode(error, "FILE_CHANGED") || ++conflicts >= MAX_ATTEMPTS) throw error;
+    }
+  }
+}
+
+/** Saves a configuration that was opened without a lock. */
+export async function saveConfig({ file, files }: Config): Promise<void> {
+  if (file.path === undefined) {
+    throw new ConfigSealError("USAGE", "this configuration did not come from a file", {
+      hint: "take the result with toString or toBytes",
+    });
+  }
+  while (files.inUse().some(({ isChanged }) => isChanged)) {
+    try {
+      return await withLockWhenFree(file.path, () => saveFiles(files));
+    } catch (error) {
+      if (!(error instanceof WouldBlock)) throw error;
+      await withLockWhenFree(error.path, () => undefined);
     }
   }
 }

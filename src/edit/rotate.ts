@@ -1,19 +1,18 @@
-import type { Config } from "./config.js";
-import { refuseStrays } from "../load/envelope.js";
-import { adoptProvider, algorithmsFor, currentDeclaration, sealWith } from "./protect.js";
-import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "./choose-provider.js";
-import { ProviderTable } from "../load/provider-table.js";
-import type { Content } from "./seal.js";
-import type { ConfigSection } from "./section.js";
 import { attempt, ConfigSealError, hasCode } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
 import { thumbprintOf } from "../keys/certificate.js";
 import type { Keyring } from "../keys/keyring.js";
+import { refuseStrays } from "../load/envelope.js";
+import { openWith, type Content } from "../load/plaintexts.js";
 import { containerOf, declaredThumbprint, type Declaration } from "../providers/declaration.js";
 import type { Cipher } from "../types.js";
 import { readEncryptedData, sameAlgorithms } from "../xmlenc/encrypted-data.js";
-import { changed, unchanged, type Outcome } from "./outcome.js";
+import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "./choose-provider.js";
+import type { Config } from "./config.js";
+import { changed, onEach, unchanged, type Outcome, type Progress } from "./outcome.js";
+import { adoptProvider, algorithmsFor, sealWith } from "./protect.js";
 import { markRetired } from "./retire-provider.js";
+import type { ConfigSection } from "./section.js";
 import { protectedSections } from "./select-sections.js";
 
 interface Rotation {
@@ -24,16 +23,16 @@ interface Rotation {
 }
 
 /** A PKCS#12 provider names its certificate, so another certificate needs another declaration. */
-function providerForCertificate(config: Config, old: Declaration, keyring: Keyring): ProviderChoice {
+function providerForCertificate(section: ConfigSection, old: Declaration, keyring: Keyring): ProviderChoice {
   const certificate = keyring.supplied()?.provenance.certificate;
   if (!certificate) return { declaration: old, isNew: false };
   const thumbprint = thumbprintOf(certificate);
-  const declaration = [old, ...ProviderTable.of(config).declarations].find(
+  const declaration = [old, ...section.config.providersAt(section.location).declarations].find(
     (other) => other.kind === "pkcs12" && declaredThumbprint(other) === thumbprint,
   );
   if (declaration) return { declaration, isNew: false };
   const { type = "", storeLocation } = old.attributes;
-  return newProvider(config, `Certificate${thumbprint.slice(0, 8)}`, {
+  return newProvider(section, `Certificate${thumbprint.slice(0, 8)}`, {
     type,
     thumbprint,
     ...(storeLocation && { storeLocation }),
@@ -41,26 +40,25 @@ function providerForCertificate(config: Config, old: Declaration, keyring: Keyri
 }
 
 function destinationOf(section: ConfigSection, { container, keyring }: Rotation): ProviderChoice {
-  const { config } = section;
-  const current = currentDeclaration(section);
+  const current = section.declaration;
   if (container !== undefined) {
     return current && usesContainer(current, container)
       ? { declaration: current, isNew: false }
-      : chooseProvider(config, { container }, keyring);
+      : chooseProvider(section, { container }, keyring);
   }
-  const declaration = current ?? ProviderTable.of(config).get(section.provider ?? "");
+  const declaration = current ?? section.config.providersAt(section.location).get(section.provider ?? "");
   if (declaration.kind === "dpapi") {
     throw new ConfigSealError("PROVIDER_INVALID", "DPAPI has no key or cipher to change", {
       hint: "on the machine that encrypted it, move it to RSA with --to CONTAINER",
     });
   }
   return declaration.kind === "pkcs12"
-    ? providerForCertificate(config, declaration, keyring)
+    ? providerForCertificate(section, declaration, keyring)
     : { declaration, isNew: false };
 }
 
 function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
-  if (currentDeclaration(section)?.kind === "custom") {
+  if (section.declaration?.kind === "custom") {
     section.notify(
       `${section.label} was not rotated: its provider "${section.provider ?? ""}" is an unsupported custom one`,
     );
@@ -77,12 +75,13 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
   const isLabelled = (algorithms: typeof asked): boolean =>
     sameAlgorithms(readEncryptedData(envelope.encryptedData), algorithms);
 
+  const open = (keyring: Keyring): Required<Content> | ConfigSealError =>
+    attempt(() => openWith(section.requireSealed(), keyring));
+
   // Trying the new key first is what lets a second run finish what a killed one began.
-  const viaNew = hasArrived ? attempt(() => section.openWith(rotation.keyring)) : undefined;
+  const viaNew = hasArrived ? open(rotation.keyring) : undefined;
   const opensWithNew = viaNew !== undefined && !(viaNew instanceof ConfigSealError);
-  const content: Required<Content> | ConfigSealError = opensWithNew
-    ? viaNew
-    : attempt(() => section.openWith(oldKeyring));
+  const content: Required<Content> | ConfigSealError = opensWithNew ? viaNew : open(oldKeyring);
   if (content instanceof ConfigSealError) {
     const isNamedTarget = rotation.container !== undefined || choice.declaration.kind === "pkcs12";
     if (!hasCode(viaNew, "KEY_PUBLIC_ONLY")) throw hasArrived && isNamedTarget ? (viaNew as ConfigSealError) : content;
@@ -95,6 +94,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
     throw new ConfigSealError(content.code, content.reason, { hint });
   }
 
+  section.config.workspace.plaintexts.remember(section.requireSealed(), content, false);
   const algorithms = asked ?? content.protection.algorithms;
   const newKey = rotation.keyring.supplied();
   const hasNewKey =
@@ -112,14 +112,19 @@ function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
 }
 
 /** Moves every protected section, in memory. Plaintext exists only in this process. */
-export function rotateConfig(config: Config, rotation: Rotation): Outcome[] {
-  const moves = new Map<string, string>();
-  const outcomes = protectedSections(config).map((section) => {
-    const before = section.provider ?? "";
-    const outcome = section.doing("rotate", () => rotateSection(section, rotation));
-    if (!sameName(before, section.provider ?? "")) moves.set(foldCase(before), section.provider ?? "");
-    return outcome;
-  });
-  markRetired(config, moves);
-  return outcomes;
+export function rotateConfig(config: Config, rotation: Rotation): Progress {
+  return config.workspace.change(
+    () => {
+      const moves = new Map<string, string>();
+      const progress = onEach(protectedSections(config), (section) => {
+        const before = section.provider ?? "";
+        const outcome = section.doing("rotate", () => rotateSection(section, rotation));
+        if (!sameName(before, section.provider ?? "")) moves.set(foldCase(before), section.provider ?? "");
+        return outcome;
+      });
+      markRetired(config, moves);
+      return progress;
+    },
+    { verb: "rotate" },
+  );
 }

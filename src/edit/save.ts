@@ -1,9 +1,12 @@
+// The one way in which changed files reach the disk.
 import { ConfigSealError } from "../errors.js";
-import { withLock, withLockWhenFree } from "../files/lock.js";
+import { withLock } from "../files/lock.js";
 import { onFile } from "../files/system.js";
 import { checkWritable, writeFile, writeFileInBackground } from "../files/write.js";
+import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { ConfigFile } from "../site/config-file.js";
-import type { Config } from "./config.js";
+import type { OpenFiles } from "../site/open-files.js";
+import { isFragment } from "../site/position.js";
 
 /** Several files wait in memory at once, so large ones are written straight away. */
 const BACKGROUND_CHARACTERS = 256 * 1024;
@@ -23,8 +26,16 @@ export function refuseStale(files: readonly ConfigFile[]): void {
   });
 }
 
+/** The files that declare providers come before those that need them. */
+function inWritingOrder(files: OpenFiles): ConfigFile[] {
+  const rankOf = (file: ConfigFile): number =>
+    file.document.root.name === PROVIDERS_SECTION ? 0 : isFragment(file) ? 2 : 1;
+  return files.inUse().sort((a, b) => rankOf(a) - rankOf(b));
+}
+
 /** Writes the changed files in order. What can be checked beforehand is checked for all before the first is touched. */
-export function saveFiles(files: readonly ConfigFile[]): void {
+export function saveFiles(open: OpenFiles): void {
+  const files = inWritingOrder(open);
   const writes = files.flatMap((file) =>
     file.path !== undefined && file.isChanged ? [{ file, path: file.path, bytes: file.toBytes() }] : [],
   );
@@ -46,17 +57,13 @@ export function saveFiles(files: readonly ConfigFile[]): void {
  * Like `saveFiles`, but returns a promise if it can leave the write to go on in the background. That is never done for
  * a linked file, which others may share, nor for several files, whose order matters.
  */
-export function saveInBackground(config: Config): Promise<void> | undefined {
-  const { file } = config;
-  const files = config.files();
-  const isAlone = !config.isFragment && files.every((other) => other.isChanged === (other === file));
-  if (!isAlone || file.path === undefined || config.toString().length > BACKGROUND_CHARACTERS) {
-    saveFiles(files);
+export function saveInBackground(open: OpenFiles): Promise<void> | undefined {
+  const { main } = open;
+  const files = open.inUse();
+  const isAlone = !isFragment(main) && files.every((other) => other.isChanged === (other === main));
+  if (!isAlone || main.path === undefined || main.document.toString().length > BACKGROUND_CHARACTERS) {
+    saveFiles(open);
     return undefined;
   }
-  return writeFileInBackground(file.path, file.toBytes(), { mode: 0o600, confirm: () => refuseStale(files) });
-}
-
-export async function saveWhenFree(mainPath: string, files: readonly ConfigFile[]): Promise<void> {
-  if (files.some((file) => file.isChanged)) await withLockWhenFree(mainPath, () => saveFiles(files));
+  return writeFileInBackground(main.path, main.toBytes(), { mode: 0o600, confirm: () => refuseStale(files) });
 }

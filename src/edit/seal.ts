@@ -1,21 +1,13 @@
-// Turns a section's XML into its protected element, and back.
+// Turns a section's XML into its protected element.
 import { ConfigSealError } from "../errors.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, writeEnvelope } from "../load/envelope.js";
+import { toPlaintext } from "../load/plaintext.js";
+import { contentOf, providerOf } from "../load/plaintexts.js";
 import type { Protection, Provider } from "../providers/provider.js";
-import type { Line, XmlDocument } from "../xml/document.js";
-import type { XmlElement } from "../xml/element.js";
+import type { Line } from "../xml/document.js";
 import { parseFragment } from "../xml/parse.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
-import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, writeEnvelope, type Envelope } from "../load/envelope.js";
-import { acceptPlaintext, fromPlaintext, toPlaintext } from "../load/plaintext.js";
-import { joinSection, type Transform } from "../site/transform.js";
-
-export interface Content {
-  /** The section as it would stand in a plain file. */
-  readonly xml: string;
-  /** The parsed plaintext of a protected section, or else the section's own element. */
-  readonly element: XmlElement;
-  readonly protection?: Protection;
-}
+import type { ConfigSection } from "./section.js";
 
 export interface SealRequest {
   readonly providerName: string;
@@ -23,42 +15,22 @@ export interface SealRequest {
   readonly algorithms: Algorithms | undefined;
 }
 
-export function envelopeOf(element: XmlElement, transform: Transform | undefined): Envelope {
-  return readEnvelope(element, (name) => transform?.owns(name) ?? false);
-}
-
-function restore(plaintext: string, outer: readonly string[]): string {
-  const xml = fromPlaintext(plaintext);
-  return outer.length === 0 ? xml : joinSection(parseFragment(xml), outer);
-}
-
-export function openElement(
-  element: XmlElement,
-  encryptedData: XmlElement,
-  provider: Provider,
-  transform: Transform | undefined,
-): Required<Content> {
-  const { value, protection } = provider.open(encryptedData, (plaintext) =>
-    acceptPlaintext(plaintext, element.name, () => element.place),
-  );
-  return { xml: restore(value.xml, transform?.outerAttributes(element) ?? []), element: value, protection };
-}
-
 /**
- * Builds the protected stand-in for `old`, with any comments that stood beside its ciphertext, and proves that it gives
- * `plain` back. The document is not changed.
+ * Encrypts `xml` for a section, keeping any comments that stood beside its ciphertext, and proves that it comes back.
+ * Nothing changes until the result is called.
  */
-export function sealElement(
-  document: XmlDocument,
-  old: XmlElement,
-  plain: XmlElement,
-  transform: Transform | undefined,
-  { providerName, provider, algorithms }: SealRequest,
-): { element: XmlElement; protection: Protection } {
-  const { inner, outer } = transform?.split(plain) ?? { inner: plain.xml, outer: [] };
+export function prepareSeal(section: ConfigSection, xml: string, request: SealRequest): () => Protection {
+  const { providerName, provider, algorithms } = request;
+  const { layer, workspace } = section.config;
+  const { transform } = layer;
+  const { file, element: old } = section.holder();
+  const { document } = file;
+  const known = old.attribute(PROVIDER_ATTRIBUTE) === undefined ? old : workspace.plaintexts.peek(old);
+  const plain = known?.xml === xml ? known : document.prepare(old, xml);
+  const { inner, outer } = transform?.split(plain) ?? { inner: xml, outer: [] };
   const plaintext = toPlaintext(inner);
   const { lines, protection, verifiable } = provider.seal(plaintext, algorithms);
-  const comments = old.attribute(PROVIDER_ATTRIBUTE) === undefined ? [] : envelopeOf(old, transform).comments;
+  const comments = known === old ? [] : readEnvelope(old, transform).comments;
   const content = [...comments.map((comment): Line => [0, comment]), ...lines];
   const attributes = outer.map((attribute) => ` ${attribute}`).join("");
   const element = document.prepare(
@@ -66,10 +38,15 @@ export function sealElement(
     writeEnvelope(plain.name, providerName, attributes, content, document.layoutOf(old)),
   );
 
-  const envelope = envelopeOf(element, transform);
+  const envelope = readEnvelope(element, transform);
   refuseStrays(envelope);
   const decrypted = verifiable ? provider.open(envelope.encryptedData, (text) => text).value : plaintext;
-  if (decrypted !== plaintext || restore(plaintext, outer) !== plain.xml) {
+  const opened = contentOf(
+    plaintext === xml ? plain : parseFragment(plaintext, () => element.place),
+    outer,
+    protection,
+  );
+  if (decrypted !== plaintext || opened.xml !== xml) {
     throw new ConfigSealError(
       "VERIFICATION_FAILED",
       "the result would not decrypt to the original, so nothing was changed",
@@ -78,5 +55,21 @@ export function sealElement(
       },
     );
   }
-  return { element, protection };
+  return () => {
+    section.replace(element);
+    const sealed = section.sealed();
+    if (sealed) workspace.plaintexts.remember(sealed, opened, true);
+    return protection;
+  };
+}
+
+/** Replaces a section's content. A protected section keeps its provider, and by default its algorithms. */
+export function setXml(section: ConfigSection, xml: string, algorithms?: Algorithms): void {
+  const sealed = section.sealed();
+  if (!sealed) return section.replace(xml);
+  prepareSeal(section, xml, {
+    providerName: section.provider ?? "",
+    provider: providerOf(sealed, section.config.environment.keyring),
+    algorithms: algorithms ?? section.content().protection?.algorithms,
+  })();
 }

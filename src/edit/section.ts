@@ -1,59 +1,43 @@
-import { expectString } from "../arguments.js";
 import { ConfigSealError, inContext, withPlace, type Place } from "../errors.js";
-import type { Keyring } from "../keys/keyring.js";
-import type { Protection } from "../providers/provider.js";
-import type { ProtectOptions, Section } from "../types.js";
-import { XmlDocument, type Line } from "../xml/document.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, type Envelope } from "../load/envelope.js";
+import { configSourceOf, holderOf, type Holder } from "../load/holder.js";
+import { labelOf, type Occurrence } from "../load/layer.js";
+import { sectionNotFound } from "../load/not-found.js";
+import { duplicateProblem } from "../load/placement.js";
+import type { Content, Sealed } from "../load/plaintexts.js";
+import { errorFrom } from "../load/problem.js";
+import { sealedIn } from "../load/reading.js";
+import type { Declaration } from "../providers/declaration.js";
+import type { ConfigFile } from "../site/config-file.js";
+import { locationKey } from "../site/location.js";
 import type { XmlElement } from "../xml/element.js";
 import { fitToEncoding } from "../xml/encoding.js";
-import { Source } from "../xml/source.js";
-import { emptyElement } from "../xml/text.js";
-import type { ConfigFile } from "../site/config-file.js";
 import type { Config } from "./config.js";
-import { PROVIDER_ATTRIBUTE, refuseStrays, type Envelope } from "../load/envelope.js";
-import { resolveConfigSource } from "../site/linked-files.js";
-import { addSection } from "./add-section.js";
-import { sectionNotFound } from "../load/not-found.js";
-import { currentProvider, protectSection } from "./protect.js";
-import type { Occurrence } from "../load/layer.js";
-import { lastPart } from "../load/schema.js";
-import { envelopeOf, openElement, sealElement, type Content, type SealRequest } from "./seal.js";
-import { valuesOf } from "./values.js";
 
-/** A section's element and the file it is in: the configuration itself, or its `configSource` target. */
-interface Holder {
-  readonly file: ConfigFile;
-  readonly element: XmlElement;
-}
-
-/** The element itself, which saves parsing it again, unless the file's encoding needs it written otherwise. */
-function fitted(element: XmlElement, { encoding }: ConfigFile): XmlElement | string {
-  const { xml } = element;
-  const fit = fitToEncoding(xml, encoding);
-  return fit === xml ? element : fit;
-}
-
-/** One section of one file: where its content is, and how to read and replace it, protected or not. */
-export class ConfigSection implements Section {
+/** One section of one file, at one location: where its content is, and what it is. The file need not hold it yet. */
+export class ConfigSection {
   readonly path: string;
   readonly location: string;
-  readonly locationElement: XmlElement | undefined;
-  private element: XmlElement | undefined;
   private target: ConfigFile | undefined;
-  #opened: { readonly from: XmlElement; readonly content: Content } | undefined; // Hidden from console.log.
 
+  /** `nth` tells sections apart that share an address, which .NET rejects. */
   constructor(
     readonly config: Config,
-    occurrence: Pick<Occurrence, "path" | "location"> & Partial<Occurrence>,
+    path: string,
+    location = "",
+    readonly nth = 0,
   ) {
-    this.path = occurrence.path;
-    this.location = occurrence.location;
-    this.locationElement = occurrence.locationElement;
-    this.element = occurrence.element;
+    const occurrence = config.layer.find(path, location)[nth];
+    this.path = occurrence?.path ?? path;
+    this.location = occurrence?.location ?? (locationKey(location) && location);
+  }
+
+  get occurrence(): Occurrence | undefined {
+    return this.config.layer.find(this.path, this.location)[this.nth];
   }
 
   get exists(): boolean {
-    return this.element !== undefined;
+    return this.occurrence !== undefined;
   }
 
   get isProtected(): boolean {
@@ -64,53 +48,21 @@ export class ConfigSection implements Section {
     return this.exists ? this.holder().element.attribute(PROVIDER_ATTRIBUTE) : undefined;
   }
 
+  /** Undefined if the section is plain, or its provider is not declared anywhere that can be seen from here. */
+  get declaration(): Declaration | undefined {
+    return this.config.providersAt(this.location).find(this.provider ?? "");
+  }
+
   get configSource(): string | undefined {
-    return this.config.isFragment ? undefined : this.element?.attribute("configSource");
+    return this.exists ? configSourceOf(this.config.layer, this.require()) : undefined;
   }
 
-  /** Whether a `file` attribute on it names a file to merge in. */
-  get mergesFile(): boolean {
-    return (
-      this.path === "appSettings" ||
-      /\.(?:AppSettingsSection|NameValueFileSectionHandler)$/.test(this.config.schema.get(this.path)?.handler ?? "")
-    );
-  }
-
-  /** How messages name it. */
   get label(): string {
-    return this.location === "" ? this.path : `${this.path} at location "${this.location}"`;
+    return labelOf(this);
   }
 
   get place(): Place {
-    return (this.target?.document.root ?? this.element)?.place ?? { file: this.config.file.name };
-  }
-
-  getXml(): string {
-    return this.doing("decrypt", () => this.content().xml);
-  }
-
-  protect(options: ProtectOptions = {}): boolean {
-    return protectSection(this, options) !== undefined;
-  }
-
-  unprotect(): boolean {
-    return this.decrypt() !== undefined;
-  }
-
-  get(name: string): string | undefined {
-    return this.doing("read", () => valuesOf(this).get(expectString(name, "a name")));
-  }
-
-  entries(): [string, string][] {
-    return this.doing("read", () => valuesOf(this).entries());
-  }
-
-  set(name: string, value: string): boolean {
-    return this.doing("change", () => valuesOf(this).set(expectString(name, "a name"), expectString(value, "a value")));
-  }
-
-  unset(name: string): boolean {
-    return this.doing("change", () => valuesOf(this).unset(expectString(name, "a name")));
+    return this.target?.document.root.place ?? (this.exists ? this.require().place : { file: this.config.file.name });
   }
 
   /** Runs `work`, and has its errors say `cannot VERB SECTION` and where. */
@@ -119,116 +71,74 @@ export class ConfigSection implements Section {
   }
 
   notify(message: string): void {
-    this.config.environment.notify(withPlace(this.place, message));
+    this.config.workspace.notify(withPlace(this.place, message));
   }
 
   /** The element in the configuration itself, which for `configSource` is only a pointer. */
   require(): XmlElement {
-    if (!this.element) throw sectionNotFound(this.config, this.path, this.location);
-    return this.element;
+    return this.config.elementOf(this.requireOccurrence());
+  }
+
+  /** A name that stands for two elements cannot say which of them is meant. */
+  refuseTwin(): void {
+    const [first, second] = this.config.layer.find(this.path, this.location);
+    if (first && second) throw errorFrom(duplicateProblem(first, second));
   }
 
   holder(): Holder {
     const { config } = this;
     const element = this.require();
-    // In a transform, configSource is only text to be copied.
-    if (this.configSource === undefined || config.transform) return { file: config.file, element };
-    const file = (this.target ??= config.linkedFile(resolveConfigSource(config.file.path, element)));
-    const { root } = file.document;
-    if (root.name === element.name) return { file, element: root };
-    throw new ConfigSealError("CONFIG_SOURCE_INVALID", `the root of a configSource target must be <${element.name}>`, {
-      ...root.place,
-      hint: "the file has to hold the section and nothing around it",
-    });
+    const target = this.target?.document.root;
+    if (this.target && target?.name === element.name) return { file: this.target, element: target };
+    const holder = holderOf(config, config.layer, element);
+    if (holder.file !== config.file) this.target = holder.file;
+    return holder;
   }
 
   envelope(): Envelope {
-    return envelopeOf(this.holder().element, this.config.transform);
+    return readEnvelope(this.holder().element, this.config.layer.transform);
+  }
+
+  /** Undefined if the section is plain. */
+  sealed(): Sealed | undefined {
+    return sealedIn(this.config.outlineAt(this.location), this.holder().element);
+  }
+
+  requireSealed(): Sealed {
+    const sealed = this.sealed();
+    if (!sealed) throw new Error("the section is not protected");
+    return sealed;
   }
 
   content(): Content {
-    const { element } = this.holder();
-    if (!this.isProtected) return { xml: element.xml, element };
-    if (this.#opened?.from !== element) {
-      refuseStrays(this.envelope());
-      this.#opened = { from: element, content: this.openWith(this.config.environment.keyring) };
-    }
-    return this.#opened.content;
+    const sealed = this.sealed();
+    if (!sealed) return { xml: this.holder().element.xml, element: this.holder().element };
+    refuseStrays(this.envelope());
+    const content = this.config.workspace.plaintexts.open(sealed);
+    if (content instanceof ConfigSealError) throw content;
+    return content;
   }
 
-  /** Decrypts the ciphertext alone, whatever stands beside it. */
-  openWith(keyring: Keyring): Required<Content> {
-    const { encryptedData } = this.envelope();
-    return openElement(this.holder().element, encryptedData, currentProvider(this, keyring), this.config.transform);
-  }
-
-  /** Returns how it was protected, or undefined if it was not. */
-  decrypt(): Protection | undefined {
-    this.require();
-    return this.doing("decrypt", () => {
-      const { xml, element: parsed, protection } = this.content();
-      if (!protection) return undefined;
-      const { file, element } = this.holder();
-      const { eol, indent } = file.document.layoutOf(element);
-      const comments = this.envelope().comments.map((comment) => comment + eol + indent);
-      this.replace(xml === parsed.xml ? fitted(parsed, file) : fitToEncoding(xml, file.encoding), comments.join(""));
-      return protection;
-    });
-  }
-
-  /** Encrypts `xml` without changing anything yet. Calling the result puts it in place. */
-  prepareSeal(xml: string, request: SealRequest): () => Protection {
-    const { file, element: old } = this.holder();
-    const plain = xml === old.xml ? old : file.document.prepare(old, xml);
-    const { element, protection } = sealElement(file.document, old, plain, this.config.transform, request);
-    return () => {
-      // Only a provider's name can hold what a code page lacks.
-      this.replace(fitted(element, file));
-      return protection;
-    };
-  }
-
-  /** Replaces the content. A protected section keeps its provider and algorithms. */
-  setXml(xml: string): void {
-    const { keyring } = this.config.environment;
-    const providerName = this.provider;
-    if (providerName === undefined) return this.replace(fitToEncoding(xml, this.holder().file.encoding));
-    const algorithms = this.content().protection?.algorithms;
-    this.prepareSeal(xml, { providerName, provider: currentProvider(this, keyring), algorithms })();
-  }
-
-  /** Edits the content as a document of its own. The section is added to the file if need be. */
-  edit(change: (document: XmlDocument) => void): void {
-    if (!this.exists && this.config.isFragment) this.require();
-    const apply = (xml: string, holder?: Holder): string => {
-      const document = new XmlDocument(
-        new Source(xml, undefined, () => this.place),
-        holder?.file.document.layoutOf(holder.element),
-      );
-      change(document);
-      return document.toString();
-    };
-    if (!this.element) {
-      const empty = emptyElement(lastPart(this.path), {});
-      apply(empty); // A rehearsal, so that a change that fails leaves no empty section behind.
-      this.create([[0, empty]]);
-    }
-    const { xml } = this.content();
-    const changed = apply(xml, this.holder());
-    if (changed !== xml) this.setXml(changed);
-  }
-
-  /** Adds the section, which the file lacks so far, as these lines. */
-  create(lines: readonly Line[]): void {
-    this.element = addSection(this.config, this.path, this.location, lines);
-    this.config.revision++;
-  }
-
-  /** Puts XML in place of the section's element as it is, with no encryption and no checks. */
+  /** Puts XML in place of the section's element as it is. An element is parsed again only if the file's encoding needs it written otherwise. */
   replace(replacement: XmlElement | string, lead = ""): void {
     const { file, element } = this.holder();
-    const replaced = file.document.replace(element, replacement, lead);
-    if (file === this.config.file) this.element = replaced;
-    this.config.revision++;
+    const xml = typeof replacement === "string" ? replacement : replacement.xml;
+    const fitted = fitToEncoding(xml, file.encoding);
+    const splice = (): XmlElement => file.document.replace(element, fitted === xml ? replacement : fitted, lead);
+    this.config.replace(this.requireOccurrence(), file, splice);
   }
+
+  private requireOccurrence(): Occurrence {
+    const { occurrence } = this;
+    if (!occurrence) throw sectionNotFound(this.config.layer, this.path, this.location);
+    return occurrence;
+  }
+}
+
+/** Every section that the file holds, in document order. */
+export function sectionsOf(config: Config): ConfigSection[] {
+  const { layer } = config;
+  return layer.occurrences
+    .filter(({ path }) => path !== "configSections")
+    .map((one) => new ConfigSection(config, one.path, one.location, layer.find(one.path, one.location).indexOf(one)));
 }

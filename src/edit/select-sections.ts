@@ -1,10 +1,10 @@
 // Which sections of a file a command works on.
-import type { Config } from "./config.js";
-import { sectionNotFound } from "../load/not-found.js";
-import { locationKey } from "../load/layer.js";
-import type { ConfigSection } from "./section.js";
-import { MACHINE_KEY } from "../load/stock-sections.js";
 import { attempt, ConfigSealError } from "../errors.js";
+import { sectionNotFound } from "../load/not-found.js";
+import { MACHINE_KEY } from "../load/stock-sections.js";
+import { locationKey } from "../site/location.js";
+import type { Config } from "./config.js";
+import { ConfigSection, sectionsOf } from "./section.js";
 
 export interface Selection {
   /** Empty for the command's default. */
@@ -17,26 +17,27 @@ export interface Selection {
 const DEFAULT_SECTIONS = ["connectionStrings", MACHINE_KEY];
 
 function atLocation(config: Config, location: string | undefined): ConfigSection[] {
-  return config
-    .sections()
-    .filter((section) => location === undefined || locationKey(section.location) === locationKey(location));
+  return sectionsOf(config).filter(
+    (section) => location === undefined || locationKey(section.location) === locationKey(location),
+  );
 }
 
 function named(config: Config, { sections, location = "", optional }: Selection): ConfigSection[] {
+  const { layer } = config;
   return [...new Set(sections)].flatMap((path) => {
-    const found = config.find(path, location).filter(({ exists }) => exists);
+    const found = layer.find(path, location).map((_, nth) => new ConfigSection(config, path, location, nth));
     if (found.length > 0) return found;
-    const error = sectionNotFound(config, path, locationKey(location) && location);
+    const error = sectionNotFound(layer, path, locationKey(location) && location);
     if (!optional || error.code !== "SECTION_NOT_FOUND") throw error;
-    if (config.sections().some((section) => section.path === path)) config.environment.notify(error.message);
+    if (layer.occurrences.some((section) => section.path === path)) config.workspace.notify(error.message);
     return [];
   });
 }
 
 export function sectionsToEncrypt(config: Config, selection: Selection): ConfigSection[] {
   if (selection.sections.length > 0) return named(config, selection);
-  const found = config.isFragment
-    ? config.sections()
+  const found = config.layer.isFragment
+    ? sectionsOf(config)
     : atLocation(config, selection.location).filter(({ path }) => DEFAULT_SECTIONS.includes(path));
   if (found.length > 0 || selection.optional) return found;
   const where = selection.location === undefined ? "" : ` at location "${selection.location}"`;
@@ -50,13 +51,13 @@ export function sectionsToEncrypt(config: Config, selection: Selection): ConfigS
   );
 }
 
-/** An absent `configSource` target holds nothing to work on, so it is only mentioned. */
+/** Those that are protected, or may be as their target cannot be read. An absent target holds nothing, and is only mentioned. */
 export function protectedSections(config: Config, location?: string): ConfigSection[] {
   return atLocation(config, location).filter((section) => {
     const isProtected = attempt(() => section.isProtected);
     if (!(isProtected instanceof ConfigSealError)) return isProtected;
-    if (isProtected.code !== "FILE_NOT_FOUND") throw isProtected;
-    config.environment.notify(`${isProtected.message}; ${section.label} was skipped`);
+    if (isProtected.code !== "FILE_NOT_FOUND") return true;
+    config.workspace.notify(`${isProtected.message}; ${section.label} was skipped`);
     return false;
   });
 }

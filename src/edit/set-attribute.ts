@@ -1,116 +1,88 @@
+// Changes one attribute of a section, or of an element inside it.
 import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
-import type { Values } from "../types.js";
-import type { XmlAttribute, XmlElement } from "../xml/element.js";
+import { entryNameOf } from "../load/attributes.js";
+import type { Part } from "../load/section.js";
+import type { XmlElement } from "../xml/element.js";
 import { emptyElement } from "../xml/text.js";
+import { editSection } from "./edit-section.js";
+import { childAt, elementsAt, findAttribute, inheritedValue, isOwn, splitName } from "./find-attribute.js";
 import type { ConfigSection } from "./section.js";
-import { inheritedValue } from "./set-entry.js";
-import { editPart, lockedBy, locks, partsOf, type Part } from "../load/parts.js";
 
 const NAME = /^[A-Za-z_][\w.-]*$/;
 
-interface Found {
-  readonly part: Part;
-  readonly element: XmlElement;
-  readonly attribute: XmlAttribute;
-}
-
-function split(name: string): { way: string[]; attribute: string } {
-  const way = name.split("/");
-  return { way, attribute: (way.pop() ?? "").replace(/^@/, "") };
-}
-
-function step(parent: XmlElement | undefined, name: string): XmlElement | undefined {
-  const [child, twin] = parent?.children.filter((other) => sameName(other.name, name)) ?? [];
-  if (!twin) return child;
-  throw new ConfigSealError("VALUE_INVALID", `there is more than one <${twin.name}>, so the name is ambiguous`, {
-    ...twin.place,
-    hint: "work on it with: configseal edit",
-  });
-}
-
-function attributeIn(element: XmlElement | undefined, name: string): XmlAttribute | undefined {
+/** Whether a step that picks nothing was more likely meant for an entry than for an element that has yet to be added. */
+function isMeantForEntry(step: string, parentName: string, siblings: readonly XmlElement[]): boolean {
+  if (step === "add") return siblings.some(({ name }) => name === "add");
+  const named = siblings.filter((sibling) => entryNameOf(sibling) !== undefined);
+  const isCollection = parentName === "providers" || siblings.some(({ name }) => /^(?:add|remove|clear)$/.test(name));
+  // .NET's elements start with a small letter.
   return (
-    element?.attributes.find((other) => other.name === name) ??
-    element?.attributes.find((other) => sameName(other.name, name))
+    isCollection ||
+    new Set(named.map(({ name }) => name)).size < named.length ||
+    (named.length > 0 && !/^[a-z]/.test(step))
   );
 }
 
-function collect(element: XmlElement, prefix: string, into: Map<string, string>): void {
-  for (const { name, value } of element.attributes) if (!name.includes(":")) into.set(prefix + name, value);
-  const counts = new Map<string, number>();
-  for (const { name } of element.children) counts.set(name, (counts.get(name) ?? 0) + 1);
-  for (const child of element.children) {
-    if (counts.get(child.name) === 1) collect(child, `${prefix}${child.name}/`, into);
+/** Throws unless every element on the way is there, or can be added without being taken for an entry. */
+function checkWay(section: ConfigSection, parts: readonly Part[], way: readonly string[]): void {
+  way.forEach((step, index) => {
+    const found = elementsAt(parts, way.slice(0, index + 1)).at(-1);
+    if (found && isOwn(section, found.part)) return;
+    if (found && (found.element.name === "add" || !sameName(found.element.name, step))) {
+      throw new ConfigSealError(
+        "VALUE_INVALID",
+        `the entry "${step}" is inherited from here, and can be changed only as a whole further down`,
+        {
+          ...found.element.place,
+          hint: "set it in this file, or remove and add it further down with: configseal edit",
+        },
+      );
+    }
+    const siblings = elementsAt(parts, way.slice(0, index)).flatMap(({ element }) => element.children);
+    if (found || (NAME.test(step) && !isMeantForEntry(step, way[index - 1] ?? "", siblings))) return;
+    const names = new Set(
+      siblings.filter(({ name }) => name !== "remove").flatMap((sibling) => entryNameOf(sibling) ?? []),
+    );
+    throw new ConfigSealError(
+      NAME.test(step) || step.includes("[") ? "VALUE_NOT_FOUND" : "VALUE_INVALID",
+      `there is no entry or element "${step}"`,
+      {
+        hint: `${names.size > 0 ? `the entries are: ${[...names].slice(0, 8).join(", ")}; ` : ""}add a new one with: configseal edit`,
+      },
+    );
+  });
+}
+
+export function setAttribute(section: ConfigSection, parts: readonly Part[], name: string, value: string): void {
+  const { way, attribute } = splitName(name);
+  if (!NAME.test(attribute) || /^(?:configSource|configProtectionProvider|xmlns)$/i.test(attribute)) {
+    throw new ConfigSealError("VALUE_INVALID", `"${name}" is not an attribute that can be set`, {
+      hint: "give a name such as timeout or network/password",
+    });
+  }
+  checkWay(section, parts, way);
+  const current = findAttribute(parts, name);
+  const spelling = current?.attribute.name ?? attribute;
+  editSection(section, (document) => {
+    let element = document.root;
+    way.forEach((step, index) => {
+      const inherited = elementsAt(parts, way.slice(0, index + 1)).at(-1)?.element.name;
+      element = childAt(element, step) ?? document.insert(element, [[0, emptyElement(inherited ?? step, {})]]);
+    });
+    document.setAttribute(element, spelling, value);
+  });
+  if (!current && /^[A-Z]/.test(spelling)) {
+    section.notify(`${spelling} is new here, and .NET rejects an attribute in the wrong letter case`);
   }
 }
 
-/** The attributes of a section. `network/password` reaches those of an element inside it. */
-export class AttributeValues implements Values {
-  private readonly parts: Part[];
-
-  constructor(private readonly section: ConfigSection) {
-    this.parts = partsOf(section);
-  }
-
-  get(name: string): string | undefined {
-    return this.findAll(name).at(-1)?.attribute.value;
-  }
-
-  entries(): [string, string][] {
-    const values = new Map<string, string>();
-    for (const { element } of this.parts) collect(element, "", values);
-    return [...values];
-  }
-
-  set(name: string, value: string): boolean {
-    const { way, attribute } = split(name);
-    const current = this.findAll(name).at(-1);
-    if (current?.attribute.value === value) return false;
-    if (
-      ![...way, attribute].every((part) => NAME.test(part)) ||
-      /^(?:configSource|configProtectionProvider|xmlns)$/i.test(attribute)
-    ) {
-      throw new ConfigSealError("VALUE_INVALID", `"${name}" is not an attribute that can be set`, {
-        hint: "give a name such as timeout or network/password",
-      });
-    }
-    const spelling = current?.attribute.name ?? attribute;
-    for (const part of this.parts.filter(({ section }) => section !== this.section)) {
-      const element = way.reduce<XmlElement | undefined>(step, part.element);
-      if (element && locks(element, "Attributes", spelling)) throw lockedBy(element, name);
-      if (way[0] !== undefined && locks(part.element, "Elements", way[0])) throw lockedBy(part.element, way[0]);
-    }
-    editPart(this.section, undefined, (document) => {
-      let element = document.root;
-      for (const child of way) {
-        element = step(element, child) ?? document.insert(element, [[0, emptyElement(child, {})]]);
-      }
-      document.setAttribute(element, spelling, value);
-    });
-    if (!current && /^[A-Z]/.test(spelling)) {
-      this.section.notify(`${spelling} is new here, and .NET rejects an attribute in the wrong letter case`);
-    }
-    return true;
-  }
-
-  unset(name: string): boolean {
-    const current = this.findAll(name).at(-1);
-    if (!current) return false;
-    if (current.part.section !== this.section) throw inheritedValue(current.element, name);
-    editPart(this.section, undefined, (document) => {
-      const element = split(name).way.reduce<XmlElement | undefined>(step, document.root);
-      if (element) document.setAttribute(element, current.attribute.name, undefined);
-    });
-    return true;
-  }
-
-  private findAll(name: string): Found[] {
-    const { way, attribute: wanted } = split(name);
-    return this.parts.flatMap((part) => {
-      const element = way.reduce<XmlElement | undefined>(step, part.element);
-      const attribute = attributeIn(element, wanted);
-      return element && attribute ? [{ part, element, attribute }] : [];
-    });
-  }
+export function unsetAttribute(section: ConfigSection, parts: readonly Part[], name: string): void {
+  const current = findAttribute(parts, name);
+  if (!current) return;
+  if (!isOwn(section, current.part)) throw inheritedValue(current.element, name);
+  editSection(section, (document) => {
+    const element = splitName(name).way.reduce<XmlElement | undefined>(childAt, document.root);
+    if (element) document.setAttribute(element, current.attribute.name, undefined);
+  });
 }

@@ -16,7 +16,13 @@ const held = new Map<string, string>(); // From the real path, and from the path
 /** How many locks this thread keeps for writes that go on in the background. */
 let backgroundLocks = 0;
 
-/** Thrown in place of a wait that would stall those writes. The caller should wait for `path`, and start again. */
+/** Whether the work in hand can let go of its locks and start again. */
+let canRestart = false;
+
+/**
+ * Thrown in place of a wait that would stall those writes, or that another writer might answer by waiting for a lock
+ * of ours. The caller should wait for `path`, and start again.
+ */
 export class WouldBlock extends Error {
   constructor(readonly path: string) {
     super("a lock is taken");
@@ -136,17 +142,24 @@ export function withLock<T>(path: string, work: (target: string) => T): T {
   const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
   if (held.has(target)) return work(target);
   for (const pause of acquire(target, path)) {
-    if (backgroundLocks > 0) throw new WouldBlock(path);
+    if (backgroundLocks > 0 || canRestart) throw new WouldBlock(path);
     sleep(pause);
   }
   return hold(target, path, () => work(target));
 }
 
-/** Like `withLock`, but the event loop runs while it waits. */
+/** Like `withLock`, but the event loop runs while it waits. A further lock that is taken makes `work` throw `WouldBlock`. */
 export async function withLockWhenFree<T>(path: string, work: () => T | Promise<T>): Promise<T> {
   const target = onFile("read", path, () => realTarget(path));
   for (const pause of acquire(target, path)) await new Promise((resume) => setTimeout(resume, pause));
-  return hold(target, path, work);
+  let result: T | Promise<T>;
+  canRestart = true;
+  try {
+    result = hold(target, path, work);
+  } finally {
+    canRestart = false; // Before the promise settles: other work runs meanwhile.
+  }
+  return result;
 }
 
 /** Whether a write is under way, or a killed one has left something to clear up. */

@@ -1,6 +1,5 @@
 import type { Config } from "../edit/config.js";
-import { currentDeclaration } from "../edit/protect.js";
-import type { ConfigSection } from "../edit/section.js";
+import { sectionsOf, type ConfigSection } from "../edit/section.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";
@@ -27,7 +26,7 @@ function listSection(section: ConfigSection): Listing {
   const row = { file, line, section: section.path, location: section.location, configSource: section.configSource };
   if (provider instanceof ConfigSealError) return { ...row, protected: null, problem: provider.reason };
   if (provider === undefined) return { ...row, protected: false };
-  const declaration = currentDeclaration(section);
+  const { declaration } = section;
   const encrypted = attempt(() => readEncryptedData(section.envelope().encryptedData));
   const algorithms =
     encrypted instanceof ConfigSealError ? {} : { cipher: encrypted.cipher, keyTransport: encrypted.transport };
@@ -35,5 +34,5 @@ function listSection(section: ConfigSection): Listing {
 }
 
 export function listConfig(config: Config): Listing[] {
-  return config.sections().map(listSection);
+  return sectionsOf(config).map(listSection);
 }

@@ -1,7 +1,6 @@
 // The files of a batch, in memory that all its threads share. Each draws the next one, so none sits idle.
 import { basename, dirname, resolve } from "node:path";
-import { isMainConfigName } from "../site/folders.js";
-import { baseNameOf } from "../site/transform.js";
+import { baseNameOf, isMainConfigName } from "../site/file-names.js";
 import { foldCase, statIfAny } from "../files/paths.js";
 
 const POLL_MS = 1;

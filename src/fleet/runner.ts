@@ -2,9 +2,9 @@ import type { KeyObject, X509Certificate } from "node:crypto";
 import type { Config } from "../edit/config.js";
 import { Environment } from "../site/environment.js";
 import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
-import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import { RsaKey } from "../keys/rsa-key.js";
+import { failureOf } from "./failure.js";
 import { performJob, writes, type Job, type Report } from "./jobs.js";
 
 /** A key in a form that can be sent to a thread, so that it is parsed, and its passphrase asked for, only once. */
@@ -21,16 +21,9 @@ export interface Task {
   readonly newKey?: PortableKey | undefined;
 }
 
-export interface Failure extends Place {
-  readonly code: ErrorCode | "INTERNAL";
-  readonly reason: string;
-  readonly hint: string | undefined;
-}
-
 export interface FileResult extends Report {
   readonly path: string;
   readonly notices: readonly string[];
-  readonly failure?: Failure;
 }
 
 export function portable(key: RsaKey | undefined): PortableKey | undefined {
@@ -39,21 +32,6 @@ export function portable(key: RsaKey | undefined): PortableKey | undefined {
 
 function revive(key: PortableKey | undefined): RsaKey | undefined {
   return key && RsaKey.from(key.key, { certificate: key.certificate });
-}
-
-/** An error that is not ours may quote a secret, so only its kind and origin are kept. */
-export function failureOf(error: unknown, file?: string): Failure {
-  if (error instanceof ConfigSealError) {
-    return { code: error.code, reason: error.reason, file: error.file ?? file, line: error.line, hint: error.hint };
-  }
-  const { name, code, stack } = error as Partial<NodeJS.ErrnoException>;
-  const origin = /^\s+at .*[\\/]([\w.]+:\d+:\d+)\)?$/m.exec(stack ?? "")?.[1] ?? "an unknown place";
-  return {
-    code: "INTERNAL",
-    reason: `internal error: ${code ?? name ?? "unknown"} at ${origin}`,
-    file,
-    hint: "please report this as a bug",
-  };
 }
 
 export function savesFiles({ job, dryRun }: Task): boolean {

@@ -1,5 +1,6 @@
 // The outer element of a protected section.
 import { ConfigSealError } from "../errors.js";
+import type { Transform } from "../site/transform.js";
 import { formatLines, nest, type Layout, type Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { escapeAttribute, isBlank } from "../xml/text.js";
@@ -18,9 +19,9 @@ function malformed(element: XmlElement, offset: number, reason: string, hint: st
   return new ConfigSealError("SECTION_MALFORMED", reason, { ...element.source.placeAt(offset), hint });
 }
 
-/** `isOuter` tells which further attributes may stand outside the ciphertext. */
-export function readEnvelope(element: XmlElement, isOuter: (attribute: string) => boolean): Envelope {
-  const extra = element.attributes.find(({ name }) => name !== PROVIDER_ATTRIBUTE && !isOuter(name));
+/** In a transform, its own attributes may stand outside the ciphertext too. */
+export function readEnvelope(element: XmlElement, transform: Transform | undefined): Envelope {
+  const extra = element.attributes.find(({ name }) => name !== PROVIDER_ATTRIBUTE && !transform?.owns(name));
   if (extra) {
     const reason = `the attribute ${extra.name} stands beside ${PROVIDER_ATTRIBUTE}, which .NET rejects`;
     throw malformed(

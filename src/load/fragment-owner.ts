@@ -1,57 +1,85 @@
 // For a file whose root is a section: finds the configuration that points to it.
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase, realTarget, splitPath } from "../files/paths.js";
 import { ConfigFile } from "../site/config-file.js";
-import { Config, isFragment, type Position } from "../edit/config.js";
-import { PROVIDER_ATTRIBUTE } from "./envelope.js";
 import type { Environment } from "../site/environment.js";
+import { isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { positionOf, standalonePosition } from "../site/files-above.js";
+import { foldersAround, isForeign } from "../site/folders.js";
 import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
-import { foldersAbove, isForeign, isMainConfigName, isWebConfig, readFolder } from "../site/folders.js";
+import { applicationDepthAt, isFragment, type Owner, type Position } from "../site/position.js";
+import { PROVIDER_ATTRIBUTE } from "./envelope.js";
+import { configSourceOf } from "./holder.js";
+import type { Layer, Occurrence } from "./layer.js";
+import { contentOfReading, readInput } from "./reading.js";
+import { mergesFile } from "./shapes.js";
+import type { Snapshot } from "./snapshot.js";
+import { viewAt } from "./view.js";
 
-function ownerIn(candidate: string, fragment: string, environment: Environment): Position["owner"] {
-  const file = attempt(() => ConfigFile.read(candidate));
-  if (file instanceof ConfigSealError || isFragment(file)) return undefined;
-  const text = file.document.toString();
+function linkBy(
+  snapshot: Snapshot,
+  layer: Layer,
+  occurrence: Occurrence,
+  fragment: string,
+): Owner["attribute"] | undefined {
+  const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(fragment);
+  const { element, location, path } = occurrence;
+  const isPointer = configSourceOf(layer, element) !== undefined;
+  if (isPointer && isTarget(attempt(() => resolveConfigSource(layer.position.file.path, element)))) {
+    return "configSource";
+  }
+  if (!mergesFile(layer.schema, path)) return undefined;
+  const view = viewAt(snapshot, layer, location);
+  const reading = readInput(view, { layer, occurrence, depth: view.path.length });
+  const content = contentOfReading(view, reading);
+  if (content instanceof ConfigSealError || reading.holder instanceof ConfigSealError) return undefined;
+  return isTarget(resolveFileAttribute(reading.holder.file.path, content.element)) ? "file" : undefined;
+}
+
+function positionUnder(
+  candidate: string,
+  file: ConfigFile,
+  snapshot: Snapshot,
+  environment: Environment,
+): Position | undefined {
+  const fragment = file.path ?? "";
+  const pointing = attempt(() => snapshot.files.get(candidate));
+  if (!(pointing instanceof ConfigFile) || isFragment(pointing)) return undefined;
+  const text = pointing.document.toString();
   // A file attribute may be hidden in ciphertext.
   if (!foldCase(text).includes(foldCase(basename(fragment))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
-  const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(fragment);
-  for (const section of new Config(file, environment, positionOf(file, environment)).sections()) {
-    const element = section.require();
-    if (section.configSource !== undefined && isTarget(attempt(() => resolveConfigSource(candidate, element)))) {
-      return { section, attribute: "configSource" };
-    }
-    const mergedPath = (): string | undefined =>
-      resolveFileAttribute(section.holder().file.path, section.content().element);
-    if (section.mergesFile && isTarget(attempt(mergedPath))) return { section, attribute: "file" };
+  const parent = positionOf(pointing, environment);
+  const layer = snapshot.layerOf(parent);
+  for (const occurrence of layer.occurrences) {
+    const attribute = linkBy(snapshot, layer, occurrence, fragment);
+    if (!attribute) continue;
+    const { path, location } = occurrence;
+    const virtualPath = [...parent.virtualPath, ...splitPath(location)];
+    return {
+      ...parent,
+      file,
+      parent,
+      virtualPath,
+      applicationDepth: applicationDepthAt(parent, virtualPath),
+      owner: { path, location, attribute },
+    };
   }
   return undefined;
 }
 
-function findOwner(fragment: string, environment: Environment): Position["owner"] {
-  const own = readFolder(dirname(fragment));
-  for (const folder of [own, ...foldersAbove(own, environment)]) {
+export function positionOfFragment(file: ConfigFile, snapshot: Snapshot, environment: Environment): Position {
+  const { path } = file;
+  for (const folder of path === undefined ? [] : foldersAround(path, environment)) {
     const names = folder.configs
       .filter(isMainConfigName)
       .sort((a, b) => Number(isWebConfig(b)) - Number(isWebConfig(a)));
     for (const candidate of names.map((name) => join(folder.path, name))) {
-      const owner = isForeign(candidate, fragment) ? undefined : ownerIn(candidate, fragment, environment);
-      if (owner) return owner;
+      const position = isForeign(candidate, path ?? "")
+        ? undefined
+        : positionUnder(candidate, file, snapshot, environment);
+      if (position) return position;
     }
-    if (folder.webConfig !== undefined && folder.hasRootMarker) break;
   }
-  return undefined;
-}
-
-export function positionOfFragment({ path }: ConfigFile, environment: Environment): Position {
-  const owner = path === undefined ? undefined : findOwner(path, environment);
-  if (!owner) return standalonePosition(environment, true);
-  const { config, location } = owner.section;
-  return {
-    ...config.position,
-    parent: config,
-    virtualPath: [...config.position.virtualPath, ...splitPath(location)],
-    owner,
-  };
+  return standalonePosition(file, "other", environment);
 }

@@ -3,7 +3,7 @@
 // A reference that the user happened to spell the same way gets one more zero, which keeps the mapping reversible.
 import type { Place } from "../errors.js";
 import type { XmlElement } from "../xml/element.js";
-import { parseFragment, tryParseFragment } from "../xml/parse.js";
+import { tryParseFragment } from "../xml/parse.js";
 import { isBlank, mapValues, tokensOf } from "../xml/text.js";
 
 const MARK = "&#x000";
@@ -47,11 +47,17 @@ export function acceptPlaintext(plaintext: string, name: string, origin: () => P
   return element?.name === name && element.xml.length === plaintext.trim().length ? element : undefined;
 }
 
-/** The decrypted element with the values that .NET sees. */
-export function asDotNetReads(decrypted: XmlElement): XmlElement {
-  const spaced = mapValues(decrypted.xml, (raw, kind) =>
-    kind === "attribute" ? raw.replace(/\r\n|[\t\n\r]/g, " ") : raw,
-  );
-  const xml = spaced.replace(/\r\n?/g, "\n");
-  return xml === decrypted.xml ? decrypted : parseFragment(xml, () => decrypted.place);
+/** The plaintext of any tool, with the line breaks and tabs that .NET would change written as .NET reads them. */
+export function normalise(plaintext: string): string {
+  if (!MAYBE_AT_RISK.test(plaintext)) return plaintext;
+  return mapValues(plaintext, (raw, kind) => {
+    if (kind === "attribute") return raw.replace(/\r\n|[\t\n\r]/g, " ");
+    return isBlank(raw) ? raw : raw.replace(/\r\n?/g, "\n");
+  });
+}
+
+/** The same for CDATA, and for a setting that is only white space. Decryption leaves those, as they may be the original's. */
+export function normaliseRest(xml: string): string {
+  const isAtRisk = hasCarriageReturnInCdata(xml) || /<value>[ \t\n]*\r\s*<\/value>/.test(xml);
+  return isAtRisk ? xml.replace(/\r\n?/g, "\n") : xml;
 }

@@ -1,36 +1,64 @@
-// The providers in effect for a file: its own `configProtectedData` on top of what it inherits.
-import { ConfigSealError } from "../errors.js";
+// The providers in effect in a view: each `configProtectedData` on top of those above it.
+import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase } from "../files/paths.js";
+import { once } from "../lazy.js";
 import { declarationOf, RSA_PROVIDER, STOCK_DECLARATIONS, type Declaration } from "../providers/declaration.js";
+import type { Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
-import type { Config } from "../edit/config.js";
-import { inputsOf } from "./inheritance.js";
+import { parseFragment } from "../xml/parse.js";
+import { emptyElement } from "../xml/text.js";
+import { among, strayText, unknownAttributes, unknownElement } from "./element-rules.js";
+import { EntryList } from "./entries.js";
+import { holderOf } from "./holder.js";
+import type { Layer } from "./layer.js";
+import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "./locks.js";
+import { invalid, problemFrom, type Problem } from "./problem.js";
+import { PROVIDERS } from "./shapes.js";
 import { PROVIDERS_SECTION } from "./stock-sections.js";
+import { inputsAt, type Input, type View } from "./view.js";
 
-const STOCK = new Map(STOCK_DECLARATIONS.map((declaration) => [foldCase(declaration.name), declaration]));
+const stockEntries = once(() =>
+  STOCK_DECLARATIONS.map(({ attributes }) => parseFragment(emptyElement("add", attributes))),
+);
+const declarations = new WeakMap<XmlElement, Declaration>();
+
+function attributesOf(entry: XmlElement, transform?: Transform): Record<string, string> {
+  return Object.fromEntries(
+    entry.attributes.filter(({ name }) => !transform?.owns(name)).map(({ name, value }) => [name, value]),
+  );
+}
+
+function declarationIn(entry: XmlElement): Declaration {
+  const declaration = declarations.get(entry) ?? declarationOf(attributesOf(entry), () => entry.place);
+  declarations.set(entry, declaration);
+  return declaration;
+}
 
 export class ProviderTable {
   defaultName = RSA_PROVIDER;
-  private readonly byName = new Map(STOCK);
+  /** .NET parses the whole list before it uses any provider, so each of these stops every protected section. */
+  readonly problems: Problem[];
+  private readonly byName = new Map<string, Declaration>();
+  private readonly list = new EntryList<undefined>(PROVIDERS);
+  private locks = NO_LOCKS;
 
-  /** Kept until the file's own declarations are edited, since every protected section asks. */
-  static of(config: Config): ProviderTable {
-    const [own] = config.find(PROVIDERS_SECTION, "");
-    const element = own?.exists ? own.holder().element : undefined;
-    if (!config.providers || config.providers.element !== element) {
-      config.providers = new ProviderTable(config, element);
-    }
-    return config.providers;
-  }
-
-  private constructor(
-    config: Config,
-    private readonly element: XmlElement | undefined,
-  ) {
-    for (const { section } of inputsOf(config, PROVIDERS_SECTION, "")) {
-      const { element } = section.holder();
+  constructor(view: View, inputs: readonly Input[]) {
+    const { list } = this;
+    this.problems = list.problems;
+    if (inputs[0]?.layer.position.role !== "machine") for (const entry of stockEntries()) list.assume(entry, undefined);
+    const sections = inputs.flatMap(({ layer, occurrence: { element } }) => {
+      const holder = attempt(() => holderOf(view.snapshot, layer, element));
+      if (!(holder instanceof ConfigSealError)) return [{ element: holder.element, transform: layer.transform }];
+      this.problems.push(problemFrom(holder, element.place));
+      return [];
+    });
+    for (const { element, transform } of sections) {
       this.defaultName = element.attribute("defaultProvider") ?? this.defaultName;
-      for (const entry of element.child("providers")?.children ?? []) this.apply(entry, section.config);
+      if (!transform) this.apply(element);
+    }
+    for (const [key, { element }] of list.entries) this.byName.set(key, declarationIn(element));
+    for (const { element, transform } of sections) {
+      if (transform) for (const entry of element.child("providers")?.children ?? []) this.transform(entry, transform);
     }
   }
 
@@ -38,51 +66,87 @@ export class ProviderTable {
     return [...this.byName.values()];
   }
 
+  get isDefaultLocked(): boolean {
+    return lockOn(this.locks, "Attributes", "defaultProvider") !== undefined;
+  }
+
   find(name: string): Declaration | undefined {
     return this.byName.get(foldCase(name));
+  }
+
+  notFound(name: string): ConfigSealError {
+    const known = this.declarations.map((other) => other.name).join(", ") || "none";
+    return new ConfigSealError("PROVIDER_NOT_FOUND", `provider "${name}" is not declared`, {
+      hint: `declare it in configProtectedData, or set CONFIGSEAL_APPHOST or CONFIGSEAL_MACHINE_CONFIG if a parent does; in effect: ${known}`,
+    });
   }
 
   get(name: string): Declaration {
     const declaration = this.find(name);
     if (declaration) return declaration;
-    const known = this.declarations.map((other) => other.name).join(", ") || "none";
-    throw new ConfigSealError("PROVIDER_NOT_FOUND", `provider "${name}" is not declared`, {
-      hint: `declare it in configProtectedData, or set CONFIGSEAL_APPHOST or CONFIGSEAL_MACHINE_CONFIG if a parent does; in effect: ${known}`,
-    });
+    throw this.notFound(name);
   }
 
-  private apply(entry: XmlElement, { transform, position }: Config): void {
+  private apply(section: XmlElement): void {
+    const { list, locks } = this;
+    const providers = section.child("providers");
+    list.report([
+      ...lockViolations(locks, section),
+      ...unknownAttributes(section, among(["defaultProvider"])),
+      ...lockSyntaxProblems(section, { Attributes: ["defaultProvider"], Elements: ["providers"] }),
+      ...section.children.filter((child) => child !== providers).map(unknownElement),
+      ...strayText(section),
+    ]);
+    if (section.attribute("defaultProvider") === "") {
+      list.report([invalid(section, "defaultProvider is empty", "name a provider, or remove it")]);
+    }
+    if (providers) {
+      const lock = lockOn(locks, "Elements", "providers");
+      list.report([
+        ...(lock ? [lockedBy(lock, providers, "<providers>")] : []),
+        ...lockViolations(list.locks, providers),
+        ...unknownAttributes(providers, among([])),
+      ]);
+      if (!list.apply(providers, undefined)) {
+        list.report([
+          invalid(providers, ".NET rejects what follows a <clear> that has an end tag", "write it as <clear />"),
+        ]);
+      }
+    }
+    this.locks = withLocksOf(locks, section);
+  }
+
+  /** What the build would make of an entry of a transform. */
+  private transform(entry: XmlElement, transform: Transform): void {
     const key = foldCase(entry.attribute("name") ?? "");
-    const verb = transform?.verbOf(entry);
+    const verb = transform.verbOf(entry);
     const earlier = this.byName.get(key);
     if (entry.name === "clear" || verb === "RemoveAll") this.byName.clear();
     else if (entry.name === "remove" || verb === "Remove") this.byName.delete(key);
     else if (entry.name === "add" && !(verb === "InsertIfMissing" && earlier)) {
-      const own = Object.fromEntries(
-        entry.attributes.filter(({ name }) => !transform?.owns(name)).map(({ name, value }) => [name, value]),
+      const attributes = { ...(verb === "SetAttributes" && earlier?.attributes), ...attributesOf(entry, transform) };
+      this.byName.set(
+        key,
+        declarationOf(attributes, () => entry.place),
       );
-      const declaration = declarationOf(
-        verb === "SetAttributes" ? { ...earlier?.attributes, ...own } : own,
-        () => entry.place,
-      );
-      // The real machine.config takes the place of our stand-ins for it.
-      const clashes = earlier && !transform && position.virtualPath.length > 0 && !sameAttributes(earlier, declaration);
-      const problem = `it is already declared, and .NET needs <remove name="${declaration.name}" /> before a second declaration`;
-      this.byName.set(key, clashes ? { ...declaration, problem } : declaration);
     }
   }
 }
 
-function sameAttributes(a: Declaration, b: Declaration): boolean {
-  const names = Object.keys({ ...a.attributes, ...b.attributes });
-  return names.every((name) => a.attributes[name] === b.attributes[name]);
+const tables = new WeakMap<Layer, Map<string, ProviderTable>>();
+
+export function providersAt(view: View): ProviderTable {
+  // The machine's layers outlive a snapshot, but then neither they nor their targets change.
+  const known = tables.get(view.layer) ?? new Map<string, ProviderTable>();
+  const key = `${view.applicationDepth} ${view.path.join("/")}`;
+  const table = known.get(key) ?? new ProviderTable(view, inputsAt(view, PROVIDERS_SECTION));
+  tables.set(view.layer, known.set(key, table));
+  return table;
 }
 
-/** Nothing may be encrypted for a provider that .NET cannot load. Decrypting with one is allowed, as a way out. */
-export function refuseBrokenProvider({ name, problem, place }: Declaration): void {
-  if (problem === undefined) return;
-  throw new ConfigSealError("PROVIDER_INVALID", `.NET cannot load provider "${name}": ${problem}`, {
-    ...place(),
-    hint: "correct the declaration",
-  });
+/** Why .NET could not make a provider from this declaration. */
+export function declarationProblems({ name, problem, place }: Declaration): Problem[] {
+  if (problem === undefined) return [];
+  const reason = `.NET cannot load provider "${name}": ${problem}`;
+  return [{ code: "PROVIDER_INVALID", reason, hint: "correct the declaration", place: place(), identity: problem }];
 }

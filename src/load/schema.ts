@@ -1,15 +1,29 @@
 import { classNameOf } from "../providers/declaration.js";
 import type { XmlElement } from "../xml/element.js";
-import { STOCK_SECTIONS, UNPROTECTABLE_SECTIONS } from "./stock-sections.js";
+import {
+  ALLOW_DEFINITION,
+  PROVIDERS_SECTION,
+  STOCK_HANDLERS,
+  STOCK_SECTIONS,
+  UNPROTECTABLE_SECTIONS,
+} from "./stock-sections.js";
 
 const NO_LOCATION = 'it is declared with allowLocation="false", and .NET protects no such section';
+const IGNORED = "System.Configuration.IgnoreSection";
 
-interface Definition {
+export interface Definition {
   readonly isGroup: boolean;
-  /** The handler's class, where a file declares one. */
-  readonly handler?: string;
+  /** The handler's class, where it is known. */
+  readonly handler?: string | undefined;
   /** Why it can never be protected. */
   readonly refusal?: string | undefined;
+  readonly allowDefinition?: string | undefined;
+  readonly allowExeDefinition?: string | undefined;
+  readonly forbidsLocation?: boolean;
+  /** The declaration, if its `overrideModeDefault` locks the section below the file that has it. */
+  readonly lockedBy?: XmlElement | undefined;
+  /** Undefined for a stock section that no file at hand declares. */
+  readonly element?: XmlElement;
 }
 
 export function joinPath(group: string, name: string): string {
@@ -18,6 +32,11 @@ export function joinPath(group: string, name: string): string {
 
 export function lastPart(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** Whether .NET passes over the section's content, and lets it appear twice. */
+export function isIgnored(definition: Definition | undefined): boolean {
+  return definition?.handler?.startsWith(IGNORED) ?? false;
 }
 
 /** Which paths are sections and which are groups: a file's `configSections` on top of its parent's. */
@@ -29,12 +48,23 @@ export class Schema {
 
   private static makeStock(): Schema {
     const schema = new Schema();
+    const amend = (path: string, facts: Partial<Definition>): void =>
+      void schema.own.set(path, { isGroup: false, ...schema.own.get(path), ...facts });
     for (const [group, names] of Object.entries(STOCK_SECTIONS)) {
-      if (group !== "") schema.own.set(group, { isGroup: true });
-      for (const name of names.match(/\S+/g) ?? []) schema.own.set(joinPath(group, name), { isGroup: false });
+      if (group !== "") amend(group, { isGroup: true });
+      for (const name of names.match(/\S+/g) ?? []) amend(joinPath(group, name), { handler: STOCK_HANDLERS[name] });
     }
     for (const [refusal, paths] of Object.entries(UNPROTECTABLE_SECTIONS)) {
-      for (const path of paths.split(/\s+/)) schema.own.set(path, { isGroup: false, refusal });
+      for (const path of paths.split(/\s+/)) {
+        const handler = path === PROVIDERS_SECTION || path.includes("/") ? undefined : IGNORED;
+        amend(path, { refusal, handler, forbidsLocation: refusal.startsWith("the runtime") });
+      }
+    }
+    for (const [allowDefinition, paths] of Object.entries(ALLOW_DEFINITION)) {
+      for (const path of paths) {
+        const isForMachineAlone = allowDefinition === "MachineOnly" && !path.startsWith("system.web/");
+        amend(path, { allowDefinition, allowExeDefinition: isForMachineAlone ? allowDefinition : undefined });
+      }
     }
     return schema;
   }
@@ -43,6 +73,21 @@ export class Schema {
     if (!configSections) return this;
     const schema = new Schema(this);
     schema.declare(configSections, "");
+    return schema;
+  }
+
+  /** A `user.config` holds settings that its program's file declares, and nothing says where that file is. */
+  withUserSettings(group: XmlElement | undefined): Schema {
+    if (!group) return this;
+    const schema = new Schema(this);
+    schema.own.set(group.name, { isGroup: true });
+    for (const path of group.children.map(({ name }) => joinPath(group.name, name))) {
+      const assumed = {
+        handler: "System.Configuration.ClientSettingsSection",
+        allowExeDefinition: "MachineToLocalUser",
+      };
+      schema.own.set(path, this.get(path) ?? { isGroup: false, ...assumed });
+    }
     return schema;
   }
 
@@ -72,13 +117,25 @@ export class Schema {
       // applicationHost.config declares IIS's own sections as groups; they stay off limits.
       if (Schema.stock.get(path)?.refusal) continue;
       if (element.name === "sectionGroup") {
-        this.own.set(path, { isGroup: true });
+        this.own.set(path, { isGroup: true, element });
         this.declare(element, path);
-      } else if (element.name === "section") {
-        const handler = classNameOf(element.attribute("type") ?? "");
-        const refusal = element.attribute("allowLocation") === "false" ? NO_LOCATION : undefined;
-        this.own.set(path, { isGroup: false, handler, refusal });
-      }
+      } else if (element.name === "section") this.own.set(path, definitionOf(element, this.parent?.get(path)));
     }
   }
+}
+
+/** A section that is declared again keeps the rules of its first declaration. */
+function definitionOf(element: XmlElement, inherited: Definition | undefined): Definition {
+  const forbidsLocation = element.attribute("allowLocation") === "false";
+  const isLocked = inherited?.element ? inherited.lockedBy : element.attribute("overrideModeDefault") === "Deny";
+  return {
+    isGroup: false,
+    element,
+    handler: classNameOf(element.attribute("type") ?? ""),
+    refusal: forbidsLocation ? NO_LOCATION : undefined,
+    forbidsLocation,
+    allowDefinition: element.attribute("allowDefinition") ?? inherited?.allowDefinition,
+    allowExeDefinition: element.attribute("allowExeDefinition") ?? inherited?.allowExeDefinition,
+    lockedBy: isLocked ? (inherited?.lockedBy ?? element) : undefined,
+  };
 }

@@ -1,78 +1,98 @@
-// The shapes of the sections that are lists of named entries.
-import { ConfigSealError } from "../errors.js";
-import { nest, type Line, type XmlDocument } from "../xml/document.js";
+// The sections that are lists of named entries, and what .NET accepts in each.
 import type { XmlElement } from "../xml/element.js";
-import { tryParseFragment } from "../xml/parse.js";
-import { characterReference, emptyElement, escapeText, formatAttributes, isBlank } from "../xml/text.js";
-import type { ConfigSection } from "../edit/section.js";
+import type { Schema } from "./schema.js";
 
-export interface Collection {
-  readonly entry: string;
+export interface Shape {
+  /** The attributes of the element that holds the list. */
+  readonly listAttributes: readonly string[];
+  readonly entry: "add" | "setting";
   readonly key: string;
-  /** What .NET does when an inherited name is added again, and whether `<remove>` exists. */
-  readonly override: "replaces" | "needs-remove" | "cannot-remove";
-  read(entry: XmlElement): string;
-  write(document: XmlDocument, entry: XmlElement, value: string): void;
-  create(name: string, value: string): Line[];
+  /** The attribute that holds an entry's value. A setting has a child instead. */
+  readonly value: string | undefined;
+  /** The attributes that an entry may have, or undefined for any. */
+  readonly attributes: readonly string[] | undefined;
+  readonly required: readonly string[];
+  readonly allowsEmptyKey: boolean;
+  /** What .NET does when a name is added again: take the new entry, or insist on an equal one, or apply the old one's locks. */
+  readonly again: "replaces" | "clashes" | "overrides";
+  /** The handlers of .NET 1.1 know no locks. */
+  readonly isLegacy: boolean;
+  /** False for a custom handler that merely looks like one of .NET's. Its values are read, and its rules unknown. */
+  readonly isKnown: boolean;
 }
 
-function addCollection(key: string, attribute: string, override: Collection["override"]): Collection {
-  return {
-    entry: "add",
-    key,
-    override,
-    read: (entry) => entry.attribute(attribute) ?? "",
-    write: (document, entry, value) => void document.setAttribute(entry, attribute, value),
-    create: (name, value) => [[0, emptyElement("add", { [key]: name, [attribute]: value })]],
-  };
-}
-
-function valueElement(value: string, isXml: boolean): string {
-  if (!isXml) {
-    const text = escapeText(value);
-    return `<value>${isBlank(text) ? text.replace(/\s/g, characterReference) : text}</value>`;
-  }
-  if (tryParseFragment(`<value>${value}</value>`)) return `<value>${value}</value>`;
-  throw new ConfigSealError(
-    "VALUE_INVALID",
-    'this setting has serializeAs="Xml", and the value is not well-formed XML',
-    { hint: "give XML" },
-  );
-}
-
-const APP_SETTINGS = addCollection("key", "value", "replaces");
-const CONNECTION_STRINGS = addCollection("name", "connectionString", "needs-remove");
-
-const CLIENT_SETTINGS: Collection = {
-  entry: "setting",
-  key: "name",
-  override: "cannot-remove",
-  read(entry) {
-    const value = entry.child("value");
-    if (!value || isBlank(value.innerXml)) return "";
-    return value.children.length > 0 ? value.innerXml.trim() : value.text;
-  },
-  write(document, entry, value) {
-    const xml = valueElement(value, entry.attribute("serializeAs") === "Xml");
-    const old = entry.child("value");
-    if (old) document.replace(old, xml);
-    else document.insert(entry, [[0, xml]]);
-  },
-  create: (name, value) =>
-    nest("setting", [[0, valueElement(value, false)]], formatAttributes({ name, serializeAs: "String" })),
+const APP_SETTINGS: Shape = {
+  listAttributes: ["file"],
+  entry: "add",
+  key: "key",
+  value: "value",
+  attributes: ["key", "value"],
+  required: ["key"],
+  allowsEmptyKey: true,
+  again: "replaces",
+  isLegacy: false,
+  isKnown: true,
 };
 
+const DICTIONARY: Shape = { ...APP_SETTINGS, listAttributes: [], allowsEmptyKey: false, isLegacy: true };
+const NAME_VALUE: Shape = { ...DICTIONARY, required: ["key", "value"] };
+
+export const CONNECTION_STRINGS: Shape = {
+  ...APP_SETTINGS,
+  listAttributes: [],
+  key: "name",
+  value: "connectionString",
+  attributes: ["name", "connectionString", "providerName"],
+  required: ["name", "connectionString"],
+  allowsEmptyKey: false,
+  again: "clashes",
+};
+
+export const PROVIDERS: Shape = {
+  ...CONNECTION_STRINGS,
+  value: "type",
+  attributes: undefined,
+  required: ["name", "type"],
+};
+
+const SETTINGS: Shape = {
+  ...APP_SETTINGS,
+  listAttributes: [],
+  entry: "setting",
+  key: "name",
+  value: undefined,
+  attributes: ["name", "serializeAs"],
+  required: ["name", "serializeAs"],
+  again: "overrides",
+};
+
+const BY_CLASS = new Map([
+  ["AppSettingsSection", APP_SETTINGS],
+  ["ConnectionStringsSection", CONNECTION_STRINGS],
+  ["ClientSettingsSection", SETTINGS],
+  ["DictionarySectionHandler", DICTIONARY],
+  ["NameValueSectionHandler", NAME_VALUE],
+  ["NameValueFileSectionHandler", { ...NAME_VALUE, listAttributes: ["file"] }],
+]);
+
 /** Undefined for a section whose values are its attributes. */
-export function collectionOf({ path, config }: ConfigSection): Collection | undefined {
-  const handler = config.schema.get(path)?.handler ?? "";
-  if (path === "connectionStrings" || handler.endsWith(".ConnectionStringsSection")) return CONNECTION_STRINGS;
-  if (
-    path === "appSettings" ||
-    /\.(?:AppSettingsSection|(?:NameValue|NameValueFile|Dictionary)SectionHandler)$/.test(handler)
-  ) {
-    return APP_SETTINGS;
-  }
-  return /^(?:application|user)Settings\//.test(path) || handler.endsWith(".ClientSettingsSection")
-    ? CLIENT_SETTINGS
-    : undefined;
+export function shapeOf(schema: Schema, path: string): Shape | undefined {
+  const handler = schema.get(path)?.handler ?? "";
+  const className = handler.slice(handler.lastIndexOf(".") + 1);
+  const shape = handler.includes(".") ? BY_CLASS.get(className) : undefined;
+  if (shape && handler === `System.Configuration.${className}`) return shape;
+  const byName = path === "appSettings" ? APP_SETTINGS : path === "connectionStrings" ? CONNECTION_STRINGS : undefined;
+  const likely = byName ?? shape ?? (/^(?:application|user)Settings\//.test(path) ? SETTINGS : undefined);
+  return likely && { ...likely, isKnown: false };
+}
+
+/** Whether a `file` attribute on the section names a file to merge in. */
+export function mergesFile(schema: Schema, path: string): boolean {
+  return shapeOf(schema, path)?.listAttributes.includes("file") ?? false;
+}
+
+export function valueOf({ value: attribute }: Shape, entry: XmlElement): string {
+  if (attribute !== undefined) return entry.attribute(attribute) ?? "";
+  const value = entry.child("value");
+  return !value || value.children.length > 0 ? (value?.innerXml.trim() ?? "") : value.text;
 }

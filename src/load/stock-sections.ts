@@ -1,4 +1,5 @@
 // The names that machine.config of .NET Framework 4.8 declares, by group. The groups follow from the keys.
+import { APPLICATION_LEVEL_SECTIONS } from "../site/folders.js";
 
 export const STOCK_SECTIONS: Readonly<Record<string, string>> = {
   "": `appSettings connectionStrings configBuilders system.codedom system.data system.data.dataset system.data.odbc
@@ -33,21 +34,38 @@ export const UNPROTECTABLE_SECTIONS: Readonly<Record<string, string>> = {
   "IIS reads it natively and cannot decrypt it": "system.applicationHost system.ftpServer system.webServer",
 };
 
-/** Children of `system.web` that may stand only in the root of an application. */
-export const APPLICATION_LEVEL_SECTIONS: readonly string[] = [
-  "anonymousIdentification",
-  "authentication",
-  "healthMonitoring",
-  "hostingEnvironment",
-  "machineKey",
-  "membership",
-  "profile",
-  "roleManager",
-  "sessionState",
-  "siteMap",
-  "trust",
-  "urlMappings",
-];
+/** Each stock section's `allowDefinition`, where it is not `Everywhere`. */
+export const ALLOW_DEFINITION: Readonly<Record<string, readonly string[]>> = {
+  MachineOnly: [
+    "system.serviceModel/commonBehaviors",
+    "system.serviceModel/machineSettings",
+    "system.transactions/machineSettings",
+    "system.web/deployment",
+    "system.web/processModel",
+  ],
+  MachineToWebRoot: ["system.web/protocols"],
+  MachineToApplication: [
+    ...APPLICATION_LEVEL_SECTIONS.map((name) => `system.web/${name}`),
+    ...["cache", "outputCache", "outputCacheSettings", "sqlCacheDependency"].map(
+      (name) => `system.web/caching/${name}`,
+    ),
+    ...["authenticationService", "profileService", "roleService"].map(
+      (name) => `system.web.extensions/scripting/webServices/${name}`,
+    ),
+    "system.web.extensions/scripting/scriptResourceHandler",
+    "system.runtime.caching/memoryCache",
+    "system.serviceModel/serviceHostingEnvironment",
+  ],
+};
 
 export const MACHINE_KEY = "system.web/machineKey";
 export const PROVIDERS_SECTION = "configProtectedData";
+export const BUILDERS_SECTION = "configBuilders";
+export const HTTP_RUNTIME = "system.web/httpRuntime";
+
+/** The classes behind the stock sections whose content the model knows. */
+export const STOCK_HANDLERS: Readonly<Record<string, string>> = {
+  appSettings: "System.Configuration.AppSettingsSection",
+  connectionStrings: "System.Configuration.ConnectionStringsSection",
+  "System.Windows.Forms.ApplicationConfigurationSection": "System.Configuration.AppSettingsSection",
+};

@@ -1,7 +1,9 @@
 import { ConfigSealError } from "../errors.js";
 import type { Keyring } from "../keys/keyring.js";
+import type { XmlElement } from "../xml/element.js";
+import { readEncryptedData } from "../xmlenc/encrypted-data.js";
 import { registeredProvider } from "./custom.js";
-import type { Declaration } from "./declaration.js";
+import { declarationOf, RSA_TYPE, type Declaration } from "./declaration.js";
 import { dpapiProvider } from "./dpapi.js";
 import { pkcs12Provider } from "./pkcs12.js";
 import type { Provider } from "./provider.js";
@@ -26,4 +28,9 @@ export function createProvider(declaration: Declaration, keyring: Keyring): Prov
         },
       );
   }
+}
+
+/** For a section whose provider is not declared anywhere at hand, and a keyring that has its key. */
+export function undeclaredProvider(name: string, encryptedData: XmlElement, keyring: Keyring): Provider {
+  return rsaProvider(declarationOf({ name, type: RSA_TYPE }), keyring, readEncryptedData(encryptedData).keyName);
 }

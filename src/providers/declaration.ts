@@ -1,4 +1,5 @@
 import type { Place } from "../errors.js";
+import { foldCase, sameName } from "../files/paths.js";
 import { DEFAULT_CONTAINER } from "../keys/store.js";
 
 type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
@@ -37,13 +38,28 @@ export function classNameOf(type: string): string {
   return (type.split(",")[0] ?? "").trim();
 }
 
+/** Why .NET would not find the class of one of the providers that are known here. */
+function problemWithType(kind: ProviderKind, type: string): string | undefined {
+  const [className = "", assembly, ...details] = type.split(",").map((part) => part.trim());
+  const intended = [...KINDS.keys()].find((known) => sameName(known, className));
+  if (intended !== undefined && intended !== className) return `its type has to be spelt ${intended}`;
+  if (kind === "custom") return undefined;
+  if (kind === "pkcs12") return assembly ? undefined : "its type names no assembly";
+  if (!className.includes(".")) return `its type has to be System.Configuration.${className}`;
+  const isForeign = details.some((detail) => /^PublicKeyToken\s*=/i.test(detail) && !/b03f5f7f11d50a3a$/i.test(detail));
+  const isElsewhere = assembly !== undefined && !sameName(assembly, "System.Configuration");
+  return isForeign || isElsewhere ? "its type names another assembly than System.Configuration" : undefined;
+}
+
 function problemWith(kind: ProviderKind, attributes: Readonly<Record<string, string>>): string | undefined {
   if (!attributes.type) return "it has no type";
+  const ofType = problemWithType(kind, attributes.type);
+  if (ofType !== undefined) return ofType;
   if (kind === "pkcs12" && !attributes.thumbprint) return "it has no thumbprint";
   const known = ATTRIBUTES[kind];
   if (!known) return undefined;
   for (const [name, value] of Object.entries(attributes)) {
-    if (/^(?:name|type|description|lock[A-Z]\w+)$/.test(name)) continue;
+    if (/^(?:name|type|lock[A-Z]\w+)$/.test(name) || sameName(name, "description")) continue;
     if (!known.includes(name)) return `.NET does not know its attribute ${name}`;
     if (name.startsWith("use") && value !== "true" && value !== "false") {
       return `its ${name} must be exactly "true" or "false"`;
@@ -79,4 +95,18 @@ export function containerOf({ kind, attributes }: Declaration): string | undefin
 /** A thumbprint copied from the Windows certificate dialog brings spaces and an invisible mark along. */
 export function declaredThumbprint({ attributes }: Declaration): string {
   return (attributes.thumbprint ?? "").replace(/[^\da-f]/gi, "").toUpperCase();
+}
+
+/** Equal for declarations that lead to the same key. */
+export function keyIdentityOf(declaration: Declaration): string {
+  const { kind, className, attributes } = declaration;
+  const { useMachineContainer, cspProviderName = "", useMachineProtection, keyEntropy = "" } = attributes;
+  if (kind === "rsa") {
+    return [kind, useMachineContainer !== "false", cspProviderName, foldCase(containerOf(declaration) ?? "")].join(
+      "\n",
+    );
+  }
+  if (kind === "dpapi") return [kind, useMachineProtection !== "false", keyEntropy].join("\n");
+  if (kind === "pkcs12") return declaredThumbprint(declaration);
+  return JSON.stringify({ ...attributes, name: undefined, description: undefined, type: className });
 }

@@ -24,7 +24,11 @@ export function dpapiProvider({ attributes }: Declaration): Provider {
         );
       }
       const blob = protectData(Buffer.from(plaintext, "utf16le"), options);
-      return { lines: nest("EncryptedData", cipherDataLines(blob, 0)), protection: {}, verifiable: true };
+      return {
+        lines: nest("EncryptedData", cipherDataLines(blob, 0)),
+        protection: { keepsWhiteSpace: true },
+        verifiable: true,
+      };
     },
     open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {
       const blob = readCipherValue(element);
@@ -35,7 +39,7 @@ export function dpapiProvider({ attributes }: Declaration): Provider {
       }
       try {
         const value = accept(unprotectData(blob, options).toString("utf16le"));
-        if (value !== undefined) return { value, protection: {} };
+        if (value !== undefined) return { value, protection: { keepsWhiteSpace: true } };
       } catch (error) {
         if (statusOf(error) === undefined) throw error;
       }

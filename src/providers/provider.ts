@@ -9,6 +9,8 @@ import { decrypt, describeAlgorithms, encrypt, readEncryptedData, type Algorithm
 export interface Protection {
   readonly algorithms?: Algorithms;
   readonly key?: RsaKey;
+  /** Whether .NET reads line breaks and tabs in the plaintext as they are. With XML Encryption it does not. */
+  readonly keepsWhiteSpace?: boolean;
 }
 
 export interface Sealed {

@@ -42,6 +42,18 @@ function folderKey(folder: string): string {
   return foldCase(resolve(folder));
 }
 
+/** The innermost application decides, and within it the longest virtual directory. */
+function directoryOf({ site, path }: SitePath): VirtualDirectory | undefined {
+  return site.directories
+    .filter((directory) => startsWithParts(path, directory.path))
+    .sort((a, b) => b.application.length - a.application.length || b.path.length - a.path.length)[0];
+}
+
+/** The path of the application that `place` belongs to. */
+export function applicationOf(place: SitePath): readonly string[] {
+  return directoryOf(place)?.application ?? [];
+}
+
 export class ApplicationHost {
   private readonly sites: Site[] = [];
   private readonly byFolder = new Map<string, VirtualDirectory>();
@@ -96,16 +108,11 @@ export class ApplicationHost {
 
   /** Undefined if nothing is mapped there, or the folder does not exist. */
   folderOf(place: SitePath): string | undefined {
-    const directory = this.directoryOf(place);
+    const directory = directoryOf(place);
     if (!directory) return undefined;
     const physical = expandVariables(directory.element);
     const rest = place.path.slice(directory.path.length);
     return isWindows ? join(physical, ...rest) : findIgnoringCase(sep, [...splitPath(physical), ...rest]);
-  }
-
-  /** The path of the application that `place` belongs to. */
-  applicationOf(place: SitePath): readonly string[] {
-    return this.directoryOf(place)?.application ?? [];
   }
 
   /** Where a folder is served, if it is. */
@@ -120,13 +127,21 @@ export class ApplicationHost {
     }
   }
 
+  /** The virtual directories below `place`, or without one, those of every site. */
+  directoriesBelow(place: SitePath | undefined): SitePath[] {
+    if (!place) return this.sites.flatMap(({ directories }) => directories);
+    return place.site.directories.filter(
+      ({ path }) => path.length > place.path.length && startsWithParts(path, place.path),
+    );
+  }
+
   /** Whether something that inherits from `folder` is kept outside it. */
   hasHeirsOutside(folder: string): boolean {
     const place = this.locate(folder);
-    return (place?.site.directories ?? []).some(({ path, element }) => {
-      if (!place || path.length <= place.path.length || !startsWithParts(path, place.path)) return false;
-      const physical = attempt(() => expandVariables(element));
-      return physical instanceof ConfigSealError || !isInside(folderKey(folder), folderKey(physical));
+    return (place ? this.directoriesBelow(place) : []).some((below) => {
+      const directory = directoryOf(below);
+      const physical = directory && attempt(() => expandVariables(directory.element));
+      return typeof physical !== "string" || !isInside(folderKey(folder), folderKey(physical));
     });
   }
 
@@ -135,12 +150,5 @@ export class ApplicationHost {
     // One site's unset variable must not stop work on another.
     const folder = attempt(() => folderKey(expandVariables(directory.element)));
     if (typeof folder === "string" && !this.byFolder.has(folder)) this.byFolder.set(folder, directory);
-  }
-
-  /** The innermost application decides, and within it the longest virtual directory. */
-  private directoryOf({ site, path }: SitePath): VirtualDirectory | undefined {
-    return site.directories
-      .filter((directory) => startsWithParts(path, directory.path))
-      .sort((a, b) => b.application.length - a.application.length || b.path.length - a.path.length)[0];
   }
 }

@@ -7,7 +7,7 @@ import { Source } from "../xml/source.js";
 
 /** One XML file: its document, and what is needed to write it back as it came. */
 export class ConfigFile {
-  readonly document: XmlDocument;
+  document: XmlDocument;
   private savedText: string;
 
   /** `path` is undefined for content that came from elsewhere. `name` is what messages call it. */
@@ -35,11 +35,9 @@ export class ConfigFile {
     return new ConfigFile(undefined, name, encoding, text);
   }
 
-  /** The same file with other content, not yet saved. */
-  withText(text: string): ConfigFile {
-    const file = new ConfigFile(this.path, this.name, this.encoding, text);
-    file.savedText = this.savedText;
-    return file;
+  /** Gives the file other content, not yet saved. */
+  reset(text: string): void {
+    this.document = new XmlDocument(new Source(text, this.name));
   }
 
   get isChanged(): boolean {

@@ -1,92 +1,92 @@
-// The other files that a change to a file's provider declarations can reach.
-import { dirname, join } from "node:path";
+// Which files inherit from a configuration.
+import { dirname, relative, resolve } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { findIgnoringCase, foldCase, sameName, splitPath } from "../files/paths.js";
-import { readFile } from "../files/read.js";
-import { walk } from "../files/walk.js";
-import { CONFIG_LIMIT } from "../limits.js";
-import { decodeText } from "../xml/encoding.js";
-import { unescapeXml } from "../xml/text.js";
-import { ApplicationHost } from "./application-host.js";
-import type { Config } from "../edit/config.js";
-import { isProgramConfig, isWebConfig } from "./folders.js";
+import { splitPath, startsWithParts } from "../files/paths.js";
+import { walk, type Walk } from "../files/walk.js";
+import { ApplicationHost, type SitePath } from "./application-host.js";
+import { ConfigFile } from "./config-file.js";
+import type { Environment } from "./environment.js";
+import { isConfigName, isWebConfig } from "./file-names.js";
+import { servedPosition } from "./files-above.js";
+import { locationKey } from "./location.js";
+import { isFragment, type Position } from "./position.js";
 
-interface Heirs {
-  /** By path. They are searched as text, so a broken file, or a name in a comment, errs on the careful side. */
-  readonly texts: ReadonlyMap<string, string>;
-  /** False if there may be more that cannot be seen or read. */
-  readonly isComplete: boolean;
+interface Heir {
+  readonly path: string;
+  readonly virtualPath: readonly string[];
+  readonly served?: SitePath;
 }
 
-/** Matches the attributes that `lead`, itself a pattern, comes before. */
-export function attributePattern(lead: string): RegExp {
-  return new RegExp(`${lead}\\s*=\\s*(?:"([^"<]*)"|'([^'<]*)')`, "g");
+export interface Below {
+  /** The `web.config` files, each straight before those that inherit from it. */
+  readonly heirs: readonly Heir[];
+  /** The virtual paths that are applications, or without IIS to ask, may be. */
+  readonly applications: readonly (readonly string[])[];
 }
 
-const CONFIG_SOURCE = attributePattern("configSource");
-const REMOVED_NAME = attributePattern("<remove\\s+name");
-const NAME = attributePattern("\\sname");
+const walks = new WeakMap<Position, Walk>();
 
-export function valuesMatching(pattern: RegExp, text: string): string[] {
-  return Array.from(text.matchAll(pattern), ([, double, single]) => unescapeXml(double ?? single ?? ""));
+/** Every `.config` file in a site's folders, searched once for each time that the file is opened. */
+export function walkBelow(position: Position): Walk {
+  const found = walks.get(position) ?? walk(dirname(position.file.path ?? "."), isConfigName);
+  walks.set(position, found);
+  return found;
 }
 
-function looksLikeTransform(text: string): boolean {
-  return text.includes("XML-Document-Transform");
+/** The `web.config` files that a walk of `folder` found, with the way from there to each. */
+function webConfigsIn(folder: string, { files }: Walk): { path: string; way: string[] }[] {
+  return files.filter(isWebConfig).map((path) => ({ path, way: splitPath(relative(folder, dirname(path))) }));
 }
 
-/** The configuration files beside and below this one, and all that they and it reach through `configSource`. */
-export function heirsOf(config: Config): Heirs {
-  const { path } = config.file;
-  const texts = new Map<string, string>();
-  if (path === undefined || config.position.virtualPath.length === 0) return { texts, isComplete: false };
-  const folder = dirname(path);
-  const isWeb = isWebConfig(path);
-  const host = isWeb ? config.environment.applicationHost() : undefined;
-  const neighbours = config.neighbours ?? walk(folder, (name) => /^[^.].*\.config$/i.test(name), isWeb);
-  if (config.isBeingWritten) config.neighbours = neighbours;
-  const { files, errors, links } = neighbours;
-  let isComplete =
-    errors.length + links.length === 0 && (host instanceof ApplicationHost ? !host.hasHeirsOutside(folder) : !host);
+function belowInIis(position: Position, host: ApplicationHost): Below {
+  const { served: own, virtualPath } = position;
+  const directories = host.directoriesBelow(own);
+  const heirs = [...(own ? [own] : []), ...directories].flatMap((top) => {
+    const folder = attempt(() => host.folderOf(top));
+    if (typeof folder !== "string") return [];
+    const found = top === own ? walkBelow(position) : walk(folder, isWebConfig);
+    return webConfigsIn(folder, found).flatMap(({ path, way }): Heir[] => {
+      const served = { site: top.site, path: [...top.path, ...way] };
+      // A virtual directory hides the folder of the same name.
+      const isServed = attempt(() => host.folderOf(served)) === resolve(dirname(path));
+      return isServed ? [{ path, served, virtualPath: [top.site.name, ...served.path] }] : [];
+    });
+  });
+  return {
+    heirs: heirs.filter((heir) => heir.virtualPath.length > virtualPath.length),
+    applications: directories.map(({ site, path }) => [site.name, ...path]),
+  };
+}
 
-  const own = new Map(config.files().map((file) => [join(file.path ?? ""), file]));
-  const pending = new Set([join(path), ...files]);
-  for (const file of pending) {
-    const text = own.get(file)?.document.toString() ?? attempt(() => decodeText(readFile(file, CONFIG_LIMIT)));
-    if (text instanceof ConfigSealError) {
-      isComplete = false;
-      continue;
-    }
-    if (!own.has(file)) texts.set(file, text);
-    // A transform's targets belong to the site that the build makes.
-    if (!text.includes("configSource") || looksLikeTransform(text)) continue;
-    for (const source of valuesMatching(CONFIG_SOURCE, text.replace(/<!--[^]*?(?:-->|$)/g, ""))) {
-      const target = findIgnoringCase(dirname(file), splitPath(source));
-      if (target === undefined) isComplete = false;
-      else pending.add(target);
-    }
+function belowOnDisk(position: Position, folder: string): Below {
+  const heirs = webConfigsIn(folder, walkBelow(position))
+    .filter(({ way }) => way.length > 0)
+    .map(({ path, way }) => ({ path, virtualPath: [...position.virtualPath, ...way] }));
+  return { heirs, applications: heirs.map(({ virtualPath }) => virtualPath) };
+}
+
+export function findBelow(position: Position, environment: Environment): Below {
+  const { file, role, served, virtualPath } = position;
+  const isOnMachine = virtualPath.length === 0;
+  if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") {
+    return { heirs: [], applications: [] };
   }
-  return { texts, isComplete };
-}
-
-/** The case-folded names that `.config` files below add without removing them first. A parent must not add them too. */
-export function namesTakenBelow({ texts }: Heirs): Set<string> {
-  const taken = new Set<string>();
-  for (const [file, text] of texts) {
-    if (!text.includes("configProtectedData") || looksLikeTransform(text) || isProgramConfig(file)) {
-      continue;
-    }
-    const removed = new Set(valuesMatching(REMOVED_NAME, text).map(foldCase));
-    for (const name of valuesMatching(NAME, text).map(foldCase)) if (!removed.has(name)) taken.add(name);
+  const host = environment.applicationHost();
+  if (!(host instanceof ApplicationHost && (served || isOnMachine))) {
+    return isOnMachine ? { heirs: [], applications: [] } : belowOnDisk(position, dirname(file.path));
   }
-  return taken;
+  const { heirs, applications } = belowInIis(position, host);
+  const keyed = new Map(heirs.map((heir) => [`${locationKey(heir.virtualPath.join("/"))}/`, heir]));
+  return { heirs: [...keyed].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, heir]) => heir), applications };
 }
 
-/** The other programs' files in this folder that point to the same `configSource` target. */
-export function sharersOf(config: Config, configSource: string): string[] {
-  const folder = dirname(join(config.file.path ?? ""));
-  return [...heirsOf(config).texts]
-    .filter(([file, text]) => dirname(file) === folder && !looksLikeTransform(text))
-    .filter(([, text]) => valuesMatching(CONFIG_SOURCE, text).some((other) => sameName(other, configSource)))
-    .map(([file]) => file);
+/** Reads the heirs one at a time, so that thousands need no more memory than a few. A broken one is left out. */
+export function* positionsBelow(top: Position, { heirs }: Below): Generator<Position> {
+  let parent = top;
+  for (const { path, virtualPath, served } of heirs) {
+    while (parent.parent && !startsWithParts(virtualPath, parent.virtualPath)) parent = parent.parent;
+    const file = attempt(() => ConfigFile.read(path));
+    if (file instanceof ConfigSealError || isFragment(file)) continue;
+    yield (parent = served ? servedPosition(file, parent, served) : { ...parent, file, parent, virtualPath });
+  }
 }

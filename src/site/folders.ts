@@ -1,17 +1,22 @@
 // Finds the folders above a file that belong to its site when IIS cannot be asked. A parent that is missed shows up
 // as a clear error; a stranger that is trusted could choose the key. So in doubt it stops early.
 import { homedir } from "node:os";
-import { basename, dirname, join, resolve } from "node:path";
-import { namesIn, sameName, statIfAny } from "../files/paths.js";
+import { dirname, join, resolve } from "node:path";
+import { namesIn, statIfAny } from "../files/paths.js";
 import { isWindows } from "../windows/api.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Environment } from "./environment.js";
-import { locationOf } from "../load/layer.js";
-import { APPLICATION_LEVEL_SECTIONS } from "../load/stock-sections.js";
+import { isConfigName, isWebConfig } from "./file-names.js";
+import { locationOf } from "./location.js";
 
 const ROOT_MARKER = /^(?:global\.asax|bin|app_code|app_data|precompiledapp\.config|.+\.(?:cs|vb)proj)$/i;
 
-interface Folder {
+/** The children of `system.web` that may stand only in the root of an application. */
+export const APPLICATION_LEVEL_SECTIONS: readonly string[] = `anonymousIdentification authentication fullTrustAssemblies
+  healthMonitoring hostingEnvironment machineKey membership partialTrustVisibleAssemblies profile roleManager
+  securityPolicy sessionState siteMap trust urlMappings`.split(/\s+/);
+
+export interface Folder {
   readonly path: string;
   /** The names in it that end in `.config`. */
   readonly configs: readonly string[];
@@ -20,31 +25,20 @@ interface Folder {
   readonly isCheckoutRoot: boolean;
 }
 
-export function isWebConfig(path: string): boolean {
-  return sameName(basename(path), "web.config");
-}
-
-/** Whether it is a desktop program's or a library's file, which inherits from no `web.config`. */
-export function isProgramConfig(path: string): boolean {
-  return /^(?:app|.+\.exe|.+\.dll)\.config$/i.test(basename(path));
-}
-
-/** The names that .NET itself loads. */
-export function isMainConfigName(name: string): boolean {
-  return isWebConfig(name) || isProgramConfig(name);
-}
-
-export function readFolder(path: string): Folder {
-  const names = namesIn(path);
-  const configs = names.filter((name) => /\.config$/i.test(name));
-  const webConfig = configs.find(isWebConfig);
-  return {
-    path,
-    configs,
-    webConfig: webConfig && join(path, webConfig),
-    hasRootMarker: names.some((name) => ROOT_MARKER.test(name)),
-    isCheckoutRoot: names.includes(".git"),
-  };
+/** Read once a run, since thousands of sites may share a parent, or thousands of programs a folder. */
+export function readFolder(path: string, environment: Environment): Folder {
+  return environment.remember(`folder ${path}`, () => {
+    const names = namesIn(path);
+    const configs = names.filter(isConfigName);
+    const webConfig = configs.find(isWebConfig);
+    return {
+      path,
+      configs,
+      webConfig: webConfig && join(path, webConfig),
+      hasRootMarker: names.some((name) => ROOT_MARKER.test(name)),
+      isCheckoutRoot: names.includes(".git"),
+    };
+  });
 }
 
 export function declaresApplication({ document: { root } }: ConfigFile): boolean {
@@ -67,9 +61,16 @@ function isShared(folder: string): boolean {
 export function* foldersAbove(start: Folder, environment: Environment): Generator<Folder> {
   for (let folder = start; !folder.isCheckoutRoot;) {
     const path = dirname(resolve(folder.path));
-    // Remembered, since thousands of sites may share a parent.
-    const next = environment.remember(`folder ${path}`, () => (isShared(path) ? undefined : readFolder(path)));
-    if (!next) return;
-    yield (folder = next);
+    if (environment.remember(`shared ${path}`, () => isShared(path))) return;
+    yield (folder = readFolder(path, environment));
+  }
+}
+
+/** The folders whose files may point to `target`: its own, and those above it up to its application's root. */
+export function* foldersAround(target: string, environment: Environment): Generator<Folder> {
+  const own = readFolder(dirname(target), environment);
+  for (const folder of [own, ...foldersAbove(own, environment)]) {
+    yield folder;
+    if (folder.webConfig !== undefined && folder.hasRootMarker) return;
   }
 }

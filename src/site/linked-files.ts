@@ -4,6 +4,22 @@ import { ConfigSealError } from "../errors.js";
 import { findIgnoringCase, isInside, realTarget, splitPath, statIfAny } from "../files/paths.js";
 import type { XmlElement } from "../xml/element.js";
 
+const OUTSIDE = ["leaves the site's folder", "move the file to this folder or one below it, as .NET requires"] as const;
+
+/** Why the `configSource` of an element cannot be followed from any folder, and what to do about it. */
+export function pointerFault(stub: XmlElement): readonly [reason: string, hint: string] | undefined {
+  const written = stub.attribute("configSource") ?? "";
+  if (stub.attributes.length > 1 || stub.children.length > 0) {
+    return ["stands beside other attributes or elements, which .NET rejects", "move them into the file that it names"];
+  }
+  if (written === "" || written !== written.trim()) {
+    return ["is not a usable path", "give a relative path, with no spaces around it"];
+  }
+  return win32.isAbsolute(written) || written.includes(":") || splitPath(win32.normalize(written))[0] === ".."
+    ? OUTSIDE
+    : undefined;
+}
+
 /** `holder` is the path of the file that holds `stub`, the element with the attribute. */
 export function resolveConfigSource(holder: string | undefined, stub: XmlElement): string {
   const written = stub.attribute("configSource") ?? "";
@@ -12,20 +28,10 @@ export function resolveConfigSource(holder: string | undefined, stub: XmlElement
     hint: string,
     code: "CONFIG_SOURCE_INVALID" | "FILE_NOT_FOUND" = "CONFIG_SOURCE_INVALID",
   ): ConfigSealError => new ConfigSealError(code, `configSource "${written}" ${reason}`, { ...stub.place, hint });
-  const outside = (): ConfigSealError =>
-    fail("leaves the site's folder", "move the file to this folder or one below it, as .NET requires");
 
-  if (stub.attributes.length > 1 || stub.children.length > 0) {
-    throw fail(
-      "stands beside other attributes or elements, which .NET rejects",
-      "move them into the file that it names",
-    );
-  }
-  if (written === "" || written !== written.trim()) {
-    throw fail("is not a usable path", "give a relative path, with no spaces around it");
-  }
+  const fault = pointerFault(stub);
+  if (fault) throw fail(...fault);
   const parts = splitPath(win32.normalize(written));
-  if (win32.isAbsolute(written) || written.includes(":") || parts[0] === "..") throw outside();
   if (holder === undefined) {
     throw fail("cannot be followed from text that is not a file", "open the file by its path", "FILE_NOT_FOUND");
   }
@@ -35,7 +41,7 @@ export function resolveConfigSource(holder: string | undefined, stub: XmlElement
   if (path === undefined || !statIfAny(path)?.isFile()) {
     throw fail("names a file that does not exist", `restore ${join(folder, ...parts)}`, "FILE_NOT_FOUND");
   }
-  if (!isInside(realTarget(folder), realTarget(path))) throw outside();
+  if (!isInside(realTarget(folder), realTarget(path))) throw fail(...OUTSIDE);
   return path;
 }
 

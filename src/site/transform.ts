@@ -11,12 +11,16 @@ interface SplitSection {
   readonly outer: readonly string[];
 }
 
+export function xdtDeclarationOf(root: XmlElement): XmlAttribute | undefined {
+  return root.attributes.find(({ name, value }) => name.startsWith("xmlns:") && value === XDT_NAMESPACE);
+}
+
 export class Transform {
   private constructor(private readonly prefix: string) {}
 
   /** Undefined for an ordinary configuration, even one that declares the namespace without using it. */
   static of(root: XmlElement): Transform | undefined {
-    const declaration = root.attributes.find(({ name, value }) => name.startsWith("xmlns:") && value === XDT_NAMESPACE);
+    const declaration = xdtDeclarationOf(root);
     if (!declaration) return undefined;
     const transform = new Transform(`${declaration.name.slice("xmlns:".length)}:`);
     return [...root.walk()].some((element) => transform.verbOf(element) !== undefined) ? transform : undefined;
@@ -61,6 +65,14 @@ export class Transform {
     return hidden ? "elements inside it have xdt: attributes, which the build would not see" : undefined;
   }
 
+  /** The first element of a section that changes part of the base file's section, which has to be readable for that. */
+  partialChangeIn(section: XmlElement): XmlElement | undefined {
+    const isWhole = (element: XmlElement | undefined): boolean =>
+      element !== undefined &&
+      (/^(?:Replace|Remove|RemoveAll)$/.test(this.verbOf(element) ?? "") || isWhole(element.parent));
+    return isWhole(section) ? undefined : [...section.walk()].find((element) => this.verbOf(element) !== undefined);
+  }
+
   /** The xdt attributes of an element, as written. */
   outerAttributes(element: XmlElement): string[] {
     return this.attributesOf(element).map(({ start, end }) => element.startTag.slice(start, end));
@@ -95,9 +107,4 @@ export function joinSection(inner: XmlElement, outer: readonly string[]): string
     tag = [startTag.slice(0, attributesEnd), ...outer].join(" ") + startTag.slice(attributesEnd);
   }
   return tag + inner.xml.slice(inner.startTag.length);
-}
-
-/** `Web.config` for `Web.Release.config`. */
-export function baseNameOf(transformName: string): string | undefined {
-  return /^(?:web|app)(?=\..+\.config$)/i.exec(transformName)?.[0].concat(".config");
 }

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
-import { checkConfig } from "../../src/check/check.js";
 import { sampleKey } from "../../src/check/sample-key.js";
-import { generateKey, generateMachineKey, openConfig, parseConfig } from "../../src/index.js";
+import { generateKey, generateMachineKey } from "../../src/index.js";
 import { foreignSection } from "../support/foreign.js";
+import { findingsFor } from "../support/model.js";
 import {
   configuration,
   CONNECTIONS,
@@ -18,7 +18,7 @@ import {
 import { sandbox } from "../support/sandbox.js";
 
 function rulesFor(xml, options = {}, withKey = undefined) {
-  const findings = checkConfig(parseConfig(xml, { key: withKey }), options);
+  const findings = findingsFor(xml, { ...options, key: withKey });
   expect(JSON.stringify(findings)).not.toContain(SECRET);
   return findings.map(({ rule }) => rule);
 }
@@ -69,7 +69,7 @@ test.each([
     "EmailPassword",
   ].map((name) => [settings({ [name]: SECRET }), "app-setting-secret"]),
   [
-    `<applicationSettings><S><setting name="FtpPassword"><value>${SECRET}</value></setting></S></applicationSettings>`,
+    `<configSections><sectionGroup name="applicationSettings"><section name="S" type="X" /></sectionGroup></configSections><applicationSettings><S><setting name="FtpPassword"><value>${SECRET}</value></setting></S></applicationSettings>`,
     "app-setting-secret",
   ],
   [
@@ -139,7 +139,8 @@ test.each([
   [{ validationKey: `${MACHINE_KEY.validationKey}0` }, ["invalid-machine-key"]],
   [{ validationKey: "AB".repeat(19) }, ["invalid-machine-key"]],
   [{ decryptionKey: "GG".repeat(32) }, ["invalid-machine-key"]],
-  [{ decryption: "DES" }, ["invalid-machine-key", "legacy-algorithm"]],
+  [{ decryption: "DES" }, ["legacy-algorithm"]],
+  [{ decryption: "DES", compatibilityMode: "Framework45" }, ["invalid-machine-key", "legacy-algorithm"]],
   [{ validation: "MD5", compatibilityMode: "Framework45" }, ["invalid-machine-key", "legacy-algorithm"]],
   [{ validation: "alg:Custom", decryptionKey: `${MACHINE_KEY.decryptionKey},IsolateApps` }, []],
 ])("a machineKey is judged as .NET judges it, inside ciphertext too (%#)", (changes, rules) => {
@@ -171,7 +172,8 @@ test.each([
   ["an element inside a section", sealed(SITE).replace(/<connectionStrings[^]*<\/connectionStrings>/, "<uri>$&</uri>")],
   ["a broken provider", sealed(configuration(providers(), CONNECTIONS)).replace("keyContainerName", "container")],
 ])("a protected section with %s cannot be loaded", (_, xml) => {
-  expect(rulesFor(xml)).toEqual(["unloadable-section"]);
+  expect([...new Set(rulesFor(xml))]).toEqual(["unloadable-section"]);
+  expect(findingsFor(xml).map(({ severity }) => severity)).toContain("error");
 });
 
 test("the warnings need no key", () => {
@@ -193,7 +195,7 @@ test("--can-decrypt fails on a wrong key, and on padding that .NET would misread
   expect(rulesFor(twice, { canDecrypt: true }, otherKey)).toEqual(["unloadable-section"]);
 });
 
-test("linked files are checked, with their own lines", async () => {
+test("linked files are checked, with their own lines", () => {
   const box = sandbox({
     "web.config": configuration(
       settings({}, ' file="local.config"'),
@@ -203,7 +205,7 @@ test("linked files are checked, with their own lines", async () => {
     "local.config": settings({ A: "1", ApiKey: SECRET }),
     "db.config": CONNECTIONS,
   });
-  expect(checkConfig(await openConfig(box.dir), {}).map(({ file, line, rule }) => [file, line, rule])).toEqual([
+  expect(findingsFor(box.dir).map(({ file, line, rule }) => [file, line, rule])).toEqual([
     [box.path("web.config"), 6, "missing-config-source"],
     [box.path("local.config"), 3, "app-setting-secret"],
     [box.path("db.config"), 2, "connection-string-secret"],

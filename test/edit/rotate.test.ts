@@ -188,7 +188,7 @@ test("a PKCS#12 provider moves to another certificate", () => {
   const xml = configuration(
     providers(
       `thumbprint="${old.thumbprint}"`,
-      "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider",
+      "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider, PKCS12ProtectedConfigurationProvider",
     ),
     CONNECTIONS,
   );

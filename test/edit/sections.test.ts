@@ -87,11 +87,11 @@ test.each([
     SITE.replace("<configuration>", '<configuration xmlns="http://schemas.microsoft.com/.NetConfiguration/v2.0">'),
   ],
   ["connectionStrings", SITE.replace("<configuration>", `<configuration ${XDT}>`)],
-  ["appSettings", configuration(settings({ A: SECRET }, ' configBuilders="Env" lockItem="true"'))],
+  ["appSettings", configuration(settings({ A: SECRET }, ' lockItem="true"'))],
   ["appSettings", configuration(settings({ A: `${SECRET}\r\n\t&#x000A;&#x0000D;&#xA;` }))],
 ])("%s is hidden, and comes back (%#)", (path, xml) => {
   const sealed = encrypted(xml, path);
-  expect(sealed).not.toMatch(new RegExp(`${SECRET}|configBuilders|lockItem`));
+  expect(sealed).not.toMatch(new RegExp(`${SECRET}|lockItem`));
   expect(decrypted(sealed)).toBe(xml);
 });
 

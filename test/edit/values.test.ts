@@ -80,7 +80,7 @@ test("applicationSettings entries", () => {
   ]);
   expect(failure(() => section.set("List", "<broken")).code).toBe("VALUE_INVALID");
   section.set("New", "x\r\n<y>");
-  section.unset("text");
+  section.unset("Text");
   expect(section.entries()).toEqual([
     ["List", "<list/>"],
     ["New", "x\r\n<y>"],

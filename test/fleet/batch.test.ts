@@ -1,5 +1,6 @@
 import { existsSync, linkSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
+import { Configuration } from "../../src/api/configuration.js";
 import { Environment } from "../../src/site/environment.js";
 import { changeConfig } from "../../src/edit/open.js";
 import { withLock, WouldBlock } from "../../src/files/lock.js";
@@ -111,7 +112,7 @@ test.runIf(isPosix)("many symbolic links to one file change it once, and hard li
 });
 
 function decryptInBackground(path) {
-  const unprotect = (config) => config.section("connectionStrings").unprotect();
+  const unprotect = (config) => new Configuration(config).section("connectionStrings").unprotect();
   return changeConfig(path, new Environment({ key }), unprotect, { overlaps: true });
 }
 

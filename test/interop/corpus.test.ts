@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { attempt } from "../../src/errors.js";
 import { parseConfig } from "../../src/index.js";
 import { failure, key } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
@@ -18,7 +19,8 @@ const totals = { roundTrips: 0, refused: 0, compared: 0 };
 
 /** The reason that has to be given for a section that cannot be protected, worked out from its text. */
 function expectedRefusal(name, section) {
-  if (section.configSource) return /configSource/;
+  if (attempt(() => section.isProtected) instanceof Error) return /configSource/;
+  if (/^<[^>]* configBuilders=/.test(section.isProtected ? "" : section.getXml())) return /configBuilders/;
   if (name.includes("-xdt")) return /transform|not declared/;
   if (section.path === "system.webServer") return /IIS reads it/;
   if (section.path === "configProtectedData") return /in order to decrypt/;
@@ -119,5 +121,7 @@ test("check finds what is there and nothing else", () => {
       "legacy-algorithm",
       "legacy-algorithm",
     ].map((rule) => `dnn7-release.config:120 ${rule}`),
+    // A group cannot have a configSource. The judge rejects that file too.
+    "elmah-sample-web.config:17 unloadable-section",
   ]);
 });

@@ -4,7 +4,7 @@ import { generateKey, generateMachineKey, readKey } from "../../src/index.js";
 import { selfSignedCertificate } from "../../src/keys/certificate.js";
 import { readBlob, writePrivateBlob } from "../../src/keys/key-blob.js";
 import { writePfx } from "../../src/keys/pfx.js";
-import { isWeakDesKey } from "../../src/edit/new-machine-key.js";
+import { isWeakKey } from "../../src/load/machine-key.js";
 import { failure, key, otherKey } from "../support/samples.js";
 
 const xml = key.export({ private: true });
@@ -115,7 +115,8 @@ test.each([
   ["HMACSHA512", 128, "3DES", 24],
   ["SHA1", 64, "DES", 8],
   ["MD5", 64, "AES", 32],
-  ["3DES", 64, "AES", 32],
+  ["3DES", 64, "AES", 24],
+  ["AES", 64, "DES", 24],
   ["AES", 64, "AES", 32],
 ])("a machineKey for %s has %i bytes, and for %s %i", (validation, validationBytes, decryption, decryptionBytes) => {
   const hex = (bytes) => expect.stringMatching(new RegExp(`^[0-9A-F]{${2 * bytes}}$`));
@@ -137,5 +138,11 @@ test("weak DES keys are recognised", () => {
     "0123456789ABCDEF0123456789ABCDEF1122334455667788",
     "0123456789ABCDEF",
   ];
-  expect(keys.map((hex) => isWeakDesKey(Buffer.from(hex, "hex")))).toEqual([true, true, true, true, false]);
+  expect(keys.map((hex) => isWeakKey(hex.length > 16 ? "3DES" : "DES", Buffer.from(hex, "hex")))).toEqual([
+    true,
+    true,
+    true,
+    true,
+    false,
+  ]);
 });

@@ -114,14 +114,12 @@ test.each([
   ['<connectionStrings lockItem="true" />', true],
   ['<location path="other" allowOverride="false"><connectionStrings /></location>', false],
 ])("a parent's %s locks the section: %s", async (lock, locked) => {
-  const box = sandbox({ "site/web.config": configuration(lock), "site/sub/web.config": SITE });
-  const section = (await openConfig(box.path("site/sub"), { key })).section("connectionStrings");
+  const box = sandbox({ "site/web.config": configuration(lock), "site/sub/web.config": configuration() });
+  const { connectionStrings } = await openConfig(box.path("site/sub"));
+  const set = () => connectionStrings.set("Main", SECRET);
   if (locked)
-    expect(failure(() => section.protect())).toMatchObject({
-      code: "SECTION_LOCKED",
-      reason: expect.stringMatching(/site.web.config:3/),
-    });
-  else expect(section.protect()).toBe(true);
+    expect(failure(set)).toMatchObject({ code: "SECTION_LOCKED", file: box.path("site/web.config"), line: 3 });
+  else expect(set()).toBe(true);
 });
 
 test("a transform uses its base file's providers, or has the build insert its own", async () => {

@@ -1,4 +1,5 @@
 import { Option, type Command } from "commander";
+import { distinct } from "../../check/check.js";
 import { readDisclosedKeys } from "../../check/machine-key.js";
 import type { Finding } from "../../check/rules.js";
 import { toSarif } from "../../check/sarif.js";
@@ -42,10 +43,7 @@ export function define(program: Command): void {
       const key = portable(canDecrypt ? await suppliedKey(options.key) : undefined);
       const results = await runTask({ job, key }, findTargets(paths, { ...options, transforms: true }), options);
       // A linked file may be reached through several configurations.
-      const all = results.flatMap((result) => result.findings ?? []);
-      const findings = [
-        ...new Map(all.map((one) => [JSON.stringify([one.file, one.line, one.rule, one.message]), one])).values(),
-      ];
+      const findings = distinct(results.flatMap((result) => result.findings ?? []));
       const failures = results.flatMap(({ failure }) => (failure ? [withPlace(failure, failure.reason)] : []));
       const errors = findings.filter(({ severity }) => severity === "error").length;
 

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import type { Config } from "../../edit/config.js";
-import { Draft } from "../../edit/decrypted-view.js";
+import { DecryptedView } from "../../edit/decrypted-view.js";
 import { attempt, ConfigSealError } from "../../errors.js";
-import { changed } from "../../edit/outcome.js";
-import { failureOf } from "../../fleet/runner.js";
-import { protectedSections } from "../../edit/select-sections.js";
+import { saveConfig } from "../../edit/open.js";
+import type { Outcome } from "../../edit/outcome.js";
+import { failureOf } from "../../fleet/failure.js";
 import { decodeXml } from "../../xml/encoding.js";
 import { Scratchpad } from "../editor.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
@@ -18,7 +18,7 @@ import { openForReading, refuseStdin } from "../single-file.js";
 const UNATTENDED_ROUNDS = 10;
 
 /** Goes back to the editor after each mistake, until the draft is usable or the user leaves it as it is. */
-async function editUntilValid(pad: Scratchpad, draft: Draft): Promise<ReturnType<Draft["finish"]>> {
+async function editUntilValid(pad: Scratchpad, draft: DecryptedView): Promise<Outcome[]> {
   let rejected: Buffer | undefined;
   for (let round = 1; ; round++) {
     await pad.edit();
@@ -33,18 +33,16 @@ async function editUntilValid(pad: Scratchpad, draft: Draft): Promise<ReturnType
   }
 }
 
-async function edit(original: Config): Promise<void> {
-  const { name = "", encoding } = original.file;
-  const draft = new Draft(original, protectedSections(original));
-  const view = encoding.encode(draft.view);
+async function edit(config: Config): Promise<void> {
+  const { name = "", encoding } = config.file;
+  const draft = new DecryptedView(config);
+  const view = encoding.encode(draft.text);
   const pad = new Scratchpad(basename(name), view);
   try {
-    const { config, resealed } = await editUntilValid(pad, draft);
-    const isChanged = config.files().some((file) => file.isChanged);
-    await config.save();
-    for (const section of resealed) {
-      status(describeOutcome(changed(section, "encrypted", section.content().protection)));
-    }
+    const outcomes = await editUntilValid(pad, draft);
+    const isChanged = config.files.inUse().some((file) => file.isChanged);
+    await saveConfig(config);
+    for (const outcome of outcomes) status(describeOutcome(outcome));
     status(`${name}: ${isChanged ? "saved" : "no changes"}`);
   } catch (error) {
     const current = attempt(() => pad.read());

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { getValue } from "../../edit/values.js";
 import { ConfigSealError } from "../../errors.js";
 import { addCommand, type SharedOptions } from "../options.js";
 import { printJson, printLines } from "../output.js";
@@ -14,7 +15,7 @@ export function define(program: Command): void {
   withEntryArguments(command).action(
     async (path: string, sectionPath: string, given: string, options: SharedOptions) => {
       const [section, name] = entryAt(await openForReading(path, options), sectionPath, given, options);
-      const value = section.get(name);
+      const value = getValue(section, name);
       if (value === undefined) {
         throw new ConfigSealError("VALUE_NOT_FOUND", `${section.label} has no "${name}"`, {
           ...section.place,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { withPlace } from "../../errors.js";
+import { placeName } from "../../errors.js";
 import type { Listing } from "../../fleet/listing.js";
 import { addCommand, PATHS, type SharedOptions } from "../options.js";
 import { printJson, printLines, table } from "../output.js";
@@ -12,12 +12,7 @@ function rowOf(listing: Listing): string[] {
   const details = [provider, container && `container ${container}`, cipher, keyTransport, problem]
     .filter(Boolean)
     .join(", ");
-  return [
-    withPlace(listing, "").slice(0, -2),
-    location ? `${section} (location ${location})` : section,
-    state,
-    details,
-  ];
+  return [placeName(listing), location ? `${section} (location ${location})` : section, state, details];
 }
 
 export function define(program: Command): void {

@@ -72,7 +72,9 @@ async function compare(paths: string[], options: Options): Promise<void> {
   if (modes.size > 1) {
     warn("the files differ in compatibilityMode, which can keep them from sharing sign-ins even with one key");
   }
-  const same = groups.length === 1 && groups[0]?.fingerprint !== null;
+  const faults = results.flatMap((result) => result.faults ?? []);
+  faults.forEach(warn);
+  const same = faults.length === 0 && groups.length === 1 && groups[0]?.fingerprint !== null;
   if (options.json) printJson({ same, groups });
   else {
     for (const { fingerprint, files } of groups) {

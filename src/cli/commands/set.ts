@@ -1,10 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import type { Command } from "commander";
-import { MACHINE_KEY } from "../../load/stock-sections.js";
 import { ConfigSealError } from "../../errors.js";
 import { readStdin } from "../../files/read.js";
 import { CONFIG_LIMIT } from "../../limits.js";
-import { machineKeyOf, refuseInvalidKey } from "../../edit/apply-machine-key.js";
+import { changeValue } from "../../edit/values.js";
 import { decodeText } from "../../xml/encoding.js";
 import { addCommand, type SharedOptions } from "../options.js";
 import { isTerminal } from "../output.js";
@@ -50,8 +49,7 @@ export function define(program: Command): void {
         const value = argument ?? (await readValue(given));
         await changeEntry(path, options, (config) => {
           const [section, name] = entryAt(config, sectionPath, given, options);
-          if (!section.set(name, value)) return [section, `${name} is unchanged`];
-          if (section.path === MACHINE_KEY) refuseInvalidKey(section, machineKeyOf(section), name);
+          if (!changeValue(section, name, value)) return [section, `${name} is unchanged`];
           return [section, `set ${name}`];
         });
       },

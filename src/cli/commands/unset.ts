@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { changeValue } from "../../edit/values.js";
 import { addCommand, type SharedOptions } from "../options.js";
 import { changeEntry, entryAt, refuseStdin, withEntryArguments } from "../single-file.js";
 
@@ -14,7 +15,7 @@ export function define(program: Command): void {
       refuseStdin(path);
       await changeEntry(path, options, (config) => {
         const [section, name] = entryAt(config, sectionPath, given, options);
-        return [section, section.unset(name) ? `removed ${name}` : `there is no ${name}`];
+        return [section, changeValue(section, name, undefined) ? `removed ${name}` : `there is no ${name}`];
       });
     },
   );

@@ -1,5 +1,7 @@
 import { Option, type Command } from "commander";
 import type { Config } from "../../edit/config.js";
+import { ConfigSection } from "../../edit/section.js";
+import { allValues } from "../../edit/values.js";
 import { ConfigSealError, shellQuote } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
@@ -9,7 +11,7 @@ import { variablesOf } from "../variables.js";
 
 /** Both kinds of name as `appsettings.json` has them: settings at the top, connection strings in their own object. */
 function toJson(config: Config, { location }: SharedOptions): object {
-  const settings = config.section("appSettings", { location }).entries();
+  const settings = allValues(new ConfigSection(config, "appSettings", location));
   if (settings.some(([name]) => sameName(name, "ConnectionStrings"))) {
     throw new ConfigSealError(
       "VALUE_INVALID",
@@ -22,7 +24,7 @@ function toJson(config: Config, { location }: SharedOptions): object {
   }
   return {
     ...Object.fromEntries(settings),
-    ConnectionStrings: Object.fromEntries(config.section("connectionStrings", { location }).entries()),
+    ConnectionStrings: Object.fromEntries(allValues(new ConfigSection(config, "connectionStrings", location))),
   };
 }
 

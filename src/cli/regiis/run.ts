@@ -3,7 +3,8 @@
 import { existsSync } from "node:fs";
 import { sep } from "node:path";
 import type { Job } from "../../fleet/jobs.js";
-import { failureOf, portable, Runner, type Failure } from "../../fleet/runner.js";
+import { failureOf, type Failure } from "../../fleet/failure.js";
+import { portable, Runner } from "../../fleet/runner.js";
 import { DEFAULT_CONTAINER, Store } from "../../keys/store.js";
 import { exportKey } from "../key-export.js";
 import { importKey } from "../key-import.js";

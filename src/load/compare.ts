@@ -1,0 +1,172 @@
+// What a change does to the way in which .NET loads a site.
+import { ConfigSealError } from "../errors.js";
+import { fileProblems } from "./file-rules.js";
+import { placementProblems } from "./placement.js";
+import { keyOf } from "./plaintexts.js";
+import { invalid, problemFrom, type Problem } from "./problem.js";
+import type { Viewpoint } from "./reach.js";
+import { contentOfReading, plaintextProblems, readInputs, type Reading } from "./reading.js";
+import { loadSection, valuesIn, type LoadedSection } from "./section.js";
+import type { Snapshot } from "./snapshot.js";
+import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
+import type { View } from "./view.js";
+
+export interface Change {
+  readonly before: Snapshot;
+  readonly after: Snapshot;
+  /** The sections that were edited, or undefined if the file was rewritten as a whole. */
+  readonly sections: ReadonlySet<string> | undefined;
+  /** For each section whose values were meant to change: whether a name is among them. */
+  readonly asked: ReadonlyMap<string, (name: string) => boolean>;
+}
+
+export interface Consequence {
+  readonly section: string;
+  readonly problem: Problem;
+  /** `old` was there before, and `unchecked` is an input that could not be read, and so may or may not mind. */
+  readonly kind: "new" | "old" | "unchecked";
+  /** Whether the section did not load before either. */
+  readonly wasBroken: boolean;
+}
+
+export interface Comparison {
+  readonly consequences: Consequence[];
+  /** Whether every section gets the same content as before, so that no file further down can be affected. */
+  isSame: boolean;
+}
+
+/** Splits `after` into those that `before` has too, and the rest. */
+function sift(before: readonly Problem[], after: readonly Problem[]): { old: Problem[]; added: Problem[] } {
+  const identityOf = ({ identity, reason, place }: Problem): string => `${place.file ?? ""}\0${identity ?? reason}`;
+  const counts = new Map<string, number>();
+  for (const identity of before.map(identityOf)) counts.set(identity, (counts.get(identity) ?? 0) + 1);
+  const sifted = { old: [] as Problem[], added: [] as Problem[] };
+  for (const problem of after) {
+    const left = counts.get(identityOf(problem)) ?? 0;
+    counts.set(identityOf(problem), left - 1);
+    sifted[left > 0 ? "old" : "added"].push(problem);
+  }
+  return sifted;
+}
+
+/** Whether the section's handler would be given the same. Ciphertext is opened only if it or its key has changed. */
+function readsTheSame(views: readonly [View, View], a: Reading, b: Reading | undefined): boolean {
+  if (!b || a.depth !== b.depth) return false;
+  if (a.holder instanceof ConfigSealError || b.holder instanceof ConfigSealError) {
+    return a.occurrence.element === b.occurrence.element;
+  }
+  const isSameText = a.holder.element === b.holder.element || a.holder.element.xml === b.holder.element.xml;
+  if (isSameText && (a.sealed && keyOf(a.sealed)) === (b.sealed && keyOf(b.sealed))) return true;
+  const [first, second] = [contentOfReading(views[0], a), contentOfReading(views[1], b)];
+  if (first instanceof ConfigSealError || second instanceof ConfigSealError) return false;
+  const isSound =
+    first.protection?.algorithms?.transport === a.encrypted?.transport && plaintextProblems(first.element).length === 0;
+  return isSound && first.element.xml === second.element.xml;
+}
+
+function alteredValues(change: Change, section: string, before: LoadedSection, after: LoadedSection): Problem[] {
+  const at = (after.parts.at(-1) ?? before.parts.at(-1))?.element;
+  if (!at || !change.sections || before.unread.length + after.unread.length > 0) return [];
+  const [old, now] = [valuesIn(before), valuesIn(after)];
+  // Line ends are no value in a setting that has nothing else, nor between the elements of one that is XML.
+  const read = (values: Map<string, string>, name: string): string | undefined =>
+    after.list?.shape.entry === "setting"
+      ? values.get(name)?.replace(/(?<=^|>)[ \t\r\n]+(?=<(?!!\[)|$)/g, (gap) => gap.replace(/\r\n?/g, "\n"))
+      : values.get(name);
+  const altered = [...new Set([...old.keys(), ...now.keys()])].find(
+    (name) => read(old, name) !== read(now, name) && !change.asked.get(section)?.(name),
+  );
+  if (altered === undefined) return [];
+  const hint = "if it has line breaks in CDATA, write it as plain text first";
+  return [invalid(at, `.NET would read another value for "${altered}"`, hint, { code: "VALUE_INVALID" })];
+}
+
+/** The inputs that cannot be opened now. That is new if everything could be opened before. */
+function closedInputs(before: LoadedSection, after: LoadedSection): { problem: Problem; isNew: boolean }[] {
+  const wasClosed = ({ layer, depth }: Reading): boolean =>
+    before.unread.some(({ reading }) => reading.layer.position === layer.position && reading.depth === depth);
+  return after.unread.flatMap(({ reading, error }) =>
+    error && reading.sealed
+      ? [{ problem: problemFrom(error, reading.sealed.element.place), isNew: !wasClosed(reading) }]
+      : [],
+  );
+}
+
+function compareSection(change: Change, views: readonly [View, View], section: string, into: Comparison): void {
+  const [before, after] = views;
+  const [old, now] = [readInputs(before, section), readInputs(after, section)];
+  const outside = (view: View, readings: readonly Reading[]): Problem[] => [
+    ...placementProblems(view, section),
+    ...readings.flatMap(({ problems }) => problems),
+  ];
+  const known = outside(before, old);
+  const outer = sift(known, outside(after, now));
+  const record = (kind: Consequence["kind"], problems: readonly Problem[]): void => {
+    for (const problem of problems) into.consequences.push({ section, problem, kind, wasBroken: known.length > 0 });
+  };
+
+  // A file= target is not part of a reading, and the mode of a machineKey is not part of its section.
+  const hasOtherInputs =
+    (section === MACHINE_KEY && (change.sections?.has(HTTP_RUNTIME) ?? true)) || change.asked.has(section);
+  const isSame =
+    !hasOtherInputs &&
+    old.length === now.length &&
+    old.every((reading, index) => readsTheSame(views, reading, now[index]));
+  // A <location> is read with the providers of the folder that it names.
+  const isRelocated = now.some(
+    ({ occurrence, sealed }, index) => occurrence.location !== "" && sealed?.element !== old[index]?.sealed?.element,
+  );
+  if (!isSame || isRelocated) into.isSame = false;
+  if (isSame) {
+    record("new", outer.added);
+  } else {
+    const [first, second] = [
+      loadSection(before, section, { readings: old }),
+      loadSection(after, section, { readings: now }),
+    ];
+    const closed = closedInputs(first, second);
+    known.push(...first.problems);
+    record("new", [...outer.added, ...sift(first.problems, second.problems).added]);
+    record("new", [
+      ...closed.filter(({ isNew }) => isNew).map(({ problem }) => problem),
+      ...alteredValues(change, section, first, second),
+    ]);
+    record(
+      "unchecked",
+      closed.filter(({ isNew }) => !isNew).map(({ problem }) => problem),
+    );
+  }
+  if (change.sections?.has(section)) record("old", outer.old);
+}
+
+/** The sections that a change can affect: those edited, and those that depend on them. */
+function sectionsAffected({ sections }: Change, views: readonly View[]): Set<string> {
+  if (sections && !sections.has(PROVIDERS_SECTION) && !sections.has(BUILDERS_SECTION)) {
+    return new Set([...sections, ...(sections.has(HTTP_RUNTIME) ? [MACHINE_KEY] : [])]);
+  }
+  const occurrences = views.flatMap(({ layer }) => layer.chain).flatMap((layer) => layer.occurrences);
+  return new Set([...(sections ?? []), ...occurrences.map(({ path }) => path)]);
+}
+
+export function compareAt(change: Change, viewpoints: Iterable<Viewpoint>): Comparison {
+  const comparison: Comparison = { consequences: [], isSame: true };
+  let last: { position: Viewpoint["position"]; sections: Set<string> } | undefined;
+  for (const { position, path, applicationDepth } of viewpoints) {
+    const viewIn = (snapshot: Snapshot): View => ({
+      snapshot,
+      layer: snapshot.layerOf(position),
+      path,
+      applicationDepth,
+    });
+    const views = [viewIn(change.before), viewIn(change.after)] as const;
+    if (last?.position !== position) {
+      last = { position, sections: sectionsAffected(change, views) };
+      const added = change.sections ? [] : sift(fileProblems(views[0].layer), fileProblems(views[1].layer)).added;
+      for (const problem of added) {
+        comparison.consequences.push({ section: "", problem, kind: "new", wasBroken: false });
+      }
+    }
+    for (const section of last.sections) compareSection(change, views, section, comparison);
+  }
+  return comparison;
+}

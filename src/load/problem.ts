@@ -1,0 +1,37 @@
+import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
+
+/**
+ * Why a problem may not be one. `stock`: it rests on what a stock `machine.config` holds, and the real one was not
+ * seen. `unseen`: a file or IIS's map that was not seen may put it right. `builder`: a configuration builder may.
+ */
+export type Doubt = "stock" | "unseen" | "builder";
+
+/** Something that .NET would reject. */
+export interface Problem {
+  readonly code: ErrorCode;
+  readonly reason: string;
+  readonly hint: string | undefined;
+  readonly place: Place;
+  /** Where the lock or the earlier entry is that it runs into. */
+  readonly cause?: Place | undefined;
+  readonly doubt?: Doubt | undefined;
+  /** Tells it from others when lines have moved. By default its reason does. It may hold a value, so it is never shown. */
+  readonly identity?: string | undefined;
+  /** Whether there is no telling which value was meant. */
+  readonly isAmbiguous?: boolean | undefined;
+  /** Whether a linked file does not even hold the section. */
+  readonly isInLinkedRoot?: boolean;
+}
+
+export function invalid(at: { readonly place: Place }, reason: string, hint: string, more?: Partial<Problem>): Problem {
+  return { code: "CONFIG_INVALID", reason, hint, place: at.place, ...more };
+}
+
+/** `fallback` is the place of an error that names none. */
+export function problemFrom({ code, reason, hint, file, line }: ConfigSealError, fallback: Place): Problem {
+  return { code, reason, hint, place: file === undefined && line === undefined ? fallback : { file, line } };
+}
+
+export function errorFrom({ code, reason, hint, place, cause }: Problem): ConfigSealError {
+  return new ConfigSealError(code, reason, { ...(cause ?? place), hint });
+}

@@ -1,0 +1,171 @@
+// What .NET makes of one section in one view: its inputs merged, and whatever it would reject in them.
+import { attempt, ConfigSealError } from "../errors.js";
+import { once } from "../lazy.js";
+import type { ConfigFile } from "../site/config-file.js";
+import { seesMachineConfig } from "../site/position.js";
+import type { XmlElement } from "../xml/element.js";
+import { parseFragment } from "../xml/parse.js";
+import { collectAttributes, LockTree } from "./attributes.js";
+import { among, unknownAttributes } from "./element-rules.js";
+import { EntryList } from "./entries.js";
+import { mergedFileOf } from "./holder.js";
+import { lockViolations } from "./locks.js";
+import { machineKeyProblems } from "./machine-key.js";
+import { invalid, problemFrom, type Problem } from "./problem.js";
+import { providersAt } from "./provider-table.js";
+import { contentOfReading, plaintextProblems, readInputs, type Reading } from "./reading.js";
+import { isIgnored } from "./schema.js";
+import { shapeOf, valueOf, type Shape } from "./shapes.js";
+import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
+import type { View } from "./view.js";
+
+/** The machine.config of every server declares it. */
+export const STOCK_CONNECTION_STRING = "LocalSqlServer";
+const stockConnection = once(() =>
+  parseFragment(
+    `<add name="${STOCK_CONNECTION_STRING}" providerName="System.Data.SqlClient" connectionString="data source=.\\SQLEXPRESS;Integrated Security=SSPI;AttachDBFilename=|DataDirectory|aspnetdb.mdf;User Instance=true" />`,
+  ),
+);
+
+/** An element whose values .NET merges into the section. */
+export interface Part {
+  readonly element: XmlElement;
+  readonly reading: Reading;
+  /** Set for the target of a `file` attribute. */
+  readonly mergedFile?: ConfigFile | undefined;
+}
+
+export interface LoadedSection {
+  /** Those after the last input that could not be read, which might have undone anything before it. */
+  readonly parts: readonly Part[];
+  readonly unread: readonly { readonly reading: Reading; readonly error: ConfigSealError | undefined }[];
+  /** Undefined for a section whose values are its attributes. */
+  readonly list: EntryList<Part | undefined> | undefined;
+  /** Those of the content. The readings have their own. */
+  readonly problems: readonly Problem[];
+}
+
+interface LoadOptions {
+  readonly readings?: readonly Reading[];
+  /** False leaves protected inputs closed. */
+  readonly decrypts?: boolean;
+}
+
+function fileTargetOf(view: View, { element, reading }: Part): Part | ConfigSealError | undefined {
+  const { holder, layer, occurrence } = reading;
+  if (holder instanceof ConfigSealError) return undefined;
+  const target = attempt(() => mergedFileOf(view.snapshot, layer, occurrence.path, { file: holder.file, element }));
+  if (!target || target instanceof ConfigSealError) return target;
+  if (target.element.name === element.name && target.element.attributes.length === 0) {
+    return { element: target.element, reading, mergedFile: target.file };
+  }
+  return new ConfigSealError(
+    "CONFIG_INVALID",
+    `the root of a file= target must be <${element.name}> without attributes`,
+    {
+      ...target.element.place,
+      hint: ".NET cannot load it either; to protect such a file, use configSource",
+    },
+  );
+}
+
+function mislabelled({ encrypted, sealed }: Reading, transport: string | undefined): Problem[] {
+  if (!encrypted || !sealed || transport === undefined || transport === encrypted.transport) return [];
+  const hint = "rewrite it with: configseal rotate PATH --cipher aes256";
+  return [invalid(sealed.element, "it has OAEP padding under the rsa-1_5 label", hint, { code: "SECTION_MALFORMED" })];
+}
+
+export function mergeEntries(shape: Shape, parts: readonly Part[], assumed?: XmlElement): EntryList<Part | undefined> {
+  const list = new EntryList<Part | undefined>(shape);
+  if (assumed) list.assume(assumed, undefined);
+  const isKnown = shape.isLegacy
+    ? (name: string): boolean => shape.listAttributes.includes(name)
+    : among(shape.listAttributes);
+  for (const part of parts) {
+    const { element, mergedFile, reading } = part;
+    const before = list.problems.length;
+    if (!mergedFile) {
+      list.report(lockViolations(list.locks, element));
+      list.report(unknownAttributes(element, (name) => isKnown(name) || name === BUILDERS_SECTION));
+    }
+    list.apply(element, part, !mergedFile);
+    // A transform's entries are instructions, and a builder may rewrite what it is given.
+    if (reading.layer.transform) list.problems.length = before;
+    else if (element.attribute(BUILDERS_SECTION) !== undefined) {
+      list.problems.push(...list.problems.splice(before).map((problem): Problem => ({ ...problem, doubt: "builder" })));
+    }
+  }
+  return list;
+}
+
+/** The value of an attribute of the section's own element. */
+export function attributeOf({ parts }: Pick<LoadedSection, "parts">, name: string): string | undefined {
+  return parts.map(({ element }) => element.attribute(name)).findLast((value) => value !== undefined);
+}
+
+/** The `targetFramework` of the application in a view, which decides the default mode of its machineKey. */
+export function targetFrameworkAt(view: View, decrypts = true): string | undefined {
+  const readings = readInputs(view, HTTP_RUNTIME).filter(({ depth }) => depth <= view.applicationDepth);
+  return attributeOf(loadSection(view, HTTP_RUNTIME, { readings, decrypts }), "targetFramework");
+}
+
+function attributeProblems(view: View, path: string, parts: readonly Part[], decrypts: boolean): Problem[] {
+  if (path === PROVIDERS_SECTION) return providersAt(view).problems;
+  if (isIgnored(view.layer.schema.get(path))) return [];
+  const loaded = parts.filter(({ reading }) => !reading.layer.transform).map(({ element }) => element);
+  const locks = new LockTree();
+  const problems = loaded.some(({ xml }) => xml.includes("lock"))
+    ? loaded.flatMap((element) => locks.apply(element))
+    : [];
+  if (path !== MACHINE_KEY || parts.length === 0) return problems;
+  const elements = parts.map(({ element }) => element);
+  return [...problems, ...machineKeyProblems(elements, loaded, targetFrameworkAt(view, decrypts))];
+}
+
+export function loadSection(view: View, path: string, options: LoadOptions = {}): LoadedSection {
+  const { readings = readInputs(view, path), decrypts = true } = options;
+  const parts: Part[] = [];
+  const unread: LoadedSection["unread"][number][] = [];
+  const problems: Problem[] = [];
+  const shape = shapeOf(view.layer.schema, path);
+  let assumed = path === "connectionStrings" && !seesMachineConfig(view.layer.position) ? stockConnection() : undefined;
+  const merge = (): EntryList<Part | undefined> | undefined => {
+    const list = shape && mergeEntries(shape, parts, assumed);
+    for (const problem of list?.problems ?? attributeProblems(view, path, parts, decrypts)) problems.push(problem);
+    return list;
+  };
+
+  for (const reading of readings) {
+    const content = reading.sealed && !decrypts ? undefined : contentOfReading(view, reading);
+    if (!content || content instanceof ConfigSealError) {
+      unread.push({ reading, error: content });
+      merge();
+      parts.length = 0;
+      assumed = undefined;
+      continue;
+    }
+    const { element, protection } = content;
+    if (protection) {
+      problems.push(...plaintextProblems(element), ...mislabelled(reading, protection.algorithms?.transport));
+    }
+    const part = { element, reading };
+    const target = fileTargetOf(view, part);
+    parts.push(part);
+    if (target instanceof ConfigSealError) {
+      problems.push({ ...problemFrom(target, element.place), isAmbiguous: true, isInLinkedRoot: true });
+    } else if (target) parts.push(target);
+  }
+  return { list: merge(), parts, unread, problems };
+}
+
+/** Every value by its name. */
+export function valuesIn({ list, parts }: LoadedSection): Map<string, string> {
+  const values = new Map<string, string>();
+  if (!list) for (const { element } of parts) collectAttributes(element, "", values);
+  else {
+    for (const { name, element, isAssumed } of list.entries.values()) {
+      if (!isAssumed) values.set(name, valueOf(list.shape, element));
+    }
+  }
+  return values;
+}

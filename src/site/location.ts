@@ -1,0 +1,18 @@
+// The path of a <location> element.
+import { foldCase, splitPath } from "../files/paths.js";
+import type { XmlElement } from "../xml/element.js";
+
+/** Equal for locations that Windows takes to be the same. */
+export function locationKey(location: string): string {
+  return location === "" ? "" : foldCase(splitPath(location).join("/"));
+}
+
+/** As written, or `""` for the file's own level. */
+export function locationOf(locationElement: XmlElement): string {
+  const path = locationElement.attribute("path") ?? "";
+  return locationKey(path) === "" ? "" : path;
+}
+
+export function isValidLocation(path: string): boolean {
+  return path === "." || !/^[\s./]|[\s./]$|[\\?:*"<>|]/.test(path);
+}

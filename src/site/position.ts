@@ -1,0 +1,49 @@
+import { applicationOf, type SitePath } from "./application-host.js";
+import type { ConfigFile } from "./config-file.js";
+import type { Role } from "./file-names.js";
+
+/** For a file whose root is a section: the section that points to it. That one is in the parent. */
+export interface Owner {
+  readonly path: string;
+  readonly location: string;
+  readonly attribute: "configSource" | "file";
+}
+
+/** Where a file stands in .NET's hierarchy. */
+export interface Position {
+  readonly file: ConfigFile;
+  readonly role: Role;
+  readonly parent: Position | undefined;
+  /** The site's name, then folders. Empty for the machine's own files. */
+  readonly virtualPath: readonly string[];
+  /** How many parts of `virtualPath` name the application. */
+  readonly applicationDepth: number;
+  /** Set where the hierarchy is IIS's own, and not inferred from the disk. */
+  readonly served?: SitePath | undefined;
+  readonly owner?: Owner | undefined;
+}
+
+/** Whether the file's root is one section, as in the target of a `configSource`. */
+export function isFragment(file: ConfigFile): boolean {
+  return file.document.root.name !== "configuration";
+}
+
+/** How many parts of `virtualPath`, which is at or below `position`, name its application. */
+export function applicationDepthAt({ served, applicationDepth }: Position, virtualPath: readonly string[]): number {
+  if (served) return 1 + applicationOf({ site: served.site, path: virtualPath.slice(1) }).length;
+  return Math.max(applicationDepth, Math.min(virtualPath.length, 1));
+}
+
+export function seesMachineConfig(position: Position): boolean {
+  return position.parent ? seesMachineConfig(position.parent) : position.role === "machine";
+}
+
+/** Whether no file above can have gone unseen. */
+export function seesAllAbove(position: Position): boolean {
+  const isInferred = !position.served && ["web", "other", "user"].includes(position.role);
+  return !isInferred && seesMachineConfig(position);
+}
+
+export function isBelowApplication({ virtualPath, applicationDepth }: Position): boolean {
+  return virtualPath.length > applicationDepth;
+}

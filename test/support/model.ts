@@ -1,0 +1,14 @@
+import { checkConfig } from "../../src/check/check.js";
+import { configFrom, loadConfig } from "../../src/edit/open.js";
+import { ConfigFile } from "../../src/site/config-file.js";
+import { Environment } from "../../src/site/environment.js";
+
+/** The findings for a path, or for the content of a file. */
+export function findingsFor(source, { canDecrypt = false, disclosed = undefined, ...options } = {}) {
+  const environment = new Environment(options);
+  const config =
+    typeof source !== "string" || source.includes("<")
+      ? configFrom(ConfigFile.from(source), environment)
+      : loadConfig(source, environment);
+  return checkConfig(config.viewAt(""), environment, { canDecrypt, disclosed });
+}
