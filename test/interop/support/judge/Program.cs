@@ -1,0 +1,46 @@
+// Lets Microsoft's code load a site or apply a transform. One JSON request a line comes in, and one answer a line goes out.
+using System.Configuration;
+using System.Text;
+using System.Text.Json;
+using Microsoft.Web.XmlTransform;
+
+Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+Console.InputEncoding = new UTF8Encoding(false);
+var json = new JsonSerializerOptions(JsonSerializerDefaults.Web);
+while (Console.ReadLine() is { } line)
+{
+    var request = JsonSerializer.Deserialize<Request>(line, json);
+    object answer = request.Transform is null ? request.Paths.ToDictionary(path => path, path => Load(request, path)) : Transform(request);
+    Console.WriteLine(JsonSerializer.Serialize(answer, json));
+}
+
+// A new hierarchy for each path, as each application has its own and no answer may depend on an earlier one.
+static Dictionary<string, Verdict> Load(Request request, string path)
+{
+    var record = new WebHost(request, path).Open();
+    return request.Sections.ToDictionary(name => name, name =>
+    {
+        try
+        {
+            return new Verdict(Values.Of(record.GetSection(name)), null);
+        }
+        catch (ConfigurationException error)
+        {
+            return new Verdict(null, error.Message);
+        }
+    });
+}
+
+static string Transform(Request request)
+{
+    using var document = new XmlTransformableDocument { PreserveWhitespace = true };
+    document.Load(request.Root);
+    using var transformation = new XmlTransformation(request.Transform);
+    return transformation.Apply(document) ? document.OuterXml : null;
+}
+
+/// <param name="Root">The site's folder, or the file of a program or of a transform's base.</param>
+/// <param name="Keys">RSAKeyValue XML by container.</param>
+record Request(string Machine, string Root, string[] Applications, string[] Paths, string[] Sections, Dictionary<string, string> Keys, string User, string Transform);
+
+record Verdict(Dictionary<string, string> Values, string Error);
