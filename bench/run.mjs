@@ -147,6 +147,30 @@ async function fleet() {
   ceiling("rotate with no XML work", times.rotateFloor, theirs);
 }
 
+/** Holds this build to another checkout's, which BASELINE names. */
+async function baseline() {
+  assert.ok(process.env.BASELINE, "set BASELINE to a built checkout");
+  const programs = { ours: BIN, theirs: join(process.env.BASELINE, "bin/configseal.js") };
+  const compare = async (what, rounds, measure) => {
+    const contenders = Object.entries(programs).map(([name, program]) => [
+      name,
+      () => measure((...words) => run(process.execPath, [program, ...words]).ms),
+    ]);
+    const { ours, theirs } = await medians(rounds, Object.fromEntries(contenders));
+    report(`${what}: against the baseline`, versus(ours, theirs), ours / theirs, { atMost: 1.15 });
+  };
+  let content = SITE;
+  for (const [name, words] of Object.entries(STEPS)) {
+    await compare(`One 20 KB file, ${name}`, 41, (timed) => timed(...words, writeSites("one", 1, content)[0]));
+    await compare(
+      `2,000 sites, ${name}`,
+      5,
+      (timed) => (writeSites("fleet", 2000, content), run("sync", []), timed(...words, "-r", "fleet")),
+    );
+    content = readFileSync("one/site0/web.config", "utf8");
+  }
+}
+
 function scale() {
   const compare = (what, [small, large], steps) => {
     for (const [name, words] of Object.entries(steps)) {
@@ -168,8 +192,8 @@ try {
   configseal("key", "cert", "Old", "-o", "Old.cer");
   console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}\n`);
   const wanted = process.argv.slice(2);
-  for (const part of [startup, library, fleet, scale])
-    if (wanted.length === 0 || wanted.includes(part.name)) await part();
+  for (const part of [startup, library, fleet, scale, baseline])
+    if (wanted.length === 0 ? part !== baseline : wanted.includes(part.name)) await part();
 } finally {
   process.chdir(tmpdir());
   rmSync(folder, { recursive: true });
