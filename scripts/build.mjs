@@ -73,7 +73,7 @@ async function bundleCli(external) {
 
 rmSync("dist", { recursive: true, force: true });
 const [packaged, standalone] = await Promise.all([
-  bundleCli(PACKAGES.filter((name) => name !== "commander")),
+  bundleCli(PACKAGES.filter((name) => name !== "commander" && name !== "saxes")),
   bundleCli(NATIVE),
   build({ ...common, entryPoints: ["src/index.ts"], outfile: "dist/index.js", external: PACKAGES }),
 ]);

@@ -4,7 +4,6 @@ import type * as Iconv from "iconv-lite";
 import type * as Koffi from "koffi" with { "resolution-mode": "import" };
 import type * as Forge from "node-forge";
 import type * as ChildProcess from "node:child_process";
-import type * as Saxes from "saxes";
 import type * as XmlCrypto from "xml-crypto";
 
 interface XmlEncryption {
@@ -31,7 +30,6 @@ function optional<T>(load: () => T): () => T | undefined {
 export const childProcess = once(() => require("node:child_process") as typeof ChildProcess);
 export const forge = once(() => require("node-forge") as typeof Forge);
 export const iconv = once(() => require("iconv-lite") as typeof Iconv);
-export const saxes = once(() => require("saxes") as typeof Saxes);
 export const xmlCrypto = once(() => require("xml-crypto") as typeof XmlCrypto);
 export const xmlEncryption = once(() => require("xml-encryption") as XmlEncryption);
 export const koffi = optional(() => require("koffi") as typeof Koffi);
