@@ -1,5 +1,4 @@
-import { createCipheriv, createDecipheriv } from "node:crypto";
-import { freshBytes } from "./random.js";
+import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 
 /** The block ciphers of XML Encryption 1.0, section 5.2, by the last part of their URIs. */
 export const CIPHERS = {
@@ -14,8 +13,8 @@ export type CipherName = keyof typeof CIPHERS;
 /** Encrypts under a fresh key. `data` is the IV followed by the ciphertext. */
 export function encryptData(name: CipherName, plaintext: string): { sessionKey: Buffer; data: Buffer } {
   const { openssl, keyLength, blockLength } = CIPHERS[name];
-  const sessionKey = freshBytes(keyLength);
-  const iv = freshBytes(blockLength);
+  const sessionKey = randomBytes(keyLength);
+  const iv = randomBytes(blockLength);
   const cipher = createCipheriv(openssl, sessionKey, iv);
   return { sessionKey, data: Buffer.concat([iv, cipher.update(plaintext, "utf8"), cipher.final()]) };
 }

@@ -1,5 +1,4 @@
-import { constants, privateDecrypt, publicEncrypt, type KeyObject } from "node:crypto";
-import { freshBytes } from "./random.js";
+import { constants, privateDecrypt, publicEncrypt, randomBytes, type KeyObject } from "node:crypto";
 
 export const TRANSPORTS = ["rsa-1_5", "rsa-oaep-mgf1p"] as const;
 export type TransportName = (typeof TRANSPORTS)[number];
@@ -17,7 +16,7 @@ export function wrapKey(publicKey: KeyObject, transport: TransportName, sessionK
 
 export function unwrapWith(privateKey: KeyObject): Unwrap {
   return (wrapped, transport, length) => {
-    const decoy = freshBytes(length);
+    const decoy = randomBytes(length);
     // Node 20 refuses to remove PKCS#1 v1.5 padding itself.
     const padding = transport === "rsa-1_5" ? constants.RSA_NO_PADDING : constants.RSA_PKCS1_OAEP_PADDING;
     let block: Buffer;
