@@ -10,7 +10,7 @@ import { isWebConfig } from "../site/file-names.js";
 import { positionOf } from "../site/files-above.js";
 import { isFragment } from "../site/position.js";
 import { Config } from "./config.js";
-import { saveFiles, saveInBackground } from "./save.js";
+import { saveFiles } from "./save.js";
 import { Workspace } from "./workspace.js";
 
 const MAX_ATTEMPTS = 50;
@@ -66,9 +66,8 @@ async function changeOnce<T>(
     config = configFrom(ConfigFile.read(file), environment, served);
     config.files.isBeingWritten = true;
     const result = change(config);
-    if (overlaps) return saveInBackground(config.files)?.then(() => result) ?? result;
-    saveFiles(config.files);
-    return result;
+    const saved = saveFiles(config.files, overlaps ?? false);
+    return saved instanceof Promise ? saved.then(() => result) : result;
   };
   try {
     return await withLockWhenFree(file, work);

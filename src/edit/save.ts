@@ -1,20 +1,22 @@
 // The one way in which changed files reach the disk.
 import { ConfigSealError } from "../errors.js";
 import { withLock } from "../files/lock.js";
+import { blocking, inBackground, type Steps } from "../files/steps.js";
 import { onFile } from "../files/system.js";
-import { checkWritable, writeFile, writeFileInBackground } from "../files/write.js";
+import { checkWritable, writing } from "../files/write.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { OpenFiles } from "../site/open-files.js";
 import { isFragment } from "../site/position.js";
 
 /** Several files wait in memory at once, so large ones are written straight away. */
-const BACKGROUND_CHARACTERS = 256 * 1024;
+const BACKGROUND_BYTES = 256 * 1024;
 
-function withLocks(paths: readonly string[], work: () => void): void {
+/** `work` gets the files' real paths. */
+function withLocks<T>(paths: readonly string[], work: (targets: string[]) => T): T {
   const [first, ...rest] = paths;
-  if (first === undefined) work();
-  else withLock(first, () => withLocks(rest, work));
+  if (first === undefined) return work([]);
+  return withLock(first, (target) => withLocks(rest, (targets) => work([target, ...targets])));
 }
 
 export function refuseStale(files: readonly ConfigFile[]): void {
@@ -33,37 +35,31 @@ function inWritingOrder(files: OpenFiles): ConfigFile[] {
   return files.inUse().sort((a, b) => rankOf(a) - rankOf(b));
 }
 
-/** Writes the changed files in order. What can be checked beforehand is checked for all before the first is touched. */
-export function saveFiles(open: OpenFiles): void {
+/**
+ * Writes the changed files in order. What can be checked beforehand is checked for all before the first is touched.
+ * With `overlaps` it may return a promise, and leave the thread to other work while the disk syncs. That is never done
+ * for a linked file, which others may share, nor for several files, whose order matters.
+ */
+export function saveFiles(open: OpenFiles): void;
+export function saveFiles(open: OpenFiles, overlaps: boolean): Promise<void> | void;
+export function saveFiles(open: OpenFiles, overlaps = false): Promise<void> | void {
   const files = inWritingOrder(open);
   const writes = files.flatMap((file) =>
     file.path !== undefined && file.isChanged ? [{ file, path: file.path, bytes: file.toBytes() }] : [],
   );
-  if (writes.length === 0) return;
-  withLocks(
-    writes.map(({ path }) => path),
-    () => {
-      refuseStale(files);
-      for (const { path } of writes.slice(1)) onFile("write", path, () => checkWritable(path));
-      for (const { file, path, bytes } of writes) {
-        writeFile(path, bytes, { mode: 0o600 });
-        file.markSaved();
-      }
-    },
-  );
-}
-
-/**
- * Like `saveFiles`, but returns a promise if it can leave the write to go on in the background. That is never done for
- * a linked file, which others may share, nor for several files, whose order matters.
- */
-export function saveInBackground(open: OpenFiles): Promise<void> | undefined {
-  const { main } = open;
-  const files = open.inUse();
-  const isAlone = !isFragment(main) && files.every((other) => other.isChanged === (other === main));
-  if (!isAlone || main.path === undefined || main.document.toString().length > BACKGROUND_CHARACTERS) {
-    saveFiles(open);
-    return undefined;
+  const confirm = (): void => refuseStale(files);
+  function* saving(targets: readonly string[]): Steps {
+    for (const { path } of writes.slice(1)) onFile("write", path, () => checkWritable(path));
+    for (const [index, { file, path, bytes }] of writes.entries()) {
+      yield* writing(targets[index] ?? path, file.name ?? path, bytes, { mode: 0o600, confirm });
+      file.markSaved();
+    }
   }
-  return writeFileInBackground(main.path, main.toBytes(), { mode: 0o600, confirm: () => refuseStale(files) });
+  const [only, other] = writes;
+  if (!only) return;
+  const canWait = overlaps && !other && !isFragment(only.file) && only.bytes.length <= BACKGROUND_BYTES;
+  return withLocks(
+    writes.map(({ path }) => path),
+    (targets) => (canWait ? inBackground(saving(targets)) : blocking(saving(targets))),
+  );
 }

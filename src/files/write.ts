@@ -5,7 +5,7 @@ import { writeInPlace } from "./in-place.js";
 import { withLock } from "./lock.js";
 import { copyMetadata } from "./metadata.js";
 import { sidecar, statIfAny } from "./paths.js";
-import { blocking, inBackground, type Steps } from "./steps.js";
+import { blocking, type Steps } from "./steps.js";
 import { errnoOf, fileError, onFile, patiently, removeQuietly } from "./system.js";
 
 interface WriteOptions {
@@ -36,17 +36,13 @@ export function writeFile(path: string, bytes: Buffer, options: WriteOptions): v
   else withLock(path, (target) => blocking(writing(target, path, bytes, options)));
 }
 
-/** Like `writeFile`, but the thread is free while the disk works. */
-export function writeFileInBackground(path: string, bytes: Buffer, options: WriteOptions): Promise<void> {
-  return withLock(path, (target) => inBackground(writing(target, path, bytes, options)));
-}
-
 /** A device or pipe, such as /dev/stdout, must not be renamed over. */
 function writeThrough(path: string, bytes: Buffer): void {
   withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null));
 }
 
-function* writing(target: string, shownAs: string, bytes: Buffer, options: WriteOptions): Steps {
+/** The steps of `writeFile`, for a caller that holds the lock. `target` is the real path. */
+export function* writing(target: string, shownAs: string, bytes: Buffer, options: WriteOptions): Steps {
   const { mode, secret, confirm } = options;
   try {
     const old = statSync(target, { throwIfNoEntry: false });
