@@ -1,6 +1,6 @@
 // The entry point of the command line, and of its worker threads.
-import { serve, WORKER_FLAG, type Assignment } from "../fleet/batch.js";
-import { failureOf } from "../fleet/failure.js";
+import { serve, WORKER_FLAG, type Assignment } from "../batch/run.js";
+import { failureOf } from "../batch/failure.js";
 import { ExitCode, formatFailure, write } from "./output.js";
 import { runProgram } from "./program.js";
 import { isRegiisFlag } from "./regiis/arguments.js";

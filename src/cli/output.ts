@@ -3,7 +3,7 @@ import { fstatSync, writeSync } from "node:fs";
 import type * as Tty from "node:tty";
 import { ConfigSealError, withPlace } from "../errors.js";
 import { errnoOf, fileError, sleep } from "../files/system.js";
-import type { Failure } from "../fleet/failure.js";
+import type { Failure } from "../batch/failure.js";
 import { isWindows } from "../windows/api.js";
 
 export const ExitCode = { failed: 1, usage: 2, found: 3, interrupted: 130 } as const;

@@ -9,7 +9,7 @@ import type { RsaKey } from "../keys/rsa-key.js";
 import { suppliedKey } from "./key-input.js";
 import { PATH, type SharedOptions } from "./options.js";
 import { status, warn } from "./output.js";
-import { readConfigFile } from "./run-task.js";
+import { readConfigFile } from "../api/on-files.js";
 
 export function environmentWith(key: RsaKey | undefined): Environment {
   return new Environment({ key, onNotice: warn });

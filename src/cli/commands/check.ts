@@ -4,12 +4,12 @@ import { readDisclosedKeys } from "../../check/machine-key.js";
 import type { Finding } from "../../check/rules.js";
 import { toSarif } from "../../check/sarif.js";
 import { withPlace } from "../../errors.js";
-import { portable } from "../../fleet/runner.js";
+import { portable } from "../../batch/runner.js";
 import { suppliedKey } from "../key-input.js";
 import { addCommand, PATHS, type SharedOptions } from "../options.js";
 import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output.js";
-import { runTask } from "../run-task.js";
-import { findTargets } from "../targets.js";
+import { runTask } from "../../api/on-files.js";
+import { findTargets } from "../../batch/targets.js";
 
 interface Options extends SharedOptions {
   readonly sarif?: boolean;

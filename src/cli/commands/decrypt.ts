@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { portable } from "../../fleet/runner.js";
+import { portable } from "../../batch/runner.js";
 import { suppliedKey } from "../key-input.js";
 import { addCommand, PATHS, type SharedOptions } from "../options.js";
 import { status } from "../output.js";
-import { runTask } from "../run-task.js";
-import { findTargets } from "../targets.js";
+import { runTask } from "../../api/on-files.js";
+import { findTargets } from "../../batch/targets.js";
 
 export function define(program: Command): void {
   addCommand(program, {

@@ -5,13 +5,13 @@ import { DecryptedView } from "../../edit/decrypted-view.js";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { saveConfig } from "../../edit/open.js";
 import type { Outcome } from "../../edit/outcome.js";
-import { failureOf } from "../../fleet/failure.js";
+import { failureOf } from "../../batch/failure.js";
 import { decodeXml } from "../../xml/encoding.js";
 import { Scratchpad } from "../editor.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { formatFailure, isTerminal, status, write } from "../output.js";
 import { askHidden } from "../prompt.js";
-import { describeOutcome } from "../run-task.js";
+import { describeOutcome } from "../../api/on-files.js";
 import { openForReading, refuseStdin } from "../single-file.js";
 
 /** A script as the editor could go on making new mistakes for ever. */

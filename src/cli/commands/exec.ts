@@ -6,7 +6,7 @@ import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { isTerminal, warn } from "../output.js";
 import { openForReading } from "../single-file.js";
-import { variablesOf } from "../variables.js";
+import { variablesOf } from "../../api/read-values.js";
 
 const FROM_KEYBOARD = ["SIGINT", "SIGQUIT", "SIGBREAK"];
 

@@ -3,8 +3,8 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import type { StoredContainer } from "../../keys/backend.js";
 import { selfSignedCertificate, thumbprintOf } from "../../keys/certificate.js";
 import { Store } from "../../keys/store.js";
-import { exportKey, writeKeyOutput, type ExportOptions } from "../key-export.js";
-import { importKey, type ImportOptions } from "../key-import.js";
+import { exportKey, writeKeyOutput, type ExportOptions } from "../../api/export-key.js";
+import { importKey, type ImportOptions } from "../../api/import-key.js";
 import { addCommand, repeatable, type CommandSpec, type SharedOptions } from "../options.js";
 import { printJson, printLines, status, table, warn } from "../output.js";
 

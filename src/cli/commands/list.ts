@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { placeName } from "../../errors.js";
-import type { Listing } from "../../fleet/listing.js";
+import type { Listing } from "../../edit/describe-section.js";
 import { addCommand, PATHS, type SharedOptions } from "../options.js";
 import { printJson, printLines, table } from "../output.js";
-import { runTask } from "../run-task.js";
-import { findTargets } from "../targets.js";
+import { runTask } from "../../api/on-files.js";
+import { findTargets } from "../../batch/targets.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, problem } = listing;

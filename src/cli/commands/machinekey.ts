@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { ConfigSealError } from "../../errors.js";
-import { nestedFiles } from "../../fleet/applications.js";
-import { portable, type FileResult } from "../../fleet/runner.js";
+import { nestedFiles } from "../../edit/application-root.js";
+import { portable, type FileResult } from "../../batch/runner.js";
 import { keyToCopy } from "../../edit/apply-machine-key.js";
 import { DECRYPTION_BYTES, newMachineKey, VALIDATION_BYTES } from "../../edit/new-machine-key.js";
 import { weaknessesOf } from "../../load/machine-key.js";
@@ -9,9 +9,9 @@ import { emptyElement } from "../../xml/text.js";
 import { suppliedKey } from "../key-input.js";
 import { addCommand, PATHS, type SharedOptions } from "../options.js";
 import { count, ExitCode, printable, printJson, printLines, status, warn } from "../output.js";
-import { runTask } from "../run-task.js";
+import { runTask } from "../../api/on-files.js";
 import { environmentWith, openIn } from "../single-file.js";
-import { findTargets } from "../targets.js";
+import { findTargets } from "../../batch/targets.js";
 
 interface Options extends SharedOptions {
   readonly validation?: string;

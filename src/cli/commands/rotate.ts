@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { ConfigSealError } from "../../errors.js";
-import { portable, Runner, type FileResult, type Task } from "../../fleet/runner.js";
+import { portable, Runner, type FileResult, type Task } from "../../batch/runner.js";
 import { loadKey, suppliedKey } from "../key-input.js";
 import { addCommand, PATHS, type SharedOptions } from "../options.js";
 import { ExitCode, formatFailure, status, warn, write } from "../output.js";
-import { runTask } from "../run-task.js";
-import { findTargets } from "../targets.js";
+import { runTask } from "../../api/on-files.js";
+import { findTargets } from "../../batch/targets.js";
 
 interface Options extends SharedOptions {
   readonly to?: string;

@@ -7,7 +7,7 @@ import { sameName } from "../../files/paths.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { printJson, printLines } from "../output.js";
 import { openForReading } from "../single-file.js";
-import { variablesOf } from "../variables.js";
+import { variablesOf } from "../../api/read-values.js";
 
 /** Both kinds of name as `appsettings.json` has them: settings at the top, connection strings in their own object. */
 function toJson(config: Config, { location }: SharedOptions): object {

@@ -2,15 +2,15 @@
 // go to standard output.
 import { existsSync } from "node:fs";
 import { sep } from "node:path";
-import type { Job } from "../../fleet/jobs.js";
-import { failureOf, type Failure } from "../../fleet/failure.js";
-import { portable, Runner } from "../../fleet/runner.js";
+import type { Job } from "../../batch/jobs.js";
+import { failureOf, type Failure } from "../../batch/failure.js";
+import { portable, Runner } from "../../batch/runner.js";
 import { DEFAULT_CONTAINER, Store } from "../../keys/store.js";
-import { exportKey } from "../key-export.js";
-import { importKey } from "../key-import.js";
+import { exportKey } from "../../api/export-key.js";
+import { importKey } from "../../api/import-key.js";
 import { suppliedKey } from "../key-input.js";
 import { ExitCode, formatFailure, printLines, status, warn, write } from "../output.js";
-import { describeOutcome } from "../run-task.js";
+import { describeOutcome } from "../../api/on-files.js";
 import { isRegistrationFlag, parseRegiis, type Action, type Invocation } from "./arguments.js";
 import { targetOf } from "./target.js";
 

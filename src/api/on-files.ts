@@ -6,15 +6,15 @@ import { statIfAny } from "../files/paths.js";
 import { readStdin, STDIN_NAME } from "../files/read.js";
 import type { Walk } from "../files/walk.js";
 import { writeFile } from "../files/write.js";
-import { runBatch } from "../fleet/batch.js";
-import { writes } from "../fleet/jobs.js";
+import { runBatch } from "../batch/run.js";
+import { writes } from "../batch/jobs.js";
 import type { Outcome } from "../edit/outcome.js";
-import { failureOf } from "../fleet/failure.js";
-import { Runner, savesFiles, type FileResult, type Task } from "../fleet/runner.js";
+import { failureOf } from "../batch/failure.js";
+import { Runner, savesFiles, type FileResult, type Task } from "../batch/runner.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "./output.js";
-import { refuseToOverwriteKey } from "./overwrite.js";
-import { Progress } from "./progress.js";
+import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "../cli/output.js";
+import { refuseToOverwriteKey } from "./output.js";
+import { Progress } from "../cli/progress.js";
 
 export function readConfigFile(path: string): ConfigFile {
   return path === "-" ? ConfigFile.from(readStdin(CONFIG_LIMIT), STDIN_NAME) : ConfigFile.read(configPathOf(path));

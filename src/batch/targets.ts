@@ -4,7 +4,7 @@ import { baseNameOf, isMainConfigName } from "../site/file-names.js";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";
-import { warn } from "./output.js";
+import { warn } from "../cli/output.js";
 
 interface Search {
   readonly recursive?: boolean | undefined;

@@ -5,10 +5,10 @@ import { selfSignedCertificate } from "../keys/certificate.js";
 import { writePfx } from "../keys/pfx.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Store } from "../keys/store.js";
-import { containerOrFile, loadKey, newPassphrase } from "./key-input.js";
-import type { SharedOptions } from "./options.js";
-import { isTerminal, write } from "./output.js";
-import { refuseToOverwriteConfig, refuseToOverwriteKey } from "./overwrite.js";
+import { containerOrFile, loadKey, newPassphrase } from "../cli/key-input.js";
+import type { SharedOptions } from "../cli/options.js";
+import { isTerminal, write } from "../cli/output.js";
+import { refuseToOverwriteConfig, refuseToOverwriteKey } from "./output.js";
 
 export interface ExportOptions extends SharedOptions {
   readonly private?: boolean;

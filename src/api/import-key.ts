@@ -6,9 +6,9 @@ import type { RsaKey } from "../keys/rsa-key.js";
 import type { Store } from "../keys/store.js";
 import { BUNDLE_LIMIT } from "../limits.js";
 import { decodeText } from "../xml/encoding.js";
-import { containerOrFile, loadKey, readKeyFile, suppliedKey, unlockKey } from "./key-input.js";
-import type { SharedOptions } from "./options.js";
-import { warn } from "./output.js";
+import { containerOrFile, loadKey, readKeyFile, suppliedKey, unlockKey } from "../cli/key-input.js";
+import type { SharedOptions } from "../cli/options.js";
+import { warn } from "../cli/output.js";
 
 export interface ImportOptions extends SharedOptions {
   readonly exportable?: boolean;

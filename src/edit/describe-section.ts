@@ -1,5 +1,5 @@
-import type { Config } from "../edit/config.js";
-import { sectionsOf, type ConfigSection } from "../edit/section.js";
+import type { Config } from "./config.js";
+import { sectionsOf, type ConfigSection } from "./section.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";

@@ -1,6 +1,6 @@
 // A machineKey belongs in the root of an application. One in Views/web.config would take the site down.
 import { dirname, resolve } from "node:path";
-import type { Config } from "../edit/config.js";
+import type { Config } from "./config.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { isWebConfig } from "../site/file-names.js";
 import { declaresApplication, readFolder } from "../site/folders.js";
