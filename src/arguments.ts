@@ -1,13 +1,83 @@
+// For callers without a type checker. No message shows a value, which could be a secret in the wrong place.
 import { ConfigSealError } from "./errors.js";
 
-// For callers without a type checker, whose usual mistake is an environment variable that is not set.
+/** What an option has to be: a test, and words for it. */
+export type Kind = readonly [isRight: (value: unknown) => boolean, words: string];
+export type Kinds = Readonly<Record<string, Kind>>;
 
-export function expectString(value: unknown, what: string): string {
-  if (typeof value === "string") return value;
-  throw new ConfigSealError("USAGE", `${what} must be a string`);
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
-export function expectContent(value: unknown, what: string): string | Uint8Array {
-  if (typeof value === "string" || value instanceof Uint8Array) return value;
-  throw new ConfigSealError("USAGE", `${what} must be a string or bytes`);
+export const TEXT: Kind = [(value): boolean => typeof value === "string", "a string"];
+export const SWITCH: Kind = [(value): boolean => typeof value === "boolean", "true or false"];
+export const NUMBER: Kind = [(value): boolean => typeof value === "number", "a number"];
+export const FUNCTION: Kind = [(value): boolean => typeof value === "function", "a function"];
+export const OBJECT: Kind = [isObject, "an object"];
+export const TEXTS: Kind = [
+  (value): boolean => Array.isArray(value) && Array.from(value).every(TEXT[0]),
+  "an array of strings",
+];
+export const PATHS: Kind = [(value): boolean => TEXT[0](value) || TEXTS[0](value), "a path, or an array of paths"];
+export const CONTENT: Kind = [(value): boolean => TEXT[0](value) || value instanceof Uint8Array, "a string or bytes"];
+
+export function oneOf(...choices: string[]): Kind {
+  return [(value): boolean => choices.includes(value as string), choices.map((choice) => `"${choice}"`).join(" or ")];
+}
+
+export function expectKind<T>(value: T, [isRight, words]: Kind, what: string): T {
+  if (isRight(value)) return value;
+  throw new ConfigSealError("USAGE", `${what} must be ${words}`);
+}
+
+export function expectString(value: unknown, what: string): string {
+  return expectKind(value, TEXT, what) as string;
+}
+
+/** Returns the options that `kinds` names, checked. Null counts as absent. */
+export function expectOptions<T extends object>(options: T | undefined, kinds: Kinds): T {
+  const checked: Record<string, unknown> = {};
+  if (options === undefined) return checked as T;
+  const given = expectKind(options, OBJECT, "the options") as Record<string, unknown>;
+  for (const [name, kind] of Object.entries(kinds)) {
+    const value = given[name] ?? undefined;
+    if (value !== undefined) checked[name] = expectKind(value, kind, `the option ${name}`);
+  }
+  return checked as T;
+}
+
+/** Like `expectOptions`, where a misspelt name such as `dryrun` would do harm if it were passed over. */
+export function expectOnlyOptions<T extends object>(options: T | undefined, kinds: Kinds): T {
+  const checked = expectOptions(options, kinds);
+  const unknown = Object.entries(options ?? {}).find(
+    ([name, value]) => value !== undefined && !Object.hasOwn(kinds, name),
+  );
+  if (!unknown) return checked;
+  throw new ConfigSealError("USAGE", `there is no option ${unknown[0]}`, {
+    hint: `use any of: ${Object.keys(kinds).join(", ")}`,
+  });
+}
+
+/** Whether a callback's result is a promise. If so its rejection is handled, as nobody will wait for it. */
+export function isDroppedPromise(
+  result: unknown,
+  onRejected: (error: unknown) => void = (): void => undefined,
+): boolean {
+  if (!isObject(result) || typeof result.then !== "function") return false;
+  Promise.resolve(result).catch(onRejected);
+  return true;
+}
+
+/** Calls a function that must not be async. One that is declared so is not even started. */
+export function synchronous<A extends unknown[], R>(callback: (...given: A) => R, what: string): (...given: A) => R {
+  const refusal = (): ConfigSealError =>
+    new ConfigSealError("USAGE", `${what} must be synchronous`, { hint: "await what it needs beforehand" });
+  if (Object.prototype.toString.call(expectKind(callback, FUNCTION, what)) === "[object AsyncFunction]") {
+    throw refusal();
+  }
+  return (...given) => {
+    const result = callback(...given);
+    if (isDroppedPromise(result)) throw refusal();
+    return result;
+  };
 }

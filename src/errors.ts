@@ -32,6 +32,7 @@ export type ErrorCode =
   | "KEY_PUBLIC_ONLY"
   | "KEY_NOT_EXPORTABLE"
   | "KEY_EXISTS"
+  | "KEY_IN_USE"
   | "KEY_INVALID"
   | "KEY_MISMATCH"
   | "PASSPHRASE_REQUIRED"
@@ -44,6 +45,17 @@ export type ErrorCode =
   | "COMMAND_FAILED"
   | "PLATFORM_UNSUPPORTED"
   | "WINDOWS_ERROR";
+
+/** A `ConfigSealError` as data. `INTERNAL` stands for a fault in configseal. */
+export interface Failure {
+  readonly code: ErrorCode | "INTERNAL";
+  readonly message: string;
+  /** The message without its `file:line:` prefix. */
+  readonly reason: string;
+  readonly file?: string | undefined;
+  readonly line?: number | undefined;
+  readonly hint?: string | undefined;
+}
 
 export interface Place {
   readonly file?: string | undefined;
@@ -87,7 +99,12 @@ export function withContext(error: ConfigSealError, outer: Context): ConfigSealE
   const { file, line } = error.file === undefined ? { file: outer.file, line: error.line ?? outer.line } : error;
   const reason = outer.doing === undefined ? error.reason : `${outer.doing}: ${error.reason}`;
   const placed = new ConfigSealError(error.code, reason, { file, line, hint: error.hint });
-  return error.cause === undefined ? placed : Object.assign(placed, { cause: error.cause });
+  return error.cause === undefined ? placed : withCause(placed, error.cause);
+}
+
+/** Someone else's error may quote a secret, so it is behind a getter, which no logger follows. */
+export function withCause(error: ConfigSealError, cause: unknown): ConfigSealError {
+  return Object.defineProperty(error, "cause", { get: () => cause, configurable: true });
 }
 
 /** Runs `work`, and does that to its errors. */
@@ -113,12 +130,40 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): boolean {
   return error instanceof ConfigSealError && codes.includes(error.code);
 }
 
+/** An error as data. One that is not ours may quote a secret, so only its kind and origin are kept. */
+export function failureOf(error: unknown, fallbackFile?: string): Failure {
+  if (error instanceof ConfigSealError) {
+    const { code, reason, file = fallbackFile, line, hint } = error;
+    return { code, message: withPlace({ file, line }, reason), reason, file, line, hint };
+  }
+  const { name, code, stack } = error as Partial<NodeJS.ErrnoException>;
+  const origin = /^\s+at .*[\\/]([\w.]+:\d+:\d+)\)?$/m.exec(stack ?? "")?.[1] ?? "an unknown place";
+  const reason = `internal error: ${code ?? name ?? "unknown"} at ${origin}`;
+  const file = fallbackFile;
+  return { code: "INTERNAL", message: withPlace({ file }, reason), reason, file, hint: "please report this as a bug" };
+}
+
 /** Makes any text one literal word of a POSIX shell. */
 export function shellQuote(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-/** Quotes a name for a command shown in a hint, so that pasting the hint runs nothing else. */
-export function shellWord(word: string): string {
-  return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
+/** Quotes a name for a command shown in a hint, so that pasting the hint into the system's shell runs nothing else. */
+export function shellWord(word: string, isWindows = process.platform === "win32"): string {
+  if (!isWindows) return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
+  if (/^[\w./\\][\w./\\:+-]*$/.test(word)) return word;
+  // Backslashes count in pairs before a quote, and cmd.exe expands %NAME% even between quotes.
+  const quote = (part: string): string => `"${part.replace(/(\\*)("|$)/g, "$1$1$2$2")}"`;
+  return word.split("%").length > 2
+    ? word
+        .split("%")
+        .map(quote)
+        .join("^%")
+        .replace(/^""(?=\^)|(?<=%)""(?=\^|$)/g, "")
+    : quote(word);
+}
+
+/** Whether a word that was not understood may be shown: a slip of the keys is short, and a secret is not. */
+export function isHarmlessWord(word: string): boolean {
+  return /^[\w/-]{0,6}$/.test(word);
 }

@@ -1,12 +1,18 @@
+export { applyMachineKey } from "./api/apply-machine-key.js";
+export { openBundle, sealKey } from "./api/bundle.js";
+export { checkFiles } from "./api/check-files.js";
+export { compareMachineKeys } from "./api/compare-machine-keys.js";
+export { decryptFiles } from "./api/decrypt-files.js";
+export { deleteKey } from "./api/delete-key.js";
+export { encryptFiles } from "./api/encrypt-files.js";
+export { generateMachineKey } from "./api/generate-machine-key.js";
+export { createCertificate, exportKey, generateKey, readKey } from "./api/key.js";
+export { openKeyStore } from "./api/key-store.js";
+export { listFiles } from "./api/list-files.js";
+export { openConfig, parseConfig, updateConfig } from "./api/open-config.js";
+export type * from "./api/options.js";
+export { registerProvider } from "./api/register-provider.js";
+export { rotateFiles } from "./api/rotate-files.js";
+export { setValues } from "./api/set-values.js";
 export { ConfigSealError, type ErrorCode } from "./errors.js";
-export {
-  generateKey,
-  generateMachineKey,
-  openConfig,
-  openKeyStore,
-  parseConfig,
-  readKey,
-  registerProvider,
-  updateConfig,
-} from "./library.js";
 export type * from "./types.js";

@@ -1,4 +1,5 @@
 // The public types. Everything here is a promise to users; the classes behind them are not.
+export type * from "./results.js";
 
 /** `3des` is TripleDES with `rsa-1_5`. `aes256` is AES-256 with RSA-OAEP. */
 export type Cipher = "3des" | "aes256";
@@ -41,7 +42,10 @@ export interface AccessEntry {
 /** Named RSA keys: CryptoAPI containers on Windows, files elsewhere. Names ignore letter case. */
 export interface KeyStore {
   /** Fails if the container exists. */
-  create(name: string, options?: ContainerOptions & { bits?: number; exportable?: boolean }): Container;
+  create(
+    name: string,
+    options?: ContainerOptions & { bits?: number | undefined; exportable?: boolean | undefined },
+  ): Container;
   /** Importing the same key again succeeds. Replacing a different key, or a private by a public one, needs `force`. */
   import(
     name: string,
@@ -53,7 +57,7 @@ export interface KeyStore {
   list(options?: ContainerOptions): Container[];
   delete(name: string, options?: ContainerOptions): void;
   /** Returns whether the access list changed. */
-  grant(name: string, account: string, options?: ContainerOptions & { full?: boolean }): boolean;
+  grant(name: string, account: string, options?: ContainerOptions & { full?: boolean | undefined }): boolean;
   /** Returns whether the access list changed. */
   revoke(name: string, account: string, options?: ContainerOptions): boolean;
   access(name: string, options?: ContainerOptions): AccessEntry[];
@@ -99,6 +103,12 @@ export interface Section extends Values {
   readonly isProtected: boolean;
   /** The name of the provider that protects it. */
   readonly provider: string | undefined;
+  /** That provider's RSA key container. */
+  readonly container: string | undefined;
+  /** What its `EncryptedData` is labelled with, such as `aes256-cbc`. */
+  readonly cipher: string | undefined;
+  /** How the session key is wrapped, such as `rsa-oaep-mgf1p`. */
+  readonly keyTransport: string | undefined;
   /** The section's XML, decrypted if need be. */
   getXml(): string;
   /** Returns false if the section was already protected as asked. */

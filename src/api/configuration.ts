@@ -1,12 +1,14 @@
 // The objects that a program holds. What is behind them is in private fields, where no logger can see it.
-import { expectString } from "../arguments.js";
+import { expectOptions, expectString, TEXT } from "../arguments.js";
 import type { Config } from "../edit/config.js";
+import { listSection } from "../edit/describe-section.js";
 import { saveConfig } from "../edit/open.js";
 import { protectSection, unprotectSection } from "../edit/protect.js";
 import { ConfigSection, sectionsOf } from "../edit/section.js";
 import { allValues, changeValue, getValue } from "../edit/values.js";
 import { addressOf } from "../load/layer.js";
 import type * as Api from "../types.js";
+import { PROTECT } from "./option-kinds.js";
 
 class Section implements Api.Section {
   readonly path: string;
@@ -31,11 +33,24 @@ class Section implements Api.Section {
     return this.#section.provider;
   }
 
+  get container(): string | undefined {
+    return this.exists ? listSection(this.#section).container : undefined;
+  }
+
+  get cipher(): string | undefined {
+    return this.exists ? listSection(this.#section).cipher : undefined;
+  }
+
+  get keyTransport(): string | undefined {
+    return this.exists ? listSection(this.#section).keyTransport : undefined;
+  }
+
   getXml(): string {
     return this.#section.doing("decrypt", () => this.#section.content().xml);
   }
 
-  protect(options: Api.ProtectOptions = {}): boolean {
+  protect(given?: Api.ProtectOptions): boolean {
+    const options = expectOptions(given, PROTECT);
     if (this.exists && !this.isProtected) this.#section.refuseTwin();
     return protectSection(this.#section, options) !== undefined;
   }
@@ -77,7 +92,8 @@ export class Configuration implements Api.Configuration {
     return this.section("connectionStrings");
   }
 
-  section(path: string, { location = "" }: { location?: string | undefined } = {}): Api.Section {
+  section(path: string, options?: { location?: string | undefined }): Api.Section {
+    const { location } = expectOptions(options, { location: TEXT });
     return this.#wrap(new ConfigSection(this.#config, expectString(path, "a section's path"), location));
   }
 

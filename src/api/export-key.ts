@@ -1,25 +1,50 @@
+// Writes out a container's key, or its certificate.
 import { ConfigSealError } from "../errors.js";
-import { writeFile } from "../files/write.js";
-import { sealBundle } from "../keys/bundle.js";
-import { selfSignedCertificate } from "../keys/certificate.js";
-import { writePfx } from "../keys/pfx.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import type { Store } from "../keys/store.js";
-import { containerOrFile, loadKey, newPassphrase } from "../cli/key-input.js";
-import type { SharedOptions } from "../cli/options.js";
-import { isTerminal, write } from "../cli/output.js";
-import { refuseToOverwriteConfig, refuseToOverwriteKey } from "./output.js";
+import { Store } from "../keys/store.js";
+import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../types.js";
+import { sealKey } from "./bundle.js";
+import { createCertificate, exportKey } from "./key.js";
+import { containerOrFile, loadKey, type AskPassphrase } from "./key-input.js";
+import { factsOf } from "./key-store.js";
+import { gatherNotices } from "./option-kinds.js";
+import { writeOutput } from "./output.js";
 
-export interface ExportOptions extends SharedOptions {
+interface OutputOptions extends ContainerOptions {
+  /** Without one, the result has the content. */
+  readonly output?: string | undefined;
+  readonly force?: boolean;
+  readonly onNotice?: NoticeHandler | undefined;
+}
+
+/** Keys are named by their paths here. */
+export interface ExportOptions extends OutputOptions {
   readonly private?: boolean;
   readonly format?: "xml" | "pem" | "pfx";
   readonly encrypt?: boolean;
   readonly sealTo?: string[];
   readonly signWith?: string;
-  readonly force?: boolean;
+  readonly ask: AskPassphrase;
+  /** Gets a new passphrase from somebody, if there is anybody to ask. */
+  readonly askNew: (() => Promise<string>) | undefined;
 }
 
-function checkUsage({ private: isPrivate, format, encrypt, sealTo, signWith, output = "-" }: ExportOptions): void {
+interface Written extends Result {
+  readonly container: ContainerFacts;
+  readonly file?: string;
+  /** A PFX is in base64. */
+  readonly content?: string;
+}
+
+interface Guarding {
+  /** What keeps a private key from being read. */
+  readonly protection?: "none" | "passphrase" | "sealed";
+  /** Fingerprints. */
+  readonly sealedTo?: string[];
+  readonly signedBy?: string | undefined;
+}
+
+function checkUsage({ private: isPrivate, format, encrypt, sealTo, signWith, output = "" }: ExportOptions): void {
   const refuse = (reason: string): never => {
     throw new ConfigSealError("USAGE", reason);
   };
@@ -32,61 +57,71 @@ function checkUsage({ private: isPrivate, format, encrypt, sealTo, signWith, out
   if (signWith !== undefined && !sealTo) refuse("--sign-with goes with --seal-to");
   if (sealTo && (format ?? "xml") !== "xml") refuse("a sealed bundle is always XML");
   if (encrypt && format !== "pem" && format !== "pfx") refuse("--encrypt goes with --format pem");
-  if (format === "pfx" && output === "-" && isTerminal(1)) refuse("a PFX is binary; name a file with -o");
 }
 
-/** Returns the file's content, and words for what it is. */
+async function newPassphrase({ askNew }: ExportOptions): Promise<string> {
+  const passphrase = process.env.CONFIGSEAL_PASSPHRASE || (await askNew?.());
+  if (passphrase) return passphrase;
+  throw new ConfigSealError("PASSPHRASE_REQUIRED", "this format needs a passphrase that is not empty", {
+    hint: "set CONFIGSEAL_PASSPHRASE, or run the command in a terminal",
+  });
+}
+
 async function render(
   store: Store,
   name: string,
   key: RsaKey,
   options: ExportOptions,
-): Promise<[string | Buffer, string]> {
+): Promise<[string | Uint8Array, Guarding]> {
   const { format, sealTo, signWith } = options;
-  if (!options.private) return [key.export({ format: format === "pem" ? "pem" : "xml" }), "the public key"];
-  const privateKey = key.revealPrivate();
+  if (!options.private) return [exportKey(key, { format: format === "pem" ? "pem" : "xml" }), {}];
+  key.revealPrivate(); // Before anybody is asked for a passphrase in vain.
   if (sealTo) {
-    const recipients: RsaKey[] = [];
-    for (const path of sealTo) recipients.push(await loadKey(path));
+    const to: RsaKey[] = [];
+    for (const path of sealTo) to.push(await loadKey(path, options.ask));
     const signer = signWith === undefined ? undefined : await containerOrFile(store, signWith, options);
-    const what = `the private key, sealed to ${recipients.map(({ fingerprint }) => fingerprint).join(", ")} and ${signer ? `signed by ${signer.fingerprint}` : "not signed"},`;
-    return [await sealBundle(name, key, recipients, signer), what];
+    return [
+      await sealKey(key, { name, to, signWith: signer }),
+      { protection: "sealed", sealedTo: to.map(({ fingerprint }) => fingerprint), signedBy: signer?.fingerprint },
+    ];
   }
   if (format === "pfx") {
     return [
-      writePfx(privateKey, selfSignedCertificate(name, key).toString(), await newPassphrase()),
-      "the private key, under a passphrase,",
+      exportKey(key, { format, private: true, name, passphrase: await newPassphrase(options) }),
+      { protection: "passphrase" },
     ];
   }
-  if (format === "pem" && (options.encrypt ?? process.env.CONFIGSEAL_PASSPHRASE)) {
-    return [
-      privateKey.export({ type: "pkcs8", format: "pem", cipher: "aes-256-cbc", passphrase: await newPassphrase() }),
-      "the private key, under a passphrase,",
-    ];
-  }
-  return [key.export({ format, private: true }), "the private key, unprotected,"];
+  const isLocked = format === "pem" && (options.encrypt ?? Boolean(process.env.CONFIGSEAL_PASSPHRASE));
+  const passphrase = isLocked ? await newPassphrase(options) : undefined;
+  return [exportKey(key, { format, private: true, passphrase }), { protection: isLocked ? "passphrase" : "none" }];
 }
 
-/** `privateKey` is the private key that `content` holds, if it holds one. */
-export function writeKeyOutput(
-  content: string | Buffer,
+function deliver(
+  content: string | Uint8Array,
   privateKey: RsaKey | undefined,
-  { output = "-", force }: ExportOptions,
-): void {
-  if (output === "-") {
-    return write(1, typeof content === "string" && !content.endsWith("\n") ? `${content}\n` : content);
+  { output, force }: OutputOptions,
+): Pick<Written, "changed" | "file" | "content"> {
+  const bytes = Buffer.from(content);
+  if (output === undefined) {
+    return { changed: false, content: bytes.toString(typeof content === "string" ? "utf8" : "base64") };
   }
-  refuseToOverwriteConfig(output);
-  if (!force) refuseToOverwriteKey(output, privateKey, "write to another file, or add --force");
-  writeFile(output, Buffer.from(content), { mode: 0o666, secret: privateKey !== undefined });
+  const changed = writeOutput(output, bytes, { holds: privateKey ?? "public key", force, mode: 0o666 });
+  return { changed, file: output };
 }
 
-/** Returns a line of status. */
-export async function exportKey(store: Store, name: string, options: ExportOptions): Promise<string> {
+export async function exportContainer(name: string, options: ExportOptions): Promise<Written & Guarding> {
   checkUsage(options);
+  const { warnings, notify } = gatherNotices(options.onNotice);
+  const store = new Store(undefined, notify);
   const container = store.get(name, options);
-  const { key } = container;
-  const [content, what] = await render(store, container.name, key, options);
-  writeKeyOutput(content, options.private ? key : undefined, options);
-  return `exported ${what} from container "${container.name}" (key ${key.fingerprint})`;
+  const [content, guarding] = await render(store, container.name, container.key, options);
+  const written = deliver(content, options.private ? container.key : undefined, options);
+  return { ok: true, ...written, warnings, container: factsOf(container), ...guarding };
+}
+
+export function exportCertificate(name: string, options: OutputOptions): Written & { thumbprint: string } {
+  const { warnings, notify } = gatherNotices(options.onNotice);
+  const container = new Store(undefined, notify).get(name, options);
+  const { pem, thumbprint } = createCertificate(container.key, { name: container.name });
+  return { ok: true, ...deliver(pem, undefined, options), warnings, container: factsOf(container), thumbprint };
 }

@@ -1,27 +1,34 @@
+// Puts a key file or a sealed bundle into a container.
 import { ConfigSealError, inContext } from "../errors.js";
 import { sameName } from "../files/paths.js";
-import { STDIN_NAME } from "../files/read.js";
+import { readInput, shownName } from "../files/read.js";
 import { isBundle, readBundle, type Bundle } from "../keys/bundle.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import type { Store } from "../keys/store.js";
+import { Store } from "../keys/store.js";
 import { BUNDLE_LIMIT } from "../limits.js";
+import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../types.js";
 import { decodeText } from "../xml/encoding.js";
-import { containerOrFile, loadKey, readKeyFile, suppliedKey, unlockKey } from "../cli/key-input.js";
-import type { SharedOptions } from "../cli/options.js";
-import { warn } from "../cli/output.js";
+import { UNVERIFIED_SENDER } from "./bundle.js";
+import { containerOrFile, loadKey, suppliedKey, unlockKey, type AskPassphrase } from "./key-input.js";
+import { factsOf } from "./key-store.js";
+import { gatherNotices } from "./option-kinds.js";
 
-export interface ImportOptions extends SharedOptions {
+/** Keys are named by their paths here. */
+export interface ImportOptions extends ContainerOptions {
+  readonly key?: string | undefined;
   readonly exportable?: boolean;
   readonly force?: boolean;
   readonly openWith?: string;
   readonly trust?: string;
+  readonly ask: AskPassphrase;
+  readonly onNotice?: NoticeHandler | undefined;
 }
 
 async function openerOf(bundle: Bundle, store: Store, options: ImportOptions): Promise<RsaKey> {
   if (options.openWith !== undefined) return containerOrFile(store, options.openWith, options);
   const isRecipient = (key: RsaKey): boolean => key.isPrivate && bundle.recipients.includes(key.fingerprint);
   const opener =
-    (await suppliedKey(options.key)) ??
+    (await suppliedKey(options.key, options.ask)) ??
     store
       .list()
       .map(({ key }) => key)
@@ -33,14 +40,15 @@ async function openerOf(bundle: Bundle, store: Store, options: ImportOptions): P
 }
 
 async function readKeyOrBundle(store: Store, name: string, path: string, options: ImportOptions): Promise<RsaKey> {
-  const file = path === "-" ? STDIN_NAME : path;
-  const bytes = readKeyFile(path, BUNDLE_LIMIT);
+  const { trust, ask, onNotice } = options;
+  const file = shownName(path);
+  const bytes = readInput(path, BUNDLE_LIMIT);
   const text = decodeText(bytes);
   if (!isBundle(text)) {
     // Else anyone could get past --trust by sending a plain key.
-    if (options.trust === undefined && options.openWith === undefined) return unlockKey(bytes, path);
+    if (trust === undefined && options.openWith === undefined) return unlockKey(bytes, path, ask);
     throw new ConfigSealError(
-      options.trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED",
+      trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED",
       "this is not a sealed bundle",
       {
         file,
@@ -48,31 +56,24 @@ async function readKeyOrBundle(store: Store, name: string, path: string, options
       },
     );
   }
-  const trusted = options.trust === undefined ? undefined : await loadKey(options.trust);
-  const bundle = inContext(
-    () => ({ file }),
-    () => readBundle(text, trusted),
-  );
+  const inFile = <T>(work: () => T): T => inContext(() => ({ file }), work);
+  const trusted = trust === undefined ? undefined : await loadKey(trust, ask);
+  const bundle = inFile(() => readBundle(text, trusted));
   const opener = await openerOf(bundle, store, options);
-  const key = inContext(
-    () => ({ file }),
-    () => bundle.open(opener),
-  );
-  if (!trusted) {
-    warn(
-      "the sender is unverified: anyone with this server's certificate could have made the bundle; check it with --trust",
-    );
-  }
-  if (!sameName(bundle.container, name)) {
-    warn(`the sender's container was named "${bundle.container}"`);
-  }
+  const key = inFile(() => bundle.open(opener));
+  if (!trusted) onNotice?.(`${UNVERIFIED_SENDER}; check it with --trust`);
+  if (!sameName(bundle.container, name)) onNotice?.(`the sender's container was named "${bundle.container}"`);
   return key;
 }
 
-/** Returns a line of status. Scripts may tell a change from none by its first word, "imported". */
-export async function importKey(store: Store, name: string, path: string, options: ImportOptions): Promise<string> {
-  const key = await readKeyOrBundle(store, name, path, options);
+export async function importKey(
+  name: string,
+  path: string,
+  options: ImportOptions,
+): Promise<Result & { container: ContainerFacts }> {
+  const { warnings, notify } = gatherNotices(options.onNotice);
+  const store = new Store(undefined, notify);
+  const key = await readKeyOrBundle(store, name, path, { ...options, onNotice: notify });
   const { container, changed } = store.importKey(name, key, options);
-  const what = `${container.key.isPrivate ? "private" : "public"} key ${key.fingerprint} (${key.bits} bits)`;
-  return changed ? `imported ${what} into container "${name}"` : `container "${name}" already holds ${what}`;
+  return { ok: true, changed, warnings, container: factsOf(container) };
 }

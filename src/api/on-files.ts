@@ -1,130 +1,118 @@
-// Runs a task on the files of a command line, and reports on standard error as it goes.
-import { ConfigFile } from "../site/config-file.js";
-import { configFrom, configPathOf } from "../edit/open.js";
-import { ConfigSealError, withPlace } from "../errors.js";
-import { statIfAny } from "../files/paths.js";
-import { readStdin, STDIN_NAME } from "../files/read.js";
-import type { Walk } from "../files/walk.js";
-import { writeFile } from "../files/write.js";
+// What the operations on files share: finding them, running a job on each, and gathering the result.
+import { expectKind, PATHS, synchronous } from "../arguments.js";
+import type { Job } from "../batch/jobs.js";
 import { runBatch } from "../batch/run.js";
-import { writes } from "../batch/jobs.js";
-import type { Outcome } from "../edit/outcome.js";
-import { failureOf } from "../batch/failure.js";
-import { Runner, savesFiles, type FileResult, type Task } from "../batch/runner.js";
-import { CONFIG_LIMIT } from "../limits.js";
-import { count, ExitCode, formatFailure, formatWarning, printable, status, write } from "../cli/output.js";
-import { refuseToOverwriteKey } from "./output.js";
-import { Progress } from "../cli/progress.js";
+import { failedFile, Runner, type Keys, type Reported, type Task } from "../batch/runner.js";
+import { findTargets, type Search, type Targets } from "../batch/targets.js";
+import { ConfigSealError } from "../errors.js";
+import { toRsaKey } from "../keys/read-key.js";
+import { Environment } from "../site/environment.js";
+import type { FileResult, FilesResult, KeyInput, NoticeHandler } from "../types.js";
+import { locateStore } from "./key-store.js";
+import { gatherNotices, noticeHandlerOf } from "./option-kinds.js";
+import type { ChangeOptions, Paths } from "./options.js";
+import { runToOutput } from "./to-output.js";
 
-export function readConfigFile(path: string): ConfigFile {
-  return path === "-" ? ConfigFile.from(readStdin(CONFIG_LIMIT), STDIN_NAME) : ConfigFile.read(configPathOf(path));
-}
-
-export function describeOutcome({ file, section, result, changed, details }: Outcome, dryRun = false): string {
-  const text = !changed ? `${section} ${result}` : dryRun ? `${section} would be ${result}` : `${result} ${section}`;
-  return printable(withPlace({ file }, details.length > 0 ? `${text} (${details.join(", ")})` : text));
-}
-
-function describe({ outcomes = [], notices, failure }: FileResult, { dryRun }: Task): string {
-  const lines = outcomes.map((outcome) => `${describeOutcome(outcome, dryRun)}\n`);
-  return [...lines, ...notices.map(formatWarning), failure ? formatFailure(failure) : ""].join("");
-}
-
-/** Works on one file in memory, and sends the result somewhere else. */
-function runToOutput(task: Task, path: string, output: string): Promise<FileResult> {
-  const runner = new Runner(task);
-  return runner.attempt(path === "-" ? STDIN_NAME : path, (perform) => {
-    if (output !== "-") refuseToOverwriteKey(output, undefined, "write to another file");
-    const config = configFrom(readConfigFile(path), runner.environment);
-    const report = perform(config);
-    if (report.failure) return { failure: report.failure }; // An output appears only when it is whole.
-    const other = config.files.inUse().find((file) => file !== config.file && file.isChanged);
-    if (other) {
-      throw new ConfigSealError(
-        "CONFIG_SOURCE_INVALID",
-        `the change belongs in ${other.name ?? ""}, and -o writes only one file`,
-        {
-          hint: "name that file instead, or leave out -o",
-        },
-      );
-    }
-    if (!savesFiles(task)) return report;
-    // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
-    const mode =
-      task.job.kind === "decrypt" ? 0o600 : ((statIfAny(config.file.path ?? "")?.mode ?? 0o666) & 0o666) | 0o600;
-    if (output === "-") write(1, config.file.toBytes());
-    else writeFile(output, config.file.toBytes(), { mode });
-    return report;
-  });
-}
-
-/** Returns whether it was interrupted. The first Ctrl-C lets the files in hand finish; a second ends the process. */
-async function runOnFiles(
-  task: Task,
-  files: readonly string[],
-  onResult: (result: FileResult) => void,
-): Promise<boolean> {
-  let stop = (): void => undefined;
-  let interrupted = false;
-  const interrupt = (): void => {
-    interrupted = true;
-    stop();
-  };
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
-  try {
-    await runBatch(task, files, { script: __filename, onStart: (stopBatch) => (stop = stopBatch), onResult });
-  } finally {
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
-  }
-  return interrupted;
-}
-
-function summarise(task: Task, results: readonly FileResult[]): void {
-  const failed = results.filter(({ failure }) => failure).length;
-  const changed = results.filter(
-    ({ outcomes, failure }) => !failure && outcomes?.some((outcome) => outcome.changed),
-  ).length;
-  const done = `${changed} ${task.dryRun ? "would change" : "changed"}, ${results.length - changed - failed} unchanged, `;
-  if (writes(task.job) || failed > 0) {
-    status(`${count(results.length, "file")}: ${writes(task.job) ? done : ""}${failed} failed`);
-  }
-}
-
-interface RunOptions {
+type Options<File extends FileResult> = ChangeOptions<File> & {
   readonly output?: string | undefined;
-  readonly recursive?: boolean | undefined;
+  readonly force?: boolean | undefined;
+  readonly toKey?: KeyInput | undefined;
+};
+
+/** One call of an operation. Its options have been checked. */
+export class Run<File extends FileResult> {
+  readonly targets: Targets;
+  readonly notify: NoticeHandler;
+  readonly environment: Environment;
+  /** The files so far, with what only the operation itself needs to know of them. */
+  readonly reported: Reported[] = [];
+  private readonly files: File[] = [];
+  private readonly warnings: string[];
+  private readonly keys: Keys;
+  private readonly base = process.cwd();
+  private readonly onResult: Options<File>["onResult"];
+
+  /** `partOf` picks what a file's result shows of its report. */
+  constructor(
+    paths: Paths | undefined,
+    private readonly options: Options<File>,
+    private readonly partOf: (reported: Reported) => Omit<File, keyof FileResult>,
+    search: Search = {},
+  ) {
+    const { key, toKey, keyStore, onResult, output, recursive } = options;
+    const given = [expectKind(paths ?? [], PATHS, "the paths")].flat();
+    this.onResult = onResult && synchronous(onResult, "onResult");
+    ({ warnings: this.warnings, notify: this.notify } = gatherNotices(options.onNotice));
+    this.keys = {
+      key: key === undefined ? undefined : toRsaKey(key),
+      newKey: toKey === undefined ? undefined : toRsaKey(toKey),
+      keyStore,
+      storePlace: keyStore ? locateStore(keyStore) : { directory: undefined },
+    };
+    this.environment = new Environment({ ...options, key: this.keys.key, onNotice: this.notify });
+    this.targets = findTargets(given, { ...options, ...search }, this.environment);
+    if (output !== undefined && (this.targets.files.length !== 1 || recursive)) {
+      throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
+    }
+  }
+
+  get isStopped(): boolean {
+    return this.options.signal?.aborted ?? false;
+  }
+
+  /** For work on single files beside the run itself. */
+  runnerFor(job: Job): Runner {
+    return new Runner(this.taskFor(job), this.keys);
+  }
+
+  /** Runs a job that only reads, and reports it to nobody. */
+  async survey(job: Job): Promise<Reported[]> {
+    const results: Reported[] = [];
+    await runBatch(this.taskFor(job), this.keys, this.targets.files, {
+      signal: this.options.signal,
+      onResult: (result) => results.push(result),
+    });
+    return results;
+  }
+
+  /** One file's failure does not stop the rest. */
+  async perform(job: Job): Promise<void> {
+    const { output, force, signal } = this.options;
+    const { files, errors } = this.targets;
+    const [first = ""] = files;
+    for (const error of errors) this.report(failedFile(error.file ?? "", error));
+    if (this.isStopped) return;
+    if (output !== undefined || first === "-") {
+      this.report(await runToOutput(this.runnerFor(job), first, output ?? "-", force));
+    } else await runBatch(this.taskFor(job), this.keys, files, { signal, onResult: (result) => this.report(result) });
+  }
+
+  report(reported: Reported): void {
+    const { file, path, changed, warnings, error } = reported;
+    const result = { file, path, changed, warnings, ...(error && { error }), ...this.partOf(reported) } as File;
+    this.reported.push(reported);
+    this.files.push(result);
+    this.onResult?.(result, { done: this.files.length, total: this.total });
+    for (const warning of warnings) noticeHandlerOf(this.options.onNotice)?.(warning);
+  }
+
+  result(): FilesResult<File> {
+    const { files, warnings, isStopped: stopped } = this;
+    const ok = !stopped && !files.some(({ error }) => error);
+    const changed = files.some((file) => file.changed);
+    return { ok, changed, files, warnings, stopped, remaining: this.total - files.length };
+  }
+
+  private get total(): number {
+    return this.targets.files.length + this.targets.errors.length;
+  }
+
+  private taskFor(job: Job): Task {
+    const { dryRun, machineConfig, applicationHost } = this.options;
+    return { job, dryRun, machineConfig, applicationHost, base: this.base };
+  }
 }
 
-/** One file's failure does not stop the rest. It sets the exit code. */
-export async function runTask(
-  task: Task,
-  { files, errors }: Walk,
-  { output, recursive }: RunOptions = {},
-): Promise<FileResult[]> {
-  const [first = ""] = files;
-  if (output !== undefined && (files.length !== 1 || recursive)) {
-    throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
-  }
-  const results: FileResult[] = [];
-  const progress = new Progress(files.length + errors.length);
-  const onResult = (result: FileResult): void => {
-    results.push(result);
-    progress.step(describe(result, task));
-  };
-
-  for (const error of errors) onResult({ path: error.file ?? "", notices: [], failure: failureOf(error) });
-  let interrupted = false;
-  if (output !== undefined || first === "-") onResult(await runToOutput(task, first, output ?? "-"));
-  else interrupted = await runOnFiles(task, files, onResult);
-  progress.flush();
-
-  if (recursive || files.length > 1) summarise(task, results);
-  if (results.some(({ failure }) => failure)) process.exitCode = ExitCode.failed;
-  if (interrupted) {
-    status(
-      `interrupted with ${count(files.length + errors.length - results.length, "file")} left; run the command again to finish`,
-    );
-    process.exitCode = ExitCode.interrupted;
-  }
-  return results;
+export function sectionsIn({ outcomes = [] }: Reported): { sections: NonNullable<Reported["outcomes"]> } {
+  return { sections: outcomes };
 }

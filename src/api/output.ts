@@ -1,39 +1,85 @@
-// An output file that is mistyped may be the only copy of a key, or a live site.
+// The one way to write to a file that the user names. A mistyped one may be the only copy of a key or a secret.
 import { attempt, ConfigSealError } from "../errors.js";
-import { statIfAny } from "../files/paths.js";
+import { descriptorOf, writeDescriptor } from "../files/descriptors.js";
+import { isSameFile, realTarget, statIfAny } from "../files/paths.js";
 import { readFile } from "../files/read.js";
+import { writeFile } from "../files/write.js";
+import { isBundle, readBundle } from "../keys/bundle.js";
 import { parseKey } from "../keys/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { decodeText } from "../xml/encoding.js";
 
-function contentOf(path: string): Buffer | undefined {
-  const content = statIfAny(path)?.isFile() ? attempt(() => readFile(path, CONFIG_LIMIT)) : undefined;
-  return content instanceof ConfigSealError ? undefined : content;
+export { writeDescriptor };
+
+export interface Output {
+  /** What is being written. A key stands for its private half. */
+  readonly holds: "configuration" | "public key" | RsaKey;
+  readonly force: boolean | undefined;
+  /** For a file that does not exist yet. */
+  readonly mode: number;
+  /** The files that the configuration being written links to. */
+  readonly linked?: readonly string[];
 }
 
-/** `replacement` is the private key about to be written, if one is. */
-export function refuseToOverwriteKey(path: string, replacement: RsaKey | undefined, hint: string): void {
-  const content = contentOf(path);
-  if (!content) return;
-  const old = attempt(() => parseKey(content));
-  const isLost =
-    old instanceof ConfigSealError ? old.code.startsWith("PASSPHRASE") : old.isPrivate && !replacement?.matches(old);
-  if (isLost) {
-    throw new ConfigSealError("KEY_EXISTS", "the file holds a private key that would be lost", { file: path, hint });
+const WINDOWS_KEY_FOLDER = /[\\/]Microsoft[\\/]Crypto[\\/](?:RSA[\\/][^\\/]+|Keys|SystemKeys)[\\/][^\\/]+$/i;
+const CONTAINER_FILE = /"format"\s*:\s*"configseal-container"/;
+const CONFIGURATION = /<(?:configuration|connectionStrings|appSettings)[\s>]|configProtectionProvider/;
+
+function losesKey(content: Buffer, text: string, written: RsaKey | undefined): boolean {
+  if (isBundle(text)) {
+    const bundle = attempt(() => readBundle(text, undefined));
+    return bundle instanceof ConfigSealError || bundle.fingerprint !== written?.fingerprint;
   }
+  const old = attempt(() => parseKey(content));
+  return old instanceof ConfigSealError ? old.code.startsWith("PASSPHRASE") : old.isPrivate && !written?.matches(old);
 }
 
-export function refuseToOverwriteConfig(path: string): void {
-  const content = contentOf(path);
-  if (
-    !content ||
-    !/<(?:configuration|connectionStrings|appSettings)[\s>]|configProtectionProvider/.test(decodeText(content))
-  ) {
+/** Throws if writing to `path` would lose something. */
+export function guardOutput(path: string, { holds, force, linked = [] }: Output): void {
+  if (descriptorOf(path) !== undefined || !statIfAny(path)?.isFile()) return;
+  const refuse = (code: "KEY_EXISTS" | "CONFIG_INVALID", reason: string, hint = "write to another file"): never => {
+    throw new ConfigSealError(code, reason, { file: path, hint });
+  };
+  if (linked.some((other) => isSameFile(other, path))) {
+    refuse("CONFIG_INVALID", "the configuration links to this file, whose content would be lost");
+  }
+  const content = attempt(() => readFile(path, CONFIG_LIMIT));
+  const text = content instanceof ConfigSealError ? "" : decodeText(content);
+  if (WINDOWS_KEY_FOLDER.test(realTarget(path)) || CONTAINER_FILE.test(text)) {
+    refuse("KEY_EXISTS", "the file is a key store's own, and its key would be lost");
+  }
+  if (CONFIGURATION.test(text)) {
+    if (holds !== "configuration") {
+      refuse("CONFIG_INVALID", "the file is a configuration, which a key must not replace");
+    }
     return;
   }
-  throw new ConfigSealError("CONFIG_INVALID", "the file is a configuration, which a key must not replace", {
-    file: path,
-    hint: "write to another file",
-  });
+  if (force) return;
+  const hint = holds === "configuration" ? undefined : "write to another file, or add --force";
+  if (content instanceof ConfigSealError) {
+    if (content.code !== "LIMIT_EXCEEDED") {
+      refuse("KEY_EXISTS", "the file cannot be read, and may hold a private key", hint);
+    }
+  } else if (losesKey(content, text, typeof holds === "string" ? undefined : holds)) {
+    refuse("KEY_EXISTS", "the file holds a private key that would be lost", hint);
+  }
+}
+
+/** Returns whether the file's content is now another. */
+export function writeOutput(path: string, bytes: Buffer, output: Output): boolean {
+  guardOutput(path, output);
+  const descriptor = descriptorOf(path);
+  if (descriptor !== undefined) {
+    writeDescriptor(descriptor, bytes);
+    return true;
+  }
+  const old = statIfAny(path)?.isFile() ? attempt(() => readFile(path, CONFIG_LIMIT)) : undefined;
+  writeFile(path, bytes, { mode: output.mode, secret: typeof output.holds !== "string" });
+  return !(Buffer.isBuffer(old) && old.equals(bytes));
+}
+
+/** Whether what is written to `path` ends up on standard output. */
+export function isStandardOutput(path: string): boolean {
+  return descriptorOf(path) === 1;
 }

@@ -1,35 +1,38 @@
 // The files of a batch, in memory that all its threads share. Each draws the next one, so none sits idle.
 import { basename, dirname, resolve } from "node:path";
+import { ancestorsOf, foldCase, statIfAny } from "../files/paths.js";
 import { baseNameOf, isMainConfigName } from "../site/file-names.js";
-import { foldCase, statIfAny } from "../files/paths.js";
 
 const POLL_MS = 1;
+/** The places in `counters`. */
+const [NEXT, CLOSED, UNORDERED] = [0, 1, 2];
+/** The states of a file, after 0. */
+const [DONE, CHANGED] = [1, 2];
 
 /** Plain data, for worker threads. */
 export interface SharedQueue {
   readonly paths: readonly string[];
   /** For each file, the index of an earlier one that has to be finished first. */
   readonly parents: readonly (number | undefined)[];
-  /** One number: the index of the next file. */
-  readonly next: Int32Array;
-  readonly finished: Uint8Array;
+  readonly counters: Int32Array;
+  readonly states: Uint8Array;
 }
 
 /** Among the paths before each: its base file if it is a transform, or else the nearest `web.config` in a folder above. */
 function parentsOf(paths: readonly string[]): (number | undefined)[] {
   const seen = new Map<string, number>();
   const keyOf = (folder: string, name: string): string => `${foldCase(name)} ${folder}`;
-  const above = (folder: string): number | undefined => {
-    const next = dirname(folder);
-    return next === folder ? undefined : (seen.get(keyOf(next, "web.config")) ?? above(next));
-  };
   return paths.map((path, index) => {
     const isFolder = !isMainConfigName(basename(path)) && statIfAny(path)?.isDirectory();
     const file = resolve(path, isFolder ? "web.config" : "");
     const [folder, name] = [dirname(file), basename(file)];
     const base = baseNameOf(name);
     seen.set(keyOf(folder, name), index);
-    return (base === undefined ? undefined : seen.get(keyOf(folder, base))) ?? above(folder);
+    const candidates = [
+      ...(base === undefined ? [] : [keyOf(folder, base)]),
+      ...ancestorsOf(folder).map((above) => keyOf(above, "web.config")),
+    ];
+    return candidates.map((key) => seen.get(key)).find((found) => found !== undefined);
   });
 }
 
@@ -38,28 +41,27 @@ export function queueFor(paths: readonly string[], parentsFirst: boolean): Share
   return {
     paths,
     parents: parentsFirst ? parentsOf(paths) : [],
-    next: new Int32Array(new SharedArrayBuffer(4)),
-    finished: new Uint8Array(new SharedArrayBuffer(paths.length)),
+    counters: new Int32Array(new SharedArrayBuffer(12)),
+    states: new Uint8Array(new SharedArrayBuffer(paths.length)),
   };
 }
 
-/** Draws files and works on them, `width` at a time, until none is left. */
+/** Draws files and works on them, `width` at a time, until none is left. `work` tells whether it changed one. */
 export async function drain(
-  { paths, parents, next, finished }: SharedQueue,
+  { paths, parents, counters, states }: SharedQueue,
   width: number,
-  work: (path: string, index: number) => Promise<void>,
+  work: (path: string, index: number) => Promise<boolean>,
 ): Promise<void> {
   let turn = Promise.resolve();
   const lane = async (): Promise<void> => {
-    for (;;) {
-      const index = Atomics.add(next, 0, 1);
+    while (!Atomics.load(counters, CLOSED)) {
+      const index = Atomics.add(counters, NEXT, 1);
       const [path, parent] = [paths[index], parents[index]];
       if (path === undefined) return;
-      while (parent !== undefined && !Atomics.load(finished, parent)) {
+      while (parent !== undefined && !Atomics.load(states, parent) && !Atomics.load(counters, UNORDERED)) {
         await new Promise((resume) => setTimeout(resume, POLL_MS));
       }
-      await work(path, index);
-      Atomics.store(finished, index, 1);
+      Atomics.store(states, index, (await work(path, index)) ? CHANGED : DONE);
       if (index + 1 === paths.length) return; // Spares a run on one file the turn below.
       // One new file for each turn of the event loop lets signals in, and keeps the lanes from all waiting at once.
       await (turn = turn.then(() => new Promise<void>(setImmediate)));
@@ -69,12 +71,19 @@ export async function drain(
 }
 
 /** Stops every thread after the files in hand. */
-export function close({ paths, next }: SharedQueue): void {
-  Atomics.store(next, 0, paths.length);
+export function close({ counters }: SharedQueue): void {
+  Atomics.store(counters, CLOSED, 1);
 }
 
-/** Like `close`, for when a thread has died, and will never finish the files that others wait for. */
-export function abandon(queue: SharedQueue): void {
-  close(queue);
-  queue.finished.fill(1);
+/** For when a thread has died, and will never finish the files that others wait for. */
+export function stopWaiting({ counters }: SharedQueue): void {
+  Atomics.store(counters, UNORDERED, 1);
+}
+
+export function filesTaken({ counters, paths }: SharedQueue): number {
+  return Math.min(Atomics.load(counters, NEXT), paths.length);
+}
+
+export function wasChanged({ states }: SharedQueue, index: number): boolean {
+  return Atomics.load(states, index) === CHANGED;
 }

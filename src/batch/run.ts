@@ -1,98 +1,95 @@
 // Runs a task on many files: a thread for each core, and in each thread several files on their way to the disk.
-import { availableParallelism } from "node:os";
 import type { MessagePort } from "node:worker_threads";
-import { abandon, close, drain, queueFor, type SharedQueue } from "./queue.js";
-import { Runner, savesFiles, type FileResult, type Task } from "./runner.js";
+import { close, drain, filesTaken, queueFor, stopWaiting, wasChanged, type SharedQueue } from "./queue.js";
+import { Runner, savesFiles, type Keys, type Reported, type Task } from "./runner.js";
+import { capacityFor, portable, revive, startThread, type PortableKeys } from "./threads.js";
 
-/** Below this many files for each thread, starting and warming it costs more than it saves (docs/performance.md). */
-const FILES_PER_THREAD = 75;
-/** A smaller batch is done strictly one file after another. */
-const LARGE_BATCH = 2 * FILES_PER_THREAD;
-const MAX_THREADS = 6;
-const WRITES_PER_THREAD = 8;
 const REPORT_EVERY_MS = 50;
-/** Keeps each thread's garbage from adding up. */
-const YOUNG_GENERATION_MB = 16;
 
-/** The first argument of a worker. Asking worker_threads instead would slow down every start. */
-export const WORKER_FLAG = "--worker-thread";
-
-export interface Assignment {
+interface Share {
   readonly task: Task;
   readonly queue: SharedQueue;
-  /** Whether writes go on in the background. */
-  readonly overlaps: boolean;
+  readonly lanes: number;
 }
 
-type Delivery = [index: number, result: FileResult][];
+type Delivery = [index: number, result: Reported][];
 
-async function work({ task, queue, overlaps }: Assignment, deliver: (results: Delivery) => void): Promise<void> {
-  const runner = new Runner(task);
-  const results: Delivery = [];
-  let due = Date.now() + REPORT_EVERY_MS;
-  await drain(queue, overlaps ? WRITES_PER_THREAD : 1, async (path, index) => {
-    const result = await runner.run(path, { overlaps });
-    results.push([index, result]);
-    if (Date.now() < due) return;
-    deliver(results.splice(0));
-    due = Date.now() + REPORT_EVERY_MS;
+function work({ queue, lanes }: Share, runner: Runner, deliver: (result: Delivery[number]) => void): Promise<void> {
+  return drain(queue, lanes, async (path, index) => {
+    const result = await runner.run(path, { overlaps: lanes > 1 });
+    deliver([index, result]);
+    return result.changed;
   });
-  deliver(results);
 }
 
 /** The whole life of a worker thread. */
-export function serve(assignment: Assignment, port: MessagePort): Promise<void> {
-  return work(assignment, (results) => port.postMessage(results));
-}
-
-function threadsFor(paths: readonly string[]): number {
-  if (paths.length < LARGE_BATCH) return 1;
-  return Math.min(availableParallelism(), MAX_THREADS, Math.floor(paths.length / FILES_PER_THREAD));
+export async function serve(workerData: unknown, port: MessagePort): Promise<void> {
+  const share = workerData as Share & { keys: PortableKeys };
+  const results: Delivery = [];
+  let due = Date.now() + REPORT_EVERY_MS;
+  await work(share, new Runner(share.task, revive(share.keys)), (result) => {
+    results.push(result);
+    if (Date.now() < due) return;
+    port.postMessage(results.splice(0));
+    due = Date.now() + REPORT_EVERY_MS;
+  });
+  port.postMessage(results);
 }
 
 interface BatchOptions {
-  /** The script that calls `serve` when it finds itself in a worker. */
-  readonly script: string;
-  /** Is given a function that stops the batch once the files in hand are done. */
-  readonly onStart: (stop: () => void) => void;
-  /** Called in the order of the paths. */
-  readonly onResult: (result: FileResult) => void;
+  /** Stops the batch once the files in hand are done. */
+  readonly signal: AbortSignal | undefined;
+  /** Called in the order of the paths. If it throws, the batch stops too, and then rejects. */
+  readonly onResult: (result: Reported) => unknown;
 }
 
 export async function runBatch(
   task: Task,
+  keys: Keys,
   paths: readonly string[],
-  { script, onStart, onResult }: BatchOptions,
+  { signal, onResult }: BatchOptions,
 ): Promise<void> {
-  const overlaps = savesFiles(task) && paths.length >= LARGE_BATCH;
-  const queue = queueFor(paths, overlaps);
-  const assignment = { task, queue, overlaps };
-  const early = new Map<number, FileResult>();
+  if (signal?.aborted) return;
+  const { threads, lanes } = capacityFor(paths.length, savesFiles(task));
+  const queue = queueFor(paths, savesFiles(task) && threads * lanes > 1);
+  const share = { task, queue, lanes };
+  const stop = (): void => close(queue);
+  const early = new Map<number, Reported>();
+  const thrown: unknown[] = [];
   let reported = 0;
-  const deliver = (results: Delivery): void => {
-    for (const [index, result] of results) early.set(index, result);
-    for (let result = early.get(reported); result; result = early.get(reported)) {
+  const deliver = ([index, result]: Delivery[number]): void => {
+    early.set(index, result);
+    for (let next = early.get(reported); next; next = early.get(reported)) {
       early.delete(reported++);
-      onResult(result);
+      try {
+        if (thrown.length === 0) onResult(next);
+      } catch (error) {
+        thrown.push(error);
+        stop();
+      }
     }
   };
-  const startWorker = async (): Promise<void> => {
-    const { Worker } = await import("node:worker_threads");
-    const worker = new Worker(script, {
-      argv: [WORKER_FLAG],
-      workerData: assignment,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
-    });
-    await new Promise((resolve, reject) => worker.on("message", deliver).on("error", reject).on("exit", resolve));
+  // A thread that cannot start, or dies, leaves its files to the others.
+  const helper = async (sent: PortableKeys): Promise<void> => {
+    const worker = await startThread({ ...share, keys: sent }).catch(() => undefined);
+    worker?.on("message", (results: Delivery) => results.forEach(deliver)).on("error", () => stopWaiting(queue));
+    if (worker) await new Promise((resolve) => worker.on("exit", resolve));
   };
 
-  onStart(() => close(queue));
-  const threads = [...Array.from({ length: threadsFor(paths) - 1 }, startWorker), work(assignment, deliver)];
+  const sent = threads > 1 ? portable(keys) : undefined;
+  const runner = new Runner(task, keys);
+  signal?.addEventListener("abort", stop);
   try {
-    await Promise.all(threads);
-  } catch (error) {
-    abandon(queue);
-    await Promise.allSettled(threads);
-    throw error;
+    await Promise.all([
+      ...(sent ? Array.from({ length: threads - 1 }, () => helper(sent)) : []),
+      work(share, runner, deliver),
+    ]);
+  } finally {
+    signal?.removeEventListener("abort", stop);
   }
+  while (reported < filesTaken(queue)) {
+    const result = await runner.run(paths[reported] ?? "");
+    deliver([reported, { ...result, changed: result.changed || wasChanged(queue, reported) }]);
+  }
+  if (thrown.length > 0) throw thrown[0];
 }

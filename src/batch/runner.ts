@@ -1,41 +1,44 @@
-import type { KeyObject, X509Certificate } from "node:crypto";
 import type { Config } from "../edit/config.js";
-import { Environment } from "../site/environment.js";
 import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
+import { failureOf } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
-import { RsaKey } from "../keys/rsa-key.js";
-import { failureOf } from "./failure.js";
+import type { RsaKey } from "../keys/rsa-key.js";
+import { Environment } from "../site/environment.js";
+import type { KeyStore } from "../types.js";
 import { performJob, writes, type Job, type Report } from "./jobs.js";
 
-/** A key in a form that can be sent to a thread, so that it is parsed, and its passphrase asked for, only once. */
-interface PortableKey {
-  readonly key: KeyObject;
-  readonly certificate: X509Certificate | undefined;
-}
-
+/** Plain data, for worker threads. */
 export interface Task {
   readonly job: Job;
   readonly dryRun?: boolean | undefined;
-  readonly key?: PortableKey | undefined;
+  readonly machineConfig?: string | undefined;
+  readonly applicationHost?: string | undefined;
+  /** The folder that relative paths start from, whatever the program does meanwhile. */
+  readonly base: string;
+}
+
+export interface Keys {
+  readonly key: RsaKey | undefined;
   /** A rotation's new key. */
-  readonly newKey?: PortableKey | undefined;
+  readonly newKey?: RsaKey | undefined;
+  readonly keyStore?: KeyStore | undefined;
+  /** Where a thread finds that store. Undefined if it cannot. */
+  readonly storePlace?: { readonly directory: string | undefined } | undefined;
 }
 
-export interface FileResult extends Report {
+export interface Reported extends Report {
   readonly path: string;
-  readonly notices: readonly string[];
-}
-
-export function portable(key: RsaKey | undefined): PortableKey | undefined {
-  return key && { key: key.keyObject(), certificate: key.provenance.certificate };
-}
-
-function revive(key: PortableKey | undefined): RsaKey | undefined {
-  return key && RsaKey.from(key.key, { certificate: key.certificate });
+  readonly file: string;
+  readonly changed: boolean;
+  readonly warnings: readonly string[];
 }
 
 export function savesFiles({ job, dryRun }: Task): boolean {
   return writes(job) && !dryRun;
+}
+
+export function failedFile(path: string, error: unknown): Reported {
+  return { path, file: path, changed: false, warnings: [], error: failureOf(error, path) };
 }
 
 /** Does the task's job in memory. */
@@ -48,37 +51,47 @@ export class Runner {
   /** Those of the file whose job ran last. Jobs are synchronous, so they do not mix. */
   private notices = new Set<string>();
 
-  constructor(private readonly task: Task) {
-    const { job, dryRun, newKey } = task;
+  constructor(
+    readonly task: Task,
+    { key, newKey, keyStore }: Keys,
+  ) {
+    const { job, dryRun, machineConfig, applicationHost } = task;
     const notify = (message: string): void => void this.notices.add(message);
-    this.environment = new Environment({ key: revive(task.key), dryRun, onNotice: notify });
+    this.environment = new Environment({ key, keyStore, dryRun, machineConfig, applicationHost, onNotice: notify });
     const hasNewKey = job.kind === "rotate" && (newKey !== undefined || job.container !== undefined);
-    this.newKeyring = hasNewKey ? new Keyring({ key: revive(newKey), dryRun, notify }) : this.environment.keyring;
+    this.newKeyring = hasNewKey ? new Keyring({ key: newKey, keyStore, dryRun, notify }) : this.environment.keyring;
   }
 
   /** Does the job on a file, and saves it. */
-  run(path: string, options: ChangeOptions = {}): Promise<FileResult> {
-    const { environment } = this;
+  run(path: string, given: ChangeOptions = {}): Promise<Reported> {
+    const { environment, task } = this;
+    const options = { ...given, base: process.cwd() === task.base ? undefined : task.base };
     return this.attempt(path, (perform) =>
-      savesFiles(this.task)
+      savesFiles(task)
         ? changeConfig(path, environment, perform, options)
-        : perform(loadConfig(path, environment, options.served)),
+        : perform(loadConfig(path, environment, options)),
     );
   }
 
   /** Gathers the report, notices and failure of some work on one file. */
-  async attempt(path: string, work: (perform: Perform) => Report | Promise<Report>): Promise<FileResult> {
+  async attempt(path: string, work: (perform: Perform) => Report | Promise<Report>): Promise<Reported> {
     const { job, dryRun = false } = this.task;
     const notices = new Set<string>();
+    let opened: Config | undefined;
     const perform: Perform = (config) => {
+      opened = config;
       this.notices = notices;
-      return performJob(job, config, { dryRun, newKeyring: this.newKeyring });
+      const report = performJob(job, config, { dryRun, newKeyring: this.newKeyring });
+      return { ...report, changed: config.files.inUse().some((file) => file.isChanged || file.wasSaved) };
     };
+    let report: Report;
     try {
-      // Copied, since a name that was cut from a file would keep the whole text in memory.
-      return Object.assign(JSON.parse(JSON.stringify(await work(perform))) as Report, { path, notices: [...notices] });
+      report = await work(perform);
     } catch (error) {
-      return { path, notices: [...notices], failure: failureOf(error, path) };
+      report = { error: failureOf(error, path), changed: opened?.files.inUse().some((file) => file.wasSaved) ?? false };
     }
+    const file = opened?.file.name ?? path;
+    // Copied, since a name that was cut from a file would keep the whole text in memory.
+    return JSON.parse(JSON.stringify({ changed: false, ...report, path, file, warnings: [...notices] })) as Reported;
   }
 }

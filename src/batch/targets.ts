@@ -1,43 +1,111 @@
-// Turns PATH arguments into the files to work on.
-import { resolve } from "node:path";
-import { baseNameOf, isMainConfigName } from "../site/file-names.js";
+// Turns the paths that an operation is given into the files to work on.
+import { basename, dirname, resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { statIfAny } from "../files/paths.js";
-import { walk, type Walk } from "../files/walk.js";
-import { warn } from "../cli/output.js";
+import { realTarget, statIfAny } from "../files/paths.js";
+import { emptyWalk, walk, type Walk } from "../files/walk.js";
+import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
+import type { Environment } from "../site/environment.js";
+import { baseNameOf, isConfigName, isMainConfigName } from "../site/file-names.js";
+import { readAsText, targetsIn } from "../site/pointers.js";
 
-interface Search {
+export interface Search {
   readonly recursive?: boolean | undefined;
-  /** Also take transforms such as Web.Release.config from the folders. */
-  readonly transforms?: boolean;
+  /** Besides the files that .NET loads by their names: the other `*.config` files that hold ciphertext, or all that are XML. */
+  readonly takes?: "protected" | "all";
+  /** Search the folders that are usually skipped too. */
+  readonly isThorough?: boolean;
 }
 
-export function findTargets(paths: readonly string[], { recursive, transforms }: Search): Walk {
+export interface Targets extends Walk {
+  /** Whether the files were found, not named, so that one with nothing to do is no failure. */
+  readonly isSearch: boolean;
+  /** Files with ciphertext that lie beside the named ones, and were not taken. */
+  readonly besides: readonly string[];
+}
+
+/** A file that cannot be read may be one. */
+function holdsCiphertext(text: string | ConfigSealError): boolean {
+  return typeof text !== "string" || text.includes(PROVIDER_ATTRIBUTE);
+}
+
+function mayBeXml(text: string | ConfigSealError): boolean {
+  return typeof text !== "string" || /^\s*</.test(text);
+}
+
+/** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
+function narrowed(files: readonly string[], takes: Search["takes"]): string[] {
+  const isOther = (file: string): boolean => !isMainConfigName(basename(file));
+  const isWanted = takes === "all" ? mayBeXml : holdsCiphertext;
+  const others = new Set(files.filter((file) => isOther(file) && isWanted(readAsText(file))));
+  if (others.size === 0) return files.filter((file) => !isOther(file));
+  const linked = new Set<string>();
+  for (const file of files.filter((one) => !isOther(one) || others.has(one))) {
+    const text = readAsText(file);
+    // A transform's targets belong to the site that the build makes, and .NET never decrypts a file= target.
+    if (typeof text !== "string" || text.includes("XML-Document-Transform")) continue;
+    for (const target of targetsIn(file, text, "configSource")) if (target) linked.add(realTarget(target));
+  }
+  const isLinked = (file: string): boolean =>
+    linked.size > 0 && statIfAny(file) !== undefined && linked.has(realTarget(file));
+  // After the files that .NET loads, whose providers they may need.
+  return [...files.filter((file) => !isOther(file)), ...[...others].filter((file) => !isLinked(file))];
+}
+
+/** The files with ciphertext in folders that a search skipped. */
+export function protectedFilesIn(folders: readonly string[]): string[] {
+  const found = emptyWalk();
+  for (const folder of folders) walk(folder, isConfigName, "all", found);
+  return found.files.filter((file) => holdsCiphertext(readAsText(file)));
+}
+
+function transformsIn(folder: string, into?: Walk): Walk {
+  return walk(folder, (name) => baseNameOf(name) !== undefined, "none", into);
+}
+
+export function findTargets(
+  paths: readonly string[],
+  { recursive = false, takes, isThorough }: Search,
+  environment: Environment,
+): Targets {
+  if (paths.length === 0) throw new ConfigSealError("USAGE", "no path was given");
   if (paths.includes("-") && (paths.length > 1 || recursive)) {
     throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
   }
-  const isTransform = (name: string): boolean => transforms === true && baseNameOf(name) !== undefined;
-  const found: Walk = { files: [], errors: [], links: [] };
+  const found = emptyWalk();
+  const besides: string[] = [];
   for (const path of paths) {
-    const isFolder = (recursive === true || transforms === true) && statIfAny(path)?.isDirectory() === true;
-    if (!isFolder || !recursive) found.files.push(path);
-    if (isFolder) {
-      walk(
-        path,
-        (name) => isTransform(name) || (recursive === true && isMainConfigName(name)),
-        recursive === true,
-        found,
+    const isFolder = (recursive || takes !== undefined) && statIfAny(path)?.isDirectory() === true;
+    if (isFolder && recursive) {
+      const below = walk(path, takes ? isConfigName : isMainConfigName, isThorough ? "all" : "usual", {
+        ...found,
+        files: [],
+      });
+      for (const file of takes ? narrowed(below.files, takes) : below.files) found.files.push(file);
+      continue;
+    }
+    found.files.push(path);
+    if (isFolder && takes === "all") transformsIn(path, found);
+    if (takes === "protected" && (isFolder || isMainConfigName(basename(path)))) {
+      const folder = isFolder ? path : dirname(path);
+      besides.push(
+        ...environment.remember(`beside ${folder}`, () =>
+          transformsIn(folder).files.filter((file) => holdsCiphertext(readAsText(file))),
+        ),
       );
     }
   }
-  for (const link of found.links) warn(`${link} is a link to a folder, and was not searched; name it to include it`);
+  const named = new Set(paths.map((path) => resolve(path)));
+  const links = found.links.filter((link) => !named.has(resolve(link)));
+  for (const link of links) {
+    environment.notify(`${link} is a link to a folder, and was not searched; name it to include it`);
+  }
   if (found.files.length + found.errors.length === 0) {
     throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
       file: paths.join(", "),
       hint: "-r takes web.config, app.config, *.exe.config and *.dll.config; name other files yourself",
     });
   }
-  return paths.length === 1
-    ? found
-    : { ...found, files: [...new Map(found.files.map((file) => [resolve(file), file])).values()] };
+  const files =
+    paths.length === 1 ? found.files : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
+  return { ...found, files, links, isSearch: recursive, besides: besides.filter((file) => !named.has(resolve(file))) };
 }

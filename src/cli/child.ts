@@ -1,8 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { constants } from "node:os";
 import { ConfigSealError } from "../errors.js";
-import { errnoOf } from "../files/system.js";
-import { isWindows } from "../windows/api.js";
+import { isWindows } from "./output.js";
 
 export const STOP_SIGNALS: readonly NodeJS.Signals[] = isWindows
   ? ["SIGINT", "SIGBREAK", "SIGHUP"]
@@ -15,7 +14,7 @@ export function endOf(start: () => ChildProcess, name: string): Promise<number |
       .once("error", reject)
       .once("exit", (code, signal) => resolve(signal ?? code ?? 1));
   }).catch((error: unknown) => {
-    const errno = errnoOf(error) ?? "unknown error";
+    const errno = (error as NodeJS.ErrnoException).code ?? "unknown error";
     throw new ConfigSealError("COMMAND_FAILED", `cannot run ${name}: ${errno === "ENOENT" ? "not found" : errno}`, {
       hint: errno === "E2BIG" ? "a value is too long for the environment" : "check its name, its permissions and PATH",
     });

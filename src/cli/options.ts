@@ -1,6 +1,10 @@
 // The options that several commands share.
 import { Option, type Command } from "commander";
-import type { Cipher } from "../types.js";
+import type { SearchOptions, SectionOptions } from "../api/options.js";
+import { isStandardOutput } from "../api/output.js";
+import { ConfigSealError } from "../errors.js";
+import type { Cipher, FileResult } from "../types.js";
+import { mode } from "./output.js";
 
 export interface SharedOptions {
   readonly section?: string[];
@@ -10,6 +14,7 @@ export interface SharedOptions {
   readonly cipher?: Cipher;
   readonly key?: string;
   readonly output?: string;
+  readonly force?: boolean;
   readonly recursive?: boolean;
   readonly dryRun?: boolean;
   readonly json?: boolean;
@@ -33,6 +38,7 @@ const OPTIONS: Record<keyof SharedOptions, () => Option> = {
     new Option("--cipher <name>", "TripleDES with rsa-1_5, or AES-256 with RSA-OAEP").choices(["3des", "aes256"]),
   key: () => new Option("--key <file>", "use this key in place of the key store"),
   output: () => new Option("-o, --output <file>", "write here, or to standard output with -"),
+  force: () => new Option("--force", "let -o overwrite a file that holds another private key"),
   recursive: () => new Option("-r, --recursive", "search folders for configuration files"),
   dryRun: () => new Option("--dry-run", "report what would change, and write nothing"),
   json: () => new Option("--json", "print JSON"),
@@ -46,18 +52,65 @@ export const PATHS = [
 ] as const;
 export const PATH = ["<path>", "a configuration file, or a folder with a web.config"] as const;
 
-export interface CommandSpec {
+export const SECTION = [
+  "<section>",
+  "appSettings, connectionStrings, applicationSettings/NAME or any other section",
+] as const;
+export const NAME = ["<name>", "an entry, or an attribute such as timeout or network/password"] as const;
+
+interface CommandSpec {
   readonly name: string;
   readonly description: string;
   readonly example: string;
   readonly shared?: readonly (keyof SharedOptions)[];
+  /** Whether it changes something, and so has a result for `--json` to print. */
+  readonly changes?: boolean;
+  /** Whether it only holds other commands. */
+  readonly isGroup?: boolean;
 }
 
-export function addCommand(parent: Command, { name, description, example, shared = [] }: CommandSpec): Command {
+const changing = new WeakSet<Command>();
+
+export function changesSomething(command: Command): boolean {
+  return changing.has(command);
+}
+
+export function addCommand(
+  parent: Command,
+  { name, description, example, shared = [], changes, isGroup }: CommandSpec,
+): Command {
   const command = parent
     .command(name)
     .description(description)
     .addHelpText("after", `\nExample:\n  configseal ${example}`);
   for (const option of shared) command.addOption(OPTIONS[option]());
-  return command;
+  if (changes) changing.add(command.option("--json", "print the result as JSON, and nothing else"));
+  return isGroup ? command : command.option("--quiet", "print no status lines");
+}
+
+export function addContainerCommand(parent: Command, { shared = [], ...spec }: CommandSpec): Command {
+  return addCommand(parent, { ...spec, shared: [...shared, "user", "csp"] }).argument("<name>", "the container");
+}
+
+/** Those of the named options that were given. */
+export function pick<T extends object, Name extends keyof T & string>(options: T, ...names: Name[]): Pick<T, Name> {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name as Name))) as Pick<T, Name>;
+}
+
+export function refuseJsonBesideOutput(output: string | undefined): void {
+  if (!mode.printsResult || output === undefined || !isStandardOutput(output)) return;
+  throw new ConfigSealError("USAGE", "--json needs standard output for itself", { hint: "name a file with -o" });
+}
+
+export function searchOptionsOf(options: SharedOptions): SearchOptions<FileResult> {
+  return pick(options, "recursive");
+}
+
+export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {
+  refuseJsonBesideOutput(options.output ?? (paths.includes("-") ? "-" : undefined));
+  return {
+    ...searchOptionsOf(options),
+    ...pick(options, "location", "output", "force", "dryRun"),
+    sections: options.section,
+  };
 }

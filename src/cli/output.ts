@@ -1,10 +1,24 @@
 // Writes straight to the descriptors: setting up process.stdout costs a tenth of a whole run.
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync } from "node:fs";
 import type * as Tty from "node:tty";
-import { ConfigSealError, withPlace } from "../errors.js";
-import { errnoOf, fileError, sleep } from "../files/system.js";
-import type { Failure } from "../batch/failure.js";
-import { isWindows } from "../windows/api.js";
+import { writeDescriptor } from "../api/output.js";
+import { ConfigSealError, type Failure } from "../errors.js";
+
+export const isWindows = process.platform === "win32";
+
+function isSet(variable: string | undefined): boolean {
+  return !/^(?:|0|false|no)$/i.test(variable ?? "");
+}
+
+/** How the command in hand was asked to speak. */
+export const mode = {
+  isQuiet: isSet(process.env.CONFIGSEAL_QUIET),
+  /** `--json` on a command that changes something. Standard error then stays empty, and warnings wait for the result. */
+  printsResult: false,
+  heldWarnings: [] as string[],
+  /** Warnings and errors are lines of JSON, for programs that run the commands that only read. */
+  logsJson: isSet(process.env.CONFIGSEAL_JSON_ERRORS),
+};
 
 export const ExitCode = { failed: 1, usage: 2, found: 3, interrupted: 130 } as const;
 
@@ -27,17 +41,7 @@ export function isTerminal(descriptor: 0 | 1 | 2): boolean {
 export function write(descriptor: 1 | 2, data: string | Uint8Array): void {
   // The Windows console shows non-ASCII text properly only through Node's own stream.
   if (isWindows && isTerminal(descriptor)) return void (descriptor === 1 ? process.stdout : process.stderr).write(data);
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let done = 0; done < bytes.length;) {
-    try {
-      done += writeSync(descriptor, bytes, done);
-    } catch (error) {
-      if (errnoOf(error) === "EAGAIN") sleep(2);
-      // The reader has seen enough, or there is nowhere left to report to.
-      else if (descriptor === 2 || errnoOf(error) === "EPIPE") return;
-      else throw fileError(error, "write", "<stdout>");
-    }
-  }
+  writeDescriptor(descriptor, typeof data === "string" ? Buffer.from(data) : data);
 }
 
 export function paint(descriptor: 1 | 2, colour: keyof typeof COLOURS, text: string): string {
@@ -79,19 +83,27 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }
 
-export function status(message: string): void {
-  write(2, `${printable(message)}\n`);
+export function formatStatus(message: string): string {
+  return mode.isQuiet || mode.printsResult || mode.logsJson ? "" : `${printable(message)}\n`;
 }
 
-export function formatWarning(message: string): string {
-  return `configseal: ${paint(2, "yellow", "warning")}: ${printable(message)}\n`;
+export function status(message: string): void {
+  write(2, formatStatus(message));
+}
+
+export function formatWarning(warning: string): string {
+  return mode.logsJson
+    ? `${JSON.stringify({ warning })}\n`
+    : `configseal: ${paint(2, "yellow", "warning")}: ${printable(warning)}\n`;
 }
 
 export function warn(message: string): void {
-  write(2, formatWarning(message));
+  if (mode.printsResult) mode.heldWarnings.push(message);
+  else write(2, formatWarning(message));
 }
 
-export function formatFailure(failure: Failure, descriptor: 1 | 2 = 2): string {
-  const hint = failure.hint === undefined ? "" : `  hint: ${printable(failure.hint)}\n`;
-  return `${paint(descriptor, "red", "configseal")}: ${printable(withPlace(failure, failure.reason))}\n${hint}`;
+export function formatFailure(error: Failure, descriptor: 1 | 2 = 2): string {
+  if (mode.logsJson && descriptor === 2) return `${JSON.stringify({ error })}\n`;
+  const hint = error.hint === undefined ? "" : `  hint: ${printable(error.hint)}\n`;
+  return `${paint(descriptor, "red", "configseal")}: ${printable(error.message)}\n${hint}`;
 }

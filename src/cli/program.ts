@@ -1,10 +1,11 @@
 import { Command, CommanderError } from "commander";
+import { ConfigSealError } from "../errors.js";
 import { define as check } from "./commands/check.js";
 import { define as completion } from "./commands/completion.js";
 import { define as decrypt } from "./commands/decrypt.js";
 import { define as edit } from "./commands/edit.js";
 import { define as encrypt } from "./commands/encrypt.js";
-import { define as exec } from "./commands/exec.js";
+import { define as exec, withSeparator } from "./commands/exec.js";
 import { define as get } from "./commands/get.js";
 import { define as key } from "./commands/key.js";
 import { define as list } from "./commands/list.js";
@@ -13,7 +14,9 @@ import { define as rotate } from "./commands/rotate.js";
 import { define as set } from "./commands/set.js";
 import { define as unset } from "./commands/unset.js";
 import { define as values } from "./commands/values.js";
-import { ExitCode, write } from "./output.js";
+import { changesSomething } from "./options.js";
+import { ExitCode, mode, write } from "./output.js";
+import { refuseSecrets, withoutArguments } from "./secret-words.js";
 
 /** Set by the build. */
 declare const CONFIGSEAL_VERSION: string;
@@ -42,24 +45,59 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 check or compare found something.
 Example:
   configseal encrypt site/web.config -s connectionStrings`;
 
+/** Decided before the words are parsed, so that a mistake among them is answered in JSON too. */
+function asksForResult(program: Command, words: readonly string[]): boolean {
+  const below = (parent: Command | undefined, name: string | undefined): Command | undefined =>
+    parent?.commands.find((child) => child.name() === name);
+  const first = below(program, words[0]);
+  const command = below(first, words[1]) ?? first;
+  const options = words.includes("--") ? words.slice(0, words.indexOf("--")) : words;
+  return command !== undefined && changesSomething(command) && options.includes("--json");
+}
+
+function prepare(command: Command): void {
+  const options = command.opts<{ quiet?: boolean; json?: boolean }>();
+  mode.isQuiet ||= options.quiet === true;
+  mode.printsResult = options.json === true && changesSomething(command);
+  const isFree = (index: number): boolean =>
+    ["value", "command"].includes(command.registeredArguments[index]?.name() ?? "");
+  refuseSecrets([
+    ...(command.processedArgs as unknown[]).filter((_, index) => !isFree(index)),
+    ...Object.values(options),
+  ]);
+}
+
 export async function runProgram(words: readonly string[]): Promise<void> {
+  let complaint = "";
   const program = new Command("configseal")
     .description("Encrypt, decrypt and audit sections of .NET Framework configuration files")
     .version(CONFIGSEAL_VERSION)
     .enablePositionalOptions()
     .exitOverride()
-    .configureOutput({ writeOut: (text) => write(1, text), writeErr: (text) => write(2, text) })
+    .configureOutput({
+      writeOut: (text) => write(1, text),
+      writeErr: (text) => (complaint += text),
+      outputError: (message, print) => print(withoutArguments(message)),
+    })
     .showHelpAfterError("  hint: add --help to see the usage")
+    .hook("preAction", (_, command) => prepare(command))
     .addHelpText("after", EPILOGUE);
 
   // Only the command in use is set up, unless all of them have to be described.
   const [name = ""] = words;
   const isSingle = Object.hasOwn(COMMANDS, name) && name !== "completion";
   for (const [other, define] of Object.entries(COMMANDS)) if (!isSingle || other === name) define(program);
+  mode.printsResult = asksForResult(program, words);
   try {
-    await program.parseAsync(words, { from: "user" });
+    await program.parseAsync(name === "exec" ? withSeparator(words) : words, { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0 && (mode.printsResult || mode.logsJson)) {
+      throw new ConfigSealError("USAGE", complaint.replace(/^error: |\n[^]*/g, ""), {
+        hint: "add --help to see the usage",
+      });
+    }
+    write(2, complaint);
     if (error.exitCode !== 0) process.exitCode = ExitCode.usage;
   }
 }

@@ -1,4 +1,4 @@
-import { isTerminal, write } from "./output.js";
+import { isTerminal, mode, write } from "./output.js";
 
 const SHOW_AFTER_MS = 200;
 const REDRAW_MS = 50;
@@ -7,25 +7,19 @@ const WIDTH = 24;
 /** Gathers status lines and writes them in batches, on a terminal above a progress bar. */
 export class Progress {
   private readonly started = Date.now();
-  private readonly hasBar: boolean;
   private drawn = this.started;
   private isShowing = false;
   private pending = "";
-  private done = 0;
 
-  constructor(private readonly total: number) {
-    this.hasBar = total > 1 && process.env.TERM !== "dumb" && isTerminal(2);
-  }
-
-  step(lines: string): void {
-    this.done++;
+  step(lines: string, done: number, total: number): void {
     this.pending += lines;
     const now = Date.now();
     if (now - this.drawn < REDRAW_MS) return;
     this.drawn = now;
-    const filled = Math.floor((WIDTH * this.done) / this.total);
-    const bar = `[${"#".repeat(filled).padEnd(WIDTH, "-")}] ${this.done}/${this.total} files`;
-    this.flush(this.hasBar && now - this.started >= SHOW_AFTER_MS ? bar : "");
+    const hasBar =
+      total > 1 && !mode.isQuiet && process.env.TERM !== "dumb" && now - this.started >= SHOW_AFTER_MS && isTerminal(2);
+    const filled = Math.floor((WIDTH * done) / total);
+    this.flush(hasBar ? `[${"#".repeat(filled).padEnd(WIDTH, "-")}] ${done}/${total} files` : "");
   }
 
   flush(bar = ""): void {

@@ -9,7 +9,8 @@ import { Source } from "../xml/source.js";
 import { tokensOf } from "../xml/text.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
 import type { Config } from "./config.js";
-import { changed, type Outcome } from "./outcome.js";
+import type { SectionResult } from "../types.js";
+import { changed } from "./outcome.js";
 import { checkProtectable } from "./protectable.js";
 import { refuseStale } from "./save.js";
 import { prepareSeal } from "./seal.js";
@@ -97,7 +98,7 @@ export class DecryptedView {
   }
 
   /** Takes the edited view into the configuration. Sections that were not touched keep their ciphertext. */
-  finish(edited: string, shownAs: string): Outcome[] {
+  finish(edited: string, shownAs: string): SectionResult[] {
     const { workspace, position, file, files, layer } = this.config;
     refuseStale(files.inUse());
     // Parsed under the draft's name first, as the lines are the draft's.
@@ -114,10 +115,10 @@ export class DecryptedView {
     });
   }
 
-  private reseal(shownAs: string): Outcome[] {
+  private reseal(shownAs: string): SectionResult[] {
     const sections = sectionsOf(this.config);
     const added = sections.filter(({ path, location }) => !this.addresses.has(addressOf(path, location)));
-    const outcomes: Outcome[] = [];
+    const outcomes: SectionResult[] = [];
     const placed = new Set<ConfigSection>();
     for (const opened of this.opened) {
       const { path, location, label, nth } = opened.section;

@@ -2,25 +2,10 @@ import type { Config } from "./config.js";
 import { sectionsOf, type ConfigSection } from "./section.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
+import type { Listing } from "../types.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";
 
-/** One row of `configseal list`. It needs no key, and holds no value. */
-export interface Listing {
-  readonly file: string | undefined;
-  readonly line: number | undefined;
-  readonly section: string;
-  readonly location: string;
-  /** Null where a `configSource` target cannot be read; `problem` then says why. */
-  readonly protected: boolean | null;
-  readonly provider?: string | undefined;
-  readonly container?: string | undefined;
-  readonly cipher?: string;
-  readonly keyTransport?: string;
-  readonly configSource?: string | undefined;
-  readonly problem?: string;
-}
-
-function listSection(section: ConfigSection): Listing {
+export function listSection(section: ConfigSection): Listing {
   const provider = attempt(() => section.provider);
   const { file, line } = section.place;
   const row = { file, line, section: section.path, location: section.location, configSource: section.configSource };

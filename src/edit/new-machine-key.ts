@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { ConfigSealError } from "../errors.js";
+import { ConfigSealError, isHarmlessWord } from "../errors.js";
 import { ciphersOf, isWeakKey } from "../load/machine-key.js";
 import type { DecryptionAlgorithm, MachineKey, ValidationAlgorithm } from "../types.js";
 
 /** How many bytes each algorithm gets. */
-export const VALIDATION_BYTES: Readonly<Record<ValidationAlgorithm, number>> = {
+const VALIDATION_BYTES: Readonly<Record<ValidationAlgorithm, number>> = {
   HMACSHA256: 64,
   HMACSHA384: 128,
   HMACSHA512: 128,
@@ -13,7 +13,7 @@ export const VALIDATION_BYTES: Readonly<Record<ValidationAlgorithm, number>> = {
   "3DES": 64,
   AES: 64,
 };
-export const DECRYPTION_BYTES: Readonly<Record<DecryptionAlgorithm, number>> = {
+const DECRYPTION_BYTES: Readonly<Record<DecryptionAlgorithm, number>> = {
   AES: 32,
   Auto: 32,
   "3DES": 24,
@@ -24,14 +24,20 @@ function canonical<T extends string>(name: string, sizes: Readonly<Record<T, num
   const known = Object.keys(sizes) as T[];
   const found = known.find((other) => other.toLowerCase() === name.toLowerCase());
   if (found) return found;
-  throw new ConfigSealError("USAGE", `unknown ${what} algorithm "${name}"`, {
+  throw new ConfigSealError("USAGE", `unknown ${what} algorithm${isHarmlessWord(name) ? ` "${name}"` : ""}`, {
     hint: `use one of: ${known.join(", ")}`,
   });
 }
 
 export function newMachineKey(validationName = "HMACSHA256", decryptionName = "AES"): MachineKey {
-  const validation = canonical(validationName, VALIDATION_BYTES, "validation");
-  const decryption = canonical(decryptionName, DECRYPTION_BYTES, "decryption");
+  // A file may have chosen an algorithm of its own, for which the usual lengths are the best guess.
+  const isCustom = (name: string): boolean => name.startsWith("alg:");
+  const validation = canonical(
+    isCustom(validationName) ? "HMACSHA256" : validationName,
+    VALIDATION_BYTES,
+    "validation",
+  );
+  const decryption = canonical(isCustom(decryptionName) ? "AES" : decryptionName, DECRYPTION_BYTES, "decryption");
   // With 3DES or AES for validation, the key has to fit that cipher too. 24 bytes fit all, as DES takes the first 8.
   const usual = DECRYPTION_BYTES[decryption];
   const bytes = (validation === "3DES" && usual > 24) || (validation === "AES" && usual < 16) ? 24 : usual;
@@ -43,7 +49,7 @@ export function newMachineKey(validationName = "HMACSHA256", decryptionName = "A
   return {
     validationKey: hex(randomBytes(VALIDATION_BYTES[validation])),
     decryptionKey: hex(decryptionKey),
-    validation,
-    decryption,
+    validation: isCustom(validationName) ? validationName : validation,
+    decryption: isCustom(decryptionName) ? decryptionName : decryption,
   };
 }

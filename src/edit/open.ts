@@ -1,7 +1,11 @@
-import { join } from "node:path";
+import { readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { ConfigSealError, hasCode } from "../errors.js";
 import { withLockWhenFree, WouldBlock } from "../files/lock.js";
-import { findIgnoringCase, namesIn, statIfAny } from "../files/paths.js";
+import { findIgnoringCase, statIfAny } from "../files/paths.js";
+import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
+import { onFile } from "../files/system.js";
+import { CONFIG_LIMIT } from "../limits.js";
 import { positionOfFragment } from "../load/fragment-owner.js";
 import type { SitePath } from "../site/application-host.js";
 import { ConfigFile } from "../site/config-file.js";
@@ -15,11 +19,31 @@ import { Workspace } from "./workspace.js";
 
 const MAX_ATTEMPTS = 50;
 
+export interface LoadOptions {
+  /** Where IIS serves the file, for a folder that is served in more than one place. */
+  readonly served?: SitePath | undefined;
+  /** The folder that a relative path starts from, if the working folder may change. Messages keep the path as given. */
+  readonly base?: string | undefined;
+}
+
+function placed(path: string, base: string | undefined): string {
+  return base === undefined || path === "" ? path : resolve(base, path);
+}
+
+function readMain(name: string, base: string | undefined): ConfigFile {
+  const path = placed(name, base);
+  return ConfigFile.read(path, name, readNamed(path, CONFIG_LIMIT, name));
+}
+
 /** A folder stands for its `web.config`. */
-export function configPathOf(path: string): string {
-  if (!statIfAny(path)?.isDirectory()) return path;
-  const [name, twin] = namesIn(path).filter(isWebConfig);
-  if (name !== undefined && twin === undefined) return join(path, name);
+function configPathOf(path: string, base: string | undefined): string {
+  const folder = placed(path, base);
+  if (!statIfAny(folder)?.isDirectory()) return path;
+  const [name, twin] = onFile("read", path, () => readdirSync(folder)).filter(isWebConfig);
+  if (name !== undefined && twin === undefined) {
+    if (statIfAny(join(folder, name))?.isFile()) return join(path, name);
+    throw irregularFile(join(path, name));
+  }
   if (twin !== undefined) {
     throw new ConfigSealError(
       "CONFIG_INVALID",
@@ -45,12 +69,17 @@ export function configFrom(file: ConfigFile, environment: Environment, served?: 
   return new Config(workspace, position);
 }
 
-export function loadConfig(path: string, environment: Environment, served?: SitePath): Config {
-  return configFrom(ConfigFile.read(configPathOf(path)), environment, served);
+export function loadConfig(path: string, environment: Environment, { served, base }: LoadOptions = {}): Config {
+  return configFrom(readMain(configPathOf(path, base), base), environment, served);
 }
 
-export interface ChangeOptions {
-  readonly served?: SitePath | undefined;
+/** Like `loadConfig`, with `-` for standard input. */
+export function openInput(path: string, environment: Environment): Config {
+  if (path !== "-") return loadConfig(path, environment);
+  return configFrom(ConfigFile.from(readInput(path, CONFIG_LIMIT), shownName(path)), environment);
+}
+
+export interface ChangeOptions extends LoadOptions {
   /** Leave the thread to other files while the disk works. */
   readonly overlaps?: boolean | undefined;
 }
@@ -59,18 +88,18 @@ async function changeOnce<T>(
   file: string,
   environment: Environment,
   change: (config: Config) => T,
-  { served, overlaps }: ChangeOptions,
+  { served, base, overlaps }: ChangeOptions,
 ): Promise<T> {
   let config: Config | undefined;
   const work = (): T | Promise<T> => {
-    config = configFrom(ConfigFile.read(file), environment, served);
+    config = configFrom(readMain(file, base), environment, served);
     config.files.isBeingWritten = true;
     const result = change(config);
     const saved = saveFiles(config.files, overlaps ?? false);
     return saved instanceof Promise ? saved.then(() => result) : result;
   };
   try {
-    return await withLockWhenFree(file, work);
+    return await withLockWhenFree(placed(file, base), work);
   } catch (error) {
     // In a folder that cannot be written there is no lock to be had, but there may be nothing to write either.
     if (!config && hasCode(error, "FILE_ACCESS_DENIED")) return work();
@@ -85,7 +114,7 @@ export async function changeConfig<T>(
   change: (config: Config) => T,
   options: ChangeOptions = {},
 ): Promise<T> {
-  const file = configPathOf(path);
+  const file = configPathOf(path, options.base);
   for (let conflicts = 0; ;) {
     try {
       return await changeOnce(file, environment, change, options);

@@ -1,42 +1,54 @@
+// What was done to a section, as plain data.
 import { attempt, ConfigSealError } from "../errors.js";
-import { describeProtection, type Protection } from "../providers/provider.js";
+import { containerOf } from "../providers/declaration.js";
+import type { Protection } from "../providers/provider.js";
+import type { ProtectOptions, SectionResult } from "../types.js";
+import { protectSection } from "./protect.js";
 import type { ConfigSection } from "./section.js";
 
-/** What a command did to one section. Plain data, so that it can come from a worker thread. */
-export interface Outcome {
-  readonly file: string | undefined;
-  readonly section: string;
-  /** A past participle for a change, such as "encrypted"; or else the state that it was already in. */
-  readonly result: string;
-  readonly changed: boolean;
-  readonly details: readonly string[];
+function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
+  const file = section.exists ? section.holder().file : section.config.file;
+  return { file: file.name, section: section.path, location: section.location };
 }
 
-export function changed(section: ConfigSection, result: string, protection: Protection = {}): Outcome {
-  const provider = section.provider === undefined ? [] : [`provider ${section.provider}`];
+export function changed(
+  section: ConfigSection,
+  action: SectionResult["action"],
+  { algorithms, key }: Protection = {},
+): SectionResult {
+  const { provider } = section;
+  const declaration = provider === undefined ? undefined : section.declaration;
   return {
-    file: section.holder().file.name,
-    section: section.label,
-    result,
+    ...addressOf(section),
     changed: true,
-    details: [...describeProtection(protection), ...provider],
+    action,
+    provider,
+    container: declaration && containerOf(declaration),
+    cipher: algorithms?.cipher,
+    keyTransport: algorithms?.transport,
+    fingerprint: key?.fingerprint,
   };
 }
 
-export function unchanged(section: ConfigSection, result: string): Outcome {
-  return { file: section.holder().file.name, section: section.label, result, changed: false, details: [] };
+export function unchanged(section: ConfigSection, note: string): SectionResult {
+  return { ...addressOf(section), changed: false, action: "none", note };
+}
+
+export function protectAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {
+  const protection = protectSection(section, options);
+  return protection ? changed(section, "encrypted", protection) : unchanged(section, "is already encrypted");
 }
 
 export interface Progress {
-  readonly outcomes: Outcome[];
+  readonly outcomes: SectionResult[];
   /** Why the rest was left. */
   readonly error?: ConfigSealError;
 }
 
 /** Works on each section, so that one which cannot be opened does not hold up the others. Throws if none could be changed. */
-export function onEach(sections: readonly ConfigSection[], work: (section: ConfigSection) => Outcome): Progress {
+export function onEach(sections: readonly ConfigSection[], work: (section: ConfigSection) => SectionResult): Progress {
   const results = sections.map((section) => attempt(() => work(section)));
-  const outcomes = results.filter((result): result is Outcome => !(result instanceof ConfigSealError));
+  const outcomes = results.filter((result): result is SectionResult => !(result instanceof ConfigSealError));
   const [first, ...others] = sections.flatMap(({ label }, index) => {
     const error = results[index];
     return error instanceof ConfigSealError ? [{ label, error }] : [];

@@ -5,11 +5,11 @@ import type { Keyring } from "../keys/keyring.js";
 import { refuseStrays } from "../load/envelope.js";
 import { openWith, type Content } from "../load/plaintexts.js";
 import { containerOf, declaredThumbprint, type Declaration } from "../providers/declaration.js";
-import type { Cipher } from "../types.js";
+import type { Cipher, SectionResult } from "../types.js";
 import { readEncryptedData, sameAlgorithms } from "../xmlenc/encrypted-data.js";
 import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "./choose-provider.js";
 import type { Config } from "./config.js";
-import { changed, onEach, unchanged, type Outcome, type Progress } from "./outcome.js";
+import { changed, onEach, unchanged, type Progress } from "./outcome.js";
 import { adoptProvider, algorithmsFor, sealWith } from "./protect.js";
 import { markRetired } from "./retire-provider.js";
 import type { ConfigSection } from "./section.js";
@@ -57,7 +57,7 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
     : { declaration, isNew: false };
 }
 
-function rotateSection(section: ConfigSection, rotation: Rotation): Outcome {
+function rotateSection(section: ConfigSection, rotation: Rotation): SectionResult {
   if (section.declaration?.kind === "custom") {
     section.notify(
       `${section.label} was not rotated: its provider "${section.provider ?? ""}" is an unsupported custom one`,

@@ -4,6 +4,7 @@ import { sectionNotFound } from "../load/not-found.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { locationKey } from "../site/location.js";
 import type { Config } from "./config.js";
+import { editSection } from "./edit-section.js";
 import { ConfigSection, sectionsOf } from "./section.js";
 
 export interface Selection {
@@ -12,6 +13,8 @@ export interface Selection {
   readonly location?: string | undefined;
   /** In a tree, a file that lacks a section is no failure. */
   readonly optional?: boolean | undefined;
+  /** Take a declared section that the file lacks for an empty one. */
+  readonly mayBeAbsent?: boolean;
 }
 
 const DEFAULT_SECTIONS = ["connectionStrings", MACHINE_KEY];
@@ -22,11 +25,14 @@ function atLocation(config: Config, location: string | undefined): ConfigSection
   );
 }
 
-function named(config: Config, { sections, location = "", optional }: Selection): ConfigSection[] {
+function named(config: Config, { sections, location = "", optional, mayBeAbsent }: Selection): ConfigSection[] {
   const { layer } = config;
   return [...new Set(sections)].flatMap((path) => {
     const found = layer.find(path, location).map((_, nth) => new ConfigSection(config, path, location, nth));
     if (found.length > 0) return found;
+    if (mayBeAbsent && layer.schema.get(path)?.isGroup === false && !layer.isFragment) {
+      return [new ConfigSection(config, path, location)];
+    }
     const error = sectionNotFound(layer, path, locationKey(location) && location);
     if (!optional || error.code !== "SECTION_NOT_FOUND") throw error;
     if (layer.occurrences.some((section) => section.path === path)) config.workspace.notify(error.message);
@@ -35,7 +41,14 @@ function named(config: Config, { sections, location = "", optional }: Selection)
 }
 
 export function sectionsToEncrypt(config: Config, selection: Selection): ConfigSection[] {
-  if (selection.sections.length > 0) return named(config, selection);
+  if (selection.sections.length > 0) {
+    const sections = named(config, selection);
+    for (const section of sections.filter(({ exists }) => !exists)) {
+      editSection(section, () => undefined);
+      section.notify(`the file had no ${section.label}, so an empty one was added; no secret was protected by it`);
+    }
+    return sections;
+  }
   const found = config.layer.isFragment
     ? sectionsOf(config)
     : atLocation(config, selection.location).filter(({ path }) => DEFAULT_SECTIONS.includes(path));

@@ -8,7 +8,8 @@ import { loadSection, valuesIn, type LoadedSection } from "../load/section.js";
 import { valueOf } from "../load/shapes.js";
 import type { Snapshot } from "../load/snapshot.js";
 import { findAttribute } from "./find-attribute.js";
-import type { ConfigSection } from "./section.js";
+import type { Config } from "./config.js";
+import { ConfigSection } from "./section.js";
 import { setAttribute, unsetAttribute } from "./set-attribute.js";
 import { setEntry, unsetEntry } from "./set-entry.js";
 
@@ -50,6 +51,20 @@ function lookUp({ list, parts }: LoadedSection, name: string): string | undefine
   if (!list) return findAttribute(parts, name)?.attribute.value;
   const entry = list.entries.get(list.keyOf(name));
   return entry && !entry.isAssumed ? valueOf(list.shape, entry.element) : undefined;
+}
+
+/** A path may reach into a section: `smtp/network` with `password` is `smtp` with `network/password`. */
+export function entryAt(
+  config: Config,
+  path: string,
+  name: string,
+  location: string | undefined,
+): [ConfigSection, string] {
+  const enclosing = config.layer.schema.enclosingSection(path);
+  return [
+    new ConfigSection(config, enclosing ?? path, location),
+    enclosing === undefined ? name : `${path.slice(enclosing.length + 1)}/${name}`,
+  ];
 }
 
 export function getValue(section: ConfigSection, name: string): string | undefined {

@@ -56,6 +56,20 @@ export function isInside(folder: string, path: string): boolean {
   return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
+/** The folders above `path`, nearest first. */
+export function ancestorsOf(path: string): string[] {
+  const absolute = resolve(path);
+  const parent = dirname(absolute);
+  return parent === absolute ? [] : [parent, ...ancestorsOf(parent)];
+}
+
+/** Whether two paths lead to one file, through links of either kind. */
+export function isSameFile(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  if (!first || !second) return false;
+  return first.ino === 0n ? realTarget(a) === realTarget(b) : first.dev === second.dev && first.ino === second.ino;
+}
+
 /** The file that a write to `path` would reach through symbolic links, whether or not it exists yet. */
 export function realTarget(path: string): string {
   try {

@@ -1,8 +1,10 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { ConfigSealError } from "../errors.js";
 import { checkSize, type SizeLimit } from "../limits.js";
-import { errnoOf, onFile, patiently, sleep } from "./system.js";
+import { statIfAny } from "./paths.js";
+import { errnoOf, isHeldByAnother, onFile, patiently, sleep } from "./system.js";
 
-export const STDIN_NAME = "<stdin>";
+const STDIN_NAME = "<stdin>";
 
 function readSome(descriptor: number, buffer: Buffer): number {
   for (;;) {
@@ -31,17 +33,37 @@ function readAll(descriptor: number, size: number, limit: SizeLimit, name: strin
   }
 }
 
-export function readFile(path: string, limit: SizeLimit): Buffer {
-  return onFile("read", path, () => {
-    const descriptor = patiently(() => openSync(path, "r"));
+export function irregularFile(path: string): ConfigSealError {
+  return new ConfigSealError("FILE_IO", "cannot read: it is not a regular file, or is a link that leads nowhere", {
+    file: path,
+    hint: "remove it, or put the real file in its place",
+  });
+}
+
+/** For a file that the user named, which may be a pipe or a device. */
+export function readNamed(path: string, limit: SizeLimit, shownAs = path): Buffer {
+  return onFile("read", shownAs, () => {
+    const descriptor = patiently(() => openSync(path, "r"), isHeldByAnother);
     try {
-      return readAll(descriptor, fstatSync(descriptor).size, limit, path);
+      return readAll(descriptor, fstatSync(descriptor).size, limit, shownAs);
     } finally {
       closeSync(descriptor);
     }
   });
 }
 
-export function readStdin(limit: SizeLimit): Buffer {
-  return onFile("read", STDIN_NAME, () => readAll(0, 0, limit, STDIN_NAME));
+/** For a file that configseal found by itself, which has to be a regular one: a pipe would wait for its writer. */
+export function readFile(path: string, limit: SizeLimit): Buffer {
+  const kind = statIfAny(path);
+  if (kind && !kind.isFile() && !kind.isDirectory()) throw irregularFile(path);
+  return readNamed(path, limit);
+}
+
+/** Like `readNamed`, with `-` for standard input. */
+export function readInput(path: string, limit: SizeLimit): Buffer {
+  return path === "-" ? onFile("read", STDIN_NAME, () => readAll(0, 0, limit, STDIN_NAME)) : readNamed(path, limit);
+}
+
+export function shownName(path: string): string {
+  return path === "-" ? STDIN_NAME : path;
 }

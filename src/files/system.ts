@@ -41,13 +41,22 @@ export function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
+export function isHeldByAnother(errno: string): boolean {
+  return errno === "EBUSY";
+}
+
+/** A file that is being deleted or scanned gives the same errors as one that is denied for good. */
+function mayPass(errno: string): boolean {
+  return isHeldByAnother(errno) || errno === "EPERM" || errno === "EACCES";
+}
+
 /** On Windows, IIS and virus scanners hold files open for a moment. This waits up to about 2.5 seconds for them. */
-export function patiently<T>(work: () => T): T {
+export function patiently<T>(work: () => T, isWorthWaiting = mayPass): T {
   for (let pause = 10; ; pause *= 2) {
     try {
       return work();
     } catch (error) {
-      if (!isWindows || pause > 1280 || !["EPERM", "EACCES", "EBUSY"].includes(errnoOf(error) ?? "")) throw error;
+      if (!isWindows || pause > 1280 || !isWorthWaiting(errnoOf(error) ?? "")) throw error;
       sleep(pause);
     }
   }

@@ -2,38 +2,51 @@ import { readdirSync, type Dirent } from "node:fs";
 import { join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { statIfAny } from "./paths.js";
+import { irregularFile } from "./read.js";
 import { onFile } from "./system.js";
 
-const SKIPPED = /^(?:\.git|node_modules|obj)$/i;
+/** They hold other people's files, and copies that a build makes. */
+const SKIPPED = /^(?:node_modules|obj)$/i;
 
 export interface Walk {
   readonly files: string[];
-  /** Folders that could not be read. */
+  /** Folders that could not be read, and wanted names that are no regular files. */
   readonly errors: ConfigSealError[];
   /** Links to folders, which were not followed. */
   readonly links: string[];
+  /** Folders that were passed over for their names, other than `.git`. */
+  readonly skipped: string[];
+}
+
+export function emptyWalk(): Walk {
+  return { files: [], errors: [], links: [], skipped: [] };
 }
 
 /** The files below `root` that `wanted` accepts, parents first. Links to folders are not followed, as they may loop or leave. */
 export function walk(
   root: string,
   wanted: (name: string) => boolean,
-  deep = true,
-  into: Walk = { files: [], errors: [], links: [] },
+  folders: "none" | "usual" | "all" = "usual",
+  into: Walk = emptyWalk(),
 ): Walk {
   const entries = attempt((): Dirent[] => onFile("read", root, () => readdirSync(root, { withFileTypes: true })));
   if (entries instanceof ConfigSealError) {
     into.errors.push(entries);
     return into;
   }
-  entries.sort((a, b) => (a.name < b.name ? -1 : 1));
-  for (const entry of entries) {
-    const linked = entry.isSymbolicLink() ? statIfAny(join(root, entry.name)) : undefined;
-    if (deep && linked?.isDirectory() && !SKIPPED.test(entry.name)) into.links.push(join(root, entry.name));
-    else if ((linked ?? entry).isFile() && wanted(entry.name)) into.files.push(join(root, entry.name));
+  const below: string[] = [];
+  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    const { name } = entry;
+    const kind = entry.isSymbolicLink() ? statIfAny(join(root, name)) : entry;
+    if (!kind?.isDirectory()) {
+      if (!wanted(name)) continue;
+      if (kind?.isFile()) into.files.push(join(root, name));
+      else into.errors.push(irregularFile(join(root, name)));
+    } else if (folders === "none" || name.toLowerCase() === ".git") continue;
+    else if (kind !== entry) {
+      if (!SKIPPED.test(name)) into.links.push(join(root, name));
+    } else (folders === "usual" && SKIPPED.test(name) ? into.skipped : below).push(join(root, name));
   }
-  for (const entry of entries) {
-    if (deep && entry.isDirectory() && !SKIPPED.test(entry.name)) walk(join(root, entry.name), wanted, deep, into);
-  }
+  for (const folder of below) walk(folder, wanted, folders, into);
   return into;
 }

@@ -20,6 +20,8 @@ const [KEY_LENGTH, IV_LENGTH, TAG_LENGTH] = [32, 12, 16];
 export interface Bundle {
   /** The name that the sender's container had. */
   readonly container: string;
+  /** Of the key that it holds. */
+  readonly fingerprint: string | undefined;
   /** The fingerprints of the keys that can open it. */
   readonly recipients: readonly string[];
   open(key: RsaKey): RsaKey;
@@ -96,6 +98,7 @@ export function readBundle(text: string, trusted: RsaKey | undefined): Bundle {
   );
   return {
     container: root.attribute("container") ?? "",
+    fingerprint: root.attribute("fingerprint"),
     recipients: [...recipients.keys()],
     open(key): RsaKey {
       const recipient = recipients.get(key.fingerprint);

@@ -36,13 +36,26 @@ export class Keyring {
   }
 
   get(container: string, where: ContainerOptions): RsaKey {
-    return this.supplied() ?? this.remember(container, where, () => toRsaKey(this.store().get(container, where).key));
+    return this.supplied() ?? this.stored(container, where);
+  }
+
+  /** The store's own key, whatever was supplied. */
+  stored(container: string, where: ContainerOptions): RsaKey {
+    return this.remember(container, where, () => toRsaKey(this.store().get(container, where).key));
+  }
+
+  withoutSupplied(): Keyring {
+    return this.options.key === undefined ? this : new Keyring({ ...this.options, key: undefined });
   }
 
   /** Like `get`, but the default container comes into being on first use, as it does in .NET. */
   getForEncrypting(container: string, where: ContainerOptions): RsaKey {
     const supplied = this.supplied();
-    if (supplied) return this.remember(container, where, () => this.comparedWithStore(supplied, container, where));
+    if (supplied) {
+      return this.remember(`supplied for ${container}`, where, () =>
+        this.comparedWithStore(supplied, container, where),
+      );
+    }
     try {
       return this.get(container, where);
     } catch (error) {

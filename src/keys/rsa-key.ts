@@ -7,6 +7,7 @@ import {
   type KeyObject,
   type X509Certificate,
 } from "node:crypto";
+import { expectOptions, oneOf, SWITCH } from "../arguments.js";
 import { ConfigSealError, shellWord } from "../errors.js";
 import type { Key } from "../types.js";
 import { unwrapWith, type Unwrap } from "../xmlenc/key-transport.js";
@@ -29,13 +30,16 @@ interface Provenance {
 export const DEFAULT_KEY_BITS = 2048;
 
 export class RsaKey implements Key {
+  readonly #operations: PrivateOperations | undefined;
   private knownFingerprint: string | undefined;
 
   constructor(
     readonly publicKey: KeyObject,
-    private readonly operations: PrivateOperations | undefined,
+    operations: PrivateOperations | undefined,
     readonly provenance: Provenance = {},
-  ) {}
+  ) {
+    this.#operations = operations;
+  }
 
   static from(key: KeyObject, provenance: Provenance = {}, exportable = true): RsaKey {
     if (key.type !== "private") return new RsaKey(key, undefined, provenance);
@@ -74,7 +78,7 @@ export class RsaKey implements Key {
   }
 
   get isPrivate(): boolean {
-    return this.operations !== undefined;
+    return this.#operations !== undefined;
   }
 
   /** How messages refer to it. */
@@ -88,7 +92,7 @@ export class RsaKey implements Key {
   }
 
   privateOperations(): PrivateOperations {
-    if (this.operations) return this.operations;
+    if (this.#operations) return this.#operations;
     const { container } = this.provenance;
     const reason =
       container === undefined ? "the supplied key is only a public key" : `${this.label} holds only a public key`;
@@ -111,7 +115,17 @@ export class RsaKey implements Key {
     return this.isPrivate ? this.revealPrivate() : this.publicKey;
   }
 
-  export(options: { format?: "xml" | "pem"; private?: boolean } = {}): string {
+  /** What a logger shows of it. */
+  toJSON(): Pick<Key, "fingerprint" | "bits" | "isPrivate"> {
+    return { fingerprint: this.fingerprint, bits: this.bits, isPrivate: this.isPrivate };
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): object {
+    return this.toJSON();
+  }
+
+  export(given?: { format?: "xml" | "pem"; private?: boolean }): string {
+    const options = expectOptions(given, { format: oneOf("xml", "pem"), private: SWITCH });
     const key = options.private ? this.revealPrivate() : this.publicKey;
     if (options.format !== "pem") return writeKeyXml(key);
     return key.export({ type: options.private ? "pkcs8" : "spki", format: "pem" }).toString();

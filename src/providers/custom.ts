@@ -1,4 +1,5 @@
-import { ConfigSealError } from "../errors.js";
+import { isDroppedPromise } from "../arguments.js";
+import { ConfigSealError, withCause } from "../errors.js";
 import type { ProviderFactory } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
 import { classNameOf, type Declaration } from "./declaration.js";
@@ -8,6 +9,10 @@ const factories = new Map<string, ProviderFactory>();
 
 export function addProviderFactory(type: string, factory: ProviderFactory): void {
   factories.set(classNameOf(type), factory);
+}
+
+export function hasRegisteredProviders(): boolean {
+  return factories.size > 0;
 }
 
 export function registeredProvider({ name, className, attributes }: Declaration): Provider | undefined {
@@ -20,13 +25,13 @@ export function registeredProvider({ name, className, attributes }: Declaration)
   const run = (method: "encrypt" | "decrypt", xml: string): string => {
     let result: unknown;
     try {
-      result = factory(attributes)[method](xml);
+      const provider = factory(attributes);
+      result = provider instanceof Promise ? provider : provider[method](xml);
     } catch (error) {
       // Someone else's message may quote the secret, so it travels as the cause and not in ours.
-      throw error instanceof ConfigSealError
-        ? error
-        : Object.assign(failed(`threw an error in ${method}`), { cause: error });
+      throw error instanceof ConfigSealError ? error : withCause(failed(`threw an error in ${method}`), error);
     }
+    if (isDroppedPromise(result)) throw failed(`returned a promise for ${method}, but has to be synchronous`);
     if (typeof result !== "string") throw failed(`did not return a string from ${method}`);
     return result;
   };

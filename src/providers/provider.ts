@@ -3,7 +3,7 @@ import { ConfigSealError } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
-import { decrypt, describeAlgorithms, encrypt, readEncryptedData, type Algorithms } from "../xmlenc/encrypted-data.js";
+import { decrypt, encrypt, readEncryptedData, type Algorithms } from "../xmlenc/encrypted-data.js";
 
 /** How a section is protected, as far as its provider can tell. */
 export interface Protection {
@@ -31,10 +31,6 @@ export type Accept<T> = (plaintext: string) => T | undefined;
 export interface Provider {
   seal(plaintext: string, algorithms: Algorithms | undefined): Sealed;
   open<T>(encryptedData: XmlElement, accept: Accept<T>): Opened<T>;
-}
-
-export function describeProtection({ algorithms, key }: Protection): string[] {
-  return [...(algorithms ? [describeAlgorithms(algorithms)] : []), ...(key ? [`key ${key.fingerprint}`] : [])];
 }
 
 /** What the RSA and PKCS#12 providers share: XML Encryption, with the session key wrapped by an RSA key. */

@@ -8,6 +8,8 @@ import { Source } from "../xml/source.js";
 /** One XML file: its document, and what is needed to write it back as it came. */
 export class ConfigFile {
   document: XmlDocument;
+  /** Whether it has been written since it was read. */
+  wasSaved = false;
   private savedText: string;
 
   /** `path` is undefined for content that came from elsewhere. `name` is what messages call it. */
@@ -21,9 +23,9 @@ export class ConfigFile {
     this.document = new XmlDocument(new Source(text, name));
   }
 
-  static read(path: string): ConfigFile {
-    const { text, encoding } = decodeXml(readFile(path, CONFIG_LIMIT), path);
-    return new ConfigFile(path, path, encoding, text);
+  static read(path: string, name = path, bytes = readFile(path, CONFIG_LIMIT)): ConfigFile {
+    const { text, encoding } = decodeXml(bytes, name);
+    return new ConfigFile(path, name, encoding, text);
   }
 
   static from(content: string | Uint8Array, name?: string): ConfigFile {
@@ -71,6 +73,7 @@ export class ConfigFile {
   }
 
   markSaved(): void {
+    this.wasSaved = true;
     this.savedText = this.document.toString();
   }
 }

@@ -20,7 +20,7 @@ export function textsAround(position: Position, files: OpenFiles, environment: E
   const folder = dirname(path);
   const isWeb = isWebConfig(path);
   const host = isWeb ? environment.applicationHost() : undefined;
-  const found = isWeb ? walkBelow(position) : walk(folder, isConfigName, false);
+  const found = isWeb ? walkBelow(position) : walk(folder, isConfigName, "none");
   if (found.errors.length + found.links.length > 0) return undefined;
   if (host instanceof ApplicationHost ? host.hasHeirsOutside(folder) : host) return undefined;
 

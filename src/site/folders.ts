@@ -1,8 +1,8 @@
 // Finds the folders above a file that belong to its site when IIS cannot be asked. A parent that is missed shows up
 // as a clear error; a stranger that is trusted could choose the key. So in doubt it stops early.
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
-import { namesIn, statIfAny } from "../files/paths.js";
+import { dirname, join } from "node:path";
+import { ancestorsOf, namesIn, statIfAny } from "../files/paths.js";
 import { isWindows } from "../windows/api.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Environment } from "./environment.js";
@@ -22,6 +22,8 @@ export interface Folder {
   readonly configs: readonly string[];
   readonly webConfig: string | undefined;
   readonly hasRootMarker: boolean;
+  /** Whether it has a file that only the root of an application has. */
+  readonly hasEntryPoint: boolean;
   readonly isCheckoutRoot: boolean;
 }
 
@@ -36,6 +38,7 @@ export function readFolder(path: string, environment: Environment): Folder {
       configs,
       webConfig: webConfig && join(path, webConfig),
       hasRootMarker: names.some((name) => ROOT_MARKER.test(name)),
+      hasEntryPoint: names.some((name) => /^(?:global\.asax|precompiledapp\.config)$/i.test(name)),
       isCheckoutRoot: names.includes(".git"),
     };
   });
@@ -59,9 +62,9 @@ function isShared(folder: string): boolean {
 
 /** The folders above `start`, nearest first, up to the first that cannot be part of a site. */
 export function* foldersAbove(start: Folder, environment: Environment): Generator<Folder> {
-  for (let folder = start; !folder.isCheckoutRoot;) {
-    const path = dirname(resolve(folder.path));
-    if (environment.remember(`shared ${path}`, () => isShared(path))) return;
+  let folder = start;
+  for (const path of ancestorsOf(start.path)) {
+    if (folder.isCheckoutRoot || environment.remember(`shared ${path}`, () => isShared(path))) return;
     yield (folder = readFolder(path, environment));
   }
 }

@@ -1,3 +1,4 @@
+import { dirname, join, relative } from "node:path";
 import { isBusy, withLock } from "../files/lock.js";
 import { realTarget } from "../files/paths.js";
 import { ConfigFile } from "./config-file.js";
@@ -19,7 +20,7 @@ export class OpenFiles {
     let file = byRealPath.get(target);
     if (!file) {
       if (this.isBeingWritten && from === main && isBusy(path)) withLock(path, () => undefined);
-      byRealPath.set(target, (file = ConfigFile.read(path)));
+      byRealPath.set(target, (file = ConfigFile.read(path, this.nameOf(path))));
     }
     if (from === main) this.linked.add(file);
     return file;
@@ -32,6 +33,13 @@ export class OpenFiles {
 
   /** Those, and any others that have been changed. */
   inUse(): ConfigFile[] {
-    return [...new Set([...this.own(), ...[...this.byRealPath.values()].filter((file) => file.isChanged)])];
+    const isTouched = (file: ConfigFile): boolean => file.isChanged || file.wasSaved;
+    return [...new Set([...this.own(), ...[...this.byRealPath.values()].filter(isTouched)])];
+  }
+
+  /** In messages, a file is named from where the main one was. */
+  private nameOf(path: string): string {
+    const { path: main = "", name = main } = this.main;
+    return name === main ? path : join(dirname(name), relative(dirname(main), path));
   }
 }

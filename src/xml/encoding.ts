@@ -130,6 +130,13 @@ export function decodeText(bytes: Buffer): string {
   return text.startsWith(BOM) ? text.slice(1) : text;
 }
 
+/** Like `decodeText`, but undefined unless every byte is part of a character. NULs are UTF-16 that has lost its mark. */
+export function decodeValidText(bytes: Buffer): string | undefined {
+  const encoding = wideEncodingOf(bytes) ?? UTF8;
+  const text = encoding.decode(bytes);
+  return encoding.encode(text).equals(bytes) && !/\p{Surrogate}|\0/u.test(text) ? decodeText(bytes) : undefined;
+}
+
 /** Writes the characters of `xml` that the encoding lacks as references. */
 export function fitToEncoding(xml: string, encoding: Encoding): string {
   if (encoding.isUnicode) return xml;

@@ -1,15 +1,10 @@
 import { Option, type Command } from "commander";
-import { distinct } from "../../check/check.js";
-import { readDisclosedKeys } from "../../check/machine-key.js";
-import type { Finding } from "../../check/rules.js";
-import { toSarif } from "../../check/sarif.js";
-import { withPlace } from "../../errors.js";
-import { portable } from "../../batch/runner.js";
-import { suppliedKey } from "../key-input.js";
-import { addCommand, PATHS, type SharedOptions } from "../options.js";
+import { checkFiles, sarifOf } from "../../api/check-files.js";
+import type { Finding } from "../../types.js";
+import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output.js";
-import { runTask } from "../../api/on-files.js";
-import { findTargets } from "../../batch/targets.js";
+import { keyOf } from "../passphrase.js";
+import { reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
   readonly sarif?: boolean;
@@ -20,6 +15,26 @@ interface Options extends SharedOptions {
 function linesOf({ file, line, severity, message, rule, remedy }: Finding): string[] {
   const label = paint(1, severity === "error" ? "red" : "yellow", severity);
   return [`${printable(file)}:${line}: ${label}: ${printable(message)} [${rule}]`, `  hint: ${printable(remedy)}`];
+}
+
+async function check(paths: string[], options: Options, version: string): Promise<void> {
+  const key = options.canDecrypt ? await keyOf(options) : undefined;
+  const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
+  const result = await reportFiles((hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
+    isSearch: options.recursive,
+  });
+  const { findings, files } = result;
+  if (options.sarif) printJson(sarifOf(result, version));
+  else if (options.json) printJson(findings);
+  else printLines(findings.flatMap(linesOf));
+  const errors = findings.filter(({ severity }) => severity === "error").length;
+  const checked = files.filter(({ error }) => !error).length;
+  if (checked > 0) {
+    status(
+      `${count(checked, "file")} checked: ${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
+    );
+  }
+  if (errors > 0) process.exitCode ??= ExitCode.found;
 }
 
 export function define(program: Command): void {
@@ -33,29 +48,5 @@ export function define(program: Command): void {
     .addOption(new Option("--sarif", "print SARIF 2.1.0").conflicts("json"))
     .option("--disclosed-keys <csv>", "Microsoft's list of disclosed machine keys")
     .option("--can-decrypt", "also prove that this machine and account can open every section")
-    .action(async (paths: string[], options: Options) => {
-      const { canDecrypt = false, disclosedKeys } = options;
-      const job = {
-        kind: "check",
-        canDecrypt,
-        disclosed: disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys),
-      } as const;
-      const key = portable(canDecrypt ? await suppliedKey(options.key) : undefined);
-      const results = await runTask({ job, key }, findTargets(paths, { ...options, transforms: true }), options);
-      // A linked file may be reached through several configurations.
-      const findings = distinct(results.flatMap((result) => result.findings ?? []));
-      const failures = results.flatMap(({ failure }) => (failure ? [withPlace(failure, failure.reason)] : []));
-      const errors = findings.filter(({ severity }) => severity === "error").length;
-
-      if (options.sarif) printJson(toSarif(findings, failures, program.version() ?? ""));
-      else if (options.json) printJson(findings);
-      else printLines(findings.flatMap(linesOf));
-      const checked = results.length - failures.length;
-      if (checked > 0) {
-        status(
-          `${count(checked, "file")} checked: ${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
-        );
-      }
-      if (errors > 0) process.exitCode ??= ExitCode.found;
-    });
+    .action((paths: string[], options: Options) => check(paths, options, program.version() ?? ""));
 }

@@ -1,56 +1,75 @@
-import { basename } from "node:path";
+import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
-import type { Config } from "../../edit/config.js";
-import { DecryptedView } from "../../edit/decrypted-view.js";
-import { attempt, ConfigSealError } from "../../errors.js";
-import { saveConfig } from "../../edit/open.js";
-import type { Outcome } from "../../edit/outcome.js";
-import { failureOf } from "../../batch/failure.js";
-import { decodeXml } from "../../xml/encoding.js";
-import { Scratchpad } from "../editor.js";
+import { Draft } from "../../api/edit-file.js";
+import { attempt, ConfigSealError, failureOf } from "../../errors.js";
+import type { FilesResult, ChangedFile } from "../../types.js";
+import { dieBy, STOP_SIGNALS } from "../child.js";
+import { runEditor } from "../editor.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { formatFailure, isTerminal, status, write } from "../output.js";
+import { formatFailure, isTerminal, mode, status, warn, write } from "../output.js";
+import { keyOf } from "../passphrase.js";
 import { askHidden } from "../prompt.js";
-import { describeOutcome } from "../../api/on-files.js";
-import { openForReading, refuseStdin } from "../single-file.js";
+import { describeSection, fail, report } from "../report.js";
 
 /** A script as the editor could go on making new mistakes for ever. */
 const UNATTENDED_ROUNDS = 10;
 
 /** Goes back to the editor after each mistake, until the draft is usable or the user leaves it as it is. */
-async function editUntilValid(pad: Scratchpad, draft: DecryptedView): Promise<Outcome[]> {
+async function editUntilValid(draft: Draft, edit: () => Promise<void>): Promise<void> {
   let rejected: Buffer | undefined;
   for (let round = 1; ; round++) {
-    await pad.edit();
-    const bytes = pad.read();
-    const result = attempt(() => draft.finish(decodeXml(bytes, pad.path).text, pad.path));
-    if (!(result instanceof ConfigSealError)) return result;
+    await edit();
+    const bytes = draft.read();
+    const error = attempt(() => draft.accept(bytes));
+    if (!(error instanceof ConfigSealError)) return;
     const isHopeless = rejected?.equals(bytes) === true || (round === UNATTENDED_ROUNDS && !isTerminal(0));
-    if (result.code === "FILE_CHANGED" || isHopeless) throw result;
+    if (error.code === "FILE_CHANGED" || isHopeless) throw error;
     rejected = bytes;
-    write(2, formatFailure(failureOf(result)));
+    if (!mode.printsResult || isTerminal(0)) write(2, formatFailure(failureOf(error)));
     if (isTerminal(0)) await askHidden("Press Enter to return to the editor; leave it without a change to give up.");
   }
 }
 
-async function edit(config: Config): Promise<void> {
-  const { name = "", encoding } = config.file;
-  const draft = new DecryptedView(config);
-  const view = encoding.encode(draft.text);
-  const pad = new Scratchpad(basename(name), view);
+async function edit(path: string, options: SharedOptions): Promise<void> {
+  if (path === "-") {
+    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
+  }
+  const key = await keyOf(options);
+  const live: { draft?: Draft; editor?: ChildProcess } = {};
+  // Before the plaintext is written, so that no signal leaves it behind.
+  for (const signal of STOP_SIGNALS) {
+    process.once(signal, () => {
+      live.editor?.kill("SIGTERM");
+      live.draft?.remove();
+      dieBy(signal);
+    });
+  }
+  const draft = (live.draft = new Draft(path, { key, onNotice: warn }));
+  let file: ChangedFile;
   try {
-    const outcomes = await editUntilValid(pad, draft);
-    const isChanged = config.files.inUse().some((file) => file.isChanged);
-    await saveConfig(config);
-    for (const outcome of outcomes) status(describeOutcome(outcome));
-    status(`${name}: ${isChanged ? "saved" : "no changes"}`);
+    await editUntilValid(draft, () => runEditor(draft.path, (editor) => (live.editor = editor)));
+    file = await draft.save();
   } catch (error) {
-    const current = attempt(() => pad.read());
-    if (current instanceof ConfigSealError ? current.code === "FILE_NOT_FOUND" : current.equals(view)) pad.remove();
-    else status(`your edits are kept, decrypted, in ${pad.path}; delete its folder when you no longer need them`);
+    const kept = `your edits are kept, decrypted, in ${draft.path}; delete its folder when you no longer need them`;
+    if (!draft.hasEdits) draft.remove();
+    else if (mode.printsResult) return fail(failureOf(error), [kept]);
+    else (mode.isQuiet ? warn : status)(kept);
     throw error;
   }
-  pad.remove();
+  draft.remove();
+  const result: FilesResult<ChangedFile> = {
+    ok: true,
+    changed: file.changed,
+    files: [file],
+    warnings: [],
+    stopped: false,
+    remaining: 0,
+  };
+  report(
+    result,
+    ...file.sections.map((section) => describeSection(section)),
+    `${file.file}: ${file.changed ? "saved" : "no changes"}`,
+  );
 }
 
 export function define(program: Command): void {
@@ -59,10 +78,8 @@ export function define(program: Command): void {
     description: "Edit the decrypted file in VISUAL or EDITOR, and encrypt what changed",
     example: "edit site",
     shared: ["key"],
+    changes: true,
   })
     .argument(...PATH)
-    .action(async (path: string, options: SharedOptions) => {
-      refuseStdin(path);
-      await edit(await openForReading(path, options));
-    });
+    .action(edit);
 }

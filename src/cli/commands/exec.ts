@@ -1,14 +1,58 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
-import { childProcess } from "../../lazy.js";
-import { isWindows } from "../../windows/api.js";
+import { readVariables } from "../../api/read-values.js";
 import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { isTerminal, warn } from "../output.js";
-import { openForReading } from "../single-file.js";
-import { variablesOf } from "../../api/read-values.js";
+import { isTerminal, isWindows, warn } from "../output.js";
+import { keyOf } from "../passphrase.js";
 
 const FROM_KEYBOARD = ["SIGINT", "SIGQUIT", "SIGBREAK"];
+
+/** PowerShell drops `--` before it calls a script. So the command's first word ends our options just as well. */
+export function withSeparator(words: readonly string[]): readonly string[] {
+  let operands = 0;
+  for (let index = 1; index < words.length && words[index] !== "--"; index++) {
+    const word = words[index] ?? "";
+    if (word === "--key" || word === "--location") index++;
+    else if ((word === "-" || !word.startsWith("-")) && ++operands === 2) return words.toSpliced(index, 0, "--");
+  }
+  return words;
+}
+
+/** The command gets this file's values, not the key to every other file. */
+function environmentWith(variables: readonly [string, string][]): NodeJS.ProcessEnv {
+  const fold = (name: string): string => (isWindows ? name.toUpperCase() : name);
+  const replaced = new Set(["CONFIGSEAL_KEY", "CONFIGSEAL_PASSPHRASE", ...variables.map(([name]) => fold(name))]);
+  return Object.fromEntries([
+    ...Object.entries(process.env).filter(([name]) => !replaced.has(fold(name))),
+    ...variables,
+  ]);
+}
+
+async function exec(path: string, [file = "", ...parameters]: string[], options: SharedOptions): Promise<void> {
+  const variables = readVariables(path, {
+    location: options.location,
+    key: await keyOf(options),
+    onNotice: warn,
+  }).filter(([name]) => {
+    const usable = /^[^=]+$/.test(name);
+    if (!usable) warn(`"${name}" cannot be the name of a variable, and was left out`);
+    return usable;
+  });
+  const { spawn } = await import("node:child_process");
+  let child: ChildProcess | undefined;
+  for (const signal of isWindows ? STOP_SIGNALS : [...STOP_SIGNALS, "SIGUSR1" as const, "SIGUSR2" as const]) {
+    // A terminal sends its signals to the child too, and a second Ctrl-C often means "abort".
+    const arrivesAnyway = isWindows || (FROM_KEYBOARD.includes(signal) && isTerminal(0));
+    process.on(signal, () => arrivesAnyway || child?.kill(signal));
+  }
+  const end = await endOf(
+    () => (child = spawn(file, parameters, { env: environmentWith(variables), stdio: "inherit" })),
+    file,
+  );
+  if (typeof end === "string") dieBy(end);
+  process.exitCode = end;
+}
 
 export function define(program: Command): void {
   addCommand(program, {
@@ -19,28 +63,5 @@ export function define(program: Command): void {
   })
     .argument(...PATH)
     .argument("<command...>", "the command and its arguments, after --")
-    .action(async (path: string, [file = "", ...parameters]: string[], options: SharedOptions) => {
-      const variables = variablesOf(await openForReading(path, options), options.location).filter(([name]) => {
-        const usable = /^[^=]+$/.test(name);
-        if (!usable) warn(`"${name}" cannot be the name of a variable, and was left out`);
-        return usable;
-      });
-      // The command gets this file's values, not the key to every other file.
-      const env = {
-        ...process.env,
-        CONFIGSEAL_KEY: undefined,
-        CONFIGSEAL_PASSPHRASE: undefined,
-        ...Object.fromEntries(variables),
-      };
-
-      let child: ChildProcess | undefined;
-      for (const signal of isWindows ? STOP_SIGNALS : [...STOP_SIGNALS, "SIGUSR1" as const, "SIGUSR2" as const]) {
-        // A terminal sends its signals to the child too, and a second Ctrl-C often means "abort".
-        const arrivesAnyway = isWindows || (FROM_KEYBOARD.includes(signal) && isTerminal(0));
-        process.on(signal, () => arrivesAnyway || child?.kill(signal));
-      }
-      const end = await endOf(() => (child = childProcess().spawn(file, parameters, { env, stdio: "inherit" })), file);
-      if (typeof end === "string") dieBy(end);
-      process.exitCode = end;
-    });
+    .action(exec);
 }

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
+import { listFiles } from "../../api/list-files.js";
 import { placeName } from "../../errors.js";
-import type { Listing } from "../../edit/describe-section.js";
-import { addCommand, PATHS, type SharedOptions } from "../options.js";
+import type { Listing } from "../../types.js";
+import { addCommand, PATHS, searchOptionsOf, type SharedOptions } from "../options.js";
 import { printJson, printLines, table } from "../output.js";
-import { runTask } from "../../api/on-files.js";
-import { findTargets } from "../../batch/targets.js";
+import { reportFiles, type Hooks } from "../report.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, problem } = listing;
@@ -15,6 +15,14 @@ function rowOf(listing: Listing): string[] {
   return [placeName(listing), location ? `${section} (location ${location})` : section, state, details];
 }
 
+async function list(paths: string[], options: SharedOptions): Promise<void> {
+  const { files } = await reportFiles((hooks: Hooks) => listFiles(paths, { ...searchOptionsOf(options), ...hooks }), {
+    isSearch: options.recursive,
+  });
+  if (options.json) printJson(files.flatMap(({ sections }) => sections));
+  else for (const { sections } of files) printLines(table(sections.map(rowOf)));
+}
+
 export function define(program: Command): void {
   addCommand(program, {
     name: "list",
@@ -23,9 +31,5 @@ export function define(program: Command): void {
     shared: ["recursive", "json"],
   })
     .argument(...PATHS)
-    .action(async (paths: string[], options: SharedOptions) => {
-      const results = await runTask({ job: { kind: "list" } }, findTargets(paths, options), options);
-      if (options.json) printJson(results.flatMap(({ listings = [] }) => listings));
-      else for (const { listings = [] } of results) printLines(table(listings.map(rowOf)));
-    });
+    .action(list);
 }

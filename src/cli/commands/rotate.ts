@@ -1,32 +1,26 @@
 import type { Command } from "commander";
-import { ConfigSealError } from "../../errors.js";
-import { portable, Runner, type FileResult, type Task } from "../../batch/runner.js";
-import { loadKey, suppliedKey } from "../key-input.js";
-import { addCommand, PATHS, type SharedOptions } from "../options.js";
-import { ExitCode, formatFailure, status, warn, write } from "../output.js";
-import { runTask } from "../../api/on-files.js";
-import { findTargets } from "../../batch/targets.js";
+import { loadKey } from "../../api/key-input.js";
+import { rotateFiles } from "../../api/rotate-files.js";
+import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
+import { status, warn } from "../output.js";
+import { asker, keyOf } from "../passphrase.js";
+import { foundNoSections, ofSections, reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
   readonly to?: string;
   readonly toKey?: string;
 }
 
-/** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
-async function revisit(task: Task, results: readonly FileResult[]): Promise<void> {
-  const runner = new Runner(task);
-  for (const first of results.filter(({ retained }) => retained?.length).reverse()) {
-    const { path, retained = [], failure } = results.length > 1 ? await runner.run(first.path) : first;
-    if (failure) {
-      write(2, formatFailure(failure));
-      process.exitCode = ExitCode.failed;
-    }
-    for (const name of retained) {
-      warn(
-        `${path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
-      );
-    }
-  }
+async function rotate(paths: string[], options: Options): Promise<void> {
+  const key = await keyOf(options);
+  const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, asker());
+  const given = { ...searchOptionsOf(options), ...pick(options, "to", "cipher", "dryRun"), key, toKey };
+  const result = await reportFiles((hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }), ofSections(options));
+  if (foundNoSections(result)) status("nothing to rotate: no protected section was found");
+  const { files, stillNeedOldKey, stopped } = result;
+  // A lone file's error has said so already.
+  if (stopped || (files.length === 1 && files[0]?.error && stillNeedOldKey.length === 1)) return;
+  for (const path of stillNeedOldKey) warn(`${path} was not rotated, and may still need the old key`);
 }
 
 export function define(program: Command): void {
@@ -35,22 +29,10 @@ export function define(program: Command): void {
     description: "Move every protected section to a new container, key or cipher",
     example: "rotate -r sites --to Farm2027 --cipher aes256",
     shared: ["key", "cipher", "recursive", "dryRun"],
+    changes: true,
   })
     .argument(...PATHS)
     .option("--to <container>", "the container to move to")
     .option("--to-key <file>", "the new key itself; a public key is enough")
-    .action(async (paths: string[], options: Options) => {
-      const { to: container, toKey, cipher, dryRun } = options;
-      if ((container ?? toKey ?? cipher) === undefined) {
-        throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
-      }
-      const key = portable(await suppliedKey(options.key));
-      const newKey = portable(toKey === undefined ? undefined : await loadKey(toKey));
-      const task: Task = { job: { kind: "rotate", container, cipher }, dryRun, key, newKey };
-      const results = await runTask(task, findTargets(paths, options), options);
-      if (results.every(({ outcomes }) => outcomes?.length === 0)) {
-        status("nothing to rotate: no protected section was found");
-      }
-      if (process.exitCode !== ExitCode.interrupted) await revisit(task, results);
-    });
+    .action(rotate);
 }

@@ -1,57 +1,83 @@
-import { isUtf8 } from "node:buffer";
 import type { Command } from "commander";
+import { changeValues, setValues } from "../../api/set-values.js";
+import { readText } from "../../api/text-input.js";
 import { ConfigSealError } from "../../errors.js";
-import { readStdin } from "../../files/read.js";
-import { CONFIG_LIMIT } from "../../limits.js";
-import { changeValue } from "../../edit/values.js";
-import { decodeText } from "../../xml/encoding.js";
-import { addCommand, type SharedOptions } from "../options.js";
-import { isTerminal } from "../output.js";
+import type { ValueResult } from "../../types.js";
+import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
+import { isTerminal, isWindows, warn } from "../output.js";
 import { askHidden } from "../prompt.js";
-import { changeEntry, entryAt, refuseStdin, withEntryArguments } from "../single-file.js";
+import { reportValues } from "../report-values.js";
+import { withoutArguments } from "../secret-words.js";
+
+interface Options extends SharedOptions {
+  readonly from?: string;
+  readonly encrypt?: boolean;
+}
+
+function readPiped(what: string): string {
+  const text = readText("-", what);
+  // That is how its pipe looks: ASCII, with a line end of its own.
+  if (isWindows && /^[^\u0080-\uFFFF]*\r\n$/.test(text) && text.includes("?")) {
+    warn(
+      "Windows PowerShell pipes ? in place of every character outside ASCII; if the value had any, set $OutputEncoding to UTF-8 and repeat this",
+    );
+  }
+  return text;
+}
 
 async function readValue(name: string): Promise<string> {
-  if (isTerminal(0)) return askHidden(`Value for ${name}: `);
-  const bytes = readStdin({ ...CONFIG_LIMIT, what: "a value" });
-  const text = decodeText(bytes);
-  if (text.includes("\uFFFD") && !isUtf8(bytes)) {
-    throw new ConfigSealError("ENCODING_INVALID", "the value on standard input is not UTF-8 or UTF-16", {
-      hint: "convert it, or store it as base64",
+  return isTerminal(0) ? askHidden(`Value for ${name}: `) : readPiped("the value").replace(/\r?\n$/, "");
+}
+
+async function set(path: string, [section, name, argument]: (string | undefined)[], options: Options): Promise<void> {
+  const { from, dryRun } = options;
+  const wordsFor = (value: ValueResult): string =>
+    value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
+  if (path === "-") {
+    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
+  }
+  if (from !== undefined && section === undefined) {
+    const json = from === "-" ? readPiped("the JSON") : readText(from, "the JSON");
+    return reportValues((given) => setValues(path, json, given), options, wordsFor);
+  }
+  if (from !== undefined || section === undefined || name === undefined) {
+    throw new ConfigSealError("USAGE", "give either a section and a name, or --from", {
+      hint: "add --help to see the usage",
     });
   }
-  return text.replace(/\r?\n$/, "");
+  const value = argument ?? (await readValue(name));
+  return reportValues((given) => changeValues(path, [{ section, name, value }], given), options, wordsFor);
+}
+
+/** A value that starts with a dash must not be quoted back as an unknown option. */
+function hideValue(message: string): string {
+  return /^error: (?:unknown option|too many arguments)/.test(message)
+    ? "error: unexpected argument; quote the value, and put -- before one that starts with a dash\n"
+    : withoutArguments(message);
 }
 
 export function define(program: Command): void {
-  const command = addCommand(program, {
+  addCommand(program, {
     name: "set",
-    description: "Change or add one value; a protected section stays protected",
+    description: "Change or add one value, or many; a protected section stays protected",
     example: "set site appSettings SmtpPassword < password.txt",
-    shared: ["location", "key"],
-  });
-  // A value that starts with a dash must not be quoted back as an unknown option.
-  const hideValue = (message: string): string =>
-    /unknown option|too many arguments/.test(message)
-      ? "error: unexpected argument; quote the value, and put -- before one that starts with a dash\n"
-      : message;
-  withEntryArguments(command)
+    shared: ["location", "key", "provider", "container", "cipher", "dryRun"],
+    changes: true,
+  })
     .configureOutput({ outputError: (message, print) => print(hideValue(message)) })
+    .argument(...PATH)
+    .argument("[section]", SECTION[1])
+    .argument("[name]", NAME[1])
     .argument("[value]", "without it: standard input, or a hidden prompt")
+    .option("--from <file>", "set all the values of this JSON, as `values` prints it; - for standard input")
+    .option("--encrypt", "protect the sections in the same write")
     .action(
-      async (
+      (
         path: string,
-        sectionPath: string,
-        given: string,
-        argument: string | undefined,
-        options: SharedOptions,
-      ) => {
-        refuseStdin(path);
-        const value = argument ?? (await readValue(given));
-        await changeEntry(path, options, (config) => {
-          const [section, name] = entryAt(config, sectionPath, given, options);
-          if (!changeValue(section, name, value)) return [section, `${name} is unchanged`];
-          return [section, `set ${name}`];
-        });
-      },
+        section: string | undefined,
+        name: string | undefined,
+        value: string | undefined,
+        options: Options,
+      ) => set(path, [section, name, value], options),
     );
 }

@@ -1,22 +1,24 @@
 import type { Command } from "commander";
-import { changeValue } from "../../edit/values.js";
-import { addCommand, type SharedOptions } from "../options.js";
-import { changeEntry, entryAt, refuseStdin, withEntryArguments } from "../single-file.js";
+import { changeValues } from "../../api/set-values.js";
+import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
+import { reportValues } from "../report-values.js";
 
 export function define(program: Command): void {
-  const command = addCommand(program, {
+  addCommand(program, {
     name: "unset",
     description: "Remove one value; a protected section stays protected",
     example: "unset site appSettings SmtpPassword",
-    shared: ["location", "key"],
-  });
-  withEntryArguments(command).action(
-    async (path: string, sectionPath: string, given: string, options: SharedOptions) => {
-      refuseStdin(path);
-      await changeEntry(path, options, (config) => {
-        const [section, name] = entryAt(config, sectionPath, given, options);
-        return [section, changeValue(section, name, undefined) ? `removed ${name}` : `there is no ${name}`];
-      });
-    },
-  );
+    shared: ["location", "key", "dryRun"],
+    changes: true,
+  })
+    .argument(...PATH)
+    .argument(...SECTION)
+    .argument(...NAME)
+    .action((path: string, section: string, name: string, options: SharedOptions) =>
+      reportValues(
+        (given) => changeValues(path, [{ section, name, value: undefined }], given),
+        options,
+        (value) => `${!value.changed ? "there is no" : options.dryRun ? "would remove" : "removed"} ${value.name}`,
+      ),
+    );
 }

@@ -1,32 +1,9 @@
 import { Option, type Command } from "commander";
-import type { Config } from "../../edit/config.js";
-import { ConfigSection } from "../../edit/section.js";
-import { allValues } from "../../edit/values.js";
-import { ConfigSealError, shellQuote } from "../../errors.js";
-import { sameName } from "../../files/paths.js";
+import { readSettings, readVariables } from "../../api/read-values.js";
+import { shellQuote } from "../../errors.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { printJson, printLines } from "../output.js";
-import { openForReading } from "../single-file.js";
-import { variablesOf } from "../../api/read-values.js";
-
-/** Both kinds of name as `appsettings.json` has them: settings at the top, connection strings in their own object. */
-function toJson(config: Config, { location }: SharedOptions): object {
-  const settings = allValues(new ConfigSection(config, "appSettings", location));
-  if (settings.some(([name]) => sameName(name, "ConnectionStrings"))) {
-    throw new ConfigSealError(
-      "VALUE_INVALID",
-      "an app setting is named ConnectionStrings, which appsettings.json reserves",
-      {
-        file: config.file.name,
-        hint: "use --format env, or rename it",
-      },
-    );
-  }
-  return {
-    ...Object.fromEntries(settings),
-    ConnectionStrings: Object.fromEntries(allValues(new ConfigSection(config, "connectionStrings", location))),
-  };
-}
+import { printJson, printLines, warn } from "../output.js";
+import { keyOf } from "../passphrase.js";
 
 /** A shell takes only letters, digits and underscores in a name. `:` becomes `__`, as in .NET's own convention. */
 function shellName(name: string): string {
@@ -51,10 +28,8 @@ export function define(program: Command): void {
     )
     .addOption(new Option("--json", "the same as --format json").conflicts("format"))
     .action(async (path: string, options: SharedOptions & { format: string }) => {
-      const config = await openForReading(path, options);
-      if (options.format === "json") return printJson(toJson(config, options));
-      printLines(
-        variablesOf(config, options.location, shellName).map(([name, value]) => `${name}=${shellQuote(value)}`),
-      );
+      const given = { location: options.location, key: await keyOf(options), onNotice: warn };
+      if (options.format === "json") return printJson(readSettings(path, given));
+      printLines(readVariables(path, given, shellName).map(([name, value]) => `${name}=${shellQuote(value)}`));
     });
 }

@@ -1,11 +1,12 @@
 // The command line of aspnet_regiis, as scripts have it and as people paste it from web pages.
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, isHarmlessWord } from "../../errors.js";
 
 const ACTIONS = {
   pef: { operands: ["SECTION", "DIR"], options: ["prov"] },
-  pdf: { operands: ["SECTION", "DIR"], options: [] },
+  // aspnet_regiis passes over -prov when it decrypts.
+  pdf: { operands: ["SECTION", "DIR"], options: ["prov"] },
   pe: { operands: ["SECTION"], options: ["prov", "app", "site", "location", "pkm"] },
-  pd: { operands: ["SECTION"], options: ["app", "site", "location", "pkm"] },
+  pd: { operands: ["SECTION"], options: ["prov", "app", "site", "location", "pkm"] },
   pc: { operands: ["CONTAINER"], options: ["size", "pku", "exp", "csp"] },
   pz: { operands: ["CONTAINER"], options: ["pku", "csp"] },
   pi: { operands: ["CONTAINER", "FILE"], options: ["pku", "exp", "csp"] },
@@ -95,13 +96,17 @@ export function parseRegiis(words: readonly string[]): Invocation {
     if (wantsOperand && (word.startsWith("/") || !isKnown(flag))) operands.push(word);
     else if (flag === action && !started) started = true;
     else if (flag === undefined || !expected.options.includes(flag)) {
-      throw misuse(`${word} does not go with -${action}`);
+      throw misuse(
+        `${isKnown(flag) || isHarmlessWord(word) ? word : "one of the arguments"} does not go with -${action}`,
+      );
     } else {
       const value = VALUE_OPTIONS.includes(flag) ? pending.shift() : "";
       if (value === undefined) throw misuse(`-${flag} needs a value`);
       options[flag] = value;
     }
   }
-  if (operands.length < expected.operands.length) throw misuse(`-${action} needs ${expected.operands.join(" and ")}`);
+  // Without a folder, the current one is meant.
+  const needed = expected.operands.filter((name) => name !== "DIR");
+  if (operands.length < needed.length) throw misuse(`-${action} needs ${needed.join(" and ")}`);
   return { action, operands, options };
 }

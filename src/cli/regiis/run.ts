@@ -1,18 +1,21 @@
-// Translates the flags of aspnet_regiis onto configseal's own operations. As there, the progress line and the verdict
-// go to standard output.
+// Translates the flags of aspnet_regiis onto configseal's own operations. As there, everything goes to standard output:
+// PowerShell can take a line on standard error for a failure.
 import { existsSync } from "node:fs";
+import { EOL } from "node:os";
 import { sep } from "node:path";
-import type { Job } from "../../batch/jobs.js";
-import { failureOf, type Failure } from "../../batch/failure.js";
-import { portable, Runner } from "../../batch/runner.js";
-import { DEFAULT_CONTAINER, Store } from "../../keys/store.js";
-import { exportKey } from "../../api/export-key.js";
+import { createKey, DEFAULT_CONTAINER } from "../../api/create-key.js";
+import { deleteKey } from "../../api/delete-key.js";
+import { exportContainer } from "../../api/export-key.js";
+import { changeAccess } from "../../api/grant-key.js";
 import { importKey } from "../../api/import-key.js";
-import { suppliedKey } from "../key-input.js";
-import { ExitCode, formatFailure, printLines, status, warn, write } from "../output.js";
-import { describeOutcome } from "../../api/on-files.js";
+import { suppliedKey } from "../../api/key-input.js";
+import { changeSection } from "../../api/regiis-section.js";
+import { failureOf } from "../../errors.js";
+import type { Failure } from "../../types.js";
+import { ExitCode, formatFailure, printable, write } from "../output.js";
+import { asker } from "../passphrase.js";
+import { refuseSecrets } from "../secret-words.js";
 import { isRegistrationFlag, parseRegiis, type Action, type Invocation } from "./arguments.js";
-import { targetOf } from "./target.js";
 
 const PROGRESS: Readonly<Record<Action, string>> = {
   pef: "Encrypting configuration section...",
@@ -27,6 +30,14 @@ const PROGRESS: Readonly<Record<Action, string>> = {
   pr: "Removing ACL for access to the RSA Key container...",
 };
 
+function say(text: string): void {
+  write(1, text.replaceAll("\n", EOL));
+}
+
+function onNotice(message: string): void {
+  say(`configseal: warning: ${printable(message)}\n`);
+}
+
 /** Scripts that move from Windows keep their backslashes. */
 function localPath(path: string): string {
   return existsSync(path) ? path : path.replaceAll("\\", sep);
@@ -37,56 +48,59 @@ async function runOnSection({
   operands: [section = "", folder],
   options,
 }: Invocation): Promise<Failure | undefined> {
-  const selection = { sections: [section], location: options.location };
-  const job: Job = action.startsWith("pe")
-    ? { kind: "encrypt", selection, options: { provider: options.prov || undefined } }
-    : { kind: "decrypt", selection };
-  const runner = new Runner({ job, key: portable(await suppliedKey(undefined)) });
-  const { path, served } =
-    folder === undefined ? targetOf(options, runner.environment) : { path: localPath(folder), served: undefined };
-  const { outcomes = [], notices, failure } = await runner.run(path, { served });
-  for (const outcome of outcomes) status(describeOutcome(outcome));
-  notices.forEach(warn);
-  return failure && { ...failure, hint: failure.hint?.replace("--location", "-location") };
+  const { warnings, error } = await changeSection(action.startsWith("pe") ? "encrypt" : "decrypt", {
+    ...options,
+    section,
+    folder: action.endsWith("f") ? localPath(folder || ".") : undefined,
+    provider: options.prov || undefined,
+    key: await suppliedKey(undefined, asker()),
+  });
+  warnings.forEach(onNotice);
+  return error && { ...error, hint: error.hint?.replace("--location", "-location") };
 }
 
 async function runOnContainer({ action, operands: [given, operand = ""], options }: Invocation): Promise<undefined> {
-  const store = new Store(undefined, warn);
   const name = given || DEFAULT_CONTAINER;
-  const where = { user: options.pku !== undefined, csp: options.csp };
+  const where = { user: options.pku !== undefined, csp: options.csp, onNotice };
   const exportable = options.exp !== undefined;
   if (action === "pc") {
-    store.create(name, { ...where, exportable, bits: options.size === undefined ? undefined : Number(options.size) });
-  } else if (action === "pz") store.delete(name, where);
-  else if (action === "pi") await importKey(store, name, localPath(operand), { ...where, exportable });
+    createKey(name, { ...where, exportable, bits: options.size === undefined ? undefined : Number(options.size) });
+  } else if (action === "pz") await deleteKey(name, where);
+  else if (action === "pi") await importKey(name, localPath(operand), { ...where, exportable, ask: asker() });
   else if (action === "px") {
-    await exportKey(store, name, {
+    const output = localPath(operand);
+    await exportContainer(name, {
       ...where,
-      output: localPath(operand),
+      output,
       private: options.pri !== undefined,
       force: true,
+      ask: undefined,
+      askNew: undefined,
     });
-  } else if (action === "pa") store.grant(name, operand, { ...where, full: options.full !== undefined });
-  else store.revoke(name, operand, where);
+  } else {
+    changeAccess(action === "pa" ? "grant" : "revoke", name, operand, { ...where, full: options.full !== undefined });
+  }
 }
 
 export async function runRegiis(words: readonly string[]): Promise<void> {
   const [first = ""] = words;
   if (isRegistrationFlag(first)) {
-    status(
-      `configseal: ${first} is an IIS registration flag, which is not supported; configseal replaces only the -p flags of aspnet_regiis`,
+    write(
+      2,
+      `configseal: ${first} is an IIS registration flag, which is not supported; configseal replaces only the -p flags of aspnet_regiis\n`,
     );
     process.exitCode = ExitCode.usage;
     return;
   }
   let failure: Failure | undefined;
   try {
+    refuseSecrets(words);
     const invocation = parseRegiis(words);
-    printLines([PROGRESS[invocation.action]]);
+    say(`${PROGRESS[invocation.action]}\n`);
     failure = await (/^p[ed]/.test(invocation.action) ? runOnSection(invocation) : runOnContainer(invocation));
   } catch (error) {
     failure = failureOf(error);
   }
-  write(1, failure ? `${formatFailure(failure, 1)}Failed!\n` : "Succeeded!\n");
+  say(failure ? `${formatFailure(failure, 1)}Failed!\n` : "Succeeded!\n");
   if (failure) process.exitCode = failure.code === "USAGE" ? ExitCode.usage : ExitCode.failed;
 }

@@ -1,13 +1,15 @@
 // The file that -pe and -pd mean.
-import type { SitePath } from "../../site/application-host.js";
-import type { Environment } from "../../site/environment.js";
-import { ConfigSealError } from "../../errors.js";
-import type { Invocation } from "./arguments.js";
+import type { SitePath } from "../site/application-host.js";
+import type { Environment } from "../site/environment.js";
+import { ConfigSealError } from "../errors.js";
 
-export function targetOf(
-  { app, site, pkm }: Invocation["options"],
-  environment: Environment,
-): { path: string; served?: SitePath } {
+export interface Place {
+  readonly app?: string | undefined;
+  readonly site?: string | undefined;
+  readonly pkm?: string | undefined;
+}
+
+export function targetOf({ app, site, pkm }: Place, environment: Environment): { path: string; served?: SitePath } {
   if (pkm !== undefined && (app ?? site) !== undefined) {
     throw new ConfigSealError("USAGE", "-pkm cannot be combined with -app or -site");
   }

@@ -1,0 +1,59 @@
+// What the options that several operations share have to be.
+import {
+  CONTENT,
+  FUNCTION,
+  isDroppedPromise,
+  OBJECT,
+  oneOf,
+  SWITCH,
+  TEXT,
+  TEXTS,
+  type Kind,
+  type Kinds,
+} from "../arguments.js";
+import { RsaKey } from "../keys/rsa-key.js";
+import type { NoticeHandler } from "../types.js";
+
+export const KEY: Kind = [
+  (value): boolean => value instanceof RsaKey || CONTENT[0](value),
+  "the content of a key file, or a key from readKey, generateKey or a key store",
+];
+export const CIPHER = oneOf("3des", "aes256");
+const KEY_STORE: Kind = [
+  (value): boolean => OBJECT[0](value) && FUNCTION[0]((value as { get?: unknown }).get),
+  "a store from openKeyStore",
+];
+const SIGNAL: Kind = [(value): boolean => value instanceof AbortSignal, "an AbortSignal"];
+
+export const CONTAINER: Kinds = { user: SWITCH, csp: TEXT };
+export const PROTECT: Kinds = { provider: TEXT, container: TEXT, cipher: CIPHER };
+export const SURROUNDINGS: Kinds = {
+  keyStore: KEY_STORE,
+  machineConfig: TEXT,
+  applicationHost: TEXT,
+  onNotice: FUNCTION,
+};
+export const OPEN: Kinds = { ...SURROUNDINGS, key: KEY };
+export const RUN: Kinds = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
+export const SEARCH: Kinds = { ...RUN, recursive: SWITCH };
+export const CHANGE: Kinds = { ...SEARCH, dryRun: SWITCH };
+export const SECTIONS: Kinds = { ...CHANGE, sections: TEXTS, location: TEXT, output: TEXT, force: SWITCH };
+
+/** An async handler is welcome, since nothing waits for a notice, but its failure must not end the program. */
+export function noticeHandlerOf(onNotice: ((message: string) => unknown) | undefined): NoticeHandler | undefined {
+  const complain = (): void =>
+    process.emitWarning("the promise of an onNotice handler was rejected", "ConfigSealWarning");
+  return onNotice && ((message): void => void isDroppedPromise(onNotice(message), complain));
+}
+
+/** Keeps the notices of one operation for its result, and passes them on. */
+export function gatherNotices(onNotice: NoticeHandler | undefined): { warnings: string[]; notify: NoticeHandler } {
+  const warnings: string[] = [];
+  const passOn = noticeHandlerOf(onNotice);
+  const notify = (message: string): void => {
+    if (warnings.includes(message)) return;
+    warnings.push(message);
+    passOn?.(message);
+  };
+  return { warnings, notify };
+}

@@ -1,0 +1,94 @@
+// The options of the operations. Their names follow the command line's flags.
+import type {
+  Cipher,
+  ContainerOptions,
+  DecryptionAlgorithm,
+  FileResult,
+  OpenOptions,
+  ProtectOptions,
+  KeyInput,
+  ValidationAlgorithm,
+} from "../types.js";
+
+/** Configuration files, or folders that have a `web.config`. */
+export type Paths = string | readonly string[];
+
+export interface RunOptions<File extends FileResult> extends OpenOptions {
+  /** Stops the run once the files in hand are done. The promise then resolves, with `stopped` set. */
+  signal?: AbortSignal | undefined;
+  /** Called for each file, in order. It must be synchronous. If it throws, the run stops and rejects. */
+  onResult?: ((result: File, progress: { done: number; total: number }) => unknown) | undefined;
+}
+
+export interface SearchOptions<File extends FileResult> extends RunOptions<File> {
+  /** Search folders for configuration files. */
+  recursive?: boolean | undefined;
+}
+
+export interface ChangeOptions<File extends FileResult> extends SearchOptions<File> {
+  /** Report what would change, and write nothing. */
+  dryRun?: boolean | undefined;
+}
+
+export interface SectionOptions<File extends FileResult> extends ChangeOptions<File> {
+  /** For example `["appSettings", "system.web/machineKey"]`. */
+  sections?: readonly string[] | undefined;
+  /** The `<location>` to work under. */
+  location?: string | undefined;
+  /** Write the result of one file here, and leave that file alone. */
+  output?: string | undefined;
+  /** Let `output` replace a file that holds a private key. */
+  force?: boolean | undefined;
+}
+
+export interface RotateOptions<File extends FileResult> extends ChangeOptions<File> {
+  /** The container to move to. */
+  to?: string | undefined;
+  /** The new key itself. Its public half is enough. */
+  toKey?: KeyInput | undefined;
+  cipher?: Cipher | undefined;
+}
+
+export interface CheckOptions<File extends FileResult> extends SearchOptions<File> {
+  /** Also prove that this machine and account can open every section. */
+  canDecrypt?: boolean | undefined;
+  /** The path of Microsoft's list of disclosed machine keys. */
+  disclosedKeys?: string | undefined;
+}
+
+export interface ApplyOptions<File extends FileResult> extends ChangeOptions<File>, ProtectOptions {
+  /** Copy this file's key instead of making a new one. */
+  from?: string | undefined;
+  /** Encrypt the section too. */
+  encrypt?: boolean | undefined;
+  /** Replace keys and algorithms that the files have. */
+  force?: boolean | undefined;
+  validation?: ValidationAlgorithm | undefined;
+  decryption?: DecryptionAlgorithm | undefined;
+}
+
+export interface SetOptions<File extends FileResult> extends RunOptions<File>, ProtectOptions {
+  location?: string | undefined;
+  /** Protect the sections that the values are in, in the same write. */
+  encrypt?: boolean | undefined;
+  dryRun?: boolean | undefined;
+}
+
+type Scalar = string | number | boolean;
+
+/** App settings, with connection strings in their own object, as in `appsettings.json`. */
+export type Settings = Readonly<Record<string, Scalar | Readonly<Record<string, Scalar>>>>;
+
+export interface DeleteKeyOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
+  /** Refuse while anything at or below these paths is protected under the container, or cannot be read. */
+  ifUnused?: Paths | undefined;
+}
+
+export interface ExportKeyOptions {
+  /** Include the private key. A PFX needs it. */
+  private?: boolean | undefined;
+  /** A PFX needs one. A private PEM is encrypted if it gets one. */
+  passphrase?: string | undefined;
+  /** The subject of the certificate in a PFX. */
+  name?: string | undefined;
+}

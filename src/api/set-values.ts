@@ -1,0 +1,47 @@
+import { expectOnlyOptions, expectString, SWITCH, TEXT } from "../arguments.js";
+import type { Assignment } from "../edit/fill.js";
+import { assignmentsIn } from "../edit/settings-json.js";
+import { ConfigSealError } from "../errors.js";
+import type { FilesResult, FilledFile } from "../types.js";
+import { Run } from "./on-files.js";
+import { PROTECT, RUN } from "./option-kinds.js";
+import type { SetOptions, Settings } from "./options.js";
+
+/**
+ * Sets values, or without a `value` removes them: all or none.
+ * @internal
+ */
+export async function changeValues(
+  path: string,
+  assignments: readonly Assignment[],
+  options?: SetOptions<FilledFile>,
+): Promise<FilesResult<FilledFile>> {
+  const checked = expectOnlyOptions(options, { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH });
+  const { location, encrypt, provider, container, cipher } = checked;
+  if (!encrypt && (provider ?? container ?? cipher) !== undefined) {
+    throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
+  }
+  if (expectString(path, "a path") === "-") {
+    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
+  }
+  const run = new Run(path, checked, ({ outcomes = [], values = [] }) => ({ sections: outcomes, values }));
+  await run.perform({
+    kind: "set",
+    assignments,
+    location,
+    encrypt: encrypt ? { provider, container, cipher } : undefined,
+  });
+  return run.result();
+}
+
+/**
+ * Sets app settings and connection strings, all or none, from an object or its JSON. With `encrypt`, their sections are
+ * protected in the same write, for which a public key is enough.
+ */
+export async function setValues(
+  path: string,
+  values: Settings | string,
+  options?: SetOptions<FilledFile>,
+): Promise<FilesResult<FilledFile>> {
+  return changeValues(path, assignmentsIn(values), options);
+}

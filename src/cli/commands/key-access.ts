@@ -1,0 +1,49 @@
+// The key commands that change who may use a container.
+import type { Command } from "commander";
+import { changeAccess } from "../../api/grant-key.js";
+import { addContainerCommand, type SharedOptions } from "../options.js";
+import { warn } from "../output.js";
+import { report } from "../report.js";
+
+const ACCOUNT = '"IIS APPPOOL\\Name" or a SID on Windows; a user or group:NAME on Linux';
+
+function grant(name: string, given: string, options: SharedOptions & { full?: boolean }): void {
+  const result = changeAccess("grant", name, given, { ...options, onNotice: warn });
+  const lines = result.accounts.map(({ account, changed }) =>
+    changed
+      ? `granted ${account} access to container "${name}"`
+      : `${account} already has access to container "${name}"`,
+  );
+  report(result, ...lines);
+}
+
+function revoke(name: string, account: string, options: SharedOptions): void {
+  const result = changeAccess("revoke", name, account, { ...options, onNotice: warn });
+  report(
+    result,
+    result.changed
+      ? `revoked the grant of ${account} on container "${name}"`
+      : `${account} has no grant on container "${name}"; \`key show\` lists who has access`,
+  );
+}
+
+export function define(parent: Command): void {
+  addContainerCommand(parent, {
+    name: "grant",
+    description: "Let an account use a container",
+    example: 'key grant Farm "IIS APPPOOL\\Shop"',
+    changes: true,
+  })
+    .argument("<account>", ACCOUNT)
+    .option("--full", "give full control instead of read access")
+    .action(grant);
+
+  addContainerCommand(parent, {
+    name: "revoke",
+    description: "Take an account's grant away",
+    example: 'key revoke Farm "IIS APPPOOL\\Shop"',
+    changes: true,
+  })
+    .argument("<account>", ACCOUNT)
+    .action(revoke);
+}

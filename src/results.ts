@@ -1,0 +1,145 @@
+// What the operations resolve with, and `--json` prints. All of it is plain data, and none of it holds a secret.
+import type { Failure } from "./errors.js";
+
+export type { Failure };
+
+export interface Result {
+  /** Whether all was done, and for a check or comparison, whether it passed. */
+  readonly ok: boolean;
+  /** Whether anything was changed, or in a dry run would be. */
+  readonly changed: boolean;
+  /** Those that belong to no single file. */
+  readonly warnings: readonly string[];
+  /** A failure that belongs to no single file. */
+  readonly error?: Failure;
+}
+
+export interface FileResult {
+  /** The configuration file. */
+  readonly file: string;
+  /** The path that led to it, which may be its folder. */
+  readonly path: string;
+  /** Whether it, or a file that it links to, was changed. That can be so beside an `error`, if part of the work was done. */
+  readonly changed: boolean;
+  readonly warnings: readonly string[];
+  readonly error?: Failure;
+}
+
+export interface FilesResult<File extends FileResult> extends Result {
+  readonly files: readonly File[];
+  /** Whether the signal ended the run. */
+  readonly stopped: boolean;
+  /** How many files it then had not begun. */
+  readonly remaining: number;
+}
+
+/** What was done to one section. */
+export interface SectionResult {
+  /** The file that holds its content. */
+  readonly file: string | undefined;
+  readonly section: string;
+  readonly location: string;
+  readonly changed: boolean;
+  readonly action: "encrypted" | "decrypted" | "rotated" | "added" | "replaced" | "none";
+  /** Why there was nothing to do, such as "is already encrypted". */
+  readonly note?: string;
+  readonly provider?: string | undefined;
+  readonly container?: string | undefined;
+  readonly cipher?: string | undefined;
+  readonly keyTransport?: string | undefined;
+  /** Of the RSA key. */
+  readonly fingerprint?: string | undefined;
+  readonly machineKeyFingerprint?: string;
+}
+
+export interface ChangedFile extends FileResult {
+  readonly sections: readonly SectionResult[];
+}
+
+export interface RotationResult extends FilesResult<ChangedFile> {
+  /** The files and folders that may still need an old key: those that failed, and those that were not searched. */
+  readonly stillNeedOldKey: readonly string[];
+}
+
+export interface AppliedFile extends ChangedFile {
+  /** Why a file that a search found was given no key. */
+  readonly skipped?: string;
+}
+
+/** What was done to one value. */
+export interface ValueResult {
+  readonly file: string | undefined;
+  readonly section: string;
+  readonly location: string;
+  readonly name: string;
+  readonly changed: boolean;
+  /** Whether it is inside ciphertext. Null if the file does not hold the section. */
+  readonly protected: boolean | null;
+}
+
+export interface FilledFile extends ChangedFile {
+  readonly values: readonly ValueResult[];
+}
+
+/** One section, and how it is protected. */
+export interface Listing {
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+  readonly section: string;
+  readonly location: string;
+  /** Null where a `configSource` target cannot be read; `problem` then says why. */
+  readonly protected: boolean | null;
+  readonly provider?: string | undefined;
+  readonly container?: string | undefined;
+  readonly cipher?: string;
+  readonly keyTransport?: string;
+  readonly configSource?: string | undefined;
+  readonly problem?: string;
+}
+
+export interface ListedFile extends FileResult {
+  readonly sections: readonly Listing[];
+}
+
+export interface Finding {
+  /** One of the rules in docs/audit.md. */
+  readonly rule: string;
+  readonly severity: "error" | "warning";
+  readonly file: string;
+  readonly line: number;
+  readonly message: string;
+  readonly remedy: string;
+}
+
+export interface CheckedFile extends FileResult {
+  readonly findings: readonly Finding[];
+}
+
+export interface CheckResult extends FilesResult<CheckedFile> {
+  /** Those of all the files, each once: several may share a linked file. */
+  readonly findings: readonly Finding[];
+}
+
+export interface ComparedFile extends FileResult {
+  /** Null for `AutoGenerate`. Absent for a file that failed, or that is no application's root. */
+  readonly fingerprint?: string | null | undefined;
+}
+
+export interface ComparisonResult extends FilesResult<ComparedFile> {
+  /** Whether all the files that could be read have one literal and valid key. */
+  readonly same: boolean;
+  readonly groups: readonly { readonly fingerprint: string | null; readonly files: readonly string[] }[];
+}
+
+export interface ContainerFacts {
+  readonly name: string;
+  readonly scope: "machine" | "user";
+  readonly bits: number;
+  readonly fingerprint: string;
+  readonly private: boolean;
+  readonly exportable: boolean;
+}
+
+export interface GrantResult extends Result {
+  readonly accounts: readonly { readonly account: string; readonly changed: boolean }[];
+}
