@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const require = createRequire(import.meta.url);
@@ -51,7 +51,10 @@ const common = {
   // A real import() would start the ES module loader.
   supported: { "dynamic-import": false },
 };
-const cli = { ...common, minify: true, plugins: [deferChildProcess] };
+/** `workerScript` is an expression for the file that worker threads run. */
+const defining = (workerScript) => ({ ...common.define, CONFIGSEAL_WORKER_SCRIPT: workerScript });
+const cli = { ...common, define: defining("__filename"), minify: true, plugins: [deferChildProcess] };
+const library = { ...common, entryPoints: ["src/index.ts"] };
 
 /** The notices that the licences of the bundled packages ask for. */
 function licencesOf({ inputs }) {
@@ -71,11 +74,39 @@ async function bundleCli(external) {
   return outputFiles[0].text + licencesOf(metafile);
 }
 
+/**
+ * What a program's bundler gets. The dependencies call require, which a bundle in ES module form lacks, so they are
+ * inside. Native packages are looked for beside the program, and it starts no threads.
+ */
+async function bundleForBundlers() {
+  const js = `import { createRequire as requireFrom } from "node:module";
+import { resolve as absolutePath } from "node:path";
+const require = requireFrom(typeof __filename === "string" ? __filename : absolutePath(process.argv[1] ?? "program"));`;
+  const options = {
+    format: "esm",
+    minify: true,
+    external: NATIVE,
+    define: defining("undefined"),
+    banner: { js },
+    write: false,
+  };
+  const { metafile, outputFiles } = await build({ ...library, ...options, keepNames: true });
+  mkdirSync("dist", { recursive: true });
+  writeFileSync("dist/for-bundlers.mjs", outputFiles[0].text + licencesOf(metafile));
+}
+
 rmSync("dist", { recursive: true, force: true });
 const [packaged, standalone] = await Promise.all([
   bundleCli(PACKAGES.filter((name) => name !== "commander" && name !== "saxes")),
   bundleCli(NATIVE),
-  build({ ...common, entryPoints: ["src/index.ts"], outfile: "dist/index.js", external: PACKAGES }),
+  build({
+    ...library,
+    outfile: "dist/index.js",
+    external: PACKAGES,
+    define: defining("workerScript"),
+    banner: { js: '"use strict";\nconst workerScript = require("node:path").join(__dirname, "../bin/configseal.js");' },
+  }),
+  bundleForBundlers(),
 ]);
 // bin/configseal.js names its cache after the digest.
 writeFileSync(
@@ -104,10 +135,19 @@ const declarations = [
   "--declaration",
   "--emitDeclarationOnly",
   "--noCheck",
+  "--stripInternal",
   "--outDir",
   "dist/types",
 ];
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), ...declarations], { stdio: "inherit" });
-for (const name of readdirSync("dist/types")) {
-  if (!/^(?:index|library|types|errors)\.d\.ts$/.test(name)) rmSync(`dist/types/${name}`, { recursive: true });
+// Only what index.d.ts reaches is a promise to users.
+const published = new Set([join("dist/types/index.d.ts")]);
+for (const file of published) {
+  for (const [, path] of readFileSync(file, "utf8").matchAll(/from "(\.[^"]+)\.js"/g))
+    published.add(join(file, "..", `${path}.d.ts`));
+}
+for (const name of readdirSync("dist/types", { recursive: true })) {
+  const path = join("dist/types", name);
+  if (![...published].some((file) => file === path || file.startsWith(path + sep)))
+    rmSync(path, { recursive: true, force: true });
 }
