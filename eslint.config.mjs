@@ -2,35 +2,33 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import noCircles from "./scripts/no-circles.mjs";
 
 // Imports point down this list, never up (docs/architecture.md).
-const LAYERS = [
-  "cli",
-  "api",
-  "fleet",
-  "check",
-  "edit",
-  "load",
-  "site",
-  "providers",
-  "keys",
-  "xmlenc",
-  "xml",
-  "files",
-  "windows",
-];
-const layering = LAYERS.map((layer, index) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      { patterns: [{ regex: `^(\\.\\./)+(${[...LAYERS.slice(0, index), "index", "library"].join("|")})[/.]` }] },
-    ],
+const LAYERS = "cli api batch check edit load site providers keys xmlenc xml files windows".split(" ");
+const forbid = (files, regex, ignores = []) => ({
+  files: [files],
+  ignores,
+  rules: { "no-restricted-imports": ["error", { patterns: [{ regex }] }] },
+});
+const layering = [
+  ...LAYERS.slice(1).map((layer, index) =>
+    forbid(`src/${layer}/**`, `^(\\.\\./)+(${[...LAYERS.slice(0, index + 1), "index"].join("|")})[/.]`),
+  ),
+  // The command line is a client of api/, and knows nothing below it.
+  forbid("src/cli/*", "^\\.\\./(?!api/|errors\\.js|types\\.js)"),
+  forbid("src/cli/*/**", "^\\.\\./\\.\\./(?!api/|errors\\.js|types\\.js)"),
+  forbid("src/index.ts", "^\\./(?!api/|errors\\.js|types\\.js)"),
+  forbid("src/*", "^\\./(.*/|index\\.js)", ["src/index.ts"]),
+  {
+    files: ["src/**/*.ts"],
+    plugins: { local: { rules: { "no-circles": noCircles } } },
+    rules: { "local/no-circles": "error" },
   },
-}));
+];
 
 export default defineConfig(
-  { ignores: ["dist", "test/fixtures"] },
+  { ignores: ["dist", "release", "test/fixtures"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
