@@ -1,6 +1,27 @@
-import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
+import { lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { errnoOf } from "./system.js";
+
+/** The errors which say that nothing can be at a path, as opposed to that this account cannot look. */
+const NOTHING_THERE = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EINVAL", "ERR_INVALID_ARG_VALUE"];
+
+function lookAt(path: string): Stats | "absent" | "hidden" {
+  try {
+    return statSync(path, { throwIfNoEntry: false }) ?? "absent";
+  } catch (error) {
+    return NOTHING_THERE.includes(errnoOf(error) ?? "") ? "absent" : "hidden";
+  }
+}
+
+/** Unlike `existsSync`, true where access is denied, so that the read which follows reports the real cause. */
+export function mayExist(path: string): boolean {
+  return lookAt(path) !== "absent";
+}
+
+export function mayBeFile(path: string): boolean {
+  const found = lookAt(path);
+  return typeof found === "string" ? found === "hidden" : found.isFile();
+}
 
 export function statIfAny(path: string): Stats | undefined {
   try {
@@ -18,11 +39,11 @@ export function namesIn(folder: string): string[] {
   }
 }
 
-/** Finds a path below `folder` as Windows would, ignoring letter case. An exact match wins. */
+/** Finds a path below `folder` as Windows would, ignoring letter case. An exact match wins, as does one that may exist. */
 export function findIgnoringCase(folder: string, parts: readonly string[]): string | undefined {
   let path = folder;
   for (const part of parts) {
-    const name = existsSync(join(path, part)) ? part : namesIn(path).find((other) => sameName(other, part));
+    const name = mayExist(join(path, part)) ? part : namesIn(path).find((other) => sameName(other, part));
     if (name === undefined) return undefined;
     path = join(path, name);
   }
@@ -75,6 +96,8 @@ export function realTarget(path: string): string {
   try {
     return realpathSync.native(path);
   } catch (error) {
+    // What cannot be looked at cannot be opened either, and that failure is the one to report.
+    if (lookAt(path) === "hidden" && dirname(path) !== path) return join(realTarget(dirname(path)), basename(path));
     // The native call also fails on some Windows volumes, such as RAM disks.
     if (errnoOf(error) !== "ENOENT") return realpathSync(path);
   }

@@ -1,7 +1,7 @@
 // Finds the files that `configSource` and `file` attributes name.
 import { dirname, isAbsolute, join, parse, win32 } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { findIgnoringCase, isInside, realTarget, splitPath, statIfAny } from "../files/paths.js";
+import { findIgnoringCase, isInside, mayBeFile, realTarget, splitPath } from "../files/paths.js";
 import type { XmlElement } from "../xml/element.js";
 
 const OUTSIDE = ["leaves the site's folder", "move the file to this folder or one below it, as .NET requires"] as const;
@@ -38,7 +38,7 @@ export function resolveConfigSource(holder: string | undefined, stub: XmlElement
 
   const folder = dirname(holder);
   const path = findIgnoringCase(folder, parts);
-  if (path === undefined || !statIfAny(path)?.isFile()) {
+  if (path === undefined || !mayBeFile(path)) {
     throw fail("names a file that does not exist", `restore ${join(folder, ...parts)}`, "FILE_NOT_FOUND");
   }
   if (!isInside(realTarget(folder), realTarget(path))) throw fail(...OUTSIDE);
@@ -51,5 +51,5 @@ export function resolveFileAttribute(holder: string | undefined, section: XmlEle
   if (!written || holder === undefined) return undefined;
   const root = isAbsolute(written) ? parse(written).root : "";
   const path = findIgnoringCase(root || dirname(holder), splitPath(written.slice(root.length)));
-  return path !== undefined && statIfAny(path)?.isFile() ? path : undefined;
+  return path !== undefined && mayBeFile(path) ? path : undefined;
 }
