@@ -1,42 +1,77 @@
+import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
-import { call, statusOf, win32 } from "./api.js";
+import { call, statusOf, win32, type Out } from "./api.js";
 import { formatSid, parseSid } from "./descriptor.js";
+import { hasIis } from "./registry.js";
 
 const SECURITY_MAX_SID_SIZE = 68;
 const ERROR_NONE_MAPPED = 1332;
 const NAME_CHARACTERS = 512;
 
-/** Takes a name such as `IIS APPPOOL\Shop`, or a SID such as `S-1-5-20`. */
-export function sidOf(account: string): Buffer {
-  const literal = parseSid(account);
-  if (literal) return literal;
-  const unknown = new ConfigSealError("ACCOUNT_NOT_FOUND", `Windows knows no account "${account}"`, {
-    hint: 'write it as "NT AUTHORITY\\NETWORK SERVICE", "IIS APPPOOL\\Name" (the pool must exist) or a SID',
-  });
-  if (!account.trim()) throw unknown; // An empty name would resolve to the built-in domain.
-  const sid = Buffer.alloc(SECURITY_MAX_SID_SIZE);
+/** Windows translates these accounts' names, so that neither the English ones nor IIS's can be looked up everywhere. */
+const SERVICE_ACCOUNTS: readonly (readonly [RegExp, string])[] = [
+  [/^(?:NT AUTHORITY\\|\.\\)?(?:Local ?)?System$/i, "S-1-5-18"],
+  [/^(?:NT AUTHORITY\\)?Local ?Service$/i, "S-1-5-19"],
+  [/^(?:NT AUTHORITY\\)?Network ?Service$/i, "S-1-5-20"],
+  [/^(?:BUILTIN\\)?IIS_IUSRS$/i, "S-1-5-32-568"],
+];
+
+function textIn(buffer: Buffer): string {
+  return buffer.toString("utf16le").split("\0")[0] ?? "";
+}
+
+export function computerName(): string {
+  const name = Buffer.alloc(2 * NAME_CHARACTERS);
+  call("GetComputerNameW", name, [NAME_CHARACTERS]);
+  return textIn(name);
+}
+
+/** A pool's SID is the SHA-1 digest of its name in lower case, and so the same on every machine. */
+export function poolSid(pool: string): string {
+  const digest = createHash("sha1").update(pool.toLowerCase(), "utf16le").digest();
+  return ["S-1-5-82", ...[0, 4, 8, 12, 16].map((offset) => digest.readUInt32LE(offset))].join("-");
+}
+
+function lookUpName(account: string): Buffer | undefined {
+  if (!account.trim()) return undefined; // An empty name would resolve to the built-in domain.
+  // IIS and the service manager take ".\" for this machine. LookupAccountName does not.
+  const name = account.startsWith(".\\") ? computerName() + account.slice(1) : account;
+  const [sid, domain] = [Buffer.alloc(SECURITY_MAX_SID_SIZE), Buffer.alloc(2 * NAME_CHARACTERS)];
   try {
-    call(
-      "LookupAccountNameW",
-      null,
-      account,
-      sid,
-      [sid.length],
-      Buffer.alloc(2 * NAME_CHARACTERS),
-      [NAME_CHARACTERS],
-      [0],
-    );
+    call("LookupAccountNameW", null, name, sid, [sid.length], domain, [NAME_CHARACTERS], [0]);
   } catch (error) {
-    throw statusOf(error) === ERROR_NONE_MAPPED ? unknown : error;
+    if (statusOf(error) === ERROR_NONE_MAPPED) return undefined;
+    throw error;
   }
   return sid.subarray(0, win32().GetLengthSid(sid));
 }
 
+/**
+ * Takes a name such as `IIS APPPOOL\Shop`, or a SID such as `S-1-5-20`. Where IIS is installed, a pool that Windows
+ * does not know is taken for a typing error, unless `anyPool` is set.
+ */
+export function sidOf(account: string, anyPool = false): Buffer {
+  const fixed = SERVICE_ACCOUNTS.find(([pattern]) => pattern.test(account))?.[1];
+  const known = parseSid(fixed ?? account) ?? lookUpName(account);
+  if (known) return known;
+  const pool = /^IIS APPPOOL\\([^\\]+)$/i.exec(account)?.[1];
+  const derived = pool !== undefined && (anyPool || !hasIis()) ? parseSid(poolSid(pool)) : undefined;
+  if (derived) return derived;
+  throw new ConfigSealError("ACCOUNT_NOT_FOUND", `Windows knows no account "${account}"`, {
+    hint: 'write it as "NT AUTHORITY\\NETWORK SERVICE", "IIS APPPOOL\\Name" (the pool must exist) or a SID',
+  });
+}
+
+/** `use` is a SID_NAME_USE. Undefined for a deleted account, or one whose domain cannot be reached. */
+export function lookUpSid(sid: Buffer): { name: string; domain: string; use: number } | undefined {
+  const [name, domain] = [Buffer.alloc(2 * NAME_CHARACTERS), Buffer.alloc(2 * NAME_CHARACTERS)];
+  const use: Out<number> = [0];
+  const found = win32().LookupAccountSidW(null, sid, name, [NAME_CHARACTERS], domain, [NAME_CHARACTERS], use);
+  return found ? { name: textIn(name), domain: textIn(domain), use: use[0] } : undefined;
+}
+
 /** Falls back to the SID itself, as for a deleted account. */
 export function nameOf(sid: Buffer): string {
-  const [name, domain] = [Buffer.alloc(2 * NAME_CHARACTERS), Buffer.alloc(2 * NAME_CHARACTERS)];
-  const found = win32().LookupAccountSidW(null, sid, name, [NAME_CHARACTERS], domain, [NAME_CHARACTERS], [0]);
-  if (!found) return formatSid(sid);
-  const parts = [domain, name].map((buffer) => buffer.toString("utf16le").split("\0")[0]);
-  return parts.filter(Boolean).join("\\");
+  const found = lookUpSid(sid);
+  return found ? [found.domain, found.name].filter(Boolean).join("\\") : formatSid(sid);
 }

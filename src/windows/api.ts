@@ -6,7 +6,7 @@ import { koffi, once } from "../lazy.js";
 export const isWindows = process.platform === "win32";
 
 export type Handle = number | bigint;
-type Pointer = bigint | null;
+export type Pointer = bigint | null;
 /** A one-element array that a call writes to. */
 export type Out<T> = [T];
 export interface DataBlob {
@@ -14,11 +14,22 @@ export interface DataBlob {
   pbData: Buffer | Pointer;
 }
 
+/** CRYPT_KEY_PROV_INFO: where a certificate's private key is. */
+export interface KeyProviderInfo {
+  pwszContainerName: string | null;
+  pwszProvName: string | null;
+  /** Zero for a CNG key. */
+  dwProvType: number;
+  dwFlags: number;
+  dwKeySpec: number;
+}
+
 const SIGNATURES = {
   kernel32: {
     CloseHandle: "int (intptr_t)",
     CreateFileW: "intptr_t (str16, uint32_t, uint32_t, void *, uint32_t, uint32_t, intptr_t)",
     CreateMutexW: "intptr_t (void *, int, str16)",
+    GetComputerNameW: "int (void *, _Inout_ uint32_t *)",
     GetCurrentProcess: "intptr_t ()",
     GetFileAttributesW: "uint32_t (str16)",
     GetLastError: "uint32_t ()",
@@ -52,13 +63,33 @@ const SIGNATURES = {
     LookupAccountSidW: "int (str16, void *, void *, _Inout_ uint32_t *, void *, _Inout_ uint32_t *, _Out_ int *)",
     LookupPrivilegeValueW: "int (str16, str16, void *)",
     OpenProcessToken: "int (intptr_t, uint32_t, _Out_ intptr_t *)",
+    RegGetValueW: "uint32_t (intptr_t, str16, str16, uint32_t, void *, void *, _Inout_ uint32_t *)",
     SetFileSecurityW: "int (str16, uint32_t, void *)",
   },
   crypt32: {
+    CertCloseStore: "int (void *, uint32_t)",
+    CertFindCertificateInStore: "void * (void *, uint32_t, uint32_t, uint32_t, DATA_BLOB *, void *)",
+    CertFreeCertificateContext: "int (void *)",
+    CertGetCertificateContextProperty: "int (void *, uint32_t, void *, _Inout_ uint32_t *)",
+    CertOpenStore: "void * (uintptr_t, uint32_t, uintptr_t, uint32_t, str16)",
+    CryptAcquireCertificatePrivateKey:
+      "int (void *, uint32_t, void *, _Out_ uintptr_t *, _Out_ uint32_t *, _Out_ int *)",
     CryptProtectData: "int (DATA_BLOB *, str16, DATA_BLOB *, void *, void *, uint32_t, _Out_ DATA_BLOB *)",
     CryptUnprotectData: "int (DATA_BLOB *, void *, DATA_BLOB *, void *, void *, uint32_t, _Out_ DATA_BLOB *)",
   },
+  ncrypt: {
+    NCryptDecrypt: "uint32_t (uintptr_t, void *, uint32_t, void *, void *, uint32_t, _Out_ uint32_t *, uint32_t)",
+    NCryptFreeObject: "uint32_t (uintptr_t)",
+  },
+  netapi32: {
+    NetApiBufferFree: "uint32_t (void *)",
+    NetLocalGroupGetMembers:
+      "uint32_t (str16, str16, uint32_t, _Inout_ void **, uint32_t, _Inout_ uint32_t *, _Inout_ uint32_t *, void *)",
+  },
 } as const;
+
+/** Few runs need these, so each is loaded by its first call. */
+const LATE_LIBRARIES = ["ncrypt", "netapi32"];
 
 type FunctionName = { [Dll in keyof typeof SIGNATURES]: keyof (typeof SIGNATURES)[Dll] }[keyof typeof SIGNATURES];
 
@@ -67,6 +98,13 @@ type Win32 = Record<FunctionName, (...parameters: unknown[]) => number> & {
   read(pointer: Pointer, length: number): Buffer;
   /** The pointer stored at the start of a structure. */
   pointerIn(structure: Buffer): Pointer;
+  /** Copies a native array of pointers. */
+  pointersAt(array: Pointer, count: number): Pointer[];
+  /** The DER of a CERT_CONTEXT. */
+  encodedCertificate(context: Pointer): Buffer;
+  keyProviderInfo(structure: Buffer): KeyProviderInfo;
+  /** A BCRYPT_OAEP_PADDING_INFO argument for SHA-1 and no label. */
+  oaepPadding(): unknown;
   /** A SECURITY_ATTRIBUTES argument. */
   securityAttributes(descriptor: Buffer): unknown;
 };
@@ -81,16 +119,45 @@ export const tryWin32 = once((): Win32 | undefined => {
     pbData: "void *",
   });
   const attributes = ffi.struct({ nLength: "uint32_t", lpSecurityDescriptor: "void *", bInheritHandle: "int" });
+  const certificate = ffi.struct({
+    dwCertEncodingType: "uint32_t",
+    pbCertEncoded: "void *",
+    cbCertEncoded: "uint32_t",
+  });
+  const keyInfo = ffi.struct({
+    pwszContainerName: "str16",
+    pwszProvName: "str16",
+    dwProvType: "uint32_t",
+    dwFlags: "uint32_t",
+    cProvParam: "uint32_t",
+    rgProvParam: "void *",
+    dwKeySpec: "uint32_t",
+  });
+  const padding = ffi.struct({ pszAlgId: "str16", pbLabel: "void *", cbLabel: "uint32_t" });
+  const read: Win32["read"] = (pointer, length) =>
+    Buffer.from(length ? (ffi.decode(pointer, "uint8_t", length) as Uint8Array) : []);
   const functions = Object.entries(SIGNATURES).flatMap(([dll, signatures]) => {
-    const library = ffi.load(`${dll}.dll`);
+    const isLate = LATE_LIBRARIES.includes(dll);
+    // By its full path, or a file of that name beside the program would be loaded instead.
+    const library = once(() =>
+      ffi.load(isLate ? `${process.env.SystemRoot ?? "C:\\Windows"}\\System32\\${dll}.dll` : `${dll}.dll`),
+    );
     return Object.entries<string>(signatures).map(([name, signature]) => {
       const prototype = signature.replace("(", `__stdcall ${name}(`).replaceAll("DATA_BLOB", blob.name);
-      return [name, library.func(prototype)] as const;
+      const bound = once(() => library().func(prototype) as Win32[FunctionName]);
+      return [name, isLate ? (...parameters: unknown[]): number => bound()(...parameters) : bound()] as const;
     });
   });
   return {
     ...(Object.fromEntries(functions) as unknown as Record<FunctionName, Win32[FunctionName]>),
-    read: (pointer, length) => Buffer.from(length ? (ffi.decode(pointer, "uint8_t", length) as Uint8Array) : []),
+    read,
+    pointersAt: (array, count) => (count ? Array.from(ffi.decode(array, "void *", count) as Pointer[]) : []),
+    encodedCertificate(context): Buffer {
+      const fields = ffi.decode(context, certificate) as { pbCertEncoded: Pointer; cbCertEncoded: number };
+      return read(fields.pbCertEncoded, fields.cbCertEncoded);
+    },
+    keyProviderInfo: (structure) => ffi.decode(structure, keyInfo) as KeyProviderInfo,
+    oaepPadding: () => ffi.as({ pszAlgId: "SHA1", pbLabel: null, cbLabel: 0 }, ffi.pointer(padding)),
     pointerIn: (structure) => ffi.decode(structure, "void *") as Pointer,
     securityAttributes: (lpSecurityDescriptor) =>
       ffi.as({ nLength: attributes.size, lpSecurityDescriptor, bInheritHandle: 0 }, ffi.pointer(attributes)),

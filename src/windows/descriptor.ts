@@ -1,6 +1,7 @@
 // Self-relative security descriptors, ACLs and SIDs as bytes ([MS-DTYP] 2.4.6, 2.4.5 and 2.4.2).
 // Entries are carried whole, so kinds that this file does not understand survive an edit.
 
+export const OWNER_SECURITY_INFORMATION = 0x1;
 export const DACL_SECURITY_INFORMATION = 0x4;
 export const GENERIC_READ = 0x80000000;
 export const GENERIC_ALL = 0x10000000;
@@ -12,6 +13,8 @@ const SE_DACL_PROTECTED = 0x1000;
 const SE_SELF_RELATIVE = 0x8000;
 const ACCESS_ALLOWED_ACE_TYPE = 0;
 const ACCESS_DENIED_ACE_TYPE = 1;
+const ACCESS_ALLOWED_CALLBACK_ACE_TYPE = 9;
+const ACCESS_DENIED_CALLBACK_ACE_TYPE = 10;
 const INHERIT_ONLY_ACE = 0x08;
 const INHERITED_ACE = 0x10;
 const HEADER_LENGTH = 20;
@@ -49,6 +52,13 @@ function readAce(bytes: Buffer): Ace {
     mask: bytes.readUInt32LE(4),
     sid: sidAt(bytes, 8),
   };
+}
+
+/** What an entry does if its condition holds, or undefined if it is no conditional one. */
+export function conditionalKindOf({ bytes }: Ace): "allow" | "deny" | undefined {
+  if (bytes.readUInt8(1) & INHERIT_ONLY_ACE) return undefined;
+  if (bytes.readUInt8(0) === ACCESS_ALLOWED_CALLBACK_ACE_TYPE) return "allow";
+  return bytes.readUInt8(0) === ACCESS_DENIED_CALLBACK_ACE_TYPE ? "deny" : undefined;
 }
 
 export function allow(sid: Buffer, mask: number): Ace {
@@ -89,6 +99,16 @@ export function writeDacl({ control, revision, aces }: Dacl): Buffer {
 /** A descriptor that inherits nothing. */
 export function protectedDescriptor(aces: readonly Ace[]): Buffer {
   return writeDacl({ control: SE_DACL_PROTECTED, revision: 2, aces });
+}
+
+/** The same entries as an object's own, so that its folder adds none. */
+export function detached(dacl: Dacl): Buffer {
+  const aces = dacl.aces.map((ace) => {
+    const bytes = Buffer.from(ace.bytes);
+    bytes.writeUInt8(bytes.readUInt8(1) & ~INHERITED_ACE, 1);
+    return readAce(bytes);
+  });
+  return writeDacl({ ...dacl, control: SE_DACL_PROTECTED, aces });
 }
 
 /** Windows clears the auto-inherited mark of a descriptor that is set without this request. */

@@ -2,7 +2,14 @@ import { resolve, toNamespacedPath } from "node:path";
 import { once } from "../lazy.js";
 import { sidOf } from "./accounts.js";
 import { call, sized, statusOf, tryWin32, win32, Win32Error } from "./api.js";
-import { allow, DACL_SECURITY_INFORMATION, keepInheritance, protectedDescriptor, readOwner } from "./descriptor.js";
+import {
+  allow,
+  DACL_SECURITY_INFORMATION,
+  keepInheritance,
+  OWNER_SECURITY_INFORMATION,
+  protectedDescriptor,
+  readOwner,
+} from "./descriptor.js";
 import { currentUserSid, withPrivilege } from "./token.js";
 
 const GENERIC_WRITE = 0x40000000;
@@ -13,7 +20,6 @@ const FILE_ATTRIBUTE_COMPRESSED = 0x800;
 const FILE_ATTRIBUTE_ENCRYPTED = 0x4000;
 const INVALID_FILE_ATTRIBUTES = 0xffffffff;
 const INVALID_HANDLE_VALUE = -1;
-const OWNER_SECURITY_INFORMATION = 0x1;
 const OWNER_GROUP_AND_DACL = OWNER_SECURITY_INFORMATION | 0x2 | DACL_SECURITY_INFORMATION;
 const ADMINISTRATORS = sidOf("S-1-5-32-544");
 const SYSTEM = sidOf("S-1-5-18");

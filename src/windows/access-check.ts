@@ -1,0 +1,82 @@
+// Windows's access check ([MS-DTYP] 2.5.3.2) for reading a key's file, for a token that is only partly known.
+import {
+  conditionalKindOf,
+  formatSid,
+  GENERIC_ALL,
+  GENERIC_READ,
+  readDacl,
+  readOwner,
+  type Ace,
+} from "./descriptor.js";
+
+export type Verdict = "yes" | "no" | "unknown";
+
+const READ_CONTROL = 0x20000;
+const FILE_GENERIC_READ = 0x120089;
+const FILE_ALL_ACCESS = 0x1f01ff;
+const GENERIC_RIGHTS = [
+  [GENERIC_READ, FILE_GENERIC_READ],
+  [0x40000000, 0x120116], // Write.
+  [0x20000000, 0x1200a0], // Execute.
+  [GENERIC_ALL, FILE_ALL_ACCESS],
+] as const;
+/** KEY_READ and KEY_ALL_ACCESS, from a provider that keeps its containers in the registry, as Wine's does. */
+const REGISTRY_RIGHTS: readonly number[] = [0x20019, 0xf003f];
+const OWNER_RIGHTS = "S-1-3-4";
+
+export interface ReadCheck {
+  readonly verdict: Verdict;
+  /** The entry that settles it or leaves it in doubt. Undefined if there is no access list, or nothing in it applies. */
+  readonly entry?: { readonly kind: "allow" | "deny"; readonly sid: string; readonly isConditional: boolean };
+}
+
+type Entry = NonNullable<ReadCheck["entry"]> & { readonly rights: number; readonly applies: Verdict };
+
+/** Those of an entry's rights that reading needs. */
+function readRightsOf({ mask }: Ace): number {
+  if (REGISTRY_RIGHTS.includes(mask)) return FILE_GENERIC_READ;
+  const rights = GENERIC_RIGHTS.reduce((sum, [generic, specific]) => (mask & generic ? sum | specific : sum), mask);
+  return rights & FILE_GENERIC_READ;
+}
+
+export function givesRead(ace: Ace): boolean {
+  return readRightsOf(ace) === FILE_GENERIC_READ;
+}
+
+/** The entry that ends the walk: in order, until every right is granted or one that is still wanted is denied. */
+function decisive(entries: readonly Entry[], wanted: number): Entry | undefined {
+  let remaining = wanted;
+  return entries.find(({ kind, rights }) =>
+    kind === "deny" ? (rights & remaining) !== 0 : (remaining &= ~rights) === 0,
+  );
+}
+
+/** `carries` says whether the token has a SID. */
+export function checkRead(descriptor: Buffer, carries: (sid: string) => Verdict): ReadCheck {
+  const dacl = readDacl(descriptor);
+  if (!dacl) return { verdict: "yes" };
+  const owner = readOwner(descriptor);
+  const isOwner = owner ? carries(formatSid(owner)) : "unknown";
+  const entries = dacl.aces.flatMap((ace): Entry[] => {
+    const kind = ace.kind === "other" ? conditionalKindOf(ace) : ace.kind;
+    if (kind === undefined) return [];
+    const [sid, isConditional] = [formatSid(ace.sid), ace.kind === "other"];
+    const isCarried = sid === OWNER_RIGHTS ? isOwner : carries(sid);
+    const applies = isConditional && isCarried === "yes" ? "unknown" : isCarried;
+    return [{ kind, sid, isConditional, applies, rights: readRightsOf(ace) }];
+  });
+
+  /** The entries that apply if every doubt falls one way, and the one that then decides. */
+  const walk = (doubt: Entry["kind"]): { walked: Entry[]; last: Entry | undefined } => {
+    const walked = entries.filter(({ applies, kind }) => applies === "yes" || (applies !== "no" && kind === doubt));
+    // An owner may read the access list, and nothing else, unless that list says what owners may do.
+    const owns = isOwner === "yes" || (isOwner === "unknown" && doubt === "allow");
+    const implied = owns && !entries.some(({ sid }) => sid === OWNER_RIGHTS) ? READ_CONTROL : 0;
+    return { walked, last: decisive(walked, FILE_GENERIC_READ & ~implied) };
+  };
+  const [worst, best] = [walk("deny"), walk("allow")];
+  if (worst.last?.kind === "allow") return { verdict: "yes", entry: worst.last };
+  if (best.last?.kind !== "allow") return best.last ? { verdict: "no", entry: best.last } : { verdict: "no" };
+  const doubtful = [worst.last, best.last, ...best.walked].find((entry) => entry?.applies === "unknown");
+  return { verdict: "unknown", entry: doubtful ?? best.last };
+}
