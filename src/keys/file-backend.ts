@@ -1,17 +1,17 @@
 import { createHash } from "node:crypto";
-import { accessSync, chmodSync, constants, existsSync, mkdirSync, statSync, unlinkSync } from "node:fs";
+import { accessSync, chmodSync, constants, existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { attempt, ConfigSealError, hasCode, inContext, shellWord } from "../errors.js";
 import { withLock } from "../files/lock.js";
-import { foldCase, namesIn } from "../files/paths.js";
+import { foldCase } from "../files/paths.js";
 import { aclSubject, readAcl, removeAclEntry, setAclEntry } from "../files/posix-acl.js";
 import { readFile } from "../files/read.js";
 import { onFile } from "../files/system.js";
 import { writeFile } from "../files/write.js";
 import { KEY_LIMIT } from "../limits.js";
 import type { AccessEntry, NoticeHandler } from "../types.js";
-import type { Address, Backend, Scope, StoredContainer } from "./backend.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { readKeyXml, writeKeyXml } from "./key-xml.js";
 import { invalidKey } from "./parameters.js";
 import { RsaKey } from "./rsa-key.js";
@@ -63,14 +63,22 @@ export class FileBackend implements Backend {
     };
     const path = this.pathOf(address);
     // A replaced container keeps its grants, or the site would lose its key.
-    writeFile(path, Buffer.from(`${JSON.stringify(record, undefined, 2)}\n`), {
-      mode: 0o600,
-      secret: !existsSync(path),
-    });
+    writeRecord(path, record, !existsSync(path));
     if (scope === address.scope) return;
     this.notify(
       `this account cannot write the machine store, so "${address.name}" is in its own user store, ${dirname(path)}`,
     );
+  }
+
+  checkKey(): void {
+    // A file can hold any key.
+  }
+
+  /** The record is copied, so a key that is not exportable stays so. The copy is open to this account alone. */
+  copy(from: StoredContainer, to: Address): boolean {
+    const record = parseRecord(readFile(this.pathOf(from.address), KEY_LIMIT).toString());
+    writeRecord(this.pathOf(to), { ...record, name: to.name }, true);
+    return true;
   }
 
   remove(address: Address): void {
@@ -78,9 +86,14 @@ export class FileBackend implements Backend {
     onFile("delete", path, () => unlinkSync(path));
   }
 
-  list(scope: Scope): StoredContainer[] {
+  list(scope: Scope, _: string | undefined, onSkipped: SkipHandler): StoredContainer[] {
     const folder = this.folderOf(scope);
-    return namesIn(folder)
+    const names = attempt(() => onFile(`list the ${scope} store`, folder, () => readdirSync(folder)));
+    if (names instanceof ConfigSealError) {
+      if (names.code !== "FILE_NOT_FOUND") onSkipped(names);
+      return [];
+    }
+    return names
       .filter((name) => /^rsa-.*\.json$/.test(name))
       .flatMap((name) => {
         const container = attempt(() => loadContainer(join(folder, name), scope));
@@ -155,6 +168,10 @@ function loadContainer(path: string, keptIn: Scope): StoredContainer {
       };
     },
   );
+}
+
+function writeRecord(path: string, record: Record<string, unknown>, secret: boolean): void {
+  writeFile(path, Buffer.from(`${JSON.stringify(record, undefined, 2)}\n`), { mode: 0o600, secret });
 }
 
 function parseRecord(text: string): Record<string, unknown> {

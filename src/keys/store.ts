@@ -2,11 +2,13 @@ import { expectString } from "../arguments.js";
 import { attempt, ConfigSealError, hasCode, shellWord } from "../errors.js";
 import type { AccessEntry, ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../types.js";
 import { isWindows } from "../windows/api.js";
-import type { Address, Backend, Scope, StoredContainer } from "./backend.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { FileBackend } from "./file-backend.js";
 import { toRsaKey } from "./read-key.js";
+import { replacing, type Replacement } from "./replace.js";
 import { DEFAULT_KEY_BITS, RsaKey } from "./rsa-key.js";
 import { WindowsBackend } from "./windows-backend.js";
+import type { Opening, PoolIdentity } from "./worker-access.js";
 
 export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";
 
@@ -70,6 +72,17 @@ export class Store implements KeyStore {
     });
   }
 
+  /** Like `importKey`, but a different key is replaced, and saved first if it can be. The grants stay. */
+  replaceKey(name: string, key: RsaKey, options: ImportOptions = {}): Replacement {
+    const imported = attempt(() => this.importKey(name, key, { ...options, force: false }));
+    if (!(imported instanceof ConfigSealError)) return imported;
+    if (imported.code !== "KEY_EXISTS") throw imported;
+    const place = this.backend.placeFor(addressOf(name, options));
+    return this.backend.locked(place, () =>
+      replacing(this.backend, place, key, () => this.importKey(name, key, { ...options, force: true })),
+    );
+  }
+
   /** Undefined if there is no such container. */
   find(name: string, options: ContainerOptions = {}): StoredContainer | undefined {
     const address = addressOf(name, options);
@@ -86,9 +99,11 @@ export class Store implements KeyStore {
     return this.find(name, options) ?? this.missing(addressOf(name, options));
   }
 
-  list({ user, csp }: ContainerOptions = {}): StoredContainer[] {
+  list({ user, csp }: ContainerOptions = {}, onSkipped: SkipHandler = (): void => undefined): StoredContainer[] {
     const scopes: Scope[] = user ? ["user"] : ["machine", "user"];
-    return scopes.flatMap((scope) => this.backend.list(scope, csp).sort((a, b) => (a.name < b.name ? -1 : 1)));
+    return scopes.flatMap((scope) =>
+      this.backend.list(scope, csp, onSkipped).sort((a, b) => (a.name < b.name ? -1 : 1)),
+    );
   }
 
   delete(name: string, options: ContainerOptions = {}): void {
@@ -115,6 +130,15 @@ export class Store implements KeyStore {
 
   access(name: string, options: ContainerOptions = {}): AccessEntry[] {
     return this.backend.access(this.get(name, options).address);
+  }
+
+  /** Whether a pool's worker can read a container. Undefined on the file store. Throws if the container is missing. */
+  opensFor(name: string, identity: PoolIdentity, options: ContainerOptions = {}): Opening | undefined {
+    if (!this.backend.opensFor) return undefined;
+    const opening = attempt(() => this.backend.opensFor?.(this.get(name, options).address, identity));
+    if (!(opening instanceof ConfigSealError)) return opening;
+    if (opening.code !== "KEY_ACCESS_DENIED") throw opening;
+    return { verdict: "unknown", reason: "this account may not read its access list" };
   }
 
   private changeAccess(name: string, options: ContainerOptions, change: (address: Address) => void): boolean {

@@ -2,24 +2,31 @@ import { createHash, randomBytes } from "node:crypto";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import type { AccessEntry } from "../types.js";
+import { givesRead } from "../windows/access-check.js";
 import { nameOf, sidOf } from "../windows/accounts.js";
 import { statusOf } from "../windows/api.js";
 import * as capi from "../windows/cryptoapi.js";
 import {
   allow,
+  DACL_SECURITY_INFORMATION,
+  detached,
+  formatSid,
   GENERIC_ALL,
   GENERIC_READ,
+  OWNER_SECURITY_INFORMATION,
   readDacl,
   withAce,
   withoutGrantsTo,
   writeDacl,
   type Ace,
 } from "../windows/descriptor.js";
+import { principalOf } from "../windows/groups.js";
 import { withMutex } from "../windows/mutex.js";
 import { currentUserSid } from "../windows/token.js";
-import type { Address, Backend, Scope, StoredContainer } from "./backend.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { readBlob, writePrivateBlob } from "./key-blob.js";
 import { RsaKey, type PrivateOperations } from "./rsa-key.js";
+import { openingFor, type Opening, type PoolIdentity } from "./worker-access.js";
 
 const { Status } = capi;
 const READ_DATA = 0x1;
@@ -106,6 +113,20 @@ function load(address: Address): StoredContainer | undefined {
   }
 }
 
+function withBlob(address: Address, key: RsaKey, use: (keyset: capi.Keyset, blob: Buffer) => void): void {
+  if (!key.isPrivate) {
+    throw new ConfigSealError("KEY_PUBLIC_ONLY", "a Windows container cannot keep a public key alone", {
+      hint: "to encrypt with a public key, pass it with --key or CONFIGSEAL_KEY",
+    });
+  }
+  const blob = writePrivateBlob(key.revealPrivate());
+  try {
+    on(address, (keyset) => use(keyset, blob));
+  } finally {
+    blob.fill(0);
+  }
+}
+
 function accessOf({ kind, mask }: Ace): AccessEntry["access"] {
   if (kind === "deny") return "denied";
   if (mask & GENERIC_ALL || (mask & WRITE_DAC && mask & READ_DATA)) return "full";
@@ -129,28 +150,38 @@ export class WindowsBackend implements Backend {
   }
 
   write(address: Address, { key, exportable }: Pick<StoredContainer, "key" | "exportable">): void {
-    if (!key.isPrivate) {
-      throw new ConfigSealError("KEY_PUBLIC_ONLY", "a Windows container cannot keep a public key alone", {
-        hint: "to encrypt with a public key, pass it with --key or CONFIGSEAL_KEY",
-      });
-    }
-    const blob = writePrivateBlob(key.revealPrivate());
-    try {
-      on(address, (keyset) => capi.importPrivateBlob(keyset, blob, exportable));
-    } finally {
-      blob.fill(0);
-    }
+    withBlob(address, key, (keyset, blob) => capi.importPrivateBlob(keyset, blob, exportable));
+  }
+
+  checkKey(address: Address, key: RsaKey): void {
+    withBlob(address, key, capi.tryPrivateBlob);
+  }
+
+  copy({ address, key, exportable }: StoredContainer, to: Address): boolean {
+    if (!exportable) return false;
+    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    withBlob(to, key, (keyset, blob) => capi.importPrivateBlob(keyset, blob, exportable, dacl && detached(dacl)));
+    return true;
   }
 
   remove(address: Address): void {
     on(address, capi.deleteKeyset);
   }
 
-  list(scope: Scope, csp: string | undefined): StoredContainer[] {
-    return on({ name: "*", scope, csp }, ({ machine }) => capi.listKeysets(machine, csp)).flatMap((name) => {
-      // A machine has many containers that belong to other accounts and services.
+  list(scope: Scope, csp: string | undefined, onSkipped: SkipHandler): StoredContainer[] {
+    const names = attempt(() => on({ name: "*", scope, csp }, ({ machine }) => capi.listKeysets(machine, csp)));
+    if (names instanceof ConfigSealError) {
+      // A remote session may have no profile, which must not hide the machine's containers.
+      if (scope === "machine" || names.code !== "KEY_ACCESS_DENIED") throw names;
+      onSkipped(names);
+      return [];
+    }
+    return names.flatMap((name) => {
+      // A machine has many containers that belong to other accounts and services, or only sign.
       const container = attempt(() => load({ name, scope, csp }));
-      return container instanceof ConfigSealError ? [] : (container ?? []);
+      if (!(container instanceof ConfigSealError)) return container ?? [];
+      onSkipped(container);
+      return [];
     });
   }
 
@@ -163,7 +194,7 @@ export class WindowsBackend implements Backend {
   grant(address: Address, account: string, full: boolean): void {
     const sid = sidOf(account);
     const dacl = readDacl(on(address, capi.readKeysetSecurity));
-    const enough = (ace: Ace): boolean => accessOf(ace) === "full" || (!full && accessOf(ace) === "read");
+    const enough = (ace: Ace): boolean => accessOf(ace) === "full" || (!full && givesRead(ace));
     if (
       !dacl ||
       dacl.aces.some((ace) => ace.kind === "allow" && !ace.inherited && ace.sid.equals(sid) && enough(ace))
@@ -175,7 +206,7 @@ export class WindowsBackend implements Backend {
   }
 
   revoke(address: Address, account: string): void {
-    const sid = sidOf(account);
+    const sid = sidOf(account, true); // A grant outlives its pool.
     const dacl = readDacl(on(address, capi.readKeysetSecurity));
     if (!dacl) {
       throw new ConfigSealError(
@@ -195,5 +226,18 @@ export class WindowsBackend implements Backend {
     return dacl.aces
       .filter(({ kind }) => kind !== "other")
       .map((ace) => ({ account: nameOf(ace.sid), access: accessOf(ace) }));
+  }
+
+  opensFor(address: Address, identity: PoolIdentity): Opening {
+    const sid = attempt(() => sidOf(identity.account, true));
+    const user = sid instanceof ConfigSealError ? undefined : formatSid(sid);
+    if (address.scope === "user") {
+      return user === formatSid(currentUserSid())
+        ? { verdict: "unknown", reason: "it is in the account's own store, which needs loadUserProfile" }
+        : { verdict: "no", reason: "it is in another account's user store" };
+    }
+    const parts = OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION;
+    const descriptor = on(address, (keyset) => capi.readKeysetSecurity(keyset, parts));
+    return openingFor(descriptor, identity, user, principalOf);
   }
 }

@@ -1,18 +1,19 @@
 // Key containers, opened as .NET's RsaProtectedConfigurationProvider opens them. Buffers here are big-endian,
 // except for key blobs; CryptoAPI's own byte order stays inside this file.
 import { createHash } from "node:crypto";
-import { readdirSync } from "node:fs";
+import { lstatSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { call, sized, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
-import { DACL_SECURITY_INFORMATION, keepInheritance } from "./descriptor.js";
-import { withPrivilege } from "./token.js";
+import { DACL_SECURITY_INFORMATION, formatSid, keepInheritance } from "./descriptor.js";
+import { machineGuid } from "./registry.js";
+import { currentUserSid, withPrivilege } from "./token.js";
 
 const PROV_RSA_FULL = 1;
 const PROV_RSA_AES = 24;
-const AT_KEYEXCHANGE = 1;
+export const AT_KEYEXCHANGE = 1;
 const CRYPT_NEWKEYSET = 0x8;
 const CRYPT_DELETEKEYSET = 0x10;
-const CRYPT_MACHINE_KEYSET = 0x20;
+export const CRYPT_MACHINE_KEYSET = 0x20;
 const CRYPT_SILENT = 0x40;
 const CRYPT_VERIFYCONTEXT = 0xf0000000;
 const CRYPT_EXPORTABLE = 0x1;
@@ -37,19 +38,30 @@ export const Status = {
   NTE_NO_KEY: 0x8009000d,
   NTE_EXISTS: 0x8009000f,
   NTE_PERM: 0x80090010,
+  NTE_BAD_PUBLIC_KEY: 0x80090015,
   NTE_BAD_KEYSET: 0x80090016,
   NTE_KEYSET_NOT_DEF: 0x80090019,
   NTE_KEYSET_ENTRY_BAD: 0x8009001a,
   NTE_PROV_TYPE_NO_MATCH: 0x8009001b,
+  NTE_SILENT_CONTEXT: 0x80090022,
+  CRYPT_E_NOT_FOUND: 0x80092004,
+  CRYPT_E_NO_KEY_PROPERTY: 0x8009200b,
 } as const;
 
 export interface Keyset {
   readonly name: string;
   readonly machine: boolean;
   readonly csp: string | undefined;
+  /** The provider's type, if it is not PROV_RSA_FULL. */
+  readonly type?: number;
 }
 
-function acquire(out: Out<Handle>, { name, machine, csp }: Keyset, flags: number, type = PROV_RSA_FULL): void {
+/** Whether it is in one of the software providers that come with Windows, which share their containers. */
+function isMicrosoft({ csp }: Keyset): boolean {
+  return !csp || /^Microsoft (?:Base|Enhanced|Strong) Cryptographic Provider/i.test(csp);
+}
+
+function acquire(out: Out<Handle>, { name, machine, csp, type = PROV_RSA_FULL }: Keyset, flags: number): void {
   call(
     "CryptAcquireContextW",
     out,
@@ -60,9 +72,9 @@ function acquire(out: Out<Handle>, { name, machine, csp }: Keyset, flags: number
   );
 }
 
-function withContext<T>(keyset: Keyset, use: (context: Handle) => T, flags = 0, type = PROV_RSA_FULL): T {
+function withContext<T>(keyset: Keyset, use: (context: Handle) => T, flags = 0): T {
   return withHandle(
-    (out) => acquire(out, keyset, flags, type),
+    (out) => acquire(out, keyset, flags),
     (context) => win32().CryptReleaseContext(context, 0),
     use,
   );
@@ -77,6 +89,11 @@ function withKey<T>(keyset: Keyset, use: (key: Handle) => T): T {
       use,
     );
   return withContext(keyset, useKeyOf, CRYPT_SILENT);
+}
+
+/** Throws unless the container's exchange key can be opened. */
+export function checkKeyset(keyset: Keyset): void {
+  withKey(keyset, () => undefined);
 }
 
 function exportBlob(key: Handle, type: number): Buffer {
@@ -98,13 +115,24 @@ export function exportPrivateBlob(keyset: Keyset): Buffer {
   return withKey(keyset, (key) => exportBlob(key, PRIVATEKEYBLOB));
 }
 
-/** An existing container is reused, so that its access list stays. A new one is removed again if the import fails. */
-export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: boolean): void {
-  const store = (context: Handle): void => {
-    const key: Out<Handle> = [0];
-    call("CryptImportKey", context, blob, blob.length, 0, exportable ? CRYPT_EXPORTABLE : 0, key);
-    win32().CryptDestroyKey(key[0]);
-  };
+function importInto(context: Handle, blob: Buffer, exportable: boolean): void {
+  const key: Out<Handle> = [0];
+  call("CryptImportKey", context, blob, blob.length, 0, exportable ? CRYPT_EXPORTABLE : 0, key);
+  win32().CryptDestroyKey(key[0]);
+}
+
+/** Throws if the provider would refuse the key. Nothing is stored. Other makers' providers may have no such trial. */
+export function tryPrivateBlob(keyset: Keyset, blob: Buffer): void {
+  if (!isMicrosoft(keyset)) return;
+  const nameless = { name: "", machine: false, csp: keyset.csp };
+  withContext(nameless, (context) => importInto(context, blob, false), CRYPT_VERIFYCONTEXT);
+}
+
+/**
+ * An existing container is reused, so that its access list stays. A new one is removed again if the import fails.
+ * `descriptor` is another access list, which is in place before the key is.
+ */
+export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: boolean, descriptor?: Buffer): void {
   let created = true;
   try {
     withContext(keyset, () => undefined, CRYPT_NEWKEYSET);
@@ -112,14 +140,15 @@ export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: bool
     if (statusOf(error) !== Status.NTE_EXISTS) throw error;
     created = false;
   }
-  const access = created ? undefined : readKeysetSecurity(keyset);
   try {
-    withContext(keyset, store);
+    if (descriptor) writeKeysetSecurity(keyset, descriptor);
+    const access = created && !descriptor ? undefined : readKeysetSecurity(keyset);
+    withContext(keyset, (context) => importInto(context, blob, exportable));
+    if (access && !access.equals(readKeysetSecurity(keyset))) writeKeysetSecurity(keyset, access);
   } catch (error) {
     if (created) deleteKeyset(keyset);
     throw error;
   }
-  if (access && !access.equals(readKeysetSecurity(keyset))) writeKeysetSecurity(keyset, access);
 }
 
 export function deleteKeyset(keyset: Keyset): void {
@@ -137,7 +166,7 @@ export function decryptWithKeyset(keyset: Keyset, ciphertext: Buffer, oaep: bool
   });
 }
 
-/** RSASSA-PKCS1-v1_5 with SHA-256. Among Microsoft's providers, which share containers, only the AES one has SHA-256. */
+/** RSASSA-PKCS1-v1_5 with SHA-256. Among Microsoft's providers, only the AES one has SHA-256. */
 export function signWithKeyset(keyset: Keyset, data: Buffer): Buffer {
   const sign = (context: Handle): Buffer =>
     withHandle(
@@ -150,8 +179,9 @@ export function signWithKeyset(keyset: Keyset, data: Buffer): Buffer {
         ).reverse();
       },
     );
-  const microsoft = !keyset.csp || /^Microsoft (?:Base|Enhanced|Strong) Cryptographic Provider/i.test(keyset.csp);
-  return microsoft ? withContext({ ...keyset, csp: undefined }, sign, 0, PROV_RSA_AES) : withContext(keyset, sign);
+  return isMicrosoft(keyset)
+    ? withContext({ ...keyset, csp: undefined, type: PROV_RSA_AES }, sign)
+    : withContext(keyset, sign);
 }
 
 function fromAnsi(bytes: Buffer): string {
@@ -164,28 +194,30 @@ function fromAnsi(bytes: Buffer): string {
   );
 }
 
+/** Each name once, although a cloned server has a file for it under each of its GUIDs. */
 export function listKeysets(machine: boolean, csp: string | undefined): string[] {
   const enumerate = (context: Handle): string[] => {
-    const names: string[] = [];
+    const names = new Set<string>();
     try {
+      // Without a buffer, the first call gives the longest name that the provider allows.
+      const longest: Out<number> = [0];
+      call("CryptGetProvParam", context, PP_ENUMCONTAINERS, null, longest, CRYPT_FIRST);
       for (let flag = CRYPT_FIRST; ; flag = CRYPT_NEXT) {
-        const name = Buffer.alloc(1024);
+        const name = Buffer.alloc(Math.max(longest[0] + 1, 1024));
         call("CryptGetProvParam", context, PP_ENUMCONTAINERS, name, [name.length], flag);
-        names.push(fromAnsi(name.subarray(0, name.indexOf(0))));
+        names.add(fromAnsi(name.subarray(0, name.indexOf(0))));
       }
     } catch (error) {
-      if (statusOf(error) === ERROR_NO_MORE_ITEMS) return names;
+      if (statusOf(error) === ERROR_NO_MORE_ITEMS) return [...names];
       throw error;
     }
   };
   return withContext({ name: "", machine, csp }, enumerate, CRYPT_VERIFYCONTEXT);
 }
 
-export function readKeysetSecurity(keyset: Keyset): Buffer {
+export function readKeysetSecurity(keyset: Keyset, parts = DACL_SECURITY_INFORMATION): Buffer {
   return withContext(keyset, (context) =>
-    sized((buffer, length) =>
-      call("CryptGetProvParam", context, PP_KEYSET_SEC_DESCR, buffer, length, DACL_SECURITY_INFORMATION),
-    ),
+    sized((buffer, length) => call("CryptGetProvParam", context, PP_KEYSET_SEC_DESCR, buffer, length, parts)),
   );
 }
 
@@ -201,13 +233,24 @@ export function keyFilePrefix(name: string): string {
   return createHash("md5").update(`${name.toLowerCase()}\0`, "latin1").digest().swap32().toString("hex");
 }
 
-/** NTE_BAD_KEYSET means either "missing" or "denied". The container's file, which anyone may list, tells them apart. */
-export function hasKeyFile({ name, machine }: Keyset): boolean {
+function keyFolderOf({ machine }: Keyset): string {
+  const { APPDATA = "", ProgramData = "C:\\ProgramData" } = process.env;
+  const [root, leaf] = machine ? [ProgramData, "MachineKeys"] : [APPDATA, formatSid(currentUserSid())];
+  return join(root, "Microsoft", "Crypto", "RSA", leaf);
+}
+
+/**
+ * NTE_BAD_KEYSET means either "missing" or "denied". The container's file tells them apart. Its name ends in the
+ * machine's GUID, and Windows ignores the files that a cloned server has from before it got its own.
+ */
+export function hasKeyFile(keyset: Keyset): boolean {
+  if (!isMicrosoft(keyset) || !(keyset.machine || process.env.APPDATA)) return false;
+  const [folder, prefix, guid] = [keyFolderOf(keyset), `${keyFilePrefix(keyset.name)}_`, machineGuid()];
   try {
-    const folder = join(process.env.ProgramData ?? "C:\\ProgramData", "Microsoft", "Crypto", "RSA", "MachineKeys");
-    const prefix = `${keyFilePrefix(name)}_`;
-    return machine && readdirSync(folder).some((file) => file.startsWith(prefix));
-  } catch {
-    return false;
+    if (guid === undefined) return readdirSync(folder).some((file) => file.startsWith(prefix));
+    lstatSync(join(folder, prefix + guid));
+    return true;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== "ENOENT";
   }
 }

@@ -84,7 +84,8 @@ test("-pku and -csp reach the container that the provider names, and no other", 
 
 test("a container that cannot be opened, or is empty, is not called missing", () => {
   const box = sandbox();
-  box.write(join(wine.drive, "ProgramData/Microsoft/Crypto/RSA/MachineKeys", `${keyFilePrefix("Closed")}_guid`), "");
+  const [, guid] = /"MachineGuid"="(.*)"/.exec(box.read(join(wine.drive, "../system.reg")));
+  box.write(join(wine.drive, "ProgramData/Microsoft/Crypto/RSA/MachineKeys", `${keyFilePrefix("Closed")}_${guid}`), "");
   expect(wine.run(box, ["key", "show", "Closed"]).err).toMatch(/"Closed" is denied.*\n.*elevated/);
   wine.script(box, `${WIN32} advapi.func("int CryptReleaseContext(uintptr_t, uint32)")(acquire("Empty", 0x28), 0);`);
   expect(wine.run(box, ["-pi", "Empty", KEY]).out).toContain("holds no exchange key");
@@ -119,7 +120,7 @@ test("a grant is in the DACL beside the other entries, until it is revoked", () 
   wine.ok(box, ["-pr", "Granted", account]);
   wine.ok(box, ["key", "revoke", "Granted", "S-1-5-82-1-2-3-4-5"]);
   expect(dacl()).toEqual(before);
-  expect(wine.run(box, ["-pa", "Granted", "IIS APPPOOL\\Absent"]).out).toContain("knows no account");
+  expect(wine.run(box, ["-pa", "Granted", "NOWHERE\\Absent"]).out).toContain("knows no account");
 });
 
 test("a non-exportable key makes its certificate, signs a bundle and opens one", () => {
