@@ -1,17 +1,20 @@
 // IIS's map from sites and virtual paths to folders.
-import { dirname, join, resolve, sep } from "node:path";
+import { dirname, resolve } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { findIgnoringCase, foldCase, isInside, sameName, splitPath, startsWithParts } from "../files/paths.js";
-import { isWindows } from "../windows/api.js";
+import { foldCase, isInside, sameName, splitPath, startsWithParts } from "../files/paths.js";
 import type { XmlElement } from "../xml/element.js";
 import { ConfigFile } from "./config-file.js";
+import { expandPath, folderBelow } from "./physical-path.js";
 
-interface VirtualDirectory {
+export interface VirtualDirectory {
   readonly site: Site;
   readonly application: readonly string[];
   /** From the site's root. */
   readonly path: readonly string[];
+  /** The element that gives it its `physicalPath`. */
   readonly element: XmlElement;
+  /** The name of its application's pool. */
+  readonly pool: string;
 }
 
 interface Site {
@@ -26,16 +29,33 @@ export interface SitePath {
   readonly path: readonly string[];
 }
 
-function expandVariables(element: XmlElement): string {
-  const expanded = (element.attribute("physicalPath") ?? "").replace(/%([^%\\/]+)%/g, (_, name: string) => {
-    const value = process.env[name] ?? Object.entries(process.env).find(([other]) => sameName(other, name))?.[1];
-    if (value !== undefined) return value;
-    throw new ConfigSealError("SITE_NOT_FOUND", `the physical path uses %${name}%, which is not set`, {
-      ...element.place,
-      hint: "set that environment variable",
-    });
+const DEFAULT_POOL = "DefaultAppPool";
+
+/** Undefined for an empty path, as a site that only redirects may have. */
+export function physicalPathOf({ element }: VirtualDirectory): string | undefined {
+  return expandPath(element, "physicalPath");
+}
+
+/** `element`, unless it leaves the attribute to the defaults in one of `parents`, which go outwards. */
+function giverOf(attribute: string, element: XmlElement, parents: readonly XmlElement[]): XmlElement {
+  const candidates = [element, ...parents.map((parent) => parent.child(`${element.name}Defaults`))];
+  return candidates.find((candidate) => candidate?.attribute(attribute) !== undefined) ?? element;
+}
+
+function sitesIn(sites: XmlElement): Site[] {
+  return sites.childrenNamed("site").map((element) => {
+    const site: Site = { name: element.attribute("name") ?? "", id: element.attribute("id") ?? "", directories: [] };
+    for (const app of element.childrenNamed("application")) {
+      const application = splitPath(app.attribute("path") ?? "");
+      const pool = giverOf("applicationPool", app, [element, sites]).attribute("applicationPool") || DEFAULT_POOL;
+      for (const directory of app.childrenNamed("virtualDirectory")) {
+        const path = [...application, ...splitPath(directory.attribute("path") ?? "")];
+        const giver = giverOf("physicalPath", directory, [app, element, sites]);
+        site.directories.push({ site, application, path, element: giver, pool });
+      }
+    }
+    return site;
   });
-  return resolve(dirname(element.place.file ?? "."), expanded.replaceAll("\\", sep));
 }
 
 function folderKey(folder: string): string {
@@ -43,7 +63,7 @@ function folderKey(folder: string): string {
 }
 
 /** The innermost application decides, and within it the longest virtual directory. */
-function directoryOf({ site, path }: SitePath): VirtualDirectory | undefined {
+export function directoryOf({ site, path }: SitePath): VirtualDirectory | undefined {
   return site.directories
     .filter((directory) => startsWithParts(path, directory.path))
     .sort((a, b) => b.application.length - a.application.length || b.path.length - a.path.length)[0];
@@ -55,48 +75,43 @@ export function applicationOf(place: SitePath): readonly string[] {
 }
 
 export class ApplicationHost {
-  private readonly sites: Site[] = [];
-  private readonly byFolder = new Map<string, VirtualDirectory>();
+  readonly sites: readonly Site[];
+  /** `applicationPools`. It may hold passwords, so it is for `identityOf` alone. */
+  readonly pools: XmlElement | undefined;
+  private readonly byFolder = new Map<string, VirtualDirectory[]>();
 
-  constructor(private readonly path: string) {
-    const { root } = ConfigFile.read(path).document;
-    for (const element of root.child("system.applicationHost")?.child("sites")?.childrenNamed("site") ?? []) {
-      const site: Site = { name: element.attribute("name") ?? "", id: element.attribute("id") ?? "", directories: [] };
-      this.sites.push(site);
-      for (const app of element.childrenNamed("application")) {
-        const application = splitPath(app.attribute("path") ?? "");
-        for (const directory of app.childrenNamed("virtualDirectory")) {
-          this.add({
-            site,
-            application,
-            path: [...application, ...splitPath(directory.attribute("path") ?? "")],
-            element: directory,
-          });
-        }
-      }
+  constructor(readonly path: string) {
+    const host = ConfigFile.read(path).document.root.child("system.applicationHost");
+    const sites = host?.child("sites");
+    this.sites = sites ? sitesIn(sites) : [];
+    this.pools = host?.child("applicationPools");
+    for (const directory of this.sites.flatMap(({ directories }) => directories)) {
+      // One site's unset variable must not stop work on another.
+      const folder = attempt(() => physicalPathOf(directory));
+      if (typeof folder !== "string") continue;
+      const key = folderKey(folder);
+      if (!this.byFolder.get(key)?.push(directory)) this.byFolder.set(key, [directory]);
     }
+  }
+
+  /** `flag` is how the hint says to name a site. */
+  site(nameOrId: string | undefined, flag: string): Site {
+    const site =
+      nameOrId === undefined
+        ? (this.sites.find(({ id }) => id === "1") ?? this.sites.find(({ name }) => sameName(name, "Default Web Site")))
+        : (this.sites.find(({ name }) => sameName(name, nameOrId)) ?? this.sites.find(({ id }) => id === nameOrId));
+    if (site) return site;
+    const known = this.sites.slice(0, 20).map(({ name }) => `"${name}"`);
+    const reason = nameOrId === undefined ? "IIS has no default web site" : `IIS has no site "${nameOrId}"`;
+    throw new ConfigSealError("SITE_NOT_FOUND", reason, {
+      file: this.path,
+      hint: `use ${flag} with one of: ${known.join(", ") || "(it lists none)"}`,
+    });
   }
 
   /** `nameOrId` defaults to the default web site. */
   resolve(nameOrId: string | undefined, virtualPath: string): SitePath {
-    const site = nameOrId
-      ? (this.sites.find(({ name }) => sameName(name, nameOrId)) ?? this.sites.find(({ id }) => id === nameOrId))
-      : (this.sites.find(({ id }) => id === "1") ?? this.sites.find(({ name }) => sameName(name, "Default Web Site")));
-    if (!site) {
-      throw new ConfigSealError(
-        "SITE_NOT_FOUND",
-        nameOrId ? `IIS has no site "${nameOrId}"` : "IIS has no default web site",
-        {
-          file: this.path,
-          hint: `use -site with one of: ${
-            this.sites
-              .slice(0, 20)
-              .map(({ name }) => `"${name}"`)
-              .join(", ") || "(it lists none)"
-          }`,
-        },
-      );
-    }
+    const site = this.site(nameOrId || undefined, "-site");
     const path = splitPath(virtualPath);
     if (path.includes("..")) {
       throw new ConfigSealError("SITE_NOT_FOUND", "a virtual path cannot contain ..", {
@@ -109,22 +124,13 @@ export class ApplicationHost {
   /** Undefined if nothing is mapped there, or the folder does not exist. */
   folderOf(place: SitePath): string | undefined {
     const directory = directoryOf(place);
-    if (!directory) return undefined;
-    const physical = expandVariables(directory.element);
-    const rest = place.path.slice(directory.path.length);
-    return isWindows ? join(physical, ...rest) : findIgnoringCase(sep, [...splitPath(physical), ...rest]);
+    const physical = directory && physicalPathOf(directory);
+    return directory && physical && folderBelow(physical, place.path.slice(directory.path.length));
   }
 
   /** Where a folder is served, if it is. */
   locate(folder: string): SitePath | undefined {
-    const absolute = resolve(folder);
-    for (let above = absolute; ; above = dirname(above)) {
-      const directory = this.byFolder.get(folderKey(above));
-      if (directory) {
-        return { site: directory.site, path: [...directory.path, ...splitPath(absolute.slice(above.length))] };
-      }
-      if (above === dirname(above)) return undefined;
-    }
+    return this.placesOf(folder)[0];
   }
 
   /** The virtual directories below `place`, or without one, those of every site. */
@@ -137,18 +143,25 @@ export class ApplicationHost {
 
   /** Whether something that inherits from `folder` is kept outside it. */
   hasHeirsOutside(folder: string): boolean {
-    const place = this.locate(folder);
-    return (place ? this.directoriesBelow(place) : []).some((below) => {
-      const directory = directoryOf(below);
-      const physical = directory && attempt(() => expandVariables(directory.element));
-      return typeof physical !== "string" || !isInside(folderKey(folder), folderKey(physical));
-    });
+    return this.placesOf(folder)
+      .flatMap((place) => this.directoriesBelow(place))
+      .some((below) => {
+        const directory = directoryOf(below);
+        const physical = directory && attempt(() => physicalPathOf(directory));
+        if (physical === undefined) return false;
+        return physical instanceof ConfigSealError || !isInside(folderKey(folder), folderKey(physical));
+      });
   }
 
-  private add(directory: VirtualDirectory): void {
-    directory.site.directories.push(directory);
-    // One site's unset variable must not stop work on another.
-    const folder = attempt(() => folderKey(expandVariables(directory.element)));
-    if (typeof folder === "string" && !this.byFolder.has(folder)) this.byFolder.set(folder, directory);
+  /** Every place where a folder is served, by the nearest virtual directory first. Sites may share a folder. */
+  private placesOf(folder: string): SitePath[] {
+    const absolute = resolve(folder);
+    const places: SitePath[] = [];
+    for (let above = absolute; ; above = dirname(above)) {
+      for (const { site, path } of this.byFolder.get(folderKey(above)) ?? []) {
+        places.push({ site, path: [...path, ...splitPath(absolute.slice(above.length))] });
+      }
+      if (above === dirname(above)) return places;
+    }
   }
 }

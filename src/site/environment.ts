@@ -1,12 +1,12 @@
-import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
-import { findIgnoringCase } from "../files/paths.js";
+import type { ConfigSealError } from "../errors.js";
+import { findIgnoringCase, mayExist } from "../files/paths.js";
 import { Keyring } from "../keys/keyring.js";
 import { once } from "../lazy.js";
 import type { NoticeHandler, OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
-import { ApplicationHost } from "./application-host.js";
+import type { ApplicationHost } from "./application-host.js";
+import { installedHost, namedHost } from "./host-file.js";
 
 const MACHINE_CONFIGS = ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
   ["Framework64", "Framework"].map((folder) => `Microsoft.NET/${folder}/${version}/Config/machine.config`),
@@ -14,7 +14,7 @@ const MACHINE_CONFIGS = ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
 
 function installed(candidates: readonly string[]): string | undefined {
   if (!isWindows) return undefined;
-  return candidates.map((path) => join(process.env.SystemRoot ?? "C:\\Windows", path)).find((path) => existsSync(path));
+  return candidates.map((path) => join(process.env.SystemRoot ?? "C:\\Windows", path)).find(mayExist);
 }
 
 /** What all the files of one run share: keys, the machine's own configuration, and what is known of folders. */
@@ -40,12 +40,10 @@ export class Environment {
     this.rootWebConfig = this.machineConfig && findIgnoringCase(dirname(this.machineConfig), ["web.config"]);
     this.applicationHost = once(() => {
       const named = options.applicationHost ?? (env.CONFIGSEAL_APPHOST || undefined);
-      if (named !== undefined) return new ApplicationHost(named);
+      if (named !== undefined) return namedHost(named);
       // Sysnative is how a 32-bit process reaches System32.
       const folder = installed(["Sysnative/inetsrv/config", "System32/inetsrv/config"]);
-      return folder === undefined
-        ? undefined
-        : attempt(() => new ApplicationHost(join(folder, "applicationHost.config")));
+      return folder === undefined ? undefined : installedHost(folder);
     });
   }
 
