@@ -1,6 +1,7 @@
 import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
 import { ConfigSealError } from "../errors.js";
 import { finishInterruptedWrite } from "./in-place.js";
+import { meetingPlaceOf } from "./hard-links.js";
 import { ownerState, ownSignature } from "./owner.js";
 import { realTarget, sidecar } from "./paths.js";
 import { errnoOf, onFile, patiently, removeQuietly, sleep } from "./system.js";
@@ -91,11 +92,28 @@ function tryTakeOver(target: string): boolean {
   }
 }
 
-/** Yields the pauses to make, and ends when the lock is ours. */
-function* acquire(target: string, shownAs: string): Generator<number> {
+/** What has to be locked for a file, less what this thread holds already through another of its names. */
+function namesToLock(target: string): string[] {
+  const place = meetingPlaceOf(target);
+  return place === undefined || held.has(place) ? [target] : [target, place];
+}
+
+/** Takes all the locks or none, so that two writers never hold one each. Returns the first that was not free. */
+function tryTake([first, ...rest]: readonly string[]): string | undefined {
+  if (first === undefined) return undefined;
+  if (!tryCreate(sidecar(first, "lock")) && !tryTakeOver(first)) return sidecar(first, "lock");
+  let taken: string | undefined = first;
+  try {
+    return (taken = tryTake(rest));
+  } finally {
+    if (taken !== undefined) removeQuietly(sidecar(first, "lock"));
+  }
+}
+
+/** Yields the pauses to make, and ends when the locks are ours. */
+function* acquire(names: readonly string[], shownAs: string): Generator<number> {
   const deadline = Date.now() + PATIENCE_MS;
-  const lock = sidecar(target, "lock");
-  while (!onFile("write", shownAs, () => tryCreate(lock) || tryTakeOver(target))) {
+  for (let lock; (lock = onFile("write", shownAs, () => tryTake(names))) !== undefined;) {
     if (Date.now() > deadline) {
       throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
         file: shownAs,
@@ -106,15 +124,16 @@ function* acquire(target: string, shownAs: string): Generator<number> {
   }
 }
 
-function hold<T>(target: string, shownAs: string, work: () => T): T {
+function hold<T>(target: string, names: readonly string[], shownAs: string, work: () => T): T {
   const since = Date.now();
   const release = (): void => {
-    const lock = sidecar(target, "lock");
-    // After this long, the lock may have been taken over.
-    if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
+    for (const lock of names.map((name) => sidecar(name, "lock"))) {
+      // After this long, the lock may have been taken over.
+      if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
+    }
   };
   let isPending = false;
-  held.set(target, target).set(shownAs, target);
+  for (const name of [...names, shownAs]) held.set(name, target);
   try {
     const leftover = sidecar(target, "new");
     if (lstatSync(leftover, { throwIfNoEntry: false })) removeQuietly(leftover);
@@ -128,8 +147,7 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
       release();
     }) as T;
   } finally {
-    held.delete(target);
-    held.delete(shownAs);
+    for (const name of [...names, shownAs]) held.delete(name);
     if (!isPending) release();
   }
 }
@@ -141,21 +159,23 @@ function hold<T>(target: string, shownAs: string, work: () => T): T {
 export function withLock<T>(path: string, work: (target: string) => T): T {
   const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
   if (held.has(target)) return work(target);
-  for (const pause of acquire(target, path)) {
+  const names = namesToLock(target);
+  for (const pause of acquire(names, path)) {
     if (backgroundLocks > 0 || canRestart) throw new WouldBlock(path);
     sleep(pause);
   }
-  return hold(target, path, () => work(target));
+  return hold(target, names, path, () => work(target));
 }
 
 /** Like `withLock`, but the event loop runs while it waits. A further lock that is taken makes `work` throw `WouldBlock`. */
 export async function withLockWhenFree<T>(path: string, work: () => T | Promise<T>): Promise<T> {
   const target = onFile("read", path, () => realTarget(path));
-  for (const pause of acquire(target, path)) await new Promise((resume) => setTimeout(resume, pause));
+  const names = namesToLock(target);
+  for (const pause of acquire(names, path)) await new Promise((resume) => setTimeout(resume, pause));
   let result: T | Promise<T>;
   canRestart = true;
   try {
-    result = hold(target, path, work);
+    result = hold(target, names, path, work);
   } finally {
     canRestart = false; // Before the promise settles: other work runs meanwhile.
   }

@@ -1,7 +1,7 @@
 import { readdirSync, type Dirent } from "node:fs";
 import { join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { statIfAny } from "./paths.js";
+import { mayExist, statIfAny } from "./paths.js";
 import { irregularFile } from "./read.js";
 import { onFile } from "./system.js";
 
@@ -39,6 +39,8 @@ export function walk(
     const { name } = entry;
     const kind = entry.isSymbolicLink() ? statIfAny(join(root, name)) : entry;
     if (!kind?.isDirectory()) {
+      // What a link leads to may be a folder that this account cannot look at.
+      if (!kind && folders !== "none" && !wanted(name) && mayExist(join(root, name))) into.links.push(join(root, name));
       if (!wanted(name)) continue;
       if (kind?.isFile()) into.files.push(join(root, name));
       else into.errors.push(irregularFile(join(root, name)));
