@@ -3,16 +3,19 @@ import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
 import { refuseStrays } from "../load/envelope.js";
+import { keyOf } from "../load/plaintexts.js";
 import { errorFrom } from "../load/problem.js";
 import { declarationProblems } from "../load/provider-table.js";
 import { listProblems } from "../load/reading.js";
 import { createProvider } from "../providers/create.js";
+import { keyIdentityOf, type Declaration } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
 import { CIPHER_CHOICES } from "../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 import { readEncryptedData, sameAlgorithms, type Algorithms } from "../xmlenc/encrypted-data.js";
 import { chooseProvider, usesContainer, type ProviderChoice } from "./choose-provider.js";
 import { declareForSharers, declareProvider } from "./declare-provider.js";
+import { refuseBorrowedKey, requireOneKey } from "./key-agreement.js";
 import { checkProtectable, warnAfterProtecting } from "./protectable.js";
 import { prepareSeal } from "./seal.js";
 import type { ConfigSection } from "./section.js";
@@ -20,6 +23,14 @@ import type { ConfigSection } from "./section.js";
 export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
   if (cipher === undefined || Object.hasOwn(CIPHER_CHOICES, cipher)) return cipher && CIPHER_CHOICES[cipher];
   throw new ConfigSealError("USAGE", 'the cipher must be "3des" or "aes256"');
+}
+
+/** What `CONFIGSEAL_CIPHER` asks for, unless the provider names a cipher. The stock one says false to both. */
+function preferredFor({ kind, attributes }: Declaration): Algorithms | undefined {
+  const cipher = process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
+  if (!cipher || kind !== "rsa" || attributes.useFIPS === "true" || attributes.useOAEP === "true") return undefined;
+  if (Object.hasOwn(CIPHER_CHOICES, cipher)) return CIPHER_CHOICES[cipher as Cipher];
+  throw new ConfigSealError("USAGE", 'CONFIGSEAL_CIPHER must be "3des" or "aes256"');
 }
 
 /** Encrypts `xml` into the section, and declares the provider only once that has worked. */
@@ -30,6 +41,11 @@ export function sealWith(
   algorithms: Algorithms | undefined,
   keyring: Keyring,
 ): Protection {
+  const before = section.sealed();
+  const oldKey =
+    before && keyOf(before) === keyIdentityOf(declaration)
+      ? section.config.workspace.plaintexts.keyUsedFor(before.element)
+      : undefined;
   const commit = prepareSeal(section, xml, {
     providerName: declaration.name,
     provider: createProvider(declaration, keyring),
@@ -37,7 +53,11 @@ export function sealWith(
   });
   if (isNew) declareProvider(section, declaration);
   declareForSharers(section, declaration);
-  return commit();
+  const protection = commit();
+  const { key } = protection;
+  // With the key that it had, the file is no worse off than before.
+  if (key && !oldKey?.matches(key)) requireOneKey(section, declaration, key);
+  return protection;
 }
 
 /** Declares the provider that a section already names, as when its target came from another machine. */
@@ -81,9 +101,16 @@ function protect(
     : [...listProblems(config.outlineAt(location)), ...declarationProblems(choice.declaration)];
   if (problem) throw errorFrom(problem);
 
+  refuseBorrowedKey(section, choice.declaration);
   const isNew = choice.isNew && !adoptProvider(section, choice);
   const { xml, element, protection } = section.content();
-  const sealed = sealWith(section, xml, { ...choice, isNew }, asked ?? protection?.algorithms, keyring);
+  const sealed = sealWith(
+    section,
+    xml,
+    { ...choice, isNew },
+    asked ?? protection?.algorithms ?? preferredFor(choice.declaration),
+    keyring,
+  );
   if (!wasProtected) warnAfterProtecting(section, element);
   return sealed;
 }

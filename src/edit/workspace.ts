@@ -19,6 +19,8 @@ interface Transaction {
   sections: Set<string> | undefined;
   readonly asked: Map<string, (name: string) => boolean>;
   readonly notices: string[];
+  /** By a name, so that each runs once. */
+  readonly checks: Map<string, () => void>;
 }
 
 export class Workspace {
@@ -60,12 +62,14 @@ export class Workspace {
       sections: new Set(),
       asked: new Map(),
       notices: [],
+      checks: new Map(),
     };
     this.transaction = transaction;
     let result: T;
     try {
       result = work();
-      const { roots, sections, asked, notices } = transaction;
+      const { roots, sections, asked, notices, checks } = transaction;
+      for (const check of checks.values()) check();
       notices.push(
         ...verifyChange([...roots], { before, after: this.snapshot(), sections, asked }, intent, this.environment),
       );
@@ -78,6 +82,18 @@ export class Workspace {
     }
     for (const notice of transaction.notices) this.environment.notify(notice);
     return result;
+  }
+
+  /** Has `check` run when the work of the change is done. It throws to refuse it. */
+  beforeAccepting(name: string, check: () => void): void {
+    this.open().checks.set(name, check);
+  }
+
+  /** Whether this is the first time in the change that `name` is asked for. */
+  isFirst(name: string): boolean {
+    const isFirst = !this.open().checks.has(name);
+    if (isFirst) this.beforeAccepting(name, () => undefined);
+    return isFirst;
   }
 
   /** Says which values of a section are meant to change. */

@@ -1,4 +1,4 @@
-import { attempt, ConfigSealError, hasCode, inContext } from "../errors.js";
+import { attempt, ConfigSealError, hasCode, inContext, shellWord } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { once } from "../lazy.js";
 import type { ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../types.js";
@@ -59,8 +59,13 @@ export class Keyring {
     try {
       return this.get(container, where);
     } catch (error) {
-      if (!hasCode(error, "KEY_NOT_FOUND") || !sameName(container, DEFAULT_CONTAINER)) throw error;
-      return this.remember(container, where, () => this.createDefault(where));
+      if (!(error instanceof ConfigSealError) || error.code !== "KEY_NOT_FOUND") throw error;
+      if (sameName(container, DEFAULT_CONTAINER)) {
+        return this.remember(container, where, () => this.createDefault(where));
+      }
+      // Only here can a new key help: it would never open what is encrypted already.
+      const hint = `${error.hint ?? ""}; if no server has it yet, make it with: configseal key create ${shellWord(container)}`;
+      throw new ConfigSealError(error.code, error.reason, { hint });
     }
   }
 

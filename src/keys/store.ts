@@ -173,7 +173,7 @@ export class Store implements KeyStore {
     if (force) return undefined;
     const reason = `container "${old.name}" already holds a different key (${old.key.fingerprint}, not ${key.fingerprint})`;
     throw new ConfigSealError("KEY_EXISTS", reason, {
-      hint: "import under another name, or replace it with: configseal key import --force; what the old key encrypted then becomes unreadable",
+      hint: "import under another name; --force would replace the key, and what it encrypted would become unreadable",
     });
   }
 
@@ -206,8 +206,7 @@ export class Store implements KeyStore {
         hint:
           elsewhere && !(elsewhere instanceof ConfigSealError)
             ? `the ${other.scope} store has one of that name; --user, -pku and useMachineContainer="false" select the user store`
-            : (remedy ??
-              `import it with: configseal key import ${name} FILE, pass the key with --key, or make a new one with: configseal key create ${name}`),
+            : (remedy ?? `import it with: configseal key import ${name} FILE, or pass the key with --key`),
       },
     );
   }

@@ -1,6 +1,7 @@
 // Opens protected sections, each at most once.
 import { attempt, ConfigSealError } from "../errors.js";
 import type { Keyring } from "../keys/keyring.js";
+import type { RsaKey } from "../keys/rsa-key.js";
 import { createProvider, undeclaredProvider } from "../providers/create.js";
 import { keyIdentityOf, type Declaration } from "../providers/declaration.js";
 import type { Protection, Provider } from "../providers/provider.js";
@@ -82,6 +83,11 @@ export class Plaintexts {
   /** The plaintext of an element that has been opened. */
   peek(element: XmlElement): XmlElement | undefined {
     return [...(this.#opened.get(element)?.values() ?? [])][0]?.element;
+  }
+
+  /** The RSA key that has opened an element, or sealed it. */
+  keyUsedFor(element: XmlElement): RsaKey | undefined {
+    return [...(this.#opened.get(element)?.values() ?? [])][0]?.protection.key;
   }
 
   open(sealed: Sealed): Required<Content> | ConfigSealError {
