@@ -6,6 +6,7 @@ export { decryptFiles } from "./api/decrypt-files.js";
 export { deleteKey } from "./api/delete-key.js";
 export { encryptFiles } from "./api/encrypt-files.js";
 export { generateMachineKey } from "./api/generate-machine-key.js";
+export { grantKey } from "./api/grant-key.js";
 export { createCertificate, exportKey, generateKey, readKey } from "./api/key.js";
 export { openKeyStore } from "./api/key-store.js";
 export { listFiles } from "./api/list-files.js";

@@ -14,6 +14,16 @@ export interface Result {
   readonly error?: Failure;
 }
 
+/** A place where IIS serves a file. */
+export interface Serving {
+  readonly site: string;
+  /** Of the file's folder, from the site's root. */
+  readonly virtualPath: string;
+  readonly pool: string;
+  /** What the pool runs as. Undefined if the pool is not defined. */
+  readonly account: string | undefined;
+}
+
 export interface FileResult {
   /** The configuration file. */
   readonly file: string;
@@ -23,6 +33,8 @@ export interface FileResult {
   readonly changed: boolean;
   readonly warnings: readonly string[];
   readonly error?: Failure;
+  /** With `iis` or `sites`. */
+  readonly served?: readonly Serving[];
 }
 
 export interface FilesResult<File extends FileResult> extends Result {

@@ -4,6 +4,8 @@ import { readDisclosedKeys } from "../check/machine-key.js";
 import type { Finding } from "../check/rules.js";
 import { toSarif } from "../check/sarif.js";
 import type { CheckedFile, CheckResult } from "../types.js";
+import { isWindows } from "../windows/api.js";
+import { locateStore, openKeyStore } from "./key-store.js";
 import { Run } from "./on-files.js";
 import { SEARCH } from "./option-kinds.js";
 import type { CheckOptions, Paths } from "./options.js";
@@ -14,7 +16,12 @@ export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFil
   const { canDecrypt = false, disclosedKeys } = checked;
   const disclosed = disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys);
   const run = new Run(paths, checked, ({ findings = [] }) => ({ findings }), { takes: "all" });
-  await run.perform({ kind: "check", canDecrypt, disclosed });
+  // A pool's account means something only to Windows' own store.
+  const { keyStore = openKeyStore() } = checked;
+  const place = locateStore(keyStore);
+  const served =
+    isWindows && place && place.directory === undefined ? [...(run.targets.served?.values() ?? [])].flat() : [];
+  await run.perform({ kind: "check", canDecrypt, disclosed, sites: [...new Set(served.map(({ site }) => site))] });
   const result = run.result();
   const findings = distinct(run.reported.flatMap((file) => file.findings ?? []));
   return { ...result, ok: result.ok && !findings.some(({ severity }) => severity === "error"), findings };

@@ -3,6 +3,7 @@ import { ConfigSealError, inContext } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { readInput, shownName } from "../files/read.js";
 import { isBundle, readBundle, type Bundle } from "../keys/bundle.js";
+import type { Replacement } from "../keys/replace.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { Store } from "../keys/store.js";
 import { BUNDLE_LIMIT } from "../limits.js";
@@ -18,6 +19,8 @@ export interface ImportOptions extends ContainerOptions {
   readonly key?: string | undefined;
   readonly exportable?: boolean;
   readonly force?: boolean;
+  /** Replace a different key as aspnet_regiis does, but save it first. */
+  readonly replaces?: boolean;
   readonly openWith?: string;
   readonly trust?: string;
   readonly ask: AskPassphrase;
@@ -74,6 +77,16 @@ export async function importKey(
   const { warnings, notify } = gatherNotices(options.onNotice);
   const store = new Store(undefined, notify);
   const key = await readKeyOrBundle(store, name, path, { ...options, onNotice: notify });
-  const { container, changed } = store.importKey(name, key, options);
+  const { container, changed, backup, lostFingerprint }: Replacement = options.replaces
+    ? store.replaceKey(name, key, options)
+    : store.importKey(name, key, options);
+  if (backup !== undefined) {
+    notify(`container "${name}" held another private key, which is saved as container "${backup}"`);
+  }
+  if (lostFingerprint !== undefined) {
+    notify(
+      `container "${name}" held another private key (${lostFingerprint}), which Windows would not give up, so it is not saved`,
+    );
+  }
   return { ok: true, changed, warnings, container: factsOf(container) };
 }

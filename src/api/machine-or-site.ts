@@ -29,13 +29,7 @@ export function targetOf({ app, site, pkm }: Place, environment: Environment): {
   }
   if (!app.startsWith("/")) throw new ConfigSealError("USAGE", "the path after -app must start with /");
 
-  const host = environment.applicationHost();
-  if (host instanceof ConfigSealError) throw host;
-  if (!host) {
-    throw new ConfigSealError("SITE_NOT_FOUND", "applicationHost.config was not found", {
-      hint: "set CONFIGSEAL_APPHOST, or name the folder with -pef or -pdf",
-    });
-  }
+  const host = environment.requireHost("set CONFIGSEAL_APPHOST, or name the folder with -pef or -pdf");
   const served = host.resolve(site, app);
   const path = host.folderOf(served);
   if (path !== undefined) return { path, served };

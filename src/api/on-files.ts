@@ -39,7 +39,7 @@ export class Run<File extends FileResult> {
     private readonly partOf: (reported: Reported) => Omit<File, keyof FileResult>,
     search: Search = {},
   ) {
-    const { key, toKey, keyStore, onResult, output, recursive } = options;
+    const { key, toKey, keyStore, onResult, output } = options;
     const given = [expectKind(paths ?? [], PATHS, "the paths")].flat();
     this.onResult = onResult && synchronous(onResult, "onResult");
     ({ warnings: this.warnings, notify: this.notify } = gatherNotices(options.onNotice));
@@ -51,7 +51,7 @@ export class Run<File extends FileResult> {
     };
     this.environment = new Environment({ ...options, key: this.keys.key, onNotice: this.notify });
     this.targets = findTargets(given, { ...options, ...search }, this.environment);
-    if (output !== undefined && (this.targets.files.length !== 1 || recursive)) {
+    if (output !== undefined && (this.targets.files.length !== 1 || this.targets.isSearch)) {
       throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
     }
   }
@@ -89,7 +89,16 @@ export class Run<File extends FileResult> {
 
   report(reported: Reported): void {
     const { file, path, changed, warnings, error } = reported;
-    const result = { file, path, changed, warnings, ...(error && { error }), ...this.partOf(reported) } as File;
+    const served = this.targets.served?.get(path);
+    const result = {
+      file,
+      path,
+      changed,
+      warnings,
+      ...(error && { error }),
+      ...(served && { served }),
+      ...this.partOf(reported),
+    } as File;
     this.reported.push(reported);
     this.files.push(result);
     this.onResult?.(result, { done: this.files.length, total: this.total });
@@ -109,7 +118,7 @@ export class Run<File extends FileResult> {
 
   private taskFor(job: Job): Task {
     const { dryRun, machineConfig, applicationHost } = this.options;
-    return { job, dryRun, machineConfig, applicationHost, base: this.base };
+    return { job, dryRun, machineConfig, applicationHost, base: this.base, served: this.targets.served };
   }
 }
 

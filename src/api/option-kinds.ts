@@ -35,7 +35,7 @@ export const SURROUNDINGS: Kinds = {
 };
 export const OPEN: Kinds = { ...SURROUNDINGS, key: KEY };
 export const RUN: Kinds = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
-export const SEARCH: Kinds = { ...RUN, recursive: SWITCH };
+export const SEARCH: Kinds = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
 export const CHANGE: Kinds = { ...SEARCH, dryRun: SWITCH };
 export const SECTIONS: Kinds = { ...CHANGE, sections: TEXTS, location: TEXT, output: TEXT, force: SWITCH };
 

@@ -10,7 +10,7 @@ import type {
   ValidationAlgorithm,
 } from "../types.js";
 
-/** Configuration files, or folders that have a `web.config`. */
+/** Configuration files, or folders that have a `web.config`. Empty beside the option `iis` or `sites`. */
 export type Paths = string | readonly string[];
 
 export interface RunOptions<File extends FileResult> extends OpenOptions {
@@ -23,6 +23,10 @@ export interface RunOptions<File extends FileResult> extends OpenOptions {
 export interface SearchOptions<File extends FileResult> extends RunOptions<File> {
   /** Search folders for configuration files. */
   recursive?: boolean | undefined;
+  /** In place of paths: the files of every application and virtual directory of IIS. */
+  iis?: boolean | undefined;
+  /** The same for these sites alone. */
+  sites?: readonly string[] | undefined;
 }
 
 export interface ChangeOptions<File extends FileResult> extends SearchOptions<File> {
@@ -82,6 +86,14 @@ export type Settings = Readonly<Record<string, Scalar | Readonly<Record<string, 
 export interface DeleteKeyOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
   /** Refuse while anything at or below these paths is protected under the container, or cannot be read. */
   ifUnused?: Paths | undefined;
+}
+
+export interface GrantOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
+  account?: string | undefined;
+  /** In place of an account: those that the pools of these IIS sites run as. */
+  sites?: readonly string[] | undefined;
+  /** Give full control instead of read access. */
+  full?: boolean | undefined;
 }
 
 export interface ExportKeyOptions {

@@ -1,5 +1,6 @@
 // What each operation does to one configuration. Jobs and reports are plain data, for worker threads.
 import { checkConfig, type CheckOptions } from "../check/check.js";
+import { checkPools } from "../check/pools.js";
 import type { Finding } from "../check/rules.js";
 import { looksLikeRoot, reasonToSkip, type Searched } from "../edit/application-root.js";
 import { applyKey, keyFactsOf, warnOfOverrides, type Application, type KeyFacts } from "../edit/apply-machine-key.js";
@@ -25,7 +26,7 @@ export type Job =
   | { kind: "compare"; searched: Searched }
   | { kind: "find-uses"; container: NamedContainer }
   | { kind: "list" }
-  | ({ kind: "check" } & CheckOptions);
+  | ({ kind: "check"; /** The sites whose pools are looked at. */ sites: readonly string[] } & CheckOptions);
 
 export interface Report {
   /** Unless it is set, whether any of the open files was changed. */
@@ -111,7 +112,10 @@ export function performJob(job: Job, config: Config, { dryRun, newKeyring }: Job
       return { uses: usesOf(config, job.container) };
     case "list":
       return { listings: listConfig(config) };
-    case "check":
-      return { findings: checkConfig(config.viewAt(""), config.environment, job) };
+    case "check": {
+      const [view, { environment }] = [config.viewAt(""), config];
+      const pools = job.sites.length > 0 ? checkPools(view, environment, environment.requireHost(), job.sites) : [];
+      return { findings: [...checkConfig(view, environment, job), ...pools] };
+    }
   }
 }

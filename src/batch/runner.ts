@@ -3,8 +3,9 @@ import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
 import { failureOf } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
+import type { SitePath } from "../site/application-host.js";
 import { Environment } from "../site/environment.js";
-import type { KeyStore } from "../types.js";
+import type { KeyStore, Serving } from "../types.js";
 import { performJob, writes, type Job, type Report } from "./jobs.js";
 
 /** Plain data, for worker threads. */
@@ -15,6 +16,8 @@ export interface Task {
   readonly applicationHost?: string | undefined;
   /** The folder that relative paths start from, whatever the program does meanwhile. */
   readonly base: string;
+  /** For files that came from IIS: where each is served. */
+  readonly served?: ReadonlyMap<string, readonly Serving[]> | undefined;
 }
 
 export interface Keys {
@@ -65,7 +68,12 @@ export class Runner {
   /** Does the job on a file, and saves it. */
   run(path: string, given: ChangeOptions = {}): Promise<Reported> {
     const { environment, task } = this;
-    const options = { ...given, base: process.cwd() === task.base ? undefined : task.base };
+    const options = {
+      served: this.placeOf(path),
+      borrowsProviders: task.job.kind === "rotate" || task.job.kind === "find-uses",
+      base: process.cwd() === task.base ? undefined : task.base,
+      ...given,
+    };
     return this.attempt(path, (perform) =>
       savesFiles(task)
         ? changeConfig(path, environment, perform, options)
@@ -93,5 +101,10 @@ export class Runner {
     const file = opened?.file.name ?? path;
     // Copied, since a name that was cut from a file would keep the whole text in memory.
     return JSON.parse(JSON.stringify({ changed: false, ...report, path, file, warnings: [...notices] })) as Reported;
+  }
+
+  private placeOf(path: string): SitePath | undefined {
+    const [place] = this.task.served?.get(path) ?? [];
+    return place && this.environment.requireHost().resolve(place.site, place.virtualPath);
   }
 }

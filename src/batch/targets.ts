@@ -5,11 +5,15 @@ import { realTarget, statIfAny } from "../files/paths.js";
 import { emptyWalk, walk, type Walk } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
 import type { Environment } from "../site/environment.js";
-import { baseNameOf, isConfigName, isMainConfigName } from "../site/file-names.js";
+import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { readAsText, targetsIn } from "../site/pointers.js";
+import type { Serving } from "../types.js";
+import { findServed } from "./iis-targets.js";
 
 export interface Search {
   readonly recursive?: boolean | undefined;
+  readonly iis?: boolean | undefined;
+  readonly sites?: readonly string[] | undefined;
   /** Besides the files that .NET loads by their names: the other `*.config` files that hold ciphertext, or all that are XML. */
   readonly takes?: "protected" | "all";
   /** Search the folders that are usually skipped too. */
@@ -21,6 +25,7 @@ export interface Targets extends Walk {
   readonly isSearch: boolean;
   /** Files with ciphertext that lie beside the named ones, and were not taken. */
   readonly besides: readonly string[];
+  readonly served?: ReadonlyMap<string, readonly Serving[]>;
 }
 
 /** A file that cannot be read may be one. */
@@ -62,12 +67,26 @@ function transformsIn(folder: string, into?: Walk): Walk {
   return walk(folder, (name) => baseNameOf(name) !== undefined, "none", into);
 }
 
-export function findTargets(
+function fromIis({ sites = [], takes }: Search, environment: Environment): Targets {
+  const found = emptyWalk();
+  const served = findServed(environment.requireHost(), sites, takes ? isConfigName : isWebConfig, found);
+  const roots = new Set([...served].flatMap(([file, places]) => (places.length > 0 ? [resolve(dirname(file))] : [])));
+  const links = [...new Set(found.links)].filter((link) => !roots.has(resolve(link)));
+  return {
+    ...found,
+    files: takes ? narrowed(found.files, takes) : found.files,
+    links,
+    isSearch: true,
+    besides: [],
+    served,
+  };
+}
+
+function fromPaths(
   paths: readonly string[],
   { recursive = false, takes, isThorough }: Search,
   environment: Environment,
 ): Targets {
-  if (paths.length === 0) throw new ConfigSealError("USAGE", "no path was given");
   if (paths.includes("-") && (paths.length > 1 || recursive)) {
     throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
   }
@@ -96,16 +115,26 @@ export function findTargets(
   }
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  for (const link of links) {
-    environment.notify(`${link} is a link to a folder, and was not searched; name it to include it`);
-  }
-  if (found.files.length + found.errors.length === 0) {
-    throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
-      file: paths.join(", "),
-      hint: "-r takes web.config, app.config, *.exe.config and *.dll.config; name other files yourself",
-    });
-  }
   const files =
     paths.length === 1 ? found.files : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return { ...found, files, links, isSearch: recursive, besides: besides.filter((file) => !named.has(resolve(file))) };
+}
+
+export function findTargets(paths: readonly string[], search: Search, environment: Environment): Targets {
+  const { iis = false, sites } = search;
+  if (Number(paths.length > 0) + Number(iis) + Number(sites !== undefined && sites.length > 0) !== 1) {
+    throw new ConfigSealError("USAGE", "give either paths, --iis or --site");
+  }
+  const targets = paths.length > 0 ? fromPaths(paths, search, environment) : fromIis(search, environment);
+  for (const link of targets.links) {
+    environment.notify(`${link} is a link to a folder, and was not searched; name it to include it`);
+  }
+  if (targets.files.length + targets.errors.length > 0) return targets;
+  throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
+    file: paths.length > 0 ? paths.join(", ") : environment.requireHost().path,
+    hint:
+      paths.length > 0
+        ? "-r takes web.config, app.config, *.exe.config and *.dll.config; name other files yourself"
+        : "check the sites' physical paths",
+  });
 }

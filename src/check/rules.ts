@@ -29,6 +29,8 @@ export const RULES = {
     "This machine and account cannot open a section",
     "import the key and grant this account",
   ],
+  "missing-container": ["error", "A section's container is not in this machine's store", "import its key"],
+  "pool-access": ["error", "An application pool cannot open a section's container", "grant it to the site"],
   "legacy-algorithm": [
     "warning",
     "A legacy algorithm is in use",

@@ -16,6 +16,8 @@ export interface SharedOptions {
   readonly output?: string;
   readonly force?: boolean;
   readonly recursive?: boolean;
+  readonly iis?: boolean;
+  readonly site?: string[];
   readonly dryRun?: boolean;
   readonly json?: boolean;
   readonly user?: boolean;
@@ -40,6 +42,8 @@ const OPTIONS: Record<keyof SharedOptions, () => Option> = {
   output: () => new Option("-o, --output <file>", "write here, or to standard output with -"),
   force: () => new Option("--force", "let -o overwrite a file that holds another private key"),
   recursive: () => new Option("-r, --recursive", "search folders for configuration files"),
+  iis: () => new Option("--iis", "in place of paths: every application of every IIS site"),
+  site: () => new Option("--site <name>", "the same for one site; may be repeated").argParser<string[]>(repeatable),
   dryRun: () => new Option("--dry-run", "report what would change, and write nothing"),
   json: () => new Option("--json", "print JSON"),
   user: () => new Option("--user", "use your own store instead of the machine's"),
@@ -47,7 +51,7 @@ const OPTIONS: Record<keyof SharedOptions, () => Option> = {
 };
 
 export const PATHS = [
-  "<path...>",
+  "[path...]",
   "a configuration file, a folder with a web.config, or - for standard input",
 ] as const;
 export const PATH = ["<path>", "a configuration file, or a folder with a web.config"] as const;
@@ -102,8 +106,12 @@ export function refuseJsonBesideOutput(output: string | undefined): void {
   throw new ConfigSealError("USAGE", "--json needs standard output for itself", { hint: "name a file with -o" });
 }
 
+export function isSearch({ recursive, iis, site }: SharedOptions): boolean {
+  return Boolean(recursive ?? iis ?? site);
+}
+
 export function searchOptionsOf(options: SharedOptions): SearchOptions<FileResult> {
-  return pick(options, "recursive");
+  return { ...pick(options, "recursive", "iis"), sites: options.site };
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {

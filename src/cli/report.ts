@@ -1,7 +1,7 @@
 // Turns the library's results into lines, JSON and exit codes.
 import type { RunOptions } from "../api/options.js";
 import { withPlace } from "../errors.js";
-import type { Failure, FileResult, FilesResult, Result, SectionResult } from "../types.js";
+import type { ChangedFile, Failure, FileResult, FilesResult, Result, SectionResult } from "../types.js";
 import {
   count,
   ExitCode,
@@ -14,6 +14,7 @@ import {
   warn,
   write,
 } from "./output.js";
+import { isSearch, type SharedOptions } from "./options.js";
 import { Progress } from "./progress.js";
 
 export function labelOf({ section, location }: { section: string; location: string }): string {
@@ -67,9 +68,9 @@ interface Reporting<File> {
 
 function summarise(
   { files, remaining }: FilesResult<FileResult>,
-  { isSearch, linesOf, dryRun }: Reporting<never>,
+  { isSearch: wasSearched, linesOf, dryRun }: Reporting<never>,
 ): void {
-  if (!isSearch && files.length + remaining <= 1) return;
+  if (!wasSearched && files.length + remaining <= 1) return;
   const failed = files.filter(({ error }) => error).length;
   const changed = files.filter((file) => file.changed && !file.error).length;
   const done = `${changed} ${dryRun ? "would change" : "changed"}, ${files.length - changed - failed} unchanged, `;
@@ -123,13 +124,10 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
 }
 
 /** How the commands that change sections report. */
-export function ofSections({ dryRun, recursive }: { dryRun?: boolean | undefined; recursive?: boolean | undefined }): {
-  isSearch: boolean | undefined;
-  dryRun: boolean | undefined;
-  linesOf: (file: { sections: readonly SectionResult[] }) => string[];
-} {
+export function ofSections(options: SharedOptions): Reporting<ChangedFile> {
+  const { dryRun } = options;
   return {
-    isSearch: recursive,
+    isSearch: isSearch(options),
     dryRun,
     linesOf: ({ sections }) => sections.map((one) => describeSection(one, dryRun)),
   };

@@ -1,4 +1,5 @@
 import { ConfigSealError, withPlace, type Place } from "../errors.js";
+import { sameName } from "../files/paths.js";
 import {
   DECRYPTIONS,
   effectiveMachineKey,
@@ -56,12 +57,28 @@ function machineKeyOf(section: ConfigSection): EffectiveMachineKey {
   return effectiveMachineKey((name) => getValue(section, name));
 }
 
+/** Reporting Services, for one, keeps a key in a file of its own kind, with capitals in the names. */
+function foreignKeyOf({ file, layer, workspace }: Config): EffectiveMachineKey | undefined {
+  const { root } = file.document;
+  if (!layer.isFragment || root.name === "machineKey") return undefined;
+  const reason = "this is not a .NET configuration, so .NET's protected configuration does not cover this file";
+  const element = [...root.walk()].find(({ name }) => sameName(name, "machineKey"));
+  if (!element) {
+    throw new ConfigSealError("CONFIG_INVALID", reason, { file: file.name, hint: "name the application's web.config" });
+  }
+  workspace.notify(
+    withPlace(element.place, `${reason}; its machineKey is readable, so restrict who can read the file`),
+  );
+  return effectiveMachineKey((name) => element.attributes.find((attribute) => sameName(attribute.name, name))?.value);
+}
+
 export function keyFactsOf(config: Config): KeyFacts {
   const section = new ConfigSection(config, MACHINE_KEY);
-  const key = machineKeyOf(section);
+  const foreign = foreignKeyOf(config);
+  const key = foreign ?? machineKeyOf(section);
   // A placeholder is no choice of algorithm.
   const chosen = (name: string, known: readonly string[]): string | undefined => {
-    const value = getValue(section, name)?.trim();
+    const value = foreign ? undefined : getValue(section, name)?.trim();
     return value !== undefined && (known.includes(value) || value.startsWith("alg:")) ? value : undefined;
   };
   const { place } = section;

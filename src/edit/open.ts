@@ -18,12 +18,15 @@ import { saveFiles } from "./save.js";
 import { Workspace } from "./workspace.js";
 
 const MAX_ATTEMPTS = 50;
+const ZIP_MARKS = ["PK\x03\x04", "PK\x05\x06"];
 
 export interface LoadOptions {
   /** Where IIS serves the file, for a folder that is served in more than one place. */
   readonly served?: SitePath | undefined;
   /** The folder that a relative path starts from, if the working folder may change. Messages keep the path as given. */
   readonly base?: string | undefined;
+  /** Whether a protected target that nothing points to is opened with the providers of a file nearby. */
+  readonly borrowsProviders?: boolean;
 }
 
 function placed(path: string, base: string | undefined): string {
@@ -32,7 +35,17 @@ function placed(path: string, base: string | undefined): string {
 
 function readMain(name: string, base: string | undefined): ConfigFile {
   const path = placed(name, base);
-  return ConfigFile.read(path, name, readNamed(path, CONFIG_LIMIT, name));
+  const isLargeZip = /\.zip$/i.test(name) && (statIfAny(path)?.size ?? 0) > CONFIG_LIMIT.megabytes * 2 ** 20;
+  const bytes = isLargeZip ? undefined : readNamed(path, CONFIG_LIMIT, name);
+  if (bytes && !ZIP_MARKS.includes(bytes.toString("latin1", 0, 4))) return ConfigFile.read(path, name, bytes);
+  throw new ConfigSealError(
+    "XML_MALFORMED",
+    "this is a zip archive, such as a Web Deploy package, and not a configuration",
+    {
+      file: name,
+      hint: "run configseal on the folder before it is packed, or on the server after it is deployed",
+    },
+  );
 }
 
 /** A folder stands for its `web.config`. */
@@ -61,16 +74,20 @@ function configPathOf(path: string, base: string | undefined): string {
   });
 }
 
-export function configFrom(file: ConfigFile, environment: Environment, served?: SitePath): Config {
+export function configFrom(
+  file: ConfigFile,
+  environment: Environment,
+  { served, borrowsProviders }: LoadOptions = {},
+): Config {
   const workspace = new Workspace(file, environment);
   const position = isFragment(file)
-    ? positionOfFragment(file, workspace.snapshot(), environment)
+    ? positionOfFragment(file, workspace.snapshot(), environment, borrowsProviders)
     : positionOf(file, environment, served);
   return new Config(workspace, position);
 }
 
-export function loadConfig(path: string, environment: Environment, { served, base }: LoadOptions = {}): Config {
-  return configFrom(readMain(configPathOf(path, base), base), environment, served);
+export function loadConfig(path: string, environment: Environment, options: LoadOptions = {}): Config {
+  return configFrom(readMain(configPathOf(path, options.base), options.base), environment, options);
 }
 
 /** Like `loadConfig`, with `-` for standard input. */
@@ -88,11 +105,12 @@ async function changeOnce<T>(
   file: string,
   environment: Environment,
   change: (config: Config) => T,
-  { served, base, overlaps }: ChangeOptions,
+  options: ChangeOptions,
 ): Promise<T> {
+  const { base, overlaps } = options;
   let config: Config | undefined;
   const work = (): T | Promise<T> => {
-    config = configFrom(readMain(file, base), environment, served);
+    config = configFrom(readMain(file, base), environment, options);
     config.files.isBeingWritten = true;
     const result = change(config);
     const saved = saveFiles(config.files, overlaps ?? false);

@@ -3,8 +3,7 @@
 import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
-import { textsAround } from "../site/files-around.js";
-import { attributeValuesIn } from "../site/pointers.js";
+import { providersNamedAround } from "../site/files-around.js";
 import type { XmlElement } from "../xml/element.js";
 import type { Config } from "./config.js";
 import { editSection } from "./edit-section.js";
@@ -14,7 +13,7 @@ import { sectionsOf, type ConfigSection } from "./section.js";
 const MARK = "(retired by configseal rotate)";
 
 /** The file's provider lists that can be read. */
-function listsOf(config: Config): ConfigSection[] {
+export function providerListsOf(config: Config): ConfigSection[] {
   return sectionsOf(config).filter(
     (section) => section.path === PROVIDERS_SECTION && !(attempt(() => section.holder()) instanceof ConfigSealError),
   );
@@ -36,7 +35,7 @@ function isRetired(entry: XmlElement): boolean {
 export function markRetired(config: Config, moves: ReadonlyMap<string, string>): void {
   if (moves.size === 0) return;
   config.workspace.ask(PROVIDERS_SECTION, () => true);
-  for (const list of listsOf(config)) {
+  for (const list of providerListsOf(config)) {
     editSection(list, (document) => {
       for (const entry of entriesOf(document.root)) {
         if (entry.name !== "add" || !moves.has(foldCase(nameOf(entry))) || isRetired(entry)) continue;
@@ -49,24 +48,15 @@ export function markRetired(config: Config, moves: ReadonlyMap<string, string>):
   }
 }
 
-/** The providers named by this file and all that may inherit from it, or undefined if those cannot all be seen. */
-function providersInUse(config: Config): Set<string> | undefined {
-  const texts = textsAround(config.position, config.files, config.environment);
-  return (
-    texts &&
-    new Set(texts.flatMap((text) => attributeValuesIn(text, "configProtectionProvider|defaultProvider")).map(foldCase))
-  );
-}
-
 /** Returns the names of the retired providers that have to stay for now. */
 export function removeRetired(config: Config): string[] {
-  const lists = listsOf(config);
+  const lists = providerListsOf(config);
   const retired = lists.flatMap((list) => entriesOf(list.holder().element).filter(isRetired).map(nameOf));
   if (retired.length === 0) return [];
   // Until a linked file is on disk, its old content needs the old declaration.
   if (config.files.inUse().some((file) => file !== config.file && file.isChanged)) saveFiles(config.files);
 
-  const inUse = providersInUse(config);
+  const inUse = providersNamedAround(config.position, config.files, config.environment);
   const isFree = (name: string): boolean => inUse?.has(foldCase(name)) === false;
   const remove = (list: ConfigSection): void =>
     editSection(list, (document) => {

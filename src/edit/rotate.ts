@@ -9,6 +9,7 @@ import type { Cipher, SectionResult } from "../types.js";
 import { readEncryptedData, sameAlgorithms } from "../xmlenc/encrypted-data.js";
 import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "./choose-provider.js";
 import type { Config } from "./config.js";
+import { moveDefaults } from "./move-default.js";
 import { changed, onEach, unchanged, type Progress } from "./outcome.js";
 import { adoptProvider, algorithmsFor, sealWith } from "./protect.js";
 import { markRetired } from "./retire-provider.js";
@@ -111,20 +112,24 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   return changed(section, "rotated", sealWith(section, content.xml, choice, algorithms, rotation.keyring));
 }
 
+function rotateSections(config: Config, rotation: Rotation): Progress {
+  const moves = new Map<string, string>();
+  const progress = onEach(protectedSections(config), (section) => {
+    const before = section.provider ?? "";
+    const outcome = section.doing("rotate", () => rotateSection(section, rotation));
+    if (!sameName(before, section.provider ?? "")) moves.set(foldCase(before), section.provider ?? "");
+    return outcome;
+  });
+  markRetired(config, moves);
+  return progress;
+}
+
 /** Moves every protected section, in memory. Plaintext exists only in this process. */
 export function rotateConfig(config: Config, rotation: Rotation): Progress {
-  return config.workspace.change(
-    () => {
-      const moves = new Map<string, string>();
-      const progress = onEach(protectedSections(config), (section) => {
-        const before = section.provider ?? "";
-        const outcome = section.doing("rotate", () => rotateSection(section, rotation));
-        if (!sameName(before, section.provider ?? "")) moves.set(foldCase(before), section.provider ?? "");
-        return outcome;
-      });
-      markRetired(config, moves);
-      return progress;
-    },
-    { verb: "rotate" },
-  );
+  const progress = config.workspace.change(() => rotateSections(config, rotation), { verb: "rotate" });
+  const { outcomes } = progress;
+  if (rotation.container === undefined) return progress;
+  const defaults = moveDefaults(config, rotation.container, rotation.keyring, outcomes.length > 0);
+  // Beside a section, that goes without saying.
+  return outcomes.some((outcome) => outcome.changed) ? progress : { ...progress, outcomes: [...outcomes, ...defaults] };
 }

@@ -12,6 +12,7 @@ import { applicationDepthAt, isFragment, type Owner, type Position } from "../si
 import { PROVIDER_ATTRIBUTE } from "./envelope.js";
 import { configSourceOf } from "./holder.js";
 import type { Layer, Occurrence } from "./layer.js";
+import { providersAt } from "./provider-table.js";
 import { contentOfReading, readInput } from "./reading.js";
 import { mergesFile } from "./shapes.js";
 import type { Snapshot } from "./snapshot.js";
@@ -68,16 +69,42 @@ function positionUnder(
   return undefined;
 }
 
-export function positionOfFragment(file: ConfigFile, snapshot: Snapshot, environment: Environment): Position {
-  const { path } = file;
-  for (const folder of path === undefined ? [] : foldersAround(path, environment)) {
+/** Nearest first. */
+function* candidatesFor(path: string, environment: Environment): Generator<string> {
+  for (const folder of foldersAround(path, environment)) {
     const names = folder.configs
       .filter(isMainConfigName)
       .sort((a, b) => Number(isWebConfig(b)) - Number(isWebConfig(a)));
-    for (const candidate of names.map((name) => join(folder.path, name))) {
-      const position = isForeign(candidate, path ?? "")
-        ? undefined
-        : positionUnder(candidate, file, snapshot, environment);
+    for (const name of names) if (!isForeign(join(folder.path, name), path)) yield join(folder.path, name);
+  }
+}
+
+/** Below a file that has the provider which the fragment names, as a target for another stage of deployment is. */
+function positionBeside(
+  candidate: string,
+  file: ConfigFile,
+  snapshot: Snapshot,
+  environment: Environment,
+): Position | undefined {
+  const provider = file.document.root.attribute(PROVIDER_ATTRIBUTE);
+  const lender = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));
+  if (!(lender instanceof ConfigFile) || isFragment(lender)) return undefined;
+  const parent = positionOf(lender, environment);
+  const view = viewAt(snapshot, snapshot.layerOf(parent), "");
+  return providersAt(view).find(provider ?? "") && { ...parent, file, parent };
+}
+
+/** With `borrowsProviders`, one that nothing points to gets the providers of a file nearby. */
+export function positionOfFragment(
+  file: ConfigFile,
+  snapshot: Snapshot,
+  environment: Environment,
+  borrowsProviders = false,
+): Position {
+  const { path } = file;
+  for (const find of borrowsProviders ? [positionUnder, positionBeside] : [positionUnder]) {
+    for (const candidate of path === undefined ? [] : candidatesFor(path, environment)) {
+      const position = find(candidate, file, snapshot, environment);
       if (position) return position;
     }
   }

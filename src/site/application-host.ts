@@ -1,7 +1,7 @@
 // IIS's map from sites and virtual paths to folders.
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { foldCase, isInside, sameName, splitPath, startsWithParts } from "../files/paths.js";
+import { ancestorsOf, foldCase, isInside, sameName, splitPath, startsWithParts } from "../files/paths.js";
 import type { XmlElement } from "../xml/element.js";
 import { ConfigFile } from "./config-file.js";
 import { expandPath, folderBelow } from "./physical-path.js";
@@ -141,27 +141,26 @@ export class ApplicationHost {
     );
   }
 
-  /** Whether something that inherits from `folder` is kept outside it. */
-  hasHeirsOutside(folder: string): boolean {
-    return this.placesOf(folder)
+  /** The folders elsewhere whose files inherit from `folder`. Undefined if one of them cannot be told. */
+  heirFoldersOutside(folder: string): string[] | undefined {
+    const folders = this.placesOf(folder)
       .flatMap((place) => this.directoriesBelow(place))
-      .some((below) => {
+      .flatMap((below) => {
         const directory = directoryOf(below);
-        const physical = directory && attempt(() => physicalPathOf(directory));
-        if (physical === undefined) return false;
-        return physical instanceof ConfigSealError || !isInside(folderKey(folder), folderKey(physical));
+        return (directory && attempt(() => physicalPathOf(directory))) ?? [];
       });
+    if (!folders.every((one) => typeof one === "string")) return undefined;
+    return folders.filter((one) => !isInside(folderKey(folder), folderKey(one))).map((one) => folderBelow(one) ?? one);
   }
 
   /** Every place where a folder is served, by the nearest virtual directory first. Sites may share a folder. */
-  private placesOf(folder: string): SitePath[] {
+  placesOf(folder: string): SitePath[] {
     const absolute = resolve(folder);
-    const places: SitePath[] = [];
-    for (let above = absolute; ; above = dirname(above)) {
-      for (const { site, path } of this.byFolder.get(folderKey(above)) ?? []) {
-        places.push({ site, path: [...path, ...splitPath(absolute.slice(above.length))] });
-      }
-      if (above === dirname(above)) return places;
-    }
+    return [absolute, ...ancestorsOf(absolute)].flatMap((above) =>
+      (this.byFolder.get(folderKey(above)) ?? []).map(({ site, path }) => ({
+        site,
+        path: [...path, ...splitPath(absolute.slice(above.length))],
+      })),
+    );
   }
 }

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import type { ConfigSealError } from "../errors.js";
+import { ConfigSealError } from "../errors.js";
 import { findIgnoringCase, mayExist } from "../files/paths.js";
 import { Keyring } from "../keys/keyring.js";
 import { once } from "../lazy.js";
@@ -45,6 +45,13 @@ export class Environment {
       const folder = installed(["Sysnative/inetsrv/config", "System32/inetsrv/config"]);
       return folder === undefined ? undefined : installedHost(folder);
     });
+  }
+
+  /** For work that makes no sense without IIS. */
+  requireHost(hint = "set CONFIGSEAL_APPHOST, or name the folders"): ApplicationHost {
+    const host = this.applicationHost();
+    if (host && !(host instanceof ConfigSealError)) return host;
+    throw host ?? new ConfigSealError("SITE_NOT_FOUND", "applicationHost.config was not found", { hint });
   }
 
   /** Computes something once a run. Each kind of value needs its own prefix in `key`. */

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { checkFiles, sarifOf } from "../../api/check-files.js";
 import type { Finding } from "../../types.js";
-import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
+import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output.js";
 import { keyOf } from "../passphrase.js";
 import { reportFiles, type Hooks } from "../report.js";
@@ -21,7 +21,7 @@ async function check(paths: string[], options: Options, version: string): Promis
   const key = options.canDecrypt ? await keyOf(options) : undefined;
   const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
   const result = await reportFiles((hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
-    isSearch: options.recursive,
+    isSearch: isSearch(options),
   });
   const { findings, files } = result;
   if (options.sarif) printJson(sarifOf(result, version));
@@ -42,7 +42,7 @@ export function define(program: Command): void {
     name: "check",
     description: "Audit files for readable secrets and broken or weak protection; needs no key",
     example: "check -r sites --sarif",
-    shared: ["recursive", "json", "key"],
+    shared: ["recursive", "iis", "site", "json", "key"],
   })
     .argument(...PATHS)
     .addOption(new Option("--sarif", "print SARIF 2.1.0").conflicts("json"))

@@ -10,7 +10,7 @@ export function define(program: Command): void {
     name: "decrypt",
     description: "Decrypt sections; by default all that are protected",
     example: "decrypt site/web.config -o -",
-    shared: ["section", "location", "key", "output", "force", "recursive", "dryRun"],
+    shared: ["section", "location", "key", "output", "force", "recursive", "iis", "site", "dryRun"],
     changes: true,
   })
     .argument(...PATHS)

@@ -9,7 +9,20 @@ export function define(program: Command): void {
     name: "encrypt",
     description: "Encrypt sections; by default connectionStrings and system.web/machineKey",
     example: "encrypt site -s connectionStrings -s appSettings --container Farm",
-    shared: ["section", "location", "provider", "container", "key", "cipher", "output", "force", "recursive", "dryRun"],
+    shared: [
+      "section",
+      "location",
+      "provider",
+      "container",
+      "key",
+      "cipher",
+      "output",
+      "force",
+      "recursive",
+      "iis",
+      "site",
+      "dryRun",
+    ],
     changes: true,
   })
     .argument(...PATHS)

@@ -1,14 +1,20 @@
 // The key commands that change who may use a container.
 import type { Command } from "commander";
-import { changeAccess } from "../../api/grant-key.js";
-import { addContainerCommand, type SharedOptions } from "../options.js";
+import { grantKey } from "../../api/grant-key.js";
+import { revokeKey } from "../../api/revoke-key.js";
+import { addContainerCommand, pick, repeatable, type SharedOptions } from "../options.js";
 import { warn } from "../output.js";
 import { report } from "../report.js";
 
 const ACCOUNT = '"IIS APPPOOL\\Name" or a SID on Windows; a user or group:NAME on Linux';
 
-function grant(name: string, given: string, options: SharedOptions & { full?: boolean }): void {
-  const result = changeAccess("grant", name, given, { ...options, onNotice: warn });
+function grant(name: string, given: string | undefined, options: SharedOptions & { full?: boolean }): void {
+  const result = grantKey(name, {
+    ...pick(options, "user", "csp", "full"),
+    account: given,
+    sites: options.site,
+    onNotice: warn,
+  });
   const lines = result.accounts.map(({ account, changed }) =>
     changed
       ? `granted ${account} access to container "${name}"`
@@ -18,7 +24,7 @@ function grant(name: string, given: string, options: SharedOptions & { full?: bo
 }
 
 function revoke(name: string, account: string, options: SharedOptions): void {
-  const result = changeAccess("revoke", name, account, { ...options, onNotice: warn });
+  const result = revokeKey(name, account, { ...options, onNotice: warn });
   report(
     result,
     result.changed
@@ -34,7 +40,12 @@ export function define(parent: Command): void {
     example: 'key grant Farm "IIS APPPOOL\\Shop"',
     changes: true,
   })
-    .argument("<account>", ACCOUNT)
+    .argument("[account]", ACCOUNT)
+    .option(
+      "--site <name>",
+      "in place of an account: those that this IIS site's pools run as; may be repeated",
+      repeatable,
+    )
     .option("--full", "give full control instead of read access")
     .action(grant);
 

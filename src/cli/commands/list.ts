@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { listFiles } from "../../api/list-files.js";
 import { placeName } from "../../errors.js";
-import type { Listing } from "../../types.js";
-import { addCommand, PATHS, searchOptionsOf, type SharedOptions } from "../options.js";
+import type { ListedFile, Listing } from "../../types.js";
+import { addCommand, isSearch, PATHS, searchOptionsOf, type SharedOptions } from "../options.js";
 import { printJson, printLines, table } from "../output.js";
-import { reportFiles, type Hooks } from "../report.js";
+import { labelOf, reportFiles, type Hooks } from "../report.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, problem } = listing;
@@ -15,10 +15,32 @@ function rowOf(listing: Listing): string[] {
   return [placeName(listing), location ? `${section} (location ${location})` : section, state, details];
 }
 
+/** Plain sections would drown the table, except those that usually hold the secrets. */
+const USUAL = ["appSettings", "connectionStrings", "system.web/machineKey"];
+
+function printServed(files: readonly ListedFile[], { json }: SharedOptions): void {
+  const rows = files.flatMap(({ served = [], sections }) =>
+    served.flatMap((place) => sections.map((one) => ({ ...place, ...one }))),
+  );
+  if (json) return printJson(rows);
+  const cells = rows
+    .filter((row) => row.protected !== false || USUAL.includes(row.section))
+    .map((row) => [
+      row.site,
+      row.virtualPath,
+      row.pool,
+      row.account ?? "?",
+      labelOf(row),
+      row.container ?? (row.protected === false ? "(plain)" : `(${row.provider ?? "unknown"})`),
+    ]);
+  printLines(table([["SITE", "PATH", "POOL", "ACCOUNT", "SECTION", "CONTAINER"], ...cells]));
+}
+
 async function list(paths: string[], options: SharedOptions): Promise<void> {
   const { files } = await reportFiles((hooks: Hooks) => listFiles(paths, { ...searchOptionsOf(options), ...hooks }), {
-    isSearch: options.recursive,
+    isSearch: isSearch(options),
   });
+  if (options.iis ?? options.site) return printServed(files, options);
   if (options.json) printJson(files.flatMap(({ sections }) => sections));
   else for (const { sections } of files) printLines(table(sections.map(rowOf)));
 }
@@ -28,7 +50,7 @@ export function define(program: Command): void {
     name: "list",
     description: "Show the sections of a file, and how each is protected; needs no key",
     example: "list site --json",
-    shared: ["recursive", "json"],
+    shared: ["recursive", "iis", "site", "json"],
   })
     .argument(...PATHS)
     .action(list);

@@ -3,7 +3,7 @@ import { applyMachineKey } from "../../api/apply-machine-key.js";
 import { compareMachineKeys } from "../../api/compare-machine-keys.js";
 import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/generate-machine-key.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
-import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
+import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, printable, printJson, printLines, warn } from "../output.js";
 import { keyOf } from "../passphrase.js";
 import { ofSections, reportFiles, type Hooks } from "../report.js";
@@ -44,7 +44,7 @@ async function apply(paths: string[], options: Options): Promise<void> {
 async function compare(paths: string[], options: Options): Promise<void> {
   const given = { ...searchOptionsOf(options), key: await keyOf(options) };
   const { same, groups } = await reportFiles((hooks: Hooks) => compareMachineKeys(paths, { ...given, ...hooks }), {
-    isSearch: options.recursive,
+    isSearch: isSearch(options),
   });
   if (options.json) printJson({ same, groups });
   else {
@@ -83,7 +83,7 @@ export function define(program: Command): void {
       name: "apply",
       description: "Put one machineKey into many files",
       example: "machinekey apply -r sites --encrypt --container Farm",
-      shared: ["provider", "container", "cipher", "key", "recursive", "dryRun"],
+      shared: ["provider", "container", "cipher", "key", "recursive", "site", "dryRun"],
       changes: true,
     }),
   )
@@ -96,7 +96,7 @@ export function define(program: Command): void {
     name: "compare",
     description: "Group files by machineKey without showing it; exit 3 unless all share one",
     example: "machinekey compare -r sites",
-    shared: ["key", "recursive", "json"],
+    shared: ["key", "recursive", "iis", "site", "json"],
   })
     .argument(...PATHS)
     .action(compare);

@@ -28,7 +28,7 @@ export function define(program: Command): void {
     name: "rotate",
     description: "Move every protected section to a new container, key or cipher",
     example: "rotate -r sites --to Farm2027 --cipher aes256",
-    shared: ["key", "cipher", "recursive", "dryRun"],
+    shared: ["key", "cipher", "recursive", "iis", "site", "dryRun"],
     changes: true,
   })
     .argument(...PATHS)

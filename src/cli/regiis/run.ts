@@ -6,10 +6,11 @@ import { sep } from "node:path";
 import { createKey, DEFAULT_CONTAINER } from "../../api/create-key.js";
 import { deleteKey } from "../../api/delete-key.js";
 import { exportContainer } from "../../api/export-key.js";
-import { changeAccess } from "../../api/grant-key.js";
+import { grantKey } from "../../api/grant-key.js";
 import { importKey } from "../../api/import-key.js";
 import { suppliedKey } from "../../api/key-input.js";
 import { changeSection } from "../../api/regiis-section.js";
+import { revokeKey } from "../../api/revoke-key.js";
 import { failureOf } from "../../errors.js";
 import type { Failure } from "../../types.js";
 import { ExitCode, formatFailure, printable, write } from "../output.js";
@@ -66,8 +67,9 @@ async function runOnContainer({ action, operands: [given, operand = ""], options
   if (action === "pc") {
     createKey(name, { ...where, exportable, bits: options.size === undefined ? undefined : Number(options.size) });
   } else if (action === "pz") await deleteKey(name, where);
-  else if (action === "pi") await importKey(name, localPath(operand), { ...where, exportable, ask: asker() });
-  else if (action === "px") {
+  else if (action === "pi") {
+    await importKey(name, localPath(operand), { ...where, exportable, replaces: true, ask: asker() });
+  } else if (action === "px") {
     const output = localPath(operand);
     await exportContainer(name, {
       ...where,
@@ -77,9 +79,8 @@ async function runOnContainer({ action, operands: [given, operand = ""], options
       ask: undefined,
       askNew: undefined,
     });
-  } else {
-    changeAccess(action === "pa" ? "grant" : "revoke", name, operand, { ...where, full: options.full !== undefined });
-  }
+  } else if (action === "pa") grantKey(name, { ...where, account: operand, full: options.full !== undefined });
+  else revokeKey(name, operand, where);
 }
 
 export async function runRegiis(words: readonly string[]): Promise<void> {

@@ -1,0 +1,57 @@
+// The files of IIS's sites, each once, with the place where it is served.
+import { dirname, relative, resolve } from "node:path";
+import { attempt, ConfigSealError, withContext } from "../errors.js";
+import { realTarget, splitPath } from "../files/paths.js";
+import { walk, type Walk } from "../files/walk.js";
+import type { ApplicationHost } from "../site/application-host.js";
+import { poolAt, servedFolders } from "../site/served-folders.js";
+import type { Serving } from "../types.js";
+
+/** Adds the files to `found`, and returns where each is served. The first place is the one nearest to a virtual directory. */
+export function findServed(
+  host: ApplicationHost,
+  sites: readonly string[],
+  wanted: (name: string) => boolean,
+  found: Walk,
+): Map<string, Serving[]> {
+  const byRealPath = new Map<string, { file: string; distance: number; places: Serving[] }>();
+  for (const { site, virtualPath, folder, served } of servedFolders(host, sites)) {
+    const below =
+      typeof folder === "string"
+        ? walk(folder, wanted, "usual", { ...found, files: [], errors: [] })
+        : { files: [], errors: [folder] };
+    for (const error of below.errors) {
+      if (!found.errors.some(({ file, line }) => file === error.file && line === error.line)) {
+        found.errors.push(withContext(error, { doing: `site "${site}", ${virtualPath}` }));
+      }
+    }
+    for (const file of below.files) {
+      const way = splitPath(relative(folder as string, dirname(file)));
+      const place = { site: served.site, path: [...served.path, ...way] };
+      const real = realTarget(file);
+      const known = byRealPath.get(real) ?? { file, distance: Infinity, places: [] };
+      byRealPath.set(real, known);
+      // A virtual directory hides the folder of the same name.
+      if (attempt(() => host.folderOf(place)) !== resolve(dirname(file))) continue;
+      const { pool = "", identity } = poolAt(host, place) ?? {};
+      const account = identity instanceof ConfigSealError ? undefined : identity?.account;
+      const serving = { site, virtualPath: `/${place.path.join("/")}`, pool, account };
+      const others = known.places.filter((other) => other.site !== site || other.virtualPath !== serving.virtualPath);
+      if (way.length >= known.distance) known.places = [...others, serving];
+      else {
+        // It goes to the end, and so behind its parents in this site.
+        byRealPath.delete(real);
+        byRealPath.set(real, { file, distance: way.length, places: [serving, ...others] });
+      }
+    }
+  }
+  const depthOf = ({ places: [first] }: { places: Serving[] }): number =>
+    first ? splitPath(first.virtualPath).length : Infinity;
+  const order = new Map(
+    [...new Set([...byRealPath.values()].map(({ places }) => places[0]?.site))].map((site, index) => [site, index]),
+  );
+  const rankOf = ({ places }: { places: Serving[] }): number => order.get(places[0]?.site) ?? 0;
+  const sorted = [...byRealPath.values()].sort((a, b) => rankOf(a) - rankOf(b) || depthOf(a) - depthOf(b) || 0);
+  for (const { file } of sorted) found.files.push(file);
+  return new Map(sorted.map(({ file, places }) => [file, places]));
+}

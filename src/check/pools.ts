@@ -1,0 +1,123 @@
+// Whether the pools that will read a protected section can open its container.
+import { dirname } from "node:path";
+import { attempt, ConfigSealError, shellWord } from "../errors.js";
+import { splitPath, startsWithParts } from "../files/paths.js";
+import { Store } from "../keys/store.js";
+import { holderOf } from "../load/holder.js";
+import { labelOf, type Layer, type Occurrence } from "../load/layer.js";
+import { sealedIn } from "../load/reading.js";
+import { staysInItsApplication, viewAt, type View } from "../load/view.js";
+import { containerOf, type Declaration } from "../providers/declaration.js";
+import { applicationOf, type ApplicationHost, type SitePath } from "../site/application-host.js";
+import type { Environment } from "../site/environment.js";
+import { poolAt } from "../site/served-folders.js";
+import { finding, type Finding } from "./rules.js";
+
+type Fault = Pick<Finding, "severity" | "message" | "remedy"> & { readonly rule: "missing-container" | "pool-access" };
+
+/** The places whose pools load a section that stands at `own`: its location, and the applications that inherit it. */
+function readersOf(host: ApplicationHost, own: SitePath, occurrence: Occurrence): SitePath[] {
+  const target = { site: own.site, path: [...own.path, ...splitPath(occurrence.location)] };
+  const children = host.directoriesBelow(target).filter((below) => applicationOf(below).length > target.path.length);
+  return [target, ...(staysInItsApplication(occurrence) ? [] : children)];
+}
+
+function faultsOf(
+  declaration: Declaration,
+  readers: readonly SitePath[],
+  file: string,
+  host: ApplicationHost,
+  store: Store,
+): Fault[] {
+  const container = containerOf(declaration);
+  if (container === undefined) return [];
+  const name = shellWord(container);
+  const csp = declaration.attributes.cspProviderName || undefined;
+  const grant = (site = readers[0]?.site.name ?? "", granted = name): string =>
+    `configseal key grant ${granted} --site ${shellWord(site)}`;
+  const missing = (message: string, remedy: string): Fault[] => [
+    { rule: "missing-container", severity: "error", message, remedy },
+  ];
+  if (declaration.attributes.useMachineContainer === "false") {
+    const successor = shellWord(`${container}Machine`);
+    return missing(
+      `container "${container}" is in a user's store, where a pool does not look`,
+      `run: configseal key create ${successor} --exportable && ${grant(undefined, successor)} && configseal rotate ${shellWord(file)} --to ${successor}`,
+    );
+  }
+  const isIn = (user: boolean): boolean => attempt(() => store.find(container, { user, csp })) !== undefined;
+  if (!isIn(false)) {
+    return isIn(true)
+      ? missing(
+          `container "${container}" is only in this user's store, where a pool does not look`,
+          `run: configseal key export ${name} --user --private | configseal key import ${name} - && ${grant()}`,
+        )
+      : missing(
+          `container "${container}" is not on this machine`,
+          `bring its key file, and run: configseal key import ${name} FILE && ${grant()}`,
+        );
+  }
+  return readers.flatMap((reader): Fault[] => {
+    const { pool = "", identity } = poolAt(host, reader) ?? {};
+    if (!identity) return [];
+    const opening =
+      identity instanceof ConfigSealError ? identity : attempt(() => store.opensFor(container, identity, { csp }));
+    const {
+      verdict = "yes",
+      reason = "",
+      deniedTo,
+    } = opening instanceof ConfigSealError
+      ? { verdict: "unknown", reason: opening.reason, deniedTo: undefined }
+      : (opening ?? {});
+    if (verdict === "yes") return [];
+    const undeny = deniedTo === undefined ? "" : `take the deny entry for ${deniedTo} off the container's file, then `;
+    return [
+      {
+        rule: "pool-access",
+        severity: verdict === "no" ? "error" : "warning",
+        message: `pool "${pool}" ${verdict === "no" ? "cannot" : "may not be able to"} open container "${container}": ${reason}`,
+        remedy: `${undeny}run: ${grant(reader.site.name)}`,
+      },
+    ];
+  });
+}
+
+/** `sites` are the names of those that were asked for. The machine's own files count for every site's root. */
+export function checkPools(
+  { snapshot, layer }: View,
+  environment: Environment,
+  host: ApplicationHost,
+  sites: readonly string[],
+): Finding[] {
+  const { path } = layer.position.file;
+  if (path === undefined || !layer.position.served || layer.transform || layer.isFragment) return [];
+  const store = environment.remember("system store", () => new Store());
+  const places = host.placesOf(dirname(path)).filter(({ site }) => sites.includes(site.name));
+  const readersIn = (holder: Layer, occurrence: Occurrence): SitePath[] => {
+    if (holder === layer) return places.flatMap((place) => readersOf(host, place, occurrence));
+    const [siteName, ...rest] = splitPath(occurrence.location);
+    return places
+      .filter(
+        ({ site, path: own }) =>
+          own.length === 0 && (siteName === undefined || startsWithParts([site.name], [siteName])),
+      )
+      .flatMap((place) => readersOf(host, place, { ...occurrence, location: rest.join("/") }));
+  };
+  return layer.chain
+    .filter((one) => one === layer || one.position.virtualPath.length === 0)
+    .flatMap((holder) =>
+      holder.occurrences.flatMap((occurrence) => {
+        const element = attempt(() => holderOf(snapshot, holder, occurrence.element).element);
+        if (element instanceof ConfigSealError) return [];
+        const declaration = sealedIn(viewAt(snapshot, holder, occurrence.location), element)?.declaration;
+        const readers = declaration ? readersIn(holder, occurrence) : [];
+        if (!declaration || declaration instanceof ConfigSealError || readers.length === 0) return [];
+        return faultsOf(declaration, readers, holder.position.file.name ?? "", host, store).map(
+          ({ rule, message, ...rest }) => ({
+            ...finding(rule, element.place, `${labelOf(occurrence)}: ${message}`),
+            ...rest,
+          }),
+        );
+      }),
+    );
+}
