@@ -1,6 +1,13 @@
 // CryptoAPI's PUBLICKEYBLOB and PRIVATEKEYBLOB: a BLOBHEADER, an RSAPUBKEY, then the numbers, little-endian.
 import type { KeyObject } from "node:crypto";
-import { keyFromParameters, parametersOf, PRIVATE_FIELDS, widthOf, type RsaParameters } from "./parameters.js";
+import {
+  invalidKey,
+  keyFromParameters,
+  parametersOf,
+  PRIVATE_FIELDS,
+  widthOf,
+  type RsaParameters,
+} from "./parameters.js";
 
 const PRIVATEKEYBLOB = 7;
 const CUR_BLOB_VERSION = 2;
@@ -19,10 +26,19 @@ export function writePrivateBlob(key: KeyObject): Buffer {
   return Buffer.concat([header, ...numbers.map((number) => number.reverse())]);
 }
 
+/** The RSA blob in a file, if it is one. A strong name's public key has 12 bytes in front of it. */
+export function blobIn(file: Buffer): Buffer | undefined {
+  const isBlob = (bytes: Buffer): boolean => /^0[67]020000.{8}5253413[12]/.test(bytes.toString("hex", 0, 12));
+  return [file, file.subarray(12)].find(isBlob);
+}
+
 export function readBlob(blob: Buffer): KeyObject {
-  const modulusLength = Math.ceil(blob.readUInt32LE(12) / 8);
-  let offset = 16;
-  const take = (length: number): Buffer => Buffer.from(blob.subarray(offset, (offset += length))).reverse();
+  let offset = 12;
+  const take = (length: number): Buffer => {
+    if (offset + length > blob.length) throw invalidKey("the key blob is damaged or cut short");
+    return Buffer.from(blob.subarray(offset, (offset += length))).reverse();
+  };
+  const modulusLength = Math.ceil(take(4).readUInt32BE() / 8);
   const parameters: RsaParameters = { e: take(4), n: take(modulusLength) };
   for (const field of blob[0] === PRIVATEKEYBLOB ? PRIVATE_FIELDS : []) {
     parameters[field] = take(widthOf(field, modulusLength));

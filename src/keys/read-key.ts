@@ -4,25 +4,38 @@ import { checkSize, KEY_LIMIT } from "../limits.js";
 import type { KeyInput } from "../types.js";
 import { decodeText } from "../xml/encoding.js";
 import { decodeBase64 } from "../xml/text.js";
+import { readDer } from "./der.js";
+import { foreignFormat } from "./foreign-formats.js";
+import { blobIn, readBlob } from "./key-blob.js";
 import { readKeyXml } from "./key-xml.js";
+import { certificateOf, chooseKey, type KeyMaterial } from "./material.js";
 import { invalidKey, keyFromParameters, parametersOf } from "./parameters.js";
-import { readDer, readPem, type KeyMaterial } from "./pem.js";
-import { isPfx, readPfx } from "./pfx.js";
+import { PEM_BEGIN, readPem } from "./pem.js";
 import { RsaKey } from "./rsa-key.js";
 
-function readBinary(der: Buffer | undefined, passphrase: string | undefined): KeyMaterial | undefined {
-  if (der?.[0] !== 0x30) return undefined;
-  return isPfx(der) ? readPfx(der, passphrase) : readDer(der, passphrase);
+export { mayHoldPrivateKey } from "./looks-private.js";
+
+function notAKey(text: string): ConfigSealError {
+  const reason = text.trim() === "" ? "this is not a key: it is empty" : "this is not a key";
+  return invalidKey(reason, "give RSAKeyValue XML, PEM, DER, an X.509 certificate or a PFX file");
 }
 
-function readMaterial(bytes: Buffer, passphrase: string | undefined): KeyMaterial | undefined {
-  const binary = readBinary(bytes, passphrase);
+function readMaterial(bytes: Buffer, passphrase: string | undefined, isDecoded = false): KeyMaterial {
+  const blob = blobIn(bytes);
+  if (blob) return { keys: [readBlob(blob)], certificates: [] };
+  const binary = readDer(bytes, passphrase);
   if (binary) return binary;
   const text = decodeText(bytes);
-  if (text.includes("-----BEGIN ")) return readPem(text, passphrase);
-  if (text.trimStart().startsWith("<")) return { keys: [readKeyXml(text)], certificates: [] };
-  // A binary file can only get into an environment variable as base64.
-  return readBinary(decodeBase64(text), passphrase);
+  if (text.includes(PEM_BEGIN)) {
+    const material = readPem(text, passphrase);
+    if (material) return material;
+  } else if (isDecoded ? /^\s*<(?:\?xml|RSAKeyValue)/.test(text) : text.trimStart().startsWith("<")) {
+    return { keys: [readKeyXml(text)], certificates: [] };
+  }
+  // A binary file can only get into an environment variable as base64, and secret stores encode text files too.
+  const decoded = isDecoded ? undefined : decodeBase64(text);
+  if (decoded) return readMaterial(decoded, passphrase, true);
+  throw foreignFormat(bytes, text) ?? notAKey(text);
 }
 
 function checked(key: KeyObject): KeyObject {
@@ -37,20 +50,11 @@ function checked(key: KeyObject): KeyObject {
 export function parseKey(content: string | Uint8Array, passphrase = process.env.CONFIGSEAL_PASSPHRASE): RsaKey {
   checkSize(content.length, KEY_LIMIT);
   try {
-    const { keys = [], certificates = [] } = readMaterial(Buffer.from(content), passphrase) ?? {};
-    const privateKeys = keys.filter(({ type }) => type === "private");
-    if (privateKeys.length > 1) {
-      throw invalidKey("the file holds several private keys", "keep only the one that is meant");
-    }
-    const found = privateKeys[0] ?? keys[0] ?? certificates[0]?.publicKey;
-    if (!found) {
-      throw invalidKey("this is not a key", "give RSAKeyValue XML, PEM, DER, an X.509 certificate or a PFX file");
-    }
+    const material = readMaterial(Buffer.from(content), passphrase);
+    const found = chooseKey(material);
+    if (!found) throw invalidKey("this PKCS#7 or PFX file holds no key and no certificate");
     const key = checked(found);
-    const { publicKey } = RsaKey.from(key);
-    return RsaKey.from(key, {
-      certificate: certificates.find((certificate) => certificate.publicKey.equals(publicKey)),
-    });
+    return RsaKey.from(key, { certificate: certificateOf(RsaKey.from(key).publicKey, material) });
   } catch (error) {
     // OpenSSL's and forge's own messages help nobody, and may quote the input.
     throw error instanceof ConfigSealError ? error : invalidKey("the key file is damaged");
