@@ -5,7 +5,7 @@ import { isSameFile, realTarget, statIfAny } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { writeFile } from "../files/write.js";
 import { isBundle, readBundle } from "../keys/bundle.js";
-import { parseKey } from "../keys/read-key.js";
+import { mayHoldPrivateKey, parseKey } from "../keys/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { decodeText } from "../xml/encoding.js";
@@ -31,8 +31,9 @@ function losesKey(content: Buffer, text: string, written: RsaKey | undefined): b
     const bundle = attempt(() => readBundle(text, undefined));
     return bundle instanceof ConfigSealError || bundle.fingerprint !== written?.fingerprint;
   }
+  if (!mayHoldPrivateKey(content)) return false;
   const old = attempt(() => parseKey(content));
-  return old instanceof ConfigSealError ? old.code.startsWith("PASSPHRASE") : old.isPrivate && !written?.matches(old);
+  return old instanceof ConfigSealError || !old.isPrivate || !written?.matches(old);
 }
 
 /** Throws if writing to `path` would lose something. */
@@ -49,7 +50,8 @@ export function guardOutput(path: string, { holds, force, linked = [] }: Output)
   if (WINDOWS_KEY_FOLDER.test(realTarget(path)) || CONTAINER_FILE.test(text)) {
     refuse("KEY_EXISTS", "the file is a key store's own, and its key would be lost");
   }
-  if (CONFIGURATION.test(text)) {
+  // A key file may have anything in its comments, and a configuration anything in its values.
+  if (/^\s*</.test(text) && CONFIGURATION.test(text)) {
     if (holds !== "configuration") {
       refuse("CONFIG_INVALID", "the file is a configuration, which a key must not replace");
     }

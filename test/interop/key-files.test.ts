@@ -1,5 +1,5 @@
 // Key files that OpenSSL, Java, .NET and Mono write, and the PFX that they have to read.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -15,7 +15,6 @@ const PASS = "pässwörd";
 const LEGACY = "-provider legacy -provider default";
 const folder = mkdtempSync(join(tmpdir(), "configseal-keys-"));
 const read = (name) => readFileSync(join(folder, name));
-const hasJava = spawnSync("keytool", ["-help"]).status === 0;
 let leaf;
 
 function run(line) {
@@ -119,7 +118,7 @@ test("OpenSSL reads our PFX, and we read what it prints of it", () => {
   expectLeaf("out", "secret");
 });
 
-test.skipIf(!hasJava).each(["", "-J-Dkeystore.pkcs12.legacy"])("keytool %s", (options) => {
+test.each(["", "-J-Dkeystore.pkcs12.legacy"])("keytool %s", (options) => {
   exportPfx("", "secret");
   for (const name of ["java.jks", "java.pfx"]) rmSync(join(folder, name), { force: true });
   const convert = `keytool ${options} -importkeystore -srcstorepass secret -deststorepass secret`;
