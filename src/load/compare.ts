@@ -1,6 +1,8 @@
 // What a change does to the way in which .NET loads a site.
 import { ConfigSealError } from "../errors.js";
+import { PROVIDER_ATTRIBUTE } from "./envelope.js";
 import { fileProblems } from "./file-rules.js";
+import type { Occurrence } from "./layer.js";
 import { placementProblems } from "./placement.js";
 import { keyOf } from "./plaintexts.js";
 import { invalid, problemFrom, type Problem } from "./problem.js";
@@ -141,11 +143,16 @@ function compareSection(change: Change, views: readonly [View, View], section: s
 
 /** The sections that a change can affect: those edited, and those that depend on them. */
 function sectionsAffected({ sections }: Change, views: readonly View[]): Set<string> {
-  if (sections && !sections.has(PROVIDERS_SECTION) && !sections.has(BUILDERS_SECTION)) {
-    return new Set([...sections, ...(sections.has(HTTP_RUNTIME) ? [MACHINE_KEY] : [])]);
-  }
+  const edited = [...(sections ?? []), ...(sections?.has(HTTP_RUNTIME) ? [MACHINE_KEY] : [])];
+  const reachesAll = !sections || sections.has(BUILDERS_SECTION);
+  if (!reachesAll && !sections.has(PROVIDERS_SECTION)) return new Set(edited);
+  const mayNeedProvider = ({ element }: Occurrence): boolean =>
+    element.attributes.some(({ name }) => [PROVIDER_ATTRIBUTE, "configSource", BUILDERS_SECTION].includes(name));
   const occurrences = views.flatMap(({ layer }) => layer.chain).flatMap((layer) => layer.occurrences);
-  return new Set([...(sections ?? []), ...occurrences.map(({ path }) => path)]);
+  return new Set([
+    ...edited,
+    ...occurrences.filter((one) => reachesAll || mayNeedProvider(one)).map(({ path }) => path),
+  ]);
 }
 
 export function compareAt(change: Change, viewpoints: Iterable<Viewpoint>): Comparison {

@@ -134,12 +134,26 @@ export class ProviderTable {
 }
 
 const tables = new WeakMap<Layer, Map<string, ProviderTable>>();
+/** By the last list that went into them. An edit replaces a list's element, so the same elements give the same table. */
+const built = new WeakMap<object, { lists: readonly XmlElement[]; table: ProviderTable }>();
+const NO_LIST = {};
+
+function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {
+  const lists = inputs.map(({ occurrence }) => occurrence.element);
+  if (lists.some((list) => list.attribute("configSource") !== undefined)) return new ProviderTable(view, inputs);
+  const known = built.get(lists.at(-1) ?? NO_LIST);
+  if (known?.lists.length === lists.length && known.lists.every((list, index) => list === lists[index]))
+    return known.table;
+  const table = new ProviderTable(view, inputs);
+  built.set(lists.at(-1) ?? NO_LIST, { lists, table });
+  return table;
+}
 
 export function providersAt(view: View): ProviderTable {
   // The machine's layers outlive a snapshot, but then neither they nor their targets change.
   const known = tables.get(view.layer) ?? new Map<string, ProviderTable>();
   const key = `${view.applicationDepth} ${view.path.join("/")}`;
-  const table = known.get(key) ?? new ProviderTable(view, inputsAt(view, PROVIDERS_SECTION));
+  const table = known.get(key) ?? tableFrom(view, inputsAt(view, PROVIDERS_SECTION));
   tables.set(view.layer, known.set(key, table));
   return table;
 }

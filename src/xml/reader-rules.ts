@@ -64,6 +64,7 @@ export function documentFaults(root: XmlElement): ReaderFault[] {
 
 /** A prefix that `element` or a descendant uses and that is not declared on or inside `element`. */
 export function undeclaredPrefix(element: XmlElement, isOuter?: (attribute: string) => boolean): string | undefined {
+  if (!element.xml.includes(":")) return undefined;
   for (const { undeclared } of nameFaults(element, { isOuter })) if (undeclared !== undefined) return undeclared;
   return undefined;
 }

@@ -13,8 +13,8 @@ export type CipherName = keyof typeof CIPHERS;
 /** Encrypts under a fresh key. `data` is the IV followed by the ciphertext. */
 export function encryptData(name: CipherName, plaintext: string): { sessionKey: Buffer; data: Buffer } {
   const { openssl, keyLength, blockLength } = CIPHERS[name];
-  const sessionKey = randomBytes(keyLength);
-  const iv = randomBytes(blockLength);
+  const random = randomBytes(keyLength + blockLength);
+  const [sessionKey, iv] = [random.subarray(0, keyLength), random.subarray(keyLength)];
   const cipher = createCipheriv(openssl, sessionKey, iv);
   return { sessionKey, data: Buffer.concat([iv, cipher.update(plaintext, "utf8"), cipher.final()]) };
 }

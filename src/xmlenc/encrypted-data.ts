@@ -20,10 +20,6 @@ export interface EncryptedData extends Algorithms {
   readonly data: Buffer;
 }
 
-export function describeAlgorithms({ cipher, transport }: Algorithms): string {
-  return `${cipher}, ${transport}`;
-}
-
 export function sameAlgorithms(a: Algorithms | undefined, b: Algorithms | undefined): boolean {
   return a?.cipher === b?.cipher && a?.transport === b?.transport;
 }
