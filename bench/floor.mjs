@@ -1,5 +1,5 @@
 // What a run over many sites costs with no XML work: the cryptography, and a locked, checked and synced replacement of
-// each file, with the waits overlapped. Usage: node floor.mjs KEY.pem decrypt|rotate FOLDER COUNT
+// each file, with the waits overlapped. Usage: node floor.mjs KEY.pem encrypt|decrypt|rotate FOLDER COUNT
 import { constants, createCipheriv, createPrivateKey, privateDecrypt, publicEncrypt } from "node:crypto";
 import { closeSync, fsync, openSync, readFileSync, renameSync, unlinkSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
@@ -19,8 +19,12 @@ function pass(rsa) {
   createCipheriv("des-ede3-cbc", Buffer.alloc(24, "key"), Buffer.alloc(8)).update(Buffer.alloc(1024));
 }
 
-/** A rotation decrypts, encrypts, and decrypts the result to check it. */
-const PASSES = { decrypt: [privateDecrypt], rotate: [privateDecrypt, publicEncrypt, privateDecrypt] }[job];
+/** Whatever is encrypted is decrypted again, to check it. */
+const PASSES = {
+  encrypt: [publicEncrypt, privateDecrypt],
+  decrypt: [privateDecrypt],
+  rotate: [privateDecrypt, publicEncrypt, privateDecrypt],
+}[job];
 
 async function syncAndClose(descriptor) {
   await promisify(fsync)(descriptor);
