@@ -1,9 +1,12 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const shared = { setupFiles: ["test/support/setup.ts"], testTimeout: 120_000, hookTimeout: 600_000 };
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which on two is half.
+    maxWorkers: availableParallelism(),
     projects: [
       // Needs only Node.
       { test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/interop/**"] } },

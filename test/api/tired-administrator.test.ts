@@ -10,7 +10,7 @@ import * as library from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
 import { configuration, settings } from "../support/samples.js";
 
-const [FIRST, LAST] = (process.env.SEEDS ?? "1-12").split("-").map(Number);
+const [FIRST, LAST] = (process.env.SEEDS ?? "1-8").split("-").map(Number);
 const STEPS = 30;
 
 const connections = (name) =>

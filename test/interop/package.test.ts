@@ -30,7 +30,7 @@ test("the tarball holds no tests, keys or sources, and passes publint and attw",
   expect(
     files.filter(
       (file) =>
-        !/^package\/(LICENSE|README.md|package.json|bin\/configseal.js|dist\/[\w.-]+\.js|dist\/types\/\w+\.d\.ts)$/.test(
+        !/^package\/(LICENSE|README.md|package.json|bin\/configseal.js|dist\/[\w.-]+\.m?js|dist\/types\/[\w/-]+\.d\.ts)$/.test(
           file,
         ),
     ),
@@ -57,7 +57,7 @@ test("from the tarball, the command line works, and so do import, require and th
   expect(
     box.must(process.execPath, ["use.mjs"], { env: { CONFIGSEAL_KEY: readFileSync(PRIVATE_KEY, "utf8") } }).split("\n"),
   ).toEqual([
-    "ConfigSealError,generateKey,generateMachineKey,openConfig,openKeyStore,parseConfig,readKey,registerProvider,updateConfig",
+    "ConfigSealError,applyMachineKey,checkFiles,compareMachineKeys,createCertificate,decryptFiles,deleteKey,encryptFiles,exportKey,generateKey,generateMachineKey,grantKey,listFiles,openBundle,openConfig,openKeyStore,parseConfig,readKey,registerProvider,rotateFiles,sealKey,setValues,updateConfig",
     CONNECTION,
     "",
   ]);
