@@ -6,7 +6,7 @@ import { baseNameOf, isMainConfigName } from "../site/file-names.js";
 const POLL_MS = 1;
 /** The places in `counters`. */
 const [NEXT, CLOSED, UNORDERED] = [0, 1, 2];
-/** The states of a file, after 0. */
+/** The bits of a file's state. */
 const [DONE, CHANGED] = [1, 2];
 
 /** Plain data, for worker threads. */
@@ -46,11 +46,11 @@ export function queueFor(paths: readonly string[], parentsFirst: boolean): Share
   };
 }
 
-/** Draws files and works on them, `width` at a time, until none is left. `work` tells whether it changed one. */
+/** Draws files and works on them, `width` at a time, until none is left. */
 export async function drain(
   { paths, parents, counters, states }: SharedQueue,
   width: number,
-  work: (path: string, index: number) => Promise<boolean>,
+  work: (path: string, index: number) => Promise<void>,
 ): Promise<void> {
   let turn = Promise.resolve();
   const lane = async (): Promise<void> => {
@@ -58,10 +58,11 @@ export async function drain(
       const index = Atomics.add(counters, NEXT, 1);
       const [path, parent] = [paths[index], parents[index]];
       if (path === undefined) return;
-      while (parent !== undefined && !Atomics.load(states, parent) && !Atomics.load(counters, UNORDERED)) {
+      while (parent !== undefined && !(Atomics.load(states, parent) & DONE) && !Atomics.load(counters, UNORDERED)) {
         await new Promise((resume) => setTimeout(resume, POLL_MS));
       }
-      Atomics.store(states, index, (await work(path, index)) ? CHANGED : DONE);
+      await work(path, index);
+      Atomics.or(states, index, DONE);
       if (index + 1 === paths.length) return; // Spares a run on one file the turn below.
       // One new file for each turn of the event loop lets signals in, and keeps the lanes from all waiting at once.
       await (turn = turn.then(() => new Promise<void>(setImmediate)));
@@ -84,6 +85,16 @@ export function filesTaken({ counters, paths }: SharedQueue): number {
   return Math.min(Atomics.load(counters, NEXT), paths.length);
 }
 
+/** Once all threads have ended: the files that one had in hand when it died. */
+export function abandonedFiles(queue: SharedQueue): string[] {
+  return queue.paths.slice(0, filesTaken(queue)).filter((_, index) => !(Atomics.load(queue.states, index) & DONE));
+}
+
+/** Said before the write, so that the count is true even if the thread never reports it. */
+export function markChanged({ states }: SharedQueue, index: number): void {
+  Atomics.or(states, index, CHANGED);
+}
+
 export function wasChanged({ states }: SharedQueue, index: number): boolean {
-  return Atomics.load(states, index) === CHANGED;
+  return (Atomics.load(states, index) & CHANGED) !== 0;
 }

@@ -1,6 +1,17 @@
 // Runs a task on many files: a thread for each core, and in each thread several files on their way to the disk.
 import type { MessagePort } from "node:worker_threads";
-import { close, drain, filesTaken, queueFor, stopWaiting, wasChanged, type SharedQueue } from "./queue.js";
+import { dropOwnLock } from "../files/lock.js";
+import {
+  abandonedFiles,
+  close,
+  drain,
+  filesTaken,
+  markChanged,
+  queueFor,
+  stopWaiting,
+  wasChanged,
+  type SharedQueue,
+} from "./queue.js";
 import { Runner, savesFiles, type Keys, type Reported, type Task } from "./runner.js";
 import { capacityFor, portable, revive, startThread, type PortableKeys } from "./threads.js";
 
@@ -16,9 +27,8 @@ type Delivery = [index: number, result: Reported][];
 
 function work({ queue, lanes }: Share, runner: Runner, deliver: (result: Delivery[number]) => void): Promise<void> {
   return drain(queue, lanes, async (path, index) => {
-    const result = await runner.run(path, { overlaps: lanes > 1 });
+    const result = await runner.run(path, { overlaps: lanes > 1, onSaving: () => markChanged(queue, index) });
     deliver([index, result]);
-    return result.changed;
   });
 }
 
@@ -72,8 +82,8 @@ export async function runBatch(
   // A thread that cannot start, or dies, leaves its files to the others.
   const helper = async (sent: PortableKeys): Promise<void> => {
     const worker = await startThread({ ...share, keys: sent }).catch(() => undefined);
-    worker?.on("message", (results: Delivery) => results.forEach(deliver)).on("error", () => stopWaiting(queue));
-    if (worker) await new Promise((resolve) => worker.on("exit", resolve));
+    worker?.on("message", (results: Delivery) => results.forEach(deliver)).on("error", () => undefined);
+    if (worker && (await new Promise((resolve) => worker.on("exit", resolve))) !== 0) stopWaiting(queue);
   };
 
   const sent = threads > 1 ? portable(keys) : undefined;
@@ -87,9 +97,10 @@ export async function runBatch(
   } finally {
     signal?.removeEventListener("abort", stop);
   }
+  for (const path of abandonedFiles(queue)) dropOwnLock(path);
   while (reported < filesTaken(queue)) {
     const result = await runner.run(paths[reported] ?? "");
-    deliver([reported, { ...result, changed: result.changed || wasChanged(queue, reported) }]);
+    deliver([reported, { ...result, changed: result.changed || (!result.error && wasChanged(queue, reported)) }]);
   }
   if (thrown.length > 0) throw thrown[0];
 }

@@ -73,9 +73,16 @@ export function refuseBorrowedKey(section: ConfigSection, declaration: Declarati
   const others = protectedIn(config).filter(
     (one) => labelOf(one) !== undefined && keyOf(one[1]) !== keyIdentityOf(declaration),
   );
-  if (others.length === 0 || (storedKey(config, declaration)?.matches(key) ?? true)) return;
+  const stored = others.length > 0 ? storedKey(config, declaration) : key;
+  if (stored?.matches(key)) return;
   const owner = others.find((one) => isEncryptedTo(key, one));
   if (!owner) return;
+  // Without the container at hand, it may well hold the same key.
+  if (!stored) {
+    return section.notify(
+      `the supplied key is that of container "${labelOf(owner) ?? ""}", so "${container}" must hold the same one`,
+    );
+  }
   throw new ConfigSealError(
     "KEY_MISMATCH",
     `the supplied key (${key.fingerprint}) is that of container "${labelOf(owner) ?? ""}", not of "${container}"`,

@@ -99,6 +99,8 @@ export function openInput(path: string, environment: Environment): Config {
 export interface ChangeOptions extends LoadOptions {
   /** Leave the thread to other files while the disk works. */
   readonly overlaps?: boolean | undefined;
+  /** Called if there is something to write, before it is written. */
+  readonly onSaving?: () => void;
 }
 
 async function changeOnce<T>(
@@ -113,6 +115,7 @@ async function changeOnce<T>(
     config = configFrom(readMain(file, base), environment, options);
     config.files.isBeingWritten = true;
     const result = change(config);
+    if (config.files.inUse().some(({ isChanged }) => isChanged)) options.onSaving?.();
     const saved = saveFiles(config.files, overlaps ?? false);
     return saved instanceof Promise ? saved.then(() => result) : result;
   };

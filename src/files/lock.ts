@@ -1,5 +1,5 @@
 import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
-import { ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError } from "../errors.js";
 import { finishInterruptedWrite } from "./in-place.js";
 import { meetingPlaceOf } from "./hard-links.js";
 import { ownerState, ownSignature } from "./owner.js";
@@ -180,6 +180,13 @@ export async function withLockWhenFree<T>(path: string, work: () => T | Promise<
     canRestart = false; // Before the promise settles: other work runs meanwhile.
   }
   return result;
+}
+
+/** For a lock that a dead thread of this process has left, which would look alive. */
+export function dropOwnLock(path: string): void {
+  const target = attempt(() => onFile("read", path, () => realTarget(path)));
+  if (target instanceof ConfigSealError) return;
+  for (const lock of namesToLock(target).map((name) => sidecar(name, "lock"))) if (isOurs(lock)) removeQuietly(lock);
 }
 
 /** Whether a write is under way, or a killed one has left something to clear up. */

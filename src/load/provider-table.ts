@@ -142,8 +142,9 @@ function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {
   const lists = inputs.map(({ occurrence }) => occurrence.element);
   if (lists.some((list) => list.attribute("configSource") !== undefined)) return new ProviderTable(view, inputs);
   const known = built.get(lists.at(-1) ?? NO_LIST);
-  if (known?.lists.length === lists.length && known.lists.every((list, index) => list === lists[index]))
+  if (known?.lists.length === lists.length && known.lists.every((list, index) => list === lists[index])) {
     return known.table;
+  }
   const table = new ProviderTable(view, inputs);
   built.set(lists.at(-1) ?? NO_LIST, { lists, table });
   return table;

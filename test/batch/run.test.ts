@@ -6,7 +6,7 @@ import { changeConfig } from "../../src/edit/open.js";
 import { withLock, WouldBlock } from "../../src/files/lock.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import { configuration, CONNECTIONS, decrypted, encrypted, key, SITE } from "../support/samples.js";
-import { isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
+import { BIN, isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
 
 const ENCRYPT = ["encrypt", "-r", "tree", "--key", PRIVATE_KEY];
 /** Enough for threads and background writes. */
@@ -42,6 +42,23 @@ test.runIf(isPosix).each(["fsync", "renameSync"])("killed at a %s, the next run 
   expect(debris(box)).not.toEqual([]);
   box.ok(ENCRYPT);
   expect([PATHS.filter((path) => box.read(path) === SITE), debris(box)]).toEqual([[], []]);
+});
+
+test.each([
+  ["cannot start", 'threads.Worker = function () { throw new Error("EAGAIN"); };'],
+  [
+    "dies with files in hand",
+    "if (!threads.isMainThread) { const rename = fs.renameSync; let left = 3; fs.renameSync = (...words) => (left-- ? rename(...words) : process.exit(1)); }",
+  ],
+])("if a thread %s, the others do its files", (_, fault) => {
+  const box = tree();
+  const preload = box.write(
+    "fault.cjs",
+    `const fs = require("node:fs"), threads = require("node:worker_threads"); ${fault}`,
+  );
+  const { code, err } = box.exec(process.execPath, ["--require", preload, BIN, ...ENCRYPT]);
+  expect([code, PATHS.filter((path) => box.read(path) === SITE), debris(box)]).toEqual([0, [], []]);
+  expect(err).toMatch(/\n200 files: 200 changed, 0 unchanged, 0 failed\n$/);
 });
 
 test("a subfolder gets the provider that its parent has just declared, as in a small run", () => {

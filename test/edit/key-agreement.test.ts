@@ -31,6 +31,10 @@ test.each([{}, SETTINGS])("one container's key is not labelled as another's", as
   );
 });
 
+test("where the other container is not at hand, that is only a warning", async () => {
+  expect(await outcomeOf(UNDER_A, { container: "Elsewhere", key: KEYS.A })).toContain("must hold the same one");
+});
+
 test("a production public key is allowed beside this machine's own container, with a warning", async () => {
   const production = encrypted(SITE, "connectionStrings", { container: "A" }, KEYS.B);
   for (const xml of [SITE, production]) {
