@@ -99,15 +99,17 @@ function namesToLock(target: string): string[] {
 }
 
 /** Takes all the locks or none, so that two writers never hold one each. Returns the first that was not free. */
-function tryTake([first, ...rest]: readonly string[]): string | undefined {
-  if (first === undefined) return undefined;
-  if (!tryCreate(sidecar(first, "lock")) && !tryTakeOver(first)) return sidecar(first, "lock");
-  let taken: string | undefined = first;
+function tryTake([target = "", place]: readonly string[]): string | undefined {
+  const take = (name: string): boolean => tryCreate(sidecar(name, "lock")) || tryTakeOver(name);
+  if (!take(target)) return sidecar(target, "lock");
   try {
-    return (taken = tryTake(rest));
-  } finally {
-    if (taken !== undefined) removeQuietly(sidecar(first, "lock"));
+    if (place === undefined || take(place)) return undefined;
+  } catch {
+    // Another account's abandoned lock cannot be removed from a shared folder, and must not bar the file for good.
+    return undefined;
   }
+  removeQuietly(sidecar(target, "lock"));
+  return sidecar(place, "lock");
 }
 
 /** Yields the pauses to make, and ends when the locks are ours. */

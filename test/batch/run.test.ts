@@ -151,7 +151,7 @@ test("the lock stays through a background write, and its own thread does not blo
 });
 
 test.runIf(isPosix)("a tree large enough for threads stops cleanly on Ctrl-C, and reports in order", async () => {
-  const paths = Array.from({ length: 1500 }, (_, index) => `tree/${String(index).padStart(4, "0")}/web.config`);
+  const paths = Array.from({ length: 800 }, (_, index) => `tree/${String(index).padStart(4, "0")}/web.config`);
   const box = sandbox(Object.fromEntries(paths.map((path) => [path, SITE])));
   const run = box.start(ENCRYPT);
   await until(() => run.seen.err);

@@ -1,6 +1,6 @@
 import { cpSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { openConfig, openKeyStore } from "../../src/index.js";
+import { encryptFiles, openConfig, openKeyStore, rotateFiles } from "../../src/index.js";
 import { selfSignedCertificate, thumbprintOf } from "../../src/keys/certificate.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import {
@@ -16,13 +16,13 @@ import {
   settings,
   SITE,
 } from "../support/samples.js";
-import { isPosix, PRIVATE_KEY, sandbox } from "../support/sandbox.js";
+import { isPosix, sandbox } from "../support/sandbox.js";
 
 const ROTATE = ["rotate", "-r", "site", "--to", "New"];
 const FILES = ["site/web.config", "site/db.config", "site/sub/web.config"];
 
 /** A site whose provider is also used by a configSource target and by a subfolder. */
-function farm() {
+async function farm() {
   const box = sandbox({
     "site/web.config": configuration(
       providers(),
@@ -35,8 +35,13 @@ function farm() {
   const store = openKeyStore({ directory: box.path("store") });
   store.import("Farm", key);
   store.import("New", otherKey);
-  box.ok(["encrypt", "-r", "site", "-s", "appSettings", "-s", "connectionStrings", "--cipher", "aes256"]);
-  return box;
+  const call = (operation, path, options) => operation(box.path(path), { keyStore: store, ...options });
+  await call(encryptFiles, "site", {
+    recursive: true,
+    sections: ["appSettings", "connectionStrings"],
+    cipher: "aes256",
+  });
+  return { ...box, call, rotate: (options) => call(rotateFiles, "site", { to: "New", recursive: true, ...options }) };
 }
 
 async function expectToOpen(box, options = { keyStore: openKeyStore({ directory: box.path("store") }) }) {
@@ -54,26 +59,26 @@ async function expectFinished(box) {
 }
 
 test("everything moves with its algorithms, no plaintext is written, and a second run changes nothing", async () => {
-  const box = farm();
+  const box = await farm();
   const writes = stepsOf(box, ROTATE).join("\n");
   expect(writes).toContain("CipherValue");
   expect(writes).not.toContain(SECRET);
   await expectFinished(box);
   const after = FILES.map(box.read);
-  expect(box.run(ROTATE).err).toContain("0 changed, 2 unchanged");
+  expect(await box.rotate()).toMatchObject({ ok: true, changed: false });
   expect(FILES.map(box.read)).toEqual(after);
 });
 
 test.runIf(isPosix).each(["renameSync", "unlinkSync"])(
   "killed before any %s, every site opens, and the next run finishes",
   async (call) => {
-    const box = farm();
+    const box = await farm();
     cpSync(box.path("site"), box.path("backup"), { recursive: true });
     let kills = 0;
     while (box.run(ROTATE, withFault({ FAULT: `${kills + 1} KILL`, FAULT_CALL: call })).signal) {
       kills++;
       await expectToOpen(box);
-      box.ok(ROTATE);
+      expect((await box.rotate()).ok).toBe(true);
       await expectFinished(box);
       rmSync(box.path("site"), { recursive: true });
       cpSync(box.path("backup"), box.path("site"), { recursive: true });
@@ -83,16 +88,16 @@ test.runIf(isPosix).each(["renameSync", "unlinkSync"])(
 );
 
 test("a provider stays while a file that was not named still needs it, and an unrelated one stays for good", async () => {
-  const box = farm();
+  const box = await farm();
   box.write(
     "site/web.config",
     box
       .read("site/web.config")
       .replace("</providers>", '<add name="Spare" type="RsaProtectedConfigurationProvider" />$&'),
   );
-  expect(box.run(["rotate", "site", "--to", "New"]).err).toContain('provider "P" stays declared');
+  expect((await box.rotate({ recursive: false })).warnings.join()).toContain('provider "P" stays declared');
   await expectToOpen(box);
-  box.ok(ROTATE);
+  await box.rotate();
   await expectFinished(box);
   expect(box.read("site/web.config")).toContain('name="Spare"');
 });
@@ -110,74 +115,68 @@ test.runIf(isPosix).each([
       box.write("site/sub/web.config", configuration('<connectionStrings configSource="s.xml" />'))
     ),
   ],
-])("a provider stays while %s may need it", (_, arrange) => {
-  const box = farm();
+])("a provider stays while %s may need it", async (_, arrange) => {
+  const box = await farm();
   arrange(box);
-  expect(box.run(["rotate", "site", "--to", "New"]).err).toContain('provider "P" stays declared');
+  expect((await box.rotate({ recursive: false })).warnings.join()).toContain('provider "P" stays declared');
   expect(box.read("site/web.config")).toContain('keyContainerName="Farm"');
 });
 
-test("two programs that share a target both get the new provider", () => {
+test("two programs that share a target both get the new provider", async () => {
   const program = configuration('<connectionStrings configSource="db.config" />');
-  const box = farm();
+  const box = await farm();
   for (const [name, content] of [
     ["a.exe", program],
     ["b.exe", program],
     ["db", CONNECTIONS],
   ])
     box.write(`tools/${name}.config`, content);
-  for (const words of [
-    ["encrypt", "--container", "Farm"],
-    ["rotate", "--to", "New"],
+  for (const [operation, options] of [
+    [encryptFiles, { container: "Farm" }],
+    [rotateFiles, { to: "New" }],
   ]) {
-    box.ok([...words, "-r", "tools"]);
-    for (const name of ["a", "b"])
-      expect(box.ok(["get", `tools/${name}.exe.config`, "connectionStrings", "Main"])).toBe(`${CONNECTION}\n`);
+    expect((await box.call(operation, "tools", { recursive: true, ...options })).ok).toBe(true);
+    for (const name of ["a", "b"]) {
+      expect((await box.call(openConfig, `tools/${name}.exe.config`)).connectionStrings.get("Main")).toBe(CONNECTION);
+    }
   }
 });
 
 test("with keys and no store, the new public key is enough, also for a second run", async () => {
-  const box = farm();
-  const words = [...ROTATE, "--key", PRIVATE_KEY, "--to-key", box.write("new.xml", otherKey.export())];
-  for (const summary of ["2 changed", "0 changed"]) {
-    expect(box.run(words, { env: { CONFIGSEAL_KEYSTORE: "none" } })).toMatchObject({
-      code: 0,
-      err: expect.stringContaining(summary),
+  const box = await farm();
+  for (const changed of [true, false]) {
+    expect(await box.rotate({ keyStore: undefined, key, toKey: otherKey.export() })).toMatchObject({
+      ok: true,
+      changed,
     });
   }
   await expectFinished(box);
 });
 
-test("a new key under the same provider, and a wrong old key", () => {
-  const box = sandbox({
-    "web.config": encrypted(SITE),
-    "new.xml": otherKey.export({ private: true }),
-    "new.pub": otherKey.export(),
-  });
-  expect(box.run(["rotate", ".", "--key", "new.xml", "--to-key", "new.pub"])).toMatchObject({
-    code: 1,
-    err: expect.stringContaining("wrong key"),
-  });
-  for (const result of ["rotated connectionStrings", "already rotated"])
-    expect(box.run(["rotate", ".", "--key", PRIVATE_KEY, "--to-key", "new.xml"]).err).toContain(result);
+test("a new key under the same provider, and a wrong old key", async () => {
+  const box = sandbox({ "web.config": encrypted(SITE) });
+  const rotate = async (options) => (await rotateFiles(box.dir, options)).files[0];
+  expect((await rotate({ key: otherKey, toKey: otherKey.export() })).error.message).toContain("wrong key");
+  for (const section of [{ action: "rotated" }, { note: "is already rotated" }]) {
+    expect((await rotate({ key, toKey: otherKey })).sections).toMatchObject([section]);
+  }
   expect(decrypted(box.read("web.config"), otherKey)).toBe(SITE);
 });
 
-test("a custom provider's section is named and left, and does not hold up the others", () => {
+test("a custom provider's section is named and left, and does not hold up the others", async () => {
   const custom = '<appSettings configProtectionProvider="P"><EncryptedData /></appSettings>';
   const xml = encrypted(configuration(providers("", "Acme.Vault"), custom, CONNECTIONS), "connectionStrings", {
     container: "Farm",
   });
   const box = sandbox({ "web.config": xml });
-  const { code, err } = box.run(["rotate", ".", "--cipher", "aes256", "--key", PRIVATE_KEY]);
-  expect([code, err]).toEqual([
-    0,
-    expect.stringMatching(/rotated connectionStrings[^]*warning: .*appSettings was not rotated/),
-  ]);
+  expect(await rotateFiles(box.dir, { cipher: "aes256", key })).toMatchObject({
+    ok: true,
+    files: [{ changed: true, warnings: [expect.stringContaining("appSettings was not rotated")] }],
+  });
   expect(box.read("web.config")).toContain(custom);
 });
 
-test("a PKCS#12 provider moves to another certificate", () => {
+test("a PKCS#12 provider moves to another certificate", async () => {
   const [old, next] = [key, otherKey].map((one) => {
     const certificate = selfSignedCertificate("Azure", one);
     return {
@@ -192,12 +191,8 @@ test("a PKCS#12 provider moves to another certificate", () => {
     ),
     CONNECTIONS,
   );
-  const box = sandbox({
-    "web.config": encrypted(xml, "connectionStrings", {}, old.pem),
-    "old.pem": old.pem,
-    "next.pem": next.pem,
-  });
-  box.ok(["rotate", ".", "--key", "old.pem", "--to-key", "next.pem"]);
+  const box = sandbox({ "web.config": encrypted(xml, "connectionStrings", {}, old.pem) });
+  await rotateFiles(box.dir, { key: old.pem, toKey: next.pem });
   expect(box.read("web.config").match(/(?<=thumbprint=")\w+/g)).toEqual([next.thumbprint]);
   expect(decrypted(box.read("web.config"), next.pem)).toContain(CONNECTIONS);
 });

@@ -1,6 +1,6 @@
 import { chmodSync, linkSync, lstatSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { openConfig, updateConfig } from "../../src/index.js";
+import { decryptFiles, openConfig, setValues, updateConfig } from "../../src/index.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import { configuration, encrypted, key, settings, SITE } from "../support/samples.js";
 import { isPosix, PRIVATE_KEY, sandbox } from "../support/sandbox.js";
@@ -35,28 +35,30 @@ describe.runIf(isPosix).each([
     }
   }
 
-  function expectNextRunToFinish(box, step) {
+  async function expectNextRunToFinish(box, step) {
     if (box.names("site").some((name) => name.includes("lock")))
       utimesSync(box.path(LOCK), new Date(Date.now() - 3000), new Date(Date.now() - 3000));
-    box.ok(command);
+    const path = box.path("site");
+    const again = command === DECRYPT ? decryptFiles(path, { key }) : setValues(path, { Theme: command.at(-1) });
+    expect((await again).ok, step).toBe(true);
     expect([box.read(hardLinked ? "twin.config" : "site/web.config"), box.names("site")], step).toEqual([
       after,
       ["web.config"],
     ]);
   }
 
-  test("a full disk at any step leaves the old content with an error, or the new", () => {
+  test("a full disk at any step leaves the old content with an error, or the new", async () => {
     for (const { box, step, result } of faults("ENOSPC", { FAULT_TEARS: "1" })) {
       expect([result.code, box.read("site/web.config")], step).toEqual(result.code === 0 ? [0, after] : [1, before]);
       if (result.code !== 0)
         expect(result.err, step).toMatch(
           /^configseal: site\/web.config: cannot write: the disk is full\n {2}hint: .*\n$/,
         );
-      expectNextRunToFinish(box, step);
+      await expectNextRunToFinish(box, step);
     }
   });
 
-  test("kill -9 at any step leaves the old content or the new, and only private debris", () => {
+  test("kill -9 at any step leaves the old content or the new, and only private debris", async () => {
     for (const { box, step, result } of faults("KILL")) {
       expect(result.signal, step).toBe("SIGKILL");
       // Overwriting in place may leave blanks after the last tag.
@@ -65,12 +67,12 @@ describe.runIf(isPosix).each([
       );
       for (const name of box.names("site"))
         expect([name, box.mode(`site/${name}`)], step).toEqual([expect.stringMatching(/\.config$/), 0o600]);
-      expectNextRunToFinish(box, step);
+      await expectNextRunToFinish(box, step);
     }
   });
 
-  test("a write torn in the middle is finished by the next run", () => {
-    for (const { box, step } of faults("KILL", { FAULT_TEARS: "1" })) expectNextRunToFinish(box, step);
+  test("a write torn in the middle is finished by the next run", async () => {
+    for (const { box, step } of faults("KILL", { FAULT_TEARS: "1" })) await expectNextRunToFinish(box, step);
   });
 });
 

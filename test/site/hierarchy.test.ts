@@ -1,6 +1,6 @@
 import { chmodSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { openConfig } from "../../src/index.js";
+import { decryptFiles, encryptFiles, openConfig } from "../../src/index.js";
 import { configuration, CONNECTIONS, failure, key, providers, SECRET, settings, SITE } from "../support/samples.js";
 import { isPosix, PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 
@@ -23,7 +23,7 @@ test("configSource is followed in any letter case, and only the target changes",
     code: 1,
     out: "",
   });
-  box.ok(["decrypt", "sïte", "--key", PRIVATE_KEY]);
+  await decryptFiles(box.path("sïte"), { key });
   expect(box.read("sïte/config/db.config")).toBe(CONNECTIONS);
 });
 
@@ -47,8 +47,8 @@ test.each([
 
 test("a target named directly gets the providers of the file that points to it", async () => {
   const box = sandbox({ "site/web.config": pointingTo("config\\db.config"), "site/config/db.config": CONNECTIONS });
-  const declaring = box.run(["encrypt", "site/config/db.config", "--container", "New", "--key", PRIVATE_KEY]);
-  expect(declaring).toMatchObject({ code: 1, err: expect.stringMatching(/name .*web.config instead/) });
+  const declaring = await encryptFiles(box.path("site/config/db.config"), { container: "New", key });
+  expect(declaring.files[0].error.hint).toMatch(/name .*web.config instead/);
   expect(await protect(box, "site/config/db.config")).toBe("P");
 });
 
