@@ -1,12 +1,21 @@
-import { isAbsolute, relative, resolve, sep } from "node:path";
+import paths, { type PlatformPath } from "node:path";
 import { pathToFileURL } from "node:url";
-import { isInside } from "../files/paths.js";
+import { realTarget, statIfAny } from "../files/paths.js";
 import { RULES, type Finding } from "./rules.js";
+
+/** One spelling for a file, however it was typed. Undefined if it is outside `folder`. */
+export function relativeUri(file: string, folder: string, path: PlatformPath = paths): string | undefined {
+  const way = path.relative(folder, path.resolve(folder, file));
+  const parts = way.split(path.sep);
+  return parts[0] === ".." || path.isAbsolute(way) ? undefined : parts.map(encodeURIComponent).join("/");
+}
 
 /** Relative where possible, since code-scanning services match paths against the repository. */
 function uriOf(file: string): string {
-  if (!isInside(process.cwd(), resolve(file))) return pathToFileURL(file).href;
-  return (isAbsolute(file) ? relative(".", file) : file).split(sep).map(encodeURIComponent).join("/");
+  const folder = process.cwd();
+  // The working folder may have been reached through a link, or under a short name.
+  const resolved = (): string | undefined => statIfAny(file) && relativeUri(realTarget(file), realTarget(folder));
+  return relativeUri(file, folder) ?? resolved() ?? pathToFileURL(file).href;
 }
 
 /** `failures` are the messages for files that could not be checked at all. */
