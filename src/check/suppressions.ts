@@ -2,7 +2,7 @@
 // <!-- configseal-ignore-file RULE... --> silences the whole file. With no rule named, every rule is meant.
 import type { XmlElement } from "../xml/element.js";
 import type { Token } from "../xml/text.js";
-import type { Finding } from "./rules.js";
+import { RULES, type Finding } from "./rules.js";
 
 const DIRECTIVE = /^<!--\s*configseal-ignore(-file)?(?![\w-])([^:]*?)(?::|-->)/;
 const WHOLE_FILE = 0;
@@ -15,13 +15,14 @@ export function withoutSuppressed(
   const { source } = root;
   const lineAt = (offset: number): number => source.placeAt(offset).line ?? 1;
   const directives = comments.filter(({ text }) => DIRECTIVE.test(text));
-  if (directives.length === 0) return [...findings];
+  if (directives.length === 0 || findings.length === 0) return [...findings];
 
   const endOf = new Map(Array.from(root.walk(), ({ start, end }) => [start, end]));
   for (const { offset, text } of comments) endOf.set(offset, offset + text.length);
   const scopes = directives.map(({ text, offset }) => {
     const [, wholeFile, names = ""] = DIRECTIVE.exec(text) ?? [];
-    const rules: readonly string[] = names.match(/[^\s,]+/g) ?? [];
+    const named = new Set(names.match(/[^\s,]+/g));
+    const rules = Object.keys(RULES).filter((rule) => named.size === 0 || named.has(rule));
     if (wholeFile) return { rules, from: WHOLE_FILE, to: WHOLE_FILE };
     const end = offset + text.length;
     const endsALine =
@@ -32,14 +33,16 @@ export function withoutSuppressed(
       to: lineAt(endsALine ? end : (endOf.get(source.text.indexOf("<", end)) ?? end)),
     };
   });
-  const silenced = new Set<string>();
+  // Scopes come in the order of their first lines, so no line has to be marked twice, however they nest.
+  const silenced = new Map<string, { lines: Set<number>; last: number }>();
   for (const { rules, from, to } of scopes) {
-    for (const rule of rules.length > 0 ? rules : ["*"]) {
-      for (let line = from; line <= to; line++) silenced.add(`${rule} ${line}`);
+    for (const rule of rules) {
+      const marks = silenced.get(rule) ?? { lines: new Set<number>(), last: 0 };
+      silenced.set(rule, marks);
+      if (from === WHOLE_FILE) marks.lines.add(WHOLE_FILE);
+      for (let line = Math.max(from, marks.last + 1); line <= to; line++) marks.lines.add(line);
+      marks.last = Math.max(marks.last, to);
     }
   }
-  return findings.filter(
-    ({ rule, line }) =>
-      ![rule, "*"].some((name) => silenced.has(`${name} ${line}`) || silenced.has(`${name} ${WHOLE_FILE}`)),
-  );
+  return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => silenced.get(rule)?.lines.has(one)));
 }
