@@ -7,6 +7,7 @@ import { keyOf } from "../load/plaintexts.js";
 import { errorFrom } from "../load/problem.js";
 import { declarationProblems } from "../load/provider-table.js";
 import { listProblems } from "../load/reading.js";
+import { deploymentTokensIn, describeTokens } from "../load/tokens.js";
 import { createProvider } from "../providers/create.js";
 import { keyIdentityOf, type Declaration } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
@@ -111,7 +112,13 @@ function protect(
     asked ?? protection?.algorithms ?? preferredFor(choice.declaration),
     keyring,
   );
-  if (!wasProtected) warnAfterProtecting(section, element);
+  if (wasProtected) return sealed;
+  warnAfterProtecting(section, element);
+  const tokens = describeTokens(deploymentTokensIn(element));
+  if (tokens)
+    section.notify(
+      `${section.label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`,
+    );
   return sealed;
 }
 
