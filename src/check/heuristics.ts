@@ -1,12 +1,5 @@
 // Tells secrets from what only looks like them.
-
-const PLACEHOLDERS = [
-  /^(?:[#$]\{[^{}]*\}#?|\$\([^()]*\)|\{\{.*\}\}|\{[A-Za-z_][\w .:]*\}|\{\d+\})+$/s, // #{Name} ${name} $(Name) {{ name }} {0}
-  /^(?:%[\w.]+%|__[\w.:-]+__|\$\$[\w.:-]+\$\$|\$[A-Za-z_.]+\$|@[A-Za-z_.]+@|\[[\w .|:-]*\]|<[\w .:-]*>)$/,
-  /^(?:@Microsoft\.\w+\(.*|registry:.*|\[enc:.*:enc\])$/is, // Kept elsewhere, or encrypted by IIS.
-  /^(?:x{3,}|\*{3,}|\.{3,}|todo|tbd|none|null|n\/a|placeholder|redacted|(?:change|replace)[-_ ]?me|myPassword)$/i,
-  /^(?:(?:enter|insert|put)[-_ ]?)?your[-_ ]?(?:[a-z]+[-_ ]?)?(?:password|secret|key|token)(?:[-_ ]?(?:goes[-_ ]?)?here)?$/i,
-];
+import { isPlaceholder, wordsOf } from "./placeholders.js";
 
 /** Words that name a secret wherever they stand in a name, and words that do so only at its end. */
 const SECRET_WORD =
@@ -32,48 +25,68 @@ const NOT_A_SECRET =
 const KNOWN_SECRET =
   /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|gh[pos]_\w{20}|xox[bp]-\d)|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----/;
 
+/** Keys that identify something, or are published by design. */
+const OPEN_KEYS = new Set(
+  `assembly cache container cookie foreign index instrumentation item licence license partition product public publishable
+  registry resource routing row site sort`.split(/\s+/),
+);
+
 const CONNECTION_SECRET =
-  /(?:^|[;,"'\s])(?:password|pwd|accountkey|sharedaccesskey|sharedaccesssignature|sharedsecretvalue|accesskey|client ?secret)\s{0,20}=\s{0,20}("[^"]*"|'[^']*'|[^;]*)/gi;
-const URL_PASSWORD = /:\/\/[^\s/:@]{0,200}:([^\s/@]{1,500})@|[?&](?:password|pwd|sig|client_secret)=([^&\s]+)/gi;
+  /(?:^|[;,"'\s])([\w.]{0,30}(?:password|secret|(?:access|account|api|app|application|auth|secret|shared) ?key)|pwd|sharedaccesssignature|sharedsecretvalue|(?:access|auth|api)?_?token)\s{0,20}=\s{0,20}("[^"]*"|'[^']*'|[^;]*)/gi;
+const URL_PASSWORD =
+  /:\/\/[^\s/:@]{0,200}:([^\s/@]{1,500})@|[?&](?:password|pwd|sig|client_secret|api_?key|access_token)=([^&\s]+)/gi;
+const TEMPLATE_USER = /(?:^|[;\s])(?:user(?: ?id| ?name)?|uid) ?= ?(?:user ?(?:name|id)|login)(?:;|$)/i;
 
-export function isPlaceholder(value: string): boolean {
-  const text = value.trim();
-  return text === "" || (text.length < 500 && PLACEHOLDERS.some((pattern) => pattern.test(text)));
+/** Whether it looks drawn at random, in hex or base64, rather than made of words. */
+function looksGenerated(value: string): boolean {
+  if (!/^[\w+/=~.-]{16,}$/.test(value)) return false;
+  return (value.slice(0, 200).match(/\d[A-Za-z]|[A-Za-z]\d|[a-z][A-Z]{2}/g)?.length ?? 0) >= 4;
 }
 
-function wordsOf(name: string): string[] {
-  return (name.slice(-200).match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).map((word) => word.toLowerCase());
-}
-
-function isSecretName(name: string): boolean {
-  const words = wordsOf(name).filter((word) => !/^\d/.test(word));
+function isSecretName(words: readonly string[]): boolean {
   const at = words.findLastIndex(
     (word, index) =>
       SECRET_WORD.test(word) ||
       (word === "key" && KEY_KINDS.has(words[index - 1] ?? "")) ||
+      (word.endsWith("key") && KEY_KINDS.has(word.slice(0, -"key".length))) ||
       (index === words.length - 1 && FINAL_SECRET_WORD.test(word)),
   );
   return at >= 0 && !words.some((word, index) => TOPICS.has(word) && (index > at || !TOPICS_ONLY_AFTER.test(word)));
 }
 
+/** `MapsKey` or `ResetLinkSecret`: a name that is enough only together with a generated value. */
+function mayBeSecretName(words: readonly string[]): boolean {
+  return (
+    /(?:key|password|pepper|salt|secret|token)$/.test(words.at(-1) ?? "") &&
+    !words.some((word) => /^(?:public|publishable)/.test(word)) &&
+    !OPEN_KEYS.has(words.at(-2) ?? words[0]?.replace(/key$/, "") ?? "")
+  );
+}
+
 export function isSecretSetting(name: string, value: string): boolean {
   if (KNOWN_SECRET.test(value)) return true;
-  if (!isSecretName(name) || isPlaceholder(value) || NOT_A_SECRET.test(value.trim())) return false;
+  const all = wordsOf(name);
+  const words = all.filter((word) => !/^\d/.test(word));
+  const text = value.trim();
+  if (!isSecretName(words) && !(mayBeSecretName(words) && looksGenerated(text))) return false;
+  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text)) return false;
   // A small number under a name that goes on, such as PasswordSaltBytes, is a measure.
-  return !/^\d{1,4}$/.test(value) || SECRET_WORD.test(wordsOf(name).at(-1) ?? "");
+  return !/^\d{1,4}$/.test(text) || SECRET_WORD.test(all.at(-1) ?? "");
 }
 
 export function hasConnectionSecret(value: string): boolean {
   if (!value.includes("=") && !value.includes("@")) return false;
-  // The next option of a Redis string, or the closing quote of an Entity Framework one, may follow the value.
-  const secrets = Array.from(value.matchAll(CONNECTION_SECRET), ([, secret = ""]) =>
-    secret
+  const isTemplate = TEMPLATE_USER.test(value);
+  for (const [, keyword, written = ""] of value.matchAll(CONNECTION_SECRET)) {
+    // The next option of a Redis string, or the closing quote of an Entity Framework one, may follow the value.
+    const secret = written
       .replace(/,\w+=[^]*/, "")
       .trim()
-      .replace(/^["']|["']$/g, ""),
-  );
-  const inUrls = Array.from(value.matchAll(URL_PASSWORD), ([, password, parameter]) => password ?? parameter ?? "");
-  return [...secrets, ...inUrls.filter((secret) => !/^(?:password|pass)$/i.test(secret))].some(
-    (secret) => !isPlaceholder(secret),
+      .replace(/^["']|["']$/g, "");
+    if (/^(?:true|false)$/i.test(secret) || (isTemplate && /^(?:password|pass|pwd)$/i.test(secret))) continue;
+    if (!isPlaceholder(secret, keyword)) return true;
+  }
+  return Array.from(value.matchAll(URL_PASSWORD), ([, password, parameter]) => password ?? parameter ?? "").some(
+    (secret) => !/^(?:password|pass)$/i.test(secret) && !isPlaceholder(secret),
   );
 }

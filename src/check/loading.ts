@@ -9,7 +9,7 @@ import type { Reading } from "../load/reading.js";
 import { partialChanges, partialTransformsOf } from "../load/transforms.js";
 import { problemsAround, type SectionVerdict } from "../load/verdicts.js";
 import type { Environment } from "../site/environment.js";
-import { isPlaceholder } from "./heuristics.js";
+import { isPlaceholder } from "./placeholders.js";
 import { finding, type Finding, type RuleId } from "./rules.js";
 
 /** Faults that no template has, as they are in the XML itself, or in how a section is protected or linked. */
@@ -61,15 +61,12 @@ export function checkLoading({ readings, loaded, placement, ...section }: Sectio
   const label = labelOf(section);
   const isSealed = readings.some(({ sealed }) => sealed);
   const isReported = ({ problems }: Reading): boolean => problems.some(({ code }) => code !== "PROVIDER_NOT_FOUND");
+  const identityOf = ({ code, place }: Problem): string => `${code} ${place.line ?? ""}`;
+  const known = new Set(readings.flatMap(({ problems }) => problems.map(identityOf)));
   return [
     ...readings.flatMap((reading) => checkReading(reading, isGate)),
     ...placement
-      .filter(
-        ({ code, place }) =>
-          !readings.some(({ problems }) =>
-            problems.some((other) => other.code === code && other.place.line === place.line),
-          ),
-      )
+      .filter((problem) => !known.has(identityOf(problem)))
       .map((problem) => findingFor("unloadable-section", label, problem, isGate || isSealed)),
     ...loaded.unread.flatMap(({ reading, error }) =>
       error && !isReported(reading)

@@ -1,8 +1,10 @@
 // Finds secrets that anyone who can read the file can read.
+import { sameName } from "../files/paths.js";
 import { KEY_ATTRIBUTES, literalKey } from "../load/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { tryParseFragment } from "../xml/parse.js";
-import { hasConnectionSecret, isPlaceholder, isSecretSetting } from "./heuristics.js";
+import { hasConnectionSecret, isSecretSetting } from "./heuristics.js";
+import { isPlaceholder } from "./placeholders.js";
 import { finding, type Finding, type RuleId } from "./rules.js";
 
 interface Secret {
@@ -13,27 +15,50 @@ interface Secret {
   readonly offset: number;
 }
 
-/** A whole `<setting>`, whose value is a child, or else any start tag. */
+/** A whole `<setting>`, whose value is a child, an element with only text, or else any start tag. */
 const TAG =
-  /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
+  /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<([A-Za-z_][\w.-]*)>[^<]*<\/\1>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
 const NAMES_A_SERVER = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
+
+/** What an entry is called. Sitecore names a constructor's parameters with `desc`, and patches a value from a child. */
+function entryOf(element: XmlElement): string | undefined {
+  const isPatch = element.localName === "attribute" && element.attribute("name") === "value";
+  const named = isPatch ? (element.parent ?? element) : element;
+  return named.attribute("key") ?? named.attribute("name") ?? named.attribute("desc");
+}
+
+function valueOf(element: XmlElement): string {
+  const { name: tag, attributes, children } = element;
+  const attribute = attributes.find(({ name }) => /^(?:\w+:)?value$/i.test(name));
+  if (attribute) return attribute.value;
+  if (children.length > 0) return element.child("value")?.text ?? "";
+  // A <value> is reported with its parent, which has the name.
+  return tag === "value" && element.parent?.child("value") === element ? "" : element.text;
+}
+
+/** Some keep a bare secret among the connection strings, as that is the section that gets encrypted. */
+function isBareSecret(name: string, text: string): boolean {
+  const hasKeywords = /^[\w ]+=[^=]/.test(text) && (text.includes(";") || NAMES_A_SERVER.test(text));
+  return !hasKeywords && isSecretSetting(name, text);
+}
 
 function secretIn(element: XmlElement): Secret | undefined {
   const { name: tag, attributes } = element;
-  if (tag === "machineKey") {
+  if (sameName(tag, "machineKey")) {
     const literal = attributes.find(
       ({ name, value }) =>
-        KEY_ATTRIBUTES.some((key) => key === name) && /^[\da-f]{16}/i.test(literalKey(value.trim()) ?? ""),
+        KEY_ATTRIBUTES.some((key) => sameName(key, name)) && /^[\da-f]{16}/i.test(literalKey(value.trim()) ?? ""),
     );
     return literal && { rule: "readable-machine-key", what: "the machineKey", offset: 0 };
   }
-  const entry = element.attribute("key") ?? element.attribute("name");
+  const entry = entryOf(element);
   const named = entry === undefined ? `<${tag}>` : `"${entry.slice(0, 100)}"`;
-  const leaf =
-    tag === "setting" ? element.child("value") : element.children.length === 0 && tag !== "value" ? element : undefined;
-  const value = element.attribute("value") ?? leaf?.text ?? "";
+  const value = valueOf(element);
 
-  const connection = attributes.find((attribute) => hasConnectionSecret(attribute.value));
+  const connection = attributes.find(
+    ({ name, value: text }) =>
+      hasConnectionSecret(text) || (name === "connectionString" && isBareSecret(entry ?? "", text)),
+  );
   if (connection || hasConnectionSecret(value)) {
     return {
       rule: "connection-string-secret",
@@ -49,8 +74,13 @@ function secretIn(element: XmlElement): Secret | undefined {
   const isTemplate = attributes.some(
     (attribute) => /^user(?:name)?$/i.test(attribute.name) && /^user ?name$/i.test(attribute.value),
   );
+  // `key` is an entry's name, and IIS wraps a provider's sessionKey with the container beside it.
+  const isNoCredential = (name: string): boolean =>
+    name === "key" || (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
   const credential = attributes.find(({ name, value: text }) =>
-    name === "password" ? !isPlaceholder(text) && !(isTemplate && text === "password") : isSecretSetting(name, text),
+    name === "password"
+      ? !isPlaceholder(text) && !(isTemplate && text === "password")
+      : !isNoCredential(name) && isSecretSetting(name, text),
   );
   return (
     credential && { rule: "readable-credential", what: `the ${credential.name} of <${tag}>`, offset: credential.start }
@@ -59,8 +89,8 @@ function secretIn(element: XmlElement): Secret | undefined {
 
 function secretsInComment(comment: string): Secret[] {
   const secrets: Secret[] = [];
-  const prose = comment.replace(TAG, (tag, offset: number) => {
-    const element = tryParseFragment(tag.endsWith("</setting>") ? tag : tag.replace(/\/?>$/, "/>"));
+  const prose = comment.replace(TAG, (tag, _name, offset: number) => {
+    const element = tryParseFragment(tag.includes("</") ? tag : tag.replace(/\/?>$/, "/>"));
     if (!element) return tag;
     const secret = secretIn(element);
     if (secret) secrets.push({ ...secret, offset: offset + secret.offset });
@@ -78,11 +108,12 @@ function secretsInComment(comment: string): Secret[] {
   return secrets;
 }
 
-/** `remedyFor` words the remedy for an element, which depends on the section that it is in. */
+/** `remedyFor` words the remedy for an element, which depends on its section. `remark` ends each message. */
 export function findReadableSecrets(
   root: XmlElement,
   comments: readonly { text: string; offset: number }[],
-  remedyFor: (element: XmlElement) => string | undefined,
+  remedyFor: (element: XmlElement) => string,
+  remark = "",
 ): Finding[] {
   const { source } = root;
   const findings: Finding[] = [];
@@ -93,7 +124,7 @@ export function findReadableSecrets(
         finding(
           secret.rule,
           source.placeAt(element.start + secret.offset),
-          `${secret.what} is readable`,
+          `${secret.what} is readable${remark}`,
           remedyFor(element),
         ),
       );
@@ -103,7 +134,12 @@ export function findReadableSecrets(
     for (const secret of secretsInComment(text)) {
       const remedy = "delete the comment, and change the secret if it is still in use";
       findings.push(
-        finding(secret.rule, source.placeAt(offset + secret.offset), `${secret.what} is readable in a comment`, remedy),
+        finding(
+          secret.rule,
+          source.placeAt(offset + secret.offset),
+          `${secret.what} is readable in a comment${remark}`,
+          remedy,
+        ),
       );
     }
   }

@@ -1,0 +1,57 @@
+// Tells a value that stands in for a secret from one that is a secret.
+
+const REFERENCES = [
+  /^(?:[#$]\{(?:[^{}]|\{[^{}]*\})*\}#?|\$\([^()]*\)|\{[A-Za-z_][\w .:]*\}|\{\d+\})+$|^\$?\{\{.*\}\}$/s, // #{Name} ${name} $(Name) {0} {{ name }}
+  /^(?:%[\w.:-]+%|__[\w.:-]+__|\$\$[\w.:-]+\$\$|\$[A-Za-z_.]+\$|@[A-Za-z_.]+@|%(?:env|property)\{[^{}]*\})$/,
+  /^(?:@Microsoft\.\w+\(.*|registry:.*|\[enc:.*:enc\])$/is, // Kept elsewhere, or encrypted by IIS.
+];
+/** How every DPAPI blob begins in base64. NuGet and Reporting Services store theirs so. */
+const DPAPI_BLOB = "AQAAANCMnd8BFdERjHoAwE";
+
+const BLANKS = [
+  /^(?:\[[\w .|:-]*\]|<[\w .:-]*>)$/,
+  /^(?:[{[<(]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})[A-Za-z\s_.,:'/-]+(?:[}\]>)]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})$/,
+  /^[{[<].*\s.*[}\]>]$/s,
+  /^(?:[x*.?#_ -]{3,}|[*?.…-]+|\{?0{8}(?:-?0{4}){6}\}?)$/i,
+  /^(?:todo|tbd|none|null|n\/a|empty|unused|anonymous|random|dummy|placeholder|redacted|removed|not[-_ ]?(?:set|used|needed))$/i,
+  /^(?:(?:change|replace|fill)[-_ ]?(?:me|this|in)|(?:my|your)[a-z]{0,12}(?:password|pass|pwd|secret|key|token)(?:goes)?(?:here)?(?<!supersecret))$/i,
+  /^(?:[Kk]ey|KEY|[Tt]oken|TOKEN|PASSWORD|PWD|SECRET)$/,
+  // Keys and passwords are typed without an input method, so such text describes one.
+  /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}]/u,
+];
+
+const ORDERS = new Set(
+  "add change enter fill get insert paste provide put replace set specify todo type use".split(" "),
+);
+const KINDS = new Set("credential credentials key pass password pwd secret token value".split(" "));
+const QUALIFIERS = new Set(
+  `a access account api app application auth client consumer database db dummy example fake id my of our primary private
+  sample service shared smtp some sql storage the user`.split(/\s+/),
+);
+
+export function wordsOf(name: string): string[] {
+  return (name.slice(-200).match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).map((word) => word.toLowerCase());
+}
+
+/** `ENTER HERE` or `ClientSecret`. One plain word such as `password` is what many accounts really have. */
+function describesSecret(text: string, name: string): boolean {
+  if (!/^[\w\s.,:'/-]+$/.test(text)) return false;
+  const [words, own] = [wordsOf(text), wordsOf(name)];
+  if (words.length < 2) return false;
+  if (words.join("") === own.join("") || /^your[\s_-]/i.test(text)) return true;
+  if (/\d/.test(text)) return false;
+  const namesKind = words.some((word) => KINDS.has(word));
+  const isOrder = ORDERS.has(words[0] ?? "");
+  if (words.includes("your") || (words.at(-1) === "here" && (isOrder || namesKind))) return true;
+  if (isOrder && (namesKind || words.some((word) => /^(?:by|from|in|with)$/.test(word)))) return true;
+  return namesKind && words.every((word) => KINDS.has(word) || QUALIFIERS.has(word) || own.includes(word));
+}
+
+/** `name` is what the value is stored under, which templates often repeat. */
+export function isPlaceholder(value: string, name = ""): boolean {
+  const text = value.trim();
+  if (text === "" || text.startsWith(DPAPI_BLOB)) return true;
+  // The limit also bounds what the patterns can cost.
+  if (text.length >= 500) return false;
+  return [...REFERENCES, ...BLANKS].some((pattern) => pattern.test(text)) || describesSecret(text, name);
+}
