@@ -39,7 +39,7 @@ export const RULES = {
   "short-key": [
     "warning",
     "An RSA key has fewer than 2048 bits",
-    "move to a longer key with: configseal rotate PATH --to NEW",
+    "with a longer key in container NEW, run: configseal rotate PATH --to NEW",
   ],
   "undeclared-provider": [
     "warning",
@@ -49,7 +49,7 @@ export const RULES = {
   "sample-key": [
     "warning",
     "The published sample key is in use",
-    "move to your own key with: configseal rotate PATH --to NEW; then change the secrets",
+    "with your own key in container NEW, run: configseal rotate PATH --to NEW; then change the secrets",
   ],
   "transform-inside-ciphertext": [
     "warning",
@@ -60,6 +60,11 @@ export const RULES = {
     "warning",
     "A configSource target is absent, so it was not checked",
     "run the check where that file exists",
+  ],
+  "deployment-token": [
+    "warning",
+    "A protected section holds a token that a deployment step was meant to replace",
+    "encrypt after the step that replaces tokens, or put the value in with: configseal edit PATH",
   ],
 } as const satisfies Record<string, readonly [severity: Severity, summary: string, remedy: string]>;
 
