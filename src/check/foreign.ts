@@ -17,6 +17,7 @@ const REMEDIES = {
     "write $(env:NAME) in its place and set that environment variable, or, where Sitecore is too old for that, " +
     RESTRICT,
   nuget: "write %NAME% in its place and set that environment variable, or use a NuGet credential provider",
+  iis: `enter a password again in IIS Manager or with appcmd, which encrypt it; for another secret, ${RESTRICT}`,
   other: `move it to where the program that reads this file keeps secrets; failing that, ${RESTRICT}`,
 };
 const NUGET_SECTIONS = ["packageSources", "packageSourceCredentials", "apikeys"];
@@ -32,6 +33,7 @@ function kindOfFragment({ root, position, schema, occurrences }: Layer): keyof t
 /** Other programs took `<configuration>` for their root too. What tells them apart is that they hold no section. */
 function kindOfConfiguration({ root, position, schema, occurrences }: Layer): keyof typeof REMEDIES | undefined {
   const name = basename(position.file.path ?? "");
+  if (position.role === "other" && root.child("system.applicationHost")) return "iis";
   if (position.role !== "other" || baseNameOf(name) !== undefined || root.child("configSections")) return undefined;
   if (sameName(name, "nuget.config")) return "nuget";
   const isDotNets = occurrences.some(

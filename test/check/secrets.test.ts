@@ -78,6 +78,11 @@ test.each([
     `<Configuration><MachineKey ValidationKey="${"AB".repeat(32)}" /></Configuration>`,
     "read the file",
   ],
+  [
+    "applicationHost.config",
+    `<configuration><configSections><section name="a" /></configSections><system.applicationHost><processModel password="${SECRET}" /></system.applicationHost></configuration>`,
+    "appcmd",
+  ],
   ["tool.config", `<configuration><ftp><Password>${SECRET}</Password></ftp></configuration>`, "read the file"],
 ])("%s is not covered, and gets a remedy of its own", (name, xml, remedy) => {
   const site = configuration('<configSections><section name="sitecore" type="S" /></configSections>');
