@@ -23,7 +23,7 @@ const TOPICS_ONLY_AFTER = /^(?:cache|email|file|id|link|location|message|name|pa
 const NOT_A_SECRET =
   /^(?:true|false|yes|no|on|off|enabled|disabled|0|1|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|json|key|p12|pem|pfx|snk|xml))$/i;
 const KNOWN_SECRET =
-  /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|gh[pos]_\w{20}|xox[bp]-\d)|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----/;
+  /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|gh[pos]_\w{20}|xox[bp]-\d)|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----|<D>[A-Za-z\d+/]{80}/;
 
 /** Keys that identify something, or are published by design. */
 const OPEN_KEYS = new Set(

@@ -5,8 +5,11 @@ const REFERENCES = [
   /^(?:%[\w.:-]+%|__[\w.:-]+__|\$\$[\w.:-]+\$\$|\$[A-Za-z_.]+\$|@[A-Za-z_.]+@|%(?:env|property)\{[^{}]*\})$/,
   /^(?:@Microsoft\.\w+\(.*|registry:.*|\[enc:.*:enc\])$/is, // Kept elsewhere, or encrypted by IIS.
 ];
-/** How every DPAPI blob begins in base64. NuGet and Reporting Services store theirs so. */
-const DPAPI_BLOB = "AQAAANCMnd8BFdERjHoAwE";
+const HARMLESS_BEGINNINGS = [
+  "AQAAANCMnd8BFdERjHoAwE", // Any DPAPI blob, as NuGet and Reporting Services store them.
+  "Eby8vdM02xNOcqFlqUwJPL", // The published key of Azure's storage emulator,
+  "C2y6yDjf5/R+ob0N8A7Cgv", // and of the one for Cosmos DB.
+];
 
 const BLANKS = [
   /^(?:\[[\w .|:-]*\]|<[\w .:-]*>)$/,
@@ -14,7 +17,7 @@ const BLANKS = [
   /^[{[<].*\s.*[}\]>]$/s,
   /^(?:[x*.?#_ -]{3,}|[*?.…-]+|\{?0{8}(?:-?0{4}){6}\}?)$/i,
   /^(?:todo|tbd|none|null|n\/a|empty|unused|anonymous|random|dummy|placeholder|redacted|removed|not[-_ ]?(?:set|used|needed))$/i,
-  /^(?:(?:change|replace|fill)[-_ ]?(?:me|this|in)|(?:my|your)[a-z]{0,12}(?:password|pass|pwd|secret|key|token)(?:goes)?(?:here)?(?<!supersecret))$/i,
+  /^(?:(?:change|replace|fill)[-_ ]?(?:me|this|in)|(?:my|(?:add|enter|get|insert|paste|put)?your)[a-z]{0,20}(?:password|pass|pwd|secret|key|token)(?:goes)?(?:here)?(?<!supersecret))$/i,
   /^(?:[Kk]ey|KEY|[Tt]oken|TOKEN|PASSWORD|PWD|SECRET)$/,
   // Keys and passwords are typed without an input method, so such text describes one.
   /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}]/u,
@@ -37,10 +40,11 @@ export function wordsOf(name: string): string[] {
 function describesSecret(text: string, name: string): boolean {
   if (!/^[\w\s.,:'/-]+$/.test(text)) return false;
   const [words, own] = [wordsOf(text), wordsOf(name)];
-  if (words.length < 2) return false;
+  if (words.length < 2) return /^[A-Z]{3,}$/.test(text) && name.toUpperCase().includes(text);
   if (words.join("") === own.join("") || /^your[\s_-]/i.test(text)) return true;
-  if (/\d/.test(text)) return false;
   const namesKind = words.some((word) => KINDS.has(word));
+  if (namesKind && /\s(?:for|from|in|of|to)\s/.test(text)) return true;
+  if (/\d/.test(text)) return false;
   const isOrder = ORDERS.has(words[0] ?? "");
   if (words.includes("your") || (words.at(-1) === "here" && (isOrder || namesKind))) return true;
   if (isOrder && (namesKind || words.some((word) => /^(?:by|from|in|with)$/.test(word)))) return true;
@@ -50,7 +54,7 @@ function describesSecret(text: string, name: string): boolean {
 /** `name` is what the value is stored under, which templates often repeat. */
 export function isPlaceholder(value: string, name = ""): boolean {
   const text = value.trim();
-  if (text === "" || text.startsWith(DPAPI_BLOB)) return true;
+  if (text === "" || HARMLESS_BEGINNINGS.some((beginning) => text.startsWith(beginning))) return true;
   // The limit also bounds what the patterns can cost.
   if (text.length >= 500) return false;
   return [...REFERENCES, ...BLANKS].some((pattern) => pattern.test(text)) || describesSecret(text, name);

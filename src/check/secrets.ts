@@ -51,6 +51,9 @@ function secretIn(element: XmlElement): Secret | undefined {
     );
     return literal && { rule: "readable-machine-key", what: "the machineKey", offset: 0 };
   }
+  if (tag === "D" && element.parent?.localName === "RSAKeyValue" && !isPlaceholder(element.text)) {
+    return { rule: "readable-credential", what: "the RSA private key", offset: 0 };
+  }
   const entry = entryOf(element);
   const named = entry === undefined ? `<${tag}>` : `"${entry.slice(0, 100)}"`;
   const value = valueOf(element);
@@ -97,7 +100,8 @@ function secretsInComment(comment: string): Secret[] {
     return " ".repeat(tag.length);
   });
   for (const { 0: line, index } of prose.replace(/-->$/, "").matchAll(/.+/g)) {
-    if (NAMES_A_SERVER.test(line) && hasConnectionSecret(line)) {
+    // A tag that is not well-formed stays in the prose, and there the attribute's quote ends the connection string.
+    if (NAMES_A_SERVER.test(line) && hasConnectionSecret(line.replace(/"(?=\s*\/?>|\s+[\w:]+=)/g, ";"))) {
       secrets.push({
         rule: "connection-string-secret",
         what: "the password or key in a connection string",

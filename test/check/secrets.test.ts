@@ -12,7 +12,16 @@ const connection = (name: string, text: string): string =>
 
 test.each([
   ...["ENTER HERE", "{ PAYMENT_KEY }", "...your password...", "ClientSecret", "Mail_Password", "YOUR_S3_KEY"],
-  ...["[Enter the secret, e.g. abc1]", "&lt;api-key&gt;", "paste-token-here", "set in the portal", "xxxx-xxxx"],
+  ...[
+    "[Enter the secret, e.g. abc1]",
+    "&lt;api-key&gt;",
+    "paste-token-here",
+    "set in the portal",
+    "xxxx-xxxx",
+    "PASTEYOURTOKEN",
+    "MAIL",
+    "Encrypted password for live",
+  ],
   ...["00000000-0000-0000-0000-000000000000", "密码", "${a:b=${c}}", "AQAAANCMnd8BFdERjHoAwE/Cl+sBAAAA"],
 ])("%s stands in for a secret", (value) => {
   expect(rulesFor(settings({ MailPassword: value }))).toEqual([]);
@@ -97,6 +106,17 @@ test.each([
   ]);
   expect(JSON.stringify(findings)).not.toMatch(new RegExp(`${SECRET}|configseal encrypt`));
   if (remedy.includes("NAME")) expect(findingsFor(box.write(name, xml.replace(SECRET, remedy)))).toEqual([]);
+});
+
+test("a private key in XML is found, and a public one is not", () => {
+  const holding = (isPrivate: boolean): string[] => rulesFor(`<uri>${otherKey.export({ private: isPrivate })}</uri>`);
+  expect([holding(true), holding(false)]).toEqual([["readable-credential"], []]);
+});
+
+test("a malformed tag in a comment is judged by its password alone", () => {
+  const comment = (password: string): string =>
+    `<!-- <add connectionString="Server=<host>;Password=${password}" a="b" /> -->`;
+  expect([rulesFor(comment("***")), rulesFor(comment(SECRET))]).toEqual([[], ["connection-string-secret"]]);
 });
 
 test("a session key that IIS has wrapped is not readable", () => {
