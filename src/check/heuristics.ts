@@ -22,6 +22,8 @@ const TOPICS_ONLY_AFTER = /^(?:cache|email|file|id|link|location|message|name|pa
 
 const NOT_A_SECRET =
   /^(?:true|false|yes|no|on|off|enabled|disabled|0|1|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|json|key|p12|pem|pfx|snk|xml))$/i;
+/** Google's OAuth client IDs, which are public, are often kept under a name that ends in Key. */
+const CLIENT_ID = /\.apps\.googleusercontent\.com$/;
 const KNOWN_SECRET =
   /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|gh[pos]_\w{20}|xox[bp]-\d)|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----|<D>[A-Za-z\d+/]{80}/;
 
@@ -69,7 +71,7 @@ export function isSecretSetting(name: string, value: string): boolean {
   const words = all.filter((word) => !/^\d/.test(word));
   const text = value.trim();
   if (!isSecretName(words) && !(mayBeSecretName(words) && looksGenerated(text))) return false;
-  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text)) return false;
+  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text) || CLIENT_ID.test(text)) return false;
   // A small number under a name that goes on, such as PasswordSaltBytes, is a measure.
   return !/^\d{1,4}$/.test(text) || SECRET_WORD.test(all.at(-1) ?? "");
 }

@@ -54,7 +54,9 @@ function checkContent(problem: Problem, label: string, isGate: boolean): Finding
     return [findingFor("unloadable-section", label, problem, isGate || problem.isInLinkedRoot === true)];
   }
   if (!isGate && problem.value && isPlaceholder(problem.value)) return [];
-  return [findingFor("invalid-machine-key", undefined, problem, isGate || !problem.fault.isImplied)];
+  // A new key would leave this attribute as it is.
+  const hint = problem.fault.attribute === "compatibilityMode" ? "correct that attribute, or remove it" : problem.hint;
+  return [findingFor("invalid-machine-key", undefined, { ...problem, hint }, isGate || !problem.fault.isImplied)];
 }
 
 export function checkLoading({ readings, loaded, placement, ...section }: SectionVerdict, isGate: boolean): Finding[] {

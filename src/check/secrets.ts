@@ -33,7 +33,7 @@ function valueOf(element: XmlElement): string {
   if (attribute) return attribute.value;
   if (children.length > 0) return element.child("value")?.text ?? "";
   // A <value> is reported with its parent, which has the name.
-  return tag === "value" && element.parent?.child("value") === element ? "" : element.text;
+  return tag === "value" && attributes.length === 0 ? "" : element.text;
 }
 
 /** Some keep a bare secret among the connection strings, as that is the section that gets encrypted. */

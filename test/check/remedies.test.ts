@@ -124,3 +124,8 @@ test("a key in a location is not sent to machinekey apply, which would leave it"
     "configseal machinekey generate",
   ]);
 });
+
+test("a wrong compatibilityMode is not sent to machinekey apply either", () => {
+  const findings = findingsFor(configuration('<system.web><machineKey compatibilityMode="Framework4" /></system.web>'));
+  expect(findings).toMatchObject([{ rule: "invalid-machine-key", remedy: "correct that attribute, or remove it" }]);
+});

@@ -119,6 +119,10 @@ test("a malformed tag in a comment is judged by its password alone", () => {
   expect([rulesFor(comment("***")), rulesFor(comment(SECRET))]).toEqual([[], ["connection-string-secret"]]);
 });
 
+test("a public client ID is no secret, whatever it is called", () => {
+  expect(rulesFor(settings({ ConsumerKey: "1234.apps.googleusercontent.com" }))).toEqual([]);
+});
+
 test("a session key that IIS has wrapped is not readable", () => {
   const xml = (more: string): string => `<uri><add name="Aes" sessionKey="${GENERATED}" ${more}/></uri>`;
   expect([rulesFor(xml('keyContainerName="iis"')), rulesFor(xml(""))]).toEqual([[], ["readable-credential"]]);
