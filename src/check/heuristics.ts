@@ -6,8 +6,9 @@ const SECRET_WORD =
   /(?:password|passwd|passphrase|pwd|secret|(?:access|api|private|secret)key)$|^(?:admin|db|ftp|mail|smtp|sql|user)?pass$/;
 const FINAL_SECRET_WORD = /(?:token|credentials?)$/;
 const KEY_KINDS = new Set(
-  `access account aes api app auth client consumer crypto decryption encryption function hmac jwt master private secret
-  shared signing storage subscription validation grid mailgun sendgrid stripe twilio`.split(/\s+/),
+  `access account aes api app auth cipher client consumer crypt crypto decrypt decryption des encrypt encryption function
+  hmac jwt master private secret secure shared sign signing storage subscription validation grid mailgun sendgrid stripe
+  twilio`.split(/\s+/),
 );
 /** In `ForgotPassword`, `PublicKeyToken` or `PasswordMinLength` the secret is only the topic. */
 const TOPICS = new Set(

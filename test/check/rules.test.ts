@@ -66,6 +66,8 @@ test.each([
     "ApiKey_Google",
     "PasswordForSmtp",
     "SendGridKey",
+    "EncryptKey",
+    "SignKey",
     "EmailPassword",
   ].map((name) => [settings({ [name]: SECRET }), "app-setting-secret"]),
   [
