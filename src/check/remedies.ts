@@ -137,8 +137,9 @@ export class Remedies {
     if (hidden?.rule === "disclosed-machine-key" && takesNewKey(reading)) {
       return `replace the key, which signs everyone out, with: configseal machinekey apply ${fileWord(layer)} --force --encrypt`;
     }
-    if (hidden)
+    if (hidden) {
       return `encrypting now would hide the ${hidden.rule} finding of line ${hidden.line}; mend or silence that, ${AGAIN}`;
+    }
     const { path, location } = occurrence;
     return (
       stepBefore(verdict, reading, element, this.environment) ??

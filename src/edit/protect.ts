@@ -115,10 +115,11 @@ function protect(
   if (wasProtected) return sealed;
   warnAfterProtecting(section, element);
   const tokens = describeTokens(deploymentTokensIn(element));
-  if (tokens)
+  if (tokens) {
     section.notify(
       `${section.label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`,
     );
+  }
   return sealed;
 }
 
