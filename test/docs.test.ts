@@ -38,7 +38,7 @@ test.runIf(isPosix)("the library's examples print what their comments say", () =
 test("every error code and rule is documented, and nothing else", () => {
   expect(page("docs/errors.md").match(/(?<=^\| `)\w+/gm)).toEqual(page("src/errors.ts").match(/(?<=^ {2}\| ")\w+/gm));
   const rows = Array.from(
-    page("docs/commands.md").matchAll(/^\| `([a-z-]+)` +\| (error|warning)/gm),
+    page("docs/audit.md").matchAll(/^\| `([a-z-]+)` +\| (error|warning)/gm),
     ([, id, severity]) => [id, severity],
   );
   expect(rows).toEqual(Object.entries(RULES).map(([id, [severity]]) => [id, severity]));
