@@ -129,13 +129,21 @@ export function placementProblems(view: View, path: string): Problem[] {
     (layer) => layer.schema.get(path)?.lockedBy ?? layer.containers.some(({ name }) => name === "location"),
   );
   const locks = mayBeLocked ? locksByLayer(path, applied, view) : undefined;
-  return all.flatMap((input, index): Problem[] => {
+  const isApplied = new Set(applied);
+  const groups = new Map<Layer, Map<number, Input[]>>();
+  for (const input of all) {
+    const byDepth = groups.get(input.layer) ?? new Map<number, Input[]>();
+    if (!byDepth.get(input.depth)?.push(input)) groups.set(input.layer, byDepth.set(input.depth, [input]));
+  }
+  return all.flatMap((input): Problem[] => {
     const { layer, occurrence, depth } = input;
     // A file's own level is checked while the file is read, whichever application reads it.
     const isOwnLevel = occurrence.location === "";
-    if (!isOwnLevel && !applied.includes(input)) return [];
-    const rivals = isOwnLevel ? all.slice(0, index).filter((other) => applied.includes(other)) : all;
-    const twin = rivals.find((other) => other !== input && other.layer === layer && other.depth === depth)?.occurrence;
+    if (!isOwnLevel && !isApplied.has(input)) return [];
+    const rivals = groups.get(layer)?.get(depth) ?? [];
+    // At the own level, only one that came before and is applied counts.
+    const rival = rivals.find((other) => (isOwnLevel ? other === input || isApplied.has(other) : other !== input));
+    const twin = rival === input ? undefined : rival?.occurrence;
     const lock = locks && lockOn(input, locks);
     return [
       levelProblem(input, view),
