@@ -8,7 +8,10 @@ import type { Environment } from "../site/environment.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { readAsText, targetsIn } from "../site/pointers.js";
 import type { Serving } from "../types.js";
+import { tryParseFragment } from "../xml/parse.js";
 import { findServed } from "./iis-targets.js";
+
+const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
 
 export interface Search {
   readonly recursive?: boolean | undefined;
@@ -33,14 +36,16 @@ function holdsCiphertext(text: string | ConfigSealError): boolean {
   return typeof text !== "string" || text.includes(PROVIDER_ATTRIBUTE);
 }
 
-function mayBeXml(text: string | ConfigSealError): boolean {
-  return typeof text !== "string" || /^\s*</.test(text);
+/** A broken file counts if it looks like one of .NET's. Some sites keep HTML or SQL under such names. */
+function isWorthChecking(text: string | ConfigSealError): boolean {
+  if (typeof text !== "string") return true;
+  return /^\s*</.test(text) && (LOOKS_LIKE_DOT_NET.test(text) || tryParseFragment(text) !== undefined);
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
 function narrowed(files: readonly string[], takes: Search["takes"]): string[] {
   const isOther = (file: string): boolean => !isMainConfigName(basename(file));
-  const isWanted = takes === "all" ? mayBeXml : holdsCiphertext;
+  const isWanted = takes === "all" ? isWorthChecking : holdsCiphertext;
   const others = new Set(files.filter((file) => isOther(file) && isWanted(readAsText(file))));
   if (others.size === 0) return files.filter((file) => !isOther(file));
   const linked = new Set<string>();

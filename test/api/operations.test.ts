@@ -200,6 +200,24 @@ test.each([
   for (const [name, content] of Object.entries(files)) expect(box.read(name)).toBe(content);
 });
 
+test("a search for the audit reads every *.config, and passes over what is neither .NET's nor XML", async () => {
+  const box = farm({
+    "t/entlib.config": SITE,
+    "t/NLog.config": `<nlog><target smtpPassword="${SECRET}" /></nlog>`,
+    "t/page.config": "<p>one<br></p><p>two</p>",
+    "t/query.config": "select 1",
+    "t/torn.config": SITE.slice(0, -9),
+  });
+  const { files } = await box.call(checkFiles, "t", { recursive: true });
+  expect(
+    files.map(({ file, findings, error }) => [file.split(/[\\/]/).at(-1), error?.code ?? findings.length]),
+  ).toEqual([
+    ["NLog.config", 1],
+    ["entlib.config", 1],
+    ["torn.config", "XML_MALFORMED"],
+  ]);
+});
+
 test("a zip is named as one", async () => {
   const box = farm({ "site.zip": Buffer.from("PK\x03\x04\x14\0\0\0\x08\0\xff", "latin1") });
   expect((await box.call(encryptFiles, "site.zip")).files[0].error.message).toContain("this is a zip archive");
