@@ -6,12 +6,13 @@ import { isRegiisFlag } from "./regiis/arguments.js";
 import { runRegiis } from "./regiis/run.js";
 import { fail } from "./report.js";
 import { mendTrailingBackslashes } from "./trailing-backslash.js";
+import { wordsFromFile } from "./words-file.js";
 
 async function main(given: readonly string[]): Promise<void> {
-  const [first = ""] = given;
-  if (first === WORKER_FLAG && (await serveAsWorker())) return;
-  const words = mendTrailingBackslashes(given);
+  if (given[0] === WORKER_FLAG && (await serveAsWorker())) return;
   try {
+    const words = wordsFromFile(given) ?? mendTrailingBackslashes(given);
+    const [first = ""] = words;
     if (isRegiisFlag(first)) await runRegiis(words);
     else await runProgram(/^[-/]\?$/.test(first) ? ["--help"] : words);
   } catch (error) {
