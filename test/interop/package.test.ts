@@ -30,11 +30,12 @@ test("the tarball holds no tests, keys or sources, and passes publint and attw",
   expect(
     files.filter(
       (file) =>
-        !/^package\/(LICENSE|README.md|package.json|bin\/configseal.js|dist\/[\w.-]+\.m?js|dist\/types\/[\w/-]+\.d\.ts)$/.test(
+        !/^package\/(LICENSE|README.md|package.json|bin\/configseal.js|dist\/[\w.-]+\.m?js|dist\/types\/[\w/-]+\.d\.ts|powershell\/ConfigSeal\/[\w/-]+\.ps[dm]?1)$/.test(
           file,
         ),
     ),
   ).toEqual([]);
+  expect(files).toContain("package/powershell/ConfigSeal/ConfigSeal.psd1");
   box.must(join(ROOT, "node_modules/.bin/publint"), ["run", tarball, "--strict"]);
   box.must(join(ROOT, "node_modules/.bin/attw"), [tarball]);
 });

@@ -1,0 +1,50 @@
+# One run of configseal, with its data, warnings and failures sorted out.
+
+function Read-Log([hashtable] $Run) {
+    foreach ($line in $Run.Err -split '\r?\n') {
+        if ($line -match '^\{"(warning|error)":.*\}$') {
+            $entry = ConvertFrom-ResultJson $line
+            if ($entry.Error) { $Run.Failures.Add($entry.Error) } else { $Run.Warnings.Add($entry.Warning) }
+        } elseif ($line) { $Run.Warnings.Add($line) }
+    }
+}
+
+function Read-Result([hashtable] $Run) {
+    foreach ($part in @($Run.Data.Files) + $Run.Data) {
+        foreach ($warning in $part.Warnings) { $Run.Warnings.Add($warning) }
+        if ($part.Error) { $Run.Failures.Add($part.Error) }
+    }
+}
+
+# -Raw leaves the output unparsed.
+function Invoke-ConfigSeal($Cmdlet, [string[]] $Command, [string[]] $Operands, [IO.MemoryStream] $Stdin, [switch] $Raw) {
+    $run = Invoke-Program $Cmdlet @(Get-Words $Cmdlet $Command $Operands) $Stdin
+    $run.Warnings = [Collections.Generic.List[string]]::new()
+    $run.Failures = [Collections.Generic.List[object]]::new()
+    Read-Log $run
+    $isJson = $run.Out -match '(?s)^[\[{"].*[\]}"]\s*\z'
+    if ($isJson -and -not $Raw) {
+        $run.Data = ConvertFrom-ResultJson $run.Out
+        if ($run.Data -isnot [array] -and $run.Data.Ok -is [bool]) { Read-Result $run }
+    }
+    # Exit 3 is a finding, which is data.
+    if ($run.Failures.Count -eq 0 -and -not ($isJson -and $run.ExitCode -in 0, 3)) {
+        $run.Failures.Add(@{ Code = 'COMMAND_FAILED'; Message = "configseal ended with exit code $($run.ExitCode) and no complete result" })
+    }
+    $run.Ok = $run.Failures.Count -eq 0
+    $run
+}
+
+# An empty pipeline is nothing to do, and not a mistake.
+function Test-HasFiles($Cmdlet, $Paths) {
+    $Paths.Count -gt 0 -or $Cmdlet.ParameterSetName -in 'Iis', 'Site'
+}
+
+function Invoke-FileQuery($Cmdlet, [string[]] $Command, $Paths, [string] $Type) {
+    if (-not (Test-HasFiles $Cmdlet $Paths)) { return }
+    $run = Invoke-ConfigSeal $Cmdlet $Command @(Resolve-PathList $Cmdlet $Paths)
+    # Files that could not be read are not known to be the same.
+    if ($run.Data.Same -and -not $run.Ok) { $run.Data.Same = $false }
+    Add-TypeName $run.Data $Type
+    Write-Problems $Cmdlet $run
+}

@@ -1,0 +1,25 @@
+function Get-ConfigSealSection {
+    <#
+    .SYNOPSIS
+    Lists sections, and how each is protected.
+    .DESCRIPTION
+    It needs no key. With -Iis or -Site, each also has its Site, Pool and Account. Runs `configseal list`.
+    .EXAMPLE
+    Get-ConfigSealSection -Iis | Where-Object Protected | Format-Table Site, Pool, Section, Container
+    #>
+    [CmdletBinding(DefaultParameterSetName = 'Path', PositionalBinding = $false)]
+    [OutputType('ConfigSeal.Section')]
+    param(
+        # Configuration files, or folders with a web.config. They may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # Search the folders for configuration files.
+        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        # Every application of every IIS site.
+        [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
+        # Every application of these IIS sites.
+        [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site
+    )
+    begin { $paths = [Collections.Generic.List[object]]::new() }
+    process { if ($null -ne $Path) { $paths.AddRange($Path) } }
+    end { Invoke-FileQuery $PSCmdlet list $paths Section }
+}

@@ -1,0 +1,29 @@
+function Grant-ConfigSealKeyAccess {
+    <#
+    .SYNOPSIS
+    Lets accounts, or the pools of IIS sites, use a container.
+    .DESCRIPTION
+    An account that has access already comes out with Changed false. Runs `configseal key grant`.
+    .EXAMPLE
+    Grant-ConfigSealKeyAccess Farm -Site Shop
+    #>
+    [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Account', PositionalBinding = $false)]
+    [OutputType('ConfigSeal.Grant')]
+    param(
+        # The container.
+        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # Such as 'IIS APPPOOL\Shop' or a SID; on Linux a user or group:NAME.
+        [Parameter(Mandatory, Position = 1, ParameterSetName = 'Account')] [string[]] $Account,
+        # Grant the accounts that the pools of these sites run as.
+        [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # Give full control instead of read access.
+        [switch] $Full,
+        # Use your own store instead of the machine's.
+        [switch] $User,
+        # The CryptoAPI provider, on Windows.
+        [ValidateNotNullOrEmpty()] [string] $Csp
+    )
+    $output = { param($result) foreach ($grant in $result.Accounts) { ConvertTo-GrantObject $Name $grant.Account $grant.Changed } }
+    if ($Site) { Invoke-KeyChange $PSCmdlet grant $Name "Grant the pools of $($Site -join ', ')" $output }
+    foreach ($one in $Account) { Invoke-KeyChange $PSCmdlet grant $Name, $one "Grant $one" $output }
+}

@@ -1,0 +1,39 @@
+function Import-ConfigSealKey {
+    <#
+    .SYNOPSIS
+    Reads a key file or a sealed bundle into a container.
+    .DESCRIPTION
+    Importing the same key again succeeds, with Changed false. Runs `configseal key import`.
+    .EXAMPLE
+    Import-ConfigSealKey Farm Farm.bundle -OpenWith Host -Trust admin.cer
+    #>
+    [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
+    [OutputType('ConfigSeal.Key')]
+    param(
+        # The container.
+        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # A key file of any kind, or a bundle.
+        [Parameter(Mandatory, Position = 1, ValueFromPipeline, ParameterSetName = 'Path')] [object] $Path,
+        # The text itself: a SecureString for a private key, or a string for a bundle or a public key.
+        [Parameter(Mandatory, ParameterSetName = 'Content')] [object] $Content,
+        # The container or key file that the bundle is sealed to.
+        [ValidateNotNullOrEmpty()] [string] $OpenWith,
+        # Accept the bundle only if the key of this certificate file signed it.
+        [object] $Trust,
+        # For a key file that is a PFX or an encrypted PEM.
+        [ValidateNotNull()] [securestring] $Passphrase,
+        # Allow the private key to be exported.
+        [switch] $Exportable,
+        # Replace a different key of that name.
+        [switch] $Force,
+        # Use your own store instead of the machine's.
+        [switch] $User,
+        # The CryptoAPI provider, on Windows.
+        [ValidateNotNullOrEmpty()] [string] $Csp
+    )
+    process {
+        $file, $stdin = '-', $null
+        if ($PSCmdlet.ParameterSetName -eq 'Path') { $file = Resolve-OnePath $PSCmdlet $Path } else { $stdin = New-InputStream $PSCmdlet $Content }
+        Invoke-KeyChange $PSCmdlet import $Name, $file 'Import' { param($result) ConvertTo-KeyObject $result Key } $stdin
+    }
+}

@@ -1,0 +1,41 @@
+function Protect-ConfigSealSection {
+    <#
+    .SYNOPSIS
+    Encrypts sections of configuration files.
+    .DESCRIPTION
+    Without -Section it takes connectionStrings and system.web/machineKey. Runs `configseal encrypt`.
+    .EXAMPLE
+    Protect-ConfigSealSection site -Section connectionStrings, appSettings -Container Farm -Cipher aes256
+    .EXAMPLE
+    Protect-ConfigSealSection -Iis -Container Farm -WhatIf
+    #>
+    [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
+    [OutputType('ConfigSeal.SectionChange')]
+    param(
+        # Configuration files, or folders with a web.config. They may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # Search the folders for configuration files.
+        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        # Every application of every IIS site.
+        [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
+        # Every application of these IIS sites.
+        [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # Case-sensitive paths, such as appSettings or system.web/machineKey.
+        [ValidateNotNullOrEmpty()] [string[]] $Section,
+        # Work under this <location>.
+        [string] $Location,
+        # A declared provider to encrypt with.
+        [ValidateNotNullOrEmpty()] [string] $Provider,
+        # The key container to encrypt to. A provider is declared if need be.
+        [ValidateNotNullOrEmpty()] [string] $Container,
+        # 3des or aes256.
+        [ValidateSet('3des', 'aes256')] [string] $Cipher,
+        # A key file, in place of the key store.
+        [object] $KeyFile,
+        # For a key file that is a PFX or an encrypted PEM.
+        [ValidateNotNull()] [securestring] $Passphrase
+    )
+    begin { $paths = [Collections.Generic.List[object]]::new() }
+    process { if ($null -ne $Path) { $paths.AddRange($Path) } }
+    end { Invoke-FileChange $PSCmdlet encrypt $paths 'Encrypt' }
+}
