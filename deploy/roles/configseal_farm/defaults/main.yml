@@ -11,9 +11,17 @@ configseal_sites: []
 # The account that the proof runs as. By default it is the one that Ansible connects as.
 configseal_check_as: ""
 
-configseal_windows: "{{ ansible_connection in ['winrm', 'psrp'] or ansible_shell_type | default('sh') in ['cmd', 'powershell'] }}"
+# A folder on the controller with the release archives and their SHA256SUMS. Without it, nothing is installed.
+configseal_release_dir: ""
+configseal_install_dir: "{{ 'C:/Program Files/configseal' if configseal_windows | bool else '/opt/configseal' }}"
+
+configseal_windows: >-
+  {{ (ansible_connection | default('ssh')).split('.') | last in ['winrm', 'psrp']
+  or ansible_shell_type | default('sh') in ['cmd', 'powershell'] }}
 # How to start configseal, as a list, and with which environment variables.
-configseal_command: "{{ ['cmd', '/c', 'configseal'] if configseal_windows | bool else ['configseal'] }}"
+configseal_command: >-
+  {{ [configseal_installed_program] if configseal_release_dir
+  else ['cmd', '/c', 'configseal'] if configseal_windows | bool else ['configseal'] }}
 configseal_environment: {}
 configseal_controller_command: [configseal]
 configseal_controller_environment: {}

@@ -1,6 +1,11 @@
-- name: Set up the farm key
-  environment: "{{ configseal_environment }}"
-  block:
-    - ansible.builtin.import_tasks: enrol.yml
-    - ansible.builtin.import_tasks: deliver.yml
-    - ansible.builtin.import_tasks: prove.yml
+# Ansible's default is sudo on every kind of host. A template in become_method would break the tasks that loop.
+- name: Set up a Windows host
+  ansible.builtin.include_tasks:
+    file: steps.yml
+    apply:
+      become_method: runas
+  when: configseal_windows | bool
+
+- name: Set up another host
+  ansible.builtin.include_tasks: steps.yml
+  when: not configseal_windows | bool
