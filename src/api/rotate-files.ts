@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { expectOnlyOptions, TEXT } from "../arguments.js";
 import type { Job } from "../batch/jobs.js";
 import { protectedFilesIn } from "../batch/targets.js";
@@ -8,8 +9,12 @@ import { CHANGE, CIPHER, KEY } from "./option-kinds.js";
 import type { Paths, RotateOptions } from "./options.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
-async function revisit(run: Run<ChangedFile>, job: Job): Promise<{ changed: boolean; error?: Failure }> {
+async function revisit(
+  run: Run<ChangedFile>,
+  job: Job,
+): Promise<{ changed: boolean; error?: Failure; heirs: string[] }> {
   const runner = run.runnerFor(job);
+  const heirs: string[] = [];
   let changed = false;
   let failure: Failure | undefined;
   for (const first of run.reported.filter(({ retained }) => retained?.length).reverse()) {
@@ -18,12 +23,13 @@ async function revisit(run: Run<ChangedFile>, job: Job): Promise<{ changed: bool
     changed ||= second.changed;
     if (!first.error) failure ??= second.error;
     for (const name of second.retained ?? []) {
+      if (!run.targets.isSearch) heirs.push(...protectedFilesIn([dirname(first.file)], name));
       run.notify(
         `${first.path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
       );
     }
   }
-  return { changed, ...(failure && { error: failure }) };
+  return { changed, heirs, ...(failure && { error: failure }) };
 }
 
 /**
@@ -39,13 +45,14 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   const run = new Run(paths, checked, sectionsIn, { takes: "protected" });
   const job = { kind: "rotate", container, cipher } as const;
   await run.perform(job);
-  const second = await revisit(run, job);
+  const { heirs, ...second } = await revisit(run, job);
   const result = run.result();
   const { files, links, skipped, besides } = run.targets;
   const left = [
     ...result.files.filter(({ error }) => error).map(({ file }) => file),
     ...files.slice(files.length - result.remaining),
     ...besides,
+    ...heirs,
     ...links,
     ...protectedFilesIn(skipped),
   ];

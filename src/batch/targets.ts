@@ -1,12 +1,12 @@
 // Turns the paths that an operation is given into the files to work on.
 import { basename, dirname, resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { realTarget, statIfAny } from "../files/paths.js";
+import { realTarget, sameName, statIfAny } from "../files/paths.js";
 import { emptyWalk, walk, type Walk } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
 import type { Environment } from "../site/environment.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
-import { readAsText, targetsIn } from "../site/pointers.js";
+import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
 import type { Serving } from "../types.js";
 import { tryParseFragment } from "../xml/parse.js";
 import { findServed } from "./iis-targets.js";
@@ -19,7 +19,7 @@ export interface Search {
   readonly sites?: readonly string[] | undefined;
   /** Besides the files that .NET loads by their names: the other `*.config` files that hold ciphertext, or all that are XML. */
   readonly takes?: "protected" | "all";
-  /** Search the folders that are usually skipped too. */
+  /** Also search the folders that are usually skipped, `*.xml` files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
 
@@ -31,9 +31,9 @@ export interface Targets extends Walk {
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
 }
 
-/** A file that cannot be read may be one. */
+/** A file that cannot be read may be one, unless it is too large ever to have been encrypted. */
 function holdsCiphertext(text: string | ConfigSealError): boolean {
-  return typeof text !== "string" || text.includes(PROVIDER_ATTRIBUTE);
+  return typeof text === "string" ? text.includes(PROVIDER_ATTRIBUTE) : text.code !== "LIMIT_EXCEEDED";
 }
 
 /** A broken file counts if it looks like one of .NET's. Some sites keep HTML or SQL under such names. */
@@ -61,11 +61,15 @@ function narrowed(files: readonly string[], takes: Search["takes"]): string[] {
   return [...files.filter((file) => !isOther(file)), ...[...others].filter((file) => !isLinked(file))];
 }
 
-/** The files with ciphertext in folders that a search skipped. */
-export function protectedFilesIn(folders: readonly string[]): string[] {
+/** The files with ciphertext in folders that were not searched; with `provider`, only those that use it. */
+export function protectedFilesIn(folders: readonly string[], provider?: string): string[] {
   const found = emptyWalk();
   for (const folder of folders) walk(folder, isConfigName, "all", found);
-  return found.files.filter((file) => holdsCiphertext(readAsText(file)));
+  return found.files.filter((file) => {
+    const text = readAsText(file);
+    if (provider === undefined || typeof text !== "string") return holdsCiphertext(text);
+    return attributeValuesIn(text, PROVIDER_ATTRIBUTE).some((name) => sameName(name, provider));
+  });
 }
 
 function transformsIn(folder: string, into?: Walk): Walk {
@@ -97,10 +101,13 @@ function fromPaths(
   }
   const found = emptyWalk();
   const besides: string[] = [];
-  for (const path of paths) {
+  const wanted = (name: string): boolean =>
+    takes ? isConfigName(name) || (isThorough === true && /\.xml$/i.test(name)) : isMainConfigName(name);
+  for (const given of paths) {
+    const path = isThorough && isWebConfig(given) && statIfAny(given) ? dirname(given) : given;
     const isFolder = (recursive || takes !== undefined) && statIfAny(path)?.isDirectory() === true;
     if (isFolder && recursive) {
-      const below = walk(path, takes ? isConfigName : isMainConfigName, isThorough ? "all" : "usual", {
+      const below = walk(path, wanted, isThorough ? "all" : "usual", {
         ...found,
         files: [],
       });
@@ -120,6 +127,7 @@ function fromPaths(
   }
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
+  if (isThorough) found.files.push(...besides);
   const files =
     paths.length === 1 ? found.files : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return { ...found, files, links, isSearch: recursive, besides: besides.filter((file) => !named.has(resolve(file))) };

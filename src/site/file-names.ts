@@ -19,8 +19,9 @@ export function isMainConfigName(name: string): boolean {
   return isWebConfig(name) || isProgramConfig(name);
 }
 
+/** Not configseal's own helper files, nor those of macOS and Emacs. */
 export function isConfigName(name: string): boolean {
-  return /^[^.].*\.config$/i.test(name);
+  return /^(?!\.[_#]|\..*\.configseal-\w+\.config$).+\.config$/i.test(name);
 }
 
 export function roleOf(path: string): Role {

@@ -95,3 +95,18 @@ test.runIf(isPosix)("and for a linked folder that was not searched", async () =>
   symlinkSync("../elsewhere", box.path("t/link"));
   expect(await deleteA(box)).toContain("t/link");
 });
+
+test.each([".secrets.config", "sub/secrets.xml", "sub/web.config"])(
+  "a key is kept for %s, even if only web.config is named",
+  async (name) => {
+    const box = farm({ "t/web.config": SITE, [`t/${name}`]: UNDER_A });
+    await expect(deleteKey("A", { ...box.options, ifUnused: box.path("t/web.config") })).rejects.toMatchObject({
+      code: "KEY_IN_USE",
+    });
+  },
+);
+
+test("a rotation of one file names the heirs that it left", async () => {
+  const box = farm({ "t/web.config": UNDER_A, "t/sub/web.config": configuration(CIPHERTEXT) });
+  expect((await box.call(rotateFiles, "t", { to: "B" })).stillNeedOldKey).toEqual([box.path("t/sub/web.config")]);
+});
