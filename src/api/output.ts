@@ -1,4 +1,5 @@
 // The one way to write to a file that the user names. A mistyped one may be the only copy of a key or a secret.
+import { basename } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { descriptorOf, writeDescriptor } from "../files/descriptors.js";
 import { isSameFile, realTarget, statIfAny } from "../files/paths.js";
@@ -8,6 +9,7 @@ import { isBundle, readBundle } from "../keys/bundle.js";
 import { mayHoldPrivateKey, parseKey } from "../keys/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { CONFIG_LIMIT } from "../limits.js";
+import { isConfigName } from "../site/file-names.js";
 import { decodeText } from "../xml/encoding.js";
 
 export { writeDescriptor };
@@ -18,13 +20,22 @@ export interface Output {
   readonly force: boolean | undefined;
   /** For a file that does not exist yet. */
   readonly mode: number;
+  /** The name of a configuration's root element. */
+  readonly root?: string;
   /** The files that the configuration being written links to. */
   readonly linked?: readonly string[];
 }
 
 const WINDOWS_KEY_FOLDER = /[\\/]Microsoft[\\/]Crypto[\\/](?:RSA[\\/][^\\/]+|Keys|SystemKeys)[\\/][^\\/]+$/i;
+const KEY_ROOTS = ["RSAKeyValue", "KeyBundle"];
 const CONTAINER_FILE = /"format"\s*:\s*"configseal-container"/;
 const CONFIGURATION = /<(?:configuration|connectionStrings|appSettings)[\s>]|configProtectionProvider/;
+
+/** The root's name, if it is XML. */
+function rootOf(text: string): string | undefined {
+  if (!/^\s*</.test(text)) return undefined;
+  return /<([\w.:-]+)/.exec(text.replace(/<!--[^]*?(?:-->|$)/g, ""))?.[1];
+}
 
 function losesKey(content: Buffer, text: string, written: RsaKey | undefined): boolean {
   if (isBundle(text)) {
@@ -37,7 +48,7 @@ function losesKey(content: Buffer, text: string, written: RsaKey | undefined): b
 }
 
 /** Throws if writing to `path` would lose something. */
-export function guardOutput(path: string, { holds, force, linked = [] }: Output): void {
+export function guardOutput(path: string, { holds, force, root, linked = [] }: Output): void {
   if (descriptorOf(path) !== undefined || !statIfAny(path)?.isFile()) return;
   const refuse = (code: "KEY_EXISTS" | "CONFIG_INVALID", reason: string, hint = "write to another file"): never => {
     throw new ConfigSealError(code, reason, { file: path, hint });
@@ -50,11 +61,13 @@ export function guardOutput(path: string, { holds, force, linked = [] }: Output)
   if (WINDOWS_KEY_FOLDER.test(realTarget(path)) || CONTAINER_FILE.test(text)) {
     refuse("KEY_EXISTS", "the file is a key store's own, and its key would be lost");
   }
-  // A key file may have anything in its comments, and a configuration anything in its values.
-  if (/^\s*</.test(text) && CONFIGURATION.test(text)) {
-    if (holds !== "configuration") {
+  const old = rootOf(text);
+  // The target of a configSource may have any root.
+  if (old !== undefined && !KEY_ROOTS.includes(old) && (CONFIGURATION.test(text) || isConfigName(basename(path)))) {
+    if (holds !== "configuration")
       refuse("CONFIG_INVALID", "the file is a configuration, which a key must not replace");
-    }
+    if (old !== root && old !== "configuration" && !force)
+      refuse("CONFIG_INVALID", `the file holds a <${old}> section, which would be lost`);
     return;
   }
   if (force) return;

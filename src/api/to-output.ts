@@ -19,7 +19,13 @@ export function runToOutput(
     // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
     const original = statIfAny(config.file.path ?? "")?.mode ?? 0o666;
     const mode = task.job.kind === "decrypt" ? 0o600 : (original & 0o666) | 0o600;
-    const guard: Output = { holds: "configuration", force, mode, linked: output === "-" ? [] : linkedFilesOf(config) };
+    const guard: Output = {
+      holds: "configuration",
+      root: config.file.document.root.name,
+      force,
+      mode,
+      linked: output === "-" ? [] : linkedFilesOf(config),
+    };
     guardOutput(output, guard);
     const report = perform(config);
     if (report.error) return { error: report.error }; // An output appears only when it is whole.

@@ -77,6 +77,14 @@ describe("outputs", () => {
     expect(await decryptTo(box, "s/copy.config", false)).toBe("written");
   });
 
+  test("nor is the target of some other configuration", async () => {
+    const box = farm({ "s/web.config": SEALED, "mk.config": '<!-- <a> --><machineKey validationKey="AB" />' });
+    expect([await exportTo(box, "mk.config", true), await decryptTo(box, "mk.config", false)]).toEqual([
+      "CONFIG_INVALID",
+      "CONFIG_INVALID",
+    ]);
+  });
+
   test.runIf(isPosix)("/dev/stdout is appended to", () => {
     const box = farm({ "web.config": SEALED, log: "first\n" });
     const log = openSync(box.path("log"), "a");
