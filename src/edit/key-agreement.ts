@@ -4,7 +4,7 @@ import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { keyOf, openWith, type Sealed } from "../load/plaintexts.js";
 import { containerOf, keyIdentityOf, type Declaration } from "../providers/declaration.js";
-import type { Config } from "./config.js";
+import { Config } from "./config.js";
 import { sectionsOf, type ConfigSection } from "./section.js";
 
 type Protected = readonly [ConfigSection, Sealed];
@@ -42,12 +42,24 @@ function isEncryptedTo(key: RsaKey, [{ config }, sealed]: Protected): boolean | 
   return witnesses.find((one) => one?.isPrivate && !(open(one) instanceof ConfigSealError))?.matches(key);
 }
 
-/** Refuses, once the change is complete, a file in which `key` is not the only one behind a declaration. */
-export function requireOneKey({ config }: ConfigSection, declaration: Declaration, key: RsaKey): void {
+/** The site's files that are loaded along with this one. A transform's base is not: the build replaces its sections. */
+function parentsOf({ workspace, position: { parent }, layer }: Config): Config[] {
+  if (!parent || parent.virtualPath.length === 0 || layer.transform || layer.isFragment) return [];
+  const config = new Config(workspace, parent);
+  return [config, ...parentsOf(config)];
+}
+
+/**
+ * Refuses, once the change is complete, a file in which `key` is not the only one behind a declaration. Its parents
+ * count for a section that is new to encryption; in a rotation they may have yet to move.
+ */
+export function requireOneKey({ config }: ConfigSection, declaration: Declaration, key: RsaKey, isNew: boolean): void {
   const identity = keyIdentityOf(declaration);
   config.workspace.beforeAccepting(`one key ${identity}`, () => {
     const [other] =
-      protectedIn(config).find((one) => keyOf(one[1]) === identity && isEncryptedTo(key, one) === false) ?? [];
+      [config, ...(isNew ? parentsOf(config) : [])]
+        .flatMap(protectedIn)
+        .find((one) => keyOf(one[1]) === identity && isEncryptedTo(key, one) === false) ?? [];
     if (!other) return;
     const container = containerOf(declaration);
     const name = container === undefined ? `provider "${declaration.name}"` : `container "${container}"`;
@@ -62,32 +74,38 @@ export function requireOneKey({ config }: ConfigSection, declaration: Declaratio
   });
 }
 
-/** Refuses a supplied key that the file shows to be one container's, for a container that holds another. */
-export function refuseBorrowedKey(section: ConfigSection, declaration: Declaration): void {
-  const { config } = section;
-  const key = config.environment.keyring.supplied();
-  const container = containerOf(declaration);
-  if (!key || container === undefined || !config.workspace.isFirst(`borrowed ${container}`)) return;
+/** The container, other than the one declared, that a key is known to belong to. */
+function ownerOf(key: RsaKey, config: Config, declaration: Declaration, asksStore: boolean): string | undefined {
   const labelOf = ([, sealed]: Protected): string | undefined =>
     sealed.declaration instanceof ConfigSealError ? undefined : containerOf(sealed.declaration);
-  const others = protectedIn(config).filter(
-    (one) => labelOf(one) !== undefined && keyOf(one[1]) !== keyIdentityOf(declaration),
+  const inFile = protectedIn(config).find(
+    (one) => labelOf(one) !== undefined && keyOf(one[1]) !== keyIdentityOf(declaration) && isEncryptedTo(key, one),
   );
-  const stored = others.length > 0 ? storedKey(config, declaration) : key;
-  if (stored?.matches(key)) return;
-  const owner = others.find((one) => isEncryptedTo(key, one));
-  if (!owner) return;
+  // A public key that is stored under another name may well be production's.
+  return (
+    (inFile && labelOf(inFile)) ??
+    (asksStore && key.isPrivate ? config.environment.keyring.containerWith(key) : undefined)
+  );
+}
+
+/** Refuses a supplied key that is known to be one container's, for a container that holds another. */
+export function refuseBorrowedKey(section: ConfigSection, declaration: Declaration, key: RsaKey | undefined): void {
+  const { config } = section;
+  const container = containerOf(declaration);
+  if (!key || container === undefined || !config.workspace.isFirst(`borrowed ${container}`)) return;
+  const stored = config.environment.remember(`stored ${keyIdentityOf(declaration)}`, () =>
+    storedKey(config, declaration),
+  );
+  const owner = stored?.matches(key) ? undefined : ownerOf(key, config, declaration, stored !== undefined);
+  if (owner === undefined) return;
   // Without the container at hand, it may well hold the same key.
-  if (!stored) {
-    return section.notify(
-      `the supplied key is that of container "${labelOf(owner) ?? ""}", so "${container}" must hold the same one`,
-    );
-  }
+  if (!stored)
+    return section.notify(`the supplied key is that of container "${owner}", so "${container}" must hold the same one`);
   throw new ConfigSealError(
     "KEY_MISMATCH",
-    `the supplied key (${key.fingerprint}) is that of container "${labelOf(owner) ?? ""}", not of "${container}"`,
+    `the supplied key (${key.fingerprint}) is that of container "${owner}", not of "${container}"`,
     {
-      hint: `leave out --key and CONFIGSEAL_KEY, or move the file with: configseal rotate ${shellWord(config.file.name ?? "PATH")} --to ${shellWord(container)}`,
+      hint: `leave out the key and CONFIGSEAL_KEY; to move what is encrypted, run: configseal rotate ${shellWord(config.file.name ?? "PATH")} --to ${shellWord(container)}`,
     },
   );
 }

@@ -57,7 +57,7 @@ export function sealWith(
   const protection = commit();
   const { key } = protection;
   // With the key that it had, the file is no worse off than before.
-  if (key && !oldKey?.matches(key)) requireOneKey(section, declaration, key);
+  if (key && !oldKey?.matches(key)) requireOneKey(section, declaration, key, !before);
   return protection;
 }
 
@@ -102,7 +102,7 @@ function protect(
     : [...listProblems(config.outlineAt(location)), ...declarationProblems(choice.declaration)];
   if (problem) throw errorFrom(problem);
 
-  refuseBorrowedKey(section, choice.declaration);
+  refuseBorrowedKey(section, choice.declaration, keyring.supplied());
   const isNew = choice.isNew && !adoptProvider(section, choice);
   const { xml, element, protection } = section.content();
   const sealed = sealWith(

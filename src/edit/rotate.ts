@@ -9,6 +9,7 @@ import type { Cipher, SectionResult } from "../types.js";
 import { readEncryptedData, sameAlgorithms } from "../xmlenc/encrypted-data.js";
 import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "./choose-provider.js";
 import type { Config } from "./config.js";
+import { refuseBorrowedKey } from "./key-agreement.js";
 import { moveDefaults } from "./move-default.js";
 import { changed, onEach, unchanged, type Progress } from "./outcome.js";
 import { adoptProvider, algorithmsFor, sealWith } from "./protect.js";
@@ -103,6 +104,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   if (hasNewKey && !isAdopted && isLabelled(algorithms) && isLabelled(content.protection.algorithms)) {
     return unchanged(section, "is already rotated");
   }
+  if (rotation.container !== undefined && !hasArrived) refuseBorrowedKey(section, choice.declaration, newKey);
   const container = containerOf(choice.declaration);
   if (hasArrived && !hasNewKey && container !== undefined) {
     section.notify(

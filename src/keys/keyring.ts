@@ -44,6 +44,13 @@ export class Keyring {
     return this.remember(container, where, () => toRsaKey(this.store().get(container, where).key));
   }
 
+  containerWith(key: RsaKey): string | undefined {
+    const containers = attempt(() => this.store().list());
+    return containers instanceof ConfigSealError
+      ? undefined
+      : containers.find((one) => one.key.fingerprint === key.fingerprint)?.name;
+  }
+
   withoutSupplied(): Keyring {
     return this.options.key === undefined ? this : new Keyring({ ...this.options, key: undefined });
   }

@@ -59,3 +59,14 @@ test.each([
   vi.unstubAllEnvs();
   expect(xml).toContain(expected);
 });
+
+test("nor where only the store shows whose key it is", async () => {
+  expect(await outcomeOf(SITE, { container: "B", key: KEYS.A })).toMatch(/^KEY_MISMATCH/);
+  expect(await outcomeOf(UNDER_A, { to: "B", toKey: KEYS.C }, rotateFiles)).toMatch(/^KEY_MISMATCH/);
+});
+
+test("a folder gets no second key for a container that its parent uses", async () => {
+  const box = farm({ "web.config": UNDER_A, "sub/web.config": configuration(CONNECTIONS.replace("Main", "Sub")) });
+  const { files } = await box.call(encryptFiles, "sub", { key: KEYS.B.export() });
+  expect(files[0].error).toMatchObject({ code: "KEY_MISMATCH", file: box.path("web.config") });
+});
