@@ -3,11 +3,12 @@ import { expectOnlyOptions, SWITCH, TEXT } from "../arguments.js";
 import type { Job } from "../batch/jobs.js";
 import { failedFile, type Reported } from "../batch/runner.js";
 import { foldersWithWebConfig } from "../edit/application-root.js";
-import { keyToCopy, obstacleTo, type KeySource } from "../edit/apply-machine-key.js";
+import { keyToCopy, misfitOf, obstacleTo, type KeySource } from "../edit/apply-machine-key.js";
 import { newMachineKey } from "../edit/new-machine-key.js";
 import { openInput } from "../edit/open.js";
 import { ConfigSealError, failureOf } from "../errors.js";
 import { weaknessesOf } from "../load/machine-key.js";
+import { readAsText } from "../site/pointers.js";
 import type { AppliedFile, FilesResult } from "../types.js";
 import { Run } from "./on-files.js";
 import { CHANGE, PROTECT } from "./option-kinds.js";
@@ -15,8 +16,13 @@ import type { ApplyOptions, Paths } from "./options.js";
 
 type Options = ApplyOptions<AppliedFile>;
 
-/** With these, a file may hold a key that could not be seen. */
-const HIDES_KEY = /^(?:KEY_|PROVIDER_|DECRYPTION_|FILE_(?:ACCESS|LOCKED|IO))/;
+/** Whether a file that could not be looked at may hold a key. */
+function mayHideKey({ error, file }: Reported): boolean {
+  if (!error) return false;
+  if (/^(?:KEY_|PROVIDER_|DECRYPTION_|FILE_(?:ACCESS|LOCKED|IO))/.test(error.code)) return true;
+  const text = readAsText(error.file ?? file);
+  return typeof text === "string" && text.includes("<machineKey");
+}
 
 function checkUsage({ encrypt, provider, container, cipher, from, validation, decryption }: Options): void {
   if (!encrypt && (provider ?? container ?? cipher) !== undefined) {
@@ -59,8 +65,9 @@ function chooseKey(run: Run<AppliedFile>, found: readonly Reported[], options: O
 function obstacles(found: readonly Reported[], { key }: KeySource, { force, from }: Options): Reported[] {
   if (force) return [];
   return found.flatMap((file) => {
-    if (from === undefined && HIDES_KEY.test(file.error?.code ?? "")) return [file];
-    const obstacle = file.machineKey && !file.machineKey.isBelowRoot && obstacleTo(key, file.machineKey);
+    if (from === undefined && mayHideKey(file)) return [file];
+    const facts = file.machineKey?.isBelowRoot ? undefined : file.machineKey;
+    const obstacle = facts && (obstacleTo(key, facts) ?? (found.length > 1 ? misfitOf(key, facts) : undefined));
     return obstacle ? [{ ...file, error: failureOf(obstacle) }] : [];
   });
 }

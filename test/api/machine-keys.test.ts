@@ -28,6 +28,13 @@ test.each([{}, { encrypt: true, container: "A" }, { force: true }])(
 
 test.each([
   ["two keys", [withKey(generateMachineKey()), withKey(generateMachineKey())], {}, "MACHINE_KEY_EXISTS"],
+  ["a broken file that has a key", [EMPTY, withKey({ validationKey: "a & b" })], undefined, "XML_MALFORMED"],
+  [
+    "an algorithm that another's framework forbids",
+    [withKey({ validation: "AES" }), configuration('<system.web><httpRuntime targetFramework="4.8" /></system.web>')],
+    {},
+    "MACHINE_KEY_INVALID",
+  ],
   ["two algorithms", [withKey({ validation: "SHA1" }), withKey({ validation: "MD5" })], {}, "MACHINE_KEY_EXISTS"],
   [
     "another algorithm than the one asked for",
@@ -39,7 +46,7 @@ test.each([
   const box = farm({ "t/a/web.config": EMPTY, "t/b/web.config": b, "t/c/web.config": c });
   const result = await apply(box, options);
   expect([result.changed, result.files[2].error.code, box.read("t/a/web.config")]).toEqual([false, code, EMPTY]);
-  expect([(await apply(box, { ...options, force: true })).ok, await isOneKey(box)]).toEqual([true, true]);
+  if (options) expect([(await apply(box, { ...options, force: true })).ok, await isOneKey(box)]).toEqual([true, true]);
 });
 
 test("nor is any while one holds a key that cannot be read here", async () => {
