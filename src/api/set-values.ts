@@ -25,6 +25,7 @@ export async function changeValues(
     throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
   }
   const run = new Run(path, checked, ({ outcomes = [], values = [] }) => ({ sections: outcomes, values }));
+  if (assignments.length === 0) run.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
   await run.perform({
     kind: "set",
     assignments,

@@ -4,7 +4,7 @@ import { ConfigSealError, isHarmlessWord } from "../errors.js";
 
 const KEY_TEXT = /<(?:\w+:)?(?:RSAKeyValue|KeyBundle|Modulus)|-----BEGIN|(?:^|=)MI[\w+/=\s]{200}|configseal-container/;
 const OTHER_SECRET =
-  /<(?:machineKey|configuration|add)\s|\b(?:password|pwd|passphrase|\w*key|secret|token)"?\s*(?:=|:\s*")\s*\S|:\/\/[^\s/@:]*:[^\s/@]+@|^[\dA-F]{48,}$|^[\w+/]{40,}==?$|^\s*\{\s*"/i;
+  /<(?:machineKey|configuration|add)\s|\b(?:password|pwd|passphrase|(?:account|\w*access|api|validation|decryption)key|secret|token)"?\s*(?:=|:\s*")\s*\S|:\/\/[^\s/@:]*:[^\s/@]+@|^[\dA-F]{48,}$|^[\w+/]{40,}==?$|^\s*\{\s*"/i;
 
 /** Refuses what is plainly a secret where a name or path belongs, before anything can quote it. */
 export function refuseSecrets(words: readonly unknown[]): void {

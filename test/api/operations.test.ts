@@ -160,6 +160,7 @@ test.each([
   `{"A": ${SECRET}}`,
   `["${SECRET}"]`,
   `{"A": null}`,
+  `{"ConnectionStrings": {"A": "${SECRET}"}, "ConnectionStrings": {}}`,
   `{"A": ["${SECRET}"]}`,
   `{"A": {"B": "${SECRET}"}}`,
   `{"ConnectionStrings": "${SECRET}"}`,

@@ -142,6 +142,7 @@ describe("inputs", () => {
     expect(() =>
       refuseSecrets([
         "PaymentApiKey",
+        "ida:ClientKey=1",
         "network/password",
         `builds/${"ab".repeat(20)}/web.config`,
         "IIS APPPOOL\\Shop",
@@ -162,6 +163,8 @@ describe("inputs", () => {
     [["key", "create", "X", "--size", SECRET]],
     [["encrypt", ".", "--container", CONNECTION]],
     [["machinekey", "generate", "--validation", SECRET]],
+    [["exec", ".", "--", CONNECTION]],
+    [["set", ".", "appSettings", "A", `${SECRET}\uFFFD`]],
     [["-pi", "X", "file", SECRET]],
   ])("the command line echoes no secret", (words) => {
     expect(farm().refused(words, [])).not.toMatch(new RegExp(`${SECRET}|MII`));

@@ -5,6 +5,7 @@ import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { isTerminal, isWindows, warn } from "../output.js";
 import { keyOf } from "../passphrase.js";
+import { refuseSecrets } from "../secret-words.js";
 
 const FROM_KEYBOARD = ["SIGINT", "SIGQUIT", "SIGBREAK"];
 
@@ -30,6 +31,7 @@ function environmentWith(variables: readonly [string, string][]): NodeJS.Process
 }
 
 async function exec(path: string, [file = "", ...parameters]: string[], options: SharedOptions): Promise<void> {
+  refuseSecrets([file]);
   const variables = readVariables(path, {
     location: options.location,
     key: await keyOf(options),

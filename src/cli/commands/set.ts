@@ -45,6 +45,12 @@ async function set(path: string, [section, name, argument]: (string | undefined)
       hint: "add --help to see the usage",
     });
   }
+  // That is what Node makes of bytes that are not valid, before they get here.
+  if (argument?.includes("\uFFFD")) {
+    throw new ConfigSealError("ENCODING_INVALID", "the value is not valid text", {
+      hint: "pipe it to standard input as UTF-8",
+    });
+  }
   const value = argument ?? (await readValue(name));
   return reportValues((given) => changeValues(path, [{ section, name, value }], given), options, wordsFor);
 }
