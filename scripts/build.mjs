@@ -1,72 +1,19 @@
 // Builds dist/: the library with its types, the command line, and the one-file command line.
-import { execFileSync, execSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join, sep } from "node:path";
-import { fileURLToPath } from "node:url";
+import { build, cli, common, defining, dependencies, noticesOf, optionalDependencies } from "./bundling.mjs";
 
 const require = createRequire(import.meta.url);
-process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-// So that `npm run demo` and `npm test` each work alone on a fresh clone. The last flags undo those of an outer npm.
-if (!existsSync("node_modules/esbuild")) {
-  execSync("npm ci --include=dev --ignore-scripts --global=false --dry-run=false --prefix=.", { stdio: "inherit" });
-}
-const { build } = await import("esbuild");
-
-const { version, dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const NATIVE = Object.keys(optionalDependencies);
 const PACKAGES = [...Object.keys(dependencies), ...NATIVE];
-
-/** Commander loads child_process, which takes 3 ms, for a feature that is not in use here. */
-const deferChildProcess = {
-  name: "defer-child-process",
-  setup(bundler) {
-    const contents = 'module.exports = new Proxy({}, { get: (_, name) => require("child_process")[name] });';
-    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
-      importer.includes("commander") ? { path: "child_process", namespace: "deferred" } : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: "deferred" }, () => ({ contents }));
-  },
-};
-
-const common = {
-  bundle: true,
-  platform: "node",
-  target: "node20",
-  format: "cjs",
-  logLevel: "warning",
-  metafile: true,
-  define: { CONFIGSEAL_VERSION: JSON.stringify(version) },
-  // A real import() would start the ES module loader.
-  supported: { "dynamic-import": false },
-};
-/** `workerScript` is an expression for the file that worker threads run. */
-const defining = (workerScript) => ({ ...common.define, CONFIGSEAL_WORKER_SCRIPT: workerScript });
-const cli = { ...common, define: defining("__filename"), minify: true, plugins: [deferChildProcess] };
 const library = { ...common, entryPoints: ["src/index.ts"] };
 
-/** The notices that the licences of the bundled packages ask for. */
 function licencesOf({ inputs }) {
-  const folders = new Set(
-    Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []),
-  );
-  const notices = [...folders].sort().map((folder) => {
-    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-    const file = readdirSync(folder).find((other) => /^licen[cs]e/i.test(other));
-    return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, "utf8").trim() : ""}`;
-  });
-  return `\n/* This file includes:\n\n${notices.join("\n\n").replaceAll("*/", "* /")}\n*/\n`;
+  return `\n/* This file includes:\n\n${noticesOf(Object.keys(inputs)).replaceAll("*/", "* /")}\n*/\n`;
 }
 
 async function bundleCli(external) {
