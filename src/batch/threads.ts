@@ -12,6 +12,8 @@ import type { Keys } from "./runner.js";
 
 /** Set by the build: the script that calls `serve` in a worker. A program's own bundle has none. */
 declare const CONFIGSEAL_WORKER_SCRIPT: string | undefined;
+/** Set for the executable, which has no file to run: the script is then the code itself. */
+declare const CONFIGSEAL_WORKER_IS_CODE: true | undefined;
 
 /** The first argument of a worker. Asking worker_threads instead would slow down every start. */
 export const WORKER_FLAG = "--worker-thread";
@@ -80,6 +82,7 @@ export function capacityFor(files: number, writes: boolean): { threads: number; 
 export async function startThread(workerData: unknown): Promise<Worker> {
   const threads = await import("node:worker_threads");
   return new threads.Worker(CONFIGSEAL_WORKER_SCRIPT ?? "", {
+    eval: typeof CONFIGSEAL_WORKER_IS_CODE === "boolean",
     argv: [WORKER_FLAG],
     workerData,
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
