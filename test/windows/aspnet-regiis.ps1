@@ -1,44 +1,16 @@
-# Needs real Windows, Windows PowerShell (for .NET Framework), an elevated prompt and a built checkout.
-$ErrorActionPreference = 'Stop'
-$repository = (Resolve-Path "$PSScriptRoot\..\..").Path
-$framework = "$env:SystemRoot\Microsoft.NET\Framework64\v4.0.30319"
-$work = (New-Item -ItemType Directory (Join-Path $env:TEMP ([guid]::NewGuid()))).FullName
+# Both directions against the real aspnet_regiis.exe.
+. "$PSScriptRoot\common.ps1"
+$work = New-WorkFolder
 $site = (New-Item -ItemType Directory "$work\site").FullName
 $container = 'ConfigsealInterop'
-$secret = 'Password=example-Zq8'
-
-function Invoke-Checked($program, $words) {
-    $output = & $program $words | Out-String
-    if ($LASTEXITCODE -ne 0) { throw "$program $words failed:`n$output" }
-    $output
-}
-function theirs { Invoke-Checked "$framework\aspnet_regiis.exe" $args }
-function ours { Invoke-Checked node (@("$repository\bin\configseal.js") + $args) }
-function Assert($condition, $what) {
-    if (-not $condition) { throw "Failed: $what" }
-    "ok: $what"
-}
-function Test-Readable { [IO.File]::ReadAllText("$site\web.config").Contains($secret) }
-
-function Reset-Site {
-    $type = 'System.Configuration.RsaProtectedConfigurationProvider, System.Configuration, Version=4.0.0.0, Culture=neutral, PublicKeyToken=b03f5f7f11d50a3a'
-    [IO.File]::WriteAllText("$site\web.config", @"
-<configuration>
-  <configProtectedData>
-    <providers><add name="Farm" type="$type" keyContainerName="$container" /></providers>
-  </configProtectedData>
-  <connectionStrings><add name="Main" connectionString="$secret" /></connectionStrings>
-</configuration>
-"@)
-}
 
 function Test-BothWays($provider, $what) {
     foreach ($pair in @('ours', 'theirs'), @('theirs', 'ours')) {
-        Reset-Site
+        Write-Site $site $container
         & $pair[0] -pef connectionStrings $site -prov $provider | Out-Null
-        Assert (-not (Test-Readable)) "$($pair[0]) encrypts with $what"
+        Assert (-not (Test-Readable $site)) "$($pair[0]) encrypts with $what"
         & $pair[1] -pdf connectionStrings $site | Out-Null
-        Assert (Test-Readable) "$($pair[1]) decrypts it"
+        Assert (Test-Readable $site) "$($pair[1]) decrypts it"
     }
 }
 
@@ -67,7 +39,7 @@ try {
     ours encrypt $site --container $container --cipher aes256 | Out-Null
     Assert ((Get-Acl "$site\web.config").Sddl -eq $acl) 'a replaced file keeps its ACL'
     theirs -pdf connectionStrings $site | Out-Null
-    Assert (Test-Readable) '.NET accepts our provider declaration and AES'
+    Assert (Test-Readable $site) '.NET accepts our provider declaration and AES'
 
     $account = 'NT AUTHORITY\NETWORK SERVICE'
     foreach ($pair in @('ours', 'theirs'), @('theirs', 'ours')) {
@@ -78,6 +50,7 @@ try {
     }
 }
 finally {
-    & "$framework\aspnet_regiis.exe" -pz $container | Out-Null
+    Remove-Container $container
     Remove-Item -Recurse -Force $work
 }
+exit 0

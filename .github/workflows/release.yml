@@ -1,0 +1,48 @@
+# Attaches the archives to the release of a tag such as v1.2.3. The zip is the very one that passed on Windows.
+name: release
+on:
+  push:
+    tags: ["v*"]
+permissions:
+  contents: read
+jobs:
+  windows:
+    uses: ./.github/workflows/windows.yml
+  linux:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm test
+      - run: npm run release -- linux-x64
+      - name: The executable starts, and has the tag's version
+        run: |
+          tar -xzf release/*.tar.gz -C "$RUNNER_TEMP"
+          test "v$("$RUNNER_TEMP/configseal" --version)" = "$GITHUB_REF_NAME"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: linux-x64
+          path: release/*.tar.gz
+          if-no-files-found: error
+  # The only job that may write, so it runs none of the project's code.
+  attach:
+    needs: [windows, linux]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    env:
+      GH_TOKEN: ${{ github.token }}
+      GH_REPO: ${{ github.repository }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - run: sha256sum configseal-* > SHA256SUMS
+      - run: |
+          gh release view "$GITHUB_REF_NAME" > /dev/null || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          gh release upload "$GITHUB_REF_NAME" configseal-* SHA256SUMS --clobber
