@@ -43,9 +43,12 @@ export const cli = { ...common, define: defining("__filename"), minify: true, pl
 export function noticesOf(paths) {
   const folders = new Set(paths.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
   const notices = [...folders].sort().map((folder) => {
-    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+    const { name, license, author } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
     const file = readdirSync(folder).find((other) => /^licen[cs]e/i.test(other));
-    return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, "utf8").trim() : ""}`;
+    const text = file
+      ? readFileSync(`${folder}/${file}`, "utf8").trim()
+      : `By ${author?.name ?? author}. The package has no licence file; see https://spdx.org/licenses/${license}.html`;
+    return `${name} (${license})\n\n${text}`;
   });
   return notices.join("\n\n");
 }
