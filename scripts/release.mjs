@@ -35,7 +35,7 @@ if (!wanted.every((name) => Object.hasOwn(SYSTEMS, name))) {
 }
 
 /** The blob holds no machine code of its own, so this system's build of the pinned Node makes it for both. */
-function makeBlob(folder) {
+function makeBlob(folder, devNull) {
   const settings = {
     main: "main.js",
     output: "blob",
@@ -43,6 +43,8 @@ function makeBlob(folder) {
     disableExperimentalSEAWarning: true,
     // NODE_OPTIONS is meant for other programs, and could load any code into an elevated one.
     execArgvExtension: "none",
+    // So could the providers that an OpenSSL configuration names.
+    execArgv: [`--openssl-config=${devNull}`],
   };
   writeFileSync(join(folder, "main.js"), `(${start})()`);
   writeFileSync(join(folder, "sea.json"), JSON.stringify(settings));
@@ -52,7 +54,7 @@ function makeBlob(folder) {
 }
 
 async function release(name, work) {
-  const { platform, node, native, executable, folders, embed, extension, pack } = SYSTEMS[name];
+  const { platform, node, native, executable, folders, devNull, embed, extension, pack } = SYSTEMS[name];
   const staged = (...path) => join(work, "archive", ...path);
   if (versionIn(tool(native.file.split("/", 2).join("/"))) !== versionIn(`node_modules/${native.owner}`)) {
     throw new Error(`scripts/release-tools must pin the native code of the installed ${native.owner}`);
@@ -70,7 +72,7 @@ async function release(name, work) {
   if (!makeCache(staged(executable), platform, work)) {
     console.warn(`${name}: its Node cannot run here, so it has no code cache and will start a little slower`);
   }
-  await embed(staged(executable), makeBlob(work));
+  await embed(staged(executable), makeBlob(work, devNull));
   const archive = resolve(values.out, `configseal-${version}-${name}.${extension}`);
   pack(staged(), archive);
   return archive;
