@@ -80,90 +80,120 @@ function install(box, name, location, container = undefined) {
   return { pem, declaring };
 }
 
-test.each([
-  ["LocalMachine", ""],
-  ["CurrentUser", 'storeLocation="CurrentUser"'],
-])("the PKCS#12 provider uses a non-exportable key in %s", (location, attributes) => {
-  const box = sandbox();
-  const { pem, declaring } = install(box, location, location, `Of${location}`);
-  const xml = declaring(attributes);
-  box.write("web.config", xml);
-  wine.ok(box, ["-pef", "connectionStrings", "."]);
-  expect(box.read("web.config")).toContain("<KeyName>rsaKey</KeyName>");
-  expect(decrypted(box.read("web.config"), pem)).toBe(xml);
+wine.onBoth(() => {
+  test.each([
+    ["LocalMachine", ""],
+    ["CurrentUser", 'storeLocation="CurrentUser"'],
+  ])("the PKCS#12 provider uses a non-exportable key in %s", (location, attributes) => {
+    const box = sandbox();
+    const { pem, declaring } = install(box, location, location, `Of${location}`);
+    const xml = declaring(attributes);
+    box.write("web.config", xml);
+    wine.ok(box, ["-pef", "connectionStrings", "."]);
+    expect(box.read("web.config")).toContain("<KeyName>rsaKey</KeyName>");
+    expect(decrypted(box.read("web.config"), pem)).toBe(xml);
 
-  box.write("oaep.config", encrypted(xml, "connectionStrings", { cipher: "aes256" }, pem));
-  box.write("other.cer", selfSignedCertificate("Other", otherKey).toString());
-  expect(wine.run(box, ["decrypt", ".", "--key", "other.cer"]).err).toContain("but the supplied one has");
-  wine.ok(box, ["decrypt", "web.config", "oaep.config"]);
-  expect([box.read("web.config"), box.read("oaep.config")]).toEqual([xml, xml]);
-});
-
-test("a certificate that is elsewhere, or has no private key, is named as such", () => {
-  const box = sandbox();
-  const { declaring } = install(box, "Public", "CurrentUser");
-  const encrypt = (attributes) =>
-    wine.run(box, ["encrypt", windowsPath(box.write("web.config", declaring(attributes)))]);
-  expect(encrypt("").err).toMatch(/LocalMachine\\My has no certificate.*\n.*CurrentUser\\My has it/);
-  expect(encrypt('storeLocation="user"').err).toContain("unknown storeLocation");
-  expect(encrypt('storeLocation="CurrentUser"').code).toBe(0);
-  expect(wine.run(box, ["decrypt", "."]).err).toMatch(/in CurrentUser\\My has no private key\n.*--key/);
-});
-
-test("a certificate whose container is gone says so", () => {
-  const box = sandbox();
-  const { pem, declaring } = install(box, "Orphan", "LocalMachine", "Orphan");
-  box.write("web.config", encrypted(declaring(), "connectionStrings", {}, pem));
-  wine.ok(box, ["-pz", "Orphan"]);
-  expect(wine.run(box, ["decrypt", "."]).err).toMatch(/closed to this account, or has been deleted\n.*Private Keys/);
-});
-
-test("a cloned server's old key file does not stand in the way", () => {
-  const box = sandbox();
-  const file = (name, guid) => `ProgramData/Microsoft/Crypto/RSA/MachineKeys/${keyFilePrefix(name)}_${guid}`;
-  onDrive(box, {
-    [file("Cloned", "11111111-2222-3333-4444-555555555555")]: "",
-    [file("Closed", inside(box, "return lib.machineGuid();"))]: "",
+    box.write("oaep.config", encrypted(xml, "connectionStrings", { cipher: "aes256" }, pem));
+    box.write("other.cer", selfSignedCertificate("Other", otherKey).toString());
+    expect(wine.run(box, ["decrypt", ".", "--key", "other.cer"]).err).toContain("but the supplied one has");
+    wine.ok(box, ["decrypt", "web.config", "oaep.config"]);
+    expect([box.read("web.config"), box.read("oaep.config")]).toEqual([xml, xml]);
   });
-  wine.ok(box, ["-pc", "Cloned"]);
-  wine.ok(box, ["-pz", "Cloned"]);
-  wine.ok(box, ["-pi", "Cloned", KEY]);
-  expect(wine.run(box, ["key", "show", "Closed"]).err).toContain("is denied");
-});
 
-test("Shared Configuration leads to a share, and its folders lie on any drive", () => {
-  const shop = (root, ...rest) => applicationHost([site("Shop", application("/", { "/": root }), ...rest)]);
-  const others = application("/app", { "/": "E:", "/long": "\\\\?\\E:\\long\\", "/unc": "\\\\files\\iis\\unc" });
-  const box = sandbox({ "share/applicationHost.config": shop("%systemdrive%\\live", others) });
-  mkdirSync(join(wine.devices, "unc/files"), { recursive: true });
-  symlinkSync(box.path("share"), join(wine.devices, "unc/files/iis"));
-  onDrive(box, {
-    [`${IIS}/applicationHost.config`]: shop("C:\\stale"),
-    [`${IIS}/redirection.config`]: redirection('enabled="true" path="\\\\files\\iis"'),
-    "stale/web.config": SITE,
-    "live/web.config": SITE,
+  test("a certificate that is elsewhere, or has no private key, is named as such", () => {
+    const box = sandbox();
+    const { declaring } = install(box, "Public", "CurrentUser");
+    const encrypt = (attributes) =>
+      wine.run(box, ["encrypt", windowsPath(box.write("web.config", declaring(attributes)))]);
+    expect(encrypt("").err).toMatch(/LocalMachine\\My has no certificate.*\n.*CurrentUser\\My has it/);
+    expect(encrypt('storeLocation="user"').err).toContain("unknown storeLocation");
+    expect(encrypt('storeLocation="CurrentUser"').code).toBe(0);
+    expect(wine.run(box, ["decrypt", "."]).err).toMatch(/in CurrentUser\\My has no private key\n.*--key/);
   });
-  wine.ok(box, ["-pe", "connectionStrings", "-app", "/", "-site", "Shop"], { CONFIGSEAL_KEY: key.export() });
-  expect(["stale", "live"].map((name) => box.read(join(wine.drive, name, "web.config")) === SITE)).toEqual([
-    true,
-    false,
-  ]);
-  const folders = inside(
-    box,
-    "return lib.servedFolders(new lib.Environment().applicationHost()).map(({ folder }) => folder);",
-  );
-  expect(folders.map((folder) => folder.toLowerCase())).toEqual([
-    "c:\\live",
-    "e:\\",
-    "e:\\long",
-    "\\\\files\\iis\\unc",
-  ]);
+
+  test("a certificate whose container is gone says so", () => {
+    const box = sandbox();
+    const { pem, declaring } = install(box, "Orphan", "LocalMachine", "Orphan");
+    box.write("web.config", encrypted(declaring(), "connectionStrings", {}, pem));
+    wine.ok(box, ["-pz", "Orphan"]);
+    expect(wine.run(box, ["decrypt", "."]).err).toMatch(/closed to this account, or has been deleted\n.*Private Keys/);
+  });
+
+  test("a cloned server's old key file does not stand in the way", () => {
+    const box = sandbox();
+    const file = (name, guid) => `ProgramData/Microsoft/Crypto/RSA/MachineKeys/${keyFilePrefix(name)}_${guid}`;
+    onDrive(box, {
+      [file("Cloned", "11111111-2222-3333-4444-555555555555")]: "",
+      [file("Closed", inside(box, "return lib.machineGuid();"))]: "",
+    });
+    wine.ok(box, ["-pc", "Cloned"]);
+    wine.ok(box, ["-pz", "Cloned"]);
+    wine.ok(box, ["-pi", "Cloned", KEY]);
+    expect(wine.run(box, ["key", "show", "Closed"]).err).toContain("is denied");
+  });
+
+  test("Shared Configuration leads to a share, and its folders lie on any drive", () => {
+    const shop = (root, ...rest) => applicationHost([site("Shop", application("/", { "/": root }), ...rest)]);
+    const others = application("/app", { "/": "E:", "/long": "\\\\?\\E:\\long\\", "/unc": "\\\\files\\iis\\unc" });
+    const box = sandbox({ "share/applicationHost.config": shop("%systemdrive%\\live", others) });
+    mkdirSync(join(wine.devices, "unc/files"), { recursive: true });
+    symlinkSync(box.path("share"), join(wine.devices, "unc/files/iis"));
+    onDrive(box, {
+      [`${IIS}/applicationHost.config`]: shop("C:\\stale"),
+      [`${IIS}/redirection.config`]: redirection('enabled="true" path="\\\\files\\iis"'),
+      "stale/web.config": SITE,
+      "live/web.config": SITE,
+    });
+    wine.ok(box, ["-pe", "connectionStrings", "-app", "/", "-site", "Shop"], { CONFIGSEAL_KEY: key.export() });
+    expect(["stale", "live"].map((name) => box.read(join(wine.drive, name, "web.config")) === SITE)).toEqual([
+      true,
+      false,
+    ]);
+    const folders = inside(
+      box,
+      "return lib.servedFolders(new lib.Environment().applicationHost()).map(({ folder }) => folder);",
+    );
+    expect(folders.map((folder) => folder.toLowerCase())).toEqual([
+      "c:\\live",
+      "e:\\",
+      "e:\\long",
+      "\\\\files\\iis\\unc",
+    ]);
+  });
+
+  test("a container opens for a pool between a grant and its revocation, and not past a deny entry", () => {
+    const box = sandbox();
+    const verdicts = () =>
+      inside(
+        box,
+        `return [["ApplicationPoolIdentity", "IIS APPPOOL\\\\Shop"], ["NetworkService", "NT AUTHORITY\\\\NETWORK SERVICE"], ["LocalService", "NT AUTHORITY\\\\LOCAL SERVICE"]]
+        .map(([type, account], nth) => store.opensFor("Pools", { pool: nth ? type : "Shop", type, account, joinsIisUsers: true, logsOnAsService: true }).verdict).join(" ");`,
+      );
+    wine.ok(box, ["-pi", "Pools", KEY]);
+    expect(verdicts()).toBe("no no no");
+    wine.ok(box, ["key", "grant", "Pools", "IIS APPPOOL\\Shop"]);
+    wine.ok(box, ["key", "grant", "Pools", "LocalService"]);
+    expect(verdicts()).toBe("yes no yes");
+    expect(wine.ok(box, ["key", "show", "Pools"])).toContain(poolSid("Shop"));
+    wine.ok(box, ["key", "revoke", "Pools", "iis apppool\\SHOP"]);
+    expect(verdicts()).toBe("no no yes");
+    wine.ok(box, ["key", "grant", "Pools", "IIS_IUSRS"]);
+    expect(verdicts()).toBe("yes yes yes");
+    inside(
+      box,
+      `const keyset = { name: "Pools", machine: true }, dacl = lib.readDacl(lib.readKeysetSecurity(keyset));
+    const deny = lib.allow(lib.sidOf("NetworkService"), 1);
+    deny.bytes[0] = 1;
+    lib.writeKeysetSecurity(keyset, lib.writeDacl({ ...dacl, aces: [deny, ...dacl.aces] }));`,
+    );
+    expect(verdicts()).toBe("yes no yes");
+  });
 });
 
 test("where IIS's file is denied, it is tried once, named files still work, and rotate keeps the declaration", () => {
   const box = sandbox({
     "web.config": configuration(providers('keyContainerName="Old"'), CONNECTIONS),
-    // Wine has one account, so the denial is made up here.
+    // Wine has one account, so the denial is made up here. The executable lets no such code in.
     "deny.cjs": `const fs = require("fs"), real = { ...fs };
       for (const name of ["statSync", "openSync"]) fs[name] = (path, ...rest) => {
         if (!/system32.inetsrv.config/i.test(path)) return real[name](path, ...rest);
@@ -212,34 +242,6 @@ test("a replaced key is saved under the same access list, or reported lost, and 
     Open: { ...common, rest: { changed: true, backup }, copy: { xml: true, access: before }, again: backup },
     Locked: { ...common, rest: { changed: true, lostFingerprint: key.fingerprint } },
   });
-});
-
-test("a container opens for a pool between a grant and its revocation, and not past a deny entry", () => {
-  const box = sandbox();
-  const verdicts = () =>
-    inside(
-      box,
-      `return [["ApplicationPoolIdentity", "IIS APPPOOL\\\\Shop"], ["NetworkService", "NT AUTHORITY\\\\NETWORK SERVICE"], ["LocalService", "NT AUTHORITY\\\\LOCAL SERVICE"]]
-        .map(([type, account], nth) => store.opensFor("Pools", { pool: nth ? type : "Shop", type, account, joinsIisUsers: true, logsOnAsService: true }).verdict).join(" ");`,
-    );
-  wine.ok(box, ["-pi", "Pools", KEY]);
-  expect(verdicts()).toBe("no no no");
-  wine.ok(box, ["key", "grant", "Pools", "IIS APPPOOL\\Shop"]);
-  wine.ok(box, ["key", "grant", "Pools", "LocalService"]);
-  expect(verdicts()).toBe("yes no yes");
-  expect(wine.ok(box, ["key", "show", "Pools"])).toContain(poolSid("Shop"));
-  wine.ok(box, ["key", "revoke", "Pools", "iis apppool\\SHOP"]);
-  expect(verdicts()).toBe("no no yes");
-  wine.ok(box, ["key", "grant", "Pools", "IIS_IUSRS"]);
-  expect(verdicts()).toBe("yes yes yes");
-  inside(
-    box,
-    `const keyset = { name: "Pools", machine: true }, dacl = lib.readDacl(lib.readKeysetSecurity(keyset));
-    const deny = lib.allow(lib.sidOf("NetworkService"), 1);
-    deny.bytes[0] = 1;
-    lib.writeKeysetSecurity(keyset, lib.writeDacl({ ...dacl, aces: [deny, ...dacl.aces] }));`,
-  );
-  expect(verdicts()).toBe("yes no yes");
 });
 
 test("a local account may be written with .\\, and a user's container is closed to other accounts", () => {
