@@ -153,13 +153,14 @@ export function shellWord(word: string, isWindows = process.platform === "win32"
   if (!isWindows) return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
   if (/^[\w./\\][\w./\\:+-]*$/.test(word)) return word;
   // Backslashes count in pairs before a quote, and cmd.exe expands %NAME% even between quotes.
+  // With a quote inside, NAME is that of no variable, and the prompt leaves it alone.
   const quote = (part: string): string => `"${part.replace(/(\\*)("|$)/g, "$1$1$2$2")}"`;
   return word.split("%").length > 2
     ? word
         .split("%")
         .map(quote)
-        .join("^%")
-        .replace(/^""(?=\^)|(?<=%)""(?=\^|$)/g, "")
+        .join("%")
+        .replace(/^""(?=%)|(?<=%)""(?=%|$)/g, "")
     : quote(word);
 }
 

@@ -227,7 +227,7 @@ test("a quote in a value is left alone", () => {
 test.each([
   ["C:\\site\\web.config", "C:\\site\\web.config"],
   ["C:\\R&D site\\", '"C:\\R&D site\\\\"'],
-  ["a %TEMP%", '"a "^%"TEMP"^%'],
+  ["a %TEMP%", '"a "%"TEMP"%'],
 ])("%s is quoted for cmd.exe", (word, quoted) => expect(shellWord(word, true)).toBe(quoted));
 
 test("exec needs no -- before its command", () => {
