@@ -4,13 +4,14 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { baseline } from "./baseline.mjs";
+import { executable } from "./executable.mjs";
 import { fleet } from "./fleet.mjs";
 import { growth } from "./growth.mjs";
 import { library } from "./library.mjs";
 import { startup } from "./startup.mjs";
-import { configseal } from "./workbench.mjs";
+import { BIN, configseal } from "./workbench.mjs";
 
-const PARTS = { startup, library, fleet, growth, baseline };
+const PARTS = { startup, library, fleet, growth, executable, baseline };
 const wanted =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS).filter((name) => name !== "baseline");
 if (!wanted.every((name) => Object.hasOwn(PARTS, name)))
@@ -28,7 +29,7 @@ try {
     configseal("key", "export", "Old", "--private", "--format", format, "-o", `Old.${format}`);
   configseal("key", "cert", "Old", "-o", "Old.cer");
   console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}\n`);
-  for (const name of wanted) await PARTS[name]();
+  for (const name of wanted) await PARTS[name]({ folder, bin: BIN });
 } finally {
   process.chdir(tmpdir());
   rmSync(folder, { recursive: true });

@@ -170,7 +170,7 @@ export function win32(): Win32 {
   const reason =
     "Windows key containers, access lists and DPAPI need the optional package koffi, which is not installed";
   throw new ConfigSealError("PLATFORM_UNSUPPORTED", reason, {
-    hint: "reinstall configseal without --omit=optional, or supply the key itself with --key",
+    hint: "unpack the whole zip, or reinstall with npm without --omit=optional, or supply the key itself with --key",
   });
 }
 
