@@ -64,10 +64,12 @@ export function guardOutput(path: string, { holds, force, root, linked = [] }: O
   const old = rootOf(text);
   // The target of a configSource may have any root.
   if (old !== undefined && !KEY_ROOTS.includes(old) && (CONFIGURATION.test(text) || isConfigName(basename(path)))) {
-    if (holds !== "configuration")
+    if (holds !== "configuration") {
       refuse("CONFIG_INVALID", "the file is a configuration, which a key must not replace");
-    if (old !== root && old !== "configuration" && !force)
+    }
+    if (old !== root && old !== "configuration" && !force) {
       refuse("CONFIG_INVALID", `the file holds a <${old}> section, which would be lost`);
+    }
     return;
   }
   if (force) return;

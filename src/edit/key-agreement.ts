@@ -93,14 +93,16 @@ export function refuseBorrowedKey(section: ConfigSection, declaration: Declarati
   const { config } = section;
   const container = containerOf(declaration);
   if (!key || container === undefined || !config.workspace.isFirst(`borrowed ${container}`)) return;
+  if (!key.isPrivate && protectedIn(config).length === 0) return; // Nothing could show whose it is.
   const stored = config.environment.remember(`stored ${keyIdentityOf(declaration)}`, () =>
     storedKey(config, declaration),
   );
   const owner = stored?.matches(key) ? undefined : ownerOf(key, config, declaration, stored !== undefined);
   if (owner === undefined) return;
   // Without the container at hand, it may well hold the same key.
-  if (!stored)
+  if (!stored) {
     return section.notify(`the supplied key is that of container "${owner}", so "${container}" must hold the same one`);
+  }
   throw new ConfigSealError(
     "KEY_MISMATCH",
     `the supplied key (${key.fingerprint}) is that of container "${owner}", not of "${container}"`,

@@ -133,14 +133,22 @@ function plainProblems(view: View, { occurrence }: Input, element: XmlElement): 
 }
 
 export function readInput(whole: View, input: Input): Reading {
-  const { layer, occurrence } = input;
+  const { layer, occurrence, depth } = input;
   const holder = attempt(() => holderOf(whole.snapshot, layer, occurrence.element));
-  const plain = { ...input, holder, sealed: undefined, encrypted: undefined };
-  if (holder instanceof ConfigSealError) return { ...plain, problems: [problemFrom(holder, occurrence.element.place)] };
+  const reading = (problems: Problem[], sealed?: Sealed, encrypted?: EncryptedData): Reading => ({
+    layer,
+    occurrence,
+    depth,
+    holder,
+    sealed,
+    encrypted,
+    problems,
+  });
+  if (holder instanceof ConfigSealError) return reading([problemFrom(holder, occurrence.element.place)]);
   const { element } = holder;
   const view = viewOf(input, whole);
   const sealed = sealedIn(view, element);
-  if (!sealed) return { ...plain, problems: plainProblems(view, input, element) };
+  if (!sealed) return reading(plainProblems(view, input, element));
 
   const definition = layer.schema.get(occurrence.path);
   // .NET protects no custom section with allowLocation="false", but it does read one.
@@ -153,7 +161,7 @@ export function readInput(whole: View, input: Input): Reading {
     ...providerProblems(view, sealed),
     ...(encrypted instanceof ConfigSealError ? [problemFrom(encrypted, element.place)] : []),
   ];
-  return { ...plain, sealed, encrypted: encrypted instanceof ConfigSealError ? undefined : encrypted, problems };
+  return reading(problems, sealed, encrypted instanceof ConfigSealError ? undefined : encrypted);
 }
 
 export function readInputs(view: View, path: string): Reading[] {
