@@ -1,7 +1,12 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-const shared = { setupFiles: ["test/support/setup.ts"], testTimeout: 120_000, hookTimeout: 600_000 };
+const shared = {
+  globalSetup: ["test/support/spare-keys.ts"],
+  setupFiles: ["test/support/setup.ts"],
+  testTimeout: 120_000,
+  hookTimeout: 600_000,
+};
 
 export default defineConfig({
   test: {

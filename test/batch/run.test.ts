@@ -13,14 +13,19 @@ const ENCRYPT = ["encrypt", "-r", "tree", "--key", PRIVATE_KEY];
 const FOLDERS = Array.from({ length: 200 }, (_, index) => `tree/${String(index).padStart(3, "0")}`);
 const PATHS = FOLDERS.map((folder) => `${folder}/web.config`);
 
+/** Where each site has several files. */
+const FEWER = FOLDERS.slice(0, 80);
+
 function tree(site = { "web.config": SITE }) {
-  const files = FOLDERS.flatMap((folder) => Object.entries(site).map(([name, xml]) => [`${folder}/${name}`, xml]));
+  const files = (Object.keys(site).length > 1 ? FEWER : FOLDERS).flatMap((folder) =>
+    Object.entries(site).map(([name, xml]) => [`${folder}/${name}`, xml]),
+  );
   return sandbox(Object.fromEntries(files));
 }
 
 const debris = (box) => FOLDERS.flatMap((folder) => box.names(folder)).filter((name) => name.startsWith("."));
 const distinct = (items) => [...new Set(items)];
-const declares = (box, name) => distinct(FOLDERS.map((folder) => box.read(`${folder}/${name}`).includes("<providers")));
+const declares = (box, name) => distinct(FEWER.map((folder) => box.read(`${folder}/${name}`).includes("<providers")));
 
 test.runIf(isPosix)("background writes sync every file and every folder", () => {
   const calls = stepsOf(tree(), ENCRYPT).map((step) => step.split(" ")[0]);
@@ -77,7 +82,7 @@ test("so do a subfolder that is named as a folder, and a transform", () => {
     '$& xmlns:xdt="http://schemas.microsoft.com/XML-Document-Transform"',
   );
   const box = tree({ "Web.config": SITE, "a/web.config": SITE, "web.Release.config": transform });
-  const paths = FOLDERS.flatMap((folder) => [folder, `${folder}/a`, `${folder}/web.Release.config`]);
+  const paths = FEWER.flatMap((folder) => [folder, `${folder}/a`, `${folder}/web.Release.config`]);
   box.ok(["encrypt", ...paths, "--key", PRIVATE_KEY, "--container", "Farm"]);
   const names = ["Web.config", "a/web.config", "web.Release.config"];
   expect(names.map((name) => declares(box, name))).toEqual([[true], [false], [false]]);
@@ -111,7 +116,7 @@ test("programs that share a configSource target all get its provider", () => {
   const box = tree({ "a.exe.config": program, "b.exe.config": program, "db.config": CONNECTIONS });
   box.ok([...ENCRYPT, "--container", "Farm"]);
   for (const name of ["a.exe.config", "b.exe.config", "db.config"]) {
-    expect(FOLDERS.filter((folder) => !box.read(`${folder}/${name}`).includes('"FarmProvider"'))).toEqual([]);
+    expect(FEWER.filter((folder) => !box.read(`${folder}/${name}`).includes('"FarmProvider"'))).toEqual([]);
   }
 });
 

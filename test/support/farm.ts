@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import { generateKey, openConfig, openKeyStore } from "../../src/index.js";
-import { key, otherKey } from "./samples.js";
+import { openConfig, openKeyStore } from "../../src/index.js";
+import { key, otherKey, thirdKey } from "./samples.js";
 import { sandbox } from "./sandbox.js";
 
-export const KEYS = { A: key, B: otherKey, C: generateKey() };
+export const KEYS = { A: key, B: otherKey, C: thirdKey };
 
 /** A sandbox whose store has the containers A, B and C. `options` go with every library call. */
 export function farm(files = {}) {

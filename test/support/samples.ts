@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
-import { expect } from "vitest";
-import { ConfigSealError, generateKey, parseConfig, readKey } from "../../src/index.js";
+import { expect, inject } from "vitest";
+import { ConfigSealError, parseConfig, readKey } from "../../src/index.js";
 import { PRIVATE_KEY, PUBLIC_KEY } from "./sandbox.js";
 
 export const SECRET = "hunter2-Xq7";
 export const CONNECTION = `Server=db;User Id=app;Password=${SECRET}`;
 export const key = readKey(readFileSync(PRIVATE_KEY));
 export const publicKey = readKey(readFileSync(PUBLIC_KEY));
-export const otherKey = generateKey();
+export const [otherKey, thirdKey] = inject("spareKeys").map((pem) => readKey(pem));
 
 export const CONNECTIONS = `<connectionStrings>
     <add name="Main" connectionString="${CONNECTION}" />
