@@ -24,7 +24,9 @@ function expectedRefusal(name, section) {
   if (name.includes("-xdt")) return /transform|not declared/;
   if (section.path === "system.webServer") return /IIS reads it/;
   if (section.path === "configProtectedData") return /in order to decrypt/;
-  return ["runtime", "startup"].includes(section.path) ? /runtime reads it/ : undefined;
+  if (["runtime", "startup"].includes(section.path)) return /runtime reads it/;
+  // Its other section is under the stock container too, with its author's key.
+  return name.startsWith("anyconfig-rsa") && !section.isProtected ? /no one key/ : undefined;
 }
 
 /** Protects every section that can be, and returns those. */

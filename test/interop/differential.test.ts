@@ -3,7 +3,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { applyMachineKey } from "../../src/edit/apply-machine-key.js";
+import { applyKey } from "../../src/edit/apply-machine-key.js";
 import { Configuration } from "../../src/api/configuration.js";
 import { DecryptedView } from "../../src/edit/decrypted-view.js";
 import { loadConfig } from "../../src/edit/open.js";
@@ -92,7 +92,12 @@ function randomCommand({ pick, chance }, config) {
     { what: `rotate to ${rotation.container}`, run: () => (rotateConfig(config, rotation), removeRetired(config)) },
     { what: `edit ${from} to ${to}`, isFree: true, run: edit },
     ...(chance(0.3)
-      ? [{ what: "apply a machineKey", run: () => applyMachineKey(config, generateMachineKey(), true) }]
+      ? [
+          {
+            what: "apply a machineKey",
+            run: () => applyKey(config, { source: { key: generateMachineKey() }, force: true }),
+          },
+        ]
       : []),
   );
 }

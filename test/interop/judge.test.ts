@@ -192,7 +192,8 @@ test.each(WHOLE_FILES)(
       ({ rule, severity }) => rule === "unloadable-section" && severity === "error",
     );
     // The port takes the declaration of configBuilders for a reserved name, so it has no verdict on such a file.
-    if (!verdicts.some(({ error }) => error && !error.includes("'config'"))) expect(errors).toEqual([]);
+    const isRejected = !config.toString().includes("configBuilders") && verdicts.some(({ error }) => error);
+    if (!isRejected) expect(errors).toEqual([]);
 
     for (const section of sections) attempt(() => section.protect({ provider: "RsaProtectedConfigurationProvider" }));
     box.write(fileName, config.toBytes());

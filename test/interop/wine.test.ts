@@ -194,6 +194,8 @@ wine.onBoth(() => {
       "C:\\inetpub",
       "\\\\server\\share\\site",
       windowsPath(box.path(long)),
+      "--container",
+      "Elsewhere",
       "--key",
       KEY,
     ]);
