@@ -1,4 +1,4 @@
-import { expectOnlyOptions, FUNCTION, SWITCH, TEXT, TEXTS } from "../arguments.js";
+import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
 import { Environment } from "../site/environment.js";
 import { servedFolders } from "../site/served-folders.js";
@@ -22,7 +22,6 @@ export function grantKey(name: string, options: GrantOptions): GrantResult {
     account: TEXT,
     sites: TEXTS,
     full: SWITCH,
-    onNotice: FUNCTION,
   });
   const { account, sites = [], applicationHost, user, csp, full } = checked;
   if ((account === undefined) === (sites.length === 0)) {

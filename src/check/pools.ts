@@ -7,7 +7,7 @@ import { holderOf } from "../load/holder.js";
 import { labelOf, type Layer, type Occurrence } from "../load/layer.js";
 import { sealedIn } from "../load/reading.js";
 import { staysInItsApplication, viewAt, type View } from "../load/view.js";
-import { containerOf, type Declaration } from "../providers/declaration.js";
+import { containerOf, storeOf, type Declaration } from "../providers/declaration.js";
 import { applicationOf, type ApplicationHost, type SitePath } from "../site/application-host.js";
 import type { Environment } from "../site/environment.js";
 import { poolAt } from "../site/served-folders.js";
@@ -32,13 +32,13 @@ function faultsOf(
   const container = containerOf(declaration);
   if (container === undefined) return [];
   const name = shellWord(container);
-  const csp = declaration.attributes.cspProviderName || undefined;
+  const { user: isUsers, csp } = storeOf(declaration);
   const grant = (site = readers[0]?.site.name ?? "", granted = name): string =>
     `configseal key grant ${granted} --site ${shellWord(site)}`;
   const missing = (message: string, remedy: string): Fault[] => [
     { rule: "missing-container", severity: "error", message, remedy },
   ];
-  if (declaration.attributes.useMachineContainer === "false") {
+  if (isUsers) {
     const successor = shellWord(`${container}Machine`);
     return missing(
       `container "${container}" is in a user's store, where a pool does not look`,

@@ -3,7 +3,7 @@ import { attempt, ConfigSealError, hasCode, shellWord } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { keyOf, openWith, type Sealed } from "../load/plaintexts.js";
-import { containerOf, keyIdentityOf, type Declaration } from "../providers/declaration.js";
+import { containerOf, keyIdentityOf, storeOf, type Declaration } from "../providers/declaration.js";
 import { Config } from "./config.js";
 import { sectionsOf, type ConfigSection } from "./section.js";
 
@@ -19,9 +19,7 @@ function protectedIn(config: Config): Protected[] {
 function storedKey({ environment }: Config, declaration: Declaration): RsaKey | undefined {
   const container = containerOf(declaration);
   if (container === undefined) return undefined;
-  const { useMachineContainer, cspProviderName } = declaration.attributes;
-  const where = { user: useMachineContainer === "false", csp: cspProviderName || undefined };
-  const key = attempt(() => environment.keyring.stored(container, where));
+  const key = attempt(() => environment.keyring.stored(container, storeOf(declaration)));
   return key instanceof ConfigSealError ? undefined : key;
 }
 

@@ -3,6 +3,7 @@ import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
+import { storeOf } from "../providers/declaration.js";
 import type { SectionResult } from "../types.js";
 import { chooseProvider, usesContainer } from "./choose-provider.js";
 import type { Config } from "./config.js";
@@ -20,7 +21,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
   config.workspace.change(() => {
     const { declaration, isNew } = chooseProvider(list, { container }, keyring);
     // A misspelt container must not become anybody's default.
-    keyring.get(container, { user: declaration.attributes.useMachineContainer === "false" });
+    keyring.get(container, storeOf(declaration));
     config.workspace.ask(PROVIDERS_SECTION, () => true);
     if (isNew) declareProvider(list, declaration);
     editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));

@@ -1,6 +1,7 @@
 import type { Place } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
 import { DEFAULT_CONTAINER } from "../keys/store.js";
+import type { ContainerOptions } from "../types.js";
 
 type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
 
@@ -90,6 +91,11 @@ export const STOCK_DECLARATIONS: readonly Declaration[] = [
 /** Undefined for providers that use no container. */
 export function containerOf({ kind, attributes }: Declaration): string | undefined {
   return kind === "rsa" ? attributes.keyContainerName || DEFAULT_CONTAINER : undefined;
+}
+
+/** Where an RSA provider looks for its container. */
+export function storeOf({ attributes }: Declaration): ContainerOptions {
+  return { user: attributes.useMachineContainer === "false", csp: attributes.cspProviderName || undefined };
 }
 
 /** A thumbprint copied from the Windows certificate dialog brings spaces and an invisible mark along. */

@@ -1,7 +1,7 @@
 import type { Keyring } from "../keys/keyring.js";
 import type { Cipher } from "../types.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
-import { containerOf, type Declaration } from "./declaration.js";
+import { containerOf, storeOf, type Declaration } from "./declaration.js";
 import { xmlEncryptionProvider, type Provider } from "./provider.js";
 
 export const RSA_KEY_NAME = "Rsa Key";
@@ -12,13 +12,13 @@ export const CIPHER_CHOICES: Readonly<Record<Cipher, Algorithms>> = {
 };
 
 export function rsaProvider(declaration: Declaration, keyring: Keyring, keyName = RSA_KEY_NAME): Provider {
-  const { useFIPS, useOAEP, useMachineContainer, cspProviderName } = declaration.attributes;
+  const { useFIPS, useOAEP } = declaration.attributes;
   const defaults: Algorithms = {
     cipher: useFIPS === "true" ? "aes256-cbc" : "tripledes-cbc",
     transport: useOAEP === "true" ? "rsa-oaep-mgf1p" : "rsa-1_5",
   };
   const container = containerOf(declaration) ?? "";
-  const where = { user: useMachineContainer === "false", csp: cspProviderName || undefined };
+  const where = storeOf(declaration);
   return xmlEncryptionProvider(keyName, defaults, (use) =>
     use === "seal" ? keyring.getForEncrypting(container, where) : keyring.get(container, where),
   );

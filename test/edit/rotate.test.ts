@@ -1,6 +1,6 @@
 import { cpSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { encryptFiles, openConfig, openKeyStore, rotateFiles } from "../../src/index.js";
+import { ConfigSealError, encryptFiles, openConfig, openKeyStore, rotateFiles } from "../../src/index.js";
 import { selfSignedCertificate, thumbprintOf } from "../../src/keys/certificate.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import {
@@ -12,6 +12,7 @@ import {
   key,
   otherKey,
   providers,
+  RSA_TYPE,
   SECRET,
   settings,
   SITE,
@@ -195,4 +196,17 @@ test("a PKCS#12 provider moves to another certificate", async () => {
   await rotateFiles(box.dir, { key: old.pem, toKey: next.pem });
   expect(box.read("web.config").match(/(?<=thumbprint=")\w+/g)).toEqual([next.thumbprint]);
   expect(decrypted(box.read("web.config"), next.pem)).toContain(CONNECTIONS);
+});
+
+test("a default moves to a container that only the declared CryptoAPI provider has", async () => {
+  const second = `<add name="Card" type="${RSA_TYPE}" keyContainerName="New" cspProviderName="Acme CSP" />`;
+  const box = sandbox({ "web.config": configuration(providers().replace("</providers>", `${second}</providers>`)) });
+  const keyStore = {
+    get(name, { csp }) {
+      if (csp !== "Acme CSP") throw new ConfigSealError("KEY_NOT_FOUND", `${name} was not found`);
+      return { key: otherKey };
+    },
+  };
+  expect(await rotateFiles(box.dir, { to: "New", keyStore })).toMatchObject({ ok: true, changed: true });
+  expect(box.read("web.config")).toContain('defaultProvider="Card"');
 });
