@@ -11,7 +11,7 @@ import { weaknessesOf } from "../load/machine-key.js";
 import { readAsText } from "../site/pointers.js";
 import type { AppliedFile, FilesResult } from "../types.js";
 import { Run } from "./on-files.js";
-import { CHANGE, PROTECT } from "./option-kinds.js";
+import { CHANGE, PROTECT, refuseIdleProtection } from "./option-kinds.js";
 import type { ApplyOptions, Paths } from "./options.js";
 
 type Options = ApplyOptions<AppliedFile>;
@@ -24,10 +24,9 @@ function mayHideKey({ error, file }: Reported): boolean {
   return typeof text === "string" && text.includes("<machineKey");
 }
 
-function checkUsage({ encrypt, provider, container, cipher, from, validation, decryption }: Options): void {
-  if (!encrypt && (provider ?? container ?? cipher) !== undefined) {
-    throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
-  }
+function checkUsage(options: Options): void {
+  const { from, validation, decryption } = options;
+  refuseIdleProtection(options);
   if (from !== undefined && (validation ?? decryption) !== undefined) {
     throw new ConfigSealError(
       "USAGE",

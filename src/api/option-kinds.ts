@@ -11,8 +11,9 @@ import {
   type Kind,
   type Kinds,
 } from "../arguments.js";
+import { ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
-import type { NoticeHandler } from "../types.js";
+import type { NoticeHandler, ProtectOptions } from "../types.js";
 
 export const KEY: Kind = [
   (value): boolean => value instanceof RsaKey || CONTENT[0](value),
@@ -38,6 +39,17 @@ export const RUN: Kinds = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
 export const SEARCH: Kinds = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
 export const CHANGE: Kinds = { ...SEARCH, dryRun: SWITCH };
 export const SECTIONS: Kinds = { ...CHANGE, sections: TEXTS, location: TEXT, output: TEXT, force: SWITCH };
+
+/** For operations that protect only when asked to. */
+export function refuseIdleProtection(options: ProtectOptions & { encrypt?: boolean | undefined }): void {
+  if (options.encrypt || (options.provider ?? options.container ?? options.cipher) === undefined) return;
+  throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
+}
+
+export function refuseStandardInput(path: string): void {
+  if (path !== "-") return;
+  throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
+}
 
 /** An async handler is welcome, since nothing waits for a notice, but its failure must not end the program. */
 export function noticeHandlerOf(onNotice: ((message: string) => unknown) | undefined): NoticeHandler | undefined {

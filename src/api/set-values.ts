@@ -1,10 +1,9 @@
 import { expectOnlyOptions, expectString, SWITCH, TEXT } from "../arguments.js";
 import type { Assignment } from "../edit/fill.js";
 import { assignmentsIn } from "../edit/settings-json.js";
-import { ConfigSealError } from "../errors.js";
 import type { FilesResult, FilledFile } from "../types.js";
 import { Run } from "./on-files.js";
-import { PROTECT, RUN } from "./option-kinds.js";
+import { PROTECT, refuseIdleProtection, refuseStandardInput, RUN } from "./option-kinds.js";
 import type { SetOptions, Settings } from "./options.js";
 
 /**
@@ -18,12 +17,8 @@ export async function changeValues(
 ): Promise<FilesResult<FilledFile>> {
   const checked = expectOnlyOptions(options, { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH });
   const { location, encrypt, provider, container, cipher } = checked;
-  if (!encrypt && (provider ?? container ?? cipher) !== undefined) {
-    throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
-  }
-  if (expectString(path, "a path") === "-") {
-    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
-  }
+  refuseIdleProtection(checked);
+  refuseStandardInput(expectString(path, "a path"));
   const run = new Run(path, checked, ({ outcomes = [], values = [] }) => ({ sections: outcomes, values }));
   if (assignments.length === 0) run.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
   await run.perform({

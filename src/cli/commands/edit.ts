@@ -1,6 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
 import { Draft } from "../../api/edit-file.js";
+import { refuseStandardInput } from "../../api/option-kinds.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
 import type { FilesResult, ChangedFile } from "../../types.js";
 import { dieBy, STOP_SIGNALS } from "../child.js";
@@ -31,9 +32,7 @@ async function editUntilValid(draft: Draft, edit: () => Promise<void>): Promise<
 }
 
 async function edit(path: string, options: SharedOptions): Promise<void> {
-  if (path === "-") {
-    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
-  }
+  refuseStandardInput(path);
   const key = await keyOf(options);
   const live: { draft?: Draft; editor?: ChildProcess } = {};
   // Before the plaintext is written, so that no signal leaves it behind.

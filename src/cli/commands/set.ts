@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { refuseStandardInput } from "../../api/option-kinds.js";
 import { changeValues, setValues } from "../../api/set-values.js";
 import { readText } from "../../api/text-input.js";
 import { ConfigSealError } from "../../errors.js";
@@ -33,9 +34,7 @@ async function set(path: string, [section, name, argument]: (string | undefined)
   const { from, dryRun } = options;
   const wordsFor = (value: ValueResult): string =>
     value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
-  if (path === "-") {
-    throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
-  }
+  refuseStandardInput(path);
   if (from !== undefined && section === undefined) {
     const json = from === "-" ? readPiped("the JSON") : readText(from, "the JSON");
     return reportValues((given) => setValues(path, json, given), options, wordsFor);
