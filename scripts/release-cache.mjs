@@ -2,6 +2,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { copyFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { wineCommand } from "./wine.mjs";
 
 const TRIAL = resolve("scripts/release-trial.cjs");
 const COMMANDS = [
@@ -26,7 +27,7 @@ function underWine(node, folder) {
   };
   const options = { cwd: folder, env, stdio: "ignore" };
   try {
-    for (const words of COMMANDS) execFileSync("wine", [node, TRIAL, ...words], options);
+    for (const words of COMMANDS) execFileSync(...wineCommand(node, TRIAL, ...words), options);
   } finally {
     spawnSync("wineserver", ["-k"], options);
     spawnSync("wineserver", ["-w"], options);
