@@ -41,6 +41,13 @@ export default defineConfig(
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
       // `return done()` and `() => done()` are this code's way to say "and nothing more".
       "@typescript-eslint/no-confusing-void-expression": "off",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: ":function :function[generator=true]",
+          message: "V8 keeps a nested generator, and all that it can reach, until a full collection.",
+        },
+      ],
     },
   },
   // What is loaded late has to be loaded synchronously.

@@ -35,6 +35,22 @@ function inWritingOrder(files: OpenFiles): ConfigFile[] {
   return files.inUse().sort((a, b) => rankOf(a) - rankOf(b));
 }
 
+interface Write {
+  readonly file: ConfigFile;
+  readonly path: string;
+  readonly bytes: Buffer;
+}
+
+/** `targets` are the real paths of the writes. None is made if one of the `watched` files has been edited meanwhile. */
+function* saving(writes: readonly Write[], targets: readonly string[], watched: readonly ConfigFile[]): Steps {
+  const confirm = (): void => refuseStale(watched);
+  for (const { path } of writes.slice(1)) onFile("write", path, () => checkWritable(path));
+  for (const [index, { file, path, bytes }] of writes.entries()) {
+    yield* writing(targets[index] ?? path, file.name ?? path, bytes, { mode: 0o600, confirm });
+    file.markSaved();
+  }
+}
+
 /**
  * Writes the changed files in order. What can be checked beforehand is checked for all before the first is touched.
  * With `overlaps` it may return a promise, and leave the thread to other work while the disk syncs. That is never done
@@ -47,19 +63,11 @@ export function saveFiles(open: OpenFiles, overlaps = false): Promise<void> | vo
   const writes = files.flatMap((file) =>
     file.path !== undefined && file.isChanged ? [{ file, path: file.path, bytes: file.toBytes() }] : [],
   );
-  const confirm = (): void => refuseStale(files);
-  function* saving(targets: readonly string[]): Steps {
-    for (const { path } of writes.slice(1)) onFile("write", path, () => checkWritable(path));
-    for (const [index, { file, path, bytes }] of writes.entries()) {
-      yield* writing(targets[index] ?? path, file.name ?? path, bytes, { mode: 0o600, confirm });
-      file.markSaved();
-    }
-  }
   const [only, other] = writes;
   if (!only) return;
   const canWait = overlaps && !other && !isFragment(only.file) && only.bytes.length <= BACKGROUND_BYTES;
   return withLocks(
     writes.map(({ path }) => path),
-    (targets) => (canWait ? inBackground(saving(targets)) : blocking(saving(targets))),
+    (targets) => (canWait ? inBackground : blocking)(saving(writes, targets, files)),
   );
 }

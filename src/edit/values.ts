@@ -1,4 +1,5 @@
 // Reads and changes the values of a section.
+import { Attached } from "../attached.js";
 import { ConfigSealError, withContext } from "../errors.js";
 import { readEnvelope, refuseStrays } from "../load/envelope.js";
 import { labelOf } from "../load/layer.js";
@@ -13,7 +14,7 @@ import { ConfigSection } from "./section.js";
 import { setAttribute, unsetAttribute } from "./set-attribute.js";
 import { setEntry, unsetEntry } from "./set-entry.js";
 
-const merged = new WeakMap<ConfigSection, { snapshot: Snapshot; loaded: LoadedSection }>();
+const merged = new Attached<ConfigSection, { snapshot: Snapshot; loaded: LoadedSection }>();
 
 /** The section as it is now. It is merged again only after an edit. */
 function load(section: ConfigSection): LoadedSection {

@@ -1,4 +1,5 @@
 // The providers in effect in a view: each `configProtectedData` on top of those above it.
+import { Attached } from "../attached.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { once } from "../lazy.js";
@@ -20,7 +21,7 @@ import { inputsAt, type Input, type View } from "./view.js";
 const stockEntries = once(() =>
   STOCK_DECLARATIONS.map(({ attributes }) => parseFragment(emptyElement("add", attributes))),
 );
-const declarations = new WeakMap<XmlElement, Declaration>();
+const declarations = new Attached<XmlElement, Declaration>();
 
 function attributesOf(entry: XmlElement, transform?: Transform): Record<string, string> {
   return Object.fromEntries(
@@ -133,9 +134,9 @@ export class ProviderTable {
   }
 }
 
-const tables = new WeakMap<Layer, Map<string, ProviderTable>>();
+const tables = new Attached<Layer, Map<string, ProviderTable>>();
 /** By the last list that went into them. An edit replaces a list's element, so the same elements give the same table. */
-const built = new WeakMap<object, { lists: readonly XmlElement[]; table: ProviderTable }>();
+const built = new Attached<object, { lists: readonly XmlElement[]; table: ProviderTable }>();
 const NO_LIST = {};
 
 function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {

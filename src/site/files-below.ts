@@ -1,5 +1,6 @@
 // Which files inherit from a configuration.
 import { dirname, relative, resolve } from "node:path";
+import { Attached } from "../attached.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";
@@ -24,7 +25,7 @@ export interface Below {
   readonly applications: readonly (readonly string[])[];
 }
 
-const walks = new WeakMap<Position, Walk>();
+const walks = new Attached<Position, Walk>();
 
 /** Every `.config` file in a site's folders, searched once for each time that the file is opened. */
 export function walkBelow(position: Position): Walk {

@@ -11,14 +11,37 @@ import { isBlank, referencedCode } from "./text.js";
 const BARE_AMPERSAND = /&(?!(?:[A-Za-z_][\w.-]*|#\d+|#x[\dA-Fa-f]+);)/;
 const UNDEFINED_ENTITY = "undefined entity.";
 
+/**
+ * In place of an error handler, for which saxes would build a stack trace at every tolerated reference. A function that
+ * is assigned to `fail` would not do: V8 takes it for long-lived, and keeps the whole tree with it.
+ */
+class Parser extends SaxesParser {
+  constructor(private readonly onFault: (message: string) => void) {
+    super({ position: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
+  }
+
+  override fail(message: string): this {
+    this.onFault(message);
+    return this;
+  }
+}
+
 /** Parses XML 1.0 without a DOCTYPE, and what else .NET's XmlTextReader lets pass, or says what is wrong with it. */
 export function parseXml(source: Source): XmlElement {
   const { text } = source;
-  const parser = new SaxesParser({ position: false, defaultXMLVersion: "1.0", forceXMLVersion: true });
   let depth = 0;
   let open: XmlElement | undefined;
   let closed: XmlElement | undefined;
   let lastTagEnd = 0;
+  const parser: Parser = new Parser((message) => {
+    if (dotNetTolerates(message, text, parser.position)) return;
+    const unclosed = message.startsWith("unexpected close")
+      ? closed
+      : message.startsWith("unclosed")
+        ? open
+        : undefined;
+    throw malformed(source, message, lastTagEnd, Math.min(parser.position, text.length), unclosed);
+  });
 
   refuseDoctype(source);
   refuseHalfCharacter(source);
@@ -43,16 +66,6 @@ export function parseXml(source: Source): XmlElement {
     closed = open;
     open = open.parent;
   });
-  // In place of an error handler, for which saxes would build a stack trace at every tolerated reference.
-  parser.fail = (message): typeof parser => {
-    if (dotNetTolerates(message, text, parser.position)) return parser;
-    const unclosed = message.startsWith("unexpected close")
-      ? closed
-      : message.startsWith("unclosed")
-        ? open
-        : undefined;
-    throw malformed(source, message, lastTagEnd, Math.min(parser.position, text.length), unclosed);
-  };
   const end = endOfData(text);
   parser.write(text.slice(0, end));
   if (open || !closed) parser.write(text.slice(end));
