@@ -1,14 +1,18 @@
 // Tells secrets from what only looks like them.
-import { isPlaceholder, wordsOf } from "./placeholders.js";
+import { isPlaceholder, isTemplateLogin, wordsOf } from "./placeholders.js";
 
 /** Words that name a secret wherever they stand in a name, and words that do so only at its end. */
 const SECRET_WORD =
-  /(?:password|passwd|passphrase|pwd|secret|(?:access|api|private|secret)key)$|^(?:admin|db|ftp|mail|smtp|sql|user)?pass$/;
+  /(?:password|passwd|passphrase|passcode|pwd|pswd?|secret|(?:access|api|private|secret)key|(?<!by|com|sur|over|multi)pass)$|^pw$/;
 const FINAL_SECRET_WORD = /(?:token|credentials?)$/;
+/** "Password" in other languages. In Vietnamese it is two words, "mat khau". */
+const FOREIGN_PASSWORD =
+  /(?:contraseni?a|senha|passwort|kennwort|wachtwoord|motdepasse|khau)$|^(?:clave|sifre|sifresi|parola?|haslo|heslo|lozinka)$/;
+const ISSUED_KEY = /(?:access|api|app|consumer)key$/;
 const KEY_KINDS = new Set(
   `access account aes api app auth cipher client consumer crypt crypto decrypt decryption des encrypt encryption function
-  hmac jwt master private secret secure shared sign signing storage subscription validation grid mailgun sendgrid stripe
-  twilio`.split(/\s+/),
+  enc encr hmac jwt machine master merchant private secret secure security shared sign signing storage subscription
+  symmetric transaction validation grid mailgun sendgrid stripe twilio`.split(/\s+/),
 );
 /** In `ForgotPassword`, `PublicKeyToken` or `PasswordMinLength` the secret is only the topic. */
 const TOPICS = new Set(
@@ -16,40 +20,46 @@ const TOPICS = new Set(
   enabled endpoint error expiration expire expires expiry field file forgot format header hint history id invalid label
   length lifetime link location max maximum message min minimum minutes mode name page param parameter path pattern policy
   prefix prompt provider public publishable question recover recovery regex remember require required requires reset
-  rules show size store strength subject template text timeout title ttl type uri url use version wrong`.split(/\s+/),
+  rules salt show size store strength subject template text thumbprint timeout title ttl type uri url use version wrong
+  asunto assunto cambio dias longitud mensagem mensaje recuperar tamanho`.split(/\s+/),
 );
 /** These words are only sometimes a topic: `EmailPassword` and `CachePassword` are secrets. */
-const TOPICS_ONLY_AFTER = /^(?:cache|email|file|id|link|location|message|name|page|provider|store|text)$/;
+const TOPICS_ONLY_AFTER = /^(?:cache|email|file|id|link|location|message|name|page|provider|salt|store|text)$/;
 
 const NOT_A_SECRET =
-  /^(?:true|false|yes|no|on|off|enabled|disabled|0|1|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|json|key|p12|pem|pfx|snk|xml))$/i;
-/** Google's OAuth client IDs, which are public, are often kept under a name that ends in Key. */
-const CLIENT_ID = /\.apps\.googleusercontent\.com$/;
+  /^(?:true|false|yes|no|on|off|enabled|disabled|0|1|clear|hashed|encrypted|md5|sha\d{1,3}|\/[a-z/_-]+|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|config|(?:cs)?html|json|key|p12|pem|pfx|snk|txt|xml))$/i;
+/** Often kept under a name that ends in Key: Google's client and Analytics IDs, AWS's key IDs, Stripe's publishable keys. */
+const IDENTIFIER = /\.apps\.googleusercontent\.com$|^(?:UA-\d+-\d+$|AKIA[A-Z\d]{16}$|pk_(?:live|test)_)/;
+const RECORD_ID = /^(?:\d+|\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?)$/i;
 const KNOWN_SECRET =
-  /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|gh[pos]_\w{20}|xox[bp]-\d)|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----|<D>[A-Za-z\d+/]{80}/;
+  /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|gh[pos]_\w{20}|xox[bp]-\d|AIza[\w-]{35}$|eyJ[\w-]{10,500}\.eyJ|https:\/\/(?:hooks\.slack\.com\/services\/T\w+\/B\w+|discord(?:app)?\.com\/api\/webhooks\/\d+)\/(?![Xx]{4})[\w-]{20})|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----|<D>[A-Za-z\d+/]{80}/;
 
 /** Keys that identify something, or are published by design. */
 const OPEN_KEYS = new Set(
   `assembly cache container cookie foreign index instrumentation item licence license partition product public publishable
-  registry resource routing row site sort`.split(/\s+/),
+  pub registry resource routing row salt site sort`.split(/\s+/),
 );
 
 const CONNECTION_SECRET =
   /(?:^|[;,"'\s])([\w.]{0,30}(?:password|secret|(?:access|account|api|app|application|auth|secret|shared) ?key)|pwd|sharedaccesssignature|sharedsecretvalue|(?:access|auth|api)?_?token)\s{0,20}=\s{0,20}("[^"]*"|'[^']*'|[^;]*)/gi;
 const URL_PASSWORD =
-  /:\/\/[^\s/:@]{0,200}:([^\s/@]{1,500})@|[?&](?:password|pwd|sig|client_secret|api_?key|access_token)=([^&\s]+)/gi;
-const TEMPLATE_USER = /(?:^|[;\s])(?:user(?: ?id| ?name)?|uid) ?= ?(?:user ?(?:name|id)|login)(?:;|$)/i;
+  /:\/\/([^\s/:@]{0,200}):([^\s/@]{1,500})@|[?&](?:(?:password|pass|pwd|sig|client_secret|api_?key|access_token)=([^&\s]+)|(?:(?:app|auth)?_?key|(?:app)?secret|token|code)=([^&\s]+))/gi;
+const CONNECTION_USER = /(?:^|[;"\s])(?:user(?: ?id| ?name)?|uid) ?=([^;]{0,200})/i;
 
-/** Whether it looks drawn at random, in hex or base64, rather than made of words. */
+/** Whether it looks drawn at random rather than made of words. A short value has to be denser to show it. */
 function looksGenerated(value: string): boolean {
-  if (!/^[\w+/=~.-]{16,}$/.test(value)) return false;
-  return (value.slice(0, 200).match(/\d[A-Za-z]|[A-Za-z]\d|[a-z][A-Z]{2}/g)?.length ?? 0) >= 4;
+  if (!/^[\w+/=~.!@#$%^&*:-]{8,}$/.test(value)) return false;
+  return (
+    /^[A-Z\d-]{24,}$/.test(value) ||
+    (value.slice(0, 200).match(/\d[A-Za-z]|[A-Za-z]\d|[a-z][A-Z]{2}/g)?.length ?? 0) >= (value.length < 16 ? 3 : 4)
+  );
 }
 
 function isSecretName(words: readonly string[]): boolean {
   const at = words.findLastIndex(
     (word, index) =>
       SECRET_WORD.test(word) ||
+      FOREIGN_PASSWORD.test(word) ||
       (word === "key" && KEY_KINDS.has(words[index - 1] ?? "")) ||
       (word.endsWith("key") && KEY_KINDS.has(word.slice(0, -"key".length))) ||
       (index === words.length - 1 && FINAL_SECRET_WORD.test(word)),
@@ -57,39 +67,53 @@ function isSecretName(words: readonly string[]): boolean {
   return at >= 0 && !words.some((word, index) => TOPICS.has(word) && (index > at || !TOPICS_ONLY_AFTER.test(word)));
 }
 
-/** `MapsKey` or `ResetLinkSecret`: a name that is enough only together with a generated value. */
+/** `MapsKey`, `TokenForChat` or `ResetLinkSecret`: a name that is enough only together with a generated value. */
 function mayBeSecretName(words: readonly string[]): boolean {
+  const at = words.findLastIndex((word) => /(?:key|password|pepper|secret|token)$/.test(word));
   return (
-    /(?:key|password|pepper|salt|secret|token)$/.test(words.at(-1) ?? "") &&
-    !words.some((word) => /^(?:public|publishable)/.test(word)) &&
-    !OPEN_KEYS.has(words.at(-2) ?? words[0]?.replace(/key$/, "") ?? "")
+    at >= 0 &&
+    !words.some((word, index) => /^(?:public|publishable)/.test(word) || (index > at && TOPICS.has(word))) &&
+    !OPEN_KEYS.has(words[at - 1] ?? "") &&
+    !OPEN_KEYS.has(words[at]?.replace(/key$/, "") ?? "")
   );
 }
 
+/** `name` is that of an entry, as in `appSettings`. */
 export function isSecretSetting(name: string, value: string): boolean {
   if (KNOWN_SECRET.test(value)) return true;
   const all = wordsOf(name);
   const words = all.filter((word) => !/^\d/.test(word));
   const text = value.trim();
-  if (!isSecretName(words) && !(mayBeSecretName(words) && looksGenerated(text))) return false;
-  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text) || CLIENT_ID.test(text)) return false;
+  const isKey = (): boolean => looksGenerated(text) || (words.at(-1) === "key" && /^\d{8,}$/.test(text));
+  if (!isSecretName(words) && !(mayBeSecretName(words) && isKey())) return false;
+  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text) || IDENTIFIER.test(text)) return false;
+  // A service issues such keys, and never as one short word.
+  if (ISSUED_KEY.test(words.join("")) && /^[A-Za-z][a-z]{0,7}$/.test(text)) return false;
   // A small number under a name that goes on, such as PasswordSaltBytes, is a measure.
-  return !/^\d{1,4}$/.test(text) || SECRET_WORD.test(all.at(-1) ?? "");
+  const last = all.at(-1) ?? "";
+  return !/^\d{1,4}$/.test(text) || SECRET_WORD.test(last) || FOREIGN_PASSWORD.test(last);
+}
+
+/** `name` is that of an attribute or a tag. There a `Key` with a GUID or a number identifies a record. */
+export function isSecretField(name: string, value: string): boolean {
+  return isSecretSetting(name, value) && (!RECORD_ID.test(value.trim()) || isSecretName(wordsOf(name)));
 }
 
 export function hasConnectionSecret(value: string): boolean {
   if (!value.includes("=") && !value.includes("@")) return false;
-  const isTemplate = TEMPLATE_USER.test(value);
+  const user = CONNECTION_USER.exec(value)?.[1]?.trim();
   for (const [, keyword, written = ""] of value.matchAll(CONNECTION_SECRET)) {
     // The next option of a Redis string, or the closing quote of an Entity Framework one, may follow the value.
     const secret = written
       .replace(/,\w+=[^]*/, "")
       .trim()
       .replace(/^["']|["']$/g, "");
-    if (/^(?:true|false)$/i.test(secret) || (isTemplate && /^(?:password|pass|pwd)$/i.test(secret))) continue;
+    if (/^(?:true|false)$/i.test(secret) || isTemplateLogin(user, secret)) continue;
     if (!isPlaceholder(secret, keyword)) return true;
   }
-  return Array.from(value.matchAll(URL_PASSWORD), ([, password, parameter]) => password ?? parameter ?? "").some(
-    (secret) => !/^(?:password|pass)$/i.test(secret) && !isPlaceholder(secret),
-  );
+  return Array.from(value.matchAll(URL_PASSWORD)).some(([, login, password, parameter, key]) => {
+    if (key !== undefined) return looksGenerated(key) && !RECORD_ID.test(key);
+    const secret = password ?? parameter ?? "";
+    return !/^(?:password|pass)$/i.test(secret) && !isTemplateLogin(login, secret) && !isPlaceholder(secret);
+  });
 }

@@ -15,31 +15,56 @@ const BLANKS = [
   /^(?:\[[\w .|:-]*\]|<[\w .:-]*>)$/,
   /^(?:[{[<(]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})[A-Za-z\s_.,:'/-]+(?:[}\]>)]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})$/,
   /^[{[<].*\s.*[}\]>]$/s,
-  /^(?:[x*.?#_ -]{3,}|[*?.…-]+|\{?0{8}(?:-?0{4}){6}\}?)$/i,
+  /^(?:[x*.?#_ -]{3,}={0,2}|y{3,}|z{3,}|[*?.…-]+|\{?0{8}(?:-?0{4}){6}\}?)$/i,
   /^(?:todo|tbd|none|null|n\/a|empty|unused|anonymous|random|dummy|placeholder|redacted|removed|not[-_ ]?(?:set|used|needed))$/i,
-  /^(?:(?:change|replace|fill)[-_ ]?(?:me|this|in)|(?:my|(?:add|enter|get|insert|paste|put)?your)[a-z]{0,20}(?:password|pass|pwd|secret|key|token)(?:goes)?(?:here)?(?<!supersecret))$/i,
+  /^(?:change|replace|fill)[-_ ]?(?:in|(?:me|this)[a-z_ -]*)$/i,
+  /^(?:my|some|(?:add|enter|get|insert|paste|put)?your)[a-z]{0,20}(?:password|pass|pwd|secret|key|token)(?:goes)?(?:here)?(?<!supersecret)$/i,
+  // "Your password" in Spanish, Portuguese, French and German.
+  /^(?:tu|su|sua|seu|votre|dein|ihr)[-_ ]?(?:api|clave|contrase|mot|pass|senha|token)[\p{L}_ -]*$/iu,
   /^(?:[Kk]ey|KEY|[Tt]oken|TOKEN|PASSWORD|PWD|SECRET)$/,
   // Keys and passwords are typed without an input method, so such text describes one.
   /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}]/u,
 ];
 
 const ORDERS = new Set(
-  "add change enter fill get insert paste provide put replace set specify todo type use".split(" "),
+  "add change enter fill get insert paste place provide put replace set specify todo type use".split(" "),
 );
-const KINDS = new Set("credential credentials key pass password pwd secret token value".split(" "));
+const KINDS = new Set("credential credentials key pass password passwords pwd secret token value".split(" "));
 const QUALIFIERS = new Set(
   `a access account api app application auth client consumer database db dummy example fake id my of our primary private
-  sample service shared smtp some sql storage the user`.split(/\s+/),
+  sample service shared smtp some sql storage the user valid`.split(/\s+/),
 );
 
+const GENERIC_PASSWORD = /^(?:pass|passcode|passwd|password|pwd|secret)$/i;
+const GENERIC_USER =
+  /^(?:user[ _]?(?:name|id)?|uid|login|name|e?mail|some[\w-]*|(?:my|your)[-_]?(?:user(?:name|id)?|login|e?mail)|j(?:ohn|ane)?\.?(?:doe|smith))(?:@|$)|@(?:contoso|example|(?:my|your)?domain)\./i;
+
+/** In lower case, and without accents. */
 export function wordsOf(name: string): string[] {
-  return (name.slice(-200).match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).map((word) => word.toLowerCase());
+  const plain = name.slice(-200).replace(/[À-ỹ]/g, (letter) => letter.normalize("NFD").charAt(0));
+  return (plain.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).map((word) => word.toLowerCase());
+}
+
+/** An instruction or a message about a secret, whatever punctuation comes with it. A passphrase may be a sentence too. */
+function isProse(text: string): boolean {
+  if (/^(?:from|see) [\w-]+(?:\.[\w-]+)+\//i.test(text)) return true;
+  const words = text.toLowerCase().split(" ");
+  return (
+    words.length > 3 &&
+    words.some((word) => KINDS.has(word)) &&
+    words.some((word) => /^(?:must|not|please|your)$/.test(word))
+  );
 }
 
 /** `ENTER HERE` or `ClientSecret`. One plain word such as `password` is what many accounts really have. */
 function describesSecret(text: string, name: string): boolean {
   if (!/^[\w\s.,:'/-]+$/.test(text)) return false;
   const [words, own] = [wordsOf(text), wordsOf(name)];
+  // The name run together, or its two ends: `ldappassword`, and `secretkey` for secretAccessKey.
+  if (own.length > 1 && [own.join(""), `${own[0]}${own.at(-1)}`].includes(text)) return true;
+  // People number their passwords, but no service issues `apiKey1`.
+  const isNumbered = /(?:key|secret|token)\d$/i.test(text) && words.slice(0, -1).join("") === own.join("");
+  if (own.length > 1 && isNumbered) return true;
   if (words.length < 2) return /^[A-Z]{3,}$/.test(text) && name.toUpperCase().includes(text);
   if (words.join("") === own.join("") || /^your[\s_-]/i.test(text)) return true;
   const namesKind = words.some((word) => KINDS.has(word));
@@ -57,5 +82,13 @@ export function isPlaceholder(value: string, name = ""): boolean {
   if (text === "" || HARMLESS_BEGINNINGS.some((beginning) => text.startsWith(beginning))) return true;
   // The limit also bounds what the patterns can cost.
   if (text.length >= 500) return false;
-  return [...REFERENCES, ...BLANKS].some((pattern) => pattern.test(text)) || describesSecret(text, name);
+  return (
+    [...REFERENCES, ...BLANKS].some((pattern) => pattern.test(text)) || isProse(text) || describesSecret(text, name)
+  );
+}
+
+/** `password` is a placeholder beside the user `username`, and a secret beside `sa`. */
+export function isTemplateLogin(user: string | undefined, password: string): boolean {
+  if (!user || !GENERIC_PASSWORD.test(password)) return false;
+  return GENERIC_USER.test(user) || isPlaceholder(user);
 }

@@ -3,8 +3,8 @@ import { sameName } from "../files/paths.js";
 import { KEY_ATTRIBUTES, literalKey } from "../load/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { tryParseFragment } from "../xml/parse.js";
-import { hasConnectionSecret, isSecretSetting } from "./heuristics.js";
-import { isPlaceholder } from "./placeholders.js";
+import { hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
+import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { finding, type Finding, type RuleId } from "./rules.js";
 
 interface Secret {
@@ -19,12 +19,13 @@ interface Secret {
 const TAG =
   /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<([A-Za-z_][\w.-]*)>[^<]*<\/\1>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
 const NAMES_A_SERVER = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
+const NAMES_A_USER = /(?:user_?(?:name|id)?|login)$/i;
 
 /** What an entry is called. Sitecore names a constructor's parameters with `desc`, and patches a value from a child. */
 function entryOf(element: XmlElement): string | undefined {
   const isPatch = element.localName === "attribute" && element.attribute("name") === "value";
   const named = isPatch ? (element.parent ?? element) : element;
-  return named.attribute("key") ?? named.attribute("name") ?? named.attribute("desc");
+  return named.attribute("keyName") ?? named.attribute("key") ?? named.attribute("name") ?? named.attribute("desc");
 }
 
 function valueOf(element: XmlElement): string {
@@ -42,7 +43,14 @@ function isBareSecret(name: string, text: string): boolean {
   return !hasKeywords && isSecretSetting(name, text);
 }
 
-function secretIn(element: XmlElement): Secret | undefined {
+/** The user that goes with a password: another attribute, or the setting before it. */
+function userFor(element: XmlElement, previous: XmlElement | undefined): string | undefined {
+  const own = element.attributes.find(({ name }) => NAMES_A_USER.test(name));
+  if (own) return own.value;
+  return previous && NAMES_A_USER.test(entryOf(previous) ?? previous.name) ? valueOf(previous) : undefined;
+}
+
+function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefined {
   const { name: tag, attributes } = element;
   if (sameName(tag, "machineKey")) {
     const literal = attributes.find(
@@ -69,21 +77,21 @@ function secretIn(element: XmlElement): Secret | undefined {
       offset: connection?.start ?? 0,
     };
   }
-  if (isSecretSetting(entry ?? tag, value)) {
+  const user = userFor(element, previous)?.slice(0, 200);
+  const isReal = (text: string): boolean => !isTemplateLogin(user, text);
+  if ((entry === undefined ? isSecretField(tag, value) : isSecretSetting(entry, value)) && isReal(value)) {
     return { rule: "app-setting-secret", what: `the value of ${named}`, offset: 0 };
   }
 
-  // Templates ship with userName="username" password="password".
-  const isTemplate = attributes.some(
-    (attribute) => /^user(?:name)?$/i.test(attribute.name) && /^user ?name$/i.test(attribute.value),
-  );
-  // `key` is an entry's name, and IIS wraps a provider's sessionKey with the container beside it.
+  // `key` is an entry's name unless `keyName` is, and IIS wraps a provider's sessionKey with the container beside it.
   const isNoCredential = (name: string): boolean =>
-    name === "key" || (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
-  const credential = attributes.find(({ name, value: text }) =>
-    name === "password"
-      ? !isPlaceholder(text) && !(isTemplate && text === "password")
-      : !isNoCredential(name) && isSecretSetting(name, text),
+    (name === "key" && element.attribute("keyName") === undefined) ||
+    (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
+  // Any text may be a password, but password="true" says that a form hides the entry's value.
+  const isPassword = (text: string): boolean => !isPlaceholder(text) && !/^(?:true|false)$/i.test(text);
+  const credential = attributes.find(
+    ({ name, value: text }) =>
+      (name === "password" ? isPassword(text) : !isNoCredential(name) && isSecretField(name, text)) && isReal(text),
   );
   return (
     credential && { rule: "readable-credential", what: `the ${credential.name} of <${tag}>`, offset: credential.start }
@@ -92,10 +100,14 @@ function secretIn(element: XmlElement): Secret | undefined {
 
 function secretsInComment(comment: string): Secret[] {
   const secrets: Secret[] = [];
-  const prose = comment.replace(TAG, (tag, _name, offset: number) => {
+  let previous: XmlElement | undefined;
+  // In <!--add key="a" value="b"/--> the comment's brackets are the tag's too. Padding keeps the offsets.
+  const text = comment.replace(/^<!--(?=\w+ +\w+=["'])/, "   <").replace(/(?<=["'] ?\/?)-->$/, ">  ");
+  const prose = text.replace(TAG, (tag, _name, offset: number) => {
     const element = tryParseFragment(tag.includes("</") ? tag : tag.replace(/\/?>$/, "/>"));
     if (!element) return tag;
-    const secret = secretIn(element);
+    const secret = secretIn(element, previous);
+    previous = element;
     if (secret) secrets.push({ ...secret, offset: offset + secret.offset });
     return " ".repeat(tag.length);
   });
@@ -121,8 +133,10 @@ export function findReadableSecrets(
 ): Finding[] {
   const { source } = root;
   const findings: Finding[] = [];
+  let previous: XmlElement | undefined;
   for (const element of root.walk()) {
-    const secret = secretIn(element);
+    const secret = secretIn(element, previous);
+    previous = element;
     if (secret) {
       findings.push(
         finding(

@@ -6,6 +6,7 @@ import { configuration, CONNECTIONS, encrypted, otherKey, SECRET, settings } fro
 import { sandbox } from "../support/sandbox.js";
 
 const GENERATED = "q7Zk29fLx0Pa83Vd51mNc4";
+const GUID = "3f2b8c1e-7a4d-4e9b-a6c5-0d1e2f3a4b5c";
 const rulesFor = (...xml: string[]): string[] => findingsFor(configuration(...xml)).map(({ rule }) => rule);
 const connection = (name: string, text: string): string =>
   `<connectionStrings><add name="${name}" connectionString="${text}" /></connectionStrings>`;
@@ -23,6 +24,9 @@ test.each([
     "Encrypted password for live",
   ],
   ...["00000000-0000-0000-0000-000000000000", "密码", "${a:b=${c}}", "AQAAANCMnd8BFdERjHoAwE/Cl+sBAAAA"],
+  ...["somesmtppassword", "a-valid-password", "mailpassword", "XXXXXXXX==", "zzzzz", "ChangeMeBeforeRelease"],
+  ...["tu_contraseña", "SUA_SENHA_AQUI", "see wiki.example.org/mail?a=1", "Your password (8 or more letters)"],
+  "The passwords do not match!",
 ])("%s stands in for a secret", (value) => {
   expect(rulesFor(settings({ MailPassword: value }))).toEqual([]);
 });
@@ -34,6 +38,9 @@ test.each([
   "yourStrong(!)Password",
   "pässwörd",
   "MailPassword1",
+  "ChangeMe2031!",
+  "this is my long secret phrase",
+  "aaaaaa",
 ])("%s is a secret", (value) => expect(rulesFor(settings({ MailPassword: value }))).toEqual(["app-setting-secret"]));
 
 test.each([
@@ -44,8 +51,76 @@ test.each([
   ["InstrumentationKey", 0],
   ["PublicKey", 0],
   ["ClientId", 0],
+  ["TokenForChat", 1],
+  ["KeyValue", 1],
+  ["KeyId", 0],
+  ["SigningKeyThumbprint", 0],
+  ["PasswordSalt", 0],
 ])("a generated value under %s gives %i findings", (name, count) => {
   expect(rulesFor(settings({ [name]: GENERATED }))).toHaveLength(count);
+});
+
+test.each([
+  ...["Contraseña", "SenhaDoBanco", "ClaveCorreo", "MailŞifre", "MatKhau", "backuppass", "FtpPW", "EncKey"].map(
+    (name): [string, string, number] => [name, "tulip", 1],
+  ),
+  ["Senha", "4815", 1],
+  ["LongitudClave", "8", 0],
+  ["ProxyBypass", "intranet", 0],
+  ["Key", "4815162342", 1],
+  ["Key", GUID, 1],
+  ["Key", "Orders", 0],
+  ["SortKey", "20310405", 0],
+  ["SmsKey", "k3v9x2mq", 1],
+  ["HashKey", "r4T!x9@Lq2#vB7$e", 1],
+  ["GatewayKey", "QWJKT-ZPLMN-RRTYB-XCVBD-HH", 1],
+  ["HotKey", "Ctrl+F12", 0],
+  ["AccessKey", "intranet", 0],
+  ["ConsumerSecret", "ConsumerSecret2", 0],
+  ["AwsAccessKey", `AKIA${"B".repeat(16)}`, 0],
+  ["StripeApiKey", `pk_test_${GENERATED}`, 0],
+  ["PasswordStorage", "Hashed", 0],
+  ["LostPassword", "/account/lost", 0],
+  ["Maps", `AIza${"b".repeat(35)}`, 1],
+  ["Session", `eyJ${GENERATED}.eyJ${GENERATED}.${GENERATED}`, 1],
+  ["Alerts", `https://hooks.slack.com/services/T1/B1/${GENERATED}`, 1],
+  ["Alerts", `https://hooks.slack.com/services/T1/B1/${"X".repeat(24)}`, 0],
+  ["Report", `https://a/api/run?code=${GENERATED}`, 1],
+  ["Report", `https://a/page?code=en&amp;key=${GUID}`, 0],
+])("the setting %s, %s, gives %i findings", (name, value, count) => {
+  expect(rulesFor(settings({ [name]: value }))).toHaveLength(count);
+});
+
+test.each([
+  [`<Key>${GUID}</Key>`, 0],
+  [`<node Key="${GUID}" parentKey="20310405" />`, 0],
+  [`<Key>${GENERATED}</Key>`, 1],
+  [`<service apiKey="${GUID}" />`, 1],
+  [`<signature keyName="Send" key="${GENERATED}" />`, 1],
+  ['<field name="Pin" password="true" />', 0],
+  [`<!--add key="ApiKey" value="${SECRET}"/-->`, 1],
+  [`<!--<add key="ApiKey" value="${SECRET}"-->`, 1],
+  ['<!--add name="Main" connectionString="Server=a;Password=***" /-->', 0],
+])("%s gives %i findings", (xml, count) => {
+  expect(rulesFor(`<uri>${xml}</uri>`)).toHaveLength(count);
+});
+
+test.each([
+  ["user", "pwd", 0],
+  ["myLogin", "secret", 0],
+  ["ann@example.org", "password", 0],
+  ["[account]", "password", 0],
+  ["sa", "password", 1],
+  ["user", SECRET, 1],
+])("the user %s with the password %s gives %i findings, however it is written", (user, password, count) => {
+  for (const xml of [
+    connection("Main", `Server=a;Uid=${user};Pwd=${password}`),
+    settings({ MailUser: user, MailPassword: password }),
+    `<uri><mail userName="${user}" password="${password}" /></uri>`,
+    `<!-- <username value="${user}" /> <password value="${password}" /> -->`,
+  ]) {
+    expect(rulesFor(xml), xml).toHaveLength(count);
+  }
 });
 
 test.each([
