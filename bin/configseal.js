@@ -6,8 +6,12 @@ const { join } = require("node:path");
 const { Script } = require("node:vm");
 
 const file = join(__dirname, "../dist/cli.js");
-const source = fs.readFileSync(file, "utf8"); // "//", a digest, and then one function expression.
-const cache = `${file}.${source.slice(2, 18)}-${process.version}-${process.platform}-${process.arch}.cache`;
+const source = fs.readFileSync(file, "latin1"); // "//", a digest, and then one function expression in ASCII.
+const first = process.argv[2] ?? "";
+// Loading bytecode that is not run costs time too, so the common jobs have a cache each. The others borrow one.
+const JOBS = { encrypt: /^(?:encrypt|-pef?)$/i, decrypt: /^(?:decrypt|-pdf?)$/i, rotate: /^rotate$/ };
+const job = Object.keys(JOBS).find((name) => JOBS[name].test(first));
+const cache = `${file}.${source.slice(2, 18)}-${job ?? "decrypt"}-${process.version}-${process.platform}-${process.arch}.cache`;
 
 function readCache() {
   try {
@@ -30,7 +34,12 @@ function writeCache(script) {
 
 const cachedData = readCache();
 const script = new Script(source, { filename: file, cachedData });
-if (!cachedData && /^(?:encrypt|decrypt|-p[ed]f?)$/i.test(process.argv[2] ?? "")) {
-  process.once("exit", (code) => code === 0 && writeCache(script));
-}
+const writesCache = job && !cachedData;
+if (writesCache) process.once("exit", (code) => code === 0 && writeCache(script));
 script.runInThisContext()(require, __filename);
+
+// Node 20 optimises a function so early that the compiler costs more than it saves. Code that is cached under other
+// flags is refused, so this comes last. A thread's flags are those of its process, which may be someone else's.
+if (process.versions.v8.startsWith("11.") && !writesCache && first !== "--worker-thread") {
+  require("node:v8").setFlagsFromString("--interrupt-budget=500000");
+}

@@ -18,7 +18,9 @@ function licencesOf({ inputs }) {
 
 async function bundleCli(external) {
   const { metafile, outputFiles } = await build({ ...cli, entryPoints: ["src/cli/main.ts"], external, write: false });
-  return outputFiles[0].text + licencesOf(metafile);
+  // esbuild leaves other characters in regular expressions, and a single one doubles the size of the source in memory.
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return outputFiles[0].text.replace(/[\x80-\uFFFF]/g, escape) + licencesOf(metafile);
 }
 
 /**
@@ -63,15 +65,18 @@ writeFileSync(
 mkdirSync("dist/standalone");
 writeFileSync("dist/standalone/configseal.cjs", `#!/usr/bin/env node\n${standalone}`, { mode: 0o755 });
 
-// A real round trip proves the bundle, and leaves the bytecode cache of a decryption.
+// A real round trip proves the bundle, and leaves the bytecode caches.
 const trial = mkdtempSync(join(tmpdir(), "configseal-build-"));
 try {
   const env = { SystemRoot: process.env.SystemRoot, CONFIGSEAL_KEYSTORE: trial };
   const run = (...words) => execFileSync(process.execPath, words, { stdio: "pipe", env });
   copyFileSync("examples/site/web.config", join(trial, "web.config"));
   run("bin/configseal.js", "key", "import", "Trial", "keys/sample-private.xml");
-  run("dist/standalone/configseal.cjs", "encrypt", trial, "--container", "Trial");
+  run("bin/configseal.js", "key", "import", "Next", "keys/sample-private.xml");
+  run("bin/configseal.js", "encrypt", trial, "--container", "Trial");
+  run("bin/configseal.js", "rotate", trial, "--to", "Next");
   run("bin/configseal.js", "decrypt", trial);
+  run("dist/standalone/configseal.cjs", "encrypt", trial);
 } finally {
   rmSync(trial, { recursive: true });
 }

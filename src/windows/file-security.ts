@@ -21,10 +21,10 @@ const FILE_ATTRIBUTE_ENCRYPTED = 0x4000;
 const INVALID_FILE_ATTRIBUTES = 0xffffffff;
 const INVALID_HANDLE_VALUE = -1;
 const OWNER_GROUP_AND_DACL = OWNER_SECURITY_INFORMATION | 0x2 | DACL_SECURITY_INFORMATION;
-const ADMINISTRATORS = sidOf("S-1-5-32-544");
-const SYSTEM = sidOf("S-1-5-18");
+const ADMINISTRATORS = "S-1-5-32-544";
+const SYSTEM = "S-1-5-18";
 /** Whoever owns the file. On a share that may be another account than the one that this process runs as. */
-const OWNER_RIGHTS = sidOf("S-1-3-4");
+const OWNER_RIGHTS = "S-1-3-4";
 const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
   3: "ENOENT",
   5: "EACCES",
@@ -34,7 +34,9 @@ const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
 };
 
 const ownerOnly = once(() =>
-  protectedDescriptor([currentUserSid(), OWNER_RIGHTS, ADMINISTRATORS].map((sid) => allow(sid, FILE_ALL_ACCESS))),
+  protectedDescriptor(
+    [currentUserSid(), sidOf(OWNER_RIGHTS), sidOf(ADMINISTRATORS)].map((sid) => allow(sid, FILE_ALL_ACCESS)),
+  ),
 );
 
 /** The `\\?\` form lifts the limit of 260 characters. */
@@ -50,7 +52,7 @@ function readSecurity(path: string, parts: number): Buffer {
 export function hasTrustedOwner(path: string, other: string): boolean {
   if (!tryWin32()) return false;
   const [owner, otherOwner] = [path, other].map((file) => readOwner(readSecurity(file, OWNER_SECURITY_INFORMATION)));
-  return [currentUserSid(), ADMINISTRATORS, SYSTEM, otherOwner].some((sid) => sid && owner?.equals(sid));
+  return [currentUserSid(), sidOf(ADMINISTRATORS), sidOf(SYSTEM), otherOwner].some((sid) => sid && owner?.equals(sid));
 }
 
 /** Creates an empty file that, from its first moment, only this account and administrators can open. */
