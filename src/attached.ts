@@ -13,4 +13,10 @@ export class Attached<Owner extends object, Value> {
   set(owner: Owner, value: Value): void {
     Object.defineProperty(owner, this.key, { value, configurable: true });
   }
+
+  ensure(owner: Owner, make: () => Value): Value {
+    let value = this.get(owner);
+    if (value === undefined) this.set(owner, (value = make()));
+    return value;
+  }
 }

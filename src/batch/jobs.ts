@@ -96,7 +96,7 @@ export function performJob(job: Job, config: Config, { dryRun, newKeyring }: Job
       );
     case "rotate": {
       const progress = rotateConfig(config, { container: job.container, cipher: job.cipher, keyring: newKeyring });
-      return { ...reportOf(progress), retained: dryRun ? [] : removeRetired(config) };
+      return { retained: dryRun ? [] : removeRetired(config), ...reportOf(progress) };
     }
     case "set":
       return fill(config, job);

@@ -90,7 +90,7 @@ export class Runner {
       opened = config;
       this.notices = notices;
       const report = performJob(job, config, { dryRun, newKeyring: this.newKeyring });
-      return { ...report, changed: config.files.inUse().some((file) => file.isChanged || file.wasSaved) };
+      return { changed: config.files.inUse().some((file) => file.isChanged || file.wasSaved), ...report };
     };
     let report: Report;
     try {

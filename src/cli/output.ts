@@ -51,12 +51,12 @@ export function paint(descriptor: 1 | 2, colour: keyof typeof COLOURS, text: str
 
 /** Names come from files and arguments, and must not steer the terminal or forge a line of a log. */
 export function printable(text: string): string {
-  return text.replace(/[^ -~\xA0-\u{10FFFF}]|\p{Surrogate}/gu, "\uFFFD");
+  return text.toWellFormed().replace(/[^ -~\xA0-\uFFFF]/g, "\uFFFD");
 }
 
 export function printLines(lines: readonly string[]): void {
   // UTF-8 would turn it into U+FFFD in silence.
-  if (lines.some((line) => /\p{Surrogate}/u.test(line))) {
+  if (!lines.every((line) => line.isWellFormed())) {
     throw new ConfigSealError("VALUE_INVALID", "the value holds half of a surrogate pair, which cannot be printed", {
       hint: "ask for JSON",
     });

@@ -9,7 +9,7 @@ const OTHER_SECRET =
 /** Refuses what is plainly a secret where a name or path belongs, before anything can quote it. */
 export function refuseSecrets(words: readonly unknown[]): void {
   for (const word of words.flat()) {
-    if (typeof word !== "string" || !(KEY_TEXT.test(word) || OTHER_SECRET.test(word)) || existsSync(word)) continue;
+    if (typeof word !== "string" || existsSync(word) || !(KEY_TEXT.test(word) || OTHER_SECRET.test(word))) continue;
     throw KEY_TEXT.test(word)
       ? new ConfigSealError("USAGE", "a key was given where the name of a key file belongs", {
           hint: "put a key's text in CONFIGSEAL_KEY",

@@ -195,7 +195,7 @@ function putKey(section: ConfigSection, { source: { key }, force }: Application)
   if (obstacle && !force) throw obstacle;
   const values = { ...key, decryption: obstacle ? key.decryption : (old.algorithms.decryption ?? key.decryption) };
   section.doing("change", () => {
-    config.workspace.ask(MACHINE_KEY, () => true);
+    config.workspace.ask(MACHINE_KEY, "all");
     editSection(section, (document) =>
       MACHINE_KEY_ATTRIBUTES.forEach((name) => document.setAttribute(document.root, name, values[name])),
     );

@@ -21,7 +21,7 @@ export function declareProvider(reader: ConfigSection, { name, attributes }: Dec
   const { config } = reader;
   const { transform } = config.layer;
   const section = listFor(reader);
-  config.workspace.ask(PROVIDERS_SECTION, () => true);
+  config.workspace.ask(PROVIDERS_SECTION, "all");
   // The <remove> keeps the file loadable below a parent that declares the same name, now or later.
   const entries: Line[] = transform
     ? [[0, emptyElement("add", { ...attributes, ...transform.insertIfMissing("name") })]]

@@ -22,7 +22,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
     const { declaration, isNew } = chooseProvider(list, { container }, keyring);
     // A misspelt container must not become anybody's default.
     keyring.get(container, storeOf(declaration));
-    config.workspace.ask(PROVIDERS_SECTION, () => true);
+    config.workspace.ask(PROVIDERS_SECTION, "all");
     if (isNew) declareProvider(list, declaration);
     editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));
     markRetired(config, new Map([[foldCase(old.name), declaration.name]]));

@@ -6,9 +6,8 @@ import type { ProtectOptions, SectionResult } from "../types.js";
 import { protectSection } from "./protect.js";
 import type { ConfigSection } from "./section.js";
 
-function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
-  const file = section.exists ? section.holder().file : section.config.file;
-  return { file: file.name, section: section.path, location: section.location };
+function fileOf(section: ConfigSection): string | undefined {
+  return (section.exists ? section.holder().file : section.config.file).name;
 }
 
 export function changed(
@@ -19,7 +18,9 @@ export function changed(
   const { provider } = section;
   const declaration = provider === undefined ? undefined : section.declaration;
   return {
-    ...addressOf(section),
+    file: fileOf(section),
+    section: section.path,
+    location: section.location,
     changed: true,
     action,
     provider,
@@ -31,7 +32,14 @@ export function changed(
 }
 
 export function unchanged(section: ConfigSection, note: string): SectionResult {
-  return { ...addressOf(section), changed: false, action: "none", note };
+  return {
+    file: fileOf(section),
+    section: section.path,
+    location: section.location,
+    changed: false,
+    action: "none",
+    note,
+  };
 }
 
 export function protectAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {

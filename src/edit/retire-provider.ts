@@ -34,7 +34,7 @@ function isRetired(entry: XmlElement): boolean {
 /** `moves` maps the case-folded names of the providers that sections have left to the ones they have now. */
 export function markRetired(config: Config, moves: ReadonlyMap<string, string>): void {
   if (moves.size === 0) return;
-  config.workspace.ask(PROVIDERS_SECTION, () => true);
+  config.workspace.ask(PROVIDERS_SECTION, "all");
   for (const list of providerListsOf(config)) {
     editSection(list, (document) => {
       for (const entry of entriesOf(document.root)) {
@@ -69,7 +69,7 @@ export function removeRetired(config: Config): string[] {
       });
     });
   config.workspace.change(() => {
-    config.workspace.ask(PROVIDERS_SECTION, () => true);
+    config.workspace.ask(PROVIDERS_SECTION, "all");
     lists.forEach(remove);
   });
   return retired.filter((name) => !isFree(name));

@@ -21,7 +21,9 @@ function consequencesAt(position: Position, change: Change, environment: Environ
   if (own.consequences.some(({ kind, problem }) => kind === "new" && !problem.doubt)) return own.consequences;
   // Searching a large site takes long, and is needless if no file further down could tell the difference.
   if (own.isSame && change.sections) {
-    const child = compareAt(change, [childViewpoint(position)]);
+    // Only a <location> can keep something from a child application.
+    const mayDiffer = change.after.layerOf(position).chain.some((layer) => layer.hasLocations);
+    const child = mayDiffer ? compareAt(change, [childViewpoint(position)]) : own;
     if (child.isSame && !child.consequences.some(({ kind }) => kind === "new")) return own.consequences;
   }
   const below = findBelow(position, environment);

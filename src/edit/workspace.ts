@@ -1,5 +1,6 @@
 // The files that one piece of work has open, and the one way to change them: in a transaction that the model judges.
 import { attempt, ConfigSealError } from "../errors.js";
+import type { Asked } from "../load/compare.js";
 import { Plaintexts } from "../load/plaintexts.js";
 import { Snapshot } from "../load/snapshot.js";
 import type { ConfigFile } from "../site/config-file.js";
@@ -17,7 +18,7 @@ interface Transaction {
   /** The files whose loading may have changed. */
   readonly roots: Set<Position>;
   sections: Set<string> | undefined;
-  readonly asked: Map<string, (name: string) => boolean>;
+  readonly asked: Map<string, Asked>;
   readonly notices: string[];
   /** By a name, so that each runs once. */
   readonly checks: Map<string, () => void>;
@@ -97,10 +98,13 @@ export class Workspace {
   }
 
   /** Says which values of a section are meant to change. */
-  ask(section: string, isMeant: (name: string) => boolean): void {
+  ask(section: string, more: Asked): void {
     const { asked } = this.open();
     const earlier = asked.get(section);
-    asked.set(section, (name) => isMeant(name) || earlier?.(name) === true);
+    asked.set(
+      section,
+      earlier === "all" || more === "all" ? "all" : (name): boolean => more(name) || earlier?.(name) === true,
+    );
   }
 
   /**

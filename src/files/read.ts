@@ -26,7 +26,9 @@ function readAll(descriptor: number, size: number, limit: SizeLimit, name: strin
   for (let buffer = Buffer.alloc(0); ;) {
     if (buffer.length === 0) buffer = Buffer.allocUnsafe(size > total ? size - total + 1 : 65536);
     const count = readSome(descriptor, buffer);
-    if (count === 0) return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+    if (count === 0) return Buffer.concat(chunks);
+    // The buffer has room for one byte more, so this is the whole file.
+    if (total === 0 && count === size) return buffer.subarray(0, count);
     checkSize((total += count), limit, name);
     chunks.push(buffer.subarray(0, count));
     buffer = buffer.subarray(count);
@@ -45,7 +47,8 @@ export function readNamed(path: string, limit: SizeLimit, shownAs = path): Buffe
   return onFile("read", shownAs, () => {
     const descriptor = patiently(() => openSync(path, "r"), isHeldByAnother);
     try {
-      return readAll(descriptor, fstatSync(descriptor).size, limit, shownAs);
+      const stats = fstatSync(descriptor);
+      return readAll(descriptor, stats.isFile() ? stats.size : 0, limit, shownAs);
     } finally {
       closeSync(descriptor);
     }

@@ -22,17 +22,20 @@ function malformed(element: XmlElement, reason: string): ConfigSealError {
   });
 }
 
-/** The first element that is not in its namespace. EncryptedData is parsed by itself, so it inherits none. */
-function misnamed(element: XmlElement, inherited: Readonly<Record<string, string>>): XmlElement | undefined {
-  let scope = inherited;
-  for (const { name, value } of element.attributes) if (name.startsWith("xmlns")) scope = { ...scope, [name]: value };
+/** `top` is parsed by itself, so it inherits no namespace. */
+function namespaceOf(element: XmlElement, binding: string, top: XmlElement): string | undefined {
+  const { parent } = element;
+  return element.attribute(binding) ?? (element === top || !parent ? undefined : namespaceOf(parent, binding, top));
+}
+
+/** The first element that is not in its namespace. */
+function misnamed(element: XmlElement, top = element): XmlElement | undefined {
   const { name, localName } = element;
   const wanted = NAMESPACES.get(localName);
-  if (wanted && scope[name === localName ? "xmlns" : `xmlns:${name.slice(0, name.indexOf(":"))}`] !== wanted) {
-    return element;
-  }
+  const binding = name === localName ? "xmlns" : `xmlns:${name.slice(0, name.indexOf(":"))}`;
+  if (wanted && namespaceOf(element, binding, top) !== wanted) return element;
   for (const child of element.children) {
-    const found = misnamed(child, scope);
+    const found = misnamed(child, top);
     if (found) return found;
   }
   return undefined;
@@ -48,7 +51,7 @@ export function inspectCiphertext({ element, transform, declaration }: Sealed): 
   if (kind ? kind !== "rsa" && kind !== "pkcs12" : encryptedData.attribute("xmlns") !== XMLENC) return undefined;
 
   const encrypted = readEncryptedData(encryptedData);
-  const stranger = misnamed(encryptedData, {});
+  const stranger = misnamed(encryptedData);
   if (stranger) throw malformed(stranger, `${stranger.localName} is not in its XML Encryption namespace`);
   if (!hasWholeBlocks(encrypted.cipher, encrypted.data)) throw malformed(element, "the ciphertext is cut short");
   const keyName = kind === "pkcs12" ? PKCS12_KEY_NAME : RSA_KEY_NAME;

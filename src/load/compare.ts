@@ -13,13 +13,15 @@ import type { Snapshot } from "./snapshot.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
 import type { View } from "./view.js";
 
+export type Asked = "all" | ((name: string) => boolean);
+
 export interface Change {
   readonly before: Snapshot;
   readonly after: Snapshot;
   /** The sections that were edited, or undefined if the file was rewritten as a whole. */
   readonly sections: ReadonlySet<string> | undefined;
-  /** For each section whose values were meant to change: whether a name is among them. */
-  readonly asked: ReadonlyMap<string, (name: string) => boolean>;
+  /** For each section whose values were meant to change: which of them. */
+  readonly asked: ReadonlyMap<string, Asked>;
 }
 
 export interface Consequence {
@@ -68,7 +70,8 @@ function readsTheSame(views: readonly [View, View], a: Reading, b: Reading | und
 
 function alteredValues(change: Change, section: string, before: LoadedSection, after: LoadedSection): Problem[] {
   const at = (after.parts.at(-1) ?? before.parts.at(-1))?.element;
-  if (!at || !change.sections || before.unread.length + after.unread.length > 0) return [];
+  const asked = change.asked.get(section);
+  if (!at || !change.sections || asked === "all" || before.unread.length + after.unread.length > 0) return [];
   const [old, now] = [valuesIn(before), valuesIn(after)];
   // Line ends are no value in a setting that has nothing else, nor between the elements of one that is XML.
   const read = (values: Map<string, string>, name: string): string | undefined =>
@@ -76,7 +79,7 @@ function alteredValues(change: Change, section: string, before: LoadedSection, a
       ? values.get(name)?.replace(/(?<=^|>)[ \t\r\n]+(?=<(?!!\[)|$)/g, (gap) => gap.replace(/\r\n?/g, "\n"))
       : values.get(name);
   const altered = [...new Set([...old.keys(), ...now.keys()])].find(
-    (name) => read(old, name) !== read(now, name) && !change.asked.get(section)?.(name),
+    (name) => read(old, name) !== read(now, name) && !asked?.(name),
   );
   if (altered === undefined) return [];
   const hint = "if it has line breaks in CDATA, write it as plain text first";

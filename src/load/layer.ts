@@ -64,6 +64,10 @@ export class Layer {
     else this.scan(root, "", undefined);
   }
 
+  get hasLocations(): boolean {
+    return this.containers.some(({ name }) => name === "location");
+  }
+
   /** Every occurrence at one address. .NET allows only one. */
   find(path: string, location: string): readonly Occurrence[] {
     const [only] = this.occurrences;

@@ -13,7 +13,7 @@ interface Exceptions {
 /** The locks on one element, each with the element that set it. */
 export interface Locks {
   readonly item?: XmlElement | undefined;
-  readonly named?: Partial<Record<Kind, ReadonlyMap<string, XmlElement>>>;
+  readonly named?: Partial<Record<Kind, ReadonlyMap<string, XmlElement>>> | undefined;
   readonly allBut?: Partial<Record<Kind, Exceptions>>;
 }
 
@@ -68,7 +68,8 @@ export function withLocksOf(inherited: Locks, element: XmlElement): Locks {
 
 /** A list that .NET has read without `lockAllElementsExcept` counts as allowing nothing, and so can never get that lock. */
 export function asReadList(locks: Locks, list: XmlElement): Locks {
-  return locks.allBut?.Elements ? locks : { ...locks, allBut: { ...locks.allBut, Elements: { names: [], by: list } } };
+  const { item, named, allBut } = locks;
+  return allBut?.Elements ? locks : { item, named, allBut: { Elements: { names: [], by: list }, ...allBut } };
 }
 
 /** The element whose lock covers an attribute or a child of this name. */
@@ -92,18 +93,19 @@ export function lockViolations(locks: Locks, element: XmlElement): Problem[] {
 
 /** What is wrong with the way in which the element's own locks are written. */
 export function lockSyntaxProblems(element: XmlElement, lockable: Lockable): Problem[] {
-  return element.attributes.flatMap(({ name, value }) => {
-    if (!isLockAttribute(name)) return [];
-    if (name === "lockItem") {
-      return /^\s*(?:true|false)\s*$/i.test(value)
-        ? []
-        : [invalid(element, "lockItem is neither true nor false", "correct it")];
-    }
-    const allowed = lockable?.[name.includes("Attributes") ? "Attributes" : "Elements"];
-    const isLockable = (one: string): boolean =>
-      one === "*" ? !name.endsWith("Except") : (allowed?.includes(one) ?? true);
-    if (value !== "" && listed(element, name)?.every(isLockable)) return [];
-    const hint = allowed?.length ? `it can name: ${allowed.join(", ")}` : "remove it";
-    return [invalid(element, `${name} on <${element.name}> names nothing, or something that cannot be locked`, hint)];
-  });
+  return element.attributes
+    .filter(({ name }) => isLockAttribute(name))
+    .flatMap(({ name, value }) => {
+      if (name === "lockItem") {
+        return /^\s*(?:true|false)\s*$/i.test(value)
+          ? []
+          : [invalid(element, "lockItem is neither true nor false", "correct it")];
+      }
+      const allowed = lockable?.[name.includes("Attributes") ? "Attributes" : "Elements"];
+      const isLockable = (one: string): boolean =>
+        one === "*" ? !name.endsWith("Except") : (allowed?.includes(one) ?? true);
+      if (value !== "" && listed(element, name)?.every(isLockable)) return [];
+      const hint = allowed?.length ? `it can name: ${allowed.join(", ")}` : "remove it";
+      return [invalid(element, `${name} on <${element.name}> names nothing, or something that cannot be locked`, hint)];
+    });
 }

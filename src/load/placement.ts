@@ -125,9 +125,7 @@ export function isLoadedAsItIs({ layer, occurrence }: Input): boolean {
 export function placementProblems(view: View, path: string): Problem[] {
   const all = occurrencesAbove(view, path).filter(isLoadedAsItIs);
   const applied = all.filter((input) => !isWithheld(input, view));
-  const mayBeLocked = view.layer.chain.some(
-    (layer) => layer.schema.get(path)?.lockedBy ?? layer.containers.some(({ name }) => name === "location"),
-  );
+  const mayBeLocked = view.layer.chain.some((layer) => layer.schema.get(path)?.lockedBy ?? layer.hasLocations);
   const locks = mayBeLocked ? locksByLayer(path, applied, view) : undefined;
   const isApplied = new Set(applied);
   const groups = new Map<Layer, Map<number, Input[]>>();

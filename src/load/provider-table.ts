@@ -30,9 +30,7 @@ function attributesOf(entry: XmlElement, transform?: Transform): Record<string, 
 }
 
 function declarationIn(entry: XmlElement): Declaration {
-  const declaration = declarations.get(entry) ?? declarationOf(attributesOf(entry), () => entry.place);
-  declarations.set(entry, declaration);
-  return declaration;
+  return declarations.ensure(entry, () => declarationOf(attributesOf(entry), () => entry.place));
 }
 
 export class ProviderTable {
@@ -153,10 +151,10 @@ function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {
 
 export function providersAt(view: View): ProviderTable {
   // The machine's layers outlive a snapshot, but then neither they nor their targets change.
-  const known = tables.get(view.layer) ?? new Map<string, ProviderTable>();
+  const known = tables.ensure(view.layer, () => new Map());
   const key = `${view.applicationDepth} ${view.path.join("/")}`;
   const table = known.get(key) ?? tableFrom(view, inputsAt(view, PROVIDERS_SECTION));
-  tables.set(view.layer, known.set(key, table));
+  known.set(key, table);
   return table;
 }
 

@@ -41,6 +41,7 @@ export function classNameOf(type: string): string {
 
 /** Why .NET would not find the class of one of the providers that are known here. */
 function problemWithType(kind: ProviderKind, type: string): string | undefined {
+  if (type === RSA_TYPE) return undefined;
   const [className = "", assembly, ...details] = type.split(",").map((part) => part.trim());
   const intended = [...KINDS.keys()].find((known) => sameName(known, className));
   if (intended !== undefined && intended !== className) return `its type has to be spelt ${intended}`;

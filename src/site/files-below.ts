@@ -29,9 +29,7 @@ const walks = new Attached<Position, Walk>();
 
 /** Every `.config` file in a site's folders, searched once for each time that the file is opened. */
 export function walkBelow(position: Position): Walk {
-  const found = walks.get(position) ?? walk(dirname(position.file.path ?? "."), isConfigName);
-  walks.set(position, found);
-  return found;
+  return walks.ensure(position, () => walk(dirname(position.file.path ?? "."), isConfigName));
 }
 
 /** The `web.config` files that a walk of `folder` found, with the way from there to each. */

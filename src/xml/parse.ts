@@ -116,10 +116,9 @@ function refuseDoctype(source: Source): void {
 
 // saxes takes whatever follows a high surrogate for its second half. .NET does not, and UTF-8 would lose it.
 function refuseHalfCharacter(source: Source): void {
-  const offset = source.text.search(/\p{Surrogate}/u);
-  if (offset < 0) return;
+  if (source.text.isWellFormed()) return;
   throw new ConfigSealError("XML_MALFORMED", "malformed XML: half of a surrogate pair", {
-    ...source.placeAt(offset),
+    ...source.placeAt(source.text.search(/\p{Surrogate}/u)),
     hint: "type the character again, or remove it",
   });
 }

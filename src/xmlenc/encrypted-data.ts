@@ -1,4 +1,5 @@
 import type { KeyObject } from "node:crypto";
+import { Attached } from "../attached.js";
 import { ConfigSealError } from "../errors.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
@@ -71,7 +72,14 @@ export function decrypt<T>(
   return undefined;
 }
 
+const alreadyRead = new Attached<XmlElement, EncryptedData>();
+
+/** Each view of a section asks for this, and it may be megabytes of base64. */
 export function readEncryptedData(element: XmlElement): EncryptedData {
+  return alreadyRead.ensure(element, () => parseEncryptedData(element));
+}
+
+function parseEncryptedData(element: XmlElement): EncryptedData {
   const encryptedKey = required(element, "KeyInfo", "EncryptedKey");
   const keyMethod = required(encryptedKey, "EncryptionMethod");
   const cipher = algorithmOf(required(element, "EncryptionMethod"), Object.keys(CIPHERS) as CipherName[], "cipher");
