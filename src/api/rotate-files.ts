@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { expectOnlyOptions, TEXT } from "../arguments.js";
+import { protectedFilesIn } from "../batch/by-content.js";
 import type { Job } from "../batch/jobs.js";
-import { protectedFilesIn } from "../batch/targets.js";
 import { ConfigSealError } from "../errors.js";
 import type { ChangedFile, Failure, RotationResult } from "../types.js";
 import { Run, sectionsIn } from "./on-files.js";

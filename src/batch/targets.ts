@@ -1,24 +1,21 @@
 // Turns the paths that an operation is given into the files to work on.
 import { basename, dirname, resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { realTarget, sameName, statIfAny } from "../files/paths.js";
+import { statIfAny } from "../files/paths.js";
 import { emptyWalk, walk, type Walk } from "../files/walk.js";
-import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
 import type { Environment } from "../site/environment.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
-import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
+import { readAsText } from "../site/pointers.js";
 import type { Serving } from "../types.js";
-import { tryParseFragment } from "../xml/parse.js";
+import { holdsCiphertext, narrowed, type Takes } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
-
-const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
 
 export interface Search {
   readonly recursive?: boolean | undefined;
   readonly iis?: boolean | undefined;
   readonly sites?: readonly string[] | undefined;
-  /** Besides the files that .NET loads by their names: the other `*.config` files that hold ciphertext, or all that are XML. */
-  readonly takes?: "protected" | "all";
+  /** Which other `*.config` files to take, besides those that .NET loads by their names. */
+  readonly takes?: Takes;
   /** Also search the folders that are usually skipped, `*.xml` files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
@@ -29,47 +26,6 @@ export interface Targets extends Walk {
   /** Files with ciphertext that lie beside the named ones, and were not taken. */
   readonly besides: readonly string[];
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
-}
-
-/** A file that cannot be read may be one, unless it is too large ever to have been encrypted. */
-function holdsCiphertext(text: string | ConfigSealError): boolean {
-  return typeof text === "string" ? text.includes(PROVIDER_ATTRIBUTE) : text.code !== "LIMIT_EXCEEDED";
-}
-
-/** A broken file counts if it looks like one of .NET's. Some sites keep HTML or SQL under such names. */
-function isWorthChecking(text: string | ConfigSealError): boolean {
-  if (typeof text !== "string") return true;
-  return /^\s*</.test(text) && (LOOKS_LIKE_DOT_NET.test(text) || tryParseFragment(text) !== undefined);
-}
-
-/** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
-function narrowed(files: readonly string[], takes: Search["takes"]): string[] {
-  const isOther = (file: string): boolean => !isMainConfigName(basename(file));
-  const isWanted = takes === "all" ? isWorthChecking : holdsCiphertext;
-  const others = new Set(files.filter((file) => isOther(file) && isWanted(readAsText(file))));
-  if (others.size === 0) return files.filter((file) => !isOther(file));
-  const linked = new Set<string>();
-  for (const file of files.filter((one) => !isOther(one) || others.has(one))) {
-    const text = readAsText(file);
-    // A transform's targets belong to the site that the build makes, and .NET never decrypts a file= target.
-    if (typeof text !== "string" || text.includes("XML-Document-Transform")) continue;
-    for (const target of targetsIn(file, text, "configSource")) if (target) linked.add(realTarget(target));
-  }
-  const isLinked = (file: string): boolean =>
-    linked.size > 0 && statIfAny(file) !== undefined && linked.has(realTarget(file));
-  // After the files that .NET loads, whose providers they may need.
-  return [...files.filter((file) => !isOther(file)), ...[...others].filter((file) => !isLinked(file))];
-}
-
-/** The files with ciphertext in folders that were not searched; with `provider`, only those that use it. */
-export function protectedFilesIn(folders: readonly string[], provider?: string): string[] {
-  const found = emptyWalk();
-  for (const folder of folders) walk(folder, isConfigName, "all", found);
-  return found.files.filter((file) => {
-    const text = readAsText(file);
-    if (provider === undefined || typeof text !== "string") return holdsCiphertext(text);
-    return attributeValuesIn(text, PROVIDER_ATTRIBUTE).some((name) => sameName(name, provider));
-  });
 }
 
 function transformsIn(folder: string, into?: Walk): Walk {

@@ -1,0 +1,55 @@
+// Picks, by what they hold, among the files that .NET does not load by their names.
+import { basename } from "node:path";
+import type { ConfigSealError } from "../errors.js";
+import { realTarget, sameName, statIfAny } from "../files/paths.js";
+import { emptyWalk, walk } from "../files/walk.js";
+import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
+import { isConfigName, isMainConfigName } from "../site/file-names.js";
+import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
+import { tryParseFragment } from "../xml/parse.js";
+
+/** Those that hold ciphertext, or all that are XML. */
+export type Takes = "protected" | "all";
+
+const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
+
+/** A file that cannot be read may be one, unless it is too large ever to have been encrypted. */
+export function holdsCiphertext(text: string | ConfigSealError): boolean {
+  return typeof text === "string" ? text.includes(PROVIDER_ATTRIBUTE) : text.code !== "LIMIT_EXCEEDED";
+}
+
+/** A broken file counts if it looks like one of .NET's. Some sites keep HTML or SQL under such names. */
+function isWorthChecking(text: string | ConfigSealError): boolean {
+  if (typeof text !== "string") return true;
+  return /^\s*</.test(text) && (LOOKS_LIKE_DOT_NET.test(text) || tryParseFragment(text) !== undefined);
+}
+
+/** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
+export function narrowed(files: readonly string[], takes: Takes): string[] {
+  const isOther = (file: string): boolean => !isMainConfigName(basename(file));
+  const isWanted = takes === "all" ? isWorthChecking : holdsCiphertext;
+  const others = new Set(files.filter((file) => isOther(file) && isWanted(readAsText(file))));
+  if (others.size === 0) return files.filter((file) => !isOther(file));
+  const linked = new Set<string>();
+  for (const file of files.filter((one) => !isOther(one) || others.has(one))) {
+    const text = readAsText(file);
+    // A transform's targets belong to the site that the build makes, and .NET never decrypts a file= target.
+    if (typeof text !== "string" || text.includes("XML-Document-Transform")) continue;
+    for (const target of targetsIn(file, text, "configSource")) if (target) linked.add(realTarget(target));
+  }
+  const isLinked = (file: string): boolean =>
+    linked.size > 0 && statIfAny(file) !== undefined && linked.has(realTarget(file));
+  // After the files that .NET loads, whose providers they may need.
+  return [...files.filter((file) => !isOther(file)), ...[...others].filter((file) => !isLinked(file))];
+}
+
+/** The files with ciphertext in folders that were not searched; with `provider`, only those that use it. */
+export function protectedFilesIn(folders: readonly string[], provider?: string): string[] {
+  const found = emptyWalk();
+  for (const folder of folders) walk(folder, isConfigName, "all", found);
+  return found.files.filter((file) => {
+    const text = readAsText(file);
+    if (provider === undefined || typeof text !== "string") return holdsCiphertext(text);
+    return attributeValuesIn(text, PROVIDER_ATTRIBUTE).some((name) => sameName(name, provider));
+  });
+}
