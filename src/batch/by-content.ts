@@ -1,12 +1,13 @@
 // Picks, by what they hold, among the files that .NET does not load by their names.
 import { basename } from "node:path";
-import type { ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
 import { emptyWalk, walk } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
 import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
-import { tryParseFragment } from "../xml/parse.js";
+import type { NoticeHandler } from "../types.js";
+import { parseFragment } from "../xml/parse.js";
 
 /** Those that hold ciphertext, or all that are XML. */
 export type Takes = "protected" | "all";
@@ -19,16 +20,22 @@ export function holdsCiphertext(text: string | ConfigSealError): boolean {
 }
 
 /** A broken file counts if it looks like one of .NET's. Some sites keep HTML or SQL under such names. */
-function isWorthChecking(text: string | ConfigSealError): boolean {
+function isWorthChecking(file: string, notify: NoticeHandler): boolean {
+  const text = readAsText(file);
   if (typeof text !== "string") return true;
-  return /^\s*</.test(text) && (LOOKS_LIKE_DOT_NET.test(text) || tryParseFragment(text) !== undefined);
+  if (!/^\s*</.test(text)) return false;
+  const parsed = LOOKS_LIKE_DOT_NET.test(text) || attempt(() => parseFragment(text));
+  if (!(parsed instanceof ConfigSealError)) return true;
+  if (!/<html[\s>]/i.test(text)) notify(withPlace({ file }, `it was not searched for secrets: ${parsed.reason}`));
+  return false;
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
-export function narrowed(files: readonly string[], takes: Takes): string[] {
+export function narrowed(files: readonly string[], takes: Takes, notify: NoticeHandler): string[] {
   const isOther = (file: string): boolean => !isMainConfigName(basename(file));
-  const isWanted = takes === "all" ? isWorthChecking : holdsCiphertext;
-  const others = new Set(files.filter((file) => isOther(file) && isWanted(readAsText(file))));
+  const isWanted = (file: string): boolean =>
+    takes === "all" ? isWorthChecking(file, notify) : holdsCiphertext(readAsText(file));
+  const others = new Set(files.filter((file) => isOther(file) && isWanted(file)));
   if (others.size === 0) return files.filter((file) => !isOther(file));
   const linked = new Set<string>();
   for (const file of files.filter((one) => !isOther(one) || others.has(one))) {

@@ -16,20 +16,25 @@ export interface Search {
   readonly sites?: readonly string[] | undefined;
   /** Which other `*.config` files to take, besides those that .NET loads by their names. */
   readonly takes?: Takes;
-  /** Also search the folders that are usually skipped, `*.xml` files, and the whole site of a `web.config` that is named. */
+  /** Also take the usually skipped folders, `*.xml` files, the machine's files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
 
 export interface Targets extends Walk {
   /** Whether the files were found, not named, so that one with nothing to do is no failure. */
   readonly isSearch: boolean;
-  /** Files with ciphertext that lie beside the named ones, and were not taken. */
+  /** Files with ciphertext that lie beside the named ones, or above all sites, and were not taken. */
   readonly besides: readonly string[];
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
 }
 
 function transformsIn(folder: string, into?: Walk): Walk {
   return walk(folder, (name) => baseNameOf(name) !== undefined, "none", into);
+}
+
+/** Every site inherits from these, though no search of sites comes by them. */
+function protectedOnMachine({ machineConfig, rootWebConfig }: Environment): string[] {
+  return [machineConfig, rootWebConfig].flatMap((file) => (file && holdsCiphertext(readAsText(file)) ? [file] : []));
 }
 
 function fromIis({ sites = [], takes }: Search, environment: Environment): Targets {
@@ -39,10 +44,10 @@ function fromIis({ sites = [], takes }: Search, environment: Environment): Targe
   const links = [...new Set(found.links)].filter((link) => !roots.has(resolve(link)));
   return {
     ...found,
-    files: takes ? narrowed(found.files, takes) : found.files,
+    files: takes ? narrowed(found.files, takes, environment.notify) : found.files,
     links,
     isSearch: true,
-    besides: [],
+    besides: takes === "protected" ? protectedOnMachine(environment) : [],
     served,
   };
 }
@@ -67,7 +72,7 @@ function fromPaths(
         ...found,
         files: [],
       });
-      for (const file of takes ? narrowed(below.files, takes) : below.files) found.files.push(file);
+      for (const file of takes ? narrowed(below.files, takes, environment.notify) : below.files) found.files.push(file);
       continue;
     }
     found.files.push(path);
@@ -83,9 +88,11 @@ function fromPaths(
   }
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  if (isThorough) found.files.push(...besides);
+  if (isThorough) found.files.push(...besides, ...protectedOnMachine(environment));
   const files =
-    paths.length === 1 ? found.files : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
+    paths.length === 1 && !isThorough
+      ? found.files
+      : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return { ...found, files, links, isSearch: recursive, besides: besides.filter((file) => !named.has(resolve(file))) };
 }
 

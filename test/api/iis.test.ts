@@ -3,13 +3,14 @@ import {
   applyMachineKey,
   checkFiles,
   compareMachineKeys,
+  deleteKey,
   encryptFiles,
   listFiles,
   rotateFiles,
 } from "../../src/index.js";
 import { farm } from "../support/farm.js";
 import { application, applicationHost, pool, site } from "../support/iis.js";
-import { configuration, CONNECTION, CONNECTIONS, settings, SITE } from "../support/samples.js";
+import { configuration, CONNECTION, CONNECTIONS, encrypted, providers, settings, SITE } from "../support/samples.js";
 
 function server(...more) {
   const box = farm({
@@ -123,4 +124,20 @@ test("list shows site, pool, account, section and container in one table", async
     ["Shop", "/admin", "DefaultAppPool", "IIS APPPOOL\\DefaultAppPool", "appSettings", "(plain)"],
     ["Shop", "/api", "Api", "CORP\\api", "connectionStrings", "A"],
   ]);
+});
+
+test.each(["machine.config", "web.config"])("a key that the machine's %s needs is named, and kept", async (name) => {
+  const box = server();
+  const machineConfig = box.write("framework/machine.config", configuration(settings({})));
+  const xml = configuration(providers('keyContainerName="A"'), settings({ A: "1" }));
+  const path = box.write(`framework/${name}`, encrypted(xml, "appSettings"));
+  const options = { ...box.options, machineConfig };
+
+  expect((await box.run(rotateFiles, { iis: true, to: "B", machineConfig })).stillNeedOldKey).toEqual([path]);
+  await expect(deleteKey("A", { ...options, ifUnused: box.path("shop") })).rejects.toMatchObject({
+    code: "KEY_IN_USE",
+    message: expect.stringContaining(path),
+  });
+  expect((await rotateFiles(path, { ...options, to: "B" })).ok).toBe(true);
+  expect((await deleteKey("A", { ...options, ifUnused: box.path("shop") })).changed).toBe(true);
 });

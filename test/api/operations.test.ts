@@ -223,3 +223,20 @@ test("a zip is named as one", async () => {
   const box = farm({ "site.zip": Buffer.from("PK\x03\x04\x14\0\0\0\x08\0\xff", "latin1") });
   expect((await box.call(encryptFiles, "site.zip")).files[0].error.message).toContain("this is a zip archive");
 });
+
+test("a search names the XML that it could not read, and passes over what is not XML", async () => {
+  const box = farm({
+    "site/web.config": configuration(settings({})),
+    "site/doctype.config": '<!DOCTYPE maps SYSTEM "maps.dtd"><maps password="example-Zq7" />',
+    "site/broken.config": '<nlog><target password="example-Zq7"></nlog>',
+    "site/page.config": "<!DOCTYPE html><html><br></html>",
+    "site/query.config": "SELECT 1",
+  });
+  const { ok, files, warnings } = await box.call(checkFiles, "site", { recursive: true });
+  expect([ok, files.length]).toEqual([true, 1]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/broken\.config: it was not searched for secrets: malformed XML/),
+    expect.stringMatching(/doctype\.config: it was not searched for secrets: a DOCTYPE is not allowed/),
+  ]);
+  expect(warnings.join()).not.toContain("Zq7");
+});
