@@ -40,6 +40,6 @@ script.runInThisContext()(require, __filename);
 
 // Node 20 optimises a function so early that the compiler costs more than it saves. Code that is cached under other
 // flags is refused, so this comes last. A thread's flags are those of its process, which may be someone else's.
-if (process.versions.v8.startsWith("11.") && !writesCache && first !== "--worker-thread") {
+if (process.versions.v8.startsWith("11.3.") && !writesCache && first !== "--worker-thread") {
   require("node:v8").setFlagsFromString("--interrupt-budget=500000");
 }
