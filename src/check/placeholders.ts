@@ -1,8 +1,9 @@
 // Tells a value that stands in for a secret from one that is a secret.
+import { isPlainWords, wordsOf } from "./shapes.js";
 
 const REFERENCES = [
   /^(?:[#$]\{(?:[^{}]|\{[^{}]*\})*\}#?|\$\([^()]*\)|\{[A-Za-z_][\w .:]*\}|\{\d+\})+$|^\$?\{\{.*\}\}$/s, // #{Name} ${name} $(Name) {0} {{ name }}
-  /^(?:%[\w.:-]+%|__[\w.:-]+__|\$\$[\w.:-]+\$\$|\$[A-Za-z_.]+\$|@[A-Za-z_.]+@|%(?:env|property)\{[^{}]*\})$/,
+  /^(?:%[\w.:-]+%|__[\w.:-]+__|\$\$[\w.:-]+\$\$|\$[A-Za-z_.]+\$|\$[A-Z]+_[A-Z_]+|@[A-Za-z_.]+@|#[A-Za-z_.]+#|%(?:env|property)\{[^{}]*\})$/,
   /^(?:@Microsoft\.\w+\(.*|registry:.*|\[enc:.*:enc\])$/is, // Kept elsewhere, or encrypted by IIS.
 ];
 const HARMLESS_BEGINNINGS = [
@@ -11,7 +12,12 @@ const HARMLESS_BEGINNINGS = [
   "C2y6yDjf5/R+ob0N8A7Cgv", // and of the one for Cosmos DB.
 ];
 
+/** Part of a key, struck out. Chance hardly ever gives such a run. */
+const MASK = /X{4}|x{4}|\*{4}|#{4}|•{3}/;
+
 const BLANKS = [
+  MASK,
+  /^[\p{P}\p{S}]{1,3}$/u, // A longer run of symbols may be a walk along the keyboard.
   /^(?:\[[\w .|:-]*\]|<[\w .:-]*>)$/,
   /^(?:[{[<(]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})[A-Za-z\s_.,:'/-]+(?:[}\]>)]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})$/,
   /^[{[<].*\s.*[}\]>]$/s,
@@ -35,20 +41,32 @@ const QUALIFIERS = new Set(
   sample service shared smtp some sql storage the user valid`.split(/\s+/),
 );
 
-const GENERIC_PASSWORD = /^(?:pass|passcode|passwd|password|pwd|secret)$/i;
-const GENERIC_USER =
-  /^(?:user[ _]?(?:name|id)?|uid|login|name|e?mail|some[\w-]*|(?:my|your)[-_]?(?:user(?:name|id)?|login|e?mail)|j(?:ohn|ane)?\.?(?:doe|smith))(?:@|$)|@(?:contoso|example|(?:my|your)?domain)\./i;
+/** Words that hold a sentence together, which a passphrase of nouns does without. */
+const GRAMMAR = new Set(
+  "at be by for from if in not of on or the to will with you aca aqui para por su sua seu tu ici votre hier ihr".split(
+    " ",
+  ),
+);
+/** Words that say what became of the value. */
+const REMARK =
+  /^(?:changed|configured|dummy|fake|goes|hidden|injected|omitted|overridden|overwritten|placeholder|provided|redacted|removed|replaced?|todo)$/;
 
-/** In lower case, and without accents. */
-export function wordsOf(name: string): string[] {
-  const plain = name.slice(-200).replace(/[À-ỹ]/g, (letter) => letter.normalize("NFD").charAt(0));
-  return (plain.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).map((word) => word.toLowerCase());
-}
+const GENERIC_PASSWORD = /^(?:[a-z_-]{0,20}(?:pass|passcode|passwd|password|pwd)|secret|clave|contrase[nñ]a|senha)$/i;
+const GENERIC_USER =
+  /^(?:user[ _]?(?:name|id)?|uid|login|name|e?mail|usu[aá]rio|correo|example|sample|abc|xyz|some[\w-]*|(?:my|your)[-_]?(?:user(?:name|id)?|login|e?mail)|j(?:ohn|ane)?\.?(?:doe|smith))(?:@|$)|@(?:contoso|example|(?:my|your)?domain)\./i;
 
 /** An instruction or a message about a secret, whatever punctuation comes with it. A passphrase may be a sentence too. */
 function isProse(text: string): boolean {
   if (/^(?:from|see) [\w-]+(?:\.[\w-]+)+\//i.test(text)) return true;
   const words = text.toLowerCase().split(" ");
+  if (isPlainWords(text)) {
+    if (wordsOf(text).some((word) => REMARK.test(word))) return true;
+    // Only where the words stand apart, as `LetMeIn` is a password.
+    const apart = text.toLowerCase().split(/[ _-]+/);
+    if (apart.length > (words.length > 1 ? 1 : 2) && apart.some((word) => GRAMMAR.has(word.replace("í", "i")))) {
+      return true;
+    }
+  }
   return (
     words.length > 3 &&
     words.some((word) => KINDS.has(word)) &&
@@ -67,6 +85,10 @@ function describesSecret(text: string, name: string): boolean {
   if (own.length > 1 && isNumbered) return true;
   if (words.length < 2) return /^[A-Z]{3,}$/.test(text) && name.toUpperCase().includes(text);
   if (words.join("") === own.join("") || /^your[\s_-]/i.test(text)) return true;
+  // `testSecret` or `mapsKey`. Passwords are left out, since people do call theirs `shopPassword`.
+  if (words.length === 2 && words[1] === own.at(-1) && /^(?!super|top)[a-z]+[ _-]?(?:key|secret|token)$/i.test(text)) {
+    return true;
+  }
   const namesKind = words.some((word) => KINDS.has(word));
   if (namesKind && /\s(?:for|from|in|of|to)\s/.test(text)) return true;
   if (/\d/.test(text)) return false;
@@ -85,6 +107,10 @@ export function isPlaceholder(value: string, name = ""): boolean {
   return (
     [...REFERENCES, ...BLANKS].some((pattern) => pattern.test(text)) || isProse(text) || describesSecret(text, name)
   );
+}
+
+export function isMasked(value: string): boolean {
+  return value.length < 500 && MASK.test(value);
 }
 
 /** `password` is a placeholder beside the user `username`, and a secret beside `sa`. */

@@ -3,7 +3,7 @@ import { sameName } from "../files/paths.js";
 import { KEY_ATTRIBUTES, literalKey } from "../load/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { tryParseFragment } from "../xml/parse.js";
-import { hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
+import { hasConnectionSecret, isSecretField, isSecretSetting, statesPassword } from "./heuristics.js";
 import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { finding, type Finding, type RuleId } from "./rules.js";
 
@@ -63,7 +63,8 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
     return { rule: "readable-credential", what: "the RSA private key", offset: 0 };
   }
   const entry = entryOf(element);
-  const named = entry === undefined ? `<${tag}>` : `"${entry.slice(0, 100)}"`;
+  const isHexKey = /^[\da-f]{40,}$/i.test(entry ?? "");
+  const named = entry === undefined || isHexKey ? `<${tag}>` : `"${entry.slice(0, 100)}"`;
   const value = valueOf(element);
 
   const connection = attributes.find(
@@ -83,10 +84,11 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
     return { rule: "app-setting-secret", what: `the value of ${named}`, offset: 0 };
   }
 
-  // `key` is an entry's name unless `keyName` is, and IIS wraps a provider's sessionKey with the container beside it.
+  // `key` is an entry's name, unless `keyName` is or it is a long number with no value to name.
+  const isKeyItself = element.attribute("keyName") !== undefined || (isHexKey && value === "");
+  // IIS wraps a provider's sessionKey with the container beside it.
   const isNoCredential = (name: string): boolean =>
-    (name === "key" && element.attribute("keyName") === undefined) ||
-    (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
+    (name === "key" && !isKeyItself) || (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
   // Any text may be a password, but password="true" says that a form hides the entry's value.
   const isPassword = (text: string): boolean => !isPlaceholder(text) && !/^(?:true|false)$/i.test(text);
   const credential = attributes.find(
@@ -119,6 +121,8 @@ function secretsInComment(comment: string): Secret[] {
         what: "the password or key in a connection string",
         offset: index,
       });
+    } else if (statesPassword(line)) {
+      secrets.push({ rule: "readable-credential", what: "a password", offset: index });
     }
   }
   return secrets;

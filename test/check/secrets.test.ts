@@ -27,6 +27,8 @@ test.each([
   ...["somesmtppassword", "a-valid-password", "mailpassword", "XXXXXXXX==", "zzzzz", "ChangeMeBeforeRelease"],
   ...["tu_contraseña", "SUA_SENHA_AQUI", "see wiki.example.org/mail?a=1", "Your password (8 or more letters)"],
   "The passwords do not match!",
+  ...["q7ZkXXXXXXa83Vd5", "tul****", "-", "$", "?!", "#MailSecret#", "$MAIL_LOGIN"],
+  ...["Supplied by the pipeline", "ask-the-admin", "InjectedAtRelease", "escribir aquí"],
 ])("%s stands in for a secret", (value) => {
   expect(rulesFor(settings({ MailPassword: value }))).toEqual([]);
 });
@@ -41,6 +43,7 @@ test.each([
   "ChangeMe2031!",
   "this is my long secret phrase",
   "aaaaaa",
+  ...["!@#$%^", "LetMeIn", "the_tulip", "qhzt wkav pmre xbdu", "Tulip7***", "shopPassword", "000000"],
 ])("%s is a secret", (value) => expect(rulesFor(settings({ MailPassword: value }))).toEqual(["app-setting-secret"]));
 
 test.each([
@@ -67,6 +70,26 @@ test.each([
   ["Senha", "4815", 1],
   ["LongitudClave", "8", 0],
   ["ProxyBypass", "intranet", 0],
+  ["PWDMAIL", "tulip", 1],
+  ["pwdlength", "twelve", 0],
+  ["SenhaEmail", "tulip", 1],
+  ["PasswordEmail", "help@example.org", 0],
+  ["PasswordEmailBody", "Hello", 0],
+  ["EncodingKey", "Tulip", 1],
+  ["PartnerKey", "Tulip77$", 1],
+  ["PartnerKey", "tulip-2031-garden-gate-north", 1],
+  ["ColourKey", "#ff0000", 0],
+  ["ApiSignature", GENERATED, 1],
+  ["ChaveLoja", GENERATED, 1],
+  ["ClientSecret", "GardenShopStaging", 0],
+  ["ClientSecret", "qhztwkavPmrexbduLk", 1],
+  ["ClientSecret", "00000000", 0],
+  ["JwtSecret", "GardenShopStaging", 1],
+  ["Secret", "mapsSecret", 0],
+  ["Secret", "TopSecret", 1],
+  ["WelcomeToken", "50000", 0],
+  ["Maps", `AIza${"X".repeat(35)}`, 0],
+  ["Bot", `123456789:AA${"b".repeat(33)}`, 1],
   ["Key", "4815162342", 1],
   ["Key", GUID, 1],
   ["Key", "Orders", 0],
@@ -97,6 +120,12 @@ test.each([
   [`<Key>${GENERATED}</Key>`, 1],
   [`<service apiKey="${GUID}" />`, 1],
   [`<signature keyName="Send" key="${GENERATED}" />`, 1],
+  [`<issuer key="${"3F".repeat(32)}" realm="a" />`, 1],
+  [`<add key="${"3F".repeat(20)}" value="trusted" />`, 0],
+  ["<!-- On staging the login is admin/tulip. -->", 1],
+  ["<!-- The mailbox's password: Tulip77 -->", 1],
+  ["<!-- The login page is Account/SignIn -->", 0],
+  ["<!-- The password is required, and the login is test/**** -->", 0],
   ['<field name="Pin" password="true" />', 0],
   [`<!--add key="ApiKey" value="${SECRET}"/-->`, 1],
   [`<!--<add key="ApiKey" value="${SECRET}"-->`, 1],
@@ -110,6 +139,8 @@ test.each([
   ["myLogin", "secret", 0],
   ["ann@example.org", "password", 0],
   ["[account]", "password", 0],
+  ["usuario", "contraseña", 0],
+  ["username", "mailboxpass", 0],
   ["sa", "password", 1],
   ["user", SECRET, 1],
 ])("the user %s with the password %s gives %i findings, however it is written", (user, password, count) => {
@@ -128,6 +159,7 @@ test.each([
   ["search.apikey", `${GENERATED}==`, 1],
   ["Vault", `RunAs=App;AppId=1;AppKey=${SECRET}`, 1],
   ["Proxy", `Host=a;ProxyPassword=${SECRET}`, 1],
+  ["Ftp", `Host=a;Pass=${SECRET}`, 1],
   ["Passwords", "Server=a;Integrated Security=true", 0],
   ["Secret", "Server=a;UsePassword=true", 0],
   ["Blobs", "AccountName=NAME;AccountKey=KEY", 0],
@@ -192,6 +224,13 @@ test("a malformed tag in a comment is judged by its password alone", () => {
   const comment = (password: string): string =>
     `<!-- <add connectionString="Server=<host>;Password=${password}" a="b" /> -->`;
   expect([rulesFor(comment("***")), rulesFor(comment(SECRET))]).toEqual([[], ["connection-string-secret"]]);
+});
+
+test("a key that stands where a name would is not shown", () => {
+  const key = "3F".repeat(32);
+  const findings = findingsFor(configuration(`<uri><issuer key="${key}">Server=a;Pwd=${SECRET}</issuer></uri>`));
+  expect(findings).toHaveLength(1);
+  expect(JSON.stringify(findings)).not.toContain(key);
 });
 
 test("a public client ID is no secret, whatever it is called", () => {
