@@ -15,18 +15,20 @@ const LEADING_PASSWORD = /^(password|passwd|pwd|psw|senha|contraseni?a|clave)([a
 const ISSUED =
   /(?:access|api|app|application|auth|client|consumer|subscription)(?:key|secret|secretkey|token|tokensecret)$/;
 const KEY_KINDS = new Set(
-  `access account aes api app auth cipher client consumer crypt crypto decrypt decryption des encrypt encryption function
-  cryptography decode enc encode encoding encr hmac jwt machine master merchant private secret secure security shared sign signing storage subscription
-  symmetric transaction validation grid mailgun sendgrid stripe twilio`.split(/\s+/),
+  `access account aes api app auth cipher client consumer crypt crypto decrypt decryption des encrypt encryption
+  function cryptography decode enc encode encoding encr hmac jwt machine master merchant private secret secure
+  security shared sign signing storage subscription symmetric transaction validation grid mailgun sendgrid stripe
+  twilio`.split(/\s+/),
 );
 /** In `ForgotPassword`, `PublicKeyToken` or `PasswordMinLength` the secret is only the topic. */
 const TOPICS = new Set(
-  `algorithm allow answer attempt attempts body cache change characters chars complexity count days description duration enable
-  enabled endpoint error expiration expire expires expiry expression field file folder forgot format header hint history id invalid label
-  length lifetime link location max maximum message min minimum minutes mode name page param parameter path pattern policy
-  prefix prompt provider public publishable question recover recovery regex remember require required requires reset
-  rules salt show size store strength subject template text thumbprint timeout title ttl type uri url use version wrong
-  asunto assunto cambio dias longitud mensagem mensaje recuperar tamanho`.split(/\s+/),
+  `algorithm allow answer attempt attempts body cache change characters chars complexity count days description duration
+  enable enabled endpoint error expiration expire expires expiry expression field file folder forgot format header
+  hint history id invalid label length lifetime link location max maximum message min minimum minutes mode name page
+  param parameter path pattern policy prefix prompt provider public publishable question recover recovery regex
+  remember require required requires reset rules salt show size store strength subject template text thumbprint
+  timeout title ttl type uri url use version wrong asunto assunto cambio dias longitud mensagem mensaje recuperar
+  tamanho`.split(/\s+/),
 );
 /** These words are only sometimes a topic: `FilePassword` and `CachePassword` are secrets. */
 const TOPICS_ONLY_AFTER = /^(?:cache|file|id|link|location|message|name|page|provider|salt|store|text)$/;
@@ -73,7 +75,7 @@ function isSecretName(words: readonly string[]): boolean {
   return at >= 0 && !words.some((word, index) => TOPICS.has(word) && (index > at || !TOPICS_ONLY_AFTER.test(word)));
 }
 
-/** `MapsKey`, `TokenForChat` or `ResetLinkSecret`: a name that is enough only together with a value that looks like a key. */
+/** `MapsKey`, `TokenForChat` or `ResetLinkSecret`: a name that is enough only with a value that looks like a key. */
 function mayBeSecretName(words: readonly string[]): boolean {
   const at = words.findLastIndex((word) =>
     /(?:key|password|pepper|secret|signature|token)$|^(?:anahtar|chave|llave)$/.test(word),

@@ -43,9 +43,8 @@ const QUALIFIERS = new Set(
 
 /** Words that hold a sentence together, which a passphrase of nouns does without. */
 const GRAMMAR = new Set(
-  "at be by for from if in not of on or the to will with you aca aqui para por su sua seu tu ici votre hier ihr".split(
-    " ",
-  ),
+  `at be by for from if in not of on or the to will with you
+  aca aqui para por su sua seu tu ici votre hier ihr`.split(/\s+/),
 );
 /** Words that say what became of the value. */
 const REMARK =
