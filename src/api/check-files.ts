@@ -21,7 +21,13 @@ export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFil
   const place = locateStore(keyStore);
   const served =
     isWindows && place && place.directory === undefined ? [...(run.targets.served?.values() ?? [])].flat() : [];
-  await run.perform({ kind: "check", canDecrypt, disclosed, sites: [...new Set(served.map(({ site }) => site))] });
+  await run.perform({
+    kind: "check",
+    canDecrypt,
+    disclosed,
+    copies: run.targets.copies,
+    sites: [...new Set(served.map(({ site }) => site))],
+  });
   const result = run.result();
   const findings = distinct(run.reported.flatMap((file) => file.findings ?? []));
   return { ...result, ok: result.ok && !findings.some(({ severity }) => severity === "error"), findings };

@@ -1,8 +1,8 @@
 // Picks, by what they hold, among the files that .NET does not load by their names.
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
-import { emptyWalk, walk } from "../files/walk.js";
+import { emptyWalk, walk, type Walk } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
 import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
@@ -19,15 +19,36 @@ export function holdsCiphertext(text: string | ConfigSealError): boolean {
   return typeof text === "string" ? text.includes(PROVIDER_ATTRIBUTE) : text.code !== "LIMIT_EXCEEDED";
 }
 
-/** A broken file counts if it looks like one of .NET's. Some sites keep HTML or SQL under such names. */
-function isWorthChecking(file: string, notify: NoticeHandler): boolean {
-  const text = readAsText(file);
-  if (typeof text !== "string") return true;
+/** Some sites keep HTML or SQL under such names. XML that cannot be parsed is named, as it may hold a secret. */
+function isSearchable(file: string, text: string, notify: NoticeHandler): boolean {
   if (!/^\s*</.test(text)) return false;
-  const parsed = LOOKS_LIKE_DOT_NET.test(text) || attempt(() => parseFragment(text));
+  const parsed = attempt(() => parseFragment(text));
   if (!(parsed instanceof ConfigSealError)) return true;
   if (!/<html[\s>]/i.test(text)) notify(withPlace({ file }, `it was not searched for secrets: ${parsed.reason}`));
   return false;
+}
+
+/** A broken file counts if it looks like one of .NET's. */
+function isWorthChecking(file: string, notify: NoticeHandler): boolean {
+  const text = readAsText(file);
+  if (typeof text !== "string") return true;
+  return (/^\s*</.test(text) && LOOKS_LIKE_DOT_NET.test(text)) || isSearchable(file, text, notify);
+}
+
+/** The copies that builds have left in the folders that a search skipped. A broken one is no failure. */
+export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): string[] {
+  const found = emptyWalk();
+  for (const folder of skipped.filter((one) => sameName(basename(one), "obj"))) {
+    walk(folder, isConfigName, "all", found);
+  }
+  for (const { message } of found.errors) notify(message);
+  const named = new Set(files.map((file) => resolve(file)));
+  return found.files.filter((file) => {
+    if (named.has(resolve(file))) return false;
+    const text = readAsText(file);
+    if (typeof text !== "string") notify(text.message);
+    return typeof text === "string" && isSearchable(file, text, notify);
+  });
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */

@@ -7,7 +7,7 @@ import type { Environment } from "../site/environment.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { readAsText } from "../site/pointers.js";
 import type { Serving } from "../types.js";
-import { holdsCiphertext, narrowed, type Takes } from "./by-content.js";
+import { buildCopiesIn, holdsCiphertext, narrowed, type Takes } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
 
 export interface Search {
@@ -25,6 +25,8 @@ export interface Targets extends Walk {
   readonly isSearch: boolean;
   /** Files with ciphertext that lie beside the named ones, or above all sites, and were not taken. */
   readonly besides: readonly string[];
+  /** Those of the files that a build made, and that nothing loads. */
+  readonly copies?: ReadonlySet<string>;
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
 }
 
@@ -86,6 +88,8 @@ function fromPaths(
       );
     }
   }
+  const copies = takes === "all" ? buildCopiesIn(found, environment.notify) : [];
+  for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
   if (isThorough) found.files.push(...besides, ...protectedOnMachine(environment));
@@ -93,7 +97,14 @@ function fromPaths(
     paths.length === 1 && !isThorough
       ? found.files
       : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
-  return { ...found, files, links, isSearch: recursive, besides: besides.filter((file) => !named.has(resolve(file))) };
+  return {
+    ...found,
+    files,
+    links,
+    copies: new Set(copies),
+    isSearch: recursive,
+    besides: besides.filter((file) => !named.has(resolve(file))),
+  };
 }
 
 export function findTargets(paths: readonly string[], search: Search, environment: Environment): Targets {

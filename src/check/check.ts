@@ -22,7 +22,12 @@ import { withoutSuppressed } from "./suppressions.js";
 export interface CheckOptions {
   readonly canDecrypt: boolean;
   readonly disclosed: ReadonlySet<string> | undefined;
+  /** The names of the files that are a build's copies. */
+  readonly copies: ReadonlySet<string> | undefined;
 }
+
+const COPY_REMEDY =
+  "delete the build's output, and keep obj out of version control; change the secret if it was ever shared";
 
 /** The strength and the content of the file's own sections. */
 function checkOwn({ view, readings, loaded, path }: SectionVerdict, options: CheckOptions): Finding[] {
@@ -60,10 +65,10 @@ function checkFile(
   return [...withoutSuppressed(secrets, root, comments), ...shown].sort((a, b) => a.line - b.line);
 }
 
-/** None of .NET's rules for loading holds in such a file. */
-function checkForeign(root: XmlElement, remedy: string): Finding[] {
+/** For a file that .NET does not load, so that none of its rules holds. */
+function checkSecretsOnly(root: XmlElement, remedy: string, remark: string): Finding[] {
   const comments = commentsOf(root);
-  const secrets = findReadableSecrets(root, comments, () => remedy, `, and ${NOT_COVERED}`);
+  const secrets = findReadableSecrets(root, comments, () => remedy, remark);
   return withoutSuppressed(secrets, root, comments).sort((a, b) => a.line - b.line);
 }
 
@@ -84,8 +89,11 @@ export function distinct(findings: readonly Finding[]): Finding[] {
 
 /** Checks a configuration and the files that it links to. */
 export function checkConfig({ snapshot, layer }: View, environment: Environment, options: CheckOptions): Finding[] {
+  if (options.copies?.has(layer.position.file.name ?? "")) {
+    return checkSecretsOnly(layer.root, COPY_REMEDY, " in a build's copy");
+  }
   const foreignRemedy = foreignRemedyFor(layer);
-  if (foreignRemedy !== undefined) return checkForeign(layer.root, foreignRemedy);
+  if (foreignRemedy !== undefined) return checkSecretsOnly(layer.root, foreignRemedy, `, and ${NOT_COVERED}`);
   const remedies = new Remedies(environment);
   const all = [checkFileRules(layer, options.canDecrypt)];
   for (const verdict of sectionVerdicts(snapshot, layer, options.canDecrypt)) {

@@ -240,3 +240,27 @@ test("a search names the XML that it could not read, and passes over what is not
   ]);
   expect(warnings.join()).not.toContain("Zq7");
 });
+
+test("a search finds the secrets in a build's copies, and no other fault there", async () => {
+  const box = farm({
+    "site/web.config": configuration(settings({})),
+    "site/obj/Release/web.config": configuration('<appSettings configProtectionProvider="Gone" />', CONNECTIONS),
+    "site/obj/Release/obj/db.config": CONNECTIONS,
+    "site/obj/Debug/web.config": "<configuration>",
+    "site/node_modules/x/web.config": SITE,
+  });
+  const options = { recursive: true, canDecrypt: true };
+  const { files, findings, warnings } = await box.call(checkFiles, "site", options);
+  expect(files.filter(({ error }) => error)).toEqual([]);
+  expect(findings).toMatchObject(
+    ["web.config", "obj/db.config"].map((name) => ({
+      file: box.path(`site/obj/Release/${name}`),
+      rule: "connection-string-secret",
+      message: expect.stringContaining("in a build's copy"),
+    })),
+  );
+  expect(warnings).toEqual([expect.stringMatching(/Debug.web\.config: it was not searched/)]);
+
+  const named = await box.call(checkFiles, ["site", "site/obj/Release/web.config"], options);
+  expect(named.findings.map(({ rule }) => rule)).toContain("unloadable-section");
+});
