@@ -3,10 +3,12 @@ import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import type { Keyring } from "../keys/keyring.js";
 import { refuseStrays } from "../load/envelope.js";
+import { closeClears } from "../load/plaintext.js";
 import { keyOf } from "../load/plaintexts.js";
 import { errorFrom } from "../load/problem.js";
 import { declarationProblems } from "../load/provider-table.js";
 import { listProblems } from "../load/reading.js";
+import { shapeOf } from "../load/shapes.js";
 import { deploymentTokensIn, describeTokens } from "../load/tokens.js";
 import { createProvider } from "../providers/create.js";
 import { keyIdentityOf, type Declaration } from "../providers/declaration.js";
@@ -131,8 +133,10 @@ export function protectSection(section: ConfigSection, options: ProtectOptions):
 }
 
 function unprotect(section: ConfigSection): Protection | undefined {
-  const { xml, element: parsed, protection } = section.content();
+  const { xml: written, element: parsed, protection } = section.content();
   if (!protection) return undefined;
+  const isList = shapeOf(section.config.layer.schema, section.path)?.isLegacy === false;
+  const xml = isList && !protection.keepsWhiteSpace ? closeClears(written) : written;
   const { file, element } = section.holder();
   const { eol, indent } = file.document.layoutOf(element);
   const comments = section.envelope().comments.map((comment) => comment + eol + indent);

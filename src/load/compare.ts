@@ -82,7 +82,7 @@ function alteredValues(change: Change, section: string, before: LoadedSection, a
     (name) => read(old, name) !== read(now, name) && !asked?.(name),
   );
   if (altered === undefined) return [];
-  const hint = "if it has line breaks in CDATA, write it as plain text first";
+  const hint = "first write line breaks in CDATA as plain text, and <clear></clear> as <clear />";
   return [invalid(at, `.NET would read another value for "${altered}"`, hint, { code: "VALUE_INVALID" })];
 }
 

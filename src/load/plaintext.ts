@@ -56,7 +56,14 @@ export function normalise(plaintext: string): string {
   });
 }
 
-/** The same for CDATA, and for a setting that is only white space. Decryption leaves those, as they may be the original's. */
+/** .NET ends a list at `</clear>`, but not once it has decrypted it, since it then writes `<clear />` for itself. */
+export function closeClears(xml: string): string {
+  if (!xml.includes("></clear")) return xml;
+  const commentOrClear = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<clear\s*><\/clear\s*>(?!\s*<\/)/g;
+  return xml.replace(commentOrClear, (found) => (found.startsWith("<!") ? found : "<clear />"));
+}
+
+/** Like `normalise`, for CDATA and a setting that is only white space. Decryption leaves those, as they may be the original's. */
 export function normaliseRest(xml: string): string {
   const isAtRisk = hasCarriageReturnInCdata(xml) || /<value>[ \t\n]*\r\s*<\/value>/.test(xml);
   return isAtRisk ? xml.replace(/\r\n?/g, "\n") : xml;

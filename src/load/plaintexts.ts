@@ -9,7 +9,7 @@ import { joinSection, type Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
 import { parseFragment } from "../xml/parse.js";
 import { PROVIDER_ATTRIBUTE, readEnvelope } from "./envelope.js";
-import { acceptPlaintext, fromPlaintext, normalise, normaliseRest } from "./plaintext.js";
+import { acceptPlaintext, closeClears, fromPlaintext, normalise, normaliseRest } from "./plaintext.js";
 
 export interface Content {
   /** The section as it would stand in a plain file. */
@@ -36,7 +36,7 @@ function restore(plaintext: string, outer: readonly string[]): string {
 export function contentOf(plaintext: XmlElement, outer: readonly string[], protection: Protection): Required<Content> {
   const isExact = protection.keepsWhiteSpace === true;
   const normal = isExact ? plaintext.xml : normalise(plaintext.xml);
-  const read = isExact ? normal : normaliseRest(normal);
+  const read = isExact ? normal : closeClears(normaliseRest(normal));
   const element = read === plaintext.xml ? plaintext : parseFragment(read, () => plaintext.place);
   return { xml: restore(normal, outer), element, protection };
 }

@@ -146,6 +146,14 @@ test.each([
     "VALUE_INVALID",
     "web.config:3",
   ],
+  [
+    "an entry that .NET would reach only once it is encrypted",
+    [CONNECTIONS.replace("<add", "<clear></clear><add").replace(/\n/g, "")],
+    undefined,
+    protect({}),
+    "VALUE_INVALID",
+    "web.config:3",
+  ],
 ])("%s is refused with its place, and nothing is written", async (_, root, below, change, code, place) => {
   const files = { "web.config": configuration(...root), ...(below && { "sub/web.config": configuration(...below) }) };
   const box = sandbox(files);
@@ -362,4 +370,12 @@ test("an inherited entry is read unless it is removed, and is not half overridde
   const pages = (location) => config.section("system.web/pages", { location });
   expect([pages("sub").get("namespaces/A/x"), pages("gone").get("namespaces/A/x")]).toEqual(["1", undefined]);
   expect(failure(() => pages("sub").set("namespaces/A/x", "2")).reason).toMatch(/inherited/);
+});
+
+test("the entries after a clear with an end tag count in a protected section, and still do once it is decrypted", () => {
+  const list = (clear) => `<appSettings><!-- <clear></clear> -->${clear}<add key="a" value="1" /></appSettings>`;
+  const config = parseConfig(configuration(foreignSection(list("<clear></clear>"))), { key });
+  expect(config.appSettings.get("a")).toBe("1");
+  config.section("appSettings").unprotect();
+  expect(config.toString()).toBe(configuration(list("<clear />")));
 });
