@@ -42,6 +42,8 @@ const RECORD_ID = /^(?:\d+|\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?)$/i;
 const KNOWN_SECRET =
   /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|GOCSPX-[\w-]{28}|\d{8,10}:AA[\w-]{33}$|AAAA[\w-]{7}:APA91b|gh[pos]_\w{20}|xox[bp]-\d|AIza[\w-]{35}$|eyJ[\w-]{10,500}\.eyJ|https:\/\/(?:hooks\.slack\.com\/services\/T\w+\/B\w+|discord(?:app)?\.com\/api\/webhooks\/\d+)\/(?![Xx]{4})[\w-]{20})|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----|<D>[A-Za-z\d+/]{80}/;
 
+const AUTHORIZATION = /^(?:Authorization: ?)?(?:Basic ([A-Za-z\d+/]{8,}={0,2})|Bearer ([\w.~+/=-]{16,}))$/i;
+
 /** Keys that identify something, or are published by design. */
 const OPEN_KEYS = new Set(
   `assembly cache container cookie foreign index instrumentation item licence license partition product public publishable
@@ -88,12 +90,26 @@ function mayBeSecretName(words: readonly string[]): boolean {
   );
 }
 
+/** The value of an HTTP `Authorization` header. Decoding tells a login from a phrase such as `Basic Authentication`. */
+function isHttpCredential(text: string): boolean {
+  const [, basic, bearer] = AUTHORIZATION.exec(text) ?? [];
+  if (bearer) return looksGenerated(bearer) && !isPlaceholder(bearer);
+  if (!basic) return false;
+  const [, user = "", password] = /^([ -9;-~]*):([ -~]*)$/.exec(Buffer.from(basic, "base64").toString()) ?? [];
+  if (password === undefined) return false;
+  // Some services take their key as the user, with any password or none.
+  return isPlaceholder(password)
+    ? looksGenerated(user) && !isPlaceholder(user)
+    : !isTemplateLogin(user.slice(0, 200), password);
+}
+
 /** `name` is that of an entry, as in `appSettings`. */
 export function isSecretSetting(name: string, value: string): boolean {
   if (KNOWN_SECRET.test(value)) return !isMasked(value);
+  const text = value.trim();
+  if (isHttpCredential(text)) return true;
   const all = wordsOfName(name);
   const words = all.filter((word) => !/^\d/.test(word));
-  const text = value.trim();
   const isKey = (): boolean =>
     looksGenerated(text) || looksInvented(text) || (words.at(-1) === "key" && /^\d{8,}$/.test(text));
   if (!isSecretName(words) && !(mayBeSecretName(words) && isKey())) return false;

@@ -41,11 +41,12 @@ const QUALIFIERS = new Set(
   sample service shared smtp some sql storage the user valid`.split(/\s+/),
 );
 
-/** Words that hold a sentence together, which a passphrase of nouns does without. */
-const GRAMMAR = new Set(
-  `at be by for from if in not of on or the to will with you
-  aca aqui para por su sua seu tu ici votre hier ihr`.split(/\s+/),
-);
+/** Words that address the reader, deny or promise, as a note does. */
+const NOTE_WORDS = new Set("be if not will you aca aqui para por su sua seu tu ici votre hier ihr".split(" "));
+/** A passphrase has these too, as in `lord of the tulips`, so they make a note only with a word of the trade. */
+const LINKS = new Set("at by for from in of on or the to with".split(" "));
+const TRADE =
+  /^(?:admin|ask|azure|build|config|deploy|env|generat|install|pipeline|portal|prod|release|runtime|server|setting|stored|suppl|vault)/;
 /** Words that say what became of the value. */
 const REMARK =
   /^(?:changed|configured|dummy|fake|goes|hidden|injected|omitted|overridden|overwritten|placeholder|provided|redacted|removed|replaced?|todo)$/;
@@ -54,6 +55,15 @@ const GENERIC_PASSWORD = /^(?:[a-z_-]{0,20}(?:pass|passcode|passwd|password|pwd)
 const GENERIC_USER =
   /^(?:user[ _]?(?:name|id)?|uid|login|name|e?mail|usu[aá]rio|correo|example|sample|abc|xyz|some[\w-]*|(?:my|your)[-_]?(?:user(?:name|id)?|login|e?mail)|j(?:ohn|ane)?\.?(?:doe|smith))(?:@|$)|@(?:contoso|example|(?:my|your)?domain)\./i;
 
+function isNote(words: readonly string[]): boolean {
+  const isOfTrade = (word: string): boolean =>
+    TRADE.test(word) ||
+    KINDS.has(word) ||
+    ORDERS.has(word) ||
+    (QUALIFIERS.has(word) && !/^(?:a|my|of|our|the)$/.test(word));
+  return words.some((word) => NOTE_WORDS.has(word)) || (words.some((word) => LINKS.has(word)) && words.some(isOfTrade));
+}
+
 /** An instruction or a message about a secret, whatever punctuation comes with it. A passphrase may be a sentence too. */
 function isProse(text: string): boolean {
   if (/^(?:from|see) [\w-]+(?:\.[\w-]+)+\//i.test(text)) return true;
@@ -61,10 +71,11 @@ function isProse(text: string): boolean {
   if (isPlainWords(text)) {
     if (wordsOf(text).some((word) => REMARK.test(word))) return true;
     // Only where the words stand apart, as `LetMeIn` is a password.
-    const apart = text.toLowerCase().split(/[ _-]+/);
-    if (apart.length > (words.length > 1 ? 1 : 2) && apart.some((word) => GRAMMAR.has(word.replace("í", "i")))) {
-      return true;
-    }
+    const apart = text
+      .toLowerCase()
+      .replaceAll("í", "i")
+      .split(/[ _-]+/);
+    if (apart.length > (words.length > 1 ? 1 : 2) && isNote(apart)) return true;
   }
   return (
     words.length > 3 &&
@@ -83,7 +94,9 @@ function describesSecret(text: string, name: string): boolean {
   const isNumbered = /(?:key|secret|token)\d$/i.test(text) && words.slice(0, -1).join("") === own.join("");
   if (own.length > 1 && isNumbered) return true;
   if (words.length < 2) return /^[A-Z]{3,}$/.test(text) && name.toUpperCase().includes(text);
-  if (words.join("") === own.join("") || /^your[\s_-]/i.test(text)) return true;
+  // `pAsSwOrD` is a password in disguise, not the name again.
+  if (words.join("") === own.join("") && (own.length > 1 || isPlainWords(text))) return true;
+  if (/^your[\s_-]/i.test(text)) return true;
   // `testSecret` or `mapsKey`. Passwords are left out, since people do call theirs `shopPassword`.
   if (words.length === 2 && words[1] === own.at(-1) && /^(?!super|top)[a-z]+[ _-]?(?:key|secret|token)$/i.test(text)) {
     return true;

@@ -28,6 +28,13 @@ function entryOf(element: XmlElement): string | undefined {
   return named.attribute("keyName") ?? named.attribute("key") ?? named.attribute("name") ?? named.attribute("desc");
 }
 
+/** A bare `<Key>` is a licence key if its parent says so. */
+function fieldOf({ name, parent }: XmlElement): string {
+  return /^key$/i.test(name) && /^(?:licen[cs](?:es?|ing)|registration)$/i.test(parent?.localName ?? "")
+    ? "LicenceKey"
+    : name;
+}
+
 function valueOf(element: XmlElement): string {
   const { name: tag, attributes, children } = element;
   const attribute = attributes.find(({ name }) => /^(?:\w+:)?value$/i.test(name));
@@ -80,7 +87,7 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
   }
   const user = userFor(element, previous)?.slice(0, 200);
   const isReal = (text: string): boolean => !isTemplateLogin(user, text);
-  if ((entry === undefined ? isSecretField(tag, value) : isSecretSetting(entry, value)) && isReal(value)) {
+  if ((entry === undefined ? isSecretField(fieldOf(element), value) : isSecretSetting(entry, value)) && isReal(value)) {
     return { rule: "app-setting-secret", what: `the value of ${named}`, offset: 0 };
   }
 

@@ -8,6 +8,7 @@ import { sandbox } from "../support/sandbox.js";
 const GENERATED = "q7Zk29fLx0Pa83Vd51mNc4";
 const GUID = "3f2b8c1e-7a4d-4e9b-a6c5-0d1e2f3a4b5c";
 const rulesFor = (...xml: string[]): string[] => findingsFor(configuration(...xml)).map(({ rule }) => rule);
+const basic = (login: string): string => `Basic ${Buffer.from(login).toString("base64")}`;
 const connection = (name: string, text: string): string =>
   `<connectionStrings><add name="${name}" connectionString="${text}" /></connectionStrings>`;
 
@@ -29,6 +30,7 @@ test.each([
   "The passwords do not match!",
   ...["q7ZkXXXXXXa83Vd5", "tul****", "-", "$", "?!", "#MailSecret#", "$MAIL_LOGIN"],
   ...["Supplied by the pipeline", "ask-the-admin", "InjectedAtRelease", "escribir aquí"],
+  ...["kept in the vault", "to be decided", "same as for the database"],
 ])("%s stands in for a secret", (value) => {
   expect(rulesFor(settings({ MailPassword: value }))).toEqual([]);
 });
@@ -44,6 +46,7 @@ test.each([
   "this is my long secret phrase",
   "aaaaaa",
   ...["!@#$%^", "LetMeIn", "the_tulip", "qhzt wkav pmre xbdu", "Tulip7***", "shopPassword", "000000"],
+  ...["lord of the tulips", "a-walk-in-the-garden"],
 ])("%s is a secret", (value) => expect(rulesFor(settings({ MailPassword: value }))).toEqual(["app-setting-secret"]));
 
 test.each([
@@ -68,6 +71,16 @@ test.each([
     (name): [string, string, number] => [name, "tulip", 1],
   ),
   ["Senha", "4815", 1],
+  ["Password", "pAsSwOrD", 1],
+  ["apikey", "ApiKey", 0],
+  ["CourierAuth", basic("shop:Tulip77"), 1],
+  ["CourierAuth", basic(`${GENERATED}:`), 1],
+  ["CourierAuth", basic("username:password"), 0],
+  ["CourierAuth", basic("shop:****"), 0],
+  ["CourierAuth", "Basic Authentication", 0],
+  ["Header", `Authorization: Bearer ${GENERATED}`, 1],
+  ["Header", "Bearer YOUR_ACCESS_TOKEN_HERE", 0],
+  ["Header", `Bearer ${"X".repeat(32)}`, 0],
   ["LongitudClave", "8", 0],
   ["ProxyBypass", "intranet", 0],
   ["PWDMAIL", "tulip", 1],
@@ -118,6 +131,8 @@ test.each([
   [`<Key>${GUID}</Key>`, 0],
   [`<node Key="${GUID}" parentKey="20310405" />`, 0],
   [`<Key>${GENERATED}</Key>`, 1],
+  [`<Licences><Key host="a">${GENERATED}</Key></Licences>`, 0],
+  [`<Registration><ApiKey>${GENERATED}</ApiKey></Registration>`, 1],
   [`<service apiKey="${GUID}" />`, 1],
   [`<signature keyName="Send" key="${GENERATED}" />`, 1],
   [`<issuer key="${"3F".repeat(32)}" realm="a" />`, 1],
