@@ -2,7 +2,7 @@
 import { basename, resolve } from "node:path";
 import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
-import { emptyWalk, walk, type Walk } from "../files/walk.js";
+import { walkSkipped, type Walk } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
 import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
@@ -37,10 +37,8 @@ function isWorthChecking(file: string, notify: NoticeHandler): boolean {
 
 /** The copies that builds have left in the folders that a search skipped. A broken one is no failure. */
 export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): string[] {
-  const found = emptyWalk();
-  for (const folder of skipped.filter((one) => sameName(basename(one), "obj"))) {
-    walk(folder, isConfigName, "all", found);
-  }
+  const built = skipped.filter((folder) => sameName(basename(folder), "obj"));
+  const found = walkSkipped(built, isConfigName);
   for (const { message } of found.errors) notify(message);
   const named = new Set(files.map((file) => resolve(file)));
   return found.files.filter((file) => {
@@ -73,9 +71,7 @@ export function narrowed(files: readonly string[], takes: Takes, notify: NoticeH
 
 /** The files with ciphertext in folders that were not searched; with `provider`, only those that use it. */
 export function protectedFilesIn(folders: readonly string[], provider?: string): string[] {
-  const found = emptyWalk();
-  for (const folder of folders) walk(folder, isConfigName, "all", found);
-  return found.files.filter((file) => {
+  return walkSkipped(folders, isConfigName).files.filter((file) => {
     const text = readAsText(file);
     if (provider === undefined || typeof text !== "string") return holdsCiphertext(text);
     return attributeValuesIn(text, PROVIDER_ATTRIBUTE).some((name) => sameName(name, provider));

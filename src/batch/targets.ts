@@ -93,10 +93,7 @@ function fromPaths(
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
   if (isThorough) found.files.push(...besides, ...protectedOnMachine(environment));
-  const files =
-    paths.length === 1 && !isThorough
-      ? found.files
-      : [...new Map(found.files.map((file) => [resolve(file), file])).values()];
+  const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return {
     ...found,
     files,

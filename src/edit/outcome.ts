@@ -6,8 +6,9 @@ import type { ProtectOptions, SectionResult } from "../types.js";
 import { protectSection } from "./protect.js";
 import type { ConfigSection } from "./section.js";
 
-function fileOf(section: ConfigSection): string | undefined {
-  return (section.exists ? section.holder().file : section.config.file).name;
+function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
+  const file = section.exists ? section.holder().file : section.config.file;
+  return { file: file.name, section: section.path, location: section.location };
 }
 
 export function changed(
@@ -17,10 +18,8 @@ export function changed(
 ): SectionResult {
   const { provider } = section;
   const declaration = provider === undefined ? undefined : section.declaration;
-  return {
-    file: fileOf(section),
-    section: section.path,
-    location: section.location,
+  // On Node 20, each property that follows a leading spread costs microseconds, and this runs for every section.
+  return Object.assign(addressOf(section), {
     changed: true,
     action,
     provider,
@@ -28,18 +27,11 @@ export function changed(
     cipher: algorithms?.cipher,
     keyTransport: algorithms?.transport,
     fingerprint: key?.fingerprint,
-  };
+  });
 }
 
 export function unchanged(section: ConfigSection, note: string): SectionResult {
-  return {
-    file: fileOf(section),
-    section: section.path,
-    location: section.location,
-    changed: false,
-    action: "none",
-    note,
-  };
+  return { ...addressOf(section), changed: false, action: "none", note };
 }
 
 export function protectAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {

@@ -52,3 +52,10 @@ export function walk(
   for (const folder of below) walk(folder, wanted, folders, into);
   return into;
 }
+
+/** Searches folders that were skipped, and skips none inside them. */
+export function walkSkipped(folders: readonly string[], wanted: (name: string) => boolean): Walk {
+  const found = emptyWalk();
+  for (const folder of folders) walk(folder, wanted, "all", found);
+  return found;
+}

@@ -41,7 +41,6 @@ export function classNameOf(type: string): string {
 
 /** Why .NET would not find the class of one of the providers that are known here. */
 function problemWithType(kind: ProviderKind, type: string): string | undefined {
-  if (type === RSA_TYPE) return undefined;
   const [className = "", assembly, ...details] = type.split(",").map((part) => part.trim());
   const intended = [...KINDS.keys()].find((known) => sameName(known, className));
   if (intended !== undefined && intended !== className) return `its type has to be spelt ${intended}`;
@@ -107,11 +106,10 @@ export function declaredThumbprint({ attributes }: Declaration): string {
 /** Equal for declarations that lead to the same key. */
 export function keyIdentityOf(declaration: Declaration): string {
   const { kind, className, attributes } = declaration;
-  const { useMachineContainer, cspProviderName = "", useMachineProtection, keyEntropy = "" } = attributes;
+  const { useMachineProtection, keyEntropy = "" } = attributes;
   if (kind === "rsa") {
-    return [kind, useMachineContainer !== "false", cspProviderName, foldCase(containerOf(declaration) ?? "")].join(
-      "\n",
-    );
+    const { user, csp = "" } = storeOf(declaration);
+    return [kind, user, csp, foldCase(containerOf(declaration) ?? "")].join("\n");
   }
   if (kind === "dpapi") return [kind, useMachineProtection !== "false", keyEntropy].join("\n");
   if (kind === "pkcs12") return declaredThumbprint(declaration);

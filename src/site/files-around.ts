@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { foldCase } from "../files/paths.js";
-import { emptyWalk, walk } from "../files/walk.js";
+import { walk, walkSkipped } from "../files/walk.js";
 import { ApplicationHost } from "./application-host.js";
 import type { Environment } from "./environment.js";
 import { isConfigName, isMainConfigName, isWebConfig } from "./file-names.js";
@@ -54,8 +54,8 @@ function namedBelow(
   const outside = host instanceof ApplicationHost ? host.heirFoldersOutside(folder) : host ? undefined : [];
   if (!outside) return undefined;
   const walks = [walkBelow(position), ...outside.map((other) => walk(other, isConfigName))];
-  const copies = emptyWalk();
-  for (const skipped of walks.flatMap((found) => found.skipped)) walk(skipped, isConfigName, "all", copies);
+  const skipped = walks.flatMap((found) => found.skipped);
+  const copies = walkSkipped(skipped, isConfigName);
   if (copies.errors.length > 0 || walks.some(({ errors, links }) => errors.length + links.length > 0)) return undefined;
   return union(
     namedIn([...open.keys(), ...walks.flatMap(({ files }) => files)], open),
