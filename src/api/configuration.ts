@@ -3,12 +3,12 @@ import { expectOptions, expectString, TEXT } from "../arguments.js";
 import type { Config } from "../edit/config.js";
 import { listSection } from "../edit/describe-section.js";
 import { saveConfig } from "../edit/open.js";
-import { protectSection, unprotectSection } from "../edit/protect.js";
+import { protectSection, unprotectSection } from "../edit/encryption/encrypt.js";
 import { ConfigSection, sectionsOf } from "../edit/section.js";
-import { allValues, changeValue, getValue } from "../edit/values.js";
-import { addressOf } from "../load/layer.js";
+import { allValues, changeValue, getValue } from "../edit/values/values.js";
+import { addressOf } from "../load/level.js";
 import type * as Api from "../types.js";
-import { PROTECT } from "./option-kinds.js";
+import { PROTECT } from "./option-checks.js";
 
 class Section implements Api.Section {
   readonly path: string;

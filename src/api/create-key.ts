@@ -1,8 +1,8 @@
 import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../types.js";
-import { factsOf, openKeyStore } from "./key-store.js";
-import { gatherNotices } from "./option-kinds.js";
+import { factsOf, openKeyStore } from "./keys/key-store.js";
+import { gatherNotices } from "./option-checks.js";
 
-export { DEFAULT_CONTAINER } from "../keys/store.js";
+export { DEFAULT_CONTAINER } from "../keys/stores/store.js";
 
 export function createKey(
   name: string,

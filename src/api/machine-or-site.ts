@@ -1,5 +1,5 @@
 // The file that -pe and -pd mean.
-import type { SitePath } from "../site/application-host.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import type { Environment } from "../site/environment.js";
 import { ConfigSealError } from "../errors.js";
 

@@ -5,7 +5,7 @@ import { ConfigFile } from "../site/config-file.js";
 import { Environment } from "../site/environment.js";
 import type * as Api from "../types.js";
 import { Configuration } from "./configuration.js";
-import { noticeHandlerOf, OPEN } from "./option-kinds.js";
+import { noticeHandlerOf, OPEN } from "./option-checks.js";
 
 /** The object may outlive a `chdir`, so its paths are made absolute. */
 function environmentFor(given: Api.OpenOptions | undefined): Environment {

@@ -1,12 +1,12 @@
 // The one way to write to a file that the user names. A mistyped one may be the only copy of a key or a secret.
 import { basename } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { descriptorOf, writeDescriptor } from "../files/descriptors.js";
+import { descriptorOf, writeDescriptor } from "../files/open-outputs.js";
 import { isSameFile, realTarget, statIfAny } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { writeFile } from "../files/write.js";
-import { isBundle, readBundle } from "../keys/bundle.js";
-import { mayHoldPrivateKey, parseKey } from "../keys/read-key.js";
+import { isBundle, readBundle } from "../keys/bundles/bundle.js";
+import { mayHoldPrivateKey, parseKey } from "../keys/formats/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { isConfigName } from "../site/file-names.js";

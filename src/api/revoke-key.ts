@@ -1,6 +1,6 @@
 import type { ContainerOptions, GrantResult, NoticeHandler } from "../types.js";
-import { openKeyStore } from "./key-store.js";
-import { gatherNotices } from "./option-kinds.js";
+import { openKeyStore } from "./keys/key-store.js";
+import { gatherNotices } from "./option-checks.js";
 
 export function revokeKey(
   name: string,

@@ -3,9 +3,9 @@ import { basename, resolve } from "node:path";
 import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
 import { walkSkipped, type Walk } from "../files/walk.js";
-import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
+import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
-import { attributeValuesIn, readAsText, targetsIn } from "../site/pointers.js";
+import { attributeValuesIn, readAsText, targetsIn } from "../site/file-references.js";
 import type { NoticeHandler } from "../types.js";
 import { parseFragment } from "../xml/parse.js";
 

@@ -3,8 +3,8 @@ import { dirname, relative, resolve } from "node:path";
 import { attempt, ConfigSealError, withContext } from "../errors.js";
 import { realTarget, splitPath } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";
-import type { ApplicationHost } from "../site/application-host.js";
-import { poolAt, servedFolders } from "../site/served-folders.js";
+import type { ApplicationHost } from "../site/iis/application-host.js";
+import { poolAt, servedFolders } from "../site/iis/served-folders.js";
 import type { Serving } from "../types.js";
 
 /** Adds the files to `found`, and returns where each is served. The first place is the one nearest to a virtual directory. */

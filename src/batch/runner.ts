@@ -3,7 +3,7 @@ import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
 import { failureOf } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import type { SitePath } from "../site/application-host.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import { Environment } from "../site/environment.js";
 import type { KeyStore, Serving } from "../types.js";
 import { performJob, writes, type Job, type Report } from "./jobs.js";

@@ -5,7 +5,7 @@ import { statIfAny } from "../files/paths.js";
 import { emptyWalk, walk, type Walk } from "../files/walk.js";
 import type { Environment } from "../site/environment.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
-import { readAsText } from "../site/pointers.js";
+import { readAsText } from "../site/file-references.js";
 import type { Serving } from "../types.js";
 import { buildCopiesIn, holdsCiphertext, narrowed, type Takes } from "./by-content.js";
 import { findServed } from "./iis-targets.js";

@@ -5,7 +5,7 @@ import { availableParallelism, devNull } from "node:os";
 import type { Worker } from "node:worker_threads";
 import { attempt, ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
-import { Store } from "../keys/store.js";
+import { Store } from "../keys/stores/store.js";
 import { hasRegisteredProviders } from "../providers/custom.js";
 import { isWindows } from "../windows/api.js";
 import type { Keys } from "./runner.js";

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { labelOf } from "../load/layer.js";
+import { labelOf } from "../load/level.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
-import { deploymentTokensIn, describeTokens } from "../load/tokens.js";
-import { sectionVerdicts, type SectionVerdict } from "../load/verdicts.js";
+import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
+import { sectionVerdicts, type SectionVerdict } from "../load/results.js";
 import type { View } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
@@ -16,7 +16,7 @@ import { checkFileRules, checkLoading, checkTransforms } from "./loading.js";
 import { checkMachineKey } from "./machine-key.js";
 import { Remedies, withRunnableRemedies } from "./remedies.js";
 import { finding, type Finding } from "./rules.js";
-import { findReadableSecrets } from "./secrets.js";
+import { findReadableSecrets } from "./secrets/find.js";
 import { withoutSuppressed } from "./suppressions.js";
 
 export interface CheckOptions {

@@ -1,8 +1,8 @@
 // Files that end in .config but that .NET's configuration system does not load, so that nothing would decrypt them.
 import { basename } from "node:path";
 import { sameName } from "../files/paths.js";
-import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
-import type { Layer } from "../load/layer.js";
+import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
+import type { Layer } from "../load/level.js";
 import { Schema } from "../load/schema.js";
 import { baseNameOf } from "../site/file-names.js";
 

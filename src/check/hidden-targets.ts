@@ -2,10 +2,10 @@
 import { dirname, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { namesIn, statIfAny } from "../files/paths.js";
-import { mergedFileOf } from "../load/holder.js";
-import { contentOfReading, type Reading } from "../load/reading.js";
-import { mergesFile } from "../load/shapes.js";
-import type { SectionVerdict } from "../load/verdicts.js";
+import { mergedFileOf } from "../load/section-content.js";
+import { contentOfReading, type Reading } from "../load/inputs.js";
+import { mergesFile } from "../load/rules/collection-rules.js";
+import type { SectionVerdict } from "../load/results.js";
 import type { View } from "../load/view.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";

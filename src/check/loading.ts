@@ -1,15 +1,15 @@
 // Turns what the model would reject into findings. Only a certain fault is an error, and in a plain file, which may be
 // a template, only at the gate that --can-decrypt is.
 import { ConfigSealError, placeName } from "../errors.js";
-import { PROVIDER_ATTRIBUTE } from "../load/envelope.js";
-import { labelOf, type Layer } from "../load/layer.js";
-import { isMachineKeyProblem } from "../load/machine-key.js";
+import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
+import { labelOf, type Layer } from "../load/level.js";
+import { isMachineKeyProblem } from "../load/rules/machine-key.js";
 import { problemFrom, type Problem } from "../load/problem.js";
-import type { Reading } from "../load/reading.js";
-import { partialChanges, partialTransformsOf } from "../load/transforms.js";
-import { problemsAround, type SectionVerdict } from "../load/verdicts.js";
+import type { Reading } from "../load/inputs.js";
+import { partialChanges, partialTransformsOf } from "../load/rules/transforms.js";
+import { problemsAround, type SectionVerdict } from "../load/results.js";
 import type { Environment } from "../site/environment.js";
-import { isPlaceholder } from "./placeholders.js";
+import { isPlaceholder } from "./secrets/placeholders.js";
 import { finding, type Finding, type RuleId } from "./rules.js";
 
 /** Faults that no template has, as they are in the XML itself, or in how a section is protected or linked. */

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
 import { readFile } from "../files/read.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { effectiveMachineKey, KEY_ATTRIBUTES, literalKey, weaknessesOf } from "../load/machine-key.js";
+import { effectiveMachineKey, KEY_ATTRIBUTES, literalKey, weaknessesOf } from "../load/rules/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { decodeText } from "../xml/encoding.js";
 import { finding, type Finding } from "./rules.js";

@@ -2,15 +2,15 @@
 import { dirname } from "node:path";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
-import { Store } from "../keys/store.js";
-import { holderOf } from "../load/holder.js";
-import { labelOf, type Layer, type Occurrence } from "../load/layer.js";
-import { sealedIn } from "../load/reading.js";
+import { Store } from "../keys/stores/store.js";
+import { holderOf } from "../load/section-content.js";
+import { labelOf, type Layer, type Occurrence } from "../load/level.js";
+import { sealedIn } from "../load/inputs.js";
 import { staysInItsApplication, viewAt, type View } from "../load/view.js";
 import { containerOf, storeOf, type Declaration } from "../providers/declaration.js";
-import { applicationOf, type ApplicationHost, type SitePath } from "../site/application-host.js";
+import { applicationOf, type ApplicationHost, type SitePath } from "../site/iis/application-host.js";
 import type { Environment } from "../site/environment.js";
-import { poolAt } from "../site/served-folders.js";
+import { poolAt } from "../site/iis/served-folders.js";
 import { finding, type Finding } from "./rules.js";
 
 type Fault = Pick<Finding, "severity" | "message" | "remedy"> & { readonly rule: "missing-container" | "pool-access" };

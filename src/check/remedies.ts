@@ -1,12 +1,12 @@
 // Words remedies. A command is offered only where it would succeed, and where its ciphertext would hide no finding.
 import { ConfigSealError, placeName, shellWord } from "../errors.js";
-import type { Layer } from "../load/layer.js";
-import { declarationProblems, providersAt } from "../load/provider-table.js";
-import { listProblems, plaintextProblems, type Reading } from "../load/reading.js";
+import type { Layer } from "../load/level.js";
+import { declarationProblems, providersAt } from "../load/encrypted/provider-table.js";
+import { listProblems, plaintextProblems, type Reading } from "../load/inputs.js";
 import { isIgnored } from "../load/schema.js";
-import { deploymentTokensIn, describeTokens } from "../load/tokens.js";
-import { partialTransformsOf } from "../load/transforms.js";
-import type { SectionVerdict } from "../load/verdicts.js";
+import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
+import { partialTransformsOf } from "../load/rules/transforms.js";
+import type { SectionVerdict } from "../load/results.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
 import type { XmlElement } from "../xml/element.js";

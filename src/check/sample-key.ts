@@ -1,7 +1,7 @@
 // The sample key in keys/ is public on purpose: its primes follow from the two phrases below. Ciphertext does not say
 // which key made it, so deriving the key is the only way for `check` to notice that a real file uses it.
 import { createHash } from "node:crypto";
-import { keyFromParameters } from "../keys/parameters.js";
+import { keyFromParameters } from "../keys/formats/rsa-parameters.js";
 import { RsaKey } from "../keys/rsa-key.js";
 import { once } from "../lazy.js";
 

@@ -6,7 +6,7 @@ import { isRegiisFlag } from "./regiis/arguments.js";
 import { runRegiis } from "./regiis/run.js";
 import { fail } from "./report.js";
 import { mendTrailingBackslashes } from "./trailing-backslash.js";
-import { wordsFromFile } from "./words-file.js";
+import { wordsFromFile } from "./arguments-file.js";
 
 async function main(given: readonly string[]): Promise<void> {
   if (given[0] === WORKER_FLAG && (await serveAsWorker())) return;

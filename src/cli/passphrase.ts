@@ -1,5 +1,5 @@
 // Keys as the command line receives them, with a prompt where one is locked.
-import { suppliedKey, type AskPassphrase } from "../api/key-input.js";
+import { suppliedKey, type AskPassphrase } from "../api/keys/key-input.js";
 import { ConfigSealError } from "../errors.js";
 import type { Key } from "../types.js";
 import { isTerminal } from "./output.js";

@@ -16,7 +16,7 @@ import { define as unset } from "./commands/unset.js";
 import { define as values } from "./commands/values.js";
 import { changesSomething } from "./options.js";
 import { ExitCode, mode, write } from "./output.js";
-import { refuseSecrets, withoutArguments } from "./secret-words.js";
+import { refuseSecrets, withoutArguments } from "./secret-arguments.js";
 
 /** Set by the build. */
 declare const CONFIGSEAL_VERSION: string;

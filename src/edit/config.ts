@@ -1,5 +1,5 @@
-import type { Layer, Occurrence } from "../load/layer.js";
-import { providersAt, type ProviderTable } from "../load/provider-table.js";
+import type { Layer, Occurrence } from "../load/level.js";
+import { providersAt, type ProviderTable } from "../load/encrypted/provider-table.js";
 import type { Snapshot } from "../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import { viewAt, type View } from "../load/view.js";

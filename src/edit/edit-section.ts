@@ -9,7 +9,7 @@ import type { XmlElement } from "../xml/element.js";
 import { fitToEncoding } from "../xml/encoding.js";
 import { Source } from "../xml/source.js";
 import { emptyElement } from "../xml/text.js";
-import { setXml } from "./seal.js";
+import { setXml } from "./encryption/write-ciphertext.js";
 import type { ConfigSection } from "./section.js";
 
 function newLocation({ document, encoding }: ConfigFile, location: string): XmlElement {

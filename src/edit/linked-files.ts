@@ -1,6 +1,6 @@
 import { attempt, ConfigSealError } from "../errors.js";
 import { resolveFileAttribute } from "../site/linked-files.js";
-import { targetsIn } from "../site/pointers.js";
+import { targetsIn } from "../site/file-references.js";
 import type { Config } from "./config.js";
 import { sectionsOf } from "./section.js";
 

@@ -1,12 +1,12 @@
 import { ConfigSealError, inContext, withPlace, type Place } from "../errors.js";
-import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, type Envelope } from "../load/envelope.js";
-import { configSourceOf, holderOf, type Holder } from "../load/holder.js";
-import { labelOf, type Occurrence } from "../load/layer.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, type Envelope } from "../load/encrypted/envelope.js";
+import { configSourceOf, holderOf, type Holder } from "../load/section-content.js";
+import { labelOf, type Occurrence } from "../load/level.js";
 import { sectionNotFound } from "../load/not-found.js";
-import { duplicateProblem } from "../load/placement.js";
-import type { Content, Sealed } from "../load/plaintexts.js";
+import { duplicateProblem } from "../load/rules/placement.js";
+import type { Content, Sealed } from "../load/encrypted/decryption-cache.js";
 import { errorFrom } from "../load/problem.js";
-import { sealedIn } from "../load/reading.js";
+import { sealedIn } from "../load/inputs.js";
 import type { Declaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { locationKey } from "../site/location.js";

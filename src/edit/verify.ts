@@ -2,10 +2,10 @@
 import { ConfigSealError, placeName, withPlace } from "../errors.js";
 import { compareAt, type Change, type Consequence } from "../load/compare.js";
 import { errorFrom } from "../load/problem.js";
-import { allViewpoints, childViewpoint, ownViewpoints } from "../load/reach.js";
+import { allViewpoints, childViewpoint, ownViewpoints } from "../load/viewpoints.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { Environment } from "../site/environment.js";
-import { findBelow } from "../site/files-below.js";
+import { findBelow } from "../site/child-configs.js";
 import type { Position } from "../site/position.js";
 
 export interface Intent {

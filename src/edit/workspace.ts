@@ -1,13 +1,13 @@
 // The files that one piece of work has open, and the one way to change them: in a transaction that the model judges.
 import { attempt, ConfigSealError } from "../errors.js";
 import type { Asked } from "../load/compare.js";
-import { Plaintexts } from "../load/plaintexts.js";
+import { Plaintexts } from "../load/encrypted/decryption-cache.js";
 import { Snapshot } from "../load/snapshot.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
-import { positionOf } from "../site/files-above.js";
+import { positionOf } from "../site/parent-configs.js";
 import { OpenFiles } from "../site/open-files.js";
-import { filesPointingTo } from "../site/pointers.js";
+import { filesPointingTo } from "../site/file-references.js";
 import { isFragment, type Position } from "../site/position.js";
 import { verifyChange, type Intent } from "./verify.js";
 

@@ -2,7 +2,7 @@ import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, w
 import { attempt, ConfigSealError } from "../errors.js";
 import { finishInterruptedWrite } from "./in-place.js";
 import { meetingPlaceOf } from "./hard-links.js";
-import { ownerState, ownSignature } from "./owner.js";
+import { ownerState, ownSignature } from "./lock-owner.js";
 import { realTarget, sidecar } from "./paths.js";
 import { errnoOf, onFile, patiently, removeQuietly, sleep } from "./system.js";
 

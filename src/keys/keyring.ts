@@ -2,10 +2,10 @@ import { attempt, ConfigSealError, hasCode, inContext, shellWord } from "../erro
 import { sameName } from "../files/paths.js";
 import { once } from "../lazy.js";
 import type { ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../types.js";
-import type { Scope } from "./backend.js";
-import { toRsaKey } from "./read-key.js";
+import type { Scope } from "./stores/backend.js";
+import { toRsaKey } from "./formats/read-key.js";
 import { RsaKey } from "./rsa-key.js";
-import { DEFAULT_CONTAINER, Store } from "./store.js";
+import { DEFAULT_CONTAINER, Store } from "./stores/store.js";
 
 interface KeyringOptions {
   /** Stands in for every container. */

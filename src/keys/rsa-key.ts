@@ -11,7 +11,7 @@ import { expectOptions, oneOf, SWITCH } from "../arguments.js";
 import { ConfigSealError, shellWord } from "../errors.js";
 import type { Key } from "../types.js";
 import { unwrapWith, type Unwrap } from "../xmlenc/key-transport.js";
-import { writeKeyXml } from "./key-xml.js";
+import { writeKeyXml } from "./formats/key-xml.js";
 
 /** What can be done with a private key, wherever it is kept. */
 export interface PrivateOperations {

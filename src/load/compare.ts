@@ -1,13 +1,13 @@
 // What a change does to the way in which .NET loads a site.
 import { ConfigSealError } from "../errors.js";
-import { PROVIDER_ATTRIBUTE } from "./envelope.js";
-import { fileProblems } from "./file-rules.js";
-import type { Occurrence } from "./layer.js";
-import { placementProblems } from "./placement.js";
-import { keyOf } from "./plaintexts.js";
+import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
+import { fileProblems } from "./rules/file.js";
+import type { Occurrence } from "./level.js";
+import { placementProblems } from "./rules/placement.js";
+import { keyOf } from "./encrypted/decryption-cache.js";
 import { invalid, problemFrom, type Problem } from "./problem.js";
-import type { Viewpoint } from "./reach.js";
-import { contentOfReading, plaintextProblems, readInputs, type Reading } from "./reading.js";
+import type { Viewpoint } from "./viewpoints.js";
+import { contentOfReading, plaintextProblems, readInputs, type Reading } from "./inputs.js";
 import { loadSection, valuesIn, type LoadedSection } from "./section.js";
 import type { Snapshot } from "./snapshot.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";

@@ -1,7 +1,7 @@
 // Explains why a path names no section of a file.
 import { ConfigSealError, shellWord } from "../errors.js";
 import { splitPath } from "../files/paths.js";
-import type { Layer } from "./layer.js";
+import type { Layer } from "./level.js";
 import { lastPart } from "./schema.js";
 
 function editDistance(a: string, b: string): number {

@@ -4,8 +4,8 @@ import type { ConfigFile } from "../site/config-file.js";
 import type { OpenFiles } from "../site/open-files.js";
 import type { Position } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
-import { Layer } from "./layer.js";
-import type { Plaintexts } from "./plaintexts.js";
+import { Layer } from "./level.js";
+import type { Plaintexts } from "./encrypted/decryption-cache.js";
 
 /** The machine's files are the same for every site of a run, unless they are what is being changed. */
 const machineLayers = new WeakMap<Position, Layer>();

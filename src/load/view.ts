@@ -1,7 +1,7 @@
 // A place from which .NET looks at a site, and what it inherits there.
 import { splitPath } from "../files/paths.js";
 import { applicationDepthAt } from "../site/position.js";
-import type { Layer, Occurrence } from "./layer.js";
+import type { Layer, Occurrence } from "./level.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface View {

@@ -1,6 +1,6 @@
 import type { Place } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
-import { DEFAULT_CONTAINER } from "../keys/store.js";
+import { DEFAULT_CONTAINER } from "../keys/stores/store.js";
 import type { ContainerOptions } from "../types.js";
 
 type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";

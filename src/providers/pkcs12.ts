@@ -2,7 +2,7 @@ import { ConfigSealError } from "../errors.js";
 import { thumbprintOf } from "../keys/certificate.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import { storedCertificateKey } from "../keys/stored-certificate.js";
+import { storedCertificateKey } from "../keys/stores/certificate-store.js";
 import { tryWin32 } from "../windows/api.js";
 import { declaredThumbprint, type Declaration } from "./declaration.js";
 import { xmlEncryptionProvider, type Provider } from "./provider.js";

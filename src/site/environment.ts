@@ -5,8 +5,8 @@ import { Keyring } from "../keys/keyring.js";
 import { once } from "../lazy.js";
 import type { NoticeHandler, OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
-import type { ApplicationHost } from "./application-host.js";
-import { installedHost, namedHost } from "./host-file.js";
+import type { ApplicationHost } from "./iis/application-host.js";
+import { installedHost, namedHost } from "./iis/host-file.js";
 
 const MACHINE_CONFIGS = ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
   ["Framework64", "Framework"].map((folder) => `Microsoft.NET/${folder}/${version}/Config/machine.config`),

@@ -1,4 +1,4 @@
-import { applicationOf, type SitePath } from "./application-host.js";
+import { applicationOf, type SitePath } from "./iis/application-host.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Role } from "./file-names.js";
 

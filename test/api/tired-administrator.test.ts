@@ -3,9 +3,9 @@
 import { basename } from "node:path";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { exportContainer } from "../../src/api/export-key.js";
-import { importKey } from "../../src/api/import-key.js";
-import { changeValues } from "../../src/api/set-values.js";
+import { exportContainer } from "../../src/api/keys/export.js";
+import { importKey } from "../../src/api/keys/import.js";
+import { changeValues } from "../../src/api/values/set.js";
 import * as library from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
 import { configuration, settings } from "../support/samples.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { deploymentTokensIn } from "../../src/load/tokens.js";
+import { deploymentTokensIn } from "../../src/load/deployment-tokens.js";
 import { parseFragment } from "../../src/xml/parse.js";
 import { findingsFor } from "../support/model.js";
 import { configuration, otherKey, settings } from "../support/samples.js";

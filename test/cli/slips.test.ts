@@ -2,9 +2,9 @@
 import { closeSync, linkSync, openSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { withSeparator } from "../../src/cli/commands/exec.js";
-import { refuseSecrets, withoutArguments } from "../../src/cli/secret-words.js";
+import { refuseSecrets, withoutArguments } from "../../src/cli/secret-arguments.js";
 import { mendTrailingBackslashes } from "../../src/cli/trailing-backslash.js";
-import { exportContainer } from "../../src/api/export-key.js";
+import { exportContainer } from "../../src/api/keys/export.js";
 import { shellWord } from "../../src/errors.js";
 import { createCertificate, decryptFiles, exportKey, listFiles, sealKey } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";

@@ -3,12 +3,12 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { applyKey } from "../../src/edit/apply-machine-key.js";
+import { applyKey } from "../../src/edit/machine-key/apply.js";
 import { Configuration } from "../../src/api/configuration.js";
-import { DecryptedView } from "../../src/edit/decrypted-view.js";
+import { DecryptedView } from "../../src/edit/encryption/decrypted-view.js";
 import { loadConfig } from "../../src/edit/open.js";
-import { removeRetired } from "../../src/edit/retire-provider.js";
-import { rotateConfig } from "../../src/edit/rotate.js";
+import { removeRetired } from "../../src/edit/providers/retire.js";
+import { rotateConfig } from "../../src/edit/encryption/rotate.js";
 import { attempt } from "../../src/errors.js";
 import { generateKey, generateMachineKey, openKeyStore } from "../../src/index.js";
 import { Environment } from "../../src/site/environment.js";

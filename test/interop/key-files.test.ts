@@ -5,8 +5,8 @@ import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFile
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { writePfx } from "../../src/keys/pfx.js";
-import { mayHoldPrivateKey, parseKey } from "../../src/keys/read-key.js";
+import { writePfx } from "../../src/keys/formats/pfx.js";
+import { mayHoldPrivateKey, parseKey } from "../../src/keys/formats/read-key.js";
 import { failure, key } from "../support/samples.js";
 import { ROOT } from "../support/sandbox.js";
 import { SHARED } from "./support/package.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { generateKey, readKey } from "../../src/index.js";
-import { readBundle, sealBundle } from "../../src/keys/bundle.js";
+import { readBundle, sealBundle } from "../../src/keys/bundles/bundle.js";
 import { selfSignedCertificate } from "../../src/keys/certificate.js";
 import { damage, failure, key, otherKey } from "../support/samples.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { generateKey } from "../../src/index.js";
-import { parseKey } from "../../src/keys/read-key.js";
+import { parseKey } from "../../src/keys/formats/read-key.js";
 import { failure } from "../support/samples.js";
 import { certBag, certify, indefinite, pem, pfx, pkcs7, safe } from "./builders.js";
 

@@ -2,9 +2,9 @@ import { createPrivateKey, createPublicKey, generateKeyPairSync } from "node:cry
 import { expect, test } from "vitest";
 import { generateKey, generateMachineKey, readKey } from "../../src/index.js";
 import { selfSignedCertificate } from "../../src/keys/certificate.js";
-import { readBlob, writePrivateBlob } from "../../src/keys/key-blob.js";
-import { writePfx } from "../../src/keys/pfx.js";
-import { isWeakKey } from "../../src/load/machine-key.js";
+import { readBlob, writePrivateBlob } from "../../src/keys/formats/key-blob.js";
+import { writePfx } from "../../src/keys/formats/pfx.js";
+import { isWeakKey } from "../../src/load/rules/machine-key.js";
 import { failure, key, otherKey } from "../support/samples.js";
 
 const xml = key.export({ private: true });

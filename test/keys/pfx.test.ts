@@ -1,8 +1,8 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import forge from "node-forge";
 import { expect, test } from "vitest";
-import { writePfx } from "../../src/keys/pfx.js";
-import { parseKey } from "../../src/keys/read-key.js";
+import { writePfx } from "../../src/keys/formats/pfx.js";
+import { parseKey } from "../../src/keys/formats/read-key.js";
 import { failure, key, otherKey } from "../support/samples.js";
 import {
   aes,

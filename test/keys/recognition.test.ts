@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync } from "node:crypto";
 import { expect, test } from "vitest";
-import { writePrivateBlob } from "../../src/keys/key-blob.js";
-import { mayHoldPrivateKey, parseKey } from "../../src/keys/read-key.js";
+import { writePrivateBlob } from "../../src/keys/formats/key-blob.js";
+import { mayHoldPrivateKey, parseKey } from "../../src/keys/formats/read-key.js";
 import { failure, key, otherKey, SITE } from "../support/samples.js";
 import {
   aes,

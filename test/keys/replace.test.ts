@@ -1,9 +1,9 @@
 import { chmodSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ConfigSealError } from "../../src/errors.js";
-import { FileBackend } from "../../src/keys/file-backend.js";
+import { FileBackend } from "../../src/keys/stores/file-backend.js";
 import { RsaKey } from "../../src/keys/rsa-key.js";
-import { Store } from "../../src/keys/store.js";
+import { Store } from "../../src/keys/stores/store.js";
 import { failure, key, otherKey, publicKey } from "../support/samples.js";
 import { isPosix, sandbox } from "../support/sandbox.js";
 

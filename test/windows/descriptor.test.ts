@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { explainStatus } from "../../src/keys/windows-backend.js";
+import { explainStatus } from "../../src/keys/stores/windows-backend.js";
 import { Win32Error } from "../../src/windows/api.js";
 import { keyFilePrefix } from "../../src/windows/cryptoapi.js";
 import {

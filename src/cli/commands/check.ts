@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import { checkFiles, sarifOf } from "../../api/check-files.js";
+import { checkFiles, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output.js";

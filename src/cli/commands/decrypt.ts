@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { decryptFiles } from "../../api/decrypt-files.js";
+import { decryptFiles } from "../../api/sections/decrypt.js";
 import { addCommand, PATHS, sectionOptionsOf, type SharedOptions } from "../options.js";
 import { status } from "../output.js";
 import { keyOf } from "../passphrase.js";

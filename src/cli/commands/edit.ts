@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
-import { Draft } from "../../api/edit-file.js";
-import { refuseStandardInput } from "../../api/option-kinds.js";
+import { Draft } from "../../api/sections/edit.js";
+import { refuseStandardInput } from "../../api/option-checks.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
 import type { FilesResult, ChangedFile } from "../../types.js";
 import { dieBy, STOP_SIGNALS } from "../child.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { encryptFiles } from "../../api/encrypt-files.js";
+import { encryptFiles } from "../../api/sections/encrypt.js";
 import { addCommand, PATHS, pick, sectionOptionsOf, type SharedOptions } from "../options.js";
 import { keyOf } from "../passphrase.js";
 import { ofSections, reportFiles, type Hooks } from "../report.js";

@@ -1,11 +1,11 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
-import { readVariables } from "../../api/read-values.js";
+import { readVariables } from "../../api/values/read.js";
 import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { isTerminal, isWindows, warn } from "../output.js";
 import { keyOf } from "../passphrase.js";
-import { refuseSecrets } from "../secret-words.js";
+import { refuseSecrets } from "../secret-arguments.js";
 
 const FROM_KEYBOARD = ["SIGINT", "SIGQUIT", "SIGBREAK"];
 

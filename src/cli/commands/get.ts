@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { readValue } from "../../api/read-values.js";
+import { readValue } from "../../api/values/read.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
 import { printJson, printLines, warn } from "../output.js";
 import { keyOf } from "../passphrase.js";

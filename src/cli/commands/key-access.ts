@@ -1,6 +1,6 @@
 // The key commands that change who may use a container.
 import type { Command } from "commander";
-import { grantKey } from "../../api/grant-key.js";
+import { grantKey } from "../../api/keys/access.js";
 import { revokeKey } from "../../api/revoke-key.js";
 import { addContainerCommand, pick, repeatable, type SharedOptions } from "../options.js";
 import { warn } from "../output.js";

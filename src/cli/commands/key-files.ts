@@ -1,7 +1,7 @@
 // The key commands that read and write files.
 import { Option, type Command } from "commander";
-import { exportCertificate, exportContainer, type ExportOptions } from "../../api/export-key.js";
-import { importKey, type ImportOptions } from "../../api/import-key.js";
+import { exportCertificate, exportContainer, type ExportOptions } from "../../api/keys/export.js";
+import { importKey, type ImportOptions } from "../../api/keys/import.js";
 import { ConfigSealError } from "../../errors.js";
 import { addContainerCommand, refuseJsonBesideOutput, repeatable } from "../options.js";
 import { isTerminal, mode, warn, write } from "../output.js";

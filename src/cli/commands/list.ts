@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { listFiles } from "../../api/list-files.js";
+import { listFiles } from "../../api/sections/list.js";
 import { placeName } from "../../errors.js";
 import type { ListedFile, Listing } from "../../types.js";
 import { addCommand, isSearch, PATHS, searchOptionsOf, type SharedOptions } from "../options.js";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { applyMachineKey } from "../../api/apply-machine-key.js";
-import { compareMachineKeys } from "../../api/compare-machine-keys.js";
-import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/generate-machine-key.js";
+import { applyMachineKey } from "../../api/machine-keys/apply.js";
+import { compareMachineKeys } from "../../api/machine-keys/compare.js";
+import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/machine-keys/generate.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, printable, printJson, printLines, warn } from "../output.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { loadKey } from "../../api/key-input.js";
-import { rotateFiles } from "../../api/rotate-files.js";
+import { loadKey } from "../../api/keys/key-input.js";
+import { rotateFiles } from "../../api/sections/rotate.js";
 import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { status, warn } from "../output.js";
 import { asker, keyOf } from "../passphrase.js";

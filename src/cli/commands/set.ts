@@ -1,14 +1,14 @@
 import type { Command } from "commander";
-import { refuseStandardInput } from "../../api/option-kinds.js";
-import { changeValues, setValues } from "../../api/set-values.js";
-import { readText } from "../../api/text-input.js";
+import { refuseStandardInput } from "../../api/option-checks.js";
+import { changeValues, setValues } from "../../api/values/set.js";
+import { readText } from "../../api/values/text-input.js";
 import { ConfigSealError } from "../../errors.js";
 import type { ValueResult } from "../../types.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
 import { isTerminal, isWindows, warn } from "../output.js";
 import { askHidden } from "../prompt.js";
 import { reportValues } from "../report-values.js";
-import { withoutArguments } from "../secret-words.js";
+import { withoutArguments } from "../secret-arguments.js";
 
 interface Options extends SharedOptions {
   readonly from?: string;

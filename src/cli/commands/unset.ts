@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { changeValues } from "../../api/set-values.js";
+import { changeValues } from "../../api/values/set.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
 import { reportValues } from "../report-values.js";
 

@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import { readSettings, readVariables } from "../../api/read-values.js";
+import { readSettings, readVariables } from "../../api/values/read.js";
 import { shellQuote } from "../../errors.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { printJson, printLines, warn } from "../output.js";

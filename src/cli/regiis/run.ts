@@ -4,18 +4,18 @@ import { existsSync } from "node:fs";
 import { EOL } from "node:os";
 import { sep } from "node:path";
 import { createKey, DEFAULT_CONTAINER } from "../../api/create-key.js";
-import { deleteKey } from "../../api/delete-key.js";
-import { exportContainer } from "../../api/export-key.js";
-import { grantKey } from "../../api/grant-key.js";
-import { importKey } from "../../api/import-key.js";
-import { suppliedKey } from "../../api/key-input.js";
-import { changeSection } from "../../api/regiis-section.js";
+import { deleteKey } from "../../api/keys/delete.js";
+import { exportContainer } from "../../api/keys/export.js";
+import { grantKey } from "../../api/keys/access.js";
+import { importKey } from "../../api/keys/import.js";
+import { suppliedKey } from "../../api/keys/key-input.js";
+import { changeSection } from "../../api/sections/aspnet-regiis.js";
 import { revokeKey } from "../../api/revoke-key.js";
 import { failureOf } from "../../errors.js";
 import type { Failure } from "../../types.js";
 import { ExitCode, formatFailure, printable, write } from "../output.js";
 import { asker } from "../passphrase.js";
-import { refuseSecrets } from "../secret-words.js";
+import { refuseSecrets } from "../secret-arguments.js";
 import { isRegistrationFlag, parseRegiis, type Action, type Invocation } from "./arguments.js";
 
 const PROGRESS: Readonly<Record<Action, string>> = {

@@ -1,10 +1,10 @@
 // The model's answer to the question that the judge answers.
 import { loadConfig } from "../../../src/edit/open.js";
 import { splitPath } from "../../../src/files/paths.js";
-import { fileProblems } from "../../../src/load/file-rules.js";
-import { placementProblems } from "../../../src/load/placement.js";
-import { providersAt } from "../../../src/load/provider-table.js";
-import { readInputs } from "../../../src/load/reading.js";
+import { fileProblems } from "../../../src/load/rules/file.js";
+import { placementProblems } from "../../../src/load/rules/placement.js";
+import { providersAt } from "../../../src/load/encrypted/provider-table.js";
+import { readInputs } from "../../../src/load/inputs.js";
 import { loadSection, valuesIn } from "../../../src/load/section.js";
 import { attempt } from "../../../src/errors.js";
 

@@ -1,0 +1,39 @@
+import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
+import { ConfigSealError } from "../../errors.js";
+import { Environment } from "../../site/environment.js";
+import { servedFolders } from "../../site/iis/served-folders.js";
+import type { GrantResult } from "../../types.js";
+import { openKeyStore } from "./key-store.js";
+import { CONTAINER, gatherNotices, SURROUNDINGS } from "../option-checks.js";
+import type { GrantOptions } from "../options.js";
+
+function poolAccountsOf(sites: readonly string[], applicationHost: string | undefined): string[] {
+  return servedFolders(new Environment({ applicationHost }).requireHost(), sites).map(({ identity }) => {
+    if (identity instanceof ConfigSealError) throw identity;
+    return identity.account;
+  });
+}
+
+/** Lets an account, or the accounts that the pools of IIS sites run as, use a container. */
+export function grantKey(name: string, options: GrantOptions): GrantResult {
+  const checked = expectOnlyOptions(options, {
+    ...SURROUNDINGS,
+    ...CONTAINER,
+    account: TEXT,
+    sites: TEXTS,
+    full: SWITCH,
+  });
+  const { account, sites = [], applicationHost, user, csp, full } = checked;
+  if ((account === undefined) === (sites.length === 0)) {
+    throw new ConfigSealError("USAGE", "give either an account, or --site");
+  }
+  const { warnings, notify } = gatherNotices(checked.onNotice);
+  const store = checked.keyStore ?? openKeyStore({ onNotice: notify });
+  const accounts = [...new Set(account === undefined ? poolAccountsOf(sites, applicationHost) : [account])].map(
+    (one) => ({
+      account: one,
+      changed: store.grant(name, one, { user, csp, full }),
+    }),
+  );
+  return { ok: true, changed: accounts.some(({ changed }) => changed), warnings, accounts };
+}

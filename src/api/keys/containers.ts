@@ -1,0 +1,19 @@
+import { attempt, ConfigSealError } from "../../errors.js";
+import type { AccessEntry, ContainerFacts, ContainerOptions, NoticeHandler } from "../../types.js";
+import { factsOf, openKeyStore } from "./key-store.js";
+
+type Options = ContainerOptions & { onNotice: NoticeHandler };
+
+export function listKeys(options: Options): ContainerFacts[] {
+  return openKeyStore(options).list(options).map(factsOf);
+}
+
+/** `access` is null where this account may not look at it. */
+export function showKey(name: string, options: Options): ContainerFacts & { access: AccessEntry[] | null } {
+  const store = openKeyStore(options);
+  const facts = factsOf(store.get(name, options));
+  const access = attempt(() => store.access(name, options));
+  if (!(access instanceof ConfigSealError)) return { ...facts, access };
+  options.onNotice(`cannot tell who has access: ${access.reason}`);
+  return { ...facts, access: null };
+}

@@ -1,0 +1,92 @@
+// Puts a key file or a sealed bundle into a container.
+import { ConfigSealError, inContext } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+import { readInput, shownName } from "../../files/read.js";
+import { isBundle, readBundle, type Bundle } from "../../keys/bundles/bundle.js";
+import type { Replacement } from "../../keys/stores/replace-key.js";
+import type { RsaKey } from "../../keys/rsa-key.js";
+import { Store } from "../../keys/stores/store.js";
+import { BUNDLE_LIMIT } from "../../limits.js";
+import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../../types.js";
+import { decodeText } from "../../xml/encoding.js";
+import { UNVERIFIED_SENDER } from "./bundle.js";
+import { containerOrFile, loadKey, suppliedKey, unlockKey, type AskPassphrase } from "./key-input.js";
+import { factsOf } from "./key-store.js";
+import { gatherNotices } from "../option-checks.js";
+
+/** Keys are named by their paths here. */
+export interface ImportOptions extends ContainerOptions {
+  readonly key?: string | undefined;
+  readonly exportable?: boolean;
+  readonly force?: boolean;
+  /** Replace a different key as aspnet_regiis does, but save it first. */
+  readonly replaces?: boolean;
+  readonly openWith?: string;
+  readonly trust?: string;
+  readonly ask: AskPassphrase;
+  readonly onNotice?: NoticeHandler | undefined;
+}
+
+async function openerOf(bundle: Bundle, store: Store, options: ImportOptions): Promise<RsaKey> {
+  if (options.openWith !== undefined) return containerOrFile(store, options.openWith, options);
+  const isRecipient = (key: RsaKey): boolean => key.isPrivate && bundle.recipients.includes(key.fingerprint);
+  const opener =
+    (await suppliedKey(options.key, options.ask)) ??
+    store
+      .list()
+      .map(({ key }) => key)
+      .find(isRecipient);
+  if (opener) return opener;
+  throw new ConfigSealError("KEY_NOT_FOUND", "no container here can open the bundle", {
+    hint: "name this server's key with --open-with",
+  });
+}
+
+async function readKeyOrBundle(store: Store, name: string, path: string, options: ImportOptions): Promise<RsaKey> {
+  const { trust, ask, onNotice } = options;
+  const file = shownName(path);
+  const bytes = readInput(path, BUNDLE_LIMIT);
+  const text = decodeText(bytes);
+  if (!isBundle(text)) {
+    // Else anyone could get past --trust by sending a plain key.
+    if (trust === undefined && options.openWith === undefined) return unlockKey(bytes, path, ask);
+    throw new ConfigSealError(
+      trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED",
+      "this is not a sealed bundle",
+      {
+        file,
+        hint: "--trust and --open-with go with what `key export --seal-to` writes",
+      },
+    );
+  }
+  const inFile = <T>(work: () => T): T => inContext(() => ({ file }), work);
+  const trusted = trust === undefined ? undefined : await loadKey(trust, ask);
+  const bundle = inFile(() => readBundle(text, trusted));
+  const opener = await openerOf(bundle, store, options);
+  const key = inFile(() => bundle.open(opener));
+  if (!trusted) onNotice?.(`${UNVERIFIED_SENDER}; check it with --trust`);
+  if (!sameName(bundle.container, name)) onNotice?.(`the sender's container was named "${bundle.container}"`);
+  return key;
+}
+
+export async function importKey(
+  name: string,
+  path: string,
+  options: ImportOptions,
+): Promise<Result & { container: ContainerFacts }> {
+  const { warnings, notify } = gatherNotices(options.onNotice);
+  const store = new Store(undefined, notify);
+  const key = await readKeyOrBundle(store, name, path, { ...options, onNotice: notify });
+  const { container, changed, backup, lostFingerprint }: Replacement = options.replaces
+    ? store.replaceKey(name, key, options)
+    : store.importKey(name, key, options);
+  if (backup !== undefined) {
+    notify(`container "${name}" held another private key, which is saved as container "${backup}"`);
+  }
+  if (lostFingerprint !== undefined) {
+    notify(
+      `container "${name}" held another private key (${lostFingerprint}), which Windows would not give up, so it is not saved`,
+    );
+  }
+  return { ok: true, changed, warnings, container: factsOf(container) };
+}

@@ -1,0 +1,18 @@
+import { expectOnlyOptions } from "../../arguments.js";
+import type { ChangedFile, FilesResult } from "../../types.js";
+import { Run, sectionsIn } from "../run.js";
+import { SECTIONS } from "../option-checks.js";
+import type { Paths, SectionOptions } from "../options.js";
+
+/** Decrypts sections: by default all that are protected. One that cannot be opened does not hold up the others. */
+export async function decryptFiles(
+  paths: Paths,
+  options?: SectionOptions<ChangedFile>,
+): Promise<FilesResult<ChangedFile>> {
+  const checked = expectOnlyOptions(options, SECTIONS);
+  const { sections = [], location, output } = checked;
+  const run = new Run(paths, checked, sectionsIn);
+  const selection = { sections, location, optional: run.targets.isSearch };
+  await run.perform({ kind: "decrypt", selection, ownFileOnly: output !== undefined && sections.length === 0 });
+  return run.result();
+}

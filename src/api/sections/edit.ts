@@ -1,0 +1,73 @@
+// A decrypted copy of a file, for an editor to work on.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import type { Config } from "../../edit/config.js";
+import { DecryptedView } from "../../edit/encryption/decrypted-view.js";
+import { loadConfig, saveConfig } from "../../edit/open.js";
+import { attempt, ConfigSealError } from "../../errors.js";
+import { createSynced } from "../../files/durable.js";
+import { readFile } from "../../files/read.js";
+import { blocking } from "../../files/steps.js";
+import { onFile } from "../../files/system.js";
+import { CONFIG_LIMIT } from "../../limits.js";
+import { Environment } from "../../site/environment.js";
+import type { ChangedFile, OpenOptions, SectionResult } from "../../types.js";
+import { decodeXml } from "../../xml/encoding.js";
+import { gatherNotices } from "../option-checks.js";
+
+export class Draft {
+  /** Of the copy, in a private folder. */
+  readonly path: string;
+  readonly #given: string;
+  readonly #folder: string;
+  readonly #config: Config;
+  readonly #view: DecryptedView;
+  readonly #original: Buffer;
+  readonly #warnings: string[];
+  #sections: SectionResult[] = [];
+
+  constructor(path: string, options: OpenOptions) {
+    const { warnings, notify } = gatherNotices(options.onNotice);
+    this.#given = path;
+    this.#warnings = warnings;
+    this.#config = loadConfig(path, new Environment({ ...options, onNotice: notify }));
+    this.#view = new DecryptedView(this.#config);
+    const { name = "", encoding } = this.#config.file;
+    this.#original = encoding.encode(this.#view.text);
+    this.#folder = onFile("write", tmpdir(), () => mkdtempSync(join(tmpdir(), "configseal-")));
+    this.path = join(this.#folder, basename(name));
+    try {
+      onFile("write", this.path, () => blocking(createSynced(this.path, this.#original, 0o600)));
+    } catch (error) {
+      this.remove();
+      throw error;
+    }
+  }
+
+  /** Whether removing the copy would lose work. */
+  get hasEdits(): boolean {
+    const current = attempt(() => this.read());
+    return current instanceof ConfigSealError ? current.code !== "FILE_NOT_FOUND" : !current.equals(this.#original);
+  }
+
+  read(): Buffer {
+    return readFile(this.path, CONFIG_LIMIT);
+  }
+
+  /** Takes the copy's content in, or throws and can be tried again. */
+  accept(content: Buffer): void {
+    this.#sections = this.#view.finish(decodeXml(content, this.path).text, this.path);
+  }
+
+  async save(): Promise<ChangedFile> {
+    const { file, files } = this.#config;
+    const changed = files.inUse().some(({ isChanged }) => isChanged);
+    await saveConfig(this.#config);
+    return { file: file.name ?? "", path: this.#given, changed, warnings: this.#warnings, sections: this.#sections };
+  }
+
+  remove(): void {
+    rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

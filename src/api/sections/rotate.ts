@@ -1,0 +1,66 @@
+import { dirname } from "node:path";
+import { expectOnlyOptions, TEXT } from "../../arguments.js";
+import { protectedFilesIn } from "../../batch/by-content.js";
+import type { Job } from "../../batch/jobs.js";
+import { ConfigSealError } from "../../errors.js";
+import type { ChangedFile, Failure, RotationResult } from "../../types.js";
+import { Run, sectionsIn } from "../run.js";
+import { CHANGE, CIPHER, KEY } from "../option-checks.js";
+import type { Paths, RotateOptions } from "../options.js";
+
+/** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
+async function revisit(
+  run: Run<ChangedFile>,
+  job: Job,
+): Promise<{ changed: boolean; error?: Failure; heirs: string[] }> {
+  const runner = run.runnerFor(job);
+  const heirs: string[] = [];
+  let changed = false;
+  let failure: Failure | undefined;
+  for (const first of run.reported.filter(({ retained }) => retained?.length).reverse()) {
+    if (run.isStopped) break;
+    const second = run.reported.length > 1 ? await runner.run(first.path) : first;
+    changed ||= second.changed;
+    if (!first.error) failure ??= second.error;
+    for (const name of second.retained ?? []) {
+      if (!run.targets.isSearch) heirs.push(...protectedFilesIn([dirname(first.file)], name));
+      run.notify(
+        `${first.path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
+      );
+    }
+  }
+  return { changed, heirs, ...(failure && { error: failure }) };
+}
+
+/**
+ * Moves every protected section to a new container, key or cipher, and writes no plaintext. If it is stopped, every file
+ * still opens, and the same call finishes the job.
+ */
+export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFile>): Promise<RotationResult> {
+  const checked = expectOnlyOptions(options, { ...CHANGE, to: TEXT, toKey: KEY, cipher: CIPHER });
+  const { to: container, toKey, cipher } = checked;
+  if ((container ?? toKey ?? cipher) === undefined) {
+    throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
+  }
+  const run = new Run(paths, checked, sectionsIn, { takes: "protected" });
+  const job = { kind: "rotate", container, cipher } as const;
+  await run.perform(job);
+  const { heirs, ...second } = await revisit(run, job);
+  const result = run.result();
+  const { files, links, skipped, besides } = run.targets;
+  const left = [
+    ...result.files.filter(({ error }) => error).map(({ file }) => file),
+    ...files.slice(files.length - result.remaining),
+    ...besides,
+    ...heirs,
+    ...links,
+    ...protectedFilesIn(skipped),
+  ];
+  return {
+    ...result,
+    ...second,
+    ok: result.ok && !second.error,
+    changed: result.changed || second.changed,
+    stillNeedOldKey: (container ?? toKey) === undefined ? [] : [...new Set(left)],
+  };
+}

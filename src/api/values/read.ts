@@ -1,0 +1,76 @@
+// Reads values as .NET sees them. The only operations whose results hold secrets.
+import type { Config } from "../../edit/config.js";
+import { openInput } from "../../edit/open.js";
+import { ConfigSection } from "../../edit/section.js";
+import { allValues, entryAt, getValue } from "../../edit/values/values.js";
+import { ConfigSealError } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+import { Environment } from "../../site/environment.js";
+import type { OpenOptions } from "../../types.js";
+
+type Options = OpenOptions & { readonly location?: string | undefined };
+
+function open(path: string, options: Options): Config {
+  return openInput(path, new Environment(options));
+}
+
+export function readValue(path: string, sectionPath: string, given: string, options: Options): string {
+  const [section, name] = entryAt(open(path, options), sectionPath, given, options.location);
+  const value = getValue(section, name);
+  if (value !== undefined) return value;
+  throw new ConfigSealError("VALUE_NOT_FOUND", `${section.label} has no "${name}"`, {
+    ...section.place,
+    hint: "check the name and --location, or add it with: configseal set",
+  });
+}
+
+/** Both kinds of name as `appsettings.json` has them: settings at the top, connection strings in their own object. */
+export function readSettings(path: string, options: Options): object {
+  const config = open(path, options);
+  const settings = allValues(new ConfigSection(config, "appSettings", options.location));
+  if (settings.some(([name]) => sameName(name, "ConnectionStrings"))) {
+    throw new ConfigSealError(
+      "VALUE_INVALID",
+      "an app setting is named ConnectionStrings, which appsettings.json reserves",
+      {
+        file: config.file.name,
+        hint: "use --format env, or rename it",
+      },
+    );
+  }
+  return {
+    ...Object.fromEntries(settings),
+    ConnectionStrings: Object.fromEntries(allValues(new ConfigSection(config, "connectionStrings", options.location))),
+  };
+}
+
+/** The values as environment variables. Two values that would get one name are an error, not a silent choice. */
+export function readVariables(
+  path: string,
+  options: Options,
+  rename = (name: string): string => name,
+): [string, string][] {
+  const config = open(path, options);
+  const connections = allValues(new ConfigSection(config, "connectionStrings", options.location));
+  const entries = [
+    ...allValues(new ConfigSection(config, "appSettings", options.location)),
+    ...connections.map(([name, value]) => [`ConnectionStrings__${name}`, value] as const),
+  ];
+  const origins = new Map<string, string>();
+  return entries.map(([name, value]) => {
+    const variable = rename(name);
+    const earlier = origins.get(variable);
+    if (earlier !== undefined) {
+      throw new ConfigSealError(
+        "VALUE_INVALID",
+        `"${earlier}" and "${name}" would both become the variable ${variable}`,
+        {
+          file: config.file.name,
+          hint: "rename one of them, or use JSON",
+        },
+      );
+    }
+    origins.set(variable, name);
+    return [variable, value];
+  });
+}

@@ -1,0 +1,176 @@
+// Finds secrets that anyone who can read the file can read.
+import { sameName } from "../../files/paths.js";
+import { KEY_ATTRIBUTES, literalKey } from "../../load/rules/machine-key.js";
+import type { XmlElement } from "../../xml/element.js";
+import { tryParseFragment } from "../../xml/parse.js";
+import { hasConnectionSecret, isSecretField, isSecretSetting, statesPassword } from "./heuristics.js";
+import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
+import { finding, type Finding, type RuleId } from "../rules.js";
+
+interface Secret {
+  readonly rule: RuleId;
+  /** Names the place, never the value. */
+  readonly what: string;
+  /** From the element's start. */
+  readonly offset: number;
+}
+
+/** A whole `<setting>`, whose value is a child, an element with only text, or else any start tag. */
+const TAG =
+  /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<([A-Za-z_][\w.-]*)>[^<]*<\/\1>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
+const NAMES_A_SERVER = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
+const NAMES_A_USER = /(?:user_?(?:name|id)?|login)$/i;
+
+/** What an entry is called. Sitecore names a constructor's parameters with `desc`, and patches a value from a child. */
+function entryOf(element: XmlElement): string | undefined {
+  const isPatch = element.localName === "attribute" && element.attribute("name") === "value";
+  const named = isPatch ? (element.parent ?? element) : element;
+  return named.attribute("keyName") ?? named.attribute("key") ?? named.attribute("name") ?? named.attribute("desc");
+}
+
+/** A bare `<Key>` is a licence key if its parent says so. */
+function fieldOf({ name, parent }: XmlElement): string {
+  return /^key$/i.test(name) && /^(?:licen[cs](?:es?|ing)|registration)$/i.test(parent?.localName ?? "")
+    ? "LicenceKey"
+    : name;
+}
+
+function valueOf(element: XmlElement): string {
+  const { name: tag, attributes, children } = element;
+  const attribute = attributes.find(({ name }) => /^(?:\w+:)?value$/i.test(name));
+  if (attribute) return attribute.value;
+  if (children.length > 0) return element.child("value")?.text ?? "";
+  // A <value> is reported with its parent, which has the name.
+  return tag === "value" && attributes.length === 0 ? "" : element.text;
+}
+
+/** Some keep a bare secret among the connection strings, as that is the section that gets encrypted. */
+function isBareSecret(name: string, text: string): boolean {
+  const hasKeywords = /^[\w ]+=[^=]/.test(text) && (text.includes(";") || NAMES_A_SERVER.test(text));
+  return !hasKeywords && isSecretSetting(name, text);
+}
+
+/** The user that goes with a password: another attribute, or the setting before it. */
+function userFor(element: XmlElement, previous: XmlElement | undefined): string | undefined {
+  const own = element.attributes.find(({ name }) => NAMES_A_USER.test(name));
+  if (own) return own.value;
+  return previous && NAMES_A_USER.test(entryOf(previous) ?? previous.name) ? valueOf(previous) : undefined;
+}
+
+function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefined {
+  const { name: tag, attributes } = element;
+  if (sameName(tag, "machineKey")) {
+    const literal = attributes.find(
+      ({ name, value }) =>
+        KEY_ATTRIBUTES.some((key) => sameName(key, name)) && /^[\da-f]{16}/i.test(literalKey(value.trim()) ?? ""),
+    );
+    return literal && { rule: "readable-machine-key", what: "the machineKey", offset: 0 };
+  }
+  if (tag === "D" && element.parent?.localName === "RSAKeyValue" && !isPlaceholder(element.text)) {
+    return { rule: "readable-credential", what: "the RSA private key", offset: 0 };
+  }
+  const entry = entryOf(element);
+  const isHexKey = /^[\da-f]{40,}$/i.test(entry ?? "");
+  const named = entry === undefined || isHexKey ? `<${tag}>` : `"${entry.slice(0, 100)}"`;
+  const value = valueOf(element);
+
+  const connection = attributes.find(
+    ({ name, value: text }) =>
+      hasConnectionSecret(text) || (name === "connectionString" && isBareSecret(entry ?? "", text)),
+  );
+  if (connection || hasConnectionSecret(value)) {
+    return {
+      rule: "connection-string-secret",
+      what: `the password or key in connection string ${named}`,
+      offset: connection?.start ?? 0,
+    };
+  }
+  const user = userFor(element, previous)?.slice(0, 200);
+  const isReal = (text: string): boolean => !isTemplateLogin(user, text);
+  if ((entry === undefined ? isSecretField(fieldOf(element), value) : isSecretSetting(entry, value)) && isReal(value)) {
+    return { rule: "app-setting-secret", what: `the value of ${named}`, offset: 0 };
+  }
+
+  // `key` is an entry's name, unless `keyName` is or it is a long number with no value to name.
+  const isKeyItself = element.attribute("keyName") !== undefined || (isHexKey && value === "");
+  // IIS wraps a provider's sessionKey with the container beside it.
+  const isNoCredential = (name: string): boolean =>
+    (name === "key" && !isKeyItself) || (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
+  // Any text may be a password, but password="true" says that a form hides the entry's value.
+  const isPassword = (text: string): boolean => !isPlaceholder(text) && !/^(?:true|false)$/i.test(text);
+  const credential = attributes.find(
+    ({ name, value: text }) =>
+      (name === "password" ? isPassword(text) : !isNoCredential(name) && isSecretField(name, text)) && isReal(text),
+  );
+  return (
+    credential && { rule: "readable-credential", what: `the ${credential.name} of <${tag}>`, offset: credential.start }
+  );
+}
+
+function secretsInComment(comment: string): Secret[] {
+  const secrets: Secret[] = [];
+  let previous: XmlElement | undefined;
+  // In <!--add key="a" value="b"/--> the comment's brackets are the tag's too. Padding keeps the offsets.
+  const text = comment.replace(/^<!--(?=\w+ +\w+=["'])/, "   <").replace(/(?<=["'] ?\/?)-->$/, ">  ");
+  const prose = text.replace(TAG, (tag, _name, offset: number) => {
+    const element = tryParseFragment(tag.includes("</") ? tag : tag.replace(/\/?>$/, "/>"));
+    if (!element) return tag;
+    const secret = secretIn(element, previous);
+    previous = element;
+    if (secret) secrets.push({ ...secret, offset: offset + secret.offset });
+    return " ".repeat(tag.length);
+  });
+  for (const { 0: line, index } of prose.replace(/-->$/, "").matchAll(/.+/g)) {
+    // A tag that is not well-formed stays in the prose, and there the attribute's quote ends the connection string.
+    if (NAMES_A_SERVER.test(line) && hasConnectionSecret(line.replace(/"(?=\s*\/?>|\s+[\w:]+=)/g, ";"))) {
+      secrets.push({
+        rule: "connection-string-secret",
+        what: "the password or key in a connection string",
+        offset: index,
+      });
+    } else if (statesPassword(line)) {
+      secrets.push({ rule: "readable-credential", what: "a password", offset: index });
+    }
+  }
+  return secrets;
+}
+
+/** `remedyFor` words the remedy for an element, which depends on its section. `remark` ends each message. */
+export function findReadableSecrets(
+  root: XmlElement,
+  comments: readonly { text: string; offset: number }[],
+  remedyFor: (element: XmlElement) => string,
+  remark = "",
+): Finding[] {
+  const { source } = root;
+  const findings: Finding[] = [];
+  let previous: XmlElement | undefined;
+  for (const element of root.walk()) {
+    const secret = secretIn(element, previous);
+    previous = element;
+    if (secret) {
+      findings.push(
+        finding(
+          secret.rule,
+          source.placeAt(element.start + secret.offset),
+          `${secret.what} is readable${remark}`,
+          remedyFor(element),
+        ),
+      );
+    }
+  }
+  for (const { text, offset } of comments) {
+    for (const secret of secretsInComment(text)) {
+      const remedy = "delete the comment, and change the secret if it is still in use";
+      findings.push(
+        finding(
+          secret.rule,
+          source.placeAt(offset + secret.offset),
+          `${secret.what} is readable in a comment${remark}`,
+          remedy,
+        ),
+      );
+    }
+  }
+  return findings;
+}

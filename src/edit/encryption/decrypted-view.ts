@@ -1,0 +1,185 @@
+// The decrypted view of a configuration that `edit` opens, and the way back from it.
+import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { addressOf } from "../../load/level.js";
+import { openWith, providerOf } from "../../load/encrypted/decryption-cache.js";
+import type { Protection } from "../../providers/provider.js";
+import { XmlDocument } from "../../xml/document.js";
+import { fitToEncoding } from "../../xml/encoding.js";
+import { Source } from "../../xml/source.js";
+import { tokensOf } from "../../xml/text.js";
+import type { Algorithms } from "../../xmlenc/encrypted-data.js";
+import type { Config } from "../config.js";
+import type { SectionResult } from "../../types.js";
+import { changed } from "../section-results.js";
+import { checkProtectable } from "./obstacles.js";
+import { refuseStale } from "../save.js";
+import { prepareSeal } from "./write-ciphertext.js";
+import { ConfigSection, sectionsOf } from "../section.js";
+import { protectedSections } from "../select-sections.js";
+
+/** A protected section as it was, and what stands for it in the view. */
+interface Opened {
+  readonly section: ConfigSection;
+  readonly span: { readonly start: number; readonly end: number };
+  readonly provider: string;
+  /** Its element in the file, and the protected one. They differ for a `configSource`. */
+  readonly pointer: string;
+  readonly ciphertext: string;
+  readonly shown: string;
+  /** Whether `shown` also has plain entries that stood beside the ciphertext. */
+  readonly merged: boolean;
+  readonly algorithms: Algorithms | undefined;
+}
+
+/** A section that no key could open is shown as it is, and does not keep the rest from being edited. */
+function canBeOpened(section: ConfigSection): boolean {
+  const content = attempt(() => openWith(section.requireSealed(), section.config.environment.keyring));
+  const isHopeless = hasCode(content, "PROVIDER_UNSUPPORTED", "CONFIG_SOURCE_INVALID", "SECTION_MALFORMED");
+  if (isHopeless) section.notify(`${section.label} cannot be decrypted, and is shown as it is`);
+  return !isHopeless;
+}
+
+function open(section: ConfigSection): Opened {
+  return section.doing("decrypt", () => {
+    const { xml, protection } = openWith(section.requireSealed(), section.config.environment.keyring);
+    const { strays } = section.envelope();
+    const document = new XmlDocument(
+      new Source(xml, undefined),
+      section.config.file.document.layoutOf(section.require()),
+    );
+    let merged = xml;
+    if (strays.length > 0) {
+      // Strays may be bare text, so they take the place of an element that is inserted for them.
+      document.insert(document.root, [[0, "<configseal-strays />"]]);
+      const { eol, indent } = document.layoutOf(document.root.children.at(-1) ?? document.root);
+      merged = document
+        .toString()
+        .replace("<configseal-strays />", () => strays.map((stray) => stray.xml).join(eol + indent));
+    }
+    return {
+      section,
+      span: section.require(),
+      provider: section.provider ?? "",
+      pointer: section.require().xml,
+      ciphertext: section.holder().element.xml,
+      shown: fitToEncoding(merged, section.config.file.encoding),
+      merged: strays.length > 0,
+      algorithms: protection.algorithms,
+    };
+  });
+}
+
+/** The tags with attributes, and the texts, of a section: what a copy of it would repeat. */
+function piecesOf(xml: string): string[] {
+  const pieces = Array.from(tokensOf(xml), ({ kind, text }) =>
+    kind === "tag" && !text.includes("=") ? "" : text.trim(),
+  );
+  return pieces.filter((piece) => piece.length >= 8 && !/^<(?:remove\b|setting\b)/.test(piece));
+}
+
+export class DecryptedView {
+  /** What the editor starts with. Sections in `configSource` targets appear in place of their pointers. */
+  readonly text: string;
+  private readonly original: string;
+  private readonly opened: Opened[];
+  private readonly addresses: Set<string>;
+
+  constructor(private readonly config: Config) {
+    this.original = config.file.document.toString();
+    this.addresses = new Set(sectionsOf(config).map(({ path, location }) => addressOf(path, location)));
+    this.opened = protectedSections(config).filter(canBeOpened).map(open);
+    let offset = 0;
+    const pieces = this.opened.map(({ span, shown }) => {
+      const piece = this.original.slice(offset, span.start) + shown;
+      offset = span.end;
+      return piece;
+    });
+    this.text = pieces.join("") + this.original.slice(offset);
+  }
+
+  /** Takes the edited view into the configuration. Sections that were not touched keep their ciphertext. */
+  finish(edited: string, shownAs: string): SectionResult[] {
+    const { workspace, position, file, files, layer } = this.config;
+    refuseStale(files.inUse());
+    // Parsed under the draft's name first, as the lines are the draft's.
+    if (new XmlDocument(new Source(edited, shownAs)).root.name !== layer.root.name) {
+      throw new ConfigSealError("CONFIG_INVALID", `the root has to stay <${layer.root.name}>`, { file: shownAs });
+    }
+    const rewrite = (text: string): void => workspace.edit(position, file, undefined, () => file.reset(text));
+    return workspace.change(() => {
+      rewrite(fitToEncoding(edited, file.encoding));
+      const outcomes = this.reseal(shownAs);
+      this.refuseLeaks(shownAs);
+      rewrite(file.document.toString()); // So that the model reads the file as it will be on disk.
+      return outcomes;
+    });
+  }
+
+  private reseal(shownAs: string): SectionResult[] {
+    const sections = sectionsOf(this.config);
+    const added = sections.filter(({ path, location }) => !this.addresses.has(addressOf(path, location)));
+    const outcomes: SectionResult[] = [];
+    const placed = new Set<ConfigSection>();
+    for (const opened of this.opened) {
+      const { path, location, label, nth } = opened.section;
+      const isLast = !this.opened.some(({ section }) => section.label === label && section.nth > nth);
+      const atItsAddress = sections.filter(
+        (other) =>
+          addressOf(other.path, other.location) === addressOf(path, location) &&
+          (other.nth === nth || (isLast && other.nth > nth)),
+      );
+      // One that was moved or copied to another location is protected there too.
+      const heirs = [...atItsAddress, ...added.filter((other) => other.path === path)];
+      for (const section of heirs.filter((heir) => !placed.has(heir))) {
+        placed.add(section);
+        const protection = section.doing("encrypt", () => putBack(opened, section, section === atItsAddress[0]));
+        if (protection) outcomes.push(changed(section, "encrypted", protection));
+      }
+      if (heirs.length > 0) continue;
+      const newcomer = added.find((section) => !this.opened.some((other) => other.section.path === section.path));
+      if (newcomer) {
+        throw leak(shownAs, `${label} was protected and is gone, and the new ${newcomer.label} would be readable`);
+      }
+      new ConfigSection(this.config, path, location).notify(`${label} is no longer in the file`);
+    }
+    return outcomes;
+  }
+
+  /** What is commented out, or pasted elsewhere, is outside the section and would not be encrypted. */
+  private refuseLeaks(shownAs: string): void {
+    const before = new Set(piecesOf(uncommented(this.original)));
+    const after = new Set(piecesOf(uncommented(this.config.file.document.toString())));
+    const leaked = this.opened.find(({ shown }) =>
+      piecesOf(uncommented(shown)).some((piece) => after.has(piece) && !before.has(piece)),
+    );
+    if (leaked) {
+      throw leak(shownAs, `entries of the protected ${leaked.section.label} would stay in the file, readable`);
+    }
+  }
+}
+
+/** Protects a section of the edited file as `opened` was. Returns its protection if it had to be encrypted again. */
+function putBack(opened: Opened, section: ConfigSection, isOriginal: boolean): Protection | undefined {
+  const { keyring } = section.config.environment;
+  if (section.configSource !== undefined) return undefined;
+  if (section.isProtected) return void section.content(); // The user put ciphertext there, which has to open.
+  const { xml } = section.require();
+  const isChanged = opened.merged || xml !== opened.shown;
+  if (isChanged) checkProtectable(section, { provider: opened.provider });
+  // A copy gets an element of its own, and not a second pointer to the same file.
+  section.replace(isOriginal ? opened.pointer : opened.ciphertext);
+  if (!isChanged) return undefined;
+  const provider = providerOf(section.requireSealed(), keyring);
+  return prepareSeal(section, xml, { providerName: opened.provider, provider, algorithms: opened.algorithms })();
+}
+
+function uncommented(xml: string): string {
+  return xml.replace(/<!--|-->/g, " ");
+}
+
+function leak(file: string, reason: string): ConfigSealError {
+  return new ConfigSealError("CONFIG_INVALID", reason, {
+    file,
+    hint: "keep that text inside its section, or delete it; to make a section readable, use: configseal decrypt",
+  });
+}

@@ -1,0 +1,151 @@
+// Encrypts and decrypts one section.
+import { ConfigSealError } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+import type { Keyring } from "../../keys/keyring.js";
+import { refuseStrays } from "../../load/encrypted/envelope.js";
+import { closeClears } from "../../load/encrypted/whitespace.js";
+import { keyOf } from "../../load/encrypted/decryption-cache.js";
+import { errorFrom } from "../../load/problem.js";
+import { declarationProblems } from "../../load/encrypted/provider-table.js";
+import { listProblems } from "../../load/inputs.js";
+import { shapeOf } from "../../load/rules/collection-rules.js";
+import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
+import { createProvider } from "../../providers/create.js";
+import { keyIdentityOf, type Declaration } from "../../providers/declaration.js";
+import type { Protection } from "../../providers/provider.js";
+import { CIPHER_CHOICES } from "../../providers/rsa.js";
+import type { Cipher, ProtectOptions } from "../../types.js";
+import { readEncryptedData, sameAlgorithms, type Algorithms } from "../../xmlenc/encrypted-data.js";
+import { chooseProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
+import { declareForSharers, declareProvider } from "../providers/declare.js";
+import { refuseBorrowedKey, requireOneKey } from "./key-consistency.js";
+import { checkProtectable, warnAfterProtecting } from "./obstacles.js";
+import { prepareSeal } from "./write-ciphertext.js";
+import type { ConfigSection } from "../section.js";
+
+export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
+  if (cipher === undefined || Object.hasOwn(CIPHER_CHOICES, cipher)) return cipher && CIPHER_CHOICES[cipher];
+  throw new ConfigSealError("USAGE", 'the cipher must be "3des" or "aes256"');
+}
+
+/** What `CONFIGSEAL_CIPHER` asks for, unless the provider names a cipher. The stock one says false to both. */
+function preferredFor({ kind, attributes }: Declaration): Algorithms | undefined {
+  const cipher = process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
+  if (!cipher || kind !== "rsa" || attributes.useFIPS === "true" || attributes.useOAEP === "true") return undefined;
+  if (Object.hasOwn(CIPHER_CHOICES, cipher)) return CIPHER_CHOICES[cipher as Cipher];
+  throw new ConfigSealError("USAGE", 'CONFIGSEAL_CIPHER must be "3des" or "aes256"');
+}
+
+/** Encrypts `xml` into the section, and declares the provider only once that has worked. */
+export function sealWith(
+  section: ConfigSection,
+  xml: string,
+  { declaration, isNew }: ProviderChoice,
+  algorithms: Algorithms | undefined,
+  keyring: Keyring,
+): Protection {
+  const before = section.sealed();
+  const oldKey =
+    before && keyOf(before) === keyIdentityOf(declaration)
+      ? section.config.workspace.plaintexts.keyUsedFor(before.element)
+      : undefined;
+  const commit = prepareSeal(section, xml, {
+    providerName: declaration.name,
+    provider: createProvider(declaration, keyring),
+    algorithms,
+  });
+  if (isNew) declareProvider(section, declaration);
+  declareForSharers(section, declaration);
+  const protection = commit();
+  const { key } = protection;
+  // With the key that it had, the file is no worse off than before.
+  if (key && !oldKey?.matches(key)) requireOneKey(section, declaration, key, !before);
+  return protection;
+}
+
+/** Declares the provider that a section already names, as when its target came from another machine. */
+export function adoptProvider(section: ConfigSection, { declaration, isNew }: ProviderChoice): boolean {
+  if (!isNew || !sameName(declaration.name, section.provider ?? "")) return false;
+  declareProvider(section, declaration);
+  return true;
+}
+
+function isAsAsked(section: ConfigSection, { provider, container, cipher }: ProtectOptions): boolean {
+  if (provider !== undefined && !sameName(provider, section.provider ?? "")) return false;
+  if (container !== undefined && !usesContainer(section.declaration, container)) return false;
+  if (cipher === undefined) return true;
+  const isDpapi = section.declaration?.kind === "dpapi";
+  return !isDpapi && sameAlgorithms(readEncryptedData(section.envelope().encryptedData), algorithmsFor(cipher));
+}
+
+function protect(
+  section: ConfigSection,
+  options: ProtectOptions,
+  asked: Algorithms | undefined,
+): Protection | undefined {
+  const { config, location } = section;
+  const { keyring } = config.environment;
+  const wasProtected = section.isProtected;
+  if (wasProtected) {
+    refuseStrays(section.envelope());
+    if (isAsAsked(section, options)) return undefined;
+  } else checkProtectable(section, options);
+
+  const keepsProvider = wasProtected && options.provider === undefined && options.container === undefined;
+  const choice = chooseProvider(section, keepsProvider ? { provider: section.provider } : options, keyring);
+  if (asked && choice.declaration.kind === "dpapi") {
+    throw new ConfigSealError("PROVIDER_INVALID", "DPAPI offers no choice of cipher", {
+      hint: "drop --cipher, or use RSA with --container NAME",
+    });
+  }
+  // The model would refuse the result anyway, but by then the default key might have been created.
+  const [problem] = wasProtected
+    ? []
+    : [...listProblems(config.outlineAt(location)), ...declarationProblems(choice.declaration)];
+  if (problem) throw errorFrom(problem);
+
+  refuseBorrowedKey(section, choice.declaration, keyring.supplied());
+  const isNew = choice.isNew && !adoptProvider(section, choice);
+  const { xml, element, protection } = section.content();
+  const sealed = sealWith(
+    section,
+    xml,
+    { ...choice, isNew },
+    asked ?? protection?.algorithms ?? preferredFor(choice.declaration),
+    keyring,
+  );
+  if (wasProtected) return sealed;
+  warnAfterProtecting(section, element);
+  const tokens = describeTokens(deploymentTokensIn(element));
+  if (tokens) {
+    section.notify(
+      `${section.label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`,
+    );
+  }
+  return sealed;
+}
+
+/** Returns the new protection, or undefined if the section already had what was asked for. */
+export function protectSection(section: ConfigSection, options: ProtectOptions): Protection | undefined {
+  const asked = algorithmsFor(options.cipher);
+  section.require();
+  return section.doing("encrypt", () => section.config.workspace.change(() => protect(section, options, asked)));
+}
+
+function unprotect(section: ConfigSection): Protection | undefined {
+  const { xml: written, element: parsed, protection } = section.content();
+  if (!protection) return undefined;
+  const isList = shapeOf(section.config.layer.schema, section.path)?.isLegacy === false;
+  const xml = isList && !protection.keepsWhiteSpace ? closeClears(written) : written;
+  const { file, element } = section.holder();
+  const { eol, indent } = file.document.layoutOf(element);
+  const comments = section.envelope().comments.map((comment) => comment + eol + indent);
+  section.replace(xml === parsed.xml ? parsed : xml, comments.join(""));
+  return protection;
+}
+
+/** Returns how it was protected, or undefined if it was not. */
+export function unprotectSection(section: ConfigSection): Protection | undefined {
+  section.require();
+  return section.doing("decrypt", () => section.config.workspace.change(() => unprotect(section), { isWayOut: true }));
+}

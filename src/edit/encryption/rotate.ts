@@ -1,0 +1,137 @@
+import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { foldCase, sameName } from "../../files/paths.js";
+import { thumbprintOf } from "../../keys/certificate.js";
+import type { Keyring } from "../../keys/keyring.js";
+import { refuseStrays } from "../../load/encrypted/envelope.js";
+import { openWith, type Content } from "../../load/encrypted/decryption-cache.js";
+import { containerOf, declaredThumbprint, type Declaration } from "../../providers/declaration.js";
+import type { Cipher, SectionResult } from "../../types.js";
+import { readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
+import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
+import type { Config } from "../config.js";
+import { refuseBorrowedKey } from "./key-consistency.js";
+import { moveDefaults } from "../providers/move-default.js";
+import { changed, onEach, unchanged, type Progress } from "../section-results.js";
+import { adoptProvider, algorithmsFor, sealWith } from "./encrypt.js";
+import { markRetired } from "../providers/retire.js";
+import type { ConfigSection } from "../section.js";
+import { protectedSections } from "../select-sections.js";
+
+interface Rotation {
+  readonly container: string | undefined;
+  readonly cipher: Cipher | undefined;
+  /** Has the new key. The configuration's own keyring has the old. */
+  readonly keyring: Keyring;
+}
+
+/** A PKCS#12 provider names its certificate, so another certificate needs another declaration. */
+function providerForCertificate(section: ConfigSection, old: Declaration, keyring: Keyring): ProviderChoice {
+  const certificate = keyring.supplied()?.provenance.certificate;
+  if (!certificate) return { declaration: old, isNew: false };
+  const thumbprint = thumbprintOf(certificate);
+  const declaration = [old, ...section.config.providersAt(section.location).declarations].find(
+    (other) => other.kind === "pkcs12" && declaredThumbprint(other) === thumbprint,
+  );
+  if (declaration) return { declaration, isNew: false };
+  const { type = "", storeLocation } = old.attributes;
+  return newProvider(section, `Certificate${thumbprint.slice(0, 8)}`, {
+    type,
+    thumbprint,
+    ...(storeLocation && { storeLocation }),
+  });
+}
+
+function destinationOf(section: ConfigSection, { container, keyring }: Rotation): ProviderChoice {
+  const current = section.declaration;
+  if (container !== undefined) {
+    return current && usesContainer(current, container)
+      ? { declaration: current, isNew: false }
+      : chooseProvider(section, { container }, keyring);
+  }
+  const declaration = current ?? section.config.providersAt(section.location).get(section.provider ?? "");
+  if (declaration.kind === "dpapi") {
+    throw new ConfigSealError("PROVIDER_INVALID", "DPAPI has no key or cipher to change", {
+      hint: "on the machine that encrypted it, move it to RSA with --to CONTAINER",
+    });
+  }
+  return declaration.kind === "pkcs12"
+    ? providerForCertificate(section, declaration, keyring)
+    : { declaration, isNew: false };
+}
+
+function rotateSection(section: ConfigSection, rotation: Rotation): SectionResult {
+  if (section.declaration?.kind === "custom") {
+    section.notify(
+      `${section.label} was not rotated: its provider "${section.provider ?? ""}" is an unsupported custom one`,
+    );
+    return unchanged(section, "is left as it is");
+  }
+  const oldKeyring = section.config.environment.keyring;
+  const envelope = section.envelope();
+  refuseStrays(envelope);
+  const destination = destinationOf(section, rotation);
+  const isAdopted = adoptProvider(section, destination);
+  const choice = { ...destination, isNew: destination.isNew && !isAdopted };
+  const asked = algorithmsFor(rotation.cipher);
+  const hasArrived = !choice.isNew && sameName(choice.declaration.name, section.provider ?? "");
+  const isLabelled = (algorithms: typeof asked): boolean =>
+    sameAlgorithms(readEncryptedData(envelope.encryptedData), algorithms);
+
+  const open = (keyring: Keyring): Required<Content> | ConfigSealError =>
+    attempt(() => openWith(section.requireSealed(), keyring));
+
+  // Trying the new key first is what lets a second run finish what a killed one began.
+  const viaNew = hasArrived ? open(rotation.keyring) : undefined;
+  const opensWithNew = viaNew !== undefined && !(viaNew instanceof ConfigSealError);
+  const content: Required<Content> | ConfigSealError = opensWithNew ? viaNew : open(oldKeyring);
+  if (content instanceof ConfigSealError) {
+    const isNamedTarget = rotation.container !== undefined || choice.declaration.kind === "pkcs12";
+    if (!hasCode(viaNew, "KEY_PUBLIC_ONLY")) throw hasArrived && isNamedTarget ? (viaNew as ConfigSealError) : content;
+    // The store's own key for that container failing is evidence; an old key failing is what a finished job looks like.
+    const isRefuted = !oldKeyring.supplied() && content.code === "DECRYPTION_FAILED";
+    if (isNamedTarget && !isRefuted && (!asked || isLabelled(asked))) {
+      return unchanged(section, "is already on the new provider (not verified, as the new key is public only)");
+    }
+    const hint = "if an earlier run rotated it already, give the new private key as --to-key, so that this can be seen";
+    throw new ConfigSealError(content.code, content.reason, { hint });
+  }
+
+  section.config.workspace.plaintexts.remember(section.requireSealed(), content, false);
+  const algorithms = asked ?? content.protection.algorithms;
+  const newKey = rotation.keyring.supplied();
+  const hasNewKey =
+    opensWithNew || (hasArrived && newKey !== undefined && content.protection.key?.matches(newKey) === true);
+  if (hasNewKey && !isAdopted && isLabelled(algorithms) && isLabelled(content.protection.algorithms)) {
+    return unchanged(section, "is already rotated");
+  }
+  if (rotation.container !== undefined && !hasArrived) refuseBorrowedKey(section, choice.declaration, newKey);
+  const container = containerOf(choice.declaration);
+  if (hasArrived && !hasNewKey && container !== undefined) {
+    section.notify(
+      `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
+    );
+  }
+  return changed(section, "rotated", sealWith(section, content.xml, choice, algorithms, rotation.keyring));
+}
+
+function rotateSections(config: Config, rotation: Rotation): Progress {
+  const moves = new Map<string, string>();
+  const progress = onEach(protectedSections(config), (section) => {
+    const before = section.provider ?? "";
+    const outcome = section.doing("rotate", () => rotateSection(section, rotation));
+    if (!sameName(before, section.provider ?? "")) moves.set(foldCase(before), section.provider ?? "");
+    return outcome;
+  });
+  markRetired(config, moves);
+  return progress;
+}
+
+/** Moves every protected section, in memory. Plaintext exists only in this process. */
+export function rotateConfig(config: Config, rotation: Rotation): Progress {
+  const progress = config.workspace.change(() => rotateSections(config, rotation), { verb: "rotate" });
+  const { outcomes } = progress;
+  if (rotation.container === undefined) return progress;
+  const defaults = moveDefaults(config, rotation.container, rotation.keyring, outcomes.length > 0);
+  // Beside a section, that goes without saying.
+  return outcomes.some((outcome) => outcome.changed) ? progress : { ...progress, outcomes: [...outcomes, ...defaults] };
+}

@@ -1,0 +1,99 @@
+// Picks the provider to encrypt with.
+import { attempt, ConfigSealError } from "../../errors.js";
+import { foldCase, sameName } from "../../files/paths.js";
+import type { Keyring } from "../../keys/keyring.js";
+import { holderOf } from "../../load/section-content.js";
+import type { Layer } from "../../load/level.js";
+import type { Snapshot } from "../../load/snapshot.js";
+import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
+import { containerOf, declarationOf, keyIdentityOf, RSA_TYPE, type Declaration } from "../../providers/declaration.js";
+import { findBelow, positionsBelow } from "../../site/child-configs.js";
+import type { ProtectOptions } from "../../types.js";
+import type { ConfigSection } from "../section.js";
+import { sharingSections } from "../sharers.js";
+
+export interface ProviderChoice {
+  readonly declaration: Declaration;
+  /** Whether it has yet to be declared. */
+  readonly isNew: boolean;
+}
+
+export function usesContainer(declaration: Declaration | undefined, container: string): boolean {
+  const own = declaration && containerOf(declaration);
+  return own !== undefined && sameName(own, container);
+}
+
+/** The case-folded names that a file adds without removing them first, which nothing above it may add too. */
+function namesAddedIn(snapshot: Snapshot, layer: Layer): string[] {
+  return layer.occurrences
+    .filter(({ path }) => path === PROVIDERS_SECTION)
+    .flatMap(({ element }) => {
+      const holder = attempt(() => holderOf(snapshot, layer, element));
+      const entries = holder instanceof ConfigSealError ? [] : (holder.element.child("providers")?.children ?? []);
+      const namesOf = (tag: string): string[] =>
+        entries.filter(({ name }) => name === tag).map((entry) => foldCase(entry.attribute("name") ?? ""));
+      return namesOf("add").filter((name) => !namesOf("remove").includes(name));
+    });
+}
+
+/** A declaration named `wanted`, or as near to it as is free: here, further down, and in files that share the section. */
+export function newProvider(
+  section: ConfigSection,
+  wanted: string,
+  attributes: Readonly<Record<string, string>>,
+): ProviderChoice {
+  const { config, location } = section;
+  const { position, environment } = config;
+  if (config.layer.isFragment) {
+    throw new ConfigSealError(
+      "PROVIDER_NOT_FOUND",
+      "no provider is declared for that key, and a configSource target cannot declare one",
+      {
+        hint: `name ${(position.owner && position.parent?.file.name) ?? "the web.config that points to this file"} instead`,
+      },
+    );
+  }
+  const { snapshot, layer } = config.viewAt("");
+  const taken = new Set(layer.transform ? [] : namesAddedIn(snapshot, layer));
+  for (const below of positionsBelow(position, findBelow(position, environment))) {
+    for (const name of namesAddedIn(snapshot, snapshot.layerOf(below))) taken.add(name);
+  }
+  const sharers = sharingSections(section);
+  for (let number = 1; ; number++) {
+    const declaration = declarationOf({ name: number === 1 ? wanted : `${wanted}${number}`, ...attributes });
+    const { name } = declaration;
+    const meansAnotherKey = (sharer: ConfigSection): boolean =>
+      keyIdentityOf(sharer.config.providersAt(sharer.location).find(name) ?? declaration) !==
+      keyIdentityOf(declaration);
+    const isInEffect = ["", location].some((at) => config.providersAt(at).find(name));
+    if (!isInEffect && !taken.has(foldCase(name)) && !sharers.some(meansAnotherKey)) {
+      return { declaration, isNew: true };
+    }
+  }
+}
+
+export function chooseProvider(
+  section: ConfigSection,
+  { provider, container }: ProtectOptions,
+  keyring: Keyring,
+): ProviderChoice {
+  const table = section.config.providersAt(section.location);
+  if (container === undefined) return { declaration: table.get(provider ?? table.defaultName), isNew: false };
+  if (container.trim() === "") throw new ConfigSealError("USAGE", "the container name is empty");
+
+  const preferred = table.find(provider ?? table.defaultName);
+  const candidates = provider === undefined ? [preferred, ...table.declarations] : [preferred];
+  const declaration = candidates.find((candidate) => usesContainer(candidate, container));
+  if (declaration) return { declaration, isNew: false };
+  if (provider !== undefined && preferred) {
+    throw new ConfigSealError("PROVIDER_INVALID", `provider "${provider}" does not use container "${container}"`, {
+      hint: "give only one of the two, or a provider name that is still free",
+    });
+  }
+  // No useOAEP or useFIPS: decryption follows the ciphertext's labels, and .NET before 4.6 rejects useFIPS.
+  return newProvider(section, provider ?? `${container}Provider`, {
+    type: RSA_TYPE,
+    keyContainerName: container,
+    useMachineContainer: String(!keyring.isUserContainer(container)),
+  });
+}

@@ -1,0 +1,54 @@
+// After a rotation, the next section that is encrypted must not go back to an old key.
+import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { foldCase } from "../../files/paths.js";
+import type { Keyring } from "../../keys/keyring.js";
+import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
+import { storeOf } from "../../providers/declaration.js";
+import type { SectionResult } from "../../types.js";
+import { chooseProvider, usesContainer } from "./choose.js";
+import type { Config } from "../config.js";
+import { declareProvider } from "./declare.js";
+import { editSection } from "../edit-section.js";
+import { changed } from "../section-results.js";
+import { markRetired, providerListsOf } from "./retire.js";
+import { ConfigSection } from "../section.js";
+
+function move(list: ConfigSection, container: string, keyring: Keyring): SectionResult[] {
+  const { config, location } = list;
+  const table = config.providersAt(location);
+  const old = table.find(table.defaultName);
+  if (old?.kind !== "rsa" || usesContainer(old, container)) return [];
+  config.workspace.change(() => {
+    const { declaration, isNew } = chooseProvider(list, { container }, keyring);
+    // A misspelt container must not become anybody's default.
+    keyring.get(container, storeOf(declaration));
+    config.workspace.ask(PROVIDERS_SECTION, "all");
+    if (isNew) declareProvider(list, declaration);
+    editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));
+    markRetired(config, new Map([[foldCase(old.name), declaration.name]]));
+  });
+  return [{ ...changed(list, "rotated"), container }];
+}
+
+/** Moves the defaults that the file sets, and if it has protected sections, the one that it inherits. */
+export function moveDefaults(
+  config: Config,
+  container: string,
+  keyring: Keyring,
+  hasSections: boolean,
+): SectionResult[] {
+  const { layer, position } = config;
+  // Every site inherits the machine's default, so that moves only with a section.
+  if (layer.isFragment || position.role === "user" || position.virtualPath.length === 0) return [];
+  const own = providerListsOf(config).filter(
+    (list) => list.holder().element.attribute("defaultProvider") !== undefined,
+  );
+  const inherits = hasSections && !layer.transform && !own.some(({ location }) => location === "");
+  return [...(inherits ? [new ConfigSection(config, PROVIDERS_SECTION)] : []), ...own].flatMap((list) => {
+    const moved = attempt(() => move(list, container, keyring));
+    if (!(moved instanceof ConfigSealError)) return moved;
+    if (!hasSections && moved.code.startsWith("KEY_")) throw moved;
+    config.workspace.notify(withPlace(list.place, `the default provider stays on an old key: ${moved.reason}`));
+    return [];
+  });
+}

@@ -1,0 +1,61 @@
+// What was done to a section, as plain data.
+import { attempt, ConfigSealError } from "../errors.js";
+import { containerOf } from "../providers/declaration.js";
+import type { Protection } from "../providers/provider.js";
+import type { ProtectOptions, SectionResult } from "../types.js";
+import { protectSection } from "./encryption/encrypt.js";
+import type { ConfigSection } from "./section.js";
+
+function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
+  const file = section.exists ? section.holder().file : section.config.file;
+  return { file: file.name, section: section.path, location: section.location };
+}
+
+export function changed(
+  section: ConfigSection,
+  action: SectionResult["action"],
+  { algorithms, key }: Protection = {},
+): SectionResult {
+  const { provider } = section;
+  const declaration = provider === undefined ? undefined : section.declaration;
+  // On Node 20, each property that follows a leading spread costs microseconds, and this runs for every section.
+  return Object.assign(addressOf(section), {
+    changed: true,
+    action,
+    provider,
+    container: declaration && containerOf(declaration),
+    cipher: algorithms?.cipher,
+    keyTransport: algorithms?.transport,
+    fingerprint: key?.fingerprint,
+  });
+}
+
+export function unchanged(section: ConfigSection, note: string): SectionResult {
+  return { ...addressOf(section), changed: false, action: "none", note };
+}
+
+export function protectAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {
+  const protection = protectSection(section, options);
+  return protection ? changed(section, "encrypted", protection) : unchanged(section, "is already encrypted");
+}
+
+export interface Progress {
+  readonly outcomes: SectionResult[];
+  /** Why the rest was left. */
+  readonly error?: ConfigSealError;
+}
+
+/** Works on each section, so that one which cannot be opened does not hold up the others. Throws if none could be changed. */
+export function onEach(sections: readonly ConfigSection[], work: (section: ConfigSection) => SectionResult): Progress {
+  const results = sections.map((section) => attempt(() => work(section)));
+  const outcomes = results.filter((result): result is SectionResult => !(result instanceof ConfigSealError));
+  const [first, ...others] = sections.flatMap(({ label }, index) => {
+    const error = results[index];
+    return error instanceof ConfigSealError ? [{ label, error }] : [];
+  });
+  if (!first) return { outcomes };
+  if (!outcomes.some((outcome) => outcome.changed)) throw first.error;
+  const { code, reason, file, line, hint } = first.error;
+  const rest = others.length > 0 ? `; also left as they were: ${others.map(({ label }) => label).join(", ")}` : "";
+  return { outcomes, error: new ConfigSealError(code, reason + rest, { file, line, hint }) };
+}

@@ -1,0 +1,99 @@
+// Follows a name such as `network/password` or `providers/Redis/accessKey` into a section.
+import { ConfigSealError } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+import { entryNameOf, removes } from "../../load/rules/attributes.js";
+import type { Part } from "../../load/section.js";
+import { locationKey } from "../../site/location.js";
+import type { XmlAttribute, XmlElement } from "../../xml/element.js";
+import type { ConfigSection } from "../section.js";
+
+export interface Found {
+  readonly part: Part;
+  readonly element: XmlElement;
+  readonly attribute: XmlAttribute;
+}
+
+export function isOwn({ config, location }: ConfigSection, { reading }: Part): boolean {
+  return (
+    reading.layer.position === config.position && locationKey(reading.occurrence.location) === locationKey(location)
+  );
+}
+
+export function inheritedValue(element: XmlElement, name: string): ConfigSealError {
+  return new ConfigSealError(
+    "VALUE_INVALID",
+    `"${name}" is inherited from here, and .NET has no way to remove it further down`,
+    {
+      ...element.place,
+      hint: "unset it in this file, or set another value",
+    },
+  );
+}
+
+/** A slash between brackets is part of an entry's name. */
+export function splitName(name: string): { way: string[]; attribute: string } {
+  const way = name.split(/\/(?![^[]*\])/);
+  return { way, attribute: (way.pop() ?? "").replace(/^@/, "") };
+}
+
+/** `add[Redis]` names an element and an entry. A bare word may be either. */
+function parseStep(step: string): { tag: string | undefined; entry: string } {
+  const [, tag, entry = step] = /^([^[]+)\[(.*)\]$/s.exec(step) ?? [];
+  return { tag, entry };
+}
+
+/** The child that one step of a name picks: by its element's name, or else by its `name` or `key`. */
+export function childAt(parent: XmlElement | undefined, step: string): XmlElement | undefined {
+  const children = parent?.children ?? [];
+  const { tag, entry } = parseStep(step);
+  let matches = children.filter(({ name }) => sameName(name, step));
+  if (matches.length === 0) {
+    const live = children.slice(children.findLastIndex((child) => removes(child, entry)) + 1);
+    const named = live.filter(
+      (child) => sameName(tag ?? child.name, child.name) && sameName(entryNameOf(child) ?? "\0", entry),
+    );
+    const exact = named.filter((child) => entryNameOf(child) === entry);
+    matches = exact.length > 0 ? exact : named;
+  }
+  const [child, twin] = matches;
+  if (!twin) return child;
+  const example = entryNameOf(twin);
+  throw new ConfigSealError("VALUE_INVALID", `there is more than one <${twin.name}>, so the name is ambiguous`, {
+    ...twin.place,
+    hint:
+      example === undefined || example === entry
+        ? "work on it with: configseal edit"
+        : `pick one by its name, as in ${twin.name}[${example}]`,
+  });
+}
+
+/** The elements that a way leads to in each part, without those that a later part removes or adds again. */
+export function elementsAt(parts: readonly Part[], way: readonly string[]): { part: Part; element: XmlElement }[] {
+  let found = parts.map((part) => ({ part, element: part.element }));
+  for (const step of way) {
+    const next: typeof found = [];
+    for (const { part, element: parent } of found) {
+      const element = childAt(parent, step);
+      const earlier = next.at(-1)?.element;
+      const name =
+        earlier?.name === "add" || !sameName(earlier?.name ?? "", step) ? earlier && entryNameOf(earlier) : undefined;
+      if (element?.name === "add" || (name !== undefined && parent.children.some((child) => removes(child, name)))) {
+        next.length = 0;
+      }
+      if (element) next.push({ part, element });
+    }
+    found = next;
+  }
+  return found;
+}
+
+export function findAttribute(parts: readonly Part[], name: string): Found | undefined {
+  const { way, attribute: wanted } = splitName(name);
+  for (const { part, element } of elementsAt(parts, way).reverse()) {
+    const attribute =
+      element.attributes.find((other) => other.name === wanted) ??
+      element.attributes.find((other) => sameName(other.name, wanted));
+    if (attribute) return { part, element, attribute };
+  }
+  return undefined;
+}

@@ -1,0 +1,147 @@
+// From a passphrase to a key: the derivations of PKCS#5 (RFC 8018) and PKCS#12 (RFC 7292).
+import { hash, pbkdf2Sync, scryptSync } from "node:crypto";
+import { ConfigSealError } from "../../errors.js";
+import { childrenOf, damaged, INTEGER, integerOf, octetsOf, SEQUENCE, typed, type Element } from "./ber.js";
+import { invalidKey } from "./rsa-parameters.js";
+
+export interface Digest {
+  readonly name: string;
+  readonly blockSize: number;
+}
+
+export interface Stretching {
+  readonly salt: Buffer;
+  readonly iterations: number;
+}
+
+export interface Derivation {
+  /** If the file states one. */
+  readonly keyLength: number | undefined;
+  derive(password: Buffer, length: number): Buffer;
+}
+
+export const MD5: Digest = { name: "md5", blockSize: 64 };
+export const SHA1: Digest = { name: "sha1", blockSize: 64 };
+export const SHA1_OID = "1.3.14.3.2.26";
+
+/** Each with its own identifier, and that of its HMAC. */
+const DIGESTS: readonly (readonly [Digest, string, string])[] = [
+  [MD5, "1.2.840.113549.2.5", "1.2.840.113549.2.6"],
+  [SHA1, SHA1_OID, "1.2.840.113549.2.7"],
+  [{ name: "sha224", blockSize: 64 }, "2.16.840.1.101.3.4.2.4", "1.2.840.113549.2.8"],
+  [{ name: "sha256", blockSize: 64 }, "2.16.840.1.101.3.4.2.1", "1.2.840.113549.2.9"],
+  [{ name: "sha384", blockSize: 128 }, "2.16.840.1.101.3.4.2.2", "1.2.840.113549.2.10"],
+  [{ name: "sha512", blockSize: 128 }, "2.16.840.1.101.3.4.2.3", "1.2.840.113549.2.11"],
+  [{ name: "sha512-224", blockSize: 128 }, "2.16.840.1.101.3.4.2.5", "1.2.840.113549.2.12"],
+  [{ name: "sha512-256", blockSize: 128 }, "2.16.840.1.101.3.4.2.6", "1.2.840.113549.2.13"],
+];
+
+const PBKDF2 = "1.2.840.113549.1.5.12";
+const SCRYPT = "1.3.6.1.4.1.11591.4.11";
+const MAX_ITERATIONS = 10_000_000;
+const MAX_KEY_LENGTH = 512;
+
+const UNSUPPORTED: readonly (readonly [RegExp, string])[] = [
+  [/^1\.2\.840\.113549\.(?:1\.12\.1\.[12]|3\.4)$/, "RC4"],
+  [/^1\.2\.840\.113549\.(?:1\.5\.[14]|2\.2)$/, "MD2"],
+  [/^1\.2\.840\.113549\.2\.4$/, "MD4"],
+  [/^1\.2\.643\./, "GOST"],
+];
+
+/** `algorithm` is a name or an object identifier. */
+export function unsupportedAlgorithm(algorithm: string): ConfigSealError {
+  const name = UNSUPPORTED.find(([pattern]) => pattern.test(algorithm))?.[1] ?? algorithm;
+  return invalidKey(
+    `the key file is protected with an algorithm that is not supported: ${name}`,
+    "convert a PFX with: openssl pkcs12 -legacy -in FILE -out key.pem; a key with: openssl pkey -provider legacy -provider default -in FILE -aes256 -out key.pem",
+  );
+}
+
+/** The digest of an AlgorithmIdentifier, which names either it or its HMAC. */
+export function digestOf(algorithm: Element | undefined): Digest {
+  const [oid] = typed(algorithm);
+  const found = DIGESTS.find(([, plain, hmac]) => oid === plain || oid === hmac);
+  if (!found) throw unsupportedAlgorithm(oid);
+  return found[0];
+}
+
+function affordable(rounds: number): number {
+  if (rounds < 1) throw damaged();
+  if (rounds <= MAX_ITERATIONS) return rounds;
+  throw new ConfigSealError("LIMIT_EXCEEDED", "the key file asks for more than 10 million rounds of key derivation", {
+    hint: "export the key again with fewer iterations",
+  });
+}
+
+export function stretchingOf(salt: Element | undefined, iterations: Element | undefined): Stretching {
+  return { salt: octetsOf(salt), iterations: iterations ? affordable(integerOf(iterations)) : 1 };
+}
+
+function rehash({ name }: Digest, input: Buffer, times: number): Buffer {
+  const value = hash(name, input, "buffer");
+  // By way of a string, because a new Buffer each round costs more than the hash does.
+  for (let round = 1; round < times; round++) value.write(hash(name, value, "binary"), "latin1");
+  return value;
+}
+
+/** RFC 8018, section 5.1. */
+export function pbkdf1(digest: Digest, password: Buffer, { salt, iterations }: Stretching): Buffer {
+  return rehash(digest, Buffer.concat([password, salt]), iterations);
+}
+
+const PURPOSES = { key: 1, iv: 2, mac: 3 } as const;
+
+/** RFC 7292, appendix B.2, which node:crypto does not offer. Without a `length`, gives one digest's worth. */
+export function pkcs12Key(
+  digest: Digest,
+  password: Buffer,
+  { salt, iterations }: Stretching,
+  purpose: keyof typeof PURPOSES,
+  length?: number,
+): Buffer {
+  const size = digest.blockSize;
+  const repeated = (bytes: Buffer): Buffer =>
+    bytes.length === 0 ? bytes : Buffer.alloc(Math.ceil(bytes.length / size) * size, bytes);
+  const input = Buffer.concat([Buffer.alloc(size, PURPOSES[purpose]), repeated(salt), repeated(password)]);
+  let output = Buffer.alloc(0);
+  for (;;) {
+    const piece = rehash(digest, input, iterations);
+    output = Buffer.concat([output, piece]);
+    if (output.length >= (length ?? 0)) return output.subarray(0, length);
+    const addend = Buffer.alloc(size, piece);
+    for (let block = size; block < input.length; block += size) {
+      for (let at = size - 1, carry = 1; at >= 0; at--, carry >>= 8) {
+        carry += input.readUInt8(block + at) + addend.readUInt8(at);
+        input[block + at] = carry & 0xff;
+      }
+    }
+  }
+}
+
+function keyLengthIn(optional: readonly Element[]): number | undefined {
+  const length = optional[0]?.tag === INTEGER ? integerOf(optional[0]) : undefined;
+  if (length !== undefined && (length < 1 || length > MAX_KEY_LENGTH)) throw damaged();
+  return length;
+}
+
+/** Reads the keyDerivationFunc of PBES2 or PBMAC1. */
+export function derivationOf(algorithm: Element | undefined): Derivation {
+  const [oid, parameters] = typed(algorithm);
+  if (oid !== PBKDF2 && oid !== SCRYPT) throw unsupportedAlgorithm(oid);
+  const [saltField, cost, ...rest] = childrenOf(parameters);
+  const { salt, iterations } = stretchingOf(saltField, cost);
+  if (oid === SCRYPT) {
+    const options = { N: iterations, r: integerOf(rest[0]), p: integerOf(rest[1]), maxmem: 2 ** 31 };
+    affordable(options.N * options.r * options.p);
+    return {
+      keyLength: keyLengthIn(rest.slice(2)),
+      derive: (password, length) => scryptSync(password, salt, length, options),
+    };
+  }
+  const prf = rest.find(({ tag }) => tag === SEQUENCE);
+  const { name } = prf ? digestOf(prf) : SHA1;
+  return {
+    keyLength: keyLengthIn(rest),
+    derive: (password, length) => pbkdf2Sync(password, salt, iterations, length, name),
+  };
+}

@@ -1,0 +1,184 @@
+// Password-based encryption, as in PKCS#8 keys and PFX files.
+import { createDecipheriv, createPrivateKey, type KeyObject } from "node:crypto";
+import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { forge } from "../../lazy.js";
+import {
+  childrenOf,
+  damaged,
+  INTEGER,
+  integerOf,
+  octetsOf,
+  readElement,
+  SEQUENCE,
+  typed,
+  type Element,
+} from "./ber.js";
+import {
+  derivationOf,
+  MD5,
+  pbkdf1,
+  pkcs12Key,
+  SHA1,
+  stretchingOf,
+  unsupportedAlgorithm,
+  type Digest,
+} from "./key-derivation.js";
+import { spellingsOf, type PassphraseForm } from "./passphrase.js";
+
+interface Cipher {
+  readonly keyLength: number;
+  readonly blockSize: number;
+  /** CBC, leaving the padding in place. */
+  decrypt(key: Buffer, iv: Buffer, data: Buffer): Buffer;
+}
+
+interface Scheme {
+  readonly form: PassphraseForm;
+  readonly cipher: Cipher;
+  derive(password: Buffer): [key: Buffer, iv: Buffer];
+}
+
+function native(name: string, keyLength: number, blockSize = 16): Cipher {
+  const decrypt = (key: Buffer, iv: Buffer, data: Buffer): Buffer => {
+    const decipher = createDecipheriv(name, key, iv).setAutoPadding(false);
+    return Buffer.concat([decipher.update(data), decipher.final()]);
+  };
+  return { keyLength, blockSize, decrypt };
+}
+
+const DES3 = native("des-ede3-cbc", 24, 8);
+
+/** Node lacks single DES, but that is 3DES with one key three times over. */
+function des(keyLength: 8 | 16): Cipher {
+  return { keyLength, blockSize: 8, decrypt: (key, iv, data) => DES3.decrypt(Buffer.alloc(24, key), iv, data) };
+}
+
+function rc2(keyLength: number, bits = keyLength * 8): Cipher {
+  const decrypt = (key: Buffer, iv: Buffer, data: Buffer): Buffer => {
+    const library = forge();
+    const decipher = library.rc2.createDecryptionCipher(key.toString("latin1"), bits);
+    decipher.start(iv.toString("latin1"));
+    decipher.update(library.util.createBuffer(data.toString("latin1")));
+    return Buffer.from(decipher.output.getBytes(), "latin1");
+  };
+  return { keyLength, blockSize: 8, decrypt };
+}
+
+export const PKCS12_3DES = "1.2.840.113549.1.12.1.3";
+const PBES2 = "1.2.840.113549.1.5.13";
+const RC2_CBC = "1.2.840.113549.3.2";
+
+const PKCS12_CIPHERS: Readonly<Record<string, Cipher>> = {
+  [PKCS12_3DES]: DES3,
+  "1.2.840.113549.1.12.1.4": des(16),
+  "1.2.840.113549.1.12.1.5": rc2(16),
+  "1.2.840.113549.1.12.1.6": rc2(5),
+};
+
+const PBES1_SCHEMES: Readonly<Record<string, readonly [Digest, Cipher]>> = {
+  "1.2.840.113549.1.5.3": [MD5, des(8)],
+  "1.2.840.113549.1.5.6": [MD5, rc2(8)],
+  "1.2.840.113549.1.5.10": [SHA1, des(8)],
+  "1.2.840.113549.1.5.11": [SHA1, rc2(8)],
+};
+
+const PBES2_CIPHERS: Readonly<Record<string, Cipher>> = {
+  "1.3.14.3.2.7": des(8),
+  "1.2.840.113549.3.7": DES3,
+  "2.16.840.1.101.3.4.1.2": native("aes-128-cbc", 16),
+  "2.16.840.1.101.3.4.1.22": native("aes-192-cbc", 24),
+  "2.16.840.1.101.3.4.1.42": native("aes-256-cbc", 32),
+  "1.2.392.200011.61.1.1.1.2": native("camellia-128-cbc", 16),
+  "1.2.392.200011.61.1.1.1.3": native("camellia-192-cbc", 24),
+  "1.2.392.200011.61.1.1.1.4": native("camellia-256-cbc", 32),
+  "1.2.410.200046.1.1.2": native("aria-128-cbc", 16),
+  "1.2.410.200046.1.1.7": native("aria-192-cbc", 24),
+  "1.2.410.200046.1.1.12": native("aria-256-cbc", 32),
+};
+
+/** RFC 8018, appendix B.2.3: the "versions" that stand for an effective key size. */
+const RC2_BITS: Readonly<Record<number, number>> = { 160: 40, 120: 64, 58: 128 };
+
+function pbes2Cipher(algorithm: Element | undefined, keyLength: number | undefined): [Cipher, Buffer] {
+  const [oid, parameters] = typed(algorithm);
+  const cipher = PBES2_CIPHERS[oid];
+  if (cipher) return [cipher, octetsOf(parameters)];
+  if (oid !== RC2_CBC) throw unsupportedAlgorithm(oid);
+  const [version, iv] = childrenOf(parameters);
+  const bits = version?.tag === INTEGER ? RC2_BITS[integerOf(version)] : undefined;
+  if (!bits) throw unsupportedAlgorithm("RC2 of an unusual key size");
+  return [rc2(keyLength ?? bits / 8, bits), octetsOf(iv)];
+}
+
+function schemeOf(algorithm: Element | undefined): Scheme {
+  const [oid, parameters] = typed(algorithm);
+  const [digest, cipher] = PBES1_SCHEMES[oid] ?? [undefined, PKCS12_CIPHERS[oid]];
+  if (!cipher && oid !== PBES2) throw unsupportedAlgorithm(oid);
+  const [first, second] = childrenOf(parameters);
+  if (!cipher) {
+    const derivation = derivationOf(first);
+    const [chosen, iv] = pbes2Cipher(second, derivation.keyLength);
+    if (iv.length !== chosen.blockSize) throw damaged();
+    return { form: "bytes", cipher: chosen, derive: (password) => [derivation.derive(password, chosen.keyLength), iv] };
+  }
+  const stretching = stretchingOf(first, second);
+  const derive = (password: Buffer): [Buffer, Buffer] => {
+    if (digest) {
+      const both = pbkdf1(digest, password, stretching);
+      return [both.subarray(0, 8), both.subarray(8, 16)];
+    }
+    const key = pkcs12Key(SHA1, password, stretching, "key", cipher.keyLength);
+    return [key, pkcs12Key(SHA1, password, stretching, "iv", cipher.blockSize)];
+  };
+  return { form: digest ? "bytes" : "bmp", cipher, derive };
+}
+
+/** Padding alone would pass one wrong passphrase in 256, so the plaintext must also be a well-formed SEQUENCE. */
+function sequenceIn(padded: Buffer, blockSize: number): Element | undefined {
+  const padding = padded.at(-1) ?? 0;
+  if (padding < 1 || padding > blockSize || padded[0] !== SEQUENCE) return undefined;
+  const plain = padded.subarray(0, -padding);
+  const found = attempt(() => {
+    const element = readElement(plain);
+    childrenOf(element);
+    return plain.subarray(element.bytes.length).some((byte) => byte !== 0) ? undefined : element;
+  });
+  return found instanceof ConfigSealError ? undefined : found;
+}
+
+/** Undefined if neither the passphrase nor the lack of one opens it. */
+export function decryptSequence(
+  algorithm: Element | undefined,
+  data: Buffer,
+  passphrase: string | undefined,
+): Element | undefined {
+  const scheme = schemeOf(algorithm);
+  const { cipher } = scheme;
+  if (data.length === 0 || data.length % cipher.blockSize !== 0) throw damaged();
+  for (const password of spellingsOf(passphrase, scheme.form)) {
+    const element = sequenceIn(cipher.decrypt(...scheme.derive(password), data), cipher.blockSize);
+    if (element) return element;
+  }
+  return undefined;
+}
+
+/** OFB and CFB have no padding, so OpenSSL reports a wrong passphrase as if it did not know them. */
+const AES_STREAM_MODE = /06096086480165030401(?:03|04|17|18|2b|2c)/;
+
+/** Opens an EncryptedPrivateKeyInfo. Undefined if the passphrase does not. */
+export function decryptKey(info: Element, passphrase: string | undefined): KeyObject | undefined {
+  const [algorithm, data] = childrenOf(info);
+  const plain = attempt(() => decryptSequence(algorithm, octetsOf(data), passphrase));
+  if (!(plain instanceof ConfigSealError)) {
+    return plain && createPrivateKey({ key: plain.bytes, format: "der", type: "pkcs8" });
+  }
+  if (hasCode(plain, "LIMIT_EXCEEDED")) throw plain;
+  // OpenSSL knows some rarer ciphers and modes.
+  try {
+    return createPrivateKey({ key: info.bytes, format: "der", type: "pkcs8", passphrase: passphrase ?? "" });
+  } catch (error) {
+    const wasTried = (error as NodeJS.ErrnoException).code?.endsWith("BAD_DECRYPT") === true;
+    if (wasTried || AES_STREAM_MODE.test(algorithm?.bytes.toString("hex") ?? "")) return undefined;
+    throw plain;
+  }
+}

@@ -1,0 +1,63 @@
+// PEM: labelled blocks of base64, among any other text.
+import { createPrivateKey, getCipherInfo } from "node:crypto";
+import { decodeBase64 } from "../../xml/text.js";
+import { damaged } from "./ber.js";
+import { readDer } from "./der.js";
+import { unsupportedAlgorithm } from "./key-derivation.js";
+import { certificateRequest, foreignFormat, revocationList } from "./foreign-formats.js";
+import { merge, type KeyMaterial } from "./key-material.js";
+import { invalidKey } from "./rsa-parameters.js";
+import { passphraseError } from "./passphrase.js";
+
+interface Block {
+  /** Empty if the block has no end. */
+  readonly label: string;
+  readonly content: string;
+}
+
+export const PEM_BEGIN = "-----BEGIN ";
+const READABLE = /^$|(?:KEY|CERTIFICATE)$|^(?:PKCS ?#?(?:7|12)|CMS|PFX)/;
+
+/** OpenSSL's encryption from before PKCS#8, which is declared in headers. */
+function readTraditional(label: string, cipher: string, der: Buffer, passphrase: string | undefined): KeyMaterial {
+  const [, name] = /^([\w-]{1,24}),[\da-f]+$/i.exec(cipher) ?? [];
+  if (!name) throw damaged();
+  if (/^(?:DES-CBC|RC[245]|BF|IDEA|SEED|CAST)/i.test(name)) throw unsupportedAlgorithm(name);
+  const info = getCipherInfo(name.toLowerCase());
+  if (!info) throw unsupportedAlgorithm(name);
+  if (der.length % (info.blockSize ?? 1) !== 0) throw damaged();
+  const body = der.toString("base64").replace(/.{64}(?=.)/g, "$&\n");
+  const key = `${PEM_BEGIN}${label}-----\nProc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher}\n\n${body}\n-----END ${label}-----\n`;
+  try {
+    return { keys: [createPrivateKey({ key, passphrase: passphrase ?? "" })], certificates: [] };
+  } catch {
+    throw passphraseError(passphrase);
+  }
+}
+
+/** Goes by content, not by label: Windows' certificate services label PKCS#7 as CERTIFICATE. */
+function readBlock({ label, content }: Block, passphrase: string | undefined): KeyMaterial {
+  const [header = "", cipher] = /^\s*Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*(\S+)/.exec(content) ?? [];
+  const der = decodeBase64(content.slice(header.length));
+  if (der && cipher) return readTraditional(label, cipher, der, passphrase);
+  const material = der && readDer(der, passphrase);
+  if (material) return material;
+  throw foreignFormat(der ?? Buffer.alloc(0), PEM_BEGIN + label) ?? invalidKey("a PEM block is damaged or cut short");
+}
+
+/** Takes blocks however they were wrapped or indented, even with the `\n` that CI variables make of line breaks. */
+export function readPem(text: string, passphrase: string | undefined): KeyMaterial | undefined {
+  const blocks = text
+    .replace(/\\[rn]/g, "\n")
+    .split(PEM_BEGIN)
+    .slice(1)
+    .map((piece): Block => {
+      const [, label = "", content = ""] = /^([A-Z\d #]+)-----([^]*?)-----END /.exec(piece) ?? [];
+      return { label, content };
+    });
+  const readable = blocks.filter(({ label }) => READABLE.test(label));
+  if (readable.length > 0) return merge(readable.map((block) => readBlock(block, passphrase)));
+  if (blocks.some(({ label }) => label.endsWith("REQUEST"))) throw certificateRequest();
+  if (blocks.some(({ label }) => label.endsWith("CRL"))) throw revocationList();
+  return undefined;
+}

@@ -1,0 +1,144 @@
+// PFX files (PKCS#12, RFC 7292).
+import {
+  createCipheriv,
+  createHmac,
+  createPrivateKey,
+  hash,
+  randomBytes,
+  X509Certificate,
+  type KeyObject,
+} from "node:crypto";
+import { ConfigSealError } from "../../errors.js";
+import { childrenOf, damaged, inside, octetsOf, readElement, typed, type Element } from "./ber.js";
+import { explicit, integer, NOTHING, objectId, octets, sequence, set } from "./der-writer.js";
+import { pkcs12Key, SHA1, SHA1_OID, type Stretching } from "./key-derivation.js";
+import type { KeyMaterial } from "./key-material.js";
+import { invalidKey } from "./rsa-parameters.js";
+import { bmpString, passphraseError } from "./passphrase.js";
+import { decryptKey, decryptSequence, PKCS12_3DES } from "./pbe.js";
+import { macMatches } from "./pfx-mac.js";
+import { DATA, ENCRYPTED_DATA, ENVELOPED_DATA, SIGNED_DATA } from "./pkcs7.js";
+
+const ITERATIONS = 50_000;
+const MAX_NESTING = 16;
+
+const KEY_BAG = "1.2.840.113549.1.12.10.1.1";
+const SHROUDED_KEY_BAG = "1.2.840.113549.1.12.10.1.2";
+const CERT_BAG = "1.2.840.113549.1.12.10.1.3";
+const SAFE_CONTENTS_BAG = "1.2.840.113549.1.12.10.1.6";
+const X509_CERTIFICATE = "1.2.840.113549.1.9.22.1";
+const LOCAL_KEY_ID = "1.2.840.113549.1.9.21";
+
+interface Bag {
+  readonly type: string;
+  readonly value: Element;
+  /** What ties a key to its certificate. */
+  readonly keyId: string | undefined;
+}
+
+function unreadable(contentType: string): ConfigSealError {
+  if (contentType !== SIGNED_DATA && contentType !== ENVELOPED_DATA) return damaged();
+  return invalidKey(
+    "this PFX file is protected with a certificate, which is not supported",
+    "export it again with a passphrase",
+  );
+}
+
+function bagsIn(safeContents: Element, depth = 0): Bag[] {
+  if (depth > MAX_NESTING) throw damaged();
+  return childrenOf(safeContents).flatMap((bag) => {
+    const [type, wrapped, attributes] = typed(bag);
+    const value = inside(wrapped);
+    if (type === SAFE_CONTENTS_BAG) return bagsIn(value, depth + 1);
+    const id = (attributes ? childrenOf(attributes) : []).map(typed).find(([name]) => name === LOCAL_KEY_ID);
+    return { type, value, keyId: id?.[1]?.content.toString("hex") };
+  });
+}
+
+function certificatesIn(bags: readonly Bag[]): X509Certificate[] {
+  const keyId = bags.find(({ type }) => type === KEY_BAG || type === SHROUDED_KEY_BAG)?.keyId;
+  const isTied = (bag: Bag): number => Number(keyId !== undefined && bag.keyId === keyId);
+  // A renewed certificate may share its key with the old one, so the one that the file ties to the key goes first.
+  return bags
+    .filter(({ type }) => type === CERT_BAG)
+    .sort((one, other) => isTied(other) - isTied(one))
+    .map(({ value }) => typed(value))
+    .filter(([kind]) => kind === X509_CERTIFICATE)
+    .map(([, wrapped]) => new X509Certificate(octetsOf(inside(wrapped))));
+}
+
+/** `opened` is given the outcome of each decryption, undefined for a failure. Secrets and CRLs are passed over. */
+function readSafes(safes: Buffer, passphrase: string | undefined, opened: <T>(part: T | undefined) => T): KeyMaterial {
+  const bags = childrenOf(readElement(safes)).flatMap((safe) => {
+    const [type, content] = typed(safe);
+    if (type === DATA) return bagsIn(readElement(octetsOf(inside(content))));
+    if (type !== ENCRYPTED_DATA) throw unreadable(type);
+    const [, algorithm, data] = typed(childrenOf(inside(content))[1]);
+    return data ? bagsIn(opened(decryptSequence(algorithm, octetsOf(data), passphrase))) : [];
+  });
+  const keys = bags.flatMap(({ type, value }) => {
+    if (type === KEY_BAG) return createPrivateKey({ key: value.bytes, format: "der", type: "pkcs8" });
+    return type === SHROUDED_KEY_BAG ? opened(decryptKey(value, passphrase)) : [];
+  });
+  return { keys, certificates: certificatesIn(bags) };
+}
+
+/** Whether anything decrypts, which tells a damaged file from a wrong passphrase. */
+function opensAnything(safes: Buffer, passphrase: string | undefined): boolean {
+  let opens = false;
+  try {
+    readSafes(safes, passphrase, (part) => {
+      if (part === undefined) throw damaged();
+      opens = true;
+      return part;
+    });
+  } catch {
+    // What opened before the failure still counts.
+  }
+  return opens;
+}
+
+export function readPfx(pfx: Element, passphrase: string | undefined): KeyMaterial {
+  const [, authSafe, macData] = childrenOf(pfx);
+  const [type, content] = typed(authSafe);
+  if (type !== DATA) throw unreadable(type);
+  const safes = octetsOf(inside(content));
+  if (macData && !macMatches(macData, safes, passphrase)) {
+    // The outline is not encrypted, so damage to it is plain whatever the passphrase.
+    childrenOf(readElement(safes));
+    if (!opensAnything(safes, passphrase)) throw passphraseError(passphrase);
+    throw invalidKey("the PFX file decrypts but fails its integrity check: it is damaged, or has two passphrases");
+  }
+  return readSafes(safes, passphrase, (part) => {
+    if (part !== undefined) return part;
+    if (!macData || passphrase === undefined) throw passphraseError(passphrase);
+    throw new ConfigSealError("PASSPHRASE_WRONG", "the PFX file is intact, but a part of it has another passphrase", {
+      hint: "export it again with one passphrase for both the file and the key",
+    });
+  });
+}
+
+/** Uses 3DES and SHA-1, because Windows Server 2016 and earlier cannot import the AES kind. */
+export function writePfx(privateKey: KeyObject, certificatePem: string, passphrase: string): Buffer {
+  const password = bmpString(passphrase);
+  const { raw } = new X509Certificate(certificatePem);
+  const attributes = set(sequence(objectId(LOCAL_KEY_ID), set(octets(hash("sha1", raw, "buffer")))));
+  const wrap = (type: string, bytes: Buffer): Buffer => sequence(objectId(type), explicit(octets(bytes)));
+  const safe = (type: string, value: Buffer): Buffer =>
+    wrap(DATA, sequence(sequence(objectId(type), explicit(value), attributes)));
+  const fresh = (): Stretching => ({ salt: randomBytes(16), iterations: ITERATIONS });
+  const [forKey, forMac] = [fresh(), fresh()];
+
+  const key = pkcs12Key(SHA1, password, forKey, "key", 24);
+  const cipher = createCipheriv("des-ede3-cbc", key, pkcs12Key(SHA1, password, forKey, "iv", 8));
+  const shrouded = sequence(
+    sequence(objectId(PKCS12_3DES), sequence(octets(forKey.salt), integer(ITERATIONS))),
+    octets(Buffer.concat([cipher.update(privateKey.export({ type: "pkcs8", format: "der" })), cipher.final()])),
+  );
+  const safes = sequence(safe(CERT_BAG, wrap(X509_CERTIFICATE, raw)), safe(SHROUDED_KEY_BAG, shrouded));
+  const mac = createHmac("sha1", pkcs12Key(SHA1, password, forMac, "mac"))
+    .update(safes)
+    .digest();
+  const digestInfo = sequence(sequence(objectId(SHA1_OID), NOTHING), octets(mac));
+  return sequence(integer(3), wrap(DATA, safes), sequence(digestInfo, octets(forMac.salt), integer(ITERATIONS)));
+}

@@ -1,0 +1,71 @@
+import type { KeyObject } from "node:crypto";
+import { ConfigSealError } from "../../errors.js";
+import { checkSize, KEY_LIMIT } from "../../limits.js";
+import type { KeyInput } from "../../types.js";
+import { decodeText } from "../../xml/encoding.js";
+import { decodeBase64 } from "../../xml/text.js";
+import { readDer } from "./der.js";
+import { foreignFormat } from "./foreign-formats.js";
+import { blobIn, readBlob } from "./key-blob.js";
+import { readKeyXml } from "./key-xml.js";
+import { certificateOf, chooseKey, type KeyMaterial } from "./key-material.js";
+import { invalidKey, keyFromParameters, parametersOf } from "./rsa-parameters.js";
+import { PEM_BEGIN, readPem } from "./pem.js";
+import { RsaKey } from "../rsa-key.js";
+
+export { mayHoldPrivateKey } from "./looks-private.js";
+
+function notAKey(text: string): ConfigSealError {
+  const reason = text.trim() === "" ? "this is not a key: it is empty" : "this is not a key";
+  return invalidKey(reason, "give RSAKeyValue XML, PEM, DER, an X.509 certificate or a PFX file");
+}
+
+function readMaterial(bytes: Buffer, passphrase: string | undefined, isDecoded = false): KeyMaterial {
+  const blob = blobIn(bytes);
+  if (blob) return { keys: [readBlob(blob)], certificates: [] };
+  const binary = readDer(bytes, passphrase);
+  if (binary) return binary;
+  const text = decodeText(bytes);
+  if (text.includes(PEM_BEGIN)) {
+    const material = readPem(text, passphrase);
+    if (material) return material;
+  } else if (isDecoded ? /^\s*<(?:\?xml|RSAKeyValue)/.test(text) : text.trimStart().startsWith("<")) {
+    return { keys: [readKeyXml(text)], certificates: [] };
+  }
+  // A binary file can only get into an environment variable as base64, and secret stores encode text files too.
+  const decoded = isDecoded ? undefined : decodeBase64(text);
+  if (decoded) return readMaterial(decoded, passphrase, true);
+  throw foreignFormat(bytes, text) ?? notAKey(text);
+}
+
+function checked(key: KeyObject): KeyObject {
+  if (key.asymmetricKeyType === "rsa") return keyFromParameters(parametersOf(key));
+  throw invalidKey(
+    `this is not an RSA key but of type ${key.asymmetricKeyType ?? "unknown"}`,
+    ".NET's providers need an RSA key",
+  );
+}
+
+/** Reads a key file of any supported format, told apart by content. */
+export function parseKey(content: string | Uint8Array, passphrase = process.env.CONFIGSEAL_PASSPHRASE): RsaKey {
+  checkSize(content.length, KEY_LIMIT);
+  try {
+    const material = readMaterial(Buffer.from(content), passphrase);
+    const found = chooseKey(material);
+    if (!found) throw invalidKey("this PKCS#7 or PFX file holds no key and no certificate");
+    const key = checked(found);
+    return RsaKey.from(key, { certificate: certificateOf(RsaKey.from(key).publicKey, material) });
+  } catch (error) {
+    // OpenSSL's and forge's own messages help nobody, and may quote the input.
+    throw error instanceof ConfigSealError ? error : invalidKey("the key file is damaged");
+  }
+}
+
+export function toRsaKey(input: KeyInput): RsaKey {
+  if (input instanceof RsaKey) return input;
+  if (typeof input === "string" || input instanceof Uint8Array) return parseKey(input);
+  throw new ConfigSealError(
+    "USAGE",
+    "a key must be the content of a key file, or come from readKey, generateKey or a key store",
+  );
+}

@@ -1,0 +1,126 @@
+// The key of a certificate in the Windows certificate store. The private half never leaves its provider.
+import { randomBytes, X509Certificate } from "node:crypto";
+import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { statusOf } from "../../windows/api.js";
+import { readCertificate, withPrivateKey, type CertificateAddress } from "../../windows/certificate-store.js";
+import { Status } from "../../windows/cryptoapi.js";
+import { RsaKey, type PrivateOperations } from "../rsa-key.js";
+
+const IMPORT_PFX = "import its PFX into that store, or pass the PFX with --key";
+
+function storeNameOf({ machine }: CertificateAddress): string {
+  return `${machine ? "LocalMachine" : "CurrentUser"}\\My`;
+}
+
+function labelOf(address: CertificateAddress): string {
+  return `certificate ${address.thumbprint} in ${storeNameOf(address)}`;
+}
+
+class CertificateKey extends RsaKey {
+  constructor(
+    private readonly address: CertificateAddress,
+    certificate: X509Certificate,
+    operations: PrivateOperations | undefined,
+  ) {
+    super(certificate.publicKey, operations, { certificate });
+  }
+
+  override get label(): string {
+    return labelOf(this.address);
+  }
+}
+
+/** Undefined if the store has no such certificate. */
+function find(address: CertificateAddress): X509Certificate | undefined {
+  if (!/^[\dA-F]{40}$/i.test(address.thumbprint)) return undefined;
+  try {
+    return new X509Certificate(readCertificate(address));
+  } catch (error) {
+    const status = statusOf(error);
+    if (status === Status.CRYPT_E_NOT_FOUND || status === Status.ERROR_FILE_NOT_FOUND) return undefined;
+    if (status !== Status.ERROR_ACCESS_DENIED && status !== Status.E_ACCESSDENIED) throw error;
+    throw new ConfigSealError("KEY_ACCESS_DENIED", `access to ${storeNameOf(address)} is denied to this account`, {
+      hint: "run from an elevated prompt, or pass the certificate with --key",
+    });
+  }
+}
+
+function missing(address: CertificateAddress): ConfigSealError {
+  const other = { ...address, machine: !address.machine };
+  const isElsewhere = attempt(() => find(other)) instanceof X509Certificate;
+  const reason = `${storeNameOf(address)} has no certificate with thumbprint ${address.thumbprint}`;
+  return new ConfigSealError("KEY_NOT_FOUND", reason, {
+    hint: isElsewhere
+      ? `${storeNameOf(other)} has it; import it into the other store, or change the provider's storeLocation`
+      : "import it there, or pass it with --key: a .cer file to encrypt, or a PFX or PEM with its private key to decrypt",
+  });
+}
+
+function explain(error: unknown, address: CertificateAddress): unknown {
+  const key = `the private key of ${labelOf(address)}`;
+  const grant = "run from an elevated prompt, or give this account access with Manage Private Keys in certlm.msc";
+  switch (statusOf(error)) {
+    case Status.CRYPT_E_NO_KEY_PROPERTY:
+    case Status.CRYPT_E_NOT_FOUND:
+      return new ConfigSealError("KEY_PUBLIC_ONLY", `${labelOf(address)} has no private key`, { hint: IMPORT_PFX });
+    case Status.ERROR_ACCESS_DENIED:
+    case Status.E_ACCESSDENIED:
+    case Status.NTE_PERM:
+      return new ConfigSealError("KEY_ACCESS_DENIED", `this account may not decrypt with ${key}`, { hint: grant });
+    // Windows gives this one status for both.
+    case Status.NTE_BAD_KEYSET:
+      return new ConfigSealError("KEY_ACCESS_DENIED", `${key} is closed to this account, or has been deleted`, {
+        hint: `${grant}; if it is gone, ${IMPORT_PFX}`,
+      });
+    case Status.NTE_SILENT_CONTEXT:
+      return new ConfigSealError("KEY_ACCESS_DENIED", `${key} asks for a PIN or consent, which IIS cannot give`, {
+        hint: `${IMPORT_PFX}; leave strong key protection off`,
+      });
+    case Status.NTE_NO_KEY:
+      return new ConfigSealError("KEY_INVALID", `${key} can only sign`, {
+        hint: "import its PFX as an exchange key: certutil -importpfx FILE AT_KEYEXCHANGE",
+      });
+    case Status.NTE_BAD_PUBLIC_KEY:
+    case Status.NTE_BAD_KEY_STATE:
+    case Status.NTE_KEYSET_ENTRY_BAD:
+      return new ConfigSealError("KEY_INVALID", `${key} is damaged, or is another key`, { hint: IMPORT_PFX });
+    default:
+      return error;
+  }
+}
+
+/** Throws if the private key cannot be opened. */
+function operationsOf(address: CertificateAddress): PrivateOperations {
+  const withKey = <T>(use: Parameters<typeof withPrivateKey<T>>[1]): T => {
+    try {
+      return withPrivateKey(address, use);
+    } catch (error) {
+      throw explain(error, address);
+    }
+  };
+  withKey(() => undefined);
+  return {
+    unwrap(wrapped, transport, length): Buffer {
+      const key = withKey((decrypt) => decrypt(wrapped, transport !== "rsa-1_5"));
+      return key?.length === length ? key : randomBytes(length);
+    },
+    sign(): never {
+      throw new ConfigSealError("PLATFORM_UNSUPPORTED", `${labelOf(address)} is used only to decrypt`);
+    },
+    reveal: undefined,
+  };
+}
+
+/** To seal, the certificate alone will do. */
+export function storedCertificateKey(address: CertificateAddress, use: "seal" | "open"): RsaKey {
+  const certificate = find(address);
+  if (!certificate) throw missing(address);
+  if (certificate.publicKey.asymmetricKeyType !== "rsa") {
+    throw new ConfigSealError("KEY_INVALID", `${labelOf(address)} has no RSA key`, { hint: "use an RSA certificate" });
+  }
+  const operations = attempt(() => operationsOf(address));
+  if (!(operations instanceof ConfigSealError)) return new CertificateKey(address, certificate, operations);
+  // Sealing for a key that is known to be unusable would lose the section.
+  if (use === "open" || !hasCode(operations, "KEY_PUBLIC_ONLY", "KEY_ACCESS_DENIED")) throw operations;
+  return new CertificateKey(address, certificate, undefined);
+}

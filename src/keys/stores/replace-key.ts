@@ -1,0 +1,56 @@
+// Replaces a container's key as aspnet_regiis -pi does, without losing the old one where that can be helped.
+import { attempt, ConfigSealError, inContext } from "../../errors.js";
+import type { Address, Backend, StoredContainer } from "./backend.js";
+import type { RsaKey } from "../rsa-key.js";
+
+export interface Replacement {
+  readonly container: StoredContainer;
+  readonly changed: boolean;
+  /** The container, in the same store, that now holds the old private key. */
+  readonly backup?: string;
+  /** The old private key, if Windows would not give it up. */
+  readonly lostFingerprint?: string;
+}
+
+const MAX_NAME_LENGTH = 255;
+const MAX_NAMES = 100;
+
+function holds(found: StoredContainer | ConfigSealError | undefined, key: RsaKey): boolean {
+  return found !== undefined && !(found instanceof ConfigSealError) && found.key.isPrivate && found.key.matches(key);
+}
+
+/** Returns the copy's name, or undefined if the key cannot be had. The name follows the key, so a re-run adds none. */
+function save(backend: Backend, old: StoredContainer): string | undefined {
+  for (let nth = 1; nth <= MAX_NAMES; nth++) {
+    const suffix = `.replaced-${old.key.fingerprint}${nth > 1 ? `-${nth}` : ""}`;
+    const place = { ...old.address, name: old.name.slice(0, MAX_NAME_LENGTH - suffix.length) + suffix };
+    const outcome = backend.locked(place, () => {
+      const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(place));
+      const found = read();
+      // Whatever else has the name, even an empty container, may be someone else's.
+      if (found && !holds(found, old.key)) return "taken";
+      if (!backend.copy(old, place)) return "withheld";
+      return holds(read(), old.key) ? "saved" : "failed";
+    });
+    if (outcome === "saved") return place.name;
+    if (outcome === "withheld") return undefined;
+    if (outcome === "failed") break;
+  }
+  throw new ConfigSealError("VERIFICATION_FAILED", "no copy of it could be made and read back", {
+    hint: "check the key store, or import under another name",
+  });
+}
+
+/** For a caller that holds the container's lock. `overwrite` puts `key` there, whatever it holds. */
+export function replacing(backend: Backend, place: Address, key: RsaKey, overwrite: () => Replacement): Replacement {
+  const old = backend.read(place);
+  if (!old?.key.isPrivate || old.key.matches(key)) return overwrite();
+  backend.checkKey(place, key);
+  const backup = inContext(
+    () => ({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }),
+    () => save(backend, old),
+  );
+  if (backup === undefined) return { ...overwrite(), lostFingerprint: old.key.fingerprint };
+  const doing = `cannot replace the key of container "${old.name}", which is saved as "${backup}"`;
+  return { ...inContext(() => ({ doing }), overwrite), backup };
+}

@@ -1,0 +1,213 @@
+import { expectString } from "../../arguments.js";
+import { attempt, ConfigSealError, hasCode, shellWord } from "../../errors.js";
+import type { AccessEntry, ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../../types.js";
+import { isWindows } from "../../windows/api.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
+import { FileBackend } from "./file-backend.js";
+import { toRsaKey } from "../formats/read-key.js";
+import { replacing, type Replacement } from "./replace-key.js";
+import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
+import { WindowsBackend } from "./windows-backend.js";
+import type { Opening, PoolIdentity } from "./pool-access.js";
+
+export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";
+
+type ImportOptions = ContainerOptions & { exportable?: boolean | undefined; force?: boolean | undefined };
+
+function addressOf(name: string, { user, csp }: ContainerOptions): Address {
+  if (expectString(name, "a container name").trim() === "" || name.length > 255 || /[^ -~\xA0-\uFFFF]/.test(name)) {
+    throw new ConfigSealError("USAGE", "a container name needs 1 to 255 characters, and no control characters");
+  }
+  return { name, scope: user ? "user" : "machine", csp };
+}
+
+function otherScope(address: Address): Address {
+  return { ...address, scope: address.scope === "user" ? "machine" : "user" };
+}
+
+/** The rules for containers, the same on every backend. */
+export class Store implements KeyStore {
+  private readonly backend: Backend;
+
+  constructor(
+    directory: string | undefined = process.env.CONFIGSEAL_KEYSTORE || undefined,
+    private readonly notify: NoticeHandler = (): void => undefined,
+  ) {
+    this.backend =
+      isWindows && directory === undefined ? new WindowsBackend() : new FileBackend(directory, this.notify);
+  }
+
+  create(
+    name: string,
+    options: ContainerOptions & { bits?: number | undefined; exportable?: boolean | undefined } = {},
+  ): StoredContainer {
+    const wanted = addressOf(name, options);
+    const place = this.backend.placeFor(wanted);
+    const refuseExisting = (): void => {
+      if (!this.backend.read(place)) return;
+      throw new ConfigSealError("KEY_EXISTS", `container "${name}" already exists`, {
+        hint: "choose another name; deleting it would make everything encrypted with it unreadable",
+      });
+    };
+    refuseExisting();
+    const key = RsaKey.generate(options.bits);
+    return this.backend.locked(place, () => {
+      refuseExisting();
+      return this.put(place, key, options.exportable ?? false, wanted.scope);
+    });
+  }
+
+  import(name: string, input: KeyInput, options: ImportOptions = {}): StoredContainer {
+    return this.importKey(name, toRsaKey(input), options).container;
+  }
+
+  importKey(name: string, key: RsaKey, options: ImportOptions): { container: StoredContainer; changed: boolean } {
+    const wanted = addressOf(name, options);
+    const place = this.backend.placeFor(wanted);
+    const settled = this.alreadyImported(place, key, options);
+    if (settled) return { container: settled, changed: false };
+    return this.backend.locked(place, () => {
+      const raced = this.alreadyImported(place, key, options);
+      return { container: raced ?? this.put(place, key, options.exportable ?? false, wanted.scope), changed: !raced };
+    });
+  }
+
+  /** Like `importKey`, but a different key is replaced, and saved first if it can be. The grants stay. */
+  replaceKey(name: string, key: RsaKey, options: ImportOptions = {}): Replacement {
+    const imported = attempt(() => this.importKey(name, key, { ...options, force: false }));
+    if (!(imported instanceof ConfigSealError)) return imported;
+    if (imported.code !== "KEY_EXISTS") throw imported;
+    const place = this.backend.placeFor(addressOf(name, options));
+    return this.backend.locked(place, () =>
+      replacing(this.backend, place, key, () => this.importKey(name, key, { ...options, force: true })),
+    );
+  }
+
+  /** Undefined if there is no such container. */
+  find(name: string, options: ContainerOptions = {}): StoredContainer | undefined {
+    const address = addressOf(name, options);
+    const first = attempt(() => this.backend.read(address));
+    const searchOn = this.backend.searchesBothScopes && (first === undefined || hasCode(first, "KEY_ACCESS_DENIED"));
+    const second = searchOn ? attempt(() => this.backend.read(otherScope(address))) : undefined;
+    // Another user's closed store is no sign that the container exists.
+    const found = second && !hasCode(second, "KEY_ACCESS_DENIED") ? second : first;
+    if (found instanceof ConfigSealError) throw found;
+    return found;
+  }
+
+  get(name: string, options: ContainerOptions = {}): StoredContainer {
+    return this.find(name, options) ?? this.missing(addressOf(name, options));
+  }
+
+  list({ user, csp }: ContainerOptions = {}, onSkipped: SkipHandler = (): void => undefined): StoredContainer[] {
+    const scopes: Scope[] = user ? ["user"] : ["machine", "user"];
+    return scopes.flatMap((scope) =>
+      this.backend.list(scope, csp, onSkipped).sort((a, b) => (a.name < b.name ? -1 : 1)),
+    );
+  }
+
+  delete(name: string, options: ContainerOptions = {}): void {
+    const wanted = addressOf(name, options);
+    // Unlike a look-up, this never strays into the other scope. A damaged container can be deleted too.
+    const place = this.backend.placeFor(wanted);
+    const found = attempt(() => this.backend.read(place));
+    if (
+      !found ||
+      (!(found instanceof ConfigSealError) && place.scope !== wanted.scope && found.scope !== wanted.scope)
+    ) {
+      this.missing(wanted, "`configseal key list` shows the containers");
+    }
+    this.backend.locked(place, () => this.backend.remove(place));
+  }
+
+  grant(name: string, account: string, options: ContainerOptions & { full?: boolean | undefined } = {}): boolean {
+    return this.changeAccess(name, options, (address) => this.backend.grant(address, account, options.full ?? false));
+  }
+
+  revoke(name: string, account: string, options: ContainerOptions = {}): boolean {
+    return this.changeAccess(name, options, (address) => this.backend.revoke(address, account));
+  }
+
+  access(name: string, options: ContainerOptions = {}): AccessEntry[] {
+    return this.backend.access(this.get(name, options).address);
+  }
+
+  /** Whether a pool's worker can read a container. Undefined on the file store. Throws if the container is missing. */
+  opensFor(name: string, identity: PoolIdentity, options: ContainerOptions = {}): Opening | undefined {
+    if (!this.backend.opensFor) return undefined;
+    const opening = attempt(() => this.backend.opensFor?.(this.get(name, options).address, identity));
+    if (!(opening instanceof ConfigSealError)) return opening;
+    if (opening.code !== "KEY_ACCESS_DENIED") throw opening;
+    return { verdict: "unknown", reason: "this account may not read its access list" };
+  }
+
+  private changeAccess(name: string, options: ContainerOptions, change: (address: Address) => void): boolean {
+    const { address } = this.get(name, options);
+    return this.backend.locked(address, () => {
+      const before = JSON.stringify(this.backend.access(address));
+      change(address);
+      // An account that has revoked its own access can no longer look.
+      return JSON.stringify(attempt(() => this.backend.access(address))) !== before;
+    });
+  }
+
+  /** The container, if importing `key` would add nothing to it. Throws if the import would destroy a key unasked. */
+  private alreadyImported(
+    place: Address,
+    key: RsaKey,
+    { exportable, force }: ImportOptions,
+  ): StoredContainer | undefined {
+    const old = attempt(() => this.backend.read(place));
+    if (old instanceof ConfigSealError) {
+      if (force && old.code !== "KEY_ACCESS_DENIED") return undefined;
+      throw old;
+    }
+    if (!old) return undefined;
+    if (old.key.matches(key)) {
+      if (old.key.isPrivate && !key.isPrivate) {
+        this.notify(`container "${old.name}" keeps its private key; the file has only the public half`);
+      }
+      const adds = key.isPrivate && (!old.key.isPrivate || (exportable === true && !old.exportable));
+      return adds ? undefined : old;
+    }
+    if (force) return undefined;
+    const reason = `container "${old.name}" already holds a different key (${old.key.fingerprint}, not ${key.fingerprint})`;
+    throw new ConfigSealError("KEY_EXISTS", reason, {
+      hint: "import under another name; --force would replace the key, and what it encrypted would become unreadable",
+    });
+  }
+
+  private put(place: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
+    this.backend.write(place, { key, exportable, scope });
+    const stored = this.backend.read(place);
+    if (!stored?.key.matches(key)) {
+      throw new ConfigSealError(
+        "VERIFICATION_FAILED",
+        `container "${place.name}" does not hold the key that was just written to it`,
+        {
+          hint: "keep the key file, and check the key store",
+        },
+      );
+    }
+    if (key.bits < DEFAULT_KEY_BITS) {
+      this.notify(`a ${key.bits}-bit key is weak; move to 2048 bits or more with: configseal rotate`);
+    }
+    return stored;
+  }
+
+  private missing(address: Address, remedy?: string): never {
+    const other = otherScope(address);
+    const elsewhere = attempt(() => this.backend.read(other));
+    const name = shellWord(address.name);
+    throw new ConfigSealError(
+      "KEY_NOT_FOUND",
+      `container "${address.name}" was not found in the ${address.scope} store`,
+      {
+        hint:
+          elsewhere && !(elsewhere instanceof ConfigSealError)
+            ? `the ${other.scope} store has one of that name; --user, -pku and useMachineContainer="false" select the user store`
+            : (remedy ?? `import it with: configseal key import ${name} FILE, or pass the key with --key`),
+      },
+    );
+  }
+}

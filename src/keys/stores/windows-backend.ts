@@ -1,0 +1,243 @@
+import { createHash, randomBytes } from "node:crypto";
+import { attempt, ConfigSealError, shellWord } from "../../errors.js";
+import { foldCase } from "../../files/paths.js";
+import type { AccessEntry } from "../../types.js";
+import { givesRead } from "../../windows/access-check.js";
+import { nameOf, sidOf } from "../../windows/accounts.js";
+import { statusOf } from "../../windows/api.js";
+import * as capi from "../../windows/cryptoapi.js";
+import {
+  allow,
+  DACL_SECURITY_INFORMATION,
+  detached,
+  formatSid,
+  GENERIC_ALL,
+  GENERIC_READ,
+  OWNER_SECURITY_INFORMATION,
+  readDacl,
+  withAce,
+  withoutGrantsTo,
+  writeDacl,
+  type Ace,
+} from "../../windows/descriptor.js";
+import { principalOf } from "../../windows/groups.js";
+import { withMutex } from "../../windows/mutex.js";
+import { currentUserSid } from "../../windows/token.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
+import { readBlob, writePrivateBlob } from "../formats/key-blob.js";
+import { RsaKey, type PrivateOperations } from "../rsa-key.js";
+import { openingFor, type Opening, type PoolIdentity } from "./pool-access.js";
+
+const { Status } = capi;
+const READ_DATA = 0x1;
+const WRITE_DAC = 0x40000;
+
+function keysetAt({ name, scope, csp }: Address): capi.Keyset {
+  return { name, machine: scope === "machine", csp };
+}
+
+/** Gives the statuses that users meet a message and a remedy each. */
+export function explainStatus(error: unknown, { name, csp }: Address): unknown {
+  switch (statusOf(error)) {
+    case Status.ERROR_ACCESS_DENIED:
+    case Status.E_ACCESSDENIED:
+    case Status.NTE_PERM:
+    case Status.NTE_BAD_KEYSET:
+    case Status.NTE_EXISTS:
+      return new ConfigSealError("KEY_ACCESS_DENIED", `access to container "${name}" is denied to this account`, {
+        hint: `run from an elevated prompt, or have an administrator run: configseal key grant ${shellWord(name)} ACCOUNT`,
+      });
+    case Status.NTE_KEYSET_NOT_DEF:
+    case Status.NTE_PROV_TYPE_NO_MATCH:
+      return new ConfigSealError(
+        "PROVIDER_INVALID",
+        `"${csp ?? ""}" is not an installed CryptoAPI provider of type PROV_RSA_FULL`,
+        {
+          hint: "check -csp or cspProviderName against: certutil -csplist",
+        },
+      );
+    case Status.NTE_BAD_KEY_STATE:
+    case Status.NTE_KEYSET_ENTRY_BAD:
+      return new ConfigSealError("KEY_INVALID", `Windows cannot use the key in container "${name}"`, {
+        hint: "this follows damage, a password reset or a cloned system; delete the container and import the key again",
+      });
+    // Not treated as missing: any account can make an empty container, and could read a key that was put into it.
+    case Status.NTE_NO_KEY:
+      return new ConfigSealError("KEY_INVALID", `container "${name}" exists but holds no exchange key`, {
+        hint: `unless another program needs it, run: configseal key delete ${shellWord(name)}`,
+      });
+    case Status.ERROR_FILE_NOT_FOUND:
+      return new ConfigSealError(
+        "KEY_ACCESS_DENIED",
+        "this account's profile, which holds its containers, is not loaded",
+        {
+          hint: "use a machine container, or load the profile (for an application pool: loadUserProfile)",
+        },
+      );
+    case Status.ERROR_BUSY:
+      return new ConfigSealError("FILE_LOCKED", `another program is using container "${name}"`, {
+        hint: "stop it and try again",
+      });
+    default:
+      return error;
+  }
+}
+
+function on<T>(address: Address, work: (keyset: capi.Keyset) => T): T {
+  try {
+    return work(keysetAt(address));
+  } catch (error) {
+    throw explainStatus(error, address);
+  }
+}
+
+function operationsOf(address: Address, exportable: boolean): PrivateOperations {
+  return {
+    unwrap(wrapped, transport, length): Buffer {
+      const key = on(address, (keyset) => capi.decryptWithKeyset(keyset, wrapped, transport !== "rsa-1_5"));
+      return key?.length === length ? key : randomBytes(length);
+    },
+    sign: (data) => on(address, (keyset) => capi.signWithKeyset(keyset, data)),
+    reveal: exportable ? (): ReturnType<typeof readBlob> => readBlob(on(address, capi.exportPrivateBlob)) : undefined,
+  };
+}
+
+function load(address: Address): StoredContainer | undefined {
+  try {
+    const { publicBlob, exportable } = capi.describeKey(keysetAt(address));
+    const key = new RsaKey(readBlob(publicBlob), operationsOf(address, exportable), { container: address.name });
+    return { name: address.name, scope: address.scope, exportable, key, address };
+  } catch (error) {
+    if (statusOf(error) === Status.NTE_BAD_KEYSET && !capi.hasKeyFile(keysetAt(address))) return undefined;
+    throw explainStatus(error, address);
+  }
+}
+
+function withBlob(address: Address, key: RsaKey, use: (keyset: capi.Keyset, blob: Buffer) => void): void {
+  if (!key.isPrivate) {
+    throw new ConfigSealError("KEY_PUBLIC_ONLY", "a Windows container cannot keep a public key alone", {
+      hint: "to encrypt with a public key, pass it with --key or CONFIGSEAL_KEY",
+    });
+  }
+  const blob = writePrivateBlob(key.revealPrivate());
+  try {
+    on(address, (keyset) => use(keyset, blob));
+  } finally {
+    blob.fill(0);
+  }
+}
+
+function accessOf({ kind, mask }: Ace): AccessEntry["access"] {
+  if (kind === "deny") return "denied";
+  if (mask & GENERIC_ALL || (mask & WRITE_DAC && mask & READ_DATA)) return "full";
+  return mask & (GENERIC_READ | READ_DATA) ? "read" : "special";
+}
+
+/** The CryptoAPI containers that IIS and aspnet_regiis use. */
+export class WindowsBackend implements Backend {
+  readonly searchesBothScopes = false;
+
+  placeFor(address: Address): Address {
+    return address;
+  }
+
+  read(address: Address): StoredContainer | undefined {
+    const found = attempt(() => load(address));
+    if (!(found instanceof ConfigSealError)) return found;
+    if (found.code !== "KEY_INVALID") throw found;
+    // Another run may be between making the container and filling it.
+    return this.locked(address, () => load(address));
+  }
+
+  write(address: Address, { key, exportable }: Pick<StoredContainer, "key" | "exportable">): void {
+    withBlob(address, key, (keyset, blob) => capi.importPrivateBlob(keyset, blob, exportable));
+  }
+
+  checkKey(address: Address, key: RsaKey): void {
+    withBlob(address, key, capi.tryPrivateBlob);
+  }
+
+  copy({ address, key, exportable }: StoredContainer, to: Address): boolean {
+    if (!exportable) return false;
+    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    withBlob(to, key, (keyset, blob) => capi.importPrivateBlob(keyset, blob, exportable, dacl && detached(dacl)));
+    return true;
+  }
+
+  remove(address: Address): void {
+    on(address, capi.deleteKeyset);
+  }
+
+  list(scope: Scope, csp: string | undefined, onSkipped: SkipHandler): StoredContainer[] {
+    const names = attempt(() => on({ name: "*", scope, csp }, ({ machine }) => capi.listKeysets(machine, csp)));
+    if (names instanceof ConfigSealError) {
+      // A remote session may have no profile, which must not hide the machine's containers.
+      if (scope === "machine" || names.code !== "KEY_ACCESS_DENIED") throw names;
+      onSkipped(names);
+      return [];
+    }
+    return names.flatMap((name) => {
+      // A machine has many containers that belong to other accounts and services, or only sign.
+      const container = attempt(() => load({ name, scope, csp }));
+      if (!(container instanceof ConfigSealError)) return container ?? [];
+      onSkipped(container);
+      return [];
+    });
+  }
+
+  locked<T>(address: Address, work: () => T): T {
+    const digest = createHash("sha256").update(foldCase(address.name));
+    if (address.scope === "user") digest.update(currentUserSid());
+    return withMutex(`configseal-${digest.digest("hex")}`, work);
+  }
+
+  grant(address: Address, account: string, full: boolean): void {
+    const sid = sidOf(account);
+    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    const enough = (ace: Ace): boolean => accessOf(ace) === "full" || (!full && givesRead(ace));
+    if (
+      !dacl ||
+      dacl.aces.some((ace) => ace.kind === "allow" && !ace.inherited && ace.sid.equals(sid) && enough(ace))
+    ) {
+      return;
+    }
+    const granted = withAce(full ? withoutGrantsTo(dacl, sid) : dacl, allow(sid, full ? GENERIC_ALL : GENERIC_READ));
+    on(address, (keyset) => capi.writeKeysetSecurity(keyset, writeDacl(granted)));
+  }
+
+  revoke(address: Address, account: string): void {
+    const sid = sidOf(account, true); // A grant outlives its pool.
+    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    if (!dacl) {
+      throw new ConfigSealError(
+        "PLATFORM_UNSUPPORTED",
+        `container "${address.name}" has no access list, so everyone can use it`,
+        {
+          hint: "keep the container on an NTFS volume, or create it again",
+        },
+      );
+    }
+    on(address, (keyset) => capi.writeKeysetSecurity(keyset, writeDacl(withoutGrantsTo(dacl, sid))));
+  }
+
+  access(address: Address): AccessEntry[] {
+    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    if (!dacl) return [{ account: "Everyone", access: "full" }];
+    return dacl.aces
+      .filter(({ kind }) => kind !== "other")
+      .map((ace) => ({ account: nameOf(ace.sid), access: accessOf(ace) }));
+  }
+
+  opensFor(address: Address, identity: PoolIdentity): Opening {
+    const sid = attempt(() => sidOf(identity.account, true));
+    const user = sid instanceof ConfigSealError ? undefined : formatSid(sid);
+    if (address.scope === "user") {
+      return user === formatSid(currentUserSid())
+        ? { verdict: "unknown", reason: "it is in the account's own store, which needs loadUserProfile" }
+        : { verdict: "no", reason: "it is in another account's user store" };
+    }
+    const parts = OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION;
+    const descriptor = on(address, (keyset) => capi.readKeysetSecurity(keyset, parts));
+    return openingFor(descriptor, identity, user, principalOf);
+  }
+}

@@ -1,0 +1,106 @@
+// Opens protected sections, each at most once.
+import { attempt, ConfigSealError } from "../../errors.js";
+import type { Keyring } from "../../keys/keyring.js";
+import type { RsaKey } from "../../keys/rsa-key.js";
+import { createProvider, undeclaredProvider } from "../../providers/create.js";
+import { keyIdentityOf, type Declaration } from "../../providers/declaration.js";
+import type { Protection, Provider } from "../../providers/provider.js";
+import { joinSection, type Transform } from "../../site/transform.js";
+import type { XmlElement } from "../../xml/element.js";
+import { parseFragment } from "../../xml/parse.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope } from "./envelope.js";
+import { acceptPlaintext, closeClears, fromPlaintext, normalise, normaliseRest } from "./whitespace.js";
+
+export interface Content {
+  /** The section as it would stand in a plain file. */
+  readonly xml: string;
+  /** The section as .NET reads it. */
+  readonly element: XmlElement;
+  readonly protection?: Protection;
+}
+
+/** A protected section's outer element, with what is needed to open it. */
+export interface Sealed {
+  readonly element: XmlElement;
+  readonly transform: Transform | undefined;
+  /** Its provider's declaration, or why there is none. */
+  readonly declaration: Declaration | ConfigSealError;
+}
+
+/** `outer` are the transform's attributes, which stood outside the ciphertext. */
+function restore(plaintext: string, outer: readonly string[]): string {
+  const xml = fromPlaintext(plaintext);
+  return outer.length === 0 ? xml : joinSection(parseFragment(xml), outer);
+}
+
+export function contentOf(plaintext: XmlElement, outer: readonly string[], protection: Protection): Required<Content> {
+  const isExact = protection.keepsWhiteSpace === true;
+  const normal = isExact ? plaintext.xml : normalise(plaintext.xml);
+  const read = isExact ? normal : closeClears(normaliseRest(normal));
+  const element = read === plaintext.xml ? plaintext : parseFragment(read, () => plaintext.place);
+  return { xml: restore(normal, outer), element, protection };
+}
+
+export function providerOf({ element, transform, declaration }: Sealed, keyring: Keyring): Provider {
+  if (!(declaration instanceof ConfigSealError)) return createProvider(declaration, keyring);
+  // With the key in hand, the declaration has nothing to add.
+  if (!keyring.supplied()) throw declaration;
+  return undeclaredProvider(
+    element.attribute(PROVIDER_ATTRIBUTE) ?? "",
+    readEnvelope(element, transform).encryptedData,
+    keyring,
+  );
+}
+
+/** Decrypts the ciphertext alone, whatever stands beside it. */
+export function openWith(sealed: Sealed, keyring: Keyring): Required<Content> {
+  const { element, transform } = sealed;
+  const { encryptedData } = readEnvelope(element, transform);
+  const { value, protection } = providerOf(sealed, keyring).open(encryptedData, (plaintext) =>
+    acceptPlaintext(plaintext, element.name, () => element.place),
+  );
+  return contentOf(value, transform?.outerAttributes(element) ?? [], protection);
+}
+
+/** Equal where .NET would use the same key. */
+export function keyOf({ declaration }: Pick<Sealed, "declaration">): string {
+  return declaration instanceof ConfigSealError ? "" : keyIdentityOf(declaration);
+}
+
+export class Plaintexts {
+  readonly #opened = new WeakMap<XmlElement, Map<string, Required<Content>>>();
+  readonly #sealedHere = new WeakSet<XmlElement>();
+
+  constructor(readonly keyring: Keyring) {}
+
+  /** Takes in what was decrypted with another keyring, or has just been encrypted, perhaps with a public key. */
+  remember(sealed: Sealed, content: Required<Content>, isNew: boolean): void {
+    const known = this.#opened.get(sealed.element) ?? new Map<string, Required<Content>>();
+    this.#opened.set(sealed.element, known.set(keyOf(sealed), content));
+    if (isNew) this.#sealedHere.add(sealed.element);
+  }
+
+  /** The plaintext of an element that has been opened. */
+  peek(element: XmlElement): XmlElement | undefined {
+    return [...(this.#opened.get(element)?.values() ?? [])][0]?.element;
+  }
+
+  /** The RSA key that has opened an element, or sealed it. */
+  keyUsedFor(element: XmlElement): RsaKey | undefined {
+    return [...(this.#opened.get(element)?.values() ?? [])][0]?.protection.key;
+  }
+
+  open(sealed: Sealed): Required<Content> | ConfigSealError {
+    const known = this.#opened.get(sealed.element)?.get(keyOf(sealed));
+    if (known) return known;
+    // A supplied key stands in for every container, and would prove nothing about another one.
+    if (this.#sealedHere.has(sealed.element) && this.keyring.supplied()) {
+      return new ConfigSealError("KEY_MISMATCH", "its provider names another key here", {
+        hint: "use a provider name that is still free",
+      });
+    }
+    const content = attempt(() => openWith(sealed, this.keyring));
+    if (!(content instanceof ConfigSealError)) this.remember(sealed, content, false);
+    return content;
+  }
+}

@@ -1,0 +1,166 @@
+// The providers in effect in a view: each `configProtectedData` on top of those above it.
+import { Attached } from "../../attached.js";
+import { attempt, ConfigSealError } from "../../errors.js";
+import { foldCase } from "../../files/paths.js";
+import { once } from "../../lazy.js";
+import { declarationOf, RSA_PROVIDER, STOCK_DECLARATIONS, type Declaration } from "../../providers/declaration.js";
+import type { Transform } from "../../site/transform.js";
+import type { XmlElement } from "../../xml/element.js";
+import { parseFragment } from "../../xml/parse.js";
+import { emptyElement } from "../../xml/text.js";
+import { among, strayText, unknownAttributes, unknownElement } from "../rules/elements.js";
+import { EntryList } from "../rules/collections.js";
+import { holderOf } from "../section-content.js";
+import type { Layer } from "../level.js";
+import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "../rules/locks.js";
+import { invalid, problemFrom, type Problem } from "../problem.js";
+import { PROVIDERS } from "../rules/collection-rules.js";
+import { PROVIDERS_SECTION } from "../stock-sections.js";
+import { inputsAt, type Input, type View } from "../view.js";
+
+const stockEntries = once(() =>
+  STOCK_DECLARATIONS.map(({ attributes }) => parseFragment(emptyElement("add", attributes))),
+);
+const declarations = new Attached<XmlElement, Declaration>();
+
+function attributesOf(entry: XmlElement, transform?: Transform): Record<string, string> {
+  return Object.fromEntries(
+    entry.attributes.filter(({ name }) => !transform?.owns(name)).map(({ name, value }) => [name, value]),
+  );
+}
+
+function declarationIn(entry: XmlElement): Declaration {
+  return declarations.ensure(entry, () => declarationOf(attributesOf(entry), () => entry.place));
+}
+
+export class ProviderTable {
+  defaultName = RSA_PROVIDER;
+  /** .NET parses the whole list before it uses any provider, so each of these stops every protected section. */
+  readonly problems: Problem[];
+  private readonly byName = new Map<string, Declaration>();
+  private readonly list = new EntryList<undefined>(PROVIDERS);
+  private locks = NO_LOCKS;
+
+  constructor(view: View, inputs: readonly Input[]) {
+    const { list } = this;
+    this.problems = list.problems;
+    if (inputs[0]?.layer.position.role !== "machine") for (const entry of stockEntries()) list.assume(entry, undefined);
+    const sections = inputs.flatMap(({ layer, occurrence: { element } }) => {
+      const holder = attempt(() => holderOf(view.snapshot, layer, element));
+      if (!(holder instanceof ConfigSealError)) return [{ element: holder.element, transform: layer.transform }];
+      this.problems.push(problemFrom(holder, element.place));
+      return [];
+    });
+    for (const { element, transform } of sections) {
+      this.defaultName = element.attribute("defaultProvider") ?? this.defaultName;
+      if (!transform) this.apply(element);
+    }
+    for (const [key, { element }] of list.entries) this.byName.set(key, declarationIn(element));
+    for (const { element, transform } of sections) {
+      if (transform) for (const entry of element.child("providers")?.children ?? []) this.transform(entry, transform);
+    }
+  }
+
+  get declarations(): Declaration[] {
+    return [...this.byName.values()];
+  }
+
+  get isDefaultLocked(): boolean {
+    return lockOn(this.locks, "Attributes", "defaultProvider") !== undefined;
+  }
+
+  find(name: string): Declaration | undefined {
+    return this.byName.get(foldCase(name));
+  }
+
+  notFound(name: string): ConfigSealError {
+    const known = this.declarations.map((other) => other.name).join(", ") || "none";
+    return new ConfigSealError("PROVIDER_NOT_FOUND", `provider "${name}" is not declared`, {
+      hint: `declare it in configProtectedData, or set CONFIGSEAL_APPHOST or CONFIGSEAL_MACHINE_CONFIG if a parent does; in effect: ${known}`,
+    });
+  }
+
+  get(name: string): Declaration {
+    const declaration = this.find(name);
+    if (declaration) return declaration;
+    throw this.notFound(name);
+  }
+
+  private apply(section: XmlElement): void {
+    const { list, locks } = this;
+    const providers = section.child("providers");
+    list.report([
+      ...lockViolations(locks, section),
+      ...unknownAttributes(section, among(["defaultProvider"])),
+      ...lockSyntaxProblems(section, { Attributes: ["defaultProvider"], Elements: ["providers"] }),
+      ...section.children.filter((child) => child !== providers).map(unknownElement),
+      ...strayText(section),
+    ]);
+    if (section.attribute("defaultProvider") === "") {
+      list.report([invalid(section, "defaultProvider is empty", "name a provider, or remove it")]);
+    }
+    if (providers) {
+      const lock = lockOn(locks, "Elements", "providers");
+      list.report([
+        ...(lock ? [lockedBy(lock, providers, "<providers>")] : []),
+        ...lockViolations(list.locks, providers),
+        ...unknownAttributes(providers, among([])),
+      ]);
+      if (!list.apply(providers, undefined)) {
+        list.report([
+          invalid(providers, ".NET rejects what follows a <clear> that has an end tag", "write it as <clear />"),
+        ]);
+      }
+    }
+    this.locks = withLocksOf(locks, section);
+  }
+
+  /** What the build would make of an entry of a transform. */
+  private transform(entry: XmlElement, transform: Transform): void {
+    const key = foldCase(entry.attribute("name") ?? "");
+    const verb = transform.verbOf(entry);
+    const earlier = this.byName.get(key);
+    if (entry.name === "clear" || verb === "RemoveAll") this.byName.clear();
+    else if (entry.name === "remove" || verb === "Remove") this.byName.delete(key);
+    else if (entry.name === "add" && !(verb === "InsertIfMissing" && earlier)) {
+      const attributes = { ...(verb === "SetAttributes" && earlier?.attributes), ...attributesOf(entry, transform) };
+      this.byName.set(
+        key,
+        declarationOf(attributes, () => entry.place),
+      );
+    }
+  }
+}
+
+const tables = new Attached<Layer, Map<string, ProviderTable>>();
+/** By the last list that went into them. An edit replaces a list's element, so the same elements give the same table. */
+const built = new Attached<object, { lists: readonly XmlElement[]; table: ProviderTable }>();
+const NO_LIST = {};
+
+function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {
+  const lists = inputs.map(({ occurrence }) => occurrence.element);
+  if (lists.some((list) => list.attribute("configSource") !== undefined)) return new ProviderTable(view, inputs);
+  const known = built.get(lists.at(-1) ?? NO_LIST);
+  if (known?.lists.length === lists.length && known.lists.every((list, index) => list === lists[index])) {
+    return known.table;
+  }
+  const table = new ProviderTable(view, inputs);
+  built.set(lists.at(-1) ?? NO_LIST, { lists, table });
+  return table;
+}
+
+export function providersAt(view: View): ProviderTable {
+  // The machine's layers outlive a snapshot, but then neither they nor their targets change.
+  const known = tables.ensure(view.layer, () => new Map());
+  const key = `${view.applicationDepth} ${view.path.join("/")}`;
+  const table = known.get(key) ?? tableFrom(view, inputsAt(view, PROVIDERS_SECTION));
+  known.set(key, table);
+  return table;
+}
+
+/** Why .NET could not make a provider from this declaration. */
+export function declarationProblems({ name, problem, place }: Declaration): Problem[] {
+  if (problem === undefined) return [];
+  const reason = `.NET cannot load provider "${name}": ${problem}`;
+  return [{ code: "PROVIDER_INVALID", reason, hint: "correct the declaration", place: place(), identity: problem }];
+}

@@ -1,0 +1,212 @@
+// One input of a section on its way to the section's handler: followed to its file, decrypted, and given to its builders.
+import { attempt, ConfigSealError, type ErrorCode } from "../errors.js";
+import { sameName } from "../files/paths.js";
+import { seesAllAbove } from "../site/position.js";
+import type { Transform } from "../site/transform.js";
+import type { XmlElement } from "../xml/element.js";
+import { plaintextFault, undeclaredPrefix } from "../xml/reader-rules.js";
+import type { EncryptedData } from "../xmlenc/encrypted-data.js";
+import { inspectCiphertext } from "./encrypted/ciphertext.js";
+import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
+import { holderOf, type Holder } from "./section-content.js";
+import type { Content, Sealed } from "./encrypted/decryption-cache.js";
+import { invalid, problemFrom, type Problem } from "./problem.js";
+import { declarationProblems, providersAt } from "./encrypted/provider-table.js";
+import { isIgnored, Schema } from "./schema.js";
+import { BUILDERS_SECTION, PROVIDERS_SECTION } from "./stock-sections.js";
+import { inputsAt, isWithheld, occurrencesAbove, viewOf, type Input, type View } from "./view.js";
+
+export interface Reading extends Input {
+  /** An error where a `configSource` leads nowhere. */
+  readonly holder: Holder | ConfigSealError;
+  /** Undefined for a plain section. */
+  readonly sealed: Sealed | undefined;
+  readonly encrypted: EncryptedData | undefined;
+  /** What can be told without a key. */
+  readonly problems: readonly Problem[];
+}
+
+export function sealedIn(view: View, element: XmlElement): Sealed | undefined {
+  const name = element.attribute(PROVIDER_ATTRIBUTE);
+  if (name === undefined) return undefined;
+  const { isFragment, position, transform } = view.layer;
+  const table = providersAt(view);
+  const missing = (): ConfigSealError =>
+    isFragment && !position.owner
+      ? new ConfigSealError(
+          "PROVIDER_NOT_FOUND",
+          `provider "${name}" is declared in the file that points here with configSource`,
+          {
+            hint: "name that web.config or app.config instead, or pass the key with --key",
+          },
+        )
+      : table.notFound(name);
+  return { element, transform, declaration: table.find(name) ?? missing() };
+}
+
+/** A fault of the list counts against each section that needs a provider from it. */
+export function listProblems(view: View): Problem[] {
+  return providersAt(view).problems.map((problem) => ({
+    ...problem,
+    code: problem.code === "CONFIG_INVALID" ? "PROVIDER_INVALID" : problem.code,
+    reason: `in the provider list, ${problem.reason}`,
+  }));
+}
+
+function providerProblems(view: View, { element, declaration }: Sealed): Problem[] {
+  if (!(declaration instanceof ConfigSealError)) return [...listProblems(view), ...declarationProblems(declaration)];
+  const missing = problemFrom(declaration, element.place);
+  const name = element.attribute(PROVIDER_ATTRIBUTE) ?? "";
+  const withheld = occurrencesAbove(view, PROVIDERS_SECTION).find((input) => isWithheld(input, view));
+  if (withheld && providersAt({ ...view, applicationDepth: 0 }).find(name)) {
+    const reason = `a child application inherits the section, but not the declaration of provider "${name}"`;
+    const hint = "move configProtectedData out of this <location>, or the section into it";
+    return [...listProblems(view), { ...missing, reason, hint, cause: withheld.occurrence.locationElement?.place }];
+  }
+  return [...listProblems(view), { ...missing, doubt: seesAllAbove(view.layer.position) ? undefined : "unseen" }];
+}
+
+function builderProblems(view: View, element: XmlElement): Problem[] {
+  const names = element.attribute(BUILDERS_SECTION)?.split(",") ?? [];
+  if (names.length === 0) return [];
+  const lists = inputsAt(view, BUILDERS_SECTION).map(({ layer, occurrence }) =>
+    attempt(() => holderOf(view.snapshot, layer, occurrence.element)),
+  );
+  if (
+    lists.some((list) => list instanceof ConfigSealError || list.element.attribute(PROVIDER_ATTRIBUTE) !== undefined)
+  ) {
+    return [];
+  }
+  const entries = lists.flatMap((list) =>
+    list instanceof ConfigSealError ? [] : (list.element.child("builders")?.children ?? []),
+  );
+  const isDeclared = (name: string): boolean =>
+    entries.findLast((entry) => entry.name === "clear" || sameName(entry.attribute("name") ?? "", name))?.name ===
+    "add";
+  const doubt = seesAllAbove(view.layer.position) ? undefined : "unseen";
+  return names
+    .map((name) => name.trim())
+    .filter((name) => !isDeclared(name))
+    .map((name) =>
+      invalid(element, `the builder "${name}" is not declared`, "declare it in configBuilders", { doubt }),
+    );
+}
+
+/** Ciphertext in a section that .NET reads as plain. */
+function misplacedCiphertext(element: XmlElement): Problem[] {
+  if (!element.xml.includes("EncryptedData")) return [];
+  const inner = [...element.walk()].find((other) => other.attribute(PROVIDER_ATTRIBUTE) !== undefined);
+  const bare = element.child("EncryptedData");
+  const more = { code: "SECTION_MALFORMED" } as const;
+  if (inner) {
+    return [
+      invalid(
+        inner,
+        `<${inner.name}> is protected, but .NET decrypts only whole sections`,
+        "restore it from a backup",
+        more,
+      ),
+    ];
+  }
+  return bare
+    ? [invalid(bare, `it holds EncryptedData but has no ${PROVIDER_ATTRIBUTE}`, "put that attribute back", more)]
+    : [];
+}
+
+function plainProblems(view: View, { occurrence }: Input, element: XmlElement): Problem[] {
+  const { transform, schema } = view.layer;
+  if (transform || isIgnored(schema.get(occurrence.path))) return misplacedCiphertext(element);
+  const prefix = undeclaredPrefix(element);
+  return [
+    ...misplacedCiphertext(element),
+    ...builderProblems(view, element),
+    ...(prefix === undefined
+      ? []
+      : [
+          invalid(
+            element,
+            `it uses the prefix ${prefix}:, and .NET parses a section by itself`,
+            `declare xmlns:${prefix} inside the section`,
+          ),
+        ]),
+  ];
+}
+
+export function readInput(whole: View, input: Input): Reading {
+  const { layer, occurrence, depth } = input;
+  const holder = attempt(() => holderOf(whole.snapshot, layer, occurrence.element));
+  const reading = (problems: Problem[], sealed?: Sealed, encrypted?: EncryptedData): Reading => ({
+    layer,
+    occurrence,
+    depth,
+    holder,
+    sealed,
+    encrypted,
+    problems,
+  });
+  if (holder instanceof ConfigSealError) return reading([problemFrom(holder, occurrence.element.place)]);
+  const { element } = holder;
+  const view = viewOf(input, whole);
+  const sealed = sealedIn(view, element);
+  if (!sealed) return reading(plainProblems(view, input, element));
+
+  const definition = layer.schema.get(occurrence.path);
+  // .NET protects no custom section with allowLocation="false", but it does read one.
+  const refusal = definition?.isGroup ? "it is a section group" : Schema.stock.get(occurrence.path)?.refusal;
+  const encrypted = attempt(() => inspectCiphertext(sealed));
+  const problems = [
+    ...(refusal
+      ? [invalid(element, `it must not be protected: ${refusal}`, "decrypt it", { code: "SECTION_NOT_PROTECTABLE" })]
+      : []),
+    ...providerProblems(view, sealed),
+    ...(encrypted instanceof ConfigSealError ? [problemFrom(encrypted, element.place)] : []),
+  ];
+  return reading(problems, sealed, encrypted instanceof ConfigSealError ? undefined : encrypted);
+}
+
+export function readInputs(view: View, path: string): Reading[] {
+  return inputsAt(view, path).map((input) => readInput(view, input));
+}
+
+/** Decrypts if need be. */
+export function contentOfReading({ snapshot }: View, { holder, sealed }: Reading): Content | ConfigSealError {
+  if (holder instanceof ConfigSealError) return holder;
+  return sealed ? snapshot.plaintexts.open(sealed) : { xml: holder.element.xml, element: holder.element };
+}
+
+/** What .NET rejects in a plaintext, though it may accept it in a plain section. A transform's own attributes stay outside. */
+export function plaintextProblems(element: XmlElement, transform?: Transform): Problem[] {
+  const code: ErrorCode = "SECTION_NOT_PROTECTABLE";
+  const problems: Problem[] = [];
+  const report = (reason: string, hint: string): void => void problems.push(invalid(element, reason, hint, { code }));
+  if (element.attribute(BUILDERS_SECTION) !== undefined) {
+    report(
+      "it has configBuilders, which .NET reads only outside the ciphertext, where it allows no second attribute",
+      "keep the section readable and let a builder supply its secrets, or drop the builders",
+    );
+  }
+  if (element.attribute("configSource") !== undefined) {
+    report(
+      "it only points to another file, and .NET would not follow an encrypted configSource",
+      "protect that file instead, with --provider",
+    );
+  }
+  if (element.child("EncryptedData")) {
+    report(`it holds EncryptedData but has no ${PROVIDER_ATTRIBUTE}`, "put that attribute back");
+  }
+  const prefix = undeclaredPrefix(element, (name) => transform?.owns(name) ?? false);
+  if (prefix !== undefined) {
+    report(
+      `it uses the prefix ${prefix}:, which is declared outside it, and .NET parses a decrypted section by itself`,
+      `declare xmlns:${prefix} inside the section`,
+    );
+  }
+  const fault = prefix === undefined ? plaintextFault(transform?.split(element).inner ?? element.xml) : undefined;
+  if (fault !== undefined) {
+    report(
+      `.NET could not parse it once decrypted: ${fault}`,
+      "write an emoji as itself or as one reference, and store control characters as base64",
+    );
+  }
+  return problems;
+}

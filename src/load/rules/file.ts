@@ -1,0 +1,175 @@
+// What .NET demands of a file around its sections. A fault here stops every section from loading.
+import { classNameOf } from "../../providers/declaration.js";
+import { isValidLocation } from "../../site/location.js";
+import { seesAllAbove } from "../../site/position.js";
+import { xdtDeclarationOf } from "../../site/transform.js";
+import type { XmlElement } from "../../xml/element.js";
+import { documentFaults } from "../../xml/reader-rules.js";
+import { missingAttributes, strayText, unknownAttributes, unknownElement } from "./elements.js";
+import type { Layer } from "../level.js";
+import { invalid, type Problem } from "../problem.js";
+import { joinPath } from "../schema.js";
+import { BUILDERS_SECTION, PROVIDERS_SECTION } from "../stock-sections.js";
+
+const NAMESPACE = "http://schemas.microsoft.com/.NetConfiguration/v2.0";
+const BOOLEAN = ["true", "false"];
+const OVERRIDE_MODES = ["Inherit", "Allow", "Deny"];
+
+/** The attributes that an element may have, each with its values. An empty list allows any. */
+type Choices = Readonly<Record<string, readonly string[]>>;
+
+const LOCATION: Choices = {
+  path: [],
+  allowOverride: BOOLEAN,
+  overrideMode: OVERRIDE_MODES,
+  inheritInChildApplications: BOOLEAN,
+};
+/** The first value of each is its default. */
+const SECTION_RULES: Choices = {
+  allowLocation: BOOLEAN,
+  allowDefinition: ["Everywhere", "MachineOnly", "MachineToWebRoot", "MachineToApplication"],
+  allowExeDefinition: ["MachineToApplication", "MachineOnly", "MachineToRoamingUser", "MachineToLocalUser"],
+  restartOnExternalChanges: BOOLEAN,
+  requirePermission: BOOLEAN,
+};
+const DECLARATIONS = new Map<string, Choices>([
+  ["section", { name: [], type: [], overrideModeDefault: OVERRIDE_MODES, ...SECTION_RULES }],
+  ["sectionGroup", { name: [], type: [] }],
+  ["remove", { name: [] }],
+  ["clear", {}],
+]);
+
+function attributeProblems(element: XmlElement, choices: Choices): Problem[] {
+  const wrong = Object.entries(choices).filter(([name, values]) => {
+    const value = element.attribute(name);
+    return value !== undefined && values.length > 0 && !values.includes(value);
+  });
+  return [
+    ...unknownAttributes(element, (name) => Object.hasOwn(choices, name)),
+    ...wrong.map(([name, values]) =>
+      invalid(element, `.NET does not know this ${name}`, `use exactly: ${values.join(" or ")}`),
+    ),
+  ];
+}
+
+/** Whether two declarations surely differ. Two versions of an assembly may be redirected to one, so those are let pass. */
+function differ(a: XmlElement, b: XmlElement): boolean {
+  const [first, second] = [a, b].map((element) => element.attribute("type"));
+  if (a.name !== b.name || (first && second && classNameOf(first) !== classNameOf(second))) return true;
+  return Object.entries(SECTION_RULES).some(
+    ([name, [usual]]) => (a.attribute(name) ?? usual) !== (b.attribute(name) ?? usual),
+  );
+}
+
+function declarationProblems(layer: Layer, container: XmlElement, group: string, declared: Set<string>): Problem[] {
+  return container.children.flatMap((element) => {
+    const choices = DECLARATIONS.get(element.name);
+    if (!choices) return [unknownElement(element)];
+    const required = element.name === "section" ? ["name", "type"] : element.name === "clear" ? [] : ["name"];
+    const problems = [...attributeProblems(element, choices), ...missingAttributes(element, required)];
+    const name = element.attribute("name");
+    if (name === undefined || !element.name.startsWith("section")) return problems;
+
+    const path = joinPath(group, name);
+    const inherited = layer.parent?.schema.get(path)?.element;
+    // The machine.config at hand need not be that of the site's version of .NET.
+    const doubt =
+      layer.chain[0]?.schema.get(path)?.element === inherited && layer.chain[0]?.position.role === "machine"
+        ? "unseen"
+        : undefined;
+    if (declared.has(path)) problems.push(invalid(element, `${path} is declared twice`, "remove one declaration"));
+    else if (inherited && differ(inherited, element)) {
+      problems.push(
+        invalid(element, `${path} is declared otherwise in a file above`, "remove this declaration", {
+          cause: inherited.place,
+          doubt,
+        }),
+      );
+    }
+    const isReserved = name === "location" || (name.startsWith("config") && name !== BUILDERS_SECTION);
+    if (isReserved && !(name === PROVIDERS_SECTION && layer.position.role === "machine")) {
+      problems.push(invalid(element, `.NET keeps the name ${name} for itself`, "rename the section"));
+    }
+    declared.add(path);
+    return [
+      ...problems,
+      ...(element.name === "section"
+        ? element.children.map(unknownElement)
+        : declarationProblems(layer, element, path, declared)),
+    ];
+  });
+}
+
+function locationProblems(element: XmlElement, { position }: Layer): Problem[] {
+  const problems = attributeProblems(element, LOCATION);
+  const path = element.attribute("path") ?? "";
+  if (!isValidLocation(path)) {
+    problems.push(
+      invalid(element, `.NET does not accept "${path}" as a location`, "give a relative path such as admin/reports"),
+    );
+  }
+  if (element.attribute("allowOverride") !== undefined && element.attribute("overrideMode") !== undefined) {
+    problems.push(invalid(element, "<location> has both allowOverride and overrideMode", "keep one"));
+  }
+  if (
+    position.virtualPath.length === 0 &&
+    /^\.?$/.test(path) &&
+    element.attribute("inheritInChildApplications") === "false"
+  ) {
+    problems.push(
+      invalid(element, "the machine's own level cannot be kept from applications", "remove inheritInChildApplications"),
+    );
+  }
+  return problems;
+}
+
+function undeclaredSections({ occurrences, schema, position }: Layer): Problem[] {
+  const doubt = seesAllAbove(position) ? undefined : "unseen";
+  return occurrences
+    .filter(({ path, location }) => !schema.get(path) && (location === "" || position.role !== "program"))
+    .map(({ path, element }) =>
+      invalid(element, `${path} is not declared in configSections`, "declare it, or correct its name", { doubt }),
+    );
+}
+
+/** The faults of a file that .NET's XML reader finds, whatever the file is for. */
+export function xmlProblems(root: XmlElement): Problem[] {
+  return documentFaults(root).map(({ place, reason, hint }) => ({ code: "XML_MALFORMED", reason, hint, place }));
+}
+
+/** Whether it is a build's instructions, even if it has none so far. */
+export function isForBuild({ root, transform, position }: Layer): boolean {
+  return transform !== undefined || (position.role === "other" && xdtDeclarationOf(root) !== undefined);
+}
+
+/** For a file as it was parsed. Splices add only well-formed sections, so they change none of this. */
+export function fileProblems(layer: Layer): Problem[] {
+  const { root, containers } = layer;
+  if (layer.isFragment || isForBuild(layer)) return xmlProblems(root);
+  const isLocation = (element: XmlElement): boolean => element.name === "location" && element.parent === root;
+  const declarations = root.children[0]?.name === "configSections" ? root.children[0] : undefined;
+  const misplaced = layer.occurrences.filter(
+    ({ element }) => element.name === "configSections" && element !== declarations,
+  );
+  return [
+    ...xmlProblems(root),
+    ...attributeProblems(root, { xmlns: [NAMESPACE] }),
+    ...(declarations
+      ? [...attributeProblems(declarations, {}), ...declarationProblems(layer, declarations, "", new Set())]
+      : []),
+    ...undeclaredSections(layer),
+    ...misplaced.map(({ element }) =>
+      invalid(
+        element,
+        "configSections has to be the first element, and the only one of its kind",
+        "move it to the top",
+      ),
+    ),
+    ...[root, ...containers].flatMap((element) => strayText(element, ["instruction"])),
+    ...containers.flatMap((element) =>
+      isLocation(element)
+        ? locationProblems(element, layer)
+        : unknownAttributes(element, (name) => !/^(?:config|lock)/.test(name)),
+    ),
+  ];
+}

@@ -1,0 +1,44 @@
+// Transforms that the build cannot apply, because they reach inside a section that is protected in their base file.
+import { basename, dirname, join } from "node:path";
+import { attempt, ConfigSealError } from "../../errors.js";
+import { foldCase } from "../../files/paths.js";
+import { ConfigFile } from "../../site/config-file.js";
+import type { Environment } from "../../site/environment.js";
+import { baseNameOf } from "../../site/file-names.js";
+import { readFolder } from "../../site/folders.js";
+import { labelOf, Layer, type Occurrence } from "../level.js";
+import { invalid, type Problem } from "../problem.js";
+
+type Address = Pick<Occurrence, "path" | "location">;
+
+/** What `transform` would do to part of a section, which it cannot once that is protected. */
+export function partialChanges(transform: Layer, section: Address): Problem[] {
+  return transform.find(section.path, section.location).flatMap(({ element }) => {
+    const change = transform.transform?.partialChangeIn(element);
+    const reason = `this transform changes part of ${labelOf(section)}, which is protected in its base file, so the build cannot apply it`;
+    return change
+      ? [
+          invalid(
+            change,
+            reason,
+            'write the whole section here with xdt:Transform="Replace", or encrypt after the build',
+          ),
+        ]
+      : [];
+  });
+}
+
+/** The same for every transform beside a file. */
+export function partialTransformsOf(base: Layer, section: Address, environment: Environment): Problem[] {
+  const { path } = base.position.file;
+  if (path === undefined || !/^(?:web|app)\.config$/i.test(basename(path))) return [];
+  const folder = readFolder(dirname(path), environment);
+  return folder.configs
+    .filter((name) => foldCase(baseNameOf(name) ?? "") === foldCase(basename(path)))
+    .flatMap((name) => {
+      const file = attempt(() => ConfigFile.read(join(folder.path, name)));
+      return file instanceof ConfigSealError
+        ? []
+        : partialChanges(new Layer({ ...base.position, file, parent: base.position }, base), section);
+    });
+}

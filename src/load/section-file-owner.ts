@@ -1,0 +1,112 @@
+// For a file whose root is a section: finds the configuration that points to it.
+import { basename, join } from "node:path";
+import { attempt, ConfigSealError } from "../errors.js";
+import { foldCase, realTarget, splitPath } from "../files/paths.js";
+import { ConfigFile } from "../site/config-file.js";
+import type { Environment } from "../site/environment.js";
+import { isMainConfigName, isWebConfig } from "../site/file-names.js";
+import { positionOf, standalonePosition } from "../site/parent-configs.js";
+import { foldersAround, isForeign } from "../site/folders.js";
+import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
+import { applicationDepthAt, isFragment, type Owner, type Position } from "../site/position.js";
+import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
+import { configSourceOf } from "./section-content.js";
+import type { Layer, Occurrence } from "./level.js";
+import { providersAt } from "./encrypted/provider-table.js";
+import { contentOfReading, readInput } from "./inputs.js";
+import { mergesFile } from "./rules/collection-rules.js";
+import type { Snapshot } from "./snapshot.js";
+import { viewAt } from "./view.js";
+
+function linkBy(
+  snapshot: Snapshot,
+  layer: Layer,
+  occurrence: Occurrence,
+  fragment: string,
+): Owner["attribute"] | undefined {
+  const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(fragment);
+  const { element, location, path } = occurrence;
+  const isPointer = configSourceOf(layer, element) !== undefined;
+  if (isPointer && isTarget(attempt(() => resolveConfigSource(layer.position.file.path, element)))) {
+    return "configSource";
+  }
+  if (!mergesFile(layer.schema, path)) return undefined;
+  const view = viewAt(snapshot, layer, location);
+  const reading = readInput(view, { layer, occurrence, depth: view.path.length });
+  const content = contentOfReading(view, reading);
+  if (content instanceof ConfigSealError || reading.holder instanceof ConfigSealError) return undefined;
+  return isTarget(resolveFileAttribute(reading.holder.file.path, content.element)) ? "file" : undefined;
+}
+
+function positionUnder(
+  candidate: string,
+  file: ConfigFile,
+  snapshot: Snapshot,
+  environment: Environment,
+): Position | undefined {
+  const fragment = file.path ?? "";
+  const pointing = attempt(() => snapshot.files.get(candidate));
+  if (!(pointing instanceof ConfigFile) || isFragment(pointing)) return undefined;
+  const text = pointing.document.toString();
+  // A file attribute may be hidden in ciphertext.
+  if (!foldCase(text).includes(foldCase(basename(fragment))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
+  const parent = positionOf(pointing, environment);
+  const layer = snapshot.layerOf(parent);
+  for (const occurrence of layer.occurrences) {
+    const attribute = linkBy(snapshot, layer, occurrence, fragment);
+    if (!attribute) continue;
+    const { path, location } = occurrence;
+    const virtualPath = [...parent.virtualPath, ...splitPath(location)];
+    return {
+      ...parent,
+      file,
+      parent,
+      virtualPath,
+      applicationDepth: applicationDepthAt(parent, virtualPath),
+      owner: { path, location, attribute },
+    };
+  }
+  return undefined;
+}
+
+/** Nearest first. */
+function* candidatesFor(path: string, environment: Environment): Generator<string> {
+  for (const folder of foldersAround(path, environment)) {
+    const names = folder.configs
+      .filter(isMainConfigName)
+      .sort((a, b) => Number(isWebConfig(b)) - Number(isWebConfig(a)));
+    for (const name of names) if (!isForeign(join(folder.path, name), path)) yield join(folder.path, name);
+  }
+}
+
+/** Below a file that has the provider which the fragment names, as a target for another stage of deployment is. */
+function positionBeside(
+  candidate: string,
+  file: ConfigFile,
+  snapshot: Snapshot,
+  environment: Environment,
+): Position | undefined {
+  const provider = file.document.root.attribute(PROVIDER_ATTRIBUTE);
+  const lender = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));
+  if (!(lender instanceof ConfigFile) || isFragment(lender)) return undefined;
+  const parent = positionOf(lender, environment);
+  const view = viewAt(snapshot, snapshot.layerOf(parent), "");
+  return providersAt(view).find(provider ?? "") && { ...parent, file, parent };
+}
+
+/** With `borrowsProviders`, one that nothing points to gets the providers of a file nearby. */
+export function positionOfFragment(
+  file: ConfigFile,
+  snapshot: Snapshot,
+  environment: Environment,
+  borrowsProviders = false,
+): Position {
+  const { path } = file;
+  for (const find of borrowsProviders ? [positionUnder, positionBeside] : [positionUnder]) {
+    for (const candidate of path === undefined ? [] : candidatesFor(path, environment)) {
+      const position = find(candidate, file, snapshot, environment);
+      if (position) return position;
+    }
+  }
+  return standalonePosition(file, "other", environment);
+}

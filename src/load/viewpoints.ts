@@ -1,0 +1,79 @@
+// The views in which a file has a say.
+import { startsWithParts } from "../files/paths.js";
+import { positionsBelow, type Below } from "../site/child-configs.js";
+import { locationKey } from "../site/location.js";
+import { applicationDepthAt, type Position } from "../site/position.js";
+import type { Layer } from "./level.js";
+import type { Snapshot } from "./snapshot.js";
+import { targetOf } from "./view.js";
+
+/** A view without its snapshot, so that it can be taken in two. */
+export interface Viewpoint {
+  readonly position: Position;
+  readonly path: readonly string[];
+  readonly applicationDepth: number;
+}
+
+function keyOf(path: readonly string[]): string {
+  return locationKey(path.join("/"));
+}
+
+/** The file's own path, and those below it that a `<location>` of its own or of a file above names. */
+function pathsFrom(layers: readonly Layer[], { virtualPath }: Position): (readonly string[])[] {
+  const targets = layers
+    .flatMap(({ chain }) => chain)
+    .flatMap((layer) =>
+      layer.occurrences.filter(({ location }) => location !== "").map(({ location }) => targetOf(layer, location)),
+    );
+  return [virtualPath, ...targets.filter((target) => startsWithParts(target, virtualPath))];
+}
+
+function viewpointsIn(
+  position: Position,
+  paths: readonly (readonly string[])[],
+  applications: ReadonlySet<string>,
+): Viewpoint[] {
+  return [...new Map(paths.map((path) => [keyOf(path), path])).values()].flatMap((path) => {
+    const depths = [applicationDepthAt(position, path)];
+    // Without IIS to ask, a folder is looked at both as part of its parent's application and as one of its own.
+    for (let depth = 2; depth <= path.length && !position.served && applications.size > 0; depth++) {
+      if (applications.has(keyOf(path.slice(0, depth)))) depths.push(depth);
+    }
+    return depths.map((applicationDepth) => ({ position, path, applicationDepth }));
+  });
+}
+
+/** The viewpoints that need no other file: the file's own level, and its locations. */
+export function ownViewpoints(position: Position, snapshots: readonly Snapshot[]): Viewpoint[] {
+  return viewpointsIn(
+    position,
+    pathsFrom(
+      snapshots.map((snapshot) => snapshot.layerOf(position)),
+      position,
+    ),
+    new Set(),
+  );
+}
+
+/** What an application below the file would see if it had no file of its own. */
+export function childViewpoint(position: Position): Viewpoint {
+  const path = [...position.virtualPath, "?"];
+  return { position, path, applicationDepth: path.length };
+}
+
+/** Every viewpoint at and below the file, each with the lowest file that counts there. */
+export function* allViewpoints(top: Position, below: Below, snapshots: readonly Snapshot[]): Generator<Viewpoint> {
+  const applications = new Set(below.applications.map(keyOf));
+  const files = new Set(below.heirs.map(({ virtualPath }) => keyOf(virtualPath)));
+  const from = (position: Position): Viewpoint[] => {
+    const { virtualPath, served } = position;
+    const isOwn = (path: readonly string[]): boolean =>
+      startsWithParts(path, virtualPath) &&
+      !path.some((_, index) => index >= virtualPath.length && files.has(keyOf(path.slice(0, index + 1))));
+    const layers = snapshots.map((snapshot) => snapshot.layerOf(position));
+    const paths = [...pathsFrom(layers, position), ...(served || virtualPath.length === 0 ? below.applications : [])];
+    return viewpointsIn(position, paths.filter(isOwn), applications);
+  };
+  yield* from(top);
+  for (const position of positionsBelow(top, below)) yield* from(position);
+}

@@ -1,0 +1,91 @@
+// Which files inherit from a configuration.
+import { dirname, relative, resolve } from "node:path";
+import { Attached } from "../attached.js";
+import { attempt, ConfigSealError } from "../errors.js";
+import { splitPath, startsWithParts } from "../files/paths.js";
+import { walk, type Walk } from "../files/walk.js";
+import { ApplicationHost, type SitePath } from "./iis/application-host.js";
+import { ConfigFile } from "./config-file.js";
+import type { Environment } from "./environment.js";
+import { isConfigName, isWebConfig } from "./file-names.js";
+import { servedPosition } from "./parent-configs.js";
+import { locationKey } from "./location.js";
+import { isFragment, type Position } from "./position.js";
+
+interface Heir {
+  readonly path: string;
+  readonly virtualPath: readonly string[];
+  readonly served?: SitePath;
+}
+
+export interface Below {
+  /** The `web.config` files, each straight before those that inherit from it. */
+  readonly heirs: readonly Heir[];
+  /** The virtual paths that are applications, or without IIS to ask, may be. */
+  readonly applications: readonly (readonly string[])[];
+}
+
+const walks = new Attached<Position, Walk>();
+
+/** Every `.config` file in a site's folders, searched once for each time that the file is opened. */
+export function walkBelow(position: Position): Walk {
+  return walks.ensure(position, () => walk(dirname(position.file.path ?? "."), isConfigName));
+}
+
+/** The `web.config` files that a walk of `folder` found, with the way from there to each. */
+function webConfigsIn(folder: string, { files }: Walk): { path: string; way: string[] }[] {
+  return files.filter(isWebConfig).map((path) => ({ path, way: splitPath(relative(folder, dirname(path))) }));
+}
+
+function belowInIis(position: Position, host: ApplicationHost): Below {
+  const { served: own, virtualPath } = position;
+  const directories = host.directoriesBelow(own);
+  const heirs = [...(own ? [own] : []), ...directories].flatMap((top) => {
+    const folder = attempt(() => host.folderOf(top));
+    if (typeof folder !== "string") return [];
+    const found = top === own ? walkBelow(position) : walk(folder, isWebConfig);
+    return webConfigsIn(folder, found).flatMap(({ path, way }): Heir[] => {
+      const served = { site: top.site, path: [...top.path, ...way] };
+      // A virtual directory hides the folder of the same name.
+      const isServed = attempt(() => host.folderOf(served)) === resolve(dirname(path));
+      return isServed ? [{ path, served, virtualPath: [top.site.name, ...served.path] }] : [];
+    });
+  });
+  return {
+    heirs: heirs.filter((heir) => heir.virtualPath.length > virtualPath.length),
+    applications: directories.map(({ site, path }) => [site.name, ...path]),
+  };
+}
+
+function belowOnDisk(position: Position, folder: string): Below {
+  const heirs = webConfigsIn(folder, walkBelow(position))
+    .filter(({ way }) => way.length > 0)
+    .map(({ path, way }) => ({ path, virtualPath: [...position.virtualPath, ...way] }));
+  return { heirs, applications: heirs.map(({ virtualPath }) => virtualPath) };
+}
+
+export function findBelow(position: Position, environment: Environment): Below {
+  const { file, role, served, virtualPath } = position;
+  const isOnMachine = virtualPath.length === 0;
+  if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") {
+    return { heirs: [], applications: [] };
+  }
+  const host = environment.applicationHost();
+  if (!(host instanceof ApplicationHost && (served || isOnMachine))) {
+    return isOnMachine ? { heirs: [], applications: [] } : belowOnDisk(position, dirname(file.path));
+  }
+  const { heirs, applications } = belowInIis(position, host);
+  const keyed = new Map(heirs.map((heir) => [`${locationKey(heir.virtualPath.join("/"))}/`, heir]));
+  return { heirs: [...keyed].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, heir]) => heir), applications };
+}
+
+/** Reads the heirs one at a time, so that thousands need no more memory than a few. A broken one is left out. */
+export function* positionsBelow(top: Position, { heirs }: Below): Generator<Position> {
+  let parent = top;
+  for (const { path, virtualPath, served } of heirs) {
+    while (parent.parent && !startsWithParts(virtualPath, parent.virtualPath)) parent = parent.parent;
+    const file = attempt(() => ConfigFile.read(path));
+    if (file instanceof ConfigSealError || isFragment(file)) continue;
+    yield (parent = served ? servedPosition(file, parent, served) : { ...parent, file, parent, virtualPath });
+  }
+}

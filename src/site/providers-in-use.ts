@@ -1,0 +1,84 @@
+// Which providers are named by the files that may rely on a file's declarations. They are read as text, so that a
+// broken file, or a name in a comment, errs on the careful side.
+import { basename, dirname, join } from "node:path";
+import { ConfigSealError } from "../errors.js";
+import { foldCase } from "../files/paths.js";
+import { walk, walkSkipped } from "../files/walk.js";
+import { ApplicationHost } from "./iis/application-host.js";
+import type { Environment } from "./environment.js";
+import { isConfigName, isMainConfigName, isWebConfig } from "./file-names.js";
+import { walkBelow } from "./child-configs.js";
+import type { OpenFiles } from "./open-files.js";
+import { attributeValuesIn, filesPointingTo, readAsText, targetsIn } from "./file-references.js";
+import type { Position } from "./position.js";
+
+/** Case-folded. Undefined if some file could not be seen or read. */
+type Names = Set<string> | undefined;
+
+/** Follows `configSource`. `open` has the text of files as they are about to be written. */
+function namedIn(paths: Iterable<string>, open: ReadonlyMap<string, string> = new Map(), isCopy = false): Names {
+  const names = new Set<string>();
+  const pending = new Set(paths);
+  for (const file of pending) {
+    const text = open.get(file) ?? readAsText(file);
+    if (text instanceof ConfigSealError) return undefined;
+    // A build's copy of a site brings its own declarations along.
+    const declared = isCopy
+      ? attributeValuesIn(/<providers[^]*<\/configProtectedData/.exec(text)?.[0] ?? "", "name")
+      : [];
+    for (const name of attributeValuesIn(text, "configProtectionProvider|defaultProvider")) {
+      if (!declared.includes(name)) names.add(foldCase(name));
+    }
+    // A transform's targets belong to the site that the build makes.
+    if (isCopy || !text.includes("configSource") || text.includes("XML-Document-Transform")) continue;
+    for (const target of targetsIn(file, text, "configSource")) {
+      if (target === undefined) return undefined;
+      pending.add(target);
+    }
+  }
+  return names;
+}
+
+function union(...sets: Names[]): Names {
+  return sets.includes(undefined) ? undefined : new Set(sets.flatMap((set) => [...(set ?? [])]));
+}
+
+/** Everything at and below a site's folder, and below the folders elsewhere that IIS serves under it. */
+function namedBelow(
+  position: Position,
+  folder: string,
+  open: ReadonlyMap<string, string>,
+  environment: Environment,
+): Names {
+  const host = environment.applicationHost();
+  const outside = host instanceof ApplicationHost ? host.heirFoldersOutside(folder) : host ? undefined : [];
+  if (!outside) return undefined;
+  const walks = [walkBelow(position), ...outside.map((other) => walk(other, isConfigName))];
+  const skipped = walks.flatMap((found) => found.skipped);
+  const copies = walkSkipped(skipped, isConfigName);
+  if (copies.errors.length > 0 || walks.some(({ errors, links }) => errors.length + links.length > 0)) return undefined;
+  return union(
+    namedIn([...open.keys(), ...walks.flatMap(({ files }) => files)], open),
+    namedIn(copies.files, open, true),
+  );
+}
+
+/** Programs inherit nothing from each other. Only transforms, and targets that nothing points to, may rely on one. */
+function namedBeside(folder: string, environment: Environment): Names {
+  return environment.remember(`named beside ${folder}`, () => {
+    const { files, errors } = walk(folder, (name) => isConfigName(name) && !isMainConfigName(name), "none");
+    return errors.length > 0
+      ? undefined
+      : namedIn(files.filter((file) => filesPointingTo(file, environment).length === 0));
+  });
+}
+
+export function providersNamedAround(position: Position, files: OpenFiles, environment: Environment): Names {
+  const { path } = position.file;
+  if (path === undefined || position.virtualPath.length === 0) return undefined;
+  const open = new Map(files.inUse().map((file) => [join(file.path ?? ""), file.document.toString()]));
+  if (isWebConfig(path)) return namedBelow(position, dirname(path), open, environment);
+  const own = namedIn(open.keys(), open);
+  // Nothing inherits from a file of another name.
+  return isMainConfigName(basename(path)) ? union(own, namedBeside(dirname(path), environment)) : own;
+}
