@@ -10,7 +10,7 @@ export { grantKey } from "./api/keys/access.js";
 export { createCertificate, exportKey, generateKey, readKey } from "./api/keys/key.js";
 export { openKeyStore } from "./api/keys/key-store.js";
 export { listFiles } from "./api/sections/list.js";
-export { openConfig, parseConfig, updateConfig } from "./api/open-config.js";
+export { openConfig, parseConfig, updateConfig } from "./api/configuration.js";
 export type * from "./api/options.js";
 export { registerProvider } from "./api/register-provider.js";
 export { rotateFiles } from "./api/sections/rotate.js";

@@ -1,8 +1,9 @@
 import { attempt, ConfigSealError } from "../errors.js";
-import { resolveFileAttribute } from "../site/linked-files.js";
+import type { ConfigFile } from "../site/config-file.js";
 import { targetsIn } from "../site/file-references.js";
-import type { Config } from "./config.js";
-import { sectionsOf } from "./section.js";
+import { resolveFileAttribute } from "../site/linked-files.js";
+import { Config } from "./config.js";
+import { sectionsOf, type ConfigSection } from "./section.js";
 
 /** The paths of all the files that a configuration names, also from its targets and from inside ciphertext that opens. */
 export function linkedFilesOf(config: Config): string[] {
@@ -16,4 +17,15 @@ export function linkedFilesOf(config: Config): string[] {
   return [...named, ...merged, owner].filter(
     (found): found is string => !(found instanceof ConfigSealError) && found !== undefined,
   );
+}
+
+/** The sections of other files, such as other programs in the folder, whose `configSource` names this section's target. */
+export function sharingSections(section: ConfigSection): ConfigSection[] {
+  if (section.configSource === undefined) return [];
+  const { workspace, position } = section.config;
+  const { file } = section.holder();
+  return workspace
+    .sharersOf(file, position)
+    .flatMap((sharer) => sectionsOf(new Config(workspace, sharer)))
+    .filter((other) => other.path === section.path && attempt((): ConfigFile => other.holder().file) === file);
 }

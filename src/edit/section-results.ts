@@ -2,9 +2,11 @@
 import { attempt, ConfigSealError } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
-import type { ProtectOptions, SectionResult } from "../types.js";
+import type { Listing, ProtectOptions, SectionResult } from "../types.js";
+import { readEncryptedData } from "../xmlenc/encrypted-data.js";
+import type { Config } from "./config.js";
 import { protectSection } from "./encryption/encrypt.js";
-import type { ConfigSection } from "./section.js";
+import { sectionsOf, type ConfigSection } from "./section.js";
 
 function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
   const file = section.exists ? section.holder().file : section.config.file;
@@ -58,4 +60,21 @@ export function onEach(sections: readonly ConfigSection[], work: (section: Confi
   const { code, reason, file, line, hint } = first.error;
   const rest = others.length > 0 ? `; also left as they were: ${others.map(({ label }) => label).join(", ")}` : "";
   return { outcomes, error: new ConfigSealError(code, reason + rest, { file, line, hint }) };
+}
+
+export function listSection(section: ConfigSection): Listing {
+  const provider = attempt(() => section.provider);
+  const { file, line } = section.place;
+  const row = { file, line, section: section.path, location: section.location, configSource: section.configSource };
+  if (provider instanceof ConfigSealError) return { ...row, protected: null, problem: provider.reason };
+  if (provider === undefined) return { ...row, protected: false };
+  const { declaration } = section;
+  const encrypted = attempt(() => readEncryptedData(section.envelope().encryptedData));
+  const algorithms =
+    encrypted instanceof ConfigSealError ? {} : { cipher: encrypted.cipher, keyTransport: encrypted.transport };
+  return { ...row, protected: true, provider, container: declaration && containerOf(declaration), ...algorithms };
+}
+
+export function listConfig(config: Config): Listing[] {
+  return sectionsOf(config).map(listSection);
 }

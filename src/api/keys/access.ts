@@ -2,10 +2,10 @@ import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
 import { Environment } from "../../site/environment.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
-import type { GrantResult } from "../../types.js";
-import { openKeyStore } from "./key-store.js";
+import type { ContainerOptions, GrantResult, NoticeHandler } from "../../types.js";
 import { CONTAINER, gatherNotices, SURROUNDINGS } from "../option-checks.js";
 import type { GrantOptions } from "../options.js";
+import { openKeyStore } from "./key-store.js";
 
 function poolAccountsOf(sites: readonly string[], applicationHost: string | undefined): string[] {
   return servedFolders(new Environment({ applicationHost }).requireHost(), sites).map(({ identity }) => {
@@ -36,4 +36,14 @@ export function grantKey(name: string, options: GrantOptions): GrantResult {
     }),
   );
   return { ok: true, changed: accounts.some(({ changed }) => changed), warnings, accounts };
+}
+
+export function revokeKey(
+  name: string,
+  account: string,
+  options: ContainerOptions & { onNotice: NoticeHandler },
+): GrantResult {
+  const { warnings, notify } = gatherNotices(options.onNotice);
+  const changed = openKeyStore({ onNotice: notify }).revoke(name, account, options);
+  return { ok: true, changed, warnings, accounts: [{ account, changed }] };
 }

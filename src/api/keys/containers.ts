@@ -1,5 +1,6 @@
 import { attempt, ConfigSealError } from "../../errors.js";
-import type { AccessEntry, ContainerFacts, ContainerOptions, NoticeHandler } from "../../types.js";
+import type { AccessEntry, ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../../types.js";
+import { gatherNotices } from "../option-checks.js";
 import { factsOf, openKeyStore } from "./key-store.js";
 
 type Options = ContainerOptions & { onNotice: NoticeHandler };
@@ -16,4 +17,19 @@ export function showKey(name: string, options: Options): ContainerFacts & { acce
   if (!(access instanceof ConfigSealError)) return { ...facts, access };
   options.onNotice(`cannot tell who has access: ${access.reason}`);
   return { ...facts, access: null };
+}
+
+export { DEFAULT_CONTAINER } from "../../keys/stores/store.js";
+
+export function createKey(
+  name: string,
+  options: ContainerOptions & {
+    bits?: number | undefined;
+    exportable?: boolean | undefined;
+    onNotice?: NoticeHandler | undefined;
+  },
+): Result & { container: ContainerFacts } {
+  const { warnings, notify } = gatherNotices(options.onNotice);
+  const container = openKeyStore({ onNotice: notify }).create(name, options);
+  return { ok: true, changed: true, warnings, container: factsOf(container) };
 }

@@ -1,10 +1,12 @@
 // What -pef, -pdf, -pe and -pd do to a section.
 import { Runner } from "../../batch/runner.js";
+import { ConfigSealError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
+import type { Environment } from "../../site/environment.js";
+import type { SitePath } from "../../site/iis/application-host.js";
 import type { ChangedFile } from "../../types.js";
-import { targetOf, type Place } from "../machine-or-site.js";
 
-interface Options extends Place {
+interface RegiisOptions extends RegiisTarget {
   readonly section: string;
   /** Without one, the other options say which file is meant. */
   readonly folder: string | undefined;
@@ -14,11 +16,51 @@ interface Options extends Place {
 }
 
 /** Like aspnet_regiis, it takes a declared section that the file lacks for an empty one. */
-export async function changeSection(kind: "encrypt" | "decrypt", options: Options): Promise<ChangedFile> {
+export async function changeSection(kind: "encrypt" | "decrypt", options: RegiisOptions): Promise<ChangedFile> {
   const { section, folder, location, provider, key } = options;
   const selection = { sections: [section], location, mayBeAbsent: true };
   const runner = new Runner({ job: { kind, selection, options: { provider } }, base: process.cwd() }, { key });
   const target = folder === undefined ? targetOf(options, runner.environment) : { path: folder };
   const { file, path, changed, warnings, error, outcomes = [] } = await runner.run(target.path, target);
   return { file, path, changed, warnings, ...(error && { error }), sections: outcomes };
+}
+
+// The file that -pe and -pd mean.
+
+export interface RegiisTarget {
+  readonly app?: string | undefined;
+  readonly site?: string | undefined;
+  readonly pkm?: string | undefined;
+}
+
+export function targetOf(
+  { app, site, pkm }: RegiisTarget,
+  environment: Environment,
+): { path: string; served?: SitePath } {
+  if (pkm !== undefined && (app ?? site) !== undefined) {
+    throw new ConfigSealError("USAGE", "-pkm cannot be combined with -app or -site");
+  }
+  if (!app) {
+    if (site !== undefined) {
+      throw new ConfigSealError("USAGE", "-site needs -app", { hint: "for the site's root, add: -app /" });
+    }
+    const path = pkm === undefined ? environment.rootWebConfig : environment.machineConfig;
+    if (path) return { path };
+    throw new ConfigSealError(
+      "FILE_NOT_FOUND",
+      `${pkm === undefined ? "the root web.config" : "machine.config"} was not found`,
+      {
+        hint: "set CONFIGSEAL_MACHINE_CONFIG, or name a site with -app, or a folder with -pef or -pdf",
+      },
+    );
+  }
+  if (!app.startsWith("/")) throw new ConfigSealError("USAGE", "the path after -app must start with /");
+
+  const host = environment.requireHost("set CONFIGSEAL_APPHOST, or name the folder with -pef or -pdf");
+  const served = host.resolve(site, app);
+  const path = host.folderOf(served);
+  if (path !== undefined) return { path, served };
+  throw new ConfigSealError("SITE_NOT_FOUND", `${app} in site "${served.site.name}" leads to no folder`, {
+    hint: "check -app, -site and the physical path",
+  });
 }

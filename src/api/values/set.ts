@@ -1,10 +1,14 @@
 import { expectOnlyOptions, expectString, SWITCH, TEXT } from "../../arguments.js";
 import type { Assignment } from "../../edit/values/set-many.js";
 import { assignmentsIn } from "../../edit/values/settings-json.js";
+import { ConfigSealError } from "../../errors.js";
+import { readInput, shownName } from "../../files/read.js";
+import { CONFIG_LIMIT } from "../../limits.js";
 import type { FilesResult, FilledFile } from "../../types.js";
-import { Run } from "../run.js";
+import { decodeValidText } from "../../xml/encoding.js";
 import { PROTECT, refuseIdleProtection, refuseStandardInput, RUN } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
+import { Run } from "../run.js";
 
 /**
  * Sets values, or without a `value` removes them: all or none.
@@ -40,4 +44,25 @@ export async function setValues(
   options?: SetOptions<FilledFile>,
 ): Promise<FilesResult<FilledFile>> {
   return changeValues(path, assignmentsIn(values), options);
+}
+
+// Values that arrive through a pipe or a file.
+
+/** `-` is standard input. Nothing at all is what a failed command in a pipe gives, so it is never taken for a value. */
+export function readText(path: string, what: string): string {
+  const text = decodeValidText(readInput(path, { ...CONFIG_LIMIT, what }));
+  const where = path === "-" ? "standard input" : shownName(path);
+  if (text === undefined) {
+    throw new ConfigSealError(
+      "ENCODING_INVALID",
+      `${what} ${path === "-" ? "on" : "in"} ${where} is not UTF-8 or UTF-16`,
+      {
+        hint: "convert it, or store it as base64",
+      },
+    );
+  }
+  if (text !== "") return text;
+  throw new ConfigSealError("VALUE_INVALID", `${where} is empty, so nothing was changed`, {
+    hint: "check the command that should have written it; an empty value is given as an empty argument",
+  });
 }

@@ -1,7 +1,6 @@
 // The key commands that change who may use a container.
 import type { Command } from "commander";
-import { grantKey } from "../../api/keys/access.js";
-import { revokeKey } from "../../api/revoke-key.js";
+import { grantKey, revokeKey } from "../../api/keys/access.js";
 import { addContainerCommand, pick, repeatable, type SharedOptions } from "../options.js";
 import { warn } from "../output.js";
 import { report } from "../report.js";

@@ -1,7 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { createKey } from "../../api/create-key.js";
+import { createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
-import { listKeys, showKey } from "../../api/keys/containers.js";
 import type { ContainerFacts } from "../../types.js";
 import { addCommand, addContainerCommand, pick, type SharedOptions } from "../options.js";
 import { printJson, printLines, status, table, warn } from "../output.js";

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
-import { changeValues, setValues } from "../../api/values/set.js";
-import { readText } from "../../api/values/text-input.js";
+import { changeValues, readText, setValues } from "../../api/values/set.js";
 import { ConfigSealError } from "../../errors.js";
 import type { ValueResult } from "../../types.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";

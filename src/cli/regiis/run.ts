@@ -3,14 +3,13 @@
 import { existsSync } from "node:fs";
 import { EOL } from "node:os";
 import { sep } from "node:path";
-import { createKey, DEFAULT_CONTAINER } from "../../api/create-key.js";
+import { grantKey, revokeKey } from "../../api/keys/access.js";
+import { createKey, DEFAULT_CONTAINER } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
 import { exportContainer } from "../../api/keys/export.js";
-import { grantKey } from "../../api/keys/access.js";
 import { importKey } from "../../api/keys/import.js";
 import { suppliedKey } from "../../api/keys/key-input.js";
 import { changeSection } from "../../api/sections/aspnet-regiis.js";
-import { revokeKey } from "../../api/revoke-key.js";
 import { failureOf } from "../../errors.js";
 import type { Failure } from "../../types.js";
 import { ExitCode, formatFailure, printable, write } from "../output.js";

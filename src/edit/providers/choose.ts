@@ -2,15 +2,15 @@
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
-import { holderOf } from "../../load/section-content.js";
 import type { Layer } from "../../load/level.js";
+import { holderOf } from "../../load/section-content.js";
 import type { Snapshot } from "../../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { containerOf, declarationOf, keyIdentityOf, RSA_TYPE, type Declaration } from "../../providers/declaration.js";
 import { findBelow, positionsBelow } from "../../site/child-configs.js";
 import type { ProtectOptions } from "../../types.js";
+import { sharingSections } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
-import { sharingSections } from "../sharers.js";
 
 export interface ProviderChoice {
   readonly declaration: Declaration;

@@ -6,8 +6,8 @@ import { nest, type Line } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
 import { emptyElement, formatAttributes } from "../../xml/text.js";
 import { addSection, editSection } from "../edit-section.js";
+import { sharingSections } from "../linked-files.js";
 import { ConfigSection } from "../section.js";
-import { sharingSections } from "../sharers.js";
 
 /** The file's own level, unless a `<location>` on the way to the section clears the list. */
 function listFor({ config, location }: ConfigSection): ConfigSection {
