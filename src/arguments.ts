@@ -2,52 +2,58 @@
 import { ConfigSealError } from "./errors.js";
 
 /** What an option has to be: a test, and words for it. */
-export type Kind = readonly [isRight: (value: unknown) => boolean, words: string];
-export type Kinds = Readonly<Record<string, Kind>>;
+export type OptionType = readonly [isRight: (value: unknown) => boolean, words: string];
+export type OptionTypes = Readonly<Record<string, OptionType>>;
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
-export const TEXT: Kind = [(value): boolean => typeof value === "string", "a string"];
-export const SWITCH: Kind = [(value): boolean => typeof value === "boolean", "true or false"];
-export const NUMBER: Kind = [(value): boolean => typeof value === "number", "a number"];
-export const FUNCTION: Kind = [(value): boolean => typeof value === "function", "a function"];
-export const OBJECT: Kind = [isObject, "an object"];
-export const TEXTS: Kind = [
+export const TEXT: OptionType = [(value): boolean => typeof value === "string", "a string"];
+export const SWITCH: OptionType = [(value): boolean => typeof value === "boolean", "true or false"];
+export const NUMBER: OptionType = [(value): boolean => typeof value === "number", "a number"];
+export const FUNCTION: OptionType = [(value): boolean => typeof value === "function", "a function"];
+export const OBJECT: OptionType = [isObject, "an object"];
+export const TEXTS: OptionType = [
   (value): boolean => Array.isArray(value) && Array.from(value).every(TEXT[0]),
   "an array of strings",
 ];
-export const PATHS: Kind = [(value): boolean => TEXT[0](value) || TEXTS[0](value), "a path, or an array of paths"];
-export const CONTENT: Kind = [(value): boolean => TEXT[0](value) || value instanceof Uint8Array, "a string or bytes"];
+export const PATHS: OptionType = [
+  (value): boolean => TEXT[0](value) || TEXTS[0](value),
+  "a path, or an array of paths",
+];
+export const CONTENT: OptionType = [
+  (value): boolean => TEXT[0](value) || value instanceof Uint8Array,
+  "a string or bytes",
+];
 
-export function oneOf(...choices: string[]): Kind {
+export function oneOf(...choices: string[]): OptionType {
   return [(value): boolean => choices.includes(value as string), choices.map((choice) => `"${choice}"`).join(" or ")];
 }
 
-export function expectKind<T>(value: T, [isRight, words]: Kind, what: string): T {
+export function expectType<T>(value: T, [isRight, words]: OptionType, what: string): T {
   if (isRight(value)) return value;
   throw new ConfigSealError("USAGE", `${what} must be ${words}`);
 }
 
 export function expectString(value: unknown, what: string): string {
-  return expectKind(value, TEXT, what) as string;
+  return expectType(value, TEXT, what) as string;
 }
 
 /** Returns the options that `kinds` names, checked. Null counts as absent. */
-export function expectOptions<T extends object>(options: T | undefined, kinds: Kinds): T {
+export function expectOptions<T extends object>(options: T | undefined, kinds: OptionTypes): T {
   const checked: Record<string, unknown> = {};
   if (options === undefined) return checked as T;
-  const given = expectKind(options, OBJECT, "the options") as Record<string, unknown>;
+  const given = expectType(options, OBJECT, "the options") as Record<string, unknown>;
   for (const [name, kind] of Object.entries(kinds)) {
     const value = given[name] ?? undefined;
-    if (value !== undefined) checked[name] = expectKind(value, kind, `the option ${name}`);
+    if (value !== undefined) checked[name] = expectType(value, kind, `the option ${name}`);
   }
   return checked as T;
 }
 
 /** Like `expectOptions`, where a misspelt name such as `dryrun` would do harm if it were passed over. */
-export function expectOnlyOptions<T extends object>(options: T | undefined, kinds: Kinds): T {
+export function expectOnlyOptions<T extends object>(options: T | undefined, kinds: OptionTypes): T {
   const checked = expectOptions(options, kinds);
   const unknown = Object.entries(options ?? {}).find(
     ([name, value]) => value !== undefined && !Object.hasOwn(kinds, name),
@@ -72,7 +78,7 @@ export function isDroppedPromise(
 export function synchronous<A extends unknown[], R>(callback: (...given: A) => R, what: string): (...given: A) => R {
   const refusal = (): ConfigSealError =>
     new ConfigSealError("USAGE", `${what} must be synchronous`, { hint: "await what it needs beforehand" });
-  if (Object.prototype.toString.call(expectKind(callback, FUNCTION, what)) === "[object AsyncFunction]") {
+  if (Object.prototype.toString.call(expectType(callback, FUNCTION, what)) === "[object AsyncFunction]") {
     throw refusal();
   }
   return (...given) => {

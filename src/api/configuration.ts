@@ -1,6 +1,6 @@
 // The objects that a program holds. What is behind them is in private fields, where no logger can see it.
 import { resolve } from "node:path";
-import { CONTENT, expectKind, expectOptions, expectString, synchronous, TEXT } from "../arguments.js";
+import { CONTENT, expectOptions, expectString, expectType, synchronous, TEXT } from "../arguments.js";
 import type { Config } from "../edit/config.js";
 import { protectSection, unprotectSection } from "../edit/encryption/encrypt.js";
 import { changeConfig, configFrom, loadConfig, saveConfig } from "../edit/open.js";
@@ -165,5 +165,5 @@ export async function updateConfig<T>(
 /** Works on a configuration in memory. It has no parent folders, and `configSource` cannot be followed. */
 export function parseConfig(content: string | Uint8Array, options?: Api.OpenOptions): Api.Configuration {
   const environment = environmentFor(options);
-  return new Configuration(configFrom(ConfigFile.from(expectKind(content, CONTENT, "a configuration")), environment));
+  return new Configuration(configFrom(ConfigFile.from(expectType(content, CONTENT, "a configuration")), environment));
 }

@@ -8,40 +8,40 @@ import {
   SWITCH,
   TEXT,
   TEXTS,
-  type Kind,
-  type Kinds,
+  type OptionType,
+  type OptionTypes,
 } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
 import type { NoticeHandler, ProtectOptions } from "../types.js";
 
-export const KEY: Kind = [
+export const KEY: OptionType = [
   (value): boolean => value instanceof RsaKey || CONTENT[0](value),
   "the content of a key file, or a key from readKey, generateKey or a key store",
 ];
 export const CIPHER = oneOf("3des", "aes256");
-const KEY_STORE: Kind = [
+const KEY_STORE: OptionType = [
   (value): boolean => OBJECT[0](value) && FUNCTION[0]((value as { get?: unknown }).get),
   "a store from openKeyStore",
 ];
-const SIGNAL: Kind = [(value): boolean => value instanceof AbortSignal, "an AbortSignal"];
+const SIGNAL: OptionType = [(value): boolean => value instanceof AbortSignal, "an AbortSignal"];
 
-export const CONTAINER: Kinds = { user: SWITCH, csp: TEXT };
-export const PROTECT: Kinds = { provider: TEXT, container: TEXT, cipher: CIPHER };
-export const SURROUNDINGS: Kinds = {
+export const CONTAINER: OptionTypes = { user: SWITCH, csp: TEXT };
+export const PROTECT: OptionTypes = { provider: TEXT, container: TEXT, cipher: CIPHER };
+export const ENVIRONMENT: OptionTypes = {
   keyStore: KEY_STORE,
   machineConfig: TEXT,
   applicationHost: TEXT,
   onNotice: FUNCTION,
 };
-export const OPEN: Kinds = { ...SURROUNDINGS, key: KEY };
-export const RUN: Kinds = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
-export const SEARCH: Kinds = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
-export const CHANGE: Kinds = { ...SEARCH, dryRun: SWITCH };
-export const SECTIONS: Kinds = { ...CHANGE, sections: TEXTS, location: TEXT, output: TEXT, force: SWITCH };
+export const OPEN: OptionTypes = { ...ENVIRONMENT, key: KEY };
+export const RUN: OptionTypes = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
+export const SEARCH: OptionTypes = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
+export const CHANGE: OptionTypes = { ...SEARCH, dryRun: SWITCH };
+export const SECTIONS: OptionTypes = { ...CHANGE, sections: TEXTS, location: TEXT, output: TEXT, force: SWITCH };
 
 /** For operations that protect only when asked to. */
-export function refuseIdleProtection(options: ProtectOptions & { encrypt?: boolean | undefined }): void {
+export function refuseUnusedProtectOptions(options: ProtectOptions & { encrypt?: boolean | undefined }): void {
   if (options.encrypt || (options.provider ?? options.container ?? options.cipher) === undefined) return;
   throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
 }

@@ -1,4 +1,4 @@
-import { expectKind, expectString, FUNCTION } from "../arguments.js";
+import { expectString, expectType, FUNCTION } from "../arguments.js";
 import { addProviderFactory } from "../providers/custom.js";
 import type { ProviderFactory } from "../types.js";
 
@@ -7,5 +7,5 @@ import type { ProviderFactory } from "../types.js";
  * Sections are checked by decrypting them, so the provider must be able to read what it writes. It must be synchronous.
  */
 export function registerProvider(type: string, factory: ProviderFactory): void {
-  addProviderFactory(expectString(type, "a provider's type"), expectKind(factory, FUNCTION, "a provider's factory"));
+  addProviderFactory(expectString(type, "a provider's type"), expectType(factory, FUNCTION, "a provider's factory"));
 }

@@ -1,8 +1,8 @@
 // What the operations on files share: finding them, running a job on each, and gathering the result.
-import { expectKind, PATHS, synchronous } from "../arguments.js";
+import { expectType, PATHS, synchronous } from "../arguments.js";
 import type { Job } from "../batch/jobs.js";
 import { runBatch } from "../batch/run.js";
-import { failedFile, Runner, type Keys, type Reported, type Task } from "../batch/runner.js";
+import { failedFile, Runner, type FileReport, type Keys, type Task } from "../batch/runner.js";
 import { findTargets, type Search, type Targets } from "../batch/targets.js";
 import { ConfigSealError } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
@@ -25,7 +25,7 @@ export class Run<File extends FileResult> {
   readonly notify: NoticeHandler;
   readonly environment: Environment;
   /** The files so far, with what only the operation itself needs to know of them. */
-  readonly reported: Reported[] = [];
+  readonly reports: FileReport[] = [];
   private readonly files: File[] = [];
   private readonly warnings: string[];
   private readonly keys: Keys;
@@ -36,11 +36,11 @@ export class Run<File extends FileResult> {
   constructor(
     paths: Paths | undefined,
     private readonly options: Options<File>,
-    private readonly partOf: (reported: Reported) => Omit<File, keyof FileResult>,
+    private readonly partOf: (reports: FileReport) => Omit<File, keyof FileResult>,
     search: Search = {},
   ) {
     const { key, toKey, keyStore, onResult, output } = options;
-    const given = [expectKind(paths ?? [], PATHS, "the paths")].flat();
+    const given = [expectType(paths ?? [], PATHS, "the paths")].flat();
     this.onResult = onResult && synchronous(onResult, "onResult");
     ({ warnings: this.warnings, notify: this.notify } = gatherNotices(options.onNotice));
     this.keys = {
@@ -66,8 +66,8 @@ export class Run<File extends FileResult> {
   }
 
   /** Runs a job that only reads, and reports it to nobody. */
-  async survey(job: Job): Promise<Reported[]> {
-    const results: Reported[] = [];
+  async survey(job: Job): Promise<FileReport[]> {
+    const results: FileReport[] = [];
     await runBatch(this.taskFor(job), this.keys, this.targets.files, {
       signal: this.options.signal,
       onResult: (result) => results.push(result),
@@ -87,8 +87,8 @@ export class Run<File extends FileResult> {
     } else await runBatch(this.taskFor(job), this.keys, files, { signal, onResult: (result) => this.report(result) });
   }
 
-  report(reported: Reported): void {
-    const { file, path, changed, warnings, error } = reported;
+  report(reports: FileReport): void {
+    const { file, path, changed, warnings, error } = reports;
     const served = this.targets.served?.get(path);
     const result = {
       file,
@@ -97,9 +97,9 @@ export class Run<File extends FileResult> {
       warnings,
       ...(error && { error }),
       ...(served && { served }),
-      ...this.partOf(reported),
+      ...this.partOf(reports),
     } as File;
-    this.reported.push(reported);
+    this.reports.push(reports);
     this.files.push(result);
     this.onResult?.(result, { done: this.files.length, total: this.total });
     for (const warning of warnings) noticeHandlerOf(this.options.onNotice)?.(warning);
@@ -122,6 +122,6 @@ export class Run<File extends FileResult> {
   }
 }
 
-export function sectionsIn({ outcomes = [] }: Reported): { sections: NonNullable<Reported["outcomes"]> } {
-  return { sections: outcomes };
+export function sectionsIn({ sections = [] }: FileReport): { sections: NonNullable<FileReport["sections"]> } {
+  return { sections };
 }

@@ -1,5 +1,5 @@
 // Works on one file in memory, and sends the result somewhere else.
-import { savesFiles, type Reported, type Runner } from "../batch/runner.js";
+import { savesFiles, type FileReport, type Runner } from "../batch/runner.js";
 import { linkedFilesOf } from "../edit/linked-files.js";
 import { openInput } from "../edit/open.js";
 import { ConfigSealError } from "../errors.js";
@@ -12,7 +12,7 @@ export function runToOutput(
   path: string,
   output: string,
   force: boolean | undefined,
-): Promise<Reported> {
+): Promise<FileReport> {
   const { task, environment } = runner;
   return runner.attempt(shownName(path), (perform) => {
     const config = openInput(path, environment);

@@ -10,7 +10,7 @@ import type { NoticeHandler } from "../types.js";
 import { parseFragment } from "../xml/parse.js";
 
 /** Those that hold ciphertext, or all that are XML. */
-export type Takes = "protected" | "all";
+export type OtherFiles = "protected" | "all";
 
 const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
 
@@ -50,10 +50,10 @@ export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): 
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
-export function narrowed(files: readonly string[], takes: Takes, notify: NoticeHandler): string[] {
+export function selectByContent(files: readonly string[], otherFiles: OtherFiles, notify: NoticeHandler): string[] {
   const isOther = (file: string): boolean => !isMainConfigName(basename(file));
   const isWanted = (file: string): boolean =>
-    takes === "all" ? isWorthChecking(file, notify) : holdsCiphertext(readAsText(file));
+    otherFiles === "all" ? isWorthChecking(file, notify) : holdsCiphertext(readAsText(file));
   const others = new Set(files.filter((file) => isOther(file) && isWanted(file)));
   if (others.size === 0) return files.filter((file) => !isOther(file));
   const linked = new Set<string>();

@@ -27,15 +27,15 @@ export function findServed(
     }
     for (const file of below.files) {
       const way = splitPath(relative(folder as string, dirname(file)));
-      const place = { site: served.site, path: [...served.path, ...way] };
+      const sitePath = { site: served.site, path: [...served.path, ...way] };
       const real = realTarget(file);
       const known = byRealPath.get(real) ?? { file, distance: Infinity, places: [] };
       byRealPath.set(real, known);
       // A virtual directory hides the folder of the same name.
-      if (attempt(() => host.folderOf(place)) !== resolve(dirname(file))) continue;
-      const { pool = "", identity } = poolAt(host, place) ?? {};
+      if (attempt(() => host.folderOf(sitePath)) !== resolve(dirname(file))) continue;
+      const { pool = "", identity } = poolAt(host, sitePath) ?? {};
       const account = identity instanceof ConfigSealError ? undefined : identity?.account;
-      const serving = { site, virtualPath: `/${place.path.join("/")}`, pool, account };
+      const serving = { site, virtualPath: `/${sitePath.path.join("/")}`, pool, account };
       const others = known.places.filter((other) => other.site !== site || other.virtualPath !== serving.virtualPath);
       if (way.length >= known.distance) known.places = [...others, serving];
       else {

@@ -6,12 +6,19 @@ import type { Config } from "../edit/config.js";
 import { unprotectSection } from "../edit/encryption/encrypt.js";
 import { usesOf, type NamedContainer } from "../edit/encryption/key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
-import { looksLikeRoot, reasonToSkip, type Searched } from "../edit/machine-key/application-root.js";
+import { looksLikeRoot, reasonToSkip, type SearchedFolders } from "../edit/machine-key/application-root.js";
 import { applyKey, keyFactsOf, warnOfOverrides, type Application, type KeyFacts } from "../edit/machine-key/apply.js";
 import { removeRetired } from "../edit/providers/retire.js";
-import { changed, listConfig, onEach, protectAndReport, unchanged, type Progress } from "../edit/section-results.js";
+import {
+  changed,
+  listConfig,
+  onEach,
+  protectAndReport,
+  unchanged,
+  type SectionResults,
+} from "../edit/section-results.js";
 import { sectionsToDecrypt, sectionsToEncrypt, type Selection } from "../edit/select-sections.js";
-import { fill, type Filling } from "../edit/values/set-many.js";
+import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
 import { failureOf, withPlace, type Place } from "../errors.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { Cipher, Failure, Listing, ProtectOptions, SectionResult, ValueResult } from "../types.js";
@@ -20,9 +27,9 @@ export type Job =
   | { kind: "encrypt"; selection: Selection; options: ProtectOptions }
   | { kind: "decrypt"; selection: Selection; /** Leave `configSource` targets alone. */ ownFileOnly?: boolean }
   | { kind: "rotate"; container: string | undefined; cipher: Cipher | undefined }
-  | ({ kind: "set" } & Filling)
-  | ({ kind: "apply"; searched: Searched } & Application)
-  | { kind: "compare"; searched: Searched }
+  | ({ kind: "set" } & ValueChanges)
+  | ({ kind: "apply"; searched: SearchedFolders } & Application)
+  | { kind: "compare"; searched: SearchedFolders }
   | { kind: "find-uses"; container: NamedContainer }
   | { kind: "list" }
   | ({ kind: "check"; /** The sites whose pools are looked at. */ sites: readonly string[] } & CheckOptions);
@@ -32,7 +39,7 @@ export interface Report {
   readonly changed?: boolean;
   /** Why part of the work was left, though the rest was done. */
   readonly error?: Failure | undefined;
-  readonly outcomes?: readonly SectionResult[];
+  readonly sections?: readonly SectionResult[];
   readonly values?: readonly ValueResult[];
   readonly listings?: readonly Listing[];
   readonly findings?: readonly Finding[];
@@ -53,7 +60,7 @@ export function writes({ kind }: Job): boolean {
   return ["encrypt", "decrypt", "rotate", "set", "apply"].includes(kind);
 }
 
-function decrypt(config: Config, selection: Selection, ownFileOnly: boolean): Progress {
+function decrypt(config: Config, selection: Selection, ownFileOnly: boolean): SectionResults {
   return onEach(sectionsToDecrypt(config, selection), (section) => {
     if (ownFileOnly && section.configSource !== undefined) {
       return unchanged(section, "is in this other file, which stays as it is");
@@ -65,7 +72,7 @@ function decrypt(config: Config, selection: Selection, ownFileOnly: boolean): Pr
 
 function apply(config: Config, job: Extract<Job, { kind: "apply" }>): Report {
   const skipped = reasonToSkip(config, job.searched);
-  if (skipped === undefined) return { outcomes: applyKey(config, job) };
+  if (skipped === undefined) return { sections: applyKey(config, job) };
   if (looksLikeRoot(config)) {
     config.workspace.notify(
       withPlace({ file: config.file.name }, `skipped, as ${skipped}; name it if IIS makes it an application`),
@@ -74,8 +81,8 @@ function apply(config: Config, job: Extract<Job, { kind: "apply" }>): Report {
   return { skipped };
 }
 
-function reportOf({ outcomes, error }: Progress): Report {
-  return { outcomes, error: error && failureOf(error) };
+function reportOf({ sections, error }: SectionResults): Report {
+  return { sections, error: error && failureOf(error) };
 }
 
 export function performJob(job: Job, config: Config, { dryRun, newKeyring }: JobContext): Report {
@@ -84,12 +91,12 @@ export function performJob(job: Job, config: Config, { dryRun, newKeyring }: Job
     case "encrypt": {
       const encrypt = (): SectionResult[] =>
         sectionsToEncrypt(config, job.selection).map((section) => protectAndReport(section, job.options));
-      return { outcomes: workspace.change(encrypt, { verb: "encrypt" }) };
+      return { sections: workspace.change(encrypt, { verb: "encrypt" }) };
     }
     case "decrypt":
       return reportOf(
         workspace.change(() => decrypt(config, job.selection, job.ownFileOnly ?? false), {
-          isWayOut: true,
+          isDecryption: true,
           verb: "decrypt",
         }),
       );
@@ -98,7 +105,7 @@ export function performJob(job: Job, config: Config, { dryRun, newKeyring }: Job
       return { retained: dryRun ? [] : removeRetired(config), ...reportOf(progress) };
     }
     case "set":
-      return fill(config, job);
+      return applyValueChanges(config, job);
     case "apply":
       return apply(config, job);
     case "compare": {

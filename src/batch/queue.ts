@@ -21,16 +21,16 @@ export interface SharedQueue {
 /** Among the paths before each: its base file if it is a transform, or else the nearest `web.config` in a folder above. */
 function parentsOf(paths: readonly string[]): (number | undefined)[] {
   const seen = new Map<string, number>();
-  const keyOf = (folder: string, name: string): string => `${foldCase(name)} ${folder}`;
+  const fileKey = (folder: string, name: string): string => `${foldCase(name)} ${folder}`;
   return paths.map((path, index) => {
     const isFolder = !isMainConfigName(basename(path)) && statIfAny(path)?.isDirectory();
     const file = resolve(path, isFolder ? "web.config" : "");
     const [folder, name] = [dirname(file), basename(file)];
     const base = baseNameOf(name);
-    seen.set(keyOf(folder, name), index);
+    seen.set(fileKey(folder, name), index);
     const candidates = [
-      ...(base === undefined ? [] : [keyOf(folder, base)]),
-      ...ancestorsOf(folder).map((above) => keyOf(above, "web.config")),
+      ...(base === undefined ? [] : [fileKey(folder, base)]),
+      ...ancestorsOf(folder).map((above) => fileKey(above, "web.config")),
     ];
     return candidates.map((key) => seen.get(key)).find((found) => found !== undefined);
   });

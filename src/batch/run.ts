@@ -12,8 +12,8 @@ import {
   wasChanged,
   type SharedQueue,
 } from "./queue.js";
-import { Runner, savesFiles, type Keys, type Reported, type Task } from "./runner.js";
-import { capacityFor, portable, revive, startThread, type PortableKeys } from "./threads.js";
+import { Runner, savesFiles, type FileReport, type Keys, type Task } from "./runner.js";
+import { capacityFor, packKeys, startThread, unpackKeys, type PortableKeys } from "./threads.js";
 
 const REPORT_EVERY_MS = 50;
 
@@ -23,7 +23,7 @@ interface Share {
   readonly lanes: number;
 }
 
-type Delivery = [index: number, result: Reported][];
+type Delivery = [index: number, result: FileReport][];
 
 function work({ queue, lanes }: Share, runner: Runner, deliver: (result: Delivery[number]) => void): Promise<void> {
   return drain(queue, lanes, async (path, index) => {
@@ -37,7 +37,7 @@ export async function serve(workerData: unknown, port: MessagePort): Promise<voi
   const share = workerData as Share & { keys: PortableKeys };
   const results: Delivery = [];
   let due = Date.now() + REPORT_EVERY_MS;
-  await work(share, new Runner(share.task, revive(share.keys)), (result) => {
+  await work(share, new Runner(share.task, unpackKeys(share.keys)), (result) => {
     results.push(result);
     if (Date.now() < due) return;
     port.postMessage(results.splice(0));
@@ -50,7 +50,7 @@ interface BatchOptions {
   /** Stops the batch once the files in hand are done. */
   readonly signal: AbortSignal | undefined;
   /** Called in the order of the paths. If it throws, the batch stops too, and then rejects. */
-  readonly onResult: (result: Reported) => unknown;
+  readonly onResult: (result: FileReport) => unknown;
 }
 
 export async function runBatch(
@@ -64,7 +64,7 @@ export async function runBatch(
   const queue = queueFor(paths, savesFiles(task) && threads * lanes > 1);
   const share = { task, queue, lanes };
   const stop = (): void => close(queue);
-  const early = new Map<number, Reported>();
+  const early = new Map<number, FileReport>();
   const thrown: unknown[] = [];
   let reported = 0;
   const deliver = ([index, result]: Delivery[number]): void => {
@@ -86,7 +86,7 @@ export async function runBatch(
     if (worker && (await new Promise((resolve) => worker.on("exit", resolve))) !== 0) stopWaiting(queue);
   };
 
-  const sent = threads > 1 ? portable(keys) : undefined;
+  const sent = threads > 1 ? packKeys(keys) : undefined;
   const runner = new Runner(task, keys);
   signal?.addEventListener("abort", stop);
   try {

@@ -3,8 +3,8 @@ import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
 import { failureOf } from "../errors.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import type { SitePath } from "../site/iis/application-host.js";
 import { Environment } from "../site/environment.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import type { KeyStore, Serving } from "../types.js";
 import { performJob, writes, type Job, type Report } from "./jobs.js";
 
@@ -29,7 +29,7 @@ export interface Keys {
   readonly storePlace?: { readonly directory: string | undefined } | undefined;
 }
 
-export interface Reported extends Report {
+export interface FileReport extends Report {
   readonly path: string;
   readonly file: string;
   readonly changed: boolean;
@@ -40,7 +40,7 @@ export function savesFiles({ job, dryRun }: Task): boolean {
   return writes(job) && !dryRun;
 }
 
-export function failedFile(path: string, error: unknown): Reported {
+export function failedFile(path: string, error: unknown): FileReport {
   return { path, file: path, changed: false, warnings: [], error: failureOf(error, path) };
 }
 
@@ -66,7 +66,7 @@ export class Runner {
   }
 
   /** Does the job on a file, and saves it. */
-  run(path: string, given: ChangeOptions = {}): Promise<Reported> {
+  run(path: string, given: ChangeOptions = {}): Promise<FileReport> {
     const { environment, task } = this;
     const options = {
       served: this.placeOf(path),
@@ -82,7 +82,7 @@ export class Runner {
   }
 
   /** Gathers the report, notices and failure of some work on one file. */
-  async attempt(path: string, work: (perform: Perform) => Report | Promise<Report>): Promise<Reported> {
+  async attempt(path: string, work: (perform: Perform) => Report | Promise<Report>): Promise<FileReport> {
     const { job, dryRun = false } = this.task;
     const notices = new Set<string>();
     let opened: Config | undefined;
@@ -100,7 +100,7 @@ export class Runner {
     }
     const file = opened?.file.name ?? path;
     // Copied, since a name that was cut from a file would keep the whole text in memory.
-    return JSON.parse(JSON.stringify({ changed: false, ...report, path, file, warnings: [...notices] })) as Reported;
+    return JSON.parse(JSON.stringify({ changed: false, ...report, path, file, warnings: [...notices] })) as FileReport;
   }
 
   private placeOf(path: string): SitePath | undefined {

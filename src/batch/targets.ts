@@ -7,7 +7,7 @@ import type { Environment } from "../site/environment.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { readAsText } from "../site/file-references.js";
 import type { Serving } from "../types.js";
-import { buildCopiesIn, holdsCiphertext, narrowed, type Takes } from "./by-content.js";
+import { buildCopiesIn, holdsCiphertext, selectByContent, type OtherFiles } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
 
 export interface Search {
@@ -15,7 +15,7 @@ export interface Search {
   readonly iis?: boolean | undefined;
   readonly sites?: readonly string[] | undefined;
   /** Which other `*.config` files to take, besides those that .NET loads by their names. */
-  readonly takes?: Takes;
+  readonly otherFiles?: OtherFiles;
   /** Also take the usually skipped folders, `*.xml` files, the machine's files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
@@ -24,7 +24,7 @@ export interface Targets extends Walk {
   /** Whether the files were found, not named, so that one with nothing to do is no failure. */
   readonly isSearch: boolean;
   /** Files with ciphertext that lie beside the named ones, or above all sites, and were not taken. */
-  readonly besides: readonly string[];
+  readonly skippedEncrypted: readonly string[];
   /** Those of the files that a build made, and that nothing loads. */
   readonly copies?: ReadonlySet<string>;
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
@@ -39,60 +39,61 @@ function protectedOnMachine({ machineConfig, rootWebConfig }: Environment): stri
   return [machineConfig, rootWebConfig].flatMap((file) => (file && holdsCiphertext(readAsText(file)) ? [file] : []));
 }
 
-function fromIis({ sites = [], takes }: Search, environment: Environment): Targets {
+function fromIis({ sites = [], otherFiles }: Search, environment: Environment): Targets {
   const found = emptyWalk();
-  const served = findServed(environment.requireHost(), sites, takes ? isConfigName : isWebConfig, found);
+  const served = findServed(environment.requireHost(), sites, otherFiles ? isConfigName : isWebConfig, found);
   const roots = new Set([...served].flatMap(([file, places]) => (places.length > 0 ? [resolve(dirname(file))] : [])));
   const links = [...new Set(found.links)].filter((link) => !roots.has(resolve(link)));
   return {
     ...found,
-    files: takes ? narrowed(found.files, takes, environment.notify) : found.files,
+    files: otherFiles ? selectByContent(found.files, otherFiles, environment.notify) : found.files,
     links,
     isSearch: true,
-    besides: takes === "protected" ? protectedOnMachine(environment) : [],
+    skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(environment) : [],
     served,
   };
 }
 
 function fromPaths(
   paths: readonly string[],
-  { recursive = false, takes, isThorough }: Search,
+  { recursive = false, otherFiles, isThorough }: Search,
   environment: Environment,
 ): Targets {
   if (paths.includes("-") && (paths.length > 1 || recursive)) {
     throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
   }
   const found = emptyWalk();
-  const besides: string[] = [];
+  const skippedEncrypted: string[] = [];
   const wanted = (name: string): boolean =>
-    takes ? isConfigName(name) || (isThorough === true && /\.xml$/i.test(name)) : isMainConfigName(name);
+    otherFiles ? isConfigName(name) || (isThorough === true && /\.xml$/i.test(name)) : isMainConfigName(name);
   for (const given of paths) {
     const path = isThorough && isWebConfig(given) && statIfAny(given) ? dirname(given) : given;
-    const isFolder = (recursive || takes !== undefined) && statIfAny(path)?.isDirectory() === true;
+    const isFolder = (recursive || otherFiles !== undefined) && statIfAny(path)?.isDirectory() === true;
     if (isFolder && recursive) {
       const below = walk(path, wanted, isThorough ? "all" : "usual", {
         ...found,
         files: [],
       });
-      for (const file of takes ? narrowed(below.files, takes, environment.notify) : below.files) found.files.push(file);
+      for (const file of otherFiles ? selectByContent(below.files, otherFiles, environment.notify) : below.files)
+        found.files.push(file);
       continue;
     }
     found.files.push(path);
-    if (isFolder && takes === "all") transformsIn(path, found);
-    if (takes === "protected" && (isFolder || isMainConfigName(basename(path)))) {
+    if (isFolder && otherFiles === "all") transformsIn(path, found);
+    if (otherFiles === "protected" && (isFolder || isMainConfigName(basename(path)))) {
       const folder = isFolder ? path : dirname(path);
-      besides.push(
+      skippedEncrypted.push(
         ...environment.remember(`beside ${folder}`, () =>
           transformsIn(folder).files.filter((file) => holdsCiphertext(readAsText(file))),
         ),
       );
     }
   }
-  const copies = takes === "all" ? buildCopiesIn(found, environment.notify) : [];
+  const copies = otherFiles === "all" ? buildCopiesIn(found, environment.notify) : [];
   for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  if (isThorough) found.files.push(...besides, ...protectedOnMachine(environment));
+  if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(environment));
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return {
     ...found,
@@ -100,7 +101,7 @@ function fromPaths(
     links,
     copies: new Set(copies),
     isSearch: recursive,
-    besides: besides.filter((file) => !named.has(resolve(file))),
+    skippedEncrypted: skippedEncrypted.filter((file) => !named.has(resolve(file))),
   };
 }
 

@@ -37,7 +37,7 @@ export interface PortableKeys {
 }
 
 /** Undefined if they exist in this thread alone. */
-export function portable({ key, newKey, storePlace }: Keys): PortableKeys | undefined {
+export function packKeys({ key, newKey, storePlace }: Keys): PortableKeys | undefined {
   const pack = (one: RsaKey | undefined): PortableKey =>
     one && { key: one.keyObject(), certificate: one.provenance.certificate };
   const packed = attempt(() => ({ key: pack(key), newKey: pack(newKey) }));
@@ -46,7 +46,7 @@ export function portable({ key, newKey, storePlace }: Keys): PortableKeys | unde
     : undefined;
 }
 
-export function revive({ key, newKey, directory }: PortableKeys): Keys {
+export function unpackKeys({ key, newKey, directory }: PortableKeys): Keys {
   const unpack = (one: PortableKey): RsaKey | undefined =>
     one && RsaKey.from(one.key, { certificate: one.certificate });
   return {

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { labelOf } from "../load/level.js";
-import { MACHINE_KEY } from "../load/stock-sections.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
-import { sectionVerdicts, type SectionVerdict } from "../load/results.js";
+import { labelOf } from "../load/level.js";
+import { sectionLoadResults, type SectionLoadResult } from "../load/results.js";
+import { MACHINE_KEY } from "../load/stock-sections.js";
 import type { View } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
@@ -30,20 +30,20 @@ const COPY_REMEDY =
   "delete the build's output, and keep obj out of version control; change the secret if it was ever shared";
 
 /** The strength and the content of the file's own sections. */
-function checkOwn({ view, readings, loaded, path }: SectionVerdict, options: CheckOptions): Finding[] {
+function checkOwn({ view, inputs, loaded, path }: SectionLoadResult, options: CheckOptions): Finding[] {
   const findings: Finding[] = [];
-  for (const { layer, occurrence, holder, encrypted } of readings) {
-    if (layer !== view.layer || holder instanceof ConfigSealError || !encrypted) continue;
-    findings.push(...checkCiphertext(encrypted, labelOf(occurrence), holder.element.place));
+  for (const { level, occurrence, source, ciphertext } of inputs) {
+    if (level !== view.level || source instanceof ConfigSealError || !ciphertext) continue;
+    findings.push(...checkCiphertext(ciphertext, labelOf(occurrence), source.element.place));
   }
-  for (const { element, mergedFile, reading } of loaded.parts) {
-    if (reading.layer !== view.layer) continue;
+  for (const { element, mergedFile, input } of loaded.parts) {
+    if (input.level !== view.level) continue;
     if (path === MACHINE_KEY) findings.push(...checkMachineKey(element, options.disclosed));
-    if (!reading.sealed || mergedFile) continue;
+    if (!input.encrypted || mergedFile) continue;
     const tokens = describeTokens(deploymentTokensIn(element));
     if (tokens === undefined) continue;
-    const message = `${labelOf(reading.occurrence)} holds ${tokens} inside its ciphertext`;
-    findings.push(finding("deployment-token", reading.sealed.element.place, message));
+    const message = `${labelOf(input.occurrence)} holds ${tokens} inside its ciphertext`;
+    findings.push(finding("deployment-token", input.encrypted.element.place, message));
   }
   return findings;
 }
@@ -88,21 +88,21 @@ export function distinct(findings: readonly Finding[]): Finding[] {
 }
 
 /** Checks a configuration and the files that it links to. */
-export function checkConfig({ snapshot, layer }: View, environment: Environment, options: CheckOptions): Finding[] {
-  if (options.copies?.has(layer.position.file.name ?? "")) {
-    return checkSecretsOnly(layer.root, COPY_REMEDY, " in a build's copy");
+export function checkConfig({ snapshot, level }: View, environment: Environment, options: CheckOptions): Finding[] {
+  if (options.copies?.has(level.position.file.name ?? "")) {
+    return checkSecretsOnly(level.root, COPY_REMEDY, " in a build's copy");
   }
-  const foreignRemedy = foreignRemedyFor(layer);
-  if (foreignRemedy !== undefined) return checkSecretsOnly(layer.root, foreignRemedy, `, and ${NOT_COVERED}`);
+  const foreignRemedy = foreignRemedyFor(level);
+  if (foreignRemedy !== undefined) return checkSecretsOnly(level.root, foreignRemedy, `, and ${NOT_COVERED}`);
   const remedies = new Remedies(environment);
-  const all = [checkFileRules(layer, options.canDecrypt)];
-  for (const verdict of sectionVerdicts(snapshot, layer, options.canDecrypt)) {
-    const found = withRunnableRemedies(verdict, [
-      ...checkLoading(verdict, options.canDecrypt),
-      ...checkOwn(verdict, options),
+  const all = [checkFileRules(level, options.canDecrypt)];
+  for (const result of sectionLoadResults(snapshot, level, options.canDecrypt)) {
+    const found = withRunnableRemedies(result, [
+      ...checkLoading(result, options.canDecrypt),
+      ...checkOwn(result, options),
     ]);
-    remedies.note(verdict, found, hiddenTargetsOf(verdict, environment));
-    all.push(found, checkTransforms(verdict, environment));
+    remedies.note(result, found, hiddenTargetsOf(result, environment));
+    all.push(found, checkTransforms(result, environment));
   }
   const findings = distinct(all.flat());
   const files = snapshot.files.own();

@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { sameName } from "../files/paths.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
-import type { Layer } from "../load/level.js";
+import type { Level } from "../load/level.js";
 import { Schema } from "../load/schema.js";
 import { baseNameOf } from "../site/file-names.js";
 
@@ -22,7 +22,7 @@ const REMEDIES = {
 };
 const NUGET_SECTIONS = ["packageSources", "packageSourceCredentials", "apikeys"];
 
-function kindOfFragment({ root, position, schema, occurrences }: Layer): keyof typeof REMEDIES | undefined {
+function kindOfSectionFile({ root, position, schema, occurrences }: Level): keyof typeof REMEDIES | undefined {
   if (position.owner || root.attribute(PROVIDER_ATTRIBUTE) !== undefined) return undefined;
   const name = root.localName.toLowerCase();
   if (name === "nlog" || name === "log4net" || name === "sitecore") return name;
@@ -31,7 +31,7 @@ function kindOfFragment({ root, position, schema, occurrences }: Layer): keyof t
 }
 
 /** Other programs took `<configuration>` for their root too. What tells them apart is that they hold no section. */
-function kindOfConfiguration({ root, position, schema, occurrences }: Layer): keyof typeof REMEDIES | undefined {
+function kindOfConfiguration({ root, position, schema, occurrences }: Level): keyof typeof REMEDIES | undefined {
   const name = basename(position.file.path ?? "");
   if (position.role === "other" && root.child("system.applicationHost")) return "iis";
   if (position.role !== "other" || baseNameOf(name) !== undefined || root.child("configSections")) return undefined;
@@ -53,7 +53,7 @@ function kindOfConfiguration({ root, position, schema, occurrences }: Layer): ke
 }
 
 /** What to do about a secret in the file. Undefined if the file is one of .NET's. */
-export function foreignRemedyFor(layer: Layer): string | undefined {
-  const kind = layer.isFragment ? kindOfFragment(layer) : kindOfConfiguration(layer);
+export function foreignRemedyFor(level: Level): string | undefined {
+  const kind = level.isSectionFile ? kindOfSectionFile(level) : kindOfConfiguration(level);
   return kind && `${REMEDIES[kind]}; change the secret if the file was ever shared`;
 }

@@ -2,10 +2,10 @@
 import { dirname, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { namesIn, statIfAny } from "../files/paths.js";
-import { mergedFileOf } from "../load/section-content.js";
-import { contentOfReading, type Reading } from "../load/inputs.js";
+import { contentOfInput, type ResolvedInput } from "../load/inputs.js";
+import type { SectionLoadResult } from "../load/results.js";
 import { mergesFile } from "../load/rules/collection-rules.js";
-import type { SectionVerdict } from "../load/results.js";
+import { mergedFileOf } from "../load/section-content.js";
 import type { View } from "../load/view.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
@@ -30,28 +30,28 @@ function candidatesIn(folder: string, rootName: string): string[] {
 
 function targetsOf(
   view: View,
-  reading: Reading,
+  input: ResolvedInput,
   environment: Environment,
 ): (ConfigFile | ConfigSealError | undefined)[] {
-  const { holder, layer, occurrence, sealed } = reading;
-  if (!sealed || holder instanceof ConfigSealError || holder.file.path === undefined) return [];
+  const { source, level, occurrence, encrypted } = input;
+  if (!encrypted || source instanceof ConfigSealError || source.file.path === undefined) return [];
   // Only RSA is tried unasked: another provider may run someone else's code, or reach out to a service.
-  const isRsa = !(sealed.declaration instanceof ConfigSealError) && sealed.declaration.kind === "rsa";
-  const content = isRsa ? contentOfReading(view, reading) : undefined;
+  const isRsa = !(encrypted.declaration instanceof ConfigSealError) && encrypted.declaration.kind === "rsa";
+  const content = isRsa ? contentOfInput(view, input) : undefined;
   if (content && !(content instanceof ConfigSealError)) {
-    const opened = { file: holder.file, element: content.element };
-    return [attempt(() => mergedFileOf(view.snapshot, layer, occurrence.path, opened)?.file)];
+    const opened = { file: source.file, element: content.element };
+    return [attempt(() => mergedFileOf(view.snapshot, level, occurrence.path, opened)?.file)];
   }
-  const [folder, { name }] = [dirname(holder.file.path), holder.element];
+  const [folder, { name }] = [dirname(source.file.path), source.element];
   return environment
     .remember(`<${name}> files in ${folder}`, () => candidatesIn(folder, name))
-    .map((path) => attempt(() => view.snapshot.files.get(path, layer.position.file)));
+    .map((path) => attempt(() => view.snapshot.files.get(path, level.position.file)));
 }
 
 /** Opens the true target where the key is at hand, and otherwise every file nearby that could be it. */
-export function hiddenTargetsOf({ view, loaded, path }: SectionVerdict, environment: Environment): ConfigFile[] {
-  if (!mergesFile(view.layer.schema, path) || view.layer.transform) return [];
+export function hiddenTargetsOf({ view, loaded, path }: SectionLoadResult, environment: Environment): ConfigFile[] {
+  if (!mergesFile(view.level.schema, path) || view.level.transform) return [];
   return loaded.unread
-    .flatMap(({ reading }) => (reading.layer === view.layer ? targetsOf(view, reading, environment) : []))
+    .flatMap(({ input }) => (input.level === view.level ? targetsOf(view, input, environment) : []))
     .filter((target) => target instanceof ConfigFile);
 }

@@ -2,103 +2,107 @@
 // a template, only at the gate that --can-decrypt is.
 import { ConfigSealError, placeName } from "../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
-import { labelOf, type Layer } from "../load/level.js";
-import { isMachineKeyProblem } from "../load/rules/machine-key.js";
+import type { ResolvedInput } from "../load/inputs.js";
+import { labelOf, type Level } from "../load/level.js";
 import { problemFrom, type Problem } from "../load/problem.js";
-import type { Reading } from "../load/inputs.js";
+import { problemsAround, type SectionLoadResult } from "../load/results.js";
+import { isMachineKeyProblem } from "../load/rules/machine-key.js";
 import { partialChanges, partialTransformsOf } from "../load/rules/transforms.js";
-import { problemsAround, type SectionVerdict } from "../load/results.js";
 import type { Environment } from "../site/environment.js";
-import { isPlaceholder } from "./secrets/placeholders.js";
 import { finding, type Finding, type RuleId } from "./rules.js";
+import { isPlaceholder } from "./secrets/placeholders.js";
 
 /** Faults that no template has, as they are in the XML itself, or in how a section is protected or linked. */
 const ALWAYS_ERRORS = ["XML_MALFORMED", "ENCODING_INVALID", "SECTION_MALFORMED"];
 
 function findingFor(rule: RuleId, label: string | undefined, problem: Problem, isError: boolean): Finding {
-  const { place, cause, reason, hint, doubt } = problem;
+  const { place, cause, reason, hint, uncertainty } = problem;
   const where = cause ? ` (see ${placeName(cause)})` : "";
-  const unless = doubt === "unseen" ? ", unless something that was not seen puts it right" : "";
+  const unless = uncertainty === "unseen" ? ", unless something that was not seen puts it right" : "";
   const message = `${label === undefined ? "" : `${label}: `}${reason}${where}${unless}`;
-  return { ...finding(rule, place, message, hint), severity: isError && !doubt ? "error" : "warning" };
+  return { ...finding(rule, place, message, hint), severity: isError && !uncertainty ? "error" : "warning" };
 }
 
-export function checkFileRules(layer: Layer, isGate: boolean): Finding[] {
-  return problemsAround(layer).map((problem) =>
-    findingFor("unloadable-section", undefined, problem, isGate || ALWAYS_ERRORS.includes(problem.code)),
+export function checkFileRules(level: Level, isStrict: boolean): Finding[] {
+  return problemsAround(level).map((problem) =>
+    findingFor("unloadable-section", undefined, problem, isStrict || ALWAYS_ERRORS.includes(problem.code)),
   );
 }
 
-function checkReading({ holder, sealed, problems, occurrence }: Reading, isGate: boolean): Finding[] {
+function checkInput({ source, encrypted, problems, occurrence }: ResolvedInput, isStrict: boolean): Finding[] {
   const label = labelOf(occurrence);
   return problems.map((problem) => {
     if (problem.code === "FILE_NOT_FOUND") {
-      return findingFor(isGate ? "cannot-decrypt" : "missing-config-source", label, problem, isGate);
+      return findingFor(isStrict ? "cannot-decrypt" : "missing-config-source", label, problem, isStrict);
     }
     if (problem.code === "PROVIDER_NOT_FOUND" && !problem.cause) {
-      const message = `${label} names provider "${sealed?.element.attribute(PROVIDER_ATTRIBUTE) ?? ""}", which is not declared`;
+      const message = `${label} names provider "${encrypted?.element.attribute(PROVIDER_ATTRIBUTE) ?? ""}", which is not declared`;
       return {
         ...finding("undeclared-provider", problem.place, message),
-        severity: isGate && !problem.doubt ? "error" : "warning",
+        severity: isStrict && !problem.uncertainty ? "error" : "warning",
       };
     }
     const isError =
-      isGate || sealed !== undefined || holder instanceof ConfigSealError || ALWAYS_ERRORS.includes(problem.code);
+      isStrict || encrypted !== undefined || source instanceof ConfigSealError || ALWAYS_ERRORS.includes(problem.code);
     return findingFor("unloadable-section", label, problem, isError);
   });
 }
 
-function checkContent(problem: Problem, label: string, isGate: boolean): Finding[] {
-  if (problem.doubt === "builder") return []; // Builders are there to rewrite what .NET would not take.
+function checkContent(problem: Problem, label: string, isStrict: boolean): Finding[] {
+  if (problem.uncertainty === "builder") return []; // Builders are there to rewrite what .NET would not take.
   if (!isMachineKeyProblem(problem)) {
-    return [findingFor("unloadable-section", label, problem, isGate || problem.isInLinkedRoot === true)];
+    return [findingFor("unloadable-section", label, problem, isStrict || problem.isInLinkedRoot === true)];
   }
-  if (!isGate && problem.value && isPlaceholder(problem.value)) return [];
+  if (!isStrict && problem.value && isPlaceholder(problem.value)) return [];
   // A new key would leave this attribute as it is.
   const hint = problem.fault.attribute === "compatibilityMode" ? "correct that attribute, or remove it" : problem.hint;
-  return [findingFor("invalid-machine-key", undefined, { ...problem, hint }, isGate || !problem.fault.isImplied)];
+  return [findingFor("invalid-machine-key", undefined, { ...problem, hint }, isStrict || !problem.fault.isImplied)];
 }
 
-export function checkLoading({ readings, loaded, placement, ...section }: SectionVerdict, isGate: boolean): Finding[] {
+export function checkLoading(
+  { inputs, loaded, placement, ...section }: SectionLoadResult,
+  isStrict: boolean,
+): Finding[] {
   const label = labelOf(section);
-  const isSealed = readings.some(({ sealed }) => sealed);
-  const isReported = ({ problems }: Reading): boolean => problems.some(({ code }) => code !== "PROVIDER_NOT_FOUND");
+  const isEncrypted = inputs.some(({ encrypted }) => encrypted);
+  const isReported = ({ problems }: ResolvedInput): boolean =>
+    problems.some(({ code }) => code !== "PROVIDER_NOT_FOUND");
   const identityOf = ({ code, place }: Problem): string => `${code} ${place.line ?? ""}`;
-  const known = new Set(readings.flatMap(({ problems }) => problems.map(identityOf)));
+  const known = new Set(inputs.flatMap(({ problems }) => problems.map(identityOf)));
   return [
-    ...readings.flatMap((reading) => checkReading(reading, isGate)),
+    ...inputs.flatMap((input) => checkInput(input, isStrict)),
     ...placement
       .filter((problem) => !known.has(identityOf(problem)))
-      .map((problem) => findingFor("unloadable-section", label, problem, isGate || isSealed)),
-    ...loaded.unread.flatMap(({ reading, error }) =>
-      error && !isReported(reading)
+      .map((problem) => findingFor("unloadable-section", label, problem, isStrict || isEncrypted)),
+    ...loaded.unread.flatMap(({ input, error }) =>
+      error && !isReported(input)
         ? [
             findingFor(
               "cannot-decrypt",
-              labelOf(reading.occurrence),
-              problemFrom(error, (reading.sealed ?? reading.occurrence).element.place),
+              labelOf(input.occurrence),
+              problemFrom(error, (input.encrypted ?? input.occurrence).element.place),
               true,
             ),
           ]
         : [],
     ),
-    ...loaded.problems.flatMap((problem) => checkContent(problem, label, isGate)),
+    ...loaded.problems.flatMap((problem) => checkContent(problem, label, isStrict)),
   ];
 }
 
 /** For a base file its transforms are looked at, and for a transform its base file. */
 export function checkTransforms(
-  { view: { layer }, readings, path, location }: SectionVerdict,
+  { view: { level }, inputs, path, location }: SectionLoadResult,
   environment: Environment,
 ): Finding[] {
-  const base = layer.transform ? layer.parent : layer;
-  const isSealed = readings.some(
+  const base = level.transform ? level.parent : level;
+  const isEncrypted = inputs.some(
     (one) =>
-      one.layer === base && one.sealed?.element === one.occurrence.element && one.occurrence.location === location,
+      one.level === base && one.encrypted?.element === one.occurrence.element && one.occurrence.location === location,
   );
-  if (!isSealed) return [];
-  const problems = layer.transform
-    ? partialChanges(layer, { path, location })
-    : partialTransformsOf(layer, { path, location }, environment);
+  if (!isEncrypted) return [];
+  const problems = level.transform
+    ? partialChanges(level, { path, location })
+    : partialTransformsOf(level, { path, location }, environment);
   return problems.map((problem) => findingFor("transform-inside-ciphertext", undefined, problem, false));
 }

@@ -3,13 +3,13 @@ import { dirname } from "node:path";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
 import { Store } from "../keys/stores/store.js";
-import { holderOf } from "../load/section-content.js";
-import { labelOf, type Layer, type Occurrence } from "../load/level.js";
-import { sealedIn } from "../load/inputs.js";
+import { encryptedSectionIn } from "../load/inputs.js";
+import { labelOf, type Level, type Occurrence } from "../load/level.js";
+import { followConfigSource } from "../load/section-content.js";
 import { staysInItsApplication, viewAt, type View } from "../load/view.js";
-import { containerOf, storeOf, type Declaration } from "../providers/declaration.js";
-import { applicationOf, type ApplicationHost, type SitePath } from "../site/iis/application-host.js";
+import { containerOf, storeOf, type ProviderDeclaration } from "../providers/declaration.js";
 import type { Environment } from "../site/environment.js";
+import { applicationOf, type ApplicationHost, type SitePath } from "../site/iis/application-host.js";
 import { poolAt } from "../site/iis/served-folders.js";
 import { finding, type Finding } from "./rules.js";
 
@@ -23,7 +23,7 @@ function readersOf(host: ApplicationHost, own: SitePath, occurrence: Occurrence)
 }
 
 function faultsOf(
-  declaration: Declaration,
+  declaration: ProviderDeclaration,
   readers: readonly SitePath[],
   file: string,
   host: ApplicationHost,
@@ -60,15 +60,17 @@ function faultsOf(
   return readers.flatMap((reader): Fault[] => {
     const { pool = "", identity } = poolAt(host, reader) ?? {};
     if (!identity) return [];
-    const opening =
-      identity instanceof ConfigSealError ? identity : attempt(() => store.opensFor(container, identity, { csp }));
+    const accessResult =
+      identity instanceof ConfigSealError
+        ? identity
+        : attempt(() => store.checkPoolAccess(container, identity, { csp }));
     const {
       verdict = "yes",
       reason = "",
       deniedTo,
-    } = opening instanceof ConfigSealError
-      ? { verdict: "unknown", reason: opening.reason, deniedTo: undefined }
-      : (opening ?? {});
+    } = accessResult instanceof ConfigSealError
+      ? { verdict: "unknown", reason: accessResult.reason, deniedTo: undefined }
+      : (accessResult ?? {});
     if (verdict === "yes") return [];
     const undeny = deniedTo === undefined ? "" : `take the deny entry for ${deniedTo} off the container's file, then `;
     return [
@@ -84,17 +86,17 @@ function faultsOf(
 
 /** `sites` are the names of those that were asked for. The machine's own files count for every site's root. */
 export function checkPools(
-  { snapshot, layer }: View,
+  { snapshot, level }: View,
   environment: Environment,
   host: ApplicationHost,
   sites: readonly string[],
 ): Finding[] {
-  const { path } = layer.position.file;
-  if (path === undefined || !layer.position.served || layer.transform || layer.isFragment) return [];
+  const { path } = level.position.file;
+  if (path === undefined || !level.position.served || level.transform || level.isSectionFile) return [];
   const store = environment.remember("system store", () => new Store());
-  const places = host.placesOf(dirname(path)).filter(({ site }) => sites.includes(site.name));
-  const readersIn = (holder: Layer, occurrence: Occurrence): SitePath[] => {
-    if (holder === layer) return places.flatMap((place) => readersOf(host, place, occurrence));
+  const places = host.sitePathsOf(dirname(path)).filter(({ site }) => sites.includes(site.name));
+  const readersIn = (source: Level, occurrence: Occurrence): SitePath[] => {
+    if (source === level) return places.flatMap((place) => readersOf(host, place, occurrence));
     const [siteName, ...rest] = splitPath(occurrence.location);
     return places
       .filter(
@@ -103,16 +105,16 @@ export function checkPools(
       )
       .flatMap((place) => readersOf(host, place, { ...occurrence, location: rest.join("/") }));
   };
-  return layer.chain
-    .filter((one) => one === layer || one.position.virtualPath.length === 0)
-    .flatMap((holder) =>
-      holder.occurrences.flatMap((occurrence) => {
-        const element = attempt(() => holderOf(snapshot, holder, occurrence.element).element);
+  return level.chain
+    .filter((one) => one === level || one.position.virtualPath.length === 0)
+    .flatMap((source) =>
+      source.occurrences.flatMap((occurrence) => {
+        const element = attempt(() => followConfigSource(snapshot, source, occurrence.element).element);
         if (element instanceof ConfigSealError) return [];
-        const declaration = sealedIn(viewAt(snapshot, holder, occurrence.location), element)?.declaration;
-        const readers = declaration ? readersIn(holder, occurrence) : [];
+        const declaration = encryptedSectionIn(viewAt(snapshot, source, occurrence.location), element)?.declaration;
+        const readers = declaration ? readersIn(source, occurrence) : [];
         if (!declaration || declaration instanceof ConfigSealError || readers.length === 0) return [];
-        return faultsOf(declaration, readers, holder.position.file.name ?? "", host, store).map(
+        return faultsOf(declaration, readers, source.position.file.name ?? "", host, store).map(
           ({ rule, message, ...rest }) => ({
             ...finding(rule, element.place, `${labelOf(occurrence)}: ${message}`),
             ...rest,

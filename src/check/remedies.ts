@@ -1,12 +1,12 @@
 // Words remedies. A command is offered only where it would succeed, and where its ciphertext would hide no finding.
 import { ConfigSealError, placeName, shellWord } from "../errors.js";
-import type { Layer } from "../load/level.js";
-import { declarationProblems, providersAt } from "../load/encrypted/provider-table.js";
-import { listProblems, plaintextProblems, type Reading } from "../load/inputs.js";
-import { isIgnored } from "../load/schema.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
+import { declarationProblems, providersAt } from "../load/encrypted/provider-table.js";
+import { listProblems, plaintextProblems, type ResolvedInput } from "../load/inputs.js";
+import type { Level } from "../load/level.js";
+import type { SectionLoadResult } from "../load/results.js";
 import { partialTransformsOf } from "../load/rules/transforms.js";
-import type { SectionVerdict } from "../load/results.js";
+import { isIgnored } from "../load/schema.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
 import type { XmlElement } from "../xml/element.js";
@@ -18,45 +18,45 @@ const FILE_TARGET =
   "a file= target cannot be protected; move the whole section to a configSource file, and encrypt that";
 const COMMAND_ON_FILE = /configseal (machinekey apply|edit|rotate)(?: PATH)?/;
 
-function fileWord({ position: { file } }: Layer): string {
+function fileWord({ position: { file } }: Level): string {
   return shellWord(file.path?.replace(/^-/, "./-") ?? "PATH");
 }
 
 /** `machinekey apply` works on the key at a whole file's own level. */
-function takesNewKey({ layer, occurrence }: Reading): boolean {
-  return occurrence.location === "" && !layer.transform && (!layer.isFragment || layer.position.owner !== undefined);
+function takesNewKey({ level, occurrence }: ResolvedInput): boolean {
+  return occurrence.location === "" && !level.transform && (!level.isSectionFile || level.position.owner !== undefined);
 }
 
 /** Puts the file's name into the commands of a section's findings, which may be about a file above. */
-export function withRunnableRemedies({ readings }: SectionVerdict, findings: readonly Finding[]): Finding[] {
+export function withRunnableRemedies({ inputs }: SectionLoadResult, findings: readonly Finding[]): Finding[] {
   const byFile = new Map(
-    readings.flatMap((one) => (one.holder instanceof ConfigSealError ? [] : [[one.holder.file.name ?? "", one]])),
+    inputs.flatMap((one) => (one.source instanceof ConfigSealError ? [] : [[one.source.file.name ?? "", one]])),
   );
   return findings.map((one) => {
-    const reading = byFile.get(one.file);
+    const input = byFile.get(one.file);
     const verb = COMMAND_ON_FILE.exec(one.remedy)?.[1];
-    if (!reading || verb === undefined) return one;
+    if (!input || verb === undefined) return one;
     const remedy =
-      verb === "machinekey apply" && !takesNewKey(reading)
+      verb === "machinekey apply" && !takesNewKey(input)
         ? "replace the element with the one from: configseal machinekey generate"
-        : one.remedy.replace(COMMAND_ON_FILE, () => `configseal ${verb} ${fileWord(reading.layer)}`);
+        : one.remedy.replace(COMMAND_ON_FILE, () => `configseal ${verb} ${fileWord(input.level)}`);
     return { ...one, remedy };
   });
 }
 
 /** What to do where `encrypt` would refuse the section, or where its reader would not decrypt it. */
 function wayAround(
-  { view }: SectionVerdict,
-  { layer, occurrence: { path } }: Reading,
+  { view }: SectionLoadResult,
+  { level, occurrence: { path } }: ResolvedInput,
   element: XmlElement,
 ): string | undefined {
-  const { position, schema, transform, isFragment } = layer;
+  const { position, schema, transform, isSectionFile } = level;
   const definition = schema.get(path);
   if (position.owner?.attribute === "file") return FILE_TARGET;
   if (definition?.refusal !== undefined || isIgnored(definition)) {
     return `${path} cannot be protected, so move the secret out of it`;
   }
-  if (isFragment && !position.owner) {
+  if (isSectionFile && !position.owner) {
     return "only a configSource target can be protected; point to this file with configSource, and encrypt the section through the web.config or app.config that does";
   }
   if (!definition) return `${path} cannot be protected until it is declared; declare it in configSections, ${AGAIN}`;
@@ -74,18 +74,18 @@ function wayAround(
 
 /** What to do first where `encrypt` would succeed, and leave the site worse off. */
 function stepBefore(
-  verdict: SectionVerdict,
-  reading: Reading,
+  result: SectionLoadResult,
+  input: ResolvedInput,
   element: XmlElement,
   environment: Environment,
 ): string | undefined {
-  const { layer, occurrence } = reading;
-  if (verdict.loaded.parts.some((part) => part.reading === reading && part.mergedFile)) {
+  const { level, occurrence } = input;
+  if (result.loaded.parts.some((part) => part.input === input && part.mergedFile)) {
     return `its file= target would stay readable; move the whole section there and use configSource in place of file=, ${AGAIN}`;
   }
   const tokens = describeTokens(deploymentTokensIn(element));
   if (tokens) return `the section holds ${tokens}, so encrypt it after the step that replaces tokens`;
-  const [change] = element === occurrence.element ? partialTransformsOf(layer, occurrence, environment) : [];
+  const [change] = element === occurrence.element ? partialTransformsOf(level, occurrence, environment) : [];
   return (
     change &&
     `${placeName(change.place)} changes part of this section, so encrypt after the build, or make that transform replace the whole section, ${AGAIN}`
@@ -93,8 +93,8 @@ function stepBefore(
 }
 
 interface Section {
-  readonly verdict: SectionVerdict;
-  readonly reading: Reading;
+  readonly result: SectionLoadResult;
+  readonly input: ResolvedInput;
   readonly findings: readonly Finding[];
 }
 
@@ -105,12 +105,12 @@ export class Remedies {
 
   constructor(private readonly environment: Environment) {}
 
-  note(verdict: SectionVerdict, findings: readonly Finding[], hiddenTargets: readonly ConfigFile[]): void {
-    for (const reading of verdict.readings) {
-      if (reading.layer !== verdict.view.layer || reading.holder instanceof ConfigSealError) continue;
-      this.sections.set(reading.holder.element, { verdict, reading, findings });
+  note(result: SectionLoadResult, findings: readonly Finding[], hiddenTargets: readonly ConfigFile[]): void {
+    for (const input of result.inputs) {
+      if (input.level !== result.view.level || input.source instanceof ConfigSealError) continue;
+      this.sections.set(input.source.element, { result, input, findings });
     }
-    for (const { element, mergedFile } of verdict.loaded.parts) if (mergedFile) this.fileTargets.add(element);
+    for (const { element, mergedFile } of result.loaded.parts) if (mergedFile) this.fileTargets.add(element);
     for (const { document } of hiddenTargets) this.fileTargets.add(document.root);
   }
 
@@ -128,22 +128,22 @@ export class Remedies {
     return (element) => `${remedyAt(element)}; ${CHANGE_IT}`;
   }
 
-  private word({ verdict, reading, findings }: Section, element: XmlElement, shown: ReadonlySet<Finding>): string {
-    const { layer, occurrence, sealed } = reading;
-    if (sealed) return "move it inside the ciphertext, where .NET expects it";
-    const other = wayAround(verdict, reading, element);
+  private word({ result, input, findings }: Section, element: XmlElement, shown: ReadonlySet<Finding>): string {
+    const { level, occurrence, encrypted } = input;
+    if (encrypted) return "move it inside the ciphertext, where .NET expects it";
+    const other = wayAround(result, input, element);
     if (other !== undefined) return other;
     const hidden = findings.find((one) => shown.has(one));
-    if (hidden?.rule === "disclosed-machine-key" && takesNewKey(reading)) {
-      return `replace the key, which signs everyone out, with: configseal machinekey apply ${fileWord(layer)} --force --encrypt`;
+    if (hidden?.rule === "disclosed-machine-key" && takesNewKey(input)) {
+      return `replace the key, which signs everyone out, with: configseal machinekey apply ${fileWord(level)} --force --encrypt`;
     }
     if (hidden) {
       return `encrypting now would hide the ${hidden.rule} finding of line ${hidden.line}; mend or silence that, ${AGAIN}`;
     }
     const { path, location } = occurrence;
     return (
-      stepBefore(verdict, reading, element, this.environment) ??
-      `run: configseal encrypt ${fileWord(layer)} -s ${shellWord(path)}${location && ` --location ${shellWord(location)}`}`
+      stepBefore(result, input, element, this.environment) ??
+      `run: configseal encrypt ${fileWord(level)} -s ${shellWord(path)}${location && ` --location ${shellWord(location)}`}`
     );
   }
 }

@@ -3,12 +3,12 @@ import { readText } from "../api/values/set.js";
 import { ConfigSealError } from "../errors.js";
 
 /** The words that a lone `@FILE` stands for. Undefined for any other command line. */
-export function wordsFromFile([first = "", ...rest]: readonly string[]): string[] | undefined {
+export function argumentsFromFile([first = "", ...rest]: readonly string[]): string[] | undefined {
   if (!/^@./.test(first) || rest.length > 0) return undefined;
   const text = readText(first.slice(1), "the arguments");
   try {
-    const words: unknown = JSON.parse(text);
-    if (Array.isArray(words) && words.every((word) => typeof word === "string")) return words;
+    const args: unknown = JSON.parse(text);
+    if (Array.isArray(args) && args.every((word) => typeof word === "string")) return args;
   } catch {
     // The parser's own message would quote the file.
   }

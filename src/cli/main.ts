@@ -1,20 +1,20 @@
 // The entry point of the command line, and of its worker threads.
 import { serveAsWorker, WORKER_FLAG } from "../api/worker.js";
 import { failureOf } from "../errors.js";
+import { argumentsFromFile } from "./arguments-file.js";
 import { runProgram } from "./program.js";
 import { isRegiisFlag } from "./regiis/arguments.js";
 import { runRegiis } from "./regiis/run.js";
 import { fail } from "./report.js";
-import { mendTrailingBackslashes } from "./trailing-backslash.js";
-import { wordsFromFile } from "./arguments-file.js";
+import { repairTrailingBackslashes } from "./trailing-backslash.js";
 
 async function main(given: readonly string[]): Promise<void> {
   if (given[0] === WORKER_FLAG && (await serveAsWorker())) return;
   try {
-    const words = wordsFromFile(given) ?? mendTrailingBackslashes(given);
-    const [first = ""] = words;
-    if (isRegiisFlag(first)) await runRegiis(words);
-    else await runProgram(/^[-/]\?$/.test(first) ? ["--help"] : words);
+    const args = argumentsFromFile(given) ?? repairTrailingBackslashes(given);
+    const [first = ""] = args;
+    if (isRegiisFlag(first)) await runRegiis(args);
+    else await runProgram(/^[-/]\?$/.test(first) ? ["--help"] : args);
   } catch (error) {
     fail(failureOf(error));
   }

@@ -16,6 +16,6 @@ export async function askNewPassphrase(): Promise<string> {
 }
 
 /** The key of `--key` or `CONFIGSEAL_KEY`, if there is one. */
-export async function keyOf({ key }: { readonly key?: string | undefined }): Promise<Key | undefined> {
+export async function suppliedKeyOf({ key }: { readonly key?: string | undefined }): Promise<Key | undefined> {
   return key === undefined && !process.env.CONFIGSEAL_KEY ? undefined : suppliedKey(key, asker());
 }

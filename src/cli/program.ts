@@ -46,12 +46,12 @@ Example:
   configseal encrypt site/web.config -s connectionStrings`;
 
 /** Decided before the words are parsed, so that a mistake among them is answered in JSON too. */
-function asksForResult(program: Command, words: readonly string[]): boolean {
+function asksForResult(program: Command, args: readonly string[]): boolean {
   const below = (parent: Command | undefined, name: string | undefined): Command | undefined =>
     parent?.commands.find((child) => child.name() === name);
-  const first = below(program, words[0]);
-  const command = below(first, words[1]) ?? first;
-  const options = words.includes("--") ? words.slice(0, words.indexOf("--")) : words;
+  const first = below(program, args[0]);
+  const command = below(first, args[1]) ?? first;
+  const options = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   return command !== undefined && changesSomething(command) && options.includes("--json");
 }
 
@@ -67,7 +67,7 @@ function prepare(command: Command): void {
   ]);
 }
 
-export async function runProgram(words: readonly string[]): Promise<void> {
+export async function runProgram(args: readonly string[]): Promise<void> {
   let complaint = "";
   const program = new Command("configseal")
     .description("Encrypt, decrypt and audit sections of .NET Framework configuration files")
@@ -84,12 +84,12 @@ export async function runProgram(words: readonly string[]): Promise<void> {
     .addHelpText("after", EPILOGUE);
 
   // Only the command in use is set up, unless all of them have to be described.
-  const [name = ""] = words;
+  const [name = ""] = args;
   const isSingle = Object.hasOwn(COMMANDS, name) && name !== "completion";
   for (const [other, define] of Object.entries(COMMANDS)) if (!isSingle || other === name) define(program);
-  mode.printsResult = asksForResult(program, words);
+  mode.printsResult = asksForResult(program, args);
   try {
-    await program.parseAsync(name === "exec" ? withSeparator(words) : words, { from: "user" });
+    await program.parseAsync(name === "exec" ? withSeparator(args) : args, { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode !== 0 && (mode.printsResult || mode.logsJson)) {

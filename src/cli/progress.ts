@@ -5,7 +5,7 @@ const REDRAW_MS = 50;
 const WIDTH = 24;
 
 /** Gathers status lines and writes them in batches, on a terminal above a progress bar. */
-export class Progress {
+export class ProgressBar {
   private readonly started = Date.now();
   private drawn = this.started;
   private isShowing = false;

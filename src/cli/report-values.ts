@@ -3,7 +3,7 @@ import type { SetOptions } from "../api/options.js";
 import { withPlace } from "../errors.js";
 import type { FilesResult, FilledFile, ValueResult } from "../types.js";
 import { pick, type SharedOptions } from "./options.js";
-import { keyOf } from "./passphrase.js";
+import { suppliedKeyOf } from "./passphrase.js";
 import { describeSection, labelOf, reportFiles, type Hooks } from "./report.js";
 
 /** `wordsFor` says what happened to one value. */
@@ -14,7 +14,7 @@ export async function reportValues(
 ): Promise<void> {
   const given = {
     ...pick(options, "location", "encrypt", "provider", "container", "cipher", "dryRun"),
-    key: await keyOf(options),
+    key: await suppliedKeyOf(options),
   };
   const describe = (value: ValueResult): string => {
     const state = value.protected === null ? "" : `, which is ${value.protected ? "" : "not "}protected`;

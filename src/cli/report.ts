@@ -2,6 +2,7 @@
 import type { RunOptions } from "../api/options.js";
 import { withPlace } from "../errors.js";
 import type { ChangedFile, Failure, FileResult, FilesResult, Result, SectionResult } from "../types.js";
+import { isSearch, type SharedOptions } from "./options.js";
 import {
   count,
   ExitCode,
@@ -14,8 +15,7 @@ import {
   warn,
   write,
 } from "./output.js";
-import { isSearch, type SharedOptions } from "./options.js";
-import { Progress } from "./progress.js";
+import { ProgressBar } from "./progress.js";
 
 export function labelOf({ section, location }: { section: string; location: string }): string {
   return location === "" ? section : `${section} at location "${location}"`;
@@ -82,7 +82,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   operation: (hooks: Hooks) => Promise<Outcome>,
   reporting: Reporting<Outcome["files"][number]>,
 ): Promise<Outcome> {
-  const progress = new Progress();
+  const progress = new ProgressBar();
   const afterwards: string[] = [];
   let last: FileResult | undefined;
   const onResult = (file: FileResult, { done, total }: { done: number; total: number }): void => {

@@ -7,8 +7,8 @@ const OTHER_SECRET =
   /<(?:machineKey|configuration|add)\s|\b(?:password|pwd|passphrase|(?:account|\w*access|api|validation|decryption)key|secret|token)"?\s*(?:=|:\s*")\s*\S|:\/\/[^\s/@:]*:[^\s/@]+@|^[\dA-F]{48,}$|^[\w+/]{40,}==?$|^\s*\{\s*"/i;
 
 /** Refuses what is plainly a secret where a name or path belongs, before anything can quote it. */
-export function refuseSecrets(words: readonly unknown[]): void {
-  for (const word of words.flat()) {
+export function refuseSecrets(args: readonly unknown[]): void {
+  for (const word of args.flat()) {
     if (typeof word !== "string" || existsSync(word) || !(KEY_TEXT.test(word) || OTHER_SECRET.test(word))) continue;
     throw KEY_TEXT.test(word)
       ? new ConfigSealError("USAGE", "a key was given where the name of a key file belongs", {

@@ -5,17 +5,17 @@ import { existsSync } from "node:fs";
 const TAKES_VALUES = ["set", "exec"];
 
 /** Gives back the words that were meant. No path on Windows holds a quote. */
-export function mendTrailingBackslashes(words: readonly string[], isWindows = process.platform === "win32"): string[] {
+export function repairTrailingBackslashes(args: readonly string[], isWindows = process.platform === "win32"): string[] {
   const isBroken = (word: string): boolean => {
     const [, path] = /^(?:--[\w-]+=)?([^"]+)"(?: |$)/.exec(word) ?? [];
-    return path !== undefined && (!TAKES_VALUES.includes(words[0] ?? "") || existsSync(`${path}/.`));
+    return path !== undefined && (!TAKES_VALUES.includes(args[0] ?? "") || existsSync(`${path}/.`));
   };
-  const first = isWindows ? words.findIndex(isBroken) : -1;
-  if (first < 0) return [...words];
+  const first = isWindows ? args.findIndex(isBroken) : -1;
+  if (first < 0) return [...args];
   // Each such quote swaps the spaces that part arguments with those that belong to one.
-  const pieces = words.slice(first).join("\0").split('"');
+  const pieces = args.slice(first).join("\0").split('"');
   const swapped = pieces.map((piece, index) =>
     index % 2 === 0 ? piece : piece.replace(/ +|\0/g, (gap) => (gap === "\0" ? " " : "\0")),
   );
-  return [...words.slice(0, first), ...swapped.join("\\").replace(/\0$/, "").split("\0")];
+  return [...args.slice(0, first), ...swapped.join("\\").replace(/\0$/, "").split("\0")];
 }

@@ -1,5 +1,5 @@
-import type { Layer, Occurrence } from "../load/level.js";
 import { providersAt, type ProviderTable } from "../load/encrypted/provider-table.js";
+import type { Level, Occurrence } from "../load/level.js";
 import type { Snapshot } from "../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import { viewAt, type View } from "../load/view.js";
@@ -30,17 +30,17 @@ export class Config {
    * Which sections there are. It outlives the replacement of a section, so that working on each of thousands takes
    * linear time; `elementOf` has the current element.
    */
-  get layer(): Layer {
-    return this.outlined().snapshot.layerOf(this.position);
+  get level(): Level {
+    return this.outlined().snapshot.levelOf(this.position);
   }
 
   elementOf(occurrence: Occurrence): XmlElement {
     return this.outlined().replaced.get(occurrence) ?? occurrence.element;
   }
 
-  /** Good for declarations and providers, and like `layer` not for content. */
+  /** Good for declarations and providers, and like `level` not for content. */
   outlineAt(location: string): View {
-    return viewAt(this.outlined().snapshot, this.layer, location);
+    return viewAt(this.outlined().snapshot, this.level, location);
   }
 
   providersAt(location: string): ProviderTable {
@@ -50,10 +50,10 @@ export class Config {
   /** The site as it is now. */
   viewAt(location: string): View {
     const snapshot = this.workspace.snapshot();
-    return viewAt(snapshot, snapshot.layerOf(this.position), location);
+    return viewAt(snapshot, snapshot.levelOf(this.position), location);
   }
 
-  /** For `holderOf`: linked files as they are now. */
+  /** For `followConfigSource`: linked files as they are now. */
   rootOf(file: ConfigFile): XmlElement {
     return file.document.root;
   }
@@ -70,7 +70,7 @@ export class Config {
     const { workspace } = this;
     if (this.outline?.generation !== workspace.generation) {
       const snapshot = workspace.snapshot();
-      snapshot.layerOf(this.position);
+      snapshot.levelOf(this.position);
       this.outline = { generation: workspace.generation, snapshot, replaced: new Map() };
     }
     return this.outline;

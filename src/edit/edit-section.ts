@@ -55,11 +55,11 @@ export function editSection(section: ConfigSection, change: (document: XmlDocume
       hint: "change it with: configseal edit",
     });
   }
-  if (!section.exists && !section.config.layer.isFragment) {
+  if (!section.exists && !section.config.level.isSectionFile) {
     addSection(section, [[0, emptyElement(lastPart(section.path), {})]]);
   }
   const { xml } = section.content();
-  const { file, element } = section.holder();
+  const { file, element } = section.source();
   const document = new XmlDocument(new Source(xml, undefined, () => element.place), file.document.layoutOf(element));
   change(document);
   if (document.toString() !== xml) setXml(section, document.toString());

@@ -10,7 +10,7 @@ export function linkedFilesOf(config: Config): string[] {
   const { path, document } = config.file;
   const named = path === undefined ? [] : targetsIn(path, document.toString(), "configSource");
   const merged = sectionsOf(config).map((section) =>
-    attempt(() => resolveFileAttribute(section.holder().file.path, section.content().element)),
+    attempt(() => resolveFileAttribute(section.source().file.path, section.content().element)),
   );
   // The file that points to a target is no copy of it either.
   const owner = config.position.owner && config.position.parent?.file.path;
@@ -20,12 +20,12 @@ export function linkedFilesOf(config: Config): string[] {
 }
 
 /** The sections of other files, such as other programs in the folder, whose `configSource` names this section's target. */
-export function sharingSections(section: ConfigSection): ConfigSection[] {
+export function sectionsSharingFile(section: ConfigSection): ConfigSection[] {
   if (section.configSource === undefined) return [];
   const { workspace, position } = section.config;
-  const { file } = section.holder();
+  const { file } = section.source();
   return workspace
-    .sharersOf(file, position)
+    .configsLinkingTo(file, position)
     .flatMap((sharer) => sectionsOf(new Config(workspace, sharer)))
-    .filter((other) => other.path === section.path && attempt((): ConfigFile => other.holder().file) === file);
+    .filter((other) => other.path === section.path && attempt((): ConfigFile => other.source().file) === file);
 }

@@ -6,13 +6,13 @@ import { findIgnoringCase, statIfAny } from "../files/paths.js";
 import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { positionOfFragment } from "../load/section-file-owner.js";
-import type { SitePath } from "../site/iis/application-host.js";
+import { positionOfSectionFile } from "../load/section-file-owner.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
 import { isWebConfig } from "../site/file-names.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import { positionOf } from "../site/parent-configs.js";
-import { isFragment } from "../site/position.js";
+import { isSectionFile } from "../site/position.js";
 import { Config } from "./config.js";
 import { saveFiles } from "./save.js";
 import { Workspace } from "./workspace.js";
@@ -80,8 +80,8 @@ export function configFrom(
   { served, borrowsProviders }: LoadOptions = {},
 ): Config {
   const workspace = new Workspace(file, environment);
-  const position = isFragment(file)
-    ? positionOfFragment(file, workspace.snapshot(), environment, borrowsProviders)
+  const position = isSectionFile(file)
+    ? positionOfSectionFile(file, workspace.snapshot(), environment, borrowsProviders)
     : positionOf(file, environment, served);
   return new Config(workspace, position);
 }

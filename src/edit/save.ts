@@ -7,7 +7,7 @@ import { checkWritable, writing } from "../files/write.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { OpenFiles } from "../site/open-files.js";
-import { isFragment } from "../site/position.js";
+import { isSectionFile } from "../site/position.js";
 
 /** Several files wait in memory at once, so large ones are written straight away. */
 const BACKGROUND_BYTES = 256 * 1024;
@@ -31,7 +31,7 @@ export function refuseStale(files: readonly ConfigFile[]): void {
 /** The files that declare providers come before those that need them. */
 function inWritingOrder(files: OpenFiles): ConfigFile[] {
   const rankOf = (file: ConfigFile): number =>
-    file.document.root.name === PROVIDERS_SECTION ? 0 : isFragment(file) ? 2 : 1;
+    file.document.root.name === PROVIDERS_SECTION ? 0 : isSectionFile(file) ? 2 : 1;
   return files.inUse().sort((a, b) => rankOf(a) - rankOf(b));
 }
 
@@ -65,7 +65,7 @@ export function saveFiles(open: OpenFiles, overlaps = false): Promise<void> | vo
   );
   const [only, other] = writes;
   if (!only) return;
-  const canWait = overlaps && !other && !isFragment(only.file) && only.bytes.length <= BACKGROUND_BYTES;
+  const canWait = overlaps && !other && !isSectionFile(only.file) && only.bytes.length <= BACKGROUND_BYTES;
   return withLocks(
     writes.map(({ path }) => path),
     (targets) => (canWait ? inBackground : blocking)(saving(writes, targets, files)),

@@ -9,7 +9,7 @@ import { protectSection } from "./encryption/encrypt.js";
 import { sectionsOf, type ConfigSection } from "./section.js";
 
 function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
-  const file = section.exists ? section.holder().file : section.config.file;
+  const file = section.exists ? section.source().file : section.config.file;
   return { file: file.name, section: section.path, location: section.location };
 }
 
@@ -41,25 +41,28 @@ export function protectAndReport(section: ConfigSection, options: ProtectOptions
   return protection ? changed(section, "encrypted", protection) : unchanged(section, "is already encrypted");
 }
 
-export interface Progress {
-  readonly outcomes: SectionResult[];
+export interface SectionResults {
+  readonly sections: SectionResult[];
   /** Why the rest was left. */
   readonly error?: ConfigSealError;
 }
 
 /** Works on each section, so that one which cannot be opened does not hold up the others. Throws if none could be changed. */
-export function onEach(sections: readonly ConfigSection[], work: (section: ConfigSection) => SectionResult): Progress {
-  const results = sections.map((section) => attempt(() => work(section)));
-  const outcomes = results.filter((result): result is SectionResult => !(result instanceof ConfigSealError));
-  const [first, ...others] = sections.flatMap(({ label }, index) => {
+export function onEach(
+  targets: readonly ConfigSection[],
+  work: (section: ConfigSection) => SectionResult,
+): SectionResults {
+  const results = targets.map((section) => attempt(() => work(section)));
+  const sections = results.filter((result): result is SectionResult => !(result instanceof ConfigSealError));
+  const [first, ...others] = targets.flatMap(({ label }, index) => {
     const error = results[index];
     return error instanceof ConfigSealError ? [{ label, error }] : [];
   });
-  if (!first) return { outcomes };
-  if (!outcomes.some((outcome) => outcome.changed)) throw first.error;
+  if (!first) return { sections };
+  if (!sections.some((outcome) => outcome.changed)) throw first.error;
   const { code, reason, file, line, hint } = first.error;
   const rest = others.length > 0 ? `; also left as they were: ${others.map(({ label }) => label).join(", ")}` : "";
-  return { outcomes, error: new ConfigSealError(code, reason + rest, { file, line, hint }) };
+  return { sections, error: new ConfigSealError(code, reason + rest, { file, line, hint }) };
 }
 
 export function listSection(section: ConfigSection): Listing {
@@ -69,9 +72,9 @@ export function listSection(section: ConfigSection): Listing {
   if (provider instanceof ConfigSealError) return { ...row, protected: null, problem: provider.reason };
   if (provider === undefined) return { ...row, protected: false };
   const { declaration } = section;
-  const encrypted = attempt(() => readEncryptedData(section.envelope().encryptedData));
+  const ciphertext = attempt(() => readEncryptedData(section.envelope().encryptedData));
   const algorithms =
-    encrypted instanceof ConfigSealError ? {} : { cipher: encrypted.cipher, keyTransport: encrypted.transport };
+    ciphertext instanceof ConfigSealError ? {} : { cipher: ciphertext.cipher, keyTransport: ciphertext.transport };
   return { ...row, protected: true, provider, container: declaration && containerOf(declaration), ...algorithms };
 }
 

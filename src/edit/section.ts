@@ -1,13 +1,13 @@
 import { ConfigSealError, inContext, withPlace, type Place } from "../errors.js";
-import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, type Envelope } from "../load/encrypted/envelope.js";
-import { configSourceOf, holderOf, type Holder } from "../load/section-content.js";
+import type { Content, EncryptedSection } from "../load/encrypted/decryption-cache.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings, type Envelope } from "../load/encrypted/envelope.js";
+import { encryptedSectionIn } from "../load/inputs.js";
 import { labelOf, type Occurrence } from "../load/level.js";
 import { sectionNotFound } from "../load/not-found.js";
-import { duplicateProblem } from "../load/rules/placement.js";
-import type { Content, Sealed } from "../load/encrypted/decryption-cache.js";
 import { errorFrom } from "../load/problem.js";
-import { sealedIn } from "../load/inputs.js";
-import type { Declaration } from "../providers/declaration.js";
+import { duplicateProblem } from "../load/rules/placement.js";
+import { configSourceOf, followConfigSource, type ElementInFile } from "../load/section-content.js";
+import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { locationKey } from "../site/location.js";
 import type { XmlElement } from "../xml/element.js";
@@ -27,13 +27,13 @@ export class ConfigSection {
     location = "",
     readonly nth = 0,
   ) {
-    const occurrence = config.layer.find(path, location)[nth];
+    const occurrence = config.level.find(path, location)[nth];
     this.path = occurrence?.path ?? path;
     this.location = occurrence?.location ?? (locationKey(location) && location);
   }
 
   get occurrence(): Occurrence | undefined {
-    return this.config.layer.find(this.path, this.location)[this.nth];
+    return this.config.level.find(this.path, this.location)[this.nth];
   }
 
   get exists(): boolean {
@@ -45,16 +45,16 @@ export class ConfigSection {
   }
 
   get provider(): string | undefined {
-    return this.exists ? this.holder().element.attribute(PROVIDER_ATTRIBUTE) : undefined;
+    return this.exists ? this.source().element.attribute(PROVIDER_ATTRIBUTE) : undefined;
   }
 
   /** Undefined if the section is plain, or its provider is not declared anywhere that can be seen from here. */
-  get declaration(): Declaration | undefined {
+  get declaration(): ProviderDeclaration | undefined {
     return this.config.providersAt(this.location).find(this.provider ?? "");
   }
 
   get configSource(): string | undefined {
-    return this.exists ? configSourceOf(this.config.layer, this.require()) : undefined;
+    return this.exists ? configSourceOf(this.config.level, this.require()) : undefined;
   }
 
   get label(): string {
@@ -81,47 +81,47 @@ export class ConfigSection {
 
   /** A name that stands for two elements cannot say which of them is meant. */
   refuseTwin(): void {
-    const [first, second] = this.config.layer.find(this.path, this.location);
+    const [first, second] = this.config.level.find(this.path, this.location);
     if (first && second) throw errorFrom(duplicateProblem(first, second));
   }
 
-  holder(): Holder {
+  source(): ElementInFile {
     const { config } = this;
     const element = this.require();
     const target = this.target?.document.root;
     if (this.target && target?.name === element.name) return { file: this.target, element: target };
-    const holder = holderOf(config, config.layer, element);
-    if (holder.file !== config.file) this.target = holder.file;
-    return holder;
+    const source = followConfigSource(config, config.level, element);
+    if (source.file !== config.file) this.target = source.file;
+    return source;
   }
 
   envelope(): Envelope {
-    return readEnvelope(this.holder().element, this.config.layer.transform);
+    return readEnvelope(this.source().element, this.config.level.transform);
   }
 
   /** Undefined if the section is plain. */
-  sealed(): Sealed | undefined {
-    return sealedIn(this.config.outlineAt(this.location), this.holder().element);
+  encrypted(): EncryptedSection | undefined {
+    return encryptedSectionIn(this.config.outlineAt(this.location), this.source().element);
   }
 
-  requireSealed(): Sealed {
-    const sealed = this.sealed();
-    if (!sealed) throw new Error("the section is not protected");
-    return sealed;
+  requireEncrypted(): EncryptedSection {
+    const encrypted = this.encrypted();
+    if (!encrypted) throw new Error("the section is not protected");
+    return encrypted;
   }
 
   content(): Content {
-    const sealed = this.sealed();
-    if (!sealed) return { xml: this.holder().element.xml, element: this.holder().element };
-    refuseStrays(this.envelope());
-    const content = this.config.workspace.plaintexts.open(sealed);
+    const encrypted = this.encrypted();
+    if (!encrypted) return { xml: this.source().element.xml, element: this.source().element };
+    refusePlainSiblings(this.envelope());
+    const content = this.config.workspace.decryptions.open(encrypted);
     if (content instanceof ConfigSealError) throw content;
     return content;
   }
 
   /** Puts XML in place of the section's element as it is. An element is parsed again only if the file's encoding needs it written otherwise. */
   replace(replacement: XmlElement | string, lead = ""): void {
-    const { file, element } = this.holder();
+    const { file, element } = this.source();
     const xml = typeof replacement === "string" ? replacement : replacement.xml;
     const fitted = fitToEncoding(xml, file.encoding);
     const splice = (): XmlElement => file.document.replace(element, fitted === xml ? replacement : fitted, lead);
@@ -130,15 +130,15 @@ export class ConfigSection {
 
   private requireOccurrence(): Occurrence {
     const { occurrence } = this;
-    if (!occurrence) throw sectionNotFound(this.config.layer, this.path, this.location);
+    if (!occurrence) throw sectionNotFound(this.config.level, this.path, this.location);
     return occurrence;
   }
 }
 
 /** Every section that the file holds, in document order. */
 export function sectionsOf(config: Config): ConfigSection[] {
-  const { layer } = config;
-  return layer.occurrences
+  const { level } = config;
+  return level.occurrences
     .filter(({ path }) => path !== "configSections")
-    .map((one) => new ConfigSection(config, one.path, one.location, layer.find(one.path, one.location).indexOf(one)));
+    .map((one) => new ConfigSection(config, one.path, one.location, level.find(one.path, one.location).indexOf(one)));
 }

@@ -26,16 +26,16 @@ function atLocation(config: Config, location: string | undefined): ConfigSection
 }
 
 function named(config: Config, { sections, location = "", optional, mayBeAbsent }: Selection): ConfigSection[] {
-  const { layer } = config;
+  const { level } = config;
   return [...new Set(sections)].flatMap((path) => {
-    const found = layer.find(path, location).map((_, nth) => new ConfigSection(config, path, location, nth));
+    const found = level.find(path, location).map((_, nth) => new ConfigSection(config, path, location, nth));
     if (found.length > 0) return found;
-    if (mayBeAbsent && layer.schema.get(path)?.isGroup === false && !layer.isFragment) {
+    if (mayBeAbsent && level.schema.get(path)?.isGroup === false && !level.isSectionFile) {
       return [new ConfigSection(config, path, location)];
     }
-    const error = sectionNotFound(layer, path, locationKey(location) && location);
+    const error = sectionNotFound(level, path, locationKey(location) && location);
     if (!optional || error.code !== "SECTION_NOT_FOUND") throw error;
-    if (layer.occurrences.some((section) => section.path === path)) config.workspace.notify(error.message);
+    if (level.occurrences.some((section) => section.path === path)) config.workspace.notify(error.message);
     return [];
   });
 }
@@ -49,7 +49,7 @@ export function sectionsToEncrypt(config: Config, selection: Selection): ConfigS
     }
     return sections;
   }
-  const found = config.layer.isFragment
+  const found = config.level.isSectionFile
     ? sectionsOf(config)
     : atLocation(config, selection.location).filter(({ path }) => DEFAULT_SECTIONS.includes(path));
   if (found.length > 0 || selection.optional) return found;

@@ -2,15 +2,15 @@
 import { ConfigSealError, placeName, withPlace } from "../errors.js";
 import { compareAt, type Change, type Consequence } from "../load/compare.js";
 import { errorFrom } from "../load/problem.js";
-import { allViewpoints, childViewpoint, ownViewpoints } from "../load/viewpoints.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
+import { allViewpoints, childViewpoint, ownViewpoints } from "../load/viewpoints.js";
+import { findDescendants } from "../site/child-configs.js";
 import type { Environment } from "../site/environment.js";
-import { findBelow } from "../site/child-configs.js";
 import type { Position } from "../site/position.js";
 
 export interface Intent {
   /** Decryption is the way out of a broken state, so a section that did not load cannot stand in its way. */
-  readonly isWayOut?: boolean;
+  readonly isDecryption?: boolean;
   /** For a change to several sections: the verb with which a refusal names the one at fault. */
   readonly verb?: string;
 }
@@ -18,16 +18,16 @@ export interface Intent {
 function consequencesAt(position: Position, change: Change, environment: Environment): Consequence[] {
   const snapshots = [change.before, change.after];
   const own = compareAt(change, ownViewpoints(position, snapshots));
-  if (own.consequences.some(({ kind, problem }) => kind === "new" && !problem.doubt)) return own.consequences;
+  if (own.consequences.some(({ kind, problem }) => kind === "new" && !problem.uncertainty)) return own.consequences;
   // Searching a large site takes long, and is needless if no file further down could tell the difference.
   if (own.isSame && change.sections) {
     // Only a <location> can keep something from a child application.
-    const mayDiffer = change.after.layerOf(position).chain.some((layer) => layer.hasLocations);
+    const mayDiffer = change.after.levelOf(position).chain.some((level) => level.hasLocations);
     const child = mayDiffer ? compareAt(change, [childViewpoint(position)]) : own;
     if (child.isSame && !child.consequences.some(({ kind }) => kind === "new")) return own.consequences;
   }
-  const below = findBelow(position, environment);
-  if (below.heirs.length + below.applications.length === 0) return own.consequences;
+  const below = findDescendants(position, environment);
+  if (below.childConfigs.length + below.applications.length === 0) return own.consequences;
   return compareAt(change, allViewpoints(position, below, snapshots)).consequences;
 }
 
@@ -67,12 +67,14 @@ export function verifyChange(
   const isRefused = ({ kind, problem, wasBroken }: Consequence): boolean => {
     if (kind !== "new") return false;
     // Only CDATA can differ after a decryption, and then it is as it was before it was encrypted.
-    if (intent.isWayOut) return !wasBroken && problem.code !== "VALUE_INVALID";
+    if (intent.isDecryption) return !wasBroken && problem.code !== "VALUE_INVALID";
     // Someone who writes the XML by hand may know what lies outside the files at hand.
-    return change.sections !== undefined || !problem.doubt || problem.doubt === "stock";
+    return change.sections !== undefined || !problem.uncertainty || problem.uncertainty === "stock";
   };
   const refused = consequences.find(isRefused);
   if (refused) throw refusal(refused, change, intent);
-  const worthSaying = consequences.filter(({ kind, problem }) => (kind === "old" ? !problem.doubt : !intent.isWayOut));
+  const worthSaying = consequences.filter(({ kind, problem }) =>
+    kind === "old" ? !problem.uncertainty : !intent.isDecryption,
+  );
   return [...new Set(worthSaying.map(warning))];
 }

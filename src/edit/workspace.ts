@@ -1,14 +1,14 @@
 // The files that one piece of work has open, and the one way to change them: in a transaction that the model judges.
 import { attempt, ConfigSealError } from "../errors.js";
-import type { Asked } from "../load/compare.js";
-import { Plaintexts } from "../load/encrypted/decryption-cache.js";
+import type { AllowedValueChanges } from "../load/compare.js";
+import { DecryptionCache } from "../load/encrypted/decryption-cache.js";
 import { Snapshot } from "../load/snapshot.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
-import { positionOf } from "../site/parent-configs.js";
-import { OpenFiles } from "../site/open-files.js";
 import { filesPointingTo } from "../site/file-references.js";
-import { isFragment, type Position } from "../site/position.js";
+import { OpenFiles } from "../site/open-files.js";
+import { positionOf } from "../site/parent-configs.js";
+import { isSectionFile, type Position } from "../site/position.js";
 import { verifyChange, type Intent } from "./verify.js";
 
 interface Transaction {
@@ -18,7 +18,7 @@ interface Transaction {
   /** The files whose loading may have changed. */
   readonly roots: Set<Position>;
   sections: Set<string> | undefined;
-  readonly asked: Map<string, Asked>;
+  readonly allowed: Map<string, AllowedValueChanges>;
   readonly notices: string[];
   /** By a name, so that each runs once. */
   readonly checks: Map<string, () => void>;
@@ -26,7 +26,7 @@ interface Transaction {
 
 export class Workspace {
   readonly files: OpenFiles;
-  readonly plaintexts: Plaintexts;
+  readonly decryptions: DecryptionCache;
   /** Counts the edits after which files have to be looked through again. */
   generation = 0;
   private current: Snapshot | undefined;
@@ -38,12 +38,12 @@ export class Workspace {
     readonly environment: Environment,
   ) {
     this.files = new OpenFiles(main);
-    this.plaintexts = new Plaintexts(environment.keyring);
+    this.decryptions = new DecryptionCache(environment.keyring);
   }
 
   /** The files as they are now. */
   snapshot(): Snapshot {
-    return (this.current ??= new Snapshot(this.files, this.plaintexts));
+    return (this.current ??= new Snapshot(this.files, this.decryptions));
   }
 
   /** Holds a notice back until the change that it is about has been accepted. */
@@ -61,7 +61,7 @@ export class Workspace {
       texts: new Map(),
       roots: new Set(),
       sections: new Set(),
-      asked: new Map(),
+      allowed: new Map(),
       notices: [],
       checks: new Map(),
     };
@@ -69,10 +69,10 @@ export class Workspace {
     let result: T;
     try {
       result = work();
-      const { roots, sections, asked, notices, checks } = transaction;
+      const { roots, sections, allowed, notices, checks } = transaction;
       for (const check of checks.values()) check();
       notices.push(
-        ...verifyChange([...roots], { before, after: this.snapshot(), sections, asked }, intent, this.environment),
+        ...verifyChange([...roots], { before, after: this.snapshot(), sections, allowed }, intent, this.environment),
       );
     } catch (error) {
       for (const [file, text] of transaction.texts) file.reset(text);
@@ -98,10 +98,10 @@ export class Workspace {
   }
 
   /** Says which values of a section are meant to change. */
-  ask(section: string, more: Asked): void {
-    const { asked } = this.open();
-    const earlier = asked.get(section);
-    asked.set(
+  allowValueChanges(section: string, more: AllowedValueChanges): void {
+    const { allowed } = this.open();
+    const earlier = allowed.get(section);
+    allowed.set(
       section,
       earlier === "all" || more === "all" ? "all" : (name): boolean => more(name) || earlier?.(name) === true,
     );
@@ -122,11 +122,11 @@ export class Workspace {
     const { before, texts, roots } = transaction;
     const home = position.owner && position.parent ? position.parent : position;
     roots.add(home);
-    before.layerOf(position);
+    before.levelOf(position);
     if (!texts.has(file)) {
       texts.set(file, file.document.toString());
       before.rootOf(file);
-      for (const sharer of this.sharersOf(file, home)) roots.add(before.layerOf(sharer).position);
+      for (const sharer of this.configsLinkingTo(file, home)) roots.add(before.levelOf(sharer).position);
     }
     if (section === undefined) transaction.sections = undefined;
     else transaction.sections?.add(section);
@@ -138,12 +138,12 @@ export class Workspace {
   }
 
   /** The other files that point to `file`, if it is a target. */
-  sharersOf(file: ConfigFile, home: Position): Position[] {
-    if (file.path === undefined || !isFragment(file)) return [];
+  configsLinkingTo(file: ConfigFile, home: Position): Position[] {
+    if (file.path === undefined || !isSectionFile(file)) return [];
     return filesPointingTo(file.path, this.environment).flatMap((path) => {
       const position = attempt(() => {
         const sharer = this.files.get(path);
-        if (sharer === home.file || isFragment(sharer)) return undefined;
+        if (sharer === home.file || isSectionFile(sharer)) return undefined;
         const known = this.positions.get(sharer) ?? positionOf(sharer, this.environment);
         this.positions.set(sharer, known);
         return known;

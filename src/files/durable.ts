@@ -3,10 +3,10 @@ import { dirname } from "node:path";
 import { isWindows, tryWin32 } from "../windows/api.js";
 import { createOwnerOnlyFile } from "../windows/file-security.js";
 import type { Steps } from "./steps.js";
-import { patiently } from "./system.js";
+import { retryOnWindows } from "./system.js";
 
 export function withOpen<T>(path: string, flags: string, use: (descriptor: number) => T): T {
-  const descriptor = patiently(() => openSync(path, flags));
+  const descriptor = retryOnWindows(() => openSync(path, flags));
   try {
     return use(descriptor);
   } finally {
@@ -29,7 +29,7 @@ export function* createSynced(
 ): Steps<boolean> {
   const precreated = isWindows && (mode & 0o077) === 0 && tryWin32() !== undefined;
   if (precreated) createOwnerOnlyFile(path);
-  const descriptor = patiently(() => openSync(path, precreated ? "r+" : "wx", mode));
+  const descriptor = retryOnWindows(() => openSync(path, precreated ? "r+" : "wx", mode));
   try {
     writeAt(descriptor, bytes, 0);
     if (!prepare(descriptor)) return false;

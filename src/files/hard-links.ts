@@ -5,7 +5,7 @@ import { isWindows } from "../windows/api.js";
 import { statIfAny } from "./paths.js";
 
 /** A file with hard links has no one folder, so its writers also meet in one that all of them can write. */
-export function meetingPlaceOf(target: string): string | undefined {
+export function sharedLockPath(target: string): string | undefined {
   if ((statIfAny(target)?.nlink ?? 1) < 2) return undefined;
   const { dev, ino } = statSync(target, { bigint: true });
   // Not TMPDIR or TEMP where that can be helped, as those differ between accounts.

@@ -5,7 +5,7 @@ import { ConfigSealError } from "../errors.js";
 import { isWindows } from "../windows/api.js";
 import { hasTrustedOwner } from "../windows/file-security.js";
 import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
-import { sidecar } from "./paths.js";
+import { helperFilePath } from "./paths.js";
 import { blocking } from "./steps.js";
 import { removeQuietly } from "./system.js";
 
@@ -33,7 +33,7 @@ function overwrite(descriptor: number, content: Buffer): void {
 }
 
 export function writeInPlace(target: string, content: Buffer): void {
-  const journal = sidecar(target, "journal");
+  const journal = helperFilePath(target, "journal");
   withOpen(target, "r+", (descriptor) => {
     const old = readFileSync(descriptor);
     const header = Buffer.from(`configseal journal 1 ${old.length} ${content.length}\n`);
@@ -52,7 +52,7 @@ export function writeInPlace(target: string, content: Buffer): void {
 }
 
 export function finishInterruptedWrite(target: string): void {
-  const path = sidecar(target, "journal");
+  const path = helperFilePath(target, "journal");
   const stats = lstatSync(path, { throwIfNoEntry: false });
   if (!stats) return;
   const content =

@@ -1,10 +1,10 @@
 import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
 import { attempt, ConfigSealError } from "../errors.js";
+import { sharedLockPath } from "./hard-links.js";
 import { finishInterruptedWrite } from "./in-place.js";
-import { meetingPlaceOf } from "./hard-links.js";
 import { ownerState, ownSignature } from "./lock-owner.js";
-import { realTarget, sidecar } from "./paths.js";
-import { errnoOf, onFile, patiently, removeQuietly, sleep } from "./system.js";
+import { helperFilePath, realTarget } from "./paths.js";
+import { errnoOf, onFile, removeQuietly, retryOnWindows, sleep } from "./system.js";
 
 const PATIENCE_MS = 90_000;
 /** The age at which a lock counts as abandoned when its owner cannot be asked. No write takes nearly as long. */
@@ -33,7 +33,7 @@ export class WouldBlock extends Error {
 function tryCreate(path: string): boolean {
   let descriptor: number;
   try {
-    descriptor = patiently(() => openSync(path, "wx", 0o600));
+    descriptor = retryOnWindows(() => openSync(path, "wx", 0o600));
   } catch (error) {
     if (errnoOf(error) === "EEXIST") return false;
     throw error;
@@ -74,7 +74,7 @@ function isAbandoned(path: string): boolean {
 
 /** Deleting an abandoned lock could delete its successor's. So takers queue on a second lock, which becomes the first. */
 function tryTakeOver(target: string): boolean {
-  const [lock, takeover] = [sidecar(target, "lock"), sidecar(target, "takeover")];
+  const [lock, takeover] = [helperFilePath(target, "lock"), helperFilePath(target, "takeover")];
   if (!isAbandoned(lock)) return false;
   if (!tryCreate(takeover)) {
     if (isAbandoned(takeover)) removeQuietly(takeover);
@@ -83,7 +83,7 @@ function tryTakeOver(target: string): boolean {
   let taken = false;
   try {
     if (isAbandoned(lock)) {
-      patiently(() => renameSync(takeover, lock));
+      retryOnWindows(() => renameSync(takeover, lock));
       taken = true;
     }
     return taken;
@@ -94,22 +94,22 @@ function tryTakeOver(target: string): boolean {
 
 /** What has to be locked for a file, less what this thread holds already through another of its names. */
 function namesToLock(target: string): string[] {
-  const place = meetingPlaceOf(target);
+  const place = sharedLockPath(target);
   return place === undefined || held.has(place) ? [target] : [target, place];
 }
 
 /** Takes all the locks or none, so that two writers never hold one each. Returns the first that was not free. */
 function tryTake([target = "", place]: readonly string[]): string | undefined {
-  const take = (name: string): boolean => tryCreate(sidecar(name, "lock")) || tryTakeOver(name);
-  if (!take(target)) return sidecar(target, "lock");
+  const take = (name: string): boolean => tryCreate(helperFilePath(name, "lock")) || tryTakeOver(name);
+  if (!take(target)) return helperFilePath(target, "lock");
   try {
     if (place === undefined || take(place)) return undefined;
   } catch {
     // Another account's abandoned lock cannot be removed from a shared folder, and must not bar the file for good.
     return undefined;
   }
-  removeQuietly(sidecar(target, "lock"));
-  return sidecar(place, "lock");
+  removeQuietly(helperFilePath(target, "lock"));
+  return helperFilePath(place, "lock");
 }
 
 /** Yields the pauses to make, and ends when the locks are ours. */
@@ -129,7 +129,7 @@ function* acquire(names: readonly string[], shownAs: string): Generator<number> 
 function hold<T>(target: string, names: readonly string[], shownAs: string, work: () => T): T {
   const since = Date.now();
   const release = (): void => {
-    for (const lock of names.map((name) => sidecar(name, "lock"))) {
+    for (const lock of names.map((name) => helperFilePath(name, "lock"))) {
       // After this long, the lock may have been taken over.
       if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
     }
@@ -137,7 +137,7 @@ function hold<T>(target: string, names: readonly string[], shownAs: string, work
   let isPending = false;
   for (const name of [...names, shownAs]) held.set(name, target);
   try {
-    const leftover = sidecar(target, "new");
+    const leftover = helperFilePath(target, "new");
     if (lstatSync(leftover, { throwIfNoEntry: false })) removeQuietly(leftover);
     onFile("write", shownAs, () => finishInterruptedWrite(target));
     const result = work();
@@ -188,11 +188,12 @@ export async function withLockWhenFree<T>(path: string, work: () => T | Promise<
 export function dropOwnLock(path: string): void {
   const target = attempt(() => onFile("read", path, () => realTarget(path)));
   if (target instanceof ConfigSealError) return;
-  for (const lock of namesToLock(target).map((name) => sidecar(name, "lock"))) if (isOurs(lock)) removeQuietly(lock);
+  for (const lock of namesToLock(target).map((name) => helperFilePath(name, "lock")))
+    if (isOurs(lock)) removeQuietly(lock);
 }
 
 /** Whether a write is under way, or a killed one has left something to clear up. */
 export function isBusy(path: string): boolean {
   const target = onFile("read", path, () => realTarget(path));
-  return existsSync(sidecar(target, "lock")) || existsSync(sidecar(target, "journal"));
+  return existsSync(helperFilePath(target, "lock")) || existsSync(helperFilePath(target, "journal"));
 }

@@ -107,6 +107,6 @@ export function realTarget(path: string): string {
 }
 
 /** A helper file beside `target`. IIS refuses to serve names that end in `.config`. */
-export function sidecar(target: string, role: "lock" | "takeover" | "new" | "journal"): string {
+export function helperFilePath(target: string, role: "lock" | "takeover" | "new" | "journal"): string {
   return join(dirname(target), `.${basename(target)}.configseal-${role}.config`);
 }

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { ConfigSealError } from "../errors.js";
 import { checkSize, type SizeLimit } from "../limits.js";
 import { statIfAny } from "./paths.js";
-import { errnoOf, isHeldByAnother, onFile, patiently, sleep } from "./system.js";
+import { errnoOf, isHeldByAnother, onFile, retryOnWindows, sleep } from "./system.js";
 
 const STDIN_NAME = "<stdin>";
 
@@ -45,7 +45,7 @@ export function irregularFile(path: string): ConfigSealError {
 /** For a file that the user named, which may be a pipe or a device. */
 export function readNamed(path: string, limit: SizeLimit, shownAs = path): Buffer {
   return onFile("read", shownAs, () => {
-    const descriptor = patiently(() => openSync(path, "r"), isHeldByAnother);
+    const descriptor = retryOnWindows(() => openSync(path, "r"), isHeldByAnother);
     try {
       const stats = fstatSync(descriptor);
       return readAll(descriptor, stats.isFile() ? stats.size : 0, limit, shownAs);

@@ -46,12 +46,12 @@ export function isHeldByAnother(errno: string): boolean {
 }
 
 /** A file that is being deleted or scanned gives the same errors as one that is denied for good. */
-function mayPass(errno: string): boolean {
+function mayBeTemporary(errno: string): boolean {
   return isHeldByAnother(errno) || errno === "EPERM" || errno === "EACCES";
 }
 
 /** On Windows, IIS and virus scanners hold files open for a moment. This waits up to about 2.5 seconds for them. */
-export function patiently<T>(work: () => T, isWorthWaiting = mayPass): T {
+export function retryOnWindows<T>(work: () => T, isWorthWaiting = mayBeTemporary): T {
   for (let pause = 10; ; pause *= 2) {
     try {
       return work();
@@ -65,7 +65,7 @@ export function patiently<T>(work: () => T, isWorthWaiting = mayPass): T {
 /** For clean-up, whose own failure must not hide the real outcome. What stays behind goes with the next run. */
 export function removeQuietly(path: string): void {
   try {
-    patiently(() => unlinkSync(path));
+    retryOnWindows(() => unlinkSync(path));
   } catch {
     // Already gone, or not ours to remove.
   }

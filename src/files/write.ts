@@ -4,9 +4,9 @@ import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { writeInPlace } from "./in-place.js";
 import { withLock } from "./lock.js";
 import { copyMetadata } from "./metadata.js";
-import { sidecar, statIfAny } from "./paths.js";
+import { helperFilePath, statIfAny } from "./paths.js";
 import { blocking, type Steps } from "./steps.js";
-import { errnoOf, fileError, onFile, patiently, removeQuietly } from "./system.js";
+import { errnoOf, fileError, onFile, removeQuietly, retryOnWindows } from "./system.js";
 
 interface WriteOptions {
   /** For a file that does not exist yet. An existing file keeps its owner, mode and ACL. */
@@ -66,13 +66,13 @@ function* replace(
   old: Stats | undefined,
   confirm: WriteOptions["confirm"],
 ): Steps<boolean> {
-  const temporary = sidecar(target, "new");
+  const temporary = helperFilePath(target, "new");
   const takeAfterOld = (descriptor: number): boolean => !old || copyMetadata(target, old, temporary, descriptor);
   let renamed = false;
   try {
     if (!(yield* createSynced(temporary, bytes, mode, takeAfterOld))) return false;
     confirm?.();
-    patiently(() => renameSync(temporary, target)); // Not in the background, where it could wait long after that check.
+    retryOnWindows(() => renameSync(temporary, target)); // Not in the background, where it could wait long after that check.
     renamed = true;
   } catch (error) {
     // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.

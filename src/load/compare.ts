@@ -1,19 +1,19 @@
 // What a change does to the way in which .NET loads a site.
 import { ConfigSealError } from "../errors.js";
+import { keyIdentityOfSection } from "./encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
-import { fileProblems } from "./rules/file.js";
+import { contentOfInput, plaintextProblems, resolveInputs, type ResolvedInput } from "./inputs.js";
 import type { Occurrence } from "./level.js";
-import { placementProblems } from "./rules/placement.js";
-import { keyOf } from "./encrypted/decryption-cache.js";
 import { invalid, problemFrom, type Problem } from "./problem.js";
-import type { Viewpoint } from "./viewpoints.js";
-import { contentOfReading, plaintextProblems, readInputs, type Reading } from "./inputs.js";
+import { fileProblems } from "./rules/file.js";
+import { placementProblems } from "./rules/placement.js";
 import { loadSection, valuesIn, type LoadedSection } from "./section.js";
 import type { Snapshot } from "./snapshot.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
 import type { View } from "./view.js";
+import type { Viewpoint } from "./viewpoints.js";
 
-export type Asked = "all" | ((name: string) => boolean);
+export type AllowedValueChanges = "all" | ((name: string) => boolean);
 
 export interface Change {
   readonly before: Snapshot;
@@ -21,7 +21,7 @@ export interface Change {
   /** The sections that were edited, or undefined if the file was rewritten as a whole. */
   readonly sections: ReadonlySet<string> | undefined;
   /** For each section whose values were meant to change: which of them. */
-  readonly asked: ReadonlyMap<string, Asked>;
+  readonly allowed: ReadonlyMap<string, AllowedValueChanges>;
 }
 
 export interface Consequence {
@@ -54,32 +54,37 @@ function sift(before: readonly Problem[], after: readonly Problem[]): { old: Pro
 }
 
 /** Whether the section's handler would be given the same. Ciphertext is opened only if it or its key has changed. */
-function readsTheSame(views: readonly [View, View], a: Reading, b: Reading | undefined): boolean {
+function readsTheSame(views: readonly [View, View], a: ResolvedInput, b: ResolvedInput | undefined): boolean {
   if (!b || a.depth !== b.depth) return false;
-  if (a.holder instanceof ConfigSealError || b.holder instanceof ConfigSealError) {
+  if (a.source instanceof ConfigSealError || b.source instanceof ConfigSealError) {
     return a.occurrence.element === b.occurrence.element;
   }
-  const isSameText = a.holder.element === b.holder.element || a.holder.element.xml === b.holder.element.xml;
-  if (isSameText && (a.sealed && keyOf(a.sealed)) === (b.sealed && keyOf(b.sealed))) return true;
-  const [first, second] = [contentOfReading(views[0], a), contentOfReading(views[1], b)];
+  const isSameText = a.source.element === b.source.element || a.source.element.xml === b.source.element.xml;
+  if (
+    isSameText &&
+    (a.encrypted && keyIdentityOfSection(a.encrypted)) === (b.encrypted && keyIdentityOfSection(b.encrypted))
+  )
+    return true;
+  const [first, second] = [contentOfInput(views[0], a), contentOfInput(views[1], b)];
   if (first instanceof ConfigSealError || second instanceof ConfigSealError) return false;
   const isSound =
-    first.protection?.algorithms?.transport === a.encrypted?.transport && plaintextProblems(first.element).length === 0;
+    first.protection?.algorithms?.transport === a.ciphertext?.transport &&
+    plaintextProblems(first.element).length === 0;
   return isSound && first.element.xml === second.element.xml;
 }
 
 function alteredValues(change: Change, section: string, before: LoadedSection, after: LoadedSection): Problem[] {
   const at = (after.parts.at(-1) ?? before.parts.at(-1))?.element;
-  const asked = change.asked.get(section);
-  if (!at || !change.sections || asked === "all" || before.unread.length + after.unread.length > 0) return [];
+  const allowed = change.allowed.get(section);
+  if (!at || !change.sections || allowed === "all" || before.unread.length + after.unread.length > 0) return [];
   const [old, now] = [valuesIn(before), valuesIn(after)];
   // Line ends are no value in a setting that has nothing else, nor between the elements of one that is XML.
   const read = (values: Map<string, string>, name: string): string | undefined =>
-    after.list?.shape.entry === "setting"
+    after.list?.rules.entry === "setting"
       ? values.get(name)?.replace(/(?<=^|>)[ \t\r\n]+(?=<(?!!\[)|$)/g, (gap) => gap.replace(/\r\n?/g, "\n"))
       : values.get(name);
   const altered = [...new Set([...old.keys(), ...now.keys()])].find(
-    (name) => read(old, name) !== read(now, name) && !asked?.(name),
+    (name) => read(old, name) !== read(now, name) && !allowed?.(name),
   );
   if (altered === undefined) return [];
   const hint = "first write line breaks in CDATA as plain text, and <clear></clear> as <clear />";
@@ -88,21 +93,21 @@ function alteredValues(change: Change, section: string, before: LoadedSection, a
 
 /** The inputs that cannot be opened now. That is new if everything could be opened before. */
 function closedInputs(before: LoadedSection, after: LoadedSection): { problem: Problem; isNew: boolean }[] {
-  const wasClosed = ({ layer, depth }: Reading): boolean =>
-    before.unread.some(({ reading }) => reading.layer.position === layer.position && reading.depth === depth);
-  return after.unread.flatMap(({ reading, error }) =>
-    error && reading.sealed
-      ? [{ problem: problemFrom(error, reading.sealed.element.place), isNew: !wasClosed(reading) }]
+  const wasClosed = ({ level, depth }: ResolvedInput): boolean =>
+    before.unread.some(({ input }) => input.level.position === level.position && input.depth === depth);
+  return after.unread.flatMap(({ input, error }) =>
+    error && input.encrypted
+      ? [{ problem: problemFrom(error, input.encrypted.element.place), isNew: !wasClosed(input) }]
       : [],
   );
 }
 
 function compareSection(change: Change, views: readonly [View, View], section: string, into: Comparison): void {
   const [before, after] = views;
-  const [old, now] = [readInputs(before, section), readInputs(after, section)];
-  const outside = (view: View, readings: readonly Reading[]): Problem[] => [
+  const [old, now] = [resolveInputs(before, section), resolveInputs(after, section)];
+  const outside = (view: View, inputs: readonly ResolvedInput[]): Problem[] => [
     ...placementProblems(view, section),
-    ...readings.flatMap(({ problems }) => problems),
+    ...inputs.flatMap(({ problems }) => problems),
   ];
   const known = outside(before, old);
   const outer = sift(known, outside(after, now));
@@ -112,22 +117,21 @@ function compareSection(change: Change, views: readonly [View, View], section: s
 
   // A file= target is not part of a reading, and the mode of a machineKey is not part of its section.
   const hasOtherInputs =
-    (section === MACHINE_KEY && (change.sections?.has(HTTP_RUNTIME) ?? true)) || change.asked.has(section);
+    (section === MACHINE_KEY && (change.sections?.has(HTTP_RUNTIME) ?? true)) || change.allowed.has(section);
   const isSame =
-    !hasOtherInputs &&
-    old.length === now.length &&
-    old.every((reading, index) => readsTheSame(views, reading, now[index]));
+    !hasOtherInputs && old.length === now.length && old.every((input, index) => readsTheSame(views, input, now[index]));
   // A <location> is read with the providers of the folder that it names.
   const isRelocated = now.some(
-    ({ occurrence, sealed }, index) => occurrence.location !== "" && sealed?.element !== old[index]?.sealed?.element,
+    ({ occurrence, encrypted }, index) =>
+      occurrence.location !== "" && encrypted?.element !== old[index]?.encrypted?.element,
   );
   if (!isSame || isRelocated) into.isSame = false;
   if (isSame) {
     record("new", outer.added);
   } else {
     const [first, second] = [
-      loadSection(before, section, { readings: old }),
-      loadSection(after, section, { readings: now }),
+      loadSection(before, section, { inputs: old }),
+      loadSection(after, section, { inputs: now }),
     ];
     const closed = closedInputs(first, second);
     known.push(...first.problems);
@@ -151,7 +155,7 @@ function sectionsAffected({ sections }: Change, views: readonly View[]): Set<str
   if (!reachesAll && !sections.has(PROVIDERS_SECTION)) return new Set(edited);
   const mayNeedProvider = ({ element }: Occurrence): boolean =>
     element.attributes.some(({ name }) => [PROVIDER_ATTRIBUTE, "configSource", BUILDERS_SECTION].includes(name));
-  const occurrences = views.flatMap(({ layer }) => layer.chain).flatMap((layer) => layer.occurrences);
+  const occurrences = views.flatMap(({ level }) => level.chain).flatMap((level) => level.occurrences);
   return new Set([
     ...edited,
     ...occurrences.filter((one) => reachesAll || mayNeedProvider(one)).map(({ path }) => path),
@@ -164,14 +168,14 @@ export function compareAt(change: Change, viewpoints: Iterable<Viewpoint>): Comp
   for (const { position, path, applicationDepth } of viewpoints) {
     const viewIn = (snapshot: Snapshot): View => ({
       snapshot,
-      layer: snapshot.layerOf(position),
+      level: snapshot.levelOf(position),
       path,
       applicationDepth,
     });
     const views = [viewIn(change.before), viewIn(change.after)] as const;
     if (last?.position !== position) {
       last = { position, sections: sectionsAffected(change, views) };
-      const added = change.sections ? [] : sift(fileProblems(views[0].layer), fileProblems(views[1].layer)).added;
+      const added = change.sections ? [] : sift(fileProblems(views[0].level), fileProblems(views[1].level)).added;
       for (const problem of added) {
         comparison.consequences.push({ section: "", problem, kind: "new", wasBroken: false });
       }

@@ -7,32 +7,32 @@ import type { XmlElement } from "../xml/element.js";
 import { plaintextFault, undeclaredPrefix } from "../xml/reader-rules.js";
 import type { EncryptedData } from "../xmlenc/encrypted-data.js";
 import { inspectCiphertext } from "./encrypted/ciphertext.js";
+import type { Content, EncryptedSection } from "./encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
-import { holderOf, type Holder } from "./section-content.js";
-import type { Content, Sealed } from "./encrypted/decryption-cache.js";
-import { invalid, problemFrom, type Problem } from "./problem.js";
 import { declarationProblems, providersAt } from "./encrypted/provider-table.js";
+import { invalid, problemFrom, type Problem } from "./problem.js";
 import { isIgnored, Schema } from "./schema.js";
+import { followConfigSource, type ElementInFile } from "./section-content.js";
 import { BUILDERS_SECTION, PROVIDERS_SECTION } from "./stock-sections.js";
-import { inputsAt, isWithheld, occurrencesAbove, viewOf, type Input, type View } from "./view.js";
+import { inputsAt, isWithheld, occurrencesAbove, viewOf, type SectionInput, type View } from "./view.js";
 
-export interface Reading extends Input {
+export interface ResolvedInput extends SectionInput {
   /** An error where a `configSource` leads nowhere. */
-  readonly holder: Holder | ConfigSealError;
+  readonly source: ElementInFile | ConfigSealError;
   /** Undefined for a plain section. */
-  readonly sealed: Sealed | undefined;
-  readonly encrypted: EncryptedData | undefined;
+  readonly encrypted: EncryptedSection | undefined;
+  readonly ciphertext: EncryptedData | undefined;
   /** What can be told without a key. */
   readonly problems: readonly Problem[];
 }
 
-export function sealedIn(view: View, element: XmlElement): Sealed | undefined {
+export function encryptedSectionIn(view: View, element: XmlElement): EncryptedSection | undefined {
   const name = element.attribute(PROVIDER_ATTRIBUTE);
   if (name === undefined) return undefined;
-  const { isFragment, position, transform } = view.layer;
+  const { isSectionFile, position, transform } = view.level;
   const table = providersAt(view);
   const missing = (): ConfigSealError =>
-    isFragment && !position.owner
+    isSectionFile && !position.owner
       ? new ConfigSealError(
           "PROVIDER_NOT_FOUND",
           `provider "${name}" is declared in the file that points here with configSource`,
@@ -53,7 +53,7 @@ export function listProblems(view: View): Problem[] {
   }));
 }
 
-function providerProblems(view: View, { element, declaration }: Sealed): Problem[] {
+function providerProblems(view: View, { element, declaration }: EncryptedSection): Problem[] {
   if (!(declaration instanceof ConfigSealError)) return [...listProblems(view), ...declarationProblems(declaration)];
   const missing = problemFrom(declaration, element.place);
   const name = element.attribute(PROVIDER_ATTRIBUTE) ?? "";
@@ -63,14 +63,14 @@ function providerProblems(view: View, { element, declaration }: Sealed): Problem
     const hint = "move configProtectedData out of this <location>, or the section into it";
     return [...listProblems(view), { ...missing, reason, hint, cause: withheld.occurrence.locationElement?.place }];
   }
-  return [...listProblems(view), { ...missing, doubt: seesAllAbove(view.layer.position) ? undefined : "unseen" }];
+  return [...listProblems(view), { ...missing, uncertainty: seesAllAbove(view.level.position) ? undefined : "unseen" }];
 }
 
 function builderProblems(view: View, element: XmlElement): Problem[] {
   const names = element.attribute(BUILDERS_SECTION)?.split(",") ?? [];
   if (names.length === 0) return [];
-  const lists = inputsAt(view, BUILDERS_SECTION).map(({ layer, occurrence }) =>
-    attempt(() => holderOf(view.snapshot, layer, occurrence.element)),
+  const lists = inputsAt(view, BUILDERS_SECTION).map(({ level, occurrence }) =>
+    attempt(() => followConfigSource(view.snapshot, level, occurrence.element)),
   );
   if (
     lists.some((list) => list instanceof ConfigSealError || list.element.attribute(PROVIDER_ATTRIBUTE) !== undefined)
@@ -83,12 +83,12 @@ function builderProblems(view: View, element: XmlElement): Problem[] {
   const isDeclared = (name: string): boolean =>
     entries.findLast((entry) => entry.name === "clear" || sameName(entry.attribute("name") ?? "", name))?.name ===
     "add";
-  const doubt = seesAllAbove(view.layer.position) ? undefined : "unseen";
+  const uncertainty = seesAllAbove(view.level.position) ? undefined : "unseen";
   return names
     .map((name) => name.trim())
     .filter((name) => !isDeclared(name))
     .map((name) =>
-      invalid(element, `the builder "${name}" is not declared`, "declare it in configBuilders", { doubt }),
+      invalid(element, `the builder "${name}" is not declared`, "declare it in configBuilders", { uncertainty }),
     );
 }
 
@@ -113,8 +113,8 @@ function misplacedCiphertext(element: XmlElement): Problem[] {
     : [];
 }
 
-function plainProblems(view: View, { occurrence }: Input, element: XmlElement): Problem[] {
-  const { transform, schema } = view.layer;
+function plainProblems(view: View, { occurrence }: SectionInput, element: XmlElement): Problem[] {
+  const { transform, schema } = view.level;
   if (transform || isIgnored(schema.get(occurrence.path))) return misplacedCiphertext(element);
   const prefix = undeclaredPrefix(element);
   return [
@@ -132,46 +132,46 @@ function plainProblems(view: View, { occurrence }: Input, element: XmlElement): 
   ];
 }
 
-export function readInput(whole: View, input: Input): Reading {
-  const { layer, occurrence, depth } = input;
-  const holder = attempt(() => holderOf(whole.snapshot, layer, occurrence.element));
-  const reading = (problems: Problem[], sealed?: Sealed, encrypted?: EncryptedData): Reading => ({
-    layer,
+export function resolveInput(whole: View, input: SectionInput): ResolvedInput {
+  const { level, occurrence, depth } = input;
+  const source = attempt(() => followConfigSource(whole.snapshot, level, occurrence.element));
+  const resolved = (problems: Problem[], encrypted?: EncryptedSection, ciphertext?: EncryptedData): ResolvedInput => ({
+    level,
     occurrence,
     depth,
-    holder,
-    sealed,
+    source,
     encrypted,
+    ciphertext,
     problems,
   });
-  if (holder instanceof ConfigSealError) return reading([problemFrom(holder, occurrence.element.place)]);
-  const { element } = holder;
+  if (source instanceof ConfigSealError) return resolved([problemFrom(source, occurrence.element.place)]);
+  const { element } = source;
   const view = viewOf(input, whole);
-  const sealed = sealedIn(view, element);
-  if (!sealed) return reading(plainProblems(view, input, element));
+  const encrypted = encryptedSectionIn(view, element);
+  if (!encrypted) return resolved(plainProblems(view, input, element));
 
-  const definition = layer.schema.get(occurrence.path);
+  const definition = level.schema.get(occurrence.path);
   // .NET protects no custom section with allowLocation="false", but it does read one.
   const refusal = definition?.isGroup ? "it is a section group" : Schema.stock.get(occurrence.path)?.refusal;
-  const encrypted = attempt(() => inspectCiphertext(sealed));
+  const ciphertext = attempt(() => inspectCiphertext(encrypted));
   const problems = [
     ...(refusal
       ? [invalid(element, `it must not be protected: ${refusal}`, "decrypt it", { code: "SECTION_NOT_PROTECTABLE" })]
       : []),
-    ...providerProblems(view, sealed),
-    ...(encrypted instanceof ConfigSealError ? [problemFrom(encrypted, element.place)] : []),
+    ...providerProblems(view, encrypted),
+    ...(ciphertext instanceof ConfigSealError ? [problemFrom(ciphertext, element.place)] : []),
   ];
-  return reading(problems, sealed, encrypted instanceof ConfigSealError ? undefined : encrypted);
+  return resolved(problems, encrypted, ciphertext instanceof ConfigSealError ? undefined : ciphertext);
 }
 
-export function readInputs(view: View, path: string): Reading[] {
-  return inputsAt(view, path).map((input) => readInput(view, input));
+export function resolveInputs(view: View, path: string): ResolvedInput[] {
+  return inputsAt(view, path).map((input) => resolveInput(view, input));
 }
 
 /** Decrypts if need be. */
-export function contentOfReading({ snapshot }: View, { holder, sealed }: Reading): Content | ConfigSealError {
-  if (holder instanceof ConfigSealError) return holder;
-  return sealed ? snapshot.plaintexts.open(sealed) : { xml: holder.element.xml, element: holder.element };
+export function contentOfInput({ snapshot }: View, { source, encrypted }: ResolvedInput): Content | ConfigSealError {
+  if (source instanceof ConfigSealError) return source;
+  return encrypted ? snapshot.decryptions.open(encrypted) : { xml: source.element.xml, element: source.element };
 }
 
 /** What .NET rejects in a plaintext, though it may accept it in a plain section. A transform's own attributes stay outside. */

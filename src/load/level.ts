@@ -1,6 +1,6 @@
 // One file of a hierarchy, as it stood at one moment: which sections it declares, and which it holds.
 import { locationKey, locationOf } from "../site/location.js";
-import { isFragment, type Position } from "../site/position.js";
+import { isSectionFile, type Position } from "../site/position.js";
 import { Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
@@ -32,35 +32,36 @@ function hidesProtectedSection(element: XmlElement): boolean {
   return [...element.walk()].some((inner) => inner.attribute(PROVIDER_ATTRIBUTE) !== undefined);
 }
 
-export class Layer {
+export class Level {
   readonly root: XmlElement;
   readonly schema: Schema;
   readonly transform: Transform | undefined;
-  readonly isFragment: boolean;
+  readonly isSectionFile: boolean;
   /** In document order. */
   readonly occurrences: Occurrence[] = [];
   /** The `<location>` elements and section groups. */
   readonly containers: XmlElement[] = [];
   /** The files from the top of the hierarchy down to this one. */
-  readonly chain: readonly Layer[];
+  readonly chain: readonly Level[];
   private readonly byAddress = new Map<string, Occurrence[]>();
 
   constructor(
     readonly position: Position,
-    readonly parent: Layer | undefined,
+    readonly parent: Level | undefined,
   ) {
     const { root } = position.file.document;
     const inherited = parent?.schema ?? Schema.stock;
     this.root = root;
     this.chain = [...(parent?.chain ?? []), this];
-    this.isFragment = isFragment(position.file);
+    this.isSectionFile = isSectionFile(position.file);
     this.transform = Transform.of(root);
-    this.schema = this.isFragment
+    this.schema = this.isSectionFile
       ? inherited
       : inherited
           .extendedBy(root.child("configSections"))
           .withUserSettings(position.role === "user" ? root.child("userSettings") : undefined);
-    if (this.isFragment) this.add({ path: this.rootPath(), location: "", element: root, locationElement: undefined });
+    if (this.isSectionFile)
+      this.add({ path: this.rootPath(), location: "", element: root, locationElement: undefined });
     else this.scan(root, "", undefined);
   }
 
@@ -72,7 +73,7 @@ export class Layer {
   find(path: string, location: string): readonly Occurrence[] {
     const [only] = this.occurrences;
     // With nothing pointing to a fragment, its group is unknown, so its name alone has to do.
-    if (this.isFragment && only && lastPart(path) === lastPart(only.path) && !this.position.owner) return [only];
+    if (this.isSectionFile && only && lastPart(path) === lastPart(only.path) && !this.position.owner) return [only];
     return this.byAddress.get(addressOf(path, location)) ?? [];
   }
 

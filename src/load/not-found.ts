@@ -1,7 +1,7 @@
 // Explains why a path names no section of a file.
 import { ConfigSealError, shellWord } from "../errors.js";
 import { splitPath } from "../files/paths.js";
-import type { Layer } from "./level.js";
+import type { Level } from "./level.js";
 import { lastPart } from "./schema.js";
 
 function editDistance(a: string, b: string): number {
@@ -32,10 +32,10 @@ function listOf(words: readonly string[]): string {
   return words.slice(0, 8).join(", ") + (words.length > 8 ? ", …" : "");
 }
 
-export function sectionNotFound(layer: Layer, path: string, location: string): ConfigSealError {
-  const { schema } = layer;
-  const file = layer.position.file.name;
-  const sections = layer.occurrences.filter((section) => section.path !== "configSections");
+export function sectionNotFound(level: Level, path: string, location: string): ConfigSealError {
+  const { schema } = level;
+  const file = level.position.file.name;
+  const sections = level.occurrences.filter((section) => section.path !== "configSections");
   const paths = [...new Set(sections.map((section) => section.path))];
   const unprotectable = (reason: string, hint: string): ConfigSealError =>
     new ConfigSealError("SECTION_NOT_PROTECTABLE", reason, { file, hint });

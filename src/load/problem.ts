@@ -4,7 +4,7 @@ import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
  * Why a problem may not be one. `stock`: it rests on what a stock `machine.config` holds, and the real one was not
  * seen. `unseen`: a file or IIS's map that was not seen may put it right. `builder`: a configuration builder may.
  */
-export type Doubt = "stock" | "unseen" | "builder";
+export type Uncertainty = "stock" | "unseen" | "builder";
 
 /** Something that .NET would reject. */
 export interface Problem {
@@ -14,7 +14,7 @@ export interface Problem {
   readonly place: Place;
   /** Where the lock or the earlier entry is that it runs into. */
   readonly cause?: Place | undefined;
-  readonly doubt?: Doubt | undefined;
+  readonly uncertainty?: Uncertainty | undefined;
   /** Tells it from others when lines have moved. By default its reason does. It may hold a value, so it is never shown. */
   readonly identity?: string | undefined;
   /** Whether there is no telling which value was meant. */

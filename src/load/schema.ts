@@ -11,7 +11,7 @@ import {
 const NO_LOCATION = 'it is declared with allowLocation="false", and .NET protects no such section';
 const IGNORED = "System.Configuration.IgnoreSection";
 
-export interface Definition {
+export interface SectionDeclaration {
   readonly isGroup: boolean;
   /** The handler's class, where it is known. */
   readonly handler?: string | undefined;
@@ -35,20 +35,20 @@ export function lastPart(path: string): string {
 }
 
 /** Whether .NET passes over the section's content, and lets it appear twice. */
-export function isIgnored(definition: Definition | undefined): boolean {
+export function isIgnored(definition: SectionDeclaration | undefined): boolean {
   return definition?.handler?.startsWith(IGNORED) ?? false;
 }
 
 /** Which paths are sections and which are groups: a file's `configSections` on top of its parent's. */
 export class Schema {
   static readonly stock = Schema.makeStock();
-  private readonly own = new Map<string, Definition>();
+  private readonly own = new Map<string, SectionDeclaration>();
 
   private constructor(private readonly parent?: Schema) {}
 
   private static makeStock(): Schema {
     const schema = new Schema();
-    const amend = (path: string, facts: Partial<Definition>): void =>
+    const amend = (path: string, facts: Partial<SectionDeclaration>): void =>
       void schema.own.set(path, { isGroup: false, ...schema.own.get(path), ...facts });
     for (const [group, names] of Object.entries(STOCK_SECTIONS)) {
       if (group !== "") amend(group, { isGroup: true });
@@ -91,7 +91,7 @@ export class Schema {
     return schema;
   }
 
-  get(path: string): Definition | undefined {
+  get(path: string): SectionDeclaration | undefined {
     return this.own.get(path) ?? this.parent?.get(path);
   }
 
@@ -125,7 +125,7 @@ export class Schema {
 }
 
 /** A section that is declared again keeps the rules of its first declaration. */
-function definitionOf(element: XmlElement, inherited: Definition | undefined): Definition {
+function definitionOf(element: XmlElement, inherited: SectionDeclaration | undefined): SectionDeclaration {
   const forbidsLocation = element.attribute("allowLocation") === "false";
   const isLocked = inherited?.element ? inherited.lockedBy : element.attribute("overrideModeDefault") === "Deny";
   return {

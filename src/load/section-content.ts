@@ -4,11 +4,11 @@ import type { ConfigFile } from "../site/config-file.js";
 import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
 import type { OpenFiles } from "../site/open-files.js";
 import type { XmlElement } from "../xml/element.js";
-import type { Layer } from "./level.js";
+import type { Level } from "./level.js";
 import { mergesFile } from "./rules/collection-rules.js";
 
 /** A section's element and the file it is in. */
-export interface Holder {
+export interface ElementInFile {
   readonly file: ConfigFile;
   readonly element: XmlElement;
 }
@@ -19,14 +19,14 @@ interface LinkedFiles {
   rootOf(file: ConfigFile): XmlElement;
 }
 
-export function configSourceOf(layer: Layer, element: XmlElement): string | undefined {
-  return layer.isFragment ? undefined : element.attribute("configSource");
+export function configSourceOf(level: Level, element: XmlElement): string | undefined {
+  return level.isSectionFile ? undefined : element.attribute("configSource");
 }
 
-export function holderOf(linked: LinkedFiles, layer: Layer, element: XmlElement): Holder {
-  const own = layer.position.file;
+export function followConfigSource(linked: LinkedFiles, level: Level, element: XmlElement): ElementInFile {
+  const own = level.position.file;
   // In a transform, configSource is only text to be copied.
-  if (configSourceOf(layer, element) === undefined || layer.transform) return { file: own, element };
+  if (configSourceOf(level, element) === undefined || level.transform) return { file: own, element };
   const file = linked.files.get(resolveConfigSource(own.path, element), own);
   const root = linked.rootOf(file);
   if (root.name === element.name) return { file, element: root };
@@ -39,13 +39,13 @@ export function holderOf(linked: LinkedFiles, layer: Layer, element: XmlElement)
 /** The target of a section's `file` attribute, if there is one. The holder has the section's plain element. */
 export function mergedFileOf(
   linked: LinkedFiles,
-  layer: Layer,
+  level: Level,
   path: string,
-  { file, element }: Holder,
-): Holder | undefined {
+  { file, element }: ElementInFile,
+): ElementInFile | undefined {
   const target =
-    element.attribute("file") && mergesFile(layer.schema, path) ? resolveFileAttribute(file.path, element) : undefined;
+    element.attribute("file") && mergesFile(level.schema, path) ? resolveFileAttribute(file.path, element) : undefined;
   if (target === undefined) return undefined;
-  const merged = linked.files.get(target, layer.position.file);
+  const merged = linked.files.get(target, level.position.file);
   return { file: merged, element: linked.rootOf(merged) };
 }

@@ -5,37 +5,37 @@ import { foldCase, realTarget, splitPath } from "../files/paths.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { Environment } from "../site/environment.js";
 import { isMainConfigName, isWebConfig } from "../site/file-names.js";
-import { positionOf, standalonePosition } from "../site/parent-configs.js";
 import { foldersAround, isForeign } from "../site/folders.js";
 import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
-import { applicationDepthAt, isFragment, type Owner, type Position } from "../site/position.js";
+import { positionOf, standalonePosition } from "../site/parent-configs.js";
+import { applicationDepthAt, isSectionFile, type Owner, type Position } from "../site/position.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
-import { configSourceOf } from "./section-content.js";
-import type { Layer, Occurrence } from "./level.js";
 import { providersAt } from "./encrypted/provider-table.js";
-import { contentOfReading, readInput } from "./inputs.js";
+import { contentOfInput, resolveInput } from "./inputs.js";
+import type { Level, Occurrence } from "./level.js";
 import { mergesFile } from "./rules/collection-rules.js";
+import { configSourceOf } from "./section-content.js";
 import type { Snapshot } from "./snapshot.js";
 import { viewAt } from "./view.js";
 
 function linkBy(
   snapshot: Snapshot,
-  layer: Layer,
+  level: Level,
   occurrence: Occurrence,
-  fragment: string,
+  sectionFile: string,
 ): Owner["attribute"] | undefined {
-  const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(fragment);
+  const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(sectionFile);
   const { element, location, path } = occurrence;
-  const isPointer = configSourceOf(layer, element) !== undefined;
-  if (isPointer && isTarget(attempt(() => resolveConfigSource(layer.position.file.path, element)))) {
+  const isPointer = configSourceOf(level, element) !== undefined;
+  if (isPointer && isTarget(attempt(() => resolveConfigSource(level.position.file.path, element)))) {
     return "configSource";
   }
-  if (!mergesFile(layer.schema, path)) return undefined;
-  const view = viewAt(snapshot, layer, location);
-  const reading = readInput(view, { layer, occurrence, depth: view.path.length });
-  const content = contentOfReading(view, reading);
-  if (content instanceof ConfigSealError || reading.holder instanceof ConfigSealError) return undefined;
-  return isTarget(resolveFileAttribute(reading.holder.file.path, content.element)) ? "file" : undefined;
+  if (!mergesFile(level.schema, path)) return undefined;
+  const view = viewAt(snapshot, level, location);
+  const input = resolveInput(view, { level, occurrence, depth: view.path.length });
+  const content = contentOfInput(view, input);
+  if (content instanceof ConfigSealError || input.source instanceof ConfigSealError) return undefined;
+  return isTarget(resolveFileAttribute(input.source.file.path, content.element)) ? "file" : undefined;
 }
 
 function positionUnder(
@@ -44,16 +44,16 @@ function positionUnder(
   snapshot: Snapshot,
   environment: Environment,
 ): Position | undefined {
-  const fragment = file.path ?? "";
+  const sectionFile = file.path ?? "";
   const pointing = attempt(() => snapshot.files.get(candidate));
-  if (!(pointing instanceof ConfigFile) || isFragment(pointing)) return undefined;
+  if (!(pointing instanceof ConfigFile) || isSectionFile(pointing)) return undefined;
   const text = pointing.document.toString();
   // A file attribute may be hidden in ciphertext.
-  if (!foldCase(text).includes(foldCase(basename(fragment))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
+  if (!foldCase(text).includes(foldCase(basename(sectionFile))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
   const parent = positionOf(pointing, environment);
-  const layer = snapshot.layerOf(parent);
-  for (const occurrence of layer.occurrences) {
-    const attribute = linkBy(snapshot, layer, occurrence, fragment);
+  const level = snapshot.levelOf(parent);
+  for (const occurrence of level.occurrences) {
+    const attribute = linkBy(snapshot, level, occurrence, sectionFile);
     if (!attribute) continue;
     const { path, location } = occurrence;
     const virtualPath = [...parent.virtualPath, ...splitPath(location)];
@@ -87,15 +87,15 @@ function positionBeside(
   environment: Environment,
 ): Position | undefined {
   const provider = file.document.root.attribute(PROVIDER_ATTRIBUTE);
-  const lender = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));
-  if (!(lender instanceof ConfigFile) || isFragment(lender)) return undefined;
-  const parent = positionOf(lender, environment);
-  const view = viewAt(snapshot, snapshot.layerOf(parent), "");
+  const providerSource = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));
+  if (!(providerSource instanceof ConfigFile) || isSectionFile(providerSource)) return undefined;
+  const parent = positionOf(providerSource, environment);
+  const view = viewAt(snapshot, snapshot.levelOf(parent), "");
   return providersAt(view).find(provider ?? "") && { ...parent, file, parent };
 }
 
 /** With `borrowsProviders`, one that nothing points to gets the providers of a file nearby. */
-export function positionOfFragment(
+export function positionOfSectionFile(
   file: ConfigFile,
   snapshot: Snapshot,
   environment: Environment,

@@ -5,17 +5,17 @@ import type { ConfigFile } from "../site/config-file.js";
 import { seesMachineConfig } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
 import { parseFragment } from "../xml/parse.js";
+import { providersAt } from "./encrypted/provider-table.js";
+import { contentOfInput, plaintextProblems, resolveInputs, type ResolvedInput } from "./inputs.js";
+import { invalid, problemFrom, type Problem } from "./problem.js";
 import { collectAttributes, LockTree } from "./rules/attributes.js";
+import { collectionRulesOf, valueOf, type CollectionRules } from "./rules/collection-rules.js";
+import { Collection } from "./rules/collections.js";
 import { among, unknownAttributes } from "./rules/elements.js";
-import { EntryList } from "./rules/collections.js";
-import { mergedFileOf } from "./section-content.js";
 import { lockViolations } from "./rules/locks.js";
 import { machineKeyProblems } from "./rules/machine-key.js";
-import { invalid, problemFrom, type Problem } from "./problem.js";
-import { providersAt } from "./encrypted/provider-table.js";
-import { contentOfReading, plaintextProblems, readInputs, type Reading } from "./inputs.js";
 import { isIgnored } from "./schema.js";
-import { shapeOf, valueOf, type Shape } from "./rules/collection-rules.js";
+import { mergedFileOf } from "./section-content.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
 import type { View } from "./view.js";
 
@@ -30,7 +30,7 @@ const stockConnection = once(() =>
 /** An element whose values .NET merges into the section. */
 export interface Part {
   readonly element: XmlElement;
-  readonly reading: Reading;
+  readonly input: ResolvedInput;
   /** Set for the target of a `file` attribute. */
   readonly mergedFile?: ConfigFile | undefined;
 }
@@ -38,26 +38,26 @@ export interface Part {
 export interface LoadedSection {
   /** Those after the last input that could not be read, which might have undone anything before it. */
   readonly parts: readonly Part[];
-  readonly unread: readonly { readonly reading: Reading; readonly error: ConfigSealError | undefined }[];
+  readonly unread: readonly { readonly input: ResolvedInput; readonly error: ConfigSealError | undefined }[];
   /** Undefined for a section whose values are its attributes. */
-  readonly list: EntryList<Part | undefined> | undefined;
+  readonly list: Collection<Part | undefined> | undefined;
   /** Those of the content. The readings have their own. */
   readonly problems: readonly Problem[];
 }
 
 interface LoadOptions {
-  readonly readings?: readonly Reading[];
+  readonly inputs?: readonly ResolvedInput[];
   /** False leaves protected inputs closed. */
   readonly decrypts?: boolean;
 }
 
-function fileTargetOf(view: View, { element, reading }: Part): Part | ConfigSealError | undefined {
-  const { holder, layer, occurrence } = reading;
-  if (holder instanceof ConfigSealError) return undefined;
-  const target = attempt(() => mergedFileOf(view.snapshot, layer, occurrence.path, { file: holder.file, element }));
+function fileTargetOf(view: View, { element, input }: Part): Part | ConfigSealError | undefined {
+  const { source, level, occurrence } = input;
+  if (source instanceof ConfigSealError) return undefined;
+  const target = attempt(() => mergedFileOf(view.snapshot, level, occurrence.path, { file: source.file, element }));
   if (!target || target instanceof ConfigSealError) return target;
   if (target.element.name === element.name && target.element.attributes.length === 0) {
-    return { element: target.element, reading, mergedFile: target.file };
+    return { element: target.element, input, mergedFile: target.file };
   }
   return new ConfigSealError(
     "CONFIG_INVALID",
@@ -69,20 +69,26 @@ function fileTargetOf(view: View, { element, reading }: Part): Part | ConfigSeal
   );
 }
 
-function mislabelled({ encrypted, sealed }: Reading, transport: string | undefined): Problem[] {
-  if (!encrypted || !sealed || transport === undefined || transport === encrypted.transport) return [];
+function mislabelled({ ciphertext, encrypted }: ResolvedInput, transport: string | undefined): Problem[] {
+  if (!ciphertext || !encrypted || transport === undefined || transport === ciphertext.transport) return [];
   const hint = "rewrite it with: configseal rotate PATH --cipher aes256";
-  return [invalid(sealed.element, "it has OAEP padding under the rsa-1_5 label", hint, { code: "SECTION_MALFORMED" })];
+  return [
+    invalid(encrypted.element, "it has OAEP padding under the rsa-1_5 label", hint, { code: "SECTION_MALFORMED" }),
+  ];
 }
 
-export function mergeEntries(shape: Shape, parts: readonly Part[], assumed?: XmlElement): EntryList<Part | undefined> {
-  const list = new EntryList<Part | undefined>(shape);
+export function mergeEntries(
+  rules: CollectionRules,
+  parts: readonly Part[],
+  assumed?: XmlElement,
+): Collection<Part | undefined> {
+  const list = new Collection<Part | undefined>(rules);
   if (assumed) list.assume(assumed, undefined);
-  const isKnown = shape.isLegacy
-    ? (name: string): boolean => shape.listAttributes.includes(name)
-    : among(shape.listAttributes);
+  const isKnown = rules.isLegacy
+    ? (name: string): boolean => rules.listAttributes.includes(name)
+    : among(rules.listAttributes);
   for (const part of parts) {
-    const { element, mergedFile, reading } = part;
+    const { element, mergedFile, input } = part;
     const before = list.problems.length;
     if (!mergedFile) {
       list.report(lockViolations(list.locks, element));
@@ -90,9 +96,11 @@ export function mergeEntries(shape: Shape, parts: readonly Part[], assumed?: Xml
     }
     list.apply(element, part, !mergedFile);
     // A transform's entries are instructions, and a builder may rewrite what it is given.
-    if (reading.layer.transform) list.problems.length = before;
+    if (input.level.transform) list.problems.length = before;
     else if (element.attribute(BUILDERS_SECTION) !== undefined) {
-      list.problems.push(...list.problems.splice(before).map((problem): Problem => ({ ...problem, doubt: "builder" })));
+      list.problems.push(
+        ...list.problems.splice(before).map((problem): Problem => ({ ...problem, uncertainty: "builder" })),
+      );
     }
   }
   return list;
@@ -105,14 +113,14 @@ export function attributeOf({ parts }: Pick<LoadedSection, "parts">, name: strin
 
 /** The `targetFramework` of the application in a view, which decides the default mode of its machineKey. */
 export function targetFrameworkAt(view: View, decrypts = true): string | undefined {
-  const readings = readInputs(view, HTTP_RUNTIME).filter(({ depth }) => depth <= view.applicationDepth);
-  return attributeOf(loadSection(view, HTTP_RUNTIME, { readings, decrypts }), "targetFramework");
+  const inputs = resolveInputs(view, HTTP_RUNTIME).filter(({ depth }) => depth <= view.applicationDepth);
+  return attributeOf(loadSection(view, HTTP_RUNTIME, { inputs, decrypts }), "targetFramework");
 }
 
 function attributeProblems(view: View, path: string, parts: readonly Part[], decrypts: boolean): Problem[] {
   if (path === PROVIDERS_SECTION) return providersAt(view).problems;
-  if (isIgnored(view.layer.schema.get(path))) return [];
-  const loaded = parts.filter(({ reading }) => !reading.layer.transform).map(({ element }) => element);
+  if (isIgnored(view.level.schema.get(path))) return [];
+  const loaded = parts.filter(({ input }) => !input.level.transform).map(({ element }) => element);
   const locks = new LockTree();
   const problems = loaded.some(({ xml }) => xml.includes("lock"))
     ? loaded.flatMap((element) => locks.apply(element))
@@ -123,22 +131,22 @@ function attributeProblems(view: View, path: string, parts: readonly Part[], dec
 }
 
 export function loadSection(view: View, path: string, options: LoadOptions = {}): LoadedSection {
-  const { readings = readInputs(view, path), decrypts = true } = options;
+  const { inputs = resolveInputs(view, path), decrypts = true } = options;
   const parts: Part[] = [];
   const unread: LoadedSection["unread"][number][] = [];
   const problems: Problem[] = [];
-  const shape = shapeOf(view.layer.schema, path);
-  let assumed = path === "connectionStrings" && !seesMachineConfig(view.layer.position) ? stockConnection() : undefined;
-  const merge = (): EntryList<Part | undefined> | undefined => {
-    const list = shape && mergeEntries(shape, parts, assumed);
+  const rules = collectionRulesOf(view.level.schema, path);
+  let assumed = path === "connectionStrings" && !seesMachineConfig(view.level.position) ? stockConnection() : undefined;
+  const merge = (): Collection<Part | undefined> | undefined => {
+    const list = rules && mergeEntries(rules, parts, assumed);
     for (const problem of list?.problems ?? attributeProblems(view, path, parts, decrypts)) problems.push(problem);
     return list;
   };
 
-  for (const reading of readings) {
-    const content = reading.sealed && !decrypts ? undefined : contentOfReading(view, reading);
+  for (const input of inputs) {
+    const content = input.encrypted && !decrypts ? undefined : contentOfInput(view, input);
     if (!content || content instanceof ConfigSealError) {
-      unread.push({ reading, error: content });
+      unread.push({ input, error: content });
       merge();
       parts.length = 0;
       assumed = undefined;
@@ -146,9 +154,9 @@ export function loadSection(view: View, path: string, options: LoadOptions = {})
     }
     const { element, protection } = content;
     if (protection) {
-      problems.push(...plaintextProblems(element), ...mislabelled(reading, protection.algorithms?.transport));
+      problems.push(...plaintextProblems(element), ...mislabelled(input, protection.algorithms?.transport));
     }
-    const part = { element, reading };
+    const part = { element, input };
     const target = fileTargetOf(view, part);
     parts.push(part);
     if (target instanceof ConfigSealError) {
@@ -164,7 +172,7 @@ export function valuesIn({ list, parts }: LoadedSection): Map<string, string> {
   if (!list) for (const { element } of parts) collectAttributes(element, "", values);
   else {
     for (const { name, element, isAssumed } of list.entries.values()) {
-      if (!isAssumed) values.set(name, valueOf(list.shape, element));
+      if (!isAssumed) values.set(name, valueOf(list.rules, element));
     }
   }
   return values;

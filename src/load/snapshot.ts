@@ -4,28 +4,28 @@ import type { ConfigFile } from "../site/config-file.js";
 import type { OpenFiles } from "../site/open-files.js";
 import type { Position } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
-import { Layer } from "./level.js";
-import type { Plaintexts } from "./encrypted/decryption-cache.js";
+import type { DecryptionCache } from "./encrypted/decryption-cache.js";
+import { Level } from "./level.js";
 
 /** The machine's files are the same for every site of a run, unless they are what is being changed. */
-const machineLayers = new WeakMap<Position, Layer>();
+const machineLevels = new WeakMap<Position, Level>();
 
 export class Snapshot {
-  private readonly layers = new WeakMap<Position, Layer>();
+  private readonly levels = new WeakMap<Position, Level>();
   private readonly roots = new WeakMap<ConfigFile, XmlElement>();
 
   constructor(
     readonly files: OpenFiles,
-    readonly plaintexts: Plaintexts,
+    readonly decryptions: DecryptionCache,
   ) {}
 
   /** A file is taken in when it is first asked for, so ask before changing it. */
-  layerOf(position: Position): Layer {
+  levelOf(position: Position): Level {
     const isShared = position.virtualPath.length === 0 && position.file !== this.files.main;
-    const known = isShared ? machineLayers : this.layers;
-    let layer = known.get(position);
-    if (!layer) known.set(position, (layer = new Layer(position, position.parent && this.layerOf(position.parent))));
-    return layer;
+    const known = isShared ? machineLevels : this.levels;
+    let level = known.get(position);
+    if (!level) known.set(position, (level = new Level(position, position.parent && this.levelOf(position.parent))));
+    return level;
   }
 
   /** The same for a linked file. */

@@ -1,13 +1,13 @@
 // A place from which .NET looks at a site, and what it inherits there.
 import { splitPath } from "../files/paths.js";
 import { applicationDepthAt } from "../site/position.js";
-import type { Layer, Occurrence } from "./level.js";
+import type { Level, Occurrence } from "./level.js";
 import type { Snapshot } from "./snapshot.js";
 
 export interface View {
   readonly snapshot: Snapshot;
   /** The lowest file that counts. */
-  readonly layer: Layer;
+  readonly level: Level;
   /** A virtual path at or below that file's. */
   readonly path: readonly string[];
   /** How many parts of `path` name the application that is running. */
@@ -15,19 +15,19 @@ export interface View {
 }
 
 /** An occurrence of a section that applies in a view, and how many parts its own virtual path has. */
-export interface Input {
-  readonly layer: Layer;
+export interface SectionInput {
+  readonly level: Level;
   readonly occurrence: Occurrence;
   readonly depth: number;
 }
 
-export function targetOf({ position }: Layer, location: string): readonly string[] {
+export function targetOf({ position }: Level, location: string): readonly string[] {
   return location === "" ? position.virtualPath : [...position.virtualPath, ...splitPath(location)];
 }
 
-export function viewAt(snapshot: Snapshot, layer: Layer, location: string): View {
-  const path = targetOf(layer, location);
-  return { snapshot, layer, path, applicationDepth: applicationDepthAt(layer.position, path) };
+export function viewAt(snapshot: Snapshot, level: Level, location: string): View {
+  const path = targetOf(level, location);
+  return { snapshot, level, path, applicationDepth: applicationDepthAt(level.position, path) };
 }
 
 export function staysInItsApplication({ locationElement }: Occurrence): boolean {
@@ -35,37 +35,37 @@ export function staysInItsApplication({ locationElement }: Occurrence): boolean 
 }
 
 /** Whether `inheritInChildApplications` keeps an input from the application of a view. */
-export function isWithheld({ occurrence, depth }: Input, view: View): boolean {
+export function isWithheld({ occurrence, depth }: SectionInput, view: View): boolean {
   return depth < view.applicationDepth && staysInItsApplication(occurrence);
 }
 
 /** Every occurrence of a section on the way down to a view, in the order in which .NET merges them. */
-export function occurrencesAbove(view: View, path: string): Input[] {
-  const inputs: Input[] = [];
-  for (const layer of view.layer.chain) {
-    const base = layer.position.virtualPath.length;
+export function occurrencesAbove(view: View, path: string): SectionInput[] {
+  const inputs: SectionInput[] = [];
+  for (const level of view.level.chain) {
+    const base = level.position.virtualPath.length;
     for (let depth = base; depth <= view.path.length; depth++) {
-      for (const occurrence of layer.find(path, view.path.slice(base, depth).join("/"))) {
-        inputs.push({ layer, occurrence, depth });
+      for (const occurrence of level.find(path, view.path.slice(base, depth).join("/"))) {
+        inputs.push({ level, occurrence, depth });
       }
-      if (layer.isFragment) break;
+      if (level.isSectionFile) break;
     }
   }
   return inputs.sort((a, b) => a.depth - b.depth);
 }
 
 /** Those that count. A fragment stands in for the section that points to it. */
-export function inputsAt(view: View, path: string): Input[] {
-  const { parent, position } = view.layer;
+export function inputsAt(view: View, path: string): SectionInput[] {
+  const { parent, position } = view.level;
   const pointer = position.owner && parent?.find(position.owner.path, position.owner.location)[0];
   return occurrencesAbove(view, path).filter((input) => !isWithheld(input, view) && input.occurrence !== pointer);
 }
 
 /** The view in which .NET reads an input. For a `<location>` that is at its target, whose own file counts too. */
-export function viewOf({ layer, occurrence, depth }: Input, view: View): View {
+export function viewOf({ level, occurrence, depth }: SectionInput, view: View): View {
   const lowest =
     occurrence.location === ""
-      ? layer
-      : view.layer.chain.findLast(({ position }) => position.virtualPath.length <= depth);
-  return { ...view, layer: lowest ?? layer, path: view.path.slice(0, depth) };
+      ? level
+      : view.level.chain.findLast(({ position }) => position.virtualPath.length <= depth);
+  return { ...view, level: lowest ?? level, path: view.path.slice(0, depth) };
 }

@@ -1,9 +1,9 @@
 // The views in which a file has a say.
 import { startsWithParts } from "../files/paths.js";
-import { positionsBelow, type Below } from "../site/child-configs.js";
+import { positionsBelow, type Descendants } from "../site/child-configs.js";
 import { locationKey } from "../site/location.js";
 import { applicationDepthAt, type Position } from "../site/position.js";
-import type { Layer } from "./level.js";
+import type { Level } from "./level.js";
 import type { Snapshot } from "./snapshot.js";
 import { targetOf } from "./view.js";
 
@@ -14,16 +14,16 @@ export interface Viewpoint {
   readonly applicationDepth: number;
 }
 
-function keyOf(path: readonly string[]): string {
+function pathKey(path: readonly string[]): string {
   return locationKey(path.join("/"));
 }
 
 /** The file's own path, and those below it that a `<location>` of its own or of a file above names. */
-function pathsFrom(layers: readonly Layer[], { virtualPath }: Position): (readonly string[])[] {
-  const targets = layers
+function pathsFrom(levels: readonly Level[], { virtualPath }: Position): (readonly string[])[] {
+  const targets = levels
     .flatMap(({ chain }) => chain)
-    .flatMap((layer) =>
-      layer.occurrences.filter(({ location }) => location !== "").map(({ location }) => targetOf(layer, location)),
+    .flatMap((level) =>
+      level.occurrences.filter(({ location }) => location !== "").map(({ location }) => targetOf(level, location)),
     );
   return [virtualPath, ...targets.filter((target) => startsWithParts(target, virtualPath))];
 }
@@ -33,11 +33,11 @@ function viewpointsIn(
   paths: readonly (readonly string[])[],
   applications: ReadonlySet<string>,
 ): Viewpoint[] {
-  return [...new Map(paths.map((path) => [keyOf(path), path])).values()].flatMap((path) => {
+  return [...new Map(paths.map((path) => [pathKey(path), path])).values()].flatMap((path) => {
     const depths = [applicationDepthAt(position, path)];
     // Without IIS to ask, a folder is looked at both as part of its parent's application and as one of its own.
     for (let depth = 2; depth <= path.length && !position.served && applications.size > 0; depth++) {
-      if (applications.has(keyOf(path.slice(0, depth)))) depths.push(depth);
+      if (applications.has(pathKey(path.slice(0, depth)))) depths.push(depth);
     }
     return depths.map((applicationDepth) => ({ position, path, applicationDepth }));
   });
@@ -48,7 +48,7 @@ export function ownViewpoints(position: Position, snapshots: readonly Snapshot[]
   return viewpointsIn(
     position,
     pathsFrom(
-      snapshots.map((snapshot) => snapshot.layerOf(position)),
+      snapshots.map((snapshot) => snapshot.levelOf(position)),
       position,
     ),
     new Set(),
@@ -62,16 +62,20 @@ export function childViewpoint(position: Position): Viewpoint {
 }
 
 /** Every viewpoint at and below the file, each with the lowest file that counts there. */
-export function* allViewpoints(top: Position, below: Below, snapshots: readonly Snapshot[]): Generator<Viewpoint> {
-  const applications = new Set(below.applications.map(keyOf));
-  const files = new Set(below.heirs.map(({ virtualPath }) => keyOf(virtualPath)));
+export function* allViewpoints(
+  top: Position,
+  below: Descendants,
+  snapshots: readonly Snapshot[],
+): Generator<Viewpoint> {
+  const applications = new Set(below.applications.map(pathKey));
+  const files = new Set(below.childConfigs.map(({ virtualPath }) => pathKey(virtualPath)));
   const from = (position: Position): Viewpoint[] => {
     const { virtualPath, served } = position;
     const isOwn = (path: readonly string[]): boolean =>
       startsWithParts(path, virtualPath) &&
-      !path.some((_, index) => index >= virtualPath.length && files.has(keyOf(path.slice(0, index + 1))));
-    const layers = snapshots.map((snapshot) => snapshot.layerOf(position));
-    const paths = [...pathsFrom(layers, position), ...(served || virtualPath.length === 0 ? below.applications : [])];
+      !path.some((_, index) => index >= virtualPath.length && files.has(pathKey(path.slice(0, index + 1))));
+    const levels = snapshots.map((snapshot) => snapshot.levelOf(position));
+    const paths = [...pathsFrom(levels, position), ...(served || virtualPath.length === 0 ? below.applications : [])];
     return viewpointsIn(position, paths.filter(isOwn), applications);
   };
   yield* from(top);

@@ -3,13 +3,13 @@ import type { Keyring } from "../keys/keyring.js";
 import type { XmlElement } from "../xml/element.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";
 import { registeredProvider } from "./custom.js";
-import { declarationOf, RSA_TYPE, type Declaration } from "./declaration.js";
+import { declarationOf, RSA_TYPE, type ProviderDeclaration } from "./declaration.js";
 import { dpapiProvider } from "./dpapi.js";
 import { pkcs12Provider } from "./pkcs12.js";
 import type { Provider } from "./provider.js";
 import { rsaProvider } from "./rsa.js";
 
-export function createProvider(declaration: Declaration, keyring: Keyring): Provider {
+export function createProvider(declaration: ProviderDeclaration, keyring: Keyring): Provider {
   const registered = registeredProvider(declaration);
   if (registered) return registered;
   switch (declaration.kind) {

@@ -2,8 +2,8 @@ import { isDroppedPromise } from "../arguments.js";
 import { ConfigSealError, withCause } from "../errors.js";
 import type { ProviderFactory } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
-import { classNameOf, type Declaration } from "./declaration.js";
-import type { Accept, Opened, Provider } from "./provider.js";
+import { classNameOf, type ProviderDeclaration } from "./declaration.js";
+import type { Accept, Decryption, Provider } from "./provider.js";
 
 const factories = new Map<string, ProviderFactory>();
 
@@ -15,7 +15,7 @@ export function hasRegisteredProviders(): boolean {
   return factories.size > 0;
 }
 
-export function registeredProvider({ name, className, attributes }: Declaration): Provider | undefined {
+export function registeredProvider({ name, className, attributes }: ProviderDeclaration): Provider | undefined {
   const factory = factories.get(className);
   if (!factory) return undefined;
   const failed = (what: string): ConfigSealError =>
@@ -36,8 +36,8 @@ export function registeredProvider({ name, className, attributes }: Declaration)
     return result;
   };
   return {
-    seal: (plaintext) => ({ lines: [[0, run("encrypt", plaintext).trim()]], protection: {}, verifiable: true }),
-    open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {
+    encrypt: (plaintext) => ({ lines: [[0, run("encrypt", plaintext).trim()]], protection: {}, verifiable: true }),
+    decrypt<T>(element: XmlElement, accept: Accept<T>): Decryption<T> {
       const value = accept(run("decrypt", element.xml));
       if (value === undefined) throw failed("did not return the section's element");
       return { value, protection: {} };

@@ -6,7 +6,7 @@ import type { ContainerOptions } from "../types.js";
 type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
 
 /** One `<add>` of `configProtectedData/providers`. */
-export interface Declaration {
+export interface ProviderDeclaration {
   readonly name: string;
   readonly kind: ProviderKind;
   /** The .NET class, without its assembly. */
@@ -69,7 +69,10 @@ function problemWith(kind: ProviderKind, attributes: Readonly<Record<string, str
   return undefined;
 }
 
-export function declarationOf(written: Readonly<Record<string, string>>, place = (): Place => ({})): Declaration {
+export function declarationOf(
+  written: Readonly<Record<string, string>>,
+  place = (): Place => ({}),
+): ProviderDeclaration {
   const className = classNameOf(written.type ?? "");
   const kind = KINDS.get(className) ?? "custom";
   // .NET hands a provider its own attributes in a collection that ignores letter case.
@@ -80,7 +83,7 @@ export function declarationOf(written: Readonly<Record<string, string>>, place =
 }
 
 /** What `machine.config` declares. */
-export const STOCK_DECLARATIONS: readonly Declaration[] = [
+export const STOCK_DECLARATIONS: readonly ProviderDeclaration[] = [
   declarationOf({ name: RSA_PROVIDER, type: RSA_TYPE }),
   declarationOf({
     name: "DataProtectionConfigurationProvider",
@@ -89,22 +92,22 @@ export const STOCK_DECLARATIONS: readonly Declaration[] = [
 ];
 
 /** Undefined for providers that use no container. */
-export function containerOf({ kind, attributes }: Declaration): string | undefined {
+export function containerOf({ kind, attributes }: ProviderDeclaration): string | undefined {
   return kind === "rsa" ? attributes.keyContainerName || DEFAULT_CONTAINER : undefined;
 }
 
 /** Where an RSA provider looks for its container. */
-export function storeOf({ attributes }: Declaration): ContainerOptions {
+export function storeOf({ attributes }: ProviderDeclaration): ContainerOptions {
   return { user: attributes.useMachineContainer === "false", csp: attributes.cspProviderName || undefined };
 }
 
 /** A thumbprint copied from the Windows certificate dialog brings spaces and an invisible mark along. */
-export function declaredThumbprint({ attributes }: Declaration): string {
+export function declaredThumbprint({ attributes }: ProviderDeclaration): string {
   return (attributes.thumbprint ?? "").replace(/[^\da-f]/gi, "").toUpperCase();
 }
 
 /** Equal for declarations that lead to the same key. */
-export function keyIdentityOf(declaration: Declaration): string {
+export function keyIdentityOf(declaration: ProviderDeclaration): string {
   const { kind, className, attributes } = declaration;
   const { useMachineProtection, keyEntropy = "" } = attributes;
   if (kind === "rsa") {

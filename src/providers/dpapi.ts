@@ -4,16 +4,16 @@ import { protectData, unprotectData } from "../windows/dpapi.js";
 import { nest } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { cipherDataLines, readCipherValue } from "../xmlenc/encrypted-data.js";
-import type { Declaration } from "./declaration.js";
-import type { Accept, Opened, Provider, Sealed } from "./provider.js";
+import type { ProviderDeclaration } from "./declaration.js";
+import type { Accept, Decryption, Encryption, Provider } from "./provider.js";
 
-export function dpapiProvider({ attributes }: Declaration): Provider {
+export function dpapiProvider({ attributes }: ProviderDeclaration): Provider {
   const machine = attributes.useMachineProtection !== "false";
   const options = { machine, entropy: Buffer.from(attributes.keyEntropy ?? "", "utf16le") };
   const home = `the Windows machine that encrypted it${machine ? "" : ", by the same user"}`;
   const move = "there, move it to RSA with: configseal rotate PATH --to CONTAINER";
   return {
-    seal(plaintext): Sealed {
+    encrypt(plaintext): Encryption {
       if (!isWindows) {
         throw new ConfigSealError(
           "PLATFORM_UNSUPPORTED",
@@ -30,7 +30,7 @@ export function dpapiProvider({ attributes }: Declaration): Provider {
         verifiable: true,
       };
     },
-    open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {
+    decrypt<T>(element: XmlElement, accept: Accept<T>): Decryption<T> {
       const blob = readCipherValue(element);
       if (!isWindows) {
         throw new ConfigSealError("PLATFORM_UNSUPPORTED", `it is protected by DPAPI, and opens only on ${home}`, {

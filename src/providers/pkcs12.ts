@@ -4,13 +4,13 @@ import type { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { storedCertificateKey } from "../keys/stores/certificate-store.js";
 import { tryWin32 } from "../windows/api.js";
-import { declaredThumbprint, type Declaration } from "./declaration.js";
+import { declaredThumbprint, type ProviderDeclaration } from "./declaration.js";
 import { xmlEncryptionProvider, type Provider } from "./provider.js";
 
 export const PKCS12_KEY_NAME = "rsaKey";
 
 /** The provider parses `storeLocation` as a .NET enumeration: by its exact name, or by its number. */
-function isInMachineStore({ name, attributes, place }: Declaration): boolean {
+function isInMachineStore({ name, attributes, place }: ProviderDeclaration): boolean {
   const location = attributes.storeLocation?.trim() ?? "LocalMachine";
   if (location === "LocalMachine" || location === "2") return true;
   if (location === "CurrentUser" || location === "1") return false;
@@ -21,7 +21,7 @@ function isInMachineStore({ name, attributes, place }: Declaration): boolean {
 }
 
 /** The certificate-based provider used on Azure. */
-export function pkcs12Provider(declaration: Declaration, keyring: Keyring): Provider {
+export function pkcs12Provider(declaration: ProviderDeclaration, keyring: Keyring): Provider {
   const thumbprint = declaredThumbprint(declaration);
   const needs = `provider "${declaration.name}" needs the certificate with thumbprint ${thumbprint}`;
   const hint =

@@ -3,7 +3,7 @@ import { ConfigSealError } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
-import { decrypt, encrypt, readEncryptedData, type Algorithms } from "../xmlenc/encrypted-data.js";
+import { decryptXml, encryptXml, readEncryptedData, type Algorithms } from "../xmlenc/encrypted-data.js";
 
 /** How a section is protected, as far as its provider can tell. */
 export interface Protection {
@@ -13,14 +13,14 @@ export interface Protection {
   readonly keepsWhiteSpace?: boolean;
 }
 
-export interface Sealed {
+export interface Encryption {
   readonly lines: Line[];
   readonly protection: Protection;
   /** False when only a public key is at hand. */
   readonly verifiable: boolean;
 }
 
-export interface Opened<T> {
+export interface Decryption<T> {
   readonly value: T;
   readonly protection: Protection;
 }
@@ -29,37 +29,37 @@ export interface Opened<T> {
 export type Accept<T> = (plaintext: string) => T | undefined;
 
 export interface Provider {
-  seal(plaintext: string, algorithms: Algorithms | undefined): Sealed;
-  open<T>(encryptedData: XmlElement, accept: Accept<T>): Opened<T>;
+  encrypt(plaintext: string, algorithms: Algorithms | undefined): Encryption;
+  decrypt<T>(encryptedData: XmlElement, accept: Accept<T>): Decryption<T>;
 }
 
 /** What the RSA and PKCS#12 providers share: XML Encryption, with the session key wrapped by an RSA key. */
 export function xmlEncryptionProvider(
   keyName: string,
   defaults: Algorithms,
-  keyFor: (use: "seal" | "open") => RsaKey,
+  keyFor: (use: "encrypt" | "decrypt") => RsaKey,
 ): Provider {
   return {
-    seal(plaintext, algorithms = defaults): Sealed {
-      const key = keyFor("seal");
+    encrypt(plaintext, algorithms = defaults): Encryption {
+      const key = keyFor("encrypt");
       if (key.bits < 1024) {
         throw new ConfigSealError("KEY_INVALID", `${key.label} is too short to encrypt with`, {
           hint: "use 2048 bits or more",
         });
       }
-      const lines = encrypt(plaintext, key.publicKey, algorithms, keyName);
+      const lines = encryptXml(plaintext, key.publicKey, algorithms, keyName);
       return { lines, protection: { algorithms, key }, verifiable: key.isPrivate };
     },
-    open<T>(element: XmlElement, accept: Accept<T>): Opened<T> {
-      const encrypted = readEncryptedData(element);
-      const key = keyFor("open");
-      const opened = decrypt(encrypted, key.privateOperations().unwrap, (bytes) =>
+    decrypt<T>(element: XmlElement, accept: Accept<T>): Decryption<T> {
+      const ciphertext = readEncryptedData(element);
+      const key = keyFor("decrypt");
+      const opened = decryptXml(ciphertext, key.privateOperations().unwrap, (bytes) =>
         isUtf8(bytes) ? accept(bytes.toString()) : undefined,
       );
       if (opened) {
         return {
           value: opened.value,
-          protection: { algorithms: { cipher: encrypted.cipher, transport: opened.transport }, key },
+          protection: { algorithms: { cipher: ciphertext.cipher, transport: opened.transport }, key },
         };
       }
       // One error for every cause: telling them apart would let an attacker decrypt by trial.

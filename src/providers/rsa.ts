@@ -1,7 +1,7 @@
 import type { Keyring } from "../keys/keyring.js";
 import type { Cipher } from "../types.js";
 import type { Algorithms } from "../xmlenc/encrypted-data.js";
-import { containerOf, storeOf, type Declaration } from "./declaration.js";
+import { containerOf, storeOf, type ProviderDeclaration } from "./declaration.js";
 import { xmlEncryptionProvider, type Provider } from "./provider.js";
 
 export const RSA_KEY_NAME = "Rsa Key";
@@ -11,7 +11,7 @@ export const CIPHER_CHOICES: Readonly<Record<Cipher, Algorithms>> = {
   aes256: { cipher: "aes256-cbc", transport: "rsa-oaep-mgf1p" },
 };
 
-export function rsaProvider(declaration: Declaration, keyring: Keyring, keyName = RSA_KEY_NAME): Provider {
+export function rsaProvider(declaration: ProviderDeclaration, keyring: Keyring, keyName = RSA_KEY_NAME): Provider {
   const { useFIPS, useOAEP } = declaration.attributes;
   const defaults: Algorithms = {
     cipher: useFIPS === "true" ? "aes256-cbc" : "tripledes-cbc",
@@ -20,6 +20,6 @@ export function rsaProvider(declaration: Declaration, keyring: Keyring, keyName 
   const container = containerOf(declaration) ?? "";
   const where = storeOf(declaration);
   return xmlEncryptionProvider(keyName, defaults, (use) =>
-    use === "seal" ? keyring.getForEncrypting(container, where) : keyring.get(container, where),
+    use === "encrypt" ? keyring.getForEncrypting(container, where) : keyring.get(container, where),
   );
 }

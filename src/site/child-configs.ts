@@ -4,23 +4,23 @@ import { Attached } from "../attached.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
 import { walk, type Walk } from "../files/walk.js";
-import { ApplicationHost, type SitePath } from "./iis/application-host.js";
 import { ConfigFile } from "./config-file.js";
 import type { Environment } from "./environment.js";
 import { isConfigName, isWebConfig } from "./file-names.js";
-import { servedPosition } from "./parent-configs.js";
+import { ApplicationHost, type SitePath } from "./iis/application-host.js";
 import { locationKey } from "./location.js";
-import { isFragment, type Position } from "./position.js";
+import { servedPosition } from "./parent-configs.js";
+import { isSectionFile, type Position } from "./position.js";
 
-interface Heir {
+interface ChildConfig {
   readonly path: string;
   readonly virtualPath: readonly string[];
   readonly served?: SitePath;
 }
 
-export interface Below {
+export interface Descendants {
   /** The `web.config` files, each straight before those that inherit from it. */
-  readonly heirs: readonly Heir[];
+  readonly childConfigs: readonly ChildConfig[];
   /** The virtual paths that are applications, or without IIS to ask, may be. */
   readonly applications: readonly (readonly string[])[];
 }
@@ -37,14 +37,14 @@ function webConfigsIn(folder: string, { files }: Walk): { path: string; way: str
   return files.filter(isWebConfig).map((path) => ({ path, way: splitPath(relative(folder, dirname(path))) }));
 }
 
-function belowInIis(position: Position, host: ApplicationHost): Below {
+function belowInIis(position: Position, host: ApplicationHost): Descendants {
   const { served: own, virtualPath } = position;
   const directories = host.directoriesBelow(own);
-  const heirs = [...(own ? [own] : []), ...directories].flatMap((top) => {
+  const childConfigs = [...(own ? [own] : []), ...directories].flatMap((top) => {
     const folder = attempt(() => host.folderOf(top));
     if (typeof folder !== "string") return [];
     const found = top === own ? walkBelow(position) : walk(folder, isWebConfig);
-    return webConfigsIn(folder, found).flatMap(({ path, way }): Heir[] => {
+    return webConfigsIn(folder, found).flatMap(({ path, way }): ChildConfig[] => {
       const served = { site: top.site, path: [...top.path, ...way] };
       // A virtual directory hides the folder of the same name.
       const isServed = attempt(() => host.folderOf(served)) === resolve(dirname(path));
@@ -52,40 +52,45 @@ function belowInIis(position: Position, host: ApplicationHost): Below {
     });
   });
   return {
-    heirs: heirs.filter((heir) => heir.virtualPath.length > virtualPath.length),
+    childConfigs: childConfigs.filter((childConfig) => childConfig.virtualPath.length > virtualPath.length),
     applications: directories.map(({ site, path }) => [site.name, ...path]),
   };
 }
 
-function belowOnDisk(position: Position, folder: string): Below {
-  const heirs = webConfigsIn(folder, walkBelow(position))
+function belowOnDisk(position: Position, folder: string): Descendants {
+  const childConfigs = webConfigsIn(folder, walkBelow(position))
     .filter(({ way }) => way.length > 0)
     .map(({ path, way }) => ({ path, virtualPath: [...position.virtualPath, ...way] }));
-  return { heirs, applications: heirs.map(({ virtualPath }) => virtualPath) };
+  return { childConfigs, applications: childConfigs.map(({ virtualPath }) => virtualPath) };
 }
 
-export function findBelow(position: Position, environment: Environment): Below {
+export function findDescendants(position: Position, environment: Environment): Descendants {
   const { file, role, served, virtualPath } = position;
   const isOnMachine = virtualPath.length === 0;
   if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") {
-    return { heirs: [], applications: [] };
+    return { childConfigs: [], applications: [] };
   }
   const host = environment.applicationHost();
   if (!(host instanceof ApplicationHost && (served || isOnMachine))) {
-    return isOnMachine ? { heirs: [], applications: [] } : belowOnDisk(position, dirname(file.path));
+    return isOnMachine ? { childConfigs: [], applications: [] } : belowOnDisk(position, dirname(file.path));
   }
-  const { heirs, applications } = belowInIis(position, host);
-  const keyed = new Map(heirs.map((heir) => [`${locationKey(heir.virtualPath.join("/"))}/`, heir]));
-  return { heirs: [...keyed].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, heir]) => heir), applications };
+  const { childConfigs, applications } = belowInIis(position, host);
+  const keyed = new Map(
+    childConfigs.map((childConfig) => [`${locationKey(childConfig.virtualPath.join("/"))}/`, childConfig]),
+  );
+  return {
+    childConfigs: [...keyed].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, childConfig]) => childConfig),
+    applications,
+  };
 }
 
 /** Reads the heirs one at a time, so that thousands need no more memory than a few. A broken one is left out. */
-export function* positionsBelow(top: Position, { heirs }: Below): Generator<Position> {
+export function* positionsBelow(top: Position, { childConfigs }: Descendants): Generator<Position> {
   let parent = top;
-  for (const { path, virtualPath, served } of heirs) {
+  for (const { path, virtualPath, served } of childConfigs) {
     while (parent.parent && !startsWithParts(virtualPath, parent.virtualPath)) parent = parent.parent;
     const file = attempt(() => ConfigFile.read(path));
-    if (file instanceof ConfigSealError || isFragment(file)) continue;
+    if (file instanceof ConfigSealError || isSectionFile(file)) continue;
     yield (parent = served ? servedPosition(file, parent, served) : { ...parent, file, parent, virtualPath });
   }
 }

@@ -1,6 +1,6 @@
 // Which files point to a configSource or file= target. They are searched as text, once for each folder.
 import { dirname, join } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, type ConfigSealError } from "../errors.js";
 import { findIgnoringCase, realTarget, splitPath } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { CONFIG_LIMIT } from "../limits.js";
@@ -20,10 +20,10 @@ export function readAsText(path: string): string | ConfigSealError {
   return attempt(() => decodeText(readFile(path, CONFIG_LIMIT)));
 }
 
-/** The files that those attributes of `holder` name. One that is absent is undefined. */
-export function targetsIn(holder: string, text: string, names: string): (string | undefined)[] {
+/** The files that those attributes of `configPath` name. One that is absent is undefined. */
+export function targetsIn(configPath: string, text: string, names: string): (string | undefined)[] {
   return attributeValuesIn(text.replace(/<!--[^]*?(?:-->|$)/g, ""), names).map((written) =>
-    findIgnoringCase(dirname(holder), splitPath(written)),
+    findIgnoringCase(dirname(configPath), splitPath(written)),
   );
 }
 

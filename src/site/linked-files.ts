@@ -7,9 +7,9 @@ import type { XmlElement } from "../xml/element.js";
 const OUTSIDE = ["leaves the site's folder", "move the file to this folder or one below it, as .NET requires"] as const;
 
 /** Why the `configSource` of an element cannot be followed from any folder, and what to do about it. */
-export function pointerFault(stub: XmlElement): readonly [reason: string, hint: string] | undefined {
-  const written = stub.attribute("configSource") ?? "";
-  if (stub.attributes.length > 1 || stub.children.length > 0) {
+export function configSourceFault(element: XmlElement): readonly [reason: string, hint: string] | undefined {
+  const written = element.attribute("configSource") ?? "";
+  if (element.attributes.length > 1 || element.children.length > 0) {
     return ["stands beside other attributes or elements, which .NET rejects", "move them into the file that it names"];
   }
   if (written === "" || written !== written.trim()) {
@@ -20,23 +20,23 @@ export function pointerFault(stub: XmlElement): readonly [reason: string, hint: 
     : undefined;
 }
 
-/** `holder` is the path of the file that holds `stub`, the element with the attribute. */
-export function resolveConfigSource(holder: string | undefined, stub: XmlElement): string {
-  const written = stub.attribute("configSource") ?? "";
+/** `configPath` is the path of the file that holds `element`, the element with the attribute. */
+export function resolveConfigSource(configPath: string | undefined, element: XmlElement): string {
+  const written = element.attribute("configSource") ?? "";
   const fail = (
     reason: string,
     hint: string,
     code: "CONFIG_SOURCE_INVALID" | "FILE_NOT_FOUND" = "CONFIG_SOURCE_INVALID",
-  ): ConfigSealError => new ConfigSealError(code, `configSource "${written}" ${reason}`, { ...stub.place, hint });
+  ): ConfigSealError => new ConfigSealError(code, `configSource "${written}" ${reason}`, { ...element.place, hint });
 
-  const fault = pointerFault(stub);
+  const fault = configSourceFault(element);
   if (fault) throw fail(...fault);
   const parts = splitPath(win32.normalize(written));
-  if (holder === undefined) {
+  if (configPath === undefined) {
     throw fail("cannot be followed from text that is not a file", "open the file by its path", "FILE_NOT_FOUND");
   }
 
-  const folder = dirname(holder);
+  const folder = dirname(configPath);
   const path = findIgnoringCase(folder, parts);
   if (path === undefined || !mayBeFile(path)) {
     throw fail("names a file that does not exist", `restore ${join(folder, ...parts)}`, "FILE_NOT_FOUND");
@@ -46,10 +46,10 @@ export function resolveConfigSource(holder: string | undefined, stub: XmlElement
 }
 
 /** Unlike `configSource`, `file` may lead anywhere, and .NET ignores it if nothing is there. */
-export function resolveFileAttribute(holder: string | undefined, section: XmlElement): string | undefined {
+export function resolveFileAttribute(configPath: string | undefined, section: XmlElement): string | undefined {
   const written = section.attribute("file");
-  if (!written || holder === undefined) return undefined;
+  if (!written || configPath === undefined) return undefined;
   const root = isAbsolute(written) ? parse(written).root : "";
-  const path = findIgnoringCase(root || dirname(holder), splitPath(written.slice(root.length)));
+  const path = findIgnoringCase(root || dirname(configPath), splitPath(written.slice(root.length)));
   return path !== undefined && mayBeFile(path) ? path : undefined;
 }

@@ -2,11 +2,11 @@
 import { basename, dirname, relative, resolve } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, splitPath } from "../files/paths.js";
-import { ApplicationHost, applicationOf, type SitePath } from "./iis/application-host.js";
 import { ConfigFile } from "./config-file.js";
 import type { Environment } from "./environment.js";
 import { baseNameOf, roleOf, type Role } from "./file-names.js";
 import { declaresApplication, foldersAbove, isForeign, readFolder } from "./folders.js";
+import { ApplicationHost, applicationOf, type SitePath } from "./iis/application-host.js";
 import type { Position } from "./position.js";
 import { Transform } from "./transform.js";
 
@@ -17,7 +17,7 @@ function isFile(path: string, other: string | undefined): boolean {
   return other !== undefined && relative(path, other) === "";
 }
 
-function machineLevel(environment: Environment, web: boolean): Position | undefined {
+function machinePosition(environment: Environment, web: boolean): Position | undefined {
   const path = web ? (environment.rootWebConfig ?? environment.machineConfig) : environment.machineConfig;
   if (path === undefined) return undefined;
   return environment.remember(`machine ${path}`, () => positionOf(ConfigFile.read(path), environment));
@@ -25,7 +25,7 @@ function machineLevel(environment: Environment, web: boolean): Position | undefi
 
 /** The position of a file that has no parents but the machine's. */
 export function standalonePosition(file: ConfigFile, role: Role, environment: Environment): Position {
-  const parent = machineLevel(environment, role === "web" || role === "other");
+  const parent = machinePosition(environment, role === "web" || role === "other");
   return { file, role, parent, virtualPath: [UNKNOWN_SITE], applicationDepth: 1 };
 }
 
@@ -35,12 +35,12 @@ export function servedPosition(file: ConfigFile, parent: Position | undefined, s
 }
 
 function positionInIis(file: ConfigFile, host: ApplicationHost, served: SitePath, environment: Environment): Position {
-  let parent = machineLevel(environment, true);
+  let parent = machinePosition(environment, true);
   for (let depth = 0; depth < served.path.length; depth++) {
-    const place = { site: served.site, path: served.path.slice(0, depth) };
-    const folder = host.folderOf(place);
+    const sitePath = { site: served.site, path: served.path.slice(0, depth) };
+    const folder = host.folderOf(sitePath);
     const webConfig = folder && findIgnoringCase(folder, ["web.config"]);
-    if (webConfig) parent = servedPosition(ConfigFile.read(webConfig), parent, place);
+    if (webConfig) parent = servedPosition(ConfigFile.read(webConfig), parent, sitePath);
   }
   return servedPosition(file, parent, served);
 }
@@ -95,14 +95,14 @@ export function positionOf(file: ConfigFile, environment: Environment, served?: 
     return { ...onMachine, role: "machine", parent: undefined };
   }
   if (isFile(path, environment.rootWebConfig)) {
-    return { ...onMachine, role: "webRoot", parent: machineLevel(environment, false) };
+    return { ...onMachine, role: "webRoot", parent: machinePosition(environment, false) };
   }
 
   if (role === "web") {
     const host = environment.applicationHost();
-    const place = host instanceof ApplicationHost ? (served ?? host.locate(resolve(dirname(path)))) : undefined;
-    return host instanceof ApplicationHost && place
-      ? positionInIis(file, host, place, environment)
+    const sitePath = host instanceof ApplicationHost ? (served ?? host.locate(resolve(dirname(path)))) : undefined;
+    return host instanceof ApplicationHost && sitePath
+      ? positionInIis(file, host, sitePath, environment)
       : positionOnDisk(file, path, environment);
   }
 

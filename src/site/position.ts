@@ -1,6 +1,6 @@
-import { applicationOf, type SitePath } from "./iis/application-host.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Role } from "./file-names.js";
+import { applicationOf, type SitePath } from "./iis/application-host.js";
 
 /** For a file whose root is a section: the section that points to it. That one is in the parent. */
 export interface Owner {
@@ -24,7 +24,7 @@ export interface Position {
 }
 
 /** Whether the file's root is one section, as in the target of a `configSource`. */
-export function isFragment(file: ConfigFile): boolean {
+export function isSectionFile(file: ConfigFile): boolean {
   return file.document.root.name !== "configuration";
 }
 

@@ -4,12 +4,12 @@ import { basename, dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { walk, walkSkipped } from "../files/walk.js";
-import { ApplicationHost } from "./iis/application-host.js";
+import { walkBelow } from "./child-configs.js";
 import type { Environment } from "./environment.js";
 import { isConfigName, isMainConfigName, isWebConfig } from "./file-names.js";
-import { walkBelow } from "./child-configs.js";
-import type { OpenFiles } from "./open-files.js";
 import { attributeValuesIn, filesPointingTo, readAsText, targetsIn } from "./file-references.js";
+import { ApplicationHost } from "./iis/application-host.js";
+import type { OpenFiles } from "./open-files.js";
 import type { Position } from "./position.js";
 
 /** Case-folded. Undefined if some file could not be seen or read. */
@@ -51,7 +51,7 @@ function namedBelow(
   environment: Environment,
 ): Names {
   const host = environment.applicationHost();
-  const outside = host instanceof ApplicationHost ? host.heirFoldersOutside(folder) : host ? undefined : [];
+  const outside = host instanceof ApplicationHost ? host.childFoldersOutside(folder) : host ? undefined : [];
   if (!outside) return undefined;
   const walks = [walkBelow(position), ...outside.map((other) => walk(other, isConfigName))];
   const skipped = walks.flatMap((found) => found.skipped);

@@ -26,7 +26,7 @@ export function sameAlgorithms(a: Algorithms | undefined, b: Algorithms | undefi
 }
 
 /** Encrypts `plaintext` into an `EncryptedData` element of exactly the shape that .NET writes. */
-export function encrypt(plaintext: string, publicKey: KeyObject, algorithms: Algorithms, keyName: string): Line[] {
+export function encryptXml(plaintext: string, publicKey: KeyObject, algorithms: Algorithms, keyName: string): Line[] {
   const { sessionKey, data } = encryptData(algorithms.cipher, plaintext);
   return [
     [0, `<EncryptedData Type="${XMLENC}Element"`],
@@ -58,14 +58,14 @@ export function cipherDataLines(bytes: Buffer, depth: number): Line[] {
  * Decrypts, and returns what `accept` makes of the plaintext. CBC cannot detect damage, so `accept` has to.
  * `transport` is the padding that really worked: with `useOAEP`, .NET before 4.8 labelled OAEP as `rsa-1_5`.
  */
-export function decrypt<T>(
-  encrypted: EncryptedData,
+export function decryptXml<T>(
+  ciphertext: EncryptedData,
   unwrap: Unwrap,
   accept: (plaintext: Buffer) => T | undefined,
 ): { value: T; transport: TransportName } | undefined {
-  for (const transport of encrypted.transport === "rsa-1_5" ? TRANSPORTS : [encrypted.transport]) {
-    const sessionKey = unwrap(encrypted.wrappedKey, transport, CIPHERS[encrypted.cipher].keyLength);
-    const plaintext = decryptData(encrypted.cipher, sessionKey, encrypted.data);
+  for (const transport of ciphertext.transport === "rsa-1_5" ? TRANSPORTS : [ciphertext.transport]) {
+    const sessionKey = unwrap(ciphertext.wrappedKey, transport, CIPHERS[ciphertext.cipher].keyLength);
+    const plaintext = decryptData(ciphertext.cipher, sessionKey, ciphertext.data);
     const value = plaintext && accept(plaintext);
     if (value !== undefined) return { value, transport };
   }

@@ -3,7 +3,7 @@ import { closeSync, linkSync, openSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { withSeparator } from "../../src/cli/commands/exec.js";
 import { refuseSecrets, withoutArguments } from "../../src/cli/secret-arguments.js";
-import { mendTrailingBackslashes } from "../../src/cli/trailing-backslash.js";
+import { repairTrailingBackslashes } from "../../src/cli/trailing-backslash.js";
 import { exportContainer } from "../../src/api/keys/export.js";
 import { shellWord } from "../../src/errors.js";
 import { createCertificate, decryptFiles, exportKey, listFiles, sealKey } from "../../src/index.js";
@@ -216,12 +216,12 @@ test.each([
     ["C:\\a\\", "C:\\b c\\", "-r"],
   ],
 ])("%j is what Windows made of a trailing backslash", (given, meant) => {
-  expect(mendTrailingBackslashes(["encrypt", ...given], true)).toEqual(["encrypt", ...meant]);
+  expect(repairTrailingBackslashes(["encrypt", ...given], true)).toEqual(["encrypt", ...meant]);
 });
 
 test("a quote in a value is left alone", () => {
   const words = ["set", ".", "appSettings", "A", 'six" nails'];
-  expect(mendTrailingBackslashes(words, true)).toEqual(words);
+  expect(repairTrailingBackslashes(words, true)).toEqual(words);
 });
 
 test.each([

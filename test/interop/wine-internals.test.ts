@@ -25,8 +25,8 @@ const KEY = windowsPath(PRIVATE_KEY);
 const PKCS12 = "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider, P";
 const IIS = "windows/system32/inetsrv/config";
 
-const MODULES = `errors keys/store keys/read-key site/environment site/served-folders windows/accounts windows/api
-  windows/cryptoapi windows/descriptor windows/registry`.split(/\s+/);
+const MODULES = `errors keys/stores/store keys/formats/read-key site/environment site/iis/served-folders
+  windows/accounts windows/api windows/cryptoapi windows/descriptor windows/registry`.split(/\s+/);
 const [{ text: INTERNALS }] = buildSync({
   stdin: { contents: MODULES.map((name) => `export * from "./src/${name}.ts";`).join("\n"), resolveDir: ROOT },
   bundle: true,
@@ -167,7 +167,7 @@ wine.onBoth(() => {
       inside(
         box,
         `return [["ApplicationPoolIdentity", "IIS APPPOOL\\\\Shop"], ["NetworkService", "NT AUTHORITY\\\\NETWORK SERVICE"], ["LocalService", "NT AUTHORITY\\\\LOCAL SERVICE"]]
-        .map(([type, account], nth) => store.opensFor("Pools", { pool: nth ? type : "Shop", type, account, joinsIisUsers: true, logsOnAsService: true }).verdict).join(" ");`,
+        .map(([type, account], nth) => store.checkPoolAccess("Pools", { pool: nth ? type : "Shop", type, account, joinsIisUsers: true, logsOnAsService: true }).verdict).join(" ");`,
       );
     wine.ok(box, ["-pi", "Pools", KEY]);
     expect(verdicts()).toBe("no no no");
@@ -251,8 +251,8 @@ test("a local account may be written with .\\, and a user's container is closed 
     store.import("Local", key);
     store.import("Local", key, { user: true });
     store.grant("Local", own.account);
-    return [store.opensFor("Local", own), store.opensFor("Local", own, { user: true }), store.opensFor("Local", { ...own, account: "NetworkService" }, { user: true })]
-      .map(({ verdict }) => verdict).concat(lib.attempt(() => store.opensFor("Absent", own)).code);`,
+    return [store.checkPoolAccess("Local", own), store.checkPoolAccess("Local", own, { user: true }), store.checkPoolAccess("Local", { ...own, account: "NetworkService" }, { user: true })]
+      .map(({ verdict }) => verdict).concat(lib.attempt(() => store.checkPoolAccess("Absent", own)).code);`,
   );
   expect(seen).toEqual(["yes", "unknown", "no", "KEY_NOT_FOUND"]);
 });

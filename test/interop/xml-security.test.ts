@@ -7,7 +7,7 @@ import { expect, test } from "vitest";
 import xmlEncryption from "xml-encryption";
 import { readKey } from "../../src/index.js";
 import { parseFragment } from "../../src/xml/parse.js";
-import { decrypt, readEncryptedData } from "../../src/xmlenc/encrypted-data.js";
+import { decryptXml, readEncryptedData } from "../../src/xmlenc/encrypted-data.js";
 import { configuration, CONNECTIONS, encrypted, failure, key, providers, SITE } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 import { SHARED } from "./support/package.js";
@@ -56,7 +56,7 @@ test.each(vectors)("W3C vector $file", ({ file, digest, unsupported }) => {
     readFileSync(join(VECTORS, file, "..", file.startsWith("merlin") ? "rsapriv.der" : "rsa-priv-key.der")),
   ).privateOperations();
   const open = () =>
-    decrypt(readEncryptedData(element), unwrap, (bytes) =>
+    decryptXml(readEncryptedData(element), unwrap, (bytes) =>
       createHash("sha256").update(bytes).digest("hex").slice(0, 16),
     );
   if (unsupported) expect(failure(open).reason).toBe(`unsupported OAEP digest ${unsupported}`);

@@ -48,7 +48,7 @@ function standIn({ status = 0, dwProvType = 0, dwKeySpec = 0 } = {}) {
 
 test.each(["rsa-1_5", "rsa-oaep-mgf1p"])("a CNG key unwraps %s, and does not tell bad padding", (transport) => {
   const open = standIn();
-  const { unwrap } = storedCertificateKey(address, "open").privateOperations();
+  const { unwrap } = storedCertificateKey(address, "decrypt").privateOperations();
   expect(unwrap(wrapKey(key.publicKey, transport, SESSION_KEY), transport, 24)).toEqual(SESSION_KEY);
   expect(unwrap(Buffer.alloc(256, 1), transport, 24)).toHaveLength(24);
   expect(open.size).toBe(0);
@@ -61,11 +61,11 @@ test.each([
   [0x80090022, "KEY_ACCESS_DENIED"],
 ])("status %i is %s, and the certificate still seals", (status, code) => {
   const open = standIn({ status });
-  expect(failure(() => storedCertificateKey(address, "open"))).toMatchObject({
+  expect(failure(() => storedCertificateKey(address, "decrypt"))).toMatchObject({
     code,
     message: expect.stringContaining(`${address.thumbprint} in LocalMachine\\My`),
   });
-  expect(storedCertificateKey(address, "seal")).toMatchObject({ isPrivate: false, fingerprint: key.fingerprint });
+  expect(storedCertificateKey(address, "encrypt")).toMatchObject({ isPrivate: false, fingerprint: key.fingerprint });
   expect(open.size).toBe(0);
 });
 
@@ -73,7 +73,7 @@ test.each([{ dwProvType: 1, dwKeySpec: 2 }, { status: 0x80090015 }])(
   "nothing is sealed for a key that cannot decrypt: %o",
   (fault) => {
     const open = standIn(fault);
-    expect(failure(() => storedCertificateKey(address, "seal")).code).toBe("KEY_INVALID");
+    expect(failure(() => storedCertificateKey(address, "encrypt")).code).toBe("KEY_INVALID");
     expect(open.size).toBe(0);
   },
 );

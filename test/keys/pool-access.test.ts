@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Store } from "../../src/keys/stores/store.js";
-import { openingFor } from "../../src/keys/stores/pool-access.js";
+import { poolAccessTo } from "../../src/keys/stores/pool-access.js";
 import { poolSid, sidOf } from "../../src/windows/accounts.js";
 import { allow, detached, formatSid, parseSid, protectedDescriptor, readDacl } from "../../src/windows/descriptor.js";
 import { sandbox } from "../support/sandbox.js";
@@ -86,7 +86,7 @@ function descriptorOf(entries, owner = "alice") {
   return Buffer.concat([dacl, parseSid(SIDS[owner])]);
 }
 
-const opening = (worker, descriptor) => openingFor(descriptor, ...WORKERS[worker], principalOf);
+const opening = (worker, descriptor) => poolAccessTo(descriptor, ...WORKERS[worker], principalOf);
 
 test.each([
   ["pool", "", "no"],
@@ -158,5 +158,5 @@ test("a copied access list keeps what was inherited, and inherits no more", () =
 });
 
 test("the file store has no answer", () => {
-  expect(new Store(sandbox().dir).opensFor("Farm", POOL)).toBeUndefined();
+  expect(new Store(sandbox().dir).checkPoolAccess("Farm", POOL)).toBeUndefined();
 });

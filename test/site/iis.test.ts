@@ -185,7 +185,7 @@ test.runIf(isPosix)("a parent or a configSource target in a closed folder is den
   const open = (name) => loadConfig(box.path(name), environmentOf(box));
   const errors = [
     withClosed(box, "shop", () => failure(() => open("other"))),
-    withClosed(box, "shop/closed", () => failure(() => sectionsOf(open("shop"))[0].holder())),
+    withClosed(box, "shop/closed", () => failure(() => sectionsOf(open("shop"))[0].source())),
   ];
   expect(errors.map(({ code }) => code)).toEqual(["FILE_ACCESS_DENIED", "FILE_ACCESS_DENIED"]);
 });

@@ -6,7 +6,7 @@ export function withFault(env) {
 }
 
 /** Runs the command once, and returns the calls by which it changes the disk. */
-export function stepsOf(box, words) {
-  box.ok(words, withFault({ FAULT_LOG: box.path("steps.log") }));
+export function stepsOf(box, args) {
+  box.ok(args, withFault({ FAULT_LOG: box.path("steps.log") }));
   return box.read("steps.log").trimEnd().split("\n");
 }

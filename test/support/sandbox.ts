@@ -46,21 +46,21 @@ export function sandbox(files = {}) {
     mode: (name) => statSync(path(name)).mode & 0o777,
     names: (name = ".") => readdirSync(path(name)).sort(),
     /** Runs any program. One that is missing is an error, never a skip. */
-    exec(file, words, options = {}) {
-      const result = spawnSync(file, words, { encoding: "utf8", maxBuffer: 1 << 28, ...optionsFor(options) });
+    exec(file, args, options = {}) {
+      const result = spawnSync(file, args, { encoding: "utf8", maxBuffer: 1 << 28, ...optionsFor(options) });
       if (result.error && result.error.code !== "EPIPE") throw result.error;
       return { code: result.status, signal: result.signal, out: result.stdout, err: result.stderr };
     },
     /** Runs any program, which has to succeed, and returns its output. */
-    must(file, words, options = {}) {
-      const { code, out, err } = box.exec(file, words, options);
-      expect(code, `${file} ${words.join(" ")}\n${out}${err}`).toBe(0);
+    must(file, args, options = {}) {
+      const { code, out, err } = box.exec(file, args, options);
+      expect(code, `${file} ${args.join(" ")}\n${out}${err}`).toBe(0);
       return out;
     },
-    run: (words, options = {}) => box.exec(process.execPath, [BIN, ...words], options),
-    ok: (words, options = {}) => box.must(process.execPath, [BIN, ...words], options),
-    spawn(file, words, options = {}) {
-      const child = spawn(file, words, optionsFor(options));
+    run: (args, options = {}) => box.exec(process.execPath, [BIN, ...args], options),
+    ok: (args, options = {}) => box.must(process.execPath, [BIN, ...args], options),
+    spawn(file, args, options = {}) {
+      const child = spawn(file, args, optionsFor(options));
       onTestFinished(() => void child.kill("SIGKILL"));
       const seen = { out: "", err: "" };
       child.stdout.on("data", (data) => (seen.out += data));
@@ -70,7 +70,7 @@ export function sandbox(files = {}) {
       );
       return { child, seen, done };
     },
-    start: (words, options = {}) => box.spawn(process.execPath, [BIN, ...words], options),
+    start: (args, options = {}) => box.spawn(process.execPath, [BIN, ...args], options),
   };
   for (const [name, content] of Object.entries(files)) box.write(name, content);
   return box;

@@ -3,7 +3,7 @@ import { ConfigSealError } from "../../errors.js";
 import { Environment } from "../../site/environment.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import type { ContainerOptions, GrantResult, NoticeHandler } from "../../types.js";
-import { CONTAINER, gatherNotices, SURROUNDINGS } from "../option-checks.js";
+import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { GrantOptions } from "../options.js";
 import { openKeyStore } from "./key-store.js";
 
@@ -17,7 +17,7 @@ function poolAccountsOf(sites: readonly string[], applicationHost: string | unde
 /** Lets an account, or the accounts that the pools of IIS sites run as, use a container. */
 export function grantKey(name: string, options: GrantOptions): GrantResult {
   const checked = expectOnlyOptions(options, {
-    ...SURROUNDINGS,
+    ...ENVIRONMENT,
     ...CONTAINER,
     account: TEXT,
     sites: TEXTS,

@@ -1,5 +1,13 @@
 // A private key on its way to servers.
-import { CONTENT, expectKind, expectOnlyOptions, expectString, FUNCTION, TEXT, type Kind } from "../../arguments.js";
+import {
+  CONTENT,
+  expectOnlyOptions,
+  expectString,
+  expectType,
+  FUNCTION,
+  TEXT,
+  type OptionType,
+} from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
 import { readBundle, sealBundle } from "../../keys/bundles/bundle.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
@@ -8,7 +16,7 @@ import type { Key, KeyInput, NoticeHandler } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
 import { KEY, noticeHandlerOf } from "../option-checks.js";
 
-const RECIPIENTS: Kind = [
+const RECIPIENTS: OptionType = [
   (value): boolean => Array.isArray(value) && value.length > 0 && Array.from(value).every(KEY[0]),
   "an array of one or more certificates",
 ];
@@ -26,7 +34,7 @@ export async function sealKey(
   return sealBundle(
     expectString(name, "the option name"),
     toRsaKey(key),
-    expectKind(to, RECIPIENTS, "the option to").map((recipient) => toRsaKey(recipient)),
+    expectType(to, RECIPIENTS, "the option to").map((recipient) => toRsaKey(recipient)),
     signWith === undefined ? undefined : toRsaKey(signWith),
   );
 }
@@ -41,8 +49,8 @@ export function openBundle(
   if (trust === undefined && (options as { trust?: null } | undefined)?.trust === null) {
     throw new ConfigSealError("USAGE", `the option trust must be ${KEY[1]}`);
   }
-  const opener = toRsaKey(expectKind(openWith, KEY, "the option openWith"));
-  checkSize(expectKind(text, CONTENT, "a bundle").length, BUNDLE_LIMIT);
+  const opener = toRsaKey(expectType(openWith, KEY, "the option openWith"));
+  checkSize(expectType(text, CONTENT, "a bundle").length, BUNDLE_LIMIT);
   const key = readBundle(decodeText(Buffer.from(text)), trust === undefined ? undefined : toRsaKey(trust)).open(opener);
   if (trust === undefined) noticeHandlerOf(onNotice)?.(UNVERIFIED_SENDER);
   return key;

@@ -1,6 +1,6 @@
 // The key store that a program holds: it checks arguments, and shows nothing of what is behind it.
 import { resolve } from "node:path";
-import { expectKind, expectOptions, expectString, FUNCTION, NUMBER, SWITCH, TEXT } from "../../arguments.js";
+import { expectOptions, expectString, expectType, FUNCTION, NUMBER, SWITCH, TEXT } from "../../arguments.js";
 import { Store } from "../../keys/stores/store.js";
 import type * as Api from "../../types.js";
 import { CONTAINER, KEY, noticeHandlerOf } from "../option-checks.js";
@@ -32,7 +32,7 @@ class KeyStore implements Api.KeyStore {
 
   import(name: string, key: Api.KeyInput, options?: OptionsOf<"import", 2>): Api.Container {
     const checked = expectOptions(options, { ...CONTAINER, exportable: SWITCH, force: SWITCH });
-    return publicPart(this.#store.import(name, expectKind(key, KEY, "a key"), checked));
+    return publicPart(this.#store.import(name, expectType(key, KEY, "a key"), checked));
   }
 
   get(name: string, options?: Api.ContainerOptions): Api.Container {

@@ -1,10 +1,10 @@
 // Keys that are in no store: reading, making and writing them.
 import {
   CONTENT,
-  expectKind,
   expectOnlyOptions,
   expectOptions,
   expectString,
+  expectType,
   NUMBER,
   oneOf,
   SWITCH,
@@ -20,7 +20,7 @@ import type { ExportKeyOptions } from "../options.js";
 
 /** Reads a key file of any supported format. `passphrase` defaults to `CONFIGSEAL_PASSPHRASE`. */
 export function readKey(content: string | Uint8Array, options?: { passphrase?: string | undefined }): Key {
-  return parseKey(expectKind(content, CONTENT, "a key"), expectOptions(options, { passphrase: TEXT }).passphrase);
+  return parseKey(expectType(content, CONTENT, "a key"), expectOptions(options, { passphrase: TEXT }).passphrase);
 }
 
 /** Makes an RSA key, of 2048 bits by default, that is stored nowhere. */

@@ -1,7 +1,7 @@
 // Gives many files one machineKey. All are looked at before the first is written, so a stopped run can be run again.
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import { failedFile, type Reported } from "../../batch/runner.js";
+import { failedFile, type FileReport } from "../../batch/runner.js";
 import { foldersWithWebConfig } from "../../edit/machine-key/application-root.js";
 import { keyToCopy, misfitOf, obstacleTo, type KeySource } from "../../edit/machine-key/apply.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
@@ -10,14 +10,14 @@ import { ConfigSealError, failureOf } from "../../errors.js";
 import { weaknessesOf } from "../../load/rules/machine-key.js";
 import { readAsText } from "../../site/file-references.js";
 import type { AppliedFile, FilesResult } from "../../types.js";
-import { Run } from "../run.js";
-import { CHANGE, PROTECT, refuseIdleProtection } from "../option-checks.js";
+import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
+import { Run } from "../run.js";
 
 type Options = ApplyOptions<AppliedFile>;
 
 /** Whether a file that could not be looked at may hold a key. */
-function mayHideKey({ error, file }: Reported): boolean {
+function mayHideKey({ error, file }: FileReport): boolean {
   if (!error) return false;
   if (/^(?:KEY_|PROVIDER_|DECRYPTION_|FILE_(?:ACCESS|LOCKED|IO))/.test(error.code)) return true;
   const text = readAsText(error.file ?? file);
@@ -26,7 +26,7 @@ function mayHideKey({ error, file }: Reported): boolean {
 
 function checkUsage(options: Options): void {
   const { from, validation, decryption } = options;
-  refuseIdleProtection(options);
+  refuseUnusedProtectOptions(options);
   if (from !== undefined && (validation ?? decryption) !== undefined) {
     throw new ConfigSealError(
       "USAGE",
@@ -36,14 +36,14 @@ function checkUsage(options: Options): void {
 }
 
 /** The file whose key the others lack, as after a run that was stopped. */
-function holderAmong(found: readonly Reported[]): Reported | undefined {
+function holderAmong(found: readonly FileReport[]): FileReport | undefined {
   const lacksKey = found.some(({ machineKey }) => machineKey && !machineKey.holdsKey);
   return lacksKey
     ? found.find(({ machineKey }) => machineKey?.fingerprint && machineKey.faults.length === 0)
     : undefined;
 }
 
-function chooseKey(run: Run<AppliedFile>, found: readonly Reported[], options: Options): KeySource {
+function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options: Options): KeySource {
   const { from, force, validation, decryption } = options;
   if (from !== undefined) return keyToCopy(openInput(from, run.environment));
   const kept = (name: "validation" | "decryption"): string | undefined =>
@@ -61,7 +61,7 @@ function chooseKey(run: Run<AppliedFile>, found: readonly Reported[], options: O
 }
 
 /** The files that stand in the way of one key for all, each with its error. */
-function obstacles(found: readonly Reported[], { key }: KeySource, { force, from }: Options): Reported[] {
+function obstacles(found: readonly FileReport[], { key }: KeySource, { force, from }: Options): FileReport[] {
   if (force) return [];
   return found.flatMap((file) => {
     if (from === undefined && mayHideKey(file)) return [file];
@@ -91,8 +91,8 @@ export async function applyMachineKey(
   const checked = expectOnlyOptions(options, kinds);
   checkUsage(checked);
   const { force = false, provider, container, cipher } = checked;
-  const run = new Run(paths, checked, ({ outcomes = [], skipped }) => ({
-    sections: outcomes,
+  const run = new Run(paths, checked, ({ sections = [], skipped }) => ({
+    sections,
     ...(skipped && { skipped }),
   }));
   const { files, errors, isSearch } = run.targets;

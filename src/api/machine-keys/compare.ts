@@ -2,9 +2,9 @@ import { expectOnlyOptions } from "../../arguments.js";
 import { foldersWithWebConfig } from "../../edit/machine-key/application-root.js";
 import { ConfigSealError, failureOf } from "../../errors.js";
 import type { ComparedFile, ComparisonResult } from "../../types.js";
-import { Run } from "../run.js";
 import { SEARCH } from "../option-checks.js";
 import type { Paths, SearchOptions } from "../options.js";
+import { Run } from "../run.js";
 
 function groupByKey(files: readonly ComparedFile[]): ComparisonResult["groups"] {
   const groups = new Map<string | null, string[]>();
@@ -26,7 +26,7 @@ export async function compareMachineKeys(
     kind: "compare",
     searched: run.targets.isSearch ? foldersWithWebConfig(run.targets.files) : undefined,
   });
-  const keys = run.reported.flatMap(({ machineKey }) => machineKey ?? []);
+  const keys = run.reports.flatMap(({ machineKey }) => machineKey ?? []);
   // Not part of the fingerprint, as a file without the attribute may get the same mode from its targetFramework.
   if (
     new Set(keys.filter(({ fingerprint }) => fingerprint).map(({ compatibilityMode }) => compatibilityMode)).size > 1

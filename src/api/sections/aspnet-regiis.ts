@@ -21,8 +21,8 @@ export async function changeSection(kind: "encrypt" | "decrypt", options: Regiis
   const selection = { sections: [section], location, mayBeAbsent: true };
   const runner = new Runner({ job: { kind, selection, options: { provider } }, base: process.cwd() }, { key });
   const target = folder === undefined ? targetOf(options, runner.environment) : { path: folder };
-  const { file, path, changed, warnings, error, outcomes = [] } = await runner.run(target.path, target);
-  return { file, path, changed, warnings, ...(error && { error }), sections: outcomes };
+  const { file, path, changed, warnings, error, sections = [] } = await runner.run(target.path, target);
+  return { file, path, changed, warnings, ...(error && { error }), sections };
 }
 
 // The file that -pe and -pd mean.

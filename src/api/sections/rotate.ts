@@ -4,32 +4,32 @@ import { protectedFilesIn } from "../../batch/by-content.js";
 import type { Job } from "../../batch/jobs.js";
 import { ConfigSealError } from "../../errors.js";
 import type { ChangedFile, Failure, RotationResult } from "../../types.js";
-import { Run, sectionsIn } from "../run.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
+import { Run, sectionsIn } from "../run.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
 async function revisit(
   run: Run<ChangedFile>,
   job: Job,
-): Promise<{ changed: boolean; error?: Failure; heirs: string[] }> {
+): Promise<{ changed: boolean; error?: Failure; childConfigs: string[] }> {
   const runner = run.runnerFor(job);
-  const heirs: string[] = [];
+  const childConfigs: string[] = [];
   let changed = false;
   let failure: Failure | undefined;
-  for (const first of run.reported.filter(({ retained }) => retained?.length).reverse()) {
+  for (const first of run.reports.filter(({ retained }) => retained?.length).reverse()) {
     if (run.isStopped) break;
-    const second = run.reported.length > 1 ? await runner.run(first.path) : first;
+    const second = run.reports.length > 1 ? await runner.run(first.path) : first;
     changed ||= second.changed;
     if (!first.error) failure ??= second.error;
     for (const name of second.retained ?? []) {
-      if (!run.targets.isSearch) heirs.push(...protectedFilesIn([dirname(first.file)], name));
+      if (!run.targets.isSearch) childConfigs.push(...protectedFilesIn([dirname(first.file)], name));
       run.notify(
         `${first.path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
       );
     }
   }
-  return { changed, heirs, ...(failure && { error: failure }) };
+  return { changed, childConfigs, ...(failure && { error: failure }) };
 }
 
 /**
@@ -42,17 +42,17 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   if ((container ?? toKey ?? cipher) === undefined) {
     throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
   }
-  const run = new Run(paths, checked, sectionsIn, { takes: "protected" });
+  const run = new Run(paths, checked, sectionsIn, { otherFiles: "protected" });
   const job = { kind: "rotate", container, cipher } as const;
   await run.perform(job);
-  const { heirs, ...second } = await revisit(run, job);
+  const { childConfigs, ...second } = await revisit(run, job);
   const result = run.result();
-  const { files, links, skipped, besides } = run.targets;
+  const { files, links, skipped, skippedEncrypted } = run.targets;
   const left = [
     ...result.files.filter(({ error }) => error).map(({ file }) => file),
     ...files.slice(files.length - result.remaining),
-    ...besides,
-    ...heirs,
+    ...skippedEncrypted,
+    ...childConfigs,
     ...links,
     ...protectedFilesIn(skipped),
   ];

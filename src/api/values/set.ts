@@ -6,7 +6,7 @@ import { readInput, shownName } from "../../files/read.js";
 import { CONFIG_LIMIT } from "../../limits.js";
 import type { FilesResult, FilledFile } from "../../types.js";
 import { decodeValidText } from "../../xml/encoding.js";
-import { PROTECT, refuseIdleProtection, refuseStandardInput, RUN } from "../option-checks.js";
+import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, RUN } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
 import { Run } from "../run.js";
 
@@ -21,9 +21,9 @@ export async function changeValues(
 ): Promise<FilesResult<FilledFile>> {
   const checked = expectOnlyOptions(options, { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH });
   const { location, encrypt, provider, container, cipher } = checked;
-  refuseIdleProtection(checked);
+  refuseUnusedProtectOptions(checked);
   refuseStandardInput(expectString(path, "a path"));
-  const run = new Run(path, checked, ({ outcomes = [], values = [] }) => ({ sections: outcomes, values }));
+  const run = new Run(path, checked, ({ sections = [], values = [] }) => ({ sections, values }));
   if (assignments.length === 0) run.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
   await run.perform({
     kind: "set",

@@ -3,7 +3,7 @@ import { checkFiles, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 import { reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
@@ -18,7 +18,7 @@ function linesOf({ file, line, severity, message, rule, remedy }: Finding): stri
 }
 
 async function check(paths: string[], options: Options, version: string): Promise<void> {
-  const key = options.canDecrypt ? await keyOf(options) : undefined;
+  const key = options.canDecrypt ? await suppliedKeyOf(options) : undefined;
   const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
   const result = await reportFiles((hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
     isSearch: isSearch(options),

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { decryptFiles } from "../../api/sections/decrypt.js";
 import { addCommand, PATHS, sectionOptionsOf, type SharedOptions } from "../options.js";
 import { status } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 import { foundNoSections, ofSections, reportFiles, type Hooks } from "../report.js";
 
 export function define(program: Command): void {
@@ -15,7 +15,7 @@ export function define(program: Command): void {
   })
     .argument(...PATHS)
     .action(async (paths: string[], options: SharedOptions) => {
-      const given = { ...sectionOptionsOf(paths, options), key: await keyOf(options) };
+      const given = { ...sectionOptionsOf(paths, options), key: await suppliedKeyOf(options) };
       const result = await reportFiles(
         (hooks: Hooks) => decryptFiles(paths, { ...given, ...hooks }),
         ofSections(options),

@@ -1,14 +1,14 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
-import { Draft } from "../../api/sections/edit.js";
 import { refuseStandardInput } from "../../api/option-checks.js";
+import { Draft } from "../../api/sections/edit.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
-import type { FilesResult, ChangedFile } from "../../types.js";
+import type { ChangedFile, FilesResult } from "../../types.js";
 import { dieBy, STOP_SIGNALS } from "../child.js";
 import { runEditor } from "../editor.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { formatFailure, isTerminal, mode, status, warn, write } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 import { askHidden } from "../prompt.js";
 import { describeSection, fail, report } from "../report.js";
 
@@ -23,8 +23,8 @@ async function editUntilValid(draft: Draft, edit: () => Promise<void>): Promise<
     const bytes = draft.read();
     const error = attempt(() => draft.accept(bytes));
     if (!(error instanceof ConfigSealError)) return;
-    const isHopeless = rejected?.equals(bytes) === true || (round === UNATTENDED_ROUNDS && !isTerminal(0));
-    if (error.code === "FILE_CHANGED" || isHopeless) throw error;
+    const cannotSucceed = rejected?.equals(bytes) === true || (round === UNATTENDED_ROUNDS && !isTerminal(0));
+    if (error.code === "FILE_CHANGED" || cannotSucceed) throw error;
     rejected = bytes;
     if (!mode.printsResult || isTerminal(0)) write(2, formatFailure(failureOf(error)));
     if (isTerminal(0)) await askHidden("Press Enter to return to the editor; leave it without a change to give up.");
@@ -33,7 +33,7 @@ async function editUntilValid(draft: Draft, edit: () => Promise<void>): Promise<
 
 async function edit(path: string, options: SharedOptions): Promise<void> {
   refuseStandardInput(path);
-  const key = await keyOf(options);
+  const key = await suppliedKeyOf(options);
   const live: { draft?: Draft; editor?: ChildProcess } = {};
   // Before the plaintext is written, so that no signal leaves it behind.
   for (const signal of STOP_SIGNALS) {

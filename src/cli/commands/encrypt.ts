@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { encryptFiles } from "../../api/sections/encrypt.js";
 import { addCommand, PATHS, pick, sectionOptionsOf, type SharedOptions } from "../options.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 import { ofSections, reportFiles, type Hooks } from "../report.js";
 
 export function define(program: Command): void {
@@ -30,7 +30,7 @@ export function define(program: Command): void {
       const given = {
         ...sectionOptionsOf(paths, options),
         ...pick(options, "provider", "container", "cipher"),
-        key: await keyOf(options),
+        key: await suppliedKeyOf(options),
       };
       await reportFiles((hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), ofSections(options));
     });

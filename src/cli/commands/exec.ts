@@ -4,20 +4,20 @@ import { readVariables } from "../../api/values/read.js";
 import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { isTerminal, isWindows, warn } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 import { refuseSecrets } from "../secret-arguments.js";
 
 const FROM_KEYBOARD = ["SIGINT", "SIGQUIT", "SIGBREAK"];
 
 /** PowerShell drops `--` before it calls a script. So the command's first word ends our options just as well. */
-export function withSeparator(words: readonly string[]): readonly string[] {
+export function withSeparator(args: readonly string[]): readonly string[] {
   let operands = 0;
-  for (let index = 1; index < words.length && words[index] !== "--"; index++) {
-    const word = words[index] ?? "";
+  for (let index = 1; index < args.length && args[index] !== "--"; index++) {
+    const word = args[index] ?? "";
     if (word === "--key" || word === "--location") index++;
-    else if ((word === "-" || !word.startsWith("-")) && ++operands === 2) return words.toSpliced(index, 0, "--");
+    else if ((word === "-" || !word.startsWith("-")) && ++operands === 2) return args.toSpliced(index, 0, "--");
   }
-  return words;
+  return args;
 }
 
 /** The command gets this file's values, not the key to every other file. */
@@ -34,7 +34,7 @@ async function exec(path: string, [file = "", ...parameters]: string[], options:
   refuseSecrets([file]);
   const variables = readVariables(path, {
     location: options.location,
-    key: await keyOf(options),
+    key: await suppliedKeyOf(options),
     onNotice: warn,
   }).filter(([name]) => {
     const usable = /^[^=]+$/.test(name);

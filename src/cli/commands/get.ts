@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { readValue } from "../../api/values/read.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
 import { printJson, printLines, warn } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 
 export function define(program: Command): void {
   addCommand(program, {
@@ -17,7 +17,7 @@ export function define(program: Command): void {
     .action(async (path: string, section: string, name: string, options: SharedOptions) => {
       const value = readValue(path, section, name, {
         location: options.location,
-        key: await keyOf(options),
+        key: await suppliedKeyOf(options),
         onNotice: warn,
       });
       if (options.json) printJson(value);

@@ -5,7 +5,7 @@ import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from ".
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, printable, printJson, printLines, warn } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 import { ofSections, reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
@@ -36,13 +36,13 @@ async function apply(paths: string[], options: Options): Promise<void> {
       "decryption",
       "dryRun",
     ),
-    key: await keyOf(options),
+    key: await suppliedKeyOf(options),
   };
   await reportFiles((hooks: Hooks) => applyMachineKey(paths, { ...given, ...hooks }), ofSections(options));
 }
 
 async function compare(paths: string[], options: Options): Promise<void> {
-  const given = { ...searchOptionsOf(options), key: await keyOf(options) };
+  const given = { ...searchOptionsOf(options), key: await suppliedKeyOf(options) };
   const { same, groups } = await reportFiles((hooks: Hooks) => compareMachineKeys(paths, { ...given, ...hooks }), {
     isSearch: isSearch(options),
   });

@@ -3,7 +3,7 @@ import { loadKey } from "../../api/keys/key-input.js";
 import { rotateFiles } from "../../api/sections/rotate.js";
 import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { status, warn } from "../output.js";
-import { asker, keyOf } from "../passphrase.js";
+import { asker, suppliedKeyOf } from "../passphrase.js";
 import { foundNoSections, ofSections, reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
@@ -12,7 +12,7 @@ interface Options extends SharedOptions {
 }
 
 async function rotate(paths: string[], options: Options): Promise<void> {
-  const key = await keyOf(options);
+  const key = await suppliedKeyOf(options);
   const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, asker());
   const given = { ...searchOptionsOf(options), ...pick(options, "to", "cipher", "dryRun"), key, toKey };
   const result = await reportFiles((hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }), ofSections(options));

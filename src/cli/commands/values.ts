@@ -3,7 +3,7 @@ import { readSettings, readVariables } from "../../api/values/read.js";
 import { shellQuote } from "../../errors.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { printJson, printLines, warn } from "../output.js";
-import { keyOf } from "../passphrase.js";
+import { suppliedKeyOf } from "../passphrase.js";
 
 /** A shell takes only letters, digits and underscores in a name. `:` becomes `__`, as in .NET's own convention. */
 function shellName(name: string): string {
@@ -28,7 +28,7 @@ export function define(program: Command): void {
     )
     .addOption(new Option("--json", "the same as --format json").conflicts("format"))
     .action(async (path: string, options: SharedOptions & { format: string }) => {
-      const given = { location: options.location, key: await keyOf(options), onNotice: warn };
+      const given = { location: options.location, key: await suppliedKeyOf(options), onNotice: warn };
       if (options.format === "json") return printJson(readSettings(path, given));
       printLines(readVariables(path, given, shellName).map(([name, value]) => `${name}=${shellQuote(value)}`));
     });

@@ -50,20 +50,18 @@ export function isRegiisFlag(word: string): boolean {
 }
 
 /** A shell does not know curly quotes, so it leaves them in and splits what they enclose. */
-function unquote(words: readonly string[]): string[] {
+function unquote(args: readonly string[]): string[] {
   const joined: string[] = [];
-  for (let index = 0; index < words.length; index++) {
-    const opens = /^[\u2018-\u201E]/.test(words[index] ?? "");
+  for (let index = 0; index < args.length; index++) {
+    const opens = /^[\u2018-\u201E]/.test(args[index] ?? "");
     const last = opens
-      ? words.findIndex(
-          (word, at) => at >= index && /[\u2018-\u201E\u2033"]$/.test(at === index ? word.slice(1) : word),
-        )
+      ? args.findIndex((word, at) => at >= index && /[\u2018-\u201E\u2033"]$/.test(at === index ? word.slice(1) : word))
       : -1;
     // In cmd.exe, "C:\site\" arrives as C:\site".
     joined.push(
       last < 0
-        ? (words[index] ?? "").replace(/^([A-Za-z]:.*|\.{1,2}(?:\\.*)?)"$/, "$1")
-        : words
+        ? (args[index] ?? "").replace(/^([A-Za-z]:.*|\.{1,2}(?:\\.*)?)"$/, "$1")
+        : args
             .slice(index, last + 1)
             .join(" ")
             .slice(1, -1),
@@ -73,8 +71,8 @@ function unquote(words: readonly string[]): string[] {
   return joined;
 }
 
-export function parseRegiis(words: readonly string[]): Invocation {
-  const pending = unquote(words);
+export function parseRegiis(args: readonly string[]): Invocation {
+  const pending = unquote(args);
   const action = pending.map(flagOf).find(isAction);
   if (!action) throw new ConfigSealError("USAGE", `one of -${Object.keys(ACTIONS).join(" -")} is needed`);
   const expected: { operands: readonly string[]; options: readonly string[] } = ACTIONS[action];

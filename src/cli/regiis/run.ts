@@ -82,8 +82,8 @@ async function runOnContainer({ action, operands: [given, operand = ""], options
   else revokeKey(name, operand, where);
 }
 
-export async function runRegiis(words: readonly string[]): Promise<void> {
-  const [first = ""] = words;
+export async function runRegiis(args: readonly string[]): Promise<void> {
+  const [first = ""] = args;
   if (isRegistrationFlag(first)) {
     write(
       2,
@@ -94,8 +94,8 @@ export async function runRegiis(words: readonly string[]): Promise<void> {
   }
   let failure: Failure | undefined;
   try {
-    refuseSecrets(words);
-    const invocation = parseRegiis(words);
+    refuseSecrets(args);
+    const invocation = parseRegiis(args);
     say(`${PROGRESS[invocation.action]}\n`);
     failure = await (/^p[ed]/.test(invocation.action) ? runOnSection(invocation) : runOnContainer(invocation));
   } catch (error) {

@@ -1,21 +1,21 @@
 // The decrypted view of a configuration that `edit` opens, and the way back from it.
 import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
 import { addressOf } from "../../load/level.js";
-import { openWith, providerOf } from "../../load/encrypted/decryption-cache.js";
 import type { Protection } from "../../providers/provider.js";
+import type { SectionResult } from "../../types.js";
 import { XmlDocument } from "../../xml/document.js";
 import { fitToEncoding } from "../../xml/encoding.js";
 import { Source } from "../../xml/source.js";
 import { tokensOf } from "../../xml/text.js";
 import type { Algorithms } from "../../xmlenc/encrypted-data.js";
 import type { Config } from "../config.js";
-import type { SectionResult } from "../../types.js";
-import { changed } from "../section-results.js";
-import { checkProtectable } from "./obstacles.js";
 import { refuseStale } from "../save.js";
-import { prepareSeal } from "./write-ciphertext.js";
+import { changed } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
 import { protectedSections } from "../select-sections.js";
+import { checkProtectable } from "./obstacles.js";
+import { prepareEncryption } from "./write-ciphertext.js";
 
 /** A protected section as it was, and what stands for it in the view. */
 interface Opened {
@@ -33,37 +33,39 @@ interface Opened {
 
 /** A section that no key could open is shown as it is, and does not keep the rest from being edited. */
 function canBeOpened(section: ConfigSection): boolean {
-  const content = attempt(() => openWith(section.requireSealed(), section.config.environment.keyring));
-  const isHopeless = hasCode(content, "PROVIDER_UNSUPPORTED", "CONFIG_SOURCE_INVALID", "SECTION_MALFORMED");
-  if (isHopeless) section.notify(`${section.label} cannot be decrypted, and is shown as it is`);
-  return !isHopeless;
+  const content = attempt(() => decryptWith(section.requireEncrypted(), section.config.environment.keyring));
+  const cannotSucceed = hasCode(content, "PROVIDER_UNSUPPORTED", "CONFIG_SOURCE_INVALID", "SECTION_MALFORMED");
+  if (cannotSucceed) section.notify(`${section.label} cannot be decrypted, and is shown as it is`);
+  return !cannotSucceed;
 }
 
 function open(section: ConfigSection): Opened {
   return section.doing("decrypt", () => {
-    const { xml, protection } = openWith(section.requireSealed(), section.config.environment.keyring);
-    const { strays } = section.envelope();
+    const { xml, protection } = decryptWith(section.requireEncrypted(), section.config.environment.keyring);
+    const { plainSiblings } = section.envelope();
     const document = new XmlDocument(
       new Source(xml, undefined),
       section.config.file.document.layoutOf(section.require()),
     );
     let merged = xml;
-    if (strays.length > 0) {
+    if (plainSiblings.length > 0) {
       // Strays may be bare text, so they take the place of an element that is inserted for them.
       document.insert(document.root, [[0, "<configseal-strays />"]]);
       const { eol, indent } = document.layoutOf(document.root.children.at(-1) ?? document.root);
       merged = document
         .toString()
-        .replace("<configseal-strays />", () => strays.map((stray) => stray.xml).join(eol + indent));
+        .replace("<configseal-strays />", () =>
+          plainSiblings.map((plainSibling) => plainSibling.xml).join(eol + indent),
+        );
     }
     return {
       section,
       span: section.require(),
       provider: section.provider ?? "",
       pointer: section.require().xml,
-      ciphertext: section.holder().element.xml,
+      ciphertext: section.source().element.xml,
       shown: fitToEncoding(merged, section.config.file.encoding),
-      merged: strays.length > 0,
+      merged: plainSiblings.length > 0,
       algorithms: protection.algorithms,
     };
   });
@@ -99,23 +101,23 @@ export class DecryptedView {
 
   /** Takes the edited view into the configuration. Sections that were not touched keep their ciphertext. */
   finish(edited: string, shownAs: string): SectionResult[] {
-    const { workspace, position, file, files, layer } = this.config;
+    const { workspace, position, file, files, level } = this.config;
     refuseStale(files.inUse());
     // Parsed under the draft's name first, as the lines are the draft's.
-    if (new XmlDocument(new Source(edited, shownAs)).root.name !== layer.root.name) {
-      throw new ConfigSealError("CONFIG_INVALID", `the root has to stay <${layer.root.name}>`, { file: shownAs });
+    if (new XmlDocument(new Source(edited, shownAs)).root.name !== level.root.name) {
+      throw new ConfigSealError("CONFIG_INVALID", `the root has to stay <${level.root.name}>`, { file: shownAs });
     }
     const rewrite = (text: string): void => workspace.edit(position, file, undefined, () => file.reset(text));
     return workspace.change(() => {
       rewrite(fitToEncoding(edited, file.encoding));
-      const outcomes = this.reseal(shownAs);
+      const outcomes = this.encryptAgain(shownAs);
       this.refuseLeaks(shownAs);
       rewrite(file.document.toString()); // So that the model reads the file as it will be on disk.
       return outcomes;
     });
   }
 
-  private reseal(shownAs: string): SectionResult[] {
+  private encryptAgain(shownAs: string): SectionResult[] {
     const sections = sectionsOf(this.config);
     const added = sections.filter(({ path, location }) => !this.addresses.has(addressOf(path, location)));
     const outcomes: SectionResult[] = [];
@@ -129,13 +131,13 @@ export class DecryptedView {
           (other.nth === nth || (isLast && other.nth > nth)),
       );
       // One that was moved or copied to another location is protected there too.
-      const heirs = [...atItsAddress, ...added.filter((other) => other.path === path)];
-      for (const section of heirs.filter((heir) => !placed.has(heir))) {
+      const childConfigs = [...atItsAddress, ...added.filter((other) => other.path === path)];
+      for (const section of childConfigs.filter((childConfig) => !placed.has(childConfig))) {
         placed.add(section);
         const protection = section.doing("encrypt", () => putBack(opened, section, section === atItsAddress[0]));
         if (protection) outcomes.push(changed(section, "encrypted", protection));
       }
-      if (heirs.length > 0) continue;
+      if (childConfigs.length > 0) continue;
       const newcomer = added.find((section) => !this.opened.some((other) => other.section.path === section.path));
       if (newcomer) {
         throw leak(shownAs, `${label} was protected and is gone, and the new ${newcomer.label} would be readable`);
@@ -169,8 +171,8 @@ function putBack(opened: Opened, section: ConfigSection, isOriginal: boolean): P
   // A copy gets an element of its own, and not a second pointer to the same file.
   section.replace(isOriginal ? opened.pointer : opened.ciphertext);
   if (!isChanged) return undefined;
-  const provider = providerOf(section.requireSealed(), keyring);
-  return prepareSeal(section, xml, { providerName: opened.provider, provider, algorithms: opened.algorithms })();
+  const provider = providerOf(section.requireEncrypted(), keyring);
+  return prepareEncryption(section, xml, { providerName: opened.provider, provider, algorithms: opened.algorithms })();
 }
 
 function uncommented(xml: string): string {

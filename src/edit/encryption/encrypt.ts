@@ -2,26 +2,26 @@
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
-import { refuseStrays } from "../../load/encrypted/envelope.js";
-import { closeClears } from "../../load/encrypted/whitespace.js";
-import { keyOf } from "../../load/encrypted/decryption-cache.js";
-import { errorFrom } from "../../load/problem.js";
-import { declarationProblems } from "../../load/encrypted/provider-table.js";
-import { listProblems } from "../../load/inputs.js";
-import { shapeOf } from "../../load/rules/collection-rules.js";
 import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
+import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
+import { refusePlainSiblings } from "../../load/encrypted/envelope.js";
+import { declarationProblems } from "../../load/encrypted/provider-table.js";
+import { closeClears } from "../../load/encrypted/whitespace.js";
+import { listProblems } from "../../load/inputs.js";
+import { errorFrom } from "../../load/problem.js";
+import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { createProvider } from "../../providers/create.js";
-import { keyIdentityOf, type Declaration } from "../../providers/declaration.js";
+import { keyIdentityOf, type ProviderDeclaration } from "../../providers/declaration.js";
 import type { Protection } from "../../providers/provider.js";
 import { CIPHER_CHOICES } from "../../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../../types.js";
 import { readEncryptedData, sameAlgorithms, type Algorithms } from "../../xmlenc/encrypted-data.js";
 import { chooseProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
-import { declareForSharers, declareProvider } from "../providers/declare.js";
+import { declareForSharedFile, declareProvider } from "../providers/declare.js";
+import type { ConfigSection } from "../section.js";
 import { refuseBorrowedKey, requireOneKey } from "./key-consistency.js";
 import { checkProtectable, warnAfterProtecting } from "./obstacles.js";
-import { prepareSeal } from "./write-ciphertext.js";
-import type { ConfigSection } from "../section.js";
+import { prepareEncryption } from "./write-ciphertext.js";
 
 export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
   if (cipher === undefined || Object.hasOwn(CIPHER_CHOICES, cipher)) return cipher && CIPHER_CHOICES[cipher];
@@ -29,7 +29,7 @@ export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefine
 }
 
 /** What `CONFIGSEAL_CIPHER` asks for, unless the provider names a cipher. The stock one says false to both. */
-function preferredFor({ kind, attributes }: Declaration): Algorithms | undefined {
+function preferredFor({ kind, attributes }: ProviderDeclaration): Algorithms | undefined {
   const cipher = process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
   if (!cipher || kind !== "rsa" || attributes.useFIPS === "true" || attributes.useOAEP === "true") return undefined;
   if (Object.hasOwn(CIPHER_CHOICES, cipher)) return CIPHER_CHOICES[cipher as Cipher];
@@ -37,25 +37,25 @@ function preferredFor({ kind, attributes }: Declaration): Algorithms | undefined
 }
 
 /** Encrypts `xml` into the section, and declares the provider only once that has worked. */
-export function sealWith(
+export function encryptWith(
   section: ConfigSection,
   xml: string,
   { declaration, isNew }: ProviderChoice,
   algorithms: Algorithms | undefined,
   keyring: Keyring,
 ): Protection {
-  const before = section.sealed();
+  const before = section.encrypted();
   const oldKey =
-    before && keyOf(before) === keyIdentityOf(declaration)
-      ? section.config.workspace.plaintexts.keyUsedFor(before.element)
+    before && keyIdentityOfSection(before) === keyIdentityOf(declaration)
+      ? section.config.workspace.decryptions.keyUsedFor(before.element)
       : undefined;
-  const commit = prepareSeal(section, xml, {
+  const commit = prepareEncryption(section, xml, {
     providerName: declaration.name,
     provider: createProvider(declaration, keyring),
     algorithms,
   });
   if (isNew) declareProvider(section, declaration);
-  declareForSharers(section, declaration);
+  declareForSharedFile(section, declaration);
   const protection = commit();
   const { key } = protection;
   // With the key that it had, the file is no worse off than before.
@@ -87,7 +87,7 @@ function protect(
   const { keyring } = config.environment;
   const wasProtected = section.isProtected;
   if (wasProtected) {
-    refuseStrays(section.envelope());
+    refusePlainSiblings(section.envelope());
     if (isAsAsked(section, options)) return undefined;
   } else checkProtectable(section, options);
 
@@ -107,14 +107,14 @@ function protect(
   refuseBorrowedKey(section, choice.declaration, keyring.supplied());
   const isNew = choice.isNew && !adoptProvider(section, choice);
   const { xml, element, protection } = section.content();
-  const sealed = sealWith(
+  const encrypted = encryptWith(
     section,
     xml,
     { ...choice, isNew },
     asked ?? protection?.algorithms ?? preferredFor(choice.declaration),
     keyring,
   );
-  if (wasProtected) return sealed;
+  if (wasProtected) return encrypted;
   warnAfterProtecting(section, element);
   const tokens = describeTokens(deploymentTokensIn(element));
   if (tokens) {
@@ -122,7 +122,7 @@ function protect(
       `${section.label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`,
     );
   }
-  return sealed;
+  return encrypted;
 }
 
 /** Returns the new protection, or undefined if the section already had what was asked for. */
@@ -135,9 +135,9 @@ export function protectSection(section: ConfigSection, options: ProtectOptions):
 function unprotect(section: ConfigSection): Protection | undefined {
   const { xml: written, element: parsed, protection } = section.content();
   if (!protection) return undefined;
-  const isList = shapeOf(section.config.layer.schema, section.path)?.isLegacy === false;
+  const isList = collectionRulesOf(section.config.level.schema, section.path)?.isLegacy === false;
   const xml = isList && !protection.keepsWhiteSpace ? closeClears(written) : written;
-  const { file, element } = section.holder();
+  const { file, element } = section.source();
   const { eol, indent } = file.document.layoutOf(element);
   const comments = section.envelope().comments.map((comment) => comment + eol + indent);
   section.replace(xml === parsed.xml ? parsed : xml, comments.join(""));
@@ -147,5 +147,7 @@ function unprotect(section: ConfigSection): Protection | undefined {
 /** Returns how it was protected, or undefined if it was not. */
 export function unprotectSection(section: ConfigSection): Protection | undefined {
   section.require();
-  return section.doing("decrypt", () => section.config.workspace.change(() => unprotect(section), { isWayOut: true }));
+  return section.doing("decrypt", () =>
+    section.config.workspace.change(() => unprotect(section), { isDecryption: true }),
+  );
 }

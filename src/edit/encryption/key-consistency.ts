@@ -2,21 +2,21 @@
 import { attempt, ConfigSealError, hasCode, shellWord } from "../../errors.js";
 import { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
-import { keyOf, openWith, type Sealed } from "../../load/encrypted/decryption-cache.js";
-import { containerOf, keyIdentityOf, storeOf, type Declaration } from "../../providers/declaration.js";
+import { decryptWith, keyIdentityOfSection, type EncryptedSection } from "../../load/encrypted/decryption-cache.js";
+import { containerOf, keyIdentityOf, storeOf, type ProviderDeclaration } from "../../providers/declaration.js";
 import { Config } from "../config.js";
 import { sectionsOf, type ConfigSection } from "../section.js";
 
-type Protected = readonly [ConfigSection, Sealed];
+type Protected = readonly [ConfigSection, EncryptedSection];
 
 function protectedIn(config: Config): Protected[] {
   return sectionsOf(config).flatMap((section): Protected[] => {
-    const sealed = attempt(() => section.sealed());
-    return sealed === undefined || sealed instanceof ConfigSealError ? [] : [[section, sealed]];
+    const encrypted = attempt(() => section.encrypted());
+    return encrypted === undefined || encrypted instanceof ConfigSealError ? [] : [[section, encrypted]];
   });
 }
 
-function storedKey({ environment }: Config, declaration: Declaration): RsaKey | undefined {
+function storedKey({ environment }: Config, declaration: ProviderDeclaration): RsaKey | undefined {
   const container = containerOf(declaration);
   if (container === undefined) return undefined;
   const key = attempt(() => environment.keyring.stored(container, storeOf(declaration)));
@@ -24,25 +24,26 @@ function storedKey({ environment }: Config, declaration: Declaration): RsaKey | 
 }
 
 /** Whether a section is encrypted to `key`. Undefined if no key at hand can tell. */
-function isEncryptedTo(key: RsaKey, [{ config }, sealed]: Protected): boolean | undefined {
-  const known = config.workspace.plaintexts.keyUsedFor(sealed.element);
+function isEncryptedTo(key: RsaKey, [{ config }, encrypted]: Protected): boolean | undefined {
+  const known = config.workspace.decryptions.keyUsedFor(encrypted.element);
   if (known) return known.matches(key);
-  const open = (one: RsaKey): unknown => attempt(() => openWith(sealed, new Keyring({ key: one, notify: undefined })));
+  const open = (one: RsaKey): unknown =>
+    attempt(() => decryptWith(encrypted, new Keyring({ key: one, notify: undefined })));
   if (key.isPrivate) {
     const opened = open(key);
     return hasCode(opened, "DECRYPTION_FAILED") ? false : !(opened instanceof ConfigSealError) || undefined;
   }
-  const { declaration } = sealed;
-  const witnesses = [
+  const { declaration } = encrypted;
+  const candidateKeys = [
     config.environment.keyring.supplied(),
     declaration instanceof ConfigSealError ? undefined : storedKey(config, declaration),
   ];
-  return witnesses.find((one) => one?.isPrivate && !(open(one) instanceof ConfigSealError))?.matches(key);
+  return candidateKeys.find((one) => one?.isPrivate && !(open(one) instanceof ConfigSealError))?.matches(key);
 }
 
 /** The site's files that are loaded along with this one. A transform's base is not: the build replaces its sections. */
-function parentsOf({ workspace, position: { parent }, layer }: Config): Config[] {
-  if (!parent || parent.virtualPath.length === 0 || layer.transform || layer.isFragment) return [];
+function parentsOf({ workspace, position: { parent }, level }: Config): Config[] {
+  if (!parent || parent.virtualPath.length === 0 || level.transform || level.isSectionFile) return [];
   const config = new Config(workspace, parent);
   return [config, ...parentsOf(config)];
 }
@@ -51,13 +52,18 @@ function parentsOf({ workspace, position: { parent }, layer }: Config): Config[]
  * Refuses, once the change is complete, a file in which `key` is not the only one behind a declaration. Its parents
  * count for a section that is new to encryption; in a rotation they may have yet to move.
  */
-export function requireOneKey({ config }: ConfigSection, declaration: Declaration, key: RsaKey, isNew: boolean): void {
+export function requireOneKey(
+  { config }: ConfigSection,
+  declaration: ProviderDeclaration,
+  key: RsaKey,
+  isNew: boolean,
+): void {
   const identity = keyIdentityOf(declaration);
   config.workspace.beforeAccepting(`one key ${identity}`, () => {
     const [other] =
       [config, ...(isNew ? parentsOf(config) : [])]
         .flatMap(protectedIn)
-        .find((one) => keyOf(one[1]) === identity && isEncryptedTo(key, one) === false) ?? [];
+        .find((one) => keyIdentityOfSection(one[1]) === identity && isEncryptedTo(key, one) === false) ?? [];
     if (!other) return;
     const container = containerOf(declaration);
     const name = container === undefined ? `provider "${declaration.name}"` : `container "${container}"`;
@@ -73,11 +79,19 @@ export function requireOneKey({ config }: ConfigSection, declaration: Declaratio
 }
 
 /** The container, other than the one declared, that a key is known to belong to. */
-function ownerOf(key: RsaKey, config: Config, declaration: Declaration, asksStore: boolean): string | undefined {
-  const labelOf = ([, sealed]: Protected): string | undefined =>
-    sealed.declaration instanceof ConfigSealError ? undefined : containerOf(sealed.declaration);
+function ownerOf(
+  key: RsaKey,
+  config: Config,
+  declaration: ProviderDeclaration,
+  asksStore: boolean,
+): string | undefined {
+  const labelOf = ([, encrypted]: Protected): string | undefined =>
+    encrypted.declaration instanceof ConfigSealError ? undefined : containerOf(encrypted.declaration);
   const inFile = protectedIn(config).find(
-    (one) => labelOf(one) !== undefined && keyOf(one[1]) !== keyIdentityOf(declaration) && isEncryptedTo(key, one),
+    (one) =>
+      labelOf(one) !== undefined &&
+      keyIdentityOfSection(one[1]) !== keyIdentityOf(declaration) &&
+      isEncryptedTo(key, one),
   );
   // A public key that is stored under another name may well be production's.
   return (
@@ -87,7 +101,11 @@ function ownerOf(key: RsaKey, config: Config, declaration: Declaration, asksStor
 }
 
 /** Refuses a supplied key that is known to be one container's, for a container that holds another. */
-export function refuseBorrowedKey(section: ConfigSection, declaration: Declaration, key: RsaKey | undefined): void {
+export function refuseBorrowedKey(
+  section: ConfigSection,
+  declaration: ProviderDeclaration,
+  key: RsaKey | undefined,
+): void {
   const { config } = section;
   const container = containerOf(declaration);
   if (!key || container === undefined || !config.workspace.isFirst(`borrowed ${container}`)) return;

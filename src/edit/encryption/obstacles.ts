@@ -1,12 +1,12 @@
 // What configseal will not encrypt although .NET might load it, and what it warns of.
 import { ConfigSealError, withPlace } from "../../errors.js";
-import type { Layer } from "../../load/level.js";
 import { hasCarriageReturnInCdata } from "../../load/encrypted/whitespace.js";
-import { errorFrom } from "../../load/problem.js";
 import { plaintextProblems } from "../../load/inputs.js";
-import { isIgnored } from "../../load/schema.js";
+import type { Level } from "../../load/level.js";
+import { errorFrom } from "../../load/problem.js";
 import { mergesFile } from "../../load/rules/collection-rules.js";
 import { partialTransformsOf } from "../../load/rules/transforms.js";
+import { isIgnored } from "../../load/schema.js";
 import type { ProtectOptions } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { ConfigSection } from "../section.js";
@@ -17,7 +17,7 @@ function refuse(reason: string, hint: string): never {
 
 function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions): void {
   const { owner, parent } = config.position;
-  const { schema, isFragment, root } = config.layer;
+  const { schema, isSectionFile, root } = config.level;
   const definition = schema.get(path);
   if (definition?.refusal) refuse(definition.refusal, "keep secrets out of it");
   if (owner?.attribute === "file") {
@@ -26,7 +26,7 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
       `in ${parent?.file.name ?? ""}, use configSource in place of file=`,
     );
   }
-  if (isFragment && !owner) {
+  if (isSectionFile && !owner) {
     // An appSettings root could as well be a file= target.
     if (
       options.provider !== undefined ||
@@ -49,9 +49,9 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
 
 /** For a plain section. It asks the model about the plaintext beforehand, so that a refusal creates no default key. */
 export function checkProtectable(section: ConfigSection, options: ProtectOptions): void {
-  const { transform } = section.config.layer;
+  const { transform } = section.config.level;
   checkDeclared(section, options);
-  const { element } = section.holder();
+  const { element } = section.source();
   const transformRefusal = transform?.refusalFor(element);
   if (transformRefusal) {
     refuse(transformRefusal, 'write the whole section with xdt:Transform="Replace", or encrypt after the build');
@@ -60,7 +60,7 @@ export function checkProtectable(section: ConfigSection, options: ProtectOptions
   if (problem) throw errorFrom(problem);
 }
 
-function usesIisnode({ chain }: Layer): boolean {
+function usesIisnode({ chain }: Level): boolean {
   return chain
     .flatMap(({ occurrences }) => occurrences)
     .some(({ path, element }) => path === "system.webServer" && /<iisnode\b|=\s*["']iisnode["']/.test(element.xml));
@@ -69,19 +69,19 @@ function usesIisnode({ chain }: Layer): boolean {
 /** Tells the user what to know after protecting `plain`, the section's former element. */
 export function warnAfterProtecting(section: ConfigSection, plain: XmlElement): void {
   const { config, path } = section;
-  const { layer } = config;
-  const file = mergesFile(layer.schema, path) ? plain.attribute("file") : undefined;
+  const { level } = config;
+  const file = mergesFile(level.schema, path) ? plain.attribute("file") : undefined;
   if (file) {
     section.notify(
       `${path} merges in "${file}", which stays readable, as .NET cannot decrypt a file= target; to protect those settings, move the whole section there and use configSource`,
     );
   }
-  if (path === "appSettings" && usesIisnode(layer)) {
+  if (path === "appSettings" && usesIisnode(level)) {
     section.notify(
       "this site uses iisnode, which fails on protected appSettings; if it does, decrypt that section again",
     );
   }
-  if (isIgnored(layer.schema.get(path))) {
+  if (isIgnored(level.schema.get(path))) {
     section.notify(
       `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it`,
     );
@@ -91,13 +91,13 @@ export function warnAfterProtecting(section: ConfigSection, plain: XmlElement): 
       `.NET will read the CRLF line ends in the CDATA of ${path} as LF; if that matters, write the value as plain text`,
     );
   }
-  if (layer.isFragment && !config.position.owner) {
+  if (level.isSectionFile && !config.position.owner) {
     section.notify(
       `no file nearby points to this one, so make sure that provider "${section.provider ?? ""}" is in effect there and uses this key`,
     );
   }
   if (section.configSource !== undefined) return;
-  for (const { place, reason, hint } of partialTransformsOf(layer, section, config.environment)) {
+  for (const { place, reason, hint } of partialTransformsOf(level, section, config.environment)) {
     config.workspace.notify(withPlace(place, `${reason}; ${hint ?? ""}`));
   }
 }

@@ -2,20 +2,20 @@ import { attempt, ConfigSealError, hasCode } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { thumbprintOf } from "../../keys/certificate.js";
 import type { Keyring } from "../../keys/keyring.js";
-import { refuseStrays } from "../../load/encrypted/envelope.js";
-import { openWith, type Content } from "../../load/encrypted/decryption-cache.js";
-import { containerOf, declaredThumbprint, type Declaration } from "../../providers/declaration.js";
+import { decryptWith, type Content } from "../../load/encrypted/decryption-cache.js";
+import { refusePlainSiblings } from "../../load/encrypted/envelope.js";
+import { containerOf, declaredThumbprint, type ProviderDeclaration } from "../../providers/declaration.js";
 import type { Cipher, SectionResult } from "../../types.js";
 import { readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
-import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
 import type { Config } from "../config.js";
-import { refuseBorrowedKey } from "./key-consistency.js";
+import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
 import { moveDefaults } from "../providers/move-default.js";
-import { changed, onEach, unchanged, type Progress } from "../section-results.js";
-import { adoptProvider, algorithmsFor, sealWith } from "./encrypt.js";
 import { markRetired } from "../providers/retire.js";
+import { changed, onEach, unchanged, type SectionResults } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
 import { protectedSections } from "../select-sections.js";
+import { adoptProvider, algorithmsFor, encryptWith } from "./encrypt.js";
+import { refuseBorrowedKey } from "./key-consistency.js";
 
 interface Rotation {
   readonly container: string | undefined;
@@ -25,7 +25,7 @@ interface Rotation {
 }
 
 /** A PKCS#12 provider names its certificate, so another certificate needs another declaration. */
-function providerForCertificate(section: ConfigSection, old: Declaration, keyring: Keyring): ProviderChoice {
+function providerForCertificate(section: ConfigSection, old: ProviderDeclaration, keyring: Keyring): ProviderChoice {
   const certificate = keyring.supplied()?.provenance.certificate;
   if (!certificate) return { declaration: old, isNew: false };
   const thumbprint = thumbprintOf(certificate);
@@ -68,7 +68,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   }
   const oldKeyring = section.config.environment.keyring;
   const envelope = section.envelope();
-  refuseStrays(envelope);
+  refusePlainSiblings(envelope);
   const destination = destinationOf(section, rotation);
   const isAdopted = adoptProvider(section, destination);
   const choice = { ...destination, isNew: destination.isNew && !isAdopted };
@@ -78,7 +78,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     sameAlgorithms(readEncryptedData(envelope.encryptedData), algorithms);
 
   const open = (keyring: Keyring): Required<Content> | ConfigSealError =>
-    attempt(() => openWith(section.requireSealed(), keyring));
+    attempt(() => decryptWith(section.requireEncrypted(), keyring));
 
   // Trying the new key first is what lets a second run finish what a killed one began.
   const viaNew = hasArrived ? open(rotation.keyring) : undefined;
@@ -96,7 +96,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     throw new ConfigSealError(content.code, content.reason, { hint });
   }
 
-  section.config.workspace.plaintexts.remember(section.requireSealed(), content, false);
+  section.config.workspace.decryptions.remember(section.requireEncrypted(), content, false);
   const algorithms = asked ?? content.protection.algorithms;
   const newKey = rotation.keyring.supplied();
   const hasNewKey =
@@ -111,27 +111,27 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
       `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
     );
   }
-  return changed(section, "rotated", sealWith(section, content.xml, choice, algorithms, rotation.keyring));
+  return changed(section, "rotated", encryptWith(section, content.xml, choice, algorithms, rotation.keyring));
 }
 
-function rotateSections(config: Config, rotation: Rotation): Progress {
+function rotateSections(config: Config, rotation: Rotation): SectionResults {
   const moves = new Map<string, string>();
-  const progress = onEach(protectedSections(config), (section) => {
+  const results = onEach(protectedSections(config), (section) => {
     const before = section.provider ?? "";
     const outcome = section.doing("rotate", () => rotateSection(section, rotation));
     if (!sameName(before, section.provider ?? "")) moves.set(foldCase(before), section.provider ?? "");
     return outcome;
   });
   markRetired(config, moves);
-  return progress;
+  return results;
 }
 
 /** Moves every protected section, in memory. Plaintext exists only in this process. */
-export function rotateConfig(config: Config, rotation: Rotation): Progress {
-  const progress = config.workspace.change(() => rotateSections(config, rotation), { verb: "rotate" });
-  const { outcomes } = progress;
-  if (rotation.container === undefined) return progress;
-  const defaults = moveDefaults(config, rotation.container, rotation.keyring, outcomes.length > 0);
+export function rotateConfig(config: Config, rotation: Rotation): SectionResults {
+  const results = config.workspace.change(() => rotateSections(config, rotation), { verb: "rotate" });
+  const { sections } = results;
+  if (rotation.container === undefined) return results;
+  const defaults = moveDefaults(config, rotation.container, rotation.keyring, sections.length > 0);
   // Beside a section, that goes without saying.
-  return outcomes.some((outcome) => outcome.changed) ? progress : { ...progress, outcomes: [...outcomes, ...defaults] };
+  return sections.some((outcome) => outcome.changed) ? results : { ...results, sections: [...sections, ...defaults] };
 }

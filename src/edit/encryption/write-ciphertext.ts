@@ -1,15 +1,15 @@
 // Turns a section's XML into its protected element.
 import { ConfigSealError } from "../../errors.js";
-import { PROVIDER_ATTRIBUTE, readEnvelope, refuseStrays, writeEnvelope } from "../../load/encrypted/envelope.js";
-import { toPlaintext } from "../../load/encrypted/whitespace.js";
 import { contentOf, providerOf } from "../../load/encrypted/decryption-cache.js";
+import { PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings, writeEnvelope } from "../../load/encrypted/envelope.js";
+import { toPlaintext } from "../../load/encrypted/whitespace.js";
 import type { Protection, Provider } from "../../providers/provider.js";
 import type { Line } from "../../xml/document.js";
 import { parseFragment } from "../../xml/parse.js";
 import type { Algorithms } from "../../xmlenc/encrypted-data.js";
 import type { ConfigSection } from "../section.js";
 
-export interface SealRequest {
+export interface EncryptionRequest {
   readonly providerName: string;
   readonly provider: Provider;
   readonly algorithms: Algorithms | undefined;
@@ -19,17 +19,17 @@ export interface SealRequest {
  * Encrypts `xml` for a section, keeping any comments that stood beside its ciphertext, and proves that it comes back.
  * Nothing changes until the result is called.
  */
-export function prepareSeal(section: ConfigSection, xml: string, request: SealRequest): () => Protection {
+export function prepareEncryption(section: ConfigSection, xml: string, request: EncryptionRequest): () => Protection {
   const { providerName, provider, algorithms } = request;
-  const { layer, workspace } = section.config;
-  const { transform } = layer;
-  const { file, element: old } = section.holder();
+  const { level, workspace } = section.config;
+  const { transform } = level;
+  const { file, element: old } = section.source();
   const { document } = file;
-  const known = old.attribute(PROVIDER_ATTRIBUTE) === undefined ? old : workspace.plaintexts.peek(old);
+  const known = old.attribute(PROVIDER_ATTRIBUTE) === undefined ? old : workspace.decryptions.peek(old);
   const plain = known?.xml === xml ? known : document.prepare(old, xml);
   const { inner, outer } = transform?.split(plain) ?? { inner: xml, outer: [] };
   const plaintext = toPlaintext(inner);
-  const { lines, protection, verifiable } = provider.seal(plaintext, algorithms);
+  const { lines, protection, verifiable } = provider.encrypt(plaintext, algorithms);
   const comments = known === old ? [] : readEnvelope(old, transform).comments;
   const content = [...comments.map((comment): Line => [0, comment]), ...lines];
   const attributes = outer.map((attribute) => ` ${attribute}`).join("");
@@ -39,8 +39,8 @@ export function prepareSeal(section: ConfigSection, xml: string, request: SealRe
   );
 
   const envelope = readEnvelope(element, transform);
-  refuseStrays(envelope);
-  const decrypted = verifiable ? provider.open(envelope.encryptedData, (text) => text).value : plaintext;
+  refusePlainSiblings(envelope);
+  const decrypted = verifiable ? provider.decrypt(envelope.encryptedData, (text) => text).value : plaintext;
   const opened = contentOf(
     plaintext === xml ? plain : parseFragment(plaintext, () => element.place),
     outer,
@@ -57,19 +57,19 @@ export function prepareSeal(section: ConfigSection, xml: string, request: SealRe
   }
   return () => {
     section.replace(element);
-    const sealed = section.sealed();
-    if (sealed) workspace.plaintexts.remember(sealed, opened, true);
+    const encrypted = section.encrypted();
+    if (encrypted) workspace.decryptions.remember(encrypted, opened, true);
     return protection;
   };
 }
 
 /** Replaces a section's content. A protected section keeps its provider, and by default its algorithms. */
 export function setXml(section: ConfigSection, xml: string, algorithms?: Algorithms): void {
-  const sealed = section.sealed();
-  if (!sealed) return section.replace(xml);
-  prepareSeal(section, xml, {
+  const encrypted = section.encrypted();
+  if (!encrypted) return section.replace(xml);
+  prepareEncryption(section, xml, {
     providerName: section.provider ?? "",
-    provider: providerOf(sealed, section.config.environment.keyring),
+    provider: providerOf(encrypted, section.config.environment.keyring),
     algorithms: algorithms ?? section.content().protection?.algorithms,
   })();
 }

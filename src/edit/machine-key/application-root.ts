@@ -10,14 +10,14 @@ import { isBelowApplication } from "../../site/position.js";
 import type { Config } from "../config.js";
 
 /** For files that came from a search: the folders in which it found a `web.config`. */
-export type Searched = ReadonlySet<string> | undefined;
+export type SearchedFolders = ReadonlySet<string> | undefined;
 
 export function foldersWithWebConfig(files: readonly string[]): Set<string> {
   return new Set(files.filter(isWebConfig).map((file) => resolve(dirname(file))));
 }
 
 /** The `web.config` of the application that a folder lies in, unless there is evidence that it is one itself. */
-export function enclosingApplication(config: Config, searched: Searched): string | undefined {
+export function enclosingApplication(config: Config, searched: SearchedFolders): string | undefined {
   const { file, environment, position } = config;
   if (file.path === undefined || !isWebConfig(file.path) || position.served) return undefined;
   const own = readFolder(dirname(file.path), environment);
@@ -36,8 +36,8 @@ export function enclosingApplication(config: Config, searched: Searched): string
 }
 
 /** Why a file that a search found is not one that a machineKey is meant for. */
-export function reasonToSkip(config: Config, searched: Searched): string | undefined {
-  if (!searched || config.layer.find(MACHINE_KEY, "").length > 0) return undefined;
+export function reasonToSkip(config: Config, searched: SearchedFolders): string | undefined {
+  if (!searched || config.level.find(MACHINE_KEY, "").length > 0) return undefined;
   if (!isWebConfig(config.file.path ?? "")) return "it is no web.config";
   const enclosing = enclosingApplication(config, searched);
   if (enclosing === undefined && !isBelowApplication(config.position)) return undefined;

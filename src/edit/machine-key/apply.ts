@@ -15,12 +15,12 @@ import { targetFrameworkAt } from "../../load/section.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
 import { isBelowApplication } from "../../site/position.js";
 import type { MachineKey, ProtectOptions, SectionResult } from "../../types.js";
-import { enclosingApplication } from "./application-root.js";
 import type { Config } from "../config.js";
 import { editSection } from "../edit-section.js";
 import { changed, protectAndReport, unchanged } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
 import { getValue } from "../values/values.js";
+import { enclosingApplication } from "./application-root.js";
 
 const REPLACEMENT_EFFECTS = "everyone is signed out, and membership passwords stored as Encrypted become unreadable";
 const VALIDATION_EFFECTS = "hashed membership passwords stop verifying, unless <membership> has a hashAlgorithmType";
@@ -59,9 +59,9 @@ function machineKeyOf(section: ConfigSection): EffectiveMachineKey {
 }
 
 /** Reporting Services, for one, keeps a key in a file of its own kind, with capitals in the names. */
-function foreignKeyOf({ file, layer, workspace }: Config): EffectiveMachineKey | undefined {
+function foreignKeyOf({ file, level, workspace }: Config): EffectiveMachineKey | undefined {
   const { root } = file.document;
-  if (!layer.isFragment || root.name === "machineKey") return undefined;
+  if (!level.isSectionFile || root.name === "machineKey") return undefined;
   const reason = "this is not a .NET configuration, so .NET's protected configuration does not cover this file";
   const element = [...root.walk()].find(({ name }) => sameName(name, "machineKey"));
   if (!element) {
@@ -195,7 +195,7 @@ function putKey(section: ConfigSection, { source: { key }, force }: Application)
   if (obstacle && !force) throw obstacle;
   const values = { ...key, decryption: obstacle ? key.decryption : (old.algorithms.decryption ?? key.decryption) };
   section.doing("change", () => {
-    config.workspace.ask(MACHINE_KEY, "all");
+    config.workspace.allowValueChanges(MACHINE_KEY, "all");
     editSection(section, (document) =>
       MACHINE_KEY_ATTRIBUTES.forEach((name) => document.setAttribute(document.root, name, values[name])),
     );

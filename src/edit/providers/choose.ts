@@ -2,34 +2,40 @@
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
-import type { Layer } from "../../load/level.js";
-import { holderOf } from "../../load/section-content.js";
+import type { Level } from "../../load/level.js";
+import { followConfigSource } from "../../load/section-content.js";
 import type { Snapshot } from "../../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
-import { containerOf, declarationOf, keyIdentityOf, RSA_TYPE, type Declaration } from "../../providers/declaration.js";
-import { findBelow, positionsBelow } from "../../site/child-configs.js";
+import {
+  containerOf,
+  declarationOf,
+  keyIdentityOf,
+  RSA_TYPE,
+  type ProviderDeclaration,
+} from "../../providers/declaration.js";
+import { findDescendants, positionsBelow } from "../../site/child-configs.js";
 import type { ProtectOptions } from "../../types.js";
-import { sharingSections } from "../linked-files.js";
+import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
 
 export interface ProviderChoice {
-  readonly declaration: Declaration;
+  readonly declaration: ProviderDeclaration;
   /** Whether it has yet to be declared. */
   readonly isNew: boolean;
 }
 
-export function usesContainer(declaration: Declaration | undefined, container: string): boolean {
+export function usesContainer(declaration: ProviderDeclaration | undefined, container: string): boolean {
   const own = declaration && containerOf(declaration);
   return own !== undefined && sameName(own, container);
 }
 
 /** The case-folded names that a file adds without removing them first, which nothing above it may add too. */
-function namesAddedIn(snapshot: Snapshot, layer: Layer): string[] {
-  return layer.occurrences
+function namesAddedIn(snapshot: Snapshot, level: Level): string[] {
+  return level.occurrences
     .filter(({ path }) => path === PROVIDERS_SECTION)
     .flatMap(({ element }) => {
-      const holder = attempt(() => holderOf(snapshot, layer, element));
-      const entries = holder instanceof ConfigSealError ? [] : (holder.element.child("providers")?.children ?? []);
+      const source = attempt(() => followConfigSource(snapshot, level, element));
+      const entries = source instanceof ConfigSealError ? [] : (source.element.child("providers")?.children ?? []);
       const namesOf = (tag: string): string[] =>
         entries.filter(({ name }) => name === tag).map((entry) => foldCase(entry.attribute("name") ?? ""));
       return namesOf("add").filter((name) => !namesOf("remove").includes(name));
@@ -44,7 +50,7 @@ export function newProvider(
 ): ProviderChoice {
   const { config, location } = section;
   const { position, environment } = config;
-  if (config.layer.isFragment) {
+  if (config.level.isSectionFile) {
     throw new ConfigSealError(
       "PROVIDER_NOT_FOUND",
       "no provider is declared for that key, and a configSource target cannot declare one",
@@ -53,12 +59,12 @@ export function newProvider(
       },
     );
   }
-  const { snapshot, layer } = config.viewAt("");
-  const taken = new Set(layer.transform ? [] : namesAddedIn(snapshot, layer));
-  for (const below of positionsBelow(position, findBelow(position, environment))) {
-    for (const name of namesAddedIn(snapshot, snapshot.layerOf(below))) taken.add(name);
+  const { snapshot, level } = config.viewAt("");
+  const taken = new Set(level.transform ? [] : namesAddedIn(snapshot, level));
+  for (const below of positionsBelow(position, findDescendants(position, environment))) {
+    for (const name of namesAddedIn(snapshot, snapshot.levelOf(below))) taken.add(name);
   }
-  const sharers = sharingSections(section);
+  const sharers = sectionsSharingFile(section);
   for (let number = 1; ; number++) {
     const declaration = declarationOf({ name: number === 1 ? wanted : `${wanted}${number}`, ...attributes });
     const { name } = declaration;

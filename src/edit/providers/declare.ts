@@ -1,27 +1,27 @@
 // Writes a provider's declaration where a section's readers will see it.
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { inputsAt } from "../../load/view.js";
-import { RSA_PROVIDER, type Declaration } from "../../providers/declaration.js";
+import { RSA_PROVIDER, type ProviderDeclaration } from "../../providers/declaration.js";
 import { nest, type Line } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
 import { emptyElement, formatAttributes } from "../../xml/text.js";
 import { addSection, editSection } from "../edit-section.js";
-import { sharingSections } from "../linked-files.js";
+import { sectionsSharingFile } from "../linked-files.js";
 import { ConfigSection } from "../section.js";
 
 /** The file's own level, unless a `<location>` on the way to the section clears the list. */
 function listFor({ config, location }: ConfigSection): ConfigSection {
   const clearing = inputsAt(config.outlineAt(location), PROVIDERS_SECTION).findLast(
-    ({ layer, occurrence }) => layer === config.layer && occurrence.element.child("providers")?.child("clear"),
+    ({ level, occurrence }) => level === config.level && occurrence.element.child("providers")?.child("clear"),
   );
   return new ConfigSection(config, PROVIDERS_SECTION, clearing?.occurrence.location);
 }
 
-export function declareProvider(reader: ConfigSection, { name, attributes }: Declaration): void {
+export function declareProvider(reader: ConfigSection, { name, attributes }: ProviderDeclaration): void {
   const { config } = reader;
-  const { transform } = config.layer;
+  const { transform } = config.level;
   const section = listFor(reader);
-  config.workspace.ask(PROVIDERS_SECTION, "all");
+  config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
   // The <remove> keeps the file loadable below a parent that declares the same name, now or later.
   const entries: Line[] = transform
     ? [[0, emptyElement("add", { ...attributes, ...transform.insertIfMissing("name") })]]
@@ -48,9 +48,9 @@ export function declareProvider(reader: ConfigSection, { name, attributes }: Dec
 }
 
 /** A file that shares the section's target reads it with its own providers, so it needs the declaration too. */
-export function declareForSharers(section: ConfigSection, declaration: Declaration): void {
+export function declareForSharedFile(section: ConfigSection, declaration: ProviderDeclaration): void {
   const lacks = ({ config, location }: ConfigSection): boolean => !config.providersAt(location).find(declaration.name);
-  for (const sharer of sharingSections(section)) {
+  for (const sharer of sectionsSharingFile(section)) {
     if (!lacks(sharer)) continue;
     declareProvider(sharer, declaration);
     section.notify(

@@ -5,13 +5,13 @@ import type { Keyring } from "../../keys/keyring.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { storeOf } from "../../providers/declaration.js";
 import type { SectionResult } from "../../types.js";
-import { chooseProvider, usesContainer } from "./choose.js";
 import type { Config } from "../config.js";
-import { declareProvider } from "./declare.js";
 import { editSection } from "../edit-section.js";
 import { changed } from "../section-results.js";
-import { markRetired, providerListsOf } from "./retire.js";
 import { ConfigSection } from "../section.js";
+import { chooseProvider, usesContainer } from "./choose.js";
+import { declareProvider } from "./declare.js";
+import { markRetired, providerListsOf } from "./retire.js";
 
 function move(list: ConfigSection, container: string, keyring: Keyring): SectionResult[] {
   const { config, location } = list;
@@ -22,7 +22,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
     const { declaration, isNew } = chooseProvider(list, { container }, keyring);
     // A misspelt container must not become anybody's default.
     keyring.get(container, storeOf(declaration));
-    config.workspace.ask(PROVIDERS_SECTION, "all");
+    config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
     if (isNew) declareProvider(list, declaration);
     editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));
     markRetired(config, new Map([[foldCase(old.name), declaration.name]]));
@@ -37,13 +37,13 @@ export function moveDefaults(
   keyring: Keyring,
   hasSections: boolean,
 ): SectionResult[] {
-  const { layer, position } = config;
+  const { level, position } = config;
   // Every site inherits the machine's default, so that moves only with a section.
-  if (layer.isFragment || position.role === "user" || position.virtualPath.length === 0) return [];
+  if (level.isSectionFile || position.role === "user" || position.virtualPath.length === 0) return [];
   const own = providerListsOf(config).filter(
-    (list) => list.holder().element.attribute("defaultProvider") !== undefined,
+    (list) => list.source().element.attribute("defaultProvider") !== undefined,
   );
-  const inherits = hasSections && !layer.transform && !own.some(({ location }) => location === "");
+  const inherits = hasSections && !level.transform && !own.some(({ location }) => location === "");
   return [...(inherits ? [new ConfigSection(config, PROVIDERS_SECTION)] : []), ...own].flatMap((list) => {
     const moved = attempt(() => move(list, container, keyring));
     if (!(moved instanceof ConfigSealError)) return moved;

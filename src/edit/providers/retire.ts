@@ -15,7 +15,7 @@ const MARK = "(retired by configseal rotate)";
 /** The file's provider lists that can be read. */
 export function providerListsOf(config: Config): ConfigSection[] {
   return sectionsOf(config).filter(
-    (section) => section.path === PROVIDERS_SECTION && !(attempt(() => section.holder()) instanceof ConfigSealError),
+    (section) => section.path === PROVIDERS_SECTION && !(attempt(() => section.source()) instanceof ConfigSealError),
   );
 }
 
@@ -34,7 +34,7 @@ function isRetired(entry: XmlElement): boolean {
 /** `moves` maps the case-folded names of the providers that sections have left to the ones they have now. */
 export function markRetired(config: Config, moves: ReadonlyMap<string, string>): void {
   if (moves.size === 0) return;
-  config.workspace.ask(PROVIDERS_SECTION, "all");
+  config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
   for (const list of providerListsOf(config)) {
     editSection(list, (document) => {
       for (const entry of entriesOf(document.root)) {
@@ -51,7 +51,7 @@ export function markRetired(config: Config, moves: ReadonlyMap<string, string>):
 /** Returns the names of the retired providers that have to stay for now. */
 export function removeRetired(config: Config): string[] {
   const lists = providerListsOf(config);
-  const retired = lists.flatMap((list) => entriesOf(list.holder().element).filter(isRetired).map(nameOf));
+  const retired = lists.flatMap((list) => entriesOf(list.source().element).filter(isRetired).map(nameOf));
   if (retired.length === 0) return [];
   // Until a linked file is on disk, its old content needs the old declaration.
   if (config.files.inUse().some((file) => file !== config.file && file.isChanged)) saveFiles(config.files);
@@ -69,7 +69,7 @@ export function removeRetired(config: Config): string[] {
       });
     });
   config.workspace.change(() => {
-    config.workspace.ask(PROVIDERS_SECTION, "all");
+    config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
     lists.forEach(remove);
   });
   return retired.filter((name) => !isFree(name));

@@ -13,10 +13,8 @@ export interface Found {
   readonly attribute: XmlAttribute;
 }
 
-export function isOwn({ config, location }: ConfigSection, { reading }: Part): boolean {
-  return (
-    reading.layer.position === config.position && locationKey(reading.occurrence.location) === locationKey(location)
-  );
+export function isOwn({ config, location }: ConfigSection, { input }: Part): boolean {
+  return input.level.position === config.position && locationKey(input.occurrence.location) === locationKey(location);
 }
 
 export function inheritedValue(element: XmlElement, name: string): ConfigSealError {

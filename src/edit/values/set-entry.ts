@@ -1,10 +1,10 @@
 // Changes one entry of a section that is made of add, remove and clear, or of settings.
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
-import type { EntryList } from "../../load/rules/collections.js";
-import { mergeEntries, STOCK_CONNECTION_STRING, type LoadedSection, type Part } from "../../load/section.js";
+import type { CollectionRules } from "../../load/rules/collection-rules.js";
+import type { Collection } from "../../load/rules/collections.js";
 import { swallowsItsEndTag } from "../../load/rules/settings.js";
-import type { Shape } from "../../load/rules/collection-rules.js";
+import { mergeEntries, STOCK_CONNECTION_STRING, type LoadedSection, type Part } from "../../load/section.js";
 import { nest, XmlDocument } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
 import { fitToEncoding } from "../../xml/encoding.js";
@@ -13,10 +13,10 @@ import { plaintextFault } from "../../xml/reader-rules.js";
 import { Source } from "../../xml/source.js";
 import { emptyElement, escapeText, formatAttributes } from "../../xml/text.js";
 import { editSection } from "../edit-section.js";
-import { inheritedValue, isOwn } from "./find-attribute.js";
 import type { ConfigSection } from "../section.js";
+import { inheritedValue, isOwn } from "./find-attribute.js";
 
-type List = EntryList<Part | undefined>;
+type List = Collection<Part | undefined>;
 
 /** Edits a section's own content, or the file that it merges in. */
 function editPart(section: ConfigSection, part: Part | undefined, change: (document: XmlDocument) => void): void {
@@ -34,12 +34,12 @@ function editPart(section: ConfigSection, part: Part | undefined, change: (docum
 
 /** The children that bear on `name`. */
 function mentions(list: List, root: XmlElement, name: string): XmlElement[] {
-  const { entry, key } = list.shape;
+  const { entry, key } = list.rules;
   return root.children.filter(
     (child) =>
       child.name === "clear" ||
       ((child.name === entry || child.name === "remove") &&
-        list.keyOf(child.attribute(key) ?? "") === list.keyOf(name)),
+        list.normalizeName(child.attribute(key) ?? "") === list.normalizeName(name)),
   );
 }
 
@@ -54,7 +54,7 @@ function valueElement(value: string, serializeAs: string | undefined): string {
   );
 }
 
-function write(document: XmlDocument, { value: attribute }: Shape, entry: XmlElement, value: string): void {
+function write(document: XmlDocument, { value: attribute }: CollectionRules, entry: XmlElement, value: string): void {
   if (attribute !== undefined) return void document.setAttribute(entry, attribute, value);
   const xml = valueElement(value, entry.attribute("serializeAs"));
   const old = entry.child("value");
@@ -63,10 +63,16 @@ function write(document: XmlDocument, { value: attribute }: Shape, entry: XmlEle
 }
 
 /** `model` is the inherited entry that the new one overrides. */
-function append(document: XmlDocument, shape: Shape, name: string, value: string, model: XmlElement | undefined): void {
-  if (shape.value !== undefined) {
+function append(
+  document: XmlDocument,
+  rules: CollectionRules,
+  name: string,
+  value: string,
+  model: XmlElement | undefined,
+): void {
+  if (rules.value !== undefined) {
     const providerName = model?.attribute("providerName");
-    const attributes = { [shape.key]: name, [shape.value]: value, ...(providerName !== undefined && { providerName }) };
+    const attributes = { [rules.key]: name, [rules.value]: value, ...(providerName !== undefined && { providerName }) };
     return void document.insert(document.root, [[0, emptyElement("add", attributes)]]);
   }
   const last = document.root.children.at(-1);
@@ -78,7 +84,7 @@ function append(document: XmlDocument, shape: Shape, name: string, value: string
   );
 }
 
-function appendRemove(document: XmlDocument, { key }: Shape, name: string): void {
+function appendRemove(document: XmlDocument, { key }: CollectionRules, name: string): void {
   document.insert(document.root, [[0, emptyElement("remove", { [key]: name })]]);
 }
 
@@ -90,8 +96,8 @@ export function setEntry(
   value: string,
 ): void {
   if (name === "") throw new ConfigSealError("USAGE", "the name is empty");
-  const { shape } = list;
-  const found = list.entries.get(list.keyOf(name));
+  const { rules } = list;
+  const found = list.entries.get(list.normalizeName(name));
   const current = found?.isAssumed ? undefined : found;
   const lookalike = current
     ? undefined
@@ -105,46 +111,46 @@ export function setEntry(
   editPart(section, merged, (document) => {
     const own = mentions(list, document.root, name);
     const last = own.at(-1);
-    if (last?.name === shape.entry) {
+    if (last?.name === rules.entry) {
       // Identical twins are legal, but would clash once they differ.
       const twins =
-        shape.again === "clashes" ? own.slice(own.findLastIndex((other) => other.name !== last.name) + 1) : [last];
+        rules.again === "clashes" ? own.slice(own.findLastIndex((other) => other.name !== last.name) + 1) : [last];
       const [first] = twins;
       const inherited = mergeEntries(
-        shape,
+        rules,
         parts.filter((part) => !isOwn(section, part)),
-      ).entries.has(list.keyOf(name));
-      if (first && shape.again === "clashes" && inherited && twins.length === own.length) {
+      ).entries.has(list.normalizeName(name));
+      if (first && rules.again === "clashes" && inherited && twins.length === own.length) {
         const before = document.root.children[document.root.children.indexOf(first) - 1];
-        document.insert(document.root, [[0, emptyElement("remove", { [shape.key]: name })]], before ?? "first");
+        document.insert(document.root, [[0, emptyElement("remove", { [rules.key]: name })]], before ?? "first");
       }
-      for (const entry of twins) write(document, shape, entry, value);
+      for (const entry of twins) write(document, rules, entry, value);
       return;
     }
     const mayBeInherited =
       current !== undefined ||
       unread.length > 0 ||
       (section.path === "connectionStrings" && sameName(name, STOCK_CONNECTION_STRING));
-    if (!last && mayBeInherited && shape.again === "clashes") appendRemove(document, shape, name);
-    append(document, shape, current?.name ?? name, value, current?.element);
+    if (!last && mayBeInherited && rules.again === "clashes") appendRemove(document, rules, name);
+    append(document, rules, current?.name ?? name, value, current?.element);
   });
 }
 
 export function unsetEntry(section: ConfigSection, list: List, { parts }: LoadedSection, name: string): void {
-  const { shape } = list;
+  const { rules } = list;
   const own = parts.filter((part) => isOwn(section, part));
   const inherited = mergeEntries(
-    shape,
+    rules,
     parts.filter((part) => !own.includes(part)),
-  ).entries.get(list.keyOf(name));
-  const isHidden = own.some(({ element }) => mentions(list, element, name).some((other) => other.name !== shape.entry));
+  ).entries.get(list.normalizeName(name));
+  const isHidden = own.some(({ element }) => mentions(list, element, name).some((other) => other.name !== rules.entry));
   const mustHide = inherited !== undefined && !isHidden;
-  if (mustHide && shape.entry === "setting") throw inheritedValue(inherited.element, name);
+  if (mustHide && rules.entry === "setting") throw inheritedValue(inherited.element, name);
 
   const entriesIn = (root: XmlElement): XmlElement[] =>
-    mentions(list, root, name).filter((other) => other.name === shape.entry);
+    mentions(list, root, name).filter((other) => other.name === rules.entry);
   for (const part of own.filter(({ element }) => entriesIn(element).length > 0)) {
     editPart(section, part, (document) => entriesIn(document.root).forEach((entry) => document.remove(entry)));
   }
-  if (mustHide) editSection(section, (document) => appendRemove(document, shape, inherited.name));
+  if (mustHide) editSection(section, (document) => appendRemove(document, rules, inherited.name));
 }

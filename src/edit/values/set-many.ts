@@ -4,7 +4,7 @@ import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { addressOf } from "../../load/level.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import type { ConfigFile } from "../../site/config-file.js";
-import { isFragment } from "../../site/position.js";
+import { isSectionFile } from "../../site/position.js";
 import type { ProtectOptions, SectionResult, ValueResult } from "../../types.js";
 import type { Config } from "../config.js";
 import { protectAndReport } from "../section-results.js";
@@ -18,7 +18,7 @@ export interface Assignment {
   readonly value: string | undefined;
 }
 
-export interface Filling {
+export interface ValueChanges {
   readonly assignments: readonly Assignment[];
   readonly location: string | undefined;
   readonly encrypt: ProtectOptions | undefined;
@@ -26,18 +26,18 @@ export interface Filling {
 
 /** Returns whether anything changed, and the `file=` target that the value went to, if it did. */
 function assign(section: ConfigSection, name: string, value: string | undefined): [boolean, ConfigFile | undefined] {
-  const targets = (): ConfigFile[] => section.config.files.inUse().filter(isFragment);
+  const targets = (): ConfigFile[] => section.config.files.inUse().filter(isSectionFile);
   const before = new Map(targets().map((file) => [file, file.document.toString()]));
   const changed = changeValue(section, name, value);
-  const holder = section.exists ? section.holder().file : undefined;
+  const source = section.exists ? section.source().file : undefined;
   const isWritten = (file: ConfigFile): boolean => file.isChanged && file.document.toString() !== before.get(file);
-  return [changed, targets().find((file) => file !== holder && isWritten(file))];
+  return [changed, targets().find((file) => file !== source && isWritten(file))];
 }
 
 function refuseReadable(config: Config): void {
   const isReadable = ({ document: { root } }: ConfigFile): boolean =>
     root.name !== PROVIDERS_SECTION && root.attribute(PROVIDER_ATTRIBUTE) === undefined;
-  const readable = config.files.inUse().find((file) => file.isChanged && isFragment(file) && isReadable(file));
+  const readable = config.files.inUse().find((file) => file.isChanged && isSectionFile(file) && isReadable(file));
   if (!readable) return;
   throw new ConfigSealError(
     "SECTION_NOT_PROTECTABLE",
@@ -49,11 +49,11 @@ function refuseReadable(config: Config): void {
   );
 }
 
-export function fill(
+export function applyValueChanges(
   config: Config,
-  { assignments, location, encrypt }: Filling,
-): { values: ValueResult[]; outcomes: SectionResult[] } {
-  const change = (): ReturnType<typeof fill> => {
+  { assignments, location, encrypt }: ValueChanges,
+): { values: ValueResult[]; sections: SectionResult[] } {
+  const change = (): ReturnType<typeof applyValueChanges> => {
     const touched = new Map<string, ConfigSection>();
     const done = assignments.map((assignment) => {
       const [found, name] = entryAt(config, assignment.section, assignment.name, location);
@@ -64,7 +64,7 @@ export function fill(
       return { section, name, changed, target };
     });
     const held = [...touched.values()].filter(({ exists }) => exists);
-    const outcomes = encrypt ? held.map((section) => protectAndReport(section, encrypt)) : [];
+    const sections = encrypt ? held.map((section) => protectAndReport(section, encrypt)) : [];
     if (encrypt) refuseReadable(config);
     const values = done.map(({ section, name, changed, target }) => ({
       file: target?.name ?? section.place.file,
@@ -74,7 +74,7 @@ export function fill(
       changed,
       protected: section.exists ? section.isProtected && !target : null,
     }));
-    return { values, outcomes };
+    return { values, sections };
   };
   // A lone value is a change of its own, whose refusal says which section it was.
   return assignments.length === 1 && !encrypt ? change() : config.workspace.change(change, { verb: "change" });

@@ -1,5 +1,5 @@
 // Reads values in the shape of appsettings.json. No message quotes the input, which is made of secrets.
-import { expectKind, OBJECT } from "../../arguments.js";
+import { expectType, OBJECT } from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Assignment } from "./set-many.js";
@@ -55,7 +55,7 @@ function assignmentOf(section: string, name: string, value: unknown): Assignment
 }
 
 export function assignmentsIn(given: unknown): Assignment[] {
-  const values = typeof given === "string" ? parse(given) : expectKind(given, OBJECT, "the values");
+  const values = typeof given === "string" ? parse(given) : expectType(given, OBJECT, "the values");
   if (!isPlain(values)) {
     throw new ConfigSealError("USAGE", "the values must be a plain object");
   }

@@ -1,16 +1,16 @@
 // Reads and changes the values of a section.
 import { Attached } from "../../attached.js";
 import { ConfigSealError, withContext } from "../../errors.js";
-import { readEnvelope, refuseStrays } from "../../load/encrypted/envelope.js";
+import { readEnvelope, refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
-import { duplicateProblem } from "../../load/rules/placement.js";
 import { errorFrom } from "../../load/problem.js";
-import { loadSection, valuesIn, type LoadedSection } from "../../load/section.js";
 import { valueOf } from "../../load/rules/collection-rules.js";
+import { duplicateProblem } from "../../load/rules/placement.js";
+import { loadSection, valuesIn, type LoadedSection } from "../../load/section.js";
 import type { Snapshot } from "../../load/snapshot.js";
-import { findAttribute } from "./find-attribute.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
+import { findAttribute } from "./find-attribute.js";
 import { setAttribute, unsetAttribute } from "./set-attribute.js";
 import { setEntry, unsetEntry } from "./set-entry.js";
 
@@ -22,7 +22,7 @@ function load(section: ConfigSection): LoadedSection {
   const known = merged.get(section);
   if (known?.snapshot === config.workspace.snapshot()) return known.loaded;
   // A declared section may be absent and still inherit values. Any other absent path is a mistake.
-  if (config.layer.schema.get(path)?.isGroup !== false) section.require();
+  if (config.level.schema.get(path)?.isGroup !== false) section.require();
   section.refuseTwin();
   if (section.exists) section.content();
   const view = config.viewAt(location);
@@ -33,15 +33,15 @@ function load(section: ConfigSection): LoadedSection {
 
 /** Throws unless every value is known. A fault that leaves no doubt about them does not count. */
 function certain(loaded: LoadedSection): LoadedSection {
-  for (const { reading, error } of loaded.unread) {
-    const { occurrence } = reading;
+  for (const { input, error } of loaded.unread) {
+    const { occurrence } = input;
     const context = { ...occurrence.element.place, doing: `cannot read the inherited ${labelOf(occurrence)}` };
     if (error) throw withContext(error, context);
   }
-  for (const { reading } of loaded.parts) {
-    const [first, second] = reading.layer.find(reading.occurrence.path, reading.occurrence.location);
+  for (const { input } of loaded.parts) {
+    const [first, second] = input.level.find(input.occurrence.path, input.occurrence.location);
     if (first && second) throw errorFrom(duplicateProblem(first, second));
-    if (reading.sealed) refuseStrays(readEnvelope(reading.sealed.element, reading.layer.transform));
+    if (input.encrypted) refusePlainSiblings(readEnvelope(input.encrypted.element, input.level.transform));
   }
   const ambiguity = loaded.problems.find(({ isAmbiguous }) => isAmbiguous);
   if (ambiguity) throw errorFrom(ambiguity);
@@ -50,8 +50,8 @@ function certain(loaded: LoadedSection): LoadedSection {
 
 function lookUp({ list, parts }: LoadedSection, name: string): string | undefined {
   if (!list) return findAttribute(parts, name)?.attribute.value;
-  const entry = list.entries.get(list.keyOf(name));
-  return entry && !entry.isAssumed ? valueOf(list.shape, entry.element) : undefined;
+  const entry = list.entries.get(list.normalizeName(name));
+  return entry && !entry.isAssumed ? valueOf(list.rules, entry.element) : undefined;
 }
 
 /** A path may reach into a section: `smtp/network` with `password` is `smtp` with `network/password`. */
@@ -61,7 +61,7 @@ export function entryAt(
   name: string,
   location: string | undefined,
 ): [ConfigSection, string] {
-  const enclosing = config.layer.schema.enclosingSection(path);
+  const enclosing = config.level.schema.enclosingSection(path);
   return [
     new ConfigSection(config, enclosing ?? path, location),
     enclosing === undefined ? name : `${path.slice(enclosing.length + 1)}/${name}`,
@@ -87,7 +87,10 @@ export function changeValue(section: ConfigSection, name: string, value: string 
     const isDisputed = loaded.problems.some(({ isAmbiguous }) => isAmbiguous);
     if (lookUp(loaded, name) === value && !(isDisputed && list && value !== undefined)) return false;
     const before = workspace.snapshot();
-    workspace.ask(section.path, (other) => !list || list.keyOf(other) === list.keyOf(name));
+    workspace.allowValueChanges(
+      section.path,
+      (other) => !list || list.normalizeName(other) === list.normalizeName(name),
+    );
     if (list && value === undefined) unsetEntry(section, list, loaded, name);
     else if (list && value !== undefined) setEntry(section, list, loaded, name, value);
     else if (value === undefined) unsetAttribute(section, loaded.parts, name);

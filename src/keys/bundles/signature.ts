@@ -25,7 +25,7 @@ const SHAPE = [
   "SignatureValue",
 ].join("\n");
 
-function shapeOf(signature: XmlElement): string {
+function collectionRulesOf(signature: XmlElement): string {
   const describe = (element: XmlElement): string => {
     const detail = element.attribute("Algorithm") ?? element.attribute("URI");
     return detail === undefined ? element.name : `${element.name} ${detail}`;
@@ -67,7 +67,7 @@ export function verifiedContent(root: XmlElement, trusted: RsaKey): string {
     });
   const [signature, ...others] = [...root.walk()].filter(({ localName }) => localName === "Signature");
   if (!signature) throw untrusted("the bundle is not signed");
-  if (others.length > 0 || signature.parent !== root || shapeOf(signature) !== SHAPE) {
+  if (others.length > 0 || signature.parent !== root || collectionRulesOf(signature) !== SHAPE) {
     throw untrusted("the bundle was altered: its signature is not a single one over the whole document");
   }
   const verifier = new (xmlCrypto().SignedXml)({

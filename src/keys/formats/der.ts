@@ -25,7 +25,7 @@ const OPENINGS: readonly (readonly [Kind, string])[] = [
 
 export function derKind(bytes: Buffer): Kind | undefined {
   const head = bytes.toString("hex", 0, 32);
-  return OPENINGS.find(([, opening]) => new RegExp(`^30${LENGTH}(?:${opening})`).test(head))?.[0];
+  return OPENINGS.find(([, accessResult]) => new RegExp(`^30${LENGTH}(?:${accessResult})`).test(head))?.[0];
 }
 
 function readPlain(key: Buffer): KeyMaterial | undefined {

@@ -1,7 +1,7 @@
 import type { ConfigSealError } from "../../errors.js";
 import type { AccessEntry, Container } from "../../types.js";
 import type { RsaKey } from "../rsa-key.js";
-import type { Opening, PoolIdentity } from "./pool-access.js";
+import type { AccessResult, PoolIdentity } from "./pool-access.js";
 
 export type Scope = Container["scope"];
 
@@ -25,7 +25,7 @@ export interface Backend {
   /** Whether a container in the other scope will do for a look-up. .NET on Windows accepts no such stand-in. */
   readonly searchesBothScopes: boolean;
   /** Where a container asked for at `address` would be written. */
-  placeFor(address: Address): Address;
+  writeAddressFor(address: Address): Address;
   /** Undefined if there is none. Throws `KEY_ACCESS_DENIED` if there is one that this account may not read. */
   read(address: Address): StoredContainer | undefined;
   write(address: Address, content: Pick<StoredContainer, "key" | "exportable" | "scope">): void;
@@ -43,5 +43,5 @@ export interface Backend {
   revoke(address: Address, account: string): void;
   access(address: Address): AccessEntry[];
   /** Undefined for a store that IIS does not use. */
-  opensFor?(address: Address, identity: PoolIdentity): Opening;
+  checkPoolAccess?(address: Address, identity: PoolIdentity): AccessResult;
 }

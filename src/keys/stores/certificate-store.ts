@@ -112,7 +112,7 @@ function operationsOf(address: CertificateAddress): PrivateOperations {
 }
 
 /** To seal, the certificate alone will do. */
-export function storedCertificateKey(address: CertificateAddress, use: "seal" | "open"): RsaKey {
+export function storedCertificateKey(address: CertificateAddress, use: "encrypt" | "decrypt"): RsaKey {
   const certificate = find(address);
   if (!certificate) throw missing(address);
   if (certificate.publicKey.asymmetricKeyType !== "rsa") {
@@ -121,6 +121,6 @@ export function storedCertificateKey(address: CertificateAddress, use: "seal" | 
   const operations = attempt(() => operationsOf(address));
   if (!(operations instanceof ConfigSealError)) return new CertificateKey(address, certificate, operations);
   // Sealing for a key that is known to be unusable would lose the section.
-  if (use === "open" || !hasCode(operations, "KEY_PUBLIC_ONLY", "KEY_ACCESS_DENIED")) throw operations;
+  if (use === "decrypt" || !hasCode(operations, "KEY_PUBLIC_ONLY", "KEY_ACCESS_DENIED")) throw operations;
   return new CertificateKey(address, certificate, undefined);
 }

@@ -11,10 +11,10 @@ import { onFile } from "../../files/system.js";
 import { writeFile } from "../../files/write.js";
 import { KEY_LIMIT } from "../../limits.js";
 import type { AccessEntry, NoticeHandler } from "../../types.js";
-import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { readKeyXml, writeKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
 import { RsaKey } from "../rsa-key.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 
 const FORMAT = "configseal-container";
 const VERSION = 1;
@@ -29,7 +29,7 @@ export class FileBackend implements Backend {
     private readonly notify: NoticeHandler,
   ) {}
 
-  placeFor(address: Address): Address {
+  writeAddressFor(address: Address): Address {
     // A container of that name in the machine store must not be shadowed, even if it cannot be changed.
     const stays = address.scope === "user" || existsSync(this.pathOf(address)) || canCreateIn(this.folderOf("machine"));
     return stays ? address : { ...address, scope: "user" };

@@ -17,7 +17,7 @@ export interface PoolIdentity {
   readonly logsOnAsService: boolean;
 }
 
-export interface Opening {
+export interface AccessResult {
   readonly verdict: Verdict;
   /** A clause about the container, such as "it is granted to BUILTIN\IIS_IUSRS". */
   readonly reason: string;
@@ -53,12 +53,12 @@ function tokenOf(identity: PoolIdentity, user: string | undefined): string[] {
 }
 
 /** `user` is the SID of the identity's account, if Windows knows it. */
-export function openingFor(
+export function poolAccessTo(
   descriptor: Buffer,
   identity: PoolIdentity,
   user: string | undefined,
   principalOf: (sid: string) => Principal,
-): Opening {
+): AccessResult {
   const token = tokenOf(identity, user);
   const carries = (sid: string, isMember = false): Verdict => {
     if (token.includes(sid)) return "yes";

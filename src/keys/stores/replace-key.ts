@@ -1,7 +1,7 @@
 // Replaces a container's key as aspnet_regiis -pi does, without losing the old one where that can be helped.
 import { attempt, ConfigSealError, inContext } from "../../errors.js";
-import type { Address, Backend, StoredContainer } from "./backend.js";
 import type { RsaKey } from "../rsa-key.js";
+import type { Address, Backend, StoredContainer } from "./backend.js";
 
 export interface Replacement {
   readonly container: StoredContainer;
@@ -23,16 +23,16 @@ function holds(found: StoredContainer | ConfigSealError | undefined, key: RsaKey
 function save(backend: Backend, old: StoredContainer): string | undefined {
   for (let nth = 1; nth <= MAX_NAMES; nth++) {
     const suffix = `.replaced-${old.key.fingerprint}${nth > 1 ? `-${nth}` : ""}`;
-    const place = { ...old.address, name: old.name.slice(0, MAX_NAME_LENGTH - suffix.length) + suffix };
-    const outcome = backend.locked(place, () => {
-      const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(place));
+    const address = { ...old.address, name: old.name.slice(0, MAX_NAME_LENGTH - suffix.length) + suffix };
+    const outcome = backend.locked(address, () => {
+      const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(address));
       const found = read();
       // Whatever else has the name, even an empty container, may be someone else's.
       if (found && !holds(found, old.key)) return "taken";
-      if (!backend.copy(old, place)) return "withheld";
+      if (!backend.copy(old, address)) return "withheld";
       return holds(read(), old.key) ? "saved" : "failed";
     });
-    if (outcome === "saved") return place.name;
+    if (outcome === "saved") return address.name;
     if (outcome === "withheld") return undefined;
     if (outcome === "failed") break;
   }
@@ -42,10 +42,10 @@ function save(backend: Backend, old: StoredContainer): string | undefined {
 }
 
 /** For a caller that holds the container's lock. `overwrite` puts `key` there, whatever it holds. */
-export function replacing(backend: Backend, place: Address, key: RsaKey, overwrite: () => Replacement): Replacement {
-  const old = backend.read(place);
+export function replacing(backend: Backend, address: Address, key: RsaKey, overwrite: () => Replacement): Replacement {
+  const old = backend.read(address);
   if (!old?.key.isPrivate || old.key.matches(key)) return overwrite();
-  backend.checkKey(place, key);
+  backend.checkKey(address, key);
   const backup = inContext(
     () => ({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }),
     () => save(backend, old),

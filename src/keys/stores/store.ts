@@ -2,13 +2,13 @@ import { expectString } from "../../arguments.js";
 import { attempt, ConfigSealError, hasCode, shellWord } from "../../errors.js";
 import type { AccessEntry, ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../../types.js";
 import { isWindows } from "../../windows/api.js";
+import { toRsaKey } from "../formats/read-key.js";
+import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
 import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { FileBackend } from "./file-backend.js";
-import { toRsaKey } from "../formats/read-key.js";
+import type { AccessResult, PoolIdentity } from "./pool-access.js";
 import { replacing, type Replacement } from "./replace-key.js";
-import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
 import { WindowsBackend } from "./windows-backend.js";
-import type { Opening, PoolIdentity } from "./pool-access.js";
 
 export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";
 
@@ -42,18 +42,18 @@ export class Store implements KeyStore {
     options: ContainerOptions & { bits?: number | undefined; exportable?: boolean | undefined } = {},
   ): StoredContainer {
     const wanted = addressOf(name, options);
-    const place = this.backend.placeFor(wanted);
+    const address = this.backend.writeAddressFor(wanted);
     const refuseExisting = (): void => {
-      if (!this.backend.read(place)) return;
+      if (!this.backend.read(address)) return;
       throw new ConfigSealError("KEY_EXISTS", `container "${name}" already exists`, {
         hint: "choose another name; deleting it would make everything encrypted with it unreadable",
       });
     };
     refuseExisting();
     const key = RsaKey.generate(options.bits);
-    return this.backend.locked(place, () => {
+    return this.backend.locked(address, () => {
       refuseExisting();
-      return this.put(place, key, options.exportable ?? false, wanted.scope);
+      return this.put(address, key, options.exportable ?? false, wanted.scope);
     });
   }
 
@@ -63,12 +63,12 @@ export class Store implements KeyStore {
 
   importKey(name: string, key: RsaKey, options: ImportOptions): { container: StoredContainer; changed: boolean } {
     const wanted = addressOf(name, options);
-    const place = this.backend.placeFor(wanted);
-    const settled = this.alreadyImported(place, key, options);
+    const address = this.backend.writeAddressFor(wanted);
+    const settled = this.alreadyImported(address, key, options);
     if (settled) return { container: settled, changed: false };
-    return this.backend.locked(place, () => {
-      const raced = this.alreadyImported(place, key, options);
-      return { container: raced ?? this.put(place, key, options.exportable ?? false, wanted.scope), changed: !raced };
+    return this.backend.locked(address, () => {
+      const raced = this.alreadyImported(address, key, options);
+      return { container: raced ?? this.put(address, key, options.exportable ?? false, wanted.scope), changed: !raced };
     });
   }
 
@@ -77,9 +77,9 @@ export class Store implements KeyStore {
     const imported = attempt(() => this.importKey(name, key, { ...options, force: false }));
     if (!(imported instanceof ConfigSealError)) return imported;
     if (imported.code !== "KEY_EXISTS") throw imported;
-    const place = this.backend.placeFor(addressOf(name, options));
-    return this.backend.locked(place, () =>
-      replacing(this.backend, place, key, () => this.importKey(name, key, { ...options, force: true })),
+    const address = this.backend.writeAddressFor(addressOf(name, options));
+    return this.backend.locked(address, () =>
+      replacing(this.backend, address, key, () => this.importKey(name, key, { ...options, force: true })),
     );
   }
 
@@ -109,15 +109,15 @@ export class Store implements KeyStore {
   delete(name: string, options: ContainerOptions = {}): void {
     const wanted = addressOf(name, options);
     // Unlike a look-up, this never strays into the other scope. A damaged container can be deleted too.
-    const place = this.backend.placeFor(wanted);
-    const found = attempt(() => this.backend.read(place));
+    const address = this.backend.writeAddressFor(wanted);
+    const found = attempt(() => this.backend.read(address));
     if (
       !found ||
-      (!(found instanceof ConfigSealError) && place.scope !== wanted.scope && found.scope !== wanted.scope)
+      (!(found instanceof ConfigSealError) && address.scope !== wanted.scope && found.scope !== wanted.scope)
     ) {
       this.missing(wanted, "`configseal key list` shows the containers");
     }
-    this.backend.locked(place, () => this.backend.remove(place));
+    this.backend.locked(address, () => this.backend.remove(address));
   }
 
   grant(name: string, account: string, options: ContainerOptions & { full?: boolean | undefined } = {}): boolean {
@@ -133,11 +133,11 @@ export class Store implements KeyStore {
   }
 
   /** Whether a pool's worker can read a container. Undefined on the file store. Throws if the container is missing. */
-  opensFor(name: string, identity: PoolIdentity, options: ContainerOptions = {}): Opening | undefined {
-    if (!this.backend.opensFor) return undefined;
-    const opening = attempt(() => this.backend.opensFor?.(this.get(name, options).address, identity));
-    if (!(opening instanceof ConfigSealError)) return opening;
-    if (opening.code !== "KEY_ACCESS_DENIED") throw opening;
+  checkPoolAccess(name: string, identity: PoolIdentity, options: ContainerOptions = {}): AccessResult | undefined {
+    if (!this.backend.checkPoolAccess) return undefined;
+    const accessResult = attempt(() => this.backend.checkPoolAccess?.(this.get(name, options).address, identity));
+    if (!(accessResult instanceof ConfigSealError)) return accessResult;
+    if (accessResult.code !== "KEY_ACCESS_DENIED") throw accessResult;
     return { verdict: "unknown", reason: "this account may not read its access list" };
   }
 
@@ -153,11 +153,11 @@ export class Store implements KeyStore {
 
   /** The container, if importing `key` would add nothing to it. Throws if the import would destroy a key unasked. */
   private alreadyImported(
-    place: Address,
+    address: Address,
     key: RsaKey,
     { exportable, force }: ImportOptions,
   ): StoredContainer | undefined {
-    const old = attempt(() => this.backend.read(place));
+    const old = attempt(() => this.backend.read(address));
     if (old instanceof ConfigSealError) {
       if (force && old.code !== "KEY_ACCESS_DENIED") return undefined;
       throw old;
@@ -177,13 +177,13 @@ export class Store implements KeyStore {
     });
   }
 
-  private put(place: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
-    this.backend.write(place, { key, exportable, scope });
-    const stored = this.backend.read(place);
+  private put(address: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
+    this.backend.write(address, { key, exportable, scope });
+    const stored = this.backend.read(address);
     if (!stored?.key.matches(key)) {
       throw new ConfigSealError(
         "VERIFICATION_FAILED",
-        `container "${place.name}" does not hold the key that was just written to it`,
+        `container "${address.name}" does not hold the key that was just written to it`,
         {
           hint: "keep the key file, and check the key store",
         },

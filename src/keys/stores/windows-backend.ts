@@ -23,10 +23,10 @@ import {
 import { principalOf } from "../../windows/groups.js";
 import { withMutex } from "../../windows/mutex.js";
 import { currentUserSid } from "../../windows/token.js";
-import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { readBlob, writePrivateBlob } from "../formats/key-blob.js";
 import { RsaKey, type PrivateOperations } from "../rsa-key.js";
-import { openingFor, type Opening, type PoolIdentity } from "./pool-access.js";
+import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
+import { poolAccessTo, type AccessResult, type PoolIdentity } from "./pool-access.js";
 
 const { Status } = capi;
 const READ_DATA = 0x1;
@@ -137,7 +137,7 @@ function accessOf({ kind, mask }: Ace): AccessEntry["access"] {
 export class WindowsBackend implements Backend {
   readonly searchesBothScopes = false;
 
-  placeFor(address: Address): Address {
+  writeAddressFor(address: Address): Address {
     return address;
   }
 
@@ -228,7 +228,7 @@ export class WindowsBackend implements Backend {
       .map((ace) => ({ account: nameOf(ace.sid), access: accessOf(ace) }));
   }
 
-  opensFor(address: Address, identity: PoolIdentity): Opening {
+  checkPoolAccess(address: Address, identity: PoolIdentity): AccessResult {
     const sid = attempt(() => sidOf(identity.account, true));
     const user = sid instanceof ConfigSealError ? undefined : formatSid(sid);
     if (address.scope === "user") {
@@ -238,6 +238,6 @@ export class WindowsBackend implements Backend {
     }
     const parts = OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION;
     const descriptor = on(address, (keyset) => capi.readKeysetSecurity(keyset, parts));
-    return openingFor(descriptor, identity, user, principalOf);
+    return poolAccessTo(descriptor, identity, user, principalOf);
   }
 }

@@ -11,8 +11,8 @@ import {
   XMLENC,
   type EncryptedData,
 } from "../../xmlenc/encrypted-data.js";
-import { readEnvelope, refuseStrays } from "./envelope.js";
-import type { Sealed } from "./decryption-cache.js";
+import type { EncryptedSection } from "./decryption-cache.js";
+import { readEnvelope, refusePlainSiblings } from "./envelope.js";
 
 const NAMESPACES = new Map([
   ...["EncryptedData", "EncryptedKey", "EncryptionMethod", "CipherData", "CipherValue"].map(
@@ -48,21 +48,21 @@ function misnamed(element: XmlElement, top = element): XmlElement | undefined {
 }
 
 /** Throws the first reason why .NET could not decrypt the section. Returns its ciphertext, if that is XML Encryption. */
-export function inspectCiphertext({ element, transform, declaration }: Sealed): EncryptedData | undefined {
+export function inspectCiphertext({ element, transform, declaration }: EncryptedSection): EncryptedData | undefined {
   const envelope = readEnvelope(element, transform);
-  refuseStrays(envelope);
+  refusePlainSiblings(envelope);
   const { encryptedData } = envelope;
   const kind = declaration instanceof ConfigSealError ? undefined : declaration.kind;
   if (kind === "dpapi") readCipherValue(encryptedData);
   if (kind ? kind !== "rsa" && kind !== "pkcs12" : encryptedData.attribute("xmlns") !== XMLENC) return undefined;
 
-  const encrypted = readEncryptedData(encryptedData);
+  const ciphertext = readEncryptedData(encryptedData);
   const stranger = misnamed(encryptedData);
   if (stranger) throw malformed(stranger, `${stranger.localName} is not in its XML Encryption namespace`);
-  if (!hasWholeBlocks(encrypted.cipher, encrypted.data)) throw malformed(element, "the ciphertext is cut short");
+  if (!hasWholeBlocks(ciphertext.cipher, ciphertext.data)) throw malformed(element, "the ciphertext is cut short");
   const keyName = kind === "pkcs12" ? PKCS12_KEY_NAME : RSA_KEY_NAME;
-  if (kind && encrypted.keyName !== keyName) {
+  if (kind && ciphertext.keyName !== keyName) {
     throw malformed(element, `its provider looks for the KeyName "${keyName}"`);
   }
-  return encrypted;
+  return ciphertext;
 }

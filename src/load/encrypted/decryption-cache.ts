@@ -3,7 +3,7 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { createProvider, undeclaredProvider } from "../../providers/create.js";
-import { keyIdentityOf, type Declaration } from "../../providers/declaration.js";
+import { keyIdentityOf, type ProviderDeclaration } from "../../providers/declaration.js";
 import type { Protection, Provider } from "../../providers/provider.js";
 import { joinSection, type Transform } from "../../site/transform.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -20,11 +20,11 @@ export interface Content {
 }
 
 /** A protected section's outer element, with what is needed to open it. */
-export interface Sealed {
+export interface EncryptedSection {
   readonly element: XmlElement;
   readonly transform: Transform | undefined;
   /** Its provider's declaration, or why there is none. */
-  readonly declaration: Declaration | ConfigSealError;
+  readonly declaration: ProviderDeclaration | ConfigSealError;
 }
 
 /** `outer` are the transform's attributes, which stood outside the ciphertext. */
@@ -41,7 +41,7 @@ export function contentOf(plaintext: XmlElement, outer: readonly string[], prote
   return { xml: restore(normal, outer), element, protection };
 }
 
-export function providerOf({ element, transform, declaration }: Sealed, keyring: Keyring): Provider {
+export function providerOf({ element, transform, declaration }: EncryptedSection, keyring: Keyring): Provider {
   if (!(declaration instanceof ConfigSealError)) return createProvider(declaration, keyring);
   // With the key in hand, the declaration has nothing to add.
   if (!keyring.supplied()) throw declaration;
@@ -53,54 +53,54 @@ export function providerOf({ element, transform, declaration }: Sealed, keyring:
 }
 
 /** Decrypts the ciphertext alone, whatever stands beside it. */
-export function openWith(sealed: Sealed, keyring: Keyring): Required<Content> {
-  const { element, transform } = sealed;
+export function decryptWith(encrypted: EncryptedSection, keyring: Keyring): Required<Content> {
+  const { element, transform } = encrypted;
   const { encryptedData } = readEnvelope(element, transform);
-  const { value, protection } = providerOf(sealed, keyring).open(encryptedData, (plaintext) =>
+  const { value, protection } = providerOf(encrypted, keyring).decrypt(encryptedData, (plaintext) =>
     acceptPlaintext(plaintext, element.name, () => element.place),
   );
   return contentOf(value, transform?.outerAttributes(element) ?? [], protection);
 }
 
 /** Equal where .NET would use the same key. */
-export function keyOf({ declaration }: Pick<Sealed, "declaration">): string {
+export function keyIdentityOfSection({ declaration }: Pick<EncryptedSection, "declaration">): string {
   return declaration instanceof ConfigSealError ? "" : keyIdentityOf(declaration);
 }
 
-export class Plaintexts {
-  readonly #opened = new WeakMap<XmlElement, Map<string, Required<Content>>>();
-  readonly #sealedHere = new WeakSet<XmlElement>();
+export class DecryptionCache {
+  readonly #decrypted = new WeakMap<XmlElement, Map<string, Required<Content>>>();
+  readonly #encryptedHere = new WeakSet<XmlElement>();
 
   constructor(readonly keyring: Keyring) {}
 
   /** Takes in what was decrypted with another keyring, or has just been encrypted, perhaps with a public key. */
-  remember(sealed: Sealed, content: Required<Content>, isNew: boolean): void {
-    const known = this.#opened.get(sealed.element) ?? new Map<string, Required<Content>>();
-    this.#opened.set(sealed.element, known.set(keyOf(sealed), content));
-    if (isNew) this.#sealedHere.add(sealed.element);
+  remember(encrypted: EncryptedSection, content: Required<Content>, isNew: boolean): void {
+    const known = this.#decrypted.get(encrypted.element) ?? new Map<string, Required<Content>>();
+    this.#decrypted.set(encrypted.element, known.set(keyIdentityOfSection(encrypted), content));
+    if (isNew) this.#encryptedHere.add(encrypted.element);
   }
 
   /** The plaintext of an element that has been opened. */
   peek(element: XmlElement): XmlElement | undefined {
-    return [...(this.#opened.get(element)?.values() ?? [])][0]?.element;
+    return [...(this.#decrypted.get(element)?.values() ?? [])][0]?.element;
   }
 
   /** The RSA key that has opened an element, or sealed it. */
   keyUsedFor(element: XmlElement): RsaKey | undefined {
-    return [...(this.#opened.get(element)?.values() ?? [])][0]?.protection.key;
+    return [...(this.#decrypted.get(element)?.values() ?? [])][0]?.protection.key;
   }
 
-  open(sealed: Sealed): Required<Content> | ConfigSealError {
-    const known = this.#opened.get(sealed.element)?.get(keyOf(sealed));
+  open(encrypted: EncryptedSection): Required<Content> | ConfigSealError {
+    const known = this.#decrypted.get(encrypted.element)?.get(keyIdentityOfSection(encrypted));
     if (known) return known;
     // A supplied key stands in for every container, and would prove nothing about another one.
-    if (this.#sealedHere.has(sealed.element) && this.keyring.supplied()) {
+    if (this.#encryptedHere.has(encrypted.element) && this.keyring.supplied()) {
       return new ConfigSealError("KEY_MISMATCH", "its provider names another key here", {
         hint: "use a provider name that is still free",
       });
     }
-    const content = attempt(() => openWith(sealed, this.keyring));
-    if (!(content instanceof ConfigSealError)) this.remember(sealed, content, false);
+    const content = attempt(() => decryptWith(encrypted, this.keyring));
+    if (!(content instanceof ConfigSealError)) this.remember(encrypted, content, false);
     return content;
   }
 }

@@ -12,7 +12,7 @@ export interface Envelope {
   /** Comments beside the ciphertext. */
   readonly comments: readonly string[];
   /** Plain XML beside the ciphertext, which stops .NET from loading the section. */
-  readonly strays: readonly { xml: string; offset: number }[];
+  readonly plainSiblings: readonly { xml: string; offset: number }[];
 }
 
 function malformed(element: XmlElement, offset: number, reason: string, hint: string): ConfigSealError {
@@ -43,24 +43,24 @@ export function readEnvelope(element: XmlElement, transform: Transform | undefin
   const isBare =
     isBlank(around.slice(element.contentStart, encryptedData.start)) &&
     isBlank(around.slice(encryptedData.end, element.contentEnd));
-  if (isBare) return { encryptedData, comments: [], strays: [] };
+  if (isBare) return { encryptedData, comments: [], plainSiblings: [] };
   const loose = [...element.looseTokens()].filter(({ text }) => !isBlank(text));
-  const strays = [
+  const plainSiblings = [
     ...element.children.filter((child) => child !== encryptedData).map(({ xml, start }) => ({ xml, offset: start })),
     ...loose
       .filter(({ kind }) => kind !== "comment")
       .map(({ text, offset }) => ({ xml: text.trim(), offset: offset + text.search(/\S/) })),
   ];
   const comments = loose.filter(({ kind }) => kind === "comment").map(({ text }) => text);
-  return { encryptedData, comments, strays: strays.sort((a, b) => a.offset - b.offset) };
+  return { encryptedData, comments, plainSiblings: plainSiblings.sort((a, b) => a.offset - b.offset) };
 }
 
-export function refuseStrays({ encryptedData, strays: [stray] }: Envelope): void {
-  if (!stray) return;
+export function refusePlainSiblings({ encryptedData, plainSiblings: [plainSibling] }: Envelope): void {
+  if (!plainSibling) return;
   const reason = "a plain entry stands beside EncryptedData, so .NET cannot load the section";
   throw malformed(
     encryptedData,
-    stray.offset,
+    plainSibling.offset,
     reason,
     "an installer may have added it; merge the two parts with: configseal edit PATH",
   );

@@ -3,25 +3,30 @@ import { Attached } from "../../attached.js";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { once } from "../../lazy.js";
-import { declarationOf, RSA_PROVIDER, STOCK_DECLARATIONS, type Declaration } from "../../providers/declaration.js";
+import {
+  declarationOf,
+  RSA_PROVIDER,
+  STOCK_DECLARATIONS,
+  type ProviderDeclaration,
+} from "../../providers/declaration.js";
 import type { Transform } from "../../site/transform.js";
 import type { XmlElement } from "../../xml/element.js";
 import { parseFragment } from "../../xml/parse.js";
 import { emptyElement } from "../../xml/text.js";
-import { among, strayText, unknownAttributes, unknownElement } from "../rules/elements.js";
-import { EntryList } from "../rules/collections.js";
-import { holderOf } from "../section-content.js";
-import type { Layer } from "../level.js";
-import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "../rules/locks.js";
+import type { Level } from "../level.js";
 import { invalid, problemFrom, type Problem } from "../problem.js";
 import { PROVIDERS } from "../rules/collection-rules.js";
+import { Collection } from "../rules/collections.js";
+import { among, unexpectedText, unknownAttributes, unknownElement } from "../rules/elements.js";
+import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "../rules/locks.js";
+import { followConfigSource } from "../section-content.js";
 import { PROVIDERS_SECTION } from "../stock-sections.js";
-import { inputsAt, type Input, type View } from "../view.js";
+import { inputsAt, type SectionInput, type View } from "../view.js";
 
 const stockEntries = once(() =>
   STOCK_DECLARATIONS.map(({ attributes }) => parseFragment(emptyElement("add", attributes))),
 );
-const declarations = new Attached<XmlElement, Declaration>();
+const declarations = new Attached<XmlElement, ProviderDeclaration>();
 
 function attributesOf(entry: XmlElement, transform?: Transform): Record<string, string> {
   return Object.fromEntries(
@@ -29,7 +34,7 @@ function attributesOf(entry: XmlElement, transform?: Transform): Record<string, 
   );
 }
 
-function declarationIn(entry: XmlElement): Declaration {
+function declarationIn(entry: XmlElement): ProviderDeclaration {
   return declarations.ensure(entry, () => declarationOf(attributesOf(entry), () => entry.place));
 }
 
@@ -37,18 +42,18 @@ export class ProviderTable {
   defaultName = RSA_PROVIDER;
   /** .NET parses the whole list before it uses any provider, so each of these stops every protected section. */
   readonly problems: Problem[];
-  private readonly byName = new Map<string, Declaration>();
-  private readonly list = new EntryList<undefined>(PROVIDERS);
+  private readonly byName = new Map<string, ProviderDeclaration>();
+  private readonly list = new Collection<undefined>(PROVIDERS);
   private locks = NO_LOCKS;
 
-  constructor(view: View, inputs: readonly Input[]) {
+  constructor(view: View, inputs: readonly SectionInput[]) {
     const { list } = this;
     this.problems = list.problems;
-    if (inputs[0]?.layer.position.role !== "machine") for (const entry of stockEntries()) list.assume(entry, undefined);
-    const sections = inputs.flatMap(({ layer, occurrence: { element } }) => {
-      const holder = attempt(() => holderOf(view.snapshot, layer, element));
-      if (!(holder instanceof ConfigSealError)) return [{ element: holder.element, transform: layer.transform }];
-      this.problems.push(problemFrom(holder, element.place));
+    if (inputs[0]?.level.position.role !== "machine") for (const entry of stockEntries()) list.assume(entry, undefined);
+    const sections = inputs.flatMap(({ level, occurrence: { element } }) => {
+      const source = attempt(() => followConfigSource(view.snapshot, level, element));
+      if (!(source instanceof ConfigSealError)) return [{ element: source.element, transform: level.transform }];
+      this.problems.push(problemFrom(source, element.place));
       return [];
     });
     for (const { element, transform } of sections) {
@@ -61,7 +66,7 @@ export class ProviderTable {
     }
   }
 
-  get declarations(): Declaration[] {
+  get declarations(): ProviderDeclaration[] {
     return [...this.byName.values()];
   }
 
@@ -69,7 +74,7 @@ export class ProviderTable {
     return lockOn(this.locks, "Attributes", "defaultProvider") !== undefined;
   }
 
-  find(name: string): Declaration | undefined {
+  find(name: string): ProviderDeclaration | undefined {
     return this.byName.get(foldCase(name));
   }
 
@@ -80,7 +85,7 @@ export class ProviderTable {
     });
   }
 
-  get(name: string): Declaration {
+  get(name: string): ProviderDeclaration {
     const declaration = this.find(name);
     if (declaration) return declaration;
     throw this.notFound(name);
@@ -94,7 +99,7 @@ export class ProviderTable {
       ...unknownAttributes(section, among(["defaultProvider"])),
       ...lockSyntaxProblems(section, { Attributes: ["defaultProvider"], Elements: ["providers"] }),
       ...section.children.filter((child) => child !== providers).map(unknownElement),
-      ...strayText(section),
+      ...unexpectedText(section),
     ]);
     if (section.attribute("defaultProvider") === "") {
       list.report([invalid(section, "defaultProvider is empty", "name a provider, or remove it")]);
@@ -132,12 +137,12 @@ export class ProviderTable {
   }
 }
 
-const tables = new Attached<Layer, Map<string, ProviderTable>>();
+const tables = new Attached<Level, Map<string, ProviderTable>>();
 /** By the last list that went into them. An edit replaces a list's element, so the same elements give the same table. */
 const built = new Attached<object, { lists: readonly XmlElement[]; table: ProviderTable }>();
 const NO_LIST = {};
 
-function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {
+function tableFrom(view: View, inputs: readonly SectionInput[]): ProviderTable {
   const lists = inputs.map(({ occurrence }) => occurrence.element);
   if (lists.some((list) => list.attribute("configSource") !== undefined)) return new ProviderTable(view, inputs);
   const known = built.get(lists.at(-1) ?? NO_LIST);
@@ -151,7 +156,7 @@ function tableFrom(view: View, inputs: readonly Input[]): ProviderTable {
 
 export function providersAt(view: View): ProviderTable {
   // The machine's layers outlive a snapshot, but then neither they nor their targets change.
-  const known = tables.ensure(view.layer, () => new Map());
+  const known = tables.ensure(view.level, () => new Map());
   const key = `${view.applicationDepth} ${view.path.join("/")}`;
   const table = known.get(key) ?? tableFrom(view, inputsAt(view, PROVIDERS_SECTION));
   known.set(key, table);
@@ -159,7 +164,7 @@ export function providersAt(view: View): ProviderTable {
 }
 
 /** Why .NET could not make a provider from this declaration. */
-export function declarationProblems({ name, problem, place }: Declaration): Problem[] {
+export function declarationProblems({ name, problem, place }: ProviderDeclaration): Problem[] {
   if (problem === undefined) return [];
   const reason = `.NET cannot load provider "${name}": ${problem}`;
   return [{ code: "PROVIDER_INVALID", reason, hint: "correct the declaration", place: place(), identity: problem }];

@@ -2,7 +2,7 @@
 import type { XmlElement } from "../../xml/element.js";
 import type { Schema } from "../schema.js";
 
-export interface Shape {
+export interface CollectionRules {
   /** The attributes of the element that holds the list. */
   readonly listAttributes: readonly string[];
   readonly entry: "add" | "setting";
@@ -21,7 +21,7 @@ export interface Shape {
   readonly isKnown: boolean;
 }
 
-const APP_SETTINGS: Shape = {
+const APP_SETTINGS: CollectionRules = {
   listAttributes: ["file"],
   entry: "add",
   key: "key",
@@ -34,10 +34,10 @@ const APP_SETTINGS: Shape = {
   isKnown: true,
 };
 
-const DICTIONARY: Shape = { ...APP_SETTINGS, listAttributes: [], allowsEmptyKey: false, isLegacy: true };
-const NAME_VALUE: Shape = { ...DICTIONARY, required: ["key", "value"] };
+const DICTIONARY: CollectionRules = { ...APP_SETTINGS, listAttributes: [], allowsEmptyKey: false, isLegacy: true };
+const NAME_VALUE: CollectionRules = { ...DICTIONARY, required: ["key", "value"] };
 
-export const CONNECTION_STRINGS: Shape = {
+export const CONNECTION_STRINGS: CollectionRules = {
   ...APP_SETTINGS,
   listAttributes: [],
   key: "name",
@@ -48,14 +48,14 @@ export const CONNECTION_STRINGS: Shape = {
   again: "clashes",
 };
 
-export const PROVIDERS: Shape = {
+export const PROVIDERS: CollectionRules = {
   ...CONNECTION_STRINGS,
   value: "type",
   attributes: undefined,
   required: ["name", "type"],
 };
 
-const SETTINGS: Shape = {
+const SETTINGS: CollectionRules = {
   ...APP_SETTINGS,
   listAttributes: [],
   entry: "setting",
@@ -76,22 +76,22 @@ const BY_CLASS = new Map([
 ]);
 
 /** Undefined for a section whose values are its attributes. */
-export function shapeOf(schema: Schema, path: string): Shape | undefined {
+export function collectionRulesOf(schema: Schema, path: string): CollectionRules | undefined {
   const handler = schema.get(path)?.handler ?? "";
   const className = handler.slice(handler.lastIndexOf(".") + 1);
-  const shape = handler.includes(".") ? BY_CLASS.get(className) : undefined;
-  if (shape && handler === `System.Configuration.${className}`) return shape;
+  const rules = handler.includes(".") ? BY_CLASS.get(className) : undefined;
+  if (rules && handler === `System.Configuration.${className}`) return rules;
   const byName = path === "appSettings" ? APP_SETTINGS : path === "connectionStrings" ? CONNECTION_STRINGS : undefined;
-  const likely = byName ?? shape ?? (/^(?:application|user)Settings\//.test(path) ? SETTINGS : undefined);
+  const likely = byName ?? rules ?? (/^(?:application|user)Settings\//.test(path) ? SETTINGS : undefined);
   return likely && { ...likely, isKnown: false };
 }
 
 /** Whether a `file` attribute on the section names a file to merge in. */
 export function mergesFile(schema: Schema, path: string): boolean {
-  return shapeOf(schema, path)?.listAttributes.includes("file") ?? false;
+  return collectionRulesOf(schema, path)?.listAttributes.includes("file") ?? false;
 }
 
-export function valueOf({ value: attribute }: Shape, entry: XmlElement): string {
+export function valueOf({ value: attribute }: CollectionRules, entry: XmlElement): string {
   if (attribute !== undefined) return entry.attribute(attribute) ?? "";
   const value = entry.child("value");
   return !value || value.children.length > 0 ? (value?.innerXml.trim() ?? "") : value.text;

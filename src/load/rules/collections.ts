@@ -2,7 +2,9 @@
 // so that one which is there already cannot hide one that a change brings.
 import { foldCase } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
-import { among, missingAttributes, strayText, unknownAttributes, unknownElement } from "./elements.js";
+import { invalid, type Problem } from "../problem.js";
+import { valueOf, type CollectionRules } from "./collection-rules.js";
+import { among, missingAttributes, unexpectedText, unknownAttributes, unknownElement } from "./elements.js";
 import {
   asReadList,
   hasLocks,
@@ -14,9 +16,7 @@ import {
   withLocksOf,
   type Locks,
 } from "./locks.js";
-import { invalid, type Problem } from "../problem.js";
 import { serializationProblems, settingProblems } from "./settings.js";
-import { valueOf, type Shape } from "./collection-rules.js";
 
 export interface Entry<Origin> {
   readonly name: string;
@@ -33,7 +33,7 @@ function sameEntry(a: XmlElement, b: XmlElement): boolean {
   return names.every((name) => (a.attribute(name) ?? absent(name)) === (b.attribute(name) ?? absent(name)));
 }
 
-export class EntryList<Origin> {
+export class Collection<Origin> {
   readonly entries = new Map<string, Entry<Origin>>();
   readonly problems: Problem[] = [];
   /** Those of the element that holds the list, from the levels so far. */
@@ -43,33 +43,33 @@ export class EntryList<Origin> {
   /** An entry that is removed passes its locks on to one that takes its place at the same level. */
   private readonly removed = new Map<string, Entry<Origin>>();
 
-  constructor(readonly shape: Shape) {}
+  constructor(readonly rules: CollectionRules) {}
 
-  keyOf(name: string): string {
-    return this.shape.entry === "setting" ? name : foldCase(name);
+  normalizeName(name: string): string {
+    return this.rules.entry === "setting" ? name : foldCase(name);
   }
 
   assume(element: XmlElement, origin: Origin): void {
-    const name = element.attribute(this.shape.key) ?? "";
-    this.entries.set(this.keyOf(name), { name, element, origin, locks: NO_LOCKS, isAssumed: true });
+    const name = element.attribute(this.rules.key) ?? "";
+    this.entries.set(this.normalizeName(name), { name, element, origin, locks: NO_LOCKS, isAssumed: true });
     this.locks = asReadList(this.locks, element);
   }
 
   /** Applies the children of `list`. Returns false if .NET stops reading at one of them. */
   apply(list: XmlElement, origin: Origin, isNewLevel = true): boolean {
-    const { shape } = this;
+    const { rules } = this;
     if (isNewLevel) {
       this.inherited = this.locks;
       this.removed.clear();
     }
     // .NET takes the end tag of a <clear> for that of the list.
-    const end = shape.isLegacy
+    const end = rules.isLegacy
       ? undefined
       : list.children.find(({ name, isSelfClosing }) => name === "clear" && !isSelfClosing);
-    this.report(strayText(list, [], end?.end));
+    this.report(unexpectedText(list, [], end?.end));
     for (const element of list.children) {
       const { name } = element;
-      if (name !== shape.entry && (shape.entry === "setting" || (name !== "remove" && name !== "clear"))) {
+      if (name !== rules.entry && (rules.entry === "setting" || (name !== "remove" && name !== "clear"))) {
         this.report([unknownElement(element)]);
         continue;
       }
@@ -79,12 +79,12 @@ export class EntryList<Origin> {
       else this.add(element, origin);
       if (element === end) break;
     }
-    for (const { element } of shape.entry === "setting" ? this.entries.values() : []) {
+    for (const { element } of rules.entry === "setting" ? this.entries.values() : []) {
       if (element.parent === list) this.report(serializationProblems(element));
     }
     const lockable = {
-      Attributes: shape.listAttributes,
-      Elements: shape.entry === "add" ? ["add", "remove", "clear"] : ["setting"],
+      Attributes: rules.listAttributes,
+      Elements: rules.entry === "add" ? ["add", "remove", "clear"] : ["setting"],
     };
     this.takeLocks(list, lockable);
     this.locks = asReadList(this.locks, list);
@@ -92,11 +92,11 @@ export class EntryList<Origin> {
   }
 
   report(problems: readonly Problem[]): void {
-    if (this.shape.isKnown) for (const problem of problems) this.problems.push(problem);
+    if (this.rules.isKnown) for (const problem of problems) this.problems.push(problem);
   }
 
   private takeLocks(list: XmlElement, lockable: Parameters<typeof lockSyntaxProblems>[1]): void {
-    if (this.shape.isLegacy || !hasLocks(list)) return;
+    if (this.rules.isLegacy || !hasLocks(list)) return;
     this.report(lockSyntaxProblems(list, lockable));
     this.locks = withLocksOf(this.locks, list);
     const { item } = this.locks;
@@ -119,62 +119,62 @@ export class EntryList<Origin> {
   }
 
   private checkEntry(element: XmlElement, allowed: readonly string[] | undefined, required: readonly string[]): string {
-    const { shape } = this;
-    const name = element.attribute(shape.key);
+    const { rules } = this;
+    const name = element.attribute(rules.key);
     if (allowed) {
       this.report(
-        unknownAttributes(element, shape.isLegacy ? (one): boolean => allowed.includes(one) : among(allowed)),
+        unknownAttributes(element, rules.isLegacy ? (one): boolean => allowed.includes(one) : among(allowed)),
       );
     }
     this.report(missingAttributes(element, required));
-    if (name === "" && !shape.allowsEmptyKey) {
-      this.report([invalid(element, `the ${shape.key} of an entry is empty`, "name it, or remove it")]);
+    if (name === "" && !rules.allowsEmptyKey) {
+      this.report([invalid(element, `the ${rules.key} of an entry is empty`, "name it, or remove it")]);
     }
     if (element.name === "setting") this.report(settingProblems(element));
-    else if (!shape.isLegacy && !element.isSelfClosing) {
-      this.report([...element.children.map(unknownElement), ...strayText(element)]);
+    else if (!rules.isLegacy && !element.isSelfClosing) {
+      this.report([...element.children.map(unknownElement), ...unexpectedText(element)]);
     }
-    if (hasLocks(element) && !shape.isLegacy) {
+    if (hasLocks(element) && !rules.isLegacy) {
       const names =
-        shape.attributes ??
+        rules.attributes ??
         element.attributes.map((attribute) => attribute.name).filter((one) => !isLockAttribute(one));
       this.report(
-        lockSyntaxProblems(element, { Attributes: names.filter((one) => !shape.required.includes(one)), Elements: [] }),
+        lockSyntaxProblems(element, { Attributes: names.filter((one) => !rules.required.includes(one)), Elements: [] }),
       );
     }
     return name ?? "";
   }
 
   private add(element: XmlElement, origin: Origin): void {
-    const { shape } = this;
-    const name = this.checkEntry(element, shape.attributes, shape.required);
-    const key = this.keyOf(name);
+    const { rules } = this;
+    const name = this.checkEntry(element, rules.attributes, rules.required);
+    const key = this.normalizeName(name);
     const live = this.entries.get(key);
     const earlier = live ?? this.removed.get(key);
     let locks = NO_LOCKS;
     if (earlier?.locks.item) this.report([lockedBy(earlier.locks.item, element, `"${name}"`)]);
-    else if (live && shape.again === "clashes") {
+    else if (live && rules.again === "clashes") {
       if (!sameEntry(live.element, element)) this.problems.push(this.clash(live, element, name));
-    } else if (earlier && shape.again !== "replaces") {
+    } else if (earlier && rules.again !== "replaces") {
       locks = earlier.locks;
-      const known = shape.attributes ?? earlier.element.attributes.map((attribute) => attribute.name);
+      const known = rules.attributes ?? earlier.element.attributes.map((attribute) => attribute.name);
       for (const attribute of known.filter((one) => !isLockAttribute(one) && element.attribute(one) !== undefined)) {
         const lock = lockOn(locks, "Attributes", attribute);
         if (lock) this.report([lockedBy(lock, element, `the ${attribute} of "${name}"`)]);
       }
     }
-    this.entries.set(key, { name, element, origin, locks: shape.isLegacy ? locks : withLocksOf(locks, element) });
+    this.entries.set(key, { name, element, origin, locks: rules.isLegacy ? locks : withLocksOf(locks, element) });
   }
 
   private clash(earlier: Entry<Origin>, element: XmlElement, name: string): Problem {
-    const { shape } = this;
-    const remove = `<remove ${shape.key}="${name}" />`;
+    const { rules } = this;
+    const remove = `<remove ${rules.key}="${name}" />`;
     if (earlier.isAssumed) {
       return invalid(
         element,
         `"${name}" is already declared in machine.config, and .NET rejects a second one`,
         `put ${remove} before it`,
-        { doubt: "stock" },
+        { uncertainty: "stock" },
       );
     }
     return invalid(
@@ -182,14 +182,14 @@ export class EntryList<Origin> {
       `"${name}" is added twice, which .NET rejects`,
       `delete one, or put ${remove} before the second, with: configseal edit`,
       {
-        isAmbiguous: valueOf(shape, earlier.element) !== valueOf(shape, element),
+        isAmbiguous: valueOf(rules, earlier.element) !== valueOf(rules, element),
       },
     );
   }
 
   private remove(element: XmlElement): void {
-    const name = this.checkEntry(element, [this.shape.key], [this.shape.key]);
-    const key = this.keyOf(name);
+    const name = this.checkEntry(element, [this.rules.key], [this.rules.key]);
+    const key = this.normalizeName(name);
     const entry = this.entries.get(key);
     if (entry?.locks.item) this.report([lockedBy(entry.locks.item, element, `"${name}"`)]);
     if (entry) this.removed.set(key, { ...entry, locks: { ...entry.locks, item: undefined } });

@@ -2,33 +2,33 @@
 // stops every section from loading, at that path and below.
 import { dirname, win32 } from "node:path";
 import { sameName } from "../../files/paths.js";
-import { pointerFault } from "../../site/linked-files.js";
-import { strayText } from "./elements.js";
+import { configSourceFault } from "../../site/linked-files.js";
 import { PROVIDER_ATTRIBUTE } from "../encrypted/envelope.js";
-import type { Layer, Occurrence } from "../level.js";
+import type { Level, Occurrence } from "../level.js";
 import { invalid, type Problem } from "../problem.js";
-import type { Input } from "../view.js";
+import type { SectionInput } from "../view.js";
+import { unexpectedText } from "./elements.js";
 
-function targetOf({ position }: Layer, { element }: Occurrence): string | undefined {
+function targetOf({ position }: Level, { element }: Occurrence): string | undefined {
   const written = element.attribute("configSource");
   return written ? win32.resolve(dirname(position.file.path ?? "."), written) : undefined;
 }
 
 /** Another section of the file, or any of a file above, that points to the same target. */
-function rivalOf({ layer, occurrence }: Input): Occurrence | undefined {
-  const target = targetOf(layer, occurrence) ?? "";
-  for (const other of layer.chain) {
+function rivalOf({ level, occurrence }: SectionInput): Occurrence | undefined {
+  const target = targetOf(level, occurrence) ?? "";
+  for (const other of level.chain) {
     const candidates =
-      other === layer ? layer.occurrences.slice(0, layer.occurrences.indexOf(occurrence)) : other.occurrences;
+      other === level ? level.occurrences.slice(0, level.occurrences.indexOf(occurrence)) : other.occurrences;
     const rival = candidates.find(
-      (one) => (other !== layer || one.path !== occurrence.path) && sameName(targetOf(other, one) ?? "", target),
+      (one) => (other !== level || one.path !== occurrence.path) && sameName(targetOf(other, one) ?? "", target),
     );
     if (rival) return rival;
   }
   return undefined;
 }
 
-export function pointerProblems(input: Input): Problem[] {
+export function configSourceProblems(input: SectionInput): Problem[] {
   const { element } = input.occurrence;
   if (element.attributes.length === 0) return [];
   const provider = element.attribute(PROVIDER_ATTRIBUTE);
@@ -49,7 +49,7 @@ export function pointerProblems(input: Input): Problem[] {
   const fail = (reason: string, hint: string, more?: Partial<Problem>): Problem[] => [
     invalid(element, `configSource "${written}" ${reason}`, hint, { code: "CONFIG_SOURCE_INVALID", ...more }),
   ];
-  const fault = pointerFault(element);
+  const fault = configSourceFault(element);
   if (fault) return fail(...fault);
   if (written.includes("/")) return fail("has a /, which .NET Framework rejects", "write it with backslashes");
   const rival = rivalOf(input);
@@ -58,5 +58,5 @@ export function pointerProblems(input: Input): Problem[] {
       cause: rival.element.place,
     });
   }
-  return strayText(element, ["instruction"]);
+  return unexpectedText(element, ["instruction"]);
 }

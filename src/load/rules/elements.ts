@@ -1,8 +1,8 @@
 // What .NET demands of any element whose attributes and children it knows.
 import type { XmlElement } from "../../xml/element.js";
 import { isBlank, unescapeXml } from "../../xml/text.js";
-import { isLockAttribute } from "./locks.js";
 import { invalid, type Problem } from "../problem.js";
+import { isLockAttribute } from "./locks.js";
 
 export function unknownAttributes(element: XmlElement, isKnown: (name: string) => boolean): Problem[] {
   return element.attributes
@@ -33,7 +33,7 @@ export function missingAttributes(element: XmlElement, required: readonly string
 }
 
 /** `rejected` are the kinds of token that may not stand between the children, besides text. .NET reads no further than `end`. */
-export function strayText(element: XmlElement, rejected: readonly string[] = [], end = Infinity): Problem[] {
+export function unexpectedText(element: XmlElement, rejected: readonly string[] = [], end = Infinity): Problem[] {
   if (element.isSelfClosing) return [];
   for (const { kind, text, offset } of element.looseTokens()) {
     if (offset >= end) break;

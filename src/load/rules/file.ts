@@ -5,11 +5,11 @@ import { seesAllAbove } from "../../site/position.js";
 import { xdtDeclarationOf } from "../../site/transform.js";
 import type { XmlElement } from "../../xml/element.js";
 import { documentFaults } from "../../xml/reader-rules.js";
-import { missingAttributes, strayText, unknownAttributes, unknownElement } from "./elements.js";
-import type { Layer } from "../level.js";
+import type { Level } from "../level.js";
 import { invalid, type Problem } from "../problem.js";
 import { joinPath } from "../schema.js";
 import { BUILDERS_SECTION, PROVIDERS_SECTION } from "../stock-sections.js";
+import { missingAttributes, unexpectedText, unknownAttributes, unknownElement } from "./elements.js";
 
 const NAMESPACE = "http://schemas.microsoft.com/.NetConfiguration/v2.0";
 const BOOLEAN = ["true", "false"];
@@ -61,7 +61,7 @@ function differ(a: XmlElement, b: XmlElement): boolean {
   );
 }
 
-function declarationProblems(layer: Layer, container: XmlElement, group: string, declared: Set<string>): Problem[] {
+function declarationProblems(level: Level, container: XmlElement, group: string, declared: Set<string>): Problem[] {
   return container.children.flatMap((element) => {
     const choices = DECLARATIONS.get(element.name);
     if (!choices) return [unknownElement(element)];
@@ -71,10 +71,10 @@ function declarationProblems(layer: Layer, container: XmlElement, group: string,
     if (name === undefined || !element.name.startsWith("section")) return problems;
 
     const path = joinPath(group, name);
-    const inherited = layer.parent?.schema.get(path)?.element;
+    const inherited = level.parent?.schema.get(path)?.element;
     // The machine.config at hand need not be that of the site's version of .NET.
-    const doubt =
-      layer.chain[0]?.schema.get(path)?.element === inherited && layer.chain[0]?.position.role === "machine"
+    const uncertainty =
+      level.chain[0]?.schema.get(path)?.element === inherited && level.chain[0]?.position.role === "machine"
         ? "unseen"
         : undefined;
     if (declared.has(path)) problems.push(invalid(element, `${path} is declared twice`, "remove one declaration"));
@@ -82,12 +82,12 @@ function declarationProblems(layer: Layer, container: XmlElement, group: string,
       problems.push(
         invalid(element, `${path} is declared otherwise in a file above`, "remove this declaration", {
           cause: inherited.place,
-          doubt,
+          uncertainty,
         }),
       );
     }
     const isReserved = name === "location" || (name.startsWith("config") && name !== BUILDERS_SECTION);
-    if (isReserved && !(name === PROVIDERS_SECTION && layer.position.role === "machine")) {
+    if (isReserved && !(name === PROVIDERS_SECTION && level.position.role === "machine")) {
       problems.push(invalid(element, `.NET keeps the name ${name} for itself`, "rename the section"));
     }
     declared.add(path);
@@ -95,12 +95,12 @@ function declarationProblems(layer: Layer, container: XmlElement, group: string,
       ...problems,
       ...(element.name === "section"
         ? element.children.map(unknownElement)
-        : declarationProblems(layer, element, path, declared)),
+        : declarationProblems(level, element, path, declared)),
     ];
   });
 }
 
-function locationProblems(element: XmlElement, { position }: Layer): Problem[] {
+function locationProblems(element: XmlElement, { position }: Level): Problem[] {
   const problems = attributeProblems(element, LOCATION);
   const path = element.attribute("path") ?? "";
   if (!isValidLocation(path)) {
@@ -123,12 +123,12 @@ function locationProblems(element: XmlElement, { position }: Layer): Problem[] {
   return problems;
 }
 
-function undeclaredSections({ occurrences, schema, position }: Layer): Problem[] {
-  const doubt = seesAllAbove(position) ? undefined : "unseen";
+function undeclaredSections({ occurrences, schema, position }: Level): Problem[] {
+  const uncertainty = seesAllAbove(position) ? undefined : "unseen";
   return occurrences
     .filter(({ path, location }) => !schema.get(path) && (location === "" || position.role !== "program"))
     .map(({ path, element }) =>
-      invalid(element, `${path} is not declared in configSections`, "declare it, or correct its name", { doubt }),
+      invalid(element, `${path} is not declared in configSections`, "declare it, or correct its name", { uncertainty }),
     );
 }
 
@@ -138,26 +138,26 @@ export function xmlProblems(root: XmlElement): Problem[] {
 }
 
 /** Whether it is a build's instructions, even if it has none so far. */
-export function isForBuild({ root, transform, position }: Layer): boolean {
+export function isForBuild({ root, transform, position }: Level): boolean {
   return transform !== undefined || (position.role === "other" && xdtDeclarationOf(root) !== undefined);
 }
 
 /** For a file as it was parsed. Splices add only well-formed sections, so they change none of this. */
-export function fileProblems(layer: Layer): Problem[] {
-  const { root, containers } = layer;
-  if (layer.isFragment || isForBuild(layer)) return xmlProblems(root);
+export function fileProblems(level: Level): Problem[] {
+  const { root, containers } = level;
+  if (level.isSectionFile || isForBuild(level)) return xmlProblems(root);
   const isLocation = (element: XmlElement): boolean => element.name === "location" && element.parent === root;
   const declarations = root.children[0]?.name === "configSections" ? root.children[0] : undefined;
-  const misplaced = layer.occurrences.filter(
+  const misplaced = level.occurrences.filter(
     ({ element }) => element.name === "configSections" && element !== declarations,
   );
   return [
     ...xmlProblems(root),
     ...attributeProblems(root, { xmlns: [NAMESPACE] }),
     ...(declarations
-      ? [...attributeProblems(declarations, {}), ...declarationProblems(layer, declarations, "", new Set())]
+      ? [...attributeProblems(declarations, {}), ...declarationProblems(level, declarations, "", new Set())]
       : []),
-    ...undeclaredSections(layer),
+    ...undeclaredSections(level),
     ...misplaced.map(({ element }) =>
       invalid(
         element,
@@ -165,10 +165,10 @@ export function fileProblems(layer: Layer): Problem[] {
         "move it to the top",
       ),
     ),
-    ...[root, ...containers].flatMap((element) => strayText(element, ["instruction"])),
+    ...[root, ...containers].flatMap((element) => unexpectedText(element, ["instruction"])),
     ...containers.flatMap((element) =>
       isLocation(element)
-        ? locationProblems(element, layer)
+        ? locationProblems(element, level)
         : unknownAttributes(element, (name) => !/^(?:config|lock)/.test(name)),
     ),
   ];

@@ -3,9 +3,9 @@
 import { createHash } from "node:crypto";
 import type { MachineKey } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
-import { among, unknownAttributes, unknownElement } from "./elements.js";
 import type { Problem } from "../problem.js";
 import { BUILDERS_SECTION } from "../stock-sections.js";
+import { among, unknownAttributes, unknownElement } from "./elements.js";
 
 export const KEY_ATTRIBUTES = ["validationKey", "decryptionKey"] as const;
 export const MACHINE_KEY_ATTRIBUTES = [...KEY_ATTRIBUTES, "validation", "decryption"] as const;
@@ -168,9 +168,9 @@ export function machineKeyProblems(
   loaded: readonly XmlElement[],
   targetFramework: string | undefined,
 ): Problem[] {
-  const holderOf = (name: string): XmlElement | undefined =>
+  const elementWith = (name: string): XmlElement | undefined =>
     elements.findLast((element) => element.attribute(name) !== undefined);
-  const key = effectiveMachineKey((name) => holderOf(name)?.attribute(name));
+  const key = effectiveMachineKey((name) => elementWith(name)?.attribute(name));
   const isKnown = among([
     ...MACHINE_KEY_ATTRIBUTES,
     "compatibilityMode",
@@ -184,9 +184,9 @@ export function machineKeyProblems(
       code: "MACHINE_KEY_INVALID",
       reason: fault.reason,
       hint: `put a valid key in with: configseal machinekey apply${holdsKey(key) ? " --force" : ""}`,
-      place: (holderOf(fault.attribute) ?? elements.at(-1))?.place ?? {},
+      place: (elementWith(fault.attribute) ?? elements.at(-1))?.place ?? {},
       identity: `${fault.reason} ${key[fault.attribute] ?? ""}`,
-      doubt: holderOf(BUILDERS_SECTION) ? "builder" : undefined,
+      uncertainty: elementWith(BUILDERS_SECTION) ? "builder" : undefined,
       fault,
       value: key[fault.attribute],
     })),

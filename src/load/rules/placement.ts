@@ -1,20 +1,20 @@
 // Whether a section may stand where it does. A fault here stops every section from loading, at that path and below.
 import { startsWithParts } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
-import { pointerProblems } from "./config-source.js";
-import type { Layer, Occurrence } from "../level.js";
-import { lockedBy } from "./locks.js";
+import type { Level, Occurrence } from "../level.js";
 import { invalid, type Problem } from "../problem.js";
-import { isIgnored, type Definition } from "../schema.js";
-import { isWithheld, occurrencesAbove, targetOf, type Input, type View } from "../view.js";
+import { isIgnored, type SectionDeclaration } from "../schema.js";
+import { isWithheld, occurrencesAbove, targetOf, type SectionInput, type View } from "../view.js";
+import { configSourceProblems } from "./config-source.js";
+import { lockedBy } from "./locks.js";
 
 /** Where a section with this rule belongs, if not at `input`. */
 function properLevel(
-  { allowDefinition, allowExeDefinition }: Definition,
-  input: Input,
+  { allowDefinition, allowExeDefinition }: SectionDeclaration,
+  input: SectionInput,
   view: View,
 ): string | undefined {
-  const { role } = input.layer.position;
+  const { role } = input.level.position;
   if (role === "machine" && input.depth === 0) return undefined;
   if (role === "program" || role === "user") {
     if (allowExeDefinition === "MachineOnly") return "in machine.config";
@@ -26,26 +26,26 @@ function properLevel(
   return allowDefinition === "MachineToApplication" && isBelowApplication ? "at the root of an application" : undefined;
 }
 
-function levelProblem(input: Input, view: View): Problem | undefined {
-  const { layer, occurrence } = input;
+function levelProblem(input: SectionInput, view: View): Problem | undefined {
+  const { level, occurrence } = input;
   const { element, path, location } = occurrence;
-  const { position } = layer;
-  const definition = layer.schema.get(path);
+  const { position } = level;
+  const definition = level.schema.get(path);
   if (!definition) return undefined;
   if (definition.forbidsLocation && occurrence.locationElement) {
     return invalid(element, ".NET does not allow this section inside <location>", "move it out of there");
   }
-  const level = properLevel(definition, input, view);
-  if (level === undefined) return undefined;
-  const isForApplication = level.endsWith("application");
+  const allowedAt = properLevel(definition, input, view);
+  if (allowedAt === undefined) return undefined;
+  const isForApplication = allowedAt.endsWith("application");
   const home = isForApplication ? (location === "" ? position.parent : position)?.file.name : undefined;
   // Only IIS knows which folders are applications, and a file of another name may be for a program.
   const isUnsure = isForApplication ? !position.served : position.role === "other";
   return invalid(
     element,
-    `.NET allows this section only ${level}`,
+    `.NET allows this section only ${allowedAt}`,
     home === undefined ? "set it there instead" : `put it at the own level of ${home}`,
-    { doubt: isUnsure ? "unseen" : undefined },
+    { uncertainty: isUnsure ? "unseen" : undefined },
   );
 }
 
@@ -71,24 +71,24 @@ interface Lock {
 }
 
 /** Follows `allowOverride`, `overrideMode` and `overrideModeDefault` down the hierarchy, as BaseConfigurationRecord does. */
-function locksByLayer(path: string, inputs: readonly Input[], view: View): Map<Layer, Lock> {
-  const locks = new Map<Layer, Lock>();
+function locksByLevel(path: string, inputs: readonly SectionInput[], view: View): Map<Level, Lock> {
+  const locks = new Map<Level, Lock>();
   let inherited: XmlElement | false | undefined;
   let depth = 0;
-  for (const layer of view.layer.chain) {
-    let located: Input[] = [];
-    const byDefault = layer.schema.get(path)?.lockedBy;
-    while (depth < layer.position.virtualPath.length) {
+  for (const level of view.level.chain) {
+    let located: SectionInput[] = [];
+    const byDefault = level.schema.get(path)?.lockedBy;
+    while (depth < level.position.virtualPath.length) {
       depth++;
       located = inputs.filter((input) => input.depth === depth && input.occurrence.location !== "");
       const nearest = located.map(({ occurrence }) => overrideOf(occurrence)).findLast((mode) => mode !== undefined);
       if (located.length > 0) inherited = nearest ?? inherited ?? byDefault ?? false;
     }
-    const isDeclaredHere = layer.schema.get(path) !== layer.parent?.schema.get(path);
+    const isDeclaredHere = level.schema.get(path) !== level.parent?.schema.get(path);
     const own = inherited ?? (isDeclaredHere ? false : byDefault);
-    const held = inputs.findLast((input) => input.layer === layer && input.occurrence.location === "");
+    const held = inputs.findLast((input) => input.level === level && input.occurrence.location === "");
     if (held) inherited = (own ? undefined : overrideOf(held.occurrence)) ?? inherited ?? byDefault ?? false;
-    locks.set(layer, {
+    locks.set(level, {
       own: own || undefined,
       below: inherited || undefined,
       isMentioned: !!held || located.length > 0,
@@ -97,12 +97,12 @@ function locksByLayer(path: string, inputs: readonly Input[], view: View): Map<L
   return locks;
 }
 
-function lockOn({ layer, occurrence }: Input, locks: ReadonlyMap<Layer, Lock>): XmlElement | undefined {
-  const own = locks.get(layer)?.own;
+function lockOn({ level, occurrence }: SectionInput, locks: ReadonlyMap<Level, Lock>): XmlElement | undefined {
+  const own = locks.get(level)?.own;
   if (own || occurrence.location === "") return own;
   // A <location> also runs into the locks of every file above its own, whatever lies between.
-  const target = targetOf(layer, occurrence.location);
-  for (const above of layer.chain.slice(0, -1)) {
+  const target = targetOf(level, occurrence.location);
+  for (const above of level.chain.slice(0, -1)) {
     const lock = locks.get(above);
     const locking = above.occurrences.find(
       (other) =>
@@ -118,36 +118,36 @@ function lockOn({ layer, occurrence }: Input, locks: ReadonlyMap<Layer, Lock>): 
 }
 
 /** A transform replaces its base file's sections, a fragment is judged where it is pointed to, and a program has no paths. */
-export function isLoadedAsItIs({ layer, occurrence }: Input): boolean {
-  return !layer.transform && !layer.isFragment && (occurrence.location === "" || layer.position.role !== "program");
+export function isLoadedAsItIs({ level, occurrence }: SectionInput): boolean {
+  return !level.transform && !level.isSectionFile && (occurrence.location === "" || level.position.role !== "program");
 }
 
 export function placementProblems(view: View, path: string): Problem[] {
   const all = occurrencesAbove(view, path).filter(isLoadedAsItIs);
   const applied = all.filter((input) => !isWithheld(input, view));
-  const mayBeLocked = view.layer.chain.some((layer) => layer.schema.get(path)?.lockedBy ?? layer.hasLocations);
-  const locks = mayBeLocked ? locksByLayer(path, applied, view) : undefined;
+  const mayBeLocked = view.level.chain.some((level) => level.schema.get(path)?.lockedBy ?? level.hasLocations);
+  const locks = mayBeLocked ? locksByLevel(path, applied, view) : undefined;
   const isApplied = new Set(applied);
-  const groups = new Map<Layer, Map<number, Input[]>>();
+  const groups = new Map<Level, Map<number, SectionInput[]>>();
   for (const input of all) {
-    const byDepth = groups.get(input.layer) ?? new Map<number, Input[]>();
-    if (!byDepth.get(input.depth)?.push(input)) groups.set(input.layer, byDepth.set(input.depth, [input]));
+    const byDepth = groups.get(input.level) ?? new Map<number, SectionInput[]>();
+    if (!byDepth.get(input.depth)?.push(input)) groups.set(input.level, byDepth.set(input.depth, [input]));
   }
   return all.flatMap((input): Problem[] => {
-    const { layer, occurrence, depth } = input;
+    const { level, occurrence, depth } = input;
     // A file's own level is checked while the file is read, whichever application reads it.
     const isOwnLevel = occurrence.location === "";
     if (!isOwnLevel && !isApplied.has(input)) return [];
-    const rivals = groups.get(layer)?.get(depth) ?? [];
+    const rivals = groups.get(level)?.get(depth) ?? [];
     // At the own level, only one that came before and is applied counts.
     const rival = rivals.find((other) => (isOwnLevel ? other === input || isApplied.has(other) : other !== input));
     const twin = rival === input ? undefined : rival?.occurrence;
     const lock = locks && lockOn(input, locks);
     return [
       levelProblem(input, view),
-      twin && !isIgnored(layer.schema.get(path)) ? duplicateProblem(twin, occurrence) : undefined,
+      twin && !isIgnored(level.schema.get(path)) ? duplicateProblem(twin, occurrence) : undefined,
       lock && lockedBy(lock, occurrence.element, "the section"),
-      ...pointerProblems(input),
+      ...configSourceProblems(input),
     ].filter((problem) => problem !== undefined);
   });
 }

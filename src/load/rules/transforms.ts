@@ -6,13 +6,13 @@ import { ConfigFile } from "../../site/config-file.js";
 import type { Environment } from "../../site/environment.js";
 import { baseNameOf } from "../../site/file-names.js";
 import { readFolder } from "../../site/folders.js";
-import { labelOf, Layer, type Occurrence } from "../level.js";
+import { labelOf, Level, type Occurrence } from "../level.js";
 import { invalid, type Problem } from "../problem.js";
 
 type Address = Pick<Occurrence, "path" | "location">;
 
 /** What `transform` would do to part of a section, which it cannot once that is protected. */
-export function partialChanges(transform: Layer, section: Address): Problem[] {
+export function partialChanges(transform: Level, section: Address): Problem[] {
   return transform.find(section.path, section.location).flatMap(({ element }) => {
     const change = transform.transform?.partialChangeIn(element);
     const reason = `this transform changes part of ${labelOf(section)}, which is protected in its base file, so the build cannot apply it`;
@@ -29,7 +29,7 @@ export function partialChanges(transform: Layer, section: Address): Problem[] {
 }
 
 /** The same for every transform beside a file. */
-export function partialTransformsOf(base: Layer, section: Address, environment: Environment): Problem[] {
+export function partialTransformsOf(base: Level, section: Address, environment: Environment): Problem[] {
   const { path } = base.position.file;
   if (path === undefined || !/^(?:web|app)\.config$/i.test(basename(path))) return [];
   const folder = readFolder(dirname(path), environment);
@@ -39,6 +39,6 @@ export function partialTransformsOf(base: Layer, section: Address, environment: 
       const file = attempt(() => ConfigFile.read(join(folder.path, name)));
       return file instanceof ConfigSealError
         ? []
-        : partialChanges(new Layer({ ...base.position, file, parent: base.position }, base), section);
+        : partialChanges(new Level({ ...base.position, file, parent: base.position }, base), section);
     });
 }

@@ -37,7 +37,7 @@ export function physicalPathOf({ element }: VirtualDirectory): string | undefine
 }
 
 /** `element`, unless it leaves the attribute to the defaults in one of `parents`, which go outwards. */
-function giverOf(attribute: string, element: XmlElement, parents: readonly XmlElement[]): XmlElement {
+function elementSetting(attribute: string, element: XmlElement, parents: readonly XmlElement[]): XmlElement {
   const candidates = [element, ...parents.map((parent) => parent.child(`${element.name}Defaults`))];
   return candidates.find((candidate) => candidate?.attribute(attribute) !== undefined) ?? element;
 }
@@ -47,10 +47,11 @@ function sitesIn(sites: XmlElement): Site[] {
     const site: Site = { name: element.attribute("name") ?? "", id: element.attribute("id") ?? "", directories: [] };
     for (const app of element.childrenNamed("application")) {
       const application = splitPath(app.attribute("path") ?? "");
-      const pool = giverOf("applicationPool", app, [element, sites]).attribute("applicationPool") || DEFAULT_POOL;
+      const pool =
+        elementSetting("applicationPool", app, [element, sites]).attribute("applicationPool") || DEFAULT_POOL;
       for (const directory of app.childrenNamed("virtualDirectory")) {
         const path = [...application, ...splitPath(directory.attribute("path") ?? "")];
-        const giver = giverOf("physicalPath", directory, [app, element, sites]);
+        const giver = elementSetting("physicalPath", directory, [app, element, sites]);
         site.directories.push({ site, application, path, element: giver, pool });
       }
     }
@@ -69,9 +70,9 @@ export function directoryOf({ site, path }: SitePath): VirtualDirectory | undefi
     .sort((a, b) => b.application.length - a.application.length || b.path.length - a.path.length)[0];
 }
 
-/** The path of the application that `place` belongs to. */
-export function applicationOf(place: SitePath): readonly string[] {
-  return directoryOf(place)?.application ?? [];
+/** The path of the application that `sitePath` belongs to. */
+export function applicationOf(sitePath: SitePath): readonly string[] {
+  return directoryOf(sitePath)?.application ?? [];
 }
 
 export class ApplicationHost {
@@ -122,29 +123,29 @@ export class ApplicationHost {
   }
 
   /** Undefined if nothing is mapped there, or the folder does not exist. */
-  folderOf(place: SitePath): string | undefined {
-    const directory = directoryOf(place);
+  folderOf(sitePath: SitePath): string | undefined {
+    const directory = directoryOf(sitePath);
     const physical = directory && physicalPathOf(directory);
-    return directory && physical && folderBelow(physical, place.path.slice(directory.path.length));
+    return directory && physical && folderBelow(physical, sitePath.path.slice(directory.path.length));
   }
 
   /** Where a folder is served, if it is. */
   locate(folder: string): SitePath | undefined {
-    return this.placesOf(folder)[0];
+    return this.sitePathsOf(folder)[0];
   }
 
-  /** The virtual directories below `place`, or without one, those of every site. */
-  directoriesBelow(place: SitePath | undefined): SitePath[] {
-    if (!place) return this.sites.flatMap(({ directories }) => directories);
-    return place.site.directories.filter(
-      ({ path }) => path.length > place.path.length && startsWithParts(path, place.path),
+  /** The virtual directories below `sitePath`, or without one, those of every site. */
+  directoriesBelow(sitePath: SitePath | undefined): SitePath[] {
+    if (!sitePath) return this.sites.flatMap(({ directories }) => directories);
+    return sitePath.site.directories.filter(
+      ({ path }) => path.length > sitePath.path.length && startsWithParts(path, sitePath.path),
     );
   }
 
   /** The folders elsewhere whose files inherit from `folder`. Undefined if one of them cannot be told. */
-  heirFoldersOutside(folder: string): string[] | undefined {
-    const folders = this.placesOf(folder)
-      .flatMap((place) => this.directoriesBelow(place))
+  childFoldersOutside(folder: string): string[] | undefined {
+    const folders = this.sitePathsOf(folder)
+      .flatMap((sitePath) => this.directoriesBelow(sitePath))
       .flatMap((below) => {
         const directory = directoryOf(below);
         return (directory && attempt(() => physicalPathOf(directory))) ?? [];
@@ -154,7 +155,7 @@ export class ApplicationHost {
   }
 
   /** Every place where a folder is served, by the nearest virtual directory first. Sites may share a folder. */
-  placesOf(folder: string): SitePath[] {
+  sitePathsOf(folder: string): SitePath[] {
     const absolute = resolve(folder);
     return [absolute, ...ancestorsOf(absolute)].flatMap((above) =>
       (this.byFolder.get(folderKey(above)) ?? []).map(({ site, path }) => ({

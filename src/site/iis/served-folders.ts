@@ -33,8 +33,8 @@ function poolNamed(host: ApplicationHost, name: string): Pool {
 }
 
 /** The pool that serves any place in a site. Undefined where no application does. */
-export function poolAt(host: ApplicationHost, place: SitePath): Pool | undefined {
-  const directory = directoryOf(place);
+export function poolAt(host: ApplicationHost, sitePath: SitePath): Pool | undefined {
+  const directory = directoryOf(sitePath);
   return directory && poolNamed(host, directory.pool);
 }
 

@@ -4,7 +4,7 @@ import { splitPath } from "../../../src/files/paths.js";
 import { fileProblems } from "../../../src/load/rules/file.js";
 import { placementProblems } from "../../../src/load/rules/placement.js";
 import { providersAt } from "../../../src/load/encrypted/provider-table.js";
-import { readInputs } from "../../../src/load/inputs.js";
+import { resolveInputs } from "../../../src/load/inputs.js";
 import { loadSection, valuesIn } from "../../../src/load/section.js";
 import { attempt } from "../../../src/errors.js";
 
@@ -13,15 +13,15 @@ export function modelVerdicts(folder, rest, sections, environment) {
   const config = attempt(() => loadConfig(folder, environment));
   if (config instanceof Error) return Object.fromEntries(sections.map((name) => [name, { error: config.message }]));
   const view = config.viewAt(splitPath(rest).join("/"));
-  const { chain } = view.layer;
+  const { chain } = view.level;
   const held = new Set(chain.flatMap(({ occurrences }) => occurrences.map(({ path }) => path)));
   const fatal = [...chain.flatMap(fileProblems), ...[...held].flatMap((path) => placementProblems(view, path))];
   const verdictOn = (name) => {
-    const readings = readInputs(view, name);
-    const loaded = loadSection(view, name, { readings });
+    const inputs = resolveInputs(view, name);
+    const loaded = loadSection(view, name, { inputs });
     const [problem] = [
       ...fatal,
-      ...readings.flatMap(({ problems }) => problems),
+      ...inputs.flatMap(({ problems }) => problems),
       ...loaded.unread.map(({ error }) => error),
       ...loaded.problems,
     ];
