@@ -19,7 +19,7 @@ interface Secret {
 const TAG =
   /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<([A-Za-z_][\w.-]*)>[^<]*<\/\1>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
 const NAMES_A_SERVER = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
-const NAMES_A_USER = /(?:user_?(?:name|id)?|login)$/i;
+export const NAMES_A_USER = /(?:user_?(?:name|id)?|login)$/i;
 
 /** What an entry is called. Sitecore names a constructor's parameters with `desc`, and patches a value from a child. */
 function entryOf(element: XmlElement): string | undefined {
@@ -107,6 +107,11 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
   );
 }
 
+/** For text outside tags. It may hold a tag that is not well-formed, where a quote ends the connection string. */
+export function lineHasConnectionSecret(line: string): boolean {
+  return NAMES_A_SERVER.test(line) && hasConnectionSecret(line.replace(/"(?=\s*\/?>|\s+[\w:]+=)/g, ";"));
+}
+
 function secretsInComment(comment: string): Secret[] {
   const secrets: Secret[] = [];
   let previous: XmlElement | undefined;
@@ -121,8 +126,7 @@ function secretsInComment(comment: string): Secret[] {
     return " ".repeat(tag.length);
   });
   for (const { 0: line, index } of prose.replace(/-->$/, "").matchAll(/.+/g)) {
-    // A tag that is not well-formed stays in the prose, and there the attribute's quote ends the connection string.
-    if (NAMES_A_SERVER.test(line) && hasConnectionSecret(line.replace(/"(?=\s*\/?>|\s+[\w:]+=)/g, ";"))) {
+    if (lineHasConnectionSecret(line)) {
       secrets.push({
         rule: "connection-string-secret",
         what: "the password or key in a connection string",

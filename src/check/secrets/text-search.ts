@@ -1,0 +1,133 @@
+// Finds secrets in a file that cannot be parsed as XML. Whatever looks like a tag is judged by the same rules as XML.
+import { MAX_DEPTH } from "../../limits.js";
+import { XmlElement } from "../../xml/element.js";
+import { Source } from "../../xml/source.js";
+import type { Token } from "../../xml/text.js";
+import { finding, type Finding, type RuleId } from "../rules.js";
+import { withoutSuppressed } from "../suppressions.js";
+import { findReadableSecrets, lineHasConnectionSecret, NAMES_A_USER } from "./find.js";
+import { hasConnectionSecret, isSecretField } from "./heuristics.js";
+import { isTemplateLogin } from "./placeholders.js";
+
+/** The parts of a text: its tags as a tree below a root without a name, its comments, and the text between them. */
+interface Parts {
+  readonly root: XmlElement;
+  readonly comments: Token[];
+  readonly texts: Token[];
+}
+
+const REMEDY =
+  "delete the file if nothing needs it, or else restrict who can read it; change the secret if it was ever shared";
+
+const NAME = /[A-Za-z_][\w.:-]*/.source;
+/** A value may hold a line break or a `<`. If it holds both, its closing quote is probably missing. */
+const QUOTED = /"[^"<]*"|"[^"\r\n]*"|'[^'<]*'|'[^'\r\n]*'/.source;
+/** Everything after a tag's name is optional. So a match never fails after reading far, which keeps the time linear. */
+const MARKUP = new RegExp(
+  `<!--[^]*?(?:-->|$)|</(?<closes>${NAME})\\s*>|` +
+    `(?<tag><(?<name>${NAME})(?:\\s+${NAME}\\s*=\\s*(?:${QUOTED})){0,500}(?:\\s*/?>)?)(?:(?<content>[^<]*)</\\k<name>\\s*>)?`,
+  "g",
+);
+const HTML_TAGS = new Set(
+  `a article b blockquote body br button center code dd div dl dt em font form h1 h2 h3 h4 h5 h6 head hr html i img input
+  label li link meta ol option p pre script select small span strong style table tbody td textarea th thead title tr u
+  ul`.split(/\s+/),
+);
+
+const JSON_SETTING = /"([\w.:-]{1,100})"\s*:\s*"([^"]*)"/g;
+/** A whole line, as in an INI or YAML file. A value with spaces needs quotes, or it is taken for a sentence. */
+const LINE_SETTING = /^(?:export |set )?([A-Za-z_][\w.-]{0,99}) *(=|: ) *(?:"([^"]*)"|'([^']*)'|([^\s;]+))[;,]?$/;
+
+/** Corrects common typing mistakes and writes CDATA as text. Every line keeps its number. */
+function repaired(text: string): string {
+  return text
+    .replace(/[“”]/g, '"')
+    .replace(/(="[^"<>]*")(?=[\w:]{1,100}=")/g, "$1 ")
+    .replace(
+      /<!--[^]*?(?:-->|$)|<!\[CDATA\[([^]*?)(?:\]\]>|$)/g,
+      (comment, data: string | undefined) => data?.replaceAll("&", "&amp;").replaceAll("<", "&lt;") ?? comment,
+    );
+}
+
+/** In an HTML page, HTML's own tags and the text are left out: they describe passwords and do not set them. */
+function partsOf(source: Source): Parts {
+  const { text } = source;
+  const root = new XmlElement("", source, undefined, -1, -1);
+  const comments: Token[] = [];
+  const texts: Token[] = [];
+  const open: XmlElement[] = [];
+  let isHtml: boolean | undefined;
+  let textStart = 0;
+  for (const { 0: markup, index, groups: { closes, tag, name, content } = {} } of text.matchAll(MARKUP)) {
+    texts.push({ kind: "text", text: text.slice(textStart, index), offset: textStart });
+    textStart = index + markup.length;
+    if (closes !== undefined) {
+      const depth = open.findLastIndex((element) => element.name === closes);
+      if (depth >= 0) for (const element of open.splice(depth)) element.end = textStart;
+    } else if (tag === undefined || name === undefined) {
+      comments.push({ kind: "comment", text: markup, offset: index });
+    } else {
+      const isHtmlTag = HTML_TAGS.has(name.toLowerCase());
+      isHtml ??= isHtmlTag;
+      if (isHtml && isHtmlTag) continue;
+      const element = new XmlElement(name, source, open.at(-1) ?? root, index, index + tag.length);
+      element.parent?.appendChild(element);
+      element.contentEnd += content?.length ?? 0;
+      element.end = textStart;
+      if (content === undefined && !tag.endsWith("/>") && open.length < MAX_DEPTH) open.push(element);
+    }
+  }
+  texts.push({ kind: "text", text: text.slice(textStart), offset: textStart });
+  return { root, comments, texts: isHtml ? [] : texts };
+}
+
+function settingsIn(line: string): [name: string, value: string][] {
+  const [, name, separator, doubleQuoted, singleQuoted, bare = ""] = LINE_SETTING.exec(line) ?? [];
+  if (name === undefined) return Array.from(line.matchAll(JSON_SETTING), ([, key = "", value = ""]) => [key, value]);
+  const quoted = doubleQuoted ?? singleQuoted;
+  // "Password: required" is a line of a help text.
+  if (separator !== "=" && quoted === undefined && !/\d/.test(bare)) return [];
+  return [[name, quoted ?? bare]];
+}
+
+function findingsBetweenTags(source: Source, texts: readonly Token[], remedy: string, remark: string): Finding[] {
+  const findings: Finding[] = [];
+  let user: string | undefined;
+  for (const { text, offset } of texts) {
+    for (const { 0: line, index } of text.matchAll(/\S.*/g)) {
+      const report = (rule: RuleId, what: string): void => {
+        findings.push(finding(rule, source.placeAt(offset + index), `${what} is readable${remark}`, remedy));
+      };
+      const settings = settingsIn(line.trimEnd());
+      for (const [name, value] of settings) {
+        if (hasConnectionSecret(value)) {
+          report("connection-string-secret", `the password or key in connection string "${name}"`);
+        } else if (isSecretField(name, value) && !isTemplateLogin(user, value)) {
+          report("app-setting-secret", `the value of "${name}"`);
+        }
+        user = NAMES_A_USER.test(name) ? value.slice(0, 200) : undefined;
+      }
+      if (settings.length > 0) continue;
+      if (lineHasConnectionSecret(line)) {
+        report("connection-string-secret", "the password or key in a connection string");
+      } else if (/^(?:-----BEGIN [A-Z ]+-----|\S+)\s*$/.test(line) && isSecretField("", line.trimEnd())) {
+        report("readable-credential", "a key or token");
+      }
+    }
+  }
+  return findings;
+}
+
+/**
+ * Searches any text for readable secrets, in linear time. `decodeText` gives such a text for any bytes.
+ * The findings are in the order of their lines, without those that a comment suppresses. `remark` ends each message.
+ */
+export function findSecretsInText(text: string, file: string | undefined, remedy = REMEDY, remark = ""): Finding[] {
+  const source = new Source(repaired(text), file);
+  const { root, comments, texts } = partsOf(source);
+  const findings = [
+    ...findReadableSecrets(root, comments, () => remedy, remark),
+    ...findingsBetweenTags(source, texts, remedy, remark),
+  ];
+  return withoutSuppressed(findings, root, comments).sort((a, b) => a.line - b.line);
+}
