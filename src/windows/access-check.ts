@@ -44,39 +44,41 @@ export function givesRead(ace: Ace): boolean {
 }
 
 /** The entry that ends the walk: in order, until every right is granted or one that is still wanted is denied. */
-function decisive(entries: readonly Entry[], wanted: number): Entry | undefined {
+function decidingEntry(entries: readonly Entry[], wanted: number): Entry | undefined {
   let remaining = wanted;
   return entries.find(({ kind, rights }) =>
     kind === "deny" ? (rights & remaining) !== 0 : (remaining &= ~rights) === 0,
   );
 }
 
-/** `carries` says whether the token has a SID. */
-export function checkRead(descriptor: Buffer, carries: (sid: string) => Verdict): ReadCheck {
+/** `tokenHasSid` says whether the token has a SID. */
+export function checkRead(descriptor: Buffer, tokenHasSid: (sid: string) => Verdict): ReadCheck {
   const dacl = readDacl(descriptor);
   if (!dacl) return { verdict: "yes" };
   const owner = readOwner(descriptor);
-  const isOwner = owner ? carries(formatSid(owner)) : "unknown";
+  const isOwner = owner ? tokenHasSid(formatSid(owner)) : "unknown";
   const entries = dacl.aces.flatMap((ace): Entry[] => {
     const kind = ace.kind === "other" ? conditionalKindOf(ace) : ace.kind;
     if (kind === undefined) return [];
     const [sid, isConditional] = [formatSid(ace.sid), ace.kind === "other"];
-    const isCarried = sid === OWNER_RIGHTS ? isOwner : carries(sid);
-    const applies = isConditional && isCarried === "yes" ? "unknown" : isCarried;
+    const hasSid = sid === OWNER_RIGHTS ? isOwner : tokenHasSid(sid);
+    const applies = isConditional && hasSid === "yes" ? "unknown" : hasSid;
     return [{ kind, sid, isConditional, applies, rights: readRightsOf(ace) }];
   });
 
   /** The entries that apply if every doubt falls one way, and the one that then decides. */
-  const walk = (doubt: Entry["kind"]): { walked: Entry[]; last: Entry | undefined } => {
-    const walked = entries.filter(({ applies, kind }) => applies === "yes" || (applies !== "no" && kind === doubt));
+  const evaluate = (assumedKind: Entry["kind"]): { applied: Entry[]; last: Entry | undefined } => {
+    const applied = entries.filter(
+      ({ applies, kind }) => applies === "yes" || (applies !== "no" && kind === assumedKind),
+    );
     // An owner may read the access list, and nothing else, unless that list says what owners may do.
-    const owns = isOwner === "yes" || (isOwner === "unknown" && doubt === "allow");
+    const owns = isOwner === "yes" || (isOwner === "unknown" && assumedKind === "allow");
     const implied = owns && !entries.some(({ sid }) => sid === OWNER_RIGHTS) ? READ_CONTROL : 0;
-    return { walked, last: decisive(walked, FILE_GENERIC_READ & ~implied) };
+    return { applied, last: decidingEntry(applied, FILE_GENERIC_READ & ~implied) };
   };
-  const [worst, best] = [walk("deny"), walk("allow")];
+  const [worst, best] = [evaluate("deny"), evaluate("allow")];
   if (worst.last?.kind === "allow") return { verdict: "yes", entry: worst.last };
   if (best.last?.kind !== "allow") return best.last ? { verdict: "no", entry: best.last } : { verdict: "no" };
-  const doubtful = [worst.last, best.last, ...best.walked].find((entry) => entry?.applies === "unknown");
-  return { verdict: "unknown", entry: doubtful ?? best.last };
+  const uncertain = [worst.last, best.last, ...best.applied].find((entry) => entry?.applies === "unknown");
+  return { verdict: "unknown", entry: uncertain ?? best.last };
 }

@@ -16,14 +16,14 @@ const SERVICE_ACCOUNTS: readonly (readonly [RegExp, string])[] = [
   [/^(?:BUILTIN\\)?IIS_IUSRS$/i, "S-1-5-32-568"],
 ];
 
-function textIn(buffer: Buffer): string {
+function readWideString(buffer: Buffer): string {
   return buffer.toString("utf16le").split("\0")[0] ?? "";
 }
 
 export function computerName(): string {
   const name = Buffer.alloc(2 * NAME_CHARACTERS);
   call("GetComputerNameW", name, [NAME_CHARACTERS]);
-  return textIn(name);
+  return readWideString(name);
 }
 
 /** A pool's SID is the SHA-1 digest of its name in lower case, and so the same on every machine. */
@@ -67,7 +67,7 @@ export function lookUpSid(sid: Buffer): { name: string; domain: string; use: num
   const [name, domain] = [Buffer.alloc(2 * NAME_CHARACTERS), Buffer.alloc(2 * NAME_CHARACTERS)];
   const use: Out<number> = [0];
   const found = win32().LookupAccountSidW(null, sid, name, [NAME_CHARACTERS], domain, [NAME_CHARACTERS], use);
-  return found ? { name: textIn(name), domain: textIn(domain), use: use[0] } : undefined;
+  return found ? { name: readWideString(name), domain: readWideString(domain), use: use[0] } : undefined;
 }
 
 /** Falls back to the SID itself, as for a deleted account. */

@@ -89,7 +89,7 @@ const SIGNATURES = {
 } as const;
 
 /** Few runs need these, so each is loaded by its first call. */
-const LATE_LIBRARIES = ["ncrypt", "netapi32"];
+const DELAY_LOADED_LIBRARIES = ["ncrypt", "netapi32"];
 
 type FunctionName = { [Dll in keyof typeof SIGNATURES]: keyof (typeof SIGNATURES)[Dll] }[keyof typeof SIGNATURES];
 
@@ -137,15 +137,15 @@ export const tryWin32 = once((): Win32 | undefined => {
   const read: Win32["read"] = (pointer, length) =>
     Buffer.from(length ? (ffi.decode(pointer, "uint8_t", length) as Uint8Array) : []);
   const functions = Object.entries(SIGNATURES).flatMap(([dll, signatures]) => {
-    const isLate = LATE_LIBRARIES.includes(dll);
+    const isDelayLoaded = DELAY_LOADED_LIBRARIES.includes(dll);
     // By its full path, or a file of that name beside the program would be loaded instead.
     const library = once(() =>
-      ffi.load(isLate ? `${process.env.SystemRoot ?? "C:\\Windows"}\\System32\\${dll}.dll` : `${dll}.dll`),
+      ffi.load(isDelayLoaded ? `${process.env.SystemRoot ?? "C:\\Windows"}\\System32\\${dll}.dll` : `${dll}.dll`),
     );
     return Object.entries<string>(signatures).map(([name, signature]) => {
       const prototype = signature.replace("(", `__stdcall ${name}(`).replaceAll("DATA_BLOB", blob.name);
       const bound = once(() => library().func(prototype) as Win32[FunctionName]);
-      return [name, isLate ? (...parameters: unknown[]): number => bound()(...parameters) : bound()] as const;
+      return [name, isDelayLoaded ? (...parameters: unknown[]): number => bound()(...parameters) : bound()] as const;
     });
   });
   return {
@@ -198,7 +198,7 @@ export function statusOf(error: unknown): number | undefined {
 }
 
 /** For the functions that report the size they need when given no buffer. */
-export function sized(fill: (buffer: Buffer | null, length: Out<number>) => void): Buffer {
+export function readSizedBuffer(fill: (buffer: Buffer | null, length: Out<number>) => void): Buffer {
   const ERROR_INSUFFICIENT_BUFFER = 122;
   const ERROR_MORE_DATA = 234;
   const length: Out<number> = [0];

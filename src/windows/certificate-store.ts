@@ -1,5 +1,5 @@
 // The personal certificate stores, and the CryptoAPI or CNG keys that their certificates point to.
-import { call, sized, win32, Win32Error, withHandle, type Handle, type Out, type Pointer } from "./api.js";
+import { call, readSizedBuffer, win32, Win32Error, withHandle, type Handle, type Out, type Pointer } from "./api.js";
 import { AT_KEYEXCHANGE, checkKeyset, CRYPT_MACHINE_KEYSET, decryptWithKeyset, Status } from "./cryptoapi.js";
 
 const CERT_STORE_PROV_SYSTEM_W = 10;
@@ -75,10 +75,10 @@ function decryptWithCng(key: Handle, ciphertext: Buffer, oaep: boolean): Buffer 
 
 function withCngKey<T>(certificate: Pointer, use: (decrypt: Decrypt) => T): T {
   const flags = CRYPT_ACQUIRE_COMPARE_KEY_FLAG | CRYPT_ACQUIRE_SILENT_FLAG | CRYPT_ACQUIRE_ONLY_NCRYPT_KEY_FLAG;
-  const isOurs: Out<number> = [0];
+  const mustFree: Out<number> = [0];
   return withHandle(
-    (out) => call("CryptAcquireCertificatePrivateKey", certificate, flags, null, out, [0], isOurs),
-    (key) => isOurs[0] && win32().NCryptFreeObject(key),
+    (out) => call("CryptAcquireCertificatePrivateKey", certificate, flags, null, out, [0], mustFree),
+    (key) => mustFree[0] && win32().NCryptFreeObject(key),
     (key) => use((ciphertext, oaep) => decryptWithCng(key, ciphertext, oaep)),
   );
 }
@@ -87,7 +87,7 @@ function withCngKey<T>(certificate: Pointer, use: (decrypt: Decrypt) => T): T {
 export function withPrivateKey<T>(address: CertificateAddress, use: (decrypt: Decrypt) => T): T {
   return withCertificate(address, (certificate) => {
     const { pwszContainerName, pwszProvName, dwProvType, dwFlags, dwKeySpec } = win32().keyProviderInfo(
-      sized((buffer, length) =>
+      readSizedBuffer((buffer, length) =>
         call("CertGetCertificateContextProperty", certificate, CERT_KEY_PROV_INFO_PROP_ID, buffer, length),
       ),
     );

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { lstatSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { call, sized, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
+import { call, readSizedBuffer, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
 import { DACL_SECURITY_INFORMATION, formatSid, keepInheritance } from "./descriptor.js";
 import { machineGuid } from "./registry.js";
 import { currentUserSid, withPrivilege } from "./token.js";
@@ -97,7 +97,7 @@ export function checkKeyset(keyset: Keyset): void {
 }
 
 function exportBlob(key: Handle, type: number): Buffer {
-  return sized((buffer, length) => call("CryptExportKey", key, 0, type, 0, buffer, length));
+  return readSizedBuffer((buffer, length) => call("CryptExportKey", key, 0, type, 0, buffer, length));
 }
 
 export function describeKey(keyset: Keyset): { publicBlob: Buffer; exportable: boolean } {
@@ -124,8 +124,8 @@ function importInto(context: Handle, blob: Buffer, exportable: boolean): void {
 /** Throws if the provider would refuse the key. Nothing is stored. Other makers' providers may have no such trial. */
 export function tryPrivateBlob(keyset: Keyset, blob: Buffer): void {
   if (!isMicrosoft(keyset)) return;
-  const nameless = { name: "", machine: false, csp: keyset.csp };
-  withContext(nameless, (context) => importInto(context, blob, false), CRYPT_VERIFYCONTEXT);
+  const temporary = { name: "", machine: false, csp: keyset.csp };
+  withContext(temporary, (context) => importInto(context, blob, false), CRYPT_VERIFYCONTEXT);
 }
 
 /**
@@ -174,7 +174,7 @@ export function signWithKeyset(keyset: Keyset, data: Buffer): Buffer {
       (hash) => win32().CryptDestroyHash(hash),
       (hash) => {
         call("CryptHashData", hash, data, data.length, 0);
-        return sized((buffer, length) =>
+        return readSizedBuffer((buffer, length) =>
           call("CryptSignHashW", hash, AT_KEYEXCHANGE, null, 0, buffer, length),
         ).reverse();
       },
@@ -217,7 +217,7 @@ export function listKeysets(machine: boolean, csp: string | undefined): string[]
 
 export function readKeysetSecurity(keyset: Keyset, parts = DACL_SECURITY_INFORMATION): Buffer {
   return withContext(keyset, (context) =>
-    sized((buffer, length) => call("CryptGetProvParam", context, PP_KEYSET_SEC_DESCR, buffer, length, parts)),
+    readSizedBuffer((buffer, length) => call("CryptGetProvParam", context, PP_KEYSET_SEC_DESCR, buffer, length, parts)),
   );
 }
 

@@ -1,7 +1,7 @@
 import { resolve, toNamespacedPath } from "node:path";
 import { once } from "../lazy.js";
 import { sidOf } from "./accounts.js";
-import { call, sized, statusOf, tryWin32, win32, Win32Error } from "./api.js";
+import { call, readSizedBuffer, statusOf, tryWin32, win32, Win32Error } from "./api.js";
 import {
   allow,
   DACL_SECURITY_INFORMATION,
@@ -33,19 +33,21 @@ const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
   112: "ENOSPC",
 };
 
-const ownerOnly = once(() =>
+const ownerOnlyDescriptor = once(() =>
   protectedDescriptor(
     [currentUserSid(), sidOf(OWNER_RIGHTS), sidOf(ADMINISTRATORS)].map((sid) => allow(sid, FILE_ALL_ACCESS)),
   ),
 );
 
 /** The `\\?\` form lifts the limit of 260 characters. */
-function native(path: string): string {
+function toLongPath(path: string): string {
   return toNamespacedPath(resolve(path));
 }
 
 function readSecurity(path: string, parts: number): Buffer {
-  return sized((buffer, length) => call("GetFileSecurityW", native(path), parts, buffer, length[0], length));
+  return readSizedBuffer((buffer, length) =>
+    call("GetFileSecurityW", toLongPath(path), parts, buffer, length[0], length),
+  );
 }
 
 /** Whether `path` belongs to this account, to an administrator, or to the owner of `other`. */
@@ -58,8 +60,8 @@ export function hasTrustedOwner(path: string, other: string): boolean {
 /** Creates an empty file that, from its first moment, only this account and administrators can open. */
 export function createOwnerOnlyFile(path: string): void {
   const api = win32();
-  const security = api.securityAttributes(ownerOnly());
-  const handle = api.CreateFileW(native(path), GENERIC_WRITE, 0, security, CREATE_NEW, FILE_ATTRIBUTE_NORMAL, 0);
+  const security = api.securityAttributes(ownerOnlyDescriptor());
+  const handle = api.CreateFileW(toLongPath(path), GENERIC_WRITE, 0, security, CREATE_NEW, FILE_ATTRIBUTE_NORMAL, 0);
   if (handle !== INVALID_HANDLE_VALUE) return void api.CloseHandle(handle);
   const status = api.GetLastError();
   const code = ERRNO_OF_STATUS[status];
@@ -73,18 +75,18 @@ export function createOwnerOnlyFile(path: string): void {
 export function copyFileSecurity(from: string, to: string): boolean {
   const api = tryWin32();
   if (!api) return false;
-  const attributes = api.GetFileAttributesW(native(from));
+  const attributes = api.GetFileAttributesW(toLongPath(from));
   if (attributes === INVALID_FILE_ATTRIBUTES) return false;
   // SetFileAttributesW cannot switch these two.
-  if ((attributes ^ api.GetFileAttributesW(native(to))) & (FILE_ATTRIBUTE_COMPRESSED | FILE_ATTRIBUTE_ENCRYPTED)) {
+  if ((attributes ^ api.GetFileAttributesW(toLongPath(to))) & (FILE_ATTRIBUTE_COMPRESSED | FILE_ATTRIBUTE_ENCRYPTED)) {
     return false;
   }
   try {
     const descriptor = readSecurity(from, OWNER_GROUP_AND_DACL);
-    call("SetFileAttributesW", native(to), attributes);
+    call("SetFileAttributesW", toLongPath(to), attributes);
     // Making another account the owner takes this privilege, which administrators hold.
     withPrivilege("SeRestorePrivilege", () =>
-      call("SetFileSecurityW", native(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor)),
+      call("SetFileSecurityW", toLongPath(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor)),
     );
     return true;
   } catch (error) {

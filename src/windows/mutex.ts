@@ -4,7 +4,7 @@ import { win32, Win32Error } from "./api.js";
 const WAIT_OBJECT_0 = 0;
 const WAIT_ABANDONED = 0x80;
 const ERROR_ACCESS_DENIED = 5;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 function busy(): ConfigSealError {
   return new ConfigSealError("FILE_LOCKED", "another configseal is still working on this container", {
@@ -15,7 +15,7 @@ function busy(): ConfigSealError {
 /** Another account's mutex cannot be opened, but it vanishes when that account is done. */
 function open(name: string): number {
   const api = win32();
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; api.Sleep(25)) {
+  for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; api.Sleep(25)) {
     const mutex = api.CreateMutexW(null, 0, `Global\\${name}`);
     if (mutex) return mutex;
     const status = api.GetLastError();
@@ -29,7 +29,7 @@ export function withMutex<T>(name: string, work: () => T): T {
   const api = win32();
   const mutex = open(name);
   try {
-    if (![WAIT_OBJECT_0, WAIT_ABANDONED].includes(api.WaitForSingleObject(mutex, PATIENCE_MS))) throw busy();
+    if (![WAIT_OBJECT_0, WAIT_ABANDONED].includes(api.WaitForSingleObject(mutex, TIMEOUT_MS))) throw busy();
     try {
       return work();
     } finally {

@@ -1,5 +1,5 @@
 // This process's access token.
-import { call, sized, win32, withHandle, type Handle } from "./api.js";
+import { call, readSizedBuffer, win32, withHandle, type Handle } from "./api.js";
 
 const TOKEN_QUERY = 0x8;
 const TOKEN_ADJUST_PRIVILEGES = 0x20;
@@ -18,7 +18,9 @@ function withToken<T>(access: number, use: (token: Handle) => T): T {
 export function currentUserSid(): Buffer {
   const api = win32();
   return withToken(TOKEN_QUERY, (token) => {
-    const user = sized((buffer, length) => call("GetTokenInformation", token, TOKEN_USER, buffer, length[0], length));
+    const user = readSizedBuffer((buffer, length) =>
+      call("GetTokenInformation", token, TOKEN_USER, buffer, length[0], length),
+    );
     // TOKEN_USER starts with a pointer to the SID, which lies further on in the same buffer.
     const sid = api.pointerIn(user);
     return api.read(sid, api.GetLengthSid(sid));

@@ -80,45 +80,50 @@ export function readEncryptedData(element: XmlElement): EncryptedData {
 }
 
 function parseEncryptedData(element: XmlElement): EncryptedData {
-  const encryptedKey = required(element, "KeyInfo", "EncryptedKey");
-  const keyMethod = required(encryptedKey, "EncryptionMethod");
-  const cipher = algorithmOf(required(element, "EncryptionMethod"), Object.keys(CIPHERS) as CipherName[], "cipher");
+  const encryptedKey = requireDescendant(element, "KeyInfo", "EncryptedKey");
+  const keyMethod = requireDescendant(encryptedKey, "EncryptionMethod");
+  const cipher = algorithmOf(
+    requireDescendant(element, "EncryptionMethod"),
+    Object.keys(CIPHERS) as CipherName[],
+    "cipher",
+  );
   const transport = algorithmOf(keyMethod, TRANSPORTS, "key transport");
 
-  const digest = descend(keyMethod, "DigestMethod");
-  if (digest && digest.attribute("Algorithm") !== `${XMLDSIG}sha1`) throw unsupported(digest, "OAEP digest", "sha1");
-  const label = descend(keyMethod, "OAEPparams");
+  const digest = findDescendant(keyMethod, "DigestMethod");
+  if (digest && digest.attribute("Algorithm") !== `${XMLDSIG}sha1`)
+    throw unsupportedAlgorithm(digest, "OAEP digest", "sha1");
+  const label = findDescendant(keyMethod, "OAEPparams");
   if (label?.text.trim()) {
     throw new ConfigSealError("ALGORITHM_UNSUPPORTED", "an OAEP label (OAEPparams) is not supported", {
       ...label.place,
       hint: "decrypt it with the tool that wrote it; .NET cannot read it either",
     });
   }
-  const keyName = descend(encryptedKey, "KeyInfo", "KeyName")?.text.trim();
+  const keyName = findDescendant(encryptedKey, "KeyInfo", "KeyName")?.text.trim();
   return { cipher, transport, keyName, wrappedKey: readCipherValue(encryptedKey), data: readCipherValue(element) };
 }
 
 export function readCipherValue(parent: XmlElement): Buffer {
-  const value = required(parent, "CipherData", "CipherValue");
+  const value = requireDescendant(parent, "CipherData", "CipherValue");
   const bytes = decodeBase64(value.text);
   if (bytes?.length) return bytes;
-  throw damaged(value, "CipherValue is empty or is not base64");
+  throw damagedCiphertext(value, "CipherValue is empty or is not base64");
 }
 
 /** Follows local names, so that any prefix will do. */
-export function descend(from: XmlElement, ...names: string[]): XmlElement | undefined {
+export function findDescendant(from: XmlElement, ...names: string[]): XmlElement | undefined {
   let element: XmlElement | undefined = from;
   for (const name of names) element = element?.children.find((child) => child.localName === name);
   return element;
 }
 
-function required(from: XmlElement, ...names: string[]): XmlElement {
-  const element = descend(from, ...names);
+function requireDescendant(from: XmlElement, ...names: string[]): XmlElement {
+  const element = findDescendant(from, ...names);
   if (element) return element;
-  throw damaged(from, `${from.localName} has no ${names.join("/")}`);
+  throw damagedCiphertext(from, `${from.localName} has no ${names.join("/")}`);
 }
 
-function damaged(element: XmlElement, cause: string): ConfigSealError {
+function damagedCiphertext(element: XmlElement, cause: string): ConfigSealError {
   return new ConfigSealError("SECTION_MALFORMED", `the ciphertext is damaged: ${cause}`, {
     ...element.place,
     hint: "restore the section from a backup or from version control",
@@ -128,10 +133,10 @@ function damaged(element: XmlElement, cause: string): ConfigSealError {
 function algorithmOf<T extends string>(method: XmlElement, known: readonly T[], what: string): T {
   const name = known.find((candidate) => method.attribute("Algorithm") === XMLENC + candidate);
   if (name) return name;
-  throw unsupported(method, what, known.join(", "));
+  throw unsupportedAlgorithm(method, what, known.join(", "));
 }
 
-function unsupported(method: XmlElement, what: string, known: string): ConfigSealError {
+function unsupportedAlgorithm(method: XmlElement, what: string, known: string): ConfigSealError {
   const name = /#([\w-]{1,40})$/.exec(method.attribute("Algorithm") ?? "")?.[1] ?? "(unnamed)";
   return new ConfigSealError("ALGORITHM_UNSUPPORTED", `unsupported ${what} ${name}`, {
     ...method.place,

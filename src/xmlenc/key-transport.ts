@@ -25,20 +25,20 @@ export function unwrapWith(privateKey: KeyObject): Unwrap {
     } catch {
       return decoy;
     }
-    if (transport === "rsa-1_5") return unpadOr(decoy, block);
+    if (transport === "rsa-1_5") return unpadOrUseDecoy(decoy, block);
     return block.length === length ? block : decoy;
   };
 }
 
 /** Checks `00 02 non-zero… 00 key` (RFC 8017, section 7.2.2) without branching on the block's content. */
-function unpadOr(decoy: Buffer, block: Buffer): Buffer {
+function unpadOrUseDecoy(decoy: Buffer, block: Buffer): Buffer {
   const keyStart = block.length - decoy.length;
   if (keyStart < 11) return decoy;
   const byte = (bytes: Buffer, index: number): number => bytes[index] ?? 0;
   let wrong = byte(block, 0) | (byte(block, 1) ^ 2) | byte(block, keyStart - 1);
   for (let i = 2; i < keyStart - 1; i++) wrong |= ((byte(block, i) - 1) >> 8) & 1;
-  const keep = ((wrong - 1) >> 8) & 0xff;
+  const validMask = ((wrong - 1) >> 8) & 0xff;
   const key = Buffer.alloc(decoy.length);
-  for (let i = 0; i < key.length; i++) key[i] = (byte(block, keyStart + i) & keep) | (byte(decoy, i) & ~keep);
+  for (let i = 0; i < key.length; i++) key[i] = (byte(block, keyStart + i) & validMask) | (byte(decoy, i) & ~validMask);
   return key;
 }

@@ -67,9 +67,9 @@ export function assignmentsIn(given: unknown): Assignment[] {
   const seen = new Map<string, Assignment>();
   for (const one of assignments) {
     const key = `${one.section} ${foldCase(one.name)}`;
-    const twin = seen.get(key);
-    if (twin && twin.value !== one.value) {
-      throw invalid(`"${twin.name}" and "${one.name}" are one name to .NET, with two values`);
+    const duplicate = seen.get(key);
+    if (duplicate && duplicate.value !== one.value) {
+      throw invalid(`"${duplicate.name}" and "${one.name}" are one name to .NET, with two values`);
     }
     seen.set(key, one);
   }

@@ -6,7 +6,7 @@ import type { XmlElement } from "../../xml/element.js";
 import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
 import { escapeAttribute } from "../../xml/text.js";
-import { descend, readCipherValue, XMLENC } from "../../xmlenc/encrypted-data.js";
+import { findDescendant, readCipherValue, XMLENC } from "../../xmlenc/encrypted-data.js";
 import { signBundle, verifiedContent } from "./signature.js";
 import { readKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
@@ -73,18 +73,18 @@ export function isBundle(text: string): boolean {
   return text.includes(NAMESPACE) || text.includes("<KeyBundle");
 }
 
-function damaged(cause: string, hint = "ask the sender for a fresh bundle"): ConfigSealError {
+function invalidBundle(cause: string, hint = "ask the sender for a fresh bundle"): ConfigSealError {
   return new ConfigSealError("BUNDLE_INVALID", cause, { hint });
 }
 
 function parseBundle(text: string): XmlElement {
   const root = attempt(() => parseXml(new Source(text, undefined)));
-  if (root instanceof ConfigSealError) throw damaged(`the bundle is damaged: ${root.reason}`);
+  if (root instanceof ConfigSealError) throw invalidBundle(`the bundle is damaged: ${root.reason}`);
   if (root.name !== "KeyBundle" || root.attribute("xmlns") !== NAMESPACE) {
-    throw damaged("the bundle is damaged: its root is not KeyBundle");
+    throw invalidBundle("the bundle is damaged: its root is not KeyBundle");
   }
   if (root.attribute("version") !== VERSION) {
-    throw damaged("the bundle's format version is not 1", "upgrade configseal");
+    throw invalidBundle("the bundle's format version is not 1", "upgrade configseal");
   }
   return root;
 }
@@ -110,7 +110,7 @@ export function readBundle(text: string, trusted: RsaKey | undefined): Bundle {
       const content = decryptFor(recipient, key);
       const opened = content === undefined ? undefined : RsaKey.from(readKeyXml(content));
       if (opened?.isPrivate && opened.fingerprint === root.attribute("fingerprint")) return opened;
-      throw damaged("the bundle is damaged: its content fails the integrity check");
+      throw invalidBundle("the bundle is damaged: its content fails the integrity check");
     },
   };
 }
@@ -118,8 +118,8 @@ export function readBundle(text: string, trusted: RsaKey | undefined): Bundle {
 /** xml-encryption would need the private key itself, which a non-exportable container never gives out. */
 function decryptFor(recipient: XmlElement, key: RsaKey): string | undefined {
   const { unwrap } = key.privateOperations();
-  const encrypted = descend(recipient, "EncryptedData");
-  const encryptedKey = descend(recipient, "EncryptedData", "KeyInfo", "EncryptedKey");
+  const encrypted = findDescendant(recipient, "EncryptedData");
+  const encryptedKey = findDescendant(recipient, "EncryptedData", "KeyInfo", "EncryptedKey");
   if (!encrypted || !encryptedKey) return undefined;
   const parts = attempt(() => [readCipherValue(encryptedKey), readCipherValue(encrypted)] as const);
   if (parts instanceof ConfigSealError) return undefined;

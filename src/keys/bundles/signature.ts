@@ -12,7 +12,7 @@ const EXCLUSIVE = "http://www.w3.org/2001/10/xml-exc-c14n#";
 const TRANSFORMS = [`${XMLDSIG}enveloped-signature`, EXCLUSIVE];
 
 /** The elements of the one signature shape that is accepted, with their Algorithm or URI. */
-const SHAPE = [
+const EXPECTED_SIGNATURE = [
   "Signature",
   "SignedInfo",
   `CanonicalizationMethod ${EXCLUSIVE}`,
@@ -25,7 +25,7 @@ const SHAPE = [
   "SignatureValue",
 ].join("\n");
 
-function collectionRulesOf(signature: XmlElement): string {
+function describeSignature(signature: XmlElement): string {
   const describe = (element: XmlElement): string => {
     const detail = element.attribute("Algorithm") ?? element.attribute("URI");
     return detail === undefined ? element.name : `${element.name} ${detail}`;
@@ -50,7 +50,7 @@ export function signBundle(xml: string, key: RsaKey): string {
   return signer.getSignedXml();
 }
 
-function checks(verifier: SignedXml, signature: XmlElement): boolean {
+function isSignatureValid(verifier: SignedXml, signature: XmlElement): boolean {
   try {
     verifier.loadSignature(signature.xml);
     return verifier.checkSignature(signature.source.text);
@@ -67,14 +67,14 @@ export function verifiedContent(root: XmlElement, trusted: RsaKey): string {
     });
   const [signature, ...others] = [...root.walk()].filter(({ localName }) => localName === "Signature");
   if (!signature) throw untrusted("the bundle is not signed");
-  if (others.length > 0 || signature.parent !== root || collectionRulesOf(signature) !== SHAPE) {
+  if (others.length > 0 || signature.parent !== root || describeSignature(signature) !== EXPECTED_SIGNATURE) {
     throw untrusted("the bundle was altered: its signature is not a single one over the whole document");
   }
   const verifier = new (xmlCrypto().SignedXml)({
     publicCert: trusted.export({ format: "pem" }),
     getCertFromKeyInfo: (): null => null,
   });
-  const [content] = checks(verifier, signature) ? verifier.getSignedReferences() : [];
+  const [content] = isSignatureValid(verifier, signature) ? verifier.getSignedReferences() : [];
   if (content === undefined) {
     throw untrusted(`the bundle was altered, or its signer is not the trusted key ${trusted.fingerprint}`);
   }

@@ -21,31 +21,31 @@ export interface Element {
   readonly content: Buffer;
 }
 
-export function damaged(): ConfigSealError {
+export function damagedKeyFile(): ConfigSealError {
   return invalidKey("the key file is damaged or cut short");
 }
 
 /** Reads the element that `bytes` starts with, and ignores what follows it. */
 export function readElement(bytes: Buffer, depth = 0): Element {
   const [tag, size] = bytes;
-  if (tag === undefined || size === undefined || depth > MAX_NESTING) throw damaged();
+  if (tag === undefined || size === undefined || depth > MAX_NESTING) throw damagedKeyFile();
   if (size === INDEFINITE) {
     let end = 2;
     while (bytes[end] !== 0 || bytes[end + 1] !== 0) end += readElement(bytes.subarray(end), depth + 1).bytes.length;
     return { tag, bytes: bytes.subarray(0, end + 2), content: bytes.subarray(2, end) };
   }
   const start = size < INDEFINITE ? 2 : 2 + size - INDEFINITE;
-  const end = start + (size < INDEFINITE ? size : unsigned(bytes.subarray(2, start)));
-  if (end > bytes.length) throw damaged();
+  const end = start + (size < INDEFINITE ? size : readUnsigned(bytes.subarray(2, start)));
+  if (end > bytes.length) throw damagedKeyFile();
   return { tag, bytes: bytes.subarray(0, end), content: bytes.subarray(start, end) };
 }
 
-function unsigned(bytes: Buffer): number {
+function readUnsigned(bytes: Buffer): number {
   return bytes.reduce((value, byte) => value * 256 + byte, 0);
 }
 
 export function childrenOf(element: Element | undefined): Element[] {
-  if (!element || !(element.tag & CONSTRUCTED)) throw damaged();
+  if (!element || !(element.tag & CONSTRUCTED)) throw damagedKeyFile();
   const children: Element[] = [];
   for (let rest = element.content; rest.length > 0;) {
     const child = readElement(rest);
@@ -56,27 +56,27 @@ export function childrenOf(element: Element | undefined): Element[] {
 }
 
 /** The element inside an explicit tag. */
-export function inside(element: Element | undefined): Element {
+export function unwrapExplicitTag(element: Element | undefined): Element {
   const [child] = childrenOf(element);
-  if (!child) throw damaged();
+  if (!child) throw damagedKeyFile();
   return child;
 }
 
 /** BER lets a writer split an OCTET STRING into pieces. */
 export function octetsOf(element: Element | undefined, depth = 0): Buffer {
-  if (!element || depth > MAX_NESTING) throw damaged();
+  if (!element || depth > MAX_NESTING) throw damagedKeyFile();
   if (!(element.tag & CONSTRUCTED)) return element.content;
   return Buffer.concat(childrenOf(element).map((piece) => octetsOf(piece, depth + 1)));
 }
 
 export function integerOf(element: Element | undefined): number {
-  if (element?.tag !== INTEGER) throw damaged();
-  return unsigned(element.content);
+  if (element?.tag !== INTEGER) throw damagedKeyFile();
+  return readUnsigned(element.content);
 }
 
 /** In dotted form. */
 export function oidOf(element: Element | undefined): string {
-  if (element?.tag !== OID || element.content.length > 32) throw damaged();
+  if (element?.tag !== OID || element.content.length > 32) throw damagedKeyFile();
   const arcs: number[] = [];
   let arc = 0;
   for (const byte of element.content) {
@@ -91,7 +91,7 @@ export function oidOf(element: Element | undefined): string {
 }
 
 /** Splits the common `SEQUENCE { type OBJECT IDENTIFIER, ... }`. */
-export function typed(element: Element | undefined): [string, ...Element[]] {
+export function oidAndFields(element: Element | undefined): [string, ...Element[]] {
   const [type, ...rest] = childrenOf(element);
   return [oidOf(type), ...rest];
 }

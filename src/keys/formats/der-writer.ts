@@ -10,7 +10,7 @@ function element(tag: number, ...parts: Buffer[]): Buffer {
   return Buffer.concat([Buffer.from(header), content]);
 }
 
-export const NOTHING: Buffer = Buffer.from([NULL, 0]);
+export const NULL_ELEMENT: Buffer = Buffer.from([NULL, 0]);
 
 export function sequence(...parts: Buffer[]): Buffer {
   return element(SEQUENCE, ...parts);

@@ -1,21 +1,21 @@
 // The binary ASN.1 files: keys, certificates, PKCS#7 and PFX.
 import { createPrivateKey, createPublicKey, X509Certificate, type KeyObject } from "node:crypto";
 import type { ConfigSealError } from "../../errors.js";
-import { childrenOf, CONTEXT_0, damaged, readElement, SEQUENCE, type Element } from "./ber.js";
-import { certificateRequest, revocationList } from "./foreign-formats.js";
-import { merge, type KeyMaterial } from "./key-material.js";
+import { childrenOf, CONTEXT_0, damagedKeyFile, readElement, SEQUENCE, type Element } from "./ber.js";
+import { certificateRequestError, revocationListError } from "./unsupported-formats.js";
+import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
 import { passphraseError } from "./passphrase.js";
 import { decryptKey } from "./pbe.js";
 import { readPfx } from "./pfx.js";
 import { readPkcs7 } from "./pkcs7.js";
 
-type Kind = "pfx" | "encrypted key" | "private key" | "pkcs7" | "public";
+type DerKind = "pfx" | "encrypted key" | "private key" | "pkcs7" | "public";
 
 const LENGTH = "(?:[0-7].|80|81..|82.{4}|83.{6}|84.{8})";
 const PKCS = "2a864886f70d01";
 
 /** How each kind starts, in hex, so that one which is cut short is still known. */
-const OPENINGS: readonly (readonly [Kind, string])[] = [
+const FIRST_BYTES: readonly (readonly [DerKind, string])[] = [
   ["pfx", "02010330"],
   ["encrypted key", `30${LENGTH}06..${PKCS}(?:05|0c01)`],
   ["private key", "02010[01](?:30|02|04)"],
@@ -23,12 +23,12 @@ const OPENINGS: readonly (readonly [Kind, string])[] = [
   ["public", `30${LENGTH}(?:a003|02|06)|028[12]`],
 ];
 
-export function derKind(bytes: Buffer): Kind | undefined {
+export function derKind(bytes: Buffer): DerKind | undefined {
   const head = bytes.toString("hex", 0, 32);
-  return OPENINGS.find(([, accessResult]) => new RegExp(`^30${LENGTH}(?:${accessResult})`).test(head))?.[0];
+  return FIRST_BYTES.find(([, pattern]) => new RegExp(`^30${LENGTH}(?:${pattern})`).test(head))?.[0];
 }
 
-function readPlain(key: Buffer): KeyMaterial | undefined {
+function readUnencrypted(key: Buffer): KeyMaterial | undefined {
   const readers: (() => KeyObject | X509Certificate)[] = [
     ...(["pkcs8", "pkcs1", "sec1"] as const).map(
       (type) => (): KeyObject => createPrivateKey({ key, format: "der", type }),
@@ -53,12 +53,12 @@ function readPlain(key: Buffer): KeyMaterial | undefined {
 function whyUnreadable(element: Element): ConfigSealError {
   const [signed] = childrenOf(element);
   const tags = signed?.tag === SEQUENCE ? childrenOf(signed).map(({ tag }) => tag) : [];
-  if (tags.length === 4 && tags[3] === CONTEXT_0) return certificateRequest();
+  if (tags.length === 4 && tags[3] === CONTEXT_0) return certificateRequestError();
   const times = [0x17, 0x18];
-  return tags.some((tag) => times.includes(tag)) ? revocationList() : damaged();
+  return tags.some((tag) => times.includes(tag)) ? revocationListError() : damagedKeyFile();
 }
 
-function readOne(element: Element, passphrase: string | undefined): KeyMaterial {
+function readKeyElement(element: Element, passphrase: string | undefined): KeyMaterial {
   const kind = derKind(element.bytes);
   if (kind === "pfx") return readPfx(element, passphrase);
   if (kind === "pkcs7") return readPkcs7(element);
@@ -67,22 +67,22 @@ function readOne(element: Element, passphrase: string | undefined): KeyMaterial 
     if (!key) throw passphraseError(passphrase);
     return { keys: [key], certificates: [] };
   }
-  const material = readPlain(element.bytes);
+  const material = readUnencrypted(element.bytes);
   if (!material) throw whyUnreadable(element);
   return material;
 }
 
 /** Reads files that were joined end to end, and ignores padding. Undefined if `bytes` is nothing of the kind. */
 export function readDer(bytes: Buffer, passphrase: string | undefined): KeyMaterial | undefined {
-  if (!derKind(bytes)) return bytes[0] === SEQUENCE ? readPlain(bytes) : undefined;
+  if (!derKind(bytes)) return bytes[0] === SEQUENCE ? readUnencrypted(bytes) : undefined;
   const first = readElement(bytes);
-  const parts = [readOne(first, passphrase)];
+  const parts = [readKeyElement(first, passphrase)];
   let rest = bytes.subarray(first.bytes.length);
   // What OpenSSL appends to a trusted certificate starts like a public key, but is far shorter.
   while (derKind(rest) && (rest[1] ?? 0) >= 0x80) {
     const element = readElement(rest);
-    parts.push(readOne(element, passphrase));
+    parts.push(readKeyElement(element, passphrase));
     rest = rest.subarray(element.bytes.length);
   }
-  return merge(parts);
+  return mergeKeyMaterial(parts);
 }

@@ -27,7 +27,7 @@ export function writePrivateBlob(key: KeyObject): Buffer {
 }
 
 /** The RSA blob in a file, if it is one. A strong name's public key has 12 bytes in front of it. */
-export function blobIn(file: Buffer): Buffer | undefined {
+export function findBlob(file: Buffer): Buffer | undefined {
   const isBlob = (bytes: Buffer): boolean => /^0[67]020000.{8}5253413[12]/.test(bytes.toString("hex", 0, 12));
   return [file, file.subarray(12)].find(isBlob);
 }

@@ -1,7 +1,16 @@
 // From a passphrase to a key: the derivations of PKCS#5 (RFC 8018) and PKCS#12 (RFC 7292).
 import { hash, pbkdf2Sync, scryptSync } from "node:crypto";
 import { ConfigSealError } from "../../errors.js";
-import { childrenOf, damaged, INTEGER, integerOf, octetsOf, SEQUENCE, typed, type Element } from "./ber.js";
+import {
+  childrenOf,
+  damagedKeyFile,
+  INTEGER,
+  integerOf,
+  octetsOf,
+  SEQUENCE,
+  oidAndFields,
+  type Element,
+} from "./ber.js";
 import { invalidKey } from "./rsa-parameters.js";
 
 export interface Digest {
@@ -9,7 +18,7 @@ export interface Digest {
   readonly blockSize: number;
 }
 
-export interface Stretching {
+export interface SaltAndIterations {
   readonly salt: Buffer;
   readonly iterations: number;
 }
@@ -59,25 +68,25 @@ export function unsupportedAlgorithm(algorithm: string): ConfigSealError {
 
 /** The digest of an AlgorithmIdentifier, which names either it or its HMAC. */
 export function digestOf(algorithm: Element | undefined): Digest {
-  const [oid] = typed(algorithm);
+  const [oid] = oidAndFields(algorithm);
   const found = DIGESTS.find(([, plain, hmac]) => oid === plain || oid === hmac);
   if (!found) throw unsupportedAlgorithm(oid);
   return found[0];
 }
 
-function affordable(rounds: number): number {
-  if (rounds < 1) throw damaged();
+function checkIterations(rounds: number): number {
+  if (rounds < 1) throw damagedKeyFile();
   if (rounds <= MAX_ITERATIONS) return rounds;
   throw new ConfigSealError("LIMIT_EXCEEDED", "the key file asks for more than 10 million rounds of key derivation", {
     hint: "export the key again with fewer iterations",
   });
 }
 
-export function stretchingOf(salt: Element | undefined, iterations: Element | undefined): Stretching {
-  return { salt: octetsOf(salt), iterations: iterations ? affordable(integerOf(iterations)) : 1 };
+export function readSaltAndIterations(salt: Element | undefined, iterations: Element | undefined): SaltAndIterations {
+  return { salt: octetsOf(salt), iterations: iterations ? checkIterations(integerOf(iterations)) : 1 };
 }
 
-function rehash({ name }: Digest, input: Buffer, times: number): Buffer {
+function hashRepeatedly({ name }: Digest, input: Buffer, times: number): Buffer {
   const value = hash(name, input, "buffer");
   // By way of a string, because a new Buffer each round costs more than the hash does.
   for (let round = 1; round < times; round++) value.write(hash(name, value, "binary"), "latin1");
@@ -85,8 +94,8 @@ function rehash({ name }: Digest, input: Buffer, times: number): Buffer {
 }
 
 /** RFC 8018, section 5.1. */
-export function pbkdf1(digest: Digest, password: Buffer, { salt, iterations }: Stretching): Buffer {
-  return rehash(digest, Buffer.concat([password, salt]), iterations);
+export function pbkdf1(digest: Digest, password: Buffer, { salt, iterations }: SaltAndIterations): Buffer {
+  return hashRepeatedly(digest, Buffer.concat([password, salt]), iterations);
 }
 
 const PURPOSES = { key: 1, iv: 2, mac: 3 } as const;
@@ -95,7 +104,7 @@ const PURPOSES = { key: 1, iv: 2, mac: 3 } as const;
 export function pkcs12Key(
   digest: Digest,
   password: Buffer,
-  { salt, iterations }: Stretching,
+  { salt, iterations }: SaltAndIterations,
   purpose: keyof typeof PURPOSES,
   length?: number,
 ): Buffer {
@@ -105,7 +114,7 @@ export function pkcs12Key(
   const input = Buffer.concat([Buffer.alloc(size, PURPOSES[purpose]), repeated(salt), repeated(password)]);
   let output = Buffer.alloc(0);
   for (;;) {
-    const piece = rehash(digest, input, iterations);
+    const piece = hashRepeatedly(digest, input, iterations);
     output = Buffer.concat([output, piece]);
     if (output.length >= (length ?? 0)) return output.subarray(0, length);
     const addend = Buffer.alloc(size, piece);
@@ -118,30 +127,30 @@ export function pkcs12Key(
   }
 }
 
-function keyLengthIn(optional: readonly Element[]): number | undefined {
+function readKeyLength(optional: readonly Element[]): number | undefined {
   const length = optional[0]?.tag === INTEGER ? integerOf(optional[0]) : undefined;
-  if (length !== undefined && (length < 1 || length > MAX_KEY_LENGTH)) throw damaged();
+  if (length !== undefined && (length < 1 || length > MAX_KEY_LENGTH)) throw damagedKeyFile();
   return length;
 }
 
 /** Reads the keyDerivationFunc of PBES2 or PBMAC1. */
 export function derivationOf(algorithm: Element | undefined): Derivation {
-  const [oid, parameters] = typed(algorithm);
+  const [oid, parameters] = oidAndFields(algorithm);
   if (oid !== PBKDF2 && oid !== SCRYPT) throw unsupportedAlgorithm(oid);
   const [saltField, cost, ...rest] = childrenOf(parameters);
-  const { salt, iterations } = stretchingOf(saltField, cost);
+  const { salt, iterations } = readSaltAndIterations(saltField, cost);
   if (oid === SCRYPT) {
     const options = { N: iterations, r: integerOf(rest[0]), p: integerOf(rest[1]), maxmem: 2 ** 31 };
-    affordable(options.N * options.r * options.p);
+    checkIterations(options.N * options.r * options.p);
     return {
-      keyLength: keyLengthIn(rest.slice(2)),
+      keyLength: readKeyLength(rest.slice(2)),
       derive: (password, length) => scryptSync(password, salt, length, options),
     };
   }
   const prf = rest.find(({ tag }) => tag === SEQUENCE);
   const { name } = prf ? digestOf(prf) : SHA1;
   return {
-    keyLength: keyLengthIn(rest),
+    keyLength: readKeyLength(rest),
     derive: (password, length) => pbkdf2Sync(password, salt, iterations, length, name),
   };
 }

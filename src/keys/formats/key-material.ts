@@ -8,40 +8,40 @@ export interface KeyMaterial {
 }
 
 /** A certificate with its fields read once, since each is compared with every other. */
-interface Link {
+interface ParsedCertificate {
   readonly certificate: X509Certificate;
   readonly key: KeyObject;
   readonly subject: string;
   readonly issuer: string;
 }
 
-export function merge(parts: readonly KeyMaterial[]): KeyMaterial {
+export function mergeKeyMaterial(parts: readonly KeyMaterial[]): KeyMaterial {
   return {
     keys: parts.flatMap(({ keys }) => keys),
     certificates: parts.flatMap(({ certificates }) => certificates),
   };
 }
 
-function isSame(one: KeyObject, other: KeyObject): boolean {
+function isSameKey(one: KeyObject, other: KeyObject): boolean {
   // Comparing keys of two types leaves an error in OpenSSL's queue, which fails some later call.
   return one.asymmetricKeyType === other.asymmetricKeyType && one.equals(other);
 }
 
-function areOneKey(keys: readonly KeyObject[]): boolean {
+function areAllSameKey(keys: readonly KeyObject[]): boolean {
   const [first, ...rest] = keys;
-  return first !== undefined && rest.every((key) => isSame(key, first));
+  return first !== undefined && rest.every((key) => isSameKey(key, first));
 }
 
 /** Names match whatever their case and spacing (RFC 5280, section 7.1). An empty one reaches us as undefined. */
-function comparable(name: string | undefined): string {
+function normalizeName(name: string | undefined): string {
   return (name ?? "").toLowerCase().replace(/\s+/g, "");
 }
 
-function linksOf(certificates: readonly X509Certificate[]): Link[] {
+function parseCertificates(certificates: readonly X509Certificate[]): ParsedCertificate[] {
   return certificates.flatMap((certificate) => {
     try {
       const { publicKey, subject, issuer } = certificate;
-      return { certificate, key: publicKey, subject: comparable(subject), issuer: comparable(issuer) };
+      return { certificate, key: publicKey, subject: normalizeName(subject), issuer: normalizeName(issuer) };
     } catch {
       // OpenSSL does not know this kind of key. Leaving out an authority cannot change which one is the leaf.
       if (certificate.ca) return [];
@@ -50,17 +50,17 @@ function linksOf(certificates: readonly X509Certificate[]): Link[] {
   });
 }
 
-function issued(parent: Link, child: Link): boolean {
-  return child.issuer === parent.subject && !isSame(child.key, parent.key) && child.certificate.verify(parent.key);
+function isIssuerOf(parent: ParsedCertificate, child: ParsedCertificate): boolean {
+  return child.issuer === parent.subject && !isSameKey(child.key, parent.key) && child.certificate.verify(parent.key);
 }
 
 /** Goes by keys, so that duplicate, renewed and cross-signed certificates count once. */
-function leafKey(links: readonly Link[]): KeyObject | undefined {
-  const ends = links.filter((parent) => !links.some((child) => issued(parent, child)));
+function leafKey(parsed: readonly ParsedCertificate[]): KeyObject | undefined {
+  const chainEnds = parsed.filter((parent) => !parsed.some((child) => isIssuerOf(parent, child)));
   // Chains come with spare roots and missing links. But beside a self-signed certificate, a "CA" may be just another.
-  const entities = ends.filter(({ certificate }) => !certificate.ca);
-  const leaves = entities.some(({ subject, issuer }) => subject !== issuer) ? entities : ends;
-  if (links.length === 0 || areOneKey(leaves.map(({ key }) => key))) return leaves[0]?.key;
+  const endEntities = chainEnds.filter(({ certificate }) => !certificate.ca);
+  const leaves = endEntities.some(({ subject, issuer }) => subject !== issuer) ? endEntities : chainEnds;
+  if (parsed.length === 0 || areAllSameKey(leaves.map(({ key }) => key))) return leaves[0]?.key;
   throw invalidKey(
     "the file holds several certificates, and no single one is the leaf of a chain",
     "keep only the one that is meant",
@@ -71,17 +71,17 @@ function leafKey(links: readonly Link[]): KeyObject | undefined {
 export function chooseKey({ keys, certificates }: KeyMaterial): KeyObject | undefined {
   for (const type of ["private", "public"] as const) {
     const found = keys.filter((key) => key.type === type);
-    if (areOneKey(found)) return found[0];
+    if (areAllSameKey(found)) return found[0];
     if (found.length > 0) throw invalidKey(`the file holds several ${type} keys`, "keep only the one that is meant");
   }
-  return leafKey(linksOf(certificates));
+  return leafKey(parseCertificates(certificates));
 }
 
 /** The first certificate for a key. */
 export function certificateOf(publicKey: KeyObject, { certificates }: KeyMaterial): X509Certificate | undefined {
   return certificates.find((certificate) => {
     try {
-      return isSame(certificate.publicKey, publicKey);
+      return isSameKey(certificate.publicKey, publicKey);
     } catch {
       return false; // A kind of key that OpenSSL does not know.
     }

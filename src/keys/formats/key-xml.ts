@@ -34,10 +34,10 @@ export function readKeyXml(text: string): KeyObject {
   }
   const parameters: Partial<RsaParameters> = {};
   for (const [field, name] of ELEMENTS) {
-    const [element, twin] = root.children.filter((child) => child.localName === name);
+    const [element, duplicate] = root.children.filter((child) => child.localName === name);
     if (!element) continue;
-    const number = twin ? undefined : decodeBase64(element.text);
-    if (!number) throw invalidKey(`the key's ${name} is ${twin ? "given twice" : "not base64"}`);
+    const number = duplicate ? undefined : decodeBase64(element.text);
+    if (!number) throw invalidKey(`the key's ${name} is ${duplicate ? "given twice" : "not base64"}`);
     parameters[field] = number;
   }
   const { n, e } = parameters;

@@ -2,7 +2,7 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import { decodeText } from "../../xml/encoding.js";
 import { readElement } from "./ber.js";
 import { derKind } from "./der.js";
-import { isForeignPrivateKey } from "./foreign-formats.js";
+import { isUnsupportedPrivateKey } from "./unsupported-formats.js";
 
 const PRIVATE_TEXT = [
   /(?:BEGIN|END)\s[A-Z\d ]{0,24}PRIVATE\sKEY|-BEGIN (?:PKCS ?#?12|PFX)/,
@@ -36,7 +36,7 @@ function looksPrivate(bytes: Buffer, text: string): boolean {
     PRIVATE_BLOB.test(bytes.toString("hex", 0, 4)) ||
     PRIVATE_TEXT.some((pattern) => pattern.test(text)) ||
     isPrivateXml(text) ||
-    isForeignPrivateKey(bytes, text)
+    isUnsupportedPrivateKey(bytes, text)
   );
 }
 

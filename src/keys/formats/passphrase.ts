@@ -18,14 +18,14 @@ export function bmpString(text: string): Buffer {
 }
 
 /** The bytes that writers make of a passphrase, likeliest first, and then those that they make of none. */
-export function spellingsOf(passphrase: string | undefined, form: PassphraseForm): Buffer[] {
+export function passphraseEncodings(passphrase: string | undefined, form: PassphraseForm): Buffer[] {
   const texts = passphrase ? [passphrase, passphrase.normalize("NFC"), passphrase.normalize("NFD"), ""] : [""];
-  const spellings = texts.flatMap((text) =>
+  const encodings = texts.flatMap((text) =>
     form === "bmp"
       ? [bmpString(text), bmpString(Buffer.from(text).toString("latin1"))] // OpenSSL 1.0 widened each UTF-8 byte.
       : [Buffer.from(text), Buffer.from(text, "latin1")],
   );
   // Writers disagree on whether "no passphrase" is the empty string or nothing at all.
-  spellings.push(Buffer.alloc(0));
-  return spellings.filter((bytes, index) => spellings.findIndex((other) => other.equals(bytes)) === index);
+  encodings.push(Buffer.alloc(0));
+  return encodings.filter((bytes, index) => encodings.findIndex((other) => other.equals(bytes)) === index);
 }

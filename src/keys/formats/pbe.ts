@@ -4,13 +4,13 @@ import { attempt, ConfigSealError, hasCode } from "../../errors.js";
 import { forge } from "../../lazy.js";
 import {
   childrenOf,
-  damaged,
+  damagedKeyFile,
   INTEGER,
   integerOf,
   octetsOf,
   readElement,
   SEQUENCE,
-  typed,
+  oidAndFields,
   type Element,
 } from "./ber.js";
 import {
@@ -19,11 +19,11 @@ import {
   pbkdf1,
   pkcs12Key,
   SHA1,
-  stretchingOf,
+  readSaltAndIterations,
   unsupportedAlgorithm,
   type Digest,
 } from "./key-derivation.js";
-import { spellingsOf, type PassphraseForm } from "./passphrase.js";
+import { passphraseEncodings, type PassphraseForm } from "./passphrase.js";
 
 interface Cipher {
   readonly keyLength: number;
@@ -38,7 +38,7 @@ interface Scheme {
   derive(password: Buffer): [key: Buffer, iv: Buffer];
 }
 
-function native(name: string, keyLength: number, blockSize = 16): Cipher {
+function nodeCipher(name: string, keyLength: number, blockSize = 16): Cipher {
   const decrypt = (key: Buffer, iv: Buffer, data: Buffer): Buffer => {
     const decipher = createDecipheriv(name, key, iv).setAutoPadding(false);
     return Buffer.concat([decipher.update(data), decipher.final()]);
@@ -46,7 +46,7 @@ function native(name: string, keyLength: number, blockSize = 16): Cipher {
   return { keyLength, blockSize, decrypt };
 }
 
-const DES3 = native("des-ede3-cbc", 24, 8);
+const DES3 = nodeCipher("des-ede3-cbc", 24, 8);
 
 /** Node lacks single DES, but that is 3DES with one key three times over. */
 function des(keyLength: 8 | 16): Cipher {
@@ -85,22 +85,22 @@ const PBES1_SCHEMES: Readonly<Record<string, readonly [Digest, Cipher]>> = {
 const PBES2_CIPHERS: Readonly<Record<string, Cipher>> = {
   "1.3.14.3.2.7": des(8),
   "1.2.840.113549.3.7": DES3,
-  "2.16.840.1.101.3.4.1.2": native("aes-128-cbc", 16),
-  "2.16.840.1.101.3.4.1.22": native("aes-192-cbc", 24),
-  "2.16.840.1.101.3.4.1.42": native("aes-256-cbc", 32),
-  "1.2.392.200011.61.1.1.1.2": native("camellia-128-cbc", 16),
-  "1.2.392.200011.61.1.1.1.3": native("camellia-192-cbc", 24),
-  "1.2.392.200011.61.1.1.1.4": native("camellia-256-cbc", 32),
-  "1.2.410.200046.1.1.2": native("aria-128-cbc", 16),
-  "1.2.410.200046.1.1.7": native("aria-192-cbc", 24),
-  "1.2.410.200046.1.1.12": native("aria-256-cbc", 32),
+  "2.16.840.1.101.3.4.1.2": nodeCipher("aes-128-cbc", 16),
+  "2.16.840.1.101.3.4.1.22": nodeCipher("aes-192-cbc", 24),
+  "2.16.840.1.101.3.4.1.42": nodeCipher("aes-256-cbc", 32),
+  "1.2.392.200011.61.1.1.1.2": nodeCipher("camellia-128-cbc", 16),
+  "1.2.392.200011.61.1.1.1.3": nodeCipher("camellia-192-cbc", 24),
+  "1.2.392.200011.61.1.1.1.4": nodeCipher("camellia-256-cbc", 32),
+  "1.2.410.200046.1.1.2": nodeCipher("aria-128-cbc", 16),
+  "1.2.410.200046.1.1.7": nodeCipher("aria-192-cbc", 24),
+  "1.2.410.200046.1.1.12": nodeCipher("aria-256-cbc", 32),
 };
 
 /** RFC 8018, appendix B.2.3: the "versions" that stand for an effective key size. */
 const RC2_BITS: Readonly<Record<number, number>> = { 160: 40, 120: 64, 58: 128 };
 
 function pbes2Cipher(algorithm: Element | undefined, keyLength: number | undefined): [Cipher, Buffer] {
-  const [oid, parameters] = typed(algorithm);
+  const [oid, parameters] = oidAndFields(algorithm);
   const cipher = PBES2_CIPHERS[oid];
   if (cipher) return [cipher, octetsOf(parameters)];
   if (oid !== RC2_CBC) throw unsupportedAlgorithm(oid);
@@ -111,30 +111,30 @@ function pbes2Cipher(algorithm: Element | undefined, keyLength: number | undefin
 }
 
 function schemeOf(algorithm: Element | undefined): Scheme {
-  const [oid, parameters] = typed(algorithm);
+  const [oid, parameters] = oidAndFields(algorithm);
   const [digest, cipher] = PBES1_SCHEMES[oid] ?? [undefined, PKCS12_CIPHERS[oid]];
   if (!cipher && oid !== PBES2) throw unsupportedAlgorithm(oid);
   const [first, second] = childrenOf(parameters);
   if (!cipher) {
     const derivation = derivationOf(first);
     const [chosen, iv] = pbes2Cipher(second, derivation.keyLength);
-    if (iv.length !== chosen.blockSize) throw damaged();
+    if (iv.length !== chosen.blockSize) throw damagedKeyFile();
     return { form: "bytes", cipher: chosen, derive: (password) => [derivation.derive(password, chosen.keyLength), iv] };
   }
-  const stretching = stretchingOf(first, second);
+  const saltAndIterations = readSaltAndIterations(first, second);
   const derive = (password: Buffer): [Buffer, Buffer] => {
     if (digest) {
-      const both = pbkdf1(digest, password, stretching);
+      const both = pbkdf1(digest, password, saltAndIterations);
       return [both.subarray(0, 8), both.subarray(8, 16)];
     }
-    const key = pkcs12Key(SHA1, password, stretching, "key", cipher.keyLength);
-    return [key, pkcs12Key(SHA1, password, stretching, "iv", cipher.blockSize)];
+    const key = pkcs12Key(SHA1, password, saltAndIterations, "key", cipher.keyLength);
+    return [key, pkcs12Key(SHA1, password, saltAndIterations, "iv", cipher.blockSize)];
   };
   return { form: digest ? "bytes" : "bmp", cipher, derive };
 }
 
 /** Padding alone would pass one wrong passphrase in 256, so the plaintext must also be a well-formed SEQUENCE. */
-function sequenceIn(padded: Buffer, blockSize: number): Element | undefined {
+function readPaddedSequence(padded: Buffer, blockSize: number): Element | undefined {
   const padding = padded.at(-1) ?? 0;
   if (padding < 1 || padding > blockSize || padded[0] !== SEQUENCE) return undefined;
   const plain = padded.subarray(0, -padding);
@@ -154,9 +154,9 @@ export function decryptSequence(
 ): Element | undefined {
   const scheme = schemeOf(algorithm);
   const { cipher } = scheme;
-  if (data.length === 0 || data.length % cipher.blockSize !== 0) throw damaged();
-  for (const password of spellingsOf(passphrase, scheme.form)) {
-    const element = sequenceIn(cipher.decrypt(...scheme.derive(password), data), cipher.blockSize);
+  if (data.length === 0 || data.length % cipher.blockSize !== 0) throw damagedKeyFile();
+  for (const password of passphraseEncodings(passphrase, scheme.form)) {
+    const element = readPaddedSequence(cipher.decrypt(...scheme.derive(password), data), cipher.blockSize);
     if (element) return element;
   }
   return undefined;

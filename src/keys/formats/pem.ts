@@ -1,11 +1,11 @@
 // PEM: labelled blocks of base64, among any other text.
 import { createPrivateKey, getCipherInfo } from "node:crypto";
 import { decodeBase64 } from "../../xml/text.js";
-import { damaged } from "./ber.js";
+import { damagedKeyFile } from "./ber.js";
 import { readDer } from "./der.js";
 import { unsupportedAlgorithm } from "./key-derivation.js";
-import { certificateRequest, foreignFormat, revocationList } from "./foreign-formats.js";
-import { merge, type KeyMaterial } from "./key-material.js";
+import { certificateRequestError, unsupportedFormatError, revocationListError } from "./unsupported-formats.js";
+import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
 import { passphraseError } from "./passphrase.js";
 
@@ -21,11 +21,11 @@ const READABLE = /^$|(?:KEY|CERTIFICATE)$|^(?:PKCS ?#?(?:7|12)|CMS|PFX)/;
 /** OpenSSL's encryption from before PKCS#8, which is declared in headers. */
 function readTraditional(label: string, cipher: string, der: Buffer, passphrase: string | undefined): KeyMaterial {
   const [, name] = /^([\w-]{1,24}),[\da-f]+$/i.exec(cipher) ?? [];
-  if (!name) throw damaged();
+  if (!name) throw damagedKeyFile();
   if (/^(?:DES-CBC|RC[245]|BF|IDEA|SEED|CAST)/i.test(name)) throw unsupportedAlgorithm(name);
   const info = getCipherInfo(name.toLowerCase());
   if (!info) throw unsupportedAlgorithm(name);
-  if (der.length % (info.blockSize ?? 1) !== 0) throw damaged();
+  if (der.length % (info.blockSize ?? 1) !== 0) throw damagedKeyFile();
   const body = der.toString("base64").replace(/.{64}(?=.)/g, "$&\n");
   const key = `${PEM_BEGIN}${label}-----\nProc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher}\n\n${body}\n-----END ${label}-----\n`;
   try {
@@ -42,7 +42,10 @@ function readBlock({ label, content }: Block, passphrase: string | undefined): K
   if (der && cipher) return readTraditional(label, cipher, der, passphrase);
   const material = der && readDer(der, passphrase);
   if (material) return material;
-  throw foreignFormat(der ?? Buffer.alloc(0), PEM_BEGIN + label) ?? invalidKey("a PEM block is damaged or cut short");
+  throw (
+    unsupportedFormatError(der ?? Buffer.alloc(0), PEM_BEGIN + label) ??
+    invalidKey("a PEM block is damaged or cut short")
+  );
 }
 
 /** Takes blocks however they were wrapped or indented, even with the `\n` that CI variables make of line breaks. */
@@ -56,8 +59,8 @@ export function readPem(text: string, passphrase: string | undefined): KeyMateri
       return { label, content };
     });
   const readable = blocks.filter(({ label }) => READABLE.test(label));
-  if (readable.length > 0) return merge(readable.map((block) => readBlock(block, passphrase)));
-  if (blocks.some(({ label }) => label.endsWith("REQUEST"))) throw certificateRequest();
-  if (blocks.some(({ label }) => label.endsWith("CRL"))) throw revocationList();
+  if (readable.length > 0) return mergeKeyMaterial(readable.map((block) => readBlock(block, passphrase)));
+  if (blocks.some(({ label }) => label.endsWith("REQUEST"))) throw certificateRequestError();
+  if (blocks.some(({ label }) => label.endsWith("CRL"))) throw revocationListError();
   return undefined;
 }

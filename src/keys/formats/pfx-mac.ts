@@ -1,8 +1,8 @@
 // The integrity check of a PFX file: RFC 7292's own, or PBMAC1 (RFC 9579).
 import { createHmac, timingSafeEqual } from "node:crypto";
-import { childrenOf, damaged, octetsOf, typed, type Element } from "./ber.js";
-import { derivationOf, digestOf, pkcs12Key, stretchingOf, type Digest } from "./key-derivation.js";
-import { spellingsOf } from "./passphrase.js";
+import { childrenOf, damagedKeyFile, octetsOf, oidAndFields, type Element } from "./ber.js";
+import { derivationOf, digestOf, pkcs12Key, readSaltAndIterations, type Digest } from "./key-derivation.js";
+import { passphraseEncodings } from "./passphrase.js";
 
 const PBMAC1 = "1.2.840.113549.1.5.14";
 
@@ -13,19 +13,21 @@ export function macMatches(macData: Element, content: Buffer, passphrase: string
   const stated = octetsOf(value);
   const matches = ({ name }: Digest, key: Buffer): boolean => {
     const actual = createHmac(name, key).update(content).digest();
-    if (actual.length !== stated.length) throw damaged();
+    if (actual.length !== stated.length) throw damagedKeyFile();
     return timingSafeEqual(actual, stated);
   };
 
-  const [oid, parameters] = typed(algorithm);
+  const [oid, parameters] = oidAndFields(algorithm);
   if (oid !== PBMAC1) {
-    const [digest, stretching] = [digestOf(algorithm), stretchingOf(salt, iterations)];
-    return spellingsOf(passphrase, "bmp").some((bytes) => matches(digest, pkcs12Key(digest, bytes, stretching, "mac")));
+    const [digest, saltAndIterations] = [digestOf(algorithm), readSaltAndIterations(salt, iterations)];
+    return passphraseEncodings(passphrase, "bmp").some((bytes) =>
+      matches(digest, pkcs12Key(digest, bytes, saltAndIterations, "mac")),
+    );
   }
   const [keyDerivation, scheme] = childrenOf(parameters);
   const [derivation, digest] = [derivationOf(keyDerivation), digestOf(scheme)];
   const length = derivation.keyLength ?? stated.length;
   // The RFC's text asks for UTF-16, but its examples and OpenSSL use UTF-8.
-  const spellings = [...spellingsOf(passphrase, "bytes"), ...spellingsOf(passphrase, "bmp")];
-  return spellings.some((bytes) => matches(digest, derivation.derive(bytes, length)));
+  const encodings = [...passphraseEncodings(passphrase, "bytes"), ...passphraseEncodings(passphrase, "bmp")];
+  return encodings.some((bytes) => matches(digest, derivation.derive(bytes, length)));
 }

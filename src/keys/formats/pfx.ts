@@ -9,9 +9,17 @@ import {
   type KeyObject,
 } from "node:crypto";
 import { ConfigSealError } from "../../errors.js";
-import { childrenOf, damaged, inside, octetsOf, readElement, typed, type Element } from "./ber.js";
-import { explicit, integer, NOTHING, objectId, octets, sequence, set } from "./der-writer.js";
-import { pkcs12Key, SHA1, SHA1_OID, type Stretching } from "./key-derivation.js";
+import {
+  childrenOf,
+  damagedKeyFile,
+  unwrapExplicitTag,
+  octetsOf,
+  readElement,
+  oidAndFields,
+  type Element,
+} from "./ber.js";
+import { explicit, integer, NULL_ELEMENT, objectId, octets, sequence, set } from "./der-writer.js";
+import { pkcs12Key, SHA1, SHA1_OID, type SaltAndIterations } from "./key-derivation.js";
 import type { KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
 import { bmpString, passphraseError } from "./passphrase.js";
@@ -36,77 +44,81 @@ interface Bag {
   readonly keyId: string | undefined;
 }
 
-function unreadable(contentType: string): ConfigSealError {
-  if (contentType !== SIGNED_DATA && contentType !== ENVELOPED_DATA) return damaged();
+function unsupportedContentType(contentType: string): ConfigSealError {
+  if (contentType !== SIGNED_DATA && contentType !== ENVELOPED_DATA) return damagedKeyFile();
   return invalidKey(
     "this PFX file is protected with a certificate, which is not supported",
     "export it again with a passphrase",
   );
 }
 
-function bagsIn(safeContents: Element, depth = 0): Bag[] {
-  if (depth > MAX_NESTING) throw damaged();
+function readBags(safeContents: Element, depth = 0): Bag[] {
+  if (depth > MAX_NESTING) throw damagedKeyFile();
   return childrenOf(safeContents).flatMap((bag) => {
-    const [type, wrapped, attributes] = typed(bag);
-    const value = inside(wrapped);
-    if (type === SAFE_CONTENTS_BAG) return bagsIn(value, depth + 1);
-    const id = (attributes ? childrenOf(attributes) : []).map(typed).find(([name]) => name === LOCAL_KEY_ID);
+    const [type, wrapped, attributes] = oidAndFields(bag);
+    const value = unwrapExplicitTag(wrapped);
+    if (type === SAFE_CONTENTS_BAG) return readBags(value, depth + 1);
+    const id = (attributes ? childrenOf(attributes) : []).map(oidAndFields).find(([name]) => name === LOCAL_KEY_ID);
     return { type, value, keyId: id?.[1]?.content.toString("hex") };
   });
 }
 
-function certificatesIn(bags: readonly Bag[]): X509Certificate[] {
+function readCertificates(bags: readonly Bag[]): X509Certificate[] {
   const keyId = bags.find(({ type }) => type === KEY_BAG || type === SHROUDED_KEY_BAG)?.keyId;
-  const isTied = (bag: Bag): number => Number(keyId !== undefined && bag.keyId === keyId);
+  const hasSameKeyId = (bag: Bag): number => Number(keyId !== undefined && bag.keyId === keyId);
   // A renewed certificate may share its key with the old one, so the one that the file ties to the key goes first.
   return bags
     .filter(({ type }) => type === CERT_BAG)
-    .sort((one, other) => isTied(other) - isTied(one))
-    .map(({ value }) => typed(value))
+    .sort((one, other) => hasSameKeyId(other) - hasSameKeyId(one))
+    .map(({ value }) => oidAndFields(value))
     .filter(([kind]) => kind === X509_CERTIFICATE)
-    .map(([, wrapped]) => new X509Certificate(octetsOf(inside(wrapped))));
+    .map(([, wrapped]) => new X509Certificate(octetsOf(unwrapExplicitTag(wrapped))));
 }
 
-/** `opened` is given the outcome of each decryption, undefined for a failure. Secrets and CRLs are passed over. */
-function readSafes(safes: Buffer, passphrase: string | undefined, opened: <T>(part: T | undefined) => T): KeyMaterial {
+/** `requireDecrypted` is given the outcome of each decryption, undefined for a failure. Secrets and CRLs are passed over. */
+function readSafes(
+  safes: Buffer,
+  passphrase: string | undefined,
+  requireDecrypted: <T>(part: T | undefined) => T,
+): KeyMaterial {
   const bags = childrenOf(readElement(safes)).flatMap((safe) => {
-    const [type, content] = typed(safe);
-    if (type === DATA) return bagsIn(readElement(octetsOf(inside(content))));
-    if (type !== ENCRYPTED_DATA) throw unreadable(type);
-    const [, algorithm, data] = typed(childrenOf(inside(content))[1]);
-    return data ? bagsIn(opened(decryptSequence(algorithm, octetsOf(data), passphrase))) : [];
+    const [type, content] = oidAndFields(safe);
+    if (type === DATA) return readBags(readElement(octetsOf(unwrapExplicitTag(content))));
+    if (type !== ENCRYPTED_DATA) throw unsupportedContentType(type);
+    const [, algorithm, data] = oidAndFields(childrenOf(unwrapExplicitTag(content))[1]);
+    return data ? readBags(requireDecrypted(decryptSequence(algorithm, octetsOf(data), passphrase))) : [];
   });
   const keys = bags.flatMap(({ type, value }) => {
     if (type === KEY_BAG) return createPrivateKey({ key: value.bytes, format: "der", type: "pkcs8" });
-    return type === SHROUDED_KEY_BAG ? opened(decryptKey(value, passphrase)) : [];
+    return type === SHROUDED_KEY_BAG ? requireDecrypted(decryptKey(value, passphrase)) : [];
   });
-  return { keys, certificates: certificatesIn(bags) };
+  return { keys, certificates: readCertificates(bags) };
 }
 
 /** Whether anything decrypts, which tells a damaged file from a wrong passphrase. */
-function opensAnything(safes: Buffer, passphrase: string | undefined): boolean {
-  let opens = false;
+function decryptsAnyPart(safes: Buffer, passphrase: string | undefined): boolean {
+  let decrypted = false;
   try {
     readSafes(safes, passphrase, (part) => {
-      if (part === undefined) throw damaged();
-      opens = true;
+      if (part === undefined) throw damagedKeyFile();
+      decrypted = true;
       return part;
     });
   } catch {
     // What opened before the failure still counts.
   }
-  return opens;
+  return decrypted;
 }
 
 export function readPfx(pfx: Element, passphrase: string | undefined): KeyMaterial {
   const [, authSafe, macData] = childrenOf(pfx);
-  const [type, content] = typed(authSafe);
-  if (type !== DATA) throw unreadable(type);
-  const safes = octetsOf(inside(content));
+  const [type, content] = oidAndFields(authSafe);
+  if (type !== DATA) throw unsupportedContentType(type);
+  const safes = octetsOf(unwrapExplicitTag(content));
   if (macData && !macMatches(macData, safes, passphrase)) {
     // The outline is not encrypted, so damage to it is plain whatever the passphrase.
     childrenOf(readElement(safes));
-    if (!opensAnything(safes, passphrase)) throw passphraseError(passphrase);
+    if (!decryptsAnyPart(safes, passphrase)) throw passphraseError(passphrase);
     throw invalidKey("the PFX file decrypts but fails its integrity check: it is damaged, or has two passphrases");
   }
   return readSafes(safes, passphrase, (part) => {
@@ -126,8 +138,8 @@ export function writePfx(privateKey: KeyObject, certificatePem: string, passphra
   const wrap = (type: string, bytes: Buffer): Buffer => sequence(objectId(type), explicit(octets(bytes)));
   const safe = (type: string, value: Buffer): Buffer =>
     wrap(DATA, sequence(sequence(objectId(type), explicit(value), attributes)));
-  const fresh = (): Stretching => ({ salt: randomBytes(16), iterations: ITERATIONS });
-  const [forKey, forMac] = [fresh(), fresh()];
+  const newSalt = (): SaltAndIterations => ({ salt: randomBytes(16), iterations: ITERATIONS });
+  const [forKey, forMac] = [newSalt(), newSalt()];
 
   const key = pkcs12Key(SHA1, password, forKey, "key", 24);
   const cipher = createCipheriv("des-ede3-cbc", key, pkcs12Key(SHA1, password, forKey, "iv", 8));
@@ -139,6 +151,6 @@ export function writePfx(privateKey: KeyObject, certificatePem: string, passphra
   const mac = createHmac("sha1", pkcs12Key(SHA1, password, forMac, "mac"))
     .update(safes)
     .digest();
-  const digestInfo = sequence(sequence(objectId(SHA1_OID), NOTHING), octets(mac));
+  const digestInfo = sequence(sequence(objectId(SHA1_OID), NULL_ELEMENT), octets(mac));
   return sequence(integer(3), wrap(DATA, safes), sequence(digestInfo, octets(forMac.salt), integer(ITERATIONS)));
 }

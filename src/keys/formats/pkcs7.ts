@@ -1,6 +1,6 @@
 // PKCS#7 (RFC 2315), in which certificate authorities hand out chains.
 import { X509Certificate } from "node:crypto";
-import { childrenOf, CONTEXT_0, inside, SEQUENCE, typed, type Element } from "./ber.js";
+import { childrenOf, CONTEXT_0, unwrapExplicitTag, SEQUENCE, oidAndFields, type Element } from "./ber.js";
 import type { KeyMaterial } from "./key-material.js";
 
 export const DATA = "1.2.840.113549.1.7.1";
@@ -9,8 +9,9 @@ export const SIGNED_DATA = "1.2.840.113549.1.7.2";
 export const ENVELOPED_DATA = "1.2.840.113549.1.7.3";
 
 export function readPkcs7(contentInfo: Element): KeyMaterial {
-  const [type, content] = typed(contentInfo);
-  const set = type === SIGNED_DATA ? childrenOf(inside(content)).find(({ tag }) => tag === CONTEXT_0) : undefined;
+  const [type, content] = oidAndFields(contentInfo);
+  const set =
+    type === SIGNED_DATA ? childrenOf(unwrapExplicitTag(content)).find(({ tag }) => tag === CONTEXT_0) : undefined;
   // The other tags are attribute certificates, which hold no key.
   const found = set ? childrenOf(set).filter(({ tag }) => tag === SEQUENCE) : [];
   return { keys: [], certificates: found.map(({ bytes }) => new X509Certificate(bytes)) };

@@ -5,8 +5,8 @@ import type { KeyInput } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
 import { decodeBase64 } from "../../xml/text.js";
 import { readDer } from "./der.js";
-import { foreignFormat } from "./foreign-formats.js";
-import { blobIn, readBlob } from "./key-blob.js";
+import { unsupportedFormatError } from "./unsupported-formats.js";
+import { findBlob, readBlob } from "./key-blob.js";
 import { readKeyXml } from "./key-xml.js";
 import { certificateOf, chooseKey, type KeyMaterial } from "./key-material.js";
 import { invalidKey, keyFromParameters, parametersOf } from "./rsa-parameters.js";
@@ -21,7 +21,7 @@ function notAKey(text: string): ConfigSealError {
 }
 
 function readMaterial(bytes: Buffer, passphrase: string | undefined, isDecoded = false): KeyMaterial {
-  const blob = blobIn(bytes);
+  const blob = findBlob(bytes);
   if (blob) return { keys: [readBlob(blob)], certificates: [] };
   const binary = readDer(bytes, passphrase);
   if (binary) return binary;
@@ -35,10 +35,10 @@ function readMaterial(bytes: Buffer, passphrase: string | undefined, isDecoded =
   // A binary file can only get into an environment variable as base64, and secret stores encode text files too.
   const decoded = isDecoded ? undefined : decodeBase64(text);
   if (decoded) return readMaterial(decoded, passphrase, true);
-  throw foreignFormat(bytes, text) ?? notAKey(text);
+  throw unsupportedFormatError(bytes, text) ?? notAKey(text);
 }
 
-function checked(key: KeyObject): KeyObject {
+function requireRsaKey(key: KeyObject): KeyObject {
   if (key.asymmetricKeyType === "rsa") return keyFromParameters(parametersOf(key));
   throw invalidKey(
     `this is not an RSA key but of type ${key.asymmetricKeyType ?? "unknown"}`,
@@ -53,7 +53,7 @@ export function parseKey(content: string | Uint8Array, passphrase = process.env.
     const material = readMaterial(Buffer.from(content), passphrase);
     const found = chooseKey(material);
     if (!found) throw invalidKey("this PKCS#7 or PFX file holds no key and no certificate");
-    const key = checked(found);
+    const key = requireRsaKey(found);
     return RsaKey.from(key, { certificate: certificateOf(RsaKey.from(key).publicKey, material) });
   } catch (error) {
     // OpenSSL's and forge's own messages help nobody, and may quote the input.
