@@ -5,7 +5,7 @@ import type { RsaKey } from "./rsa-key.js";
 
 /**
  * Makes a self-signed certificate. The same name and key always give the same certificate, so a thumbprint written
- * into a configuration stays valid. It is a carrier for the key, so it does not expire (RFC 5280, section 4.1.2.5).
+ * into a configuration stays valid. Its only purpose is to carry the key, so it does not expire (RFC 5280, section 4.1.2.5).
  */
 export function selfSignedCertificate(name: string, key: RsaKey): X509Certificate {
   const { asn1, md, pki } = forge();
@@ -24,7 +24,7 @@ export function selfSignedCertificate(name: string, key: RsaKey): X509Certificat
     { name: "basicConstraints", cA: false },
     { name: "keyUsage", digitalSignature: true, keyEncipherment: true, dataEncipherment: true },
   ]);
-  // The key may be locked inside CryptoAPI, so forge gets a stand-in that signs through it.
+  // The private key may not be exportable, so node-forge gets an object that asks the key's store to sign.
   const signer = {
     sign: (): string => {
       const body = Buffer.from(asn1.toDer(certificate.tbsCertificate).getBytes(), "latin1");

@@ -57,7 +57,7 @@ export class RsaKey implements Key {
         hint: "use 2048, 3072 or 4096",
       });
     }
-    // Via DER: exporting a freshly generated key object as JWK can deadlock with the garbage collector in Node 20.
+    // The key goes through DER, because Node 20 can deadlock when it exports a newly generated key object as JWK.
     const { privateKey } = generateKeyPairSync("rsa", {
       modulusLength: bits,
       publicKeyEncoding: { type: "pkcs1", format: "der" },
@@ -81,7 +81,7 @@ export class RsaKey implements Key {
     return this.#operations !== undefined;
   }
 
-  /** How messages refer to it. */
+  /** The name of this key in messages. */
   get label(): string {
     const { container } = this.provenance;
     return container === undefined ? "the supplied key" : `container "${container}"`;
@@ -101,7 +101,7 @@ export class RsaKey implements Key {
     });
   }
 
-  /** The private key itself, if its container lets it out. */
+  /** The private key itself. Throws if it is not exportable. */
   revealPrivate(): KeyObject {
     const { reveal } = this.privateOperations();
     if (reveal) return reveal();
@@ -115,7 +115,7 @@ export class RsaKey implements Key {
     return this.isPrivate ? this.revealPrivate() : this.publicKey;
   }
 
-  /** What a logger shows of it. */
+  /** The fields that appear in a log. None of them is secret. */
   toJSON(): Pick<Key, "fingerprint" | "bits" | "isPrivate"> {
     return { fingerprint: this.fingerprint, bits: this.bits, isPrivate: this.isPrivate };
   }

@@ -1,4 +1,4 @@
-// Windows's access check ([MS-DTYP] 2.5.3.2) for reading a key's file, for a token that is only partly known.
+// Windows's access check ([MS-DTYP] 2.5.3.2) for reading a key's file. Some groups of the account may be unknown.
 import {
   conditionalKindOf,
   formatSid,
@@ -26,13 +26,13 @@ const OWNER_RIGHTS = "S-1-3-4";
 
 export interface ReadCheck {
   readonly verdict: Verdict;
-  /** The entry that settles it or leaves it in doubt. Undefined if there is no access list, or nothing in it applies. */
+  /** The entry that decides the result, or makes it unknown. Undefined if there is no DACL, or no entry applies. */
   readonly entry?: { readonly kind: "allow" | "deny"; readonly sid: string; readonly isConditional: boolean };
 }
 
 type Entry = NonNullable<ReadCheck["entry"]> & { readonly rights: number; readonly applies: Verdict };
 
-/** Those of an entry's rights that reading needs. */
+/** The rights in an entry that are needed to read a file. */
 function readRightsOf({ mask }: Ace): number {
   if (REGISTRY_RIGHTS.includes(mask)) return FILE_GENERIC_READ;
   const rights = GENERIC_RIGHTS.reduce((sum, [generic, specific]) => (mask & generic ? sum | specific : sum), mask);
@@ -43,7 +43,7 @@ export function givesRead(ace: Ace): boolean {
   return readRightsOf(ace) === FILE_GENERIC_READ;
 }
 
-/** The entry that ends the walk: in order, until every right is granted or one that is still wanted is denied. */
+/** Goes through the entries in order, until all rights are granted or a right that is still needed is denied. */
 function decidingEntry(entries: readonly Entry[], wanted: number): Entry | undefined {
   let remaining = wanted;
   return entries.find(({ kind, rights }) =>
@@ -51,7 +51,7 @@ function decidingEntry(entries: readonly Entry[], wanted: number): Entry | undef
   );
 }
 
-/** `tokenHasSid` says whether the token has a SID. */
+/** `tokenHasSid` says whether the account's access token contains a SID. */
 export function checkRead(descriptor: Buffer, tokenHasSid: (sid: string) => Verdict): ReadCheck {
   const dacl = readDacl(descriptor);
   if (!dacl) return { verdict: "yes" };
@@ -66,12 +66,12 @@ export function checkRead(descriptor: Buffer, tokenHasSid: (sid: string) => Verd
     return [{ kind, sid, isConditional, applies, rights: readRightsOf(ace) }];
   });
 
-  /** The entries that apply if every doubt falls one way, and the one that then decides. */
+  /** Runs the check on the assumption that, of the uncertain entries, only those of `assumedKind` apply. */
   const evaluate = (assumedKind: Entry["kind"]): { applied: Entry[]; last: Entry | undefined } => {
     const applied = entries.filter(
       ({ applies, kind }) => applies === "yes" || (applies !== "no" && kind === assumedKind),
     );
-    // An owner may read the access list, and nothing else, unless that list says what owners may do.
+    // The owner always has READ_CONTROL, unless the DACL has an entry for OWNER RIGHTS.
     const owns = isOwner === "yes" || (isOwner === "unknown" && assumedKind === "allow");
     const implied = owns && !entries.some(({ sid }) => sid === OWNER_RIGHTS) ? READ_CONTROL : 0;
     return { applied, last: decidingEntry(applied, FILE_GENERIC_READ & ~implied) };

@@ -8,7 +8,7 @@ const SECURITY_MAX_SID_SIZE = 68;
 const ERROR_NONE_MAPPED = 1332;
 const NAME_CHARACTERS = 512;
 
-/** Windows translates these accounts' names, so that neither the English ones nor IIS's can be looked up everywhere. */
+/** Windows translates the names of these accounts, so looking up the English name or IIS's name can fail. */
 const SERVICE_ACCOUNTS: readonly (readonly [RegExp, string])[] = [
   [/^(?:NT AUTHORITY\\|\.\\)?(?:Local ?)?System$/i, "S-1-5-18"],
   [/^(?:NT AUTHORITY\\)?Local ?Service$/i, "S-1-5-19"],
@@ -34,7 +34,7 @@ export function poolSid(pool: string): string {
 
 function lookUpName(account: string): Buffer | undefined {
   if (!account.trim()) return undefined; // An empty name would resolve to the built-in domain.
-  // IIS and the service manager take ".\" for this machine. LookupAccountName does not.
+  // IIS and the service manager accept ".\" for this computer. LookupAccountName does not.
   const name = account.startsWith(".\\") ? computerName() + account.slice(1) : account;
   const [sid, domain] = [Buffer.alloc(SECURITY_MAX_SID_SIZE), Buffer.alloc(2 * NAME_CHARACTERS)];
   try {
@@ -48,7 +48,7 @@ function lookUpName(account: string): Buffer | undefined {
 
 /**
  * Takes a name such as `IIS APPPOOL\Shop`, or a SID such as `S-1-5-20`. Where IIS is installed, a pool that Windows
- * does not know is taken for a typing error, unless `anyPool` is set.
+ * does not know is treated as a typing error, unless `anyPool` is set.
  */
 export function sidOf(account: string, anyPool = false): Buffer {
   const fixed = SERVICE_ACCOUNTS.find(([pattern]) => pattern.test(account))?.[1];

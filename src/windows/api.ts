@@ -109,7 +109,7 @@ type Win32 = Record<FunctionName, (...parameters: unknown[]) => number> & {
   securityAttributes(descriptor: Buffer): unknown;
 };
 
-/** The bound functions, or undefined where they cannot be had. */
+/** The bound functions, or undefined if this is not Windows or koffi is not installed. */
 export const tryWin32 = once((): Win32 | undefined => {
   const ffi = isWindows ? koffi() : undefined;
   if (!ffi) return undefined;
@@ -138,7 +138,7 @@ export const tryWin32 = once((): Win32 | undefined => {
     Buffer.from(length ? (ffi.decode(pointer, "uint8_t", length) as Uint8Array) : []);
   const functions = Object.entries(SIGNATURES).flatMap(([dll, signatures]) => {
     const isDelayLoaded = DELAY_LOADED_LIBRARIES.includes(dll);
-    // By its full path, or a file of that name beside the program would be loaded instead.
+    // Use the full path. Otherwise Windows would load a file of that name from the program's folder.
     const library = once(() =>
       ffi.load(isDelayLoaded ? `${process.env.SystemRoot ?? "C:\\Windows"}\\System32\\${dll}.dll` : `${dll}.dll`),
     );
@@ -197,7 +197,7 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof Win32Error ? error.status : undefined;
 }
 
-/** For the functions that report the size they need when given no buffer. */
+/** Calls a function twice: without a buffer to learn the size that it needs, and then to fill the buffer. */
 export function readSizedBuffer(fill: (buffer: Buffer | null, length: Out<number>) => void): Buffer {
   const ERROR_INSUFFICIENT_BUFFER = 122;
   const ERROR_MORE_DATA = 234;

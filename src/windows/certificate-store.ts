@@ -23,10 +23,10 @@ export interface CertificateAddress {
   readonly machine: boolean;
 }
 
-/** Undefined if the provider rejects the ciphertext. The reason is dropped, as it would make a padding oracle. */
+/** Undefined if the provider rejects the ciphertext. The reason is not reported: it would be a padding oracle. */
 export type Decrypt = (ciphertext: Buffer, oaep: boolean) => Buffer | undefined;
 
-/** Throws CRYPT_E_NOT_FOUND, or ERROR_FILE_NOT_FOUND for a store that was never made. */
+/** Throws CRYPT_E_NOT_FOUND, or ERROR_FILE_NOT_FOUND if the store does not exist. */
 function withCertificate<T>({ thumbprint, machine }: CertificateAddress, use: (certificate: Pointer) => T): T {
   const api = win32();
   const location = machine ? CERT_SYSTEM_STORE_LOCAL_MACHINE : CERT_SYSTEM_STORE_CURRENT_USER;
@@ -55,7 +55,7 @@ function withCertificate<T>({ thumbprint, machine }: CertificateAddress, use: (c
   }
 }
 
-/** Its DER. */
+/** Returns the certificate in DER form. */
 export function readCertificate(address: CertificateAddress): Buffer {
   return withCertificate(address, (certificate) => win32().encodedCertificate(certificate));
 }
@@ -68,7 +68,7 @@ function decryptWithCng(key: Handle, ciphertext: Buffer, oaep: boolean): Buffer 
   const flags = (oaep ? NCRYPT_PAD_OAEP_FLAG : NCRYPT_PAD_PKCS1_FLAG) | NCRYPT_SILENT_FLAG;
   const padding = oaep ? api.oaepPadding() : null;
   const status = api.NCryptDecrypt(key, ciphertext, ciphertext.length, padding, output, output.length, length, flags);
-  // These two are about the key, whatever the ciphertext.
+  // These two errors depend only on the key, so they reveal nothing about the ciphertext.
   if (status === Status.NTE_PERM || status === Status.NTE_SILENT_CONTEXT) throw new Win32Error("NCryptDecrypt", status);
   return status === 0 ? output.subarray(0, length[0]) : undefined;
 }

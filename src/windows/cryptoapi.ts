@@ -56,7 +56,7 @@ export interface Keyset {
   readonly type?: number;
 }
 
-/** Whether it is in one of the software providers that come with Windows, which share their containers. */
+/** Whether the container is in one of the software providers that come with Windows, which share their containers. */
 function isMicrosoft({ csp }: Keyset): boolean {
   return !csp || /^Microsoft (?:Base|Enhanced|Strong) Cryptographic Provider/i.test(csp);
 }
@@ -80,7 +80,7 @@ function withContext<T>(keyset: Keyset, use: (context: Handle) => T, flags = 0):
   );
 }
 
-/** Silent, as IIS is: a provider must fail rather than open a dialog that nobody sees. */
+/** Uses CRYPT_SILENT, as IIS does: a provider must fail instead of opening a dialog that nobody sees. */
 function withKey<T>(keyset: Keyset, use: (key: Handle) => T): T {
   const useKeyOf = (context: Handle): T =>
     withHandle(
@@ -121,7 +121,7 @@ function importInto(context: Handle, blob: Buffer, exportable: boolean): void {
   win32().CryptDestroyKey(key[0]);
 }
 
-/** Throws if the provider would refuse the key. Nothing is stored. Other makers' providers may have no such trial. */
+/** Throws if the provider would refuse the key. Nothing is stored. Only Microsoft's providers can be tested this way. */
 export function tryPrivateBlob(keyset: Keyset, blob: Buffer): void {
   if (!isMicrosoft(keyset)) return;
   const temporary = { name: "", machine: false, csp: keyset.csp };
@@ -130,7 +130,7 @@ export function tryPrivateBlob(keyset: Keyset, blob: Buffer): void {
 
 /**
  * An existing container is reused, so that its access list stays. A new one is removed again if the import fails.
- * `descriptor` is another access list, which is in place before the key is.
+ * If `descriptor` is given, it replaces the access list before the key is imported.
  */
 export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: boolean, descriptor?: Buffer): void {
   let created = true;
@@ -155,7 +155,7 @@ export function deleteKeyset(keyset: Keyset): void {
   acquire([0], keyset, CRYPT_DELETEKEYSET); // No handle comes back.
 }
 
-/** Undefined if the provider rejects the ciphertext. The reason is dropped, as it would make a padding oracle. */
+/** Undefined if the provider rejects the ciphertext. The reason is not reported: it would be a padding oracle. */
 export function decryptWithKeyset(keyset: Keyset, ciphertext: Buffer, oaep: boolean): Buffer | undefined {
   return withKey(keyset, (key) => {
     const data = Buffer.from(ciphertext).reverse();
@@ -194,7 +194,7 @@ function fromAnsi(bytes: Buffer): string {
   );
 }
 
-/** Each name once, although a cloned server has a file for it under each of its GUIDs. */
+/** Lists each name once. A cloned server may have several files for one name, one for each machine GUID. */
 export function listKeysets(machine: boolean, csp: string | undefined): string[] {
   const enumerate = (context: Handle): string[] => {
     const names = new Set<string>();
@@ -228,7 +228,7 @@ export function writeKeysetSecurity(keyset: Keyset, descriptor: Buffer): void {
   withContext(keyset, (context) => withPrivilege("SeSecurityPrivilege", () => write(context)));
 }
 
-/** How the name of a container's file starts. */
+/** The first part of the name of a container's file. */
 export function keyFilePrefix(name: string): string {
   return createHash("md5").update(`${name.toLowerCase()}\0`, "latin1").digest().swap32().toString("hex");
 }
@@ -241,7 +241,7 @@ function keyFolderOf({ machine }: Keyset): string {
 
 /**
  * NTE_BAD_KEYSET means either "missing" or "denied". The container's file tells them apart. Its name ends in the
- * machine's GUID, and Windows ignores the files that a cloned server has from before it got its own.
+ * machine's GUID, and Windows ignores the files that a cloned server still has under its old GUID.
  */
 export function hasKeyFile(keyset: Keyset): boolean {
   if (!isMicrosoft(keyset) || !(keyset.machine || process.env.APPDATA)) return false;

@@ -1,5 +1,5 @@
 // Self-relative security descriptors, ACLs and SIDs as bytes ([MS-DTYP] 2.4.6, 2.4.5 and 2.4.2).
-// Entries are carried whole, so kinds that this file does not understand survive an edit.
+// Each entry keeps its original bytes, so an edit does not change entries of an unknown type.
 
 export const OWNER_SECURITY_INFORMATION = 0x1;
 export const DACL_SECURITY_INFORMATION = 0x4;
@@ -54,7 +54,7 @@ function readAce(bytes: Buffer): Ace {
   };
 }
 
-/** What an entry does if its condition holds, or undefined if it is no conditional one. */
+/** What an entry does if its condition holds, or undefined if it is not a conditional entry. */
 export function conditionalKindOf({ bytes }: Ace): "allow" | "deny" | undefined {
   if (bytes.readUInt8(1) & INHERIT_ONLY_ACE) return undefined;
   if (bytes.readUInt8(0) === ACCESS_ALLOWED_CALLBACK_ACE_TYPE) return "allow";
@@ -101,7 +101,7 @@ export function protectedDescriptor(aces: readonly Ace[]): Buffer {
   return writeDacl({ control: SE_DACL_PROTECTED, revision: 2, aces });
 }
 
-/** The same entries as an object's own, so that its folder adds none. */
+/** Turns inherited entries into explicit ones, and disables inheritance from the folder. */
 export function detached(dacl: Dacl): Buffer {
   const aces = dacl.aces.map((ace) => {
     const bytes = Buffer.from(ace.bytes);
@@ -118,7 +118,7 @@ export function keepInheritance(descriptor: Buffer): Buffer {
   return descriptor;
 }
 
-/** Adds an entry where the canonical order wants it: after the explicit ones, before the inherited. */
+/** Adds an entry in canonical order: after the explicit entries and before the inherited ones. */
 export function withAce(dacl: Dacl, ace: Ace): Dacl {
   const firstInherited = dacl.aces.findIndex(({ inherited }) => inherited);
   return { ...dacl, aces: dacl.aces.toSpliced(firstInherited < 0 ? dacl.aces.length : firstInherited, 0, ace) };

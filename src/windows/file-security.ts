@@ -23,7 +23,7 @@ const INVALID_HANDLE_VALUE = -1;
 const OWNER_GROUP_AND_DACL = OWNER_SECURITY_INFORMATION | 0x2 | DACL_SECURITY_INFORMATION;
 const ADMINISTRATORS = "S-1-5-32-544";
 const SYSTEM = "S-1-5-18";
-/** Whoever owns the file. On a share that may be another account than the one that this process runs as. */
+/** The owner of the file. On a network share, this may not be the account that runs this process. */
 const OWNER_RIGHTS = "S-1-3-4";
 const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
   3: "ENOENT",
@@ -77,14 +77,14 @@ export function copyFileSecurity(from: string, to: string): boolean {
   if (!api) return false;
   const attributes = api.GetFileAttributesW(toLongPath(from));
   if (attributes === INVALID_FILE_ATTRIBUTES) return false;
-  // SetFileAttributesW cannot switch these two.
+  // SetFileAttributesW cannot change these two attributes.
   if ((attributes ^ api.GetFileAttributesW(toLongPath(to))) & (FILE_ATTRIBUTE_COMPRESSED | FILE_ATTRIBUTE_ENCRYPTED)) {
     return false;
   }
   try {
     const descriptor = readSecurity(from, OWNER_GROUP_AND_DACL);
     call("SetFileAttributesW", toLongPath(to), attributes);
-    // Making another account the owner takes this privilege, which administrators hold.
+    // This privilege is needed to make another account the owner. Administrators have it.
     withPrivilege("SeRestorePrivilege", () =>
       call("SetFileSecurityW", toLongPath(to), OWNER_GROUP_AND_DACL, keepInheritance(descriptor)),
     );

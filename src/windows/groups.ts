@@ -1,4 +1,4 @@
-// What a SID stands for, and who is in a local group.
+// Looks up the account of a SID, and the members of a local group.
 import { computerName, lookUpSid } from "./accounts.js";
 import { win32, type Out, type Pointer } from "./api.js";
 import { formatSid, parseSid } from "./descriptor.js";
@@ -9,7 +9,7 @@ const MAX_PREFERRED_LENGTH = 0xffffffff;
 
 export interface Principal {
   readonly name: string;
-  /** `other` covers a domain's groups, the groups that a logon gives, and SIDs that cannot be looked up. */
+  /** `other` covers a domain's groups, the groups that Windows adds at logon, and SIDs that cannot be looked up. */
   readonly kind: "user" | "localGroup" | "other";
   /** The SIDs in a local group, if this account may list them. */
   readonly members?: readonly string[] | undefined;

@@ -12,7 +12,7 @@ function busy(): ConfigSealError {
   });
 }
 
-/** Another account's mutex cannot be opened, but it vanishes when that account is done. */
+/** Another account's mutex cannot be opened, so this waits until that account closes it. */
 function open(name: string): number {
   const api = win32();
   for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; api.Sleep(25)) {
@@ -24,7 +24,7 @@ function open(name: string): number {
   throw busy();
 }
 
-/** Runs `work` under a machine-wide mutex. Windows hands over the mutex of a killed process by itself. */
+/** Runs `work` under a machine-wide mutex. Windows releases the mutex if the process is killed. */
 export function withMutex<T>(name: string, work: () => T): T {
   const api = win32();
   const mutex = open(name);

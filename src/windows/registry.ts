@@ -1,4 +1,4 @@
-// What the machine's registry says of it.
+// Facts about this computer that are read from the registry.
 import { win32 } from "./api.js";
 
 /** 0x80000002, sign-extended as the handle is. */

@@ -27,7 +27,7 @@ export function currentUserSid(): Buffer {
   });
 }
 
-/** Runs `work` with a privilege switched on if the account holds it, and then puts it back as it was. */
+/** Runs `work` with a privilege enabled, if the account has it, and then restores the previous state. */
 export function withPrivilege<T>(name: "SeRestorePrivilege" | "SeSecurityPrivilege", work: () => T): T {
   return withToken(TOKEN_QUERY | TOKEN_ADJUST_PRIVILEGES, (token) => {
     // TOKEN_PRIVILEGES: a count, then one LUID and its attributes.

@@ -10,7 +10,7 @@ export const CIPHERS = {
 
 export type CipherName = keyof typeof CIPHERS;
 
-/** Encrypts under a fresh key. `data` is the IV followed by the ciphertext. */
+/** Encrypts with a new random key and IV. `data` is the IV followed by the ciphertext. */
 export function encryptData(name: CipherName, plaintext: string): { sessionKey: Buffer; data: Buffer } {
   const { openssl, keyLength, blockLength } = CIPHERS[name];
   const random = randomBytes(keyLength + blockLength);
@@ -27,7 +27,7 @@ export function hasWholeBlocks(name: CipherName, data: Buffer): boolean {
 export function decryptData(name: CipherName, sessionKey: Buffer, data: Buffer): Buffer | undefined {
   if (!hasWholeBlocks(name, data)) return undefined;
   const { openssl, blockLength } = CIPHERS[name];
-  // .NET pads with random bytes, so only the last byte, the length, means anything.
+  // .NET pads with random bytes, so only the last byte is checked: it gives the length of the padding.
   const decipher = createDecipheriv(openssl, sessionKey, data.subarray(0, blockLength)).setAutoPadding(false);
   const padded = decipher.update(data.subarray(blockLength));
   const padding = padded.at(-1) ?? 0;

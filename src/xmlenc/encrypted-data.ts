@@ -55,8 +55,9 @@ export function cipherDataLines(bytes: Buffer, depth: number): Line[] {
 }
 
 /**
- * Decrypts, and returns what `accept` makes of the plaintext. CBC cannot detect damage, so `accept` has to.
- * `transport` is the padding that really worked: with `useOAEP`, .NET before 4.8 labelled OAEP as `rsa-1_5`.
+ * Decrypts, and passes the plaintext to `accept`. CBC cannot detect damage, so `accept` must check the plaintext and
+ * return undefined if it is wrong.
+ * The result names the padding that worked: with `useOAEP`, .NET before 4.8 labelled OAEP as `rsa-1_5`.
  */
 export function decryptXml<T>(
   ciphertext: EncryptedData,
@@ -110,7 +111,7 @@ export function readCipherValue(parent: XmlElement): Buffer {
   throw damagedCiphertext(value, "CipherValue is empty or is not base64");
 }
 
-/** Follows local names, so that any prefix will do. */
+/** Follows a path of child elements by their local names, so that namespace prefixes do not matter. */
 export function findDescendant(from: XmlElement, ...names: string[]): XmlElement | undefined {
   let element: XmlElement | undefined = from;
   for (const name of names) element = element?.children.find((child) => child.localName === name);

@@ -4,8 +4,8 @@ export const TRANSPORTS = ["rsa-1_5", "rsa-oaep-mgf1p"] as const;
 export type TransportName = (typeof TRANSPORTS)[number];
 
 /**
- * Recovers a session key of `length` bytes. On any failure it returns random bytes instead, so that a caller
- * cannot tell bad padding from a wrong key (XML Encryption 1.1, section 6.1.2).
+ * Recovers a session key of `length` bytes. On any failure it returns a random decoy key instead, so that a
+ * caller cannot tell bad padding from a wrong key (XML Encryption 1.1, section 6.1.2).
  */
 export type Unwrap = (wrapped: Buffer, transport: TransportName, length: number) => Buffer;
 

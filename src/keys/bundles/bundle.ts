@@ -20,7 +20,7 @@ const [KEY_LENGTH, IV_LENGTH, TAG_LENGTH] = [32, 12, 16];
 export interface Bundle {
   /** The name that the sender's container had. */
   readonly container: string;
-  /** Of the key that it holds. */
+  /** The fingerprint of the key in the bundle. */
   readonly fingerprint: string | undefined;
   /** The fingerprints of the keys that can open it. */
   readonly recipients: readonly string[];
@@ -89,7 +89,7 @@ function parseBundle(text: string): XmlElement {
   return root;
 }
 
-/** With `trusted`, the signature is checked before anything else is believed. */
+/** With `trusted`, the signature is checked first, and only the signed content is used. */
 export function readBundle(text: string, trusted: RsaKey | undefined): Bundle {
   const received = parseBundle(text);
   const root = trusted ? parseBundle(verifiedContent(received, trusted)) : received;
@@ -115,7 +115,7 @@ export function readBundle(text: string, trusted: RsaKey | undefined): Bundle {
   };
 }
 
-/** xml-encryption would need the private key itself, which a non-exportable container never gives out. */
+/** Does not use xml-encryption, which needs the private key itself: the key may not be exportable. */
 function decryptFor(recipient: XmlElement, key: RsaKey): string | undefined {
   const { unwrap } = key.privateOperations();
   const encrypted = findDescendant(recipient, "EncryptedData");

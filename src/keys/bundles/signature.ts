@@ -11,7 +11,7 @@ const SHA256 = `${XMLENC}sha256`;
 const EXCLUSIVE = "http://www.w3.org/2001/10/xml-exc-c14n#";
 const TRANSFORMS = [`${XMLDSIG}enveloped-signature`, EXCLUSIVE];
 
-/** The elements of the one signature shape that is accepted, with their Algorithm or URI. */
+/** A signature must have exactly these elements, each with this Algorithm or URI. */
 const EXPECTED_SIGNATURE = [
   "Signature",
   "SignedInfo",
@@ -36,7 +36,7 @@ function describeSignature(signature: XmlElement): string {
 export function signBundle(xml: string, key: RsaKey): string {
   const operations = key.privateOperations();
   const signer = new (xmlCrypto().SignedXml)({
-    privateKey: key.publicKey, // Required, but unused: the key may be locked inside CryptoAPI, and signs below.
+    privateKey: key.publicKey, // Required, but not used: the private key may not be exportable.
     signatureAlgorithm: RSA_SHA256,
     canonicalizationAlgorithm: EXCLUSIVE,
     getKeyInfoContent: (): null => null,

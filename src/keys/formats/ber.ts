@@ -1,4 +1,4 @@
-// Just enough ASN.1 for key files. Unlike forge's reader, it gives back each element's own bytes.
+// Reads the part of ASN.1 that key files use. Unlike node-forge, it returns the original bytes of each element.
 import type { ConfigSealError } from "../../errors.js";
 import { invalidKey } from "./rsa-parameters.js";
 
@@ -74,7 +74,7 @@ export function integerOf(element: Element | undefined): number {
   return readUnsigned(element.content);
 }
 
-/** In dotted form. */
+/** Returns an object identifier in dotted form, such as 1.2.840. */
 export function oidOf(element: Element | undefined): string {
   if (element?.tag !== OID || element.content.length > 32) throw damagedKeyFile();
   const arcs: number[] = [];

@@ -1,4 +1,4 @@
-// DER from bytes that are already encoded, so that a certificate goes in as it is.
+// Builds DER from parts that are already encoded, so that the bytes of a certificate stay unchanged.
 import { forge } from "../../lazy.js";
 import { CONTEXT_0, INTEGER, NULL, OCTET_STRING, OID, SEQUENCE, SET } from "./ber.js";
 

@@ -14,7 +14,7 @@ type DerKind = "pfx" | "encrypted key" | "private key" | "pkcs7" | "public";
 const LENGTH = "(?:[0-7].|80|81..|82.{4}|83.{6}|84.{8})";
 const PKCS = "2a864886f70d01";
 
-/** How each kind starts, in hex, so that one which is cut short is still known. */
+/** The first bytes of each kind, in hexadecimal. They identify a file even if its end is missing. */
 const FIRST_BYTES: readonly (readonly [DerKind, string])[] = [
   ["pfx", "02010330"],
   ["encrypted key", `30${LENGTH}06..${PKCS}(?:05|0c01)`],
@@ -43,7 +43,7 @@ function readUnencrypted(key: Buffer): KeyMaterial | undefined {
         ? { keys: [], certificates: [found] }
         : { keys: [found], certificates: [] };
     } catch {
-      // Not this kind.
+      // Try the next format.
     }
   }
   return undefined;
@@ -72,13 +72,13 @@ function readKeyElement(element: Element, passphrase: string | undefined): KeyMa
   return material;
 }
 
-/** Reads files that were joined end to end, and ignores padding. Undefined if `bytes` is nothing of the kind. */
+/** Reads one DER file, or several that were concatenated, and ignores padding. Undefined if `bytes` is not DER. */
 export function readDer(bytes: Buffer, passphrase: string | undefined): KeyMaterial | undefined {
   if (!derKind(bytes)) return bytes[0] === SEQUENCE ? readUnencrypted(bytes) : undefined;
   const first = readElement(bytes);
   const parts = [readKeyElement(first, passphrase)];
   let rest = bytes.subarray(first.bytes.length);
-  // What OpenSSL appends to a trusted certificate starts like a public key, but is far shorter.
+  // The trust settings that OpenSSL appends to a certificate start like a public key, but are much shorter.
   while (derKind(rest) && (rest[1] ?? 0) >= 0x80) {
     const element = readElement(rest);
     parts.push(readKeyElement(element, passphrase));

@@ -1,4 +1,4 @@
-// From a passphrase to a key: the derivations of PKCS#5 (RFC 8018) and PKCS#12 (RFC 7292).
+// Derives a key from a passphrase, as in PKCS#5 (RFC 8018) and PKCS#12 (RFC 7292).
 import { hash, pbkdf2Sync, scryptSync } from "node:crypto";
 import { ConfigSealError } from "../../errors.js";
 import {
@@ -24,7 +24,7 @@ export interface SaltAndIterations {
 }
 
 export interface Derivation {
-  /** If the file states one. */
+  /** Undefined if the file does not give a key length. */
   readonly keyLength: number | undefined;
   derive(password: Buffer, length: number): Buffer;
 }
@@ -33,7 +33,7 @@ export const MD5: Digest = { name: "md5", blockSize: 64 };
 export const SHA1: Digest = { name: "sha1", blockSize: 64 };
 export const SHA1_OID = "1.3.14.3.2.26";
 
-/** Each with its own identifier, and that of its HMAC. */
+/** Each digest, its object identifier, and the object identifier of its HMAC. */
 const DIGESTS: readonly (readonly [Digest, string, string])[] = [
   [MD5, "1.2.840.113549.2.5", "1.2.840.113549.2.6"],
   [SHA1, SHA1_OID, "1.2.840.113549.2.7"],
@@ -66,7 +66,7 @@ export function unsupportedAlgorithm(algorithm: string): ConfigSealError {
   );
 }
 
-/** The digest of an AlgorithmIdentifier, which names either it or its HMAC. */
+/** The digest of an AlgorithmIdentifier, which may name the digest or its HMAC. */
 export function digestOf(algorithm: Element | undefined): Digest {
   const [oid] = oidAndFields(algorithm);
   const found = DIGESTS.find(([, plain, hmac]) => oid === plain || oid === hmac);
@@ -88,7 +88,7 @@ export function readSaltAndIterations(salt: Element | undefined, iterations: Ele
 
 function hashRepeatedly({ name }: Digest, input: Buffer, times: number): Buffer {
   const value = hash(name, input, "buffer");
-  // By way of a string, because a new Buffer each round costs more than the hash does.
+  // The hash is returned as a string, because a new Buffer in each round takes longer than the hash itself.
   for (let round = 1; round < times; round++) value.write(hash(name, value, "binary"), "latin1");
   return value;
 }
@@ -100,7 +100,7 @@ export function pbkdf1(digest: Digest, password: Buffer, { salt, iterations }: S
 
 const PURPOSES = { key: 1, iv: 2, mac: 3 } as const;
 
-/** RFC 7292, appendix B.2, which node:crypto does not offer. Without a `length`, gives one digest's worth. */
+/** RFC 7292, appendix B.2, which node:crypto does not offer. The default `length` is the size of the digest. */
 export function pkcs12Key(
   digest: Digest,
   password: Buffer,

@@ -1,4 +1,4 @@
-// What a key file holds, and which part of it is meant.
+// The keys and certificates in a key file, and how one of them is chosen.
 import type { KeyObject, X509Certificate } from "node:crypto";
 import { invalidKey } from "./rsa-parameters.js";
 
@@ -7,7 +7,7 @@ export interface KeyMaterial {
   readonly certificates: X509Certificate[];
 }
 
-/** A certificate with its fields read once, since each is compared with every other. */
+/** A certificate whose fields are read only once, because each certificate is compared with all the others. */
 interface ParsedCertificate {
   readonly certificate: X509Certificate;
   readonly key: KeyObject;
@@ -23,7 +23,7 @@ export function mergeKeyMaterial(parts: readonly KeyMaterial[]): KeyMaterial {
 }
 
 function isSameKey(one: KeyObject, other: KeyObject): boolean {
-  // Comparing keys of two types leaves an error in OpenSSL's queue, which fails some later call.
+  // Comparing keys of two types leaves an error in OpenSSL's queue, which makes a later call fail.
   return one.asymmetricKeyType === other.asymmetricKeyType && one.equals(other);
 }
 
@@ -32,7 +32,7 @@ function areAllSameKey(keys: readonly KeyObject[]): boolean {
   return first !== undefined && rest.every((key) => isSameKey(key, first));
 }
 
-/** Names match whatever their case and spacing (RFC 5280, section 7.1). An empty one reaches us as undefined. */
+/** Names match whatever their case and spacing (RFC 5280, section 7.1). Node gives an empty name as undefined. */
 function normalizeName(name: string | undefined): string {
   return (name ?? "").toLowerCase().replace(/\s+/g, "");
 }
@@ -43,7 +43,7 @@ function parseCertificates(certificates: readonly X509Certificate[]): ParsedCert
       const { publicKey, subject, issuer } = certificate;
       return { certificate, key: publicKey, subject: normalizeName(subject), issuer: normalizeName(issuer) };
     } catch {
-      // OpenSSL does not know this kind of key. Leaving out an authority cannot change which one is the leaf.
+      // OpenSSL does not know this kind of key. Leaving out a CA does not change which certificate is the leaf.
       if (certificate.ca) return [];
       throw invalidKey("a certificate's key is damaged or of an unknown type", ".NET's providers need an RSA key");
     }
@@ -54,10 +54,11 @@ function isIssuerOf(parent: ParsedCertificate, child: ParsedCertificate): boolea
   return child.issuer === parent.subject && !isSameKey(child.key, parent.key) && child.certificate.verify(parent.key);
 }
 
-/** Goes by keys, so that duplicate, renewed and cross-signed certificates count once. */
+/** The key of the leaf certificate. Keys are compared, so that duplicate, renewed and cross-signed certificates count once. */
 function leafKey(parsed: readonly ParsedCertificate[]): KeyObject | undefined {
   const chainEnds = parsed.filter((parent) => !parsed.some((child) => isIssuerOf(parent, child)));
-  // Chains come with spare roots and missing links. But beside a self-signed certificate, a "CA" may be just another.
+  // A chain may have extra roots or missing certificates, so CAs are left out. But if the other certificates are all
+  // self-signed, a certificate that is marked as a CA may be a leaf too.
   const endEntities = chainEnds.filter(({ certificate }) => !certificate.ca);
   const leaves = endEntities.some(({ subject, issuer }) => subject !== issuer) ? endEntities : chainEnds;
   if (parsed.length === 0 || areAllSameKey(leaves.map(({ key }) => key))) return leaves[0]?.key;
@@ -67,7 +68,7 @@ function leafKey(parsed: readonly ParsedCertificate[]): KeyObject | undefined {
   );
 }
 
-/** The private key, or else the public key, or else the leaf's. Undefined if there is none of them. */
+/** The private key, or else the public key, or else the key of the leaf certificate. Undefined if there is none. */
 export function chooseKey({ keys, certificates }: KeyMaterial): KeyObject | undefined {
   for (const type of ["private", "public"] as const) {
     const found = keys.filter((key) => key.type === type);

@@ -9,7 +9,7 @@ const PRIVATE_TEXT = [
   /Proc-Type:\s*4,ENCRYPTED/,
   /<KeyBundle\s/,
 ];
-/** Any of these numbers gives the key away. X is DSA's. */
+/** Each of these numbers is enough to recover the private key. X belongs to a DSA key. */
 const PRIVATE_NUMBER = /(?:<|\\u003c)\/?(?:\w+:)?(?:D|DP|DQ|InverseQ|X)(?:>|\\u003e|xmlns)/;
 const PRIVATE_BLOB = /^07020000/;
 
@@ -19,7 +19,7 @@ function isPrivateXml(text: string): boolean {
   return PRIVATE_NUMBER.test(compact) || (compact.includes("RSAKeyValue") && compact.includes("<P>"));
 }
 
-/** A key may have been joined to the end of its certificates. */
+/** A private key may follow the certificates in the same file. */
 function holdsPrivateDer(bytes: Buffer): boolean {
   for (let rest = bytes, kind = derKind(rest); kind; kind = derKind(rest)) {
     if (kind !== "public" && kind !== "pkcs7") return true;
@@ -41,14 +41,14 @@ function looksPrivate(bytes: Buffer, text: string): boolean {
 }
 
 /**
- * Whether the content looks like a private key file of any format, supported or not, whole or not. It decrypts
- * nothing, so every PFX file, Java key store and sealed bundle counts.
+ * Whether the content looks like a private key file of any format, even an unsupported or incomplete one.
+ * Nothing is decrypted, so this is true for every PFX file, Java key store and sealed bundle.
  */
 export function mayHoldPrivateKey(content: Uint8Array): boolean {
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
   const text = decodeText(bytes);
   if (looksPrivate(bytes, text)) return true;
-  // The whole file may be base64, and so is a PEM block under any label: certutil -encode calls all CERTIFICATE.
+  // Decode the whole file as base64, and each PEM block too: certutil -encode labels any content CERTIFICATE.
   return text
     .replace(/\\[rn]/g, "\n")
     .split(/-----BEGIN [A-Z\d #]+-----/)

@@ -10,22 +10,22 @@ export function passphraseError(passphrase: string | undefined): ConfigSealError
       });
 }
 
-/** PKCS#12's own derivation takes a passphrase as terminated UTF-16; PKCS#5's take bytes. */
+/** PKCS#12 takes a passphrase as null-terminated UTF-16 (a BMPString). PKCS#5 takes it as bytes. */
 export type PassphraseForm = "bmp" | "bytes";
 
 export function bmpString(text: string): Buffer {
   return Buffer.from(`${text}\0`, "utf16le").swap16();
 }
 
-/** The bytes that writers make of a passphrase, likeliest first, and then those that they make of none. */
+/** The ways in which programs encode a passphrase, the most common first, and then the ways to encode no passphrase. */
 export function passphraseEncodings(passphrase: string | undefined, form: PassphraseForm): Buffer[] {
   const texts = passphrase ? [passphrase, passphrase.normalize("NFC"), passphrase.normalize("NFD"), ""] : [""];
   const encodings = texts.flatMap((text) =>
     form === "bmp"
-      ? [bmpString(text), bmpString(Buffer.from(text).toString("latin1"))] // OpenSSL 1.0 widened each UTF-8 byte.
+      ? [bmpString(text), bmpString(Buffer.from(text).toString("latin1"))] // OpenSSL 1.0 made each UTF-8 byte a character.
       : [Buffer.from(text), Buffer.from(text, "latin1")],
   );
-  // Writers disagree on whether "no passphrase" is the empty string or nothing at all.
+  // For "no passphrase", some programs encode an empty string, and others use no bytes at all.
   encodings.push(Buffer.alloc(0));
   return encodings.filter((bytes, index) => encodings.findIndex((other) => other.equals(bytes)) === index);
 }

@@ -48,7 +48,7 @@ function nodeCipher(name: string, keyLength: number, blockSize = 16): Cipher {
 
 const DES3 = nodeCipher("des-ede3-cbc", 24, 8);
 
-/** Node lacks single DES, but that is 3DES with one key three times over. */
+/** Node has no single DES or two-key 3DES. Both are 3DES with a repeated key. */
 function des(keyLength: 8 | 16): Cipher {
   return { keyLength, blockSize: 8, decrypt: (key, iv, data) => DES3.decrypt(Buffer.alloc(24, key), iv, data) };
 }
@@ -133,7 +133,7 @@ function schemeOf(algorithm: Element | undefined): Scheme {
   return { form: digest ? "bytes" : "bmp", cipher, derive };
 }
 
-/** Padding alone would pass one wrong passphrase in 256, so the plaintext must also be a well-formed SEQUENCE. */
+/** One wrong passphrase in 256 gives valid padding, so the plaintext must also be a well-formed SEQUENCE. */
 function readPaddedSequence(padded: Buffer, blockSize: number): Element | undefined {
   const padding = padded.at(-1) ?? 0;
   if (padding < 1 || padding > blockSize || padded[0] !== SEQUENCE) return undefined;
@@ -146,7 +146,7 @@ function readPaddedSequence(padded: Buffer, blockSize: number): Element | undefi
   return found instanceof ConfigSealError ? undefined : found;
 }
 
-/** Undefined if neither the passphrase nor the lack of one opens it. */
+/** Tries the passphrase, and then no passphrase. Undefined if neither decrypts the data. */
 export function decryptSequence(
   algorithm: Element | undefined,
   data: Buffer,
@@ -162,10 +162,10 @@ export function decryptSequence(
   return undefined;
 }
 
-/** OFB and CFB have no padding, so OpenSSL reports a wrong passphrase as if it did not know them. */
+/** OFB and CFB have no padding, so OpenSSL reports a wrong passphrase as an unsupported format. */
 const AES_STREAM_MODE = /06096086480165030401(?:03|04|17|18|2b|2c)/;
 
-/** Opens an EncryptedPrivateKeyInfo. Undefined if the passphrase does not. */
+/** Decrypts an EncryptedPrivateKeyInfo. Undefined if the passphrase is wrong. */
 export function decryptKey(info: Element, passphrase: string | undefined): KeyObject | undefined {
   const [algorithm, data] = childrenOf(info);
   const plain = attempt(() => decryptSequence(algorithm, octetsOf(data), passphrase));

@@ -35,7 +35,7 @@ function readTraditional(label: string, cipher: string, der: Buffer, passphrase:
   }
 }
 
-/** Goes by content, not by label: Windows' certificate services label PKCS#7 as CERTIFICATE. */
+/** The content decides the format, not the label: Windows' certificate services label PKCS#7 as CERTIFICATE. */
 function readBlock({ label, content }: Block, passphrase: string | undefined): KeyMaterial {
   const [header = "", cipher] = /^\s*Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*(\S+)/.exec(content) ?? [];
   const der = decodeBase64(content.slice(header.length));
@@ -48,7 +48,7 @@ function readBlock({ label, content }: Block, passphrase: string | undefined): K
   );
 }
 
-/** Takes blocks however they were wrapped or indented, even with the `\n` that CI variables make of line breaks. */
+/** Accepts any line length and indentation, and line breaks that are written as `\n`, as in CI variables. */
 export function readPem(text: string, passphrase: string | undefined): KeyMaterial | undefined {
   const blocks = text
     .replace(/\\[rn]/g, "\n")

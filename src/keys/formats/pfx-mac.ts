@@ -1,4 +1,4 @@
-// The integrity check of a PFX file: RFC 7292's own, or PBMAC1 (RFC 9579).
+// The integrity check of a PFX file: the MAC of RFC 7292, or PBMAC1 (RFC 9579).
 import { createHmac, timingSafeEqual } from "node:crypto";
 import { childrenOf, damagedKeyFile, octetsOf, oidAndFields, type Element } from "./ber.js";
 import { derivationOf, digestOf, pkcs12Key, readSaltAndIterations, type Digest } from "./key-derivation.js";
@@ -6,7 +6,7 @@ import { passphraseEncodings } from "./passphrase.js";
 
 const PBMAC1 = "1.2.840.113549.1.5.14";
 
-/** Whether the passphrase, or the lack of one, gives the MAC that the file states. */
+/** Whether the MAC in the file is right for the passphrase, or for no passphrase. */
 export function macMatches(macData: Element, content: Buffer, passphrase: string | undefined): boolean {
   const [digestInfo, salt, iterations] = childrenOf(macData);
   const [algorithm, value] = childrenOf(digestInfo);

@@ -40,7 +40,7 @@ const LOCAL_KEY_ID = "1.2.840.113549.1.9.21";
 interface Bag {
   readonly type: string;
   readonly value: Element;
-  /** What ties a key to its certificate. */
+  /** The localKeyId attribute, which links a key to its certificate. */
   readonly keyId: string | undefined;
 }
 
@@ -66,7 +66,7 @@ function readBags(safeContents: Element, depth = 0): Bag[] {
 function readCertificates(bags: readonly Bag[]): X509Certificate[] {
   const keyId = bags.find(({ type }) => type === KEY_BAG || type === SHROUDED_KEY_BAG)?.keyId;
   const hasSameKeyId = (bag: Bag): number => Number(keyId !== undefined && bag.keyId === keyId);
-  // A renewed certificate may share its key with the old one, so the one that the file ties to the key goes first.
+  // A renewed certificate may share its key with the old one, so the one that is linked to the key comes first.
   return bags
     .filter(({ type }) => type === CERT_BAG)
     .sort((one, other) => hasSameKeyId(other) - hasSameKeyId(one))
@@ -75,7 +75,7 @@ function readCertificates(bags: readonly Bag[]): X509Certificate[] {
     .map(([, wrapped]) => new X509Certificate(octetsOf(unwrapExplicitTag(wrapped))));
 }
 
-/** `requireDecrypted` is given the outcome of each decryption, undefined for a failure. Secrets and CRLs are passed over. */
+/** `requireDecrypted` receives each decrypted part, or undefined if decryption failed. Secrets and CRLs are skipped. */
 function readSafes(
   safes: Buffer,
   passphrase: string | undefined,
@@ -95,7 +95,7 @@ function readSafes(
   return { keys, certificates: readCertificates(bags) };
 }
 
-/** Whether anything decrypts, which tells a damaged file from a wrong passphrase. */
+/** If any part can be decrypted, the passphrase is right, and a wrong MAC means that the file is damaged. */
 function decryptsAnyPart(safes: Buffer, passphrase: string | undefined): boolean {
   let decrypted = false;
   try {
@@ -105,7 +105,7 @@ function decryptsAnyPart(safes: Buffer, passphrase: string | undefined): boolean
       return part;
     });
   } catch {
-    // What opened before the failure still counts.
+    // A part that was decrypted before the failure is enough.
   }
   return decrypted;
 }
@@ -116,7 +116,7 @@ export function readPfx(pfx: Element, passphrase: string | undefined): KeyMateri
   if (type !== DATA) throw unsupportedContentType(type);
   const safes = octetsOf(unwrapExplicitTag(content));
   if (macData && !macMatches(macData, safes, passphrase)) {
-    // The outline is not encrypted, so damage to it is plain whatever the passphrase.
+    // The outer structure is not encrypted, so damage to it can be reported without the right passphrase.
     childrenOf(readElement(safes));
     if (!decryptsAnyPart(safes, passphrase)) throw passphraseError(passphrase);
     throw invalidKey("the PFX file decrypts but fails its integrity check: it is damaged, or has two passphrases");
@@ -130,7 +130,7 @@ export function readPfx(pfx: Element, passphrase: string | undefined): KeyMateri
   });
 }
 
-/** Uses 3DES and SHA-1, because Windows Server 2016 and earlier cannot import the AES kind. */
+/** Uses 3DES and SHA-1, because Windows Server 2016 and earlier cannot import a PFX file that uses AES. */
 export function writePfx(privateKey: KeyObject, certificatePem: string, passphrase: string): Buffer {
   const password = bmpString(passphrase);
   const { raw } = new X509Certificate(certificatePem);

@@ -1,4 +1,4 @@
-// PKCS#7 (RFC 2315), in which certificate authorities hand out chains.
+// PKCS#7 (RFC 2315), the format in which certification authorities deliver certificate chains.
 import { X509Certificate } from "node:crypto";
 import { childrenOf, CONTEXT_0, unwrapExplicitTag, SEQUENCE, oidAndFields, type Element } from "./ber.js";
 import type { KeyMaterial } from "./key-material.js";

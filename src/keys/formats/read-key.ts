@@ -46,7 +46,7 @@ function requireRsaKey(key: KeyObject): KeyObject {
   );
 }
 
-/** Reads a key file of any supported format, told apart by content. */
+/** Reads a key file of any supported format. The content decides the format. */
 export function parseKey(content: string | Uint8Array, passphrase = process.env.CONFIGSEAL_PASSPHRASE): RsaKey {
   checkSize(content.length, KEY_LIMIT);
   try {
@@ -56,7 +56,7 @@ export function parseKey(content: string | Uint8Array, passphrase = process.env.
     const key = requireRsaKey(found);
     return RsaKey.from(key, { certificate: certificateOf(RsaKey.from(key).publicKey, material) });
   } catch (error) {
-    // OpenSSL's and forge's own messages help nobody, and may quote the input.
+    // The messages of OpenSSL and node-forge are not useful to a user, and may quote the input.
     throw error instanceof ConfigSealError ? error : invalidKey("the key file is damaged");
   }
 }

@@ -36,7 +36,7 @@ export function parametersOf(key: KeyObject): RsaParameters {
   return parameters;
 }
 
-/** Refuses numbers that do not belong together. OpenSSL would take them, and then decrypt nothing. */
+/** Refuses numbers that do not belong together. OpenSSL would accept them, and then fail to decrypt. */
 export function keyFromParameters(parameters: RsaParameters): KeyObject {
   const value = (field: Field): bigint => BigInt(`0x0${parameters[field]?.toString("hex") ?? ""}`);
   const [n, e] = [value("n"), value("e")];

@@ -1,4 +1,4 @@
-// Files that people take for a key file, and that configseal names instead of reading.
+// Formats that configseal cannot read. It recognizes them, so that the error can say how to convert the file.
 import type { ConfigSealError } from "../../errors.js";
 import { invalidKey } from "./rsa-parameters.js";
 
@@ -8,7 +8,7 @@ interface UnsupportedFormat {
   /** Matches the first bytes in hex. */
   readonly magic?: RegExp;
   readonly text?: RegExp;
-  /** Whether a private key may be in it; or the text that says so. */
+  /** Whether the file may hold a private key, or a pattern that matches its text when it does. */
   readonly isPrivate: boolean | RegExp;
 }
 
@@ -100,7 +100,7 @@ function formatOf(bytes: Buffer, text: string): UnsupportedFormat | undefined {
   return FORMATS.find((format) => format.magic?.test(head) === true || format.text?.test(text) === true);
 }
 
-/** The error that names the format, if it is one of these. */
+/** An error that names the file's format. Undefined if the format is not recognized. */
 export function unsupportedFormatError(bytes: Buffer, text: string): ConfigSealError | undefined {
   const format = formatOf(bytes, text);
   return format && invalidKey(`this is ${format.name}, which is not supported`, format.hint);
