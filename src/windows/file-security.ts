@@ -1,5 +1,4 @@
 import { resolve, toNamespacedPath } from "node:path";
-import { once } from "../lazy.js";
 import { sidOf } from "./accounts.js";
 import { call, readSizedBuffer, statusOf, tryWin32, win32, Win32Error } from "./api.js";
 import {
@@ -33,11 +32,10 @@ const ERRNO_OF_STATUS: Readonly<Record<number, string>> = {
   112: "ENOSPC",
 };
 
-const ownerOnlyDescriptor = once(() =>
-  protectedDescriptor(
-    [currentUserSid(), sidOf(OWNER_RIGHTS), sidOf(ADMINISTRATORS)].map((sid) => allow(sid, FILE_ALL_ACCESS)),
-  ),
-);
+function ownerOnlyDescriptor(): Buffer {
+  const accounts = [currentUserSid(), sidOf(OWNER_RIGHTS), sidOf(ADMINISTRATORS)];
+  return protectedDescriptor(accounts.map((sid) => allow(sid, FILE_ALL_ACCESS)));
+}
 
 /** The `\\?\` form lifts the limit of 260 characters. */
 function toLongPath(path: string): string {

@@ -1,5 +1,4 @@
 import type { KeyObject } from "node:crypto";
-import { Attached } from "../attached.js";
 import { ConfigSealError } from "../errors.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
@@ -73,14 +72,7 @@ export function decryptXml<T>(
   return undefined;
 }
 
-const alreadyRead = new Attached<XmlElement, EncryptedData>();
-
-/** Each view of a section asks for this, and it may be megabytes of base64. */
 export function readEncryptedData(element: XmlElement): EncryptedData {
-  return alreadyRead.ensure(element, () => parseEncryptedData(element));
-}
-
-function parseEncryptedData(element: XmlElement): EncryptedData {
   const encryptedKey = requireDescendant(element, "KeyInfo", "EncryptedKey");
   const keyMethod = requireDescendant(encryptedKey, "EncryptionMethod");
   const cipher = algorithmOf(
