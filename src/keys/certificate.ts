@@ -5,7 +5,8 @@ import type { RsaKey } from "./rsa-key.js";
 
 /**
  * Makes a self-signed certificate. The same name and key always give the same certificate, so a thumbprint written
- * into a configuration stays valid. Its only purpose is to carry the key, so it does not expire (RFC 5280, section 4.1.2.5).
+ * into a configuration stays valid. Its only purpose is to carry the key, so it does not expire
+ * (RFC 5280, section 4.1.2.5).
  */
 export function selfSignedCertificate(name: string, key: RsaKey): X509Certificate {
   const { asn1, md, pki } = forge();

@@ -121,7 +121,7 @@ function importInto(context: Handle, blob: Buffer, exportable: boolean): void {
   win32().CryptDestroyKey(key[0]);
 }
 
-/** Throws if the provider would refuse the key. Nothing is stored. Only Microsoft's providers can be tested this way. */
+/** Throws if the provider would refuse the key. Nothing is stored. Only Microsoft's providers are tested. */
 export function tryPrivateBlob(keyset: Keyset, blob: Buffer): void {
   if (!isMicrosoft(keyset)) return;
   const temporary = { name: "", machine: false, csp: keyset.csp };

@@ -54,7 +54,7 @@ function isIssuerOf(parent: ParsedCertificate, child: ParsedCertificate): boolea
   return child.issuer === parent.subject && !isSameKey(child.key, parent.key) && child.certificate.verify(parent.key);
 }
 
-/** The key of the leaf certificate. Keys are compared, so that duplicate, renewed and cross-signed certificates count once. */
+/** The leaf's key. Keys are compared, so that duplicate, renewed and cross-signed certificates count once. */
 function leafKey(parsed: readonly ParsedCertificate[]): KeyObject | undefined {
   const chainEnds = parsed.filter((parent) => !parsed.some((child) => isIssuerOf(parent, child)));
   // A chain may have extra roots or missing certificates, so CAs are left out. But if the other certificates are all
