@@ -8,7 +8,7 @@ export const STOP_SIGNALS: readonly NodeJS.Signals[] = isWindows
   : ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"];
 
 /** Resolves with the exit code, or with the signal that ended the child. */
-export function endOf(start: () => ChildProcess, name: string): Promise<number | NodeJS.Signals> {
+export function waitForExit(start: () => ChildProcess, name: string): Promise<number | NodeJS.Signals> {
   return new Promise<number | NodeJS.Signals>((resolve, reject) => {
     start()
       .once("error", reject)
@@ -22,7 +22,7 @@ export function endOf(start: () => ChildProcess, name: string): Promise<number |
 }
 
 /** Ends this process the way that signal would have, so that the shell sees it. */
-export function dieBy(signal: NodeJS.Signals): never {
+export function exitBySignal(signal: NodeJS.Signals): never {
   process.removeAllListeners(signal);
   // Node opens its debugger on SIGUSR1, and Windows has no such death.
   if (!isWindows && signal !== "SIGUSR1") process.kill(process.pid, signal);

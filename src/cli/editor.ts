@@ -1,6 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import { ConfigSealError } from "../errors.js";
-import { endOf } from "./child.js";
+import { waitForExit } from "./child.js";
 import { isWindows } from "./output.js";
 
 /** Runs the user's editor on a file, and hands the process to `onStart`. */
@@ -17,7 +17,7 @@ export async function runEditor(path: string, onStart: (editor: ChildProcess) =>
           env: { ...process.env, CONFIGSEAL_DRAFT: path },
         })
       : spawn("/bin/sh", ["-c", `${isSimple ? "exec " : ""}${editor} "$@"`, editor, path], { stdio: "inherit" });
-  const end = await endOf(() => onStart(start()), "the editor");
+  const end = await waitForExit(() => onStart(start()), "the editor");
   if (end === 0) return;
   throw new ConfigSealError(
     "COMMAND_FAILED",

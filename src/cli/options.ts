@@ -101,7 +101,7 @@ export function pick<T extends object, Name extends keyof T & string>(options: T
   return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name as Name))) as Pick<T, Name>;
 }
 
-export function refuseJsonBesideOutput(output: string | undefined): void {
+export function refuseJsonWithStandardOutput(output: string | undefined): void {
   if (!mode.printsResult || output === undefined || !isStandardOutput(output)) return;
   throw new ConfigSealError("USAGE", "--json needs standard output for itself", { hint: "name a file with -o" });
 }
@@ -115,7 +115,7 @@ export function searchOptionsOf(options: SharedOptions): SearchOptions<FileResul
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {
-  refuseJsonBesideOutput(options.output ?? (paths.includes("-") ? "-" : undefined));
+  refuseJsonWithStandardOutput(options.output ?? (paths.includes("-") ? "-" : undefined));
   return {
     ...searchOptionsOf(options),
     ...pick(options, "location", "output", "force", "dryRun"),

@@ -5,7 +5,7 @@ import type { Key } from "../types.js";
 import { isTerminal } from "./output.js";
 import { askHidden } from "./prompt.js";
 
-export function asker(): AskPassphrase {
+export function passphrasePrompt(): AskPassphrase {
   return isTerminal(0) ? (file): Promise<string> => askHidden(`Passphrase for ${file}: `) : undefined;
 }
 
@@ -17,5 +17,5 @@ export async function askNewPassphrase(): Promise<string> {
 
 /** The key of `--key` or `CONFIGSEAL_KEY`, if there is one. */
 export async function suppliedKeyOf({ key }: { readonly key?: string | undefined }): Promise<Key | undefined> {
-  return key === undefined && !process.env.CONFIGSEAL_KEY ? undefined : suppliedKey(key, asker());
+  return key === undefined && !process.env.CONFIGSEAL_KEY ? undefined : suppliedKey(key, passphrasePrompt());
 }

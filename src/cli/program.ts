@@ -1,41 +1,41 @@
 import { Command, CommanderError } from "commander";
 import { ConfigSealError } from "../errors.js";
-import { define as check } from "./commands/check.js";
-import { define as completion } from "./commands/completion.js";
-import { define as decrypt } from "./commands/decrypt.js";
-import { define as edit } from "./commands/edit.js";
-import { define as encrypt } from "./commands/encrypt.js";
-import { define as exec, withSeparator } from "./commands/exec.js";
-import { define as get } from "./commands/get.js";
-import { define as key } from "./commands/key.js";
-import { define as list } from "./commands/list.js";
-import { define as machinekey } from "./commands/machinekey.js";
-import { define as rotate } from "./commands/rotate.js";
-import { define as set } from "./commands/set.js";
-import { define as unset } from "./commands/unset.js";
-import { define as values } from "./commands/values.js";
+import { defineCheck } from "./commands/check.js";
+import { defineCompletion } from "./commands/completion.js";
+import { defineDecrypt } from "./commands/decrypt.js";
+import { defineEdit } from "./commands/edit.js";
+import { defineEncrypt } from "./commands/encrypt.js";
+import { defineExec, withSeparator } from "./commands/exec.js";
+import { defineGet } from "./commands/get.js";
+import { defineKey } from "./commands/key.js";
+import { defineList } from "./commands/list.js";
+import { defineMachineKey } from "./commands/machinekey.js";
+import { defineRotate } from "./commands/rotate.js";
+import { defineSet } from "./commands/set.js";
+import { defineUnset } from "./commands/unset.js";
+import { defineValues } from "./commands/values.js";
 import { changesSomething } from "./options.js";
 import { ExitCode, mode, write } from "./output.js";
-import { refuseSecrets, withoutArguments } from "./secret-arguments.js";
+import { refuseSecrets, hideArguments } from "./secret-arguments.js";
 
 /** Set by the build. */
 declare const CONFIGSEAL_VERSION: string;
 
 const COMMANDS = {
-  encrypt,
-  decrypt,
-  rotate,
-  list,
-  check,
-  get,
-  set,
-  unset,
-  edit,
-  values,
-  exec,
-  key,
-  machinekey,
-  completion,
+  encrypt: defineEncrypt,
+  decrypt: defineDecrypt,
+  rotate: defineRotate,
+  list: defineList,
+  check: defineCheck,
+  get: defineGet,
+  set: defineSet,
+  unset: defineUnset,
+  edit: defineEdit,
+  values: defineValues,
+  exec: defineExec,
+  key: defineKey,
+  machinekey: defineMachineKey,
+  completion: defineCompletion,
 };
 
 const EPILOGUE = `
@@ -68,7 +68,7 @@ function prepare(command: Command): void {
 }
 
 export async function runProgram(args: readonly string[]): Promise<void> {
-  let complaint = "";
+  let usageError = "";
   const program = new Command("configseal")
     .description("Encrypt, decrypt and audit sections of .NET Framework configuration files")
     .version(CONFIGSEAL_VERSION)
@@ -76,8 +76,8 @@ export async function runProgram(args: readonly string[]): Promise<void> {
     .exitOverride()
     .configureOutput({
       writeOut: (text) => write(1, text),
-      writeErr: (text) => (complaint += text),
-      outputError: (message, print) => print(withoutArguments(message)),
+      writeErr: (text) => (usageError += text),
+      outputError: (message, print) => print(hideArguments(message)),
     })
     .showHelpAfterError("  hint: add --help to see the usage")
     .hook("preAction", (_, command) => prepare(command))
@@ -93,11 +93,11 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode !== 0 && (mode.printsResult || mode.logsJson)) {
-      throw new ConfigSealError("USAGE", complaint.replace(/^error: |\n[^]*/g, ""), {
+      throw new ConfigSealError("USAGE", usageError.replace(/^error: |\n[^]*/g, ""), {
         hint: "add --help to see the usage",
       });
     }
-    write(2, complaint);
+    write(2, usageError);
     if (error.exitCode !== 0) process.exitCode = ExitCode.usage;
   }
 }

@@ -6,11 +6,11 @@ import { pick, type SharedOptions } from "./options.js";
 import { suppliedKeyOf } from "./passphrase.js";
 import { describeSection, labelOf, reportFiles, type Hooks } from "./report.js";
 
-/** `wordsFor` says what happened to one value. */
+/** `describeChange` says what happened to one value. */
 export async function reportValues(
   operation: (options: SetOptions<FilledFile>) => Promise<FilesResult<FilledFile>>,
   options: SharedOptions & { readonly encrypt?: boolean },
-  wordsFor: (value: ValueResult) => string,
+  describeChange: (value: ValueResult) => string,
 ): Promise<void> {
   const given = {
     ...pick(options, "location", "encrypt", "provider", "container", "cipher", "dryRun"),
@@ -18,7 +18,7 @@ export async function reportValues(
   };
   const describe = (value: ValueResult): string => {
     const state = value.protected === null ? "" : `, which is ${value.protected ? "" : "not "}protected`;
-    return withPlace(value, `${wordsFor(value)} in ${labelOf(value)}${state}`);
+    return withPlace(value, `${describeChange(value)} in ${labelOf(value)}${state}`);
   };
   await reportFiles((hooks: Hooks) => operation({ ...given, ...hooks }), {
     warnsFirst: true,

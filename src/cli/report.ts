@@ -83,7 +83,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   reporting: Reporting<Outcome["files"][number]>,
 ): Promise<Outcome> {
   const progress = new ProgressBar();
-  const afterwards: string[] = [];
+  const lateWarnings: string[] = [];
   let last: FileResult | undefined;
   const onResult = (file: FileResult, { done, total }: { done: number; total: number }): void => {
     last = file;
@@ -93,7 +93,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   };
   const onNotice = (message: string): void => {
     if (!last) warn(message);
-    else if (!last.warnings.includes(message)) afterwards.push(message);
+    else if (!last.warnings.includes(message)) lateWarnings.push(message);
   };
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();
@@ -114,7 +114,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     return result;
   }
   summarise(result, reporting);
-  afterwards.forEach(warn);
+  lateWarnings.forEach(warn);
   if (result.error) write(2, formatFailure(result.error));
   if (result.stopped) {
     const left = `interrupted with ${count(result.remaining, "file")} left; run the command again to finish`;
@@ -124,7 +124,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
 }
 
 /** How the commands that change sections report. */
-export function ofSections(options: SharedOptions): Reporting<ChangedFile> {
+export function sectionReporting(options: SharedOptions): Reporting<ChangedFile> {
   const { dryRun } = options;
   return {
     isSearch: isSearch(options),

@@ -21,7 +21,7 @@ export function refuseSecrets(args: readonly unknown[]): void {
 }
 
 /** Takes what the user typed out of one of commander's errors, unless it is too short to be a secret, or a misspelt name. */
-export function withoutArguments(message: string): string {
+export function hideArguments(message: string): string {
   if (message.startsWith("error: too many arguments")) return message.replace(/(but got \d+)[^]*/, "$1.\n");
   const [, kind, word = "", suggestion = ""] =
     /^error: unknown (option|command) '([^]*)'(\n\(Did you mean [\w ,-]+\?\))?\n?$/.exec(message) ?? [];

@@ -2,7 +2,7 @@
 import { closeSync, linkSync, openSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { withSeparator } from "../../src/cli/commands/exec.js";
-import { refuseSecrets, withoutArguments } from "../../src/cli/secret-arguments.js";
+import { refuseSecrets, hideArguments } from "../../src/cli/secret-arguments.js";
 import { repairTrailingBackslashes } from "../../src/cli/trailing-backslash.js";
 import { exportContainer } from "../../src/api/keys/export.js";
 import { shellWord } from "../../src/errors.js";
@@ -154,7 +154,7 @@ describe("inputs", () => {
   test.each([`option '--passphrase=${SECRET}'`, `option '-p${SECRET}'`, `option '--${SECRET}'`, `command '${SECRET}'`])(
     "an unknown %s is not repeated",
     (rest) => {
-      expect(withoutArguments(`error: unknown ${rest}\n`)).toMatch(/^error: unknown \w+( '--passphrase')?\n$/);
+      expect(hideArguments(`error: unknown ${rest}\n`)).toMatch(/^error: unknown \w+( '--passphrase')?\n$/);
     },
   );
 

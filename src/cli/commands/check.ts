@@ -37,7 +37,7 @@ async function check(paths: string[], options: Options, version: string): Promis
   if (errors > 0) process.exitCode ??= ExitCode.found;
 }
 
-export function define(program: Command): void {
+export function defineCheck(program: Command): void {
   addCommand(program, {
     name: "check",
     description: "Audit files for readable secrets and broken or weak protection; needs no key",

@@ -3,25 +3,25 @@ import { addCommand } from "../options.js";
 import { printLines } from "../output.js";
 
 /** For each command, or command and option, the words that may come next. Anything else completes as a file name. */
-type Words = [context: string, words: string[]][];
+type Completions = [context: string, words: string[]][];
 
-function wordsOf(command: Command, context: string): Words {
+function completionsOf(command: Command, context: string): Completions {
   const flags = command.options.flatMap(({ short, long }) => [short, long].flatMap((flag) => flag ?? []));
   const own = [
     ...command.commands.map((child) => child.name()),
     ...command.registeredArguments.flatMap(({ argChoices }) => argChoices ?? []),
   ];
   return [
-    ...command.options.flatMap(({ long, argChoices }): Words =>
+    ...command.options.flatMap(({ long, argChoices }): Completions =>
       argChoices ? [[`${context} ${long ?? ""}`, argChoices]] : [],
     ),
     [context, [...own, ...flags, "--help"]],
-    ...command.commands.flatMap((child) => wordsOf(child, `${context} ${child.name()}`)),
+    ...command.commands.flatMap((child) => completionsOf(child, `${context} ${child.name()}`)),
   ];
 }
 
 /** A function, valid in bash and zsh alike, that prints the words for a context. */
-function lookup(words: Words): string {
+function lookup(words: Completions): string {
   return `_configseal_words() {
   case "$1" in
 ${words.map(([context, next]) => `    "${context}") echo "${next.join(" ")}" ;;`).join("\n")}
@@ -40,7 +40,7 @@ _configseal_next() {
 `;
 }
 
-const SCRIPTS: Readonly<Record<string, (words: Words) => string>> = {
+const SCRIPTS: Readonly<Record<string, (words: Completions) => string>> = {
   bash: (words) => `${lookup(words)}
 _configseal() {
   local current=\${COMP_WORDS[COMP_CWORD]} word
@@ -80,12 +80,12 @@ ${words.map(([context, next]) => `    '${context}' = '${next.join(" ")}'`).join(
 }`,
 };
 
-export function define(program: Command): void {
+export function defineCompletion(program: Command): void {
   addCommand(program, {
     name: "completion",
     description: "Print a tab-completion script",
     example: "completion bash >> ~/.bashrc",
   })
     .addArgument(new Argument("<shell>").choices(Object.keys(SCRIPTS)))
-    .action((shell: string) => printLines([SCRIPTS[shell]?.(wordsOf(program, "configseal")) ?? ""]));
+    .action((shell: string) => printLines([SCRIPTS[shell]?.(completionsOf(program, "configseal")) ?? ""]));
 }

@@ -3,9 +3,9 @@ import { decryptFiles } from "../../api/sections/decrypt.js";
 import { addCommand, PATHS, sectionOptionsOf, type SharedOptions } from "../options.js";
 import { status } from "../output.js";
 import { suppliedKeyOf } from "../passphrase.js";
-import { foundNoSections, ofSections, reportFiles, type Hooks } from "../report.js";
+import { foundNoSections, sectionReporting, reportFiles, type Hooks } from "../report.js";
 
-export function define(program: Command): void {
+export function defineDecrypt(program: Command): void {
   addCommand(program, {
     name: "decrypt",
     description: "Decrypt sections; by default all that are protected",
@@ -18,7 +18,7 @@ export function define(program: Command): void {
       const given = { ...sectionOptionsOf(paths, options), key: await suppliedKeyOf(options) };
       const result = await reportFiles(
         (hooks: Hooks) => decryptFiles(paths, { ...given, ...hooks }),
-        ofSections(options),
+        sectionReporting(options),
       );
       if (foundNoSections(result)) status("nothing to decrypt: no protected section was found");
     });

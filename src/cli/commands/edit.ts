@@ -4,7 +4,7 @@ import { refuseStandardInput } from "../../api/option-checks.js";
 import { Draft } from "../../api/sections/edit.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
 import type { ChangedFile, FilesResult } from "../../types.js";
-import { dieBy, STOP_SIGNALS } from "../child.js";
+import { exitBySignal, STOP_SIGNALS } from "../child.js";
 import { runEditor } from "../editor.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { formatFailure, isTerminal, mode, status, warn, write } from "../output.js";
@@ -40,7 +40,7 @@ async function edit(path: string, options: SharedOptions): Promise<void> {
     process.once(signal, () => {
       live.editor?.kill("SIGTERM");
       live.draft?.remove();
-      dieBy(signal);
+      exitBySignal(signal);
     });
   }
   const draft = (live.draft = new Draft(path, { key, onNotice: warn }));
@@ -71,7 +71,7 @@ async function edit(path: string, options: SharedOptions): Promise<void> {
   );
 }
 
-export function define(program: Command): void {
+export function defineEdit(program: Command): void {
   addCommand(program, {
     name: "edit",
     description: "Edit the decrypted file in VISUAL or EDITOR, and encrypt what changed",

@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { encryptFiles } from "../../api/sections/encrypt.js";
 import { addCommand, PATHS, pick, sectionOptionsOf, type SharedOptions } from "../options.js";
 import { suppliedKeyOf } from "../passphrase.js";
-import { ofSections, reportFiles, type Hooks } from "../report.js";
+import { sectionReporting, reportFiles, type Hooks } from "../report.js";
 
-export function define(program: Command): void {
+export function defineEncrypt(program: Command): void {
   addCommand(program, {
     name: "encrypt",
     description: "Encrypt sections; by default connectionStrings and system.web/machineKey",
@@ -32,6 +32,6 @@ export function define(program: Command): void {
         ...pick(options, "provider", "container", "cipher"),
         key: await suppliedKeyOf(options),
       };
-      await reportFiles((hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), ofSections(options));
+      await reportFiles((hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), sectionReporting(options));
     });
 }

@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
 import { readVariables } from "../../api/values/read.js";
-import { dieBy, endOf, STOP_SIGNALS } from "../child.js";
+import { exitBySignal, waitForExit, STOP_SIGNALS } from "../child.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
 import { isTerminal, isWindows, warn } from "../output.js";
 import { suppliedKeyOf } from "../passphrase.js";
@@ -48,15 +48,15 @@ async function exec(path: string, [file = "", ...parameters]: string[], options:
     const arrivesAnyway = isWindows || (FROM_KEYBOARD.includes(signal) && isTerminal(0));
     process.on(signal, () => arrivesAnyway || child?.kill(signal));
   }
-  const end = await endOf(
+  const end = await waitForExit(
     () => (child = spawn(file, parameters, { env: environmentWith(variables), stdio: "inherit" })),
     file,
   );
-  if (typeof end === "string") dieBy(end);
+  if (typeof end === "string") exitBySignal(end);
   process.exitCode = end;
 }
 
-export function define(program: Command): void {
+export function defineExec(program: Command): void {
   addCommand(program, {
     name: "exec",
     description: "Run a command with the app settings and connection strings in its environment",

@@ -4,7 +4,7 @@ import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.
 import { printJson, printLines, warn } from "../output.js";
 import { suppliedKeyOf } from "../passphrase.js";
 
-export function define(program: Command): void {
+export function defineGet(program: Command): void {
   addCommand(program, {
     name: "get",
     description: "Print one value as .NET reads it, decrypting if need be",

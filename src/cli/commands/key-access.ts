@@ -32,7 +32,7 @@ function revoke(name: string, account: string, options: SharedOptions): void {
   );
 }
 
-export function define(parent: Command): void {
+export function defineKeyAccess(parent: Command): void {
   addContainerCommand(parent, {
     name: "grant",
     description: "Let an account use a container",

@@ -3,15 +3,15 @@ import { Option, type Command } from "commander";
 import { exportCertificate, exportContainer, type ExportOptions } from "../../api/keys/export.js";
 import { importKey, type ImportOptions } from "../../api/keys/import.js";
 import { ConfigSealError } from "../../errors.js";
-import { addContainerCommand, refuseJsonBesideOutput, repeatable } from "../options.js";
+import { addContainerCommand, refuseJsonWithStandardOutput, repeatable } from "../options.js";
 import { isTerminal, mode, warn, write } from "../output.js";
-import { asker, askNewPassphrase } from "../passphrase.js";
+import { passphrasePrompt, askNewPassphrase } from "../passphrase.js";
 import { report } from "../report.js";
 
 /** Undefined for standard output, where the content is printed, or with `--json` is part of the result. */
 function outputOf({ output }: ExportOptions): string | undefined {
   if (output === "-") return undefined;
-  refuseJsonBesideOutput(output);
+  refuseJsonWithStandardOutput(output);
   return output;
 }
 
@@ -27,7 +27,7 @@ async function runExport(name: string, options: ExportOptions): Promise<void> {
     throw new ConfigSealError("USAGE", "a PFX is binary; name a file with -o");
   }
   const askNew = isTerminal(0) ? askNewPassphrase : undefined;
-  const result = await exportContainer(name, { ...options, output, ask: asker(), askNew, onNotice: warn });
+  const result = await exportContainer(name, { ...options, output, ask: passphrasePrompt(), askNew, onNotice: warn });
   const { container, protection, sealedTo = [], signedBy } = result;
   const how = {
     none: "unprotected",
@@ -40,7 +40,7 @@ async function runExport(name: string, options: ExportOptions): Promise<void> {
 }
 
 async function runImport(name: string, file: string, options: ImportOptions): Promise<void> {
-  const result = await importKey(name, file, { ...options, ask: asker(), onNotice: warn });
+  const result = await importKey(name, file, { ...options, ask: passphrasePrompt(), onNotice: warn });
   const { container, changed } = result;
   const what = `${container.private ? "private" : "public"} key ${container.fingerprint} (${container.bits} bits)`;
   report(result, changed ? `imported ${what} into container "${name}"` : `container "${name}" already holds ${what}`);
@@ -56,7 +56,7 @@ function runCert(name: string, options: ExportOptions): void {
   );
 }
 
-export function define(parent: Command): void {
+export function defineKeyFiles(parent: Command): void {
   addContainerCommand(parent, {
     name: "export",
     description: "Write out a public or private key",

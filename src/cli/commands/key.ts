@@ -5,8 +5,8 @@ import type { ContainerFacts } from "../../types.js";
 import { addCommand, addContainerCommand, pick, type SharedOptions } from "../options.js";
 import { printJson, printLines, status, table, warn } from "../output.js";
 import { report } from "../report.js";
-import { define as defineAccess } from "./key-access.js";
-import { define as defineFiles } from "./key-files.js";
+import { defineKeyAccess } from "./key-access.js";
+import { defineKeyFiles } from "./key-files.js";
 
 function parseBits(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a number of bits, such as 2048.");
@@ -46,7 +46,7 @@ async function remove(name: string, options: SharedOptions & { ifUnused?: string
   report(result, `deleted container "${name}"`);
 }
 
-export function define(program: Command): void {
+export function defineKey(program: Command): void {
   const parent = addCommand(program, {
     name: "key",
     description: "Manage RSA key containers",
@@ -82,6 +82,6 @@ export function define(program: Command): void {
   })
     .option("--if-unused <path...>", "refuse while anything there needs it, or cannot be read")
     .action(remove);
-  defineFiles(parent);
-  defineAccess(parent);
+  defineKeyFiles(parent);
+  defineKeyAccess(parent);
 }

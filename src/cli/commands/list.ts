@@ -16,15 +16,15 @@ function rowOf(listing: Listing): string[] {
 }
 
 /** Plain sections would drown the table, except those that usually hold the secrets. */
-const USUAL = ["appSettings", "connectionStrings", "system.web/machineKey"];
+const SECTIONS_WITH_SECRETS = ["appSettings", "connectionStrings", "system.web/machineKey"];
 
-function printServed(files: readonly ListedFile[], { json }: SharedOptions): void {
+function printIisTable(files: readonly ListedFile[], { json }: SharedOptions): void {
   const rows = files.flatMap(({ served = [], sections }) =>
     served.flatMap((place) => sections.map((one) => ({ ...place, ...one }))),
   );
   if (json) return printJson(rows);
   const cells = rows
-    .filter((row) => row.protected !== false || USUAL.includes(row.section))
+    .filter((row) => row.protected !== false || SECTIONS_WITH_SECRETS.includes(row.section))
     .map((row) => [
       row.site,
       row.virtualPath,
@@ -40,12 +40,12 @@ async function list(paths: string[], options: SharedOptions): Promise<void> {
   const { files } = await reportFiles((hooks: Hooks) => listFiles(paths, { ...searchOptionsOf(options), ...hooks }), {
     isSearch: isSearch(options),
   });
-  if (options.iis ?? options.site) return printServed(files, options);
+  if (options.iis ?? options.site) return printIisTable(files, options);
   if (options.json) printJson(files.flatMap(({ sections }) => sections));
   else for (const { sections } of files) printLines(table(sections.map(rowOf)));
 }
 
-export function define(program: Command): void {
+export function defineList(program: Command): void {
   addCommand(program, {
     name: "list",
     description: "Show the sections of a file, and how each is protected; needs no key",

@@ -6,7 +6,7 @@ import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, ExitCode, printable, printJson, printLines, warn } from "../output.js";
 import { suppliedKeyOf } from "../passphrase.js";
-import { ofSections, reportFiles, type Hooks } from "../report.js";
+import { sectionReporting, reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
   readonly validation?: ValidationAlgorithm;
@@ -38,7 +38,7 @@ async function apply(paths: string[], options: Options): Promise<void> {
     ),
     key: await suppliedKeyOf(options),
   };
-  await reportFiles((hooks: Hooks) => applyMachineKey(paths, { ...given, ...hooks }), ofSections(options));
+  await reportFiles((hooks: Hooks) => applyMachineKey(paths, { ...given, ...hooks }), sectionReporting(options));
 }
 
 async function compare(paths: string[], options: Options): Promise<void> {
@@ -63,7 +63,7 @@ function withAlgorithms(command: Command): Command {
   return command;
 }
 
-export function define(program: Command): void {
+export function defineMachineKey(program: Command): void {
   const parent = addCommand(program, {
     name: "machinekey",
     description: "Generate, distribute and compare machineKey values",

@@ -3,8 +3,8 @@ import { loadKey } from "../../api/keys/key-input.js";
 import { rotateFiles } from "../../api/sections/rotate.js";
 import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
 import { status, warn } from "../output.js";
-import { asker, suppliedKeyOf } from "../passphrase.js";
-import { foundNoSections, ofSections, reportFiles, type Hooks } from "../report.js";
+import { passphrasePrompt, suppliedKeyOf } from "../passphrase.js";
+import { foundNoSections, sectionReporting, reportFiles, type Hooks } from "../report.js";
 
 interface Options extends SharedOptions {
   readonly to?: string;
@@ -13,9 +13,12 @@ interface Options extends SharedOptions {
 
 async function rotate(paths: string[], options: Options): Promise<void> {
   const key = await suppliedKeyOf(options);
-  const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, asker());
+  const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, passphrasePrompt());
   const given = { ...searchOptionsOf(options), ...pick(options, "to", "cipher", "dryRun"), key, toKey };
-  const result = await reportFiles((hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }), ofSections(options));
+  const result = await reportFiles(
+    (hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }),
+    sectionReporting(options),
+  );
   if (foundNoSections(result)) status("nothing to rotate: no protected section was found");
   const { files, stillNeedOldKey, stopped } = result;
   // A lone file's error has said so already.
@@ -23,7 +26,7 @@ async function rotate(paths: string[], options: Options): Promise<void> {
   for (const path of stillNeedOldKey) warn(`${path} was not rotated, and may still need the old key`);
 }
 
-export function define(program: Command): void {
+export function defineRotate(program: Command): void {
   addCommand(program, {
     name: "rotate",
     description: "Move every protected section to a new container, key or cipher",

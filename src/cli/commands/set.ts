@@ -7,7 +7,7 @@ import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.
 import { isTerminal, isWindows, warn } from "../output.js";
 import { askHidden } from "../prompt.js";
 import { reportValues } from "../report-values.js";
-import { withoutArguments } from "../secret-arguments.js";
+import { hideArguments } from "../secret-arguments.js";
 
 interface Options extends SharedOptions {
   readonly from?: string;
@@ -31,12 +31,12 @@ async function readValue(name: string): Promise<string> {
 
 async function set(path: string, [section, name, argument]: (string | undefined)[], options: Options): Promise<void> {
   const { from, dryRun } = options;
-  const wordsFor = (value: ValueResult): string =>
+  const describeChange = (value: ValueResult): string =>
     value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
   refuseStandardInput(path);
   if (from !== undefined && section === undefined) {
     const json = from === "-" ? readPiped("the JSON") : readText(from, "the JSON");
-    return reportValues((given) => setValues(path, json, given), options, wordsFor);
+    return reportValues((given) => setValues(path, json, given), options, describeChange);
   }
   if (from !== undefined || section === undefined || name === undefined) {
     throw new ConfigSealError("USAGE", "give either a section and a name, or --from", {
@@ -50,17 +50,17 @@ async function set(path: string, [section, name, argument]: (string | undefined)
     });
   }
   const value = argument ?? (await readValue(name));
-  return reportValues((given) => changeValues(path, [{ section, name, value }], given), options, wordsFor);
+  return reportValues((given) => changeValues(path, [{ section, name, value }], given), options, describeChange);
 }
 
 /** A value that starts with a dash must not be quoted back as an unknown option. */
 function hideValue(message: string): string {
   return /^error: (?:unknown option|too many arguments)/.test(message)
     ? "error: unexpected argument; quote the value, and put -- before one that starts with a dash\n"
-    : withoutArguments(message);
+    : hideArguments(message);
 }
 
-export function define(program: Command): void {
+export function defineSet(program: Command): void {
   addCommand(program, {
     name: "set",
     description: "Change or add one value, or many; a protected section stays protected",

@@ -3,7 +3,7 @@ import { changeValues } from "../../api/values/set.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
 import { reportValues } from "../report-values.js";
 
-export function define(program: Command): void {
+export function defineUnset(program: Command): void {
   addCommand(program, {
     name: "unset",
     description: "Remove one value; a protected section stays protected",

@@ -13,7 +13,7 @@ function shellName(name: string): string {
     .replace(/^(?=\d|$)/, "_");
 }
 
-export function define(program: Command): void {
+export function defineValues(program: Command): void {
   addCommand(program, {
     name: "values",
     description: "Print all app settings and connection strings, decrypted",

@@ -81,7 +81,7 @@ export function parseRegiis(args: readonly string[]): Invocation {
     ...expected.operands,
     ...expected.options.map((name) => `[-${name}${VALUE_OPTIONS.includes(name) ? " VALUE" : ""}]`),
   ];
-  const misuse = (reason: string): ConfigSealError =>
+  const usageError = (reason: string): ConfigSealError =>
     new ConfigSealError("USAGE", reason, { hint: `usage: configseal ${synopsis.join(" ")}` });
 
   const operands: string[] = [];
@@ -94,17 +94,17 @@ export function parseRegiis(args: readonly string[]): Invocation {
     if (wantsOperand && (word.startsWith("/") || !isKnown(flag))) operands.push(word);
     else if (flag === action && !started) started = true;
     else if (flag === undefined || !expected.options.includes(flag)) {
-      throw misuse(
+      throw usageError(
         `${isKnown(flag) || isHarmlessWord(word) ? word : "one of the arguments"} does not go with -${action}`,
       );
     } else {
       const value = VALUE_OPTIONS.includes(flag) ? pending.shift() : "";
-      if (value === undefined) throw misuse(`-${flag} needs a value`);
+      if (value === undefined) throw usageError(`-${flag} needs a value`);
       options[flag] = value;
     }
   }
   // Without a folder, the current one is meant.
   const needed = expected.operands.filter((name) => name !== "DIR");
-  if (operands.length < needed.length) throw misuse(`-${action} needs ${needed.join(" and ")}`);
+  if (operands.length < needed.length) throw usageError(`-${action} needs ${needed.join(" and ")}`);
   return { action, operands, options };
 }

@@ -13,7 +13,7 @@ import { changeSection } from "../../api/sections/aspnet-regiis.js";
 import { failureOf } from "../../errors.js";
 import type { Failure } from "../../types.js";
 import { ExitCode, formatFailure, printable, write } from "../output.js";
-import { asker } from "../passphrase.js";
+import { passphrasePrompt } from "../passphrase.js";
 import { refuseSecrets } from "../secret-arguments.js";
 import { isRegistrationFlag, parseRegiis, type Action, type Invocation } from "./arguments.js";
 
@@ -53,7 +53,7 @@ async function runOnSection({
     section,
     folder: action.endsWith("f") ? localPath(folder || ".") : undefined,
     provider: options.prov || undefined,
-    key: await suppliedKey(undefined, asker()),
+    key: await suppliedKey(undefined, passphrasePrompt()),
   });
   warnings.forEach(onNotice);
   return error && { ...error, hint: error.hint?.replace("--location", "-location") };
@@ -67,7 +67,7 @@ async function runOnContainer({ action, operands: [given, operand = ""], options
     createKey(name, { ...where, exportable, bits: options.size === undefined ? undefined : Number(options.size) });
   } else if (action === "pz") await deleteKey(name, where);
   else if (action === "pi") {
-    await importKey(name, localPath(operand), { ...where, exportable, replaces: true, ask: asker() });
+    await importKey(name, localPath(operand), { ...where, exportable, replaces: true, ask: passphrasePrompt() });
   } else if (action === "px") {
     const output = localPath(operand);
     await exportContainer(name, {
