@@ -4,7 +4,7 @@ import type { SearchOptions, SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
 import { ConfigSealError } from "../errors.js";
 import type { Cipher, FileResult } from "../types.js";
-import { mode } from "./output.js";
+import { mode } from "./output/printer.js";
 
 export interface SharedOptions {
   readonly section?: string[];

@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { ConfigSealError } from "../errors.js";
+import { hideArguments, refuseSecrets } from "./arguments/secrets.js";
 import { defineCheck } from "./commands/check.js";
 import { defineCompletion } from "./commands/completion.js";
 import { defineDecrypt } from "./commands/decrypt.js";
@@ -11,12 +12,10 @@ import { defineKey } from "./commands/key.js";
 import { defineList } from "./commands/list.js";
 import { defineMachineKey } from "./commands/machinekey.js";
 import { defineRotate } from "./commands/rotate.js";
-import { defineSet } from "./commands/set.js";
-import { defineUnset } from "./commands/unset.js";
+import { defineSet, defineUnset } from "./commands/set.js";
 import { defineValues } from "./commands/values.js";
 import { changesSomething } from "./options.js";
-import { ExitCode, mode, write } from "./output.js";
-import { refuseSecrets, hideArguments } from "./secret-arguments.js";
+import { ExitCode, mode, write } from "./output/printer.js";
 
 /** Set by the build. */
 declare const CONFIGSEAL_VERSION: string;

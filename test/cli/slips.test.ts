@@ -2,8 +2,8 @@
 import { closeSync, linkSync, openSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { withSeparator } from "../../src/cli/commands/exec.js";
-import { refuseSecrets, hideArguments } from "../../src/cli/secret-arguments.js";
-import { repairTrailingBackslashes } from "../../src/cli/trailing-backslash.js";
+import { refuseSecrets, hideArguments } from "../../src/cli/arguments/secrets.js";
+import { repairTrailingBackslashes } from "../../src/cli/arguments/trailing-backslash.js";
 import { exportContainer } from "../../src/api/keys/export.js";
 import { shellWord } from "../../src/errors.js";
 import { createCertificate, decryptFiles, exportKey, listFiles, sealKey } from "../../src/index.js";

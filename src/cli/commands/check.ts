@@ -2,9 +2,9 @@ import { Option, type Command } from "commander";
 import { checkFiles, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
-import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
-import { reportFiles, type Hooks } from "../report.js";
+import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output/printer.js";
+import { reportFiles, type Hooks } from "../output/report.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly sarif?: boolean;

@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
 import { addCommand } from "../options.js";
-import { printLines } from "../output.js";
+import { printLines } from "../output/printer.js";
 
 /** For each command, or command and option, the words that may come next. Anything else completes as a file name. */
 type Completions = [context: string, words: string[]][];

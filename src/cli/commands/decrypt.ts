@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { decryptFiles } from "../../api/sections/decrypt.js";
 import { addCommand, PATHS, sectionOptionsOf, type SharedOptions } from "../options.js";
-import { status } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
-import { foundNoSections, sectionReporting, reportFiles, type Hooks } from "../report.js";
+import { status } from "../output/printer.js";
+import { foundNoSections, reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 export function defineDecrypt(program: Command): void {
   addCommand(program, {

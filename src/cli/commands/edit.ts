@@ -4,13 +4,11 @@ import { refuseStandardInput } from "../../api/option-checks.js";
 import { Draft } from "../../api/sections/edit.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
 import type { ChangedFile, FilesResult } from "../../types.js";
-import { exitBySignal, STOP_SIGNALS } from "../child.js";
-import { runEditor } from "../editor.js";
+import { exitBySignal, runEditor, STOP_SIGNALS } from "../child-process.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { formatFailure, isTerminal, mode, status, warn, write } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
-import { askHidden } from "../prompt.js";
-import { describeSection, fail, report } from "../report.js";
+import { formatFailure, isTerminal, mode, status, warn, write } from "../output/printer.js";
+import { describeSection, fail, report } from "../output/report.js";
+import { askHidden, suppliedKeyOf } from "../prompts.js";
 
 /** A script as the editor could go on making new mistakes for ever. */
 const UNATTENDED_ROUNDS = 10;

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { encryptFiles } from "../../api/sections/encrypt.js";
 import { addCommand, PATHS, pick, sectionOptionsOf, type SharedOptions } from "../options.js";
-import { suppliedKeyOf } from "../passphrase.js";
-import { sectionReporting, reportFiles, type Hooks } from "../report.js";
+import { reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 export function defineEncrypt(program: Command): void {
   addCommand(program, {

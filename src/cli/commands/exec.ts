@@ -1,11 +1,11 @@
 import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
 import { readVariables } from "../../api/values/read.js";
-import { exitBySignal, waitForExit, STOP_SIGNALS } from "../child.js";
+import { refuseSecrets } from "../arguments/secrets.js";
+import { exitBySignal, STOP_SIGNALS, waitForExit } from "../child-process.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { isTerminal, isWindows, warn } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
-import { refuseSecrets } from "../secret-arguments.js";
+import { isTerminal, isWindows, warn } from "../output/printer.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 const FROM_KEYBOARD = ["SIGINT", "SIGQUIT", "SIGBREAK"];
 

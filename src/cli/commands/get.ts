@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { readValue } from "../../api/values/read.js";
 import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
-import { printJson, printLines, warn } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
+import { printJson, printLines, warn } from "../output/printer.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 export function defineGet(program: Command): void {
   addCommand(program, {

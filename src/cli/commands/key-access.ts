@@ -2,8 +2,8 @@
 import type { Command } from "commander";
 import { grantKey, revokeKey } from "../../api/keys/access.js";
 import { addContainerCommand, pick, repeatable, type SharedOptions } from "../options.js";
-import { warn } from "../output.js";
-import { report } from "../report.js";
+import { warn } from "../output/printer.js";
+import { report } from "../output/report.js";
 
 const ACCOUNT = '"IIS APPPOOL\\Name" or a SID on Windows; a user or group:NAME on Linux';
 

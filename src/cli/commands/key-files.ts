@@ -4,9 +4,9 @@ import { exportCertificate, exportContainer, type ExportOptions } from "../../ap
 import { importKey, type ImportOptions } from "../../api/keys/import.js";
 import { ConfigSealError } from "../../errors.js";
 import { addContainerCommand, refuseJsonWithStandardOutput, repeatable } from "../options.js";
-import { isTerminal, mode, warn, write } from "../output.js";
-import { passphrasePrompt, askNewPassphrase } from "../passphrase.js";
-import { report } from "../report.js";
+import { isTerminal, mode, warn, write } from "../output/printer.js";
+import { report } from "../output/report.js";
+import { askNewPassphrase, passphrasePrompt } from "../prompts.js";
 
 /** Undefined for standard output, where the content is printed, or with `--json` is part of the result. */
 function outputOf({ output }: ExportOptions): string | undefined {

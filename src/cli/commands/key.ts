@@ -3,8 +3,8 @@ import { createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
 import type { ContainerFacts } from "../../types.js";
 import { addCommand, addContainerCommand, pick, type SharedOptions } from "../options.js";
-import { printJson, printLines, status, table, warn } from "../output.js";
-import { report } from "../report.js";
+import { printJson, printLines, status, table, warn } from "../output/printer.js";
+import { report } from "../output/report.js";
 import { defineKeyAccess } from "./key-access.js";
 import { defineKeyFiles } from "./key-files.js";
 

@@ -3,8 +3,8 @@ import { listFiles } from "../../api/sections/list.js";
 import { placeName } from "../../errors.js";
 import type { ListedFile, Listing } from "../../types.js";
 import { addCommand, isSearch, PATHS, searchOptionsOf, type SharedOptions } from "../options.js";
-import { printJson, printLines, table } from "../output.js";
-import { labelOf, reportFiles, type Hooks } from "../report.js";
+import { printJson, printLines, table } from "../output/printer.js";
+import { labelOf, reportFiles, type Hooks } from "../output/report.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, problem } = listing;

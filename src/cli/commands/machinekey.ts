@@ -4,9 +4,9 @@ import { compareMachineKeys } from "../../api/machine-keys/compare.js";
 import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/machine-keys/generate.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
 import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
-import { count, ExitCode, printable, printJson, printLines, warn } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
-import { sectionReporting, reportFiles, type Hooks } from "../report.js";
+import { count, ExitCode, printable, printJson, printLines, warn } from "../output/printer.js";
+import { reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly validation?: ValidationAlgorithm;

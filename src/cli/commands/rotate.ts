@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { rotateFiles } from "../../api/sections/rotate.js";
 import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
-import { status, warn } from "../output.js";
-import { passphrasePrompt, suppliedKeyOf } from "../passphrase.js";
-import { foundNoSections, sectionReporting, reportFiles, type Hooks } from "../report.js";
+import { status, warn } from "../output/printer.js";
+import { foundNoSections, reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly to?: string;

@@ -1,13 +1,14 @@
 import type { Command } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
+import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
-import { ConfigSealError } from "../../errors.js";
-import type { ValueResult } from "../../types.js";
-import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
-import { isTerminal, isWindows, warn } from "../output.js";
-import { askHidden } from "../prompt.js";
-import { reportValues } from "../report-values.js";
-import { hideArguments } from "../secret-arguments.js";
+import { ConfigSealError, withPlace } from "../../errors.js";
+import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
+import { hideArguments } from "../arguments/secrets.js";
+import { addCommand, NAME, PATH, pick, SECTION, type SharedOptions } from "../options.js";
+import { isTerminal, isWindows, warn } from "../output/printer.js";
+import { describeSection, labelOf, reportFiles, type Hooks } from "../output/report.js";
+import { askHidden, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly from?: string;
@@ -83,5 +84,50 @@ export function defineSet(program: Command): void {
         value: string | undefined,
         options: Options,
       ) => set(path, [section, name, value], options),
+    );
+}
+
+// What set and unset share.
+
+/** `describeChange` says what happened to one value. */
+export async function reportValues(
+  operation: (options: SetOptions<FilledFile>) => Promise<FilesResult<FilledFile>>,
+  options: SharedOptions & { readonly encrypt?: boolean },
+  describeChange: (value: ValueResult) => string,
+): Promise<void> {
+  const given = {
+    ...pick(options, "location", "encrypt", "provider", "container", "cipher", "dryRun"),
+    key: await suppliedKeyOf(options),
+  };
+  const describe = (value: ValueResult): string => {
+    const state = value.protected === null ? "" : `, which is ${value.protected ? "" : "not "}protected`;
+    return withPlace(value, `${describeChange(value)} in ${labelOf(value)}${state}`);
+  };
+  await reportFiles((hooks: Hooks) => operation({ ...given, ...hooks }), {
+    warnsFirst: true,
+    linesOf: ({ values, sections }: FilledFile) => [
+      ...values.map(describe),
+      ...sections.map((one) => describeSection(one, options.dryRun)),
+    ],
+  });
+}
+
+export function defineUnset(program: Command): void {
+  addCommand(program, {
+    name: "unset",
+    description: "Remove one value; a protected section stays protected",
+    example: "unset site appSettings SmtpPassword",
+    shared: ["location", "key", "dryRun"],
+    changes: true,
+  })
+    .argument(...PATH)
+    .argument(...SECTION)
+    .argument(...NAME)
+    .action((path: string, section: string, name: string, options: SharedOptions) =>
+      reportValues(
+        (given) => changeValues(path, [{ section, name, value: undefined }], given),
+        options,
+        (value) => `${!value.changed ? "there is no" : options.dryRun ? "would remove" : "removed"} ${value.name}`,
+      ),
     );
 }

@@ -2,8 +2,8 @@ import { Option, type Command } from "commander";
 import { readSettings, readVariables } from "../../api/values/read.js";
 import { shellQuote } from "../../errors.js";
 import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { printJson, printLines, warn } from "../output.js";
-import { suppliedKeyOf } from "../passphrase.js";
+import { printJson, printLines, warn } from "../output/printer.js";
+import { suppliedKeyOf } from "../prompts.js";
 
 /** A shell takes only letters, digits and underscores in a name. `:` becomes `__`, as in .NET's own convention. */
 function shellName(name: string): string {

@@ -12,9 +12,9 @@ import { suppliedKey } from "../../api/keys/key-input.js";
 import { changeSection } from "../../api/sections/aspnet-regiis.js";
 import { failureOf } from "../../errors.js";
 import type { Failure } from "../../types.js";
-import { ExitCode, formatFailure, printable, write } from "../output.js";
-import { passphrasePrompt } from "../passphrase.js";
-import { refuseSecrets } from "../secret-arguments.js";
+import { refuseSecrets } from "../arguments/secrets.js";
+import { ExitCode, formatFailure, printable, write } from "../output/printer.js";
+import { passphrasePrompt } from "../prompts.js";
 import { isRegistrationFlag, parseRegiis, type Action, type Invocation } from "./arguments.js";
 
 const PROGRESS: Readonly<Record<Action, string>> = {

@@ -1,4 +1,4 @@
-import { isTerminal, mode, write } from "./output.js";
+import { isTerminal, mode, write } from "./printer.js";
 
 const SHOW_AFTER_MS = 200;
 const REDRAW_MS = 50;

@@ -1,6 +1,6 @@
 // `configseal @FILE`, for programs that have more paths than a command line holds: 32,767 characters on Windows.
-import { readText } from "../api/values/set.js";
-import { ConfigSealError } from "../errors.js";
+import { readText } from "../../api/values/set.js";
+import { ConfigSealError } from "../../errors.js";
 
 /** The words that a lone `@FILE` stands for. Undefined for any other command line. */
 export function argumentsFromFile([first = "", ...rest]: readonly string[]): string[] | undefined {

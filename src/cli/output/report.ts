@@ -1,8 +1,8 @@
 // Turns the library's results into lines, JSON and exit codes.
-import type { RunOptions } from "../api/options.js";
-import { withPlace } from "../errors.js";
-import type { ChangedFile, Failure, FileResult, FilesResult, Result, SectionResult } from "../types.js";
-import { isSearch, type SharedOptions } from "./options.js";
+import type { RunOptions } from "../../api/options.js";
+import { withPlace } from "../../errors.js";
+import type { ChangedFile, Failure, FileResult, FilesResult, Result, SectionResult } from "../../types.js";
+import { isSearch, type SharedOptions } from "../options.js";
 import {
   count,
   ExitCode,
@@ -14,7 +14,7 @@ import {
   status,
   warn,
   write,
-} from "./output.js";
+} from "./printer.js";
 import { ProgressBar } from "./progress.js";
 
 export function labelOf({ section, location }: { section: string; location: string }): string {

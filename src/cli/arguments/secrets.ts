@@ -1,6 +1,6 @@
 // A secret that was given in the wrong place must not come back in a message, and so into a log.
 import { existsSync } from "node:fs";
-import { ConfigSealError, isHarmlessWord } from "../errors.js";
+import { ConfigSealError, isHarmlessWord } from "../../errors.js";
 
 const KEY_TEXT = /<(?:\w+:)?(?:RSAKeyValue|KeyBundle|Modulus)|-----BEGIN|(?:^|=)MI[\w+/=\s]{200}|configseal-container/;
 const OTHER_SECRET =

@@ -1,8 +1,8 @@
 // Writes straight to the descriptors: setting up process.stdout costs a tenth of a whole run.
 import { fstatSync } from "node:fs";
+import { writeDescriptor } from "../../api/output.js";
+import { ConfigSealError, type Failure } from "../../errors.js";
 import type * as Tty from "node:tty";
-import { writeDescriptor } from "../api/output.js";
-import { ConfigSealError, type Failure } from "../errors.js";
 
 export const isWindows = process.platform === "win32";
 
