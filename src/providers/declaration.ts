@@ -22,9 +22,16 @@ const ASSEMBLY = "System.Configuration, Version=2.0.0.0, Culture=neutral, Public
 /** Version 2.0 loads on .NET 2.0 to 4.8 alike. */
 export const RSA_TYPE = `System.Configuration.${RSA_PROVIDER}, ${ASSEMBLY}`;
 
+const PACKAGE_CLASS = "ConfigSeal.RsaProvider";
+/** The NuGet package in `dotnet/`, and its assembly. */
+export const PACKAGE_NAME = "ConfigSeal.Configuration";
+/** The RSA provider for .NET 8 and later. It takes the same attributes. .NET Framework cannot load it. */
+export const PACKAGE_RSA_TYPE = `${PACKAGE_CLASS}, ${PACKAGE_NAME}`;
+
 const KINDS = new Map<string, ProviderKind>([
   [`System.Configuration.${RSA_PROVIDER}`, "rsa"],
   [RSA_PROVIDER, "rsa"],
+  [PACKAGE_CLASS, "rsa"],
   ["System.Configuration.DpapiProtectedConfigurationProvider", "dpapi"],
   ["DpapiProtectedConfigurationProvider", "dpapi"],
   ["Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider", "pkcs12"],
@@ -46,6 +53,9 @@ function problemWithType(kind: ProviderKind, type: string): string | undefined {
   if (intended !== undefined && intended !== className) return `its type has to be spelt ${intended}`;
   if (kind === "custom") return undefined;
   if (kind === "pkcs12") return assembly ? undefined : "its type names no assembly";
+  if (className === PACKAGE_CLASS) {
+    return sameName(assembly ?? "", PACKAGE_NAME) ? undefined : `its type has to be ${PACKAGE_RSA_TYPE}`;
+  }
   if (!className.includes(".")) return `its type has to be System.Configuration.${className}`;
   const isForeign = details.some((detail) => /^PublicKeyToken\s*=/i.test(detail) && !/b03f5f7f11d50a3a$/i.test(detail));
   const isElsewhere = assembly !== undefined && !sameName(assembly, "System.Configuration");
@@ -90,6 +100,11 @@ export const STOCK_DECLARATIONS: readonly ProviderDeclaration[] = [
     type: `System.Configuration.DpapiProtectedConfigurationProvider, ${ASSEMBLY}`,
   }),
 ];
+
+/** Whether it names the RSA provider of the NuGet package, and not that of .NET Framework. */
+export function isPackageProvider({ className }: ProviderDeclaration): boolean {
+  return className === PACKAGE_CLASS;
+}
 
 /** Undefined for providers that use no container. */
 export function containerOf({ kind, attributes }: ProviderDeclaration): string | undefined {
