@@ -4,24 +4,67 @@ import { ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Assignment } from "./set-many.js";
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** Valid input has two objects. JSON.parse needs gigabytes for millions of them. */
+const MAX_OBJECTS_AND_ARRAYS = 1000;
+
+interface Token {
+  /** A string, a bracket, or a colon together with the number that follows it, if any. */
+  readonly text: string;
+  readonly start: number;
+}
 
 function invalid(reason: string): ConfigSealError {
   return new ConfigSealError("VALUE_INVALID", reason, { hint: "give JSON as `configseal values` prints it" });
 }
 
-/** JSON.parse would keep only the last of two members with one name. */
-function refuseRepeats(text: string): void {
-  const open: Set<string>[] = [];
-  for (const [token, name] of text.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")\s*:|"[^"\\]*(?:\\.[^"\\]*)*"|[{}]/g)) {
-    if (token === "{") open.push(new Set());
-    else if (token === "}") open.pop();
-    else if (name !== undefined) {
-      const key = JSON.parse(name) as string;
-      if (open.at(-1)?.has(key)) throw invalid(`the JSON has "${key}" twice`);
-      open.at(-1)?.add(key);
+/** A loop finds the end of a string, because a regular expression runs out of stack on a long one. */
+function* tokensOf(json: string): Generator<Token> {
+  const pattern = /["[{}]|:(?:\s*-?\d[\d.eE+-]*)?/g;
+  for (let match = pattern.exec(json); match; match = pattern.exec(json)) {
+    if (match[0] === '"') {
+      let end = pattern.lastIndex;
+      while (end < json.length && json[end] !== '"') end += json[end] === "\\" ? 2 : 1;
+      pattern.lastIndex = end + 1;
+    }
+    yield { text: json.slice(match.index, pattern.lastIndex), start: match.index };
+  }
+}
+
+function refuseTooManyObjects(json: string): void {
+  let count = 0;
+  for (const { text } of tokensOf(json)) {
+    if ((text === "{" || text === "[") && ++count > MAX_OBJECTS_AND_ARRAYS) {
+      throw invalid(`the JSON has more than ${MAX_OBJECTS_AND_ARRAYS} objects and arrays`);
     }
   }
+}
+
+/** JSON.parse would keep only the last of two members with one name. */
+function refuseRepeats(json: string): void {
+  const open: Set<string>[] = [];
+  let previous = "";
+  for (const { text } of tokensOf(json)) {
+    if (text === "{") open.push(new Set());
+    else if (text === "}") open.pop();
+    else if (text.startsWith(":")) {
+      const name = JSON.parse(previous) as string;
+      if (open.at(-1)?.has(name)) throw invalid(`the JSON has "${name}" twice`);
+      open.at(-1)?.add(name);
+    }
+    previous = text;
+  }
+}
+
+/** A number is taken as it is written: 1.10 and a 20-digit account number would not survive as numbers. */
+function quoteNumbers(json: string): string {
+  let quoted = "";
+  let copied = 0;
+  for (const { text, start } of tokensOf(json)) {
+    if (!text.startsWith(":") || text === ":") continue;
+    quoted += `${json.slice(copied, start)}:"${text.slice(1).trim()}"`;
+    copied = start + text.length;
+  }
+  return quoted + json.slice(copied);
 }
 
 function isPlain(value: unknown): value is object {
@@ -29,16 +72,14 @@ function isPlain(value: unknown): value is object {
 }
 
 function parse(text: string): unknown {
+  refuseTooManyObjects(text);
   try {
     JSON.parse(text);
   } catch {
     throw invalid("the values are not well-formed JSON");
   }
   refuseRepeats(text);
-  // A number is taken as it is written: 1.10 and a 20-digit account number would not survive as numbers.
-  const values: unknown = JSON.parse(
-    text.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)),
-  );
+  const values: unknown = JSON.parse(quoteNumbers(text));
   if (!OBJECT[0](values)) throw invalid("the values are not a JSON object");
   return values;
 }
