@@ -63,6 +63,44 @@ test("a configSource with a forward slash is rejected, as in .NET Framework", ()
   expect(severities(box.dir)).toEqual(["warning", "error"]);
 });
 
+const ADD = '<add name="a" connectionString="1" />';
+const LOCKED_ADD = '<add name="a" connectionString="1" lockAttributes="providerName" />';
+const REMOVE = '<remove name="a" />';
+const connections = (entries, lock = "") => `<connectionStrings ${lock}>${entries.join("\n")}</connectionStrings>`;
+
+test.each([
+  [
+    "<clear> below a lock on <remove>",
+    [connections([], 'lockElements="remove"'), connections(["", "<clear />"])],
+    [[2, "<remove>, and therefore <clear>, is locked"]],
+  ],
+  [
+    "an entry that replaces one with the same lockAttributes",
+    [connections([LOCKED_ADD]), connections([REMOVE, LOCKED_ADD])],
+    [[2, "the same lockAttributes applies to both entries"]],
+  ],
+  ["an entry that replaces one with a lock of its own", [connections([LOCKED_ADD]), connections([REMOVE, ADD])], []],
+  [
+    "an entry that is added twice below lockElements",
+    [connections([], 'lockElements="clear"'), connections([ADD, REMOVE, ADD])],
+    [[3, "the same lockElements applies to both entries"]],
+  ],
+  [
+    "an entry that replaces one beside lockElements",
+    [connections([ADD], 'lockElements="clear"'), connections([REMOVE, ADD])],
+    [],
+  ],
+])("the line and reason for %s are those of .NET", (_, [parent, child], expected) => {
+  const box = sandbox({
+    "web.config": `<configuration>${parent}</configuration>`,
+    "sub/web.config": `<configuration>${child}</configuration>`,
+  });
+  const findings = findingsFor(box.path("sub")).filter(({ rule }) => rule === "unloadable-section");
+  expect(findings.map(({ line, message }) => [line, message])).toEqual(
+    expected.map(([line, reason]) => [line, expect.stringContaining(reason)]),
+  );
+});
+
 const KEY = generateMachineKey();
 const hex = (bytes) => KEY.decryptionKey.slice(0, 2 * bytes);
 

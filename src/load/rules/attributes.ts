@@ -1,7 +1,16 @@
 // Sections whose handlers the model does not know: their attributes by path, and the locks among them.
 import { foldCase, sameName } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
-import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf, type Locks } from "./locks.js";
+import {
+  lockedBy,
+  lockedClearProblems,
+  lockOn,
+  lockSyntaxProblems,
+  lockViolations,
+  NO_LOCKS,
+  withLocksOf,
+  type Locks,
+} from "./locks.js";
 import type { Problem } from "../problem.js";
 
 /** The name by which an entry of a collection is picked, such as a provider's or an appender's. */
@@ -38,11 +47,10 @@ export class LockTree {
     if (this.locks.item) return problems;
     const seen = new Set<string>();
     for (const child of element.children) {
-      const lock =
-        lockOn(this.locks, "Elements", child.name) ??
-        (child.name === "clear" ? lockOn(this.locks, "Elements", "remove") : undefined);
+      const lock = lockOn(this.locks, "Elements", child.name);
+      const lockedClear = child.name === "clear" ? lockedClearProblems(this.locks, child) : [];
       if (lock) problems.push(lockedBy(lock, child, `<${child.name}>`));
-      else problems.push(...this.applyChild(child, seen));
+      else problems.push(...(lockedClear.length > 0 ? lockedClear : this.applyChild(child, seen)));
     }
     this.locks = withLocksOf(this.locks, element);
     return problems;

@@ -10,6 +10,7 @@ import {
   hasLocks,
   isLockAttribute,
   lockedBy,
+  lockedClearProblems,
   lockOn,
   lockSyntaxProblems,
   NO_LOCKS,
@@ -25,12 +26,31 @@ export interface Entry<Origin> {
   readonly locks: Locks;
   /** Stands in for what a stock `machine.config` has. */
   readonly isAssumed?: boolean;
+  /** The list in a parent level whose `lockElements` .NET copied to this entry when it read the entry. */
+  readonly lockedList?: XmlElement | undefined;
 }
 
 function sameEntry(a: XmlElement, b: XmlElement): boolean {
   const names = [...a.attributes, ...b.attributes].map(({ name }) => name).filter((name) => !isLockAttribute(name));
   const absent = (name: string): string | undefined => (name === "providerName" ? "" : undefined);
   return names.every((name) => (a.attribute(name) ?? absent(name)) === (b.attribute(name) ?? absent(name)));
+}
+
+/** .NET copies the locks of a removed entry to the entry that replaces it, and fails if that one already has one of them. */
+function repeatedLockProblems(removed: Entry<unknown>, element: XmlElement): Problem[] {
+  const ownLocks = withLocksOf(NO_LOCKS, element).named?.Attributes;
+  const repeated = [...(removed.locks.named?.Attributes ?? [])].find(([attribute]) => ownLocks?.has(attribute));
+  const lock = removed.lockedList ?? repeated?.[1];
+  if (!lock) return [];
+  const attribute = removed.lockedList ? "lockElements" : "lockAttributes";
+  return [
+    invalid(
+      element,
+      `.NET fails when "${removed.name}" is removed and added again, because the same ${attribute} applies to both entries`,
+      `change the first entry instead, or remove ${attribute}`,
+      { code: "SECTION_LOCKED", cause: lock.place },
+    ),
+  ];
 }
 
 export class Collection<Origin> {
@@ -110,12 +130,14 @@ export class Collection<Origin> {
     const { name } = element;
     const own =
       locks.named?.Elements?.get(name) ?? lockOn({ allBut: locks.allBut ?? {} }, "Elements", name) ?? locks.item;
-    const lock =
-      lockOn(inherited, "Elements", name) ??
-      (name === "clear" ? lockOn(inherited, "Elements", "remove") : own) ??
-      // An entry takes over its list's locks, which then cover a setting's <value> too.
-      (name === "setting" ? lockOn({ allBut: locks.allBut ?? {} }, "Elements", "value") : undefined);
+    const lock = lockOn(inherited, "Elements", name) ?? (name === "clear" ? undefined : own);
     if (lock) this.report([lockedBy(lock, element, `<${name}>`)]);
+    else if (name === "clear") this.report(lockedClearProblems(inherited, element));
+    else if (name === "setting") {
+      // An entry gets the locks of its list, and they then apply to the <value> of a setting too.
+      const valueLock = lockOn({ allBut: locks.allBut ?? {} }, "Elements", "value");
+      if (valueLock) this.report([lockedBy(valueLock, element.child("value") ?? element, "<value>")]);
+    }
   }
 
   private checkEntry(element: XmlElement, allowed: readonly string[] | undefined, required: readonly string[]): string {
@@ -162,8 +184,11 @@ export class Collection<Origin> {
         const lock = lockOn(locks, "Attributes", attribute);
         if (lock) this.report([lockedBy(lock, element, `the ${attribute} of "${name}"`)]);
       }
+      if (rules.again === "clashes") this.report(repeatedLockProblems(earlier, element));
     }
-    this.entries.set(key, { name, element, origin, locks: rules.isLegacy ? locks : withLocksOf(locks, element) });
+    const [lockedList] = this.inherited.named?.Elements?.values() ?? [];
+    if (!rules.isLegacy) locks = withLocksOf(locks, element);
+    this.entries.set(key, { name, element, origin, locks, lockedList });
   }
 
   private clash(earlier: Entry<Origin>, element: XmlElement, name: string): Problem {

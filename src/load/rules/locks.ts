@@ -81,6 +81,12 @@ export function lockOn({ named, allBut }: Locks, kind: Kind, name: string): XmlE
   return named?.[kind]?.get(name) ?? named?.[kind]?.get("*") ?? (isAllowed ? undefined : exceptions.by);
 }
 
+/** A `<clear>` removes entries, so a lock on `<remove>` applies to it too. */
+export function lockedClearProblems(locks: Locks, clear: XmlElement): Problem[] {
+  const lock = lockOn(locks, "Elements", "remove");
+  return lock ? [lockedBy(lock, clear, "<remove>, and therefore <clear>,")] : [];
+}
+
 /** What is wrong with the element itself, or with its attributes, under the locks that it inherits. */
 export function lockViolations(locks: Locks, element: XmlElement): Problem[] {
   if (locks.item) return [lockedBy(locks.item, element, `<${element.name}>`)];
