@@ -28,7 +28,8 @@ export function randomFrom(seed) {
   };
 }
 
-export function randomSite({ pick, chance, sometimes, some }) {
+/** With `hasOneElementPerLine`, the line of a fault tells exactly which element has it. */
+export function randomSite({ pick, chance, sometimes, some }, hasOneElementPerLine) {
   // Most sites have few faults, or there would be nothing left to break.
   const fault = pick(0, 0, 0.005, 0.02);
   const locking = pick(0, 0.05, 0.15);
@@ -111,6 +112,10 @@ export function randomSite({ pick, chance, sometimes, some }) {
     const parts = path.split("/");
     const tag = parts.pop();
     let xml = makers[path](folder);
+    if (hasOneElementPerLine)
+      xml = xml
+        .replace(/>(?=<(?:add|remove|clear|other|providers|network|folder)\b)/g, ">\n")
+        .replace(/^<My [^>]*>/, "$&\n");
     if (path !== PROVIDERS && chance(0.08)) xml = foreignSection(xml);
     if (chance(0.1)) {
       const target = sometimes(0.3, `${tag}.config`) || `part${Object.keys(files).length}.config`;

@@ -2,6 +2,7 @@
 using System.Configuration;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.Web.XmlTransform;
 
 Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
@@ -22,11 +23,11 @@ static Dictionary<string, Verdict> Load(Request request, string path)
     {
         try
         {
-            return new Verdict(Values.Of(record.GetSection(name)), null);
+            return new Verdict(Values.Of(record.GetSection(name)), null, null);
         }
         catch (ConfigurationException error)
         {
-            return new Verdict(null, error.Message);
+            return new Verdict(null, error.Message, new Fault(error.BareMessage, error.Filename, error.Line));
         }
     });
 }
@@ -43,4 +44,6 @@ static string Transform(Request request)
 /// <param name="Keys">RSAKeyValue XML by container.</param>
 record Request(string Machine, string Root, string[] Applications, string[] Paths, string[] Sections, Dictionary<string, string> Keys, string User, string Transform);
 
-record Verdict(Dictionary<string, string> Values, string Error);
+record Verdict(Dictionary<string, string> Values, string Error, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Fault Fault);
+
+record Fault(string Reason, string File, int Line);
