@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { ConfigSealError } from "../errors.js";
 import { iconv } from "../lazy.js";
-import { asOthersWrite, codecNamed, NON_ASCII } from "./code-page.js";
+import { codecNamed, NON_ASCII, type Codec } from "./code-page.js";
 import { declared } from "./declaration.js";
 import { Source } from "./source.js";
 import { characterReference, mapValues, tokensOf } from "./text.js";
@@ -12,10 +12,8 @@ export interface Encoding {
   readonly isUnicode: boolean;
   decode(bytes: Buffer): string;
   encode(text: string): Buffer;
-  /** For a code page: whether a character beyond ASCII can be written as it is. */
-  holds?(character: string): boolean;
-  /** For a code page: the text for the bytes that other programs write for a character that it does not hold. */
-  standIn?(character: string): string | undefined;
+  /** Only a code page has one. */
+  readonly codec?: Codec;
 }
 
 const BOM = "\uFEFF";
@@ -77,8 +75,7 @@ function codePage(label: string, prefix: Buffer, file: string | undefined): Enco
     isUnicode: false,
     decode: (bytes) => codec.decode(bytes.subarray(prefix.length)),
     encode: (text) => Buffer.concat([prefix, codec.encode(text)]),
-    holds: (character) => codec.holds(character),
-    standIn: (character) => asOthersWrite(character, label, codec),
+    codec,
   };
 }
 
@@ -137,21 +134,59 @@ export function decodeValidText(bytes: Buffer): string | undefined {
   return encoding.encode(text).equals(bytes) && !/\p{Surrogate}|\0/u.test(text) ? decodeText(bytes) : undefined;
 }
 
-/** Writes the characters of `xml` that the encoding lacks as references. */
-export function fitToEncoding(xml: string, encoding: Encoding): string {
-  if (encoding.isUnicode) return xml;
-  const fit = (text: string, replace: (character: string) => string): string =>
-    text.replace(NON_ASCII, (character) => (encoding.holds?.(character) ? character : replace(character)));
-  if (fit(xml, () => "") === xml) return xml;
+function withReferences(xml: string, canWrite: (character: string) => boolean): string {
+  const escape = (character: string): string => (canWrite(character) ? character : characterReference(character));
+  return mapValues(xml, (raw) => raw.replace(NON_ASCII, escape));
+}
 
-  const refuse = (): never => {
-    const reason = `a name, comment or CDATA block holds a character that ${encoding.name} cannot store`;
-    throw invalid(reason, undefined, undefined, 'save the file as UTF-8 with encoding="utf-8" first');
-  };
-  let fitted = "";
-  for (const { kind, text } of tokensOf(mapValues(xml, (raw) => fit(raw, characterReference)))) {
-    // It does not matter how .NET reads a comment, so one may get back the bytes that its author's editor wrote.
-    fitted += fit(text, (character) => (kind === "comment" ? encoding.standIn?.(character) : undefined) ?? refuse());
-  }
+function allCharacters(text: string, test: (character: string) => boolean): boolean {
+  return [...new Set(text.match(NON_ASCII))].every(test);
+}
+
+function cannotStore({ name }: Encoding): ConfigSealError {
+  const reason = `a name, comment or CDATA block holds a character that ${name} cannot store`;
+  return invalid(reason, undefined, undefined, 'save the file as UTF-8 with encoding="utf-8" first');
+}
+
+/** In attribute values and text, writes the characters that .NET could not read in this encoding as references. */
+export function escapeUnsupported(xml: string, { codec }: Encoding): string {
+  if (!codec) return xml;
+  const supports = (character: string): boolean => codec.supports(character);
+  return allCharacters(xml, supports) ? xml : withReferences(xml, supports);
+}
+
+/** Prepares XML for a file in this encoding, so that .NET reads the same values. */
+export function fitToEncoding(xml: string, encoding: Encoding): string {
+  const { codec } = encoding;
+  if (!codec) return xml;
+  const isSupported = (text: string): boolean => allCharacters(text, (character) => codec.supports(character));
+  const escaped = escapeUnsupported(xml, encoding);
+  if (isSupported(escaped)) return escaped;
+  return Array.from(tokensOf(escaped), ({ kind, text }) => {
+    if (isSupported(text)) return text;
+    if (kind === "tag") throw cannotStore(encoding);
+    // A reference means nothing in a comment or in CDATA.
+    return fitDecrypted(text, encoding);
+  }).join("");
+}
+
+/**
+ * Prepares a decrypted section for its file. An earlier version of configseal read code pages with iconv-lite's tables,
+ * which have characters that Windows lacks. These get back the bytes that they had before they were encrypted.
+ */
+export function fitDecrypted(xml: string, encoding: Encoding): string {
+  const { codec } = encoding;
+  if (!codec) return xml;
+  const text = codec.fromIconvText(xml);
+  const canWrite = (part: string): boolean => !part.includes("\uFFFD") && codec.decode(codec.encode(part)) === part;
+  const isWritable = canWrite(text);
+  if (isWritable && text === xml) return xml;
+
+  const fitted = isWritable ? text : withReferences(text, canWrite);
+  // XML allows no private-use character in a name.
+  const hasPrivateName = Array.from(tokensOf(mapValues(fitted, () => '""'))).some(
+    (token) => (token.kind === "tag" && /\p{Co}/u.test(token.text)) || /^<\?\S*\p{Co}/u.test(token.text),
+  );
+  if (hasPrivateName || !canWrite(fitted)) throw cannotStore(encoding);
   return fitted;
 }

@@ -107,13 +107,13 @@ const pages = once((): Readonly<Record<number, Page>> => ({
 /** One code page beyond ASCII, a character at a time. */
 export interface Table {
   /** Finds the bytes of each character. */
-  readonly units: RegExp;
+  readonly codePattern: RegExp;
   characterOf(bytes: string): string | undefined;
   bytesOf(character: string): string | undefined;
 }
 
 /** The one character that iconv-lite reads `bytes` as. */
-export function libraryCharacter(bytes: string, name: string): string | undefined {
+export function iconvCharacter(bytes: string, name: string): string | undefined {
   const text = iconv().decode(Buffer.from(bytes, "latin1"), name);
   return /^[^\0-\x7F\uFFFD]$/u.test(text) ? text : undefined;
 }
@@ -131,8 +131,7 @@ function* cellsOf([topLeft, bottomRight]: PrivateArea): Generator<string> {
 export function windowsTable(number: number): Table {
   const { base = String(number), sequence, lacks, own = {}, privateUse = [] } = pages()[number] ?? {};
   const unit = sequence ? `${sequence}|[\x80-\xFF]` : "[\x80-\xFF]";
-  const shared = (bytes: string): string | undefined =>
-    lacks?.test(bytes) ? undefined : libraryCharacter(bytes, base);
+  const shared = (bytes: string): string | undefined => (lacks?.test(bytes) ? undefined : iconvCharacter(bytes, base));
 
   const corrected = new Map<string, string>();
   for (const [code, run] of Object.entries(own)) {
@@ -161,7 +160,7 @@ export function windowsTable(number: number): Table {
   const characterOf = (bytes: string): string | undefined => corrected.get(bytes) ?? shared(bytes) ?? gaps().get(bytes);
 
   return {
-    units: new RegExp(unit, "g"),
+    codePattern: new RegExp(unit, "g"),
     characterOf,
     bytesOf(character): string | undefined {
       const bytes = correctedBytes.get(character) ?? iconv().encode(character, base).toString("latin1");

@@ -137,7 +137,7 @@ test("every character that is written raw is read back by Windows' table", () =>
   const characters = all.map((code) => String.fromCodePoint(code));
   const cases = distinctNames().map((name) => {
     const codec = codecNamed(name);
-    const held = characters.filter((one) => codec.holds(one));
+    const held = characters.filter((one) => codec.supports(one));
     return {
       name,
       held,

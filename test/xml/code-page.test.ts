@@ -8,6 +8,7 @@ const bytesOf = (config) => Buffer.from(config.toBytes());
 
 test.each([
   ["big5", "café中", "caf&#xE9;\xA4\xA4"],
+  ["big5", "十", "\xA4\x51"],
   ["gb2312", "€ḿ", "\x80&#x1E3F;"],
   ["chinese", "😀", "&#x1F600;"],
   ["ks_c_5601-1987", "똠", "\x8C\x63"],
@@ -49,15 +50,10 @@ test("bytes that only other programs define are kept, but not written anew", () 
   expect(bytesOf(config)).toEqual(file("euc-kr", `<!-- \x8C\x63 -->${section("&#xB620;")}`));
 });
 
-test("a decrypted comment gets the bytes of other programs, and CDATA is refused", () => {
-  const open = (inside) => {
-    const sealed = encrypted(configuration(`<appSettings>${inside}</appSettings>`), "appSettings");
-    return parseConfig(Buffer.from(sealed.replace("utf-8", "big5")), { key });
-  };
-  const config = open("<!-- é -->");
-  config.section("appSettings").unprotect();
-  expect(bytesOf(config).toString("latin1")).toContain("<!-- \x88\x6D -->");
-  expect(failure(() => open("<![CDATA[é]]>").section("appSettings").unprotect()).code).toBe("ENCODING_INVALID");
+test("decrypted CDATA is refused if no table has its character", () => {
+  const stored = encrypted(configuration("<appSettings><![CDATA[😀]]></appSettings>"), "appSettings");
+  const config = parseConfig(Buffer.from(stored.replace("utf-8", "big5")), { key });
+  expect(failure(() => config.section("appSettings").unprotect()).code).toBe("ENCODING_INVALID");
 });
 
 test.each([
