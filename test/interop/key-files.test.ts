@@ -118,6 +118,19 @@ test("OpenSSL reads our PFX, and we read what it prints of it", () => {
   expectLeaf("out", "secret");
 });
 
+test("our PFX names a CryptoAPI provider in the same bytes as openssl -CSP", () => {
+  const provider = "Microsoft Enhanced RSA and AES Cryptographic Provider";
+  writeOurs("secret");
+  expect(run("openssl pkcs12 -in ours.pfx -passin pass:secret -nocerts -nodes")).toContain(
+    `Microsoft CSP Name: ${provider}\n`,
+  );
+  const options = "pkcs12 -export -inkey key.pem -in leaf.pem -passout pass:secret -CSP".split(" ");
+  const theirs = execFileSync("openssl", [...options, provider], { cwd: folder });
+  // The key bag's attributes: a SET of 160 bytes that starts with the localKeyId.
+  const attributesOf = (pfx) => /3181a0302306092a864886f70d010915.{294}/.exec(pfx.toString("hex"))[0];
+  expect(attributesOf(read("ours.pfx"))).toBe(attributesOf(theirs));
+});
+
 test.each(["", "-J-Dkeystore.pkcs12.legacy"])("keytool %s", (options) => {
   exportPfx("", "secret");
   for (const name of ["java.jks", "java.pfx"]) rmSync(join(folder, name), { force: true });

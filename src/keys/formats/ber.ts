@@ -6,6 +6,7 @@ export const INTEGER = 0x02;
 export const OCTET_STRING = 0x04;
 export const NULL = 0x05;
 export const OID = 0x06;
+export const BMP_STRING = 0x1e;
 export const SEQUENCE = 0x30;
 export const SET = 0x31;
 export const CONTEXT_0 = 0xa0;

@@ -1,6 +1,6 @@
 // Builds DER from parts that are already encoded, so that the bytes of a certificate stay unchanged.
 import { forge } from "../../lazy.js";
-import { CONTEXT_0, INTEGER, NULL, OCTET_STRING, OID, SEQUENCE, SET } from "./ber.js";
+import { BMP_STRING, CONTEXT_0, INTEGER, NULL, OCTET_STRING, OID, SEQUENCE, SET } from "./ber.js";
 
 function element(tag: number, ...parts: Buffer[]): Buffer {
   const content = Buffer.concat(parts);
@@ -16,8 +16,9 @@ export function sequence(...parts: Buffer[]): Buffer {
   return element(SEQUENCE, ...parts);
 }
 
-export function set(member: Buffer): Buffer {
-  return element(SET, member);
+/** DER sorts the members of a SET by their bytes. */
+export function set(...members: Buffer[]): Buffer {
+  return element(SET, ...members.sort((one, other) => one.compare(other)));
 }
 
 export function explicit(inner: Buffer): Buffer {
@@ -26,6 +27,10 @@ export function explicit(inner: Buffer): Buffer {
 
 export function octets(bytes: Buffer): Buffer {
   return element(OCTET_STRING, bytes);
+}
+
+export function unicodeString(text: string): Buffer {
+  return element(BMP_STRING, Buffer.from(text, "utf16le").swap16());
 }
 
 export function integer(value: number): Buffer {

@@ -18,7 +18,7 @@ import {
   oidAndFields,
   type Element,
 } from "./ber.js";
-import { explicit, integer, NULL_ELEMENT, objectId, octets, sequence, set } from "./der-writer.js";
+import { explicit, integer, NULL_ELEMENT, objectId, octets, sequence, set, unicodeString } from "./der-writer.js";
 import { pkcs12Key, SHA1, SHA1_OID, type SaltAndIterations } from "./key-derivation.js";
 import type { KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
@@ -36,6 +36,9 @@ const CERT_BAG = "1.2.840.113549.1.12.10.1.3";
 const SAFE_CONTENTS_BAG = "1.2.840.113549.1.12.10.1.6";
 const X509_CERTIFICATE = "1.2.840.113549.1.9.22.1";
 const LOCAL_KEY_ID = "1.2.840.113549.1.9.21";
+const PROVIDER_NAME = "1.3.6.1.4.1.311.17.1";
+/** Without a provider's name, Windows imports the key into CNG, where the PKCS#12 provider cannot use it. */
+const CRYPTOAPI_PROVIDER = "Microsoft Enhanced RSA and AES Cryptographic Provider";
 
 interface Bag {
   readonly type: string;
@@ -134,10 +137,11 @@ export function readPfx(pfx: Element, passphrase: string | undefined): KeyMateri
 export function writePfx(privateKey: KeyObject, certificatePem: string, passphrase: string): Buffer {
   const password = bmpString(passphrase);
   const { raw } = new X509Certificate(certificatePem);
-  const attributes = set(sequence(objectId(LOCAL_KEY_ID), set(octets(hash("sha1", raw, "buffer")))));
+  const keyId = sequence(objectId(LOCAL_KEY_ID), set(octets(hash("sha1", raw, "buffer"))));
+  const providerName = sequence(objectId(PROVIDER_NAME), set(unicodeString(CRYPTOAPI_PROVIDER)));
   const wrap = (type: string, bytes: Buffer): Buffer => sequence(objectId(type), explicit(octets(bytes)));
-  const safe = (type: string, value: Buffer): Buffer =>
-    wrap(DATA, sequence(sequence(objectId(type), explicit(value), attributes)));
+  const safe = (type: string, value: Buffer, ...attributes: Buffer[]): Buffer =>
+    wrap(DATA, sequence(sequence(objectId(type), explicit(value), set(...attributes))));
   const newSalt = (): SaltAndIterations => ({ salt: randomBytes(16), iterations: ITERATIONS });
   const [forKey, forMac] = [newSalt(), newSalt()];
 
@@ -147,7 +151,10 @@ export function writePfx(privateKey: KeyObject, certificatePem: string, passphra
     sequence(objectId(PKCS12_3DES), sequence(octets(forKey.salt), integer(ITERATIONS))),
     octets(Buffer.concat([cipher.update(privateKey.export({ type: "pkcs8", format: "der" })), cipher.final()])),
   );
-  const safes = sequence(safe(CERT_BAG, wrap(X509_CERTIFICATE, raw)), safe(SHROUDED_KEY_BAG, shrouded));
+  const safes = sequence(
+    safe(CERT_BAG, wrap(X509_CERTIFICATE, raw), keyId),
+    safe(SHROUDED_KEY_BAG, shrouded, keyId, providerName),
+  );
   const mac = createHmac("sha1", pkcs12Key(SHA1, password, forMac, "mac"))
     .update(safes)
     .digest();
