@@ -30,9 +30,16 @@ export const TARGETS = {
   keys: {
     sources: ["src/keys/*.ts", "src/keys/stores/**"],
     tests: [
-      ...["certificate-store", "containers", "export", "formats", "pool-access", "replace", "store"].map(
-        (name) => `test/keys/${name}.test.ts`,
-      ),
+      ...[
+        "certificate-store",
+        "containers",
+        "export",
+        "formats",
+        "pool-access",
+        "replace",
+        "store",
+        "windows-backend",
+      ].map((name) => `test/keys/${name}.test.ts`),
       "test/api/objects.test.ts",
       "test/api/operations.test.ts",
       "test/edit/key-consistency.test.ts",
