@@ -31,7 +31,7 @@ test.each([
   ...["q7ZkXXXXXXa83Vd5", "tul****", "-", "$", "?!", "#MailSecret#", "$MAIL_LOGIN"],
   ...["Supplied by the pipeline", "ask-the-admin", "InjectedAtRelease", "escribir aquí"],
   ...["kept in the vault", "to be decided", "same as for the database"],
-])("%s stands in for a secret", (value) => {
+])("%s is a placeholder", (value) => {
   expect(rulesFor(settings({ MailPassword: value }))).toEqual([]);
 });
 
@@ -241,7 +241,7 @@ test("a malformed tag in a comment is judged by its password alone", () => {
   expect([rulesFor(comment("***")), rulesFor(comment(SECRET))]).toEqual([[], ["connection-string-secret"]]);
 });
 
-test("a key that stands where a name would is not shown", () => {
+test("a key in the place of a name is not shown", () => {
   const key = "3F".repeat(32);
   const findings = findingsFor(configuration(`<uri><issuer key="${key}">Server=a;Pwd=${SECRET}</issuer></uri>`));
   expect(findings).toHaveLength(1);
@@ -252,7 +252,7 @@ test("a public client ID is no secret, whatever it is called", () => {
   expect(rulesFor(settings({ ConsumerKey: "1234.apps.googleusercontent.com" }))).toEqual([]);
 });
 
-test("a session key that IIS has wrapped is not readable", () => {
+test("a session key that IIS has encrypted is not readable", () => {
   const xml = (more: string): string => `<uri><add name="Aes" sessionKey="${GENERATED}" ${more}/></uri>`;
   expect([rulesFor(xml('keyContainerName="iis"')), rulesFor(xml(""))]).toEqual([[], ["readable-credential"]]);
 });

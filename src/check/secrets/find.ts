@@ -3,7 +3,7 @@ import { sameName } from "../../files/paths.js";
 import { KEY_ATTRIBUTES, literalKey } from "../../load/rules/machine-key.js";
 import type { XmlElement } from "../../xml/element.js";
 import { tryParseFragment } from "../../xml/parse.js";
-import { hasConnectionSecret, isSecretField, isSecretSetting, statesPassword } from "./heuristics.js";
+import { commentGivesPassword, hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
 import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { finding, type Finding, type RuleId } from "../rules.js";
 
@@ -11,25 +11,25 @@ interface Secret {
   readonly rule: RuleId;
   /** Names the place, never the value. */
   readonly what: string;
-  /** From the element's start. */
+  /** Counted from the start of the element. */
   readonly offset: number;
 }
 
 /** A whole `<setting>`, whose value is a child, an element with only text, or else any start tag. */
 const TAG =
   /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<([A-Za-z_][\w.-]*)>[^<]*<\/\1>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;
-const NAMES_A_SERVER = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
-export const NAMES_A_USER = /(?:user_?(?:name|id)?|login)$/i;
+const CONNECTION_KEYWORD = /(?:server|data source|host|user id|uid|accountname|endpoint)\s?=/i;
+export const USER_FIELD = /(?:user_?(?:name|id)?|login)$/i;
 
-/** What an entry is called. Sitecore names a constructor's parameters with `desc`, and patches a value from a child. */
-function entryOf(element: XmlElement): string | undefined {
+/** Sitecore names a constructor's parameters with `desc`, and patches a value from a child. */
+function entryNameOf(element: XmlElement): string | undefined {
   const isPatch = element.localName === "attribute" && element.attribute("name") === "value";
   const named = isPatch ? (element.parent ?? element) : element;
   return named.attribute("keyName") ?? named.attribute("key") ?? named.attribute("name") ?? named.attribute("desc");
 }
 
 /** A bare `<Key>` is a licence key if its parent says so. */
-function fieldOf({ name, parent }: XmlElement): string {
+function fieldNameOf({ name, parent }: XmlElement): string {
   return /^key$/i.test(name) && /^(?:licen[cs](?:es?|ing)|registration)$/i.test(parent?.localName ?? "")
     ? "LicenceKey"
     : name;
@@ -44,17 +44,17 @@ function valueOf(element: XmlElement): string {
   return tag === "value" && attributes.length === 0 ? "" : element.text;
 }
 
-/** Some keep a bare secret among the connection strings, as that is the section that gets encrypted. */
-function isBareSecret(name: string, text: string): boolean {
-  const hasKeywords = /^[\w ]+=[^=]/.test(text) && (text.includes(";") || NAMES_A_SERVER.test(text));
+/** Some sites keep an API key in `connectionStrings`, because that is the section that they encrypt. */
+function isSecretWithoutKeywords(name: string, text: string): boolean {
+  const hasKeywords = /^[\w ]+=[^=]/.test(text) && (text.includes(";") || CONNECTION_KEYWORD.test(text));
   return !hasKeywords && isSecretSetting(name, text);
 }
 
 /** The user that goes with a password: another attribute, or the setting before it. */
 function userFor(element: XmlElement, previous: XmlElement | undefined): string | undefined {
-  const own = element.attributes.find(({ name }) => NAMES_A_USER.test(name));
+  const own = element.attributes.find(({ name }) => USER_FIELD.test(name));
   if (own) return own.value;
-  return previous && NAMES_A_USER.test(entryOf(previous) ?? previous.name) ? valueOf(previous) : undefined;
+  return previous && USER_FIELD.test(entryNameOf(previous) ?? previous.name) ? valueOf(previous) : undefined;
 }
 
 function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefined {
@@ -69,14 +69,14 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
   if (tag === "D" && element.parent?.localName === "RSAKeyValue" && !isPlaceholder(element.text)) {
     return { rule: "readable-credential", what: "the RSA private key", offset: 0 };
   }
-  const entry = entryOf(element);
+  const entry = entryNameOf(element);
   const isHexKey = /^[\da-f]{40,}$/i.test(entry ?? "");
   const named = entry === undefined || isHexKey ? `<${tag}>` : `"${entry.slice(0, 100)}"`;
   const value = valueOf(element);
 
   const connection = attributes.find(
     ({ name, value: text }) =>
-      hasConnectionSecret(text) || (name === "connectionString" && isBareSecret(entry ?? "", text)),
+      hasConnectionSecret(text) || (name === "connectionString" && isSecretWithoutKeywords(entry ?? "", text)),
   );
   if (connection || hasConnectionSecret(value)) {
     return {
@@ -86,21 +86,24 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
     };
   }
   const user = userFor(element, previous)?.slice(0, 200);
-  const isReal = (text: string): boolean => !isTemplateLogin(user, text);
-  if ((entry === undefined ? isSecretField(fieldOf(element), value) : isSecretSetting(entry, value)) && isReal(value)) {
+  const isNotTemplate = (text: string): boolean => !isTemplateLogin(user, text);
+  if (
+    (entry === undefined ? isSecretField(fieldNameOf(element), value) : isSecretSetting(entry, value)) &&
+    isNotTemplate(value)
+  ) {
     return { rule: "app-setting-secret", what: `the value of ${named}`, offset: 0 };
   }
 
-  // `key` is an entry's name, unless `keyName` is or it is a long number with no value to name.
+  // `key` is usually the entry's name. It is a real key beside `keyName`, or if it is long hex and there is no value.
   const isKeyItself = element.attribute("keyName") !== undefined || (isHexKey && value === "");
-  // IIS wraps a provider's sessionKey with the container beside it.
-  const isNoCredential = (name: string): boolean =>
+  // IIS encrypts a provider's sessionKey with the key container that the element names.
+  const isHarmless = (name: string): boolean =>
     (name === "key" && !isKeyItself) || (name === "sessionKey" && element.attribute("keyContainerName") !== undefined);
   // Any text may be a password, but password="true" says that a form hides the entry's value.
   const isPassword = (text: string): boolean => !isPlaceholder(text) && !/^(?:true|false)$/i.test(text);
   const credential = attributes.find(
     ({ name, value: text }) =>
-      (name === "password" ? isPassword(text) : !isNoCredential(name) && isSecretField(name, text)) && isReal(text),
+      (name === "password" ? isPassword(text) : !isHarmless(name) && isSecretField(name, text)) && isNotTemplate(text),
   );
   return (
     credential && { rule: "readable-credential", what: `the ${credential.name} of <${tag}>`, offset: credential.start }
@@ -109,15 +112,15 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
 
 /** For text outside tags. It may hold a tag that is not well-formed, where a quote ends the connection string. */
 export function lineHasConnectionSecret(line: string): boolean {
-  return NAMES_A_SERVER.test(line) && hasConnectionSecret(line.replace(/"(?=\s*\/?>|\s+[\w:]+=)/g, ";"));
+  return CONNECTION_KEYWORD.test(line) && hasConnectionSecret(line.replace(/"(?=\s*\/?>|\s+[\w:]+=)/g, ";"));
 }
 
 function secretsInComment(comment: string): Secret[] {
   const secrets: Secret[] = [];
   let previous: XmlElement | undefined;
-  // In <!--add key="a" value="b"/--> the comment's brackets are the tag's too. Padding keeps the offsets.
+  // In <!--add key="a" value="b"/--> the tag has no brackets of its own. The spaces keep the offsets right.
   const text = comment.replace(/^<!--(?=\w+ +\w+=["'])/, "   <").replace(/(?<=["'] ?\/?)-->$/, ">  ");
-  const prose = text.replace(TAG, (tag, _name, offset: number) => {
+  const outsideTags = text.replace(TAG, (tag, _name, offset: number) => {
     const element = tryParseFragment(tag.includes("</") ? tag : tag.replace(/\/?>$/, "/>"));
     if (!element) return tag;
     const secret = secretIn(element, previous);
@@ -125,21 +128,21 @@ function secretsInComment(comment: string): Secret[] {
     if (secret) secrets.push({ ...secret, offset: offset + secret.offset });
     return " ".repeat(tag.length);
   });
-  for (const { 0: line, index } of prose.replace(/-->$/, "").matchAll(/.+/g)) {
+  for (const { 0: line, index } of outsideTags.replace(/-->$/, "").matchAll(/.+/g)) {
     if (lineHasConnectionSecret(line)) {
       secrets.push({
         rule: "connection-string-secret",
         what: "the password or key in a connection string",
         offset: index,
       });
-    } else if (statesPassword(line)) {
+    } else if (commentGivesPassword(line)) {
       secrets.push({ rule: "readable-credential", what: "a password", offset: index });
     }
   }
   return secrets;
 }
 
-/** `remedyFor` words the remedy for an element, which depends on its section. `remark` ends each message. */
+/** `remedyFor` gives the remedy for an element, which depends on its section. `remark` ends each message. */
 export function findReadableSecrets(
   root: XmlElement,
   comments: readonly { text: string; offset: number }[],

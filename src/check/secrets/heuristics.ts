@@ -1,6 +1,6 @@
-// Tells secrets from what only looks like them.
+// Decides from a name and a value whether the value is a secret.
 import { isMasked, isPlaceholder, isTemplateLogin } from "./placeholders.js";
-import { isPlainWords, looksGenerated, looksInvented, wordsOf } from "./words.js";
+import { isPlainWords, looksGenerated, looksLikePassword, wordsOf } from "./words.js";
 
 /** Words that name a secret wherever they stand in a name, and words that do so only at its end. */
 const SECRET_WORD =
@@ -9,19 +9,20 @@ const FINAL_SECRET_WORD = /(?:token|credentials?)$/;
 /** "Password" in other languages. In Vietnamese it is two words, "mat khau". */
 const FOREIGN_PASSWORD =
   /(?:contraseni?a|senha|passwort|kennwort|wachtwoord|motdepasse|khau)$|^(?:clave|sifre|sifresi|parola?|haslo|heslo|lozinka)$/;
-/** Where case does not part a name, as in `PWDMAIL`, these still begin it. */
+/** Splits a name that has no change of case, such as `PWDMAIL`. */
 const LEADING_PASSWORD = /^(password|passwd|pwd|psw|senha|contraseni?a|clave)([a-z]{2,})$/;
-/** What a service hands out, as opposed to what its user thinks up. */
-const ISSUED =
+/** Keys that a service generates. The user does not choose them. */
+const SERVICE_KEY_NAME =
   /(?:access|api|app|application|auth|client|consumer|subscription)(?:key|secret|secretkey|token|tokensecret)$/;
-const KEY_KINDS = new Set(
+/** Words that make a following "key" a secret. */
+const SECRET_KEY_KINDS = new Set(
   `access account aes api app auth cipher client consumer crypt crypto decrypt decryption des encrypt encryption
   function cryptography decode enc encode encoding encr hmac jwt machine master merchant private secret secure
   security shared sign signing storage subscription symmetric transaction validation grid mailgun sendgrid stripe
   twilio`.split(/\s+/),
 );
-/** In `ForgotPassword`, `PublicKeyToken` or `PasswordMinLength` the secret is only the topic. */
-const TOPICS = new Set(
+/** `ForgotPassword`, `PublicKeyToken` and `PasswordMinLength` are about a secret, but do not hold one. */
+const RELATED_SETTING_WORDS = new Set(
   `algorithm allow answer attempt attempts body cache change characters chars complexity count days description duration
   enable enabled endpoint error expiration expire expires expiry expression field file folder forgot format header
   hint history id invalid label length lifetime link location max maximum message min minimum minutes mode name page
@@ -30,14 +31,14 @@ const TOPICS = new Set(
   timeout title ttl type uri url use version wrong asunto assunto cambio dias longitud mensagem mensaje recuperar
   tamanho`.split(/\s+/),
 );
-/** These words are only sometimes a topic: `FilePassword` and `CachePassword` are secrets. */
-const TOPICS_ONLY_AFTER = /^(?:cache|file|id|link|location|message|name|page|provider|salt|store|text)$/;
+/** These count only after the secret's word: `PasswordFile` is not a secret, but `FilePassword` is. */
+const RELATED_ONLY_AFTER = /^(?:cache|file|id|link|location|message|name|page|provider|salt|store|text)$/;
 
 const NOT_A_SECRET =
   /^(?:true|false|yes|no|on|off|enabled|disabled|0|1|clear|hashed|encrypted|md5|sha\d{1,3}|\/[a-z/_-]+|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|config|(?:cs)?html|json|key|p12|pem|pfx|snk|txt|xml))$/i;
 /** Often kept under a name that ends in Key: Google's client and Analytics IDs, AWS's key IDs, Stripe's publishable keys. */
-const IDENTIFIER = /\.apps\.googleusercontent\.com$|^(?:UA-\d+-\d+$|AKIA[A-Z\d]{16}$|pk_(?:live|test)_)/;
-const ADDRESS = /^[\w.+-]+@[\w-]+(?:\.[\w-]+)+$/;
+const PUBLIC_ID = /\.apps\.googleusercontent\.com$|^(?:UA-\d+-\d+$|AKIA[A-Z\d]{16}$|pk_(?:live|test)_)/;
+const EMAIL_ADDRESS = /^[\w.+-]+@[\w-]+(?:\.[\w-]+)+$/;
 const RECORD_ID = /^(?:\d+|\{?[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\}?)$/i;
 const KNOWN_SECRET =
   /^(?:SG\.[\w-]{16,}\.|[sr]k_live_\w{8}|GOCSPX-[\w-]{28}|\d{8,10}:AA[\w-]{33}$|AAAA[\w-]{7}:APA91b|gh[pos]_\w{20}|xox[bp]-\d|AIza[\w-]{35}$|eyJ[\w-]{10,500}\.eyJ|https:\/\/(?:hooks\.slack\.com\/services\/T\w+\/B\w+|discord(?:app)?\.com\/api\/webhooks\/\d+)\/(?![Xx]{4})[\w-]{20})|-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----|<D>[A-Za-z\d+/]{80}/;
@@ -45,7 +46,7 @@ const KNOWN_SECRET =
 const AUTHORIZATION = /^(?:Authorization: ?)?(?:Basic ([A-Za-z\d+/]{8,}={0,2})|Bearer ([\w.~+/=-]{16,}))$/i;
 
 /** Keys that identify something, or are published by design. */
-const OPEN_KEYS = new Set(
+const PUBLIC_KEY_KINDS = new Set(
   `assembly cache container cookie foreign index instrumentation item licence license partition product public publishable
   pub registry resource routing row salt site sort`.split(/\s+/),
 );
@@ -56,9 +57,9 @@ const URL_PASSWORD =
   /:\/\/([^\s/:@]{0,200}):([^\s/@]{1,500})@|[?&](?:(?:password|pass|pwd|sig|client_secret|api_?key|access_token)=([^&\s]+)|(?:(?:app|auth)?_?key|(?:app)?secret|token|code)=([^&\s]+))/gi;
 const CONNECTION_USER = /(?:^|[;"\s])(?:user(?: ?id| ?name)?|uid) ?=([^;]{0,200})/i;
 
-/** "Password: Tulip7", or "the login is admin/tulip". Only a usual user tells the latter from a path. */
-const STATED_PASSWORD = /\b(?:password|pwd|contrase[nñ]a|senha)(?: is | ?[:=] ?)["']?([^\s"';,]{4,100})/gi;
-const STATED_LOGIN =
+/** "Password: Tulip7", or "the login is admin/tulip". The second needs a common user name, or it could be a path. */
+const PASSWORD_IN_COMMENT = /\b(?:password|pwd|contrase[nñ]a|senha)(?: is | ?[:=] ?)["']?([^\s"';,]{4,100})/gi;
+const LOGIN_IN_COMMENT =
   /\b(?:credentials?|login|password)\b.{0,60}?(?: is|:) (admin\w{0,20}|demo|guest|root|sa|test|[\w.-]{1,40}@[\w.-]{1,40}) ?\/ ?([^\s/]{3,40}?)\.?$/i;
 
 function wordsOfName(name: string): string[] {
@@ -70,11 +71,14 @@ function isSecretName(words: readonly string[]): boolean {
     (word, index) =>
       SECRET_WORD.test(word) ||
       FOREIGN_PASSWORD.test(word) ||
-      (word === "key" && KEY_KINDS.has(words[index - 1] ?? "")) ||
-      (word.endsWith("key") && KEY_KINDS.has(word.slice(0, -"key".length))) ||
+      (word === "key" && SECRET_KEY_KINDS.has(words[index - 1] ?? "")) ||
+      (word.endsWith("key") && SECRET_KEY_KINDS.has(word.slice(0, -"key".length))) ||
       (index === words.length - 1 && FINAL_SECRET_WORD.test(word)),
   );
-  return at >= 0 && !words.some((word, index) => TOPICS.has(word) && (index > at || !TOPICS_ONLY_AFTER.test(word)));
+  return (
+    at >= 0 &&
+    !words.some((word, index) => RELATED_SETTING_WORDS.has(word) && (index > at || !RELATED_ONLY_AFTER.test(word)))
+  );
 }
 
 /** `MapsKey`, `TokenForChat` or `ResetLinkSecret`: a name that is enough only with a value that looks like a key. */
@@ -84,13 +88,15 @@ function mayBeSecretName(words: readonly string[]): boolean {
   );
   return (
     at >= 0 &&
-    !words.some((word, index) => /^(?:public|publishable)/.test(word) || (index > at && TOPICS.has(word))) &&
-    !OPEN_KEYS.has(words[at - 1] ?? "") &&
-    !OPEN_KEYS.has(words[at]?.replace(/key$/, "") ?? "")
+    !words.some(
+      (word, index) => /^(?:public|publishable)/.test(word) || (index > at && RELATED_SETTING_WORDS.has(word)),
+    ) &&
+    !PUBLIC_KEY_KINDS.has(words[at - 1] ?? "") &&
+    !PUBLIC_KEY_KINDS.has(words[at]?.replace(/key$/, "") ?? "")
   );
 }
 
-/** The value of an HTTP `Authorization` header. Decoding tells a login from a phrase such as `Basic Authentication`. */
+/** The value of an HTTP `Authorization` header. It is decoded, so that `Basic Authentication` is not a login. */
 function isHttpCredential(text: string): boolean {
   const [, basic, bearer] = AUTHORIZATION.exec(text) ?? [];
   if (bearer) return looksGenerated(bearer) && !isPlaceholder(bearer);
@@ -111,15 +117,15 @@ export function isSecretSetting(name: string, value: string): boolean {
   const all = wordsOfName(name);
   const words = all.filter((word) => !/^\d/.test(word));
   const isKey = (): boolean =>
-    looksGenerated(text) || looksInvented(text) || (words.at(-1) === "key" && /^\d{8,}$/.test(text));
+    looksGenerated(text) || looksLikePassword(text) || (words.at(-1) === "key" && /^\d{8,}$/.test(text));
   if (!isSecretName(words) && !(mayBeSecretName(words) && isKey())) return false;
-  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text) || IDENTIFIER.test(text)) return false;
+  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text) || PUBLIC_ID.test(text)) return false;
   // No service issues a short word, a phrase or a row of zeros. But a server's own list of clients may hold `secret`.
   const isWord = words.at(-1) === "key" && /^[A-Za-z][a-z]{0,7}$/.test(text);
-  if (ISSUED.test(words.join("")) && (isWord || isPlainWords(text) || /^0+$/.test(text))) return false;
+  if (SERVICE_KEY_NAME.test(words.join("")) && (isWord || isPlainWords(text) || /^0+$/.test(text))) return false;
   // PasswordEmail is the mailbox's password, or the address that reminders come from.
-  if (/^(?:address|e?mail|from|sender)$/.test(words.at(-1) ?? "") && ADDRESS.test(text)) return false;
-  // A small or round number under a name that goes on, such as PasswordSaltBytes, is a measure.
+  if (/^(?:address|e?mail|from|sender)$/.test(words.at(-1) ?? "") && EMAIL_ADDRESS.test(text)) return false;
+  // A small or round number under a name that goes on, such as PasswordSaltBytes, is a size or a count.
   const last = all.at(-1) ?? "";
   return !/^(?:\d{1,4}|\d\d0+)$/.test(text) || SECRET_WORD.test(last) || FOREIGN_PASSWORD.test(last);
 }
@@ -148,11 +154,11 @@ export function hasConnectionSecret(value: string): boolean {
   });
 }
 
-/** A line of a comment. Most that speak of a password give none, so a plain word counts only as half of a login. */
-export function statesPassword(line: string): boolean {
-  const [, user, password] = STATED_LOGIN.exec(line.trimEnd()) ?? [];
+/** Most comments about a password do not give it. So a password without a digit counts only after a user name. */
+export function commentGivesPassword(line: string): boolean {
+  const [, user, password] = LOGIN_IN_COMMENT.exec(line.trimEnd()) ?? [];
   if (password && !isTemplateLogin(user, password) && isSecretSetting("password", password)) return true;
-  return Array.from(line.matchAll(STATED_PASSWORD)).some(
+  return Array.from(line.matchAll(PASSWORD_IN_COMMENT)).some(
     ([, word = ""]) => /^(?=.*\d)[\w!@#$%^&*.]+$/.test(word) && isSecretSetting("password", word),
   );
 }

@@ -5,7 +5,7 @@ import { Source } from "../../xml/source.js";
 import type { Token } from "../../xml/text.js";
 import { finding, type Finding, type RuleId } from "../rules.js";
 import { withoutSuppressed } from "../suppressions.js";
-import { findReadableSecrets, lineHasConnectionSecret, NAMES_A_USER } from "./find.js";
+import { findReadableSecrets, lineHasConnectionSecret, USER_FIELD } from "./find.js";
 import { hasConnectionSecret, isSecretField } from "./heuristics.js";
 import { isTemplateLogin } from "./placeholders.js";
 
@@ -105,7 +105,7 @@ function findingsBetweenTags(source: Source, texts: readonly Token[], remedy: st
         } else if (isSecretField(name, value) && !isTemplateLogin(user, value)) {
           report("app-setting-secret", `the value of "${name}"`);
         }
-        user = NAMES_A_USER.test(name) ? value.slice(0, 200) : undefined;
+        user = USER_FIELD.test(name) ? value.slice(0, 200) : undefined;
       }
       if (settings.length > 0) continue;
       if (lineHasConnectionSecret(line)) {

@@ -1,20 +1,20 @@
-// Tells how a name or a value is made: of words, by a person, or at random.
+// Guesses whether a text is ordinary words, a password that a person chose, or a random key.
 
-/** In lower case, and without accents. */
+/** Splits a name into words, in lower case and without accents. */
 export function wordsOf(name: string): string[] {
   const plain = name.slice(-200).replace(/[À-ỹ]/g, (letter) => letter.normalize("NFD").charAt(0));
   return (plain.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []).map((word) => word.toLowerCase());
 }
 
-/** Several words and nothing else. Random letters split into scraps, or have too few vowels to be spoken. */
+/** Several words and nothing else. Random letters give very short pieces, or pieces with too few vowels. */
 export function isPlainWords(value: string): boolean {
   if (!/^[\p{L}\s_.,:'!?()/-]+$/u.test(value)) return false;
   const words = wordsOf(value);
-  const scraps = words.filter((word) => !/[aeiouy]/.test(word) || /[^aeiouy]{5}/.test(word));
-  return words.length > 1 && scraps.length * 3 <= words.length && words.join("").length >= words.length * 2.5;
+  const unpronounceable = words.filter((word) => !/[aeiouy]/.test(word) || /[^aeiouy]{5}/.test(word));
+  return words.length > 1 && unpronounceable.length * 3 <= words.length && words.join("").length >= words.length * 2.5;
 }
 
-/** Whether it looks drawn at random rather than made of words. A short value has to be denser to show it. */
+/** Whether it looks random: it changes often between digits, lower case and upper case. */
 export function looksGenerated(value: string): boolean {
   if (!/^[\w+/=~.!@#$%^&*:-]{8,}$/.test(value)) return false;
   return (
@@ -23,9 +23,9 @@ export function looksGenerated(value: string): boolean {
   );
 }
 
-/** What a person types to make a value hard to guess: letters and digits, with a symbol or at length. */
-export function looksInvented(value: string): boolean {
+/** A value that a person made hard to guess: it has letters and digits, and it has a symbol or is long. */
+export function looksLikePassword(value: string): boolean {
   if (!/^[\w!@#$%^&*-]{6,}$/.test(value) || !/[A-Za-z]/.test(value) || !/\d/.test(value)) return false;
-  // A colour starts with its only symbol.
+  // A symbol at the start does not count, because #ff0000 is a colour.
   return /.[!@#$%^&*]/.test(value) || (value.length >= 24 && /\d{3}/.test(value));
 }
