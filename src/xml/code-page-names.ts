@@ -1,6 +1,6 @@
 // The encoding names that .NET Framework knows. iconv-lite takes many more, and gives some of these another meaning.
 
-/** Stands for the pages that extend ASCII but that iconv-lite has no table for. Only their ASCII is read and written. */
+/** Used for the code pages that iconv-lite has no table for. Only their ASCII characters are read and written. */
 const ASCII_PART = 20127;
 
 /** Patterns for whole names, with the number of the Windows code page that has the same table. */
@@ -51,7 +51,7 @@ const NUMBERED = /^(?:windows-125[0-8]|x-cp125[01]|cp125[26]|ibm(?:737|775)|(?:c
 const UNICODE = /^(?:utf-[78]|utf-(?:16|32)(?:[lb]e)?|unicode(?:fffe)?|(?:iso-10646-)?ucs-2|ucs-4)$/i;
 const OLD_UNICODE = /^(?:(?:x-)?unicode-(?:1-1|2-0)-utf-[78]|csunicode11utf7)$/i;
 
-/** The Windows code page that .NET takes `name` for. The EBCDIC and other pages that do not extend ASCII are left out. */
+/** The Windows code page that `name` means in .NET. The EBCDIC and other pages that do not extend ASCII are left out. */
 export function codePageNumber(name: string): number | undefined {
   if (NUMBERED.test(name)) return Number(name.replace(/\D/g, ""));
   return NAMES.find(([, pattern]) => new RegExp(`^(?:${pattern})$`, "i").test(name))?.[0];

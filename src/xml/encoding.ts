@@ -54,6 +54,7 @@ const WIDE_SIGNATURES: readonly (readonly [RegExp, Encoding])[] = [
   [/^(?:feff|00(?!00)..00(?!00)..)/, UTF16BE],
 ];
 
+/** UTF-16 or UTF-32, if the first bytes show one. */
 function wideEncodingOf(bytes: Buffer): Encoding | undefined {
   const head = bytes.toString("hex", 0, 4);
   return WIDE_SIGNATURES.find(([signature]) => signature.test(head))?.[1];
@@ -100,11 +101,11 @@ export function decodeXml(bytes: Buffer, file: string | undefined): { text: stri
   }
 
   const text = encoding.decode(bytes);
-  const faithful =
+  const isLossless =
     encoding === UTF8
       ? isUtf8(bytes)
       : encoding.encode(text).equals(bytes) && (encoding.isUnicode || !text.includes("\uFFFD"));
-  if (!faithful) {
+  if (!isLossless) {
     const at = text.indexOf("\uFFFD");
     const line = at < 0 ? undefined : new Source(text, file).placeAt(at).line;
     const hint = 'save it as UTF-8, or declare its real encoding, as in <?xml version="1.0" encoding="windows-1252"?>';
@@ -121,13 +122,13 @@ export function encodingForText(text: string): Encoding {
   return family === "UTF-8" ? UTF8 : family === "UTF-16" ? UTF16LE : utf32("utf-32le");
 }
 
-/** Decodes a text file whatever it declares. For key files and lists, which .NET never has to load. */
+/** Decodes a text file, ignoring any XML declaration. For key files and lists, which .NET never has to load. */
 export function decodeText(bytes: Buffer): string {
   const text = (wideEncodingOf(bytes) ?? UTF8).decode(bytes);
   return text.startsWith(BOM) ? text.slice(1) : text;
 }
 
-/** Like `decodeText`, but undefined unless every byte is part of a character. NULs are UTF-16 that has lost its mark. */
+/** Like `decodeText`, but undefined unless every byte is part of a character. A NUL means UTF-16 without a BOM. */
 export function decodeValidText(bytes: Buffer): string | undefined {
   const encoding = wideEncodingOf(bytes) ?? UTF8;
   const text = encoding.decode(bytes);

@@ -1,4 +1,4 @@
-// What .NET's readers demand of names and prefixes. The parser checks none of it, so that such files still open.
+// The rules of .NET's readers for names and prefixes. The parser checks none of it, so that such files still open.
 import { once } from "../lazy.js";
 import type { XmlAttribute, XmlElement } from "./element.js";
 
@@ -12,29 +12,30 @@ export interface NameFault {
 interface Rules {
   /** Whether the reader is the one for decrypted sections. */
   readonly isStrict?: boolean;
-  readonly isOuter?: ((attribute: string) => boolean) | undefined;
+  /** Attributes to leave out, because they will stay outside the encrypted part. */
+  readonly isIgnored?: ((attribute: string) => boolean) | undefined;
 }
 
-type Resolve = (prefix: string) => string | undefined;
+type ResolvePrefix = (prefix: string) => string | undefined;
 
 const XML = "http://www.w3.org/XML/1998/namespace";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
-const builtIn: Resolve = (prefix) => (prefix === "xml" ? XML : prefix === "xmlns" ? XMLNS : undefined);
+const builtInPrefixes: ResolvePrefix = (prefix) => (prefix === "xml" ? XML : prefix === "xmlns" ? XMLNS : undefined);
 
-/** Finds every name that has a prefix, is `xmlns` or goes beyond ASCII, and some text that only looks like one. */
-export const NOTABLE_NAME = /[< \t\r\n](?:xmlns|[\w.-]*[:\x80-\uFFFF])/;
+/** Finds every name that has a prefix, is `xmlns` or is not ASCII, and some text that only looks like one. */
+export const NAME_TO_CHECK = /[< \t\r\n](?:xmlns|[\w.-]*[:\x80-\uFFFF])/;
 
-// .NET has the names of XML 1.0's fourth edition, a long list of letters from Unicode 2. This takes all of those and
-// some later letters too, so it never blames a name that .NET reads.
-const wideName = once(() => {
+// .NET has the names of XML 1.0's fourth edition, a long list of letters from Unicode 2. This accepts all of those and
+// some later letters too, so it never rejects a name that .NET reads.
+const unicodeNamePattern = once(() => {
   const start = "\\p{L}\\p{Nl}_\\u212E";
   const rest = "\\p{M}\\p{Nd}.\\-\\xB7\\u0387\\u06DD\\u06DE";
   return new RegExp(`^(?!.*[\\uF900-\\u{10FFFF}])[${start}][${start}${rest}]*$`, "u");
 });
 
-/** Whether .NET takes it as a name without a colon. */
+/** Whether .NET accepts it as a name without a colon. */
 export function isSimpleName(name: string): boolean {
-  return /^[A-Za-z_][\w.-]*$/.test(name) || (/[^\0-\x7F]/.test(name) && wideName().test(name));
+  return /^[A-Za-z_][\w.-]*$/.test(name) || (/[^\0-\x7F]/.test(name) && unicodeNamePattern().test(name));
 }
 
 function split(name: string): [prefix: string | undefined, local: string] {
@@ -50,7 +51,7 @@ function bindingFault({ name, value }: XmlAttribute, isStrict: boolean): string 
   return value === XMLNS || (isStrict && value === XML) ? `${name} names a reserved namespace` : undefined;
 }
 
-function scopeWith(attributes: readonly XmlAttribute[], outer: Resolve): Resolve {
+function scopeWith(attributes: readonly XmlAttribute[], outer: ResolvePrefix): ResolvePrefix {
   const bindings = attributes.filter(({ name }) => name.startsWith("xmlns:"));
   if (bindings.length === 0) return outer;
   const own = new Map(bindings.map(({ name, value }) => [split(name)[1], value]));
@@ -60,7 +61,7 @@ function scopeWith(attributes: readonly XmlAttribute[], outer: Resolve): Resolve
 function* tagFaults(
   element: XmlElement,
   attributes: readonly XmlAttribute[],
-  resolve: Resolve,
+  resolve: ResolvePrefix,
   isStrict: boolean,
 ): Generator<NameFault> {
   for (const { name } of [element, ...attributes]) {
@@ -96,19 +97,19 @@ function* tagFaults(
   }
 }
 
-function* faultsFrom(element: XmlElement, outer: Resolve, rules: Rules): Generator<NameFault> {
+function* faultsInTree(element: XmlElement, outer: ResolvePrefix, rules: Rules): Generator<NameFault> {
   let resolve = outer;
-  if (NOTABLE_NAME.test(element.startTag)) {
-    const attributes = element.attributes.filter(({ name }) => !rules.isOuter?.(name));
+  if (NAME_TO_CHECK.test(element.startTag)) {
+    const attributes = element.attributes.filter(({ name }) => !rules.isIgnored?.(name));
     resolve = scopeWith(attributes, outer);
     yield* tagFaults(element, attributes, resolve, rules.isStrict ?? false);
   }
   for (const child of element.children) {
-    if (child.children.length > 0 || NOTABLE_NAME.test(child.startTag)) yield* faultsFrom(child, resolve, rules);
+    if (child.children.length > 0 || NAME_TO_CHECK.test(child.startTag)) yield* faultsInTree(child, resolve, rules);
   }
 }
 
-/** The faults of `root` and all below it in document order, were it parsed by itself. */
+/** The faults of `root` and all below it in document order, as if it were parsed alone. */
 export function nameFaults(root: XmlElement, rules: Rules = {}): Iterable<NameFault> {
-  return NOTABLE_NAME.test(root.xml) ? faultsFrom(root, builtIn, rules) : [];
+  return NAME_TO_CHECK.test(root.xml) ? faultsInTree(root, builtInPrefixes, rules) : [];
 }

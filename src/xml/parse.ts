@@ -12,8 +12,8 @@ const BARE_AMPERSAND = /&(?!(?:[A-Za-z_][\w.-]*|#\d+|#x[\dA-Fa-f]+);)/;
 const UNDEFINED_ENTITY = "undefined entity.";
 
 /**
- * In place of an error handler, for which saxes would build a stack trace at every tolerated reference. A function that
- * is assigned to `fail` would not do: V8 takes it for long-lived, and keeps the whole tree with it.
+ * Overrides `fail`, because with an error handler saxes builds a stack trace for every reference that we accept.
+ * Assigning a function to `fail` uses more memory: V8 treats it as long-lived, and keeps the whole tree with it.
  */
 class Parser extends SaxesParser {
   constructor(private readonly onFault: (message: string) => void) {
@@ -26,7 +26,7 @@ class Parser extends SaxesParser {
   }
 }
 
-/** Parses XML 1.0 without a DOCTYPE, and what else .NET's XmlTextReader lets pass, or says what is wrong with it. */
+/** Parses XML 1.0 without a DOCTYPE, and anything else that .NET's XmlTextReader accepts. */
 export function parseXml(source: Source): XmlElement {
   const { text } = source;
   let depth = 0;
@@ -34,7 +34,7 @@ export function parseXml(source: Source): XmlElement {
   let closed: XmlElement | undefined;
   let lastTagEnd = 0;
   const parser: Parser = new Parser((message) => {
-    if (dotNetTolerates(message, text, parser.position)) return;
+    if (dotNetAccepts(message, text, parser.position)) return;
     const unclosed = message.startsWith("unexpected close")
       ? closed
       : message.startsWith("unclosed")
@@ -44,7 +44,7 @@ export function parseXml(source: Source): XmlElement {
   });
 
   refuseDoctype(source);
-  refuseHalfCharacter(source);
+  refuseLoneSurrogate(source);
   parser.on("opentag", ({ name }) => {
     lastTagEnd = parser.position;
     open = new XmlElement(name, source, open, text.lastIndexOf("<", lastTagEnd - 1), lastTagEnd);
@@ -74,7 +74,7 @@ export function parseXml(source: Source): XmlElement {
   return closed;
 }
 
-/** Parses text that stands at `origin` without being part of that file's text, such as a decrypted section. */
+/** Parses text that is not in the file itself, such as a decrypted section. Errors point to `origin`. */
 export function parseFragment(xml: string, origin: () => Place = () => ({})): XmlElement {
   return parseXml(new Source(xml, undefined, origin));
 }
@@ -84,14 +84,14 @@ export function tryParseFragment(xml: string, origin?: () => Place): XmlElement 
   return parsed instanceof ConfigSealError ? undefined : parsed;
 }
 
-/** Whether .NET's reader passes over what saxes complains of just before `position`. */
-function dotNetTolerates(message: string, text: string, position: number): boolean {
+/** Whether .NET's reader accepts the text for which saxes reports an error just before `position`. */
+function dotNetAccepts(message: string, text: string, position: number): boolean {
   if (message.startsWith("encoding value")) return isDotNetEncoding(declared("encoding", text) ?? "");
   if (message !== UNDEFINED_ENTITY && message !== "malformed character entity.") return false;
   const start = text.lastIndexOf("&", position - 1);
   const reference = text.slice(start, position);
   if (message === UNDEFINED_ENTITY) return isSimpleName(reference.slice(1, -1));
-  // saxes reads on to the next semicolon, so its complaint may be about an earlier reference that has none.
+  // saxes reads on to the next semicolon, so its error may be about an earlier reference that has none.
   const before = text.slice(text.lastIndexOf(";", start) + 1, start);
   return !before.includes("&#") && referencedCode(reference) !== undefined;
 }
@@ -114,8 +114,8 @@ function refuseDoctype(source: Source): void {
   });
 }
 
-// saxes takes whatever follows a high surrogate for its second half. .NET does not, and UTF-8 would lose it.
-function refuseHalfCharacter(source: Source): void {
+// saxes accepts any character as the second half of a surrogate pair. .NET does not, and UTF-8 would lose it.
+function refuseLoneSurrogate(source: Source): void {
   if (source.text.isWellFormed()) return;
   throw new ConfigSealError("XML_MALFORMED", "malformed XML: half of a surrogate pair", {
     ...source.placeAt(source.text.search(/\p{Surrogate}/u)),

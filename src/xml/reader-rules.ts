@@ -3,7 +3,7 @@ import type { Place } from "../errors.js";
 import { isDotNetEncoding } from "./code-page-names.js";
 import { declared } from "./declaration.js";
 import type { XmlElement } from "./element.js";
-import { isSimpleName, nameFaults, NOTABLE_NAME } from "./namespaces.js";
+import { isSimpleName, nameFaults, NAME_TO_CHECK } from "./namespaces.js";
 import { tryParseFragment } from "./parse.js";
 import { isXmlCharacter, referencedCode, tokensOf } from "./text.js";
 
@@ -44,7 +44,7 @@ function* instructionFaults({ source, start }: XmlElement): Generator<ReaderFaul
   const end = source.text.indexOf("\0");
   for (const { offset, isValid } of instructionsIn(end < 0 ? source.text : source.text.slice(0, end))) {
     if (isValid && offset > start) continue;
-    // The reader would take this one, but System.Configuration's XmlUtil does not.
+    // The reader would accept this one, but System.Configuration's XmlUtil does not.
     const reason = offset < start ? "a processing instruction stands before the root element" : BAD_INSTRUCTION;
     yield { place: source.placeAt(offset), reason, hint: "remove it, or turn it into a comment" };
   }
@@ -63,9 +63,9 @@ export function documentFaults(root: XmlElement): ReaderFault[] {
 }
 
 /** A prefix that `element` or a descendant uses and that is not declared on or inside `element`. */
-export function undeclaredPrefix(element: XmlElement, isOuter?: (attribute: string) => boolean): string | undefined {
+export function undeclaredPrefix(element: XmlElement, isIgnored?: (attribute: string) => boolean): string | undefined {
   if (!element.xml.includes(":")) return undefined;
-  for (const { undeclared } of nameFaults(element, { isOuter })) if (undeclared !== undefined) return undeclared;
+  for (const { undeclared } of nameFaults(element, { isIgnored })) if (undeclared !== undefined) return undeclared;
   return undefined;
 }
 
@@ -96,7 +96,7 @@ export function plaintextFault(xml: string): string | undefined {
   const fault = referenceFault(xml);
   if (fault) return fault;
   for (const { isValid } of instructionsIn(xml)) if (!isValid) return BAD_INSTRUCTION;
-  if (!NOTABLE_NAME.test(xml)) return undefined;
+  if (!NAME_TO_CHECK.test(xml)) return undefined;
   const element = tryParseFragment(xml);
   if (!element) return "it is not well-formed";
   const [first] = nameFaults(element, { isStrict: true });

@@ -3,11 +3,11 @@ import type { Place } from "../errors.js";
 /** How far to look for a line end before indexing them all. */
 const NEARBY = 400;
 
-/** A text that elements point into: a whole file, or a fragment that stands for a span of another source. */
+/** A text that elements point into: a whole file, or a fragment that replaces a part of another source. */
 export class Source {
   private lineStarts: number[] | undefined;
 
-  /** `origin` gives the place that every offset of a fragment reports, as its own lines mean nothing to the user. */
+  /** A fragment reports `origin` as the place of every offset, because its own line numbers are not in the user's file. */
   constructor(
     readonly text: string,
     readonly file: string | undefined,
@@ -28,7 +28,7 @@ export class Source {
     return this.text.startsWith("\r\n", next - 2) ? "\r\n" : this.text.charAt(next - 1);
   }
 
-  /** The white space between the start of the line and `offset`, unless something else stands there. */
+  /** The white space between the start of the line and `offset`, if there is only white space. */
   indentAt(offset: number): string | undefined {
     let start = offset;
     while (start > 0 && (this.text[start - 1] === " " || this.text[start - 1] === "\t")) start--;

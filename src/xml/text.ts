@@ -68,7 +68,7 @@ export function isBlank(text: string): boolean {
   return !/[^ \t\r\n]/.test(text);
 }
 
-/** Attributes as they stand in a tag, each after a space. */
+/** Writes attributes for a tag, each after a space. */
 export function formatAttributes(attributes: Readonly<Record<string, string>>): string {
   let text = "";
   for (const [name, value] of Object.entries(attributes)) text += ` ${name}="${escapeAttribute(value)}"`;
@@ -107,7 +107,7 @@ export function mapValues(xml: string, change: (raw: string, kind: "attribute" |
   return pieces.join("") + xml.slice(copied);
 }
 
-/** Decodes base64 that may be wrapped or indented. Node's own decoder would skip damage in silence. */
+/** Decodes base64 that may be wrapped or indented. Node's own decoder would ignore invalid characters. */
 export function decodeBase64(text: string): Buffer | undefined {
   const bytes = Buffer.from(text, "base64");
   if (bytes.toString("base64") === text) return bytes; // Quicker than searching the text.

@@ -43,7 +43,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 const ELEMENTS = [
   ...samples.VALUES.map(([written]) => `<a b="${written}">${written}</a>`),
   ...samples.FAULTY_ELEMENTS.map(([xml]) => xml),
-  ...samples.SOUND_ELEMENTS,
+  ...samples.VALID_ELEMENTS,
   ...samples.PLAIN_ONLY_ELEMENTS,
 ];
 const PIECES = [
@@ -79,7 +79,7 @@ function valuesOf(root) {
 test("a file has no fault exactly when XmlTextReader reads it, and then has the same values", () => {
   const prologues = samples.FAULTY_PROLOGUES.map(([prologue]) => `${prologue}<a />`);
   // .NET 10 takes any version that starts with 1.0, where the reference source of .NET Framework takes only that.
-  const files = withMutants([...ELEMENTS, ...prologues, ...samples.SOUND_DOCUMENTS, ...samples.MALFORMED]).filter(
+  const files = withMutants([...ELEMENTS, ...prologues, ...samples.VALID_DOCUMENTS, ...samples.MALFORMED]).filter(
     (xml) => !/version=(["'])1\.0(?!\1)/.test(xml),
   );
   const answers = askAbout("file", files);

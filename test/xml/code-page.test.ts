@@ -44,7 +44,7 @@ test.each([
   expect(bytesOf(config)).toEqual(file(name, section(bytes)));
 });
 
-test("bytes that only other programs define are kept, but not written anew", () => {
+test("bytes that only other programs define are kept, but not used for a new value", () => {
   const config = parseConfig(file("euc-kr", `<!-- \x8C\x63 -->${section("")}`));
   config.appSettings.set("K", "똠");
   expect(bytesOf(config)).toEqual(file("euc-kr", `<!-- \x8C\x63 -->${section("&#xB620;")}`));
@@ -60,6 +60,6 @@ test.each([
   ["us-ascii", "\xE9"],
   ["shift_jis", "\x81"],
   ["johab", "\x88\x61"],
-])("%s refuses %j, which it cannot read faithfully", (name, bytes) => {
+])("%s refuses %j, which it cannot read without loss", (name, bytes) => {
   expect(failure(() => parseConfig(file(name, section(bytes)))).code).toBe("ENCODING_INVALID");
 });

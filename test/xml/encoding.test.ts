@@ -48,9 +48,9 @@ test("characters outside the code page become references", () => {
   expect(Buffer.from(config.toBytes()).toString("latin1")).toContain('value="\x80 &#x65E5;&#x672C; &#x1F600;"');
 });
 
-test("a decrypted comment that the code page cannot hold is refused, not mangled", () => {
-  const sealed = encrypted(configuration("<appSettings><!-- 日本 --></appSettings>"), "appSettings");
-  const config = parseConfig(Buffer.from(sealed.replace("utf-8", "windows-1252")), { key });
+test("a decrypted comment that the code page cannot hold is refused, not changed", () => {
+  const stored = encrypted(configuration("<appSettings><!-- 日本 --></appSettings>"), "appSettings");
+  const config = parseConfig(Buffer.from(stored.replace("utf-8", "windows-1252")), { key });
   expect(failure(() => config.section("appSettings").unprotect()).code).toBe("ENCODING_INVALID");
 });
 
@@ -62,7 +62,7 @@ test.each([
   ["", "XML_MALFORMED", 1],
   ['<?xml version="1.0"?>\n<!-- c -->\n<!DOCTYPE a [<!ENTITY e SYSTEM "x">]><configuration />', "XML_DOCTYPE", 3],
   ["<a>".repeat(257), "LIMIT_EXCEEDED", 1],
-])("bad XML gets a line and no excerpt (%#)", (xml, code, line) => {
+])("bad XML gets a line number, and its text is not shown (%#)", (xml, code, line) => {
   expect(failure(() => parseConfig(xml))).toMatchObject({ code, line });
 });
 

@@ -16,7 +16,7 @@ test.each(samples.VALUES)("%s is read as .NET reads it", (written, value, fault)
   }
 });
 
-test("a later mistake is not blamed on a tolerated reference", () => {
+test("an error names the later mistake, and not a reference that .NET accepts", () => {
   expect(failure(() => parse('<a b="&x;&#1;"\nc />'))).toMatchObject({
     reason: "malformed XML: attribute without value",
     line: 2,
@@ -36,7 +36,7 @@ test.each(samples.FAULTY_PROLOGUES)("%s opens, and is reported", (prologue, reas
   expect(reasons(`${prologue}<a />`)).toEqual([expect.stringMatching(reason)]);
 });
 
-test.each([...samples.SOUND_ELEMENTS, ...samples.SOUND_DOCUMENTS])("%j has no fault", (xml) => {
+test.each([...samples.VALID_ELEMENTS, ...samples.VALID_DOCUMENTS])("%j has no fault", (xml) => {
   expect(reasons(xml)).toEqual([]);
   expect(plaintextFault(parse(xml).xml)).toBeUndefined();
 });

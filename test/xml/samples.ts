@@ -1,4 +1,4 @@
-// XML on the edge of what .NET reads. The unit tests assert these answers, and an interop test puts them to .NET.
+// Unusual XML that .NET only just reads or rejects. The unit tests assert these results, and an interop test asks .NET.
 const XML = "http://www.w3.org/XML/1998/namespace";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
 
@@ -15,7 +15,7 @@ export const VALUES = [
   ["&amp;#1;&amp;x;", "&#1;&x;", undefined],
 ];
 
-/** Elements that neither of .NET's readers takes, with the reason. */
+/** Elements that neither of .NET's readers accepts, with the reason. */
 export const FAULTY_ELEMENTS = [
   ['<a xdt:Transform="Replace" />', /the prefix xdt: is not declared/],
   ['<a><b xmlns:p="u" /><p:c /></a>', /the prefix p: is not declared/],
@@ -34,14 +34,14 @@ export const FAULTY_ELEMENTS = [
   ["<a><?p?q?></a>", /processing instruction has a name/],
 ];
 
-export const SOUND_ELEMENTS = [
+export const VALID_ELEMENTS = [
   '<p:a p:b="c d:e" xmlns:p="u"><p:b xml:lang="en" xml:space=" preserve " /></p:a>',
   `<a xmlns="" xmlns:xml="${XML}" xmlns:p="u" xmlns:q="v" x="" p:x="" q:x="" />`,
   "<a><!-- &#1; &x; <p:q> <?p:q?> --><![CDATA[&#1; &x; <p:q>]]><?p &#1;?> r:s</a>",
   '<設定 clé="" />',
 ];
 
-/** Only the reader for decrypted sections minds this. */
+/** Only the reader for decrypted sections rejects this. */
 export const PLAIN_ONLY_ELEMENTS = [`<a xmlns:p="${XML}" />`];
 
 export const FAULTY_PROLOGUES = [
@@ -51,7 +51,7 @@ export const FAULTY_PROLOGUES = [
   ['<?xml version="1.0"?><?xml-stylesheet href="a"?>', /before the root/],
 ];
 
-export const SOUND_DOCUMENTS = [
+export const VALID_DOCUMENTS = [
   "<a />\0\0\0",
   "<a></a>\r\n\0",
   "<a /><!-- c -->\0<?p:q?> &",
