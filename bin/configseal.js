@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Starts dist/cli.js. Compiling it would be a third of a short run, and Node 20 has no compile cache of its own, so
-// V8's bytecode is kept beside it. Whoever can write there can already change the code.
+// V8's bytecode is kept beside it. Anyone who can write to that folder can already change the code.
 const fs = require("node:fs");
 const { join } = require("node:path");
 const { Script } = require("node:vm");
@@ -8,7 +8,8 @@ const { Script } = require("node:vm");
 const file = join(__dirname, "../dist/cli.js");
 const source = fs.readFileSync(file, "latin1"); // "//", a digest, and then one function expression in ASCII.
 const first = process.argv[2] ?? "";
-// Loading bytecode that is not run costs time too, so the common jobs have a cache each. The others borrow one.
+// Loading bytecode that is not run costs time too, so each common job has its own cache.
+// The other commands use the cache of decrypt.
 const JOBS = { encrypt: /^(?:encrypt|-pef?)$/i, decrypt: /^(?:decrypt|-pdf?)$/i, rotate: /^rotate$/ };
 const job = Object.keys(JOBS).find((name) => JOBS[name].test(first));
 const cache = `${file}.${source.slice(2, 18)}-${job ?? "decrypt"}-${process.version}-${process.platform}-${process.arch}.cache`;
@@ -38,8 +39,8 @@ const writesCache = job && !cachedData;
 if (writesCache) process.once("exit", (code) => code === 0 && writeCache(script));
 script.runInThisContext()(require, __filename);
 
-// Node 20 optimises a function so early that the compiler costs more than it saves. Code that is cached under other
-// flags is refused, so this comes last. A thread's flags are those of its process, which may be someone else's.
+// Node 20 optimises a function so early that the compiler costs more than it saves. V8 refuses a cache that was made with
+// other flags, so this comes last. A worker thread leaves the flags alone, because its process may be another program.
 if (process.versions.v8.startsWith("11.3.") && !writesCache && first !== "--worker-thread") {
   require("node:v8").setFlagsFromString("--interrupt-budget=500000");
 }

@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { constants } from "node:os";
 import { ConfigSealError } from "../errors.js";
-import { isWindows } from "./output/printer.js";
+import { isWindows } from "./output/terminal.js";
 
 export const STOP_SIGNALS: readonly NodeJS.Signals[] = isWindows
   ? ["SIGINT", "SIGBREAK", "SIGHUP"]
@@ -21,20 +21,21 @@ export function waitForExit(start: () => ChildProcess, name: string): Promise<nu
   });
 }
 
-/** Ends this process the way that signal would have, so that the shell sees it. */
+/** Ends this process with that signal, so that the shell can see why it ended. */
 export function exitBySignal(signal: NodeJS.Signals): never {
   process.removeAllListeners(signal);
-  // Node opens its debugger on SIGUSR1, and Windows has no such death.
+  // Node opens its debugger on SIGUSR1, and a Windows process cannot end with a signal.
   if (!isWindows && signal !== "SIGUSR1") process.kill(process.pid, signal);
   process.exit(128 + constants.signals[signal]);
 }
 
-/** Runs the user's editor on a file, and hands the process to `onStart`. */
+/** Runs the user's editor on a file, and passes its process to `onStart`. */
 export async function runEditor(path: string, onStart: (editor: ChildProcess) => ChildProcess): Promise<void> {
   const { spawn } = await import("node:child_process");
   const editor = process.env.VISUAL || process.env.EDITOR || (isWindows ? "notepad" : "vi");
-  // The variable is a shell command, as for git. The path travels apart from it, so it is never parsed as one.
-  const isSimple = !/^\s*\w+=|[;&|(){}\n]/.test(editor); // Then it can take the shell's place, and gets our signal.
+  // The variable is a shell command, as for git. The path is passed separately, so the shell never runs it.
+  // A simple command replaces the shell, so that our signals reach the editor.
+  const isSimple = !/^\s*\w+=|[;&|(){}\n]/.test(editor);
   const start = (): ChildProcess =>
     isWindows
       ? spawn(`${editor} "%CONFIGSEAL_DRAFT%"`, {
@@ -49,7 +50,7 @@ export async function runEditor(path: string, onStart: (editor: ChildProcess) =>
     "COMMAND_FAILED",
     `the editor ended with ${typeof end === "string" ? end : `exit code ${end}`}, so nothing was written`,
     {
-      hint: "check VISUAL or EDITOR",
+      hint: "check the environment variables VISUAL and EDITOR",
     },
   );
 }

@@ -3,20 +3,24 @@ import { serveAsWorker, WORKER_FLAG } from "../api/worker.js";
 import { failureOf } from "../errors.js";
 import { argumentsFromFile } from "./arguments/from-file.js";
 import { repairTrailingBackslashes } from "./arguments/trailing-backslash.js";
-import { fail } from "./output/report.js";
+import { Printer } from "./output/printer.js";
 import { runProgram } from "./program.js";
 import { isRegiisFlag } from "./regiis/arguments.js";
 import { runRegiis } from "./regiis/run.js";
 
 async function main(given: readonly string[]): Promise<void> {
   if (given[0] === WORKER_FLAG && (await serveAsWorker())) return;
+  const printer = new Printer();
+  // Node itself would print the error's message, which may quote a secret.
+  process.once("uncaughtException", (error) => {
+    printer.fail(failureOf(error));
+    process.exit();
+  });
   try {
     const args = argumentsFromFile(given) ?? repairTrailingBackslashes(given);
-    const [first = ""] = args;
-    if (isRegiisFlag(first)) await runRegiis(args);
-    else await runProgram(/^[-/]\?$/.test(first) ? ["--help"] : args);
+    await (isRegiisFlag(args[0] ?? "") ? runRegiis : runProgram)(args, printer);
   } catch (error) {
-    fail(failureOf(error));
+    printer.fail(failureOf(error));
   }
 }
 

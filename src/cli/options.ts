@@ -1,10 +1,9 @@
-// The options that several commands share.
+// How a command is defined, and the options and arguments that several commands share.
 import { Option, type Command } from "commander";
 import type { SearchOptions, SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
 import { ConfigSealError } from "../errors.js";
 import type { Cipher, FileResult } from "../types.js";
-import { mode } from "./output/printer.js";
 
 export interface SharedOptions {
   readonly section?: string[];
@@ -24,86 +23,134 @@ export interface SharedOptions {
   readonly csp?: string;
 }
 
-export function repeatable(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
+export function repeatable(flags: string, help: string): Option {
+  return new Option(flags, `${help}; may be repeated`).argParser((value, earlier: string[] | undefined = []) => {
+    earlier.push(value);
+    return earlier;
+  });
 }
 
-const OPTIONS: Record<keyof SharedOptions, () => Option> = {
-  section: () =>
-    new Option("-s, --section <path>", "a section, such as system.web/machineKey; may be repeated").argParser<string[]>(
-      repeatable,
+/** For the commands that have both `--location` and `-s`. */
+export const LOCATION_DEFAULT = "every location; with -s, only outside any <location>";
+
+/** What `-r` finds. */
+const MAIN_CONFIG_FILES = "web.config, app.config, *.exe.config and *.dll.config";
+
+/** An option that means something different in each command takes its help, or its default, as a parameter. */
+export const option = {
+  section: (verb: string, byDefault: string): Option =>
+    repeatable("-s, --section <path>", `the section to ${verb}, such as appSettings (default: ${byDefault})`),
+  location: (byDefault = "the sections outside any <location>"): Option =>
+    new Option("--location <path>", `use the sections in the <location> with this path (default: ${byDefault})`),
+  provider: (): Option =>
+    new Option(
+      "--provider <name>",
+      "encrypt with this provider from configProtectedData (default: the section's current provider, or else defaultProvider)",
     ),
-  location: () => new Option("--location <path>", "work under this <location>"),
-  provider: () => new Option("--provider <name>", "use this declared provider"),
-  container: () => new Option("--container <name>", "use this key container, declaring a provider if need be"),
-  cipher: () =>
-    new Option("--cipher <name>", "TripleDES with rsa-1_5, or AES-256 with RSA-OAEP").choices(["3des", "aes256"]),
-  key: () => new Option("--key <file>", "use this key in place of the key store"),
-  output: () => new Option("-o, --output <file>", "write here, or to standard output with -"),
-  force: () => new Option("--force", "let -o overwrite a file that holds another private key"),
-  recursive: () => new Option("-r, --recursive", "search folders for configuration files"),
-  iis: () => new Option("--iis", "in place of paths: every application of every IIS site"),
-  site: () => new Option("--site <name>", "the same for one site; may be repeated").argParser<string[]>(repeatable),
-  dryRun: () => new Option("--dry-run", "report what would change, and write nothing"),
-  json: () => new Option("--json", "print JSON"),
-  user: () => new Option("--user", "use your own store instead of the machine's"),
-  csp: () => new Option("--csp <name>", "the CryptoAPI provider, on Windows"),
+  container: (byDefault = "the provider's container"): Option =>
+    new Option(
+      "--container <name>",
+      `encrypt with this key container, and declare a provider for it if needed (default: ${byDefault})`,
+    ),
+  cipher: (byDefault = "the section's current cipher, the provider's, CONFIGSEAL_CIPHER, or else 3des"): Option =>
+    new Option(
+      "--cipher <name>",
+      `3des is TripleDES with rsa-1_5; aes256, which is recommended, is AES-256 with RSA-OAEP (default: ${byDefault})`,
+    ).choices(["3des", "aes256"]),
+  key: (help = "decrypt with the private key in this file"): Option =>
+    new Option("--key <file>", `${help} (default: CONFIGSEAL_KEY, or else the key container)`),
+  output: (byDefault: string): Option =>
+    new Option("-o, --output <file>", `write to this file, or with - to standard output (default: ${byDefault})`),
+  forceOutput: (): Option => new Option("--force", "let -o overwrite a file that holds another private key"),
+  recursive: (files = MAIN_CONFIG_FILES): Option =>
+    new Option("-r, --recursive", `search the folders and their subfolders for ${files}`),
+  iis: (): Option => new Option("--iis", "instead of paths: every application of every IIS site"),
+  site: (): Option => repeatable("--site <name>", "instead of paths: every application of this IIS site"),
+  dryRun: (): Option => new Option("--dry-run", "show what would change, and change nothing"),
+  json: (what: string): Option => new Option("--json", `print ${what} as JSON`),
+  user: (help = "use the current user's key store (default: the machine's key store)"): Option =>
+    new Option("--user", help),
+  csp: (): Option =>
+    new Option(
+      "--csp <name>",
+      "on Windows, the cryptographic service provider (default: the one that Windows chooses)",
+    ),
 };
+
+/** `-r`, `--iis` and `--site`. */
+export function searchFlags(files?: string): Option[] {
+  return [option.recursive(files), option.iis(), option.site()];
+}
 
 export const PATHS = [
   "[path...]",
   "a configuration file, a folder with a web.config, or - for standard input",
 ] as const;
-export const PATH = ["<path>", "a configuration file, or a folder with a web.config"] as const;
-
+export const PATH_TO_READ = ["<path>", PATHS[1]] as const;
+export const PATH_TO_CHANGE = ["<path>", "a configuration file, or a folder with a web.config"] as const;
 export const SECTION = [
   "<section>",
   "appSettings, connectionStrings, applicationSettings/NAME or any other section",
 ] as const;
-export const NAME = ["<name>", "an entry, or an attribute such as timeout or network/password"] as const;
+export const NAME = ["<name>", "the name of an entry, or an attribute such as timeout or network/password"] as const;
+
+/** The `--json` of a command that changes something. */
+class JsonResultOption extends Option {
+  constructor() {
+    super("--json", "print only the result, as JSON, with any warnings and errors in it");
+  }
+}
+
+export function hasJsonResult(command: Command): boolean {
+  return command.options.some((one) => one instanceof JsonResultOption);
+}
 
 interface CommandSpec {
   readonly name: string;
-  readonly description: string;
+  /** One short line, for the list of commands. */
+  readonly summary: string;
+  /** More sentences, for the command's own help page. */
+  readonly details?: string;
   readonly example: string;
-  readonly shared?: readonly (keyof SharedOptions)[];
+  readonly options?: readonly Option[];
   /** Whether it changes something, and so has a result for `--json` to print. */
   readonly changes?: boolean;
-  /** Whether it only holds other commands. */
-  readonly isGroup?: boolean;
 }
 
-const changing = new WeakSet<Command>();
-
-export function changesSomething(command: Command): boolean {
-  return changing.has(command);
-}
-
-export function addCommand(
-  parent: Command,
-  { name, description, example, shared = [], changes, isGroup }: CommandSpec,
-): Command {
-  const command = parent
+/** Adds a command that only holds other commands. */
+export function addCommandGroup(parent: Command, { name, summary, details, example }: CommandSpec): Command {
+  return parent
     .command(name)
-    .description(description)
+    .summary(summary)
+    .description(details ? `${summary}. ${details}` : `${summary}.`)
     .addHelpText("after", `\nExample:\n  configseal ${example}`);
-  for (const option of shared) command.addOption(OPTIONS[option]());
-  if (changes) changing.add(command.option("--json", "print the result as JSON, and nothing else"));
-  return isGroup ? command : command.option("--quiet", "print no status lines");
 }
 
-export function addContainerCommand(parent: Command, { shared = [], ...spec }: CommandSpec): Command {
-  return addCommand(parent, { ...spec, shared: [...shared, "user", "csp"] }).argument("<name>", "the container");
+export function addCommand(parent: Command, spec: CommandSpec): Command {
+  const command = addCommandGroup(parent, spec);
+  for (const one of spec.options ?? []) command.addOption(one);
+  if (spec.changes) command.addOption(new JsonResultOption());
+  return command.option("--quiet", "print no status lines; warnings and errors are still printed");
 }
 
-/** Those of the named options that were given. */
+/** Adds a command whose first argument is a key container. */
+export function addContainerCommand(parent: Command, { options = [], ...spec }: CommandSpec): Command {
+  return addCommand(parent, { ...spec, options: [...options, option.user(), option.csp()] }).argument(
+    "<name>",
+    "the name of the key container",
+  );
+}
+
+/** The named options, without those that the user did not give. */
 export function pick<T extends object, Name extends keyof T & string>(options: T, ...names: Name[]): Pick<T, Name> {
   return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name as Name))) as Pick<T, Name>;
 }
 
-export function refuseJsonWithStandardOutput(output: string | undefined): void {
-  if (!mode.printsResult || output === undefined || !isStandardOutput(output)) return;
-  throw new ConfigSealError("USAGE", "--json needs standard output for itself", { hint: "name a file with -o" });
+export function refuseJsonWithStandardOutput(json: boolean | undefined, output: string | undefined): void {
+  if (!json || output === undefined || !isStandardOutput(output)) return;
+  throw new ConfigSealError("USAGE", "the file and the result of --json cannot both go to standard output", {
+    hint: "name a file with -o",
+  });
 }
 
 export function isSearch({ recursive, iis, site }: SharedOptions): boolean {
@@ -115,7 +162,7 @@ export function searchOptionsOf(options: SharedOptions): SearchOptions<FileResul
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {
-  refuseJsonWithStandardOutput(options.output ?? (paths.includes("-") ? "-" : undefined));
+  refuseJsonWithStandardOutput(options.json, options.output ?? (paths.includes("-") ? "-" : undefined));
   return {
     ...searchOptionsOf(options),
     ...pick(options, "location", "output", "force", "dryRun"),

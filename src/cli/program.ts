@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { ConfigSealError } from "../errors.js";
+import { asksForHelp, refuseLongDashFlags } from "./arguments/mistakes.js";
 import { hideArguments, refuseSecrets } from "./arguments/secrets.js";
 import { defineCheck } from "./commands/check.js";
 import { defineCompletion } from "./commands/completion.js";
@@ -14,89 +15,115 @@ import { defineMachineKey } from "./commands/machinekey.js";
 import { defineRotate } from "./commands/rotate.js";
 import { defineSet, defineUnset } from "./commands/set.js";
 import { defineValues } from "./commands/values.js";
-import { changesSomething } from "./options.js";
-import { ExitCode, mode, write } from "./output/printer.js";
+import { hasJsonResult } from "./options.js";
+import { ExitCode, type Printer } from "./output/printer.js";
+import { writeStderr } from "./output/terminal.js";
 
 /** Set by the build. */
 declare const CONFIGSEAL_VERSION: string;
 
-const COMMANDS = {
-  encrypt: defineEncrypt,
-  decrypt: defineDecrypt,
-  rotate: defineRotate,
-  list: defineList,
-  check: defineCheck,
-  get: defineGet,
-  set: defineSet,
-  unset: defineUnset,
-  edit: defineEdit,
-  values: defineValues,
-  exec: defineExec,
-  key: defineKey,
-  machinekey: defineMachineKey,
-  completion: defineCompletion,
+/** Every command, under its heading in the help. */
+const COMMANDS: Readonly<Record<string, Readonly<Record<string, (program: Command, printer: Printer) => void>>>> = {
+  "Protect configuration files": { encrypt: defineEncrypt, decrypt: defineDecrypt, rotate: defineRotate },
+  "Inspect and audit": { list: defineList, check: defineCheck },
+  "Read and change values": {
+    get: defineGet,
+    set: defineSet,
+    unset: defineUnset,
+    edit: defineEdit,
+    values: defineValues,
+    exec: defineExec,
+  },
+  "Manage keys": { key: defineKey, machinekey: defineMachineKey },
+  "Set up a shell": { completion: defineCompletion },
 };
 
-const EPILOGUE = `
-The aspnet_regiis flags work too: -pef -pdf -pe -pd -pc -pz -pi -px -pa -pr.
-Exit codes: 0 done, 1 failed, 2 wrong usage, 3 check or compare found something.
+const HELP_FOOTER = `
+For the options of a command, run: configseal COMMAND --help
+For the flags of aspnet_regiis (-pef, -pc and the others), run: configseal -pef /?
+Exit codes: 0 success, 1 failure, 2 wrong usage, 3 check or compare found a problem.
 
 Example:
   configseal encrypt site/web.config -s connectionStrings`;
 
-/** Decided before the words are parsed, so that a mistake among them is answered in JSON too. */
-function asksForResult(program: Command, args: readonly string[]): boolean {
-  const below = (parent: Command | undefined, name: string | undefined): Command | undefined =>
-    parent?.commands.find((child) => child.name() === name);
-  const first = below(program, args[0]);
-  const command = below(first, args[1]) ?? first;
-  const options = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
-  return command !== undefined && changesSomething(command) && options.includes("--json");
+const USAGE_HINT = "add --help to see the usage";
+
+/** To start faster, this defines only the command in use, unless all of them have to be listed. */
+function defineCommands(program: Command, printer: Printer, name: string): void {
+  const isOnlyOne = name !== "completion" && Object.values(COMMANDS).some((group) => Object.hasOwn(group, name));
+  for (const [heading, group] of Object.entries(COMMANDS)) {
+    program.commandsGroup(heading);
+    for (const [other, define] of Object.entries(group)) if (!isOnlyOne || other === name) define(program, printer);
+  }
 }
 
-function prepare(command: Command): void {
+/** Shows the groups as one list, with a small heading above each. */
+function formatHelpList(heading: string, items: string[]): string[] {
+  if (!Object.hasOwn(COMMANDS, heading)) return items.length > 0 ? [heading, ...items, ""] : [];
+  const headings = Object.keys(COMMANDS);
+  const before = heading === headings[0] ? ["Commands:"] : [];
+  const after = heading === headings.at(-1) ? [""] : [];
+  return [...before, ` ${heading}`, ...items, ...after];
+}
+
+/** The command that the first arguments name, and the arguments after that name. */
+function findCommand(parent: Command, args: readonly string[]): [Command, readonly string[]] {
+  const child = parent.commands.find((command) => command.name() === args[0]);
+  return child ? findCommand(child, args.slice(1)) : [parent, args];
+}
+
+function beforeAction(command: Command, printer: Printer): void {
   const options = command.opts<{ quiet?: boolean; json?: boolean }>();
-  mode.isQuiet ||= options.quiet === true;
-  mode.printsResult = options.json === true && changesSomething(command);
-  const isFree = (index: number): boolean =>
+  printer.isQuiet ||= options.quiet === true;
+  printer.printsJsonResult = options.json === true && hasJsonResult(command);
+  const mayBeSecret = (index: number): boolean =>
     ["value", "command"].includes(command.registeredArguments[index]?.name() ?? "");
   refuseSecrets([
-    ...(command.processedArgs as unknown[]).filter((_, index) => !isFree(index)),
+    ...(command.processedArgs as unknown[]).filter((_, index) => !mayBeSecret(index)),
     ...Object.values(options),
   ]);
 }
 
-export async function runProgram(args: readonly string[]): Promise<void> {
+export async function runProgram(given: readonly string[], printer: Printer): Promise<void> {
   let usageError = "";
   const program = new Command("configseal")
-    .description("Encrypt, decrypt and audit sections of .NET Framework configuration files")
-    .version(CONFIGSEAL_VERSION)
+    .description("Encrypt, decrypt and audit sections of .NET Framework configuration files.")
+    .version(CONFIGSEAL_VERSION, "-V, --version", "print the version")
+    .helpOption("-h, --help", "show this help")
     .enablePositionalOptions()
     .exitOverride()
+    .configureHelp({
+      formatItemList: formatHelpList,
+      subcommandTerm: (command) => command.name(),
+      // `help COMMAND` works, but needs no line of its own.
+      visibleCommands: (command) => [...command.commands],
+    })
     .configureOutput({
-      writeOut: (text) => write(1, text),
+      writeOut: (text) => printer.write(text),
       writeErr: (text) => (usageError += text),
       outputError: (message, print) => print(hideArguments(message)),
     })
-    .showHelpAfterError("  hint: add --help to see the usage")
-    .hook("preAction", (_, command) => prepare(command))
-    .addHelpText("after", EPILOGUE);
+    .showHelpAfterError(`  hint: ${USAGE_HINT}`)
+    .hook("preAction", (_, command) => beforeAction(command, printer))
+    .addHelpText("after", HELP_FOOTER);
 
-  // Only the command in use is set up, unless all of them have to be described.
-  const [name = ""] = args;
-  const isSingle = Object.hasOwn(COMMANDS, name) && name !== "completion";
-  for (const [other, define] of Object.entries(COMMANDS)) if (!isSingle || other === name) define(program);
-  mode.printsResult = asksForResult(program, args);
+  const [name = ""] = given;
+  const args = name === "exec" ? withSeparator(given) : given;
+  defineCommands(program, printer, name);
+  const [command, rest] = findCommand(program, args);
+  // Decided before parsing, so that a usage error is reported as JSON too.
+  const flags = rest.includes("--") ? rest.slice(0, rest.indexOf("--")) : rest;
+  printer.printsJsonResult = hasJsonResult(command) && flags.includes("--json");
+  if (asksForHelp(command, rest)) return command.outputHelp();
+  refuseLongDashFlags(command, rest);
   try {
-    await program.parseAsync(name === "exec" ? withSeparator(args) : args, { from: "user" });
+    await program.parseAsync(args, { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    if (error.exitCode !== 0 && (mode.printsResult || mode.logsJson)) {
-      throw new ConfigSealError("USAGE", usageError.replace(/^error: |\n[^]*/g, ""), {
-        hint: "add --help to see the usage",
-      });
+    if (error.exitCode !== 0 && (printer.printsJsonResult || printer.logsJson)) {
+      throw new ConfigSealError("USAGE", usageError.replace(/^error: |\n[^]*/g, ""), { hint: USAGE_HINT });
     }
-    write(2, usageError);
+    writeStderr(usageError);
     if (error.exitCode !== 0) process.exitCode = ExitCode.usage;
   }
 }

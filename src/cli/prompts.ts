@@ -1,8 +1,8 @@
-// Keys as the command line receives them, with a prompt where one is locked.
+// Prompts for passphrases and values.
 import { suppliedKey, type AskPassphrase } from "../api/keys/key-input.js";
 import { ConfigSealError } from "../errors.js";
 import type { Key } from "../types.js";
-import { isTerminal, write } from "./output/printer.js";
+import { isTerminal, writeStderr } from "./output/terminal.js";
 
 export function passphrasePrompt(): AskPassphrase {
   return isTerminal(0) ? (file): Promise<string> => askHidden(`Passphrase for ${file}: `) : undefined;
@@ -10,8 +10,8 @@ export function passphrasePrompt(): AskPassphrase {
 
 export async function askNewPassphrase(): Promise<string> {
   const passphrase = await askHidden("New passphrase: ");
-  if (passphrase === (await askHidden("The same again: "))) return passphrase;
-  throw new ConfigSealError("PASSPHRASE_WRONG", "the two passphrases differ", { hint: "try again" });
+  if (passphrase === (await askHidden("Repeat the passphrase: "))) return passphrase;
+  throw new ConfigSealError("PASSPHRASE_WRONG", "the two passphrases do not match", { hint: "try again" });
 }
 
 /** The key of `--key` or `CONFIGSEAL_KEY`, if there is one. */
@@ -24,7 +24,7 @@ export async function askHidden(question: string): Promise<string> {
   const [{ createInterface }, { Writable }] = await Promise.all([import("node:readline"), import("node:stream")]);
   const nowhere = new Writable({ write: (_chunk, _encoding, done): void => done() });
   const reader = createInterface({ input: process.stdin, output: nowhere, terminal: true, historySize: 0 });
-  write(2, question); // Only now is the echo off.
+  writeStderr(question); // Only now is the typing hidden.
   try {
     return await new Promise((resolve, reject) => {
       reader.once("line", resolve);
@@ -33,12 +33,12 @@ export async function askHidden(question: string): Promise<string> {
       );
       reader.once("SIGINT", () => {
         process.stdin.setRawMode(false);
-        write(2, "\n");
+        writeStderr("\n");
         process.kill(process.pid, "SIGINT");
       });
     });
   } finally {
     reader.close();
-    write(2, "\n");
+    writeStderr("\n");
   }
 }

@@ -1,4 +1,4 @@
-// A secret that was given in the wrong place must not come back in a message, and so into a log.
+// A secret that was given in the wrong place must not be repeated in a message, because messages end up in logs.
 import { existsSync } from "node:fs";
 import { ConfigSealError, isHarmlessWord } from "../../errors.js";
 
@@ -6,11 +6,18 @@ const KEY_TEXT = /<(?:\w+:)?(?:RSAKeyValue|KeyBundle|Modulus)|-----BEGIN|(?:^|=)
 const OTHER_SECRET =
   /<(?:machineKey|configuration|add)\s|\b(?:password|pwd|passphrase|(?:account|\w*access|api|validation|decryption)key|secret|token)"?\s*(?:=|:\s*")\s*\S|:\/\/[^\s/@:]*:[^\s/@]+@|^[\dA-F]{48,}$|^[\w+/]{40,}==?$|^\s*\{\s*"/i;
 
-/** Refuses what is plainly a secret where a name or path belongs, before anything can quote it. */
+/** The longest path that Windows allows. */
+const MAX_NAME_LENGTH = 32_767;
+
+/** Refuses an obvious secret where a name or path belongs, before any message can quote it. */
 export function refuseSecrets(args: readonly unknown[]): void {
-  for (const word of args.flat()) {
-    if (typeof word !== "string" || existsSync(word) || !(KEY_TEXT.test(word) || OTHER_SECRET.test(word))) continue;
-    throw KEY_TEXT.test(word)
+  for (const arg of args.flat()) {
+    if (typeof arg !== "string") continue;
+    if (arg.length > MAX_NAME_LENGTH) {
+      throw new ConfigSealError("USAGE", "an argument that should be a name or a path has more than 32,767 characters");
+    }
+    if (!(KEY_TEXT.test(arg) || OTHER_SECRET.test(arg)) || existsSync(arg)) continue;
+    throw KEY_TEXT.test(arg)
       ? new ConfigSealError("USAGE", "a key was given where the name of a key file belongs", {
           hint: "put a key's text in CONFIGSEAL_KEY",
         })
@@ -20,7 +27,7 @@ export function refuseSecrets(args: readonly unknown[]): void {
   }
 }
 
-/** Takes what the user typed out of one of commander's errors, unless it is too short to be a secret, or a misspelt name. */
+/** Removes the user's text from an error of commander's, unless it is a misspelt name or too short to be a secret. */
 export function hideArguments(message: string): string {
   if (message.startsWith("error: too many arguments")) return message.replace(/(but got \d+)[^]*/, "$1.\n");
   const [, kind, word = "", suggestion = ""] =

@@ -1,9 +1,20 @@
 import { Option, type Command } from "commander";
 import { checkFiles, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
-import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
-import { count, ExitCode, paint, printable, printJson, printLines, status } from "../output/printer.js";
+import {
+  addCommand,
+  isSearch,
+  option,
+  PATHS,
+  pick,
+  searchFlags,
+  searchOptionsOf,
+  type SharedOptions,
+} from "../options.js";
+import { count, printable } from "../output/format.js";
+import { ExitCode, type Printer } from "../output/printer.js";
 import { reportFiles, type Hooks } from "../output/report.js";
+import { colour } from "../output/terminal.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -13,40 +24,48 @@ interface Options extends SharedOptions {
 }
 
 function linesOf({ file, line, severity, message, rule, remedy }: Finding): string[] {
-  const label = paint(1, severity === "error" ? "red" : "yellow", severity);
+  const label = colour(1, severity === "error" ? "red" : "yellow", severity);
   return [`${printable(file)}:${line}: ${label}: ${printable(message)} [${rule}]`, `  hint: ${printable(remedy)}`];
 }
 
-async function check(paths: string[], options: Options, version: string): Promise<void> {
+async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
   const key = options.canDecrypt ? await suppliedKeyOf(options) : undefined;
   const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
-  const result = await reportFiles((hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
+  const result = await reportFiles(printer, (hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
     isSearch: isSearch(options),
   });
   const { findings, files } = result;
-  if (options.sarif) printJson(sarifOf(result, version));
-  else if (options.json) printJson(findings);
-  else printLines(findings.flatMap(linesOf));
+  if (options.sarif) printer.json(sarifOf(result, version));
+  else if (options.json) printer.json(findings);
+  else printer.lines(findings.flatMap(linesOf));
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const checked = files.filter(({ error }) => !error).length;
   if (checked > 0) {
-    status(
+    printer.status(
       `${count(checked, "file")} checked: ${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
     );
   }
   if (errors > 0) process.exitCode ??= ExitCode.found;
 }
 
-export function defineCheck(program: Command): void {
+export function defineCheck(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "check",
-    description: "Audit files for readable secrets and broken or weak protection; needs no key",
+    summary: "Find readable secrets, and broken or weak encryption",
+    details: "It needs no key, except with --can-decrypt. The exit code is 3 if it finds an error.",
     example: "check -r sites --sarif",
-    shared: ["recursive", "iis", "site", "json", "key"],
+    options: [
+      ...searchFlags("*.config files"),
+      new Option("--can-decrypt", "also test that this account can decrypt every section on this machine"),
+      option.key("with --can-decrypt: test the private key in this file"),
+      new Option(
+        "--disclosed-keys <csv>",
+        "look for each machineKey in this copy of Microsoft's list of disclosed keys (default: this check is skipped)",
+      ),
+      new Option("--sarif", "print the findings as SARIF 2.1.0").conflicts("json"),
+      option.json("the findings"),
+    ],
   })
     .argument(...PATHS)
-    .addOption(new Option("--sarif", "print SARIF 2.1.0").conflicts("json"))
-    .option("--disclosed-keys <csv>", "Microsoft's list of disclosed machine keys")
-    .option("--can-decrypt", "also prove that this machine and account can open every section")
-    .action((paths: string[], options: Options) => check(paths, options, program.version() ?? ""));
+    .action((paths: string[], options: Options) => check(printer, paths, options, program.version() ?? ""));
 }

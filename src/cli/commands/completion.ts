@@ -1,13 +1,13 @@
 import { Argument, type Command } from "commander";
 import { addCommand } from "../options.js";
-import { printLines } from "../output/printer.js";
+import type { Printer } from "../output/printer.js";
 
 /** For each command, or command and option, the words that may come next. Anything else completes as a file name. */
 type Completions = [context: string, words: string[]][];
 
 function completionsOf(command: Command, context: string): Completions {
   const flags = command.options.flatMap(({ short, long }) => [short, long].flatMap((flag) => flag ?? []));
-  const own = [
+  const subcommandsAndChoices = [
     ...command.commands.map((child) => child.name()),
     ...command.registeredArguments.flatMap(({ argChoices }) => argChoices ?? []),
   ];
@@ -15,13 +15,13 @@ function completionsOf(command: Command, context: string): Completions {
     ...command.options.flatMap(({ long, argChoices }): Completions =>
       argChoices ? [[`${context} ${long ?? ""}`, argChoices]] : [],
     ),
-    [context, [...own, ...flags, "--help"]],
+    [context, [...subcommandsAndChoices, ...flags, "--help"]],
     ...command.commands.flatMap((child) => completionsOf(child, `${context} ${child.name()}`)),
   ];
 }
 
-/** A function, valid in bash and zsh alike, that prints the words for a context. */
-function lookup(words: Completions): string {
+/** Shell functions, for both bash and zsh, that print the words that may come next. */
+function lookupFunctions(words: Completions): string {
   return `_configseal_words() {
   case "$1" in
 ${words.map(([context, next]) => `    "${context}") echo "${next.join(" ")}" ;;`).join("\n")}
@@ -41,7 +41,7 @@ _configseal_next() {
 }
 
 const SCRIPTS: Readonly<Record<string, (words: Completions) => string>> = {
-  bash: (words) => `${lookup(words)}
+  bash: (words) => `${lookupFunctions(words)}
 _configseal() {
   local current=\${COMP_WORDS[COMP_CWORD]} word
   COMPREPLY=()
@@ -52,7 +52,7 @@ _configseal() {
 complete -o default -F _configseal configseal`,
 
   zsh: (words) => `#compdef configseal
-${lookup(words)}
+${lookupFunctions(words)}
 _configseal() {
   local -a next
   next=($(_configseal_next "\${(@)words[2,CURRENT-1]}"))
@@ -80,12 +80,12 @@ ${words.map(([context, next]) => `    '${context}' = '${next.join(" ")}'`).join(
 }`,
 };
 
-export function defineCompletion(program: Command): void {
+export function defineCompletion(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "completion",
-    description: "Print a tab-completion script",
+    summary: "Print a tab completion script for a shell",
     example: "completion bash >> ~/.bashrc",
   })
-    .addArgument(new Argument("<shell>").choices(Object.keys(SCRIPTS)))
-    .action((shell: string) => printLines([SCRIPTS[shell]?.(completionsOf(program, "configseal")) ?? ""]));
+    .addArgument(new Argument("<shell>", "the shell that will run the script").choices(Object.keys(SCRIPTS)))
+    .action((shell: string) => printer.lines([SCRIPTS[shell]?.(completionsOf(program, "configseal")) ?? ""]));
 }

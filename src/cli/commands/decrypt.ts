@@ -1,25 +1,42 @@
 import type { Command } from "commander";
 import { decryptFiles } from "../../api/sections/decrypt.js";
-import { addCommand, PATHS, sectionOptionsOf, type SharedOptions } from "../options.js";
-import { status } from "../output/printer.js";
-import { foundNoSections, reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import {
+  addCommand,
+  LOCATION_DEFAULT,
+  option,
+  PATHS,
+  searchFlags,
+  sectionOptionsOf,
+  type SharedOptions,
+} from "../options.js";
+import type { Printer } from "../output/printer.js";
+import { foundNoSections, reportFiles, sectionReport, type Hooks } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
-export function defineDecrypt(program: Command): void {
+export function defineDecrypt(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "decrypt",
-    description: "Decrypt sections; by default all that are protected",
+    summary: "Decrypt sections",
     example: "decrypt site/web.config -o -",
-    shared: ["section", "location", "key", "output", "force", "recursive", "iis", "site", "dryRun"],
+    options: [
+      option.section("decrypt", "every encrypted section"),
+      option.location(LOCATION_DEFAULT),
+      option.key(),
+      option.output("change the file itself"),
+      option.forceOutput(),
+      ...searchFlags(),
+      option.dryRun(),
+    ],
     changes: true,
   })
     .argument(...PATHS)
     .action(async (paths: string[], options: SharedOptions) => {
       const given = { ...sectionOptionsOf(paths, options), key: await suppliedKeyOf(options) };
       const result = await reportFiles(
+        printer,
         (hooks: Hooks) => decryptFiles(paths, { ...given, ...hooks }),
-        sectionReporting(options),
+        sectionReport(options),
       );
-      if (foundNoSections(result)) status("nothing to decrypt: no protected section was found");
+      if (foundNoSections(result)) printer.status("nothing to decrypt: no protected section was found");
     });
 }

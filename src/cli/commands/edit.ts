@@ -5,52 +5,55 @@ import { Draft } from "../../api/sections/edit.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
 import type { ChangedFile, FilesResult } from "../../types.js";
 import { exitBySignal, runEditor, STOP_SIGNALS } from "../child-process.js";
-import { addCommand, PATH, type SharedOptions } from "../options.js";
-import { formatFailure, isTerminal, mode, status, warn, write } from "../output/printer.js";
-import { describeSection, fail, report } from "../output/report.js";
+import { addCommand, option, PATH_TO_CHANGE, type SharedOptions } from "../options.js";
+import { describeSection } from "../output/format.js";
+import type { Printer } from "../output/printer.js";
+import { isTerminal, writeStderr } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
 
-/** A script as the editor could go on making new mistakes for ever. */
-const UNATTENDED_ROUNDS = 10;
+/** If the editor is a script, it could make new mistakes for ever. */
+const MAX_ROUNDS_WITHOUT_TERMINAL = 10;
 
-/** Goes back to the editor after each mistake, until the draft is usable or the user leaves it as it is. */
-async function editUntilValid(draft: Draft, edit: () => Promise<void>): Promise<void> {
+/** Goes back to the editor after each mistake, until the draft is valid or the user does not change it. */
+async function editUntilValid(printer: Printer, draft: Draft, edit: () => Promise<void>): Promise<void> {
   let rejected: Buffer | undefined;
   for (let round = 1; ; round++) {
     await edit();
     const bytes = draft.read();
     const error = attempt(() => draft.accept(bytes));
     if (!(error instanceof ConfigSealError)) return;
-    const cannotSucceed = rejected?.equals(bytes) === true || (round === UNATTENDED_ROUNDS && !isTerminal(0));
+    const cannotSucceed = rejected?.equals(bytes) === true || (round === MAX_ROUNDS_WITHOUT_TERMINAL && !isTerminal(0));
     if (error.code === "FILE_CHANGED" || cannotSucceed) throw error;
     rejected = bytes;
-    if (!mode.printsResult || isTerminal(0)) write(2, formatFailure(failureOf(error)));
-    if (isTerminal(0)) await askHidden("Press Enter to return to the editor; leave it without a change to give up.");
+    if (!printer.printsJsonResult || isTerminal(0)) writeStderr(printer.formatFailure(failureOf(error)));
+    if (isTerminal(0)) {
+      await askHidden("Press Enter to return to the editor. To cancel, close the editor without a change.");
+    }
   }
 }
 
-async function edit(path: string, options: SharedOptions): Promise<void> {
+async function edit(printer: Printer, path: string, options: SharedOptions): Promise<void> {
   refuseStandardInput(path);
   const key = await suppliedKeyOf(options);
-  const live: { draft?: Draft; editor?: ChildProcess } = {};
-  // Before the plaintext is written, so that no signal leaves it behind.
+  const open: { draft?: Draft; editor?: ChildProcess } = {};
+  // Set up before the decrypted file is written, so that no signal leaves that file behind.
   for (const signal of STOP_SIGNALS) {
     process.once(signal, () => {
-      live.editor?.kill("SIGTERM");
-      live.draft?.remove();
+      open.editor?.kill("SIGTERM");
+      open.draft?.remove();
       exitBySignal(signal);
     });
   }
-  const draft = (live.draft = new Draft(path, { key, onNotice: warn }));
+  const draft = (open.draft = new Draft(path, { key, onNotice: printer.warn }));
   let file: ChangedFile;
   try {
-    await editUntilValid(draft, () => runEditor(draft.path, (editor) => (live.editor = editor)));
+    await editUntilValid(printer, draft, () => runEditor(draft.path, (editor) => (open.editor = editor)));
     file = await draft.save();
   } catch (error) {
     const kept = `your edits are kept, decrypted, in ${draft.path}; delete its folder when you no longer need them`;
     if (!draft.hasEdits) draft.remove();
-    else if (mode.printsResult) return fail(failureOf(error), [kept]);
-    else (mode.isQuiet ? warn : status)(kept);
+    else if (printer.printsJsonResult) return printer.fail(failureOf(error), [kept]);
+    else printer.notice(kept);
     throw error;
   }
   draft.remove();
@@ -62,21 +65,22 @@ async function edit(path: string, options: SharedOptions): Promise<void> {
     stopped: false,
     remaining: 0,
   };
-  report(
+  printer.result(
     result,
     ...file.sections.map((section) => describeSection(section)),
     `${file.file}: ${file.changed ? "saved" : "no changes"}`,
   );
 }
 
-export function defineEdit(program: Command): void {
+export function defineEdit(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "edit",
-    description: "Edit the decrypted file in VISUAL or EDITOR, and encrypt what changed",
+    summary: "Edit a decrypted copy of a file, and encrypt the changes",
+    details: "The editor is the one in VISUAL or EDITOR (default: notepad on Windows, vi elsewhere).",
     example: "edit site",
-    shared: ["key"],
+    options: [option.key("decrypt and encrypt with the private key in this file")],
     changes: true,
   })
-    .argument(...PATH)
-    .action(edit);
+    .argument(...PATH_TO_CHANGE)
+    .action((path: string, options: SharedOptions) => edit(printer, path, options));
 }

@@ -1,27 +1,35 @@
 import type { Command } from "commander";
 import { encryptFiles } from "../../api/sections/encrypt.js";
-import { addCommand, PATHS, pick, sectionOptionsOf, type SharedOptions } from "../options.js";
-import { reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import {
+  addCommand,
+  LOCATION_DEFAULT,
+  option,
+  PATHS,
+  pick,
+  searchFlags,
+  sectionOptionsOf,
+  type SharedOptions,
+} from "../options.js";
+import type { Printer } from "../output/printer.js";
+import { reportFiles, sectionReport, type Hooks } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
-export function defineEncrypt(program: Command): void {
+export function defineEncrypt(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "encrypt",
-    description: "Encrypt sections; by default connectionStrings and system.web/machineKey",
+    summary: "Encrypt sections",
     example: "encrypt site -s connectionStrings -s appSettings --container Farm",
-    shared: [
-      "section",
-      "location",
-      "provider",
-      "container",
-      "key",
-      "cipher",
-      "output",
-      "force",
-      "recursive",
-      "iis",
-      "site",
-      "dryRun",
+    options: [
+      option.section("encrypt", "connectionStrings and system.web/machineKey"),
+      option.location(LOCATION_DEFAULT),
+      option.provider(),
+      option.container(),
+      option.key("encrypt with the key in this file; a public key is enough"),
+      option.cipher(),
+      option.output("change the file itself"),
+      option.forceOutput(),
+      ...searchFlags(),
+      option.dryRun(),
     ],
     changes: true,
   })
@@ -32,6 +40,6 @@ export function defineEncrypt(program: Command): void {
         ...pick(options, "provider", "container", "cipher"),
         key: await suppliedKeyOf(options),
       };
-      await reportFiles((hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), sectionReporting(options));
+      await reportFiles(printer, (hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), sectionReport(options));
     });
 }

@@ -1,26 +1,26 @@
 import type { Command } from "commander";
 import { readValue } from "../../api/values/read.js";
-import { addCommand, NAME, PATH, SECTION, type SharedOptions } from "../options.js";
-import { printJson, printLines, warn } from "../output/printer.js";
+import { addCommand, NAME, option, PATH_TO_READ, SECTION, type SharedOptions } from "../options.js";
+import type { Printer } from "../output/printer.js";
 import { suppliedKeyOf } from "../prompts.js";
 
-export function defineGet(program: Command): void {
+export function defineGet(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "get",
-    description: "Print one value as .NET reads it, decrypting if need be",
+    summary: "Print one value, decrypted, as .NET reads it",
     example: "get site connectionStrings Main",
-    shared: ["location", "key", "json"],
+    options: [option.location(), option.key(), option.json("the value")],
   })
-    .argument(...PATH)
+    .argument(...PATH_TO_READ)
     .argument(...SECTION)
     .argument(...NAME)
     .action(async (path: string, section: string, name: string, options: SharedOptions) => {
       const value = readValue(path, section, name, {
         location: options.location,
         key: await suppliedKeyOf(options),
-        onNotice: warn,
+        onNotice: printer.warn,
       });
-      if (options.json) printJson(value);
-      else printLines([value]);
+      if (options.json) printer.json(value);
+      else printer.lines([value]);
     });
 }

@@ -3,93 +3,133 @@ import { Option, type Command } from "commander";
 import { exportCertificate, exportContainer, type ExportOptions } from "../../api/keys/export.js";
 import { importKey, type ImportOptions } from "../../api/keys/import.js";
 import { ConfigSealError } from "../../errors.js";
-import { addContainerCommand, refuseJsonWithStandardOutput, repeatable } from "../options.js";
-import { isTerminal, mode, warn, write } from "../output/printer.js";
-import { report } from "../output/report.js";
+import { containerNameWarning } from "../arguments/mistakes.js";
+import { addContainerCommand, option, refuseJsonWithStandardOutput, repeatable } from "../options.js";
+import type { Printer } from "../output/printer.js";
+import { isTerminal } from "../output/terminal.js";
 import { askNewPassphrase, passphrasePrompt } from "../prompts.js";
 
-/** Undefined for standard output, where the content is printed, or with `--json` is part of the result. */
-function outputOf({ output }: ExportOptions): string | undefined {
+/** Undefined for standard output. The content is then printed, or with `--json` it is part of the result. */
+function outputFileOf(printer: Printer, { output }: ExportOptions): string | undefined {
   if (output === "-") return undefined;
-  refuseJsonWithStandardOutput(output);
+  refuseJsonWithStandardOutput(printer.printsJsonResult, output);
   return output;
 }
 
-function print(content: string | undefined, isBase64 = false): void {
-  if (content === undefined || mode.printsResult) return;
-  write(1, isBase64 ? Buffer.from(content, "base64") : content.replace(/\n?$/, "\n"));
+function printContent(printer: Printer, content: string | undefined, isBase64 = false): void {
+  if (content === undefined || printer.printsJsonResult) return;
+  printer.write(isBase64 ? Buffer.from(content, "base64") : content.replace(/\n?$/, "\n"));
 }
 
-async function runExport(name: string, options: ExportOptions): Promise<void> {
-  const output = outputOf(options);
+async function runExport(printer: Printer, name: string, options: ExportOptions): Promise<void> {
+  const output = outputFileOf(printer, options);
   const isPfx = options.format === "pfx";
-  if (isPfx && output === undefined && !mode.printsResult && isTerminal(1)) {
-    throw new ConfigSealError("USAGE", "a PFX is binary; name a file with -o");
+  if (isPfx && output === undefined && !printer.printsJsonResult && isTerminal(1)) {
+    throw new ConfigSealError("USAGE", "a PFX file is binary and cannot be shown in a terminal; name a file with -o");
   }
   const askNew = isTerminal(0) ? askNewPassphrase : undefined;
-  const result = await exportContainer(name, { ...options, output, ask: passphrasePrompt(), askNew, onNotice: warn });
+  const result = await exportContainer(name, {
+    ...options,
+    output,
+    ask: passphrasePrompt(),
+    askNew,
+    onNotice: printer.warn,
+  });
   const { container, protection, sealedTo = [], signedBy } = result;
-  const how = {
+  const protections = {
     none: "unprotected",
     passphrase: "under a passphrase",
     sealed: `sealed to ${sealedTo.join(", ")} and ${signedBy ? `signed by ${signedBy}` : "not signed"}`,
   };
-  const what = protection ? `the private key, ${how[protection]},` : "the public key";
-  print(result.content, isPfx);
-  report(result, `exported ${what} from container "${container.name}" (key ${container.fingerprint})`);
+  const what = protection ? `the private key, ${protections[protection]},` : "the public key";
+  printContent(printer, result.content, isPfx);
+  printer.result(result, `exported ${what} from container "${container.name}" (key ${container.fingerprint})`);
 }
 
-async function runImport(name: string, file: string, options: ImportOptions): Promise<void> {
-  const result = await importKey(name, file, { ...options, ask: passphrasePrompt(), onNotice: warn });
+async function runImport(printer: Printer, name: string, file: string, options: ImportOptions): Promise<void> {
+  const warning = containerNameWarning(name, ["--exportable", "--force"]);
+  if (warning) printer.warn(warning);
+  const result = await importKey(name, file, { ...options, ask: passphrasePrompt(), onNotice: printer.warn });
   const { container, changed } = result;
   const what = `${container.private ? "private" : "public"} key ${container.fingerprint} (${container.bits} bits)`;
-  report(result, changed ? `imported ${what} into container "${name}"` : `container "${name}" already holds ${what}`);
+  printer.result(
+    result,
+    changed ? `imported ${what} into container "${name}"` : `container "${name}" already holds ${what}`,
+  );
 }
 
-function runCert(name: string, options: ExportOptions): void {
-  const result = exportCertificate(name, { ...options, output: outputOf(options), onNotice: warn });
+function runCert(printer: Printer, name: string, options: ExportOptions): void {
+  const result = exportCertificate(name, {
+    ...options,
+    output: outputFileOf(printer, options),
+    onNotice: printer.warn,
+  });
   const { container, thumbprint } = result;
-  print(result.content);
-  report(
+  printContent(printer, result.content);
+  printer.result(
     result,
     `certificate for container "${container.name}" (key ${container.fingerprint}, thumbprint ${thumbprint})`,
   );
 }
 
-export function defineKeyFiles(parent: Command): void {
+export function defineKeyFiles(parent: Command, printer: Printer): void {
   addContainerCommand(parent, {
     name: "export",
-    description: "Write out a public or private key",
+    summary: "Export a container's public or private key",
     example: "key export Farm --private --seal-to web1.cer --sign-with Admin -o farm.bundle",
-    shared: ["output", "force"],
+    options: [
+      option.output("standard output"),
+      option.forceOutput(),
+      new Option("--private", "include the private key (default: only the public key)"),
+      new Option("--format <format>", "the file format; pfx needs --private and a passphrase (default: xml)").choices([
+        "xml",
+        "pem",
+        "pfx",
+      ]),
+      new Option(
+        "--encrypt",
+        "protect a private PEM file with a passphrase (default: only if CONFIGSEAL_PASSPHRASE is set)",
+      ),
+      repeatable(
+        "--seal-to <cert>",
+        "with --private: instead of a key file, write a bundle that only the server with this certificate can open",
+      ),
+      new Option(
+        "--sign-with <name|key>",
+        "sign the bundle with this key container or key file (default: no signature)",
+      ),
+    ],
     changes: true,
-  })
-    .option("--private", "include the private key")
-    .addOption(new Option("--format <format>", "xml by default").choices(["xml", "pem", "pfx"]))
-    .option("--encrypt", "put a private PEM under a passphrase, as CONFIGSEAL_PASSPHRASE also does")
-    .option("--seal-to <cert>", "encrypt it to a server's certificate; may be repeated", repeatable)
-    .option("--sign-with <name|key>", "sign the sealed bundle with this container or key file")
-    .action(runExport);
+  }).action((name: string, options: ExportOptions) => runExport(printer, name, options));
 
   addContainerCommand(parent, {
     name: "import",
-    description: "Read in a key file or a sealed bundle",
+    summary: "Import a key file or a sealed bundle into a container",
     example: "key import Farm farm.bundle --open-with Host --trust admin.cer",
-    shared: ["key"],
+    options: [
+      new Option("--exportable", "allow the private key to be exported later (default: not exportable)"),
+      new Option("--force", "replace the container's key if it is a different one"),
+      new Option(
+        "--open-with <name|key>",
+        "open the bundle with this key container or key file (default: --key, or else any container that fits)",
+      ),
+      new Option("--key <file>", "open the bundle with the private key in this file (default: CONFIGSEAL_KEY)"),
+      new Option(
+        "--trust <cert>",
+        "accept the bundle only if it was signed with this certificate's key (default: accept any sender, with a warning)",
+      ),
+    ],
     changes: true,
   })
-    .argument("<file>", "RSAKeyValue XML, PEM, DER, a certificate, a PFX or a bundle; - for standard input")
-    .option("--exportable", "allow the private key to be exported again")
-    .option("--force", "replace a different key of that name")
-    .option("--open-with <name|key>", "the container or key file that the bundle is sealed to")
-    .option("--trust <cert>", "accept the bundle only if this certificate's key signed it")
-    .action(runImport);
+    .argument("<file>", "RSAKeyValue XML, PEM, DER, a certificate, a PFX file or a bundle; - for standard input")
+    .action((name: string, file: string, options: ImportOptions) => runImport(printer, name, file, options));
 
   addContainerCommand(parent, {
     name: "cert",
-    description: "Make a self-signed certificate for a container",
+    summary: "Create a self-signed certificate for a container's key",
+    details: "Use it with `key export --seal-to` and `key import --trust`.",
     example: "key cert Host -o web1.cer",
-    shared: ["output", "force"],
+    options: [option.output("standard output"), option.forceOutput()],
     changes: true,
-  }).action(runCert);
+  }).action((name: string, options: ExportOptions) => runCert(printer, name, options));
 }

@@ -1,87 +1,109 @@
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import { createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
 import type { ContainerFacts } from "../../types.js";
-import { addCommand, addContainerCommand, pick, type SharedOptions } from "../options.js";
-import { printJson, printLines, status, table, warn } from "../output/printer.js";
-import { report } from "../output/report.js";
+import { containerNameWarning } from "../arguments/mistakes.js";
+import { addCommand, addCommandGroup, addContainerCommand, option, pick, type SharedOptions } from "../options.js";
+import { table } from "../output/format.js";
+import type { Printer } from "../output/printer.js";
 import { defineKeyAccess } from "./key-access.js";
 import { defineKeyFiles } from "./key-files.js";
+
+interface Options extends SharedOptions {
+  readonly size?: number;
+  readonly ifUnused?: string[];
+}
 
 function parseBits(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a number of bits, such as 2048.");
   return Number(text);
 }
 
-function create(name: string, options: SharedOptions & { size?: number }): void {
-  const result = createKey(name, { ...options, bits: options.size, onNotice: warn });
+function create(printer: Printer, name: string, options: Options): void {
+  const warning = containerNameWarning(name, ["--exportable"]);
+  if (warning) printer.warn(warning);
+  const result = createKey(name, { ...options, bits: options.size, onNotice: printer.warn });
   const { scope, bits, fingerprint, exportable } = result.container;
-  report(
+  printer.result(
     result,
     `created container "${name}" (${scope}, ${bits} bits, key ${fingerprint}, ${exportable ? "" : "not "}exportable)`,
   );
 }
 
-function list(options: SharedOptions): void {
-  const containers = listKeys({ ...options, onNotice: warn });
-  if (options.json) return printJson(containers);
+function list(printer: Printer, options: Options): void {
+  const containers = listKeys({ ...options, onNotice: printer.warn });
+  if (options.json) return printer.json(containers);
   const kindOf = (one: ContainerFacts): string =>
     !one.private ? "public only" : one.exportable ? "private, exportable" : "private";
-  printLines(table(containers.map((one) => [one.name, one.scope, `${one.bits} bits`, one.fingerprint, kindOf(one)])));
-  if (containers.length === 0) status("there are no containers that this account can list");
+  printer.lines(
+    table(containers.map((one) => [one.name, one.scope, `${one.bits} bits`, one.fingerprint, kindOf(one)])),
+  );
+  if (containers.length === 0) printer.status("there are no containers that this account can list");
 }
 
-function show(name: string, options: SharedOptions): void {
-  const { access, ...facts } = showKey(name, { ...options, onNotice: warn });
-  if (options.json) return printJson({ ...facts, access });
+function show(printer: Printer, name: string, options: Options): void {
+  const { access, ...facts } = showKey(name, { ...options, onNotice: printer.warn });
+  if (options.json) return printer.json({ ...facts, access });
   const rows = Object.entries(facts).map(([fact, value]) => [
     fact,
     typeof value === "boolean" ? (value ? "yes" : "no") : String(value),
   ]);
-  printLines(table([...rows, ...(access ?? []).map((entry) => ["access", `${entry.account} (${entry.access})`])]));
+  printer.lines(table([...rows, ...(access ?? []).map((entry) => ["access", `${entry.account} (${entry.access})`])]));
 }
 
-async function remove(name: string, options: SharedOptions & { ifUnused?: string[] }): Promise<void> {
-  const result = await deleteKey(name, { ...pick(options, "user", "csp", "ifUnused"), onNotice: warn });
-  report(result, `deleted container "${name}"`);
+async function remove(printer: Printer, name: string, options: Options): Promise<void> {
+  const result = await deleteKey(name, { ...pick(options, "user", "csp", "ifUnused"), onNotice: printer.warn });
+  printer.result(result, `deleted container "${name}"`);
 }
 
-export function defineKey(program: Command): void {
-  const parent = addCommand(program, {
+export function defineKey(program: Command, printer: Printer): void {
+  const parent = addCommandGroup(program, {
     name: "key",
-    description: "Manage RSA key containers",
+    summary: "Create, export, import and grant RSA key containers",
     example: "key create Farm --exportable",
-    isGroup: true,
   });
   addContainerCommand(parent, {
     name: "create",
-    description: "Make a new key",
+    summary: "Create a key container with a new RSA key",
     example: "key create Farm --exportable",
+    options: [
+      new Option("--size <bits>", "the key size (default: 2048)").argParser(parseBits),
+      new Option(
+        "--exportable",
+        "allow the private key to be exported, for a backup or another server (default: not exportable)",
+      ),
+    ],
     changes: true,
-  })
-    .option("--size <bits>", "2048 by default", parseBits)
-    .option("--exportable", "allow the private key to be exported")
-    .action(create);
+  }).action((name: string, options: Options) => create(printer, name, options));
   addCommand(parent, {
     name: "list",
-    description: "List the containers",
+    summary: "List the key containers",
     example: "key list --json",
-    shared: ["json", "user", "csp"],
-  }).action(list);
+    options: [
+      option.json("the containers"),
+      option.user("list only the current user's key store (default: the machine's and the user's)"),
+      option.csp(),
+    ],
+  }).action((options: Options) => list(printer, options));
   addContainerCommand(parent, {
     name: "show",
-    description: "Show a key's fingerprint, and who has access",
+    summary: "Show a key's fingerprint, and who has access to it",
     example: "key show Farm",
-    shared: ["json"],
-  }).action(show);
+    options: [option.json("the details")],
+  }).action((name: string, options: Options) => show(printer, name, options));
   addContainerCommand(parent, {
     name: "delete",
-    description: "Delete a container for good",
+    summary: "Delete a key container permanently",
+    details: "Without a backup of the key, the sections that were encrypted with it are lost.",
     example: "key delete Farm2025 --if-unused sites",
+    options: [
+      new Option(
+        "--if-unused <path...>",
+        "keep the container if a file at or below these paths needs it, or cannot be read (default: delete without checking)",
+      ),
+    ],
     changes: true,
-  })
-    .option("--if-unused <path...>", "refuse while anything there needs it, or cannot be read")
-    .action(remove);
-  defineKeyFiles(parent);
-  defineKeyAccess(parent);
+  }).action((name: string, options: Options) => remove(printer, name, options));
+  defineKeyFiles(parent, printer);
+  defineKeyAccess(parent, printer);
 }

@@ -2,9 +2,10 @@ import type { Command } from "commander";
 import { listFiles } from "../../api/sections/list.js";
 import { placeName } from "../../errors.js";
 import type { ListedFile, Listing } from "../../types.js";
-import { addCommand, isSearch, PATHS, searchOptionsOf, type SharedOptions } from "../options.js";
-import { printJson, printLines, table } from "../output/printer.js";
-import { labelOf, reportFiles, type Hooks } from "../output/report.js";
+import { addCommand, isSearch, option, PATHS, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
+import { sectionLabel, table } from "../output/format.js";
+import type { Printer } from "../output/printer.js";
+import { reportFiles, type Hooks } from "../output/report.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, problem } = listing;
@@ -15,14 +16,14 @@ function rowOf(listing: Listing): string[] {
   return [placeName(listing), location ? `${section} (location ${location})` : section, state, details];
 }
 
-/** Plain sections would drown the table, except those that usually hold the secrets. */
+/** The table would be too long with every plain section, so it shows only these, which usually hold the secrets. */
 const SECTIONS_WITH_SECRETS = ["appSettings", "connectionStrings", "system.web/machineKey"];
 
-function printIisTable(files: readonly ListedFile[], { json }: SharedOptions): void {
+function printIisTable(printer: Printer, files: readonly ListedFile[], { json }: SharedOptions): void {
   const rows = files.flatMap(({ served = [], sections }) =>
     served.flatMap((place) => sections.map((one) => ({ ...place, ...one }))),
   );
-  if (json) return printJson(rows);
+  if (json) return printer.json(rows);
   const cells = rows
     .filter((row) => row.protected !== false || SECTIONS_WITH_SECRETS.includes(row.section))
     .map((row) => [
@@ -30,28 +31,33 @@ function printIisTable(files: readonly ListedFile[], { json }: SharedOptions): v
       row.virtualPath,
       row.pool,
       row.account ?? "?",
-      labelOf(row),
+      sectionLabel(row),
       row.container ?? (row.protected === false ? "(plain)" : `(${row.provider ?? "unknown"})`),
     ]);
-  printLines(table([["SITE", "PATH", "POOL", "ACCOUNT", "SECTION", "CONTAINER"], ...cells]));
+  printer.lines(table([["SITE", "PATH", "POOL", "ACCOUNT", "SECTION", "CONTAINER"], ...cells]));
 }
 
-async function list(paths: string[], options: SharedOptions): Promise<void> {
-  const { files } = await reportFiles((hooks: Hooks) => listFiles(paths, { ...searchOptionsOf(options), ...hooks }), {
-    isSearch: isSearch(options),
-  });
-  if (options.iis ?? options.site) return printIisTable(files, options);
-  if (options.json) printJson(files.flatMap(({ sections }) => sections));
-  else for (const { sections } of files) printLines(table(sections.map(rowOf)));
+async function list(printer: Printer, paths: string[], options: SharedOptions): Promise<void> {
+  const { files } = await reportFiles(
+    printer,
+    (hooks: Hooks) => listFiles(paths, { ...searchOptionsOf(options), ...hooks }),
+    {
+      isSearch: isSearch(options),
+    },
+  );
+  if (options.iis ?? options.site) return printIisTable(printer, files, options);
+  if (options.json) printer.json(files.flatMap(({ sections }) => sections));
+  else for (const { sections } of files) printer.lines(table(sections.map(rowOf)));
 }
 
-export function defineList(program: Command): void {
+export function defineList(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "list",
-    description: "Show the sections of a file, and how each is protected; needs no key",
+    summary: "List the sections, and how each one is encrypted",
+    details: "It needs no key, and shows no values.",
     example: "list site --json",
-    shared: ["recursive", "iis", "site", "json"],
+    options: [...searchFlags(), option.json("the sections")],
   })
     .argument(...PATHS)
-    .action(list);
+    .action((paths: string[], options: SharedOptions) => list(printer, paths, options));
 }

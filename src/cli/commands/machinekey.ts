@@ -1,11 +1,22 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
 import { applyMachineKey } from "../../api/machine-keys/apply.js";
 import { compareMachineKeys } from "../../api/machine-keys/compare.js";
 import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/machine-keys/generate.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
-import { addCommand, isSearch, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
-import { count, ExitCode, printable, printJson, printLines, warn } from "../output/printer.js";
-import { reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import {
+  addCommand,
+  addCommandGroup,
+  isSearch,
+  option,
+  PATHS,
+  pick,
+  searchFlags,
+  searchOptionsOf,
+  type SharedOptions,
+} from "../options.js";
+import { count, printable } from "../output/format.js";
+import { ExitCode, type Printer } from "../output/printer.js";
+import { reportFiles, sectionReport, type Hooks } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -15,13 +26,13 @@ interface Options extends SharedOptions {
   readonly encrypt?: boolean;
 }
 
-function generate({ validation, decryption, json }: Options): void {
-  const key = generateMachineKey({ validation, decryption, onNotice: warn });
-  if (json) printJson(key);
-  else printLines([machineKeyElement(key)]);
+function generate(printer: Printer, { validation, decryption, json }: Options): void {
+  const key = generateMachineKey({ validation, decryption, onNotice: printer.warn });
+  if (json) printer.json(key);
+  else printer.lines([machineKeyElement(key)]);
 }
 
-async function apply(paths: string[], options: Options): Promise<void> {
+async function apply(printer: Printer, paths: string[], options: Options): Promise<void> {
   const given = {
     ...searchOptionsOf(options),
     ...pick(
@@ -38,66 +49,86 @@ async function apply(paths: string[], options: Options): Promise<void> {
     ),
     key: await suppliedKeyOf(options),
   };
-  await reportFiles((hooks: Hooks) => applyMachineKey(paths, { ...given, ...hooks }), sectionReporting(options));
+  await reportFiles(printer, (hooks: Hooks) => applyMachineKey(paths, { ...given, ...hooks }), sectionReport(options));
 }
 
-async function compare(paths: string[], options: Options): Promise<void> {
+async function compare(printer: Printer, paths: string[], options: Options): Promise<void> {
   const given = { ...searchOptionsOf(options), key: await suppliedKeyOf(options) };
-  const { same, groups } = await reportFiles((hooks: Hooks) => compareMachineKeys(paths, { ...given, ...hooks }), {
-    isSearch: isSearch(options),
-  });
-  if (options.json) printJson({ same, groups });
+  const { same, groups } = await reportFiles(
+    printer,
+    (hooks: Hooks) => compareMachineKeys(paths, { ...given, ...hooks }),
+    {
+      isSearch: isSearch(options),
+    },
+  );
+  if (options.json) printer.json({ same, groups });
   else {
     for (const { fingerprint, files } of groups) {
       const heading = `${fingerprint ?? "AutoGenerate, which differs on every server"} (${count(files.length, "file")})`;
-      printLines([heading, ...files.map((file) => `  ${printable(file)}`)]);
+      printer.lines([heading, ...files.map((file) => `  ${printable(file)}`)]);
     }
   }
   if (!same) process.exitCode ??= ExitCode.found;
 }
 
-function withAlgorithms(command: Command): Command {
-  for (const [name, choices] of Object.entries(MACHINE_KEY_ALGORITHMS)) {
-    command.option(`--${name} <algorithm>`, `${choices.join(", ")}; the first is the default`);
-  }
-  return command;
+/** `--validation` and `--decryption`. `firstChoice` is what the command tries before the usual algorithm. */
+function algorithmFlags(firstChoice = ""): Option[] {
+  return Object.entries(MACHINE_KEY_ALGORITHMS).map(
+    ([name, choices]) =>
+      new Option(`--${name} <algorithm>`, `${choices.join(", ")} (default: ${firstChoice}${choices[0]})`),
+  );
 }
 
-export function defineMachineKey(program: Command): void {
-  const parent = addCommand(program, {
+export function defineMachineKey(program: Command, printer: Printer): void {
+  const parent = addCommandGroup(program, {
     name: "machinekey",
-    description: "Generate, distribute and compare machineKey values",
+    summary: "Generate, apply and compare machineKey values",
     example: "machinekey generate",
-    isGroup: true,
   });
-  withAlgorithms(
-    addCommand(parent, {
-      name: "generate",
-      description: "Print a new machineKey element",
-      example: "machinekey generate --validation HMACSHA512",
-      shared: ["json"],
-    }),
-  ).action(generate);
-  withAlgorithms(
-    addCommand(parent, {
-      name: "apply",
-      description: "Put one machineKey into many files",
-      example: "machinekey apply -r sites --encrypt --container Farm",
-      shared: ["provider", "container", "cipher", "key", "recursive", "site", "dryRun"],
-      changes: true,
-    }),
-  )
-    .argument(...PATHS)
-    .option("--from <path>", "copy this file's key instead of making a new one")
-    .option("--encrypt", "encrypt the section too")
-    .option("--force", "replace an existing key or algorithm, which signs everyone out")
-    .action(apply);
   addCommand(parent, {
-    name: "compare",
-    description: "Group files by machineKey without showing it; exit 3 unless all share one",
-    example: "machinekey compare -r sites",
-    shared: ["key", "recursive", "iis", "site", "json"],
+    name: "generate",
+    summary: "Print a new machineKey element",
+    example: "machinekey generate --validation HMACSHA512",
+    options: [...algorithmFlags(), option.json("the attributes")],
+  }).action((options: Options) => generate(printer, options));
+  addCommand(parent, {
+    name: "apply",
+    summary: "Write the same machineKey to one or more files",
+    example: "machinekey apply -r sites --encrypt --container Farm",
+    options: [
+      new Option(
+        "--from <path>",
+        "copy the machineKey of this file (default: a key that one of the files has, or else a new key)",
+      ),
+      ...algorithmFlags("the one that the files name, or else "),
+      new Option(
+        "--force",
+        "replace existing keys and algorithms, which signs out all users; without --from, a new key is made",
+      ),
+      new Option("--encrypt", "also encrypt the section; needed for --provider, --container and --cipher"),
+      option.provider(),
+      option.container(),
+      option.cipher(),
+      option.key("decrypt and encrypt the section with the RSA key in this file"),
+      option.recursive("the root configuration file of each application"),
+      option.site(),
+      option.dryRun(),
+    ],
+    changes: true,
   })
     .argument(...PATHS)
-    .action(compare);
+    .action((paths: string[], options: Options) => apply(printer, paths, options));
+  addCommand(parent, {
+    name: "compare",
+    summary: "Show which files have the same machineKey",
+    details: "It prints fingerprints, not keys. The exit code is 3 unless all files have the same key.",
+    example: "machinekey compare -r sites",
+    options: [
+      option.key(),
+      ...searchFlags("the root configuration file of each application"),
+      option.json("the groups of files"),
+    ],
+  })
+    .argument(...PATHS)
+    .action((paths: string[], options: Options) => compare(printer, paths, options));
 }

@@ -1,9 +1,9 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { rotateFiles } from "../../api/sections/rotate.js";
-import { addCommand, PATHS, pick, searchOptionsOf, type SharedOptions } from "../options.js";
-import { status, warn } from "../output/printer.js";
-import { foundNoSections, reportFiles, sectionReporting, type Hooks } from "../output/report.js";
+import { addCommand, option, PATHS, pick, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
+import type { Printer } from "../output/printer.js";
+import { foundNoSections, reportFiles, sectionReport, type Hooks } from "../output/report.js";
 import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -11,31 +11,41 @@ interface Options extends SharedOptions {
   readonly toKey?: string;
 }
 
-async function rotate(paths: string[], options: Options): Promise<void> {
+async function rotate(printer: Printer, paths: string[], options: Options): Promise<void> {
   const key = await suppliedKeyOf(options);
   const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, passphrasePrompt());
   const given = { ...searchOptionsOf(options), ...pick(options, "to", "cipher", "dryRun"), key, toKey };
   const result = await reportFiles(
+    printer,
     (hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }),
-    sectionReporting(options),
+    sectionReport(options),
   );
-  if (foundNoSections(result)) status("nothing to rotate: no protected section was found");
+  if (foundNoSections(result)) printer.status("nothing to rotate: no protected section was found");
   const { files, stillNeedOldKey, stopped } = result;
-  // A lone file's error has said so already.
+  // If there is only one file, its error already says this.
   if (stopped || (files.length === 1 && files[0]?.error && stillNeedOldKey.length === 1)) return;
-  for (const path of stillNeedOldKey) warn(`${path} was not rotated, and may still need the old key`);
+  for (const path of stillNeedOldKey) printer.warn(`${path} was not rotated, and may still need the old key`);
 }
 
-export function defineRotate(program: Command): void {
+export function defineRotate(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "rotate",
-    description: "Move every protected section to a new container, key or cipher",
+    summary: "Encrypt all encrypted sections again, with a new key or cipher",
+    details: "No decrypted text is written to disk. Give at least one of --to, --to-key and --cipher.",
     example: "rotate -r sites --to Farm2027 --cipher aes256",
-    shared: ["key", "cipher", "recursive", "iis", "site", "dryRun"],
+    options: [
+      new Option("--to <container>", "the new key container (default: each section keeps its container)"),
+      new Option(
+        "--to-key <file>",
+        "a file with the new key; a public key is enough (default: the key in the container)",
+      ),
+      option.key("a file with the old private key, used to decrypt"),
+      option.cipher("each section keeps its cipher"),
+      ...searchFlags("*.config files"),
+      option.dryRun(),
+    ],
     changes: true,
   })
     .argument(...PATHS)
-    .option("--to <container>", "the container to move to")
-    .option("--to-key <file>", "the new key itself; a public key is enough")
-    .action(rotate);
+    .action((paths: string[], options: Options) => rotate(printer, paths, options));
 }

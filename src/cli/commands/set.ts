@@ -1,13 +1,15 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
 import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
 import { ConfigSealError, withPlace } from "../../errors.js";
 import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
 import { hideArguments } from "../arguments/secrets.js";
-import { addCommand, NAME, PATH, pick, SECTION, type SharedOptions } from "../options.js";
-import { isTerminal, isWindows, warn } from "../output/printer.js";
-import { describeSection, labelOf, reportFiles, type Hooks } from "../output/report.js";
+import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions } from "../options.js";
+import { describeSection, sectionLabel } from "../output/format.js";
+import type { Printer } from "../output/printer.js";
+import { reportFiles, type Hooks } from "../output/report.js";
+import { isTerminal, isWindows } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -15,67 +17,99 @@ interface Options extends SharedOptions {
   readonly encrypt?: boolean;
 }
 
-function readPiped(what: string): string {
+/** What other programs take to mean standard input. */
+const STANDARD_INPUT_NAMES = ["-", "@-", "/dev/stdin"];
+
+function readPiped(printer: Printer, what: string): string {
   const text = readText("-", what);
-  // That is how its pipe looks: ASCII, with a line end of its own.
+  // Text from a Windows PowerShell pipe is ASCII, and ends in CRLF.
   if (isWindows && /^[^\u0080-\uFFFF]*\r\n$/.test(text) && text.includes("?")) {
-    warn(
-      "Windows PowerShell pipes ? in place of every character outside ASCII; if the value had any, set $OutputEncoding to UTF-8 and repeat this",
+    printer.warn(
+      "in a pipe, Windows PowerShell replaces every non-ASCII character with ?; if the value had any, set $OutputEncoding to UTF-8 and run the command again",
     );
   }
   return text;
 }
 
-async function readValue(name: string): Promise<string> {
-  return isTerminal(0) ? askHidden(`Value for ${name}: `) : readPiped("the value").replace(/\r?\n$/, "");
+async function readValue(printer: Printer, name: string): Promise<string> {
+  return isTerminal(0) ? askHidden(`Value for ${name}: `) : readPiped(printer, "the value").replace(/\r?\n$/, "");
 }
 
-async function set(path: string, [section, name, argument]: (string | undefined)[], options: Options): Promise<void> {
+async function set(
+  printer: Printer,
+  path: string,
+  [section, name, argument]: (string | undefined)[],
+  options: Options,
+): Promise<void> {
   const { from, dryRun } = options;
   const describeChange = (value: ValueResult): string =>
     value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
   refuseStandardInput(path);
   if (from !== undefined && section === undefined) {
-    const json = from === "-" ? readPiped("the JSON") : readText(from, "the JSON");
-    return reportValues((given) => setValues(path, json, given), options, describeChange);
+    const json = from === "-" ? readPiped(printer, "the JSON") : readText(from, "the JSON");
+    return reportValues(printer, (given) => setValues(path, json, given), options, describeChange);
   }
   if (from !== undefined || section === undefined || name === undefined) {
     throw new ConfigSealError("USAGE", "give either a section and a name, or --from", {
       hint: "add --help to see the usage",
     });
   }
-  // That is what Node makes of bytes that are not valid, before they get here.
+  // Node has already replaced any invalid bytes with this character.
   if (argument?.includes("\uFFFD")) {
     throw new ConfigSealError("ENCODING_INVALID", "the value is not valid text", {
       hint: "pipe it to standard input as UTF-8",
     });
   }
-  const value = argument ?? (await readValue(name));
-  return reportValues((given) => changeValues(path, [{ section, name, value }], given), options, describeChange);
+  if (argument !== undefined && STANDARD_INPUT_NAMES.includes(argument)) {
+    printer.warn(
+      `the value is the text "${argument}", and standard input is not read; to pipe a value, leave out the last argument`,
+    );
+  }
+  const value = argument ?? (await readValue(printer, name));
+  return reportValues(
+    printer,
+    (given) => changeValues(path, [{ section, name, value }], given),
+    options,
+    describeChange,
+  );
 }
 
-/** A value that starts with a dash must not be quoted back as an unknown option. */
+/** A value that starts with a dash must not be shown in an error as an unknown option. */
 function hideValue(message: string): string {
   return /^error: (?:unknown option|too many arguments)/.test(message)
     ? "error: unexpected argument; quote the value, and put -- before one that starts with a dash\n"
     : hideArguments(message);
 }
 
-export function defineSet(program: Command): void {
+export function defineSet(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "set",
-    description: "Change or add one value, or many; a protected section stays protected",
+    summary: "Change or add values",
+    details: "An encrypted section stays encrypted.",
     example: "set site appSettings SmtpPassword < password.txt",
-    shared: ["location", "key", "provider", "container", "cipher", "dryRun"],
+    options: [
+      new Option(
+        "--from <file>",
+        "instead of one value: set all values in this JSON file, in the layout that `values` prints; - for standard input",
+      ),
+      option.location(),
+      option.key("decrypt and encrypt with the key in this file"),
+      new Option(
+        "--encrypt",
+        "also encrypt the sections, in the same write; needed for --provider, --container and --cipher",
+      ),
+      option.provider(),
+      option.container(),
+      option.cipher(),
+      option.dryRun(),
+    ],
     changes: true,
   })
     .configureOutput({ outputError: (message, print) => print(hideValue(message)) })
-    .argument(...PATH)
+    .argument(...PATH_TO_CHANGE)
     .argument("[section]", SECTION[1])
     .argument("[name]", NAME[1])
-    .argument("[value]", "without it: standard input, or a hidden prompt")
-    .option("--from <file>", "set all the values of this JSON, as `values` prints it; - for standard input")
-    .option("--encrypt", "protect the sections in the same write")
+    .argument("[value]", "the new value (default: read it from standard input, or ask for it without showing it)")
     .action(
       (
         path: string,
@@ -83,14 +117,13 @@ export function defineSet(program: Command): void {
         name: string | undefined,
         value: string | undefined,
         options: Options,
-      ) => set(path, [section, name, value], options),
+      ) => set(printer, path, [section, name, value], options),
     );
 }
 
-// What set and unset share.
-
-/** `describeChange` says what happened to one value. */
-export async function reportValues(
+/** For both set and unset. `describeChange` says what happened to one value. */
+async function reportValues(
+  printer: Printer,
   operation: (options: SetOptions<FilledFile>) => Promise<FilesResult<FilledFile>>,
   options: SharedOptions & { readonly encrypt?: boolean },
   describeChange: (value: ValueResult) => string,
@@ -101,9 +134,9 @@ export async function reportValues(
   };
   const describe = (value: ValueResult): string => {
     const state = value.protected === null ? "" : `, which is ${value.protected ? "" : "not "}protected`;
-    return withPlace(value, `${describeChange(value)} in ${labelOf(value)}${state}`);
+    return withPlace(value, `${describeChange(value)} in ${sectionLabel(value)}${state}`);
   };
-  await reportFiles((hooks: Hooks) => operation({ ...given, ...hooks }), {
+  await reportFiles(printer, (hooks: Hooks) => operation({ ...given, ...hooks }), {
     warnsFirst: true,
     linesOf: ({ values, sections }: FilledFile) => [
       ...values.map(describe),
@@ -112,19 +145,21 @@ export async function reportValues(
   });
 }
 
-export function defineUnset(program: Command): void {
+export function defineUnset(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "unset",
-    description: "Remove one value; a protected section stays protected",
+    summary: "Remove one value",
+    details: "An encrypted section stays encrypted.",
     example: "unset site appSettings SmtpPassword",
-    shared: ["location", "key", "dryRun"],
+    options: [option.location(), option.key("decrypt and encrypt with the private key in this file"), option.dryRun()],
     changes: true,
   })
-    .argument(...PATH)
+    .argument(...PATH_TO_CHANGE)
     .argument(...SECTION)
     .argument(...NAME)
     .action((path: string, section: string, name: string, options: SharedOptions) =>
       reportValues(
+        printer,
         (given) => changeValues(path, [{ section, name, value: undefined }], given),
         options,
         (value) => `${!value.changed ? "there is no" : options.dryRun ? "would remove" : "removed"} ${value.name}`,

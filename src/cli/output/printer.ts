@@ -1,109 +1,117 @@
-// Writes straight to the descriptors: setting up process.stdout costs a tenth of a whole run.
-import { fstatSync } from "node:fs";
-import { writeDescriptor } from "../../api/output.js";
-import { ConfigSealError, type Failure } from "../../errors.js";
-import type * as Tty from "node:tty";
+// Everything that one run prints: data on standard output; status lines, warnings and errors on standard error.
+import { attempt, ConfigSealError } from "../../errors.js";
+import type { Failure, FileResult, Result } from "../../types.js";
+import { printable } from "./format.js";
+import { StackTraces } from "./stack-traces.js";
+import { colour, writeStderr, writeStdout } from "./terminal.js";
 
-export const isWindows = process.platform === "win32";
+export const ExitCode = { failed: 1, usage: 2, found: 3, interrupted: 130 } as const;
+
+type AnyResult = Result & { readonly files?: readonly FileResult[] };
 
 function isSet(variable: string | undefined): boolean {
   return !/^(?:|0|false|no)$/i.test(variable ?? "");
 }
 
-/** How the command in hand was asked to speak. */
-export const mode = {
-  isQuiet: isSet(process.env.CONFIGSEAL_QUIET),
-  /** `--json` on a command that changes something. Standard error then stays empty, and warnings wait for the result. */
-  printsResult: false,
-  heldWarnings: [] as string[],
-  /** Warnings and errors are lines of JSON, for programs that run the commands that only read. */
-  logsJson: isSet(process.env.CONFIGSEAL_JSON_ERRORS),
-};
+export function exitCodeOf({ code }: Failure): number {
+  return code === "USAGE" ? ExitCode.usage : ExitCode.failed;
+}
 
-export const ExitCode = { failed: 1, usage: 2, found: 3, interrupted: 130 } as const;
+export class Printer {
+  /** Status lines are left out. */
+  isQuiet = isSet(process.env.CONFIGSEAL_QUIET);
+  /** `--json` on a command that changes something. Standard error stays empty, and the result holds the warnings. */
+  printsJsonResult = false;
+  /** Each warning and error is a line of JSON, for programs that call the commands that only read. */
+  readonly logsJson = isSet(process.env.CONFIGSEAL_JSON_ERRORS);
+  private readonly stackTraces = isSet(process.env.CONFIGSEAL_DEBUG) ? new StackTraces() : undefined;
+  private readonly warningsForResult: string[] = [];
+  private isStdoutClosed = false;
 
-const COLOURS = { red: 31, yellow: 33, green: 32 } as const;
-const terminals = new Map<number, boolean>();
+  write(data: string | Uint8Array): void {
+    if (this.isStdoutClosed || writeStdout(data)) return;
+    this.isStdoutClosed = true;
+    writeStderr(this.formatWarning("standard output was closed before all of the output was written"));
+  }
 
-export function isTerminal(descriptor: 0 | 1 | 2): boolean {
-  let known = terminals.get(descriptor);
-  if (known === undefined) {
-    try {
-      known = fstatSync(descriptor).isCharacterDevice() && (require("node:tty") as typeof Tty).isatty(descriptor);
-    } catch {
-      known = false;
+  lines(lines: readonly string[]): void {
+    // UTF-8 would silently turn it into U+FFFD.
+    if (!lines.every((line) => line.isWellFormed())) {
+      throw new ConfigSealError("VALUE_INVALID", "the value holds half of a surrogate pair, which cannot be printed", {
+        hint: "add --json, which prints it as an escape sequence",
+      });
     }
-    terminals.set(descriptor, known);
+    if (lines.length > 0) this.write(`${lines.join("\n")}\n`);
   }
-  return known;
-}
 
-export function write(descriptor: 1 | 2, data: string | Uint8Array): void {
-  // The Windows console shows non-ASCII text properly only through Node's own stream.
-  if (isWindows && isTerminal(descriptor)) return void (descriptor === 1 ? process.stdout : process.stderr).write(data);
-  writeDescriptor(descriptor, typeof data === "string" ? Buffer.from(data) : data);
-}
-
-export function paint(descriptor: 1 | 2, colour: keyof typeof COLOURS, text: string): string {
-  const wanted = !process.env.NO_COLOR && process.env.TERM !== "dumb" && isTerminal(descriptor);
-  return wanted ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
-}
-
-/** Names come from files and arguments, and must not steer the terminal or forge a line of a log. */
-export function printable(text: string): string {
-  return text.toWellFormed().replace(/[^ -~\xA0-\uFFFF]/g, "\uFFFD");
-}
-
-export function printLines(lines: readonly string[]): void {
-  // UTF-8 would turn it into U+FFFD in silence.
-  if (!lines.every((line) => line.isWellFormed())) {
-    throw new ConfigSealError("VALUE_INVALID", "the value holds half of a surrogate pair, which cannot be printed", {
-      hint: "ask for JSON",
-    });
+  json(value: unknown): void {
+    this.lines([JSON.stringify(value, undefined, 2)]);
   }
-  if (lines.length > 0) write(1, `${lines.join("\n")}\n`);
-}
 
-export function printJson(value: unknown): void {
-  printLines([JSON.stringify(value, undefined, 2)]);
-}
+  status(message: string): void {
+    writeStderr(this.formatStatus(message));
+  }
 
-export function table(rows: readonly (readonly string[])[]): string[] {
-  const widths: number[] = [];
-  for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => printable(cell).padEnd(widths[column] ?? 0))
-      .join("  ")
-      .trimEnd(),
-  );
-}
+  /** An arrow function, so that it can be passed as `onNotice`. */
+  readonly warn = (message: string): void => {
+    if (this.printsJsonResult) this.warningsForResult.push(message);
+    else writeStderr(this.formatWarning(message));
+  };
 
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
-}
+  /** A status line that is too important for `--quiet` to hide. */
+  notice(message: string): void {
+    if (this.isQuiet) this.warn(message);
+    else this.status(message);
+  }
 
-export function formatStatus(message: string): string {
-  return mode.isQuiet || mode.printsResult || mode.logsJson ? "" : `${printable(message)}\n`;
-}
+  /** Ends a command that changes something: with its result as JSON, or with these status lines. */
+  result(result: AnyResult, ...statusLines: string[]): void {
+    if (!this.printsJsonResult) return statusLines.forEach((line) => this.status(line));
+    const { files = [], warnings } = result;
+    const known = new Set([...warnings, ...files.flatMap((file) => file.warnings)]);
+    const failures = [...files, result].flatMap(({ error }) => error ?? []);
+    writeStderr(failures.map((failure) => this.formatStack(failure)).join(""));
+    const others = this.warningsForResult.filter((warning) => !known.has(warning));
+    const error = attempt(() => this.json({ ...result, warnings: [...others, ...warnings] }));
+    if (!(error instanceof ConfigSealError)) return;
+    this.failToPrint(
+      failures[0] ? `failed (${failures[0].message})` : result.ok ? "succeeded" : "did not succeed",
+      error,
+    );
+  }
 
-export function status(message: string): void {
-  write(2, formatStatus(message));
-}
+  /** For when standard output fails after the work is over. The user still has to learn how the work ended. */
+  failToPrint(outcome: string, error: ConfigSealError): void {
+    const reason = `the command ${outcome}, but its result was not printed: ${error.message}`;
+    writeStderr(this.formatFailure({ code: error.code, message: reason, reason }));
+    process.exitCode ??= ExitCode.failed;
+  }
 
-export function formatWarning(warning: string): string {
-  return mode.logsJson
-    ? `${JSON.stringify({ warning })}\n`
-    : `configseal: ${paint(2, "yellow", "warning")}: ${printable(warning)}\n`;
-}
+  /** Ends a command that failed before it had a result. */
+  fail(error: Failure, warnings: readonly string[] = []): void {
+    process.exitCode = exitCodeOf(error);
+    if (this.printsJsonResult) this.result({ ok: false, changed: false, files: [], warnings, error });
+    else writeStderr(this.formatFailure(error));
+  }
 
-export function warn(message: string): void {
-  if (mode.printsResult) mode.heldWarnings.push(message);
-  else write(2, formatWarning(message));
-}
+  formatStatus(message: string): string {
+    return this.isQuiet || this.printsJsonResult || this.logsJson ? "" : `${printable(message)}\n`;
+  }
 
-export function formatFailure(error: Failure, descriptor: 1 | 2 = 2): string {
-  if (mode.logsJson && descriptor === 2) return `${JSON.stringify({ error })}\n`;
-  const hint = error.hint === undefined ? "" : `  hint: ${printable(error.hint)}\n`;
-  return `${paint(descriptor, "red", "configseal")}: ${printable(error.message)}\n${hint}`;
+  formatWarning(warning: string): string {
+    return this.logsJson
+      ? `${JSON.stringify({ warning })}\n`
+      : `configseal: ${colour(2, "yellow", "warning")}: ${printable(warning)}\n`;
+  }
+
+  formatFailure(error: Failure, descriptor: 1 | 2 = 2): string {
+    if (this.logsJson && descriptor === 2) return `${JSON.stringify({ error })}\n${this.formatStack(error)}`;
+    const debugHint = error.code === "INTERNAL" && !this.stackTraces ? "; set CONFIGSEAL_DEBUG=1 to see the stack" : "";
+    const hint = error.hint === undefined ? "" : `  hint: ${printable(error.hint)}${debugHint}\n`;
+    return `${colour(descriptor, "red", "configseal")}: ${printable(error.message)}\n${hint}${this.formatStack(error)}`;
+  }
+
+  private formatStack(error: Failure): string {
+    return error.code === "INTERNAL" ? (this.stackTraces?.format(error) ?? "") : "";
+  }
 }

@@ -1,29 +1,31 @@
-import { isTerminal, mode, write } from "./printer.js";
+import { isTerminal, writeStderr } from "./terminal.js";
 
 const SHOW_AFTER_MS = 200;
 const REDRAW_MS = 50;
 const WIDTH = 24;
 
-/** Gathers status lines and writes them in batches, on a terminal above a progress bar. */
+/** Collects status lines and writes them in batches. On a terminal, it shows a progress bar below them. */
 export class ProgressBar {
-  private readonly started = Date.now();
-  private drawn = this.started;
+  private readonly startedAt = Date.now();
+  private drawnAt = this.startedAt;
   private isShowing = false;
   private pending = "";
+
+  constructor(private readonly isQuiet: boolean) {}
 
   step(lines: string, done: number, total: number): void {
     this.pending += lines;
     const now = Date.now();
-    if (now - this.drawn < REDRAW_MS) return;
-    this.drawn = now;
-    const hasBar =
-      total > 1 && !mode.isQuiet && process.env.TERM !== "dumb" && now - this.started >= SHOW_AFTER_MS && isTerminal(2);
+    if (now - this.drawnAt < REDRAW_MS) return;
+    this.drawnAt = now;
+    const isLongRun = total > 1 && now - this.startedAt >= SHOW_AFTER_MS;
+    const hasBar = isLongRun && !this.isQuiet && process.env.TERM !== "dumb" && isTerminal(2);
     const filled = Math.floor((WIDTH * done) / total);
     this.flush(hasBar ? `[${"#".repeat(filled).padEnd(WIDTH, "-")}] ${done}/${total} files` : "");
   }
 
   flush(bar = ""): void {
-    write(2, (this.isShowing ? "\r\x1b[K" : "") + this.pending + bar);
+    writeStderr((this.isShowing ? "\r\x1b[K" : "") + this.pending + bar);
     this.pending = "";
     this.isShowing = bar !== "";
   }

@@ -1,9 +1,16 @@
 // The command line of aspnet_regiis, as scripts have it and as people paste it from web pages.
 import { ConfigSealError, isHarmlessWord } from "../../errors.js";
+import {
+  containerNameWarning,
+  isHelpFlag,
+  LONG_DASHES,
+  mayMeanHelp,
+  missingSpaceWarning,
+} from "../arguments/mistakes.js";
 
-const ACTIONS = {
+export const ACTIONS = {
   pef: { operands: ["SECTION", "DIR"], options: ["prov"] },
-  // aspnet_regiis passes over -prov when it decrypts.
+  // aspnet_regiis ignores -prov when it decrypts.
   pdf: { operands: ["SECTION", "DIR"], options: ["prov"] },
   pe: { operands: ["SECTION"], options: ["prov", "app", "site", "location", "pkm"] },
   pd: { operands: ["SECTION"], options: ["prov", "app", "site", "location", "pkm"] },
@@ -16,7 +23,7 @@ const ACTIONS = {
 } as const satisfies Record<string, { operands: readonly string[]; options: readonly string[] }>;
 
 export type Action = keyof typeof ACTIONS;
-type OptionName = (typeof ACTIONS)[Action]["options"][number];
+export type OptionName = (typeof ACTIONS)[Action]["options"][number];
 
 export interface Invocation {
   readonly action: Action;
@@ -27,10 +34,12 @@ export interface Invocation {
 
 const VALUE_OPTIONS = ["prov", "app", "site", "location", "size", "csp"];
 const SWITCHES = ["pkm", "pku", "exp", "pri", "full"];
-const REGISTRATION = /^(?:i|ir|iru|r|u|ua|s|sn|k|kn|lv|lk|c|e|ea|ga|enable|disable|norestart|config[+-])$/;
+const REGISTRATION_FLAGS = /^(?:i|ir|iru|r|u|ua|s|sn|k|kn|lv|lk|c|e|ea|ga|enable|disable|norestart|config[+-])$/;
 
-function flagOf(word: string): string | undefined {
-  return /^[-/\u2010-\u2015\u2212]([a-z]+[+-]?)$/i.exec(word)?.[1]?.toLowerCase();
+const FLAG = new RegExp(`^[-/${LONG_DASHES}]([a-z]+[+-]?)$`, "i");
+
+function flagOf(arg: string): string | undefined {
+  return FLAG.exec(arg)?.[1]?.toLowerCase();
 }
 
 function isAction(flag: string | undefined): flag is Action {
@@ -41,21 +50,21 @@ function isKnown(flag = ""): boolean {
   return isAction(flag) || VALUE_OPTIONS.includes(flag) || SWITCHES.includes(flag);
 }
 
-export function isRegistrationFlag(word: string): boolean {
-  return REGISTRATION.test(flagOf(word) ?? "");
+export function isRegistrationFlag(arg: string): boolean {
+  return REGISTRATION_FLAGS.test(flagOf(arg) ?? "");
 }
 
-export function isRegiisFlag(word: string): boolean {
-  return isKnown(flagOf(word)) || isRegistrationFlag(word);
+export function isRegiisFlag(arg: string): boolean {
+  return isKnown(flagOf(arg)) || isRegistrationFlag(arg);
 }
 
-/** A shell does not know curly quotes, so it leaves them in and splits what they enclose. */
+/** A shell does not know curly quotes, so it keeps them, and splits the text between them at spaces. */
 function unquote(args: readonly string[]): string[] {
   const joined: string[] = [];
   for (let index = 0; index < args.length; index++) {
     const opens = /^[\u2018-\u201E]/.test(args[index] ?? "");
     const last = opens
-      ? args.findIndex((word, at) => at >= index && /[\u2018-\u201E\u2033"]$/.test(at === index ? word.slice(1) : word))
+      ? args.findIndex((arg, at) => at >= index && /[\u2018-\u201E\u2033"]$/.test(at === index ? arg.slice(1) : arg))
       : -1;
     // In cmd.exe, "C:\site\" arrives as C:\site".
     joined.push(
@@ -71,31 +80,50 @@ function unquote(args: readonly string[]): string[] {
   return joined;
 }
 
+export function asksForRegiisHelp(args: readonly string[]): boolean {
+  const isFlagValue = (index: number): boolean => VALUE_OPTIONS.includes(flagOf(args[index - 1] ?? "") ?? "");
+  return (
+    args.some((arg, index) => isHelpFlag(arg) || (!isFlagValue(index) && mayMeanHelp(arg))) ||
+    (args.length === 2 && args[1] === "help")
+  );
+}
+
+function synopsisOf(action: Action): string {
+  const { operands, options } = ACTIONS[action];
+  const optional = options.map((name) => `[-${name}${VALUE_OPTIONS.includes(name) ? " VALUE" : ""}]`);
+  return [`-${action}`, ...operands, ...optional].join(" ");
+}
+
+/** The arguments that are accepted, as aspnet_regiis accepts them, but are probably mistakes. */
+export function warningsOf({ action, operands, options }: Invocation): string[] {
+  // A flag with a value needs no warning: its value is one argument too many, which is an error.
+  const switches = ACTIONS[action].options.filter((name) => SWITCHES.includes(name)).map((name) => `-${name}`);
+  const createsContainer = action === "pc" || action === "pi";
+  return [...operands, ...Object.values(options)].flatMap(
+    (arg, index) => (createsContainer && index === 0 ? containerNameWarning : missingSpaceWarning)(arg, switches) ?? [],
+  );
+}
+
 export function parseRegiis(args: readonly string[]): Invocation {
   const pending = unquote(args);
   const action = pending.map(flagOf).find(isAction);
   if (!action) throw new ConfigSealError("USAGE", `one of -${Object.keys(ACTIONS).join(" -")} is needed`);
   const expected: { operands: readonly string[]; options: readonly string[] } = ACTIONS[action];
-  const synopsis = [
-    `-${action}`,
-    ...expected.operands,
-    ...expected.options.map((name) => `[-${name}${VALUE_OPTIONS.includes(name) ? " VALUE" : ""}]`),
-  ];
   const usageError = (reason: string): ConfigSealError =>
-    new ConfigSealError("USAGE", reason, { hint: `usage: configseal ${synopsis.join(" ")}` });
+    new ConfigSealError("USAGE", reason, { hint: `usage: configseal ${synopsisOf(action)}` });
 
   const operands: string[] = [];
   const options: Record<string, string> = {};
-  let started = false;
-  for (let word = pending.shift(); word !== undefined; word = pending.shift()) {
-    const flag = flagOf(word);
-    const wantsOperand = started && operands.length < expected.operands.length;
-    // Where an operand is due, /app is a folder and not an option.
-    if (wantsOperand && (word.startsWith("/") || !isKnown(flag))) operands.push(word);
-    else if (flag === action && !started) started = true;
+  let hasSeenAction = false;
+  for (let arg = pending.shift(); arg !== undefined; arg = pending.shift()) {
+    const flag = flagOf(arg);
+    const wantsOperand = hasSeenAction && operands.length < expected.operands.length;
+    // Where an operand is expected, /app is a folder and not an option.
+    if (wantsOperand && (arg.startsWith("/") || !isKnown(flag))) operands.push(arg);
+    else if (flag === action && !hasSeenAction) hasSeenAction = true;
     else if (flag === undefined || !expected.options.includes(flag)) {
       throw usageError(
-        `${isKnown(flag) || isHarmlessWord(word) ? word : "one of the arguments"} does not go with -${action}`,
+        `${isKnown(flag) || isHarmlessWord(arg) ? arg : "one of the arguments"} cannot be used with -${action}`,
       );
     } else {
       const value = VALUE_OPTIONS.includes(flag) ? pending.shift() : "";

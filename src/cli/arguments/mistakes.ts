@@ -1,0 +1,92 @@
+// Arguments that would be accepted as a name, a path or a value, but that the user probably meant as something else.
+import { existsSync } from "node:fs";
+import type { Command } from "commander";
+import { ConfigSealError } from "../../errors.js";
+
+/** The dashes that web pages and word processors put in place of `-`, for a character class. */
+export const LONG_DASHES = "\\u2010-\\u2015\\u2212";
+
+const HELP_FLAG = new RegExp(`^(?:[-${LONG_DASHES}]{1,2}(?:h|help|\\?)|/\\?)$`, "i");
+const STARTS_WITH_LONG_DASH = new RegExp(`^-?[${LONG_DASHES}]+-?([a-z-]+)(?:=|$)`);
+
+/** `--help`, `-?`, `/?` and the like. They ask for help even where a name belongs. */
+export function isHelpFlag(arg: string): boolean {
+  return HELP_FLAG.test(arg);
+}
+
+/** These ask for help too, but only where they cannot be a path or a value. */
+export function mayMeanHelp(arg: string): boolean {
+  return /^(?:\/h|\/help|\?)$/i.test(arg) && !existsSync(arg);
+}
+
+interface ScannedArgument {
+  readonly text: string;
+  /** What commander will take it for. `entry` and `value` are the NAME and VALUE of get, set and unset. */
+  readonly role: "flag" | "flag value" | "path" | "container" | "entry" | "value" | "other";
+}
+
+/** The arguments of a command, up to `--`. */
+function scan(command: Command, args: readonly string[]): ScannedArgument[] {
+  const roles = command.registeredArguments.map((argument, index): ScannedArgument["role"] => {
+    const name = argument.name();
+    if (name === "name") return index === 0 ? "container" : "entry";
+    return name === "path" || name === "value" ? name : "other";
+  });
+  const valueFlags = new Set(command.options.flatMap(({ required, short, long }) => (required ? [short, long] : [])));
+  const scanned: ScannedArgument[] = [];
+  let position = 0;
+  for (const text of args) {
+    const previous = scanned.at(-1);
+    if (previous?.role === "flag" && valueFlags.has(previous.text)) scanned.push({ text, role: "flag value" });
+    else if (text === "--") break;
+    else scanned.push({ text, role: /^-\D/.test(text) ? "flag" : (roles[position++] ?? "other") });
+  }
+  return scanned;
+}
+
+/** Whether the arguments that follow a command's name ask for its help page. */
+export function asksForHelp(command: Command, args: readonly string[]): boolean {
+  return scan(command, args).some(({ text, role }) => {
+    if (role === "value" && text === "/?") {
+      // A script may mean the URL, and must not be told that all went well.
+      throw new ConfigSealError("USAGE", "/? could be the value or a request for help, so nothing was changed", {
+        hint: "to see the help, use --help; to store this value, put -- before it",
+      });
+    }
+    if (role === "flag value" || role === "entry" || role === "value") return isHelpFlag(text);
+    return isHelpFlag(text) || mayMeanHelp(text) || (role === "container" && text === "help" && args.length === 1);
+  });
+}
+
+/** Without this, a pasted `–dry-run` would be one more path, and the other paths would really be changed. */
+export function refuseLongDashFlags(command: Command, args: readonly string[]): void {
+  for (const { text } of scan(command, args)) {
+    const name = STARTS_WITH_LONG_DASH.exec(text)?.[1];
+    const flag = name && command.options.find(({ short, long }) => long === `--${name}` || short === `-${name}`);
+    if (!flag || existsSync(text)) continue;
+    throw new ConfigSealError("USAGE", "an option starts with a long dash, so nothing was done", {
+      hint: `type ${flag.long ?? ""} again with plain hyphens; web pages and word processors often change them`,
+    });
+  }
+}
+
+/** A warning for an argument that ends in one of these flags, as `"Keys"–exp` does. */
+export function missingSpaceWarning(arg: string, flags: readonly string[]): string | undefined {
+  const bare = flags.map((flag) => flag.replace(/^-+/, ""));
+  const found = new RegExp(`.[-${LONG_DASHES}]+(${bare.join("|")})$`, "i").exec(arg)?.[1];
+  const flag = found && flags[bare.indexOf(found.toLowerCase())];
+  return flag ? `"${arg}" is used as one name; if ${flag} was meant as an option, put a space before it` : undefined;
+}
+
+const UNLIKELY_NAMES = [
+  [new RegExp(`^[-/${LONG_DASHES}]`), "looks like an option"],
+  [/["'\u2018-\u201E]/, "has a quotation mark in it"],
+  [/^\s|\s$/, "starts or ends with a space"],
+  [/^%\w+%$|^\$[\w({]|^#\{/, "looks like a variable that was not replaced"],
+] as const;
+
+/** A warning for the name of a new key container that is probably a mistake in typing or quoting. */
+export function containerNameWarning(name: string, flags: readonly string[]): string | undefined {
+  const problem = UNLIKELY_NAMES.find(([pattern]) => pattern.test(name))?.[1];
+  return problem ? `the container name "${name}" ${problem}` : missingSpaceWarning(name, flags);
+}

@@ -1,0 +1,37 @@
+// Pieces of text that several commands print.
+import { withPlace } from "../../errors.js";
+import type { SectionResult } from "../../types.js";
+
+/** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */
+export function printable(text: string): string {
+  return text.toWellFormed().replace(/[^ -~\xA0-\uFFFF]/g, "\uFFFD");
+}
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => printable(cell).padEnd(widths[column] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+export function sectionLabel({ section, location }: { section: string; location: string }): string {
+  return location === "" ? section : `${section} at location "${location}"`;
+}
+
+export function describeSection(result: SectionResult, dryRun = false): string {
+  const { file, action, note = "", cipher, keyTransport, fingerprint, machineKeyFingerprint, provider } = result;
+  const label = sectionLabel(result);
+  const text = action === "none" ? `${label} ${note}` : dryRun ? `${label} would be ${action}` : `${action} ${label}`;
+  const details = machineKeyFingerprint
+    ? [`fingerprint ${machineKeyFingerprint}`]
+    : [cipher, keyTransport, fingerprint && `key ${fingerprint}`, provider && `provider ${provider}`].filter(Boolean);
+  return withPlace({ file }, details.length > 0 ? `${text} (${details.join(", ")})` : text);
+}

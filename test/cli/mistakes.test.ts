@@ -1,0 +1,107 @@
+// Arguments that are probably mistakes, input that is too large, and output that cannot be written.
+import { closeSync, existsSync, openSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { parseRegiis, warningsOf } from "../../src/cli/regiis/arguments.js";
+import { farm } from "../support/farm.js";
+import { configuration, settings, SITE } from "../support/samples.js";
+
+describe("a name or value that is probably a mistake", () => {
+  test("is used, with a warning", () => {
+    const box = farm({ "web.config": SITE });
+    expect(box.ok(["-pc", "Keys–exp"])).toMatch(/warning: "Keys–exp" is used as one name; if -exp .*\r?\nSucceeded!/);
+    expect(box.keyStore.get("Keys–exp").exportable).toBe(false);
+    expect(box.run(["key", "create", "Keys--exportable"]).err).toContain("if --exportable was meant as an option");
+    expect(JSON.parse(box.ok(["key", "create", "'Farm'", "--json"])).warnings).toEqual([
+      `the container name "'Farm'" has a quotation mark in it`,
+    ]);
+  });
+
+  test.each([
+    [["-px", "A", "keys.xml–pri"], "if -pri was meant"],
+    [["-pi", "A", "keys.xml-EXP"], "if -exp was meant"],
+    [["-pa", "A", "NETWORK SERVICE –full"], "if -full was meant"],
+    [["-pz", "A", "-csp", "Strong—pku"], "if -pku was meant"],
+    [["-pc", "--version"], "looks like an option"],
+    [["-pc", "/exp"], "looks like an option"],
+    [["-pc", "Keys "], "ends with a space"],
+    [["-pi", "%NAME%", "keys.xml"], "a variable that was not replaced"],
+  ])("%j gets a warning", (args, warning) =>
+    expect(warningsOf(parseRegiis(args))).toEqual([expect.stringContaining(warning)]),
+  );
+
+  test.each([[["-pc", "Farm-export", "-exp"]], [["-pz", "Keys–exp"]], [["-pef", "appSettings", "my-site"]]])(
+    "%j gets none",
+    (args) => expect(warningsOf(parseRegiis(args))).toEqual([]),
+  );
+
+  test("- as a value is stored, with a warning that says how to pipe one", () => {
+    const box = farm({ "web.config": SITE });
+    const { code, err } = box.run(["set", ".", "connectionStrings", "Main", "-"], { input: "new\n" });
+    expect([code, err]).toEqual([0, expect.stringMatching(/warning: .*to pipe a value, leave out the last argument/)]);
+    expect(box.ok(["get", ".", "connectionStrings", "Main"])).toBe("-\n");
+  });
+
+  test.each([
+    "encrypt . –dry-run",
+    "encrypt . —container A",
+    "encrypt . –s appSettings",
+    "set . appSettings A –dry-run",
+  ])("%s is refused before anything is written", (command) =>
+    expect(farm({ "web.config": SITE }).refused(command.split(" "), ["web.config"])).toContain("long dash"),
+  );
+});
+
+describe("@FILE", () => {
+  const paths = (length) => Array.from({ length }, () => ".");
+
+  test.each([
+    ["200,000 arguments", () => JSON.stringify(["list", ...paths(199_999)]), "more than 100,000 arguments"],
+    ["20 MB of brackets", () => "[".repeat(20 << 20), "JSON array of strings"],
+    ["a path of 1 MB", () => JSON.stringify(["list", "a/".repeat(1 << 19)]), "more than 32,767 characters"],
+  ])("with %s gets one line", (_, content, reason) => {
+    const { code, err } = farm({ "args.json": content() }).run(["@args.json"]);
+    expect(code).not.toBe(0);
+    expect(err).toMatch(new RegExp(`^configseal: .*${reason}.*\n$`));
+  });
+
+  test("takes 100,000 arguments, and brackets and commas inside them", () => {
+    const value = '[,\\"{'.repeat(110_000);
+    const box = farm({
+      "web.config": SITE,
+      "list.json": JSON.stringify(["list", ...paths(99_999)]),
+      "set.json": JSON.stringify(["set", ".", "appSettings", "A", value]),
+    });
+    expect(box.ok(["@list.json"])).toBe(box.ok(["list", "."]));
+    box.ok(["@set.json"]);
+    expect(box.ok(["get", ".", "appSettings", "A"])).toBe(`${value}\n`);
+  });
+});
+
+describe("standard output", () => {
+  test.runIf(existsSync("/dev/full")).each([
+    ["set . appSettings A 1 --json", "the command succeeded, but its result was not printed: "],
+    ["key create New --json", "the command succeeded, but its result was not printed: "],
+    ["encrypt absent --json", "the command failed \\(absent: .*\\), but its result was not printed: "],
+    ["key delete Absent --json", "the command failed \\(.*Absent.*\\), but its result was not printed: "],
+    ["list .", ""],
+    ["--help", ""],
+    ["-pc New", ""],
+  ])("that is full ends %s with one message", (command, start) => {
+    const full = openSync("/dev/full", "w");
+    const { code, err } = farm({ "web.config": SITE }).run(command.split(" "), { stdio: ["ignore", full, "pipe"] });
+    closeSync(full);
+    expect(code).toBe(1);
+    expect(err).toMatch(new RegExp(`^configseal: ${start}<stdout>: cannot write: the disk is full\n(  hint: .*\n)?$`));
+  });
+
+  test("that is closed early gets one warning", async () => {
+    // More than a pipe holds, so the write cannot end before the pipe is closed.
+    const box = farm({ "web.config": configuration(settings({ A: "x".repeat(4 << 20) })) });
+    const { child, done } = box.start(["values", "."]);
+    child.stdout.destroy();
+    expect(await done).toMatchObject({
+      code: 0,
+      err: "configseal: warning: standard output was closed before all of the output was written\n",
+    });
+  });
+});
