@@ -37,7 +37,14 @@ export const common = {
 };
 /** `workerScript` is an expression for the file that worker threads run. */
 export const defining = (workerScript) => ({ ...common.define, CONFIGSEAL_WORKER_SCRIPT: workerScript });
-export const cli = { ...common, define: defining("__filename"), minify: true, plugins: [deferChildProcess] };
+export const cli = {
+  ...common,
+  define: defining("__filename"),
+  // Names are not shortened, so that the stack of an internal error can be read, also in the executable.
+  minifySyntax: true,
+  minifyWhitespace: true,
+  plugins: [deferChildProcess],
+};
 
 /** The notices that the licences of the bundled packages ask for. */
 export function noticesOf(paths) {
