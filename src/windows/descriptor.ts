@@ -1,5 +1,6 @@
 // Self-relative security descriptors, ACLs and SIDs as bytes ([MS-DTYP] 2.4.6, 2.4.5 and 2.4.2).
 // Each entry keeps its original bytes, so an edit does not change entries of an unknown type.
+import { ConfigSealError } from "../errors.js";
 
 export const OWNER_SECURITY_INFORMATION = 0x1;
 export const DACL_SECURITY_INFORMATION = 0x4;
@@ -15,9 +16,19 @@ const ACCESS_ALLOWED_ACE_TYPE = 0;
 const ACCESS_DENIED_ACE_TYPE = 1;
 const ACCESS_ALLOWED_CALLBACK_ACE_TYPE = 9;
 const ACCESS_DENIED_CALLBACK_ACE_TYPE = 10;
+/** The types whose mask and SID are at fixed offsets. Other entries are only copied. */
+const TYPES_WITH_SID: readonly number[] = [
+  ACCESS_ALLOWED_ACE_TYPE,
+  ACCESS_DENIED_ACE_TYPE,
+  ACCESS_ALLOWED_CALLBACK_ACE_TYPE,
+  ACCESS_DENIED_CALLBACK_ACE_TYPE,
+];
 const INHERIT_ONLY_ACE = 0x08;
 const INHERITED_ACE = 0x10;
 const HEADER_LENGTH = 20;
+const ACL_HEADER_LENGTH = 8;
+const ACE_HEADER_LENGTH = 4;
+const MAX_ACL_LENGTH = 0xffff;
 
 export interface Ace {
   readonly bytes: Buffer;
@@ -33,25 +44,37 @@ interface Dacl {
   readonly aces: readonly Ace[];
 }
 
+function slice(bytes: Buffer, start: number, length: number): Buffer {
+  if (start + length <= bytes.length) return bytes.subarray(start, start + length);
+  throw new ConfigSealError("WINDOWS_ERROR", "the security descriptor is damaged", {
+    hint: "reset the permissions of the file or the key container, for example with icacls",
+  });
+}
+
 function sidAt(bytes: Buffer, start: number): Buffer {
-  return bytes.subarray(start, start + 8 + 4 * bytes.readUInt8(start + 1));
+  return slice(bytes, start, 8 + 4 * slice(bytes, start, 8).readUInt8(1));
+}
+
+/** An ACL and an entry both have their size at offset 2. The size includes the header. */
+function structureAt(bytes: Buffer, start: number, headerLength: number): Buffer {
+  const structure = slice(bytes, start, slice(bytes, start, headerLength).readUInt16LE(2));
+  slice(structure, 0, headerLength);
+  return structure;
 }
 
 export function readOwner(descriptor: Buffer): Buffer | undefined {
-  const start = descriptor.readUInt32LE(4);
+  const start = slice(descriptor, 0, HEADER_LENGTH).readUInt32LE(4);
   return start === 0 ? undefined : sidAt(descriptor, start);
 }
 
 function readAce(bytes: Buffer): Ace {
+  const [type, flags] = [bytes.readUInt8(0), bytes.readUInt8(1)];
+  const inherited = (flags & INHERITED_ACE) !== 0;
+  if (!TYPES_WITH_SID.includes(type)) return { bytes, kind: "other", inherited, mask: 0, sid: Buffer.alloc(0) };
+  const sid = sidAt(bytes, 8);
+  const kind = type === ACCESS_ALLOWED_ACE_TYPE ? "allow" : type === ACCESS_DENIED_ACE_TYPE ? "deny" : "other";
   // An inherit-only entry says nothing about the object itself.
-  const type = bytes.readUInt8(1) & INHERIT_ONLY_ACE ? undefined : bytes.readUInt8(0);
-  return {
-    bytes,
-    kind: type === ACCESS_ALLOWED_ACE_TYPE ? "allow" : type === ACCESS_DENIED_ACE_TYPE ? "deny" : "other",
-    inherited: (bytes.readUInt8(1) & INHERITED_ACE) !== 0,
-    mask: bytes.readUInt32LE(4),
-    sid: sidAt(bytes, 8),
-  };
+  return { bytes, kind: flags & INHERIT_ONLY_ACE ? "other" : kind, inherited, mask: bytes.readUInt32LE(4), sid };
 }
 
 /** What an entry does if its condition holds, or undefined if it is not a conditional entry. */
@@ -70,20 +93,26 @@ export function allow(sid: Buffer, mask: number): Ace {
 
 /** Undefined for an object without a DACL, which is open to everyone. */
 export function readDacl(descriptor: Buffer): Dacl | undefined {
-  const control = descriptor.readUInt16LE(2);
-  const start = descriptor.readUInt32LE(16);
+  const header = slice(descriptor, 0, HEADER_LENGTH);
+  const [control, start] = [header.readUInt16LE(2), header.readUInt32LE(16)];
   if (!(control & SE_DACL_PRESENT) || start === 0) return undefined;
+  const acl = structureAt(descriptor, start, ACL_HEADER_LENGTH);
   const aces: Ace[] = [];
-  for (let offset = start + 8; aces.length < descriptor.readUInt16LE(start + 4);) {
-    const end = offset + descriptor.readUInt16LE(offset + 2);
-    aces.push(readAce(descriptor.subarray(offset, end)));
-    offset = end;
+  for (let offset = ACL_HEADER_LENGTH; aces.length < acl.readUInt16LE(4);) {
+    const bytes = structureAt(acl, offset, ACE_HEADER_LENGTH);
+    aces.push(readAce(bytes));
+    offset += bytes.length;
   }
-  return { control, revision: descriptor.readUInt8(start), aces };
+  return { control, revision: acl.readUInt8(0), aces };
 }
 
 export function writeDacl({ control, revision, aces }: Dacl): Buffer {
-  const descriptor = Buffer.concat([Buffer.alloc(HEADER_LENGTH + 8), ...aces.map((ace) => ace.bytes)]);
+  const descriptor = Buffer.concat([Buffer.alloc(HEADER_LENGTH + ACL_HEADER_LENGTH), ...aces.map((ace) => ace.bytes)]);
+  if (descriptor.length - HEADER_LENGTH > MAX_ACL_LENGTH) {
+    throw new ConfigSealError("LIMIT_EXCEEDED", "the access list is full: Windows allows 64 KB", {
+      hint: "grant access to a group instead of to each account",
+    });
+  }
   descriptor.writeUInt8(1, 0);
   descriptor.writeUInt16LE(
     SE_SELF_RELATIVE | SE_DACL_PRESENT | (control & (SE_DACL_PROTECTED | SE_DACL_AUTO_INHERITED)),
