@@ -1,11 +1,15 @@
 // Key files for the tests. The encoding and PKCS#12's derivation are forge's, so that they check configseal's own.
-import { createCipheriv, createHmac, createPrivateKey, pbkdf2Sync, randomBytes, X509Certificate } from "node:crypto";
+import { createCipheriv, createHmac, createPrivateKey, hash, pbkdf2Sync, X509Certificate } from "node:crypto";
 import forge from "node-forge";
 
 const { asn1, md, pki, util } = forge;
 const bytesOf = (buffer) => Buffer.from(buffer.getBytes(), "latin1");
 const PKCS = "1.2.840.113549.1";
 const ROUNDS = 3;
+
+let salts = 0;
+/** Different each time, but the same in each run, so that a seed of the fuzz tests always gives the same input. */
+const newSalt = (length) => hash("sha256", String(salts++), "buffer").subarray(0, length);
 
 export function tagged(tag, ...parts) {
   const content = Buffer.concat(parts);
@@ -59,7 +63,7 @@ const pbkdf2 = (salt) =>
 
 // A cipher turns a plaintext into [algorithm, ciphertext]. A password of null is "none at all".
 export const des3 = (password) => (plain) => {
-  const salt = randomBytes(8);
+  const salt = newSalt(8);
   return [
     sequence(oid(`${PKCS}.12.1.3`), sequence(octets(salt), integer(ROUNDS))),
     encrypt("des-ede3-cbc", derive(password, salt, 1, 24), derive(password, salt, 2, 8), plain),
@@ -67,7 +71,7 @@ export const des3 = (password) => (plain) => {
 };
 
 export const rc2 = (password) => (plain) => {
-  const salt = randomBytes(8);
+  const salt = newSalt(8);
   const cipher = forge.rc2.createEncryptionCipher(derive(password, salt, 1, 5).toString("latin1"), 40);
   cipher.start(derive(password, salt, 2, 8).toString("latin1"));
   cipher.update(util.createBuffer(plain.toString("latin1")));
@@ -76,7 +80,7 @@ export const rc2 = (password) => (plain) => {
 };
 
 export const aes = (password) => (plain) => {
-  const [salt, iv] = [randomBytes(8), randomBytes(16)];
+  const [salt, iv] = [newSalt(8), newSalt(16)];
   return [
     sequence(oid(`${PKCS}.5.13`), sequence(pbkdf2(salt), sequence(oid("2.16.840.1.101.3.4.1.42"), octets(iv)))),
     encrypt("aes-256-cbc", pbkdf2Sync(password, salt, ROUNDS, 32, "sha256"), iv, plain),
@@ -85,7 +89,7 @@ export const aes = (password) => (plain) => {
 
 /** Only the label of a cipher. */
 export const labelled = (number, rounds) => () => [
-  sequence(oid(`${PKCS}.12.1.${number}`), sequence(octets(randomBytes(8)), integer(rounds))),
+  sequence(oid(`${PKCS}.12.1.${number}`), sequence(octets(newSalt(8)), integer(rounds))),
   Buffer.alloc(64, 7),
 ];
 
@@ -116,14 +120,14 @@ export function safe(bags, cipher) {
 export const mac =
   (password, digest = "sha1") =>
   (content) => {
-    const salt = randomBytes(8);
+    const salt = newSalt(8);
     const key = derive(password, salt, 3, md[digest].create().digestLength, digest);
     const value = createHmac(digest, key).update(content).digest();
     return sequence(sequence(sequence(oid(pki.oids[digest])), octets(value)), octets(salt), integer(ROUNDS));
   };
 
 export const pbmac1 = (password) => (content) => {
-  const salt = randomBytes(8);
+  const salt = newSalt(8);
   const value = createHmac("sha256", pbkdf2Sync(password, salt, ROUNDS, 32, "sha256"))
     .update(content)
     .digest();

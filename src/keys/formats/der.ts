@@ -4,7 +4,7 @@ import type { ConfigSealError } from "../../errors.js";
 import { childrenOf, CONTEXT_0, damagedKeyFile, readElement, SEQUENCE, type Element } from "./ber.js";
 import { certificateRequestError, revocationListError } from "./unsupported-formats.js";
 import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
-import { passphraseError } from "./passphrase.js";
+import { passphraseError, type KeyFileContext } from "./passphrase.js";
 import { decryptKey } from "./pbe.js";
 import { readPfx } from "./pfx.js";
 import { readPkcs7 } from "./pkcs7.js";
@@ -28,7 +28,8 @@ export function derKind(bytes: Buffer): DerKind | undefined {
   return FIRST_BYTES.find(([, pattern]) => new RegExp(`^30${LENGTH}(?:${pattern})`).test(head))?.[0];
 }
 
-function readUnencrypted(key: Buffer): KeyMaterial | undefined {
+/** OpenSSL also reads some damaged and unusual files that `derKind` does not recognize. */
+export function readUnencrypted(key: Buffer): KeyMaterial | undefined {
   const readers: (() => KeyObject | X509Certificate)[] = [
     ...(["pkcs8", "pkcs1", "sec1"] as const).map(
       (type) => (): KeyObject => createPrivateKey({ key, format: "der", type }),
@@ -58,13 +59,13 @@ function whyUnreadable(element: Element): ConfigSealError {
   return tags.some((tag) => times.includes(tag)) ? revocationListError() : damagedKeyFile();
 }
 
-function readKeyElement(element: Element, passphrase: string | undefined): KeyMaterial {
+function readKeyElement(element: Element, context: KeyFileContext): KeyMaterial {
   const kind = derKind(element.bytes);
-  if (kind === "pfx") return readPfx(element, passphrase);
+  if (kind === "pfx") return readPfx(element, context);
   if (kind === "pkcs7") return readPkcs7(element);
   if (kind === "encrypted key") {
-    const key = decryptKey(element, passphrase);
-    if (!key) throw passphraseError(passphrase);
+    const key = decryptKey(element, context);
+    if (!key) throw passphraseError(context.passphrase);
     return { keys: [key], certificates: [] };
   }
   const material = readUnencrypted(element.bytes);
@@ -73,15 +74,15 @@ function readKeyElement(element: Element, passphrase: string | undefined): KeyMa
 }
 
 /** Reads one DER file, or several that were concatenated, and ignores padding. Undefined if `bytes` is not DER. */
-export function readDer(bytes: Buffer, passphrase: string | undefined): KeyMaterial | undefined {
+export function readDer(bytes: Buffer, context: KeyFileContext): KeyMaterial | undefined {
   if (!derKind(bytes)) return bytes[0] === SEQUENCE ? readUnencrypted(bytes) : undefined;
   const first = readElement(bytes);
-  const parts = [readKeyElement(first, passphrase)];
+  const parts = [readKeyElement(first, context)];
   let rest = bytes.subarray(first.bytes.length);
   // The trust settings that OpenSSL appends to a certificate start like a public key, but are much shorter.
   while (derKind(rest) && (rest[1] ?? 0) >= 0x80) {
     const element = readElement(rest);
-    parts.push(readKeyElement(element, passphrase));
+    parts.push(readKeyElement(element, context));
     rest = rest.subarray(element.bytes.length);
   }
   return mergeKeyMaterial(parts);

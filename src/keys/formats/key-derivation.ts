@@ -1,6 +1,6 @@
 // Derives a key from a passphrase, as in PKCS#5 (RFC 8018) and PKCS#12 (RFC 7292).
 import { hash, pbkdf2Sync, scryptSync } from "node:crypto";
-import { ConfigSealError } from "../../errors.js";
+import type { ConfigSealError } from "../../errors.js";
 import {
   childrenOf,
   damagedKeyFile,
@@ -11,6 +11,7 @@ import {
   oidAndFields,
   type Element,
 } from "./ber.js";
+import type { IterationBudget } from "./iteration-budget.js";
 import { invalidKey } from "./rsa-parameters.js";
 
 export interface Digest {
@@ -47,7 +48,6 @@ const DIGESTS: readonly (readonly [Digest, string, string])[] = [
 
 const PBKDF2 = "1.2.840.113549.1.5.12";
 const SCRYPT = "1.3.6.1.4.1.11591.4.11";
-const MAX_ITERATIONS = 10_000_000;
 const MAX_KEY_LENGTH = 512;
 
 const UNSUPPORTED: readonly (readonly [RegExp, string])[] = [
@@ -74,16 +74,10 @@ export function digestOf(algorithm: Element | undefined): Digest {
   return found[0];
 }
 
-function checkIterations(rounds: number): number {
-  if (rounds < 1) throw damagedKeyFile();
-  if (rounds <= MAX_ITERATIONS) return rounds;
-  throw new ConfigSealError("LIMIT_EXCEEDED", "the key file asks for more than 10 million rounds of key derivation", {
-    hint: "export the key again with fewer iterations",
-  });
-}
-
-export function readSaltAndIterations(salt: Element | undefined, iterations: Element | undefined): SaltAndIterations {
-  return { salt: octetsOf(salt), iterations: iterations ? checkIterations(integerOf(iterations)) : 1 };
+export function readSaltAndIterations([salt, count]: readonly Element[], budget: IterationBudget): SaltAndIterations {
+  const iterations = count ? integerOf(count) : 1;
+  budget.spend(iterations);
+  return { salt: octetsOf(salt), iterations };
 }
 
 function hashRepeatedly({ name }: Digest, input: Buffer, times: number): Buffer {
@@ -134,14 +128,15 @@ function readKeyLength(optional: readonly Element[]): number | undefined {
 }
 
 /** Reads the keyDerivationFunc of PBES2 or PBMAC1. */
-export function derivationOf(algorithm: Element | undefined): Derivation {
+export function derivationOf(algorithm: Element | undefined, budget: IterationBudget): Derivation {
   const [oid, parameters] = oidAndFields(algorithm);
   if (oid !== PBKDF2 && oid !== SCRYPT) throw unsupportedAlgorithm(oid);
-  const [saltField, cost, ...rest] = childrenOf(parameters);
-  const { salt, iterations } = readSaltAndIterations(saltField, cost);
+  const fields = childrenOf(parameters);
+  const { salt, iterations } = readSaltAndIterations(fields, budget);
+  const rest = fields.slice(2);
   if (oid === SCRYPT) {
     const options = { N: iterations, r: integerOf(rest[0]), p: integerOf(rest[1]), maxmem: 2 ** 31 };
-    checkIterations(options.N * options.r * options.p);
+    budget.spend(options.N * options.r * options.p);
     return {
       keyLength: readKeyLength(rest.slice(2)),
       derive: (password, length) => scryptSync(password, salt, length, options),

@@ -1,6 +1,10 @@
 // The keys and certificates in a key file, and how one of them is chosen.
 import type { KeyObject, X509Certificate } from "node:crypto";
+import { ConfigSealError } from "../../errors.js";
 import { invalidKey } from "./rsa-parameters.js";
+
+/** A chain needs one check for each link, but certificates of one name need one for each pair. This allows about 500. */
+const MAX_SIGNATURE_CHECKS = 250_000;
 
 export interface KeyMaterial {
   readonly keys: KeyObject[];
@@ -50,13 +54,22 @@ function parseCertificates(certificates: readonly X509Certificate[]): ParsedCert
   });
 }
 
-function isIssuerOf(parent: ParsedCertificate, child: ParsedCertificate): boolean {
-  return child.issuer === parent.subject && !isSameKey(child.key, parent.key) && child.certificate.verify(parent.key);
+/** The certificates that issued none of the others. */
+function chainEndsOf(parsed: readonly ParsedCertificate[]): ParsedCertificate[] {
+  let checks = 0;
+  const isIssuerOf = (parent: ParsedCertificate, child: ParsedCertificate): boolean => {
+    if (child.issuer !== parent.subject || isSameKey(child.key, parent.key)) return false;
+    if (++checks <= MAX_SIGNATURE_CHECKS) return child.certificate.verify(parent.key);
+    throw new ConfigSealError("LIMIT_EXCEEDED", "the file holds too many certificates to find the leaf of a chain", {
+      hint: "keep only the one that is meant",
+    });
+  };
+  return parsed.filter((parent) => !parsed.some((child) => isIssuerOf(parent, child)));
 }
 
 /** The leaf's key. Keys are compared, so that duplicate, renewed and cross-signed certificates count once. */
 function leafKey(parsed: readonly ParsedCertificate[]): KeyObject | undefined {
-  const chainEnds = parsed.filter((parent) => !parsed.some((child) => isIssuerOf(parent, child)));
+  const chainEnds = chainEndsOf(parsed);
   // A chain may have extra roots or missing certificates, so CAs are left out. But if the other certificates are all
   // self-signed, a certificate that is marked as a CA may be a leaf too.
   const endEntities = chainEnds.filter(({ certificate }) => !certificate.ca);

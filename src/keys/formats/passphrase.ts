@@ -1,4 +1,11 @@
 import { ConfigSealError } from "../../errors.js";
+import type { IterationBudget } from "./iteration-budget.js";
+
+/** What is needed to decrypt the parts of one key file. */
+export interface KeyFileContext {
+  readonly passphrase: string | undefined;
+  readonly budget: IterationBudget;
+}
 
 export function passphraseError(passphrase: string | undefined): ConfigSealError {
   return passphrase === undefined

@@ -23,7 +23,8 @@ import {
   unsupportedAlgorithm,
   type Digest,
 } from "./key-derivation.js";
-import { passphraseEncodings, type PassphraseForm } from "./passphrase.js";
+import type { IterationBudget } from "./iteration-budget.js";
+import { passphraseEncodings, type KeyFileContext, type PassphraseForm } from "./passphrase.js";
 
 interface Cipher {
   readonly keyLength: number;
@@ -110,18 +111,18 @@ function pbes2Cipher(algorithm: Element | undefined, keyLength: number | undefin
   return [rc2(keyLength ?? bits / 8, bits), octetsOf(iv)];
 }
 
-function schemeOf(algorithm: Element | undefined): Scheme {
+function schemeOf(algorithm: Element | undefined, budget: IterationBudget): Scheme {
   const [oid, parameters] = oidAndFields(algorithm);
   const [digest, cipher] = PBES1_SCHEMES[oid] ?? [undefined, PKCS12_CIPHERS[oid]];
   if (!cipher && oid !== PBES2) throw unsupportedAlgorithm(oid);
-  const [first, second] = childrenOf(parameters);
   if (!cipher) {
-    const derivation = derivationOf(first);
-    const [chosen, iv] = pbes2Cipher(second, derivation.keyLength);
+    const [keyDerivation, encryption] = childrenOf(parameters);
+    const derivation = derivationOf(keyDerivation, budget);
+    const [chosen, iv] = pbes2Cipher(encryption, derivation.keyLength);
     if (iv.length !== chosen.blockSize) throw damagedKeyFile();
     return { form: "bytes", cipher: chosen, derive: (password) => [derivation.derive(password, chosen.keyLength), iv] };
   }
-  const saltAndIterations = readSaltAndIterations(first, second);
+  const saltAndIterations = readSaltAndIterations(childrenOf(parameters), budget);
   const derive = (password: Buffer): [Buffer, Buffer] => {
     if (digest) {
       const both = pbkdf1(digest, password, saltAndIterations);
@@ -150,9 +151,9 @@ function readPaddedSequence(padded: Buffer, blockSize: number): Element | undefi
 export function decryptSequence(
   algorithm: Element | undefined,
   data: Buffer,
-  passphrase: string | undefined,
+  { passphrase, budget }: KeyFileContext,
 ): Element | undefined {
-  const scheme = schemeOf(algorithm);
+  const scheme = schemeOf(algorithm, budget);
   const { cipher } = scheme;
   if (data.length === 0 || data.length % cipher.blockSize !== 0) throw damagedKeyFile();
   for (const password of passphraseEncodings(passphrase, scheme.form)) {
@@ -166,16 +167,16 @@ export function decryptSequence(
 const AES_STREAM_MODE = /06096086480165030401(?:03|04|17|18|2b|2c)/;
 
 /** Decrypts an EncryptedPrivateKeyInfo. Undefined if the passphrase is wrong. */
-export function decryptKey(info: Element, passphrase: string | undefined): KeyObject | undefined {
+export function decryptKey(info: Element, context: KeyFileContext): KeyObject | undefined {
   const [algorithm, data] = childrenOf(info);
-  const plain = attempt(() => decryptSequence(algorithm, octetsOf(data), passphrase));
+  const plain = attempt(() => decryptSequence(algorithm, octetsOf(data), context));
   if (!(plain instanceof ConfigSealError)) {
     return plain && createPrivateKey({ key: plain.bytes, format: "der", type: "pkcs8" });
   }
   if (hasCode(plain, "LIMIT_EXCEEDED")) throw plain;
   // OpenSSL knows some rarer ciphers and modes.
   try {
-    return createPrivateKey({ key: info.bytes, format: "der", type: "pkcs8", passphrase: passphrase ?? "" });
+    return createPrivateKey({ key: info.bytes, format: "der", type: "pkcs8", passphrase: context.passphrase ?? "" });
   } catch (error) {
     const wasTried = (error as NodeJS.ErrnoException).code?.endsWith("BAD_DECRYPT") === true;
     if (wasTried || AES_STREAM_MODE.test(algorithm?.bytes.toString("hex") ?? "")) return undefined;

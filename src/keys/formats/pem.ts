@@ -7,7 +7,7 @@ import { unsupportedAlgorithm } from "./key-derivation.js";
 import { certificateRequestError, unsupportedFormatError, revocationListError } from "./unsupported-formats.js";
 import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
-import { passphraseError } from "./passphrase.js";
+import { passphraseError, type KeyFileContext } from "./passphrase.js";
 
 interface Block {
   /** Empty if the block has no end. */
@@ -36,11 +36,11 @@ function readTraditional(label: string, cipher: string, der: Buffer, passphrase:
 }
 
 /** The content decides the format, not the label: Windows' certificate services label PKCS#7 as CERTIFICATE. */
-function readBlock({ label, content }: Block, passphrase: string | undefined): KeyMaterial {
+function readBlock({ label, content }: Block, context: KeyFileContext): KeyMaterial {
   const [header = "", cipher] = /^\s*Proc-Type:\s*4,ENCRYPTED\s+DEK-Info:\s*(\S+)/.exec(content) ?? [];
   const der = decodeBase64(content.slice(header.length));
-  if (der && cipher) return readTraditional(label, cipher, der, passphrase);
-  const material = der && readDer(der, passphrase);
+  if (der && cipher) return readTraditional(label, cipher, der, context.passphrase);
+  const material = der && readDer(der, context);
   if (material) return material;
   throw (
     unsupportedFormatError(der ?? Buffer.alloc(0), PEM_BEGIN + label) ??
@@ -49,7 +49,7 @@ function readBlock({ label, content }: Block, passphrase: string | undefined): K
 }
 
 /** Accepts any line length and indentation, and line breaks that are written as `\n`, as in CI variables. */
-export function readPem(text: string, passphrase: string | undefined): KeyMaterial | undefined {
+export function readPem(text: string, context: KeyFileContext): KeyMaterial | undefined {
   const blocks = text
     .replace(/\\[rn]/g, "\n")
     .split(PEM_BEGIN)
@@ -59,7 +59,7 @@ export function readPem(text: string, passphrase: string | undefined): KeyMateri
       return { label, content };
     });
   const readable = blocks.filter(({ label }) => READABLE.test(label));
-  if (readable.length > 0) return mergeKeyMaterial(readable.map((block) => readBlock(block, passphrase)));
+  if (readable.length > 0) return mergeKeyMaterial(readable.map((block) => readBlock(block, context)));
   if (blocks.some(({ label }) => label.endsWith("REQUEST"))) throw certificateRequestError();
   if (blocks.some(({ label }) => label.endsWith("CRL"))) throw revocationListError();
   return undefined;

@@ -2,15 +2,18 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
 import { childrenOf, damagedKeyFile, octetsOf, oidAndFields, type Element } from "./ber.js";
 import { derivationOf, digestOf, pkcs12Key, readSaltAndIterations, type Digest } from "./key-derivation.js";
-import { passphraseEncodings } from "./passphrase.js";
+import { passphraseEncodings, type KeyFileContext } from "./passphrase.js";
 
 const PBMAC1 = "1.2.840.113549.1.5.14";
+const MAX_MAC_LENGTH = 64;
 
 /** Whether the MAC in the file is right for the passphrase, or for no passphrase. */
-export function macMatches(macData: Element, content: Buffer, passphrase: string | undefined): boolean {
-  const [digestInfo, salt, iterations] = childrenOf(macData);
+export function macMatches(macData: Element, content: Buffer, { passphrase, budget }: KeyFileContext): boolean {
+  const [digestInfo, ...macFields] = childrenOf(macData);
   const [algorithm, value] = childrenOf(digestInfo);
   const stated = octetsOf(value);
+  // Its length can decide how many bytes are derived.
+  if (stated.length > MAX_MAC_LENGTH) throw damagedKeyFile();
   const matches = ({ name }: Digest, key: Buffer): boolean => {
     const actual = createHmac(name, key).update(content).digest();
     if (actual.length !== stated.length) throw damagedKeyFile();
@@ -19,13 +22,13 @@ export function macMatches(macData: Element, content: Buffer, passphrase: string
 
   const [oid, parameters] = oidAndFields(algorithm);
   if (oid !== PBMAC1) {
-    const [digest, saltAndIterations] = [digestOf(algorithm), readSaltAndIterations(salt, iterations)];
+    const [digest, saltAndIterations] = [digestOf(algorithm), readSaltAndIterations(macFields, budget)];
     return passphraseEncodings(passphrase, "bmp").some((bytes) =>
       matches(digest, pkcs12Key(digest, bytes, saltAndIterations, "mac")),
     );
   }
   const [keyDerivation, scheme] = childrenOf(parameters);
-  const [derivation, digest] = [derivationOf(keyDerivation), digestOf(scheme)];
+  const [derivation, digest] = [derivationOf(keyDerivation, budget), digestOf(scheme)];
   const length = derivation.keyLength ?? stated.length;
   // The RFC's text asks for UTF-16, but its examples and OpenSSL use UTF-8.
   const encodings = [...passphraseEncodings(passphrase, "bytes"), ...passphraseEncodings(passphrase, "bmp")];

@@ -22,7 +22,7 @@ import { explicit, integer, NULL_ELEMENT, objectId, octets, sequence, set, unico
 import { pkcs12Key, SHA1, SHA1_OID, type SaltAndIterations } from "./key-derivation.js";
 import type { KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
-import { bmpString, passphraseError } from "./passphrase.js";
+import { bmpString, passphraseError, type KeyFileContext } from "./passphrase.js";
 import { decryptKey, decryptSequence, PKCS12_3DES } from "./pbe.js";
 import { macMatches } from "./pfx-mac.js";
 import { DATA, ENCRYPTED_DATA, ENVELOPED_DATA, SIGNED_DATA } from "./pkcs7.js";
@@ -81,7 +81,7 @@ function readCertificates(bags: readonly Bag[]): X509Certificate[] {
 /** `requireDecrypted` receives each decrypted part, or undefined if decryption failed. Secrets and CRLs are skipped. */
 function readSafes(
   safes: Buffer,
-  passphrase: string | undefined,
+  context: KeyFileContext,
   requireDecrypted: <T>(part: T | undefined) => T,
 ): KeyMaterial {
   const bags = childrenOf(readElement(safes)).flatMap((safe) => {
@@ -89,20 +89,20 @@ function readSafes(
     if (type === DATA) return readBags(readElement(octetsOf(unwrapExplicitTag(content))));
     if (type !== ENCRYPTED_DATA) throw unsupportedContentType(type);
     const [, algorithm, data] = oidAndFields(childrenOf(unwrapExplicitTag(content))[1]);
-    return data ? readBags(requireDecrypted(decryptSequence(algorithm, octetsOf(data), passphrase))) : [];
+    return data ? readBags(requireDecrypted(decryptSequence(algorithm, octetsOf(data), context))) : [];
   });
   const keys = bags.flatMap(({ type, value }) => {
     if (type === KEY_BAG) return createPrivateKey({ key: value.bytes, format: "der", type: "pkcs8" });
-    return type === SHROUDED_KEY_BAG ? requireDecrypted(decryptKey(value, passphrase)) : [];
+    return type === SHROUDED_KEY_BAG ? requireDecrypted(decryptKey(value, context)) : [];
   });
   return { keys, certificates: readCertificates(bags) };
 }
 
 /** If any part can be decrypted, the passphrase is right, and a wrong MAC means that the file is damaged. */
-function decryptsAnyPart(safes: Buffer, passphrase: string | undefined): boolean {
+function decryptsAnyPart(safes: Buffer, context: KeyFileContext): boolean {
   let decrypted = false;
   try {
-    readSafes(safes, passphrase, (part) => {
+    readSafes(safes, context, (part) => {
       if (part === undefined) throw damagedKeyFile();
       decrypted = true;
       return part;
@@ -113,18 +113,19 @@ function decryptsAnyPart(safes: Buffer, passphrase: string | undefined): boolean
   return decrypted;
 }
 
-export function readPfx(pfx: Element, passphrase: string | undefined): KeyMaterial {
+export function readPfx(pfx: Element, context: KeyFileContext): KeyMaterial {
+  const { passphrase } = context;
   const [, authSafe, macData] = childrenOf(pfx);
   const [type, content] = oidAndFields(authSafe);
   if (type !== DATA) throw unsupportedContentType(type);
   const safes = octetsOf(unwrapExplicitTag(content));
-  if (macData && !macMatches(macData, safes, passphrase)) {
+  if (macData && !macMatches(macData, safes, context)) {
     // The outer structure is not encrypted, so damage to it can be reported without the right passphrase.
     childrenOf(readElement(safes));
-    if (!decryptsAnyPart(safes, passphrase)) throw passphraseError(passphrase);
+    if (!decryptsAnyPart(safes, context)) throw passphraseError(passphrase);
     throw invalidKey("the PFX file decrypts but fails its integrity check: it is damaged, or has two passphrases");
   }
-  return readSafes(safes, passphrase, (part) => {
+  return readSafes(safes, context, (part) => {
     if (part !== undefined) return part;
     if (!macData || passphrase === undefined) throw passphraseError(passphrase);
     throw new ConfigSealError("PASSPHRASE_WRONG", "the PFX file is intact, but a part of it has another passphrase", {

@@ -6,10 +6,12 @@ import { decodeText } from "../../xml/encoding.js";
 import { decodeBase64 } from "../../xml/text.js";
 import { readDer } from "./der.js";
 import { unsupportedFormatError } from "./unsupported-formats.js";
+import { IterationBudget } from "./iteration-budget.js";
 import { findBlob, readBlob } from "./key-blob.js";
 import { readKeyXml } from "./key-xml.js";
 import { certificateOf, chooseKey, type KeyMaterial } from "./key-material.js";
 import { invalidKey, keyFromParameters, parametersOf } from "./rsa-parameters.js";
+import type { KeyFileContext } from "./passphrase.js";
 import { PEM_BEGIN, readPem } from "./pem.js";
 import { RsaKey } from "../rsa-key.js";
 
@@ -20,21 +22,21 @@ function notAKey(text: string): ConfigSealError {
   return invalidKey(reason, "give RSAKeyValue XML, PEM, DER, an X.509 certificate or a PFX file");
 }
 
-function readMaterial(bytes: Buffer, passphrase: string | undefined, isDecoded = false): KeyMaterial {
+function readMaterial(bytes: Buffer, context: KeyFileContext, isDecoded = false): KeyMaterial {
   const blob = findBlob(bytes);
   if (blob) return { keys: [readBlob(blob)], certificates: [] };
-  const binary = readDer(bytes, passphrase);
+  const binary = readDer(bytes, context);
   if (binary) return binary;
   const text = decodeText(bytes);
   if (text.includes(PEM_BEGIN)) {
-    const material = readPem(text, passphrase);
+    const material = readPem(text, context);
     if (material) return material;
   } else if (isDecoded ? /^\s*<(?:\?xml|RSAKeyValue)/.test(text) : text.trimStart().startsWith("<")) {
     return { keys: [readKeyXml(text)], certificates: [] };
   }
   // A binary file can only get into an environment variable as base64, and secret stores encode text files too.
   const decoded = isDecoded ? undefined : decodeBase64(text);
-  if (decoded) return readMaterial(decoded, passphrase, true);
+  if (decoded) return readMaterial(decoded, context, true);
   throw unsupportedFormatError(bytes, text) ?? notAKey(text);
 }
 
@@ -50,7 +52,7 @@ function requireRsaKey(key: KeyObject): KeyObject {
 export function parseKey(content: string | Uint8Array, passphrase = process.env.CONFIGSEAL_PASSPHRASE): RsaKey {
   checkSize(content.length, KEY_LIMIT);
   try {
-    const material = readMaterial(Buffer.from(content), passphrase);
+    const material = readMaterial(Buffer.from(content), { passphrase, budget: new IterationBudget() });
     const found = chooseKey(material);
     if (!found) throw invalidKey("this PKCS#7 or PFX file holds no key and no certificate");
     const key = requireRsaKey(found);
