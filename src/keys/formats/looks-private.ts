@@ -1,7 +1,7 @@
 import { attempt, ConfigSealError } from "../../errors.js";
 import { decodeText } from "../../xml/encoding.js";
-import { readElement } from "./ber.js";
-import { derKind } from "./der.js";
+import { readElement, SEQUENCE } from "./ber.js";
+import { derKind, readUnencrypted } from "./der.js";
 import { isUnsupportedPrivateKey } from "./unsupported-formats.js";
 
 const PRIVATE_TEXT = [
@@ -27,7 +27,7 @@ function holdsPrivateDer(bytes: Buffer): boolean {
     if (element instanceof ConfigSealError) break;
     rest = rest.subarray(element.bytes.length);
   }
-  return false;
+  return bytes[0] === SEQUENCE && readUnencrypted(bytes)?.keys[0]?.type === "private";
 }
 
 function looksPrivate(bytes: Buffer, text: string): boolean {
