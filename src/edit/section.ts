@@ -120,10 +120,10 @@ export class ConfigSection {
   }
 
   /** Puts XML in place of the section's element as it is. An element is parsed again only if the file's encoding needs it written otherwise. */
-  replace(replacement: XmlElement | string, lead = ""): void {
+  replace(replacement: XmlElement | string, lead = "", fit = fitToEncoding): void {
     const { file, element } = this.source();
     const xml = typeof replacement === "string" ? replacement : replacement.xml;
-    const fitted = fitToEncoding(xml, file.encoding);
+    const fitted = fit(xml, file.encoding);
     const splice = (): XmlElement => file.document.replace(element, fitted === xml ? replacement : fitted, lead);
     this.config.replace(this.requireOccurrence(), file, splice);
   }

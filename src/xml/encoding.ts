@@ -191,3 +191,14 @@ export function fitDecrypted(xml: string, encoding: Encoding): string {
   if (hasPrivateName || !canWrite(fitted)) throw cannotStore(encoding);
   return fitted;
 }
+
+/** Whether `fitDecrypted` writes a value with bytes that .NET reads as another character. */
+export function decryptionChangesValues(xml: string, { codec }: Encoding): boolean {
+  if (!codec) return false;
+  const withoutComments = (text: string): string =>
+    Array.from(tokensOf(text), (token) => (token.kind === "comment" ? "" : token.text)).join("");
+  const values = withoutComments(xml);
+  if (withoutComments(codec.fromIconvText(xml)) !== values) return true;
+  const becomesReference = (character: string): boolean => codec.decode(codec.encode(character)) !== character;
+  return !allCharacters(values, (character) => codec.supports(character) || becomesReference(character));
+}

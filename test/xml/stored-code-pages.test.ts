@@ -3,8 +3,7 @@ import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { parseConfig } from "../../src/index.js";
 import { codePageNumber } from "../../src/xml/code-page-names.js";
-import { decodeXml, fitDecrypted } from "../../src/xml/encoding.js";
-import { configuration, encrypted, failure, key } from "../support/samples.js";
+import { configuration, encrypted, failure, key, settings } from "../support/samples.js";
 
 const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
 
@@ -42,9 +41,10 @@ const declaring = (name, xml) => xml.replace("utf-8", name);
 const bytesIn = (name, xml) => iconv.encode(declaring(name, xml), name);
 
 /** The file as the earlier version encrypted it, and then decrypted by this one. */
-function reopened(name, xml) {
-  const config = parseConfig(bytesIn(name, encrypted(xml, "appSettings")), { key });
-  config.section("appSettings").unprotect();
+function reopened(name, xml, onNotice = () => {}) {
+  const path = xml.includes("<uri>") ? "uri" : "appSettings";
+  const config = parseConfig(bytesIn(name, encrypted(xml, path)), { key, onNotice });
+  config.section(path).unprotect();
   return Buffer.from(config.toBytes());
 }
 
@@ -55,12 +55,10 @@ test.each(codePageNames())("every character of %s gets its bytes back", (name) =
   const all = charactersOf(name)
     .filter((one) => !isSwapped(name, one))
     .join(" ");
-  const xml = configuration(`<!-- ${all} -->`, `<appSettings><!-- ${all} --><![CDATA[${all}]]></appSettings>`);
-  expect(reopened(name, xml).equals(bytesIn(name, xml))).toBe(true);
-
-  const { encoding } = decodeXml(bytesIn(name, configuration()), undefined);
-  const values = `<a b="${all}">${all}</a>`;
-  expect(encoding.encode(fitDecrypted(values, encoding)).equals(iconv.encode(values, name))).toBe(true);
+  const section = `<appSettings><!-- ${all} --><add key="K" value="${all}" /></appSettings>`;
+  for (const xml of [configuration(`<!-- ${all} -->`, section), configuration(`<uri><![CDATA[${all}]]></uri>`)]) {
+    expect(reopened(name, xml).equals(bytesIn(name, xml))).toBe(true);
+  }
 });
 
 test("the list has every kind of code page", () => {
@@ -94,4 +92,22 @@ test("a character with a code in each table keeps its value in .NET, unless the 
 test("a name that would not be XML in Windows' table is refused", () => {
   const error = failure(() => reopened("big5", configuration('<appSettings><add key="a" é="b" /></appSettings>')));
   expect(error).toMatchObject({ code: "ENCODING_INVALID", hint: expect.stringContaining("UTF-8") });
+});
+
+test.each([
+  ["big5", settings({ K: "é" }), 1],
+  ["euc-kr", settings({ K: "똠" }), 1],
+  ["big5", settings({ K: "中" }), 0],
+  ["big5", "<appSettings><!-- é --></appSettings>", 0],
+])("decrypting %s, %s, gives %i warnings", (name, section, count) => {
+  const warnings = [];
+  reopened(name, configuration(section), (warning) => warnings.push(warning));
+  expect(warnings).toHaveLength(count);
+});
+
+test("a value that is set in an encrypted section stays the same when it is decrypted", () => {
+  const config = parseConfig(bytesIn("big5", encrypted(configuration(settings({ K: "" })), "appSettings")), { key });
+  config.appSettings.set("K", "café");
+  config.section("appSettings").unprotect();
+  expect(Buffer.from(config.toBytes())).toEqual(bytesIn("big5", configuration(settings({ K: "caf&#xE9;" }))));
 });

@@ -15,6 +15,7 @@ import { keyIdentityOf, type ProviderDeclaration } from "../../providers/declara
 import type { Protection } from "../../providers/provider.js";
 import { CIPHER_CHOICES } from "../../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../../types.js";
+import { decryptionChangesValues, fitDecrypted } from "../../xml/encoding.js";
 import { readEncryptedData, sameAlgorithms, type Algorithms } from "../../xmlenc/encrypted-data.js";
 import { chooseProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
 import { declareForSharedFile, declareProvider } from "../providers/declare.js";
@@ -140,7 +141,13 @@ function unprotect(section: ConfigSection): Protection | undefined {
   const { file, element } = section.source();
   const { eol, indent } = file.document.layoutOf(element);
   const comments = section.envelope().comments.map((comment) => comment + eol + indent);
-  section.replace(xml === parsed.xml ? parsed : xml, comments.join(""));
+  if (decryptionChangesValues(xml, file.encoding)) {
+    section.notify(
+      `${section.label} has a character that Windows lacks in ${file.encoding.name}, so .NET reads another one ` +
+        "after decryption; set that value again",
+    );
+  }
+  section.replace(xml === parsed.xml ? parsed : xml, comments.join(""), fitDecrypted);
   return protection;
 }
 

@@ -5,6 +5,7 @@ import { PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings, writeEnvelope } 
 import { toPlaintext } from "../../load/encrypted/whitespace.js";
 import type { Protection, Provider } from "../../providers/provider.js";
 import type { Line } from "../../xml/document.js";
+import { escapeUnsupported } from "../../xml/encoding.js";
 import { parseFragment } from "../../xml/parse.js";
 import type { Algorithms } from "../../xmlenc/encrypted-data.js";
 import type { ConfigSection } from "../section.js";
@@ -67,7 +68,8 @@ export function prepareEncryption(section: ConfigSection, xml: string, request: 
 export function setXml(section: ConfigSection, xml: string, algorithms?: Algorithms): void {
   const encrypted = section.encrypted();
   if (!encrypted) return section.replace(xml);
-  prepareEncryption(section, xml, {
+  // A reference keeps its value when the section is decrypted. A character that the code page lacks may not.
+  prepareEncryption(section, escapeUnsupported(xml, section.source().file.encoding), {
     providerName: section.provider ?? "",
     provider: providerOf(encrypted, section.config.environment.keyring),
     algorithms: algorithms ?? section.content().protection?.algorithms,
