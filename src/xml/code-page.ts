@@ -34,7 +34,8 @@ function iconvKnows(name: string): boolean {
 /** The bytes that iconv-lite writes for `text`, as a Latin-1 string, if it reads them as that text again. */
 function iconvBytes(text: string, name: string): string | undefined {
   if (text === "\uFFFD" || !iconvKnows(name)) return undefined;
-  const bytes = iconv().encode(text, name);
+  // The space makes room: iconv-lite allows three bytes for each GBK character, and one of them needs four.
+  const bytes = iconv().encode(`${text} `, name).subarray(0, -1);
   return iconv().decode(bytes, name) === text ? bytes.toString("latin1") : undefined;
 }
 

@@ -32,7 +32,7 @@ const UNICODE = [...range(0x80, 0xd7ff), ...range(0xe000, 0xfffc), ...range(0x20
 
 /** Every character that iconv-lite writes and reads back. */
 function charactersOf(name) {
-  const returns = (text) => iconv.decode(iconv.encode(text, name), name) === text;
+  const returns = (text) => iconv.decode(iconv.encode(`${text} `, name), name) === `${text} `;
   const readBack = new Set(iconv.decode(iconv.encode(UNICODE.join(" "), name), name));
   return [...UNICODE.filter((one) => readBack.has(one)), "Ê\u0304", "ê\u030C"].filter(returns);
 }
@@ -55,10 +55,9 @@ test.each(codePageNames())("every character of %s gets its bytes back", (name) =
   const all = charactersOf(name)
     .filter((one) => !isSwapped(name, one))
     .join(" ");
-  const section = `<appSettings><!-- ${all} --><add key="K" value="${all}" /></appSettings>`;
-  for (const xml of [configuration(`<!-- ${all} -->`, section), configuration(`<uri><![CDATA[${all}]]></uri>`)]) {
-    expect(reopened(name, xml).equals(bytesIn(name, xml))).toBe(true);
-  }
+  const section = `<uri><!-- ${all} --><a b="${all}">${all}<![CDATA[${all}]]></a></uri>`;
+  const xml = configuration(`<!-- ${all} -->`, section);
+  expect(reopened(name, xml).equals(bytesIn(name, xml))).toBe(true);
 });
 
 test("the list has every kind of code page", () => {
@@ -72,6 +71,7 @@ test.each([
   ["euc-jp", "\x8F\xAB\xB1"],
   ["big5", "\xC9\x69 \xA4\x51 \x88\x6D"],
   ["chinese", "\x80 \xA2\xE3 \x83\x36\xC7\x39"],
+  ["gbk", "\xA8\xBC \x81\x35\xF4\x37"],
   ["gb18030", "\xA8\xBC \x81\x35\xF4\x37"],
   ["asmo-708", "\xA0 \xFF"],
 ])("%s: %j also comes back when this version encrypts it", (name, text) => {
