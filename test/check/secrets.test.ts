@@ -31,6 +31,7 @@ test.each([
   ...["q7ZkXXXXXXa83Vd5", "tul****", "-", "$", "?!", "#MailSecret#", "$MAIL_LOGIN"],
   ...["Supplied by the pipeline", "ask-the-admin", "InjectedAtRelease", "escribir aquí"],
   ...["kept in the vault", "to be decided", "same as for the database"],
+  ...["fake", "Mock", "omitted", "x", "XX", "not-real"],
 ])("%s is a placeholder", (value) => {
   expect(rulesFor(settings({ MailPassword: value }))).toEqual([]);
 });
@@ -47,6 +48,7 @@ test.each([
   "aaaaaa",
   ...["!@#$%^", "LetMeIn", "the_tulip", "qhzt wkav pmre xbdu", "Tulip7***", "shopPassword", "000000"],
   ...["lord of the tulips", "a-walk-in-the-garden"],
+  ...["abcdefghijkl", "1234567890", "test", "sa", "a", "fake7", "xy"],
 ])("%s is a secret", (value) => expect(rulesFor(settings({ MailPassword: value }))).toEqual(["app-setting-secret"]));
 
 test.each([
@@ -62,6 +64,11 @@ test.each([
   ["KeyId", 0],
   ["SigningKeyThumbprint", 0],
   ["PasswordSalt", 0],
+  ["ChartSerialKey", 0],
+  ["ActivationKey", 0],
+  ["Grid.LicKey", 0],
+  ["SerialPortApiKey", 1],
+  ["RegistrationSecretKey", 1],
 ])("a generated value under %s gives %i findings", (name, count) => {
   expect(rulesFor(settings({ [name]: GENERATED }))).toHaveLength(count);
 });
@@ -71,6 +78,18 @@ test.each([
     (name): [string, string, number] => [name, "tulip", 1],
   ),
   ["Senha", "4815", 1],
+  ["LockAfterWrongPin.PasswordCheck", "Y", 0],
+  ["MailNewPassword", "n", 0],
+  ["SavePassword", "Never", 0],
+  ["MapsApiKey", "abcdefghijklmnop", 0],
+  ["ClientSecret", "1234567890123", 0],
+  ["ClientSecret", "0123456789abcdef", 1],
+  ["AccessToken", "1111-2222-3333", 0],
+  ["MapsApiKey", "abcdefgh7Qz2", 1],
+  ["ApiKey", "123456", 1],
+  ["EncryptionKey", "abcdefghijklmnop", 1],
+  ["MailAccountKey", "shop@example.org", 0],
+  ["EncryptionKey", "Tulip@garden.77", 1],
   ["Password", "pAsSwOrD", 1],
   ["apikey", "ApiKey", 0],
   ["CourierAuth", basic("shop:Tulip77"), 1],
@@ -156,6 +175,12 @@ test.each([
   ["[account]", "password", 0],
   ["usuario", "contraseña", 0],
   ["username", "mailboxpass", 0],
+  ["WindowsUserName", "password", 0],
+  ["DOMAIN\\user", "password", 0],
+  ["db_user_id", "pwd", 0],
+  ["WindowsUserName", SECRET, 1],
+  ["dbuser", "password", 1],
+  ["SHOP\\user", "password", 1],
   ["sa", "password", 1],
   ["user", SECRET, 1],
 ])("the user %s with the password %s gives %i findings, however it is written", (user, password, count) => {
@@ -179,6 +204,13 @@ test.each([
   ["Secret", "Server=a;UsePassword=true", 0],
   ["Blobs", "AccountName=NAME;AccountKey=KEY", 0],
   ["Main", "Server=a;User Id=username;Password=password", 0],
+  ["Main", "Host=database_host;Uid=shop;Pwd=password", 0],
+  ["Main", "Data Source=tcp:myServerAddress,1433;Uid=shop;Pwd=password", 0],
+  ["Main", "Server=sql.example.com;Uid=shop;Pwd=password", 0],
+  ["Main", `Server=myServerAddress;Uid=shop;Pwd=${SECRET}`, 1],
+  ["Main", "Server=sqlserver;Uid=sa;Pwd=password", 1],
+  ["Main", "Server=localhost;Uid=shop;Pwd=password", 1],
+  ["Main", "Server=a;Uid=shop;Pwd=y", 1],
 ])("connection string %s, %s, gives %i findings", (name, text, count) => {
   expect(rulesFor(connection(name, text))).toEqual(Array(count).fill("connection-string-secret"));
 });

@@ -1,6 +1,6 @@
 // Decides from a name and a value whether the value is a secret.
 import { isMasked, isPlaceholder, isTemplateLogin } from "./placeholders.js";
-import { isPlainWords, looksGenerated, looksLikePassword, wordsOf } from "./words.js";
+import { isPlainWords, isSequence, looksGenerated, looksLikePassword, wordsOf } from "./words.js";
 
 /** Words that name a secret wherever they stand in a name, and words that do so only at its end. */
 const SECRET_WORD =
@@ -34,8 +34,10 @@ const RELATED_SETTING_WORDS = new Set(
 /** These count only after the secret's word: `PasswordFile` is not a secret, but `FilePassword` is. */
 const RELATED_ONLY_AFTER = /^(?:cache|file|id|link|location|message|name|page|provider|salt|store|text)$/;
 
+const SWITCH = /^(?:true|false|yes|no|on|off|enabled?|disabled?|always|never|[01ynft])$/i;
+/** A password format, a time span, a URL or a path. */
 const NOT_A_SECRET =
-  /^(?:true|false|yes|no|on|off|enabled|disabled|0|1|clear|hashed|encrypted|md5|sha\d{1,3}|\/[a-z/_-]+|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|config|(?:cs)?html|json|key|p12|pem|pfx|snk|txt|xml))$/i;
+  /^(?:clear|hashed|encrypted|md5|sha\d{1,3}|\/[a-z/_-]+|[\d.]+:\d\d:\d\d|(?:https?:\/\/|~\/|[A-Za-z]:\\|\\\\)\S*|[\w./\\-]+\.(?:aspx|cer|config|(?:cs)?html|json|key|p12|pem|pfx|snk|txt|xml))$/i;
 /** Often kept under a name that ends in Key: Google's client and Analytics IDs, AWS's key IDs, Stripe's publishable keys. */
 const PUBLIC_ID = /\.apps\.googleusercontent\.com$|^(?:UA-\d+-\d+$|AKIA[A-Z\d]{16}$|pk_(?:live|test)_)/;
 const EMAIL_ADDRESS = /^[\w.+-]+@[\w-]+(?:\.[\w-]+)+$/;
@@ -47,8 +49,10 @@ const AUTHORIZATION = /^(?:Authorization: ?)?(?:Basic ([A-Za-z\d+/]{8,}={0,2})|B
 
 /** Keys that identify something, or are published by design. */
 const PUBLIC_KEY_KINDS = new Set(
-  `assembly cache container cookie foreign index instrumentation item licence license partition product public publishable
-  pub registry resource routing row salt site sort`.split(/\s+/),
+  `activation assembly cache container cookie foreign index instrumentation item lic licence licencia license licensing
+  partition product public publishable pub registration registry resource routing row salt serial site sort`.split(
+    /\s+/,
+  ),
 );
 
 const CONNECTION_SECRET =
@@ -56,6 +60,7 @@ const CONNECTION_SECRET =
 const URL_PASSWORD =
   /:\/\/([^\s/:@]{0,200}):([^\s/@]{1,500})@|[?&](?:(?:password|pass|pwd|sig|client_secret|api_?key|access_token)=([^&\s]+)|(?:(?:app|auth)?_?key|(?:app)?secret|token|code)=([^&\s]+))/gi;
 const CONNECTION_USER = /(?:^|[;"\s])(?:user(?: ?id| ?name)?|uid) ?=([^;]{0,200})/i;
+const CONNECTION_SERVER = /(?:^|[;"\s])(?:server|data source|host) ?= ?(?:tcp:)?([^;,:\\]{0,200})/i;
 
 /** "Password: Tulip7", or "the login is admin/tulip". The second needs a common user name, or it could be a path. */
 const PASSWORD_IN_COMMENT = /\b(?:password|pwd|contrase[nñ]a|senha)(?: is | ?[:=] ?)["']?([^\s"';,]{4,100})/gi;
@@ -119,12 +124,14 @@ export function isSecretSetting(name: string, value: string): boolean {
   const isKey = (): boolean =>
     looksGenerated(text) || looksLikePassword(text) || (words.at(-1) === "key" && /^\d{8,}$/.test(text));
   if (!isSecretName(words) && !(mayBeSecretName(words) && isKey())) return false;
-  if (isPlaceholder(text, name) || NOT_A_SECRET.test(text) || PUBLIC_ID.test(text)) return false;
-  // No service issues a short word, a phrase or a row of zeros. But a server's own list of clients may hold `secret`.
+  if (SWITCH.test(text) || NOT_A_SECRET.test(text) || PUBLIC_ID.test(text) || isPlaceholder(text, name)) return false;
+  // No service issues a short word, a phrase or the alphabet. But a server's own list of clients may hold `secret`.
   const isWord = words.at(-1) === "key" && /^[A-Za-z][a-z]{0,7}$/.test(text);
-  if (SERVICE_KEY_NAME.test(words.join("")) && (isWord || isPlainWords(text) || /^0+$/.test(text))) return false;
-  // PasswordEmail is the mailbox's password, or the address that reminders come from.
-  if (/^(?:address|e?mail|from|sender)$/.test(words.at(-1) ?? "") && EMAIL_ADDRESS.test(text)) return false;
+  const isMadeUp = isWord || isPlainWords(text) || isSequence(text) || /^0+$/.test(text);
+  if (isMadeUp && SERVICE_KEY_NAME.test(words.join(""))) return false;
+  // PasswordEmail is the mailbox's password, or the address that reminders come from. MailAccountKey may be the user.
+  if (/(?:^| )(?:address|e?mail|from|sender|account ?key)$/.test(words.join(" ")) && EMAIL_ADDRESS.test(text))
+    return false;
   // A small or round number under a name that goes on, such as PasswordSaltBytes, is a size or a count.
   const last = all.at(-1) ?? "";
   return !/^(?:\d{1,4}|\d\d0+)$/.test(text) || SECRET_WORD.test(last) || FOREIGN_PASSWORD.test(last);
@@ -138,13 +145,14 @@ export function isSecretField(name: string, value: string): boolean {
 export function hasConnectionSecret(value: string): boolean {
   if (!value.includes("=") && !value.includes("@")) return false;
   const user = CONNECTION_USER.exec(value)?.[1]?.trim();
+  const server = CONNECTION_SERVER.exec(value)?.[1]?.trim();
   for (const [, keyword, written = ""] of value.matchAll(CONNECTION_SECRET)) {
     // The next option of a Redis string, or the closing quote of an Entity Framework one, may follow the value.
     const secret = written
       .replace(/,\w+=[^]*/, "")
       .trim()
       .replace(/^["']|["']$/g, "");
-    if (/^(?:true|false)$/i.test(secret) || isTemplateLogin(user, secret)) continue;
+    if (/^(?:true|false)$/i.test(secret) || isTemplateLogin(user, secret, server)) continue;
     if (!isPlaceholder(secret, keyword)) return true;
   }
   return Array.from(value.matchAll(URL_PASSWORD)).some(([, login, password, parameter, key]) => {

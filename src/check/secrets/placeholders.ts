@@ -22,7 +22,8 @@ const DUMMY_VALUES = [
   /^(?:[{[<(]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})[A-Za-z\s_.,:'/-]+(?:[}\]>)]+|\.{2,}|…|\*{2,}|-{2,}|#{2,})$/,
   /^[{[<].*\s.*[}\]>]$/s,
   /^(?:[x*.?#_ -]{3,}={0,2}|y{3,}|z{3,}|[*?.…-]+|\{?0{8}(?:-?0{4}){6}\}?)$/i,
-  /^(?:todo|tbd|none|null|n\/a|empty|unused|anonymous|random|dummy|placeholder|redacted|removed|not[-_ ]?(?:set|used|needed))$/i,
+  /^(?:x|xx|todo|tbd|none|null|undefined|n\/a|empty|unset|unused|anonymous|random|not[-_ ]?(?:set|used|needed|real))$/i,
+  /^(?:bogus|dummy|fake|mock|placeholder|stub|censored|masked|omitted|redacted|removed)$/i,
   /^(?:change|replace|fill)[-_ ]?(?:in|(?:me|this)[a-z_ -]*)$/i,
   /^(?:my|some|(?:add|enter|get|insert|paste|put)?your)[a-z]{0,20}(?:password|pass|pwd|secret|key|token)(?:goes)?(?:here)?(?<!supersecret)$/i,
   // "Your password" in Spanish, Portuguese, French and German.
@@ -54,6 +55,12 @@ const STATUS_WORD =
 const GENERIC_PASSWORD = /^(?:[a-z_-]{0,20}(?:pass|passcode|passwd|password|pwd)|secret|clave|contrase[nñ]a|senha)$/i;
 const GENERIC_USER =
   /^(?:user[ _]?(?:name|id)?|uid|login|name|e?mail|usu[aá]rio|correo|example|sample|abc|xyz|some[\w-]*|(?:my|your)[-_]?(?:user(?:name|id)?|login|e?mail)|j(?:ohn|ane)?\.?(?:doe|smith))(?:@|$)|@(?:contoso|example|(?:my|your)?domain)\./i;
+/** `DomainUserID` or `DOMAIN\user`. Many real accounts are called `dbuser` or `AppUser`, so those do not count. */
+const DESCRIBED_USER =
+  /^(?:[a-z]{2,12}[ _-]?(?:user|account|login)[ _-]?(?:name|id)|(?:my|your)?domain(?:name)?[\\/ _]?(?:user(?:name|id)?|account))$/i;
+/** `db_server` or `myServerAddress`. Containers are often called `db` or `sqlserver`, so those do not count. */
+const GENERIC_SERVER =
+  /^(?:(?:my|some|your)[_-]?(?:db|database|sql)?[_-]?(?:server|host)(?:[_-]?(?:name|address))?|(?:db|database|sql)?[_-]?(?:server|host)[_-]?(?:name|address)|(?:db|database)_(?:server|host)|[\w.-]*\b(?:contoso|example)\.(?:com|net|org))$/i;
 
 function isNote(words: readonly string[]): boolean {
   const isTechnical = (word: string): boolean =>
@@ -136,8 +143,9 @@ export function isMasked(value: string): boolean {
   return value.length < 500 && MASK.test(value);
 }
 
-/** `password` is a placeholder beside the user `username`, and a secret beside `sa`. */
-export function isTemplateLogin(user: string | undefined, password: string): boolean {
-  if (!user || !GENERIC_PASSWORD.test(password)) return false;
-  return GENERIC_USER.test(user) || isPlaceholder(user);
+/** `password` is a placeholder beside the user `username` or the server `myserver`, and a secret beside `sa`. */
+export function isTemplateLogin(user: string | undefined, password: string, server = ""): boolean {
+  if (!GENERIC_PASSWORD.test(password)) return false;
+  if (GENERIC_SERVER.test(server)) return true;
+  return !!user && (GENERIC_USER.test(user) || DESCRIBED_USER.test(user) || isPlaceholder(user));
 }

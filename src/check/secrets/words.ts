@@ -14,6 +14,21 @@ export function isPlainWords(value: string): boolean {
   return words.length > 1 && unpronounceable.length * 3 <= words.length && words.join("").length >= words.length * 2.5;
 }
 
+/** Ten or more letters, or digits, that only count upwards or repeat, such as `abcdefghij` or `1111-2222-3333`. */
+export function isSequence(value: string): boolean {
+  // On a keyboard 0 follows 9, and in ASCII the colon does.
+  const text = value.toLowerCase().replaceAll("-", "").replaceAll("890", "89:");
+  if (!/^(?:[a-z]{10,}|[\d:]{10,})$/.test(text)) return false;
+  let runLength = 1;
+  for (let index = 1; index < text.length; index++) {
+    const step = text.charCodeAt(index) - text.charCodeAt(index - 1);
+    if (step === 0 || step === 1) runLength++;
+    else if (runLength < 3) return false;
+    else runLength = 1;
+  }
+  return runLength >= 3;
+}
+
 /** Whether it looks random: it changes often between digits, lower case and upper case. */
 export function looksGenerated(value: string): boolean {
   if (!/^[\w+/=~.!@#$%^&*:-]{8,}$/.test(value)) return false;
