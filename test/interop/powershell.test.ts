@@ -9,7 +9,7 @@ const PESTER = "5.7.1";
 const tools = scratchFolder();
 
 beforeAll(() => {
-  const dotnet = (...words) => execFileSync("dotnet", words, { cwd: tools });
+  const dotnet = (...args) => execFileSync("dotnet", args, { cwd: tools });
   dotnet("tool", "install", "PowerShell", "--version", POWERSHELL, "--tool-path", ".");
   writeFileSync(
     join(tools, "pester.csproj"),
@@ -22,8 +22,8 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(tools, { recursive: true }));
 
-function pwsh(box, words, env = {}) {
-  return box.must(join(tools, "pwsh"), ["-NoProfile", "-NonInteractive", ...words], {
+function pwsh(box, args, env = {}) {
+  return box.must(join(tools, "pwsh"), ["-NoProfile", "-NonInteractive", ...args], {
     env: { HOME: box.dir, POWERSHELL_TELEMETRY_OPTOUT: "1", POWERSHELL_UPDATECHECK: "Off", NO_COLOR: "1", ...env },
   });
 }

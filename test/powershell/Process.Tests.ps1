@@ -8,16 +8,16 @@ Describe 'What the program is given' {
         $env:CONFIGSEAL_EXE = "$PSScriptRoot/recorder.cjs"
         Set-ConfigSealValue site appSettings Name (New-Secret "$([char] 0xE9)") -Passphrase (New-Secret phrase)
         $seen = Read-Text seen.json | ConvertFrom-Json
-        $seen.words | Should -Be set, --json, '--', (Join-Path $PWD.ProviderPath site), appSettings, Name
+        $seen.args | Should -Be set, --json, '--', (Join-Path $PWD.ProviderPath site), appSettings, Name
         $seen.input | Should -Be c3a90a
         $seen.passphrase | Should -Be phrase
     }
 
     It 'has each argument as it was' {
         $env:CONFIGSEAL_EXE = "$PSScriptRoot/recorder.cjs"
-        $words = 'C:\a b\', 'two\\', '"', 'a\"b', 'a\\" b', '%PATH% & ^', "line\`n"
-        Protect-ConfigSealSection -Site $words
-        (Read-Text seen.json | ConvertFrom-Json).words | Select-Object -Skip 2 | Should -BeExactly ($words | ForEach-Object { "--site=$_" })
+        $names = 'C:\a b\', 'two\\', '"', 'a\"b', 'a\\" b', '%PATH% & ^', "line\`n"
+        Protect-ConfigSealSection -Site $names
+        (Read-Text seen.json | ConvertFrom-Json).args | Select-Object -Skip 2 | Should -BeExactly ($names | ForEach-Object { "--site=$_" })
     }
 
     It 'fails if the program is missing, or ends with no result' {
@@ -32,6 +32,6 @@ Describe 'What the program is given' {
         Write-Text npm/node_modules/configseal/bin/configseal.js (Read-Text "$PSScriptRoot/recorder.cjs")
         $env:CONFIGSEAL_EXE = 'npm/configseal.cmd'
         Protect-ConfigSealSection -Iis
-        (Read-Text seen.json | ConvertFrom-Json).words | Should -Be encrypt, --json, --iis
+        (Read-Text seen.json | ConvertFrom-Json).args | Should -Be encrypt, --json, --iis
     }
 }

@@ -1,4 +1,4 @@
-# Turns a command's parameters into configseal's words.
+# Turns a command's parameters into configseal's arguments.
 
 $script:Flags = @{
     CanDecrypt = 'can-decrypt'; Cipher = 'cipher'; Container = 'container'; Csp = 'csp'; Decryption = 'decryption'
@@ -9,7 +9,7 @@ $script:Flags = @{
 $script:PathFlags = @{ DisclosedKeys = 'disclosed-keys'; From = 'from'; KeyFile = 'key'; OutFile = 'output'; ToKeyFile = 'to-key'; Trust = 'trust' }
 $script:PathListFlags = @{ IfUnused = 'if-unused'; SealTo = 'seal-to' }
 
-function Get-FlagWords($Cmdlet, [string] $Name, $Value) {
+function ConvertTo-Flag($Cmdlet, [string] $Name, $Value) {
     if ($script:PathFlags.ContainsKey($Name)) { return "--$($script:PathFlags[$Name])=$(Resolve-OnePath $Cmdlet $Value)" }
     if ($script:PathListFlags.ContainsKey($Name)) {
         foreach ($path in Resolve-PathList $Cmdlet $Value) { "--$($script:PathListFlags[$Name])=$path" }
@@ -25,12 +25,12 @@ function Get-FlagWords($Cmdlet, [string] $Name, $Value) {
 }
 
 # With --flag=value, and the operands after --, nothing that starts with a dash is taken for an option.
-function Get-Words($Cmdlet, [string[]] $Command, [string[]] $Operands) {
+function Get-ArgumentList($Cmdlet, [string[]] $Command, [string[]] $Operands) {
     $Command
     '--json'
     foreach ($parameter in $Cmdlet.MyInvocation.BoundParameters.GetEnumerator()) {
         if ($parameter.Key -eq 'Section' -and $Command[0] -in 'get', 'set', 'unset') { continue }
-        Get-FlagWords $Cmdlet $parameter.Key $parameter.Value
+        ConvertTo-Flag $Cmdlet $parameter.Key $parameter.Value
     }
     if ($Operands.Count -gt 0) { '--'; $Operands }
 }

@@ -12,7 +12,7 @@ function Confirm-Change($Cmdlet, [string] $Target, [string] $Action) {
     $Cmdlet.ShouldProcess($Target, $Action) -and -not $WhatIfPreference
 }
 
-# All the files go into one run. -WhatIf is a dry run, so it names the real changes and meets the real errors.
+# All the files go into one run. -WhatIf is a dry run, so it reports the real changes and the real errors.
 function Invoke-FileChange($Cmdlet, [string[]] $Command, $Paths, [string] $Action, [string[]] $Operands = @(), $Stdin) {
     if (-not (Test-HasFiles $Cmdlet $Paths)) { return }
     $files = @(Resolve-PathList $Cmdlet $Paths)
@@ -35,7 +35,7 @@ function Invoke-FileChange($Cmdlet, [string[]] $Command, $Paths, [string] $Actio
         }
     }
     foreach ($path in $run.Data.StillNeedOldKey) { $run.Warnings.Add("$path was not rotated, and may still need the old key") }
-    Write-Problems $Cmdlet $run
+    Write-RunProblem $Cmdlet $run
 }
 
 # $Output gets the result of a run that succeeded, and returns the command's objects.
@@ -43,5 +43,5 @@ function Invoke-KeyChange($Cmdlet, [string[]] $Command, [string[]] $Operands, [s
     if (-not (Confirm-Change $Cmdlet "container $($Operands[0])" $Action)) { return }
     $run = Invoke-ConfigSeal $Cmdlet (@('key') + $Command) $Operands $Stdin
     if ($run.Ok -and $Output) { & $Output $run.Data }
-    Write-Problems $Cmdlet $run
+    Write-RunProblem $Cmdlet $run
 }

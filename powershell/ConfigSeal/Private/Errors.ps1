@@ -15,14 +15,14 @@ function New-ErrorRecord($Failure) {
     [Management.Automation.ErrorRecord]::new($exception, $Failure.Code, $category, $Failure.File)
 }
 
-# For what stops a command before configseal has run.
+# For an error that stops a command before configseal has run.
 function Stop-Command($Cmdlet, [string] $Code, [string] $Message, [string] $Hint) {
     $Cmdlet.ThrowTerminatingError((New-ErrorRecord @{ Code = $Code; Message = $Message; Hint = $Hint }))
 }
 
-# Called after the objects are out, so that -ErrorAction Stop does not hide what was done.
-function Write-Problems($Cmdlet, [hashtable] $Run) {
-    # A module does not see the preferences of the script that calls it. A parameter still outranks these.
+# Called after the objects have been written, so that -ErrorAction Stop does not hide what was done.
+function Write-RunProblem($Cmdlet, [hashtable] $Run) {
+    # A module does not see the preferences of the script that calls it. A parameter still overrides these.
     $ErrorActionPreference = $Cmdlet.GetVariableValue('ErrorActionPreference')
     $WarningPreference = $Cmdlet.GetVariableValue('WarningPreference')
     foreach ($warning in $Run.Warnings) { $Cmdlet.WriteWarning($warning) }

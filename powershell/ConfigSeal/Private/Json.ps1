@@ -2,9 +2,9 @@
 
 $script:JsonString = '"((?>[^"\\]+|\\.)*)"'
 
-function ConvertFrom-Marked($Node) {
+function ConvertFrom-MarkedNode($Node) {
     if ($Node -is [array]) {
-        $items = foreach ($item in $Node) { ConvertFrom-Marked $item }
+        $items = foreach ($item in $Node) { ConvertFrom-MarkedNode $item }
         return , @($items)
     }
     if ($Node -is [string]) { return $Node.Substring(1) }
@@ -13,17 +13,17 @@ function ConvertFrom-Marked($Node) {
     foreach ($property in $Node.PSObject.Properties) {
         $value = $property.Value
         if ($value -is [string]) { $value = $value.Substring(1) }
-        elseif ($null -ne $value -and $value -isnot [ValueType]) { $value = ConvertFrom-Marked $value }
+        elseif ($null -ne $value -and $value -isnot [ValueType]) { $value = ConvertFrom-MarkedNode $value }
         $properties[$property.Name.Substring(1, 1).ToUpperInvariant() + $property.Name.Substring(2)] = $value
     }
     [pscustomobject] $properties
 }
 
-# A mark before each string keeps PowerShell 7 from making dates of some. The wrapper keeps an array whole, which 5.1
-# and 7 would otherwise unroll differently. Names come out with a capital.
+# A mark before each string keeps PowerShell 7 from converting some of them to dates. The wrapper keeps an array whole, which 5.1
+# and 7 would otherwise unroll differently. Property names get a capital letter.
 function ConvertFrom-ResultJson([string] $Json) {
     $marked = [regex]::Replace($Json, $script:JsonString, '"~$1"')
-    (ConvertFrom-Marked (ConvertFrom-Json -InputObject "{`"~data`":$marked}")).Data
+    (ConvertFrom-MarkedNode (ConvertFrom-Json -InputObject "{`"~data`":$marked}")).Data
 }
 
 # What `values` prints. Its names are the user's, and ConvertFrom-Json refuses empty ones and those that differ by case.

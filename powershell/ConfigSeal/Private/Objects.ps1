@@ -1,4 +1,4 @@
-# Names the objects that come out, and chooses the few properties that a table shows.
+# Gives the output objects their type names, and chooses the few properties that a table shows.
 
 $columns = @{
     Finding = 'Severity', 'Rule', 'File', 'Line', 'Message', 'Remedy'
@@ -18,7 +18,7 @@ function Add-TypeName($Objects, [string] $Type) {
     }
 }
 
-# The container's facts, with whatever else the result says beside them.
+# The container's properties, and the other properties of the result.
 function ConvertTo-KeyObject($Result, [string] $Type) {
     $key = $Result.Container
     foreach ($property in $Result.PSObject.Properties) {

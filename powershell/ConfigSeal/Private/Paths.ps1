@@ -1,4 +1,4 @@
-# Turns what PowerShell calls a path into the system's own: its location and drives are not the process's.
+# Turns PowerShell paths into file system paths. PowerShell's current location and drives differ from the process's.
 
 # A drive that the calling script made is in its own scope, which a module does not see.
 function Expand-Drive($Cmdlet, [string] $Path) {
@@ -21,7 +21,7 @@ function Resolve-OnePath($Cmdlet, $Path) {
     $resolved
 }
 
-# A name that exists is taken as it is, brackets and all. One that matches nothing is left for configseal to report.
+# A name that exists is used as it is, even with brackets in it. One that matches nothing is left for configseal to report.
 function Resolve-PathList($Cmdlet, $Paths) {
     foreach ($path in $Paths) {
         $literal = Resolve-OnePath $Cmdlet $path

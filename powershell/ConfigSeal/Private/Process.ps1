@@ -5,8 +5,8 @@ $script:Utf8 = [Text.UTF8Encoding]::new($false)
 $script:LongestCommandLine = 30000
 
 # Backslashes mean themselves, except before a quote, and that includes the closing one.
-function ConvertTo-CommandLine([string[]] $Words) {
-    $quoted = foreach ($word in $Words) { '"' + ($word -replace '(\\*)"', '$1$1\"' -replace '(\\+)\z', '$1$1') + '"' }
+function ConvertTo-CommandLine([string[]] $Arguments) {
+    $quoted = foreach ($argument in $Arguments) { '"' + ($argument -replace '(\\*)"', '$1$1\"' -replace '(\\+)\z', '$1$1') + '"' }
     $quoted -join ' '
 }
 
@@ -15,7 +15,7 @@ function Start-WithoutBom([Diagnostics.ProcessStartInfo] $Info) {
     $original = $null
     if ($PSVersionTable.PSEdition -eq 'Desktop' -and [Console]::InputEncoding.GetPreamble().Length -gt 0) {
         $original = [Console]::InputEncoding
-        # That fails without a console. configseal then passes over the mark.
+        # That fails without a console. configseal then skips the mark.
         try { [Console]::InputEncoding = $script:Utf8 } catch { $original = $null }
     }
     try { [Diagnostics.Process]::Start($Info) } finally { if ($original) { [Console]::InputEncoding = $original } }
@@ -24,7 +24,7 @@ function Start-WithoutBom([Diagnostics.ProcessStartInfo] $Info) {
 function New-StartInfo($Cmdlet, [string] $File) {
     $info = [Diagnostics.ProcessStartInfo]::new($File)
     $info.UseShellExecute = $false
-    # In a console the child shares it, and so hears Ctrl-C.
+    # In a console the child shares it, and so receives Ctrl-C.
     $info.CreateNoWindow = $Host.Name -ne 'ConsoleHost'
     $info.RedirectStandardInput = $info.RedirectStandardOutput = $info.RedirectStandardError = $true
     $info.StandardOutputEncoding = $info.StandardErrorEncoding = $script:Utf8
@@ -49,18 +49,18 @@ function Wait-Child([Diagnostics.Process] $Process, [IO.MemoryStream] $Stdin) {
     @{ Out = $out.Result; Err = $err.Result; ExitCode = $Process.ExitCode }
 }
 
-function Invoke-Program($Cmdlet, [string[]] $Words, [IO.MemoryStream] $Stdin) {
+function Invoke-Program($Cmdlet, [string[]] $Arguments, [IO.MemoryStream] $Stdin) {
     $file, $first = Find-Program $Cmdlet
     $first = @($first).Where({ $_ })
     $info = New-StartInfo $Cmdlet $file
-    $info.Arguments = ConvertTo-CommandLine (@($first) + $Words)
+    $info.Arguments = ConvertTo-CommandLine (@($first) + $Arguments)
     $Cmdlet.WriteVerbose("$file $($info.Arguments)")
-    $process = $wordsFile = $null
+    $process = $argumentFile = $null
     try {
         if ($info.Arguments.Length -gt $script:LongestCommandLine) {
-            $wordsFile = [IO.Path]::GetTempFileName()
-            [IO.File]::WriteAllText($wordsFile, (ConvertTo-Json -InputObject $Words -Compress), $script:Utf8)
-            $info.Arguments = ConvertTo-CommandLine (@($first) + "@$wordsFile")
+            $argumentFile = [IO.Path]::GetTempFileName()
+            [IO.File]::WriteAllText($argumentFile, (ConvertTo-Json -InputObject $Arguments -Compress), $script:Utf8)
+            $info.Arguments = ConvertTo-CommandLine (@($first) + "@$argumentFile")
         }
         try { $process = Start-WithoutBom $info } catch {
             Stop-Command $Cmdlet COMMAND_FAILED "cannot start ${file}: $($_.Exception.GetBaseException().Message)"
@@ -68,11 +68,11 @@ function Invoke-Program($Cmdlet, [string[]] $Words, [IO.MemoryStream] $Stdin) {
         Wait-Child $process $Stdin
     } finally {
         if ($process) {
-            # After Ctrl-C it first finishes the files in hand. Its writes are atomic, so ending it spoils none.
+            # After Ctrl-C it first finishes the files in progress. Its writes are atomic, so ending it damages no file.
             if (-not $process.WaitForExit(3000)) { $process.Kill() }
             $process.Dispose()
         }
-        if ($wordsFile) { [IO.File]::Delete($wordsFile) }
+        if ($argumentFile) { [IO.File]::Delete($argumentFile) }
         if ($Stdin) { [Array]::Clear($Stdin.GetBuffer(), 0, $Stdin.Length) }
     }
 }

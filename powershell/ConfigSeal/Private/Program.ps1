@@ -7,7 +7,7 @@ function Find-OnPath([string] $Name) {
 
 function Get-ProgramCandidate([string] $Suffix) {
     $parent = [IO.DirectoryInfo]::new($PSScriptRoot).Parent.Parent
-    # A copy of the module in some other folder must not run whatever lies two levels up.
+    # A copy of the module in some other folder must not run a program that happens to be two folders above it.
     if ($parent.Name -ceq 'powershell') {
         [IO.Path]::Combine($parent.Parent.FullName, "configseal$Suffix")
         [IO.Path]::Combine($parent.Parent.FullName, 'bin', 'configseal.js')
@@ -22,7 +22,7 @@ function Get-ShimTarget([string] $Shim) {
     }
 }
 
-# Returns the file to start, and then the words that come before the command's own.
+# Returns the file to start, and then any arguments that come before those of the command.
 function Find-Program($Cmdlet) {
     $suffix = if ([IO.Path]::DirectorySeparatorChar -eq '\') { '.exe' } else { '' }
     if ($env:CONFIGSEAL_EXE) {

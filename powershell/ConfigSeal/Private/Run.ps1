@@ -1,4 +1,4 @@
-# One run of configseal, with its data, warnings and failures sorted out.
+# One run of configseal, with its data, warnings and failures separated.
 
 function Read-Log([hashtable] $Run) {
     foreach ($line in $Run.Err -split '\r?\n') {
@@ -18,7 +18,7 @@ function Read-Result([hashtable] $Run) {
 
 # -Raw leaves the output unparsed.
 function Invoke-ConfigSeal($Cmdlet, [string[]] $Command, [string[]] $Operands, [IO.MemoryStream] $Stdin, [switch] $Raw) {
-    $run = Invoke-Program $Cmdlet @(Get-Words $Cmdlet $Command $Operands) $Stdin
+    $run = Invoke-Program $Cmdlet @(Get-ArgumentList $Cmdlet $Command $Operands) $Stdin
     $run.Warnings = [Collections.Generic.List[string]]::new()
     $run.Failures = [Collections.Generic.List[object]]::new()
     Read-Log $run
@@ -46,5 +46,5 @@ function Invoke-FileQuery($Cmdlet, [string[]] $Command, $Paths, [string] $Type) 
     # Files that could not be read are not known to be the same.
     if ($run.Data.Same -and -not $run.Ok) { $run.Data.Same = $false }
     Add-TypeName $run.Data $Type
-    Write-Problems $Cmdlet $run
+    Write-RunProblem $Cmdlet $run
 }

@@ -1,4 +1,4 @@
-# Takes secrets to standard input, and from standard output into SecureStrings.
+# Passes secrets on standard input, and turns those on standard output into SecureStrings.
 
 function Get-PlainText([securestring] $Secret) {
     [Net.NetworkCredential]::new('', $Secret).Password
@@ -13,7 +13,7 @@ function Protect-Property($Object, [string[]] $Names) {
     }
 }
 
-# Nothing for what is not a single value, so that a name such as System.Object[] is never stored.
+# Returns nothing unless this is a single value, so that a type name such as System.Object[] is never stored.
 function Get-ValueText($Value) {
     if ($Value -is [securestring]) { return Get-PlainText $Value }
     if ($Value -is [bool]) { return "$Value".ToLowerInvariant() }

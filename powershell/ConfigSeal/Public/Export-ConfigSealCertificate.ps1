@@ -3,22 +3,22 @@ function Export-ConfigSealCertificate {
     .SYNOPSIS
     Makes a self-signed certificate for a container.
     .DESCRIPTION
-    It is public. Bundles are sealed to it, or their signature is checked with it. Runs `configseal key cert`.
+    It holds only the public key. Use it to seal a key bundle, or to check a bundle's signature. Runs `configseal key cert`.
     .EXAMPLE
     Export-ConfigSealCertificate Host web1.cer
     #>
     [CmdletBinding(SupportsShouldProcess, PositionalBinding = $false)]
     [OutputType('ConfigSeal.Export')]
     param(
-        # The container.
+        # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
-        # The file to write. Without it, the result has the Content.
+        # The file to write. Default: none; the result has a Content property instead.
         [Parameter(Position = 1)] [object] $OutFile,
         # Overwrite a file that holds another private key.
         [switch] $Force,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     Invoke-KeyChange $PSCmdlet cert $Name 'Export a certificate' { param($result) ConvertTo-KeyObject $result Export }

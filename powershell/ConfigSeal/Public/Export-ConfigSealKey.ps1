@@ -1,9 +1,9 @@
 function Export-ConfigSealKey {
     <#
     .SYNOPSIS
-    Writes out a public key, a private key or a sealed bundle.
+    Exports a public key, a private key or a sealed bundle.
     .DESCRIPTION
-    The Content of a private key that nothing protects is a SecureString, and that of a PFX is base64.
+    For a private key without a passphrase, Content is a SecureString. For a PFX, it is Base64.
     Runs `configseal key export`.
     .EXAMPLE
     Export-ConfigSealKey Farm Farm.bundle -Private -SealTo web1.cer, web2.cer -SignWith Admin
@@ -13,9 +13,9 @@ function Export-ConfigSealKey {
     [CmdletBinding(SupportsShouldProcess, PositionalBinding = $false)]
     [OutputType('ConfigSeal.Export')]
     param(
-        # The container.
+        # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
-        # The file to write. Without it, the result has the Content.
+        # The file to write. Default: none; the result has a Content property instead.
         [Parameter(Position = 1)] [object] $OutFile,
         # Include the private key.
         [switch] $Private,
@@ -29,9 +29,9 @@ function Export-ConfigSealKey {
         [ValidateNotNullOrEmpty()] [string] $SignWith,
         # Overwrite a file that holds another private key.
         [switch] $Force,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     $command = @('export')

@@ -1,9 +1,9 @@
 function Get-ConfigSealKey {
     <#
     .SYNOPSIS
-    Lists the containers, or shows one with who has Access to it.
+    Lists the containers, or shows one and who has access to it.
     .DESCRIPTION
-    It gives facts, never a key. Runs `configseal key list` or `key show`.
+    It never returns the key itself. Runs `configseal key list` or `key show`.
     .EXAMPLE
     (Get-ConfigSealKey Farm).Access
     #>
@@ -12,12 +12,12 @@ function Get-ConfigSealKey {
     param(
         # The container. Without it, all are listed.
         [Parameter(Position = 0)] [ValidateNotNullOrEmpty()] [string] $Name,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store, and for a list both.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     $run = if ($Name) { Invoke-ConfigSeal $PSCmdlet key, show $Name } else { Invoke-ConfigSeal $PSCmdlet key, list }
     Add-TypeName $run.Data Key
-    Write-Problems $PSCmdlet $run
+    Write-RunProblem $PSCmdlet $run
 }

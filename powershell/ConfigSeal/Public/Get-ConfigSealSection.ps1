@@ -1,7 +1,7 @@
 function Get-ConfigSealSection {
     <#
     .SYNOPSIS
-    Lists sections, and how each is protected.
+    Lists sections, and how each one is encrypted.
     .DESCRIPTION
     It needs no key. With -Iis or -Site, each also has its Site, Pool and Account. Runs `configseal list`.
     .EXAMPLE
@@ -10,9 +10,9 @@ function Get-ConfigSealSection {
     [CmdletBinding(DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Section')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
-        # Search the folders for configuration files.
+        # Search the folders and their subfolders for configuration files.
         [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,

@@ -1,28 +1,28 @@
 function Get-ConfigSealValue {
     <#
     .SYNOPSIS
-    Reads values as .NET does, decrypting if need be.
+    Reads values as .NET does, and decrypts them if needed.
     .DESCRIPTION
-    Without -Section and -Name it gives all app settings and connection strings. Runs `configseal get` or `values`.
+    Without -Section and -Name it returns all app settings and connection strings. Runs `configseal get` or `values`.
     .EXAMPLE
     (Get-ConfigSealValue site connectionStrings Main -AsPlainText).Value
     #>
     [CmdletBinding(DefaultParameterSetName = 'All', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Value')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline)] [object[]] $Path,
         # appSettings, connectionStrings or any other section.
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')] [string] $Section,
         # An entry, or an attribute such as network/password.
         [Parameter(Mandatory, Position = 2, ParameterSetName = 'One')] [string] $Name,
-        # Give strings instead of SecureStrings.
+        # Return strings instead of SecureStrings.
         [switch] $AsPlainText,
-        # Work under this <location>.
+        # The path of the <location> that holds the section. Default: outside any <location>.
         [string] $Location,
-        # A key file, in place of the key store.
+        # Decrypt with the private key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     process {
@@ -39,7 +39,7 @@ function Get-ConfigSealValue {
                 if (-not $AsPlainText) { Protect-Property $entry Value }
                 [pscustomobject]@{ PSTypeName = 'ConfigSeal.Value'; Section = $entry.Section; Name = $entry.Name; Value = $entry.Value; Path = $file }
             }
-            Write-Problems $PSCmdlet $run
+            Write-RunProblem $PSCmdlet $run
         }
     }
 }

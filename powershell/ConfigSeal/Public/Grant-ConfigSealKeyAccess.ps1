@@ -3,24 +3,24 @@ function Grant-ConfigSealKeyAccess {
     .SYNOPSIS
     Lets accounts, or the pools of IIS sites, use a container.
     .DESCRIPTION
-    An account that has access already comes out with Changed false. Runs `configseal key grant`.
+    An account that has access already is returned with Changed set to false. Runs `configseal key grant`.
     .EXAMPLE
     Grant-ConfigSealKeyAccess Farm -Site Shop
     #>
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Account', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Grant')]
     param(
-        # The container.
+        # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
         # Such as 'IIS APPPOOL\Shop' or a SID; on Linux a user or group:NAME.
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'Account')] [string[]] $Account,
         # Grant the accounts that the pools of these sites run as.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
-        # Give full control instead of read access.
+        # Give full control. Default: read access, which is enough to decrypt.
         [switch] $Full,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     $output = { param($result) foreach ($grant in $result.Accounts) { ConvertTo-GrantObject $Name $grant.Account $grant.Changed } }

@@ -10,7 +10,7 @@ function Import-ConfigSealKey {
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Key')]
     param(
-        # The container.
+        # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
         # A key file of any kind, or a bundle.
         [Parameter(Mandatory, Position = 1, ValueFromPipeline, ParameterSetName = 'Path')] [object] $Path,
@@ -20,15 +20,15 @@ function Import-ConfigSealKey {
         [ValidateNotNullOrEmpty()] [string] $OpenWith,
         # Accept the bundle only if the key of this certificate file signed it.
         [object] $Trust,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase,
-        # Allow the private key to be exported.
+        # Allow the private key to be exported. Default: not exportable.
         [switch] $Exportable,
         # Replace a different key of that name.
         [switch] $Force,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     process {

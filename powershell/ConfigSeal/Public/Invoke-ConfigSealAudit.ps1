@@ -11,21 +11,21 @@ function Invoke-ConfigSealAudit {
     [CmdletBinding(DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Finding')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
-        # Search the folders for configuration files.
+        # Search the folders and their subfolders for configuration files.
         [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
-        # Also prove that this machine and account can open every section.
+        # Also test that this account on this machine can decrypt every section.
         [switch] $CanDecrypt,
         # Microsoft's list of disclosed machine keys, as CSV.
         [object] $DisclosedKeys,
-        # A key file, in place of the key store.
+        # Decrypt with the private key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }

@@ -1,7 +1,7 @@
 function Invoke-ConfigSealRotation {
     <#
     .SYNOPSIS
-    Moves every protected section to a new container, key or cipher.
+    Encrypts every encrypted section again, with a new container, key or cipher.
     .DESCRIPTION
     No plaintext is written. A warning names each file that may still need the old key. Runs `configseal rotate`.
     .EXAMPLE
@@ -10,23 +10,23 @@ function Invoke-ConfigSealRotation {
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.SectionChange')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
-        # Search the folders for configuration files.
+        # Search the folders and their subfolders for configuration files.
         [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
-        # The container to move to.
+        # The new key container. Default: the container that each section uses now.
         [ValidateNotNullOrEmpty()] [string] $To,
-        # The new key itself. The public half is enough.
+        # A file with the new key. The public key is enough. Default: the key in the new container.
         [object] $ToKeyFile,
-        # 3des or aes256.
+        # 3des, or aes256 (recommended). Default: the section's current cipher.
         [ValidateSet('3des', 'aes256')] [string] $Cipher,
-        # A key file, in place of the key store.
+        # The old private key, used to decrypt. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }

@@ -14,11 +14,11 @@ function New-ConfigSealMachineKey {
         [ValidateNotNullOrEmpty()] [string] $Validation,
         # The decryption algorithm; AES by default.
         [ValidateNotNullOrEmpty()] [string] $Decryption,
-        # Give strings instead of SecureStrings.
+        # Return strings instead of SecureStrings.
         [switch] $AsPlainText
     )
     $run = Invoke-ConfigSeal $PSCmdlet machinekey, generate
     if ($run.Ok -and -not $AsPlainText) { Protect-Property $run.Data ValidationKey, DecryptionKey }
     Add-TypeName $run.Data MachineKey
-    Write-Problems $PSCmdlet $run
+    Write-RunProblem $PSCmdlet $run
 }

@@ -3,7 +3,7 @@ function Protect-ConfigSealSection {
     .SYNOPSIS
     Encrypts sections of configuration files.
     .DESCRIPTION
-    Without -Section it takes connectionStrings and system.web/machineKey. Runs `configseal encrypt`.
+    Without -Section it encrypts connectionStrings and system.web/machineKey. Runs `configseal encrypt`.
     .EXAMPLE
     Protect-ConfigSealSection site -Section connectionStrings, appSettings -Container Farm -Cipher aes256
     .EXAMPLE
@@ -12,9 +12,9 @@ function Protect-ConfigSealSection {
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.SectionChange')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
-        # Search the folders for configuration files.
+        # Search the folders and their subfolders for configuration files.
         [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
@@ -22,17 +22,17 @@ function Protect-ConfigSealSection {
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
         # Case-sensitive paths, such as appSettings or system.web/machineKey.
         [ValidateNotNullOrEmpty()] [string[]] $Section,
-        # Work under this <location>.
+        # The path of the <location> that holds the section. Default: every location; with -Section, only outside any <location>.
         [string] $Location,
-        # A declared provider to encrypt with.
+        # Encrypt with this provider from configProtectedData. Default: the section's current provider, or else defaultProvider.
         [ValidateNotNullOrEmpty()] [string] $Provider,
-        # The key container to encrypt to. A provider is declared if need be.
+        # Encrypt with this key container, and declare a provider for it if needed. Default: the provider's container.
         [ValidateNotNullOrEmpty()] [string] $Container,
-        # 3des or aes256.
+        # 3des, or aes256 (recommended). Default: the section's current cipher, the provider's, CONFIGSEAL_CIPHER, or else 3des.
         [ValidateSet('3des', 'aes256')] [string] $Cipher,
-        # A key file, in place of the key store.
+        # Encrypt with the key in this file. The public key is enough. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }

@@ -1,22 +1,23 @@
 function Remove-ConfigSealKey {
     <#
     .SYNOPSIS
-    Deletes a container for good.
+    Deletes a key container permanently.
     .DESCRIPTION
-    What only its key opens is lost, so it asks first, unless -Confirm:$false is given. Runs `configseal key delete`.
+    Without a backup of the key, the sections that were encrypted with it are lost. It asks first, unless you give
+    -Confirm:$false. Runs `configseal key delete`.
     .EXAMPLE
     Remove-ConfigSealKey Farm2026 -IfUnused sites -Confirm:$false
     #>
     [CmdletBinding(SupportsShouldProcess, ConfirmImpact = 'High', PositionalBinding = $false)]
     param(
-        # The container.
+        # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
-        # Keep it while anything at or below these paths needs it, or cannot be read.
+        # Keep the container if a file at or below these paths needs it, or cannot be read. Default: delete without checking.
         [ValidateNotNullOrEmpty()] [object[]] $IfUnused,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    Invoke-KeyChange $PSCmdlet delete $Name 'Delete for good'
+    Invoke-KeyChange $PSCmdlet delete $Name 'Delete permanently'
 }

@@ -1,22 +1,22 @@
 function Revoke-ConfigSealKeyAccess {
     <#
     .SYNOPSIS
-    Takes away the grants of accounts on a container.
+    Removes the access of accounts to a key container.
     .DESCRIPTION
-    An account that had none comes out with Changed false. Runs `configseal key revoke`.
+    An account that had none is returned with Changed set to false. Runs `configseal key revoke`.
     .EXAMPLE
     Revoke-ConfigSealKeyAccess Farm 'IIS APPPOOL\Shop'
     #>
     [CmdletBinding(SupportsShouldProcess, PositionalBinding = $false)]
     [OutputType('ConfigSeal.Grant')]
     param(
-        # The container.
+        # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
         # Such as 'IIS APPPOOL\Shop' or a SID; on Linux a user or group:NAME.
         [Parameter(Mandatory, Position = 1)] [string[]] $Account,
-        # Use your own store instead of the machine's.
+        # Use the current user's key store. Default: the machine's key store.
         [switch] $User,
-        # The CryptoAPI provider, on Windows.
+        # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     foreach ($one in $Account) {

@@ -10,31 +10,31 @@ function Set-ConfigSealMachineKey {
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.SectionChange')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
-        # Search the folders for configuration files.
+        # Search the folders and their subfolders for configuration files.
         [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
-        # Copy the key of this file or site folder instead of making a new one.
+        # Copy the machineKey of this file or folder. Default: a key that one of the files has, or else a new key.
         [object] $From,
-        # The validation algorithm; HMACSHA256 by default.
+        # The validation algorithm. Default: the one that the files name, or else HMACSHA256.
         [ValidateNotNullOrEmpty()] [string] $Validation,
-        # The decryption algorithm; AES by default.
+        # The decryption algorithm. Default: the one that the files name, or else AES.
         [ValidateNotNullOrEmpty()] [string] $Decryption,
-        # Replace an existing key or algorithm, which signs everyone out.
+        # Replace an existing key or algorithm, which signs out all users.
         [switch] $Force,
         # Encrypt the section too.
         [switch] $Encrypt,
-        # A declared provider to encrypt with.
+        # Encrypt with this provider from configProtectedData. Default: the section's current provider, or else defaultProvider.
         [ValidateNotNullOrEmpty()] [string] $Provider,
-        # The key container to encrypt to. A provider is declared if need be.
+        # Encrypt with this key container, and declare a provider for it if needed. Default: the provider's container.
         [ValidateNotNullOrEmpty()] [string] $Container,
-        # 3des or aes256.
+        # 3des, or aes256 (recommended). Default: the section's current cipher, the provider's, CONFIGSEAL_CIPHER, or else 3des.
         [ValidateSet('3des', 'aes256')] [string] $Cipher,
-        # A key file, in place of the key store.
+        # Decrypt and encrypt the section with the RSA key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }

@@ -3,7 +3,7 @@ function Set-ConfigSealValue {
     .SYNOPSIS
     Sets one value, or many in one write.
     .DESCRIPTION
-    A protected section stays protected. Values travel on standard input, never as arguments. Runs `configseal set`.
+    An encrypted section stays encrypted. Values are passed on standard input, never as arguments. Runs `configseal set`.
     .EXAMPLE
     Set-ConfigSealValue site appSettings SmtpPassword (Read-Host -AsSecureString)
     .EXAMPLE
@@ -12,31 +12,31 @@ function Set-ConfigSealValue {
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'One', PositionalBinding = $false)]
     [OutputType('ConfigSeal.ValueChange', 'ConfigSeal.SectionChange')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline)] [object[]] $Path,
         # appSettings, connectionStrings or any other section.
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')] [string] $Section,
         # An entry, or an attribute such as network/password.
         [Parameter(Mandatory, Position = 2, ParameterSetName = 'One')] [string] $Name,
-        # A SecureString. What is no secret may also be text, a number or a boolean.
+        # A SecureString. A value that is not secret may also be text, a number or a boolean.
         [Parameter(Mandatory, Position = 3, ParameterSetName = 'One')] [AllowEmptyString()] [object] $Value,
-        # A hashtable or object of app settings, with connection strings in one of its own under ConnectionStrings.
+        # A hashtable or object of app settings, with the connection strings in a nested one named ConnectionStrings.
         [Parameter(Mandatory, ParameterSetName = 'Many')] [object] $Values,
-        # A JSON file of that shape.
+        # A JSON file with the same layout as -Values.
         [Parameter(Mandatory, ParameterSetName = 'File')] [object] $From,
-        # Protect the sections in the same write. A public key is enough.
+        # Also encrypt the sections, in the same write. A public key is enough.
         [switch] $Encrypt,
-        # Work under this <location>.
+        # The path of the <location> that holds the section. Default: outside any <location>.
         [string] $Location,
-        # A declared provider to encrypt with.
+        # Encrypt with this provider from configProtectedData. Default: the section's current provider, or else defaultProvider.
         [ValidateNotNullOrEmpty()] [string] $Provider,
-        # The key container to encrypt to. A provider is declared if need be.
+        # Encrypt with this key container, and declare a provider for it if needed. Default: the provider's container.
         [ValidateNotNullOrEmpty()] [string] $Container,
-        # 3des or aes256.
+        # 3des, or aes256 (recommended). Default: the section's current cipher, the provider's, CONFIGSEAL_CIPHER, or else 3des.
         [ValidateSet('3des', 'aes256')] [string] $Cipher,
-        # A key file, in place of the key store.
+        # Decrypt and encrypt with the key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     process {

@@ -3,16 +3,16 @@ function Unprotect-ConfigSealSection {
     .SYNOPSIS
     Decrypts sections of configuration files, in place.
     .DESCRIPTION
-    Without -Section it takes all that are protected. Runs `configseal decrypt`.
+    Without -Section it decrypts all encrypted sections. Runs `configseal decrypt`.
     .EXAMPLE
     Get-ChildItem sites -Recurse -Filter web.config | Unprotect-ConfigSealSection
     #>
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.SectionChange')]
     param(
-        # Configuration files, or folders with a web.config. They may be piped in.
+        # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
-        # Search the folders for configuration files.
+        # Search the folders and their subfolders for configuration files.
         [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
@@ -20,11 +20,11 @@ function Unprotect-ConfigSealSection {
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
         # Case-sensitive paths, such as appSettings or system.web/machineKey.
         [ValidateNotNullOrEmpty()] [string[]] $Section,
-        # Work under this <location>.
+        # The path of the <location> that holds the section. Default: every location; with -Section, only outside any <location>.
         [string] $Location,
-        # A key file, in place of the key store.
+        # Decrypt with the private key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # For a key file that is a PFX or an encrypted PEM.
+        # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
