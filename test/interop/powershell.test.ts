@@ -24,7 +24,14 @@ afterAll(() => rmSync(tools, { recursive: true }));
 
 function pwsh(box, args, env = {}) {
   return box.must(join(tools, "pwsh"), ["-NoProfile", "-NonInteractive", ...args], {
-    env: { HOME: box.dir, POWERSHELL_TELEMETRY_OPTOUT: "1", POWERSHELL_UPDATECHECK: "Off", NO_COLOR: "1", ...env },
+    env: {
+      PATH: tools + delimiter + process.env.PATH,
+      HOME: box.dir,
+      POWERSHELL_TELEMETRY_OPTOUT: "1",
+      POWERSHELL_UPDATECHECK: "Off",
+      NO_COLOR: "1",
+      ...env,
+    },
   });
 }
 

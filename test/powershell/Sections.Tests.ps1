@@ -36,7 +36,7 @@ Describe 'Sections and paths' {
 
     It 'does nothing for an empty pipeline, and refuses what is no path' {
         @() | Protect-ConfigSealSection | Should -BeNullOrEmpty
-        Get-Code { Get-ConfigSealSection site | Unprotect-ConfigSealSection } | Should -Be USAGE
+        Get-Code { [pscustomobject]@{ File = 'site' } | Unprotect-ConfigSealSection } | Should -Be USAGE
         Get-Code { Get-ConfigSealSection Env:PATH } | Should -Be USAGE
         Get-Code { Protect-ConfigSealSection site -KeyFile $null } | Should -Be USAGE
         Get-Code { Get-ConfigSealSection 'none*' } | Should -Be FILE_NOT_FOUND
@@ -54,7 +54,7 @@ Describe 'Sections and paths' {
         $output[1].Exception.Data['Line'] | Should -Be 2
     }
 
-    It 'follows the error preference of the script that calls it, unless a parameter outranks it' {
+    It 'follows the error preference of the script that calls it, unless a parameter overrides it' {
         $ErrorActionPreference = 'Continue'
         (Get-ConfigSealSection missing 2>&1).Exception.Data['Code'] | Should -Be FILE_NOT_FOUND
         Get-Code { Get-ConfigSealSection missing -ErrorAction Stop } | Should -Be FILE_NOT_FOUND

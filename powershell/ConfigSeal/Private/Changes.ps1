@@ -12,16 +12,31 @@ function Confirm-Change($Cmdlet, [string] $Target, [string] $Action) {
     $Cmdlet.ShouldProcess($Target, $Action) -and -not $WhatIfPreference
 }
 
-# All the files go into one run. -WhatIf is a dry run, so it reports the real changes and the real errors.
-function Invoke-FileChange($Cmdlet, [string[]] $Command, $Paths, [string] $Action, [string[]] $Operands = @(), $Stdin) {
-    if (-not (Test-HasFiles $Cmdlet $Paths)) { return }
-    $files = @(Resolve-PathList $Cmdlet $Paths)
+# Changes whole files, all in one run.
+function Invoke-FileChange($Cmdlet, [string[]] $Command, $Inputs, [string] $Action) {
+    $files = @(Get-TargetFile (Get-Target $Cmdlet $Inputs))
+    if ($files -or (Test-UsesIis $Cmdlet)) { Invoke-Change $Cmdlet $Command $files $Action }
+}
+
+# Like Invoke-FileChange, but a piped section changes only that section.
+function Invoke-SectionChange($Cmdlet, [string] $Command, $Inputs, [string] $Action) {
+    if (Test-UsesIis $Cmdlet) { return Invoke-Change $Cmdlet $Command @() $Action }
+    if (-not $Cmdlet.MyInvocation.BoundParameters['Section'] -and $Inputs.Where({ Test-OwnObject $_ Finding }, 'First').Count) {
+        Stop-Command $Cmdlet USAGE 'a finding names a file, but no section' 'add -Section, or follow the Remedy of the finding'
+    }
+    foreach ($group in Group-SectionTarget $Cmdlet @(Get-Target $Cmdlet $Inputs)) {
+        Invoke-Change $Cmdlet (@($Command) + $group.Flags) $group.Files $Action
+    }
+}
+
+# One run that changes configuration files. -WhatIf is a dry run, so it reports the real changes and the real errors.
+function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string] $Action, [string[]] $Operands = @(), $Stdin) {
     $sites = $Cmdlet.MyInvocation.BoundParameters['Site']
-    $target = if ($files) { $files -join ', ' } elseif ($sites) { "IIS site $($sites -join ', ')" } else { 'every IIS site' }
+    $target = if ($Files) { $Files -join ', ' } elseif ($sites) { "IIS site $($sites -join ', ')" } else { 'every IIS site' }
     $isDryRun = Test-WhatIf $Cmdlet
     if ($isDryRun) { $Command += '--dry-run' } elseif (-not (Confirm-Change $Cmdlet $target $Action)) { return }
 
-    $run = Invoke-ConfigSeal $Cmdlet $Command ($files + $Operands) $Stdin
+    $run = Invoke-ConfigSeal $Cmdlet $Command ($Files + $Operands) $Stdin
     foreach ($file in $run.Data.Files) {
         if ($file.Skipped) { $Cmdlet.WriteVerbose("$($file.File): $($file.Skipped)") }
         if (-not $isDryRun) {

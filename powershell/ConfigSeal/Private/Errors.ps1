@@ -17,7 +17,16 @@ function New-ErrorRecord($Failure) {
 
 # For an error that stops a command before configseal has run.
 function Stop-Command($Cmdlet, [string] $Code, [string] $Message, [string] $Hint) {
-    $Cmdlet.ThrowTerminatingError((New-ErrorRecord @{ Code = $Code; Message = $Message; Hint = $Hint }))
+    $record = New-ErrorRecord @{ Code = $Code; Message = $Message; Hint = $Hint }
+    # ThrowTerminatingError ends only the current statement, and the script goes on. That must not happen with
+    # -ErrorAction Stop, or after an audit that did not run. WriteError then ends the script.
+    $errorAction = $Cmdlet.MyInvocation.BoundParameters['ErrorAction']
+    $isAudit = $Cmdlet.MyInvocation.MyCommand.Noun -like '*ConfigSealAudit'
+    if ($errorAction -eq 'Stop' -or ($isAudit -and $null -eq $errorAction)) {
+        $ErrorActionPreference = 'Stop'
+        $Cmdlet.WriteError($record)
+    }
+    $Cmdlet.ThrowTerminatingError($record)
 }
 
 # Called after the objects have been written, so that -ErrorAction Stop does not hide what was done.

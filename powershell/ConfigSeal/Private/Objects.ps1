@@ -2,9 +2,11 @@
 
 $columns = @{
     Finding = 'Severity', 'Rule', 'File', 'Line', 'Message', 'Remedy'
+    Grant = 'Name', 'Account', 'Changed'
     Key = 'Name', 'Scope', 'Bits', 'Fingerprint'
     Section = 'Section', 'Protected', 'Container', 'File'
     SectionChange = 'Section', 'Action', 'Container', 'File'
+    Value = 'Section', 'Name', 'Value', 'Path'
     ValueChange = 'Section', 'Name', 'Changed', 'File'
 }
 foreach ($type in $columns.Keys) {
@@ -14,19 +16,37 @@ foreach ($type in $columns.Keys) {
 function Add-TypeName($Objects, [string] $Type) {
     foreach ($object in $Objects) {
         $object.PSObject.TypeNames.Insert(0, "ConfigSeal.$Type")
+        # The JSON leaves these out for a plain section. In strict mode, filtering by a missing property is an error.
+        if ($Type -in 'Section', 'SectionChange') {
+            foreach ($name in 'Provider', 'Container', 'Cipher', 'KeyTransport') {
+                if (-not $object.PSObject.Properties[$name]) { $object.PSObject.Properties.Add([psnoteproperty]::new($name, $null)) }
+            }
+        }
         $object
     }
 }
 
 # The container's properties, and the other properties of the result.
-function ConvertTo-KeyObject($Result, [string] $Type) {
+function ConvertTo-KeyObject($Cmdlet, $Result, [string] $Type) {
     $key = $Result.Container
     foreach ($property in $Result.PSObject.Properties) {
         if ($property.Name -notin 'Ok', 'Warnings', 'Container') { $key.PSObject.Properties.Add($property) }
     }
-    Add-TypeName $key $Type
+    Add-TypeName (Add-KeyStore $Cmdlet $key) $Type
 }
 
-function ConvertTo-GrantObject([string] $Name, [string] $Account, [bool] $Changed) {
-    Add-TypeName ([pscustomobject]@{ Name = $Name; Account = $Account; Changed = $Changed }) Grant
+# In a pipeline, User and Csp fill the parameters of those names. Otherwise a user's key would be taken for the machine's
+# key of the same name.
+function Add-KeyStore($Cmdlet, $Objects) {
+    $given = $Cmdlet.MyInvocation.BoundParameters
+    foreach ($object in $Objects) {
+        $isUser = if ($object.Scope) { $object.Scope -eq 'user' } else { [bool] $given['User'] }
+        $object.PSObject.Properties.Add([psnoteproperty]::new('User', $isUser))
+        if ($given['Csp']) { $object.PSObject.Properties.Add([psnoteproperty]::new('Csp', $given['Csp'])) }
+        $object
+    }
+}
+
+function ConvertTo-GrantObject($Cmdlet, [string] $Name, [string] $Account, [bool] $Changed) {
+    Add-TypeName (Add-KeyStore $Cmdlet ([pscustomobject]@{ Name = $Name; Account = $Account; Changed = $Changed })) Grant
 }

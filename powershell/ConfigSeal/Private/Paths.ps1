@@ -12,6 +12,7 @@ function Resolve-OnePath($Cmdlet, $Path) {
     # On 5.1 the text of a FileInfo can be just its name.
     if ($Path -is [IO.FileSystemInfo]) { return $Path.FullName }
     if ($Path -is [Management.Automation.PathInfo]) { $Path = $Path.Path }
+    elseif ($Path -isnot [string] -and $Path.PSPath) { $Path = $Path.PSPath }
     if ($Path -isnot [string] -or $Path -eq '') { Stop-Command $Cmdlet USAGE 'a path must be a file, a folder, or text that is not empty' }
     $provider = $drive = $null
     try { $resolved = $Cmdlet.SessionState.Path.GetUnresolvedProviderPathFromPSPath((Expand-Drive $Cmdlet $Path), [ref] $provider, [ref] $drive) } catch {

@@ -35,16 +35,17 @@ function Invoke-ConfigSeal($Cmdlet, [string[]] $Command, [string[]] $Operands, [
     $run
 }
 
-# An empty pipeline is nothing to do, and not a mistake.
-function Test-HasFiles($Cmdlet, $Paths) {
-    $Paths.Count -gt 0 -or $Cmdlet.ParameterSetName -in 'Iis', 'Site'
+function Test-UsesIis($Cmdlet) {
+    $Cmdlet.ParameterSetName -in 'Iis', 'Site'
 }
 
-function Invoke-FileQuery($Cmdlet, [string[]] $Command, $Paths, [string] $Type) {
-    if (-not (Test-HasFiles $Cmdlet $Paths)) { return }
-    $run = Invoke-ConfigSeal $Cmdlet $Command @(Resolve-PathList $Cmdlet $Paths)
-    # Files that could not be read are not known to be the same.
-    if ($run.Data.Same -and -not $run.Ok) { $run.Data.Same = $false }
+# $Adjust may change the run's Data before it is written.
+function Invoke-FileQuery($Cmdlet, [string[]] $Command, $Inputs, [string] $Type, [scriptblock] $Adjust) {
+    $files = @(Get-TargetFile (Get-Target $Cmdlet $Inputs))
+    # An empty pipeline is nothing to do, and not a mistake.
+    if (-not $files -and -not (Test-UsesIis $Cmdlet)) { return }
+    $run = Invoke-ConfigSeal $Cmdlet $Command $files
+    if ($Adjust) { & $Adjust $run }
     Add-TypeName $run.Data $Type
     Write-RunProblem $Cmdlet $run
 }

@@ -12,8 +12,10 @@ function Compare-ConfigSealMachineKey {
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # Search the folders and their subfolders for configuration files.
-        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        [Parameter(ParameterSetName = 'Path')] [Parameter(ParameterSetName = 'LiteralPath')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
@@ -25,5 +27,11 @@ function Compare-ConfigSealMachineKey {
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }
-    end { Invoke-FileQuery $PSCmdlet machinekey, compare $paths Comparison }
+    end {
+        Invoke-FileQuery $PSCmdlet machinekey, compare $paths Comparison {
+            param($run)
+            # Files that could not be read are not known to be the same.
+            if ($run.Data.Same -and -not $run.Ok) { $run.Data.Same = $false }
+        }
+    }
 }

@@ -10,16 +10,18 @@ function Export-ConfigSealCertificate {
     [CmdletBinding(SupportsShouldProcess, PositionalBinding = $false)]
     [OutputType('ConfigSeal.Export')]
     param(
-        # The name of the key container.
-        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # The name of the key container. Keys may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipelineByPropertyName)] [string] $Name,
         # The file to write. Default: none; the result has a Content property instead.
         [Parameter(Position = 1)] [object] $OutFile,
         # Overwrite a file that holds another private key.
         [switch] $Force,
         # Use the current user's key store. Default: the machine's key store.
-        [switch] $User,
+        [Parameter(ValueFromPipelineByPropertyName)] [switch] $User,
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
-        [ValidateNotNullOrEmpty()] [string] $Csp
+        [Parameter(ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    Invoke-KeyChange $PSCmdlet cert $Name 'Export a certificate' { param($result) ConvertTo-KeyObject $result Export }
+    process {
+        Invoke-KeyChange $PSCmdlet cert $Name 'Export a certificate' { param($result) ConvertTo-KeyObject $PSCmdlet $result Export }
+    }
 }

@@ -13,8 +13,8 @@ function Export-ConfigSealKey {
     [CmdletBinding(SupportsShouldProcess, PositionalBinding = $false)]
     [OutputType('ConfigSeal.Export')]
     param(
-        # The name of the key container.
-        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # The name of the key container. Keys may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipelineByPropertyName)] [string] $Name,
         # The file to write. Default: none; the result has a Content property instead.
         [Parameter(Position = 1)] [object] $OutFile,
         # Include the private key.
@@ -30,16 +30,18 @@ function Export-ConfigSealKey {
         # Overwrite a file that holds another private key.
         [switch] $Force,
         # Use the current user's key store. Default: the machine's key store.
-        [switch] $User,
+        [Parameter(ValueFromPipelineByPropertyName)] [switch] $User,
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
-        [ValidateNotNullOrEmpty()] [string] $Csp
+        [Parameter(ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    $command = @('export')
-    # With this, a format that cannot take the passphrase is refused, and not written unprotected.
-    if ($null -ne $Passphrase -and -not $SealTo) { $command += '--encrypt' }
-    Invoke-KeyChange $PSCmdlet $command $Name 'Export' {
-        param($result)
-        if ($result.Content -and $result.Protection -eq 'none') { Protect-Property $result Content }
-        ConvertTo-KeyObject $result Export
+    process {
+        $command = @('export')
+        # With this, a format that cannot take the passphrase is refused, and not written unprotected.
+        if ($null -ne $Passphrase -and -not $SealTo) { $command += '--encrypt' }
+        Invoke-KeyChange $PSCmdlet $command $Name 'Export' {
+            param($result)
+            if ($result.Content -and $result.Protection -eq 'none') { Protect-Property $result Content }
+            ConvertTo-KeyObject $PSCmdlet $result Export
+        }
     }
 }

@@ -10,14 +10,16 @@ function Get-ConfigSealKey {
     [CmdletBinding(PositionalBinding = $false)]
     [OutputType('ConfigSeal.Key')]
     param(
-        # The container. Without it, all are listed.
-        [Parameter(Position = 0)] [ValidateNotNullOrEmpty()] [string] $Name,
+        # The name of the key container. Keys may be piped in. Default: list all containers.
+        [Parameter(Position = 0, ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Name,
         # Use the current user's key store. Default: the machine's key store, and for a list both.
-        [switch] $User,
+        [Parameter(ValueFromPipelineByPropertyName)] [switch] $User,
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
-        [ValidateNotNullOrEmpty()] [string] $Csp
+        [Parameter(ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    $run = if ($Name) { Invoke-ConfigSeal $PSCmdlet key, show $Name } else { Invoke-ConfigSeal $PSCmdlet key, list }
-    Add-TypeName $run.Data Key
-    Write-RunProblem $PSCmdlet $run
+    process {
+        $run = if ($Name) { Invoke-ConfigSeal $PSCmdlet key, show $Name } else { Invoke-ConfigSeal $PSCmdlet key, list }
+        Add-TypeName (Add-KeyStore $PSCmdlet $run.Data) Key
+        Write-RunProblem $PSCmdlet $run
+    }
 }

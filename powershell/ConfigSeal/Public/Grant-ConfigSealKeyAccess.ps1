@@ -6,12 +6,14 @@ function Grant-ConfigSealKeyAccess {
     An account that has access already is returned with Changed set to false. Runs `configseal key grant`.
     .EXAMPLE
     Grant-ConfigSealKeyAccess Farm -Site Shop
+    .EXAMPLE
+    Import-ConfigSealKey Farm farm.xml | Grant-ConfigSealKeyAccess -Account 'IIS APPPOOL\Shop'
     #>
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Account', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Grant')]
     param(
-        # The name of the key container.
-        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # The name of the key container. Keys may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipelineByPropertyName)] [string] $Name,
         # Such as 'IIS APPPOOL\Shop' or a SID; on Linux a user or group:NAME.
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'Account')] [string[]] $Account,
         # Grant the accounts that the pools of these sites run as.
@@ -19,11 +21,13 @@ function Grant-ConfigSealKeyAccess {
         # Give full control. Default: read access, which is enough to decrypt.
         [switch] $Full,
         # Use the current user's key store. Default: the machine's key store.
-        [switch] $User,
+        [Parameter(ValueFromPipelineByPropertyName)] [switch] $User,
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
-        [ValidateNotNullOrEmpty()] [string] $Csp
+        [Parameter(ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    $output = { param($result) foreach ($grant in $result.Accounts) { ConvertTo-GrantObject $Name $grant.Account $grant.Changed } }
-    if ($Site) { Invoke-KeyChange $PSCmdlet grant $Name "Grant the pools of $($Site -join ', ')" $output }
-    foreach ($one in $Account) { Invoke-KeyChange $PSCmdlet grant $Name, $one "Grant $one" $output }
+    process {
+        $output = { param($result) foreach ($grant in $result.Accounts) { ConvertTo-GrantObject $PSCmdlet $Name $grant.Account $grant.Changed } }
+        if ($Site) { Invoke-KeyChange $PSCmdlet grant $Name "Grant the pools of $($Site -join ', ')" $output }
+        foreach ($one in $Account) { Invoke-KeyChange $PSCmdlet grant $Name, $one "Grant $one" $output }
+    }
 }

@@ -12,8 +12,10 @@ function Import-ConfigSealKey {
     param(
         # The name of the key container.
         [Parameter(Mandatory, Position = 0)] [string] $Name,
-        # A key file of any kind, or a bundle.
+        # A key file of any kind, or a bundle. A file, or the result of Export-ConfigSealKey, may be piped in.
         [Parameter(Mandatory, Position = 1, ValueFromPipeline, ParameterSetName = 'Path')] [object] $Path,
+        # The same as -Path, which has no wildcards either.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string] $LiteralPath,
         # The text itself: a SecureString for a private key, or a string for a bundle or a public key.
         [Parameter(Mandatory, ParameterSetName = 'Content')] [object] $Content,
         # The container or key file that the bundle is sealed to.
@@ -32,8 +34,10 @@ function Import-ConfigSealKey {
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
     process {
+        $source, $text = $Path, $Content
+        if ($LiteralPath) { $source = $LiteralPath } elseif (Test-OwnObject $Path Export) { $source, $text = $Path.File, $Path.Content }
         $file, $stdin = '-', $null
-        if ($PSCmdlet.ParameterSetName -eq 'Path') { $file = Resolve-OnePath $PSCmdlet $Path } else { $stdin = New-InputStream $PSCmdlet $Content }
-        Invoke-KeyChange $PSCmdlet import $Name, $file 'Import' { param($result) ConvertTo-KeyObject $result Key } $stdin
+        if ($null -eq $text) { $file = Resolve-OnePath $PSCmdlet $source } else { $stdin = New-InputStream $PSCmdlet $text }
+        Invoke-KeyChange $PSCmdlet import $Name, $file 'Import' { param($result) ConvertTo-KeyObject $PSCmdlet $result Key } $stdin
     }
 }

@@ -3,18 +3,20 @@ function Invoke-ConfigSealAudit {
     .SYNOPSIS
     Finds readable secrets, and broken or weak protection.
     .DESCRIPTION
-    Findings are objects, and a clean audit gives none. Only a file that cannot be read is an error record.
-    Runs `configseal check`.
+    Findings are objects, and a clean audit returns none. A file that cannot be checked gives an error record, and also
+    a finding with the rule not-checked. Runs `configseal check`.
     .EXAMPLE
-    if (Invoke-ConfigSealAudit -Iis -CanDecrypt | Where-Object Severity -eq error) { throw 'not ready' }
+    if (Invoke-ConfigSealAudit -Iis -CanDecrypt -ErrorAction Stop | Where-Object Severity -eq error) { throw 'not ready' }
     #>
     [CmdletBinding(DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.Finding')]
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # Search the folders and their subfolders for configuration files.
-        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        [Parameter(ParameterSetName = 'Path')] [Parameter(ParameterSetName = 'LiteralPath')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
@@ -30,5 +32,17 @@ function Invoke-ConfigSealAudit {
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }
-    end { Invoke-FileQuery $PSCmdlet check $paths Finding }
+    end {
+        Invoke-FileQuery $PSCmdlet check $paths Finding {
+            param($run)
+            # A script that looks only at the findings must not pass because a file could not be checked.
+            $unchecked = foreach ($failure in $run.Failures) {
+                [pscustomobject]@{
+                    Rule = 'not-checked'; Severity = 'error'; File = $failure.File; Line = $failure.Line
+                    Message = $failure.Message; Remedy = $failure.Hint
+                }
+            }
+            $run.Data = @(@($run.Data) + @($unchecked)).Where({ $_ })
+        }
+    }
 }

@@ -12,8 +12,10 @@ function Invoke-ConfigSealRotation {
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # Search the folders and their subfolders for configuration files.
-        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        [Parameter(ParameterSetName = 'Path')] [Parameter(ParameterSetName = 'LiteralPath')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.

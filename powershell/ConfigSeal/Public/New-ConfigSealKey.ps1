@@ -21,5 +21,5 @@ function New-ConfigSealKey {
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
         [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    Invoke-KeyChange $PSCmdlet create $Name 'Create' { param($result) ConvertTo-KeyObject $result Key }
+    Invoke-KeyChange $PSCmdlet create $Name 'Create' { param($result) ConvertTo-KeyObject $PSCmdlet $result Key }
 }

@@ -14,8 +14,10 @@ function Protect-ConfigSealSection {
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # Search the folders and their subfolders for configuration files.
-        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        [Parameter(ParameterSetName = 'Path')] [Parameter(ParameterSetName = 'LiteralPath')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
@@ -37,5 +39,5 @@ function Protect-ConfigSealSection {
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }
-    end { Invoke-FileChange $PSCmdlet encrypt $paths 'Encrypt' }
+    end { Invoke-SectionChange $PSCmdlet encrypt $paths 'Encrypt' }
 }

@@ -10,14 +10,16 @@ function Remove-ConfigSealKey {
     #>
     [CmdletBinding(SupportsShouldProcess, ConfirmImpact = 'High', PositionalBinding = $false)]
     param(
-        # The name of the key container.
-        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # The name of the key container. Keys may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipelineByPropertyName)] [string] $Name,
         # Keep the container if a file at or below these paths needs it, or cannot be read. Default: delete without checking.
         [ValidateNotNullOrEmpty()] [object[]] $IfUnused,
         # Use the current user's key store. Default: the machine's key store.
-        [switch] $User,
+        [Parameter(ValueFromPipelineByPropertyName)] [switch] $User,
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
-        [ValidateNotNullOrEmpty()] [string] $Csp
+        [Parameter(ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    Invoke-KeyChange $PSCmdlet delete $Name 'Delete permanently'
+    process {
+        Invoke-KeyChange $PSCmdlet delete $Name 'Delete permanently'
+    }
 }

@@ -10,16 +10,18 @@ function Revoke-ConfigSealKeyAccess {
     [CmdletBinding(SupportsShouldProcess, PositionalBinding = $false)]
     [OutputType('ConfigSeal.Grant')]
     param(
-        # The name of the key container.
-        [Parameter(Mandatory, Position = 0)] [string] $Name,
+        # The name of the key container. Keys and grants may be piped in.
+        [Parameter(Mandatory, Position = 0, ValueFromPipelineByPropertyName)] [string] $Name,
         # Such as 'IIS APPPOOL\Shop' or a SID; on Linux a user or group:NAME.
-        [Parameter(Mandatory, Position = 1)] [string[]] $Account,
+        [Parameter(Mandatory, Position = 1, ValueFromPipelineByPropertyName)] [string[]] $Account,
         # Use the current user's key store. Default: the machine's key store.
-        [switch] $User,
+        [Parameter(ValueFromPipelineByPropertyName)] [switch] $User,
         # On Windows, the cryptographic service provider. Default: the one that Windows chooses.
-        [ValidateNotNullOrEmpty()] [string] $Csp
+        [Parameter(ValueFromPipelineByPropertyName)] [ValidateNotNullOrEmpty()] [string] $Csp
     )
-    foreach ($one in $Account) {
-        Invoke-KeyChange $PSCmdlet revoke $Name, $one "Revoke $one" { param($result) ConvertTo-GrantObject $Name $one $result.Changed }
+    process {
+        foreach ($one in $Account) {
+            Invoke-KeyChange $PSCmdlet revoke $Name, $one "Revoke $one" { param($result) ConvertTo-GrantObject $PSCmdlet $Name $one $result.Changed }
+        }
     }
 }

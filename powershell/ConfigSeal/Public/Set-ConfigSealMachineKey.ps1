@@ -12,8 +12,10 @@ function Set-ConfigSealMachineKey {
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # Search the folders and their subfolders for configuration files.
-        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        [Parameter(ParameterSetName = 'Path')] [Parameter(ParameterSetName = 'LiteralPath')] [switch] $Recurse,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
         # Copy the machineKey of this file or folder. Default: a key that one of the files has, or else a new key.

@@ -13,17 +13,38 @@ function Set-ConfigSealValue {
     [OutputType('ConfigSeal.ValueChange', 'ConfigSeal.SectionChange')]
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
-        [Parameter(Mandatory, Position = 0, ValueFromPipeline)] [object[]] $Path,
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'One')]
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Many')]
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'File')]
+        [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralOne')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralMany')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralFile')]
+        [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # appSettings, connectionStrings or any other section.
-        [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')] [string] $Section,
+        [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')]
+        [Parameter(Mandatory, Position = 1, ParameterSetName = 'LiteralOne')]
+        [string] $Section,
         # An entry, or an attribute such as network/password.
-        [Parameter(Mandatory, Position = 2, ParameterSetName = 'One')] [string] $Name,
+        [Parameter(Mandatory, Position = 2, ParameterSetName = 'One')]
+        [Parameter(Mandatory, Position = 2, ParameterSetName = 'LiteralOne')]
+        [string] $Name,
+        # A value from Get-ConfigSealValue, instead of a path, a section and a name.
+        [Parameter(Mandatory, ValueFromPipeline, ParameterSetName = 'Piped')] [object] $InputObject,
         # A SecureString. A value that is not secret may also be text, a number or a boolean.
-        [Parameter(Mandatory, Position = 3, ParameterSetName = 'One')] [AllowEmptyString()] [object] $Value,
+        [Parameter(Mandatory, Position = 3, ParameterSetName = 'One')]
+        [Parameter(Mandatory, Position = 3, ParameterSetName = 'LiteralOne')]
+        [Parameter(Mandatory, ParameterSetName = 'Piped')]
+        [AllowEmptyString()] [object] $Value,
         # A hashtable or object of app settings, with the connection strings in a nested one named ConnectionStrings.
-        [Parameter(Mandatory, ParameterSetName = 'Many')] [object] $Values,
+        [Parameter(Mandatory, ParameterSetName = 'Many')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralMany')]
+        [object] $Values,
         # A JSON file with the same layout as -Values.
-        [Parameter(Mandatory, ParameterSetName = 'File')] [object] $From,
+        [Parameter(Mandatory, ParameterSetName = 'File')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralFile')]
+        [object] $From,
         # Also encrypt the sections, in the same write. A public key is enough.
         [switch] $Encrypt,
         # The path of the <location> that holds the section. Default: outside any <location>.
@@ -40,13 +61,14 @@ function Set-ConfigSealValue {
         [ValidateNotNull()] [securestring] $Passphrase
     )
     process {
-        foreach ($file in Resolve-PathList $PSCmdlet $Path) {
-            $change = switch ($PSCmdlet.ParameterSetName) {
-                One { @{ Command = 'set'; Operands = $Section, $Name; Stdin = New-InputStream $PSCmdlet $Value } }
-                Many { @{ Command = 'set', '--from=-'; Stdin = New-InputStream $PSCmdlet $Values -AsJson } }
-                File { @{ Command = 'set' } }
-            }
-            Invoke-FileChange $PSCmdlet -Paths @($file) -Action 'Set' @change
+        foreach ($target in Get-ValueTarget $PSCmdlet) {
+            $command = @('set') + @(Get-LocationFlag $PSCmdlet $target)
+            $change = if ($PSBoundParameters.ContainsKey('Value')) {
+                @{ Command = $command; Operands = $target.Section, $target.Name; Stdin = New-InputStream $PSCmdlet $Value }
+            } elseif ($PSBoundParameters.ContainsKey('Values')) {
+                @{ Command = $command + '--from=-'; Stdin = New-InputStream $PSCmdlet $Values -AsJson }
+            } else { @{ Command = $command } }
+            Invoke-Change $PSCmdlet -Files $target.File -Action 'Set' @change
         }
     }
 }

@@ -6,14 +6,18 @@ function Unprotect-ConfigSealSection {
     Without -Section it decrypts all encrypted sections. Runs `configseal decrypt`.
     .EXAMPLE
     Get-ChildItem sites -Recurse -Filter web.config | Unprotect-ConfigSealSection
+    .EXAMPLE
+    Get-ConfigSealSection -Iis | Where-Object Container -eq Farm | Unprotect-ConfigSealSection
     #>
     [CmdletBinding(SupportsShouldProcess, DefaultParameterSetName = 'Path', PositionalBinding = $false)]
     [OutputType('ConfigSeal.SectionChange')]
     param(
         # Configuration files, or folders with a web.config. Wildcards are allowed. Files and sections may be piped in.
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Path')] [object[]] $Path,
+        # The same as -Path, but no character is a wildcard.
+        [Parameter(Mandatory, ParameterSetName = 'LiteralPath')] [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # Search the folders and their subfolders for configuration files.
-        [Parameter(ParameterSetName = 'Path')] [switch] $Recurse,
+        [Parameter(ParameterSetName = 'Path')] [Parameter(ParameterSetName = 'LiteralPath')] [switch] $Recurse,
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
@@ -29,5 +33,5 @@ function Unprotect-ConfigSealSection {
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }
-    end { Invoke-FileChange $PSCmdlet decrypt $paths 'Decrypt' }
+    end { Invoke-SectionChange $PSCmdlet decrypt $paths 'Decrypt' }
 }
