@@ -1,4 +1,4 @@
-# Attaches the archives to the release of a tag such as v1.2.3. The zip is the very one that passed on Windows.
+# Attaches the archives to the release of a tag such as v1.2.3. The zip is the same file that passed the tests on Windows.
 name: release
 on:
   push:
@@ -6,6 +6,8 @@ on:
 permissions:
   contents: read
 jobs:
+  tests:
+    uses: ./.github/workflows/tests.yml
   windows:
     uses: ./.github/workflows/windows.yml
   linux:
@@ -18,7 +20,7 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
-      - run: npm test
+      - run: npm ci
       - run: npm run release -- linux-x64
       - name: The executable starts, and has the tag's version
         run: |
@@ -31,10 +33,15 @@ jobs:
           if-no-files-found: error
   # The only job that may write, so it runs none of the project's code.
   attach:
-    needs: [windows, linux]
+    needs: [tests, windows, linux]
     runs-on: ubuntu-latest
+    timeout-minutes: 10
     permissions:
       contents: write
+      # These three are for signing and storing the build provenance.
+      id-token: write
+      attestations: write
+      artifact-metadata: write
     env:
       GH_TOKEN: ${{ github.token }}
       GH_REPO: ${{ github.repository }}
@@ -43,6 +50,10 @@ jobs:
         with:
           merge-multiple: true
       - run: sha256sum configseal-* > SHA256SUMS
+      - name: Sign the build provenance
+        uses: actions/attest@v4
+        with:
+          subject-checksums: SHA256SUMS
       - run: |
           gh release view "$GITHUB_REF_NAME" > /dev/null || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
           gh release upload "$GITHUB_REF_NAME" configseal-* SHA256SUMS --clobber
