@@ -107,3 +107,10 @@ test.each([
 ])("%s may hold a private key", (_, content) => {
   expect(mayHoldPrivateKey(new TextEncoder().encode(content))).toBe(true);
 });
+
+test("a private key with an unusual version number, which OpenSSL reads, is recognized as private", () => {
+  const der = key.revealPrivate().export({ type: "pkcs1", format: "der" }).fill(5, 6, 7);
+  expect(parseKey(der).isPrivate).toBe(true);
+  expect(mayHoldPrivateKey(der)).toBe(true);
+  expect(mayHoldPrivateKey(key.publicKey.export({ type: "pkcs1", format: "der" }))).toBe(false);
+});

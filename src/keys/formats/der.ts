@@ -28,8 +28,7 @@ export function derKind(bytes: Buffer): DerKind | undefined {
   return FIRST_BYTES.find(([, pattern]) => new RegExp(`^30${LENGTH}(?:${pattern})`).test(head))?.[0];
 }
 
-/** OpenSSL also reads some damaged and unusual files that `derKind` does not recognize. */
-export function readUnencrypted(key: Buffer): KeyMaterial | undefined {
+function readUnencrypted(key: Buffer): KeyMaterial | undefined {
   const readers: (() => KeyObject | X509Certificate)[] = [
     ...(["pkcs8", "pkcs1", "sec1"] as const).map(
       (type) => (): KeyObject => createPrivateKey({ key, format: "der", type }),

@@ -1,7 +1,7 @@
 import { attempt, ConfigSealError } from "../../errors.js";
 import { decodeText } from "../../xml/encoding.js";
-import { readElement, SEQUENCE } from "./ber.js";
-import { derKind, readUnencrypted } from "./der.js";
+import { INTEGER, readElement, SEQUENCE } from "./ber.js";
+import { derKind } from "./der.js";
 import { isUnsupportedPrivateKey } from "./unsupported-formats.js";
 
 const PRIVATE_TEXT = [
@@ -19,6 +19,13 @@ function isPrivateXml(text: string): boolean {
   return PRIVATE_NUMBER.test(compact) || (compact.includes("RSAKeyValue") && compact.includes("<P>"));
 }
 
+/** A private key starts with a version number. OpenSSL reads it even if that number or a length is unusual. */
+function startsWithVersion(bytes: Buffer): boolean {
+  if (bytes[0] !== SEQUENCE) return false;
+  const first = attempt(() => readElement(readElement(bytes).content));
+  return !(first instanceof ConfigSealError) && first.tag === INTEGER && first.content.length <= 8;
+}
+
 /** A private key may follow the certificates in the same file. */
 function holdsPrivateDer(bytes: Buffer): boolean {
   for (let rest = bytes, kind = derKind(rest); kind; kind = derKind(rest)) {
@@ -27,7 +34,7 @@ function holdsPrivateDer(bytes: Buffer): boolean {
     if (element instanceof ConfigSealError) break;
     rest = rest.subarray(element.bytes.length);
   }
-  return bytes[0] === SEQUENCE && readUnencrypted(bytes)?.keys[0]?.type === "private";
+  return startsWithVersion(bytes);
 }
 
 function looksPrivate(bytes: Buffer, text: string): boolean {
