@@ -64,6 +64,9 @@ test.each([
   ["KeyId", 0],
   ["SigningKeyThumbprint", 0],
   ["PasswordSalt", 0],
+  ...`Psw Passcode Credentials Pepper Kennwort Wachtwoord MotDePasse Llave Anahtar Sifre Parola Haslo Heslo Lozinka`
+    .split(" ")
+    .map((name): [string, number] => [name, 1]),
   ["ChartSerialKey", 0],
   ["ActivationKey", 0],
   ["Grid.LicKey", 0],

@@ -85,8 +85,7 @@ function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefine
       offset: connection?.start ?? 0,
     };
   }
-  const user = userFor(element, previous)?.slice(0, 200);
-  const isNotTemplate = (text: string): boolean => !isTemplateLogin(user, text);
+  const isNotTemplate = (text: string): boolean => !isTemplateLogin(userFor(element, previous)?.slice(0, 200), text);
   if (
     (entry === undefined ? isSecretField(fieldNameOf(element), value) : isSecretSetting(entry, value)) &&
     isNotTemplate(value)

@@ -2,13 +2,16 @@
 import { isMasked, isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { isPlainWords, isSequence, looksGenerated, looksLikePassword, wordsOf } from "./words.js";
 
+/** A quick first test, which most names fail. It has a part of every word for a secret that this file knows. */
+const MAY_NAME_SECRET =
+  /key|pass|ps?w|secret|token|credential|pepper|signature|senha|contrase|kennwort|wachtwoord|khau|[cl]lave|chave|anahtar|sifre|parol|h[ae]slo|lozinka|[^\0-\x7F]/i;
 /** Words that name a secret wherever they stand in a name, and words that do so only at its end. */
 const SECRET_WORD =
   /(?:password|passwd?|passphrase|passcode|pwd|pswd?|secret|(?:access|api|private|secret)key|(?<!by|com|sur|over|multi)pass)$|^pw$/;
 const FINAL_SECRET_WORD = /(?:token|credentials?)$/;
-/** "Password" in other languages. In Vietnamese it is two words, "mat khau". */
+/** "Password" in other languages. It is several words in Vietnamese, "mat khau", and French, "mot de passe". */
 const FOREIGN_PASSWORD =
-  /(?:contraseni?a|senha|passwort|kennwort|wachtwoord|motdepasse|khau)$|^(?:clave|sifre|sifresi|parola?|haslo|heslo|lozinka)$/;
+  /(?:contraseni?a|senha|passwort|kennwort|wachtwoord|motdepasse|khau)$|^(?:clave|passe|sifre|sifresi|parola?|haslo|heslo|lozinka)$/;
 /** Splits a name that has no change of case, such as `PWDMAIL`. */
 const LEADING_PASSWORD = /^(password|passwd|pwd|psw|senha|contraseni?a|clave)([a-z]{2,})$/;
 /** Keys that a service generates. The user does not choose them. */
@@ -116,9 +119,11 @@ function isHttpCredential(text: string): boolean {
 
 /** `name` is that of an entry, as in `appSettings`. */
 export function isSecretSetting(name: string, value: string): boolean {
+  if (value === "") return false;
   if (KNOWN_SECRET.test(value)) return !isMasked(value);
   const text = value.trim();
   if (isHttpCredential(text)) return true;
+  if (!MAY_NAME_SECRET.test(name)) return false;
   const all = wordsOfName(name);
   const words = all.filter((word) => !/^\d/.test(word));
   const isKey = (): boolean =>
@@ -130,8 +135,9 @@ export function isSecretSetting(name: string, value: string): boolean {
   const isMadeUp = isWord || isPlainWords(text) || isSequence(text) || /^0+$/.test(text);
   if (isMadeUp && SERVICE_KEY_NAME.test(words.join(""))) return false;
   // PasswordEmail is the mailbox's password, or the address that reminders come from. MailAccountKey may be the user.
-  if (/(?:^| )(?:address|e?mail|from|sender|account ?key)$/.test(words.join(" ")) && EMAIL_ADDRESS.test(text))
+  if (/(?:^| )(?:address|e?mail|from|sender|account ?key)$/.test(words.join(" ")) && EMAIL_ADDRESS.test(text)) {
     return false;
+  }
   // A small or round number under a name that goes on, such as PasswordSaltBytes, is a size or a count.
   const last = all.at(-1) ?? "";
   return !/^(?:\d{1,4}|\d\d0+)$/.test(text) || SECRET_WORD.test(last) || FOREIGN_PASSWORD.test(last);
@@ -144,6 +150,11 @@ export function isSecretField(name: string, value: string): boolean {
 
 export function hasConnectionSecret(value: string): boolean {
   if (!value.includes("=") && !value.includes("@")) return false;
+  return hasSecretKeyword(value) || (/[?&@]/.test(value) && hasUrlSecret(value));
+}
+
+function hasSecretKeyword(value: string): boolean {
+  if (value.search(CONNECTION_SECRET) < 0) return false;
   const user = CONNECTION_USER.exec(value)?.[1]?.trim();
   const server = CONNECTION_SERVER.exec(value)?.[1]?.trim();
   for (const [, keyword, written = ""] of value.matchAll(CONNECTION_SECRET)) {
@@ -155,6 +166,10 @@ export function hasConnectionSecret(value: string): boolean {
     if (/^(?:true|false)$/i.test(secret) || isTemplateLogin(user, secret, server)) continue;
     if (!isPlaceholder(secret, keyword)) return true;
   }
+  return false;
+}
+
+function hasUrlSecret(value: string): boolean {
   return Array.from(value.matchAll(URL_PASSWORD)).some(([, login, password, parameter, key]) => {
     if (key !== undefined) return looksGenerated(key) && !RECORD_ID.test(key);
     const secret = password ?? parameter ?? "";
