@@ -1,23 +1,22 @@
 // Mutation testing with Stryker (docs/testing.md).
-// Usage: npm run mutation [-- [TARGET...] [--sample PERCENT] [--seed N] [--concurrency N]]
+// Usage: npm run mutation [-- [TARGET...] [--sample PERCENT] [--seed N] [--concurrency N] [--survivors]]
 import { execSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { isDetected, isMissed } from "./reports.mjs";
 import { TARGETS } from "./targets.mjs";
 
 const TOOLS = resolve("scripts/mutation");
 const REPORTS = "node_modules/.cache/mutation";
-/** A runtime error is a test file that failed to load. */
-const DETECTED = ["Killed", "Timeout", "RuntimeError"];
-const MISSED = ["Survived", "NoCoverage"];
 
 const { values, positionals } = parseArgs({
   options: {
     sample: { type: "string", default: "100" },
     seed: { type: "string", default: "1" },
     concurrency: { type: "string", default: "1" },
+    survivors: { type: "boolean" },
   },
   allowPositionals: true,
 });
@@ -28,9 +27,17 @@ if (!(percent > 0 && percent <= 100)) throw new Error("--sample takes a percenta
 
 if (!existsSync(join(TOOLS, "node_modules"))) execSync("npm ci", { cwd: TOOLS, stdio: "inherit" });
 const { Stryker } = await import("@stryker-mutator/core");
+if (values.concurrency === "1") {
+  // Stryker would start a second test runner in place of the checker that took the sample.
+  const tokens = await import("./node_modules/@stryker-mutator/core/dist/src/concurrent/concurrency-token-provider.js");
+  tokens.ConcurrencyTokenProvider.prototype.freeCheckers = function () {
+    this.testRunnerTokenSubject.complete();
+  };
+}
 
 function mutate(name, folder) {
   process.env.MUTATION_TARGET = name;
+  const report = `${REPORTS}/${name}.json`;
   return new Stryker({
     mutate: TARGETS[name].sources,
     plugins: ["@stryker-mutator/vitest-runner", join(TOOLS, "sample.mjs")],
@@ -38,7 +45,7 @@ function mutate(name, folder) {
     vitest: { configFile: "scripts/mutation/vitest.config.mjs", related: false },
     coverageAnalysis: "perTest",
     checkers: ["sample"],
-    sample: { percent, seed: values.seed },
+    sample: { percent, seed: values.seed, lastReport: values.survivors && resolve(report) },
     concurrency: Number(values.concurrency),
     // Generous, because a timeout counts as detected. Stryker stops most endless loops by counting their rounds.
     timeoutMS: 120_000,
@@ -48,17 +55,19 @@ function mutate(name, folder) {
     tempDirName: join(folder, "stryker"),
     reporters: ["html", "json", "progress-append-only"],
     htmlReporter: { fileName: `${REPORTS}/${name}.html` },
-    jsonReporter: { fileName: `${REPORTS}/${name}.json` },
+    jsonReporter: { fileName: report },
   }).runMutationTest();
 }
 
 function summarize(name, mutants) {
-  const having = (...statuses) => mutants.filter(({ status }) => statuses.includes(status));
-  for (const { status, fileName, location, replacement } of having(...MISSED)) {
+  const having = (wanted) => mutants.filter(({ status }) => status === wanted);
+  const missed = mutants.filter(isMissed);
+  for (const { status, fileName, location, replacement } of missed) {
     const place = `${relative(".", fileName)}:${location.start.line}:${location.start.column}`;
     console.log(`${status} ${place} ${replacement.replace(/\s+/g, " ").slice(0, 80)}`);
   }
-  const [detected, tested] = [having(...DETECTED).length, having(...DETECTED, ...MISSED).length];
+  const detected = mutants.filter(isDetected).length;
+  const tested = detected + missed.length;
   return {
     target: name,
     mutants: mutants.length,

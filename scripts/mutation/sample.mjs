@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { commonTokens, declareFactoryPlugin, PluginKind } from "@stryker-mutator/api/plugin";
+import { DETECTED_EARLIER, detectedIn } from "./reports.mjs";
 
 /** A number from 0 to 1. It depends on the text of the mutant's line, so that edits elsewhere keep the sample. */
 function drawFor({ fileName, location: { start }, mutatorName, replacement }, seed) {
@@ -11,9 +12,12 @@ function drawFor({ fileName, location: { start }, mutatorName, replacement }, se
   return digest.readUInt32BE() / 2 ** 32;
 }
 
-function createSampler({ sample: { percent, seed } }) {
-  const resultFor = (mutant) =>
-    drawFor(mutant, seed) < percent / 100 ? { status: "passed" } : { status: "compileError", reason: "not sampled" };
+function createSampler({ sample: { percent, seed, lastReport } }) {
+  const wasDetected = lastReport ? detectedIn(lastReport) : () => false;
+  const resultFor = (mutant) => {
+    if (drawFor(mutant, seed) >= percent / 100) return { status: "compileError", reason: "not sampled" };
+    return wasDetected(mutant) ? { status: "compileError", reason: DETECTED_EARLIER } : { status: "passed" };
+  };
   return {
     init: async () => undefined,
     group: async (mutants) => [mutants.map(({ id }) => id)],

@@ -20,6 +20,9 @@ for (const name of ["spawn", "spawnSync", "execFileSync"]) {
   intercept(childProcess, name, (file) => file === process.execPath && test.skip());
 }
 
+// Stryker runs the tests in a thread, which cannot change its working directory.
+process.chdir = (folder) => folder === process.cwd() || test.skip();
+
 // A mutant may compute any path, such as that of the real key store. It must change nothing outside the run's folder.
 function requireOwnPath(path) {
   const full = resolve(String(path));

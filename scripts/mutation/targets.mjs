@@ -35,6 +35,7 @@ export const TARGETS = {
         "containers",
         "export",
         "formats",
+        "keyring",
         "pool-access",
         "replace",
         "store",
