@@ -61,3 +61,17 @@ test("PKCS#1 v1.5 padding needs eight non-zero bytes", () => {
   };
   expect([7, 8].map(isAccepted)).toEqual([false, true]);
 });
+
+// Our own reader also accepts OAEP under the rsa-1_5 label, so a round trip would not notice. .NET would.
+test("a key that is labelled rsa-1_5 has PKCS#1 v1.5 padding", () => {
+  const xml = encrypted(SITE);
+  expect(xml).toContain("#rsa-1_5");
+  const wrapped = Buffer.from(xml.match(CIPHER_VALUE)[0], "base64");
+  const block = privateDecrypt({ key: privateKey, padding: RSA_NO_PADDING }, wrapped);
+  expect([block[0], block[1], block.indexOf(0, 2)]).toEqual([0, 2, 256 - 24 - 1]);
+});
+
+test("a key that is labelled OAEP is never tried with the weaker padding", () => {
+  const relabelled = encrypted(SITE).replace("#rsa-1_5", "#rsa-oaep-mgf1p");
+  expect(failure(() => decrypted(relabelled)).code).toBe("DECRYPTION_FAILED");
+});
