@@ -79,6 +79,7 @@ class Section implements Api.Section {
   }
 }
 
+/** @internal */
 export class Configuration implements Api.Configuration {
   readonly #config: Config;
   readonly #sections = new Map<string, Section>();
