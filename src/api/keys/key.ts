@@ -42,6 +42,10 @@ export function createCertificate(key: KeyInput, options: { name: string }): { p
 export function exportKey(key: KeyInput, options: ExportKeyOptions & { format: "pfx" }): Uint8Array;
 export function exportKey(key: KeyInput, options?: ExportKeyOptions & { format?: "xml" | "pem" | undefined }): string;
 export function exportKey(
+  key: KeyInput,
+  options?: ExportKeyOptions & { format?: "xml" | "pem" | "pfx" | undefined },
+): string | Uint8Array;
+export function exportKey(
   input: KeyInput,
   options?: ExportKeyOptions & { format?: "xml" | "pem" | "pfx" | undefined },
 ): string | Uint8Array {

@@ -10,6 +10,14 @@ import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, RUN } from ".
 import type { SetOptions, Settings } from "../options.js";
 import { Run } from "../run.js";
 
+type Scalar = string | number | boolean;
+type NotPlainObject = readonly unknown[] | ((...args: never[]) => unknown);
+type ObjectOfScalars<T> = T extends NotPlainObject ? never : object & { readonly [Name in keyof T]: Scalar };
+type SettingOf<T> = T extends Scalar ? T : ObjectOfScalars<T>;
+
+/** `T`, if it has the shape of `Settings`. An interface has no index signature, so it is checked property by property. */
+type SettingsLike<T> = T extends NotPlainObject ? never : object & { readonly [Name in keyof T]: SettingOf<T[Name]> };
+
 /**
  * Sets values, or without a `value` removes them: all or none.
  * @internal
@@ -38,9 +46,9 @@ export async function changeValues(
  * Sets app settings and connection strings, all or none, from an object or its JSON. With `encrypt`, their sections are
  * protected in the same write, for which a public key is enough.
  */
-export async function setValues(
+export async function setValues<Given = Settings>(
   path: string,
-  values: Settings | string,
+  values: Settings | string | (Given & SettingsLike<Given>),
   options?: SetOptions<FilledFile>,
 ): Promise<FilesResult<FilledFile>> {
   return changeValues(path, assignmentsIn(values), options);
