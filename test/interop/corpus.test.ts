@@ -1,16 +1,17 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { attempt } from "../../src/errors.js";
 import { parseConfig } from "../../src/index.js";
 import { failure, key } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 import { useMono } from "./support/mono.js";
-import { SHARED } from "./support/package.js";
+import { namesIn, SHARED, testThatNeeds } from "./support/outside-data.js";
 
+const test = testThatNeeds("corpus", "machine-keys");
 const CORPUS = join(SHARED, "corpus");
 const MALFORMED = "azure-pipelines-varsub-web.config";
-const FILES = readdirSync(CORPUS).filter((name) => name.endsWith(".config") && name !== MALFORMED);
+const FILES = namesIn(CORPUS).filter((name) => name.endsWith(".config") && name !== MALFORMED);
 const STOCK = { provider: "RsaProtectedConfigurationProvider" };
 /** Unlike .NET Framework, Mono does not decrypt for an IConfigurationSectionHandler. */
 const LEGACY_HANDLERS = ["system.data"];

@@ -1,6 +1,6 @@
 // Microsoft's System.Configuration and XDT judge the shared samples, and what the command line makes of them.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { attempt } from "../../src/errors.js";
@@ -9,31 +9,31 @@ import { findingsFor } from "../support/model.js";
 import { configuration, CONNECTION, key, otherKey, SITE } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 import { MACHINE_CONFIG, useJudge } from "./support/judge.js";
-import { SHARED } from "./support/package.js";
+import { namesIn, SHARED, testThatNeeds } from "./support/outside-data.js";
 
 const judge = useJudge();
 const WRITTEN = join(SHARED, "dotnet-written");
-const theirKey = readFileSync(join(WRITTEN, "key.xml"), "utf8");
-const keys = {
-  NetFrameworkConfigurationKey: theirKey,
-  Next: otherKey.export({ private: true }),
-  Farm: readFileSync(join(SHARED, "cases/load/provider-in-location/farm.xml"), "utf8"),
-};
+const sampleTest = testThatNeeds("dotnet-written", "cases/load", "corpus");
 
 /** A copy of a shared folder as `site`, with the keys in its store. */
 function copyOf(folder) {
+  const keys = {
+    NetFrameworkConfigurationKey: readFileSync(join(WRITTEN, "key.xml"), "utf8"),
+    Next: otherKey.export({ private: true }),
+    Farm: readFileSync(join(SHARED, "cases/load/provider-in-location/farm.xml"), "utf8"),
+  };
   const box = sandbox();
   cpSync(folder, box.path("site"), { recursive: true });
   execFileSync("chmod", ["-R", "u+w", box.path("site")]);
   for (const [name, xml] of Object.entries(keys)) openKeyStore({ directory: box.path("store") }).import(name, xml);
   const cs = (command) => box.run(command.split(" "), { cwd: box.path("site") });
   const read = (section, options) => judge.read(box.path("site"), section, { keys, ...options });
-  return { ...box, cs, judged: read };
+  return { ...box, keys, cs, judged: read };
 }
 const sample = (name) => copyOf(join(SHARED, "cases/load", name));
 const own = ({ LocalSqlServer, ...values }) => (LocalSqlServer === "stock" ? values : { LocalSqlServer, ...values });
 
-test.each(readdirSync(WRITTEN).filter((name) => existsSync(join(WRITTEN, name, "expected.json"))))(
+sampleTest.each(namesIn(WRITTEN).filter((name) => existsSync(join(WRITTEN, name, "expected.json"))))(
   "dotnet-written/%s reads as expected, and keeps its values through a rotation and a decryption",
   async (name) => {
     const { section, location, values } = JSON.parse(readFileSync(join(WRITTEN, name, "expected.json"), "utf8"));
@@ -51,7 +51,7 @@ test.each(readdirSync(WRITTEN).filter((name) => existsSync(join(WRITTEN, name, "
   },
 );
 
-test.each([
+sampleTest.each([
   ["config-builders", "encrypt .", /web.config:8: .*configBuilders/],
   ["provider-noinherit", "encrypt . --container Next", /web.config:3: .*child application/],
   ["provider-locked", "encrypt sub --container Next", /site\/web.config:3: .*locked/],
@@ -70,7 +70,7 @@ test.each([
   box.must("diff", ["-r", "site", join(SHARED, "cases/load", name)]);
 });
 
-test.each([
+sampleTest.each([
   [
     "settings-one-line",
     "set . applicationSettings/My.Settings B 2",
@@ -85,7 +85,7 @@ test.each([
   expect(await box.judged(section)).toEqual({ values, error: null });
 });
 
-test.each([
+sampleTest.each([
   ["provider-in-location", "connectionStrings", "a", "admin", "1"],
   ["settings-case", "applicationSettings/My.Settings", "Url", "", "1"],
   ["surrogate-references", "appSettings", "a", "", "x😀y"],
@@ -95,7 +95,7 @@ test.each([
   expect((await box.judged(section, { path })).values[entry]).toBe(value);
 });
 
-test.each([
+sampleTest.each([
   ["undeclared-prefix", "check .", 3, /error: the prefix xdt:/],
   ["duplicate-entry", "check . --can-decrypt", 0, /warning: .*"LocalSqlServer" is already declared/],
   ["placeholder-machinekey", "check . --can-decrypt", 3, /error: .*\[invalid-machine-key\]/],
@@ -109,7 +109,7 @@ test.each([
   expect([result.code, result.out + result.err]).toEqual([code, expect.stringMatching(message)]);
 });
 
-test("with machine.config in sight, a clash with its entry is an error, as for the judge", async () => {
+sampleTest("with machine.config in sight, a clash with its entry is an error, as for the judge", async () => {
   const box = sample("duplicate-entry");
   expect((await box.judged("connectionStrings")).error).toMatch(/already been added/);
   expect(box.run(["check", "site", "--can-decrypt"], { env: { CONFIGSEAL_MACHINE_CONFIG: judge.machine } }).code).toBe(
@@ -117,13 +117,13 @@ test("with machine.config in sight, a clash with its entry is an error, as for t
   );
 });
 
-test("a custom provider's section does not keep the others encrypted", async () => {
+sampleTest("a custom provider's section does not keep the others encrypted", async () => {
   const box = sample("custom-provider-blocks");
   expect([box.cs("encrypt .").code, box.cs("decrypt .").code]).toEqual([0, 1]);
   box.must("diff", ["-r", "site", join(SHARED, "cases/load/custom-provider-blocks")]);
 });
 
-test("the judge reads an encrypted machine.config and user.config", async () => {
+sampleTest("the judge reads an encrypted machine.config and user.config", async () => {
   const box = sample("user-config");
   const declaration =
     '<sectionGroup name="userSettings"><section name="App.Properties.Settings" type="System.Configuration.ClientSettingsSection" allowExeDefinition="MachineToLocalUser" /></sectionGroup>';
@@ -135,13 +135,14 @@ test("the judge reads an encrypted machine.config and user.config", async () => 
   ]) {
     expect(box.cs(command).err).toContain("encrypted");
   }
-  const read = (section) => judge.read(program, section, { keys, machine, user: box.path("site/user.config") });
+  const read = (section) =>
+    judge.read(program, section, { keys: box.keys, machine, user: box.path("site/user.config") });
   expect((await read("userSettings/App.Properties.Settings")).values).toEqual({ Password: "made-up-6" });
   expect((await read("connectionStrings")).values).toEqual({ LocalSqlServer: "stock" });
   expect(sample("machine-config").cs("encrypt machine.config").code).toBe(0);
 });
 
-test("a transform that reaches inside a protected section is warned of, and indeed changes nothing", async () => {
+sampleTest("a transform that reaches inside a protected section is warned of, and indeed changes nothing", async () => {
   const box = sample("transform-base");
   expect(box.cs("encrypt .").err).toMatch(/warning: Web.Release.config:3: /);
   expect(box.cs("check .").out).toContain("[transform-inside-ciphertext]");
@@ -164,14 +165,14 @@ test("an encrypted Replace transform brings its provider into the build's result
 });
 
 const CORPUS = join(SHARED, "corpus");
-const WHOLE_FILES = readdirSync(CORPUS).filter(
+const WHOLE_FILES = namesIn(CORPUS).filter(
   (name) =>
     name.endsWith(".config") &&
     !/varsub|xdt/.test(name) &&
     readFileSync(join(CORPUS, name), "latin1").includes("<configuration"),
 );
 
-test.each(WHOLE_FILES)(
+sampleTest.each(WHOLE_FILES)(
   "corpus/%s: check reports no load error that the judge does not, and every write keeps the judge's verdicts",
   async (name) => {
     const fileName = /app|console/.test(name) ? "app.exe.config" : "web.config";

@@ -9,7 +9,7 @@ import { writePfx } from "../../src/keys/formats/pfx.js";
 import { mayHoldPrivateKey, parseKey } from "../../src/keys/formats/read-key.js";
 import { failure, key } from "../support/samples.js";
 import { ROOT } from "../support/sandbox.js";
-import { SHARED } from "./support/package.js";
+import { SHARED, testThatNeeds } from "./support/outside-data.js";
 
 const PASS = "pässwörd";
 const LEGACY = "-provider legacy -provider default";
@@ -169,7 +169,7 @@ test("Mono's strong name files", () => {
   expect(parseKey(read("public.snk"))).toMatchObject({ fingerprint: pair.fingerprint, isPrivate: false });
 });
 
-test.each([
+testThatNeeds("cases/keys").each([
   ...["chain-cafirst.pem", "certsrv.p7b", "no-password.pfx"].map((name) => [name, undefined]),
   ...["trailing-zeros.pfx", "pbmac1.pfx", "iter600k.pfx"].map((name) => [name, "pw"]),
   ["mixed-ciphers.pfx", PASS],

@@ -1,12 +1,15 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { CONNECTION, encrypted, SITE } from "../support/samples.js";
+import { configuration, CONNECTION, CONNECTIONS, encrypted, SITE } from "../support/samples.js";
 import { PRIVATE_KEY, ROOT, sandbox, scratchFolder } from "../support/sandbox.js";
-import { copySource, pack, SHARED } from "./support/package.js";
+import { copySource, pack } from "./support/package.js";
 
 const folder = scratchFolder();
-const DNN = readFileSync(join(SHARED, "corpus/dnn7-release.config"));
+const MACHINE_KEY = `<machineKey validationKey="${"A1".repeat(32)}" decryptionKey="${"B2".repeat(24)}" />`;
+const ORIGINAL = Buffer.from(
+  `\uFEFF${configuration(CONNECTIONS, '<appSettings><add key="Café" value="é" /></appSettings>', `<system.web>${MACHINE_KEY}</system.web>`)}`,
+);
 let tarball;
 beforeAll(() => void (tarball = pack(folder)));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -17,11 +20,11 @@ function install(box, source, ...flags) {
 }
 
 function expectRoundTrip(box, program) {
-  box.write("site/web.config", DNN);
+  box.write("site/web.config", ORIGINAL);
   box.must(program, ["encrypt", "site", "-s", "connectionStrings", "-s", "appSettings", "-s", "system.web/machineKey"]);
   expect(box.read("site/web.config").match(/<EncryptedData/g)).toHaveLength(3);
   box.must(program, ["decrypt", "site"]);
-  expect(box.bytes("site/web.config")).toEqual(DNN);
+  expect(box.bytes("site/web.config")).toEqual(ORIGINAL);
 }
 
 test("the tarball holds no tests, keys or sources, and passes publint and attw", () => {

@@ -10,7 +10,7 @@ import { parseFragment } from "../../src/xml/parse.js";
 import { decryptXml, readEncryptedData } from "../../src/xmlenc/encrypted-data.js";
 import { configuration, CONNECTIONS, encrypted, failure, key, providers, SITE } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
-import { SHARED } from "./support/package.js";
+import { namesIn, SHARED, testThatNeeds } from "./support/outside-data.js";
 
 const PEM = key.export({ private: true, format: "pem" });
 const sealedWith = (attributes) => encrypted(configuration(providers(attributes), CONNECTIONS));
@@ -34,21 +34,21 @@ test.each(['useOAEP="true"', 'useFIPS="true" useOAEP="true"'])(
 );
 
 const VECTORS = join(SHARED, "w3c-xmlenc");
-const vectors = [
-  ...readFileSync(join(VECTORS, "SOURCES.md"), "utf8").matchAll(
-    /^\| (\S+\.xml) \| .*?(sha256|sha512|) [^|]*\|.* (\w{16}) \|$/gm,
-  ),
-].map(([row, file, , digest]) => ({
-  file,
-  digest,
-  unsupported: /mgf1p (sha256|sha512)/.exec(row)?.[1],
-}));
+const vectorTest = testThatNeeds("w3c-xmlenc");
+const sources = namesIn(VECTORS).length > 0 ? readFileSync(join(VECTORS, "SOURCES.md"), "utf8") : "";
+const vectors = [...sources.matchAll(/^\| (\S+\.xml) \| .*?(sha256|sha512|) [^|]*\|.* (\w{16}) \|$/gm)].map(
+  ([row, file, , digest]) => ({
+    file,
+    digest,
+    unsupported: /mgf1p (sha256|sha512)/.exec(row)?.[1],
+  }),
+);
 
-test("there are ten W3C vectors to read and three to refuse", () => {
+vectorTest("there are ten W3C vectors to read and three to refuse", () => {
   expect([vectors.length, vectors.filter(({ unsupported }) => unsupported).length]).toEqual([13, 3]);
 });
 
-test.each(vectors)("W3C vector $file", ({ file, digest, unsupported }) => {
+vectorTest.each(vectors)("W3C vector $file", ({ file, digest, unsupported }) => {
   const element = [
     ...parseFragment(readFileSync(join(VECTORS, file), "utf8").replace(/<!DOCTYPE[^]*?\]>/, "")).walk(),
   ].find(({ localName }) => localName === "EncryptedData");

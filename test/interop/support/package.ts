@@ -1,11 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { ROOT } from "../../support/sandbox.js";
-
-/** Other people's files, which are not part of the repository (docs/architecture.md). */
-export const SHARED = resolve(ROOT, process.env.SHARED_DIR ?? "../shared");
 
 function sourceFiles() {
   const files = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
