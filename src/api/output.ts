@@ -1,10 +1,11 @@
 // The one way to write to a file that the user names. A mistyped one may be the only copy of a key or a secret.
 import { basename } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
+import { withLock } from "../files/lock.js";
 import { descriptorOf, writeDescriptor } from "../files/open-outputs.js";
 import { isSameFile, realTarget, statIfAny } from "../files/paths.js";
 import { readFile } from "../files/read.js";
-import { writeFile } from "../files/write.js";
+import { isDevice, writeKeyFile, writeToDevice } from "../files/write.js";
 import { isBundle, readBundle } from "../keys/bundles/bundle.js";
 import { mayHoldPrivateKey, parseKey } from "../keys/formats/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
@@ -18,8 +19,7 @@ export interface Output {
   /** What is being written. A key stands for its private half. */
   readonly holds: "configuration" | "public key" | RsaKey;
   readonly force: boolean | undefined;
-  /** For a file that does not exist yet. */
-  readonly mode: number;
+
   /** The name of a configuration's root element. */
   readonly root?: string;
   /** The files that the configuration being written links to. */
@@ -83,17 +83,29 @@ export function guardOutput(path: string, { holds, force, root, linked = [] }: O
   }
 }
 
-/** Returns whether the file's content is now another. */
-export function writeOutput(path: string, bytes: Buffer, output: Output): boolean {
-  guardOutput(path, output);
+/** Whether `path` is standard output, a pipe or a device, which must not be renamed over. */
+export function isStream(path: string): boolean {
+  return descriptorOf(path) !== undefined || isDevice(path);
+}
+
+export function writeToStream(path: string, bytes: Uint8Array): void {
   const descriptor = descriptorOf(path);
-  if (descriptor !== undefined) {
-    writeDescriptor(descriptor, bytes);
-    return true;
-  }
-  const old = statIfAny(path)?.isFile() ? attempt(() => readFile(path, CONFIG_LIMIT)) : undefined;
-  writeFile(path, bytes, { mode: output.mode, secret: typeof output.holds !== "string" });
-  return !(Buffer.isBuffer(old) && old.equals(bytes));
+  if (descriptor === undefined) writeToDevice(path, bytes);
+  else writeDescriptor(descriptor, bytes);
+}
+
+export function hasContent(path: string, bytes: Buffer): boolean {
+  const old = attempt(() => readFile(path, CONFIG_LIMIT));
+  return Buffer.isBuffer(old) && old.equals(bytes);
+}
+
+/** Writes a key, a certificate or a bundle. Returns whether the file's content is now another. */
+export function writeKeyOutput(path: string, bytes: Buffer, output: Output): boolean {
+  guardOutput(path, output);
+  const isNew = isStream(path) || !hasContent(path, bytes);
+  if (isStream(path)) writeToStream(path, bytes);
+  else withLock(path, () => writeKeyFile(path, bytes, { mode: 0o666, secret: typeof output.holds !== "string" }));
+  return isNew;
 }
 
 /** Whether what is written to `path` ends up on standard output. */

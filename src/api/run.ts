@@ -2,11 +2,22 @@
 import { expectType, PATHS, synchronous } from "../arguments.js";
 import type { Job } from "../batch/jobs.js";
 import { runBatch } from "../batch/run.js";
-import { failedFile, Runner, type FileReport, type Keys, type Task } from "../batch/runner.js";
+import {
+  failedFile,
+  type FileReport,
+  type Keys,
+  type PlannedFile,
+  reportAfter,
+  Runner,
+  type Task,
+} from "../batch/runner.js";
 import { findTargets, type Search, type Targets } from "../batch/targets.js";
+import { commit } from "../commit/commit.js";
 import { ConfigSealError } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
-import { Environment } from "../site/environment.js";
+import { once } from "../lazy.js";
+import { Environment } from "../load/environment.js";
+import { PlannedChanges } from "../site/disk.js";
 import type { FileResult, FilesResult, KeyInput, NoticeHandler } from "../types.js";
 import { locateStore } from "./keys/key-store.js";
 import { gatherNotices, noticeHandlerOf } from "./option-checks.js";
@@ -19,11 +30,20 @@ type Options<File extends FileResult> = ChangeOptions<File> & {
   readonly toKey?: KeyInput | undefined;
 };
 
+/** The plans of all the files of a run, with the warnings that belong to no single file. */
+export interface JointPlan {
+  readonly files: readonly PlannedFile[];
+  readonly warnings: readonly string[];
+}
+
 /** One call of an operation. Its options have been checked. */
 export class Run<File extends FileResult> {
   readonly targets: Targets;
   readonly notify: NoticeHandler;
   readonly environment: Environment;
+  /** In a dry run, what the plans so far would have done. */
+  private readonly planned = new PlannedChanges();
+  private readonly announced = new Set<string>();
   /** The files so far, with what only the operation itself needs to know of them. */
   readonly reports: FileReport[] = [];
   private readonly files: File[] = [];
@@ -49,8 +69,8 @@ export class Run<File extends FileResult> {
       keyStore,
       storePlace: keyStore ? locateStore(keyStore) : { directory: undefined },
     };
-    this.environment = new Environment({ ...options, key: this.keys.key, onNotice: this.notify });
-    this.targets = findTargets(given, { ...options, ...search }, this.environment);
+    this.environment = new Environment({ ...options, key: this.keys.key });
+    this.targets = findTargets(given, { ...options, ...search }, this.environment, this.notify);
     if (output !== undefined && (this.targets.files.length !== 1 || this.targets.isSearch)) {
       throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
     }
@@ -60,31 +80,66 @@ export class Run<File extends FileResult> {
     return this.options.signal?.aborted ?? false;
   }
 
-  /** For work on single files beside the run itself. */
-  runnerFor(job: Job): Runner {
-    return new Runner(this.taskFor(job), this.keys);
+  /** Whether the result goes to standard output or to another file. */
+  get hasOutput(): boolean {
+    return this.options.output !== undefined || this.targets.files[0] === "-";
   }
 
-  /** Runs a job that only reads, and reports it to nobody. */
-  async survey(job: Job): Promise<FileReport[]> {
-    const results: FileReport[] = [];
-    await runBatch(this.taskFor(job), this.keys, this.targets.files, {
-      signal: this.options.signal,
-      onResult: (result) => results.push(result),
-    });
+  /** In a dry run, each runner sees what the earlier ones would have written. */
+  runnerFor(job: Job): Runner {
+    return new Runner(this.taskFor(job, this.options.dryRun ? "dry-run" : "commit"), this.keys, this.planned);
+  }
+
+  /** Plans a job for every file, each plan on top of those before it. Nothing is committed or reported. */
+  async planAll(job: Job): Promise<PlannedFile[]> {
+    const results: PlannedFile[] = [];
+    const runner = new Runner(this.taskFor(job, this.options.dryRun ? "dry-run" : "collect"), this.keys);
+    await runBatch(runner, this.targets.files, { signal: this.options.signal, onResult: (one) => results.push(one) });
     return results;
   }
 
-  /** One file's failure does not stop the rest. */
+  /** Plans and commits a job file by file. One file's failure does not stop the rest. */
   async perform(job: Job): Promise<void> {
-    const { output, force, signal } = this.options;
-    const { files, errors } = this.targets;
-    const [first = ""] = files;
-    for (const error of errors) this.report(failedFile(error.file ?? "", error));
+    const { output = "-", force, signal } = this.options;
+    const { files } = this.targets;
+    const runner = this.runnerFor(job);
+    this.reportSearchErrors();
     if (this.isStopped) return;
-    if (output !== undefined || first === "-") {
-      this.report(await runToOutput(this.runnerFor(job), first, output ?? "-", force));
-    } else await runBatch(this.taskFor(job), this.keys, files, { signal, onResult: (result) => this.report(result) });
+    if (this.hasOutput) this.report(await runToOutput(runner, files[0] ?? "", output, force));
+    else await runBatch(runner, files, { signal, onResult: ({ report }) => this.report(report) });
+  }
+
+  /**
+   * For plans that depend on each other: commits them under one set of locks, and gives all their warnings before the
+   * first write. `plan` runs again if a file changes meanwhile.
+   */
+  async performTogether(plan: () => Promise<JointPlan>): Promise<void> {
+    const { dryRun, signal } = this.options;
+    let joint = await plan();
+    const announce = (): void => {
+      joint.warnings.forEach(this.notify);
+      this.announce(joint.files.flatMap(({ report }) => report.warnings));
+    };
+    const begin = once(() => {
+      announce();
+      this.reportSearchErrors();
+    });
+    const report = (file: FileReport): void => {
+      begin();
+      this.report(file);
+    };
+    if (dryRun) {
+      for (const file of joint.files) if (!this.isStopped) report(file.report);
+    } else if (!this.isStopped) {
+      await commit(joint.files, {
+        keyStore: this.environment.storedKeys.store,
+        planAgain: async () => (joint = await plan()).files,
+        signal,
+        beforeWriting: announce,
+        onOutcome: (outcome) => report(reportAfter(outcome)),
+      });
+    }
+    if (!this.isStopped) begin();
   }
 
   report(reports: FileReport): void {
@@ -102,7 +157,7 @@ export class Run<File extends FileResult> {
     this.reports.push(reports);
     this.files.push(result);
     this.onResult?.(result, { done: this.files.length, total: this.total });
-    for (const warning of warnings) noticeHandlerOf(this.options.onNotice)?.(warning);
+    this.announce(warnings);
   }
 
   result(): FilesResult<File> {
@@ -116,9 +171,21 @@ export class Run<File extends FileResult> {
     return this.targets.files.length + this.targets.errors.length;
   }
 
-  private taskFor(job: Job): Task {
-    const { dryRun, machineConfig, applicationHost } = this.options;
-    return { job, dryRun, machineConfig, applicationHost, base: this.base, served: this.targets.served };
+  private reportSearchErrors(): void {
+    for (const error of this.targets.errors) this.report(failedFile(error.file ?? "", error));
+  }
+
+  /** Passes the warnings of files on, each once. */
+  private announce(warnings: readonly string[]): void {
+    for (const warning of warnings) {
+      if (!this.announced.has(warning)) noticeHandlerOf(this.options.onNotice)?.(warning);
+      this.announced.add(warning);
+    }
+  }
+
+  private taskFor(job: Job, plans: Task["plans"]): Task {
+    const { machineConfig, applicationHost } = this.options;
+    return { job, plans, machineConfig, applicationHost, base: this.base, served: this.targets.served };
   }
 }
 

@@ -1,44 +1,77 @@
 // Works on one file in memory, and sends the result somewhere else.
-import { savesFiles, type FileReport, type Runner } from "../batch/runner.js";
+import {
+  commitsEachFile,
+  failedFile,
+  type FileReport,
+  type PlannedFile,
+  reportAfter,
+  type Runner,
+} from "../batch/runner.js";
+import { commitOne } from "../commit/commit.js";
 import { linkedFilesOf } from "../edit/linked-files.js";
 import { openInput } from "../edit/open.js";
 import { ConfigSealError } from "../errors.js";
-import { statIfAny } from "../files/paths.js";
+import { realTarget, statIfAny } from "../files/paths.js";
 import { shownName } from "../files/read.js";
-import { guardOutput, writeOutput, type Output } from "./output.js";
+import { onFile } from "../files/system.js";
+import { emptyPlan } from "../plan.js";
+import { guardOutput, hasContent, isStream, writeToStream } from "./output.js";
 
-export function runToOutput(
+interface PlannedOutput extends PlannedFile {
+  /** What goes to standard output or a device, which no plan writes. */
+  readonly stream?: Uint8Array;
+}
+
+function planOutput(runner: Runner, path: string, output: string, force: boolean | undefined): PlannedOutput {
+  const config = openInput(path, runner.environment);
+  // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
+  const original = statIfAny(config.file.path ?? "")?.mode ?? 0o666;
+  const mode = runner.task.job.kind === "decrypt" ? 0o600 : (original & 0o666) | 0o600;
+  const linked = output === "-" ? [] : linkedFilesOf(config);
+  guardOutput(output, { holds: "configuration", root: config.file.document.root.name, force, linked });
+
+  const { plan, report } = runner.planFor(shownName(path), config);
+  // An output appears only when it is whole.
+  if (report.error) return { plan: emptyPlan(), report: { ...report, sections: [], changed: false } };
+  const other = plan.writes.find(({ realPath }) => realPath !== config.file.original?.realPath);
+  if (other) {
+    throw new ConfigSealError(
+      "CONFIG_SOURCE_INVALID",
+      `the change belongs in ${other.name}, and -o writes only one file`,
+      {
+        hint: "name that file instead, or leave out -o",
+      },
+    );
+  }
+  const bytes = config.file.toBytes();
+  const inMemory = { ...report, changed: config.file.isChanged };
+  if (isStream(output)) return { plan: { ...plan, reads: [], writes: [] }, report: inMemory, stream: bytes };
+  const realPath = onFile("write", output, () => realTarget(output));
+  const writes = hasContent(output, bytes) ? [] : [{ path: output, name: output, realPath, bytes, mode }];
+  // Only an input that is also the output has to stay as it was.
+  return {
+    plan: { ...plan, reads: plan.reads.filter((read) => read.realPath === realPath), writes },
+    report: inMemory,
+  };
+}
+
+export async function runToOutput(
   runner: Runner,
   path: string,
   output: string,
   force: boolean | undefined,
 ): Promise<FileReport> {
-  const { task, environment } = runner;
-  return runner.attempt(shownName(path), (perform) => {
-    const config = openInput(path, environment);
-    // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
-    const original = statIfAny(config.file.path ?? "")?.mode ?? 0o666;
-    const mode = task.job.kind === "decrypt" ? 0o600 : (original & 0o666) | 0o600;
-    const guard: Output = {
-      holds: "configuration",
-      root: config.file.document.root.name,
-      force,
-      mode,
-      linked: output === "-" ? [] : linkedFilesOf(config),
-    };
-    guardOutput(output, guard);
-    const report = perform(config);
-    if (report.error) return { error: report.error }; // An output appears only when it is whole.
-    const other = config.files.inUse().find((file) => file !== config.file && file.isChanged);
-    if (other) {
-      throw new ConfigSealError(
-        "CONFIG_SOURCE_INVALID",
-        `the change belongs in ${other.name ?? ""}, and -o writes only one file`,
-        {
-          hint: "name that file instead, or leave out -o",
-        },
-      );
-    }
-    return savesFiles(task) ? { ...report, changed: writeOutput(output, config.file.toBytes(), guard) } : report;
-  });
+  try {
+    const plan = (): PlannedOutput => planOutput(runner, path, output, force);
+    if (!commitsEachFile(runner.task)) return plan().report;
+    // Standard input can be read only once.
+    const planAgain = path === "-" ? undefined : (): PlannedOutput[] => [plan()];
+    const outcome = await commitOne(plan(), { keyStore: runner.environment.storedKeys.store, planAgain });
+    const { stream, report } = outcome.planned;
+    if (!stream || outcome.error !== undefined) return reportAfter(outcome);
+    writeToStream(output, stream);
+    return { ...report, changed: true };
+  } catch (error) {
+    return failedFile(shownName(path), error);
+  }
 }

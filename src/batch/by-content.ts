@@ -2,10 +2,11 @@
 import { basename, resolve } from "node:path";
 import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
-import { walkSkipped, type Walk } from "../files/walk.js";
+import { type Walk, walkSkipped } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
+import type { Disk } from "../site/disk.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
-import { attributeValuesIn, readAsText, targetsIn } from "../site/file-references.js";
+import { attributeValuesIn, targetsIn } from "../site/file-references.js";
 import type { NoticeHandler } from "../types.js";
 import { parseFragment } from "../xml/parse.js";
 
@@ -29,36 +30,41 @@ function isSearchable(file: string, text: string, notify: NoticeHandler): boolea
 }
 
 /** A broken file counts if it looks like one of .NET's. */
-function isWorthChecking(file: string, notify: NoticeHandler): boolean {
-  const text = readAsText(file);
+function isWorthChecking(file: string, disk: Disk, notify: NoticeHandler): boolean {
+  const text = disk.textOf(file);
   if (typeof text !== "string") return true;
   return (/^\s*</.test(text) && LOOKS_LIKE_DOT_NET.test(text)) || isSearchable(file, text, notify);
 }
 
 /** The copies that builds have left in the folders that a search skipped. A broken one is no failure. */
-export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): string[] {
+export function buildCopiesIn({ skipped, files }: Walk, disk: Disk, notify: NoticeHandler): string[] {
   const built = skipped.filter((folder) => sameName(basename(folder), "obj"));
   const found = walkSkipped(built, isConfigName);
   for (const { message } of found.errors) notify(message);
   const named = new Set(files.map((file) => resolve(file)));
   return found.files.filter((file) => {
     if (named.has(resolve(file))) return false;
-    const text = readAsText(file);
+    const text = disk.textOf(file);
     if (typeof text !== "string") notify(text.message);
     return typeof text === "string" && isSearchable(file, text, notify);
   });
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
-export function selectByContent(files: readonly string[], otherFiles: OtherFiles, notify: NoticeHandler): string[] {
+export function selectByContent(
+  files: readonly string[],
+  otherFiles: OtherFiles,
+  disk: Disk,
+  notify: NoticeHandler,
+): string[] {
   const isOther = (file: string): boolean => !isMainConfigName(basename(file));
   const isWanted = (file: string): boolean =>
-    otherFiles === "all" ? isWorthChecking(file, notify) : holdsCiphertext(readAsText(file));
+    otherFiles === "all" ? isWorthChecking(file, disk, notify) : holdsCiphertext(disk.textOf(file));
   const others = new Set(files.filter((file) => isOther(file) && isWanted(file)));
   if (others.size === 0) return files.filter((file) => !isOther(file));
   const linked = new Set<string>();
   for (const file of files.filter((one) => !isOther(one) || others.has(one))) {
-    const text = readAsText(file);
+    const text = disk.textOf(file);
     // A transform's targets belong to the site that the build makes, and .NET never decrypts a file= target.
     if (typeof text !== "string" || text.includes("XML-Document-Transform")) continue;
     for (const target of targetsIn(file, text, "configSource")) if (target) linked.add(realTarget(target));
@@ -70,9 +76,9 @@ export function selectByContent(files: readonly string[], otherFiles: OtherFiles
 }
 
 /** The files with ciphertext in folders that were not searched; with `provider`, only those that use it. */
-export function protectedFilesIn(folders: readonly string[], provider?: string): string[] {
+export function protectedFilesIn(folders: readonly string[], disk: Disk, provider?: string): string[] {
   return walkSkipped(folders, isConfigName).files.filter((file) => {
-    const text = readAsText(file);
+    const text = disk.textOf(file);
     if (provider === undefined || typeof text !== "string") return holdsCiphertext(text);
     return attributeValuesIn(text, PROVIDER_ATTRIBUTE).some((name) => sameName(name, provider));
   });

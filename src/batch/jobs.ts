@@ -3,24 +3,17 @@ import { checkConfig, type CheckOptions } from "../check/check.js";
 import { checkPools } from "../check/pools.js";
 import type { Finding } from "../check/rules.js";
 import type { Config } from "../edit/config.js";
-import { unprotectSection } from "../edit/encryption/encrypt.js";
-import { usesOf, type NamedContainer } from "../edit/encryption/key-uses.js";
+import { type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
+import { decryptSections, encryptSections } from "../edit/encryption/whole-file.js";
 import { looksLikeRoot, reasonToSkip, type SearchedFolders } from "../edit/machine-key/application-root.js";
-import { applyKey, keyFactsOf, warnOfOverrides, type Application, type KeyFacts } from "../edit/machine-key/apply.js";
+import { type Application, applyKey, type KeyFacts, keyFactsOf, warnOfOverrides } from "../edit/machine-key/apply.js";
 import { removeRetired } from "../edit/providers/retire.js";
-import {
-  changed,
-  listConfig,
-  onEach,
-  protectAndReport,
-  unchanged,
-  type SectionResults,
-} from "../edit/section-results.js";
-import { sectionsToDecrypt, sectionsToEncrypt, type Selection } from "../edit/select-sections.js";
+import { listConfig, type SectionResults } from "../edit/section-results.js";
+import type { Selection } from "../edit/select-sections.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
-import { failureOf, withPlace, type Place } from "../errors.js";
-import type { Keyring } from "../keys/keyring.js";
+import { failureOf, type Place, withPlace } from "../errors.js";
+import type { RsaKey } from "../keys/rsa-key.js";
 import type { Cipher, Failure, Listing, ProtectOptions, SectionResult, ValueResult } from "../types.js";
 
 export type Job =
@@ -35,8 +28,6 @@ export type Job =
   | ({ kind: "check"; /** The sites whose pools are looked at. */ sites: readonly string[] } & CheckOptions);
 
 export interface Report {
-  /** Unless it is set, whether any of the open files was changed. */
-  readonly changed?: boolean;
   /** Why part of the work was left, though the rest was done. */
   readonly error?: Failure | undefined;
   readonly sections?: readonly SectionResult[];
@@ -50,31 +41,15 @@ export interface Report {
   readonly retained?: readonly string[];
 }
 
-interface JobContext {
-  readonly dryRun: boolean;
-  /** For a rotation's new key. */
-  readonly newKeyring: Keyring;
-}
-
 export function writes({ kind }: Job): boolean {
   return ["encrypt", "decrypt", "rotate", "set", "apply"].includes(kind);
-}
-
-function decrypt(config: Config, selection: Selection, ownFileOnly: boolean): SectionResults {
-  return onEach(sectionsToDecrypt(config, selection), (section) => {
-    if (ownFileOnly && section.configSource !== undefined) {
-      return unchanged(section, "is in this other file, which stays as it is");
-    }
-    const protection = section.exists ? unprotectSection(section) : undefined;
-    return protection ? changed(section, "decrypted", protection) : unchanged(section, "is not encrypted");
-  });
 }
 
 function apply(config: Config, job: Extract<Job, { kind: "apply" }>): Report {
   const skipped = reasonToSkip(config, job.searched);
   if (skipped === undefined) return { sections: applyKey(config, job) };
   if (looksLikeRoot(config)) {
-    config.workspace.notify(
+    config.workspace.warn(
       withPlace({ file: config.file.name }, `skipped, as ${skipped}; name it if IIS makes it an application`),
     );
   }
@@ -85,24 +60,18 @@ function reportOf({ sections, error }: SectionResults): Report {
   return { sections, error: error && failureOf(error) };
 }
 
-export function performJob(job: Job, config: Config, { dryRun, newKeyring }: JobContext): Report {
-  const { workspace } = config;
+/** Does a job in memory. `newKey` is the key that a rotation was given to move to. */
+export function performJob(job: Job, config: Config, newKey: RsaKey | undefined): Report {
   switch (job.kind) {
-    case "encrypt": {
-      const encrypt = (): SectionResult[] =>
-        sectionsToEncrypt(config, job.selection).map((section) => protectAndReport(section, job.options));
-      return { sections: workspace.change(encrypt, { verb: "encrypt" }) };
-    }
+    case "encrypt":
+      return { sections: encryptSections(config, job.selection, job.options) };
     case "decrypt":
-      return reportOf(
-        workspace.change(() => decrypt(config, job.selection, job.ownFileOnly ?? false), {
-          isDecryption: true,
-          verb: "decrypt",
-        }),
-      );
+      return reportOf(decryptSections(config, job.selection, job.ownFileOnly ?? false));
     case "rotate": {
-      const progress = rotateConfig(config, { container: job.container, cipher: job.cipher, keyring: newKeyring });
-      return { retained: dryRun ? [] : removeRetired(config), ...reportOf(progress) };
+      const { container, cipher } = job;
+      const keyring = (newKey ?? container) === undefined ? config.keyring : config.keyring.withKey(newKey);
+      const results = rotateConfig(config, { container, cipher, keyring });
+      return { retained: removeRetired(config), ...reportOf(results) };
     }
     case "set":
       return applyValueChanges(config, job);

@@ -1,17 +1,25 @@
+import { commitOne, type CommitOptions, obstacleToWriting, type Outcome } from "../commit/commit.js";
 import type { Config } from "../edit/config.js";
-import { changeConfig, loadConfig, type ChangeOptions } from "../edit/open.js";
+import { parentReadsOf, planOf } from "../edit/make-plan.js";
+import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
 import { failureOf } from "../errors.js";
-import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import { Environment } from "../site/environment.js";
+import { Environment } from "../load/environment.js";
+import { emptyPlan, type FileRead, type Plan } from "../plan.js";
+import { ConfigFile } from "../site/config-file.js";
+import type { PlannedChanges } from "../site/disk.js";
 import type { SitePath } from "../site/iis/application-host.js";
 import type { KeyStore, Serving } from "../types.js";
-import { performJob, writes, type Job, type Report } from "./jobs.js";
+import { type Job, performJob, type Report, writes } from "./jobs.js";
 
 /** Plain data, for worker threads. */
 export interface Task {
   readonly job: Job;
-  readonly dryRun?: boolean | undefined;
+  /**
+   * What happens to the plans of a job that writes. They are committed one by one, or not at all as in a dry run, or
+   * collected for the caller to commit together.
+   */
+  readonly plans: "commit" | "dry-run" | "collect";
   readonly machineConfig?: string | undefined;
   readonly applicationHost?: string | undefined;
   /** The folder that relative paths start from, whatever the program does meanwhile. */
@@ -36,71 +44,110 @@ export interface FileReport extends Report {
   readonly warnings: readonly string[];
 }
 
-export function savesFiles({ job, dryRun }: Task): boolean {
-  return writes(job) && !dryRun;
+export interface PlannedFile {
+  readonly plan: Plan;
+  /** What there is to say once the plan has been committed. */
+  readonly report: FileReport;
 }
 
-export function failedFile(path: string, error: unknown): FileReport {
-  return { path, file: path, changed: false, warnings: [], error: failureOf(error, path) };
+export function commitsEachFile({ job, plans }: Task): boolean {
+  return writes(job) && plans === "commit";
 }
 
-/** Does the task's job in memory. */
-type Perform = (config: Config) => Report;
+export function failedFile(path: string, error: unknown, file = path): FileReport {
+  return { path, file, changed: false, warnings: [], error: failureOf(error, path) };
+}
 
-/** Runs one task on files, with shared keys and caches. */
+export function reportAfter({ planned: { report }, written, error }: Outcome<PlannedFile>): FileReport {
+  const changed = written.length > 0;
+  if (error === undefined) return { ...report, changed };
+  return { ...failedFile(report.path, error, report.file), changed, warnings: report.warnings };
+}
+
+/** Runs one task on files, which share its keys and what is known of the server. */
 export class Runner {
   readonly environment: Environment;
-  private readonly newKeyring: Keyring;
-  /** Those of the file whose job ran last. Jobs are synchronous, so they do not mix. */
-  private notices = new Set<string>();
 
   constructor(
     readonly task: Task,
-    { key, newKey, keyStore }: Keys,
+    readonly keys: Keys,
+    planned?: PlannedChanges,
   ) {
-    const { job, dryRun, machineConfig, applicationHost } = task;
-    const notify = (message: string): void => void this.notices.add(message);
-    this.environment = new Environment({ key, keyStore, dryRun, machineConfig, applicationHost, onNotice: notify });
-    const hasNewKey = job.kind === "rotate" && (newKey !== undefined || job.container !== undefined);
-    this.newKeyring = hasNewKey ? new Keyring({ key: newKey, keyStore, dryRun, notify }) : this.environment.keyring;
+    const { job, machineConfig, applicationHost } = task;
+    const { key, keyStore } = keys;
+    this.environment = new Environment({
+      key,
+      keyStore,
+      machineConfig,
+      applicationHost,
+      planned,
+      isForWriting: writes(job),
+    });
   }
 
-  /** Does the job on a file, and saves it. */
-  run(path: string, given: ChangeOptions = {}): Promise<FileReport> {
+  /** Plans the job for a file, and commits the plan if the task says so. The plan that comes back is then empty. */
+  async run(
+    path: string,
+    options: LoadOptions & Pick<CommitOptions<PlannedFile>, "inBackground" | "beforeWriting"> = {},
+  ): Promise<PlannedFile> {
+    const planned = this.plan(path, options);
+    if (!commitsEachFile(this.task)) return this.keep(planned);
+    const { inBackground, beforeWriting } = options;
+    const planAgain = (): PlannedFile[] => [this.plan(path, options)];
+    const outcome = await commitOne(planned, {
+      keyStore: this.environment.storedKeys.store,
+      planAgain,
+      inBackground,
+      beforeWriting,
+    });
+    return { plan: emptyPlan(), report: reportAfter(outcome) };
+  }
+
+  /** Only reads. A failure gives a plan without writes, so that it is tried again if another run was the cause. */
+  plan(path: string, given: LoadOptions = {}): PlannedFile {
     const { environment, task } = this;
-    const options = {
-      served: this.placeOf(path),
-      borrowsProviders: task.job.kind === "rotate" || task.job.kind === "find-uses",
-      base: process.cwd() === task.base ? undefined : task.base,
-      ...given,
-    };
-    return this.attempt(path, (perform) =>
-      savesFiles(task)
-        ? changeConfig(path, environment, perform, options)
-        : perform(loadConfig(path, environment, options)),
-    );
+    let read: FileRead | undefined;
+    let config: Config | undefined;
+    try {
+      read = readConfig(path, environment, process.cwd() === task.base ? undefined : task.base);
+      const borrowsProviders = task.job.kind === "rotate" || task.job.kind === "find-uses";
+      config = configFrom(ConfigFile.parse(read), environment, {
+        served: this.placeOf(path),
+        borrowsProviders,
+        ...given,
+      });
+      return this.planFor(path, config);
+    } catch (error) {
+      const reads = config ? [...config.files.reads(), ...parentReadsOf(config)] : read && [read];
+      return { plan: emptyPlan(reads), report: failedFile(path, error, read?.name) };
+    }
   }
 
-  /** Gathers the report, notices and failure of some work on one file. */
-  async attempt(path: string, work: (perform: Perform) => Report | Promise<Report>): Promise<FileReport> {
-    const { job, dryRun = false } = this.task;
-    const notices = new Set<string>();
-    let opened: Config | undefined;
-    const perform: Perform = (config) => {
-      opened = config;
-      this.notices = notices;
-      const report = performJob(job, config, { dryRun, newKeyring: this.newKeyring });
-      return { changed: config.files.inUse().some((file) => file.isChanged || file.wasSaved), ...report };
+  /** The same for a file that is open already. It throws. */
+  planFor(path: string, config: Config): PlannedFile {
+    const done = performJob(this.task.job, config, this.keys.newKey);
+    const plan = planOf(config);
+    const report = {
+      ...done,
+      path,
+      file: config.file.name ?? path,
+      changed: plan.writes.length > 0,
+      warnings: plan.warnings,
     };
-    let report: Report;
-    try {
-      report = await work(perform);
-    } catch (error) {
-      report = { error: failureOf(error, path), changed: opened?.files.inUse().some((file) => file.wasSaved) ?? false };
-    }
-    const file = opened?.file.name ?? path;
-    // Copied, since a name that was cut from a file would keep the whole text in memory.
-    return JSON.parse(JSON.stringify({ changed: false, ...report, path, file, warnings: [...notices] })) as FileReport;
+    return {
+      plan: { ...plan, reads: [...plan.reads, ...parentReadsOf(config)] },
+      // Copied, since a name that was cut from a file would keep the whole text in memory.
+      report: JSON.parse(JSON.stringify(report)) as FileReport,
+    };
+  }
+
+  /** Lets later plans build on one that is not committed here. */
+  private keep({ plan, report }: PlannedFile): PlannedFile {
+    const error = this.task.plans === "collect" ? obstacleToWriting(plan) : undefined;
+    if (error !== undefined)
+      return { plan: emptyPlan(plan.reads), report: failedFile(report.path, error, report.file) };
+    this.environment.planned.add(plan);
+    return { plan: this.task.plans === "collect" ? plan : { ...plan, reads: [] }, report };
   }
 
   private placeOf(path: string): SitePath | undefined {

@@ -2,12 +2,12 @@
 import { basename, dirname, resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
-import { emptyWalk, walk, type Walk } from "../files/walk.js";
-import type { Environment } from "../site/environment.js";
+import { emptyWalk, type Walk, walk } from "../files/walk.js";
+import { Memo } from "../memo.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
-import { readAsText } from "../site/file-references.js";
-import type { Serving } from "../types.js";
-import { buildCopiesIn, holdsCiphertext, selectByContent, type OtherFiles } from "./by-content.js";
+import type { Server } from "../site/server.js";
+import type { NoticeHandler, Serving } from "../types.js";
+import { buildCopiesIn, holdsCiphertext, type OtherFiles, selectByContent } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
 
 export interface Search {
@@ -35,21 +35,21 @@ function transformsIn(folder: string, into?: Walk): Walk {
 }
 
 /** Every site inherits from these, though no search of sites comes by them. */
-function protectedOnMachine({ machineConfig, rootWebConfig }: Environment): string[] {
-  return [machineConfig, rootWebConfig].flatMap((file) => (file && holdsCiphertext(readAsText(file)) ? [file] : []));
+function protectedOnMachine({ machineConfig, rootWebConfig, disk }: Server): string[] {
+  return [machineConfig, rootWebConfig].flatMap((file) => (file && holdsCiphertext(disk.textOf(file)) ? [file] : []));
 }
 
-function fromIis({ sites = [], otherFiles }: Search, environment: Environment): Targets {
+function fromIis({ sites = [], otherFiles }: Search, server: Server, notify: NoticeHandler): Targets {
   const found = emptyWalk();
-  const served = findServed(environment.requireHost(), sites, otherFiles ? isConfigName : isWebConfig, found);
+  const served = findServed(server.requireHost(), sites, otherFiles ? isConfigName : isWebConfig, found);
   const roots = new Set([...served].flatMap(([file, places]) => (places.length > 0 ? [resolve(dirname(file))] : [])));
   const links = [...new Set(found.links)].filter((link) => !roots.has(resolve(link)));
   return {
     ...found,
-    files: otherFiles ? selectByContent(found.files, otherFiles, environment.notify) : found.files,
+    files: otherFiles ? selectByContent(found.files, otherFiles, server.disk, notify) : found.files,
     links,
     isSearch: true,
-    skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(environment) : [],
+    skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(server) : [],
     served,
   };
 }
@@ -57,13 +57,15 @@ function fromIis({ sites = [], otherFiles }: Search, environment: Environment): 
 function fromPaths(
   paths: readonly string[],
   { recursive = false, otherFiles, isThorough }: Search,
-  environment: Environment,
+  server: Server,
+  notify: NoticeHandler,
 ): Targets {
   if (paths.includes("-") && (paths.length > 1 || recursive)) {
     throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
   }
   const found = emptyWalk();
   const skippedEncrypted: string[] = [];
+  const encryptedTransforms = new Memo<string, string[]>();
   const wanted = (name: string): boolean =>
     otherFiles ? isConfigName(name) || (isThorough === true && /\.xml$/i.test(name)) : isMainConfigName(name);
   for (const given of paths) {
@@ -74,7 +76,7 @@ function fromPaths(
         ...found,
         files: [],
       });
-      for (const file of otherFiles ? selectByContent(below.files, otherFiles, environment.notify) : below.files)
+      for (const file of otherFiles ? selectByContent(below.files, otherFiles, server.disk, notify) : below.files)
         found.files.push(file);
       continue;
     }
@@ -83,17 +85,17 @@ function fromPaths(
     if (otherFiles === "protected" && (isFolder || isMainConfigName(basename(path)))) {
       const folder = isFolder ? path : dirname(path);
       skippedEncrypted.push(
-        ...environment.remember(`beside ${folder}`, () =>
-          transformsIn(folder).files.filter((file) => holdsCiphertext(readAsText(file))),
+        ...encryptedTransforms.get(folder, () =>
+          transformsIn(folder).files.filter((file) => holdsCiphertext(server.disk.textOf(file))),
         ),
       );
     }
   }
-  const copies = otherFiles === "all" ? buildCopiesIn(found, environment.notify) : [];
+  const copies = otherFiles === "all" ? buildCopiesIn(found, server.disk, notify) : [];
   for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(environment));
+  if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(server));
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return {
     ...found,
@@ -105,18 +107,18 @@ function fromPaths(
   };
 }
 
-export function findTargets(paths: readonly string[], search: Search, environment: Environment): Targets {
+export function findTargets(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
   const { iis = false, sites } = search;
   if (Number(paths.length > 0) + Number(iis) + Number(sites !== undefined && sites.length > 0) !== 1) {
     throw new ConfigSealError("USAGE", "give either paths, --iis or --site");
   }
-  const targets = paths.length > 0 ? fromPaths(paths, search, environment) : fromIis(search, environment);
+  const targets = paths.length > 0 ? fromPaths(paths, search, server, notify) : fromIis(search, server, notify);
   for (const link of targets.links) {
-    environment.notify(`${link} is a link to a folder, and was not searched; name it to include it`);
+    notify(`${link} is a link to a folder, and was not searched; name it to include it`);
   }
   if (targets.files.length + targets.errors.length > 0) return targets;
   throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
-    file: paths.length > 0 ? paths.join(", ") : environment.requireHost().path,
+    file: paths.length > 0 ? paths.join(", ") : server.requireHost().path,
     hint:
       paths.length > 0
         ? "-r takes web.config, app.config, *.exe.config and *.dll.config; name other files yourself"

@@ -69,14 +69,22 @@ function spareDescriptors(wanted: number): number {
   return opened.length;
 }
 
-/** `lanes` is how many files each thread has on their way to the disk. A small batch is done strictly in turn. */
-export function capacityFor(files: number, writes: boolean): { threads: number; lanes: number } {
-  if (files < 2 * FILES_PER_THREAD) return { threads: 1, lanes: 1 };
+export interface Capacity {
+  readonly threads: number;
+  /** How many sites each thread has on their way to the disk. */
+  readonly sitesAtOnce: number;
+}
+
+export function capacityFor(files: number, writes: boolean): Capacity {
+  if (files < 2 * FILES_PER_THREAD) return { threads: 1, sitesAtOnce: 1 };
   const most = typeof CONFIGSEAL_WORKER_SCRIPT === "string" ? MAX_THREADS : 1;
   const wanted = Math.min(availableParallelism(), most, Math.floor(files / FILES_PER_THREAD));
   const each = DESCRIPTORS_PER_THREAD + WRITES_PER_THREAD;
   const spare = spareDescriptors(wanted * each);
-  return { threads: Math.max(Math.floor(spare / each), 1), lanes: writes && spare >= each ? WRITES_PER_THREAD : 1 };
+  return {
+    threads: Math.max(Math.floor(spare / each), 1),
+    sitesAtOnce: writes && spare >= each ? WRITES_PER_THREAD : 1,
+  };
 }
 
 export async function startThread(workerData: unknown): Promise<Worker> {

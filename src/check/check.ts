@@ -1,21 +1,21 @@
 import { resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
+import type { Environment } from "../load/environment.js";
 import { labelOf } from "../load/level.js";
-import { sectionLoadResults, type SectionLoadResult } from "../load/results.js";
+import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import type { View } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
-import type { Environment } from "../site/environment.js";
 import type { XmlElement } from "../xml/element.js";
-import { tokensOf, type Token } from "../xml/text.js";
+import { type Token, tokensOf } from "../xml/text.js";
 import { checkCiphertext } from "./ciphertext.js";
 import { foreignRemedyFor, NOT_COVERED } from "./foreign.js";
 import { hiddenTargetsOf } from "./hidden-targets.js";
 import { checkFileRules, checkLoading, checkTransforms } from "./loading.js";
 import { checkMachineKey } from "./machine-key.js";
 import { Remedies, withRunnableRemedies } from "./remedies.js";
-import { finding, type Finding } from "./rules.js";
+import { type Finding, finding } from "./rules.js";
 import { findReadableSecrets } from "./secrets/find.js";
 import { withoutSuppressed } from "./suppressions.js";
 

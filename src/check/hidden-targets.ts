@@ -2,17 +2,19 @@
 import { dirname, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { namesIn, statIfAny } from "../files/paths.js";
+import type { Environment } from "../load/environment.js";
 import { contentOfInput, type ResolvedInput } from "../load/inputs.js";
 import type { SectionLoadResult } from "../load/results.js";
 import { mergesFile } from "../load/rules/collection-rules.js";
 import { mergedFileOf } from "../load/section-content.js";
 import type { View } from "../load/view.js";
 import { ConfigFile } from "../site/config-file.js";
-import type { Environment } from "../site/environment.js";
+import type { Disk } from "../site/disk.js";
 import { isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
+import { XmlElement } from "../xml/element.js";
 
-/** The files in a folder, and in the folders directly below it, whose root is one that file= accepts. */
-function candidatesIn(folder: string, rootName: string): string[] {
+/** The files in a folder, and in the folders directly below it, whose root has no attributes, as file= demands. */
+function candidatesIn(folder: string, disk: Disk): { path: string; root: string }[] {
   const below = namesIn(folder)
     .map((name) => join(folder, name))
     .filter((path) => statIfAny(path)?.isDirectory())
@@ -22,9 +24,9 @@ function candidatesIn(folder: string, rootName: string): string[] {
     .flatMap(({ path, names }) =>
       names.filter((name) => isConfigName(name) && !isMainConfigName(name)).map((name) => join(path, name)),
     )
-    .filter((path) => {
-      const root = statIfAny(path)?.isFile() ? attempt(() => ConfigFile.read(path).document.root) : undefined;
-      return !(root instanceof ConfigSealError) && root?.name === rootName && root.attributes.length === 0;
+    .flatMap((path) => {
+      const root = statIfAny(path)?.isFile() ? attempt(() => disk.parse(path).document.root) : undefined;
+      return root instanceof XmlElement && root.attributes.length === 0 ? [{ path, root: root.name }] : [];
     });
 }
 
@@ -43,9 +45,10 @@ function targetsOf(
     return [attempt(() => mergedFileOf(view.snapshot, level, occurrence.path, opened)?.file)];
   }
   const [folder, { name }] = [dirname(source.file.path), source.element];
-  return environment
-    .remember(`<${name}> files in ${folder}`, () => candidatesIn(folder, name))
-    .map((path) => attempt(() => view.snapshot.files.get(path, level.position.file)));
+  return environment.sectionFilesNearFolder
+    .get(folder, () => candidatesIn(folder, environment.disk))
+    .filter(({ root }) => root === name)
+    .map(({ path }) => attempt(() => view.snapshot.files.get(path, level.position.file)));
 }
 
 /** Opens the true target where the key is at hand, and otherwise every file nearby that could be it. */

@@ -2,14 +2,14 @@
 // a template, only at the gate that --can-decrypt is.
 import { ConfigSealError, placeName } from "../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
+import type { Environment } from "../load/environment.js";
 import type { ResolvedInput } from "../load/inputs.js";
 import { labelOf, type Level } from "../load/level.js";
-import { problemFrom, type Problem } from "../load/problem.js";
+import { type Problem, problemFrom } from "../load/problem.js";
 import { problemsAround, type SectionLoadResult } from "../load/results.js";
 import { isMachineKeyProblem } from "../load/rules/machine-key.js";
 import { partialChanges, partialTransformsOf } from "../load/rules/transforms.js";
-import type { Environment } from "../site/environment.js";
-import { finding, type Finding, type RuleId } from "./rules.js";
+import { type Finding, finding, type RuleId } from "./rules.js";
 import { isPlaceholder } from "./secrets/placeholders.js";
 
 /** Faults that no template has, as they are in the XML itself, or in how a section is protected or linked. */

@@ -3,15 +3,15 @@ import { dirname } from "node:path";
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
 import { Store } from "../keys/stores/store.js";
+import type { Environment } from "../load/environment.js";
 import { encryptedSectionIn } from "../load/inputs.js";
 import { labelOf, type Level, type Occurrence } from "../load/level.js";
 import { followConfigSource } from "../load/section-content.js";
-import { staysInItsApplication, viewAt, type View } from "../load/view.js";
-import { containerOf, storeOf, type ProviderDeclaration } from "../providers/declaration.js";
-import type { Environment } from "../site/environment.js";
-import { applicationOf, type ApplicationHost, type SitePath } from "../site/iis/application-host.js";
+import { staysInItsApplication, type View, viewAt } from "../load/view.js";
+import { containerOf, type ProviderDeclaration, storeOf } from "../providers/declaration.js";
+import { type ApplicationHost, applicationOf, type SitePath } from "../site/iis/application-host.js";
 import { poolAt } from "../site/iis/served-folders.js";
-import { finding, type Finding } from "./rules.js";
+import { type Finding, finding } from "./rules.js";
 
 type Fault = Pick<Finding, "severity" | "message" | "remedy"> & { readonly rule: "missing-container" | "pool-access" };
 
@@ -93,7 +93,7 @@ export function checkPools(
 ): Finding[] {
   const { path } = level.position.file;
   if (path === undefined || !level.position.served || level.transform || level.isSectionFile) return [];
-  const store = environment.remember("system store", () => new Store());
+  const store = new Store();
   const places = host.sitePathsOf(dirname(path)).filter(({ site }) => sites.includes(site.name));
   const readersIn = (source: Level, occurrence: Occurrence): SitePath[] => {
     if (source === level) return places.flatMap((place) => readersOf(host, place, occurrence));

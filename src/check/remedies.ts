@@ -1,14 +1,15 @@
 // Words remedies. A command is offered only where it would succeed, and where its ciphertext would hide no finding.
 import { ConfigSealError, placeName, shellWord } from "../errors.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
-import { declarationProblems, providersAt } from "../load/encrypted/provider-table.js";
+import { declarationProblems } from "../load/encrypted/provider-table.js";
+import { providersAt } from "../load/encrypted/providers-in-effect.js";
+import type { Environment } from "../load/environment.js";
 import { listProblems, plaintextProblems, type ResolvedInput } from "../load/inputs.js";
 import type { Level } from "../load/level.js";
 import type { SectionLoadResult } from "../load/results.js";
 import { partialTransformsOf } from "../load/rules/transforms.js";
 import { isIgnored } from "../load/schema.js";
 import type { ConfigFile } from "../site/config-file.js";
-import type { Environment } from "../site/environment.js";
 import type { XmlElement } from "../xml/element.js";
 import type { Finding } from "./rules.js";
 

@@ -1,10 +1,12 @@
-import { providersAt, type ProviderTable } from "../load/encrypted/provider-table.js";
+import type { Keyring } from "../keys/keyring.js";
+import type { ProviderTable } from "../load/encrypted/provider-table.js";
+import { providersAt } from "../load/encrypted/providers-in-effect.js";
+import type { Environment } from "../load/environment.js";
 import type { Level, Occurrence } from "../load/level.js";
 import type { Snapshot } from "../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
-import { viewAt, type View } from "../load/view.js";
+import { type View, viewAt } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
-import type { Environment } from "../site/environment.js";
 import type { OpenFiles } from "../site/open-files.js";
 import type { Position } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
@@ -15,6 +17,7 @@ export class Config {
   readonly file: ConfigFile;
   readonly files: OpenFiles;
   readonly environment: Environment;
+  readonly keyring: Keyring;
   private outline: { generation: number; snapshot: Snapshot; replaced: Map<Occurrence, XmlElement> } | undefined;
 
   constructor(
@@ -24,6 +27,7 @@ export class Config {
     this.file = position.file;
     this.files = workspace.files;
     this.environment = workspace.environment;
+    this.keyring = workspace.keyring;
   }
 
   /**

@@ -48,8 +48,8 @@ export function addSection({ config, path, location }: ConfigSection, lines: rea
   config.workspace.edit(config.position, config.file, path, () => insertSection(config.file, path, location, lines));
 }
 
-/** Edits the content as a document of its own. The section is added to the file if need be. */
-export function editSection(section: ConfigSection, change: (document: XmlDocument) => void): void {
+/** Edits the content as a document of its own. The section is added to the file if need be. Returns whether the content changed. */
+export function editSection(section: ConfigSection, change: (document: XmlDocument) => void): boolean {
   if (section.path === "configSections") {
     throw new ConfigSealError("CONFIG_INVALID", "it holds declarations, not values", {
       hint: "change it with: configseal edit",
@@ -62,5 +62,7 @@ export function editSection(section: ConfigSection, change: (document: XmlDocume
   const { file, element } = section.source();
   const document = new XmlDocument(new Source(xml, undefined, () => element.place), file.document.layoutOf(element));
   change(document);
-  if (document.toString() !== xml) setXml(section, document.toString());
+  if (document.toString() === xml) return false;
+  setXml(section, document.toString());
+  return true;
 }

@@ -5,8 +5,8 @@ import type { Protection } from "../providers/provider.js";
 import type { Listing, ProtectOptions, SectionResult } from "../types.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";
 import type { Config } from "./config.js";
-import { protectSection } from "./encryption/encrypt.js";
-import { sectionsOf, type ConfigSection } from "./section.js";
+import { encryptSection } from "./encryption/encrypt.js";
+import { type ConfigSection, sectionsOf } from "./section.js";
 
 function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
   const file = section.exists ? section.source().file : section.config.file;
@@ -36,9 +36,14 @@ export function unchanged(section: ConfigSection, note: string): SectionResult {
   return { ...addressOf(section), changed: false, action: "none", note };
 }
 
-export function protectAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {
-  const protection = protectSection(section, options);
-  return protection ? changed(section, "encrypted", protection) : unchanged(section, "is already encrypted");
+export function encryptAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {
+  section.require();
+  try {
+    const protection = encryptSection(section, options);
+    return protection ? changed(section, "encrypted", protection) : unchanged(section, "is already encrypted");
+  } catch (error) {
+    throw section.failure("encrypt", error);
+  }
 }
 
 export interface SectionResults {

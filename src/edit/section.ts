@@ -1,12 +1,14 @@
-import { ConfigSealError, inContext, withPlace, type Place } from "../errors.js";
+import { ConfigSealError, type Place, withContext, withPlace } from "../errors.js";
 import type { Content, EncryptedSection } from "../load/encrypted/decryption-cache.js";
-import { PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings, type Envelope } from "../load/encrypted/envelope.js";
+import { type Envelope, PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings } from "../load/encrypted/envelope.js";
 import { encryptedSectionIn } from "../load/inputs.js";
 import { labelOf, type Occurrence } from "../load/level.js";
 import { sectionNotFound } from "../load/not-found.js";
 import { errorFrom } from "../load/problem.js";
 import { duplicateProblem } from "../load/rules/placement.js";
-import { configSourceOf, followConfigSource, type ElementInFile } from "../load/section-content.js";
+import { configSourceOf, type ElementInFile, followConfigSource } from "../load/section-content.js";
+import { type LoadedSection, loadSection } from "../load/section.js";
+import type { Snapshot } from "../load/snapshot.js";
 import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { locationKey } from "../site/location.js";
@@ -19,6 +21,7 @@ export class ConfigSection {
   readonly path: string;
   readonly location: string;
   private target: ConfigFile | undefined;
+  private merged: { snapshot: Snapshot; loaded: LoadedSection } | undefined;
 
   /** `nth` tells sections apart that share an address, which .NET rejects. */
   constructor(
@@ -65,13 +68,23 @@ export class ConfigSection {
     return this.target?.document.root.place ?? (this.exists ? this.require().place : { file: this.config.file.name });
   }
 
-  /** Runs `work`, and has its errors say `cannot VERB SECTION` and where. */
-  doing<T>(verb: string, work: () => T): T {
-    return inContext(() => ({ ...this.place, doing: `cannot ${verb} ${this.label}` }), work);
+  /** Makes one of our errors say `cannot VERB SECTION`, and where. Any other error comes back as it is. */
+  failure(verb: string, error: unknown): unknown {
+    if (!(error instanceof ConfigSealError)) return error;
+    return withContext(error, { ...this.place, doing: `cannot ${verb} ${this.label}` });
   }
 
-  notify(message: string): void {
-    this.config.workspace.notify(withPlace(this.place, message));
+  /** Runs `work`, and does that to its errors. */
+  doing<T>(verb: string, work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw this.failure(verb, error);
+    }
+  }
+
+  warn(message: string): void {
+    this.config.workspace.warn(withPlace(this.place, message));
   }
 
   /** The element in the configuration itself, which for `configSource` is only a pointer. */
@@ -117,6 +130,19 @@ export class ConfigSection {
     const content = this.config.workspace.decryptions.open(encrypted);
     if (content instanceof ConfigSealError) throw content;
     return content;
+  }
+
+  /** The section with all that it inherits. It is merged again only after an edit. */
+  load(): LoadedSection {
+    const { config, path, location } = this;
+    if (this.merged?.snapshot === config.workspace.snapshot()) return this.merged.loaded;
+    // A declared section may be absent and still inherit values. Any other absent path is a mistake.
+    if (config.level.schema.get(path)?.isGroup !== false) this.require();
+    this.refuseTwin();
+    if (this.exists) this.content();
+    const view = config.viewAt(location);
+    this.merged = { snapshot: view.snapshot, loaded: loadSection(view, path) };
+    return this.merged.loaded;
   }
 
   /** Puts XML in place of the section's element as it is. An element is parsed again only if the file's encoding needs it written otherwise. */

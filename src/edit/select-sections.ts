@@ -35,7 +35,7 @@ function named(config: Config, { sections, location = "", optional, mayBeAbsent 
     }
     const error = sectionNotFound(level, path, locationKey(location) && location);
     if (!optional || error.code !== "SECTION_NOT_FOUND") throw error;
-    if (level.occurrences.some((section) => section.path === path)) config.workspace.notify(error.message);
+    if (level.occurrences.some((section) => section.path === path)) config.workspace.warn(error.message);
     return [];
   });
 }
@@ -45,7 +45,7 @@ export function sectionsToEncrypt(config: Config, selection: Selection): ConfigS
     const sections = named(config, selection);
     for (const section of sections.filter(({ exists }) => !exists)) {
       editSection(section, () => undefined);
-      section.notify(`the file had no ${section.label}, so an empty one was added; no secret was protected by it`);
+      section.warn(`the file had no ${section.label}, so an empty one was added; no secret was protected by it`);
     }
     return sections;
   }
@@ -70,7 +70,7 @@ export function protectedSections(config: Config, location?: string): ConfigSect
     const isProtected = attempt(() => section.isProtected);
     if (!(isProtected instanceof ConfigSealError)) return isProtected;
     if (isProtected.code !== "FILE_NOT_FOUND") return true;
-    config.workspace.notify(`${isProtected.message}; ${section.label} was skipped`);
+    config.workspace.warn(`${isProtected.message}; ${section.label} was skipped`);
     return false;
   });
 }

@@ -1,12 +1,14 @@
-// Holds a change to the model's verdict, in every view that it reaches.
+// Loads the site before and after the edits, everywhere that they reach, and refuses edits that break it.
 import { ConfigSealError, placeName, withPlace } from "../errors.js";
-import { compareAt, type Change, type Consequence } from "../load/compare.js";
+import { type Change, compareAt, type Consequence } from "../load/compare.js";
+import type { Environment } from "../load/environment.js";
 import { errorFrom } from "../load/problem.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import { allViewpoints, childViewpoint, ownViewpoints } from "../load/viewpoints.js";
 import { findDescendants } from "../site/child-configs.js";
-import type { Environment } from "../site/environment.js";
 import type { Position } from "../site/position.js";
+import { refuseSecondKey } from "./encryption/key-consistency.js";
+import type { Workspace } from "./workspace.js";
 
 export interface Intent {
   /** Decryption is the way out of a broken state, so a section that did not load cannot stand in its way. */
@@ -28,7 +30,7 @@ function consequencesAt(position: Position, change: Change, environment: Environ
   }
   const below = findDescendants(position, environment);
   if (below.childConfigs.length + below.applications.length === 0) return own.consequences;
-  return compareAt(change, allViewpoints(position, below, snapshots)).consequences;
+  return compareAt(change, allViewpoints(position, below, snapshots, environment.disk)).consequences;
 }
 
 function refusal({ section, problem }: Consequence, { before, sections }: Change, { verb }: Intent): ConfigSealError {
@@ -56,14 +58,14 @@ function warning({ section, problem, kind }: Consequence): string {
   return withPlace(problem.cause ?? problem.place, text);
 }
 
-/** Throws if the change brings a load error or alters a value unasked. Returns what the user should hear otherwise. */
-export function verifyChange(
-  roots: readonly Position[],
-  change: Change,
-  intent: Intent,
-  environment: Environment,
-): string[] {
-  const consequences = roots.flatMap((position) => consequencesAt(position, change, environment));
+/** Throws if the edits bring a load error or alter a value unasked. Lesser consequences become warnings. */
+export function verifyEdits(workspace: Workspace, intent: Intent = {}): void {
+  const edits = workspace.takeEdits();
+  if (!edits) return;
+  const { before, affected, sections, allowed, usedKeys } = edits;
+  for (const used of usedKeys.values()) refuseSecondKey(workspace, used);
+  const change = { before, after: workspace.snapshot(), sections, allowed };
+  const consequences = [...affected].flatMap((position) => consequencesAt(position, change, workspace.environment));
   const isRefused = ({ kind, problem, wasBroken }: Consequence): boolean => {
     if (kind !== "new") return false;
     // Only CDATA can differ after a decryption, and then it is as it was before it was encrypted.
@@ -76,5 +78,5 @@ export function verifyChange(
   const worthSaying = consequences.filter(({ kind, problem }) =>
     kind === "old" ? !problem.uncertainty : !intent.isDecryption,
   );
-  return [...new Set(worthSaying.map(warning))];
+  for (const text of new Set(worthSaying.map(warning))) workspace.warn(text);
 }

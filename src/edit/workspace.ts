@@ -1,105 +1,100 @@
-// The files that one piece of work has open, and the one way to change them: in a transaction that the model judges.
+// The files that one plan has open, and the edits that were made to them in memory.
 import { attempt, ConfigSealError } from "../errors.js";
+import { Keyring } from "../keys/keyring.js";
+import type { RsaKey } from "../keys/rsa-key.js";
 import type { AllowedValueChanges } from "../load/compare.js";
 import { DecryptionCache } from "../load/encrypted/decryption-cache.js";
+import { ProviderTables } from "../load/encrypted/provider-table.js";
+import type { Environment } from "../load/environment.js";
 import { Snapshot } from "../load/snapshot.js";
+import { Memo } from "../memo.js";
+import type { FileWrite, NewContainer } from "../plan.js";
+import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
-import type { Environment } from "../site/environment.js";
 import { filesPointingTo } from "../site/file-references.js";
 import { OpenFiles } from "../site/open-files.js";
 import { positionOf } from "../site/parent-configs.js";
 import { isSectionFile, type Position } from "../site/position.js";
-import { verifyChange, type Intent } from "./verify.js";
 
-interface Transaction {
+/** A key that a section of the file at `position` has been encrypted with. */
+export interface UsedKey {
+  readonly position: Position;
+  readonly declaration: ProviderDeclaration;
+  readonly key: RsaKey;
+  /** Whether the section was plain before. */
+  readonly wasPlain: boolean;
+}
+
+/** The edits since the last `verifyEdits`. */
+export interface Edits {
   readonly before: Snapshot;
-  /** What each touched file held, to put it back. */
-  readonly texts: Map<ConfigFile, string>;
-  /** The files whose loading may have changed. */
-  readonly roots: Set<Position>;
+  readonly files: Set<ConfigFile>;
+  /** The configurations that may load differently now. */
+  readonly affected: Set<Position>;
+  /** Undefined if a file was rewritten as a whole. */
   sections: Set<string> | undefined;
   readonly allowed: Map<string, AllowedValueChanges>;
-  readonly notices: string[];
-  /** By a name, so that each runs once. */
-  readonly checks: Map<string, () => void>;
+  /** By the identity of the key that the declaration names. */
+  readonly usedKeys: Map<string, UsedKey>;
 }
 
 export class Workspace {
   readonly files: OpenFiles;
+  readonly keyring: Keyring;
   readonly decryptions: DecryptionCache;
+  readonly warnings: string[] = [];
+  readonly newContainers: NewContainer[] = [];
+  /** Writes that have to come before those of the files as they are now. */
+  readonly earlierWrites: FileWrite[] = [];
+  /** The containers for which the supplied key has been checked. */
+  readonly checkedContainers = new Set<string>();
   /** Counts the edits after which files have to be looked through again. */
   generation = 0;
+  private readonly providerTables = new ProviderTables();
+  private readonly positions = new Memo<ConfigFile, Position>();
   private current: Snapshot | undefined;
-  private transaction: Transaction | undefined;
-  private readonly positions = new Map<ConfigFile, Position>();
+  private unverified: Edits | undefined;
+  private textsToRestore: Map<ConfigFile, string> | undefined;
 
   constructor(
     main: ConfigFile,
     readonly environment: Environment,
   ) {
-    this.files = new OpenFiles(main);
-    this.decryptions = new DecryptionCache(environment.keyring);
+    this.files = new OpenFiles(main, environment.disk);
+    this.keyring = new Keyring(environment.storedKeys, environment.suppliedKey, this, environment.planned.containers);
+    this.decryptions = new DecryptionCache(this.keyring);
   }
 
   /** The files as they are now. */
   snapshot(): Snapshot {
-    return (this.current ??= new Snapshot(this.files, this.decryptions));
+    return (this.current ??= new Snapshot(this.files, this.decryptions, this.providerTables, this.environment));
   }
 
-  /** Holds a notice back until the change that it is about has been accepted. */
-  notify(message: string): void {
-    if (this.transaction) this.transaction.notices.push(message);
-    else this.environment.notify(message);
+  warn(message: string): void {
+    this.warnings.push(message);
   }
 
-  /** Runs `work`, and undoes it if it fails or the model refuses the result. Inside another, it is judged with that one. */
-  change<T>(work: () => T, intent: Intent = {}): T {
-    if (this.transaction) return work();
-    const before = this.snapshot();
-    const transaction: Transaction = {
-      before,
-      texts: new Map(),
-      roots: new Set(),
+  get edits(): Edits {
+    return (this.unverified ??= {
+      before: this.snapshot(),
+      files: new Set(),
+      affected: new Set(),
       sections: new Set(),
       allowed: new Map(),
-      notices: [],
-      checks: new Map(),
-    };
-    this.transaction = transaction;
-    let result: T;
-    try {
-      result = work();
-      const { roots, sections, allowed, notices, checks } = transaction;
-      for (const check of checks.values()) check();
-      notices.push(
-        ...verifyChange([...roots], { before, after: this.snapshot(), sections, allowed }, intent, this.environment),
-      );
-    } catch (error) {
-      for (const [file, text] of transaction.texts) file.reset(text);
-      if (transaction.texts.size > 0) this.forget(true);
-      throw error;
-    } finally {
-      this.transaction = undefined;
-    }
-    for (const notice of transaction.notices) this.environment.notify(notice);
-    return result;
+      usedKeys: new Map(),
+    });
   }
 
-  /** Has `check` run when the work of the change is done. It throws to refuse it. */
-  beforeAccepting(name: string, check: () => void): void {
-    this.open().checks.set(name, check);
-  }
-
-  /** Whether this is the first time in the change that `name` is asked for. */
-  isFirst(name: string): boolean {
-    const isFirst = !this.open().checks.has(name);
-    if (isFirst) this.beforeAccepting(name, () => undefined);
-    return isFirst;
+  /** Hands the edits over to be verified. Undefined if there are none. */
+  takeEdits(): Edits | undefined {
+    const { unverified } = this;
+    this.unverified = undefined;
+    return unverified;
   }
 
   /** Says which values of a section are meant to change. */
   allowValueChanges(section: string, more: AllowedValueChanges): void {
-    const { allowed } = this.open();
+    const { allowed } = this.edits;
     const earlier = allowed.get(section);
     allowed.set(
       section,
@@ -118,18 +113,19 @@ export class Workspace {
     splice: () => T,
     isReplacement = false,
   ): T {
-    const transaction = this.open();
-    const { before, texts, roots } = transaction;
+    const { edits, textsToRestore } = this;
+    const { before, files, affected } = edits;
     const home = position.owner && position.parent ? position.parent : position;
-    roots.add(home);
+    affected.add(home);
     before.levelOf(position);
-    if (!texts.has(file)) {
-      texts.set(file, file.document.toString());
+    if (!files.has(file)) {
+      files.add(file);
       before.rootOf(file);
-      for (const sharer of this.configsLinkingTo(file, home)) roots.add(before.levelOf(sharer).position);
+      for (const other of this.configsLinkingTo(file, home)) affected.add(before.levelOf(other).position);
     }
-    if (section === undefined) transaction.sections = undefined;
-    else transaction.sections?.add(section);
+    if (textsToRestore && !textsToRestore.has(file)) textsToRestore.set(file, file.document.toString());
+    if (section === undefined) edits.sections = undefined;
+    else edits.sections?.add(section);
     try {
       return splice();
     } finally {
@@ -137,16 +133,33 @@ export class Workspace {
     }
   }
 
-  /** The other files that point to `file`, if it is a target. */
+  /** For work whose failure is not the end of the workspace: if it throws, everything is as it was before. */
+  undoOnError<T>(work: () => T): T {
+    const texts = (this.textsToRestore = new Map<ConfigFile, string>());
+    const counts = { warnings: this.warnings.length, containers: this.newContainers.length };
+    try {
+      return work();
+    } catch (error) {
+      for (const [file, text] of texts) file.reset(text);
+      if (texts.size > 0) this.forget(true);
+      this.warnings.splice(counts.warnings);
+      this.newContainers.splice(counts.containers);
+      this.checkedContainers.clear();
+      this.unverified = undefined;
+      throw error;
+    } finally {
+      this.textsToRestore = undefined;
+    }
+  }
+
+  /** The other configurations that point to `file`, if it is a linked file. */
   configsLinkingTo(file: ConfigFile, home: Position): Position[] {
     if (file.path === undefined || !isSectionFile(file)) return [];
     return filesPointingTo(file.path, this.environment).flatMap((path) => {
       const position = attempt(() => {
-        const sharer = this.files.get(path);
-        if (sharer === home.file || isSectionFile(sharer)) return undefined;
-        const known = this.positions.get(sharer) ?? positionOf(sharer, this.environment);
-        this.positions.set(sharer, known);
-        return known;
+        const other = this.files.get(path);
+        if (other === home.file || isSectionFile(other)) return undefined;
+        return this.positions.get(other, () => positionOf(other, this.environment));
       });
       return position instanceof ConfigSealError ? [] : (position ?? []);
     });
@@ -155,10 +168,5 @@ export class Workspace {
   private forget(isStructural: boolean): void {
     this.current = undefined;
     if (isStructural) this.generation++;
-  }
-
-  private open(): Transaction {
-    if (!this.transaction) throw new Error("an edit was made outside a change");
-    return this.transaction;
   }
 }

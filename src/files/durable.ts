@@ -1,8 +1,7 @@
-import { closeSync, openSync, writeSync } from "node:fs";
+import { closeSync, fsync, fsyncSync, openSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { isWindows, tryWin32 } from "../windows/api.js";
 import { createOwnerOnlyFile } from "../windows/file-security.js";
-import type { Steps } from "./steps.js";
 import { retryOnWindows } from "./system.js";
 
 export function withOpen<T>(path: string, flags: string, use: (descriptor: number) => T): T {
@@ -20,37 +19,47 @@ export function writeAt(descriptor: number, bytes: Uint8Array, position: number 
   }
 }
 
-/** Creates a file that must not exist yet, and syncs it along with the metadata that `prepare` gives it. */
-export function* createSynced(
-  path: string,
-  bytes: Uint8Array,
-  mode: number,
-  prepare: (descriptor: number) => boolean = (): boolean => true,
-): Steps<boolean> {
-  const precreated = isWindows && (mode & 0o077) === 0 && tryWin32() !== undefined;
-  if (precreated) createOwnerOnlyFile(path);
-  const descriptor = retryOnWindows(() => openSync(path, precreated ? "r+" : "wx", mode));
+/** Creates a file that must not exist yet. The caller syncs and closes the descriptor. */
+export function createFile(path: string, mode: number): number {
+  const isPrivate = isWindows && (mode & 0o077) === 0 && tryWin32() !== undefined;
+  if (isPrivate) createOwnerOnlyFile(path);
+  return retryOnWindows(() => openSync(path, isPrivate ? "r+" : "wx", mode));
+}
+
+/** Creates a file that only its owner can read, and syncs it. */
+export function createPrivateFile(path: string, bytes: Uint8Array): void {
+  const descriptor = createFile(path, 0o600);
   try {
     writeAt(descriptor, bytes, 0);
-    if (!prepare(descriptor)) return false;
-    yield descriptor;
-    return true;
+    fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
   }
 }
 
-/** Makes a new or renamed file's name survive a power cut. */
-export function* syncFolderOf(path: string): Steps {
-  if (isWindows) return; // Windows cannot sync a folder.
+/**
+ * Makes the name of a new or renamed file survive a power cut. Windows and some file systems cannot sync a folder.
+ * That is no failure, because the file is in place by now.
+ */
+export function syncFolderOf(path: string): void {
+  try {
+    if (!isWindows) withOpen(dirname(path), "r", fsyncSync);
+  } catch {
+    // See above.
+  }
+}
+
+/** Like `fsyncSync`, but the thread can do other work meanwhile. */
+export function syncInBackground(descriptor: number): Promise<void> {
+  return new Promise((resolve, reject) => fsync(descriptor, (error) => (error ? reject(error) : resolve())));
+}
+
+export async function syncFolderInBackground(path: string): Promise<void> {
+  if (isWindows) return;
   try {
     const descriptor = openSync(dirname(path), "r");
-    try {
-      yield descriptor;
-    } finally {
-      closeSync(descriptor);
-    }
+    await syncInBackground(descriptor).finally(() => closeSync(descriptor));
   } catch {
-    // Nor can some file systems, and the file is in place by now.
+    // As in syncFolderOf.
   }
 }

@@ -1,13 +1,12 @@
 // Overwrites a file that a rename would damage: one that is hard-linked, mounted, or whose owner or ACL cannot be
 // copied. A synced journal of both contents comes first, so that the next run can finish an interrupted write.
-import { existsSync, fstatSync, fsyncSync, ftruncateSync, lstatSync, readFileSync, statSync } from "node:fs";
+import { fstatSync, fsyncSync, ftruncateSync, lstatSync, readFileSync, statSync } from "node:fs";
 import { ConfigSealError } from "../errors.js";
 import { isWindows } from "../windows/api.js";
 import { hasTrustedOwner } from "../windows/file-security.js";
-import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
+import { createPrivateFile, syncFolderOf, withOpen, writeAt } from "./durable.js";
 import { helperFilePath } from "./paths.js";
-import { blocking } from "./steps.js";
-import { removeQuietly } from "./system.js";
+import { errnoOf, removeQuietly } from "./system.js";
 
 const HEADER = /^configseal journal 1 (\d+) (\d+)\n/;
 
@@ -38,8 +37,8 @@ export function writeInPlace(target: string, content: Buffer): void {
     const old = readFileSync(descriptor);
     const header = Buffer.from(`configseal journal 1 ${old.length} ${content.length}\n`);
     try {
-      blocking(createSynced(journal, Buffer.concat([header, old, content]), 0o600));
-      blocking(syncFolderOf(journal));
+      createPrivateFile(journal, Buffer.concat([header, old, content]));
+      syncFolderOf(journal);
       overwrite(descriptor, content);
     } catch (error) {
       // If this fails as well, the journal stays for the next run.
@@ -51,29 +50,39 @@ export function writeInPlace(target: string, content: Buffer): void {
   removeQuietly(journal);
 }
 
+/** The content that an interrupted write was giving to a file. Undefined if no write was interrupted. It only reads. */
+export function contentInJournal(target: string): Buffer | undefined {
+  const path = helperFilePath(target, "journal");
+  let stats, content;
+  try {
+    stats = lstatSync(path, { throwIfNoEntry: false });
+    if (!stats?.isFile()) return undefined;
+    content = unfinishedContent(readFileSync(path), readFileSync(target));
+  } catch (error) {
+    // A running write has just finished, or there can be no file of such a long name.
+    if (["ENOENT", "ENAMETOOLONG"].includes(errnoOf(error) ?? "")) return undefined;
+    throw error;
+  }
+  // Whoever can write the folder can plant a journal, but must not get to write the file through it.
+  const isTrusted = (uid: number): boolean =>
+    isWindows ? hasTrustedOwner(path, target) : [0, statSync(target).uid, process.getuid?.()].includes(uid);
+  if (!content || isTrusted(stats.uid)) return content;
+  throw new ConfigSealError(
+    "FILE_LOCKED",
+    "a write was interrupted, and its journal is not known to be this account's",
+    {
+      file: target,
+      hint: `run configseal as the account that was interrupted, or check the file and delete ${path}`,
+    },
+  );
+}
+
+/** For the holder of the file's lock. */
 export function finishInterruptedWrite(target: string): void {
   const path = helperFilePath(target, "journal");
-  const stats = lstatSync(path, { throwIfNoEntry: false });
-  if (!stats) return;
-  const content =
-    stats.isFile() && existsSync(target) ? unfinishedContent(readFileSync(path), readFileSync(target)) : undefined;
-  if (content) {
-    // Whoever can write the folder can plant a journal, but must not get to write the file through it.
-    const trusted = isWindows
-      ? hasTrustedOwner(path, target)
-      : [0, statSync(target).uid, process.getuid?.()].includes(stats.uid);
-    if (!trusted) {
-      throw new ConfigSealError(
-        "FILE_LOCKED",
-        "a write was interrupted, and its journal is not known to be this account's",
-        {
-          file: target,
-          hint: `run configseal as the account that was interrupted, or check the file and delete ${path}`,
-        },
-      );
-    }
-    withOpen(target, "r+", (descriptor) => overwrite(descriptor, content));
-  }
+  if (!lstatSync(path, { throwIfNoEntry: false })) return;
+  const content = contentInJournal(target);
+  if (content) withOpen(target, "r+", (descriptor) => overwrite(descriptor, content));
   removeQuietly(path);
 }
 

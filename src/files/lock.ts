@@ -1,34 +1,16 @@
-import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, utimesSync, writeSync } from "node:fs";
 import { attempt, ConfigSealError } from "../errors.js";
 import { sharedLockPath } from "./hard-links.js";
 import { finishInterruptedWrite } from "./in-place.js";
 import { ownerState, ownSignature } from "./lock-owner.js";
 import { helperFilePath, realTarget } from "./paths.js";
-import { errnoOf, onFile, removeQuietly, retryOnWindows, sleep } from "./system.js";
+import { errnoOf, fileError, onFile, removeQuietly, retryOnWindows, sleep } from "./system.js";
 
 const PATIENCE_MS = 90_000;
 /** The age at which a lock counts as abandoned when its owner cannot be asked. No write takes nearly as long. */
 const UNKNOWN_OWNER_MS = 60_000;
 /** A lock is empty only between its creation and its first write. */
 const EMPTY_MS = 2_000;
-
-/** Work under a lock is synchronous, so a lock found here belongs to a caller further up the stack. */
-const held = new Map<string, string>(); // From the real path, and from the path as given, to the real path.
-/** How many locks this thread keeps for writes that go on in the background. */
-let backgroundLocks = 0;
-
-/** Whether the work in hand can let go of its locks and start again. */
-let canRestart = false;
-
-/**
- * Thrown in place of a wait that would stall those writes, or that another writer might answer by waiting for a lock
- * of ours. The caller should wait for `path`, and start again.
- */
-export class WouldBlock extends Error {
-  constructor(readonly path: string) {
-    super("a lock is taken");
-  }
-}
 
 function tryCreate(path: string): boolean {
   let descriptor: number;
@@ -92,108 +74,134 @@ function tryTakeOver(target: string): boolean {
   }
 }
 
-/** What has to be locked for a file, less what this thread holds already through another of its names. */
-function namesToLock(target: string): string[] {
-  const place = sharedLockPath(target);
-  return place === undefined || held.has(place) ? [target] : [target, place];
+export interface FileToLock {
+  readonly realPath: string;
+  /** What messages call it. */
+  readonly name: string;
 }
 
-/** Takes all the locks or none, so that two writers never hold one each. Returns the first that was not free. */
-function tryTake([target = "", place]: readonly string[]): string | undefined {
-  const take = (name: string): boolean => tryCreate(helperFilePath(name, "lock")) || tryTakeOver(name);
-  if (!take(target)) return helperFilePath(target, "lock");
-  try {
-    if (place === undefined || take(place)) return undefined;
-  } catch {
-    // Another account's abandoned lock cannot be removed from a shared folder, and must not bar the file for good.
+/** The locks of several files. It holds all of them or none, so two writers never wait for each other. */
+export class FileLocks {
+  private readonly wanted = new Map<string, { readonly name: string; readonly isShared: boolean }>();
+  /** By real path: why a file could not be locked, as in a folder that cannot be written. */
+  readonly failures = new Map<string, unknown>();
+  private readonly deadline = Date.now() + PATIENCE_MS;
+  private held: string[] = [];
+  private renewedAt = 0;
+  private inTheWay: string | undefined;
+
+  constructor(files: readonly FileToLock[]) {
+    for (const { realPath, name } of files) {
+      if (this.wanted.has(realPath)) continue;
+      this.wanted.set(realPath, { name, isShared: false });
+      const shared = sharedLockPath(realPath);
+      if (shared !== undefined) this.wanted.set(shared, { name, isShared: true });
+    }
+  }
+
+  includes({ realPath }: FileToLock): boolean {
+    return this.wanted.has(realPath);
+  }
+
+  /** Returns false if another writer holds one of them, and throws once that has gone on for too long. */
+  tryTake(): boolean {
+    // Otherwise lock files would come and go beside the other files for as long as this one is taken.
+    const isStillTaken = this.inTheWay !== undefined && stateOfLock(this.inTheWay) === "held";
+    if (!isStillTaken) this.inTheWay = this.takeInOrder();
+    if (this.inTheWay === undefined) return true;
+    this.release();
+    if (Date.now() <= this.deadline) return false;
+    throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
+      file: this.wanted.get(this.inTheWay)?.name,
+      hint: `wait for it to finish; if none is running, delete ${helperFilePath(this.inTheWay, "lock")}`,
+    });
+  }
+
+  /** During long work, keeps other machines from taking the locks for abandoned. */
+  renew(): void {
+    const now = new Date();
+    if (now.getTime() - this.renewedAt < UNKNOWN_OWNER_MS / 4) return;
+    this.held = this.held.filter(isOurs);
+    for (const lock of this.held) attempt(() => onFile("write", lock, () => utimesSync(lock, now, now)));
+    this.renewedAt = now.getTime();
+  }
+
+  release(): void {
+    // After this long, a lock may have been taken over.
+    const isRecent = Date.now() - this.renewedAt < UNKNOWN_OWNER_MS;
+    for (const lock of this.held.splice(0)) if (isRecent || isOurs(lock)) removeQuietly(lock);
+  }
+
+  /** Also clears up what a killed run has left. Returns the first file that another writer holds. */
+  private takeInOrder(): string | undefined {
+    this.failures.clear();
+    this.renewedAt = Date.now();
+    for (const [target, { name, isShared }] of [...this.wanted].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      try {
+        if (!tryCreate(helperFilePath(target, "lock")) && !tryTakeOver(target)) return target;
+        this.held.push(helperFilePath(target, "lock"));
+      } catch (error) {
+        // Another account's abandoned lock cannot be removed from a shared folder, and must not bar the file for good.
+        if (!isShared) this.failures.set(target, fileError(error, "write", name));
+      }
+    }
+    for (const [target, { name, isShared }] of this.wanted) {
+      try {
+        if (!isShared && !this.failures.has(target)) clearLeftovers(target);
+      } catch (error) {
+        this.failures.set(target, fileError(error, "write", name));
+      }
+    }
     return undefined;
   }
-  removeQuietly(helperFilePath(target, "lock"));
-  return helperFilePath(place, "lock");
 }
 
-/** Yields the pauses to make, and ends when the locks are ours. */
-function* acquire(names: readonly string[], shownAs: string): Generator<number> {
-  const deadline = Date.now() + PATIENCE_MS;
-  for (let lock; (lock = onFile("write", shownAs, () => tryTake(names))) !== undefined;) {
-    if (Date.now() > deadline) {
-      throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
-        file: shownAs,
-        hint: `wait for it to finish; if none is running, delete ${lock}`,
-      });
-    }
-    yield 5 + Math.random() * 25;
-  }
+function stateOfLock(target: string): "free" | "held" | "abandoned" {
+  const lock = helperFilePath(target, "lock");
+  if (!existsSync(lock)) return "free";
+  return isAbandoned(lock) ? "abandoned" : "held";
 }
 
-function hold<T>(target: string, names: readonly string[], shownAs: string, work: () => T): T {
-  const since = Date.now();
-  const release = (): void => {
-    for (const lock of names.map((name) => helperFilePath(name, "lock"))) {
-      // After this long, the lock may have been taken over.
-      if (Date.now() - since < UNKNOWN_OWNER_MS || isOurs(lock)) removeQuietly(lock);
-    }
-  };
-  let isPending = false;
-  for (const name of [...names, shownAs]) held.set(name, target);
+function clearLeftovers(target: string): void {
+  const temporary = helperFilePath(target, "new");
+  if (lstatSync(temporary, { throwIfNoEntry: false })) removeQuietly(temporary);
+  finishInterruptedWrite(target);
+}
+
+/** Whether a killed run has left files beside this one. Taking the lock clears them up. */
+export function hasLeftovers({ realPath }: FileToLock): boolean {
+  const state = stateOfLock(realPath);
+  return state === "abandoned" || (state === "free" && existsSync(helperFilePath(realPath, "journal")));
+}
+
+function pause(): number {
+  return 5 + Math.random() * 25;
+}
+
+/** The event loop runs while it waits. */
+export async function lockFiles(files: readonly FileToLock[]): Promise<FileLocks> {
+  const locks = new FileLocks(files);
+  while (!locks.tryTake()) await new Promise((resume) => setTimeout(resume, pause()));
+  return locks;
+}
+
+/** For key files, whose functions are synchronous: runs `work` as the only writer of a file. */
+export function withLock<T>(path: string, work: () => T): T {
+  const file = { realPath: onFile("write", path, () => realTarget(path)), name: path };
+  const locks = new FileLocks([file]);
+  while (!locks.tryTake()) sleep(pause());
   try {
-    const leftover = helperFilePath(target, "new");
-    if (lstatSync(leftover, { throwIfNoEntry: false })) removeQuietly(leftover);
-    onFile("write", shownAs, () => finishInterruptedWrite(target));
-    const result = work();
-    if (!(result instanceof Promise)) return result;
-    isPending = true;
-    backgroundLocks++;
-    return result.finally(() => {
-      backgroundLocks--;
-      release();
-    }) as T;
+    const failure = locks.failures.get(file.realPath);
+    if (failure instanceof Error) throw failure;
+    return work();
   } finally {
-    for (const name of [...names, shownAs]) held.delete(name);
-    if (!isPending) release();
+    locks.release();
   }
-}
-
-/**
- * Runs `work` as the only writer of a file, after clearing up what a killed run left. It gets the file's real path.
- * If it returns a promise, the lock stays until that settles.
- */
-export function withLock<T>(path: string, work: (target: string) => T): T {
-  const target = held.get(path) ?? onFile("write", path, () => realTarget(path));
-  if (held.has(target)) return work(target);
-  const names = namesToLock(target);
-  for (const pause of acquire(names, path)) {
-    if (backgroundLocks > 0 || canRestart) throw new WouldBlock(path);
-    sleep(pause);
-  }
-  return hold(target, names, path, () => work(target));
-}
-
-/** Like `withLock`, but the event loop runs while it waits. A further lock that is taken makes `work` throw `WouldBlock`. */
-export async function withLockWhenFree<T>(path: string, work: () => T | Promise<T>): Promise<T> {
-  const target = onFile("read", path, () => realTarget(path));
-  const names = namesToLock(target);
-  for (const pause of acquire(names, path)) await new Promise((resume) => setTimeout(resume, pause));
-  let result: T | Promise<T>;
-  canRestart = true;
-  try {
-    result = hold(target, names, path, work);
-  } finally {
-    canRestart = false; // Before the promise settles: other work runs meanwhile.
-  }
-  return result;
 }
 
 /** For a lock that a dead thread of this process has left, which would look alive. */
-export function dropOwnLock(path: string): void {
-  const target = attempt(() => onFile("read", path, () => realTarget(path)));
-  if (target instanceof ConfigSealError) return;
-  for (const lock of namesToLock(target).map((name) => helperFilePath(name, "lock")))
-    if (isOurs(lock)) removeQuietly(lock);
-}
-
-/** Whether a write is under way, or a killed one has left something to clear up. */
-export function isBusy(path: string): boolean {
-  const target = onFile("read", path, () => realTarget(path));
-  return existsSync(helperFilePath(target, "lock")) || existsSync(helperFilePath(target, "journal"));
+export function dropOwnLock(realPath: string): void {
+  for (const target of [realPath, sharedLockPath(realPath) ?? realPath]) {
+    if (isOurs(helperFilePath(target, "lock"))) removeQuietly(helperFilePath(target, "lock"));
+  }
 }

@@ -70,3 +70,8 @@ export function readInput(path: string, limit: SizeLimit): Buffer {
 export function shownName(path: string): string {
   return path === "-" ? STDIN_NAME : path;
 }
+
+/** Bytes that come from another thread are no `Buffer` any more. This does not copy them. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}

@@ -1,14 +1,13 @@
-import { accessSync, closeSync, constants, openSync, renameSync, statSync, type Stats } from "node:fs";
+// Replaces a file so that a crash at any moment leaves its old content or the new. The caller holds the file's lock.
+import { accessSync, closeSync, constants, fsyncSync, openSync, renameSync, type Stats, statSync } from "node:fs";
 import { isWindows, win32 } from "../windows/api.js";
-import { createSynced, syncFolderOf, withOpen, writeAt } from "./durable.js";
+import { createFile, syncFolderInBackground, syncFolderOf, syncInBackground, withOpen, writeAt } from "./durable.js";
 import { writeInPlace } from "./in-place.js";
-import { withLock } from "./lock.js";
 import { copyMetadata } from "./metadata.js";
-import { helperFilePath, statIfAny } from "./paths.js";
-import { blocking, type Steps } from "./steps.js";
-import { errnoOf, fileError, onFile, removeQuietly, retryOnWindows } from "./system.js";
+import { helperFilePath, realTarget, statIfAny } from "./paths.js";
+import { errnoOf, onFile, removeQuietly, retryOnWindows } from "./system.js";
 
-interface WriteOptions {
+export interface WriteOptions {
   /** For a file that does not exist yet. An existing file keeps its owner, mode and ACL. */
   readonly mode: number;
   /** Make the file readable by its owner alone, even if it exists. */
@@ -17,70 +16,113 @@ interface WriteOptions {
   readonly confirm?: () => void;
 }
 
-/** A rename would go straight past a read-only flag or an ACL that forbids writing. */
+/** A rename would go straight past a read-only flag or an ACL that forbids writing. A missing file passes. */
 export function checkWritable(path: string): void {
-  accessSync(path, constants.W_OK);
-  if (!isWindows) return;
   try {
-    closeSync(openSync(path, "r+")); // There, access() ignores the ACL.
+    accessSync(path, constants.W_OK);
+    if (isWindows) closeSync(openSync(path, "r+")); // There, access() ignores the ACL.
   } catch (error) {
-    if (errnoOf(error) !== "EBUSY") throw error;
+    if (!["ENOENT", "EBUSY"].includes(errnoOf(error) ?? "")) throw error;
   }
 }
 
-/** Replaces a file so that a crash at any moment leaves its old content or the new. */
-export function writeFile(path: string, bytes: Buffer, options: WriteOptions): void {
-  if (isWindows && options.secret) win32(); // Without it the file could not be made private.
-  const kind = statIfAny(path);
-  if (kind && !kind.isFile()) onFile("write", path, () => writeThrough(path, bytes));
-  else withLock(path, (target) => blocking(writing(target, path, bytes, options)));
+/** A device or pipe must not be renamed over. */
+export function isDevice(path: string): boolean {
+  return statIfAny(path)?.isFile() === false;
 }
 
-/** A device or pipe, such as /dev/stdout, must not be renamed over. */
-function writeThrough(path: string, bytes: Buffer): void {
-  withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null));
+export function writeToDevice(path: string, bytes: Uint8Array): void {
+  onFile("write", path, () => withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null)));
 }
 
-/** The steps of `writeFile`, for a caller that holds the lock. `target` is the real path. */
-export function* writing(target: string, shownAs: string, bytes: Buffer, options: WriteOptions): Steps {
-  const { mode, secret, confirm } = options;
-  try {
-    const old = statSync(target, { throwIfNoEntry: false });
-    if (old) checkWritable(target);
-    if (old && !old.isFile()) writeThrough(target, bytes);
-    else if (secret || !old) yield* replace(target, bytes, secret ? 0o600 : mode, undefined, confirm);
-    else if (old.nlink > 1 || !(yield* replace(target, bytes, 0o600, old, confirm))) {
-      confirm?.();
-      writeInPlace(target, bytes);
+/** The new content of a file, on its way into that file's place. */
+class Replacement {
+  /** Of the temporary file. Undefined if a renamed file could not fully stand in for the old one. */
+  descriptor: number | undefined;
+  private readonly temporary: string;
+  private hasTemporary = false;
+  private old: Stats | undefined;
+
+  constructor(
+    private readonly target: string,
+    private readonly bytes: Uint8Array,
+    private readonly options: WriteOptions,
+  ) {
+    this.temporary = helperFilePath(target, "new");
+  }
+
+  writeTemporary(): void {
+    const { target, temporary, options } = this;
+    if (isWindows && options.secret) win32(); // Without it the file could not be made private.
+    const old = (this.old = options.secret ? undefined : statSync(target, { throwIfNoEntry: false }));
+    if (old && old.nlink > 1) return;
+    this.hasTemporary = true;
+    this.descriptor = createFile(temporary, old || options.secret ? 0o600 : options.mode);
+    writeAt(this.descriptor, this.bytes, 0);
+    if (old && !copyMetadata(target, old, temporary, this.descriptor)) this.discard();
+  }
+
+  /** Returns whether that took a rename. */
+  putInPlace(): boolean {
+    this.close();
+    this.options.confirm?.();
+    if (this.hasTemporary) {
+      try {
+        retryOnWindows(() => renameSync(this.temporary, this.target));
+        this.hasTemporary = false;
+        return true;
+      } catch (error) {
+        // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.
+        if (!this.old || !["EBUSY", isWindows ? "EPERM" : "EXDEV"].includes(errnoOf(error) ?? "")) throw error;
+        this.discard();
+        this.options.confirm?.();
+      }
     }
-  } catch (error) {
-    throw fileError(error, "write", shownAs);
+    writeInPlace(this.target, Buffer.from(this.bytes));
+    return false;
+  }
+
+  discard(): void {
+    this.close();
+    if (this.hasTemporary) removeQuietly(this.temporary);
+    this.hasTemporary = false;
+  }
+
+  private close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
-/** Returns false, with nothing changed, if a renamed file could not fully stand in for `old`. */
-function* replace(
-  target: string,
-  bytes: Buffer,
-  mode: number,
-  old: Stats | undefined,
-  confirm: WriteOptions["confirm"],
-): Steps<boolean> {
-  const temporary = helperFilePath(target, "new");
-  const takeAfterOld = (descriptor: number): boolean => !old || copyMetadata(target, old, temporary, descriptor);
-  let renamed = false;
+/** `target` is a real path. */
+export function replaceFile(target: string, bytes: Uint8Array, options: WriteOptions): void {
+  const replacement = new Replacement(target, bytes, options);
   try {
-    if (!(yield* createSynced(temporary, bytes, mode, takeAfterOld))) return false;
-    confirm?.();
-    retryOnWindows(() => renameSync(temporary, target)); // Not in the background, where it could wait long after that check.
-    renamed = true;
-  } catch (error) {
-    // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.
-    if (old && ["EBUSY", isWindows ? "EPERM" : "EXDEV"].includes(errnoOf(error) ?? "")) return false;
-    throw error;
+    replacement.writeTemporary();
+    if (replacement.descriptor !== undefined) fsyncSync(replacement.descriptor);
+    if (replacement.putInPlace()) syncFolderOf(target);
   } finally {
-    if (!renamed) removeQuietly(temporary);
+    replacement.discard();
   }
-  yield* syncFolderOf(target);
-  return true;
+}
+
+/** The same, but the thread can do other work while the disk syncs. */
+export async function replaceFileInBackground(target: string, bytes: Uint8Array, options: WriteOptions): Promise<void> {
+  const replacement = new Replacement(target, bytes, options);
+  try {
+    replacement.writeTemporary();
+    if (replacement.descriptor !== undefined) await syncInBackground(replacement.descriptor);
+    if (replacement.putInPlace()) await syncFolderInBackground(target);
+  } finally {
+    replacement.discard();
+  }
+}
+
+/** For a key file, which is written without a plan. */
+export function writeKeyFile(path: string, bytes: Uint8Array, options: WriteOptions): void {
+  onFile("write", path, () => {
+    checkWritable(path);
+    replaceFile(realTarget(path), bytes, options);
+  });
 }

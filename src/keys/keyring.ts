@@ -1,128 +1,91 @@
-import { attempt, ConfigSealError, hasCode, inContext, shellWord } from "../errors.js";
+import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { sameName } from "../files/paths.js";
-import { once } from "../lazy.js";
-import type { ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../types.js";
-import type { Scope } from "./stores/backend.js";
+import type { NewContainer } from "../plan.js";
+import type { ContainerOptions } from "../types.js";
 import { toRsaKey } from "./formats/read-key.js";
 import { RsaKey } from "./rsa-key.js";
+import { containerId, type StoredKeys } from "./stored-keys.js";
 import { DEFAULT_CONTAINER, Store } from "./stores/store.js";
 
-interface KeyringOptions {
-  /** Stands in for every container. */
-  readonly key?: KeyInput | undefined;
-  readonly keyStore?: KeyStore | undefined;
-  readonly notify: NoticeHandler | undefined;
-  readonly dryRun?: boolean | undefined;
+/** What the use of keys adds to a plan. */
+export interface KeyNeeds {
+  readonly newContainers: NewContainer[];
+  readonly warnings: string[];
 }
 
-/** Finds the key for a container, and loads each only once. */
+/** Finds the key for a container, for one plan. It never writes to the store. */
 export class Keyring {
-  readonly supplied: () => RsaKey | undefined;
-  private readonly store: () => KeyStore;
-  private readonly loaded = new Map<string, RsaKey>();
-  private readonly scopes = new Map<string, Scope>();
+  /**
+   * `supplied` gives the key that stands in for every container, if there is one. `planned` has the containers of
+   * earlier plans that have not been committed.
+   */
+  constructor(
+    readonly stored: StoredKeys,
+    readonly supplied: () => RsaKey | undefined,
+    private readonly needs: KeyNeeds = { newContainers: [], warnings: [] },
+    private readonly planned: readonly NewContainer[] = [],
+  ) {}
 
-  constructor(private readonly options: KeyringOptions) {
-    const { key, keyStore, notify } = options;
-    this.store = once(() => keyStore ?? new Store(undefined, notify));
-    this.supplied = once(() =>
-      key === undefined
-        ? undefined
-        : inContext(
-            () => ({ doing: "cannot use the supplied key" }),
-            () => toRsaKey(key),
-          ),
-    );
+  /** A keyring for the same plan, with another supplied key or with none. */
+  withKey(key: RsaKey | undefined): Keyring {
+    return new Keyring(this.stored, () => key, this.needs, this.planned);
   }
 
   get(container: string, where: ContainerOptions): RsaKey {
-    return this.supplied() ?? this.stored(container, where);
-  }
-
-  /** The store's own key, whatever was supplied. */
-  stored(container: string, where: ContainerOptions): RsaKey {
-    return this.remember(container, where, () => toRsaKey(this.store().get(container, where).key));
-  }
-
-  containerWith(key: RsaKey): string | undefined {
-    const containers = attempt(() => this.store().list());
-    return containers instanceof ConfigSealError
-      ? undefined
-      : containers.find((one) => one.key.fingerprint === key.fingerprint)?.name;
-  }
-
-  withoutSupplied(): Keyring {
-    return this.options.key === undefined ? this : new Keyring({ ...this.options, key: undefined });
-  }
-
-  /** Like `get`, but the default container comes into being on first use, as it does in .NET. */
-  getForEncrypting(container: string, where: ContainerOptions): RsaKey {
     const supplied = this.supplied();
-    if (supplied) {
-      return this.remember(`supplied for ${container}`, where, () =>
-        this.comparedWithStore(supplied, container, where),
-      );
+    if (supplied) return supplied;
+    const created = findIn(this.needs.newContainers, container, where) ?? findIn(this.planned, container, where);
+    return created ? toRsaKey(created.key) : this.stored.get(container, where);
+  }
+
+  /** Like `get`, but the plan creates the default container on first use, as .NET does. */
+  getForEncrypting(container: string, where: ContainerOptions): RsaKey {
+    const key = attempt(() => this.get(container, where));
+    if (!(key instanceof ConfigSealError)) {
+      if (this.supplied()) this.warnOfOtherKey(key, container, where);
+      else this.needPlannedContainer(container, where);
+      return key;
     }
-    try {
-      return this.get(container, where);
-    } catch (error) {
-      if (!(error instanceof ConfigSealError) || error.code !== "KEY_NOT_FOUND") throw error;
-      if (sameName(container, DEFAULT_CONTAINER)) {
-        return this.remember(container, where, () => this.createDefault(where));
-      }
-      // Only here can a new key help: it would never open what is encrypted already.
-      const hint = `${error.hint ?? ""}; if no server has it yet, make it with: configseal key create ${shellWord(container)}`;
-      throw new ConfigSealError(error.code, error.reason, { hint });
-    }
+    if (key.code !== "KEY_NOT_FOUND") throw key;
+    if (sameName(container, DEFAULT_CONTAINER)) return this.planDefaultContainer(where);
+    // Only here can a new key help: it would never open what is encrypted already.
+    const hint = `${key.hint ?? ""}; if no server has it yet, make it with: configseal key create ${shellWord(container)}`;
+    throw new ConfigSealError(key.code, key.reason, { hint });
   }
 
   /** Whether a provider for this container has to say `useMachineContainer="false"`. */
   isUserContainer(container: string): boolean {
-    if (this.supplied()) return false;
-    let scope = this.scopes.get(container);
-    if (scope === undefined) {
-      let found = attempt(() => this.store().get(container));
-      if (hasCode(found, "KEY_NOT_FOUND")) found = attempt(() => this.store().get(container, { user: true }));
-      scope = found instanceof ConfigSealError ? "machine" : found.scope;
-      this.scopes.set(container, scope);
-    }
-    return scope === "user";
-  }
-
-  private remember(container: string, where: ContainerOptions, load: () => RsaKey): RsaKey {
-    const id = `${where.user ? "user" : "machine"}\n${where.csp ?? ""}\n${container}`;
-    const key = this.loaded.get(id) ?? load();
-    this.loaded.set(id, key);
-    return key;
+    return !this.supplied() && this.stored.scopeOf(container) === "user";
   }
 
   /** If this machine serves the site, it will decrypt with its own container. */
-  private comparedWithStore(supplied: RsaKey, container: string, where: ContainerOptions): RsaKey {
-    const { notify } = this.options;
-    const stored = notify && attempt(() => this.store().get(container, where).key.fingerprint);
-    if (typeof stored === "string" && stored !== supplied.fingerprint) {
-      notify?.(
-        `this machine's container "${container}" holds another key (${stored}), and cannot open what ${supplied.fingerprint} encrypts`,
-      );
-    }
-    return supplied;
+  private warnOfOtherKey({ fingerprint }: RsaKey, container: string, where: ContainerOptions): void {
+    const own = this.stored.find(container, where)?.fingerprint;
+    if (own === undefined || own === fingerprint) return;
+    this.needs.warnings.push(
+      `this machine's container "${container}" holds another key (${own}), and cannot open what ${fingerprint} encrypts`,
+    );
   }
 
-  private createDefault(where: ContainerOptions): RsaKey {
-    const { dryRun, notify } = this.options;
-    if (dryRun) {
-      notify?.(`container "${DEFAULT_CONTAINER}" does not exist yet, and would be created, with another fingerprint`);
-      return RsaKey.generate();
-    }
-    try {
-      this.store().create(DEFAULT_CONTAINER, { ...where, exportable: true });
-      notify?.(
-        `created container "${DEFAULT_CONTAINER}", which exists on this machine alone; to back it up or use it elsewhere, ` +
-          `run: configseal key export ${DEFAULT_CONTAINER} --private -o key.xml`,
-      );
-    } catch (error) {
-      if (!hasCode(error, "KEY_EXISTS")) throw error; // Otherwise another run was quicker, and its key is the one.
-    }
-    return toRsaKey(this.store().get(DEFAULT_CONTAINER, where).key);
+  /** The earlier plan may fail, so this one has to create the container too. */
+  private needPlannedContainer(container: string, where: ContainerOptions): void {
+    const planned = findIn(this.planned, container, where);
+    if (planned && !this.needs.newContainers.includes(planned)) this.needs.newContainers.push(planned);
   }
+
+  private planDefaultContainer(options: ContainerOptions): RsaKey {
+    const key = RsaKey.generate();
+    const store = this.stored.store();
+    this.needs.newContainers.push({ name: DEFAULT_CONTAINER, options, key: key.export({ private: true }) });
+    this.needs.warnings.push(
+      ...(store instanceof Store ? store.warningsForCreating(DEFAULT_CONTAINER, options) : []),
+      `this change uses the newly created container "${DEFAULT_CONTAINER}", which exists on this machine alone; to back it up ` +
+        `or use it elsewhere, run: configseal key export ${DEFAULT_CONTAINER} --private -o key.xml`,
+    );
+    return key;
+  }
+}
+
+function findIn(containers: readonly NewContainer[], name: string, where: ContainerOptions): NewContainer | undefined {
+  return containers.find((one) => containerId(one.name, one.options) === containerId(name, where));
 }

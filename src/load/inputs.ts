@@ -9,12 +9,13 @@ import type { EncryptedData } from "../xmlenc/encrypted-data.js";
 import { inspectCiphertext } from "./encrypted/ciphertext.js";
 import type { Content, EncryptedSection } from "./encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
-import { declarationProblems, providersAt } from "./encrypted/provider-table.js";
-import { invalid, problemFrom, type Problem } from "./problem.js";
+import { declarationProblems } from "./encrypted/provider-table.js";
+import { providersAt } from "./encrypted/providers-in-effect.js";
+import { invalid, type Problem, problemFrom } from "./problem.js";
 import { isIgnored, Schema } from "./schema.js";
-import { followConfigSource, type ElementInFile } from "./section-content.js";
+import { type ElementInFile, followConfigSource } from "./section-content.js";
 import { BUILDERS_SECTION, PROVIDERS_SECTION } from "./stock-sections.js";
-import { inputsAt, isWithheld, occurrencesAbove, viewOf, type SectionInput, type View } from "./view.js";
+import { inputsAt, isWithheld, occurrencesAbove, type SectionInput, type View, viewOf } from "./view.js";
 
 export interface ResolvedInput extends SectionInput {
   /** An error where a `configSource` leads nowhere. */

@@ -1,9 +1,11 @@
 // One file of a hierarchy, as it stood at one moment: which sections it declares, and which it holds.
+import { Memo } from "../memo.js";
 import { locationKey, locationOf } from "../site/location.js";
 import { isSectionFile, type Position } from "../site/position.js";
 import { Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
+import type { ProviderTable } from "./encrypted/provider-table.js";
 import { joinPath, lastPart, Schema } from "./schema.js";
 
 /** A section's element in a file. */
@@ -43,6 +45,8 @@ export class Level {
   readonly containers: XmlElement[] = [];
   /** The files from the top of the hierarchy down to this one. */
   readonly chain: readonly Level[];
+  /** For `providersAt`, by view. */
+  readonly providerTables = new Memo<string, ProviderTable>();
   private readonly byAddress = new Map<string, Occurrence[]>();
 
   constructor(

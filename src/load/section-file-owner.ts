@@ -3,14 +3,14 @@ import { basename, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase, realTarget, splitPath } from "../files/paths.js";
 import { ConfigFile } from "../site/config-file.js";
-import type { Environment } from "../site/environment.js";
 import { isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { foldersAround, isForeign } from "../site/folders.js";
 import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
 import { positionOf, standalonePosition } from "../site/parent-configs.js";
 import { applicationDepthAt, isSectionFile, type Owner, type Position } from "../site/position.js";
+import type { Server } from "../site/server.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
-import { providersAt } from "./encrypted/provider-table.js";
+import { providersAt } from "./encrypted/providers-in-effect.js";
 import { contentOfInput, resolveInput } from "./inputs.js";
 import type { Level, Occurrence } from "./level.js";
 import { mergesFile } from "./rules/collection-rules.js";
@@ -38,19 +38,14 @@ function linkBy(
   return isTarget(resolveFileAttribute(input.source.file.path, content.element)) ? "file" : undefined;
 }
 
-function positionUnder(
-  candidate: string,
-  file: ConfigFile,
-  snapshot: Snapshot,
-  environment: Environment,
-): Position | undefined {
+function positionUnder(candidate: string, file: ConfigFile, snapshot: Snapshot, server: Server): Position | undefined {
   const sectionFile = file.path ?? "";
   const pointing = attempt(() => snapshot.files.get(candidate));
   if (!(pointing instanceof ConfigFile) || isSectionFile(pointing)) return undefined;
   const text = pointing.document.toString();
   // A file attribute may be hidden in ciphertext.
   if (!foldCase(text).includes(foldCase(basename(sectionFile))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
-  const parent = positionOf(pointing, environment);
+  const parent = positionOf(pointing, server);
   const level = snapshot.levelOf(parent);
   for (const occurrence of level.occurrences) {
     const attribute = linkBy(snapshot, level, occurrence, sectionFile);
@@ -70,8 +65,8 @@ function positionUnder(
 }
 
 /** Nearest first. */
-function* candidatesFor(path: string, environment: Environment): Generator<string> {
-  for (const folder of foldersAround(path, environment)) {
+function* candidatesFor(path: string, server: Server): Generator<string> {
+  for (const folder of foldersAround(path, server)) {
     const names = folder.configs
       .filter(isMainConfigName)
       .sort((a, b) => Number(isWebConfig(b)) - Number(isWebConfig(a)));
@@ -80,16 +75,11 @@ function* candidatesFor(path: string, environment: Environment): Generator<strin
 }
 
 /** Below a file that has the provider which the fragment names, as a target for another stage of deployment is. */
-function positionBeside(
-  candidate: string,
-  file: ConfigFile,
-  snapshot: Snapshot,
-  environment: Environment,
-): Position | undefined {
+function positionBeside(candidate: string, file: ConfigFile, snapshot: Snapshot, server: Server): Position | undefined {
   const provider = file.document.root.attribute(PROVIDER_ATTRIBUTE);
   const providerSource = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));
   if (!(providerSource instanceof ConfigFile) || isSectionFile(providerSource)) return undefined;
-  const parent = positionOf(providerSource, environment);
+  const parent = positionOf(providerSource, server);
   const view = viewAt(snapshot, snapshot.levelOf(parent), "");
   return providersAt(view).find(provider ?? "") && { ...parent, file, parent };
 }
@@ -98,15 +88,15 @@ function positionBeside(
 export function positionOfSectionFile(
   file: ConfigFile,
   snapshot: Snapshot,
-  environment: Environment,
+  server: Server,
   borrowsProviders = false,
 ): Position {
   const { path } = file;
   for (const find of borrowsProviders ? [positionUnder, positionBeside] : [positionUnder]) {
-    for (const candidate of path === undefined ? [] : candidatesFor(path, environment)) {
-      const position = find(candidate, file, snapshot, environment);
+    for (const candidate of path === undefined ? [] : candidatesFor(path, server)) {
+      const position = find(candidate, file, snapshot, server);
       if (position) return position;
     }
   }
-  return standalonePosition(file, "other", environment);
+  return standalonePosition(file, "other", server);
 }

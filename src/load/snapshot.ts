@@ -5,10 +5,9 @@ import type { OpenFiles } from "../site/open-files.js";
 import type { Position } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
 import type { DecryptionCache } from "./encrypted/decryption-cache.js";
+import type { ProviderTables } from "./encrypted/provider-table.js";
+import type { Environment } from "./environment.js";
 import { Level } from "./level.js";
-
-/** The machine's files are the same for every site of a run, unless they are what is being changed. */
-const machineLevels = new WeakMap<Position, Level>();
 
 export class Snapshot {
   private readonly levels = new WeakMap<Position, Level>();
@@ -17,14 +16,17 @@ export class Snapshot {
   constructor(
     readonly files: OpenFiles,
     readonly decryptions: DecryptionCache,
+    readonly providerTables: ProviderTables,
+    private readonly environment: Environment,
   ) {}
 
-  /** A file is taken in when it is first asked for, so ask before changing it. */
+  /** A file is taken in when it is first asked for. `Workspace.edit` asks before it changes one. */
   levelOf(position: Position): Level {
-    const isShared = position.virtualPath.length === 0 && position.file !== this.files.main;
-    const known = isShared ? machineLevels : this.levels;
-    let level = known.get(position);
-    if (!level) known.set(position, (level = new Level(position, position.parent && this.levelOf(position.parent))));
+    const build = (): Level => new Level(position, position.parent && this.levelOf(position.parent));
+    const isMachineFile = position.virtualPath.length === 0 && position.file !== this.files.main;
+    if (isMachineFile) return this.environment.machineLevels.get(position, build);
+    const level = this.levels.get(position) ?? build();
+    this.levels.set(position, level);
     return level;
   }
 

@@ -1,6 +1,7 @@
-// The views in which a file has a say.
+// The paths whose configuration a file affects.
 import { startsWithParts } from "../files/paths.js";
-import { positionsBelow, type Descendants } from "../site/child-configs.js";
+import { type Descendants, positionsBelow } from "../site/child-configs.js";
+import type { Disk } from "../site/disk.js";
 import { locationKey } from "../site/location.js";
 import { applicationDepthAt, type Position } from "../site/position.js";
 import type { Level } from "./level.js";
@@ -66,6 +67,7 @@ export function* allViewpoints(
   top: Position,
   below: Descendants,
   snapshots: readonly Snapshot[],
+  disk: Disk,
 ): Generator<Viewpoint> {
   const applications = new Set(below.applications.map(pathKey));
   const files = new Set(below.childConfigs.map(({ virtualPath }) => pathKey(virtualPath)));
@@ -79,5 +81,5 @@ export function* allViewpoints(
     return viewpointsIn(position, paths.filter(isOwn), applications);
   };
   yield* from(top);
-  for (const position of positionsBelow(top, below)) yield* from(position);
+  for (const position of positionsBelow(top, below, disk)) yield* from(position);
 }

@@ -1,16 +1,15 @@
 // Which files inherit from a configuration.
 import { dirname, relative, resolve } from "node:path";
-import { Attached } from "../attached.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
-import { walk, type Walk } from "../files/walk.js";
-import { ConfigFile } from "./config-file.js";
-import type { Environment } from "./environment.js";
-import { isConfigName, isWebConfig } from "./file-names.js";
+import type { Walk } from "../files/walk.js";
+import type { Disk } from "./disk.js";
+import { isWebConfig } from "./file-names.js";
 import { ApplicationHost, type SitePath } from "./iis/application-host.js";
 import { locationKey } from "./location.js";
 import { servedPosition } from "./parent-configs.js";
 import { isSectionFile, type Position } from "./position.js";
+import type { Server } from "./server.js";
 
 interface ChildConfig {
   readonly path: string;
@@ -25,26 +24,18 @@ export interface Descendants {
   readonly applications: readonly (readonly string[])[];
 }
 
-const walks = new Attached<Position, Walk>();
-
-/** Every `.config` file in a site's folders, searched once for each time that the file is opened. */
-export function walkBelow(position: Position): Walk {
-  return walks.ensure(position, () => walk(dirname(position.file.path ?? "."), isConfigName));
-}
-
 /** The `web.config` files that a walk of `folder` found, with the way from there to each. */
 function webConfigsIn(folder: string, { files }: Walk): { path: string; way: string[] }[] {
   return files.filter(isWebConfig).map((path) => ({ path, way: splitPath(relative(folder, dirname(path))) }));
 }
 
-function belowInIis(position: Position, host: ApplicationHost): Descendants {
+function belowInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
   const { served: own, virtualPath } = position;
   const directories = host.directoriesBelow(own);
   const childConfigs = [...(own ? [own] : []), ...directories].flatMap((top) => {
     const folder = attempt(() => host.folderOf(top));
     if (typeof folder !== "string") return [];
-    const found = top === own ? walkBelow(position) : walk(folder, isWebConfig);
-    return webConfigsIn(folder, found).flatMap(({ path, way }): ChildConfig[] => {
+    return webConfigsIn(folder, disk.configsBelow(folder)).flatMap(({ path, way }): ChildConfig[] => {
       const served = { site: top.site, path: [...top.path, ...way] };
       // A virtual directory hides the folder of the same name.
       const isServed = attempt(() => host.folderOf(served)) === resolve(dirname(path));
@@ -57,24 +48,26 @@ function belowInIis(position: Position, host: ApplicationHost): Descendants {
   };
 }
 
-function belowOnDisk(position: Position, folder: string): Descendants {
-  const childConfigs = webConfigsIn(folder, walkBelow(position))
+function belowOnDisk(position: Position, folder: string, disk: Disk): Descendants {
+  const childConfigs = webConfigsIn(folder, disk.configsBelow(folder))
     .filter(({ way }) => way.length > 0)
     .map(({ path, way }) => ({ path, virtualPath: [...position.virtualPath, ...way] }));
   return { childConfigs, applications: childConfigs.map(({ virtualPath }) => virtualPath) };
 }
 
-export function findDescendants(position: Position, environment: Environment): Descendants {
+export function findDescendants(position: Position, server: Server): Descendants {
   const { file, role, served, virtualPath } = position;
   const isOnMachine = virtualPath.length === 0;
   if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") {
     return { childConfigs: [], applications: [] };
   }
-  const host = environment.applicationHost();
+  const host = server.applicationHost();
   if (!(host instanceof ApplicationHost && (served || isOnMachine))) {
-    return isOnMachine ? { childConfigs: [], applications: [] } : belowOnDisk(position, dirname(file.path));
+    return isOnMachine
+      ? { childConfigs: [], applications: [] }
+      : belowOnDisk(position, dirname(file.path), server.disk);
   }
-  const { childConfigs, applications } = belowInIis(position, host);
+  const { childConfigs, applications } = belowInIis(position, host, server.disk);
   const keyed = new Map(
     childConfigs.map((childConfig) => [`${locationKey(childConfig.virtualPath.join("/"))}/`, childConfig]),
   );
@@ -84,12 +77,12 @@ export function findDescendants(position: Position, environment: Environment): D
   };
 }
 
-/** Reads the heirs one at a time, so that thousands need no more memory than a few. A broken one is left out. */
-export function* positionsBelow(top: Position, { childConfigs }: Descendants): Generator<Position> {
+/** Reads the child files one at a time, so that thousands need no more memory than a few. A broken one is left out. */
+export function* positionsBelow(top: Position, { childConfigs }: Descendants, disk: Disk): Generator<Position> {
   let parent = top;
   for (const { path, virtualPath, served } of childConfigs) {
     while (parent.parent && !startsWithParts(virtualPath, parent.virtualPath)) parent = parent.parent;
-    const file = attempt(() => ConfigFile.read(path));
+    const file = attempt(() => disk.parse(path));
     if (file instanceof ConfigSealError || isSectionFile(file)) continue;
     yield (parent = served ? servedPosition(file, parent, served) : { ...parent, file, parent, virtualPath });
   }

@@ -1,31 +1,31 @@
 import { ConfigSealError, inContext } from "../errors.js";
-import { readFile } from "../files/read.js";
+import { asBuffer, readFile } from "../files/read.js";
 import { checkSize, CONFIG_LIMIT } from "../limits.js";
+import type { FileRead, FileWrite } from "../plan.js";
 import { XmlDocument } from "../xml/document.js";
-import { decodeXml, encodingForText, type Encoding } from "../xml/encoding.js";
+import type { XmlElement } from "../xml/element.js";
+import { decodeXml, type Encoding, encodingForText } from "../xml/encoding.js";
 import { Source } from "../xml/source.js";
 
 /** One XML file: its document, and what is needed to write it back as it came. */
 export class ConfigFile {
   document: XmlDocument;
-  /** Whether it has been written since it was read. */
-  wasSaved = false;
-  private savedText: string;
+  private originalText: string;
 
-  /** `path` is undefined for content that came from elsewhere. `name` is what messages call it. */
+  /** `original` is the file as it is on the disk, or undefined for content from elsewhere. Messages call it `name`. */
   private constructor(
-    readonly path: string | undefined,
+    public original: FileRead | undefined,
     readonly name: string | undefined,
     readonly encoding: Encoding,
     text: string,
   ) {
-    this.savedText = text;
+    this.originalText = text;
     this.document = new XmlDocument(new Source(text, name));
   }
 
-  static read(path: string, name = path, bytes = readFile(path, CONFIG_LIMIT)): ConfigFile {
-    const { text, encoding } = decodeXml(bytes, name);
-    return new ConfigFile(path, name, encoding, text);
+  static parse(original: FileRead): ConfigFile {
+    const { text, encoding } = decodeXml(asBuffer(original.bytes), original.name);
+    return new ConfigFile(original, original.name, encoding, text);
   }
 
   static from(content: string | Uint8Array, name?: string): ConfigFile {
@@ -37,18 +37,17 @@ export class ConfigFile {
     return new ConfigFile(undefined, name, encoding, text);
   }
 
+  get path(): string | undefined {
+    return this.original?.path;
+  }
+
   /** Gives the file other content, not yet saved. */
   reset(text: string): void {
     this.document = new XmlDocument(new Source(text, this.name));
   }
 
   get isChanged(): boolean {
-    return this.document.toString() !== this.savedText;
-  }
-
-  /** Whether someone else has written the file since it was read. */
-  get isStale(): boolean {
-    return this.path !== undefined && !readFile(this.path, CONFIG_LIMIT).equals(this.encoding.encode(this.savedText));
+    return this.document.toString() !== this.originalText;
   }
 
   toBytes(): Buffer {
@@ -72,8 +71,14 @@ export class ConfigFile {
     return bytes;
   }
 
-  markSaved(): void {
-    this.wasSaved = true;
-    this.savedText = this.document.toString();
+  /** For an object that a program keeps after saving it. */
+  markSaved({ path, name, realPath, bytes }: FileWrite): void {
+    this.original = { path, name, realPath, bytes, isPlanned: false };
+    this.originalText = decodeXml(asBuffer(bytes), name).text;
   }
+}
+
+/** For IIS's own files, which configseal never changes. */
+export function readXmlFile(path: string): XmlElement {
+  return ConfigFile.from(readFile(path, CONFIG_LIMIT), path).document.root;
 }

@@ -1,23 +1,16 @@
 // Which files point to a configSource or file= target. They are searched as text, once for each folder.
 import { dirname, join } from "node:path";
-import { attempt, type ConfigSealError } from "../errors.js";
 import { findIgnoringCase, realTarget, splitPath } from "../files/paths.js";
-import { readFile } from "../files/read.js";
-import { CONFIG_LIMIT } from "../limits.js";
-import { decodeText } from "../xml/encoding.js";
 import { unescapeXml } from "../xml/text.js";
-import type { Environment } from "./environment.js";
+import type { Disk, Folder } from "./disk.js";
 import { isMainConfigName } from "./file-names.js";
-import { foldersAround, isForeign, type Folder } from "./folders.js";
+import { foldersAround, isForeign } from "./folders.js";
+import type { Server } from "./server.js";
 
 /** The values of the attributes whose names match `names`, a pattern, in XML that need not be well-formed. */
 export function attributeValuesIn(text: string, names: string): string[] {
   const pattern = new RegExp(`\\s(?:${names})\\s*=\\s*(?:"([^"<]*)"|'([^'<]*)')`, "g");
   return Array.from(text.matchAll(pattern), ([, double, single]) => unescapeXml(double ?? single ?? ""));
-}
-
-export function readAsText(path: string): string | ConfigSealError {
-  return attempt(() => decodeText(readFile(path, CONFIG_LIMIT)));
 }
 
 /** The files that those attributes of `configPath` name. One that is absent is undefined. */
@@ -27,10 +20,10 @@ export function targetsIn(configPath: string, text: string, names: string): (str
   );
 }
 
-function pointersIn(folder: Folder): Map<string, string[]> {
+function linksIn(folder: Folder, disk: Disk): Map<string, string[]> {
   const byTarget = new Map<string, string[]>();
   for (const path of folder.configs.filter(isMainConfigName).map((name) => join(folder.path, name))) {
-    const text = readAsText(path);
+    const text = disk.textOf(path);
     for (const target of typeof text === "string" ? targetsIn(path, text, "configSource|file") : []) {
       const real = target && realTarget(target);
       if (real && !byTarget.get(real)?.push(path)) byTarget.set(real, [path]);
@@ -39,9 +32,9 @@ function pointersIn(folder: Folder): Map<string, string[]> {
   return byTarget;
 }
 
-export function filesPointingTo(target: string, environment: Environment): string[] {
+export function filesPointingTo(target: string, server: Server): string[] {
   const real = realTarget(target);
-  return [...foldersAround(target, environment)]
-    .flatMap((folder) => environment.remember(`pointers ${folder.path}`, () => pointersIn(folder)).get(real) ?? [])
+  return [...foldersAround(target, server)]
+    .flatMap((folder) => server.linksFromFolder.get(folder.path, () => linksIn(folder, server.disk)).get(real) ?? [])
     .filter((path) => !isForeign(path, target));
 }

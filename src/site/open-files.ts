@@ -1,28 +1,34 @@
 import { dirname, join, relative } from "node:path";
-import { isBusy, withLock } from "../files/lock.js";
 import { realTarget } from "../files/paths.js";
+import type { FileRead } from "../plan.js";
 import { ConfigFile } from "./config-file.js";
+import type { Disk } from "./disk.js";
 
-/** The files that one piece of work may change, each read once however it is reached. */
+/** The files that one plan may change. Each is read once, however it is reached. */
 export class OpenFiles {
-  /** Set by a writer that reads, changes and saves in one go. It clears up after killed runs before reading. */
-  isBeingWritten = false;
   private readonly byRealPath = new Map<string, ConfigFile>();
   private readonly linked = new Set<ConfigFile>();
+  private readonly unparsed: FileRead[] = [];
 
-  constructor(readonly main: ConfigFile) {}
+  constructor(
+    readonly main: ConfigFile,
+    private readonly disk: Disk,
+  ) {
+    if (main.original?.realPath !== undefined) this.byRealPath.set(main.original.realPath, main);
+  }
 
   /** `from` is the file that names it. */
   get(path: string, from?: ConfigFile): ConfigFile {
-    const { main, byRealPath } = this;
-    if (byRealPath.size === 0 && main.path !== undefined) byRealPath.set(realTarget(main.path), main);
     const target = realTarget(path);
-    let file = byRealPath.get(target);
+    let file = this.byRealPath.get(target);
     if (!file) {
-      if (this.isBeingWritten && from === main && isBusy(path)) withLock(path, () => undefined);
-      byRealPath.set(target, (file = ConfigFile.read(path, this.nameOf(path))));
+      const read = this.disk.readForChange(path, this.nameOf(path));
+      // If it cannot be parsed, the reason may be a write that is still going on.
+      this.unparsed.push(read);
+      this.byRealPath.set(target, (file = ConfigFile.parse(read)));
+      this.unparsed.pop();
     }
-    if (from === main) this.linked.add(file);
+    if (from === this.main) this.linked.add(file);
     return file;
   }
 
@@ -33,8 +39,12 @@ export class OpenFiles {
 
   /** Those, and any others that have been changed. */
   inUse(): ConfigFile[] {
-    const isTouched = (file: ConfigFile): boolean => file.isChanged || file.wasSaved;
-    return [...new Set([...this.own(), ...[...this.byRealPath.values()].filter(isTouched)])];
+    return [...new Set([...this.own(), ...[...this.byRealPath.values()].filter(({ isChanged }) => isChanged)])];
+  }
+
+  /** What those held when they were read. */
+  reads(): FileRead[] {
+    return [...this.inUse().flatMap(({ original }) => original ?? []), ...this.unparsed];
   }
 
   /** In messages, a file is named from where the main one was. */

@@ -3,11 +3,11 @@ import { basename, dirname, relative, resolve } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, splitPath } from "../files/paths.js";
 import { ConfigFile } from "./config-file.js";
-import type { Environment } from "./environment.js";
-import { baseNameOf, roleOf, type Role } from "./file-names.js";
-import { declaresApplication, foldersAbove, isForeign, readFolder } from "./folders.js";
+import { baseNameOf, type Role, roleOf } from "./file-names.js";
+import { declaresApplication, foldersAbove, isForeign } from "./folders.js";
 import { ApplicationHost, applicationOf, type SitePath } from "./iis/application-host.js";
 import type { Position } from "./position.js";
+import type { Server } from "./server.js";
 import { Transform } from "./transform.js";
 
 /** Stands for the site's name where it is unknown, so that no `<location>` of `machine.config` can match. */
@@ -17,15 +17,15 @@ function isFile(path: string, other: string | undefined): boolean {
   return other !== undefined && relative(path, other) === "";
 }
 
-function machinePosition(environment: Environment, web: boolean): Position | undefined {
-  const path = web ? (environment.rootWebConfig ?? environment.machineConfig) : environment.machineConfig;
+function machinePosition(server: Server, web: boolean): Position | undefined {
+  const path = web ? (server.rootWebConfig ?? server.machineConfig) : server.machineConfig;
   if (path === undefined) return undefined;
-  return environment.remember(`machine ${path}`, () => positionOf(ConfigFile.read(path), environment));
+  return server.machinePositions.get(path, () => positionOf(server.disk.parse(path), server));
 }
 
 /** The position of a file that has no parents but the machine's. */
-export function standalonePosition(file: ConfigFile, role: Role, environment: Environment): Position {
-  const parent = machinePosition(environment, role === "web" || role === "other");
+export function standalonePosition(file: ConfigFile, role: Role, server: Server): Position {
+  const parent = machinePosition(server, role === "web" || role === "other");
   return { file, role, parent, virtualPath: [UNKNOWN_SITE], applicationDepth: 1 };
 }
 
@@ -34,31 +34,31 @@ export function servedPosition(file: ConfigFile, parent: Position | undefined, s
   return { file, role: "web", parent, virtualPath, applicationDepth: 1 + applicationOf(served).length, served };
 }
 
-function positionInIis(file: ConfigFile, host: ApplicationHost, served: SitePath, environment: Environment): Position {
-  let parent = machinePosition(environment, true);
+function positionInIis(file: ConfigFile, host: ApplicationHost, served: SitePath, server: Server): Position {
+  let parent = machinePosition(server, true);
   for (let depth = 0; depth < served.path.length; depth++) {
     const sitePath = { site: served.site, path: served.path.slice(0, depth) };
     const folder = host.folderOf(sitePath);
     const webConfig = folder && findIgnoringCase(folder, ["web.config"]);
-    if (webConfig) parent = servedPosition(ConfigFile.read(webConfig), parent, sitePath);
+    if (webConfig) parent = servedPosition(server.disk.parse(webConfig), parent, sitePath);
   }
   return servedPosition(file, parent, served);
 }
 
 /** Parent files, nearest first: up to the application's root if one is evident, else only while each folder has one. */
-function parentsOnDisk(file: ConfigFile, path: string, environment: Environment): ConfigFile[] {
+function parentsOnDisk(file: ConfigFile, path: string, server: Server): ConfigFile[] {
   if (declaresApplication(file)) return [];
-  const own = readFolder(dirname(path), environment);
+  const own = server.disk.folder(dirname(path));
   if (own.hasRootMarker) return [];
   const found: (ConfigFile | ConfigSealError)[] = [];
   let unbroken: number | undefined;
-  for (const { webConfig, hasRootMarker } of foldersAbove(own, environment)) {
+  for (const { webConfig, hasRootMarker } of foldersAbove(own, server)) {
     if (webConfig === undefined) {
       unbroken ??= found.length;
       continue;
     }
     if (isForeign(webConfig, path)) break;
-    const parent = attempt(() => ConfigFile.read(webConfig));
+    const parent = attempt(() => server.disk.parse(webConfig));
     found.push(parent);
     if (hasRootMarker || (parent instanceof ConfigFile && declaresApplication(parent))) {
       unbroken = undefined;
@@ -71,8 +71,8 @@ function parentsOnDisk(file: ConfigFile, path: string, environment: Environment)
   });
 }
 
-function positionOnDisk(file: ConfigFile, path: string, environment: Environment): Position {
-  const [top, ...rest] = [...parentsOnDisk(file, path, environment).reverse(), file];
+function positionOnDisk(file: ConfigFile, path: string, server: Server): Position {
+  const [top, ...rest] = [...parentsOnDisk(file, path, server).reverse(), file];
   const root = dirname(top.path ?? path);
   return rest.reduce(
     (parent, next): Position => ({
@@ -81,35 +81,35 @@ function positionOnDisk(file: ConfigFile, path: string, environment: Environment
       parent,
       virtualPath: [UNKNOWN_SITE, ...splitPath(relative(root, dirname(next.path ?? path)))],
     }),
-    standalonePosition(top, "web", environment),
+    standalonePosition(top, "web", server),
   );
 }
 
 /** `served` says where IIS serves the file, for a folder that is served in more than one place. */
-export function positionOf(file: ConfigFile, environment: Environment, served?: SitePath): Position {
+export function positionOf(file: ConfigFile, server: Server, served?: SitePath): Position {
   const { path } = file;
-  if (path === undefined) return standalonePosition(file, "other", environment);
+  if (path === undefined) return standalonePosition(file, "other", server);
   const role = roleOf(path);
   const onMachine = { file, virtualPath: [], applicationDepth: 0 };
-  if (role === "machine" || isFile(path, environment.machineConfig)) {
+  if (role === "machine" || isFile(path, server.machineConfig)) {
     return { ...onMachine, role: "machine", parent: undefined };
   }
-  if (isFile(path, environment.rootWebConfig)) {
-    return { ...onMachine, role: "webRoot", parent: machinePosition(environment, false) };
+  if (isFile(path, server.rootWebConfig)) {
+    return { ...onMachine, role: "webRoot", parent: machinePosition(server, false) };
   }
 
   if (role === "web") {
-    const host = environment.applicationHost();
+    const host = server.applicationHost();
     const sitePath = host instanceof ApplicationHost ? (served ?? host.locate(resolve(dirname(path)))) : undefined;
     return host instanceof ApplicationHost && sitePath
-      ? positionInIis(file, host, sitePath, environment)
-      : positionOnDisk(file, path, environment);
+      ? positionInIis(file, host, sitePath, server)
+      : positionOnDisk(file, path, server);
   }
 
   // A transform relies on the declarations of the file that it is applied to.
   const baseName = baseNameOf(basename(path));
   const basePath = baseName && Transform.of(file.document.root) && findIgnoringCase(dirname(path), [baseName]);
-  if (!basePath) return standalonePosition(file, role, environment);
-  const base = positionOf(ConfigFile.read(basePath), environment);
+  if (!basePath) return standalonePosition(file, role, server);
+  const base = positionOf(server.disk.parse(basePath), server);
   return { ...base, file, parent: base };
 }

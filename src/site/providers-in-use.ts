@@ -4,23 +4,28 @@ import { basename, dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { walk, walkSkipped } from "../files/walk.js";
-import { walkBelow } from "./child-configs.js";
-import type { Environment } from "./environment.js";
+import type { Disk } from "./disk.js";
 import { isConfigName, isMainConfigName, isWebConfig } from "./file-names.js";
-import { attributeValuesIn, filesPointingTo, readAsText, targetsIn } from "./file-references.js";
+import { attributeValuesIn, filesPointingTo, targetsIn } from "./file-references.js";
 import { ApplicationHost } from "./iis/application-host.js";
 import type { OpenFiles } from "./open-files.js";
 import type { Position } from "./position.js";
+import type { Server } from "./server.js";
 
 /** Case-folded. Undefined if some file could not be seen or read. */
 type Names = Set<string> | undefined;
 
 /** Follows `configSource`. `open` has the text of files as they are about to be written. */
-function namedIn(paths: Iterable<string>, open: ReadonlyMap<string, string> = new Map(), isCopy = false): Names {
+function namedIn(
+  disk: Disk,
+  paths: Iterable<string>,
+  open: ReadonlyMap<string, string> = new Map(),
+  isCopy = false,
+): Names {
   const names = new Set<string>();
   const pending = new Set(paths);
   for (const file of pending) {
-    const text = open.get(file) ?? readAsText(file);
+    const text = open.get(file) ?? disk.textOf(file);
     if (text instanceof ConfigSealError) return undefined;
     // A build's copy of a site brings its own declarations along.
     const declared = isCopy
@@ -44,41 +49,39 @@ function union(...sets: Names[]): Names {
 }
 
 /** Everything at and below a site's folder, and below the folders elsewhere that IIS serves under it. */
-function namedBelow(
-  position: Position,
-  folder: string,
-  open: ReadonlyMap<string, string>,
-  environment: Environment,
-): Names {
-  const host = environment.applicationHost();
+function namedBelow(folder: string, open: ReadonlyMap<string, string>, server: Server): Names {
+  const host = server.applicationHost();
   const outside = host instanceof ApplicationHost ? host.childFoldersOutside(folder) : host ? undefined : [];
   if (!outside) return undefined;
-  const walks = [walkBelow(position), ...outside.map((other) => walk(other, isConfigName))];
+  const walks = [folder, ...outside].map((one) => server.disk.configsBelow(one));
   const skipped = walks.flatMap((found) => found.skipped);
   const copies = walkSkipped(skipped, isConfigName);
   if (copies.errors.length > 0 || walks.some(({ errors, links }) => errors.length + links.length > 0)) return undefined;
   return union(
-    namedIn([...open.keys(), ...walks.flatMap(({ files }) => files)], open),
-    namedIn(copies.files, open, true),
+    namedIn(server.disk, [...open.keys(), ...walks.flatMap(({ files }) => files)], open),
+    namedIn(server.disk, copies.files, open, true),
   );
 }
 
 /** Programs inherit nothing from each other. Only transforms, and targets that nothing points to, may rely on one. */
-function namedBeside(folder: string, environment: Environment): Names {
-  return environment.remember(`named beside ${folder}`, () => {
+function namedBeside(folder: string, server: Server): Names {
+  return server.providersNamedInFolder.get(folder, () => {
     const { files, errors } = walk(folder, (name) => isConfigName(name) && !isMainConfigName(name), "none");
     return errors.length > 0
       ? undefined
-      : namedIn(files.filter((file) => filesPointingTo(file, environment).length === 0));
+      : namedIn(
+          server.disk,
+          files.filter((file) => filesPointingTo(file, server).length === 0),
+        );
   });
 }
 
-export function providersNamedAround(position: Position, files: OpenFiles, environment: Environment): Names {
+export function providersNamedAround(position: Position, files: OpenFiles, server: Server): Names {
   const { path } = position.file;
   if (path === undefined || position.virtualPath.length === 0) return undefined;
   const open = new Map(files.inUse().map((file) => [join(file.path ?? ""), file.document.toString()]));
-  if (isWebConfig(path)) return namedBelow(position, dirname(path), open, environment);
-  const own = namedIn(open.keys(), open);
+  if (isWebConfig(path)) return namedBelow(dirname(path), open, server);
+  const own = namedIn(server.disk, open.keys(), open);
   // Nothing inherits from a file of another name.
-  return isMainConfigName(basename(path)) ? union(own, namedBeside(dirname(path), environment)) : own;
+  return isMainConfigName(basename(path)) ? union(own, namedBeside(dirname(path), server)) : own;
 }

@@ -89,7 +89,7 @@ export class XmlDocument {
     const splice = this.claim(old);
     splice.lead += lead;
     this.attach(splice, element, old.parent);
-    if (old.parent) old.parent.spliceChildren(old.parent.children.indexOf(old), 1, element);
+    if (old.parent) old.parent.spliceChildren(old.parent.indexOf(old), 1, element);
     else this.root = element;
     return element;
   }
@@ -112,7 +112,7 @@ export class XmlDocument {
     }
     splice.element = undefined;
     if (isBlank(splice.lead)) splice.lead = "";
-    element.parent?.spliceChildren(element.parent.children.indexOf(element), 1);
+    element.parent?.spliceChildren(element.parent.indexOf(element), 1);
     this.markEdited(element.parent);
   }
 
@@ -134,8 +134,7 @@ export class XmlDocument {
       element,
       parent,
     );
-    const index =
-      where === "first" ? 0 : where === "last" ? parent.children.length : parent.children.indexOf(where) + 1;
+    const index = where === "first" ? 0 : where === "last" ? parent.children.length : parent.indexOf(where) + 1;
     parent.spliceChildren(index, 0, element);
     return element;
   }

@@ -15,15 +15,14 @@ export interface XmlAttribute {
 const ATTRIBUTE = /([ \t\r\n]+)([^ \t\r\n=/>]+)[ \t\r\n]*=[ \t\r\n]*("[^"]*"|'[^']*')/y;
 const NO_CHILDREN: readonly XmlElement[] = [];
 
-/** Leaves are nearly all of a large file and are visited in turn, so remembering one saves most of the memory. */
-let lastLeaf: { element: XmlElement; attributes: readonly XmlAttribute[] } | undefined;
-
 /** An element as a span of its source. Attributes and text are read from the span when asked for. */
 export class XmlElement {
   children: readonly XmlElement[] = NO_CHILDREN;
   contentEnd: number;
   end: number;
   private parsedAttributes: readonly XmlAttribute[] | undefined;
+  /** Where it was among its siblings when it was added. Insertions move it further back. */
+  private firstIndex = 0;
 
   constructor(
     readonly name: string,
@@ -62,9 +61,7 @@ export class XmlElement {
   }
 
   get attributes(): readonly XmlAttribute[] {
-    if (this.children.length > 0) return (this.parsedAttributes ??= this.readAttributes());
-    if (lastLeaf?.element !== this) lastLeaf = { element: this, attributes: this.readAttributes() };
-    return lastLeaf.attributes;
+    return (this.parsedAttributes ??= this.readAttributes());
   }
 
   /** The character data directly inside the element. */
@@ -91,7 +88,14 @@ export class XmlElement {
     return this.children.filter((child) => child.name === name);
   }
 
+  /** The search starts where the child was added, so that editing each of thousands takes linear time. */
+  indexOf(child: XmlElement): number {
+    const index = this.children.indexOf(child, child.firstIndex);
+    return index >= 0 ? index : this.children.lastIndexOf(child, child.firstIndex);
+  }
+
   appendChild(child: XmlElement): void {
+    child.firstIndex = this.children.length;
     if (this.children === NO_CHILDREN) this.children = [child];
     else (this.children as XmlElement[]).push(child);
   }
@@ -99,6 +103,7 @@ export class XmlElement {
   /** For XmlDocument, which records the same change in the text. */
   spliceChildren(index: number, count: number, ...added: XmlElement[]): void {
     if (this.children === NO_CHILDREN) this.children = [];
+    for (const child of added) child.firstIndex = index;
     (this.children as XmlElement[]).splice(index, count, ...added);
   }
 

@@ -1,9 +1,8 @@
 import { existsSync, linkSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Configuration } from "../../src/api/configuration.js";
-import { Environment } from "../../src/site/environment.js";
-import { changeConfig } from "../../src/edit/open.js";
-import { withLock, WouldBlock } from "../../src/files/lock.js";
+import { Runner } from "../../src/batch/runner.js";
+import { updateConfig } from "../../src/index.js";
+import { toRsaKey } from "../../src/keys/formats/read-key.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import { configuration, CONNECTIONS, decrypted, encrypted, key, SITE } from "../support/samples.js";
 import { BIN, isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
@@ -133,14 +132,18 @@ test.runIf(isPosix)("many symbolic links to one file change it once, and hard li
   }
 });
 
+/** Resolves when the write has begun, with a promise of its end. */
 function decryptInBackground(path) {
-  const unprotect = (config) => new Configuration(config).section("connectionStrings").unprotect();
-  return changeConfig(path, new Environment({ key }), unprotect, { overlaps: true });
+  const job = { kind: "decrypt", selection: { sections: [] } };
+  const runner = new Runner({ job, plans: "commit", base: process.cwd() }, { key: toRsaKey(key) });
+  return new Promise((begun) => {
+    const pending = runner.run(path, { inBackground: true, beforeWriting: () => begun({ pending }) });
+  });
 }
 
 test("what another program writes during a background sync is kept", async () => {
   const box = sandbox({ "web.config": encrypted(SITE) });
-  const pending = decryptInBackground(box.path("web.config"));
+  const { pending } = await decryptInBackground(box.path("web.config"));
   box.write("web.config", encrypted(SITE.replace("dark", "light")));
   await pending;
   expect([box.read("web.config"), box.names()]).toEqual([SITE.replace("dark", "light"), ["web.config"]]);
@@ -148,11 +151,11 @@ test("what another program writes during a background sync is kept", async () =>
 
 test("the lock stays through a background write, and its own thread does not block on it", async () => {
   const box = sandbox({ "web.config": encrypted(SITE) });
-  const pending = decryptInBackground(box.path("web.config"));
+  const { pending } = await decryptInBackground(box.path("web.config"));
   expect(existsSync(box.path(".web.config.configseal-lock.config"))).toBe(true);
-  expect(() => withLock(box.path("web.config"), () => undefined)).toThrow(WouldBlock);
-  await pending;
-  expect(withLock(box.path("web.config"), () => box.read("web.config"))).toBe(SITE);
+  const second = updateConfig(box.path("web.config"), (config) => config.appSettings.set("Theme", "light"), { key });
+  await Promise.all([pending, second]);
+  expect([box.read("web.config"), box.names()]).toEqual([SITE.replace("dark", "light"), ["web.config"]]);
 });
 
 test.runIf(isPosix)("a tree large enough for threads stops cleanly on Ctrl-C, and reports in order", async () => {

@@ -52,7 +52,7 @@ test.each([
 test("--quiet drops the status lines, and keeps warnings and errors", () => {
   const box = farm({ "a/web.config": SITE, "b/web.config": "<" });
   expect(box.run(["encrypt", "-r", ".", "--quiet"]).err).toMatch(
-    /^configseal: warning: created .*\nconfigseal: b.web.config.*\n {2}hint.*\n$/,
+    /^configseal: warning: .* newly created .*\nconfigseal: b.web.config.*\n {2}hint.*\n$/,
   );
   expect(box.run(["decrypt", "a"], { env: { CONFIGSEAL_QUIET: "1" } })).toMatchObject({ code: 0, err: "" });
 });

@@ -25,7 +25,7 @@ const KEY = windowsPath(PRIVATE_KEY);
 const PKCS12 = "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider, P";
 const IIS = "windows/system32/inetsrv/config";
 
-const MODULES = `errors keys/stores/store keys/formats/read-key site/environment site/iis/served-folders
+const MODULES = `errors keys/stores/store keys/formats/read-key load/environment site/iis/served-folders
   windows/accounts windows/api windows/cryptoapi windows/descriptor windows/registry`.split(/\s+/);
 const [{ text: INTERNALS }] = buildSync({
   stdin: { contents: MODULES.map((name) => `export * from "./src/${name}.ts";`).join("\n"), resolveDir: ROOT },

@@ -2,7 +2,7 @@ import { chmodSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { loadConfig } from "../../src/edit/open.js";
 import { mayExist } from "../../src/files/paths.js";
-import { Environment } from "../../src/site/environment.js";
+import { Environment } from "../../src/load/environment.js";
 import { installedHost } from "../../src/site/iis/host-file.js";
 import { identityOf } from "../../src/site/iis/pools.js";
 import { poolAt, servedFolders } from "../../src/site/iis/served-folders.js";

@@ -1,7 +1,7 @@
 import { checkConfig } from "../../src/check/check.js";
 import { configFrom, loadConfig } from "../../src/edit/open.js";
 import { ConfigFile } from "../../src/site/config-file.js";
-import { Environment } from "../../src/site/environment.js";
+import { Environment } from "../../src/load/environment.js";
 
 /** The findings for a path, or for the content of a file. */
 export function findingsFor(source, { canDecrypt = false, disclosed = undefined, ...options } = {}) {

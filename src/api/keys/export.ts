@@ -3,12 +3,12 @@ import { ConfigSealError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
 import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../../types.js";
-import { sealKey } from "./bundle.js";
-import { createCertificate, exportKey } from "./key.js";
-import { containerOrFile, loadKey, type AskPassphrase } from "./key-input.js";
-import { factsOf } from "./key-store.js";
 import { gatherNotices } from "../option-checks.js";
-import { writeOutput } from "../output.js";
+import { writeKeyOutput } from "../output.js";
+import { sealKey } from "./bundle.js";
+import { type AskPassphrase, containerOrFile, loadKey } from "./key-input.js";
+import { factsOf } from "./key-store.js";
+import { createCertificate, exportKey } from "./key.js";
 
 interface OutputOptions extends ContainerOptions {
   /** Without one, the result has the content. */
@@ -105,7 +105,7 @@ function deliver(
   if (output === undefined) {
     return { changed: false, content: bytes.toString(typeof content === "string" ? "utf8" : "base64") };
   }
-  const changed = writeOutput(output, bytes, { holds: privateKey ?? "public key", force, mode: 0o666 });
+  const changed = writeKeyOutput(output, bytes, { holds: privateKey ?? "public key", force });
   return { changed, file: output };
 }
 

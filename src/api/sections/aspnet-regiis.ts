@@ -2,7 +2,7 @@
 import { Runner } from "../../batch/runner.js";
 import { ConfigSealError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
-import type { Environment } from "../../site/environment.js";
+import type { Environment } from "../../load/environment.js";
 import type { SitePath } from "../../site/iis/application-host.js";
 import type { ChangedFile } from "../../types.js";
 
@@ -19,9 +19,13 @@ interface RegiisOptions extends RegiisTarget {
 export async function changeSection(kind: "encrypt" | "decrypt", options: RegiisOptions): Promise<ChangedFile> {
   const { section, folder, location, provider, key } = options;
   const selection = { sections: [section], location, mayBeAbsent: true };
-  const runner = new Runner({ job: { kind, selection, options: { provider } }, base: process.cwd() }, { key });
+  const runner = new Runner(
+    { job: { kind, selection, options: { provider } }, plans: "commit", base: process.cwd() },
+    { key },
+  );
   const target = folder === undefined ? targetOf(options, runner.environment) : { path: folder };
-  const { file, path, changed, warnings, error, sections = [] } = await runner.run(target.path, target);
+  const { report } = await runner.run(target.path, target);
+  const { file, path, changed, warnings, error, sections = [] } = report;
   return { file, path, changed, warnings, ...(error && { error }), sections };
 }
 

@@ -2,17 +2,18 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { changeSince, commitOne } from "../../commit/commit.js";
 import type { Config } from "../../edit/config.js";
 import { DecryptedView } from "../../edit/encryption/decrypted-view.js";
-import { loadConfig, saveConfig } from "../../edit/open.js";
+import { planOf } from "../../edit/make-plan.js";
+import { loadConfig } from "../../edit/open.js";
 import { attempt, ConfigSealError } from "../../errors.js";
-import { createSynced } from "../../files/durable.js";
+import { createPrivateFile } from "../../files/durable.js";
 import { readFile } from "../../files/read.js";
-import { blocking } from "../../files/steps.js";
 import { onFile } from "../../files/system.js";
 import { CONFIG_LIMIT } from "../../limits.js";
-import { Environment } from "../../site/environment.js";
-import type { ChangedFile, OpenOptions, SectionResult } from "../../types.js";
+import { Environment } from "../../load/environment.js";
+import type { ChangedFile, NoticeHandler, OpenOptions, SectionResult } from "../../types.js";
 import { decodeXml } from "../../xml/encoding.js";
 import { gatherNotices } from "../option-checks.js";
 
@@ -25,20 +26,23 @@ export class Draft {
   readonly #view: DecryptedView;
   readonly #original: Buffer;
   readonly #warnings: string[];
+  readonly #notify: NoticeHandler;
   #sections: SectionResult[] = [];
 
   constructor(path: string, options: OpenOptions) {
     const { warnings, notify } = gatherNotices(options.onNotice);
     this.#given = path;
     this.#warnings = warnings;
-    this.#config = loadConfig(path, new Environment({ ...options, onNotice: notify }));
+    this.#notify = notify;
+    this.#config = loadConfig(path, new Environment({ ...options, isForWriting: true }));
     this.#view = new DecryptedView(this.#config);
+    this.#config.workspace.warnings.forEach(notify);
     const { name = "", encoding } = this.#config.file;
     this.#original = encoding.encode(this.#view.text);
     this.#folder = onFile("write", tmpdir(), () => mkdtempSync(join(tmpdir(), "configseal-")));
     this.path = join(this.#folder, basename(name));
     try {
-      onFile("write", this.path, () => blocking(createSynced(this.path, this.#original, 0o600)));
+      onFile("write", this.path, () => createPrivateFile(this.path, this.#original));
     } catch (error) {
       this.remove();
       throw error;
@@ -57,13 +61,20 @@ export class Draft {
 
   /** Takes the copy's content in, or throws and can be tried again. */
   accept(content: Buffer): void {
+    const change = changeSince(this.#config.files.reads());
+    if (change) throw change;
     this.#sections = this.#view.finish(decodeXml(content, this.path).text, this.path);
+    this.#config.workspace.warnings.forEach(this.#notify);
   }
 
   async save(): Promise<ChangedFile> {
-    const { file, files } = this.#config;
-    const changed = files.inUse().some(({ isChanged }) => isChanged);
-    await saveConfig(this.#config);
+    const { file, environment } = this.#config;
+    const { written, error } = await commitOne(
+      { plan: planOf(this.#config) },
+      { keyStore: environment.storedKeys.store },
+    );
+    if (error instanceof Error) throw error;
+    const changed = written.length > 0;
     return { file: file.name ?? "", path: this.#given, changed, warnings: this.#warnings, sections: this.#sections };
   }
 

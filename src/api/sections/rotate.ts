@@ -19,11 +19,12 @@ async function revisit(
   let failure: Failure | undefined;
   for (const first of run.reports.filter(({ retained }) => retained?.length).reverse()) {
     if (run.isStopped) break;
-    const second = run.reports.length > 1 ? await runner.run(first.path) : first;
+    const second = run.reports.length > 1 ? (await runner.run(first.path)).report : first;
     changed ||= second.changed;
     if (!first.error) failure ??= second.error;
     for (const name of second.retained ?? []) {
-      if (!run.targets.isSearch) childConfigs.push(...protectedFilesIn([dirname(first.file)], name));
+      if (!run.targets.isSearch)
+        childConfigs.push(...protectedFilesIn([dirname(first.file)], runner.environment.disk, name));
       run.notify(
         `${first.path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
       );
@@ -48,13 +49,14 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   const { childConfigs, ...second } = await revisit(run, job);
   const result = run.result();
   const { files, links, skipped, skippedEncrypted } = run.targets;
+  const begun = new Set(run.reports.map(({ path }) => path));
   const left = [
     ...result.files.filter(({ error }) => error).map(({ file }) => file),
-    ...files.slice(files.length - result.remaining),
+    ...files.filter((path) => !begun.has(path)),
     ...skippedEncrypted,
     ...childConfigs,
     ...links,
-    ...protectedFilesIn(skipped),
+    ...protectedFilesIn(skipped, run.environment.disk),
   ];
   return {
     ...result,

@@ -5,7 +5,7 @@ import { ConfigSection } from "../../edit/section.js";
 import { allValues, entryAt, getValue } from "../../edit/values/values.js";
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
-import { Environment } from "../../site/environment.js";
+import { Environment } from "../../load/environment.js";
 import type { OpenOptions } from "../../types.js";
 
 type Options = OpenOptions & { readonly location?: string | undefined };

@@ -1,6 +1,6 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
 import type { RunOptions } from "../../api/options.js";
-import type { ChangedFile, FileResult, FilesResult } from "../../types.js";
+import type { ChangedFile, FileResult, FilesResult } from "../../results.js";
 import { isSearch, type SharedOptions } from "../options.js";
 import { count, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
@@ -36,20 +36,24 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
 ): Promise<Outcome> {
   const progress = new ProgressBar(printer.isQuiet);
   const lateWarnings: string[] = [];
-  let lastFile: FileResult | undefined;
+  // A warning arrives twice: as a notice, and in its file's result. Either can come first.
+  const shown = new Set<string>();
+  const isNew = (warning: string): boolean => !shown.has(warning) && Boolean(shown.add(warning));
+  let isLastFileDone = false;
   const onResult = (file: FileResult, { done, total }: { done: number; total: number }): void => {
-    lastFile = file;
+    isLastFileDone = done === total;
     const lines = [
       (options.linesOf?.(file) ?? []).map((line) => printer.formatStatus(line)),
-      file.warnings.map((warning) => printer.formatWarning(warning)),
+      file.warnings.filter(isNew).map((warning) => printer.formatWarning(warning)),
     ];
     if (options.warnsFirst) lines.reverse();
     progress.step(lines.flat().join("") + (file.error ? printer.formatFailure(file.error) : ""), done, total);
   };
-  // A file's warnings arrive here a second time, after its result.
   const onNotice = (message: string): void => {
-    if (!lastFile) printer.warn(message);
-    else if (!lastFile.warnings.includes(message)) lateWarnings.push(message);
+    if (!isNew(message)) return;
+    if (isLastFileDone) return void lateWarnings.push(message);
+    progress.flush();
+    printer.warn(message);
   };
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();

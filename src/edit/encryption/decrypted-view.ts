@@ -10,10 +10,10 @@ import { Source } from "../../xml/source.js";
 import { tokensOf } from "../../xml/text.js";
 import type { Algorithms } from "../../xmlenc/encrypted-data.js";
 import type { Config } from "../config.js";
-import { refuseStale } from "../save.js";
 import { changed } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
 import { protectedSections } from "../select-sections.js";
+import { verifyEdits } from "../verify.js";
 import { checkProtectable } from "./obstacles.js";
 import { prepareEncryption } from "./write-ciphertext.js";
 
@@ -33,15 +33,15 @@ interface Opened {
 
 /** A section that no key could open is shown as it is, and does not keep the rest from being edited. */
 function canBeOpened(section: ConfigSection): boolean {
-  const content = attempt(() => decryptWith(section.requireEncrypted(), section.config.environment.keyring));
+  const content = attempt(() => decryptWith(section.requireEncrypted(), section.config.keyring));
   const cannotSucceed = hasCode(content, "PROVIDER_UNSUPPORTED", "CONFIG_SOURCE_INVALID", "SECTION_MALFORMED");
-  if (cannotSucceed) section.notify(`${section.label} cannot be decrypted, and is shown as it is`);
+  if (cannotSucceed) section.warn(`${section.label} cannot be decrypted, and is shown as it is`);
   return !cannotSucceed;
 }
 
 function open(section: ConfigSection): Opened {
   return section.doing("decrypt", () => {
-    const { xml, protection } = decryptWith(section.requireEncrypted(), section.config.environment.keyring);
+    const { xml, protection } = decryptWith(section.requireEncrypted(), section.config.keyring);
     const { plainSiblings } = section.envelope();
     const document = new XmlDocument(
       new Source(xml, undefined),
@@ -49,12 +49,12 @@ function open(section: ConfigSection): Opened {
     );
     let merged = xml;
     if (plainSiblings.length > 0) {
-      // Strays may be bare text, so they take the place of an element that is inserted for them.
-      document.insert(document.root, [[0, "<configseal-strays />"]]);
+      // Plain siblings may be bare text, so they take the place of an element that is inserted for them.
+      document.insert(document.root, [[0, "<configseal-placeholder />"]]);
       const { eol, indent } = document.layoutOf(document.root.children.at(-1) ?? document.root);
       merged = document
         .toString()
-        .replace("<configseal-strays />", () =>
+        .replace("<configseal-placeholder />", () =>
           plainSiblings.map((plainSibling) => plainSibling.xml).join(eol + indent),
         );
     }
@@ -101,18 +101,18 @@ export class DecryptedView {
 
   /** Takes the edited view into the configuration. Sections that were not touched keep their ciphertext. */
   finish(edited: string, shownAs: string): SectionResult[] {
-    const { workspace, position, file, files, level } = this.config;
-    refuseStale(files.inUse());
+    const { workspace, position, file, level } = this.config;
     // Parsed under the draft's name first, as the lines are the draft's.
     if (new XmlDocument(new Source(edited, shownAs)).root.name !== level.root.name) {
       throw new ConfigSealError("CONFIG_INVALID", `the root has to stay <${level.root.name}>`, { file: shownAs });
     }
     const rewrite = (text: string): void => workspace.edit(position, file, undefined, () => file.reset(text));
-    return workspace.change(() => {
+    return workspace.undoOnError(() => {
       rewrite(fitToEncoding(edited, file.encoding));
       const outcomes = this.encryptAgain(shownAs);
       this.refuseLeaks(shownAs);
       rewrite(file.document.toString()); // So that the model reads the file as it will be on disk.
+      verifyEdits(workspace);
       return outcomes;
     });
   }
@@ -131,18 +131,18 @@ export class DecryptedView {
           (other.nth === nth || (isLast && other.nth > nth)),
       );
       // One that was moved or copied to another location is protected there too.
-      const childConfigs = [...atItsAddress, ...added.filter((other) => other.path === path)];
-      for (const section of childConfigs.filter((childConfig) => !placed.has(childConfig))) {
+      const copies = [...atItsAddress, ...added.filter((other) => other.path === path)];
+      for (const section of copies.filter((copy) => !placed.has(copy))) {
         placed.add(section);
         const protection = section.doing("encrypt", () => putBack(opened, section, section === atItsAddress[0]));
         if (protection) outcomes.push(changed(section, "encrypted", protection));
       }
-      if (childConfigs.length > 0) continue;
+      if (copies.length > 0) continue;
       const newcomer = added.find((section) => !this.opened.some((other) => other.section.path === section.path));
       if (newcomer) {
         throw leak(shownAs, `${label} was protected and is gone, and the new ${newcomer.label} would be readable`);
       }
-      new ConfigSection(this.config, path, location).notify(`${label} is no longer in the file`);
+      new ConfigSection(this.config, path, location).warn(`${label} is no longer in the file`);
     }
     return outcomes;
   }
@@ -162,7 +162,7 @@ export class DecryptedView {
 
 /** Protects a section of the edited file as `opened` was. Returns its protection if it had to be encrypted again. */
 function putBack(opened: Opened, section: ConfigSection, isOriginal: boolean): Protection | undefined {
-  const { keyring } = section.config.environment;
+  const { keyring } = section.config;
   if (section.configSource !== undefined) return undefined;
   if (section.isProtected) return void section.content(); // The user put ciphertext there, which has to open.
   const { xml } = section.require();

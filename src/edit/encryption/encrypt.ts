@@ -20,7 +20,7 @@ import { readEncryptedData, sameAlgorithms, type Algorithms } from "../../xmlenc
 import { chooseProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
 import { declareForSharedFile, declareProvider } from "../providers/declare.js";
 import type { ConfigSection } from "../section.js";
-import { refuseBorrowedKey, requireOneKey } from "./key-consistency.js";
+import { refuseBorrowedKey } from "./key-consistency.js";
 import { checkProtectable, warnAfterProtecting } from "./obstacles.js";
 import { prepareEncryption } from "./write-ciphertext.js";
 
@@ -50,17 +50,20 @@ export function encryptWith(
     before && keyIdentityOfSection(before) === keyIdentityOf(declaration)
       ? section.config.workspace.decryptions.keyUsedFor(before.element)
       : undefined;
-  const commit = prepareEncryption(section, xml, {
+  const putInPlace = prepareEncryption(section, xml, {
     providerName: declaration.name,
     provider: createProvider(declaration, keyring),
     algorithms,
   });
   if (isNew) declareProvider(section, declaration);
   declareForSharedFile(section, declaration);
-  const protection = commit();
+  const protection = putInPlace();
   const { key } = protection;
   // With the key that it had, the file is no worse off than before.
-  if (key && !oldKey?.matches(key)) requireOneKey(section, declaration, key, !before);
+  if (key && !oldKey?.matches(key)) {
+    const { workspace, position } = section.config;
+    workspace.edits.usedKeys.set(keyIdentityOf(declaration), { position, declaration, key, wasPlain: !before });
+  }
   return protection;
 }
 
@@ -79,13 +82,11 @@ function isAsAsked(section: ConfigSection, { provider, container, cipher }: Prot
   return !isDpapi && sameAlgorithms(readEncryptedData(section.envelope().encryptedData), algorithmsFor(cipher));
 }
 
-function protect(
-  section: ConfigSection,
-  options: ProtectOptions,
-  asked: Algorithms | undefined,
-): Protection | undefined {
+/** Returns the new protection, or undefined if the section already had what was asked for. */
+export function encryptSection(section: ConfigSection, options: ProtectOptions): Protection | undefined {
+  const asked = algorithmsFor(options.cipher);
   const { config, location } = section;
-  const { keyring } = config.environment;
+  const { keyring } = config;
   const wasProtected = section.isProtected;
   if (wasProtected) {
     refusePlainSiblings(section.envelope());
@@ -99,7 +100,7 @@ function protect(
       hint: "drop --cipher, or use RSA with --container NAME",
     });
   }
-  // The model would refuse the result anyway, but by then the default key might have been created.
+  // Verification would refuse the result too, but a missing key would be reported before this cause.
   const [problem] = wasProtected
     ? []
     : [...listProblems(config.outlineAt(location)), ...declarationProblems(choice.declaration)];
@@ -119,21 +120,15 @@ function protect(
   warnAfterProtecting(section, element);
   const tokens = describeTokens(deploymentTokensIn(element));
   if (tokens) {
-    section.notify(
+    section.warn(
       `${section.label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`,
     );
   }
   return encrypted;
 }
 
-/** Returns the new protection, or undefined if the section already had what was asked for. */
-export function protectSection(section: ConfigSection, options: ProtectOptions): Protection | undefined {
-  const asked = algorithmsFor(options.cipher);
-  section.require();
-  return section.doing("encrypt", () => section.config.workspace.change(() => protect(section, options, asked)));
-}
-
-function unprotect(section: ConfigSection): Protection | undefined {
+/** Returns how it was protected, or undefined if it was not. */
+export function decryptSection(section: ConfigSection): Protection | undefined {
   const { xml: written, element: parsed, protection } = section.content();
   if (!protection) return undefined;
   const isList = collectionRulesOf(section.config.level.schema, section.path)?.isLegacy === false;
@@ -142,19 +137,11 @@ function unprotect(section: ConfigSection): Protection | undefined {
   const { eol, indent } = file.document.layoutOf(element);
   const comments = section.envelope().comments.map((comment) => comment + eol + indent);
   if (decryptionChangesValues(xml, file.encoding)) {
-    section.notify(
+    section.warn(
       `${section.label} has a character that Windows lacks in ${file.encoding.name}, so .NET reads another one ` +
         "after decryption; set that value again",
     );
   }
   section.replace(xml === parsed.xml ? parsed : xml, comments.join(""), fitDecrypted);
   return protection;
-}
-
-/** Returns how it was protected, or undefined if it was not. */
-export function unprotectSection(section: ConfigSection): Protection | undefined {
-  section.require();
-  return section.doing("decrypt", () =>
-    section.config.workspace.change(() => unprotect(section), { isDecryption: true }),
-  );
 }

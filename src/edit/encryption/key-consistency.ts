@@ -1,11 +1,11 @@
 // A server has one key for each container. These checks refuse what the keys at hand prove it could not open.
 import { attempt, ConfigSealError, hasCode, shellWord } from "../../errors.js";
-import { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
-import { decryptWith, keyIdentityOfSection, type EncryptedSection } from "../../load/encrypted/decryption-cache.js";
-import { containerOf, keyIdentityOf, storeOf, type ProviderDeclaration } from "../../providers/declaration.js";
+import { decryptWith, type EncryptedSection, keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
+import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 import { Config } from "../config.js";
-import { sectionsOf, type ConfigSection } from "../section.js";
+import { type ConfigSection, sectionsOf } from "../section.js";
+import type { UsedKey, Workspace } from "../workspace.js";
 
 type Protected = readonly [ConfigSection, EncryptedSection];
 
@@ -19,63 +19,57 @@ function protectedIn(config: Config): Protected[] {
 function storedKey({ environment }: Config, declaration: ProviderDeclaration): RsaKey | undefined {
   const container = containerOf(declaration);
   if (container === undefined) return undefined;
-  const key = attempt(() => environment.keyring.stored(container, storeOf(declaration)));
-  return key instanceof ConfigSealError ? undefined : key;
+  return environment.storedKeys.find(container, storeOf(declaration));
 }
 
 /** Whether a section is encrypted to `key`. Undefined if no key at hand can tell. */
 function isEncryptedTo(key: RsaKey, [{ config }, encrypted]: Protected): boolean | undefined {
   const known = config.workspace.decryptions.keyUsedFor(encrypted.element);
   if (known) return known.matches(key);
-  const open = (one: RsaKey): unknown =>
-    attempt(() => decryptWith(encrypted, new Keyring({ key: one, notify: undefined })));
+  const open = (one: RsaKey): unknown => attempt(() => decryptWith(encrypted, config.keyring.withKey(one)));
   if (key.isPrivate) {
     const opened = open(key);
     return hasCode(opened, "DECRYPTION_FAILED") ? false : !(opened instanceof ConfigSealError) || undefined;
   }
   const { declaration } = encrypted;
   const candidateKeys = [
-    config.environment.keyring.supplied(),
+    config.keyring.supplied(),
     declaration instanceof ConfigSealError ? undefined : storedKey(config, declaration),
   ];
   return candidateKeys.find((one) => one?.isPrivate && !(open(one) instanceof ConfigSealError))?.matches(key);
 }
 
-/** The site's files that are loaded along with this one. A transform's base is not: the build replaces its sections. */
-function parentsOf({ workspace, position: { parent }, level }: Config): Config[] {
-  if (!parent || parent.virtualPath.length === 0 || level.transform || level.isSectionFile) return [];
-  const config = new Config(workspace, parent);
-  return [config, ...parentsOf(config)];
+/** The site's file that is loaded along with this one. A transform's base is not: the build replaces its sections. */
+function parentOf({ workspace, position: { parent }, level }: Config): Config | undefined {
+  if (!parent || parent.virtualPath.length === 0 || level.transform || level.isSectionFile) return undefined;
+  return new Config(workspace, parent);
 }
 
-/**
- * Refuses, once the change is complete, a file in which `key` is not the only one behind a declaration. Its parents
- * count for a section that is new to encryption; in a rotation they may have yet to move.
- */
-export function requireOneKey(
-  { config }: ConfigSection,
-  declaration: ProviderDeclaration,
-  key: RsaKey,
-  isNew: boolean,
-): void {
+/** The first section under that key's declaration that another key has encrypted. */
+function sectionWithOtherKey(config: Config, { declaration, key, wasPlain }: UsedKey): ConfigSection | undefined {
   const identity = keyIdentityOf(declaration);
-  config.workspace.beforeAccepting(`one key ${identity}`, () => {
-    const [other] =
-      [config, ...(isNew ? parentsOf(config) : [])]
-        .flatMap(protectedIn)
-        .find((one) => keyIdentityOfSection(one[1]) === identity && isEncryptedTo(key, one) === false) ?? [];
-    if (!other) return;
-    const container = containerOf(declaration);
-    const name = container === undefined ? `provider "${declaration.name}"` : `container "${container}"`;
-    throw new ConfigSealError(
-      "KEY_MISMATCH",
-      `${other.label} is under ${name} too, but ${key.fingerprint} is not its key, so no one key would open the file`,
-      {
-        ...other.place,
-        hint: "use the key that the file is encrypted with, or a container of another name",
-      },
-    );
-  });
+  // In a rotation, the parents may have yet to move.
+  for (let file: Config | undefined = config; file; file = wasPlain ? parentOf(file) : undefined) {
+    const sections = protectedIn(file).filter(([, encrypted]) => keyIdentityOfSection(encrypted) === identity);
+    const answers = sections.map((one) => isEncryptedTo(key, one));
+    if (answers.includes(false)) return sections[answers.indexOf(false)]?.[0];
+    // That parent was checked against those above it when it was encrypted.
+    if (file !== config && answers.includes(true)) break;
+  }
+  return undefined;
+}
+
+/** Refuses a file in which the key that was just used is not the only one behind its declaration. */
+export function refuseSecondKey(workspace: Workspace, used: UsedKey): void {
+  const other = sectionWithOtherKey(new Config(workspace, used.position), used);
+  if (!other) return;
+  const container = containerOf(used.declaration);
+  const name = container === undefined ? `provider "${used.declaration.name}"` : `container "${container}"`;
+  throw new ConfigSealError(
+    "KEY_MISMATCH",
+    `${other.label} is under ${name} too, but ${used.key.fingerprint} is not its key; all sections that use one container need the same key`,
+    { ...other.place, hint: "use the key that the file is encrypted with, or a container of another name" },
+  );
 }
 
 /** The container, other than the one declared, that a key is known to belong to. */
@@ -96,7 +90,7 @@ function ownerOf(
   // A public key that is stored under another name may well be production's.
   return (
     (inFile && labelOf(inFile)) ??
-    (asksStore && key.isPrivate ? config.environment.keyring.containerWith(key) : undefined)
+    (asksStore && key.isPrivate ? config.environment.storedKeys.containerWith(key) : undefined)
   );
 }
 
@@ -108,16 +102,16 @@ export function refuseBorrowedKey(
 ): void {
   const { config } = section;
   const container = containerOf(declaration);
-  if (!key || container === undefined || !config.workspace.isFirst(`borrowed ${container}`)) return;
+  const { checkedContainers } = config.workspace;
+  if (!key || container === undefined || checkedContainers.has(container)) return;
+  checkedContainers.add(container);
   if (!key.isPrivate && protectedIn(config).length === 0) return; // Nothing could show whose it is.
-  const stored = config.environment.remember(`stored ${keyIdentityOf(declaration)}`, () =>
-    storedKey(config, declaration),
-  );
+  const stored = storedKey(config, declaration);
   const owner = stored?.matches(key) ? undefined : ownerOf(key, config, declaration, stored !== undefined);
   if (owner === undefined) return;
   // Without the container at hand, it may well hold the same key.
   if (!stored) {
-    return section.notify(`the supplied key is that of container "${owner}", so "${container}" must hold the same one`);
+    return section.warn(`the supplied key is that of container "${owner}", so "${container}" must hold the same one`);
   }
   throw new ConfigSealError(
     "KEY_MISMATCH",

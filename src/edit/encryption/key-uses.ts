@@ -1,6 +1,5 @@
 // Finds the sections that would be lost with a container.
 import { attempt, ConfigSealError, type Place } from "../../errors.js";
-import { Keyring } from "../../keys/keyring.js";
 import { decryptWith } from "../../load/encrypted/decryption-cache.js";
 import type { ContainerOptions } from "../../types.js";
 import type { Config } from "../config.js";
@@ -14,23 +13,23 @@ export interface NamedContainer extends ContainerOptions {
 
 /** Throws if that cannot be told. */
 function needs(section: ConfigSection, container: NamedContainer): boolean {
-  const { keyring } = section.config.environment;
+  const { keyring } = section.config;
   const encrypted = section.requireEncrypted();
   const { declaration } = section;
   if (usesContainer(declaration, container.name)) return true;
   if (declaration && declaration.kind !== "rsa") return false;
   // A label can be missing, or wrong, so the key itself is tried too.
-  const key = attempt(() => keyring.stored(container.name, container));
+  const key = attempt(() => keyring.stored.get(container.name, container));
   if (key instanceof ConfigSealError || !key.isPrivate) {
     if (encrypted.declaration instanceof ConfigSealError) throw encrypted.declaration;
     return false;
   }
-  const opened = attempt(() => decryptWith(encrypted, new Keyring({ key, notify: undefined })));
+  const opened = attempt(() => decryptWith(encrypted, keyring.withKey(key)));
   if (opened instanceof ConfigSealError) {
     if (opened.code === "DECRYPTION_FAILED") return false;
     throw opened;
   }
-  return !declaration || attempt(() => decryptWith(encrypted, keyring.withoutSupplied())) instanceof ConfigSealError;
+  return !declaration || attempt(() => decryptWith(encrypted, keyring.withKey(undefined))) instanceof ConfigSealError;
 }
 
 export function usesOf(config: Config, container: NamedContainer): Place[] {

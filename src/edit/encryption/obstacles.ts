@@ -28,10 +28,7 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
   }
   if (isSectionFile && !owner) {
     // An appSettings root could as well be a file= target.
-    if (
-      options.provider !== undefined ||
-      (definition && !mergesFile(schema, path) && config.environment.keyring.supplied())
-    ) {
+    if (options.provider !== undefined || (definition && !mergesFile(schema, path) && config.keyring.supplied())) {
       return;
     }
     refuse(
@@ -47,7 +44,7 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
   }
 }
 
-/** For a plain section. It asks the model about the plaintext beforehand, so that a refusal creates no default key. */
+/** For a plain section. */
 export function checkProtectable(section: ConfigSection, options: ProtectOptions): void {
   const { transform } = section.config.level;
   checkDeclared(section, options);
@@ -72,32 +69,32 @@ export function warnAfterProtecting(section: ConfigSection, plain: XmlElement): 
   const { level } = config;
   const file = mergesFile(level.schema, path) ? plain.attribute("file") : undefined;
   if (file) {
-    section.notify(
+    section.warn(
       `${path} merges in "${file}", which stays readable, as .NET cannot decrypt a file= target; to protect those settings, move the whole section there and use configSource`,
     );
   }
   if (path === "appSettings" && usesIisnode(level)) {
-    section.notify(
+    section.warn(
       "this site uses iisnode, which fails on protected appSettings; if it does, decrypt that section again",
     );
   }
   if (isIgnored(level.schema.get(path))) {
-    section.notify(
+    section.warn(
       `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it`,
     );
   }
   if (hasCarriageReturnInCdata(plain.xml)) {
-    section.notify(
+    section.warn(
       `.NET will read the CRLF line ends in the CDATA of ${path} as LF; if that matters, write the value as plain text`,
     );
   }
   if (level.isSectionFile && !config.position.owner) {
-    section.notify(
+    section.warn(
       `no file nearby points to this one, so make sure that provider "${section.provider ?? ""}" is in effect there and uses this key`,
     );
   }
   if (section.configSource !== undefined) return;
   for (const { place, reason, hint } of partialTransformsOf(level, section, config.environment)) {
-    config.workspace.notify(withPlace(place, `${reason}; ${hint ?? ""}`));
+    config.workspace.warn(withPlace(place, `${reason}; ${hint ?? ""}`));
   }
 }

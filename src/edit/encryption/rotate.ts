@@ -2,18 +2,19 @@ import { attempt, ConfigSealError, hasCode } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { thumbprintOf } from "../../keys/certificate.js";
 import type { Keyring } from "../../keys/keyring.js";
-import { decryptWith, type Content } from "../../load/encrypted/decryption-cache.js";
+import { type Content, decryptWith } from "../../load/encrypted/decryption-cache.js";
 import { refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { containerOf, declaredThumbprint, type ProviderDeclaration } from "../../providers/declaration.js";
 import type { Cipher, SectionResult } from "../../types.js";
 import { readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
 import type { Config } from "../config.js";
-import { chooseProvider, newProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
+import { chooseProvider, newProvider, type ProviderChoice, usesContainer } from "../providers/choose.js";
 import { moveDefaults } from "../providers/move-default.js";
 import { markRetired } from "../providers/retire.js";
-import { changed, onEach, unchanged, type SectionResults } from "../section-results.js";
+import { changed, onEach, type SectionResults, unchanged } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
 import { protectedSections } from "../select-sections.js";
+import { verifyEdits } from "../verify.js";
 import { adoptProvider, algorithmsFor, encryptWith } from "./encrypt.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 
@@ -61,12 +62,12 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
 
 function rotateSection(section: ConfigSection, rotation: Rotation): SectionResult {
   if (section.declaration?.kind === "custom") {
-    section.notify(
+    section.warn(
       `${section.label} was not rotated: its provider "${section.provider ?? ""}" is an unsupported custom one`,
     );
     return unchanged(section, "is left as it is");
   }
-  const oldKeyring = section.config.environment.keyring;
+  const oldKeyring = section.config.keyring;
   const envelope = section.envelope();
   refusePlainSiblings(envelope);
   const destination = destinationOf(section, rotation);
@@ -107,7 +108,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   if (rotation.container !== undefined && !hasArrived) refuseBorrowedKey(section, choice.declaration, newKey);
   const container = containerOf(choice.declaration);
   if (hasArrived && !hasNewKey && container !== undefined) {
-    section.notify(
+    section.warn(
       `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
     );
   }
@@ -128,10 +129,11 @@ function rotateSections(config: Config, rotation: Rotation): SectionResults {
 
 /** Moves every protected section, in memory. Plaintext exists only in this process. */
 export function rotateConfig(config: Config, rotation: Rotation): SectionResults {
-  const results = config.workspace.change(() => rotateSections(config, rotation), { verb: "rotate" });
+  const results = rotateSections(config, rotation);
+  verifyEdits(config.workspace, { verb: "rotate" });
   const { sections } = results;
   if (rotation.container === undefined) return results;
   const defaults = moveDefaults(config, rotation.container, rotation.keyring, sections.length > 0);
-  // Beside a section, that goes without saying.
+  // Report the new default provider only when no section changed.
   return sections.some((outcome) => outcome.changed) ? results : { ...results, sections: [...sections, ...defaults] };
 }

@@ -71,7 +71,7 @@ export function setXml(section: ConfigSection, xml: string, algorithms?: Algorit
   // A reference keeps its value when the section is decrypted. A character that the code page lacks may not.
   prepareEncryption(section, escapeUnsupported(xml, section.source().file.encoding), {
     providerName: section.provider ?? "",
-    provider: providerOf(encrypted, section.config.environment.keyring),
+    provider: providerOf(encrypted, section.config.keyring),
     algorithms: algorithms ?? section.content().protection?.algorithms,
   })();
 }

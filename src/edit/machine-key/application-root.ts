@@ -3,9 +3,9 @@ import { dirname, resolve } from "node:path";
 import { attempt } from "../../errors.js";
 import { ancestorsOf } from "../../files/paths.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
-import { ConfigFile } from "../../site/config-file.js";
+import type { Folder } from "../../site/disk.js";
 import { isWebConfig } from "../../site/file-names.js";
-import { declaresApplication, foldersAbove, readFolder, type Folder } from "../../site/folders.js";
+import { declaresApplication, foldersAbove } from "../../site/folders.js";
 import { isBelowApplication } from "../../site/position.js";
 import type { Config } from "../config.js";
 
@@ -20,19 +20,19 @@ export function foldersWithWebConfig(files: readonly string[]): Set<string> {
 export function enclosingApplication(config: Config, searched: SearchedFolders): string | undefined {
   const { file, environment, position } = config;
   if (file.path === undefined || !isWebConfig(file.path) || position.served) return undefined;
-  const own = readFolder(dirname(file.path), environment);
+  const own = environment.disk.folder(dirname(file.path));
   // Modules and plug-ins have a bin folder and a project file too, but no Global.asax.
   if (own.hasEntryPoint || declaresApplication(file)) return undefined;
   const isRoot = ({ path, webConfig, hasRootMarker }: Folder): boolean => {
     if (webConfig === undefined) return false;
-    const declares = (): boolean => attempt(() => declaresApplication(ConfigFile.read(webConfig))) === true;
-    return hasRootMarker || searched?.has(path) === true || environment.remember(`declares ${path}`, declares);
+    if (hasRootMarker || searched?.has(path)) return true;
+    return attempt(() => declaresApplication(environment.disk.parse(webConfig))) === true;
   };
   for (const folder of foldersAbove(own, environment)) if (isRoot(folder)) return folder.webConfig;
   // The search itself may have begun in a folder that is never climbed to.
   return ancestorsOf(own.path)
     .filter((folder) => searched?.has(folder))
-    .map((folder) => readFolder(folder, environment).webConfig)[0];
+    .map((folder) => environment.disk.folder(folder).webConfig)[0];
 }
 
 /** Why a file that a search found is not one that a machineKey is meant for. */
@@ -46,5 +46,5 @@ export function reasonToSkip(config: Config, searched: SearchedFolders): string 
 
 /** Whether it has what an application's root has too, so that somebody may take it for one. */
 export function looksLikeRoot({ file: { path = "" }, environment, position }: Config): boolean {
-  return isWebConfig(path) && !position.served && readFolder(dirname(path), environment).hasRootMarker;
+  return isWebConfig(path) && !position.served && environment.disk.folder(dirname(path)).hasRootMarker;
 }

@@ -1,7 +1,8 @@
-import { ConfigSealError, withPlace, type Place } from "../../errors.js";
+import { ConfigSealError, type Place, withPlace } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import {
   DECRYPTIONS,
+  type EffectiveMachineKey,
   effectiveMachineKey,
   faultsOf,
   holdsKey,
@@ -9,7 +10,6 @@ import {
   MACHINE_KEY_ATTRIBUTES,
   machineKeyFingerprint,
   VALIDATIONS,
-  type EffectiveMachineKey,
 } from "../../load/rules/machine-key.js";
 import { targetFrameworkAt } from "../../load/section.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
@@ -17,9 +17,10 @@ import { isBelowApplication } from "../../site/position.js";
 import type { MachineKey, ProtectOptions, SectionResult } from "../../types.js";
 import type { Config } from "../config.js";
 import { editSection } from "../edit-section.js";
-import { changed, protectAndReport, unchanged } from "../section-results.js";
+import { changed, encryptAndReport, unchanged } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
 import { getValue } from "../values/values.js";
+import { verifyEdits } from "../verify.js";
 import { enclosingApplication } from "./application-root.js";
 
 const REPLACEMENT_EFFECTS = "everyone is signed out, and membership passwords stored as Encrypted become unreadable";
@@ -67,9 +68,7 @@ function foreignKeyOf({ file, level, workspace }: Config): EffectiveMachineKey |
   if (!element) {
     throw new ConfigSealError("CONFIG_INVALID", reason, { file: file.name, hint: "name the application's web.config" });
   }
-  workspace.notify(
-    withPlace(element.place, `${reason}; its machineKey is readable, so restrict who can read the file`),
-  );
+  workspace.warn(withPlace(element.place, `${reason}; its machineKey is readable, so restrict who can read the file`));
   return effectiveMachineKey((name) => element.attributes.find((attribute) => sameName(attribute.name, name))?.value);
 }
 
@@ -173,13 +172,13 @@ function checkRoot(section: ConfigSection): void {
       `cannot change ${MACHINE_KEY}: .NET allows this section only at the root of an application`,
       {
         file: config.file.name,
-        hint: `put it at the own level of ${config.position.parent?.file.name ?? "the root's web.config"}`,
+        hint: `move it to ${config.position.parent?.file.name ?? "the root's web.config"}, outside any <location>`,
       },
     );
   }
   const enclosing = enclosingApplication(config, undefined);
   if (enclosing === undefined) return;
-  section.notify(
+  section.warn(
     `this folder lies inside the application of ${enclosing}; unless IIS makes it an application too, ASP.NET rejects a machineKey here`,
   );
 }
@@ -201,10 +200,10 @@ function putKey(section: ConfigSection, { source: { key }, force }: Application)
     );
   });
   const replaces = old.holdsKey !== undefined && old.holdsKey !== fingerprint;
-  if (replaces) section.notify(`with the new machineKey, ${REPLACEMENT_EFFECTS}`);
+  if (replaces) section.warn(`with the new machineKey, ${REPLACEMENT_EFFECTS}`);
   const validation = old.algorithms.validation ?? "HMACSHA256";
   if (validation !== key.validation) {
-    section.notify(`validation changes from ${validation} to ${key.validation}, so ${VALIDATION_EFFECTS}`);
+    section.warn(`validation changes from ${validation} to ${key.validation}, so ${VALIDATION_EFFECTS}`);
   }
   return changed(section, replaces ? "replaced" : "added");
 }
@@ -213,7 +212,7 @@ function putKey(section: ConfigSection, { source: { key }, force }: Application)
 export function warnOfOverrides(config: Config): void {
   for (const section of sectionsOf(config)) {
     if (section.path === MACHINE_KEY && section.location !== "") {
-      section.notify(`${section.label} overrides the file's own key, and was left out`);
+      section.warn(`${section.label} overrides the file's own key, and was left out`);
     }
   }
 }
@@ -221,14 +220,14 @@ export function warnOfOverrides(config: Config): void {
 export function applyKey(config: Config, application: Application): SectionResult[] {
   const { source, encrypt } = application;
   const section = new ConfigSection(config, MACHINE_KEY);
-  const change = (): SectionResult[] => {
-    const outcome = { ...putKey(section, application), machineKeyFingerprint: machineKeyFingerprint(source.key) };
-    warnOfOverrides(config);
-    if (encrypt) return [outcome, protectAndReport(section, encrypt)];
-    if (source.isEncrypted && outcome.changed && !section.isProtected) {
-      section.notify("the machineKey was encrypted where it came from, and is readable here; add --encrypt");
-    }
-    return [outcome];
-  };
-  return config.workspace.change(change, { verb: "change" });
+  const results: SectionResult[] = [
+    { ...putKey(section, application), machineKeyFingerprint: machineKeyFingerprint(source.key) },
+  ];
+  warnOfOverrides(config);
+  if (encrypt) results.push(encryptAndReport(section, encrypt));
+  else if (source.isEncrypted && results[0]?.changed && !section.isProtected) {
+    section.warn("the machineKey was encrypted where it came from, and is readable here; add --encrypt");
+  }
+  verifyEdits(config.workspace, { verb: "change" });
+  return results;
 }

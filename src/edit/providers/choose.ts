@@ -61,7 +61,7 @@ export function newProvider(
   }
   const { snapshot, level } = config.viewAt("");
   const taken = new Set(level.transform ? [] : namesAddedIn(snapshot, level));
-  for (const below of positionsBelow(position, findDescendants(position, environment))) {
+  for (const below of positionsBelow(position, findDescendants(position, environment), environment.disk)) {
     for (const name of namesAddedIn(snapshot, snapshot.levelOf(below))) taken.add(name);
   }
   const sharers = sectionsSharingFile(section);

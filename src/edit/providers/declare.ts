@@ -53,7 +53,7 @@ export function declareForSharedFile(section: ConfigSection, declaration: Provid
   for (const sharer of sectionsSharingFile(section)) {
     if (!lacks(sharer)) continue;
     declareProvider(sharer, declaration);
-    section.notify(
+    section.warn(
       `${sharer.config.file.name ?? ""} points to this file too, so provider "${declaration.name}" is declared there as well`,
     );
   }

@@ -9,6 +9,7 @@ import type { Config } from "../config.js";
 import { editSection } from "../edit-section.js";
 import { changed } from "../section-results.js";
 import { ConfigSection } from "../section.js";
+import { verifyEdits } from "../verify.js";
 import { chooseProvider, usesContainer } from "./choose.js";
 import { declareProvider } from "./declare.js";
 import { markRetired, providerListsOf } from "./retire.js";
@@ -18,7 +19,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
   const table = config.providersAt(location);
   const old = table.find(table.defaultName);
   if (old?.kind !== "rsa" || usesContainer(old, container)) return [];
-  config.workspace.change(() => {
+  config.workspace.undoOnError(() => {
     const { declaration, isNew } = chooseProvider(list, { container }, keyring);
     // A misspelt container must not become anybody's default.
     keyring.get(container, storeOf(declaration));
@@ -26,6 +27,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
     if (isNew) declareProvider(list, declaration);
     editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));
     markRetired(config, new Map([[foldCase(old.name), declaration.name]]));
+    verifyEdits(config.workspace);
   });
   return [{ ...changed(list, "rotated"), container }];
 }
@@ -48,7 +50,7 @@ export function moveDefaults(
     const moved = attempt(() => move(list, container, keyring));
     if (!(moved instanceof ConfigSealError)) return moved;
     if (!hasSections && moved.code.startsWith("KEY_")) throw moved;
-    config.workspace.notify(withPlace(list.place, `the default provider stays on an old key: ${moved.reason}`));
+    config.workspace.warn(withPlace(list.place, `the default provider stays on an old key: ${moved.reason}`));
     return [];
   });
 }

@@ -7,8 +7,9 @@ import { providersNamedAround } from "../../site/providers-in-use.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { Config } from "../config.js";
 import { editSection } from "../edit-section.js";
-import { saveFiles } from "../save.js";
-import { sectionsOf, type ConfigSection } from "../section.js";
+import { writeFirst } from "../make-plan.js";
+import { type ConfigSection, sectionsOf } from "../section.js";
+import { verifyEdits } from "../verify.js";
 
 const MARK = "(retired by configseal rotate)";
 
@@ -54,11 +55,11 @@ export function removeRetired(config: Config): string[] {
   const retired = lists.flatMap((list) => entriesOf(list.source().element).filter(isRetired).map(nameOf));
   if (retired.length === 0) return [];
   // Until a linked file is on disk, its old content needs the old declaration.
-  if (config.files.inUse().some((file) => file !== config.file && file.isChanged)) saveFiles(config.files);
+  if (config.files.inUse().some((file) => file !== config.file && file.isChanged)) writeFirst(config.workspace);
 
   const inUse = providersNamedAround(config.position, config.files, config.environment);
   const isFree = (name: string): boolean => inUse?.has(foldCase(name)) === false;
-  const remove = (list: ConfigSection): void =>
+  const remove = (list: ConfigSection): boolean =>
     editSection(list, (document) => {
       const entries = entriesOf(document.root);
       entries.forEach((entry, index) => {
@@ -68,9 +69,8 @@ export function removeRetired(config: Config): string[] {
         document.remove(entry);
       });
     });
-  config.workspace.change(() => {
-    config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
-    lists.forEach(remove);
-  });
+  config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
+  lists.forEach(remove);
+  verifyEdits(config.workspace);
   return retired.filter((name) => !isFree(name));
 }

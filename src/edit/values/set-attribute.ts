@@ -73,7 +73,7 @@ export function setAttribute(section: ConfigSection, parts: readonly Part[], nam
     document.setAttribute(element, spelling, value);
   });
   if (!current && /^[A-Z]/.test(spelling)) {
-    section.notify(`${spelling} is new here, and .NET rejects an attribute in the wrong letter case`);
+    section.warn(`${spelling} is new here, and .NET rejects an attribute in the wrong letter case`);
   }
 }
 

@@ -3,35 +3,25 @@ import { ConfigSealError } from "../../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { addressOf } from "../../load/level.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
+import { Memo } from "../../memo.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import { isSectionFile } from "../../site/position.js";
 import type { ProtectOptions, SectionResult, ValueResult } from "../../types.js";
 import type { Config } from "../config.js";
-import { protectAndReport } from "../section-results.js";
+import { encryptAndReport } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
-import { changeValue, entryAt } from "./values.js";
+import { verifyEdits } from "../verify.js";
+import type { NewValue } from "./set-entries.js";
+import { changeValuesIn, entryAt } from "./values.js";
 
-export interface Assignment {
+export interface Assignment extends NewValue {
   readonly section: string;
-  readonly name: string;
-  /** Undefined to remove it. */
-  readonly value: string | undefined;
 }
 
 export interface ValueChanges {
   readonly assignments: readonly Assignment[];
   readonly location: string | undefined;
   readonly encrypt: ProtectOptions | undefined;
-}
-
-/** Returns whether anything changed, and the `file=` target that the value went to, if it did. */
-function assign(section: ConfigSection, name: string, value: string | undefined): [boolean, ConfigFile | undefined] {
-  const targets = (): ConfigFile[] => section.config.files.inUse().filter(isSectionFile);
-  const before = new Map(targets().map((file) => [file, file.document.toString()]));
-  const changed = changeValue(section, name, value);
-  const source = section.exists ? section.source().file : undefined;
-  const isWritten = (file: ConfigFile): boolean => file.isChanged && file.document.toString() !== before.get(file);
-  return [changed, targets().find((file) => file !== source && isWritten(file))];
 }
 
 function refuseReadable(config: Config): void {
@@ -49,33 +39,47 @@ function refuseReadable(config: Config): void {
   );
 }
 
+/** The assignments by section, each with its place in the list. */
+function bySection(
+  config: Config,
+  { assignments, location }: ValueChanges,
+): Map<ConfigSection, (NewValue & { index: number })[]> {
+  const sections = new Memo<string, ConfigSection>();
+  const groups = new Map<ConfigSection, (NewValue & { index: number })[]>();
+  assignments.forEach(({ section: path, name: given, value }, index) => {
+    const [found, name] = entryAt(config, path, given, location);
+    const section = sections.get(addressOf(found.path, found.location), () => found);
+    if (!groups.get(section)?.push({ name, value, index })) groups.set(section, [{ name, value, index }]);
+  });
+  return groups;
+}
+
 export function applyValueChanges(
   config: Config,
-  { assignments, location, encrypt }: ValueChanges,
+  changes: ValueChanges,
 ): { values: ValueResult[]; sections: SectionResult[] } {
-  const change = (): ReturnType<typeof applyValueChanges> => {
-    const touched = new Map<string, ConfigSection>();
-    const done = assignments.map((assignment) => {
-      const [found, name] = entryAt(config, assignment.section, assignment.name, location);
-      const address = addressOf(found.path, found.location);
-      const section = touched.get(address) ?? found;
-      touched.set(address, section);
-      const [changed, target] = assign(section, name, assignment.value);
-      return { section, name, changed, target };
-    });
-    const held = [...touched.values()].filter(({ exists }) => exists);
-    const sections = encrypt ? held.map((section) => protectAndReport(section, encrypt)) : [];
-    if (encrypt) refuseReadable(config);
-    const values = done.map(({ section, name, changed, target }) => ({
-      file: target?.name ?? section.place.file,
+  const { assignments, encrypt } = changes;
+  const groups = bySection(config, changes);
+  const done = [...groups].flatMap(([section, values]) => {
+    const results = section.doing("change", () => changeValuesIn(section, values));
+    return values.map(({ name, index }, nth) => ({ section, name, index, ...results[nth] }));
+  });
+  const existing = [...groups.keys()].filter(({ exists }) => exists);
+  const sections = encrypt ? existing.map((section) => encryptAndReport(section, encrypt)) : [];
+  if (encrypt) refuseReadable(config);
+  // The refusal of a single value names its section with the location.
+  const only = assignments.length === 1 && !encrypt ? done[0]?.section : undefined;
+  if (only) only.doing("change", () => verifyEdits(config.workspace));
+  else verifyEdits(config.workspace, { verb: "change" });
+  const values = done
+    .sort((a, b) => a.index - b.index)
+    .map(({ section, name, changed = false, mergedFile }) => ({
+      file: mergedFile?.name ?? section.place.file,
       section: section.path,
       location: section.location,
       name,
       changed,
-      protected: section.exists ? section.isProtected && !target : null,
+      protected: section.exists ? section.isProtected && !mergedFile : null,
     }));
-    return { values, sections };
-  };
-  // A lone value is a change of its own, whose refusal says which section it was.
-  return assignments.length === 1 && !encrypt ? change() : config.workspace.change(change, { verb: "change" });
+  return { values, sections };
 }

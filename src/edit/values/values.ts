@@ -1,35 +1,16 @@
 // Reads and changes the values of a section.
-import { Attached } from "../../attached.js";
 import { ConfigSealError, withContext } from "../../errors.js";
 import { readEnvelope, refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
 import { errorFrom } from "../../load/problem.js";
 import { valueOf } from "../../load/rules/collection-rules.js";
 import { duplicateProblem } from "../../load/rules/placement.js";
-import { loadSection, valuesIn, type LoadedSection } from "../../load/section.js";
-import type { Snapshot } from "../../load/snapshot.js";
+import { type LoadedSection, valuesIn } from "../../load/section.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
 import { findAttribute } from "./find-attribute.js";
 import { setAttribute, unsetAttribute } from "./set-attribute.js";
-import { setEntry, unsetEntry } from "./set-entry.js";
-
-const merged = new Attached<ConfigSection, { snapshot: Snapshot; loaded: LoadedSection }>();
-
-/** The section as it is now. It is merged again only after an edit. */
-function load(section: ConfigSection): LoadedSection {
-  const { config, path, location } = section;
-  const known = merged.get(section);
-  if (known?.snapshot === config.workspace.snapshot()) return known.loaded;
-  // A declared section may be absent and still inherit values. Any other absent path is a mistake.
-  if (config.level.schema.get(path)?.isGroup !== false) section.require();
-  section.refuseTwin();
-  if (section.exists) section.content();
-  const view = config.viewAt(location);
-  const loaded = loadSection(view, path);
-  merged.set(section, { snapshot: view.snapshot, loaded });
-  return loaded;
-}
+import { type Entries, type NewValue, type ValueChange, writeEntries } from "./set-entries.js";
 
 /** Throws unless every value is known. A fault that leaves no doubt about them does not count. */
 function certain(loaded: LoadedSection): LoadedSection {
@@ -69,40 +50,53 @@ export function entryAt(
 }
 
 export function getValue(section: ConfigSection, name: string): string | undefined {
-  return section.doing("read", () => lookUp(certain(load(section)), name));
+  return section.doing("read", () => lookUp(certain(section.load()), name));
 }
 
 export function allValues(section: ConfigSection): [string, string][] {
-  return section.doing("read", () => [...valuesIn(certain(load(section)))]);
+  return section.doing("read", () => [...valuesIn(certain(section.load()))]);
 }
 
-/** `value` is undefined to remove one. Returns whether anything changed. */
-export function changeValue(section: ConfigSection, name: string, value: string | undefined): boolean {
+function changeAttribute(section: ConfigSection, { name, value }: NewValue): ValueChange {
+  const loaded = section.load();
+  if (lookUp(loaded, name) === value) return { changed: false };
   const { workspace } = section.config;
-  const change = (): boolean => {
-    const loaded = load(section);
-    const { list } = loaded;
-    // What is inherited and cannot be read may be what is to be removed.
-    if (value === undefined && loaded.unread.length > 0) certain(loaded);
-    const isDisputed = loaded.problems.some(({ isAmbiguous }) => isAmbiguous);
-    if (lookUp(loaded, name) === value && !(isDisputed && list && value !== undefined)) return false;
-    const before = workspace.snapshot();
-    workspace.allowValueChanges(
-      section.path,
-      (other) => !list || list.normalizeName(other) === list.normalizeName(name),
-    );
-    if (list && value === undefined) unsetEntry(section, list, loaded, name);
-    else if (list && value !== undefined) setEntry(section, list, loaded, name, value);
-    else if (value === undefined) unsetAttribute(section, loaded.parts, name);
-    else setAttribute(section, loaded.parts, name, value);
-    const result = lookUp(load(section), name);
-    // An attribute that is removed here lets the inherited one through, and XML is read without the space around it.
-    if (result !== value && result !== value?.trim() && list) {
-      throw new ConfigSealError("VALUE_INVALID", `.NET would not read the change to "${name}"`, {
-        hint: "it stops reading at a <clear> that has an end tag; write that as <clear />, with: configseal edit",
-      });
-    }
-    return workspace.snapshot() !== before;
-  };
-  return section.doing("change", () => workspace.change(change));
+  const before = workspace.snapshot();
+  workspace.allowValueChanges(section.path, () => true);
+  if (value === undefined) unsetAttribute(section, loaded.parts, name);
+  else setAttribute(section, loaded.parts, name, value);
+  return { changed: workspace.snapshot() !== before };
+}
+
+function changeEntries(section: ConfigSection, list: Entries, values: readonly NewValue[]): ValueChange[] {
+  const loaded = section.load();
+  const isDisputed = loaded.problems.some(({ isAmbiguous }) => isAmbiguous);
+  const wanted = new Map<string, NewValue>();
+  for (const one of values) {
+    const isNeeded = lookUp(loaded, one.name) !== one.value || (isDisputed && one.value !== undefined);
+    const key = list.normalizeName(one.name);
+    if (isNeeded && !wanted.has(key)) wanted.set(key, one);
+  }
+  if (wanted.size === 0) return values.map(() => ({ changed: false }));
+
+  section.config.workspace.allowValueChanges(section.path, (name) => wanted.has(list.normalizeName(name)));
+  const changes = writeEntries(section, list, loaded, [...wanted.values()]);
+  const after = section.load();
+  for (const { name, value } of wanted.values()) {
+    const result = lookUp(after, name);
+    // XML is read without the space around it.
+    if (result === value || result === value?.trim()) continue;
+    throw new ConfigSealError("VALUE_INVALID", `.NET would not read the change to "${name}"`, {
+      hint: "it stops reading at a <clear> that has an end tag; write that as <clear />, with: configseal edit",
+    });
+  }
+  return values.map((one) => changes.get(one) ?? { changed: false });
+}
+
+/** A section of entries is edited and encrypted once, however many values change. The result has an item for each. */
+export function changeValuesIn(section: ConfigSection, values: readonly NewValue[]): ValueChange[] {
+  const loaded = section.load();
+  // What is inherited and cannot be read may be what is to be removed.
+  if (loaded.unread.length > 0 && values.some(({ value }) => value === undefined)) certain(loaded);
+  return loaded.list ? changeEntries(section, loaded.list, values) : values.map((one) => changeAttribute(section, one));
 }

@@ -26,6 +26,8 @@ export interface Backend {
   readonly searchesBothScopes: boolean;
   /** Where a container asked for at `address` would be written. */
   writeAddressFor(address: Address): Address;
+  /** What to tell someone who asked for `scope`, and whose container is written at `address`. */
+  warningsFor?(address: Address, scope: Scope): string[];
   /** Undefined if there is none. Throws `KEY_ACCESS_DENIED` if there is one that this account may not read. */
   read(address: Address): StoredContainer | undefined;
   write(address: Address, content: Pick<StoredContainer, "key" | "exportable" | "scope">): void;

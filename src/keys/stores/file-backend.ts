@@ -8,7 +8,7 @@ import { foldCase } from "../../files/paths.js";
 import { aclSubject, readAcl, removeAclEntry, setAclEntry } from "../../files/posix-acl.js";
 import { readFile } from "../../files/read.js";
 import { onFile } from "../../files/system.js";
-import { writeFile } from "../../files/write.js";
+import { writeKeyFile } from "../../files/write.js";
 import { KEY_LIMIT } from "../../limits.js";
 import type { AccessEntry, NoticeHandler } from "../../types.js";
 import { readKeyXml, writeKeyXml } from "../formats/key-xml.js";
@@ -33,6 +33,13 @@ export class FileBackend implements Backend {
     // A container of that name in the machine store must not be shadowed, even if it cannot be changed.
     const stays = address.scope === "user" || existsSync(this.pathOf(address)) || canCreateIn(this.folderOf("machine"));
     return stays ? address : { ...address, scope: "user" };
+  }
+
+  warningsFor({ name, scope }: Address, wanted: Scope): string[] {
+    if (scope === wanted) return [];
+    return [
+      `this account cannot write the machine store, so "${name}" is in its own user store, ${this.folderOf(scope)}`,
+    ];
   }
 
   read(address: Address): StoredContainer | undefined {
@@ -64,10 +71,6 @@ export class FileBackend implements Backend {
     const path = this.pathOf(address);
     // A replaced container keeps its grants, or the site would lose its key.
     writeRecord(path, record, !existsSync(path));
-    if (scope === address.scope) return;
-    this.notify(
-      `this account cannot write the machine store, so "${address.name}" is in its own user store, ${dirname(path)}`,
-    );
   }
 
   checkKey(): void {
@@ -171,7 +174,7 @@ function loadContainer(path: string, keptIn: Scope): StoredContainer {
 }
 
 function writeRecord(path: string, record: Record<string, unknown>, secret: boolean): void {
-  writeFile(path, Buffer.from(`${JSON.stringify(record, undefined, 2)}\n`), { mode: 0o600, secret });
+  writeKeyFile(path, Buffer.from(`${JSON.stringify(record, undefined, 2)}\n`), { mode: 0o600, secret });
 }
 
 function parseRecord(text: string): Record<string, unknown> {

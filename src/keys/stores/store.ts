@@ -62,14 +62,10 @@ export class Store implements KeyStore {
   }
 
   importKey(name: string, key: RsaKey, options: ImportOptions): { container: StoredContainer; changed: boolean } {
-    const wanted = addressOf(name, options);
-    const address = this.backend.writeAddressFor(wanted);
+    const address = this.backend.writeAddressFor(addressOf(name, options));
     const settled = this.alreadyImported(address, key, options);
     if (settled) return { container: settled, changed: false };
-    return this.backend.locked(address, () => {
-      const raced = this.alreadyImported(address, key, options);
-      return { container: raced ?? this.put(address, key, options.exportable ?? false, wanted.scope), changed: !raced };
-    });
+    return this.backend.locked(address, () => this.importLocked(address, key, options));
   }
 
   /** Like `importKey`, but a different key is replaced, and saved first if it can be. The grants stay. */
@@ -79,7 +75,7 @@ export class Store implements KeyStore {
     if (imported.code !== "KEY_EXISTS") throw imported;
     const address = this.backend.writeAddressFor(addressOf(name, options));
     return this.backend.locked(address, () =>
-      replacing(this.backend, address, key, () => this.importKey(name, key, { ...options, force: true })),
+      replacing(this.backend, address, key, () => this.importLocked(address, key, { ...options, force: true })),
     );
   }
 
@@ -141,6 +137,21 @@ export class Store implements KeyStore {
     return { verdict: "unknown", reason: "this account may not read its access list" };
   }
 
+  /** What `create` would warn of, apart from a weak key. */
+  warningsForCreating(name: string, options: ContainerOptions): string[] {
+    const wanted = addressOf(name, options);
+    return this.backend.warningsFor?.(this.backend.writeAddressFor(wanted), wanted.scope) ?? [];
+  }
+
+  private importLocked(address: Address, key: RsaKey, options: ImportOptions): Replacement {
+    const existing = this.alreadyImported(address, key, options);
+    if (existing) return { container: existing, changed: false };
+    return {
+      container: this.put(address, key, options.exportable ?? false, options.user ? "user" : "machine"),
+      changed: true,
+    };
+  }
+
   private changeAccess(name: string, options: ContainerOptions, change: (address: Address) => void): boolean {
     const { address } = this.get(name, options);
     return this.backend.locked(address, () => {
@@ -189,6 +200,7 @@ export class Store implements KeyStore {
         },
       );
     }
+    this.backend.warningsFor?.(address, scope).forEach((warning) => this.notify(warning));
     if (key.bits < DEFAULT_KEY_BITS) {
       this.notify(`a ${key.bits}-bit key is weak; move to 2048 bits or more with: configseal rotate`);
     }

@@ -85,7 +85,7 @@ export class DecryptionCache {
     return [...(this.#decrypted.get(element)?.values() ?? [])][0]?.element;
   }
 
-  /** The RSA key that has opened an element, or sealed it. */
+  /** The RSA key that has decrypted an element, or encrypted it. */
   keyUsedFor(element: XmlElement): RsaKey | undefined {
     return [...(this.#decrypted.get(element)?.values() ?? [])][0]?.protection.key;
   }

@@ -1,32 +1,33 @@
-// The providers in effect in a view: each `configProtectedData` on top of those above it.
-import { Attached } from "../../attached.js";
-import { attempt, ConfigSealError } from "../../errors.js";
+// A list of providers: each `configProtectedData` on top of those above it.
+import { ConfigSealError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { once } from "../../lazy.js";
 import {
   declarationOf,
+  type ProviderDeclaration,
   RSA_PROVIDER,
   STOCK_DECLARATIONS,
-  type ProviderDeclaration,
 } from "../../providers/declaration.js";
 import type { Transform } from "../../site/transform.js";
 import type { XmlElement } from "../../xml/element.js";
 import { parseFragment } from "../../xml/parse.js";
 import { emptyElement } from "../../xml/text.js";
-import type { Level } from "../level.js";
-import { invalid, problemFrom, type Problem } from "../problem.js";
+import { invalid, type Problem } from "../problem.js";
 import { PROVIDERS } from "../rules/collection-rules.js";
 import { Collection } from "../rules/collections.js";
 import { among, unexpectedText, unknownAttributes, unknownElement } from "../rules/elements.js";
 import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "../rules/locks.js";
-import { followConfigSource } from "../section-content.js";
-import { PROVIDERS_SECTION } from "../stock-sections.js";
-import { inputsAt, type SectionInput, type View } from "../view.js";
 
 const stockEntries = once(() =>
   STOCK_DECLARATIONS.map(({ attributes }) => parseFragment(emptyElement("add", attributes))),
 );
-const declarations = new Attached<XmlElement, ProviderDeclaration>();
+
+/** One `configProtectedData` element. */
+export interface ProviderList {
+  readonly element: XmlElement;
+  readonly transform: Transform | undefined;
+  readonly isInMachineConfig: boolean;
+}
 
 function attributesOf(entry: XmlElement, transform?: Transform): Record<string, string> {
   return Object.fromEntries(
@@ -35,7 +36,7 @@ function attributesOf(entry: XmlElement, transform?: Transform): Record<string, 
 }
 
 function declarationIn(entry: XmlElement): ProviderDeclaration {
-  return declarations.ensure(entry, () => declarationOf(attributesOf(entry), () => entry.place));
+  return declarationOf(attributesOf(entry), () => entry.place);
 }
 
 export class ProviderTable {
@@ -46,16 +47,12 @@ export class ProviderTable {
   private readonly list = new Collection<undefined>(PROVIDERS);
   private locks = NO_LOCKS;
 
-  constructor(view: View, inputs: readonly SectionInput[]) {
+  /** `problems` are those of the lists that could not be read. */
+  constructor(sections: readonly ProviderList[], problems: readonly Problem[]) {
     const { list } = this;
     this.problems = list.problems;
-    if (inputs[0]?.level.position.role !== "machine") for (const entry of stockEntries()) list.assume(entry, undefined);
-    const sections = inputs.flatMap(({ level, occurrence: { element } }) => {
-      const source = attempt(() => followConfigSource(view.snapshot, level, element));
-      if (!(source instanceof ConfigSealError)) return [{ element: source.element, transform: level.transform }];
-      this.problems.push(problemFrom(source, element.place));
-      return [];
-    });
+    this.problems.push(...problems);
+    if (!sections[0]?.isInMachineConfig) for (const entry of stockEntries()) list.assume(entry, undefined);
     for (const { element, transform } of sections) {
       this.defaultName = element.attribute("defaultProvider") ?? this.defaultName;
       if (!transform) this.apply(element);
@@ -137,30 +134,25 @@ export class ProviderTable {
   }
 }
 
-const tables = new Attached<Level, Map<string, ProviderTable>>();
-/** By the last list that went into them. An edit replaces a list's element, so the same elements give the same table. */
-const built = new Attached<object, { lists: readonly XmlElement[]; table: ProviderTable }>();
-const NO_LIST = {};
+/** The tables of one workspace. An edit replaces a list's element, so the same elements give the same table. */
+export class ProviderTables {
+  private readonly byLastList = new Map<
+    XmlElement | undefined,
+    { lists: readonly ProviderList[]; table: ProviderTable }
+  >();
 
-function tableFrom(view: View, inputs: readonly SectionInput[]): ProviderTable {
-  const lists = inputs.map(({ occurrence }) => occurrence.element);
-  if (lists.some((list) => list.attribute("configSource") !== undefined)) return new ProviderTable(view, inputs);
-  const known = built.get(lists.at(-1) ?? NO_LIST);
-  if (known?.lists.length === lists.length && known.lists.every((list, index) => list === lists[index])) {
-    return known.table;
+  get(lists: readonly ProviderList[], problems: readonly Problem[]): ProviderTable {
+    if (problems.length > 0) return new ProviderTable(lists, problems);
+    const last = lists.at(-1)?.element;
+    const known = this.byLastList.get(last);
+    const isSame =
+      known?.lists.length === lists.length &&
+      known.lists.every(({ element }, index) => element === lists[index]?.element);
+    if (isSame) return known.table;
+    const table = new ProviderTable(lists, []);
+    this.byLastList.set(last, { lists, table });
+    return table;
   }
-  const table = new ProviderTable(view, inputs);
-  built.set(lists.at(-1) ?? NO_LIST, { lists, table });
-  return table;
-}
-
-export function providersAt(view: View): ProviderTable {
-  // The machine's layers outlive a snapshot, but then neither they nor their targets change.
-  const known = tables.ensure(view.level, () => new Map());
-  const key = `${view.applicationDepth} ${view.path.join("/")}`;
-  const table = known.get(key) ?? tableFrom(view, inputsAt(view, PROVIDERS_SECTION));
-  known.set(key, table);
-  return table;
 }
 
 /** Why .NET could not make a provider from this declaration. */

@@ -2,10 +2,8 @@
 import { basename, dirname, join } from "node:path";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
-import { ConfigFile } from "../../site/config-file.js";
-import type { Environment } from "../../site/environment.js";
 import { baseNameOf } from "../../site/file-names.js";
-import { readFolder } from "../../site/folders.js";
+import type { Server } from "../../site/server.js";
 import { labelOf, Level, type Occurrence } from "../level.js";
 import { invalid, type Problem } from "../problem.js";
 
@@ -29,14 +27,14 @@ export function partialChanges(transform: Level, section: Address): Problem[] {
 }
 
 /** The same for every transform beside a file. */
-export function partialTransformsOf(base: Level, section: Address, environment: Environment): Problem[] {
+export function partialTransformsOf(base: Level, section: Address, server: Server): Problem[] {
   const { path } = base.position.file;
   if (path === undefined || !/^(?:web|app)\.config$/i.test(basename(path))) return [];
-  const folder = readFolder(dirname(path), environment);
+  const folder = server.disk.folder(dirname(path));
   return folder.configs
     .filter((name) => foldCase(baseNameOf(name) ?? "") === foldCase(basename(path)))
     .flatMap((name) => {
-      const file = attempt(() => ConfigFile.read(join(folder.path, name)));
+      const file = attempt(() => server.disk.parse(join(folder.path, name)));
       return file instanceof ConfigSealError
         ? []
         : partialChanges(new Level({ ...base.position, file, parent: base.position }, base), section);

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { ancestorsOf, foldCase, isInside, sameName, splitPath, startsWithParts } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
-import { ConfigFile } from "../config-file.js";
+import { readXmlFile } from "../config-file.js";
 import { expandPath, folderBelow } from "./physical-path.js";
 
 export interface VirtualDirectory {
@@ -82,7 +82,7 @@ export class ApplicationHost {
   private readonly byFolder = new Map<string, VirtualDirectory[]>();
 
   constructor(readonly path: string) {
-    const host = ConfigFile.read(path).document.root.child("system.applicationHost");
+    const host = readXmlFile(path).child("system.applicationHost");
     const sites = host?.child("sites");
     this.sites = sites ? sitesIn(sites) : [];
     this.pools = host?.child("applicationPools");

@@ -5,8 +5,8 @@ import { dirname, join } from "node:path";
 import { attempt, ConfigSealError, hasCode } from "../../errors.js";
 import { findIgnoringCase } from "../../files/paths.js";
 import { onFile } from "../../files/system.js";
+import { readXmlFile } from "../config-file.js";
 import { ApplicationHost } from "./application-host.js";
-import { ConfigFile } from "../config-file.js";
 import { expandPath, folderBelow } from "./physical-path.js";
 
 const HOST_FILE = "applicationHost.config";
@@ -25,7 +25,7 @@ function permitted(path: string): string {
 function sharedHost(folder: string): ApplicationHost | undefined {
   const path = findIgnoringCase(folder, ["redirection.config"]);
   if (path === undefined) return undefined;
-  const redirection = ConfigFile.read(permitted(path)).document.root.child("configurationRedirection");
+  const redirection = readXmlFile(permitted(path)).child("configurationRedirection");
   if (redirection?.attribute("enabled")?.toLowerCase() !== "true") return undefined;
   const share = expandPath(redirection, "path");
   if (share === undefined) {

@@ -7,7 +7,7 @@ import { providersAt } from "../../../src/load/encrypted/provider-table.js";
 import { resolveInputs } from "../../../src/load/inputs.js";
 import { loadSection, valuesIn } from "../../../src/load/section.js";
 import { attempt } from "../../../src/errors.js";
-import { Environment } from "../../../src/site/environment.js";
+import { Environment } from "../../../src/load/environment.js";
 
 /** Takes a problem or an error. */
 const faultOf = ({ reason, file, line, place = { file, line } }) => ({ reason, file: place.file, line: place.line });

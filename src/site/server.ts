@@ -1,12 +1,14 @@
 import { dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { findIgnoringCase, mayExist } from "../files/paths.js";
-import { Keyring } from "../keys/keyring.js";
 import { once } from "../lazy.js";
-import type { NoticeHandler, OpenOptions } from "../types.js";
+import { Memo } from "../memo.js";
+import type { OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
+import { Disk, PlannedChanges } from "./disk.js";
 import type { ApplicationHost } from "./iis/application-host.js";
 import { installedHost, namedHost } from "./iis/host-file.js";
+import type { Position } from "./position.js";
 
 const MACHINE_CONFIGS = ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
   ["Framework64", "Framework"].map((folder) => `Microsoft.NET/${folder}/${version}/Config/machine.config`),
@@ -17,25 +19,32 @@ function installed(candidates: readonly string[]): string | undefined {
   return candidates.map((path) => join(process.env.SystemRoot ?? "C:\\Windows", path)).find(mayExist);
 }
 
-/** What all the files of one run share: keys, the machine's own configuration, and what is known of folders. */
-export class Environment {
-  readonly keyring: Keyring;
-  readonly notify: NoticeHandler;
+export interface ServerOptions extends Pick<OpenOptions, "machineConfig" | "applicationHost"> {
+  readonly planned?: PlannedChanges | undefined;
+  readonly isForWriting?: boolean | undefined;
+}
+
+/** The machine, as the files of one run see it: its disk, .NET's own configuration files, and IIS. */
+export class Server {
+  readonly disk: Disk;
+  readonly planned: PlannedChanges;
   readonly machineConfig: string | undefined;
   readonly rootWebConfig: string | undefined;
   /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
   readonly applicationHost: () => ApplicationHost | ConfigSealError | undefined;
-  private readonly memory = new Map<string, unknown>();
 
-  constructor(options: OpenOptions & { dryRun?: boolean | undefined } = {}) {
+  // What is worked out once for a run, by the path of a file or folder.
+  readonly machinePositions = new Memo<string, Position>();
+  readonly isSharedFolder = new Memo<string, boolean>();
+  /** From the real path of a linked file to the files in the folder that point to it. */
+  readonly linksFromFolder = new Memo<string, ReadonlyMap<string, string[]>>();
+  readonly providersNamedInFolder = new Memo<string, Set<string> | undefined>();
+  readonly sectionFilesNearFolder = new Memo<string, readonly { path: string; root: string }[]>();
+
+  constructor(options: ServerOptions = {}) {
     const { env } = process;
-    this.notify = options.onNotice ?? ((): void => undefined);
-    this.keyring = new Keyring({
-      keyStore: options.keyStore,
-      dryRun: options.dryRun,
-      key: options.key ?? (env.CONFIGSEAL_KEY || undefined),
-      notify: options.onNotice,
-    });
+    this.planned = options.planned ?? new PlannedChanges();
+    this.disk = new Disk(this.planned, options.isForWriting ?? false);
     this.machineConfig = options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS));
     this.rootWebConfig = this.machineConfig && findIgnoringCase(dirname(this.machineConfig), ["web.config"]);
     this.applicationHost = once(() => {
@@ -52,11 +61,5 @@ export class Environment {
     const host = this.applicationHost();
     if (host && !(host instanceof ConfigSealError)) return host;
     throw host ?? new ConfigSealError("SITE_NOT_FOUND", "applicationHost.config was not found", { hint });
-  }
-
-  /** Computes something once a run. Each kind of value needs its own prefix in `key`. */
-  remember<T>(key: string, compute: () => T): T {
-    if (!this.memory.has(key)) this.memory.set(key, compute());
-    return this.memory.get(key) as T;
   }
 }

@@ -1,0 +1,178 @@
+// The only code that locks or writes a configuration file.
+import { attempt, ConfigSealError, hasCode } from "../errors.js";
+import { contentInJournal } from "../files/in-place.js";
+import { dropOwnLock, type FileToLock, hasLeftovers, lockFiles, FileLocks } from "../files/lock.js";
+import { readFile } from "../files/read.js";
+import { fileError, onFile } from "../files/system.js";
+import { checkWritable, isDevice, replaceFile, replaceFileInBackground } from "../files/write.js";
+import { CONFIG_LIMIT } from "../limits.js";
+import type { FileRead, FileWrite, Plan } from "../plan.js";
+import type { KeyStore } from "../types.js";
+import { createContainers } from "./containers.js";
+
+const MAX_ATTEMPTS = 50;
+
+/** A plan, with whatever its maker wants to keep beside it. */
+export interface Planned {
+  readonly plan: Plan;
+}
+
+export interface Outcome<P extends Planned> {
+  /** What was committed, which is a later plan if the files had changed. */
+  readonly planned: P;
+  /** The writes that were made. There can be some beside an error. */
+  readonly written: readonly FileWrite[];
+  readonly error?: unknown;
+}
+
+export interface CommitOptions<P extends Planned> {
+  readonly keyStore: () => KeyStore;
+  /** Makes all the plans again, from the files as they are now. Without it, a changed file is `FILE_CHANGED`. */
+  readonly planAgain?: (() => readonly P[] | Promise<readonly P[]>) | undefined;
+  /** Lets the thread work on other files while the disk syncs. */
+  readonly inBackground?: boolean | undefined;
+  /** Stops between two plans. */
+  readonly signal?: AbortSignal | undefined;
+  /** Called when the plans are known to be up to date, and nothing has been written yet. */
+  readonly beforeWriting?: ((planned: readonly P[]) => void) | undefined;
+  readonly onOutcome?: (outcome: Outcome<P>) => void;
+}
+
+function hasWork({ writes, newContainers }: Plan): boolean {
+  return writes.length + newContainers.length > 0;
+}
+
+/** The files to write, and the configuration that links to them. With nothing to write, only what a killed run left. */
+function filesToLock({ reads, writes }: Plan): FileToLock[] {
+  const opened = reads.flatMap(({ realPath, name }) => (realPath === undefined ? [] : [{ realPath, name }]));
+  const [main] = opened;
+  const needed = writes.length > 0 && main ? [...writes, main] : writes;
+  const others = opened.filter((file) => !needed.some(({ realPath }) => realPath === file.realPath));
+  return [...needed, ...others.filter(hasLeftovers)];
+}
+
+/** The error for the first file that no longer holds what was read. */
+export function changeSince(reads: readonly FileRead[]): ConfigSealError | undefined {
+  const changed = reads.find(({ path, realPath, bytes }) => {
+    const now = attempt(() => readFile(path, CONFIG_LIMIT));
+    if (now instanceof ConfigSealError) return !isDevice(path);
+    if (now.equals(bytes)) return false;
+    // The plan may have read what the journal of an unfinished write implies.
+    const implied =
+      realPath === undefined ? undefined : attempt(() => onFile("read", path, () => contentInJournal(realPath)));
+    return !(Buffer.isBuffer(implied) && implied.equals(bytes));
+  });
+  const reason = "someone else changed the file after it was read, so nothing was written";
+  const hint = "open it again and repeat the change";
+  return changed && new ConfigSealError("FILE_CHANGED", reason, { file: changed.name, hint });
+}
+
+/** Why a plan cannot be carried out, as far as that can be told before its first write. */
+export function obstacleToWriting(plan: Plan, locks?: FileLocks): unknown {
+  for (const { realPath = "" } of [...plan.writes, ...plan.reads]) {
+    const error = locks?.failures.get(realPath);
+    // A configuration in a read-only folder can still link to a file that can be written.
+    const isWritten = plan.writes.some((write) => write.realPath === realPath);
+    if (error !== undefined && (isWritten || !hasCode(error, "FILE_ACCESS_DENIED"))) return error;
+  }
+  for (const { realPath, name } of plan.writes) {
+    const error = attempt(() => onFile("write", name, () => checkWritable(realPath)));
+    if (error) return error;
+  }
+  return undefined;
+}
+
+/** Adds each write to `written` once it is made. No write is made if another program has edited one of the files. */
+async function writeInOrder({ reads, writes }: Plan, written: FileWrite[], inBackground = false): Promise<void> {
+  let expected = reads;
+  const confirm = (): void => {
+    const error = changeSince(expected);
+    if (error) throw error;
+  };
+  for (const write of writes) {
+    const { realPath, name, bytes, mode = 0o600 } = write;
+    try {
+      if (inBackground) await replaceFileInBackground(realPath, bytes, { mode, confirm });
+      else replaceFile(realPath, bytes, { mode, confirm });
+    } catch (error) {
+      throw fileError(error, "write", name);
+    }
+    written.push(write);
+    expected = expected.map((read) => (read.realPath === realPath ? { ...read, bytes } : read));
+  }
+}
+
+/** Returns `undefined`, with no outcome reported, if the plans turn out to be out of date and can be made again. */
+async function carryOut<P extends Planned>(
+  all: readonly P[],
+  locks: FileLocks,
+  earlierWrites: FileWrite[],
+  options: CommitOptions<P>,
+): Promise<Outcome<P>[] | undefined> {
+  const errors = all.map(({ plan }) => obstacleToWriting(plan, locks));
+  const ready = all.filter(({ plan }, index) => errors[index] === undefined && hasWork(plan));
+  if (ready.length > 0) options.beforeWriting?.(ready);
+  for (const [index, { plan }] of all.entries()) {
+    errors[index] ??= attempt(() => createContainers(plan.newContainers, options.keyStore));
+    // Another run has created the container first, and its key is the one to use.
+    if (options.planAgain && hasCode(errors[index], "KEY_EXISTS")) return undefined;
+  }
+
+  const outcomes: Outcome<P>[] = [];
+  for (const [index, planned] of all.entries()) {
+    if (index > 0) await new Promise(setImmediate); // Lets a signal in.
+    if (options.signal?.aborted) break;
+    locks.renew();
+    const written = index === 0 ? earlierWrites : [];
+    const error =
+      errors[index] ??
+      (await writeInOrder(planned.plan, written, options.inBackground).catch((thrown: unknown) => thrown));
+    if (index === 0 && options.planAgain && hasCode(error, "FILE_CHANGED")) return undefined;
+    const outcome = { planned, written, error };
+    outcomes.push(outcome);
+    options.onOutcome?.(outcome);
+  }
+  return outcomes;
+}
+
+/**
+ * FileLocks the files of all the plans, checks that they still hold what was read, and writes them in order. One plan's
+ * failure does not stop the others. Rejects if the files stay locked, or have changed and cannot be planned again.
+ */
+export async function commit<P extends Planned>(first: readonly P[], options: CommitOptions<P>): Promise<Outcome<P>[]> {
+  const written: FileWrite[] = [];
+  let locks = new FileLocks([]);
+  try {
+    for (let all = first, attempts = 1; ; attempts++) {
+      const files = all.flatMap(({ plan }) => filesToLock(plan));
+      // The locks stay while the plans are made again, so that a busy file cannot starve this run.
+      if (!files.every((file) => locks.includes(file))) {
+        locks.release();
+        locks = await lockFiles(files);
+      }
+      const reads = all.flatMap(({ plan }) => plan.reads.filter(({ isPlanned }) => !isPlanned));
+      const change = changeSince(reads);
+      const planAgain = attempts < MAX_ATTEMPTS ? options.planAgain : undefined;
+      const outcomes = change ? undefined : await carryOut(all, locks, written, { ...options, planAgain });
+      if (outcomes) return outcomes;
+      if (!planAgain) throw change ?? new Error("a plan was left without an outcome");
+      all = await planAgain();
+    }
+  } finally {
+    locks.release();
+  }
+}
+
+/** The same for one plan. Its outcome holds any failure to lock or to plan again. */
+export async function commitOne<P extends Planned>(planned: P, options: CommitOptions<P>): Promise<Outcome<P>> {
+  try {
+    return (await commit([planned], options))[0] ?? { planned, written: [] };
+  } catch (error) {
+    return { planned, written: [], error };
+  }
+}
+
+/** For a plan that a dead thread of this process was committing. Its locks would look alive. */
+export function releaseLocksOf(plan: Plan): void {
+  for (const { realPath } of plan.reads) if (realPath !== undefined) dropOwnLock(realPath);
+}

@@ -1,0 +1,226 @@
+// Changes the entries of a section that is made of add, remove and clear, or of settings.
+import { ConfigSealError } from "../../errors.js";
+import { foldCase, sameName } from "../../files/paths.js";
+import type { CollectionRules } from "../../load/rules/collection-rules.js";
+import type { Collection } from "../../load/rules/collections.js";
+import { swallowsItsEndTag } from "../../load/rules/settings.js";
+import { type LoadedSection, mergeEntries, type Part, STOCK_CONNECTION_STRING } from "../../load/section.js";
+import type { ConfigFile } from "../../site/config-file.js";
+import { nest, XmlDocument } from "../../xml/document.js";
+import type { XmlElement } from "../../xml/element.js";
+import { fitToEncoding } from "../../xml/encoding.js";
+import { tryParseFragment } from "../../xml/parse.js";
+import { plaintextFault } from "../../xml/reader-rules.js";
+import { Source } from "../../xml/source.js";
+import { emptyElement, escapeText, formatAttributes } from "../../xml/text.js";
+import { editSection } from "../edit-section.js";
+import type { ConfigSection } from "../section.js";
+import { inheritedValue, isOwn } from "./find-attribute.js";
+
+export type Entries = Collection<Part | undefined>;
+
+export interface NewValue {
+  readonly name: string;
+  /** Undefined to remove it. */
+  readonly value: string | undefined;
+}
+
+/** What became of one value. */
+export interface ValueChange {
+  readonly changed: boolean;
+  /** The `file=` target that it went to, if it did. */
+  readonly mergedFile?: ConfigFile | undefined;
+}
+
+/** Edits a section's own content, or the file that it merges in. Returns whether anything changed. */
+function editPart(section: ConfigSection, part: Part | undefined, change: (document: XmlDocument) => void): boolean {
+  const file = part?.mergedFile;
+  if (!file) return editSection(section, change);
+  const { document, encoding, name } = file;
+  const copy = new XmlDocument(new Source(document.root.xml, name), document.layoutOf(document.root));
+  change(copy);
+  const { workspace, position } = section.config;
+  workspace.edit(position, file, section.path, () =>
+    document.replace(document.root, fitToEncoding(copy.toString(), encoding)),
+  );
+  section.warn(`the entry is in ${name ?? ""}, a file= target, which cannot be protected`);
+  return true;
+}
+
+/** A child of a list. */
+interface Mention {
+  readonly element: XmlElement;
+  readonly index: number;
+}
+
+/** Reads a list once, and returns a function that gives the children which bear on a name, in their order. */
+function mentionsIn(list: Entries, { children }: XmlElement): (name: string) => Mention[] {
+  const { entry, key } = list.rules;
+  const clears: Mention[] = [];
+  const byName = new Map<string, Mention[]>();
+  children.forEach((element, index) => {
+    const mention = { element, index };
+    if (element.name === "clear") clears.push(mention);
+    else if (element.name === entry || element.name === "remove") {
+      const name = list.normalizeName(element.attribute(key) ?? "");
+      if (!byName.get(name)?.push(mention)) byName.set(name, [mention]);
+    }
+  });
+  return (name) => [...clears, ...(byName.get(list.normalizeName(name)) ?? [])].sort((a, b) => a.index - b.index);
+}
+
+function valueElement(value: string, serializeAs: string | undefined): string {
+  if (serializeAs !== "Xml") return `<value>${escapeText(value)}</value>`;
+  const xml = `<value>${value}</value>`;
+  if (tryParseFragment(xml) && plaintextFault(xml) === undefined) return xml;
+  throw new ConfigSealError(
+    "VALUE_INVALID",
+    'this setting has serializeAs="Xml", and the value is not well-formed XML',
+    { hint: "give XML" },
+  );
+}
+
+function write(document: XmlDocument, { value: attribute }: CollectionRules, entry: XmlElement, value: string): void {
+  if (attribute !== undefined) return void document.setAttribute(entry, attribute, value);
+  const xml = valueElement(value, entry.attribute("serializeAs"));
+  const old = entry.child("value");
+  if (old) document.replace(old, xml);
+  else document.insert(entry, [[0, xml]]);
+}
+
+/** `model` is the inherited entry that the new one overrides. */
+function append(
+  document: XmlDocument,
+  rules: CollectionRules,
+  name: string,
+  value: string,
+  model: XmlElement | undefined,
+): void {
+  if (rules.value !== undefined) {
+    const providerName = model?.attribute("providerName");
+    const attributes = { [rules.key]: name, [rules.value]: value, ...(providerName !== undefined && { providerName }) };
+    return void document.insert(document.root, [[0, emptyElement("add", attributes)]]);
+  }
+  const last = document.root.children.at(-1);
+  if (last && swallowsItsEndTag(last)) document.replace(last, `${last.startTag}${last.innerXml} </${last.name}>`);
+  const serializeAs = model?.attribute("serializeAs") ?? "String";
+  document.insert(
+    document.root,
+    nest("setting", [[0, valueElement(value, serializeAs)]], formatAttributes({ name, serializeAs })),
+  );
+}
+
+function appendRemove(document: XmlDocument, { key }: CollectionRules, name: string): void {
+  document.insert(document.root, [[0, emptyElement("remove", { [key]: name })]]);
+}
+
+/** What is known of a section before its entries are changed. */
+interface Before {
+  readonly section: ConfigSection;
+  readonly list: Entries;
+  /** The entries of the parents alone. */
+  readonly inherited: Entries;
+  readonly hasUnreadParent: boolean;
+}
+
+/** `own` are the children of the document's root that bear on the name. */
+function setEntry(document: XmlDocument, before: Before, own: readonly Mention[], name: string, value: string): void {
+  const { section, list, inherited } = before;
+  const { rules } = list;
+  const key = list.normalizeName(name);
+  const last = own.at(-1);
+  if (last?.element.name === rules.entry) {
+    // Identical entries are legal, but would clash once they differ.
+    const duplicates =
+      rules.again === "clashes"
+        ? own.slice(own.findLastIndex(({ element }) => element.name !== rules.entry) + 1)
+        : [last];
+    const [first] = duplicates;
+    if (first && rules.again === "clashes" && inherited.entries.has(key) && duplicates.length === own.length) {
+      const previous = document.root.children[document.root.indexOf(first.element) - 1];
+      document.insert(document.root, [[0, emptyElement("remove", { [rules.key]: name })]], previous ?? "first");
+    }
+    for (const { element } of duplicates) write(document, rules, element, value);
+    return;
+  }
+  const found = list.entries.get(key);
+  const current = found?.isAssumed ? undefined : found;
+  const mayBeInherited =
+    current !== undefined ||
+    before.hasUnreadParent ||
+    (section.path === "connectionStrings" && sameName(name, STOCK_CONNECTION_STRING));
+  if (!last && mayBeInherited && rules.again === "clashes") appendRemove(document, rules, name);
+  append(document, rules, current?.name ?? name, value, current?.element);
+}
+
+function warnOfLookalikes({ section, list }: Before, values: readonly NewValue[]): void {
+  const existing = [...list.entries.values()].filter(({ isAssumed }) => !isAssumed);
+  const byFoldedName = new Map(existing.map(({ name }) => [foldCase(name), name]));
+  for (const { name, value } of values) {
+    const lookalike = byFoldedName.get(foldCase(name));
+    if (value === undefined || lookalike === undefined || list.entries.has(list.normalizeName(name))) continue;
+    section.warn(`"${name}" is new beside "${lookalike}", as these names are case-sensitive`);
+  }
+}
+
+/** Each name may be given once. The section, and its `file=` target, are each edited at most once. */
+export function writeEntries(
+  section: ConfigSection,
+  list: Entries,
+  { parts, unread }: LoadedSection,
+  values: readonly NewValue[],
+): Map<NewValue, ValueChange> {
+  if (values.some(({ name, value }) => name === "" && value !== undefined)) {
+    throw new ConfigSealError("USAGE", "the name is empty");
+  }
+  const { rules } = list;
+  const inherited = mergeEntries(
+    rules,
+    parts.filter((part) => !isOwn(section, part)),
+  );
+  const before = { section, list, inherited, hasUnreadParent: unread.length > 0 };
+  warnOfLookalikes(before, values);
+  const own = parts
+    .filter((part) => isOwn(section, part))
+    .map((part) => ({ part, mentions: mentionsIn(list, part.element) }));
+  const isEntry = ({ element }: Mention): boolean => element.name === rules.entry;
+
+  // By the `file=` target that they go to, or undefined for the section itself.
+  const byPart = new Map<Part | undefined, NewValue[]>();
+  const assign = (part: Part | undefined, one: NewValue): void => {
+    const target = part?.mergedFile ? part : undefined;
+    const assigned = byPart.get(target) ?? [];
+    if (assigned.at(-1) !== one) byPart.set(target, assigned).get(target)?.push(one);
+  };
+  const namesToHide = new Map<NewValue, string>();
+  for (const one of values) {
+    if (one.value !== undefined) {
+      // A file= target has the last word, so a name that it mentions has to change there.
+      assign(own.find(({ part, mentions }) => part.mergedFile && mentions(one.name).length > 0)?.part, one);
+      continue;
+    }
+    for (const { part, mentions } of own) if (mentions(one.name).some(isEntry)) assign(part, one);
+    const above = inherited.entries.get(list.normalizeName(one.name));
+    if (!above || own.some(({ mentions }) => !mentions(one.name).every(isEntry))) continue;
+    if (rules.entry === "setting") throw inheritedValue(above.element, one.name);
+    namesToHide.set(one, above.name);
+    assign(undefined, one);
+  }
+
+  const changes = new Map<NewValue, ValueChange>();
+  for (const [part, assigned] of byPart) {
+    const changed = editPart(section, part, (document) => {
+      const mentions = mentionsIn(list, document.root);
+      for (const one of assigned) {
+        if (one.value !== undefined) setEntry(document, before, mentions(one.name), one.name, one.value);
+        else for (const { element } of mentions(one.name).filter(isEntry)) document.remove(element);
+        const hidden = part ? undefined : namesToHide.get(one);
+        if (hidden !== undefined) appendRemove(document, rules, hidden);
+      }
+    });
+    for (const one of changed ? assigned : []) {
+      changes.set(one, { changed, mergedFile: part?.mergedFile ?? changes.get(one)?.mergedFile });
+    }
+  }
+  return changes;
+}

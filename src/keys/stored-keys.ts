@@ -1,0 +1,53 @@
+import { attempt, ConfigSealError, hasCode } from "../errors.js";
+import { foldCase } from "../files/paths.js";
+import { once } from "../lazy.js";
+import { Memo } from "../memo.js";
+import type { ContainerOptions, KeyStore } from "../types.js";
+import { toRsaKey } from "./formats/read-key.js";
+import type { RsaKey } from "./rsa-key.js";
+import type { Scope } from "./stores/backend.js";
+import { Store } from "./stores/store.js";
+
+/** Identifies a container among those of one store. */
+export function containerId(name: string, { user, csp = "" }: ContainerOptions): string {
+  return `${user ? "user" : "machine"}\n${csp}\n${foldCase(name)}`;
+}
+
+/** The key store, as the files of one run see it. Each key is loaded only once. */
+export class StoredKeys {
+  readonly store: () => KeyStore;
+  private readonly keys = new Memo<string, RsaKey>();
+  private readonly lookups = new Memo<string, RsaKey | undefined>();
+  private readonly scopes = new Memo<string, Scope>();
+
+  constructor(keyStore: KeyStore | undefined) {
+    this.store = once(() => keyStore ?? new Store());
+  }
+
+  get(container: string, where: ContainerOptions): RsaKey {
+    return this.keys.get(containerId(container, where), () => toRsaKey(this.store().get(container, where).key));
+  }
+
+  /** Undefined if the container is missing, or closed to this account. */
+  find(container: string, where: ContainerOptions): RsaKey | undefined {
+    return this.lookups.get(containerId(container, where), () => {
+      const key = attempt(() => this.get(container, where));
+      return key instanceof ConfigSealError ? undefined : key;
+    });
+  }
+
+  containerWith(key: RsaKey): string | undefined {
+    const containers = attempt(() => this.store().list());
+    if (containers instanceof ConfigSealError) return undefined;
+    return containers.find((one) => one.key.fingerprint === key.fingerprint)?.name;
+  }
+
+  /** A container that is not found counts as the machine's. */
+  scopeOf(container: string): Scope {
+    return this.scopes.get(container, () => {
+      let found = attempt(() => this.store().get(container));
+      if (hasCode(found, "KEY_NOT_FOUND")) found = attempt(() => this.store().get(container, { user: true }));
+      return found instanceof ConfigSealError ? "machine" : found.scope;
+    });
+  }
+}

@@ -1,0 +1,29 @@
+import { inContext } from "../errors.js";
+import { toRsaKey } from "../keys/formats/read-key.js";
+import type { RsaKey } from "../keys/rsa-key.js";
+import { StoredKeys } from "../keys/stored-keys.js";
+import { once } from "../lazy.js";
+import { Memo } from "../memo.js";
+import type { Position } from "../site/position.js";
+import { Server, type ServerOptions } from "../site/server.js";
+import type { OpenOptions } from "../types.js";
+import type { Level } from "./level.js";
+
+export type EnvironmentOptions = Omit<OpenOptions, "onNotice"> & ServerOptions;
+
+/** What all the files of one run share: the server and its keys. */
+export class Environment extends Server {
+  readonly storedKeys: StoredKeys;
+  /** The key that stands in for every container. It is read when it is first needed. */
+  readonly suppliedKey: () => RsaKey | undefined;
+  /** The machine's files are the same for every site. */
+  readonly machineLevels = new Memo<Position, Level>();
+
+  constructor(options: EnvironmentOptions = {}) {
+    super(options);
+    const key = options.key ?? (process.env.CONFIGSEAL_KEY || undefined);
+    const context = (): { doing: string } => ({ doing: "cannot use the supplied key" });
+    this.storedKeys = new StoredKeys(options.keyStore);
+    this.suppliedKey = once(() => (key === undefined ? undefined : inContext(context, () => toRsaKey(key))));
+  }
+}

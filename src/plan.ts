@@ -1,0 +1,45 @@
+// Every change is made in two steps. `edit/` reads files and returns a plan, and `commit/` carries the plan out.
+import type { ContainerOptions } from "./types.js";
+
+/** A file as it was when the plan was made. */
+export interface FileRead {
+  readonly path: string;
+  /** What messages call it. */
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  /** The path without symbolic links. Undefined for a file that was opened only for reading. */
+  readonly realPath?: string | undefined;
+  /** Whether these are the bytes of an earlier plan, which has not been committed yet. */
+  readonly isPlanned: boolean;
+}
+
+export interface FileWrite {
+  readonly path: string;
+  readonly name: string;
+  readonly realPath: string;
+  readonly bytes: Uint8Array;
+  /** The permissions of the file, if it does not exist yet. */
+  readonly mode?: number;
+}
+
+export interface NewContainer {
+  readonly name: string;
+  readonly options: ContainerOptions;
+  /** The private key, as `RSAKeyValue` XML. */
+  readonly key: string;
+}
+
+/** What a change to one configuration needs to do. It is plain data, and it may hold secrets. */
+export interface Plan {
+  /** The configuration file itself comes first. If any of these changes, the plan is out of date. */
+  readonly reads: readonly FileRead[];
+  /** They are created before the first write. */
+  readonly newContainers: readonly NewContainer[];
+  /** In order: the site loads after each one. So a file can be written twice. */
+  readonly writes: readonly FileWrite[];
+  readonly warnings: readonly string[];
+}
+
+export function emptyPlan(reads: readonly FileRead[] = []): Plan {
+  return { reads, newContainers: [], writes: [], warnings: [] };
+}

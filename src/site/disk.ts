@@ -1,0 +1,109 @@
+// Every configuration file is read through here, so that a plan can build on earlier plans that are not committed.
+import { join } from "node:path";
+import { attempt, type ConfigSealError } from "../errors.js";
+import { contentInJournal } from "../files/in-place.js";
+import { namesIn, realTarget } from "../files/paths.js";
+import { asBuffer, readFile } from "../files/read.js";
+import { onFile } from "../files/system.js";
+import { type Walk, walk } from "../files/walk.js";
+import { CONFIG_LIMIT } from "../limits.js";
+import { Memo } from "../memo.js";
+import type { FileRead, NewContainer, Plan } from "../plan.js";
+import { decodeText } from "../xml/encoding.js";
+import { ConfigFile } from "./config-file.js";
+import { isConfigName, isWebConfig } from "./file-names.js";
+
+const ROOT_MARKER = /^(?:global\.asax|bin|app_code|app_data|precompiledapp\.config|.+\.(?:cs|vb)proj)$/i;
+/** How much of the parent and child files is kept parsed. */
+const PARSED_BYTES = 2 * 2 ** 20;
+
+export interface Folder {
+  readonly path: string;
+  /** The names in it that end in `.config`. */
+  readonly configs: readonly string[];
+  readonly webConfig: string | undefined;
+  readonly hasRootMarker: boolean;
+  /** Whether it has a file that only the root of an application has. */
+  readonly hasEntryPoint: boolean;
+  readonly isCheckoutRoot: boolean;
+}
+
+/** What the plans of a dry run would have done so far. */
+export class PlannedChanges {
+  /** By real path. */
+  readonly files = new Map<string, Uint8Array>();
+  readonly containers: NewContainer[] = [];
+
+  add({ writes, newContainers }: Plan): void {
+    for (const { realPath, bytes } of writes) this.files.set(realPath, bytes);
+    this.containers.push(...newContainers.filter(({ key }) => !this.containers.some((one) => one.key === key)));
+  }
+}
+
+export class Disk {
+  private readonly folders = new Memo<string, Folder>();
+  private readonly walks = new Memo<string, Walk>();
+  private readonly parsed = new Map<string, ConfigFile>();
+  private parsedBytes = 0;
+
+  /** With `isForWriting`, a file whose write was interrupted reads as it will once a commit has finished that write. */
+  constructor(
+    private readonly planned: PlannedChanges,
+    private readonly isForWriting: boolean,
+  ) {}
+
+  /** For a file that may be changed. `bytes` is what the disk holds. */
+  readForChange(path: string, name: string, bytes = readFile(path, CONFIG_LIMIT)): FileRead {
+    const realPath = onFile("read", name, () => realTarget(path));
+    const planned = this.planned.files.get(realPath);
+    const finished = this.isForWriting ? onFile("read", name, () => contentInJournal(realPath)) : undefined;
+    return { path, name, realPath, bytes: planned ?? finished ?? bytes, isPlanned: planned !== undefined };
+  }
+
+  /** For a parent or a child, which must not be edited: all its readers share one parsed copy. */
+  parse(path: string): ConfigFile {
+    const read = this.read(path);
+    const known = this.parsed.get(path);
+    if (known?.original && Buffer.compare(known.original.bytes, read.bytes) === 0) return known;
+    if ((this.parsedBytes += read.bytes.length) > PARSED_BYTES) {
+      this.parsed.clear();
+      this.parsedBytes = read.bytes.length;
+    }
+    const file = ConfigFile.parse(read);
+    this.parsed.set(path, file);
+    return file;
+  }
+
+  /** It need not be XML. */
+  textOf(path: string): string | ConfigSealError {
+    return attempt(() => decodeText(asBuffer(this.read(path).bytes)));
+  }
+
+  /** Listed once, since thousands of sites may share a parent, or thousands of programs a folder. */
+  folder(path: string): Folder {
+    return this.folders.get(path, () => {
+      const names = namesIn(path);
+      const configs = names.filter(isConfigName);
+      const webConfig = configs.find(isWebConfig);
+      return {
+        path,
+        configs,
+        webConfig: webConfig && join(path, webConfig),
+        hasRootMarker: names.some((name) => ROOT_MARKER.test(name)),
+        hasEntryPoint: names.some((name) => /^(?:global\.asax|precompiledapp\.config)$/i.test(name)),
+        isCheckoutRoot: names.includes(".git"),
+      };
+    });
+  }
+
+  /** Every `.config` file at and below a folder. */
+  configsBelow(folder: string): Walk {
+    return this.walks.get(folder, () => walk(folder, isConfigName));
+  }
+
+  private read(path: string): FileRead {
+    const bytes = readFile(path, CONFIG_LIMIT);
+    const planned = this.planned.files.size > 0 ? this.planned.files.get(realTarget(path)) : undefined;
+    return { path, name: path, bytes: planned ?? bytes, isPlanned: planned !== undefined };
+  }
+}
