@@ -12,6 +12,7 @@ export const TARGETS = {
       "test/xmlenc",
       "test/api/objects.test.ts",
       "test/edit/providers.test.ts",
+      "test/edit/package-provider.test.ts",
       "test/edit/key-consistency.test.ts",
     ],
   },
