@@ -12,10 +12,9 @@ export interface XmlAttribute {
   readonly end: number;
 }
 
-const ATTRIBUTE = /([ \t\r\n]+)([^ \t\r\n=/>]+)[ \t\r\n]*=[ \t\r\n]*("[^"]*"|'[^']*')/y;
 const NO_CHILDREN: readonly XmlElement[] = [];
 
-/** An element as a span of its source. Attributes and text are read from the span when asked for. */
+/** An element, held as offsets into its source. Attributes and text are parsed only when they are needed. */
 export class XmlElement {
   children: readonly XmlElement[] = NO_CHILDREN;
   contentEnd: number;
@@ -143,10 +142,11 @@ export class XmlElement {
   private readAttributes(): XmlAttribute[] {
     const attributes: XmlAttribute[] = [];
     const tag = this.startTag;
-    ATTRIBUTE.lastIndex = this.name.length + 1;
-    for (let match = ATTRIBUTE.exec(tag); match; match = ATTRIBUTE.exec(tag)) {
+    const pattern = /([ \t\r\n]+)([^ \t\r\n=/>]+)[ \t\r\n]*=[ \t\r\n]*("[^"]*"|'[^']*')/y;
+    pattern.lastIndex = this.name.length + 1;
+    for (let match = pattern.exec(tag); match; match = pattern.exec(tag)) {
       const [, space = "", name = "", quoted = ""] = match;
-      const [gap, end] = [match.index, ATTRIBUTE.lastIndex];
+      const [gap, end] = [match.index, pattern.lastIndex];
       const value = unescapeXml(quoted.slice(1, -1));
       attributes.push({ name, value, gap, start: gap + space.length, quote: end - quoted.length, end });
     }
