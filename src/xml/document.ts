@@ -3,7 +3,7 @@ import { parseFragment, parseXml } from "./parse.js";
 import type { Source } from "./source.js";
 import { isBlank } from "./text.js";
 
-/** How to write lines so that they look like their surroundings. */
+/** The line end and indentation that make new lines match the lines around them. */
 export interface Layout {
   readonly eol: string;
   readonly indent: string;
@@ -14,13 +14,13 @@ export interface Layout {
 /** A line of new XML and its depth below the first. */
 export type Line = readonly [depth: number, text: string];
 
-/** A span of `host` that now reads `lead` followed by `element`. */
+/** A part of `source` that is replaced with `prefix` followed by `element`. */
 interface Splice {
-  readonly host: Source;
+  readonly source: Source;
   readonly layout: Layout;
   start: number;
   readonly end: number;
-  lead: string;
+  prefix: string;
   element: XmlElement | undefined;
 }
 
@@ -76,18 +76,18 @@ export class XmlDocument {
     return { eol, indent, step: step || around.step };
   }
 
-  /** Parses `xml` as a stand-in for `element`, without putting it there yet. */
+  /** Parses `xml` as a replacement for `element`, without putting it there yet. */
   prepare(element: XmlElement, xml: string): XmlElement {
     // Taken from the outermost source, so that a chain of replacements does not keep each one alive.
-    const { host, start } = this.spliceOf.get(element) ?? { host: element.source, start: element.start };
-    return parseFragment(xml, () => host.placeAt(start));
+    const { source, start } = this.spliceOf.get(element) ?? { source: element.source, start: element.start };
+    return parseFragment(xml, () => source.placeAt(start));
   }
 
-  /** `lead` goes in front of the new element. */
-  replace(old: XmlElement, replacement: XmlElement | string, lead = ""): XmlElement {
+  /** `prefix` goes in front of the new element. */
+  replace(old: XmlElement, replacement: XmlElement | string, prefix = ""): XmlElement {
     const element = typeof replacement === "string" ? this.prepare(old, replacement) : replacement;
-    const splice = this.claim(old);
-    splice.lead += lead;
+    const splice = this.spliceFor(old);
+    splice.prefix += prefix;
     this.attach(splice, element, old.parent);
     if (old.parent) old.parent.spliceChildren(old.parent.indexOf(old), 1, element);
     else this.root = element;
@@ -102,35 +102,35 @@ export class XmlDocument {
     );
   }
 
-  /** Removes the element, and its line if it has one to itself. */
+  /** Removes the element, and its line if nothing else is on that line. */
   remove(element: XmlElement): void {
-    const splice = this.claim(element);
-    const indent = splice.start < splice.end ? splice.host.indentAt(splice.start) : undefined;
-    if (indent !== undefined && /^[ \t]*[\r\n]/.test(splice.host.text.slice(splice.end, splice.end + 200))) {
+    const splice = this.spliceFor(element);
+    const indent = splice.start < splice.end ? splice.source.indentAt(splice.start) : undefined;
+    if (indent !== undefined && /^[ \t]*[\r\n]/.test(splice.source.text.slice(splice.end, splice.end + 200))) {
       splice.start -= indent.length;
-      splice.start -= splice.host.text.startsWith("\r\n", splice.start - 2) ? 2 : 1;
+      splice.start -= splice.source.text.startsWith("\r\n", splice.start - 2) ? 2 : 1;
     }
     splice.element = undefined;
-    if (isBlank(splice.lead)) splice.lead = "";
+    if (isBlank(splice.prefix)) splice.prefix = "";
     element.parent?.spliceChildren(element.parent.indexOf(element), 1);
     this.markEdited(element.parent);
   }
 
   /** Adds a child on lines of its own: first, last, or after a sibling. An empty `target` is replaced in the tree. */
   insert(target: XmlElement, lines: readonly Line[], where: "first" | "last" | XmlElement = "last"): XmlElement {
-    const parent = this.openUp(target);
-    const model = typeof where === "string" ? parent.children.at(where === "first" ? 0 : -1) : where;
+    const parent = this.addEndTag(target);
+    const neighbour = typeof where === "string" ? parent.children.at(where === "first" ? 0 : -1) : where;
     const own = this.layoutOf(parent);
-    const layout = model ? { ...this.layoutOf(model), step: own.step } : deeper(own);
+    const layout = neighbour ? { ...this.layoutOf(neighbour), step: own.step } : deeper(own);
 
     let offset = parent.contentStart;
     if (where === "last") offset += parent.innerXml.trimEnd().length;
     else if (where !== "first") offset = (this.spliceOf.get(where) ?? where).end;
 
     const element = this.prepare(parent, formatLines(lines, layout));
-    const lead = layout.eol + layout.indent;
+    const prefix = layout.eol + layout.indent;
     this.attach(
-      this.record({ host: parent.source, layout, start: offset, end: offset, lead, element }),
+      this.addSplice({ source: parent.source, layout, start: offset, end: offset, prefix, element }),
       element,
       parent,
     );
@@ -140,24 +140,25 @@ export class XmlDocument {
   }
 
   /** Gives an element without content an end tag on its own line. */
-  private openUp(element: XmlElement): XmlElement {
+  private addEndTag(element: XmlElement): XmlElement {
     if (element.contentStart < element.contentEnd) return element;
     const { eol, indent } = this.layoutOf(element);
     const attributes = element.startTag.slice(0, element.attributesEnd);
     return this.replace(element, `${attributes}>${eol}${indent}</${element.name}>`);
   }
 
-  private claim(element: XmlElement): Splice {
-    const { source: host, start, end } = element;
+  private spliceFor(element: XmlElement): Splice {
+    const { source, start, end } = element;
     return (
-      this.spliceOf.get(element) ?? this.record({ host, layout: this.layoutOf(element), start, end, lead: "", element })
+      this.spliceOf.get(element) ??
+      this.addSplice({ source, layout: this.layoutOf(element), start, end, prefix: "", element })
     );
   }
 
-  private record(splice: Splice): Splice {
-    const others = this.splices.get(splice.host);
+  private addSplice(splice: Splice): Splice {
+    const others = this.splices.get(splice.source);
     if (others) others.push(splice);
-    else this.splices.set(splice.host, [splice]);
+    else this.splices.set(splice.source, [splice]);
     return splice;
   }
 
@@ -181,7 +182,7 @@ export class XmlDocument {
     for (const splice of inside.sort((a, b) => a.start - b.start || a.end - b.end)) {
       if (splice.start < offset) continue; // It lies inside a span that was replaced later.
       text +=
-        source.text.slice(offset, splice.start) + splice.lead + (splice.element ? this.xmlOf(splice.element) : "");
+        source.text.slice(offset, splice.start) + splice.prefix + (splice.element ? this.xmlOf(splice.element) : "");
       offset = splice.end;
     }
     return text + source.text.slice(offset, end);

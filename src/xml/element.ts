@@ -68,7 +68,7 @@ export class XmlElement {
     const { innerXml } = this;
     if (!innerXml.includes("<")) return unescapeXml(innerXml);
     let text = "";
-    for (const token of this.looseTokens()) {
+    for (const token of this.tokensBetweenChildren()) {
       if (token.kind === "text") text += unescapeXml(token.text);
       else if (token.kind === "cdata") text += token.text.slice("<![CDATA[".length, -"]]>".length);
     }
@@ -116,7 +116,7 @@ export class XmlElement {
   }
 
   /** The text, comments and so on between the children of an unedited element. */
-  *looseTokens(): Generator<Token> {
+  *tokensBetweenChildren(): Generator<Token> {
     let from = this.contentStart;
     for (const child of this.children) {
       yield* tokensOf(this.source.text.slice(from, child.start), from);

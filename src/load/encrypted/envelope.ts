@@ -44,7 +44,7 @@ export function readEnvelope(element: XmlElement, transform: Transform | undefin
     isBlank(around.slice(element.contentStart, encryptedData.start)) &&
     isBlank(around.slice(encryptedData.end, element.contentEnd));
   if (isBare) return { encryptedData, comments: [], plainSiblings: [] };
-  const loose = [...element.looseTokens()].filter(({ text }) => !isBlank(text));
+  const loose = [...element.tokensBetweenChildren()].filter(({ text }) => !isBlank(text));
   const plainSiblings = [
     ...element.children.filter((child) => child !== encryptedData).map(({ xml, start }) => ({ xml, offset: start })),
     ...loose

@@ -35,7 +35,7 @@ export function missingAttributes(element: XmlElement, required: readonly string
 /** `rejected` are the kinds of token that may not stand between the children, besides text. .NET reads no further than `end`. */
 export function unexpectedText(element: XmlElement, rejected: readonly string[] = [], end = Infinity): Problem[] {
   if (element.isSelfClosing) return [];
-  for (const { kind, text, offset } of element.looseTokens()) {
+  for (const { kind, text, offset } of element.tokensBetweenChildren()) {
     if (offset >= end) break;
     if (kind === "text" ? isBlank(unescapeXml(text)) : kind !== "cdata" && !rejected.includes(kind)) continue;
     const place = element.source.placeAt(offset + Math.max(text.search(/\S/), 0));
