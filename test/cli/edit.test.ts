@@ -4,22 +4,22 @@ import { expect, test } from "vitest";
 import { configuration, CONNECTIONS, decrypted, encrypted, SECRET, SITE } from "../support/samples.js";
 import { isPosix, PRIVATE_KEY, ROOT, sandbox, until } from "../support/sandbox.js";
 
-const SEALED = encrypted(encrypted(SITE, "appSettings", { cipher: "aes256" }));
+const ENCRYPTED = encrypted(encrypted(SITE, "appSettings", { cipher: "aes256" }));
 const sectionOf = (xml, name) => new RegExp(`<${name}[^]*</${name}>`).exec(xml)[0];
 
-function editing(plan, files = { "web.config": SEALED }) {
+function editing(plan, files = { "web.config": ENCRYPTED }) {
   const box = sandbox({ ...files, "the plan.json": JSON.stringify(plan) });
   const temporary = box.path("tmp $HOME");
   mkdirSync(temporary);
   const editor = `"${process.execPath}" "${join(ROOT, "test/support/editor.cjs")}" "the plan.json"`;
-  const words = [
+  const args = [
     ["edit", ".", "--key", PRIVATE_KEY],
     { env: { VISUAL: editor, EDITOR: "false", TMPDIR: temporary, TEMP: temporary } },
   ];
   return {
     box,
-    edit: () => box.run(...words),
-    start: () => box.start(...words),
+    edit: () => box.run(...args),
+    start: () => box.start(...args),
     seen: () =>
       box
         .read("seen.jsonl")
@@ -35,14 +35,14 @@ test("only the section that changed is encrypted again, with its own algorithms"
   expect(edit().code).toBe(0);
   expect(seen()).toEqual([{ text: SITE, modes: isPosix ? [0o600, 0o700] : expect.anything() }]);
   expect(decrypted(box.read("web.config"))).toBe(SITE.replace("dark", "light"));
-  expect(sectionOf(box.read("web.config"), "connectionStrings")).toBe(sectionOf(SEALED, "connectionStrings"));
+  expect(sectionOf(box.read("web.config"), "connectionStrings")).toBe(sectionOf(ENCRYPTED, "connectionStrings"));
   expect(sectionOf(box.read("web.config"), "appSettings")).toContain("#aes256-cbc");
   expect(leftovers()).toEqual([]);
 });
 
 test("without a change nothing is written", () => {
   const { box, edit } = editing([]);
-  expect([edit().err, box.read("web.config")]).toEqual(["web.config: no changes\n", SEALED]);
+  expect([edit().err, box.read("web.config")]).toEqual(["web.config: no changes\n", ENCRYPTED]);
 });
 
 test("malformed XML goes back to the editor, with the edit still there", () => {
@@ -83,7 +83,7 @@ test.each([
 ])("when %s, the file stays and the edits are kept", (_, step, cause) => {
   const { box, edit } = editing([[{ from: "dark", to: "precious" }, step]]);
   const { code, err } = edit();
-  expect([code, box.read("web.config").trim()]).toEqual([1, SEALED.trim()]);
+  expect([code, box.read("web.config").trim()]).toEqual([1, ENCRYPTED.trim()]);
   expect(err).toMatch(cause);
   expect(box.read(/kept, decrypted, in (.*);/.exec(err)[1])).toContain("precious");
 });
@@ -100,15 +100,15 @@ test("a section that is copied to a location is protected there, and one that is
   expect(decrypted(box.read("web.config"))).toContain(`<location path="a">${CONNECTIONS}`);
 });
 
-test("a script that never gets it right is given up on", () => {
+test("an editor script that never produces valid XML is stopped after ten rounds", () => {
   const { edit, seen } = editing(Array(20).fill([{ from: "$", to: "<" }]));
   expect([edit().code, seen().length]).toEqual([1, 10]);
 });
 
 test("an installer's plain entry is merged into the ciphertext", () => {
-  const stray = '<add name="Added" connectionString="$&" />';
+  const plainEntry = '<add name="Added" connectionString="$&" />';
   const { box, edit } = editing([], {
-    "web.config": encrypted(SITE).replace("</EncryptedData>", (end) => end + stray.replace("&", "&amp;")),
+    "web.config": encrypted(SITE).replace("</EncryptedData>", (end) => end + plainEntry.replace("&", "&amp;")),
   });
   expect(edit().code).toBe(0);
   expect(box.read("web.config")).not.toContain("Added");
@@ -117,7 +117,7 @@ test("an installer's plain entry is merged into the ciphertext", () => {
   );
 });
 
-test("a protected configSource target is edited in place of its pointer", () => {
+test("a protected configSource target is edited instead of the element that names it", () => {
   const main = configuration('<connectionStrings configSource="db.config" />');
   const { box, edit } = editing([[{ from: SECRET, to: "changed" }]], {
     "web.config": main,
@@ -131,11 +131,11 @@ test("a protected configSource target is edited in place of its pointer", () => 
   expect(box.read("db.config")).toContain("EncryptedData");
 });
 
-test.runIf(isPosix).each(["SIGINT", "SIGTERM", "SIGHUP"])("%s removes the decrypted view", async (signal) => {
+test.runIf(isPosix).each(["SIGINT", "SIGTERM", "SIGHUP"])("%s removes the decrypted copy", async (signal) => {
   const { box, start, leftovers } = editing([[{ wait: true }]]);
   const { child, done } = start();
   await until(() => existsSync(box.path("seen.jsonl")));
   expect(leftovers()).toHaveLength(1);
   child.kill(signal);
-  expect([(await done).signal, leftovers(), box.read("web.config")]).toEqual([signal, [], SEALED]);
+  expect([(await done).signal, leftovers(), box.read("web.config")]).toEqual([signal, [], ENCRYPTED]);
 });

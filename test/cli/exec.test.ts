@@ -3,21 +3,21 @@ import { expect, test } from "vitest";
 import { configuration, CONNECTION, CONNECTIONS, encrypted, key, settings } from "../support/samples.js";
 import { isPosix, ROOT, sandbox, until } from "../support/sandbox.js";
 
-const NASTY = "it's $(touch x) `y` \\ \n!";
+const SHELL_CHARACTERS = "it's $(touch x) `y` \\ \n!";
 const withKey = { env: { CONFIGSEAL_KEY: key.export({ private: true }) } };
 const site = () =>
-  sandbox({ "web.config": encrypted(configuration(settings({ "Mail:From.Name": NASTY }), CONNECTIONS)) });
+  sandbox({ "web.config": encrypted(configuration(settings({ "Mail:From.Name": SHELL_CHARACTERS }), CONNECTIONS)) });
 const node = (script, ...rest) => ["exec", ".", "--", process.execPath, "-e", script, "--", ...rest];
 
 test("the command gets the values and its own arguments, but not the key", () => {
-  const { env, words } = JSON.parse(
+  const { env, args } = JSON.parse(
     site().ok(
-      node("console.log(JSON.stringify({ env: process.env, words: process.argv.slice(1) }))", "--key", "$HOME"),
+      node("console.log(JSON.stringify({ env: process.env, args: process.argv.slice(1) }))", "--key", "$HOME"),
       withKey,
     ),
   );
-  expect([env["Mail:From.Name"], env.ConnectionStrings__Main, env.CONFIGSEAL_KEY, words]).toEqual([
-    NASTY,
+  expect([env["Mail:From.Name"], env.ConnectionStrings__Main, env.CONFIGSEAL_KEY, args]).toEqual([
+    SHELL_CHARACTERS,
     CONNECTION,
     undefined,
     ["--key", "$HOME"],
@@ -52,7 +52,7 @@ test.runIf(isPosix)("signals pass in both directions", async () => {
 test.runIf(isPosix)("a shell reads the env lines back unchanged, and runs nothing", () => {
   const box = site();
   box.write("env.sh", box.ok(["values", ".", "--format", "env"], withKey));
-  expect(box.must("sh", ["-c", '. ./env.sh; printf %s "$Mail__From_Name"'])).toBe(NASTY);
+  expect(box.must("sh", ["-c", '. ./env.sh; printf %s "$Mail__From_Name"'])).toBe(SHELL_CHARACTERS);
   expect(box.names()).toEqual(["env.sh", "web.config"]);
 });
 

@@ -33,7 +33,7 @@ test("every command that changes something prints its result, and nothing on sta
   }
 });
 
-test("it is the library's result", async () => {
+test("the printed result is the library's result", async () => {
   const box = farm({ "web.config": SITE });
   const printed = box.ok(["encrypt", box.dir, "--container", "A", "--dry-run", "--json"]);
   expect(JSON.parse(printed)).toEqual(await box.call(encryptFiles, ".", { container: "A", dryRun: true }));

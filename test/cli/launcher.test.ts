@@ -13,7 +13,7 @@ vm.Script = class extends vm.Script {
   }
 };`;
 
-// V8 refuses a cache in silence, for one when its flags have changed.
+// V8 can reject a cache without any message, for example when its flags have changed.
 test("each job's first run leaves a bytecode cache that the next one uses", () => {
   const box = farm({ "web.config": SITE, "watch.cjs": WATCH });
   for (const name of ["bin/configseal.js", "dist/cli.js"]) cpSync(join(ROOT, name), box.path(`copy/${name}`));

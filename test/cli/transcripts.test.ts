@@ -17,14 +17,14 @@ function patternOf(lines) {
   return new RegExp(`^${lines.map((line) => (line === "..." ? "(?:.*\n)*" : `${literal(line)}\n`)).join("")}$`);
 }
 
-function perform(box, command, input) {
-  const words = command.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'(.*)'$/, "$1"));
+function runStep(box, command, input) {
+  const args = command.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'(.*)'$/, "$1"));
   const env = {};
-  while (/^[A-Z_]+=/.test(words[0])) {
-    const [name, value] = words.shift().split("=");
+  while (/^[A-Z_]+=/.test(args[0])) {
+    const [name, value] = args.shift().split("=");
     env[name] = value.startsWith("@") ? box.read(value.slice(1)) : value;
   }
-  const [program, ...rest] = words;
+  const [program, ...rest] = args;
   if (program === "cat") return box.read(rest[0]);
   if (program === "cmp") return box.bytes(rest[0]).equals(box.bytes(rest[1])) ? "" : "the files differ\n";
   if (program === "cp") return cpSync(box.path(rest[0]), box.path(rest[1]), { recursive: true }) ?? "";
@@ -52,7 +52,7 @@ test.each(readdirSync(FOLDER))("%s", (name) => {
   for (const step of steps) {
     const [command, ...lines] = step.trimEnd().split("\n");
     const input = lines[0]?.startsWith("< ") ? lines.shift().slice(2).replaceAll("\\n", "\n") : undefined;
-    const printed = perform(box, command, input).replace(/^\n/gm, "");
+    const printed = runStep(box, command, input).replace(/^\n/gm, "");
     if (!patternOf(lines).test(printed))
       expect.soft(printed, `$ ${command}`).toBe(`${lines.join("\n")}\n(as a pattern)`);
   }
