@@ -45,7 +45,7 @@ async function openerOf(bundle: Bundle, store: Store, options: ImportOptions): P
 async function readKeyOrBundle(store: Store, name: string, path: string, options: ImportOptions): Promise<RsaKey> {
   const { trust, ask, onNotice } = options;
   const file = shownName(path);
-  const bytes = readInput(path, BUNDLE_LIMIT);
+  const bytes = readInput(path, { ...BUNDLE_LIMIT, what: "a key file or bundle to import" });
   const text = decodeText(bytes);
   if (!isBundle(text)) {
     // Else anyone could get past --trust by sending a plain key.

@@ -6,6 +6,8 @@ import type { Assignment } from "./set-many.js";
 
 /** Valid input has two objects. JSON.parse needs gigabytes for millions of them. */
 const MAX_OBJECTS_AND_ARRAYS = 1000;
+/** Far more than any application has. A million values would take minutes, and then run out of memory. */
+const MAX_NAMES = 100_000;
 
 interface Token {
   /** A string, a bracket, or a colon together with the number that follows it, if any. */
@@ -30,9 +32,11 @@ function* tokensOf(json: string): Generator<Token> {
   }
 }
 
-function refuseTooManyObjects(json: string): void {
+function refuseOversized(json: string): void {
   let count = 0;
+  let names = 0;
   for (const { text } of tokensOf(json)) {
+    if (text.startsWith(":") && ++names > MAX_NAMES) throw invalid("the JSON has more than 100,000 names");
     if ((text === "{" || text === "[") && ++count > MAX_OBJECTS_AND_ARRAYS) {
       throw invalid(`the JSON has more than ${MAX_OBJECTS_AND_ARRAYS} objects and arrays`);
     }
@@ -72,7 +76,7 @@ function isPlain(value: unknown): value is object {
 }
 
 function parse(text: string): unknown {
-  refuseTooManyObjects(text);
+  refuseOversized(text);
   try {
     JSON.parse(text);
   } catch {
