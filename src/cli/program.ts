@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { ConfigSealError } from "../errors.js";
-import { asksForHelp, refuseLongDashFlags } from "./arguments/mistakes.js";
+import { asksForHelp, pastedTextWarnings, refuseLongDashFlags } from "./arguments/mistakes.js";
 import { hideArguments, refuseSecrets } from "./arguments/secrets.js";
 import { defineCheck } from "./commands/check.js";
 import { defineCompletion } from "./commands/completion.js";
@@ -82,6 +82,7 @@ function beforeAction(command: Command, printer: Printer): void {
     ...(command.processedArgs as unknown[]).filter((_, index) => !mayBeSecret(index)),
     ...Object.values(options),
   ]);
+  pastedTextWarnings(command).forEach(printer.warn);
 }
 
 export async function runProgram(given: readonly string[], printer: Printer): Promise<void> {

@@ -34,6 +34,19 @@ describe("a name or value that is probably a mistake", () => {
     (args) => expect(warningsOf(parseRegiis(args))).toEqual([]),
   );
 
+  test.each([
+    ["key export A -o a.xml–private", /^configseal: warning: "a.xml–private" is used as one name; if --private was/],
+    ["key export A -o “a.xml”", /^configseal: warning: “a.xml” has curly quotation marks/],
+    ["set . appSettings “Theme” light", /^configseal: warning: “Theme” has curly quotation marks/],
+    ["set . appSettings Theme “hidden”", /^configseal: warning: the value has curly quotation marks(?![^]*hidden)/],
+    ["set . appSettings Greeting –hello’", /^web.config: set /],
+    ["key export A -o sales-private", /^exported /],
+    ["list Shop–iis", /^$/],
+  ])("%s prints %s", (command, message) => {
+    const box = farm({ "web.config": SITE, "Shop–iis/web.config": SITE });
+    expect(box.run(command.split(" "))).toMatchObject({ code: 0, err: expect.stringMatching(message) });
+  });
+
   test("- as a value is stored, with a warning that says how to pipe one", () => {
     const box = farm({ "web.config": SITE });
     const { code, err } = box.run(["set", ".", "connectionStrings", "Main", "-"], { input: "new\n" });
@@ -43,6 +56,9 @@ describe("a name or value that is probably a mistake", () => {
 
   test.each([
     "encrypt . –dry-run",
+    "encrypt . –Dry-Run",
+    "encrypt . –dryrun",
+    "encrypt . –– –location=admin",
     "encrypt . —container A",
     "encrypt . –s appSettings",
     "set . appSettings A –dry-run",
@@ -64,6 +80,11 @@ describe("@FILE", () => {
     expect(err).toMatch(new RegExp(`^configseal: .*${reason}.*\n$`));
   });
 
+  test("with thousands of arguments for a flag of aspnet_regiis fails at once", () => {
+    const box = farm({ "args.json": JSON.stringify(["-pc", ...Array(99_000).fill("“a")]) });
+    expect(box.run(["@args.json"])).toMatchObject({ code: 2, out: expect.stringMatching(/^configseal: too many arg/) });
+  });
+
   test("takes 100,000 arguments, and brackets and commas inside them", () => {
     const value = '[,\\"{'.repeat(110_000);
     const box = farm({
@@ -75,6 +96,32 @@ describe("@FILE", () => {
     box.ok(["@set.json"]);
     expect(box.ok(["get", ".", "appSettings", "A"])).toBe(`${value}\n`);
   });
+});
+
+test("--from with more than 100,000 values is refused, with little memory", () => {
+  const values = Object.fromEntries(Array.from({ length: 100_001 }, (_, index) => [`name${index}`, ""]));
+  const box = farm({ "web.config": SITE, "values.json": JSON.stringify(values) });
+  const env = { NODE_OPTIONS: "--max-old-space-size=50" };
+  expect(box.refused(["set", ".", "--from", "values.json"], ["web.config"], { env })).toMatch(
+    /^configseal: the JSON has more than 100,000 names\n/,
+  );
+});
+
+test
+  .runIf(existsSync("/dev/zero"))
+  .each([
+    "set . appSettings A",
+    "set . --from -",
+    "list -",
+    "@-",
+    "key import New -",
+    "key import New /dev/zero",
+    "encrypt . --key /dev/zero",
+  ])("%s stops reading an endless input", (command) => {
+  const endless = openSync("/dev/zero", "r");
+  const { code, err } = farm({ "web.config": SITE }).run(command.split(" "), { stdio: [endless, "pipe", "pipe"] });
+  closeSync(endless);
+  expect([code, err]).toEqual([1, expect.stringMatching(/^configseal: .*too large: the limit .* MB\n {2}hint: .*\n$/)]);
 });
 
 describe("standard output", () => {

@@ -47,7 +47,7 @@ async function runExport(printer: Printer, name: string, options: ExportOptions)
 }
 
 async function runImport(printer: Printer, name: string, file: string, options: ImportOptions): Promise<void> {
-  const warning = containerNameWarning(name, ["--exportable", "--force"]);
+  const warning = containerNameWarning(name);
   if (warning) printer.warn(warning);
   const result = await importKey(name, file, { ...options, ask: passphrasePrompt(), onNotice: printer.warn });
   const { container, changed } = result;

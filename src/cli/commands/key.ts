@@ -20,7 +20,7 @@ function parseBits(text: string): number {
 }
 
 function create(printer: Printer, name: string, options: Options): void {
-  const warning = containerNameWarning(name, ["--exportable"]);
+  const warning = containerNameWarning(name);
   if (warning) printer.warn(warning);
   const result = createKey(name, { ...options, bits: options.size, onNotice: printer.warn });
   const { scope, bits, fingerprint, exportable } = result.container;

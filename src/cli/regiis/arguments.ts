@@ -36,6 +36,9 @@ const VALUE_OPTIONS = ["prov", "app", "site", "location", "size", "csp"];
 const SWITCHES = ["pkm", "pku", "exp", "pri", "full"];
 const REGISTRATION_FLAGS = /^(?:i|ir|iru|r|u|ua|s|sn|k|kn|lv|lk|c|e|ea|ga|enable|disable|norestart|config[+-])$/;
 
+/** The longest correct command line has 12. The rest is room for names with spaces between curly quotes. */
+const MAX_ARGUMENTS = 1000;
+
 const FLAG = new RegExp(`^[-/${LONG_DASHES}]([a-z]+[+-]?)$`, "i");
 
 function flagOf(arg: string): string | undefined {
@@ -100,11 +103,15 @@ export function warningsOf({ action, operands, options }: Invocation): string[] 
   const switches = ACTIONS[action].options.filter((name) => SWITCHES.includes(name)).map((name) => `-${name}`);
   const createsContainer = action === "pc" || action === "pi";
   return [...operands, ...Object.values(options)].flatMap(
-    (arg, index) => (createsContainer && index === 0 ? containerNameWarning : missingSpaceWarning)(arg, switches) ?? [],
+    (arg, index) =>
+      (createsContainer && index === 0 ? containerNameWarning(arg) : undefined) ??
+      missingSpaceWarning(arg, switches) ??
+      [],
   );
 }
 
 export function parseRegiis(args: readonly string[]): Invocation {
+  if (args.length > MAX_ARGUMENTS) throw new ConfigSealError("USAGE", "too many arguments for a flag of aspnet_regiis");
   const pending = unquote(args);
   const action = pending.map(flagOf).find(isAction);
   if (!action) throw new ConfigSealError("USAGE", `one of -${Object.keys(ACTIONS).join(" -")} is needed`);
