@@ -1,4 +1,4 @@
-/** Stable identifiers for failures. Each is described in docs/errors.md. */
+/** Stable identifiers for failures. Each is described in docs/reference/errors.md. */
 export type ErrorCode =
   | "USAGE"
   | "FILE_NOT_FOUND"

@@ -114,7 +114,7 @@ export interface ListedFile extends FileResult {
 }
 
 export interface Finding {
-  /** One of the rules in docs/audit.md. */
+  /** One of the rules in docs/reference/audit.md. */
   readonly rule: string;
   readonly severity: "error" | "warning";
   readonly file: string;

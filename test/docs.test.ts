@@ -5,12 +5,15 @@ import { RULES } from "../src/check/rules.js";
 import { blocksOf, docsSandbox, page } from "./support/docs.js";
 import { isPosix, ROOT, sandbox } from "./support/sandbox.js";
 
-const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
+const PAGES = [
+  ...readdirSync(ROOT),
+  ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => `docs/${name}`),
+].filter((name) => name.endsWith(".md"));
 
 test.runIf(isPosix).each([
-  ["docs/commands.md", /\ns3cret\n[^]*\nServer=db;User Id=shop;Password=example-Zq8\n/],
-  ["docs/aspnet-regiis.md", /^(.*\nSucceeded!\n){4}$/],
-  ["docs/security.md", /^$/],
+  ["docs/reference/commands.md", /\ns3cret\n[^]*\nServer=db;User Id=shop;Password=example-Zq8\n/],
+  ["docs/guides/aspnet-regiis.md", /^(.*\nSucceeded!\n){4}$/],
+  ["docs/reference/security.md", /^$/],
 ])("the commands of %s run", (name, output) => {
   const blocks = blocksOf(name, "sh");
   expect(blocks).not.toEqual([]);
@@ -27,7 +30,7 @@ test.runIf(isPosix)("the README's example gives what it shows", () => {
 
 test.runIf(isPosix)("the library's examples print what their comments say", () => {
   const box = docsSandbox();
-  const blocks = blocksOf("docs/library.md", "js");
+  const blocks = blocksOf("docs/reference/library.md", "js");
   expect(blocks).not.toEqual([]);
   for (const source of blocks) {
     const printed = box.must(process.execPath, [box.write("example.mjs", source)]);
@@ -36,9 +39,11 @@ test.runIf(isPosix)("the library's examples print what their comments say", () =
 });
 
 test("every error code and rule is documented, and nothing else", () => {
-  expect(page("docs/errors.md").match(/(?<=^\| `)\w+/gm)).toEqual(page("src/errors.ts").match(/(?<=^ {2}\| ")\w+/gm));
+  expect(page("docs/reference/errors.md").match(/(?<=^\| `)\w+/gm)).toEqual(
+    page("src/errors.ts").match(/(?<=^ {2}\| ")\w+/gm),
+  );
   const rows = Array.from(
-    page("docs/audit.md").matchAll(/^\| `([a-z-]+)` +\| (error|warning)/gm),
+    page("docs/reference/audit.md").matchAll(/^\| `([a-z-]+)` +\| (error|warning)/gm),
     ([, id, severity]) => [id, severity],
   );
   expect(rows).toEqual(Object.entries(RULES).map(([id, [severity]]) => [id, severity]));
@@ -50,7 +55,7 @@ test("every help page ends in an example, and its options are in the manual", ()
     const help = box.ok([...words, "--help"]);
     expect(help).toMatch(new RegExp(`\\nExample:\\n {2}configseal ${words.join(" ")}.*\\n$`));
     for (const flag of help.match(/(?<=^ {2})-(?!h,|V,)[\w-]+/gm) ?? [])
-      expect(page("docs/commands.md")).toContain(flag);
+      expect(page("docs/reference/commands.md")).toContain(flag);
     const children =
       help
         .split("Commands:")[1]

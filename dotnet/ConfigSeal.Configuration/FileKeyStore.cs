@@ -6,7 +6,7 @@ using System.Text.RegularExpressions;
 
 namespace ConfigSeal;
 
-/// <summary>Reads configseal's key container files (docs/formats.md), by the rules of its own key store.</summary>
+/// <summary>Reads configseal's key container files (docs/reference/formats.md), by the rules of its own key store.</summary>
 static class FileKeyStore
 {
     /// <summary>Looks in the store that the provider names, and then in the other one.</summary>

@@ -16,7 +16,7 @@ function controller(system) {
   chmodSync(box.dir, 0o755);
   box.ok(["key", "import", "Farm", PRIVATE_KEY, "--exportable"]);
   box.ok(["key", "create", "Admin"]);
-  box.write("inventory.yml", blocksOf("docs/ansible.md", `yaml ${system}`)[0]);
+  box.write("inventory.yml", blocksOf("docs/guides/ansible.md", `yaml ${system}`)[0]);
   chmodSync(box.write("ssh", '#!/bin/sh\nfor last; do :; done\nexec sh -c "$last"\n'), 0o755);
   const env = {
     LC_ALL: "C.UTF-8",

@@ -17,7 +17,7 @@ test("the farm guide runs from no key through a rotation, and Mono reads the res
   const box = docsSandbox();
   const env = { ACCOUNT: "nobody", CONFIGSEAL_PASSPHRASE: "example" };
   chmodSync(box.dir, 0o755);
-  box.shell(SERVERS + blocksOf("docs/farms.md", "sh").join(""), env);
+  box.shell(SERVERS + blocksOf("docs/guides/farm.md", "sh").join(""), env);
   box.ok(["key", "import", "Restored", "new-backup.pfx", "--exportable"], { env });
   box.ok(["key", "export", "Restored", "--private", "-o", "new.xml"]);
   for (const server of ["web1", "web2", "web3"]) {
@@ -33,7 +33,7 @@ test("the farm guide runs from no key through a rotation, and Mono reads the res
 
 test("the textconv recipe shows the one changed value, and ciphertext without the key", () => {
   const box = docsSandbox();
-  box.shell(`${GIT}\n${blocksOf("docs/commands.md", "sh git").join("")}
+  box.shell(`${GIT}\n${blocksOf("docs/reference/commands.md", "sh git").join("")}
     configseal encrypt site -s appSettings; git add site; git commit -qm first; configseal set site appSettings Theme light`);
   expect(box.shell("git diff --no-color").match(/^[-+] .*/gm)).toEqual([
     '-    <add key="Theme" value="dark" />',

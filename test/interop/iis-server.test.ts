@@ -1,4 +1,4 @@
-// The story of docs/iis.md, on a made-up server under Wine.
+// The story of docs/guides/protect-a-server.md, on a made-up server under Wine.
 import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -64,7 +64,7 @@ test("a server goes from plain files to encrypted, granted and rotated, and a lo
   const keys = {};
   let last;
   await expectReadable(box, keys);
-  for (const line of blocksOf("docs/iis.md", "bat")[0].match(/(?<=^configseal ).*/gm)) {
+  for (const line of blocksOf("docs/guides/protect-a-server.md", "bat")[0].match(/(?<=^configseal ).*/gm)) {
     last = box.cs(line);
     expect([last.code, last.err.includes("warning:")], line + last.out + last.err).toEqual([0, false]);
     const [, created] = /^key create (\w+)/.exec(line) ?? [];
@@ -77,7 +77,9 @@ test("a server goes from plain files to encrypted, granted and rotated, and a lo
       .trim()
       .split(/\r?\n/)
       .map((row) => row.split(/ {2,}/));
-  expect(rowsOf(last.out)).toEqual(expect.arrayContaining(rowsOf(blocksOf("docs/iis.md", "text")[0])));
+  expect(rowsOf(last.out)).toEqual(
+    expect.arrayContaining(rowsOf(blocksOf("docs/guides/protect-a-server.md", "text")[0])),
+  );
   expect(last.out).not.toMatch(/plain|Server/);
 
   box.cs('key revoke Next "IIS APPPOOL\\Api"');

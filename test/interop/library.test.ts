@@ -20,7 +20,7 @@ function project(files) {
 }
 
 test("the farm story runs as one TypeScript program", () => {
-  const box = project({ "farm.mts": blocksOf("docs/library.md", "ts").join("") });
+  const box = project({ "farm.mts": blocksOf("docs/reference/library.md", "ts").join("") });
   cpSync(join(ROOT, "examples/site"), box.path("site"), { recursive: true });
   box.must(tool("tsc"), [
     "--strict",

@@ -1,4 +1,4 @@
-// The package on Node for Windows, and configseal.exe, under Wine. Wine is not Windows: see docs/windows.md.
+// The package on Node for Windows, and configseal.exe, under Wine. Wine is not Windows: see docs/reference/windows.md.
 import { cpSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";

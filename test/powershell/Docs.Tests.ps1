@@ -19,7 +19,7 @@ Describe 'The manual' {
 
     It 'imports the module from the folder into which the README unpacks the zip' {
         $folder = [regex]::Match((Read-Text "$Root/README.md"), '(?m)^Expand-Archive .*"(.+)"').Groups[1].Value
-        $imports = [regex]::Matches((Read-Text "$Root/docs/powershell.md"), 'Import-Module "?([^"\s]+)\\powershell\\ConfigSeal')
+        $imports = [regex]::Matches((Read-Text "$Root/docs/reference/powershell.md"), 'Import-Module "?([^"\s]+)\\powershell\\ConfigSeal')
         $imports | ForEach-Object { $_.Groups[1].Value } | Should -Be $folder, $folder
     }
 
@@ -48,7 +48,7 @@ Describe 'The manual' {
     }
 
     It 'lists every command' {
-        $listed = [regex]::Matches((Read-Text "$Root/docs/powershell.md"), '(?m)(?<=^\| `)\w+-ConfigSeal\w+').Value
+        $listed = [regex]::Matches((Read-Text "$Root/docs/reference/powershell.md"), '(?m)(?<=^\| `)\w+-ConfigSeal\w+').Value
         $listed | Sort-Object | Should -Be ((Get-Command -Module ConfigSeal).Name | Sort-Object)
     }
 }

@@ -47,7 +47,7 @@ function Get-Failure([scriptblock] $Action) {
 function Get-Code([scriptblock] $Action) { (Get-Failure $Action).Exception.Data['Code'] }
 
 function Get-DocsBlock([string] $Info) {
-    [regex]::Match((Read-Text "$Root/docs/powershell.md"), '(?ms)^```' + $Info + '\r?\n(.*?)^```').Groups[1].Value
+    [regex]::Match((Read-Text "$Root/docs/reference/powershell.md"), '(?ms)^```' + $Info + '\r?\n(.*?)^```').Groups[1].Value
 }
 
 # A server whose sites Shop and Blog are the folders site and blog.

@@ -1,4 +1,4 @@
-// A private key sealed to servers' certificates, as docs/formats.md describes.
+// A private key sealed to servers' certificates, as docs/reference/formats.md describes.
 import { createDecipheriv } from "node:crypto";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { xmlEncryption } from "../../lazy.js";

@@ -20,7 +20,7 @@ const FORMAT = "configseal-container";
 const VERSION = 1;
 const MACHINE_FOLDER = "/var/lib/configseal/keys";
 
-/** One file a container, as docs/formats.md describes. */
+/** One file a container, as docs/reference/formats.md describes. */
 export class FileBackend implements Backend {
   readonly searchesBothScopes = true;
 
