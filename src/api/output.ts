@@ -88,10 +88,14 @@ export function isStream(path: string): boolean {
   return descriptorOf(path) !== undefined || isDevice(path);
 }
 
-export function writeToStream(path: string, bytes: Uint8Array): void {
+export const CLOSED_OUTPUT_WARNING = "the output was closed before all of it was written";
+
+/** Returns false if the output was closed early. */
+export function writeToStream(path: string, bytes: Uint8Array): boolean {
   const descriptor = descriptorOf(path);
-  if (descriptor === undefined) writeToDevice(path, bytes);
-  else writeDescriptor(descriptor, bytes);
+  if (descriptor !== undefined) return writeDescriptor(descriptor, bytes);
+  writeToDevice(path, bytes);
+  return true;
 }
 
 export function hasContent(path: string, bytes: Buffer): boolean {

@@ -15,7 +15,7 @@ import { realTarget, statIfAny } from "../files/paths.js";
 import { shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
 import { emptyPlan } from "../plan.js";
-import { guardOutput, hasContent, isStream, writeToStream } from "./output.js";
+import { CLOSED_OUTPUT_WARNING, guardOutput, hasContent, isStream, writeToStream } from "./output.js";
 
 interface PlannedOutput extends PlannedFile {
   /** What goes to standard output or a device, which no plan writes. */
@@ -69,8 +69,8 @@ export async function runToOutput(
     const outcome = await commitOne(plan(), { keyStore: runner.environment.storedKeys.store, planAgain });
     const { stream, report } = outcome.planned;
     if (!stream || outcome.error !== undefined) return reportAfter(outcome);
-    writeToStream(output, stream);
-    return { ...report, changed: true };
+    const warnings = writeToStream(output, stream) ? report.warnings : [...report.warnings, CLOSED_OUTPUT_WARNING];
+    return { ...report, warnings, changed: true };
   } catch (error) {
     return failedFile(shownName(path), error);
   }

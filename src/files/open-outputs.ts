@@ -21,15 +21,17 @@ export function descriptorOf(path: string): number | undefined {
   return undefined;
 }
 
-export function writeDescriptor(descriptor: number, bytes: Uint8Array): void {
+/** Returns false if the program at the other end of the pipe has closed it. */
+export function writeDescriptor(descriptor: number, bytes: Uint8Array): boolean {
   for (let done = 0; done < bytes.length;) {
     try {
       done += writeSync(descriptor, bytes, done);
     } catch (error) {
       if (errnoOf(error) === "EAGAIN") sleep(2);
-      // The reader has seen enough, or there is nowhere left to report to.
-      else if (descriptor === 2 || errnoOf(error) === "EPIPE") return;
+      // Windows reports a closed pipe as EOF. A failure of standard error cannot be reported anywhere.
+      else if (descriptor === 2 || ["EPIPE", "EOF"].includes(errnoOf(error) ?? "")) return false;
       else throw fileError(error, "write", descriptor === 1 ? "<stdout>" : `descriptor ${descriptor}`);
     }
   }
+  return true;
 }

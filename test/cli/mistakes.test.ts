@@ -3,7 +3,7 @@ import { closeSync, existsSync, openSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parseRegiis, warningsOf } from "../../src/cli/regiis/arguments.js";
 import { farm } from "../support/farm.js";
-import { configuration, settings, SITE } from "../support/samples.js";
+import { configuration, CONNECTIONS, settings, SITE } from "../support/samples.js";
 
 describe("a name or value that is probably a mistake", () => {
   test("is used, with a warning", () => {
@@ -141,14 +141,17 @@ describe("standard output", () => {
     expect(err).toMatch(new RegExp(`^configseal: ${start}<stdout>: cannot write: the disk is full\n(  hint: .*\n)?$`));
   });
 
-  test("that is closed early gets one warning", async () => {
-    // More than a pipe holds, so the write cannot end before the pipe is closed.
-    const box = farm({ "web.config": configuration(settings({ A: "x".repeat(4 << 20) })) });
-    const { child, done } = box.start(["values", "."]);
-    child.stdout.destroy();
-    expect(await done).toMatchObject({
-      code: 0,
-      err: "configseal: warning: standard output was closed before all of the output was written\n",
-    });
-  });
+  test.each(["values .", "encrypt . --container A -o - --quiet"])(
+    "that is closed early gives %s one warning",
+    async (command) => {
+      // More than a pipe holds, so the write cannot end before the pipe is closed.
+      const box = farm({ "web.config": configuration(CONNECTIONS, settings({ A: "x".repeat(4 << 20) })) });
+      const { child, done } = box.start(command.split(" "));
+      child.stdout.destroy();
+      expect(await done).toMatchObject({
+        code: 0,
+        err: "configseal: warning: the output was closed before all of it was written\n",
+      });
+    },
+  );
 });

@@ -86,7 +86,7 @@ export function defineSet(program: Command, printer: Printer): void {
     name: "set",
     summary: "Change or add values",
     details: "An encrypted section stays encrypted.",
-    example: "set site appSettings SmtpPassword < password.txt",
+    example: "set site appSettings SmtpPassword",
     options: [
       new Option(
         "--from <file>",

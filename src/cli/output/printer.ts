@@ -1,4 +1,5 @@
 // Everything that one run prints: data on standard output; status lines, warnings and errors on standard error.
+import { CLOSED_OUTPUT_WARNING } from "../../api/output.js";
 import { attempt, ConfigSealError } from "../../errors.js";
 import type { Failure, FileResult, Result } from "../../types.js";
 import { printable } from "./format.js";
@@ -31,7 +32,7 @@ export class Printer {
   write(data: string | Uint8Array): void {
     if (this.isStdoutClosed || writeStdout(data)) return;
     this.isStdoutClosed = true;
-    writeStderr(this.formatWarning("standard output was closed before all of the output was written"));
+    writeStderr(this.formatWarning(CLOSED_OUTPUT_WARNING));
   }
 
   lines(lines: readonly string[]): void {

@@ -1,5 +1,5 @@
 // Writes straight to the file descriptors, because setting up process.stdout takes a tenth of a whole run.
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync } from "node:fs";
 import type * as Tty from "node:tty";
 import { writeDescriptor } from "../../api/output.js";
 
@@ -34,15 +34,5 @@ export function writeStdout(data: string | Uint8Array): boolean {
     process.stdout.write(data);
     return true;
   }
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  let written = 0;
-  try {
-    while (written < bytes.length) written += writeSync(1, bytes, written);
-  } catch (error) {
-    // Windows reports a closed pipe as EOF.
-    if (["EPIPE", "EOF"].includes((error as NodeJS.ErrnoException).code ?? "")) return false;
-    // This waits for a busy pipe, and explains any other error.
-    writeDescriptor(1, bytes.subarray(written));
-  }
-  return true;
+  return writeDescriptor(1, typeof data === "string" ? Buffer.from(data) : data);
 }
