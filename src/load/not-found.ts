@@ -1,4 +1,4 @@
-// Explains why a path names no section of a file.
+// Explains why a file has no section with the path that the user gave.
 import { ConfigSealError, shellWord } from "../errors.js";
 import { splitPath } from "../files/paths.js";
 import type { Level } from "./level.js";
@@ -16,6 +16,7 @@ function editDistance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
+/** The candidate that the user probably meant, if one is similar enough. */
 function closestPath(typed: string, candidates: readonly string[]): string | undefined {
   const wanted = splitPath(typed.toLowerCase().slice(0, 200)).join("/");
   const distanceTo = (path: string): number => {
@@ -28,8 +29,8 @@ function closestPath(typed: string, candidates: readonly string[]): string | und
   return best && best.distance <= Math.min(3, wanted.length / 3) ? best.path : undefined;
 }
 
-function listOf(words: readonly string[]): string {
-  return words.slice(0, 8).join(", ") + (words.length > 8 ? ", …" : "");
+function shortList(items: readonly string[]): string {
+  return items.slice(0, 8).join(", ") + (items.length > 8 ? ", …" : "");
 }
 
 export function sectionNotFound(level: Level, path: string, location: string): ConfigSealError {
@@ -44,7 +45,7 @@ export function sectionNotFound(level: Level, path: string, location: string): C
     const members = paths.filter((other) => other.startsWith(`${path}/`));
     return unprotectable(
       `${path} is a section group, not a section`,
-      `name a section in it${members.length ? `: ${listOf(members)}` : ""}`,
+      `name a section in it${members.length ? `: ${shortList(members)}` : ""}`,
     );
   }
   const enclosing = schema.enclosingSection(path);
@@ -60,20 +61,21 @@ export function sectionNotFound(level: Level, path: string, location: string): C
   }
 
   const where = location === "" ? "" : ` at location "${location}"`;
-  const elsewhere = sections.filter((section) => section.path === path).map((section) => section.location || ".");
-  if (elsewhere[0] !== undefined) {
-    const reason = `section ${path} was not found${where || " at the file's own level"}, only at location ${listOf(elsewhere.map((other) => `"${other}"`))}`;
+  const otherLocations = sections.filter((section) => section.path === path).map((section) => section.location || ".");
+  if (otherLocations[0] !== undefined) {
+    const quoted = otherLocations.map((other) => `"${other}"`);
+    const reason = `section ${path} was not found${where || " at the file's own level"}, only at location ${shortList(quoted)}`;
     return new ConfigSealError("SECTION_NOT_FOUND", reason, {
       file,
-      hint: `use --location ${shellWord(elsewhere[0])}`,
+      hint: `use --location ${shellWord(otherLocations[0])}`,
     });
   }
-  const declared = schema.get(path) !== undefined;
-  const suggestion = declared ? undefined : closestPath(path, [...paths, ...schema.sectionPaths()]);
+  const isDeclared = schema.get(path) !== undefined;
+  const suggestion = isDeclared ? undefined : closestPath(path, [...paths, ...schema.sectionPaths()]);
   return new ConfigSealError("SECTION_NOT_FOUND", `section ${path} was not found${where}`, {
     file,
     hint: suggestion
       ? `did you mean ${suggestion}? Names are case-sensitive`
-      : `the file has: ${listOf(paths) || "no sections"}`,
+      : `the file has: ${shortList(paths) || "no sections"}`,
   });
 }

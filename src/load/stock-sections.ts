@@ -1,6 +1,7 @@
-// The names that machine.config of .NET Framework 4.8 declares, by group. The groups follow from the keys.
+// The built-in sections, which the default machine.config of .NET Framework 4.8 declares.
 import { APPLICATION_LEVEL_SECTIONS } from "../site/folders.js";
 
+/** The names of the sections in each section group. */
 export const STOCK_SECTIONS: Readonly<Record<string, string>> = {
   "": `appSettings connectionStrings configBuilders system.codedom system.data system.data.dataset system.data.odbc
     system.data.oledb system.data.oracleclient system.data.sqlclient system.diagnostics system.windows.forms uri
@@ -26,15 +27,17 @@ export const STOCK_SECTIONS: Readonly<Record<string, string>> = {
   "system.xml.serialization": "dateTimeSerialization schemaImporterExtensions xmlSerializer",
 };
 
-/** Sections that can never be protected, by reason. */
+export const READ_BY_RUNTIME = "the runtime reads it before anything can be decrypted";
+
+/** The sections that can never be encrypted, by reason. */
 export const UNPROTECTABLE_SECTIONS: Readonly<Record<string, string>> = {
   ".NET needs it in order to decrypt anything": "configSections configProtectedData",
-  "the runtime reads it before anything can be decrypted": `assemblyBinding mscorlib runtime satelliteassemblies startup
+  [READ_BY_RUNTIME]: `assemblyBinding mscorlib runtime satelliteassemblies startup
     system.runtime.remoting system.web/processModel windows`,
   "IIS reads it natively and cannot decrypt it": "system.applicationHost system.ftpServer system.webServer",
 };
 
-/** Each stock section's `allowDefinition`, where it is not `Everywhere`. */
+/** The built-in sections whose `allowDefinition` is not `Everywhere`, by that value. */
 export const ALLOW_DEFINITION: Readonly<Record<string, readonly string[]>> = {
   MachineOnly: [
     "system.serviceModel/commonBehaviors",
@@ -63,7 +66,7 @@ export const PROVIDERS_SECTION = "configProtectedData";
 export const BUILDERS_SECTION = "configBuilders";
 export const HTTP_RUNTIME = "system.web/httpRuntime";
 
-/** The classes behind the stock sections whose content the model knows. */
+/** The handlers of the built-in sections whose content configseal checks. */
 export const STOCK_HANDLERS: Readonly<Record<string, string>> = {
   appSettings: "System.Configuration.AppSettingsSection",
   connectionStrings: "System.Configuration.ConnectionStringsSection",

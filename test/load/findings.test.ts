@@ -5,19 +5,20 @@ import { findingsFor } from "../support/model.js";
 import { configuration, CONNECTIONS, encrypted, key, otherKey, settings } from "../support/samples.js";
 import { sandbox } from "../support/sandbox.js";
 
-const LOADING = /^(?:unloadable-section|invalid-machine-key|transform-inside-ciphertext)$/;
-const verdicts = (source, options) =>
+const LOAD_RULES = /^(?:unloadable-section|invalid-machine-key|transform-inside-ciphertext)$/;
+const loadSeverities = (source, options) =>
   [
     ...new Set(
       findingsFor(source, options)
-        .filter(({ rule }) => LOADING.test(rule))
+        .filter(({ rule }) => LOAD_RULES.test(rule))
         .map(({ severity }) => severity),
     ),
   ].sort();
 /** The severities without and with --can-decrypt. */
 const severities = (source, options = {}) =>
-  [false, true].map((canDecrypt) => verdicts(source, { canDecrypt, key, ...options }).join());
-const STOCK_CLASH = '<connectionStrings><add name="LocalSqlServer" connectionString="1" /></connectionStrings>';
+  [false, true].map((canDecrypt) => loadSeverities(source, { canDecrypt, key, ...options }).join());
+const DUPLICATE_OF_DEFAULT =
+  '<connectionStrings><add name="LocalSqlServer" connectionString="1" /></connectionStrings>';
 
 test.each([
   ['<appSettings><add key="a" Value="1" /></appSettings>', ["warning", "error"]],
@@ -34,7 +35,7 @@ test.each([
   ['<runtime p:a="1" />', ["error", "error"]],
   [foreignSection('<appSettings><add key="a" Value="1" /></appSettings>'), ["", "error"]],
   [foreignSection('<appSettings configBuilders="Env" />'), ["", "error"]],
-  [STOCK_CLASH, ["warning", "warning"]],
+  [DUPLICATE_OF_DEFAULT, ["warning", "warning"]],
   ["<stranger />", ["warning", "warning"]],
   ['<location path="app"><system.web><authentication /></system.web></location>', ["warning", "warning"]],
   ['<appSettings configBuilders="Absent" />', ["warning", "warning"]],
@@ -47,10 +48,10 @@ test.each([
   expect(severities(sandbox({ "web.config": configuration(xml) }).dir)).toEqual(expected);
 });
 
-test("what rests on machine.config is an error once that file is seen", () => {
+test("a conflict with machine.config is an error only if that file was read", () => {
   const box = sandbox({
-    "site/web.config": configuration(STOCK_CLASH),
-    "machine.config": configuration(STOCK_CLASH.replace('"1"', '"2"')),
+    "site/web.config": configuration(DUPLICATE_OF_DEFAULT),
+    "machine.config": configuration(DUPLICATE_OF_DEFAULT.replace('"1"', '"2"')),
   });
   expect(severities(box.path("site"), { machineConfig: box.path("machine.config") })).toEqual(["warning", "error"]);
 });
@@ -79,14 +80,18 @@ test.each([
     [connections([LOCKED_ADD]), connections([REMOVE, LOCKED_ADD])],
     [[2, "the same lockAttributes applies to both entries"]],
   ],
-  ["an entry that replaces one with a lock of its own", [connections([LOCKED_ADD]), connections([REMOVE, ADD])], []],
+  [
+    "an entry without locks that replaces one with lockAttributes",
+    [connections([LOCKED_ADD]), connections([REMOVE, ADD])],
+    [],
+  ],
   [
     "an entry that is added twice below lockElements",
     [connections([], 'lockElements="clear"'), connections([ADD, REMOVE, ADD])],
     [[3, "the same lockElements applies to both entries"]],
   ],
   [
-    "an entry that replaces one beside lockElements",
+    "an entry that replaces one from the file that has lockElements",
     [connections([ADD], 'lockElements="clear"'), connections([REMOVE, ADD])],
     [],
   ],
@@ -125,7 +130,7 @@ test.each([
   ).toEqual(expected);
 });
 
-test("a placeholder is no machineKey: compare fails, and apply needs no --force", () => {
+test("a placeholder does not count as a machineKey: compare fails, and apply needs no --force", () => {
   const box = sandbox({
     "web.config": configuration('<system.web><machineKey validationKey="[key]" decryptionKey="[key]" /></system.web>'),
   });
@@ -139,10 +144,10 @@ test.each([
   ['<connectionStrings xdt:Transform="SetAttributes" lockItem="true" />', "warning"],
   ['<connectionStrings xdt:Transform="Replace" />', ""],
   ['<appSettings><add xdt:Transform="Insert" /></appSettings>', ""],
-])("a transform with %s beside a protected section is reported as '%s', from either file", (section, expected) => {
+])("a transform with %s for an encrypted section is reported as '%s', from either file", (section, expected) => {
   const box = sandbox({
     "Web.config": encrypted(configuration(CONNECTIONS), "connectionStrings", {}, otherKey),
     "Web.Release.config": `<configuration xmlns:xdt="http://schemas.microsoft.com/XML-Document-Transform">${section}</configuration>`,
   });
-  for (const name of ["Web.config", "Web.Release.config"]) expect(verdicts(box.path(name)).join()).toBe(expected);
+  for (const name of ["Web.config", "Web.Release.config"]) expect(loadSeverities(box.path(name)).join()).toBe(expected);
 });

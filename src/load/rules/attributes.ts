@@ -1,4 +1,4 @@
-// Sections whose handlers the model does not know: their attributes by path, and the locks among them.
+// Sections whose handler configseal does not know. Their values are their attributes, and only their locks are checked.
 import { foldCase, sameName } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import {
@@ -13,51 +13,54 @@ import {
 } from "./locks.js";
 import type { Problem } from "../problem.js";
 
-/** The name by which an entry of a collection is picked, such as a provider's or an appender's. */
+/** The name that identifies an entry of a collection, such as a provider or a log4net appender. */
 export function entryNameOf(element: XmlElement): string | undefined {
   return element.attribute("name") ?? element.attribute("key");
 }
 
-/** Whether `element` takes the entry of this name out of its collection. */
+/** Whether `element` is a `<clear>`, or a `<remove>` for the entry with this name. */
 export function removes(element: XmlElement, name: string): boolean {
   return element.name === "clear" || (element.name === "remove" && sameName(entryNameOf(element) ?? "", name));
 }
 
-/** Adds the attributes of `element` and all inside it under their paths. An element that cannot be told from its siblings is left out. */
-export function collectAttributes(element: XmlElement, prefix: string, into: Map<string, string>): void {
-  for (const { name, value } of element.attributes) if (!name.includes(":")) into.set(prefix + name, value);
+/**
+ * Adds the attributes of `element` and its descendants to `values`, by their paths. An element that is repeated and has
+ * no name has no path, so it is skipped.
+ */
+export function collectAttributes(element: XmlElement, prefix: string, values: Map<string, string>): void {
+  for (const { name, value } of element.attributes) if (!name.includes(":")) values.set(prefix + name, value);
   const counts = new Map<string, number>();
   for (const { name } of element.children) counts.set(name, (counts.get(name) ?? 0) + 1);
   for (const child of element.children) {
-    const entry = child.name === "remove" ? undefined : entryNameOf(child);
-    if (counts.get(child.name) === 1) collectAttributes(child, `${prefix}${child.name}/`, into);
-    else if (entry !== undefined) collectAttributes(child, `${prefix}${child.name}[${entry}]/`, into);
+    const entryName = child.name === "remove" ? undefined : entryNameOf(child);
+    if (counts.get(child.name) === 1) collectAttributes(child, `${prefix}${child.name}/`, values);
+    else if (entryName !== undefined) collectAttributes(child, `${prefix}${child.name}[${entryName}]/`, values);
   }
 }
 
-/** The locks on an element and on those inside it, from the levels so far. */
+/** The locks on an element and its descendants, from the levels that have been applied so far. */
 export class LockTree {
   private locks: Locks = NO_LOCKS;
   private readonly elements = new Map<string, LockTree>();
   private readonly entries = new Map<string, LockTree>();
 
-  /** Returns what `element` violates, and takes in the locks that it sets. */
+  /** Returns the lock violations of `element`, and records the locks that it sets for the next level. */
   apply(element: XmlElement): Problem[] {
     const problems = [...lockViolations(this.locks, element), ...lockSyntaxProblems(element, undefined)];
     if (this.locks.item) return problems;
-    const seen = new Set<string>();
+    const earlierSiblings = new Set<string>();
     for (const child of element.children) {
       const lock = lockOn(this.locks, "Elements", child.name);
       const lockedClear = child.name === "clear" ? lockedClearProblems(this.locks, child) : [];
       if (lock) problems.push(lockedBy(lock, child, `<${child.name}>`));
-      else problems.push(...(lockedClear.length > 0 ? lockedClear : this.applyChild(child, seen)));
+      else problems.push(...(lockedClear.length > 0 ? lockedClear : this.applyChild(child, earlierSiblings)));
     }
     this.locks = withLocksOf(this.locks, element);
     return problems;
   }
 
-  /** `seen` has the names of the earlier siblings, since elements that repeat without a name are no single thing to lock. */
-  private applyChild(child: XmlElement, seen: Set<string>): Problem[] {
+  /** A repeated element without a name cannot be matched with one in a parent file, so it is skipped. */
+  private applyChild(child: XmlElement, earlierSiblings: Set<string>): Problem[] {
     if (child.name === "clear" || child.name === "remove") {
       return [...this.entries].flatMap(([name, { locks }]) => {
         if (!removes(child, name)) return [];
@@ -66,10 +69,10 @@ export class LockTree {
         return [];
       });
     }
-    const entry = child.name === "forms" ? undefined : entryNameOf(child);
-    if (entry === undefined && (child.name === "add" || seen.has(child.name))) return [];
-    seen.add(child.name);
-    const [trees, key] = entry === undefined ? [this.elements, child.name] : [this.entries, foldCase(entry)];
+    const entryName = child.name === "forms" ? undefined : entryNameOf(child);
+    if (entryName === undefined && (child.name === "add" || earlierSiblings.has(child.name))) return [];
+    earlierSiblings.add(child.name);
+    const [trees, key] = entryName === undefined ? [this.elements, child.name] : [this.entries, foldCase(entryName)];
     const tree = trees.get(key) ?? new LockTree();
     trees.set(key, tree);
     return tree.apply(child);

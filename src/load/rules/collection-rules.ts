@@ -1,23 +1,29 @@
-// The sections that are lists of named entries, and what .NET accepts in each.
+// The sections that are collections of named entries, and what .NET accepts in each.
 import type { XmlElement } from "../../xml/element.js";
 import type { Schema } from "../schema.js";
 
 export interface CollectionRules {
-  /** The attributes of the element that holds the list. */
+  /** The attributes of the collection's own element. */
   readonly listAttributes: readonly string[];
+  /** The name of an entry's element. */
   readonly entry: "add" | "setting";
+  /** The attribute that holds an entry's name. */
   readonly key: string;
-  /** The attribute that holds an entry's value. A setting has a child instead. */
+  /** The attribute that holds an entry's value. A `<setting>` has a `<value>` element instead. */
   readonly value: string | undefined;
-  /** The attributes that an entry may have, or undefined for any. */
+  /** The attributes that an entry may have, or undefined if it may have any. */
   readonly attributes: readonly string[] | undefined;
+  /** The attributes that an entry must have. */
   readonly required: readonly string[];
   readonly allowsEmptyKey: boolean;
-  /** What .NET does when a name is added again: take the new entry, or insist on an equal one, or apply the old one's locks. */
+  /**
+   * What .NET does when a name is added again. `replaces`: it uses the new entry. `clashes`: it fails unless the two
+   * are equal. `overrides`: it uses the new entry, and the locks of the old one still apply.
+   */
   readonly again: "replaces" | "clashes" | "overrides";
-  /** The handlers of .NET 1.1 know no locks. */
+  /** True for the handlers from .NET 1.1, which do not support locks. */
   readonly isLegacy: boolean;
-  /** False for a custom handler that merely looks like one of .NET's. Its values are read, and its rules unknown. */
+  /** False for a custom handler that only looks like one of .NET's. Its values are read, but no rule is checked. */
   readonly isKnown: boolean;
 }
 
@@ -66,7 +72,7 @@ const SETTINGS: CollectionRules = {
   again: "overrides",
 };
 
-const BY_CLASS = new Map([
+const RULES_BY_HANDLER: ReadonlyMap<string, CollectionRules> = new Map([
   ["AppSettingsSection", APP_SETTINGS],
   ["ConnectionStringsSection", CONNECTION_STRINGS],
   ["ClientSettingsSection", SETTINGS],
@@ -79,14 +85,15 @@ const BY_CLASS = new Map([
 export function collectionRulesOf(schema: Schema, path: string): CollectionRules | undefined {
   const handler = schema.get(path)?.handler ?? "";
   const className = handler.slice(handler.lastIndexOf(".") + 1);
-  const rules = handler.includes(".") ? BY_CLASS.get(className) : undefined;
+  const rules = handler.includes(".") ? RULES_BY_HANDLER.get(className) : undefined;
   if (rules && handler === `System.Configuration.${className}`) return rules;
-  const byName = path === "appSettings" ? APP_SETTINGS : path === "connectionStrings" ? CONNECTION_STRINGS : undefined;
-  const likely = byName ?? rules ?? (/^(?:application|user)Settings\//.test(path) ? SETTINGS : undefined);
-  return likely && { ...likely, isKnown: false };
+  const bySectionName =
+    path === "appSettings" ? APP_SETTINGS : path === "connectionStrings" ? CONNECTION_STRINGS : undefined;
+  const guessed = bySectionName ?? rules ?? (/^(?:application|user)Settings\//.test(path) ? SETTINGS : undefined);
+  return guessed && { ...guessed, isKnown: false };
 }
 
-/** Whether a `file` attribute on the section names a file to merge in. */
+/** Whether the section supports the `file` attribute, which names a file with more entries. */
 export function mergesFile(schema: Schema, path: string): boolean {
   return collectionRulesOf(schema, path)?.listAttributes.includes("file") ?? false;
 }

@@ -1,12 +1,12 @@
-// Merges lists of add, remove and clear as ConfigurationElementCollection does. Unlike .NET it goes on after a fault,
-// so that one which is there already cannot hide one that a change brings.
+// Merges <add>, <remove> and <clear> as ConfigurationElementCollection does. Unlike .NET, it continues after a problem,
+// so that an old problem cannot hide a new one that a change causes.
 import { foldCase } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import { invalid, type Problem } from "../problem.js";
 import { valueOf, type CollectionRules } from "./collection-rules.js";
 import { among, missingAttributes, unexpectedText, unknownAttributes, unknownElement } from "./elements.js";
 import {
-  asReadList,
+  afterReadingList,
   hasLocks,
   isLockAttribute,
   lockedBy,
@@ -15,6 +15,7 @@ import {
   lockSyntaxProblems,
   NO_LOCKS,
   withLocksOf,
+  type Lockable,
   type Locks,
 } from "./locks.js";
 import { serializationProblems, settingProblems } from "./settings.js";
@@ -24,19 +25,24 @@ export interface Entry<Origin> {
   readonly element: XmlElement;
   readonly origin: Origin;
   readonly locks: Locks;
-  /** Stands in for what a stock `machine.config` has. */
+  /** True for an entry of the default `machine.config`, which is assumed when the real file is not available. */
   readonly isAssumed?: boolean;
-  /** The list in a parent level whose `lockElements` .NET copied to this entry when it read the entry. */
+  /** The collection in a parent level that has `lockElements`. .NET copies that lock to each entry that it reads. */
   readonly lockedList?: XmlElement | undefined;
 }
 
-function sameEntry(a: XmlElement, b: XmlElement): boolean {
-  const names = [...a.attributes, ...b.attributes].map(({ name }) => name).filter((name) => !isLockAttribute(name));
-  const absent = (name: string): string | undefined => (name === "providerName" ? "" : undefined);
-  return names.every((name) => (a.attribute(name) ?? absent(name)) === (b.attribute(name) ?? absent(name)));
+/** Without the lock attributes. */
+function attributeNamesOf(element: XmlElement): string[] {
+  return element.attributes.map(({ name }) => name).filter((name) => !isLockAttribute(name));
 }
 
-/** .NET copies the locks of a removed entry to the entry that replaces it, and fails if that one already has one of them. */
+function areEqualEntries(a: XmlElement, b: XmlElement): boolean {
+  const names = [a, b].flatMap(attributeNamesOf);
+  const defaultValue = (name: string): string | undefined => (name === "providerName" ? "" : undefined);
+  return names.every((name) => (a.attribute(name) ?? defaultValue(name)) === (b.attribute(name) ?? defaultValue(name)));
+}
+
+/** .NET copies the locks of a removed entry to the entry that replaces it, and fails if both have the same lock. */
 function repeatedLockProblems(removed: Entry<unknown>, element: XmlElement): Problem[] {
   const ownLocks = withLocksOf(NO_LOCKS, element).named?.Attributes;
   const repeated = [...(removed.locks.named?.Attributes ?? [])].find(([attribute]) => ownLocks?.has(attribute));
@@ -56,11 +62,11 @@ function repeatedLockProblems(removed: Entry<unknown>, element: XmlElement): Pro
 export class Collection<Origin> {
   readonly entries = new Map<string, Entry<Origin>>();
   readonly problems: Problem[] = [];
-  /** Those of the element that holds the list, from the levels so far. */
+  /** The locks on the collection's own element, from the levels that have been applied so far. */
   locks = NO_LOCKS;
-  /** Those from the levels before the current one. A `file` target is on the level of the section that names it. */
-  private inherited = NO_LOCKS;
-  /** An entry that is removed passes its locks on to one that takes its place at the same level. */
+  /** The same without the current level. The file that a `file` attribute names is on the level of its section. */
+  private inheritedLocks = NO_LOCKS;
+  /** The entries removed at the current level. An entry that is added again gets the locks of the removed one. */
   private readonly removed = new Map<string, Entry<Origin>>();
 
   constructor(readonly rules: CollectionRules) {}
@@ -69,24 +75,25 @@ export class Collection<Origin> {
     return this.rules.entry === "setting" ? name : foldCase(name);
   }
 
+  /** Adds an entry of the default `machine.config`. */
   assume(element: XmlElement, origin: Origin): void {
     const name = element.attribute(this.rules.key) ?? "";
     this.entries.set(this.normalizeName(name), { name, element, origin, locks: NO_LOCKS, isAssumed: true });
-    this.locks = asReadList(this.locks, element);
+    this.locks = afterReadingList(this.locks, element);
   }
 
-  /** Applies the children of `list`. Returns false if .NET stops reading at one of them. */
+  /** Applies the children of `list`. Returns false if .NET stops reading before the last one. */
   apply(list: XmlElement, origin: Origin, isNewLevel = true): boolean {
     const { rules } = this;
     if (isNewLevel) {
-      this.inherited = this.locks;
+      this.inheritedLocks = this.locks;
       this.removed.clear();
     }
-    // .NET takes the end tag of a <clear> for that of the list.
-    const end = rules.isLegacy
+    // .NET mistakes </clear> for the end tag of the collection.
+    const lastRead = rules.isLegacy
       ? undefined
       : list.children.find(({ name, isSelfClosing }) => name === "clear" && !isSelfClosing);
-    this.report(unexpectedText(list, [], end?.end));
+    this.report(unexpectedText(list, [], lastRead?.end));
     for (const element of list.children) {
       const { name } = element;
       if (name !== rules.entry && (rules.entry === "setting" || (name !== "remove" && name !== "clear"))) {
@@ -97,7 +104,7 @@ export class Collection<Origin> {
       if (name === "clear") this.clear(element);
       else if (name === "remove") this.remove(element);
       else this.add(element, origin);
-      if (element === end) break;
+      if (element === lastRead) break;
     }
     for (const { element } of rules.entry === "setting" ? this.entries.values() : []) {
       if (element.parent === list) this.report(serializationProblems(element));
@@ -106,16 +113,16 @@ export class Collection<Origin> {
       Attributes: rules.listAttributes,
       Elements: rules.entry === "add" ? ["add", "remove", "clear"] : ["setting"],
     };
-    this.takeLocks(list, lockable);
-    this.locks = asReadList(this.locks, list);
-    return end === undefined || end === list.children.at(-1);
+    this.addLocksOf(list, lockable);
+    this.locks = afterReadingList(this.locks, list);
+    return lastRead === undefined || lastRead === list.children.at(-1);
   }
 
   report(problems: readonly Problem[]): void {
     if (this.rules.isKnown) for (const problem of problems) this.problems.push(problem);
   }
 
-  private takeLocks(list: XmlElement, lockable: Parameters<typeof lockSyntaxProblems>[1]): void {
+  private addLocksOf(list: XmlElement, lockable: Lockable): void {
     if (this.rules.isLegacy || !hasLocks(list)) return;
     this.report(lockSyntaxProblems(list, lockable));
     this.locks = withLocksOf(this.locks, list);
@@ -126,26 +133,30 @@ export class Collection<Origin> {
   }
 
   private checkElementLocks(element: XmlElement): void {
-    const { inherited, locks } = this;
+    const { inheritedLocks, locks } = this;
     const { name } = element;
-    const own =
-      locks.named?.Elements?.get(name) ?? lockOn({ allBut: locks.allBut ?? {} }, "Elements", name) ?? locks.item;
-    const lock = lockOn(inherited, "Elements", name) ?? (name === "clear" ? undefined : own);
+    const ownLock =
+      locks.named?.Elements?.get(name) ?? lockOn({ allExcept: locks.allExcept ?? {} }, "Elements", name) ?? locks.item;
+    const lock = lockOn(inheritedLocks, "Elements", name) ?? (name === "clear" ? undefined : ownLock);
     if (lock) this.report([lockedBy(lock, element, `<${name}>`)]);
-    else if (name === "clear") this.report(lockedClearProblems(inherited, element));
+    else if (name === "clear") this.report(lockedClearProblems(inheritedLocks, element));
     else if (name === "setting") {
-      // An entry gets the locks of its list, and they then apply to the <value> of a setting too.
-      const valueLock = lockOn({ allBut: locks.allBut ?? {} }, "Elements", "value");
+      // An entry inherits the locks of its collection, so they also apply to the <value> of a setting.
+      const valueLock = lockOn({ allExcept: locks.allExcept ?? {} }, "Elements", "value");
       if (valueLock) this.report([lockedBy(valueLock, element.child("value") ?? element, "<value>")]);
     }
   }
 
+  /** Returns the entry's name. */
   private checkEntry(element: XmlElement, allowed: readonly string[] | undefined, required: readonly string[]): string {
     const { rules } = this;
     const name = element.attribute(rules.key);
     if (allowed) {
       this.report(
-        unknownAttributes(element, rules.isLegacy ? (one): boolean => allowed.includes(one) : among(allowed)),
+        unknownAttributes(
+          element,
+          rules.isLegacy ? (attribute): boolean => allowed.includes(attribute) : among(allowed),
+        ),
       );
     }
     this.report(missingAttributes(element, required));
@@ -157,11 +168,12 @@ export class Collection<Origin> {
       this.report([...element.children.map(unknownElement), ...unexpectedText(element)]);
     }
     if (hasLocks(element) && !rules.isLegacy) {
-      const names =
-        rules.attributes ??
-        element.attributes.map((attribute) => attribute.name).filter((one) => !isLockAttribute(one));
+      const names = rules.attributes ?? attributeNamesOf(element);
       this.report(
-        lockSyntaxProblems(element, { Attributes: names.filter((one) => !rules.required.includes(one)), Elements: [] }),
+        lockSyntaxProblems(element, {
+          Attributes: names.filter((candidate) => !rules.required.includes(candidate)),
+          Elements: [],
+        }),
       );
     }
     return name ?? "";
@@ -171,27 +183,28 @@ export class Collection<Origin> {
     const { rules } = this;
     const name = this.checkEntry(element, rules.attributes, rules.required);
     const key = this.normalizeName(name);
-    const live = this.entries.get(key);
-    const earlier = live ?? this.removed.get(key);
+    const existing = this.entries.get(key);
+    const earlier = existing ?? this.removed.get(key);
     let locks = NO_LOCKS;
     if (earlier?.locks.item) this.report([lockedBy(earlier.locks.item, element, `"${name}"`)]);
-    else if (live && rules.again === "clashes") {
-      if (!sameEntry(live.element, element)) this.problems.push(this.clash(live, element, name));
+    else if (existing && rules.again === "clashes") {
+      if (!areEqualEntries(existing.element, element))
+        this.problems.push(this.duplicateEntryProblem(existing, element, name));
     } else if (earlier && rules.again !== "replaces") {
       locks = earlier.locks;
-      const known = rules.attributes ?? earlier.element.attributes.map((attribute) => attribute.name);
-      for (const attribute of known.filter((one) => !isLockAttribute(one) && element.attribute(one) !== undefined)) {
+      const known = rules.attributes ?? attributeNamesOf(earlier.element);
+      for (const attribute of known.filter((candidate) => element.attribute(candidate) !== undefined)) {
         const lock = lockOn(locks, "Attributes", attribute);
         if (lock) this.report([lockedBy(lock, element, `the ${attribute} of "${name}"`)]);
       }
       if (rules.again === "clashes") this.report(repeatedLockProblems(earlier, element));
     }
-    const [lockedList] = this.inherited.named?.Elements?.values() ?? [];
+    const [lockedList] = this.inheritedLocks.named?.Elements?.values() ?? [];
     if (!rules.isLegacy) locks = withLocksOf(locks, element);
     this.entries.set(key, { name, element, origin, locks, lockedList });
   }
 
-  private clash(earlier: Entry<Origin>, element: XmlElement, name: string): Problem {
+  private duplicateEntryProblem(earlier: Entry<Origin>, element: XmlElement, name: string): Problem {
     const { rules } = this;
     const remove = `<remove ${rules.key}="${name}" />`;
     if (earlier.isAssumed) {

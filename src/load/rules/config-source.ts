@@ -1,5 +1,5 @@
-// The rules for the attributes that .NET reads from a section's own element while it reads the file. A fault here
-// stops every section from loading, at that path and below.
+// The rules for configSource, configProtectionProvider and configBuilders. .NET checks these attributes while it reads
+// the file, so a problem here stops every section from loading, at that path and below.
 import { dirname, win32 } from "node:path";
 import { sameName } from "../../files/paths.js";
 import { configSourceFault } from "../../site/linked-files.js";
@@ -9,21 +9,23 @@ import { invalid, type Problem } from "../problem.js";
 import type { SectionInput } from "../view.js";
 import { unexpectedText } from "./elements.js";
 
-function targetOf({ position }: Level, { element }: Occurrence): string | undefined {
-  const written = element.attribute("configSource");
-  return written ? win32.resolve(dirname(position.file.path ?? "."), written) : undefined;
+function configSourcePathOf({ position }: Level, { element }: Occurrence): string | undefined {
+  const configSource = element.attribute("configSource");
+  return configSource ? win32.resolve(dirname(position.file.path ?? "."), configSource) : undefined;
 }
 
-/** Another section of the file, or any of a file above, that points to the same target. */
-function rivalOf({ level, occurrence }: SectionInput): Occurrence | undefined {
-  const target = targetOf(level, occurrence) ?? "";
-  for (const other of level.chain) {
+/** A section with the same `configSource` file: a different section earlier in this file, or any in a parent file. */
+function sectionWithSameSource({ level, occurrence }: SectionInput): Occurrence | undefined {
+  const target = configSourcePathOf(level, occurrence) ?? "";
+  for (const otherLevel of level.chain) {
     const candidates =
-      other === level ? level.occurrences.slice(0, level.occurrences.indexOf(occurrence)) : other.occurrences;
-    const rival = candidates.find(
-      (one) => (other !== level || one.path !== occurrence.path) && sameName(targetOf(other, one) ?? "", target),
+      otherLevel === level ? level.occurrences.slice(0, level.occurrences.indexOf(occurrence)) : otherLevel.occurrences;
+    const conflicting = candidates.find(
+      (candidate) =>
+        (otherLevel !== level || candidate.path !== occurrence.path) &&
+        sameName(configSourcePathOf(otherLevel, candidate) ?? "", target),
     );
-    if (rival) return rival;
+    if (conflicting) return conflicting;
   }
   return undefined;
 }
@@ -43,19 +45,19 @@ export function configSourceProblems(input: SectionInput): Problem[] {
     ];
   }
   if (element.attribute("configBuilders") === "") return [invalid(element, "configBuilders is empty", "remove it")];
-  const written = element.attribute("configSource");
-  if (written === undefined) return [];
+  const configSource = element.attribute("configSource");
+  if (configSource === undefined) return [];
 
-  const fail = (reason: string, hint: string, more?: Partial<Problem>): Problem[] => [
-    invalid(element, `configSource "${written}" ${reason}`, hint, { code: "CONFIG_SOURCE_INVALID", ...more }),
+  const problem = (reason: string, hint: string, details?: Partial<Problem>): Problem[] => [
+    invalid(element, `configSource "${configSource}" ${reason}`, hint, { code: "CONFIG_SOURCE_INVALID", ...details }),
   ];
   const fault = configSourceFault(element);
-  if (fault) return fail(...fault);
-  if (written.includes("/")) return fail("has a /, which .NET Framework rejects", "write it with backslashes");
-  const rival = rivalOf(input);
-  if (rival) {
-    return fail(`is also the target of ${rival.path}, which .NET rejects`, "give each its own file", {
-      cause: rival.element.place,
+  if (fault) return problem(...fault);
+  if (configSource.includes("/")) return problem("has a /, which .NET Framework rejects", "write it with backslashes");
+  const conflicting = sectionWithSameSource(input);
+  if (conflicting) {
+    return problem(`is also the target of ${conflicting.path}, which .NET rejects`, "give each its own file", {
+      cause: conflicting.element.place,
     });
   }
   return unexpectedText(element, ["instruction"]);

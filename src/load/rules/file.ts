@@ -1,4 +1,4 @@
-// What .NET demands of a file around its sections. A fault here stops every section from loading.
+// The rules for the parts of a file outside its sections. A problem here stops every section from loading.
 import { classNameOf } from "../../providers/declaration.js";
 import { isValidLocation } from "../../site/location.js";
 import { seesAllAbove } from "../../site/position.js";
@@ -12,73 +12,74 @@ import { BUILDERS_SECTION, PROVIDERS_SECTION } from "../stock-sections.js";
 import { missingAttributes, unexpectedText, unknownAttributes, unknownElement } from "./elements.js";
 
 const NAMESPACE = "http://schemas.microsoft.com/.NetConfiguration/v2.0";
-const BOOLEAN = ["true", "false"];
-const OVERRIDE_MODES = ["Inherit", "Allow", "Deny"];
+const BOOLEAN: readonly string[] = ["true", "false"];
+const OVERRIDE_MODES: readonly string[] = ["Inherit", "Allow", "Deny"];
 
-/** The attributes that an element may have, each with its values. An empty list allows any. */
-type Choices = Readonly<Record<string, readonly string[]>>;
+/** The attributes that an element may have, each with its allowed values. An empty list allows any value. */
+type AllowedAttributes = Readonly<Record<string, readonly string[]>>;
 
-const LOCATION: Choices = {
+const LOCATION_ATTRIBUTES: AllowedAttributes = {
   path: [],
   allowOverride: BOOLEAN,
   overrideMode: OVERRIDE_MODES,
   inheritInChildApplications: BOOLEAN,
 };
-/** The first value of each is its default. */
-const SECTION_RULES: Choices = {
+/** These must be the same when a section is declared again. The first value of each is its default. */
+const SECTION_ATTRIBUTES: AllowedAttributes = {
   allowLocation: BOOLEAN,
   allowDefinition: ["Everywhere", "MachineOnly", "MachineToWebRoot", "MachineToApplication"],
   allowExeDefinition: ["MachineToApplication", "MachineOnly", "MachineToRoamingUser", "MachineToLocalUser"],
   restartOnExternalChanges: BOOLEAN,
   requirePermission: BOOLEAN,
 };
-const DECLARATIONS = new Map<string, Choices>([
-  ["section", { name: [], type: [], overrideModeDefault: OVERRIDE_MODES, ...SECTION_RULES }],
+/** The elements that `<configSections>` may contain. */
+const DECLARATION_ELEMENTS: ReadonlyMap<string, AllowedAttributes> = new Map<string, AllowedAttributes>([
+  ["section", { name: [], type: [], overrideModeDefault: OVERRIDE_MODES, ...SECTION_ATTRIBUTES }],
   ["sectionGroup", { name: [], type: [] }],
   ["remove", { name: [] }],
   ["clear", {}],
 ]);
 
-function attributeProblems(element: XmlElement, choices: Choices): Problem[] {
-  const wrong = Object.entries(choices).filter(([name, values]) => {
+function attributeProblems(element: XmlElement, allowed: AllowedAttributes): Problem[] {
+  const withInvalidValue = Object.entries(allowed).filter(([name, values]) => {
     const value = element.attribute(name);
     return value !== undefined && values.length > 0 && !values.includes(value);
   });
   return [
-    ...unknownAttributes(element, (name) => Object.hasOwn(choices, name)),
-    ...wrong.map(([name, values]) =>
+    ...unknownAttributes(element, (name) => Object.hasOwn(allowed, name)),
+    ...withInvalidValue.map(([name, values]) =>
       invalid(element, `.NET does not know this ${name}`, `use exactly: ${values.join(" or ")}`),
     ),
   ];
 }
 
-/** Whether two declarations surely differ. Two versions of an assembly may be redirected to one, so those are let pass. */
-function differ(a: XmlElement, b: XmlElement): boolean {
+/** Whether two declarations certainly differ. Assemblies may be redirected, so they are not compared. */
+function declarationsDiffer(a: XmlElement, b: XmlElement): boolean {
   const [first, second] = [a, b].map((element) => element.attribute("type"));
   if (a.name !== b.name || (first && second && classNameOf(first) !== classNameOf(second))) return true;
-  return Object.entries(SECTION_RULES).some(
-    ([name, [usual]]) => (a.attribute(name) ?? usual) !== (b.attribute(name) ?? usual),
+  return Object.entries(SECTION_ATTRIBUTES).some(
+    ([name, [defaultValue]]) => (a.attribute(name) ?? defaultValue) !== (b.attribute(name) ?? defaultValue),
   );
 }
 
 function declarationProblems(level: Level, container: XmlElement, group: string, declared: Set<string>): Problem[] {
   return container.children.flatMap((element) => {
-    const choices = DECLARATIONS.get(element.name);
-    if (!choices) return [unknownElement(element)];
+    const allowed = DECLARATION_ELEMENTS.get(element.name);
+    if (!allowed) return [unknownElement(element)];
     const required = element.name === "section" ? ["name", "type"] : element.name === "clear" ? [] : ["name"];
-    const problems = [...attributeProblems(element, choices), ...missingAttributes(element, required)];
+    const problems = [...attributeProblems(element, allowed), ...missingAttributes(element, required)];
     const name = element.attribute("name");
     if (name === undefined || !element.name.startsWith("section")) return problems;
 
     const path = joinPath(group, name);
     const inherited = level.parent?.schema.get(path)?.element;
-    // The machine.config at hand need not be that of the site's version of .NET.
+    // The site may run on another version of .NET, which has another machine.config.
     const uncertainty =
       level.chain[0]?.schema.get(path)?.element === inherited && level.chain[0]?.position.role === "machine"
         ? "unseen"
         : undefined;
     if (declared.has(path)) problems.push(invalid(element, `${path} is declared twice`, "remove one declaration"));
-    else if (inherited && differ(inherited, element)) {
+    else if (inherited && declarationsDiffer(inherited, element)) {
       problems.push(
         invalid(element, `${path} is declared otherwise in a file above`, "remove this declaration", {
           cause: inherited.place,
@@ -101,7 +102,7 @@ function declarationProblems(level: Level, container: XmlElement, group: string,
 }
 
 function locationProblems(element: XmlElement, { position }: Level): Problem[] {
-  const problems = attributeProblems(element, LOCATION);
+  const problems = attributeProblems(element, LOCATION_ATTRIBUTES);
   const path = element.attribute("path") ?? "";
   if (!isValidLocation(path)) {
     problems.push(
@@ -132,17 +133,17 @@ function undeclaredSections({ occurrences, schema, position }: Level): Problem[]
     );
 }
 
-/** The faults of a file that .NET's XML reader finds, whatever the file is for. */
-export function xmlProblems(root: XmlElement): Problem[] {
+/** The problems that .NET's XML reader finds, in any kind of file. */
+function xmlProblems(root: XmlElement): Problem[] {
   return documentFaults(root).map(({ place, reason, hint }) => ({ code: "XML_MALFORMED", reason, hint, place }));
 }
 
-/** Whether it is a build's instructions, even if it has none so far. */
+/** Whether the file is an XDT transform. One that only declares the XDT namespace counts too. */
 export function isForBuild({ root, transform, position }: Level): boolean {
   return transform !== undefined || (position.role === "other" && xdtDeclarationOf(root) !== undefined);
 }
 
-/** For a file as it was parsed. Splices add only well-formed sections, so they change none of this. */
+/** Checks the file as it was parsed. Edits add only well-formed sections, so they cannot change the result. */
 export function fileProblems(level: Level): Problem[] {
   const { root, containers } = level;
   if (level.isSectionFile || isForBuild(level)) return xmlProblems(root);

@@ -1,35 +1,39 @@
-// The lock… attributes, as ConfigurationElement applies them.
+// lockItem, lockAttributes, lockElements and their lockAll…Except forms, as ConfigurationElement applies them.
 import type { XmlElement } from "../../xml/element.js";
 import { invalid, type Problem } from "../problem.js";
 
-type Kind = "Attributes" | "Elements";
+type LockKind = "Attributes" | "Elements";
 
-/** The names that an element allows, and the element that last narrowed them. */
+/** The names that a `lockAll…Except` attribute leaves unlocked, and the last element that has such an attribute. */
 interface Exceptions {
   readonly names: readonly string[];
-  readonly by: XmlElement;
+  readonly setBy: XmlElement;
 }
 
 /** The locks on one element, each with the element that set it. */
 export interface Locks {
+  /** From `lockItem`. */
   readonly item?: XmlElement | undefined;
-  readonly named?: Partial<Record<Kind, ReadonlyMap<string, XmlElement>>> | undefined;
-  readonly allBut?: Partial<Record<Kind, Exceptions>>;
+  /** From `lockAttributes` and `lockElements`. */
+  readonly named?: Partial<Record<LockKind, ReadonlyMap<string, XmlElement>>> | undefined;
+  /** From `lockAllAttributesExcept` and `lockAllElementsExcept`. */
+  readonly allExcept?: Partial<Record<LockKind, Exceptions>>;
 }
 
-/** What the lists of an element may name. Undefined where that is not known. */
-export type Lockable = Record<Kind, readonly string[]> | undefined;
+/** The attributes and child elements that an element can lock. Undefined if its handler is not known. */
+export type Lockable = Record<LockKind, readonly string[]> | undefined;
 
 export const NO_LOCKS: Locks = {};
-const KINDS = ["Attributes", "Elements"] as const;
+const LOCK_KINDS = ["Attributes", "Elements"] as const;
 
 export function isLockAttribute(name: string): boolean {
   return /^lock(?:Item|(?:Attributes|Elements)|All(?:Attributes|Elements)Except)$/.test(name);
 }
 
-export function lockedBy(lock: XmlElement, offender: XmlElement, what: string): Problem {
+/** The problem that `element` sets something which `lock` has locked. `what` names it in the message. */
+export function lockedBy(lock: XmlElement, element: XmlElement, what: string): Problem {
   return invalid(
-    offender,
+    element,
     `${what} is locked, so .NET rejects it further down`,
     "change it where the lock is, or remove the lock",
     {
@@ -39,7 +43,7 @@ export function lockedBy(lock: XmlElement, offender: XmlElement, what: string): 
   );
 }
 
-function listed(element: XmlElement, attribute: string): string[] | undefined {
+function namesIn(element: XmlElement, attribute: string): string[] | undefined {
   return element
     .attribute(attribute)
     ?.split(/[,:;]/)
@@ -54,31 +58,38 @@ export function hasLocks(element: XmlElement): boolean {
 /** Adds the locks that `element` sets to those that it inherits. */
 export function withLocksOf(inherited: Locks, element: XmlElement): Locks {
   if (!hasLocks(element)) return inherited;
-  const [named, allBut] = [{ ...inherited.named }, { ...inherited.allBut }];
-  for (const kind of KINDS) {
-    const names = listed(element, `lock${kind}`);
+  const [named, allExcept] = [{ ...inherited.named }, { ...inherited.allExcept }];
+  for (const kind of LOCK_KINDS) {
+    const names = namesIn(element, `lock${kind}`);
     if (names) named[kind] = new Map([...names.map((name) => [name, element] as const), ...(named[kind] ?? [])]);
-    const earlier = allBut[kind]?.names;
-    const exceptions = listed(element, `lockAll${kind}Except`)?.filter((name) => earlier?.includes(name) ?? true);
-    if (exceptions) allBut[kind] = { names: exceptions, by: element };
+    const inheritedExceptions = allExcept[kind]?.names;
+    const exceptions = namesIn(element, `lockAll${kind}Except`)?.filter(
+      (name) => inheritedExceptions?.includes(name) ?? true,
+    );
+    if (exceptions) allExcept[kind] = { names: exceptions, setBy: element };
   }
   const locksItem = element.attribute("lockItem")?.trim().toLowerCase() === "true";
-  return { item: inherited.item ?? (locksItem ? element : undefined), named, allBut };
+  return { item: inherited.item ?? (locksItem ? element : undefined), named, allExcept };
 }
 
-/** A list that .NET has read without `lockAllElementsExcept` counts as allowing nothing, and so can never get that lock. */
-export function asReadList(locks: Locks, list: XmlElement): Locks {
-  const { item, named, allBut } = locks;
-  return allBut?.Elements ? locks : { item, named, allBut: { Elements: { names: [], by: list }, ...allBut } };
+/**
+ * When .NET reads a collection without `lockAllElementsExcept`, it records an empty list of exceptions. Later levels
+ * can only shorten that list, and an empty one locks nothing, so the attribute has no effect in them.
+ */
+export function afterReadingList(locks: Locks, list: XmlElement): Locks {
+  const { item, named, allExcept } = locks;
+  return allExcept?.Elements
+    ? locks
+    : { item, named, allExcept: { Elements: { names: [], setBy: list }, ...allExcept } };
 }
 
-/** The element whose lock covers an attribute or a child of this name. */
-export function lockOn({ named, allBut }: Locks, kind: Kind, name: string): XmlElement | undefined {
-  const exceptions = allBut?.[kind];
-  // With no element left to allow, .NET forgets the lock.
+/** The element that locks the attribute or child element with this name, if there is one. */
+export function lockOn({ named, allExcept }: Locks, kind: LockKind, name: string): XmlElement | undefined {
+  const exceptions = allExcept?.[kind];
+  // .NET ignores lockAllElementsExcept when its list of exceptions is empty.
   const isAllowed =
     !exceptions || exceptions.names.includes(name) || (kind === "Elements" && exceptions.names.length === 0);
-  return named?.[kind]?.get(name) ?? named?.[kind]?.get("*") ?? (isAllowed ? undefined : exceptions.by);
+  return named?.[kind]?.get(name) ?? named?.[kind]?.get("*") ?? (isAllowed ? undefined : exceptions.setBy);
 }
 
 /** A `<clear>` removes entries, so a lock on `<remove>` applies to it too. */
@@ -87,7 +98,7 @@ export function lockedClearProblems(locks: Locks, clear: XmlElement): Problem[] 
   return lock ? [lockedBy(lock, clear, "<remove>, and therefore <clear>,")] : [];
 }
 
-/** What is wrong with the element itself, or with its attributes, under the locks that it inherits. */
+/** Checks the element and its attributes against the locks that it inherits. Its children are not checked. */
 export function lockViolations(locks: Locks, element: XmlElement): Problem[] {
   if (locks.item) return [lockedBy(locks.item, element, `<${element.name}>`)];
   return element.attributes.flatMap(({ name }) => {
@@ -97,7 +108,7 @@ export function lockViolations(locks: Locks, element: XmlElement): Problem[] {
   });
 }
 
-/** What is wrong with the way in which the element's own locks are written. */
+/** Checks the values of the element's own lock attributes. */
 export function lockSyntaxProblems(element: XmlElement, lockable: Lockable): Problem[] {
   return element.attributes
     .filter(({ name }) => isLockAttribute(name))
@@ -108,9 +119,9 @@ export function lockSyntaxProblems(element: XmlElement, lockable: Lockable): Pro
           : [invalid(element, "lockItem is neither true nor false", "correct it")];
       }
       const allowed = lockable?.[name.includes("Attributes") ? "Attributes" : "Elements"];
-      const isLockable = (one: string): boolean =>
-        one === "*" ? !name.endsWith("Except") : (allowed?.includes(one) ?? true);
-      if (value !== "" && listed(element, name)?.every(isLockable)) return [];
+      const isLockable = (target: string): boolean =>
+        target === "*" ? !name.endsWith("Except") : (allowed?.includes(target) ?? true);
+      if (value !== "" && namesIn(element, name)?.every(isLockable)) return [];
       const hint = allowed?.length ? `it can name: ${allowed.join(", ")}` : "remove it";
       return [invalid(element, `${name} on <${element.name}> names nothing, or something that cannot be locked`, hint)];
     });

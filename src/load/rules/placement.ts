@@ -1,4 +1,5 @@
-// Whether a section may stand where it does. A fault here stops every section from loading, at that path and below.
+// Whether a section is allowed in its file and <location>. A problem here stops every section from loading, at that
+// path and below.
 import { startsWithParts } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { Level, Occurrence } from "../level.js";
@@ -8,8 +9,8 @@ import { isWithheld, occurrencesAbove, targetOf, type SectionInput, type View } 
 import { configSourceProblems } from "./config-source.js";
 import { lockedBy } from "./locks.js";
 
-/** Where a section with this rule belongs, if not at `input`. */
-function properLevel(
+/** Where the section is allowed, in the words of a message. Undefined if it is allowed where it is. */
+function requiredLevel(
   { allowDefinition, allowExeDefinition }: SectionDeclaration,
   input: SectionInput,
   view: View,
@@ -30,22 +31,22 @@ function levelProblem(input: SectionInput, view: View): Problem | undefined {
   const { level, occurrence } = input;
   const { element, path, location } = occurrence;
   const { position } = level;
-  const definition = level.schema.get(path);
-  if (!definition) return undefined;
-  if (definition.forbidsLocation && occurrence.locationElement) {
+  const declaration = level.schema.get(path);
+  if (!declaration) return undefined;
+  if (declaration.forbidsLocation && occurrence.locationElement) {
     return invalid(element, ".NET does not allow this section inside <location>", "move it out of there");
   }
-  const allowedAt = properLevel(definition, input, view);
+  const allowedAt = requiredLevel(declaration, input, view);
   if (allowedAt === undefined) return undefined;
   const isForApplication = allowedAt.endsWith("application");
-  const home = isForApplication ? (location === "" ? position.parent : position)?.file.name : undefined;
-  // Only IIS knows which folders are applications, and a file of another name may be for a program.
-  const isUnsure = isForApplication ? !position.served : position.role === "other";
+  const applicationFile = isForApplication ? (location === "" ? position.parent : position)?.file.name : undefined;
+  // Only IIS knows which folders are applications, and a file with another name may belong to a program.
+  const isUncertain = isForApplication ? !position.served : position.role === "other";
   return invalid(
     element,
     `.NET allows this section only ${allowedAt}`,
-    home === undefined ? "set it there instead" : `put it at the own level of ${home}`,
-    { uncertainty: isUnsure ? "unseen" : undefined },
+    applicationFile === undefined ? "set it there instead" : `put it at the own level of ${applicationFile}`,
+    { uncertainty: isUncertain ? "unseen" : undefined },
   );
 }
 
@@ -55,97 +56,109 @@ export function duplicateProblem(first: Occurrence, second: Occurrence): Problem
   return invalid(second.element, reason, hint, { code: "SECTION_DUPLICATE" });
 }
 
-/** The `<location>` if it locks its sections for what is below, `false` if it unlocks them, or else undefined. */
-function overrideOf({ locationElement }: Occurrence): XmlElement | false | undefined {
+/** The section's `<location>` if that locks it for child paths, `false` if it unlocks it, and otherwise undefined. */
+function locationLockOf({ locationElement }: Occurrence): XmlElement | false | undefined {
   const mode = locationElement?.attribute("overrideMode");
   if (mode === "Deny" || locationElement?.attribute("allowOverride") === "false") return locationElement;
   return mode === "Allow" ? false : undefined;
 }
 
-/** What locks a section in one file, and what locks it for the files below. */
-interface Lock {
-  readonly own: XmlElement | undefined;
-  readonly below: XmlElement | undefined;
-  /** Whether the file or a `<location>` above says anything about the section at this level. */
-  readonly isMentioned: boolean;
+/** The elements that lock a section in one file, and in that file's child files. */
+interface SectionLock {
+  readonly inFile: XmlElement | undefined;
+  readonly inChildFiles: XmlElement | undefined;
+  /** Whether the section is set for this file's path, in the file itself or in a `<location>` of a parent file. */
+  readonly isSectionSet: boolean;
 }
 
-/** Follows `allowOverride`, `overrideMode` and `overrideModeDefault` down the hierarchy, as BaseConfigurationRecord does. */
-function locksByLevel(path: string, inputs: readonly SectionInput[], view: View): Map<Level, Lock> {
-  const locks = new Map<Level, Lock>();
+/** Applies `allowOverride`, `overrideMode` and `overrideModeDefault` to each level, as BaseConfigurationRecord does. */
+function locksByLevel(path: string, inputs: readonly SectionInput[], view: View): Map<Level, SectionLock> {
+  const locks = new Map<Level, SectionLock>();
   let inherited: XmlElement | false | undefined;
   let depth = 0;
   for (const level of view.level.chain) {
-    let located: SectionInput[] = [];
-    const byDefault = level.schema.get(path)?.lockedBy;
+    let fromLocations: SectionInput[] = [];
+    const defaultLock = level.schema.get(path)?.lockedBy;
     while (depth < level.position.virtualPath.length) {
       depth++;
-      located = inputs.filter((input) => input.depth === depth && input.occurrence.location !== "");
-      const nearest = located.map(({ occurrence }) => overrideOf(occurrence)).findLast((mode) => mode !== undefined);
-      if (located.length > 0) inherited = nearest ?? inherited ?? byDefault ?? false;
+      fromLocations = inputs.filter((input) => input.depth === depth && input.occurrence.location !== "");
+      const nearest = fromLocations
+        .map(({ occurrence }) => locationLockOf(occurrence))
+        .findLast((mode) => mode !== undefined);
+      if (fromLocations.length > 0) inherited = nearest ?? inherited ?? defaultLock ?? false;
     }
     const isDeclaredHere = level.schema.get(path) !== level.parent?.schema.get(path);
-    const own = inherited ?? (isDeclaredHere ? false : byDefault);
-    const held = inputs.findLast((input) => input.level === level && input.occurrence.location === "");
-    if (held) inherited = (own ? undefined : overrideOf(held.occurrence)) ?? inherited ?? byDefault ?? false;
+    const fileLock = inherited ?? (isDeclaredHere ? false : defaultLock);
+    const ownInput = inputs.findLast((input) => input.level === level && input.occurrence.location === "");
+    if (ownInput)
+      inherited = (fileLock ? undefined : locationLockOf(ownInput.occurrence)) ?? inherited ?? defaultLock ?? false;
     locks.set(level, {
-      own: own || undefined,
-      below: inherited || undefined,
-      isMentioned: !!held || located.length > 0,
+      inFile: fileLock || undefined,
+      inChildFiles: inherited || undefined,
+      isSectionSet: !!ownInput || fromLocations.length > 0,
     });
   }
   return locks;
 }
 
-function lockOn({ level, occurrence }: SectionInput, locks: ReadonlyMap<Level, Lock>): XmlElement | undefined {
-  const own = locks.get(level)?.own;
-  if (own || occurrence.location === "") return own;
-  // A <location> also runs into the locks of every file above its own, whatever lies between.
+function lockOnSection(
+  { level, occurrence }: SectionInput,
+  locks: ReadonlyMap<Level, SectionLock>,
+): XmlElement | undefined {
+  const fileLock = locks.get(level)?.inFile;
+  if (fileLock || occurrence.location === "") return fileLock;
+  // For a <location>, .NET checks the locks of every parent file, even if a file in between unlocks the section.
   const target = targetOf(level, occurrence.location);
-  for (const above of level.chain.slice(0, -1)) {
-    const lock = locks.get(above);
-    const locking = above.occurrences.find(
+  for (const parent of level.chain.slice(0, -1)) {
+    const lock = locks.get(parent);
+    const lockingSection = parent.occurrences.find(
       (other) =>
         other.path === occurrence.path &&
         other.location !== "" &&
-        overrideOf(other) &&
-        startsWithParts(targetOf(above, other.location), target),
+        locationLockOf(other) &&
+        startsWithParts(targetOf(parent, other.location), target),
     );
-    const found = (lock?.isMentioned ? (lock.own ?? lock.below) : undefined) ?? locking?.locationElement;
+    const found =
+      (lock?.isSectionSet ? (lock.inFile ?? lock.inChildFiles) : undefined) ?? lockingSection?.locationElement;
     if (found) return found;
   }
   return undefined;
 }
 
-/** A transform replaces its base file's sections, a fragment is judged where it is pointed to, and a program has no paths. */
-export function isLoadedAsItIs({ level, occurrence }: SectionInput): boolean {
+/**
+ * A transform is applied by the build, a `configSource` file is checked with the section that names it, and a program
+ * ignores a `<location>` that has a path.
+ */
+function isLoadedDirectly({ level, occurrence }: SectionInput): boolean {
   return !level.transform && !level.isSectionFile && (occurrence.location === "" || level.position.role !== "program");
 }
 
 export function placementProblems(view: View, path: string): Problem[] {
-  const all = occurrencesAbove(view, path).filter(isLoadedAsItIs);
-  const applied = all.filter((input) => !isWithheld(input, view));
+  const inputs = occurrencesAbove(view, path).filter(isLoadedDirectly);
+  const applied = inputs.filter((input) => !isWithheld(input, view));
   const mayBeLocked = view.level.chain.some((level) => level.schema.get(path)?.lockedBy ?? level.hasLocations);
   const locks = mayBeLocked ? locksByLevel(path, applied, view) : undefined;
-  const isApplied = new Set(applied);
-  const groups = new Map<Level, Map<number, SectionInput[]>>();
-  for (const input of all) {
-    const byDepth = groups.get(input.level) ?? new Map<number, SectionInput[]>();
-    if (!byDepth.get(input.depth)?.push(input)) groups.set(input.level, byDepth.set(input.depth, [input]));
+  const appliedSet = new Set(applied);
+  const byLevelAndDepth = new Map<Level, Map<number, SectionInput[]>>();
+  for (const input of inputs) {
+    const byDepth = byLevelAndDepth.get(input.level) ?? new Map<number, SectionInput[]>();
+    if (!byDepth.get(input.depth)?.push(input)) byLevelAndDepth.set(input.level, byDepth.set(input.depth, [input]));
   }
-  return all.flatMap((input): Problem[] => {
+  return inputs.flatMap((input): Problem[] => {
     const { level, occurrence, depth } = input;
-    // A file's own level is checked while the file is read, whichever application reads it.
-    const isOwnLevel = occurrence.location === "";
-    if (!isOwnLevel && !isApplied.has(input)) return [];
-    const rivals = groups.get(level)?.get(depth) ?? [];
-    // At the own level, only one that came before and is applied counts.
-    const rival = rivals.find((other) => (isOwnLevel ? other === input || isApplied.has(other) : other !== input));
-    const twin = rival === input ? undefined : rival?.occurrence;
-    const lock = locks && lockOn(input, locks);
+    // .NET always checks a section for the file's own path, even if the application does not inherit it.
+    const isForOwnPath = occurrence.location === "";
+    if (!isForOwnPath && !appliedSet.has(input)) return [];
+    const atSamePath = byLevelAndDepth.get(level)?.get(depth) ?? [];
+    // For the file's own path, only an earlier section that the application inherits makes this one a duplicate.
+    const first = atSamePath.find((other) =>
+      isForOwnPath ? other === input || appliedSet.has(other) : other !== input,
+    );
+    const duplicate = first === input ? undefined : first?.occurrence;
+    const lock = locks && lockOnSection(input, locks);
     return [
       levelProblem(input, view),
-      twin && !isIgnored(level.schema.get(path)) ? duplicateProblem(twin, occurrence) : undefined,
+      duplicate && !isIgnored(level.schema.get(path)) ? duplicateProblem(duplicate, occurrence) : undefined,
       lock && lockedBy(lock, occurrence.element, "the section"),
       ...configSourceProblems(input),
     ].filter((problem) => problem !== undefined);

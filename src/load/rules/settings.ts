@@ -1,9 +1,9 @@
-// What is special about the entries of applicationSettings and userSettings.
+// The extra rules for the entries of applicationSettings and userSettings.
 import type { XmlElement } from "../../xml/element.js";
 import { unknownElement } from "./elements.js";
 import { invalid, type Problem } from "../problem.js";
 
-/** After `</value>`, .NET's reader skips one node. If that is `</setting>`, it takes what follows for part of this setting. */
+/** After `</value>`, .NET skips one node. If that is `</setting>`, it reads the next setting as part of this one. */
 export function swallowsItsEndTag(setting: XmlElement): boolean {
   return setting.children.at(-1)?.end === setting.contentEnd;
 }
@@ -25,7 +25,7 @@ export function settingProblems(setting: XmlElement): Problem[] {
   return problems;
 }
 
-/** .NET finds this only in a setting that no later one of its level has replaced. */
+/** .NET checks `serializeAs` only if no later setting at the same level replaces this one. */
 export function serializationProblems(setting: XmlElement): Problem[] {
   if (/^(?:String|Xml|Binary|ProviderSpecific)$/.test(setting.attribute("serializeAs") ?? "String")) return [];
   const reason = `the serializeAs of "${setting.attribute("name") ?? ""}" is not one that .NET knows`;
