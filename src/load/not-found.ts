@@ -64,7 +64,7 @@ export function sectionNotFound(level: Level, path: string, location: string): C
   const otherLocations = sections.filter((section) => section.path === path).map((section) => section.location || ".");
   if (otherLocations[0] !== undefined) {
     const quoted = otherLocations.map((other) => `"${other}"`);
-    const reason = `section ${path} was not found${where || " at the file's own level"}, only at location ${shortList(quoted)}`;
+    const reason = `section ${path} was not found${where || " outside <location>"}, only at location ${shortList(quoted)}`;
     return new ConfigSealError("SECTION_NOT_FOUND", reason, {
       file,
       hint: `use --location ${shellWord(otherLocations[0])}`,

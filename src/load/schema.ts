@@ -10,7 +10,7 @@ import {
   UNPROTECTABLE_SECTIONS,
 } from "./stock-sections.js";
 
-const LOCATION_NOT_ALLOWED = 'it is declared with allowLocation="false", and .NET protects no such section';
+const LOCATION_NOT_ALLOWED = 'it is declared with allowLocation="false", and .NET cannot encrypt such a section';
 const IGNORE_SECTION = "System.Configuration.IgnoreSection";
 
 export interface SectionDeclaration {

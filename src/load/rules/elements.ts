@@ -29,7 +29,7 @@ export function unknownElement(element: XmlElement): Problem {
 export function missingAttributes(element: XmlElement, required: readonly string[]): Problem[] {
   return required
     .filter((name) => element.attribute(name) === undefined)
-    .map((name) => invalid(element, `<${element.name}> lacks the attribute ${name}`, "add it"));
+    .map((name) => invalid(element, `<${element.name}> is missing the attribute ${name}`, "add it"));
 }
 
 /** `rejected` are the kinds of token that may not stand between the children, besides text. .NET reads no further than `end`. */
@@ -42,7 +42,7 @@ export function unexpectedText(element: XmlElement, rejected: readonly string[] 
     return [
       invalid(
         { place },
-        `text stands in <${element.name}>, where .NET takes only elements`,
+        `<${element.name}> contains text, but .NET allows only elements there`,
         "remove it, or make it a comment",
       ),
     ];

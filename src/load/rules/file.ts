@@ -48,7 +48,7 @@ function attributeProblems(element: XmlElement, allowed: AllowedAttributes): Pro
   return [
     ...unknownAttributes(element, (name) => Object.hasOwn(allowed, name)),
     ...withInvalidValue.map(([name, values]) =>
-      invalid(element, `.NET does not know this ${name}`, `use exactly: ${values.join(" or ")}`),
+      invalid(element, `the value of ${name} is not valid`, `use exactly: ${values.join(" or ")}`),
     ),
   ];
 }
@@ -81,7 +81,7 @@ function declarationProblems(level: Level, container: XmlElement, group: string,
     if (declared.has(path)) problems.push(invalid(element, `${path} is declared twice`, "remove one declaration"));
     else if (inherited && declarationsDiffer(inherited, element)) {
       problems.push(
-        invalid(element, `${path} is declared otherwise in a file above`, "remove this declaration", {
+        invalid(element, `${path} is already declared differently in a parent file`, "remove this declaration", {
           cause: inherited.place,
           uncertainty,
         }),
@@ -89,7 +89,7 @@ function declarationProblems(level: Level, container: XmlElement, group: string,
     }
     const isReserved = name === "location" || (name.startsWith("config") && name !== BUILDERS_SECTION);
     if (isReserved && !(name === PROVIDERS_SECTION && level.position.role === "machine")) {
-      problems.push(invalid(element, `.NET keeps the name ${name} for itself`, "rename the section"));
+      problems.push(invalid(element, `the name ${name} is reserved by .NET`, "rename the section"));
     }
     declared.add(path);
     return [
@@ -118,7 +118,11 @@ function locationProblems(element: XmlElement, { position }: Level): Problem[] {
     element.attribute("inheritInChildApplications") === "false"
   ) {
     problems.push(
-      invalid(element, "the machine's own level cannot be kept from applications", "remove inheritInChildApplications"),
+      invalid(
+        element,
+        'machine.config and the root web.config do not allow inheritInChildApplications="false" without a path',
+        "remove inheritInChildApplications",
+      ),
     );
   }
   return problems;
@@ -160,11 +164,7 @@ export function fileProblems(level: Level): Problem[] {
       : []),
     ...undeclaredSections(level),
     ...misplaced.map(({ element }) =>
-      invalid(
-        element,
-        "configSections has to be the first element, and the only one of its kind",
-        "move it to the top",
-      ),
+      invalid(element, "configSections has to be the first element, and may appear only once", "move it to the top"),
     ),
     ...[root, ...containers].flatMap((element) => unexpectedText(element, ["instruction"])),
     ...containers.flatMap((element) =>

@@ -34,7 +34,7 @@ export function isLockAttribute(name: string): boolean {
 export function lockedBy(lock: XmlElement, element: XmlElement, what: string): Problem {
   return invalid(
     element,
-    `${what} is locked, so .NET rejects it further down`,
+    `${what} is locked, so .NET does not allow it in a child file or location`,
     "change it where the lock is, or remove the lock",
     {
       code: "SECTION_LOCKED",
@@ -123,6 +123,8 @@ export function lockSyntaxProblems(element: XmlElement, lockable: Lockable): Pro
         target === "*" ? !name.endsWith("Except") : (allowed?.includes(target) ?? true);
       if (value !== "" && namesIn(element, name)?.every(isLockable)) return [];
       const hint = allowed?.length ? `it can name: ${allowed.join(", ")}` : "remove it";
-      return [invalid(element, `${name} on <${element.name}> names nothing, or something that cannot be locked`, hint)];
+      return [
+        invalid(element, `${name} on <${element.name}> is empty, or names something that cannot be locked`, hint),
+      ];
     });
 }

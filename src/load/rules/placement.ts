@@ -19,7 +19,9 @@ function requiredLevel(
   if (role === "machine" && input.depth === 0) return undefined;
   if (role === "program" || role === "user") {
     if (allowExeDefinition === "MachineOnly") return "in machine.config";
-    return role === "user" && !allowExeDefinition?.endsWith("User") ? "in the program's own file or above" : undefined;
+    return role === "user" && !allowExeDefinition?.endsWith("User")
+      ? "in the program's own file or in machine.config"
+      : undefined;
   }
   if (allowDefinition === "MachineOnly") return "in machine.config";
   if (allowDefinition === "MachineToWebRoot" && input.depth > 0) return "in machine.config or the root web.config";
@@ -34,7 +36,7 @@ function levelProblem(input: SectionInput, view: View): Problem | undefined {
   const declaration = level.schema.get(path);
   if (!declaration) return undefined;
   if (declaration.forbidsLocation && occurrence.locationElement) {
-    return invalid(element, ".NET does not allow this section inside <location>", "move it out of there");
+    return invalid(element, ".NET does not allow this section inside <location>", "move it out of <location>");
   }
   const allowedAt = requiredLevel(declaration, input, view);
   if (allowedAt === undefined) return undefined;
@@ -45,7 +47,7 @@ function levelProblem(input: SectionInput, view: View): Problem | undefined {
   return invalid(
     element,
     `.NET allows this section only ${allowedAt}`,
-    applicationFile === undefined ? "set it there instead" : `put it at the own level of ${applicationFile}`,
+    applicationFile === undefined ? "set it there instead" : `move it to ${applicationFile}, outside any <location>`,
     { uncertainty: isUncertain ? "unseen" : undefined },
   );
 }

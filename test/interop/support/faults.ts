@@ -22,10 +22,13 @@ const sectionOfEntry = ({ parent }) => (parent?.name === "providers" ? parent.pa
 /** Each kind has the engine's message, the model's message and the engine's lines. Names in groups have to be equal too. */
 const KINDS = {
   "undeclared prefix": [/^'(\w+)' is an undeclared prefix/, /^the prefix (\w+): is not declared/, startTag],
-  "wrong namespace": [/^Namespace of .* is invalid/, /does not know this xmlns/, startTag],
+  "wrong namespace": [/^Namespace of .* is invalid/, /^the value of xmlns is not valid/, startTag],
   "invalid location": [/^<location> path attribute must be/, /does not accept .* as a location/, startTag],
   "undeclared section": [/^Unrecognized configuration section (\S+)\.$/, /^(\S+) is not declared in configSections/],
-  "declared again": [/^Section or group name '(\S+)' is already defined/, /^(\S+) is declared (?:otherwise|twice)/],
+  "declared again": [
+    /^Section or group name '(\S+)' is already defined/,
+    /^(\S+) is (?:already declared differently|declared twice)/,
+  ],
   "misplaced configSections": [/^Only one <configSections> element/, /^configSections has to be the first element/],
   "duplicate section": [/^Sections must only appear once/, /appears twice at one level/],
   "wrong level": [/^The section is not allowed at this level/, /allows this section only/],
@@ -50,10 +53,10 @@ const KINDS = {
   ],
   "provider not found": [/The protection provider '(\w+)' was not found/, /provider "(\w+)"(?: is not declared|$)/],
   "unknown attribute": [/^Unrecognized attribute '(\w+)'/, /does not know the attribute (\w+)/, startTag],
-  "missing attribute": [/^Required attribute '(\w+)' not found/, /lacks the attribute (\w+)/, startOrEndTag],
+  "missing attribute": [/^Required attribute '(\w+)' not found/, /is missing the attribute (\w+)/, startOrEndTag],
   "not a boolean": [
     /^The property '(\w+)' must have value 'true' or 'false'/,
-    /does not know this (\w+)|(\w+) is neither true nor false/,
+    /the value of (\w+) is not valid|(\w+) is neither true nor false/,
     startTag,
   ],
   "empty name": [
@@ -72,7 +75,7 @@ const KINDS = {
     /needs white space after the <\/value>/,
     nextElement,
   ],
-  text: [/cannot contain a CDATA or text element|^Unrecognized element\.$|^Only elements allowed/, /text stands in/],
+  text: [/cannot contain a CDATA or text element|^Unrecognized element\.$|^Only elements allowed/, /contains text/],
   "unknown element in a legacy section": [/^Unrecognized element\.$/, /does not know the element <\w+> in <pairs>/],
   "entry after a clear with an end tag": [
     /^Unrecognized element '\w+'/,
@@ -81,7 +84,7 @@ const KINDS = {
   ],
   "attribute in a merged file": [/^Unrecognized attribute/, /^the root of a file= target must be/, startTag],
   "duplicate entry": [/^The entry '(\w+)' has already been added/, /"(\w+)" is added twice/],
-  "invalid lock": [/is not valid in the locked list/, /names nothing, or something that cannot be locked/, startTag],
+  "invalid lock": [/is not valid in the locked list/, /names something that cannot be locked/, startTag],
   "locked element": [
     /^The element '(\w+)' has been locked/,
     /<(\w+)>(?:, and therefore <clear>,)? is locked/,
