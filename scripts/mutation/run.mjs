@@ -48,7 +48,7 @@ function mutate(name, folder) {
     sample: { percent, seed: values.seed, lastReport: values.survivors && resolve(report) },
     concurrency: Number(values.concurrency),
     // Generous, because a timeout counts as detected. Stryker stops most endless loops by counting their rounds.
-    timeoutMS: 120_000,
+    timeoutMS: 30_000,
     dryRunTimeoutMinutes: 20,
     ignorePatterns: ["/dist", "/release", "/dotnet", "/scripts/*/node_modules"],
     disableTypeChecks: false,

@@ -49,10 +49,10 @@ export const TARGETS = {
   },
   files: {
     sources: ["src/files/**"],
-    tests: ["test/files", "test/commit", "test/api/objects.test.ts", "test/api/operations.test.ts"],
+    tests: ["test/files", "test/commit/guarantees.test.ts"],
   },
   commit: {
     sources: ["src/commit/**"],
-    tests: ["test/files", "test/commit", "test/api/objects.test.ts", "test/api/operations.test.ts"],
+    tests: ["test/files", "test/commit/guarantees.test.ts"],
   },
 };
