@@ -136,7 +136,7 @@ async function carryOut<P extends Planned>(
 }
 
 /**
- * FileLocks the files of all the plans, checks that they still hold what was read, and writes them in order. One plan's
+ * Locks the files of all the plans, checks that they still hold what was read, and writes them in order. One plan's
  * failure does not stop the others. Rejects if the files stay locked, or have changed and cannot be planned again.
  */
 export async function commit<P extends Planned>(first: readonly P[], options: CommitOptions<P>): Promise<Outcome<P>[]> {
