@@ -14,6 +14,7 @@ import { foreignRemedyFor, NOT_COVERED } from "./foreign.js";
 import { hiddenTargetsOf } from "./hidden-targets.js";
 import { checkFileRules, checkLoading, checkTransforms } from "./loading.js";
 import { checkMachineKey } from "./machine-key.js";
+import { checkPkcs12Provider } from "./pkcs12.js";
 import { Remedies, withRunnableRemedies } from "./remedies.js";
 import { type Finding, finding } from "./rules.js";
 import { findReadableSecrets } from "./secrets/find.js";
@@ -32,9 +33,10 @@ const COPY_REMEDY =
 /** The strength and the content of the file's own sections. */
 function checkOwn({ view, inputs, loaded, path }: SectionLoadResult, options: CheckOptions): Finding[] {
   const findings: Finding[] = [];
-  for (const { level, occurrence, source, ciphertext } of inputs) {
+  for (const { level, occurrence, source, ciphertext, encrypted } of inputs) {
     if (level !== view.level || source instanceof ConfigSealError || !ciphertext) continue;
     findings.push(...checkCiphertext(ciphertext, labelOf(occurrence), source.element.place));
+    if (encrypted) findings.push(...checkPkcs12Provider(encrypted, view.snapshot.decryptions));
   }
   for (const { element, mergedFile, input } of loaded.parts) {
     if (input.level !== view.level) continue;

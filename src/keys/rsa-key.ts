@@ -25,6 +25,8 @@ export interface PrivateOperations {
 interface Provenance {
   readonly container?: string | undefined;
   readonly certificate?: X509Certificate | undefined;
+  /** Whether Windows keeps the private key in CNG, and not in CryptoAPI. */
+  readonly isCng?: boolean | undefined;
 }
 
 export const DEFAULT_KEY_BITS = 2048;

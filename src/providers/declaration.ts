@@ -2,6 +2,7 @@ import type { Place } from "../errors.js";
 import { foldCase, sameName } from "../files/paths.js";
 import { DEFAULT_CONTAINER } from "../keys/stores/store.js";
 import type { ContainerOptions } from "../types.js";
+import { pkcs12SettingsOf } from "./pkcs12-settings.js";
 
 type ProviderKind = "rsa" | "dpapi" | "pkcs12" | "custom";
 
@@ -66,7 +67,7 @@ function problemWith(kind: ProviderKind, attributes: Readonly<Record<string, str
   if (!attributes.type) return "it has no type";
   const ofType = problemWithType(kind, attributes.type);
   if (ofType !== undefined) return ofType;
-  if (kind === "pkcs12" && !attributes.thumbprint) return "it has no thumbprint";
+  if (kind === "pkcs12") return pkcs12SettingsOf(attributes).problem;
   const known = ATTRIBUTES[kind];
   if (!known) return undefined;
   for (const [name, value] of Object.entries(attributes)) {
@@ -116,11 +117,6 @@ export function storeOf({ attributes }: ProviderDeclaration): ContainerOptions {
   return { user: attributes.useMachineContainer === "false", csp: attributes.cspProviderName || undefined };
 }
 
-/** A thumbprint copied from the Windows certificate dialog brings spaces and an invisible mark along. */
-export function declaredThumbprint({ attributes }: ProviderDeclaration): string {
-  return (attributes.thumbprint ?? "").replace(/[^\da-f]/gi, "").toUpperCase();
-}
-
 /** Equal for declarations that lead to the same key. */
 export function keyIdentityOf(declaration: ProviderDeclaration): string {
   const { kind, className, attributes } = declaration;
@@ -130,6 +126,6 @@ export function keyIdentityOf(declaration: ProviderDeclaration): string {
     return [kind, user, csp, foldCase(containerOf(declaration) ?? "")].join("\n");
   }
   if (kind === "dpapi") return [kind, useMachineProtection !== "false", keyEntropy].join("\n");
-  if (kind === "pkcs12") return declaredThumbprint(declaration);
+  if (kind === "pkcs12") return pkcs12SettingsOf(attributes).thumbprint;
   return JSON.stringify({ ...attributes, name: undefined, description: undefined, type: className });
 }

@@ -1,6 +1,23 @@
 // The personal certificate stores, and the CryptoAPI or CNG keys that their certificates point to.
-import { call, readSizedBuffer, win32, Win32Error, withHandle, type Handle, type Out, type Pointer } from "./api.js";
-import { AT_KEYEXCHANGE, checkKeyset, CRYPT_MACHINE_KEYSET, decryptWithKeyset, Status } from "./cryptoapi.js";
+import {
+  call,
+  type Handle,
+  type KeyProviderInfo,
+  type Out,
+  type Pointer,
+  readSizedBuffer,
+  win32,
+  Win32Error,
+  withHandle,
+} from "./api.js";
+import {
+  AT_KEYEXCHANGE,
+  checkKeyset,
+  CRYPT_MACHINE_KEYSET,
+  decryptWithKeyset,
+  type Keyset,
+  Status,
+} from "./cryptoapi.js";
 
 const CERT_STORE_PROV_SYSTEM_W = 10;
 const CERT_SYSTEM_STORE_CURRENT_USER = 0x10000;
@@ -83,18 +100,33 @@ function withCngKey<T>(certificate: Pointer, use: (decrypt: Decrypt) => T): T {
   );
 }
 
+/** Throws CRYPT_E_NOT_FOUND if the certificate has no private key. */
+function keyProviderOf(certificate: Pointer): KeyProviderInfo {
+  return win32().keyProviderInfo(
+    readSizedBuffer((buffer, length) =>
+      call("CertGetCertificateContextProperty", certificate, CERT_KEY_PROV_INFO_PROP_ID, buffer, length),
+    ),
+  );
+}
+
+function keysetOf(certificate: Pointer): Keyset | "cng" {
+  const { pwszContainerName, pwszProvName, dwProvType, dwFlags, dwKeySpec } = keyProviderOf(certificate);
+  if (dwProvType === 0) return "cng";
+  if (dwKeySpec !== AT_KEYEXCHANGE) throw new Win32Error("CryptGetUserKey", Status.NTE_NO_KEY);
+  const machine = (dwFlags & CRYPT_MACHINE_KEYSET) !== 0;
+  return { name: pwszContainerName ?? "", machine, csp: pwszProvName ?? undefined, type: dwProvType };
+}
+
+/** The CryptoAPI container with a certificate's private key, or "cng". It needs no access to that key. */
+export function locatePrivateKey(address: CertificateAddress): Keyset | "cng" {
+  return withCertificate(address, keysetOf);
+}
+
 /** Opens a certificate's private key inside its provider, with no dialog. Throws CRYPT_E_NOT_FOUND if it has none. */
 export function withPrivateKey<T>(address: CertificateAddress, use: (decrypt: Decrypt) => T): T {
   return withCertificate(address, (certificate) => {
-    const { pwszContainerName, pwszProvName, dwProvType, dwFlags, dwKeySpec } = win32().keyProviderInfo(
-      readSizedBuffer((buffer, length) =>
-        call("CertGetCertificateContextProperty", certificate, CERT_KEY_PROV_INFO_PROP_ID, buffer, length),
-      ),
-    );
-    if (dwProvType === 0) return withCngKey(certificate, use);
-    if (dwKeySpec !== AT_KEYEXCHANGE) throw new Win32Error("CryptGetUserKey", Status.NTE_NO_KEY);
-    const machine = (dwFlags & CRYPT_MACHINE_KEYSET) !== 0;
-    const keyset = { name: pwszContainerName ?? "", machine, csp: pwszProvName ?? undefined, type: dwProvType };
+    const keyset = keysetOf(certificate);
+    if (keyset === "cng") return withCngKey(certificate, use);
     checkKeyset(keyset);
     return use((ciphertext, oaep) => decryptWithKeyset(keyset, ciphertext, oaep));
   });

@@ -254,3 +254,9 @@ export function hasKeyFile(keyset: Keyset): boolean {
     return (error as NodeJS.ErrnoException).code !== "ENOENT";
   }
 }
+
+/** Whether a machine container is certainly gone. Only Microsoft's software providers are known to keep it in a file. */
+export function isKeyFileMissing(keyset: Keyset): boolean {
+  const isInFile = isMicrosoft(keyset) || /^Microsoft (?:Enhanced RSA and AES|RSA SChannel) /i.test(keyset.csp ?? "");
+  return isInFile && keyset.machine && !hasKeyFile({ ...keyset, csp: undefined });
+}

@@ -25,7 +25,8 @@ const KEY = windowsPath(PRIVATE_KEY);
 const PKCS12 = "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider, P";
 const IIS = "windows/system32/inetsrv/config";
 
-const MODULES = `errors keys/stores/store keys/formats/read-key load/environment site/iis/served-folders
+const MODULES =
+  `errors keys/stores/store keys/stores/certificate-store keys/formats/read-key load/environment site/iis/served-folders
   windows/accounts windows/api windows/cryptoapi windows/descriptor windows/registry`.split(/\s+/);
 const [{ text: INTERNALS }] = buildSync({
   stdin: { contents: MODULES.map((name) => `export * from "./src/${name}.ts";`).join("\n"), resolveDir: ROOT },
@@ -53,7 +54,7 @@ function onDrive(box, files) {
 }
 
 /** Puts a certificate into a personal store, and if `container` is given, its non-exportable key there. */
-function install(box, name, location, container = undefined) {
+function install(box, name, location, container = undefined, isCng = false) {
   const certificate = selfSignedCertificate(name, key);
   const machine = location === "LocalMachine";
   inside(
@@ -66,7 +67,7 @@ function install(box, name, location, container = undefined) {
       store.import(container, key, { user: ${!machine} });
       koffi.struct("INFO", { container: "str16", provider: "str16", type: "uint32", flags: "uint32", count: "uint32", params: "void *", spec: "uint32" });
       crypt.func("int CertSetCertificateContextProperty(void *, uint32, uint32, INFO *)")(added[0], 2, 0,
-        { container, provider: "Microsoft Enhanced Cryptographic Provider v1.0", type: 1, flags: ${machine ? 0x20 : 0}, count: 0, params: null, spec: 1 });
+        { container, provider: "Microsoft ${isCng ? "Software Key Storage Provider" : "Enhanced Cryptographic Provider v1.0"}", type: ${isCng ? 0 : 1}, flags: ${machine ? 0x20 : 0}, count: 0, params: null, spec: 1 });
     }
     crypt.func("int CertFreeCertificateContext(void *)")(added[0]);
     crypt.func("int CertCloseStore(void *, uint32)")(my, 0);`,
@@ -77,7 +78,7 @@ function install(box, name, location, container = undefined) {
       providers(`thumbprint="${thumbprintOf(certificate).toLowerCase()}" ${attributes}`, PKCS12),
       CONNECTIONS,
     );
-  return { pem, declaring };
+  return { pem, declaring, address: { thumbprint: thumbprintOf(certificate), machine } };
 }
 
 wine.onBoth(() => {
@@ -106,7 +107,7 @@ wine.onBoth(() => {
     const encrypt = (attributes) =>
       wine.run(box, ["encrypt", windowsPath(box.write("web.config", declaring(attributes)))]);
     expect(encrypt("").err).toMatch(/LocalMachine\\My has no certificate.*\n.*CurrentUser\\My has it/);
-    expect(encrypt('storeLocation="user"').err).toContain("unknown storeLocation");
+    expect(encrypt('storeLocation="user"').err).toContain("its storeLocation must be exactly");
     expect(encrypt('storeLocation="CurrentUser"').code).toBe(0);
     expect(wine.run(box, ["decrypt", "."]).err).toMatch(/in CurrentUser\\My has no private key\n.*--key/);
   });
@@ -188,6 +189,31 @@ wine.onBoth(() => {
     );
     expect(verdicts()).toBe("yes no yes");
   });
+});
+
+test("a pool can use a certificate's key only if it is in CryptoAPI and granted", () => {
+  const box = sandbox();
+  const pool = { pool: "Shop", type: "ApplicationPoolIdentity", account: "IIS APPPOOL\\Shop", joinsIisUsers: true };
+  const accessTo = (...addresses) =>
+    inside(
+      box,
+      `return ${JSON.stringify(addresses)}.map((address) => lib.attempt(() => lib.checkCertificateAccess(address, ${JSON.stringify(pool)})))
+        .map(({ code, verdict, isCng }) => code ?? verdict + (isCng ? " CNG" : ""));`,
+    );
+  const { address } = install(box, "Granted", "LocalMachine", "OfGranted");
+  expect(
+    accessTo(
+      address,
+      install(box, "Cng", "LocalMachine", "OfCng", true).address,
+      install(box, "NoKey", "LocalMachine").address,
+      { ...address, thumbprint: "AB".repeat(20) },
+      { ...address, machine: false },
+    ),
+  ).toEqual(["no", "no CNG", "KEY_PUBLIC_ONLY", "KEY_NOT_FOUND", "unknown"]);
+  wine.ok(box, ["key", "grant", "OfGranted", pool.account]);
+  expect(accessTo(address)).toEqual(["yes"]);
+  wine.ok(box, ["-pz", "OfGranted"]);
+  expect(accessTo(address)).toEqual(["KEY_PUBLIC_ONLY"]);
 });
 
 test("where IIS's file is denied, it is tried once, named files still work, and rotate keeps the declaration", () => {

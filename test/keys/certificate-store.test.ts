@@ -1,15 +1,18 @@
 // What Wine cannot show, against a stand-in for Win32: CNG keys, and the statuses of a key that is out of reach.
 import { expect, test, vi } from "vitest";
+import { checkFiles, encryptFiles } from "../../src/index.js";
 import { selfSignedCertificate, thumbprintOf } from "../../src/keys/certificate.js";
-import { storedCertificateKey } from "../../src/keys/stores/certificate-store.js";
+import { checkCertificateAccess, storedCertificateKey } from "../../src/keys/stores/certificate-store.js";
 import { Win32Error } from "../../src/windows/api.js";
 import { wrapKey } from "../../src/xmlenc/key-transport.js";
-import { failure, key } from "../support/samples.js";
+import { configuration, CONNECTIONS, failure, key, providers } from "../support/samples.js";
+import { sandbox } from "../support/sandbox.js";
 
 const windows = vi.hoisted(() => ({ api: undefined }));
 vi.mock("../../src/windows/api.js", async (original) => ({
   ...(await original()),
   win32: () => windows.api,
+  tryWin32: () => windows.api,
   call: (name, ...parameters) => windows.api[name](...parameters),
 }));
 
@@ -77,3 +80,41 @@ test.each([{ dwProvType: 1, dwKeySpec: 2 }, { status: 0x80090015 }])(
     expect(open.size).toBe(0);
   },
 );
+
+const POOL = { pool: "Shop", type: "ApplicationPoolIdentity", account: "IIS APPPOOL\\Shop" };
+
+test("no pool can use a CNG key, even one that this account may not open", () => {
+  const open = standIn({ status: 0x80090010 });
+  expect(checkCertificateAccess(address, POOL)).toEqual({
+    verdict: "no",
+    reason: expect.stringContaining("only CryptoAPI keys"),
+    isCng: true,
+  });
+  expect(open.size).toBe(0);
+});
+
+test("access to a certificate is not judged off Windows", () => {
+  windows.api = undefined;
+  expect(checkCertificateAccess(address, POOL)).toBeUndefined();
+});
+
+test("encrypt warns of a CNG key, and check --can-decrypt fails on it", async () => {
+  standIn();
+  const type = "Pkcs12ProtectedConfigurationProvider.Pkcs12ProtectedConfigurationProvider, P";
+  const box = sandbox({
+    "web.config": configuration(providers(`thumbprint="${address.thumbprint}"`, type), CONNECTIONS),
+  });
+  const unwrap = key.privateOperations().unwrap;
+  windows.api.NCryptDecrypt = (_key, input, _size, _padding, output, _room, length) => {
+    length[0] = unwrap(input, "rsa-1_5", 24).copy(output);
+    return 0;
+  };
+  expect(await encryptFiles(box.dir)).toMatchObject({
+    ok: true,
+    files: [{ changed: true, warnings: [expect.stringMatching(/web.config:3: .* is a CNG key.*certutil -csp/)] }],
+  });
+  const { findings } = await checkFiles(box.dir, { canDecrypt: true });
+  expect(findings.filter(({ severity }) => severity === "error")).toMatchObject([
+    { rule: "cannot-decrypt", line: 3, remedy: expect.stringContaining("certutil -csp") },
+  ]);
+});

@@ -26,6 +26,7 @@ vi.mock("../../src/windows/cryptoapi.js", async (original) => {
   return Object.fromEntries(Object.entries(real).map(replace));
 });
 vi.mock("../../src/windows/certificate-store.js", () => ({
+  locatePrivateKey: () => "cng",
   readCertificate: () => certificate.raw,
   withPrivateKey: (_, use) => use((wrapped, oaep) => decrypt(key.revealPrivate(), wrapped, oaep)),
 }));

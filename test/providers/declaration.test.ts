@@ -67,7 +67,7 @@ test.each([
   rsa({ type: `${RSA_CLASS} , system.configuration` }),
   rsa({ type: "ConfigSeal.RsaProvider, configseal.configuration", useMachineContainer: "false" }),
   dpapi({ useMachineProtection: "false", keyEntropy: "x" }),
-  pkcs12({ thumbprint: "AB", storeLocation: "CurrentUser" }),
+  pkcs12({ thumbprint: "AB".repeat(20), storeLocation: "CurrentUser" }),
   custom({ type: "Plain", useAnything: "x" }),
 ])("a declaration that .NET loads has no problem: $attributes", ({ problem }) => {
   expect(problem).toBeUndefined();

@@ -1,5 +1,6 @@
 // What the providers ask of Windows, against stand-ins. The Wine tests make the real calls.
 import { beforeEach, expect, test, vi } from "vitest";
+import { ConfigSealError } from "../../src/errors.js";
 import { createProvider } from "../../src/providers/create.js";
 import { declarationOf } from "../../src/providers/declaration.js";
 import { Win32Error } from "../../src/windows/api.js";
@@ -70,6 +71,9 @@ test.each([
   [{ storeLocation: "2" }, true],
   [{ storeLocation: "CurrentUser" }, false],
   [{ storeLocation: "1" }, false],
+  [{ STORELOCATION: "CurrentUser" }, false],
+  // The real provider fails on this one, but its sections must still open here.
+  [{ storeLocation: "currentuser" }, false],
 ])("the PKCS#12 provider looks for its certificate in the store of %o", (attributes, machine) => {
   const made = pkcs12({ thumbprint: "AB01", ...attributes });
   const element = elementOf(made.encrypt(PLAINTEXT));
@@ -80,7 +84,15 @@ test.each([
   );
 });
 
-test("a storeLocation in the wrong case is refused, as the provider refuses it", () => {
-  const made = pkcs12({ thumbprint: "AB01", storeLocation: "currentuser" });
-  expect(failure(() => made.encrypt(PLAINTEXT)).code).toBe("PROVIDER_INVALID");
+test("a section that was encrypted while StoreLocation was ignored still opens with the machine's certificate", () => {
+  const element = elementOf(pkcs12({ thumbprint: "AB01" }).encrypt(PLAINTEXT));
+  windows.storedCertificateKey.mockImplementation(({ machine }) => {
+    if (machine) return key;
+    throw new ConfigSealError("KEY_NOT_FOUND", "it is not in the user's store");
+  });
+  const made = pkcs12({ thumbprint: "AB01", StoreLocation: "CurrentUser" });
+  expect(made.decrypt(element, acceptAny).value).toBe(PLAINTEXT);
+  expect(failure(() => made.encrypt(PLAINTEXT)).code).toBe("KEY_NOT_FOUND");
+  const exact = pkcs12({ thumbprint: "AB01", storeLocation: "CurrentUser" });
+  expect(failure(() => exact.decrypt(element, acceptAny)).code).toBe("KEY_NOT_FOUND");
 });

@@ -1,5 +1,5 @@
 // Encrypts and decrypts one section.
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, withPlace } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
@@ -12,12 +12,13 @@ import { errorFrom } from "../../load/problem.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { createProvider } from "../../providers/create.js";
 import { keyIdentityOf, type ProviderDeclaration } from "../../providers/declaration.js";
+import { pkcs12Warnings } from "../../providers/pkcs12.js";
 import type { Protection } from "../../providers/provider.js";
 import { CIPHER_CHOICES } from "../../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../../types.js";
 import { decryptionChangesValues, fitDecrypted } from "../../xml/encoding.js";
-import { readEncryptedData, sameAlgorithms, type Algorithms } from "../../xmlenc/encrypted-data.js";
-import { chooseProvider, usesContainer, type ProviderChoice } from "../providers/choose.js";
+import { type Algorithms, readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
+import { chooseProvider, type ProviderChoice, usesContainer } from "../providers/choose.js";
 import { declareForSharedFile, declareProvider } from "../providers/declare.js";
 import type { ConfigSection } from "../section.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
@@ -59,6 +60,9 @@ export function encryptWith(
   declareForSharedFile(section, declaration);
   const protection = putInPlace();
   const { key } = protection;
+  for (const { message, remedy } of pkcs12Warnings(declaration, key)) {
+    section.config.workspace.warn(withPlace(declaration.place(), `${message}; ${remedy}`));
+  }
   // With the key that it had, the file is no worse off than before.
   if (key && !oldKey?.matches(key)) {
     const { workspace, position } = section.config;

@@ -4,8 +4,11 @@ import { thumbprintOf } from "../../keys/certificate.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { type Content, decryptWith } from "../../load/encrypted/decryption-cache.js";
 import { refusePlainSiblings } from "../../load/encrypted/envelope.js";
-import { containerOf, declaredThumbprint, type ProviderDeclaration } from "../../providers/declaration.js";
-import type { Cipher, SectionResult } from "../../types.js";
+import { containerOf, type ProviderDeclaration } from "../../providers/declaration.js";
+import { pkcs12SettingsOf } from "../../providers/pkcs12-settings.js";
+import { certificateOf } from "../../providers/pkcs12.js";
+import type { SectionResult } from "../../results.js";
+import type { Cipher } from "../../types.js";
 import { readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
 import type { Config } from "../config.js";
 import { chooseProvider, newProvider, type ProviderChoice, usesContainer } from "../providers/choose.js";
@@ -31,12 +34,12 @@ function providerForCertificate(section: ConfigSection, old: ProviderDeclaration
   if (!certificate) return { declaration: old, isNew: false };
   const thumbprint = thumbprintOf(certificate);
   const declaration = [old, ...section.config.providersAt(section.location).declarations].find(
-    (other) => other.kind === "pkcs12" && declaredThumbprint(other) === thumbprint,
+    (other) => certificateOf(other)?.thumbprint === thumbprint && !pkcs12SettingsOf(other.attributes).problem,
   );
   if (declaration) return { declaration, isNew: false };
-  const { type = "", storeLocation } = old.attributes;
+  const { storeLocation } = pkcs12SettingsOf(old.attributes);
   return newProvider(section, `Certificate${thumbprint.slice(0, 8)}`, {
-    type,
+    type: old.attributes.type ?? "",
     thumbprint,
     ...(storeLocation && { storeLocation }),
   });

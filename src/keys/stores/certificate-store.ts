@@ -1,12 +1,22 @@
 // The key of a certificate in the Windows certificate store. The private half never leaves its provider.
 import { randomBytes, X509Certificate } from "node:crypto";
 import { attempt, ConfigSealError, hasCode } from "../../errors.js";
-import { statusOf } from "../../windows/api.js";
-import { readCertificate, withPrivateKey, type CertificateAddress } from "../../windows/certificate-store.js";
-import { Status } from "../../windows/cryptoapi.js";
-import { RsaKey, type PrivateOperations } from "../rsa-key.js";
+import { statusOf, tryWin32 } from "../../windows/api.js";
+import {
+  type CertificateAddress,
+  locatePrivateKey,
+  readCertificate,
+  withPrivateKey,
+} from "../../windows/certificate-store.js";
+import { checkKeyset, isKeyFileMissing, type Keyset, Status } from "../../windows/cryptoapi.js";
+import { type PrivateOperations, RsaKey } from "../rsa-key.js";
+import { isCurrentAccount, keysetAccess } from "./keyset-access.js";
+import type { AccessResult, PoolIdentity } from "./pool-access.js";
 
 const IMPORT_PFX = "import its PFX into that store, or pass the PFX with --key";
+export const CNG_KEY = "is a CNG key, and the PKCS#12 provider can use only CryptoAPI keys";
+export const IMPORT_INTO_CRYPTOAPI =
+  'import its PFX again with: certutil -csp "Microsoft Enhanced RSA and AES Cryptographic Provider" -importpfx FILE AT_KEYEXCHANGE';
 
 function storeNameOf({ machine }: CertificateAddress): string {
   return `${machine ? "LocalMachine" : "CurrentUser"}\\My`;
@@ -22,7 +32,10 @@ class CertificateKey extends RsaKey {
     certificate: X509Certificate,
     operations: PrivateOperations | undefined,
   ) {
-    super(certificate.publicKey, operations, { certificate });
+    super(certificate.publicKey, operations, {
+      certificate,
+      isCng: attempt(() => locatePrivateKey(address)) === "cng",
+    });
   }
 
   override get label(): string {
@@ -111,7 +124,7 @@ function operationsOf(address: CertificateAddress): PrivateOperations {
   };
 }
 
-/** To seal, the certificate alone will do. */
+/** To encrypt, the certificate alone is enough. */
 export function storedCertificateKey(address: CertificateAddress, use: "encrypt" | "decrypt"): RsaKey {
   const certificate = find(address);
   if (!certificate) throw missing(address);
@@ -120,7 +133,52 @@ export function storedCertificateKey(address: CertificateAddress, use: "encrypt"
   }
   const operations = attempt(() => operationsOf(address));
   if (!(operations instanceof ConfigSealError)) return new CertificateKey(address, certificate, operations);
-  // Sealing for a key that is known to be unusable would lose the section.
+  // Encrypting for a key that is known to be unusable would lose the section.
   if (use === "decrypt" || !hasCode(operations, "KEY_PUBLIC_ONLY", "KEY_ACCESS_DENIED")) throw operations;
   return new CertificateKey(address, certificate, undefined);
+}
+
+export interface CertificateAccess extends AccessResult {
+  /** Whether the private key is in CNG. The verdict is then "no", and no grant helps: see `IMPORT_INTO_CRYPTOAPI`. */
+  readonly isCng: boolean;
+}
+
+/**
+ * Whether the PKCS#12 provider can use a certificate's private key as `identity`. Undefined off Windows.
+ * Throws KEY_NOT_FOUND, KEY_PUBLIC_ONLY or KEY_INVALID if no account could.
+ */
+export function checkCertificateAccess(
+  address: CertificateAddress,
+  identity: PoolIdentity,
+): CertificateAccess | undefined {
+  if (!tryWin32()) return undefined;
+  if (!address.machine && !isCurrentAccount(identity)) {
+    const reason = `the certificate must be in the personal store of ${identity.account}, which this account cannot read`;
+    return { verdict: "unknown", reason, isCng: false };
+  }
+  const access = attempt(() => accessToPrivateKey(address, identity));
+  if (!(access instanceof ConfigSealError)) return access;
+  if (access.code !== "KEY_ACCESS_DENIED") throw access;
+  return { verdict: "unknown", reason: "this account may not read its access list", isCng: false };
+}
+
+function accessToPrivateKey(address: CertificateAddress, identity: PoolIdentity): CertificateAccess {
+  if (!find(address)) throw missing(address);
+  let keyset: Keyset | "cng" | undefined;
+  try {
+    keyset = locatePrivateKey(address);
+    if (keyset === "cng") return { verdict: "no", reason: `it ${CNG_KEY}`, isCng: true };
+    if (keyset.machine) checkKeyset(keyset);
+    return { ...keysetAccess(keyset, identity), isCng: false };
+  } catch (error) {
+    const status = statusOf(error);
+    if (status === Status.NTE_BAD_KEYSET && typeof keyset === "object" && isKeyFileMissing(keyset)) {
+      throw new ConfigSealError("KEY_PUBLIC_ONLY", `the private key of ${labelOf(address)} has been deleted`, {
+        hint: "import its PFX into that store again",
+      });
+    }
+    const explained = explain(error, address);
+    if (status !== Status.NTE_SILENT_CONTEXT) throw explained;
+    return { verdict: "no", reason: "it asks for a PIN or consent, which IIS cannot give", isCng: false };
+  }
 }

@@ -8,25 +8,22 @@ import { statusOf } from "../../windows/api.js";
 import * as capi from "../../windows/cryptoapi.js";
 import {
   allow,
-  DACL_SECURITY_INFORMATION,
   detached,
-  formatSid,
   GENERIC_ALL,
   GENERIC_READ,
-  OWNER_SECURITY_INFORMATION,
   readDacl,
   withAce,
   withoutGrantsTo,
   writeDacl,
   type Ace,
 } from "../../windows/descriptor.js";
-import { principalOf } from "../../windows/groups.js";
 import { withMutex } from "../../windows/mutex.js";
 import { currentUserSid } from "../../windows/token.js";
 import { readBlob, writePrivateBlob } from "../formats/key-blob.js";
 import { RsaKey, type PrivateOperations } from "../rsa-key.js";
 import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
-import { poolAccessTo, type AccessResult, type PoolIdentity } from "./pool-access.js";
+import { keysetAccess } from "./keyset-access.js";
+import type { AccessResult, PoolIdentity } from "./pool-access.js";
 
 const { Status } = capi;
 const READ_DATA = 0x1;
@@ -229,15 +226,6 @@ export class WindowsBackend implements Backend {
   }
 
   checkPoolAccess(address: Address, identity: PoolIdentity): AccessResult {
-    const sid = attempt(() => sidOf(identity.account, true));
-    const user = sid instanceof ConfigSealError ? undefined : formatSid(sid);
-    if (address.scope === "user") {
-      return user === formatSid(currentUserSid())
-        ? { verdict: "unknown", reason: "it is in the account's own store, which needs loadUserProfile" }
-        : { verdict: "no", reason: "it is in another account's user store" };
-    }
-    const parts = OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION;
-    const descriptor = on(address, (keyset) => capi.readKeysetSecurity(keyset, parts));
-    return poolAccessTo(descriptor, identity, user, principalOf);
+    return on(address, (keyset) => keysetAccess(keyset, identity));
   }
 }
