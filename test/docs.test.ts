@@ -13,11 +13,16 @@ const PAGES = [
 test.runIf(isPosix).each([
   ["docs/reference/commands.md", /\ns3cret\n[^]*\nServer=db;User Id=shop;Password=example-Zq8\n/],
   ["docs/guides/aspnet-regiis.md", /^(.*\nSucceeded!\n){4}$/],
-  ["docs/reference/security.md", /^$/],
 ])("the commands of %s run", (name, output) => {
   const blocks = blocksOf(name, "sh");
   expect(blocks).not.toEqual([]);
   expect(docsSandbox().shell(blocks.join(""))).toMatch(output);
+});
+
+test.runIf(isPosix)("the rotation guide's command moves a site to AES", () => {
+  const box = docsSandbox();
+  box.shell(`configseal encrypt site\n${blocksOf("docs/guides/rotate-keys.md", "sh").join("")}`);
+  expect(box.ok(["list", "site"])).toMatch(/connectionStrings .*aes256-cbc, rsa-oaep-mgf1p/);
 });
 
 test.runIf(isPosix)("the README's example gives what it shows", () => {
@@ -66,11 +71,22 @@ test("every help page ends in an example, and its options are in the manual", ()
   expect(visit([])).toBe(27);
 });
 
+/** The anchors that GitHub gives to a page's headings. */
+function anchorsOf(name) {
+  const headings = page(name).match(/(?<=^#+ ).*/gm);
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+}
+
 test.each(PAGES)("%s has working links, and no usable machineKey", (name) => {
   expect(page(name)).not.toMatch(/[\dA-F]{32}/i);
-  for (const [, file, anchor] of page(name).matchAll(/\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g)) {
-    const target = join(dirname(name), file);
+  for (const [, file, anchor] of page(name).matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]+))?\)/g)) {
+    const target = file ? join(dirname(name), file) : name;
     expect(existsSync(join(ROOT, target)), target).toBe(true);
-    if (anchor) expect(page(target).toLowerCase().replaceAll(" ", "-")).toContain(`#-${anchor}\n`);
+    if (anchor) expect(anchorsOf(target), target).toContain(anchor);
   }
 });

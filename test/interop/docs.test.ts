@@ -1,39 +1,71 @@
-import { chmodSync } from "node:fs";
+import { chmodSync, cpSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { blocksOf, docsSandbox } from "../support/docs.js";
-import { PRIVATE_KEY } from "../support/sandbox.js";
+import { application, applicationHost, pool, site } from "../support/iis.js";
+import { BIN, PRIVATE_KEY, ROOT } from "../support/sandbox.js";
 import { useMono } from "./support/mono.js";
 import { copySource } from "./support/package.js";
 
+import { usePowerShell } from "./support/powershell.js";
+
 const mono = useMono();
+const { pwsh } = usePowerShell();
 const GIT =
   "git init -q; git config user.name test; git config user.email test@example.com; echo node_modules >.gitignore";
-/** Each server is a folder with a key store of its own. */
-const SERVERS = `mkdir web1 web2 web3
-  ssh() (cd "$1"; shift; CONFIGSEAL_KEYSTORE=store sh -ec "$*")
-  scp() { [ "$1" != -r ] || shift; cp -R "$1" "\${2%:}"; }\n`;
+const SERVERS = ["web1", "web2", "web3"];
+
+/** A folder for each server of support/local-farm.ps1, with the module installed and an empty site in IIS. */
+function farm() {
+  const box = docsSandbox();
+  chmodSync(box.dir, 0o755);
+  for (const computer of [".", ...SERVERS])
+    cpSync(join(ROOT, "powershell"), box.path(`${computer}/configseal/powershell`), { recursive: true });
+  for (const server of SERVERS) {
+    box.write(`${server}/inetpub/shop/web.config`, "<configuration />");
+    const root = application("/", { "/": box.path(`${server}/inetpub/shop`) }, 'applicationPool="Shop"');
+    const pools = [pool("Shop", 'identityType="SpecificUser" userName="nobody"')];
+    box.write(`${server}/applicationHost.config`, applicationHost([site("Shop", root)], pools));
+  }
+  return box;
+}
 
 test("the farm guide runs from no key through a rotation, and Mono reads the result", () => {
-  const box = docsSandbox();
-  const env = { ACCOUNT: "nobody", CONFIGSEAL_PASSPHRASE: "example" };
-  chmodSync(box.dir, 0o755);
-  box.shell(SERVERS + blocksOf("docs/guides/farm.md", "sh").join(""), env);
-  box.ok(["key", "import", "Restored", "new-backup.pfx", "--exportable"], { env });
-  box.ok(["key", "export", "Restored", "--private", "-o", "new.xml"]);
-  for (const server of ["web1", "web2", "web3"]) {
+  const box = farm();
+  const step = (name) => blocksOf("docs/guides/farm.md", `powershell ${name}`);
+  const rotation = (name) => blocksOf("docs/guides/rotate-keys.md", `powershell ${name}`);
+  const [exchange, name, encrypt] = blocksOf("docs/guides/farm.md", "powershell");
+  const script = [
+    `. "${join(__dirname, "support/local-farm.ps1")}"`,
+    ...[step("connect"), exchange, name, step("deliver"), encrypt, "Publish-Site", step("check")],
+    "$key = 'Next'; Invoke-ConfigSealRotation site -To (New-ConfigSealKey Other).Name; Publish-Site",
+    `try { ${step("check")} } catch { "Stopped: $_" }`,
+    ...[step("deliver"), rotation("rotate"), "Publish-Site", step("check"), rotation("delete")],
+  ];
+  const output = pwsh(box, ["-File", box.write("guide.ps1", script.join("\n"))], {
+    ProgramFiles: box.dir,
+    CONFIGSEAL_EXE: BIN,
+  });
+  expect(output).toContain("Stopped: The farm is not ready.");
+
+  box.ok(["key", "import", "Restored", "Next.pfx", "--exportable"], { env: { CONFIGSEAL_PASSPHRASE: "example" } });
+  box.ok(["key", "export", "Restored", "--private", "-o", "next.xml"]);
+  for (const server of SERVERS) {
     const there = { env: { CONFIGSEAL_KEYSTORE: `${server}/store` } };
-    expect(JSON.parse(box.ok(["key", "list", "--json"], there)).map(({ name }) => name)).toEqual(["Host", "New"]);
-    expect(box.ok(["key", "show", "New"], there)).toContain("nobody (read)");
-    expect(mono.read(box, `${server}/site`, ["connectionStrings", "system.web/machineKey"], "new.xml")).toMatchObject({
+    expect(JSON.parse(box.ok(["key", "list", "--json"], there)).map(({ name }) => name)).toEqual(["Host", "Next"]);
+    expect(box.ok(["key", "show", "Next"], there)).toContain("nobody (read)");
+    expect(
+      mono.read(box, `${server}/inetpub/shop`, ["connectionStrings", "system.web/machineKey"], "next.xml"),
+    ).toMatchObject({
       "connectionStrings/Main": "Server=db;User Id=shop;Password=example-Zq8",
-      "system.web/machineKey/validationKey": box.ok(["get", "shop", "system.web/machineKey", "validationKey"]).trim(),
+      "system.web/machineKey/validationKey": box.ok(["get", "site", "system.web/machineKey", "validationKey"]).trim(),
     });
   }
 });
 
 test("the textconv recipe shows the one changed value, and ciphertext without the key", () => {
   const box = docsSandbox();
-  box.shell(`${GIT}\n${blocksOf("docs/reference/commands.md", "sh git").join("")}
+  box.shell(`${GIT}\n${blocksOf("docs/guides/pipeline.md", "sh git").join("")}
     configseal encrypt site -s appSettings; git add site; git commit -qm first; configseal set site appSettings Theme light`);
   expect(box.shell("git diff --no-color").match(/^[-+] .*/gm)).toEqual([
     '-    <add key="Theme" value="dark" />',

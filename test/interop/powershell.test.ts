@@ -1,42 +1,12 @@
-import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
-import { ROOT, sandbox, scratchFolder } from "../support/sandbox.js";
+import { expect, test } from "vitest";
+import { ROOT, sandbox } from "../support/sandbox.js";
+import { usePowerShell } from "./support/powershell.js";
 
-const POWERSHELL = "7.6.10";
-const PESTER = "5.7.1";
-const tools = scratchFolder();
-
-beforeAll(() => {
-  const dotnet = (...args) => execFileSync("dotnet", args, { cwd: tools });
-  dotnet("tool", "install", "PowerShell", "--version", POWERSHELL, "--tool-path", ".");
-  writeFileSync(
-    join(tools, "pester.csproj"),
-    `<Project Sdk="Microsoft.NET.Sdk">
-      <PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup>
-      <ItemGroup><PackageDownload Include="Pester" Version="[${PESTER}]" /></ItemGroup>
-    </Project>`,
-  );
-  dotnet("restore", "--disable-build-servers", "--packages", "packages");
-});
-afterAll(() => rmSync(tools, { recursive: true }));
-
-function pwsh(box, args, env = {}) {
-  return box.must(join(tools, "pwsh"), ["-NoProfile", "-NonInteractive", ...args], {
-    env: {
-      PATH: tools + delimiter + process.env.PATH,
-      HOME: box.dir,
-      POWERSHELL_TELEMETRY_OPTOUT: "1",
-      POWERSHELL_UPDATECHECK: "Off",
-      NO_COLOR: "1",
-      ...env,
-    },
-  });
-}
+const { pwsh, pester } = usePowerShell();
 
 test("the Pester tests pass", () => {
-  const pester = join(tools, "packages/pester", PESTER, "tools/Pester.psd1");
   const output = pwsh(sandbox(), ["-File", join(ROOT, "test/powershell/run.ps1"), "-Pester", pester]);
   expect(output).toMatch(/^Pester: [1-9]\d* passed, 0 failed, 0 skipped$/m);
 });

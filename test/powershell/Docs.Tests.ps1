@@ -19,32 +19,9 @@ Describe 'The manual' {
 
     It 'imports the module from the folder into which the README unpacks the zip' {
         $folder = [regex]::Match((Read-Text "$Root/README.md"), '(?m)^Expand-Archive .*"(.+)"').Groups[1].Value
-        $imports = [regex]::Matches((Read-Text "$Root/docs/reference/powershell.md"), 'Import-Module "?([^"\s]+)\\powershell\\ConfigSeal')
-        $imports | ForEach-Object { $_.Groups[1].Value } | Should -Be $folder, $folder
-    }
-
-    It 'has a remoting recipe whose script block delivers the key, and writes no error record' {
-        New-IisServer
-        Use-GrantStore {
-            param($prefix)
-            $key = New-ConfigSealKey "${prefix}Farm" -Exportable
-            foreach ($name in 'Host', 'Admin') {
-                $null = New-ConfigSealKey "$prefix$name"
-                $null = Export-ConfigSealCertificate "$prefix$name" "$name.cer"
-            }
-            $null = Export-ConfigSealKey "${prefix}Farm" Farm.bundle -Private -SealTo Host.cer -SignWith "${prefix}Admin"
-            Remove-ConfigSealKey "${prefix}Farm" -Confirm:$false
-
-            # A job speaks the remoting protocol too, $using: and all, to a process on this machine.
-            $recipe = (Get-DocsBlock 'powershell remoting') -creplace ' (Farm|Host) ', " $prefix`$1 "
-            $recipe = $recipe.Replace('Invoke-Command web1, web2, web3', 'Start-Job').Replace('"$env:ProgramFiles\configseal\powershell\ConfigSeal"', "'$Module'")
-            $recipe = $recipe.Replace('C:\keys\admin.cer', "'$(Resolve-Path Admin.cer)'")
-            $job = & ([scriptblock]::Create($recipe)) | Wait-Job
-            $output = Receive-Job $job -Wait -AutoRemoveJob -ErrorAction Continue -ErrorVariable errors
-            $errors | Should -BeNullOrEmpty
-            $output.Changed | Should -Be $true, $true
-            (Get-ConfigSealKey "${prefix}Farm").Fingerprint | Should -Be $key.Fingerprint
-        }
+        $pages = (Read-Text "$Root/docs/reference/powershell.md") + (Read-Text "$Root/docs/guides/farm.md")
+        $imports = [regex]::Matches($pages, 'Import-Module "?([^"\s]+)\\powershell\\ConfigSeal')
+        $imports | ForEach-Object { $_.Groups[1].Value } | Should -Be $folder, $folder, $folder
     }
 
     It 'lists every command' {

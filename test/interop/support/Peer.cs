@@ -34,7 +34,7 @@ public class Peer : MarshalByRefObject
     static int Main(string[] args)
     {
         string keyXml = File.ReadAllText(args[0]);
-        foreach (string container in new[] { "MonoFrameworkConfigurationKey", "Farm", "New" }) Import(container, keyXml);
+        foreach (string container in new[] { "MonoFrameworkConfigurationKey", "Farm", "New", "Next" }) Import(container, keyXml);
 
         if (args[1] == "encrypt") Console.Write(Encrypt(keyXml, args[2], args[3], args[4] == "oaep"));
         if (args[1] == "page") Console.Write(((Peer)ApplicationHost.CreateApplicationHost(typeof(Peer), "/", args[2])).Request("page.aspx"));
