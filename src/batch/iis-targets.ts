@@ -2,10 +2,10 @@
 import { dirname, relative, resolve } from "node:path";
 import { attempt, ConfigSealError, withContext } from "../errors.js";
 import { realTarget, splitPath } from "../files/paths.js";
-import { walk, type Walk } from "../files/walk.js";
-import type { ApplicationHost } from "../site/iis/application-host.js";
-import { poolAt, servedFolders } from "../site/iis/served-folders.js";
-import type { Serving } from "../types.js";
+import { type Walk, walk } from "../files/walk.js";
+import type { Serving } from "../results.js";
+import { type ApplicationHost, directoryOf } from "../site/iis/application-host.js";
+import { servedFolders } from "../site/iis/served-folders.js";
 
 /** Adds the files to `found`, and returns where each is served. The first place is the one nearest to a virtual directory. */
 export function findServed(
@@ -33,7 +33,7 @@ export function findServed(
       byRealPath.set(real, known);
       // A virtual directory hides the folder of the same name.
       if (attempt(() => host.folderOf(sitePath)) !== resolve(dirname(file))) continue;
-      const { pool = "", identity } = poolAt(host, sitePath) ?? {};
+      const { name: pool = "", identity } = directoryOf(sitePath)?.pool ?? {};
       const account = identity instanceof ConfigSealError ? undefined : identity?.account;
       const serving = { site, virtualPath: `/${sitePath.path.join("/")}`, pool, account };
       const others = known.places.filter((other) => other.site !== site || other.virtualPath !== serving.virtualPath);

@@ -6,10 +6,11 @@ import { failureOf } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { Environment } from "../load/environment.js";
 import { emptyPlan, type FileRead, type Plan } from "../plan.js";
+import type { Serving } from "../results.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { PlannedChanges } from "../site/disk.js";
 import type { SitePath } from "../site/iis/application-host.js";
-import type { KeyStore, Serving } from "../types.js";
+import type { KeyStore } from "../types.js";
 import { type Job, performJob, type Report, writes } from "./jobs.js";
 
 /** Plain data, for worker threads. */
@@ -112,7 +113,7 @@ export class Runner {
       read = readConfig(path, environment, process.cwd() === task.base ? undefined : task.base);
       const borrowsProviders = task.job.kind === "rotate" || task.job.kind === "find-uses";
       config = configFrom(ConfigFile.parse(read), environment, {
-        served: this.placeOf(path),
+        places: this.placesOf(path),
         borrowsProviders,
         ...given,
       });
@@ -150,8 +151,9 @@ export class Runner {
     return { plan: this.task.plans === "collect" ? plan : { ...plan, reads: [] }, report };
   }
 
-  private placeOf(path: string): SitePath | undefined {
-    const [place] = this.task.served?.get(path) ?? [];
-    return place && this.environment.requireHost().resolve(place.site, place.virtualPath);
+  private placesOf(path: string): SitePath[] | undefined {
+    return this.task.served
+      ?.get(path)
+      ?.map(({ site, virtualPath }) => this.environment.requireHost().resolve(site, virtualPath));
   }
 }

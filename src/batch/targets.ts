@@ -4,9 +4,11 @@ import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
 import { Memo } from "../memo.js";
+import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
+import { filesOf } from "../site/frameworks.js";
 import type { Server } from "../site/server.js";
-import type { NoticeHandler, Serving } from "../types.js";
+import type { NoticeHandler } from "../types.js";
 import { buildCopiesIn, holdsCiphertext, type OtherFiles, selectByContent } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
 
@@ -35,8 +37,11 @@ function transformsIn(folder: string, into?: Walk): Walk {
 }
 
 /** Every site inherits from these, though no search of sites comes by them. */
-function protectedOnMachine({ machineConfig, rootWebConfig, disk }: Server): string[] {
-  return [machineConfig, rootWebConfig].flatMap((file) => (file && holdsCiphertext(disk.textOf(file)) ? [file] : []));
+function protectedOnMachine({ frameworks, disk }: Server): string[] {
+  return frameworks
+    .all()
+    .flatMap(filesOf)
+    .filter((file) => holdsCiphertext(disk.textOf(file)));
 }
 
 function fromIis({ sites = [], otherFiles }: Search, server: Server, notify: NoticeHandler): Targets {

@@ -9,8 +9,7 @@ import { labelOf, type Level, type Occurrence } from "../load/level.js";
 import { followConfigSource } from "../load/section-content.js";
 import { staysInItsApplication, type View, viewAt } from "../load/view.js";
 import { containerOf, type ProviderDeclaration, storeOf } from "../providers/declaration.js";
-import { type ApplicationHost, applicationOf, type SitePath } from "../site/iis/application-host.js";
-import { poolAt } from "../site/iis/served-folders.js";
+import { type ApplicationHost, applicationOf, directoryOf, type SitePath } from "../site/iis/application-host.js";
 import { type Finding, finding } from "./rules.js";
 
 type Fault = Pick<Finding, "severity" | "message" | "remedy"> & { readonly rule: "missing-container" | "pool-access" };
@@ -58,7 +57,7 @@ function faultsOf(
         );
   }
   return readers.flatMap((reader): Fault[] => {
-    const { pool = "", identity } = poolAt(host, reader) ?? {};
+    const { name: pool = "", identity } = directoryOf(reader)?.pool ?? {};
     if (!identity) return [];
     const accessResult =
       identity instanceof ConfigSealError

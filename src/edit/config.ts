@@ -8,7 +8,8 @@ import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import { type View, viewAt } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { OpenFiles } from "../site/open-files.js";
-import type { Position } from "../site/position.js";
+import { isSectionFile, linkedPosition, type Position } from "../site/position.js";
+import type { Reader } from "../site/readers.js";
 import type { XmlElement } from "../xml/element.js";
 import type { Workspace } from "./workspace.js";
 
@@ -28,6 +29,22 @@ export class Config {
     this.files = workspace.files;
     this.environment = workspace.environment;
     this.keyring = workspace.keyring;
+  }
+
+  /** Everyone who loads the file. `position` is that of one of them. */
+  get readers(): readonly Reader[] {
+    const { file, position, workspace } = this;
+    const { owner, parent } = position;
+    if (!isSectionFile(file)) return workspace.readersOf(file);
+    if (!owner || !parent) return [{ position, applications: [] }];
+    return workspace
+      .readersOf(parent.file)
+      .map((reader) => ({ ...reader, position: linkedPosition(file, reader.position, owner) }));
+  }
+
+  /** The same file, as another of its readers sees it. */
+  at(position: Position): Config {
+    return position === this.position ? this : new Config(this.workspace, position);
   }
 
   /**

@@ -1,8 +1,12 @@
 // Turns the edits of a workspace into a plan.
+import { basename } from "node:path";
+import { withPlace } from "../errors.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { FileRead, FileWrite, Plan } from "../plan.js";
 import type { ConfigFile } from "../site/config-file.js";
-import { isSectionFile } from "../site/position.js";
+import type { Disk } from "../site/disk.js";
+import { isSectionFile, type Position } from "../site/position.js";
+import { manifestEntryOf, UPDATE_MANIFEST } from "../site/programs.js";
 import type { Config } from "./config.js";
 import { verifyEdits } from "./verify.js";
 import type { Workspace } from "./workspace.js";
@@ -32,23 +36,36 @@ export function writeFirst(workspace: Workspace): void {
   workspace.earlierWrites.push(...remainingWrites(workspace));
 }
 
+function manifestWarnings({ file, owner, parent }: Position, writes: readonly FileWrite[], disk: Disk): string[] {
+  const program = (owner && parent ? parent.file : file).path;
+  return writes.flatMap(({ path, name, bytes }) => {
+    const entry = program === undefined ? undefined : manifestEntryOf(path, program, disk);
+    if (!entry || entry.matches(bytes)) return [];
+    const reason = `${basename(entry.manifest)} has a hash of this file, so ClickOnce will refuse the changed file`;
+    return [withPlace({ file: name }, `${reason}; ${UPDATE_MANIFEST}`)];
+  });
+}
+
 /** Edits that have not been verified yet are verified here, so no plan can skip that. */
-export function planOf({ workspace }: Config): Plan {
+export function planOf({ workspace, position }: Config): Plan {
   verifyEdits(workspace);
+  const writes = [...workspace.earlierWrites, ...remainingWrites(workspace)];
   return {
     reads: workspace.files.reads(),
     newContainers: [...workspace.newContainers],
-    writes: [...workspace.earlierWrites, ...remainingWrites(workspace)],
-    warnings: [...new Set(workspace.warnings)],
+    writes,
+    warnings: [...new Set([...workspace.warnings, ...manifestWarnings(position, writes, workspace.environment.disk)])],
   };
 }
 
 /** The parent files that a configuration relies on. The machine's files are read only once for a run. */
-export function parentReadsOf({ position }: Config): FileRead[] {
-  const reads: FileRead[] = [];
-  for (let above = position.parent; above; above = above.parent) {
-    const read = above.file.original;
-    if (read && (above.virtualPath.length > 0 || read.isPlanned)) reads.push(read);
+export function parentReadsOf({ readers, file }: Config): FileRead[] {
+  const reads = new Set<FileRead>();
+  for (const { position } of readers) {
+    for (let above = position.parent; above; above = above.parent) {
+      const read = above.file === file ? undefined : above.file.original;
+      if (read && (above.virtualPath.length > 0 || read.isPlanned)) reads.add(read);
+    }
   }
-  return reads;
+  return [...reads];
 }

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, statIfAny } from "../files/paths.js";
 import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
@@ -10,17 +10,15 @@ import { positionOfSectionFile } from "../load/section-file-owner.js";
 import type { FileRead } from "../plan.js";
 import { ConfigFile } from "../site/config-file.js";
 import { isWebConfig } from "../site/file-names.js";
-import type { SitePath } from "../site/iis/application-host.js";
-import { positionOf } from "../site/parent-configs.js";
+import { positionInIis } from "../site/parent-configs.js";
 import { isSectionFile } from "../site/position.js";
 import { Config } from "./config.js";
-import { Workspace } from "./workspace.js";
+import { sectionsOf } from "./section.js";
+import { Workspace, type WorkspaceOptions } from "./workspace.js";
 
 const ZIP_MARKS = ["PK\x03\x04", "PK\x05\x06"];
 
-export interface LoadOptions {
-  /** Where IIS serves the file, for a folder that is served in more than one place. */
-  readonly served?: SitePath | undefined;
+export interface LoadOptions extends WorkspaceOptions {
   /** The folder that a relative path starts from, if the working folder may change. Messages keep the path as given. */
   readonly base?: string | undefined;
   /** Whether a protected target that nothing points to is opened with the providers of a file nearby. */
@@ -71,16 +69,33 @@ function configPathOf(path: string, base: string | undefined): string {
   });
 }
 
-export function configFrom(
-  file: ConfigFile,
-  environment: Environment,
-  { served, borrowsProviders }: LoadOptions = {},
-): Config {
-  const workspace = new Workspace(file, environment);
-  const position = isSectionFile(file)
-    ? positionOfSectionFile(file, workspace.snapshot(), environment, borrowsProviders)
-    : positionOf(file, environment, served);
-  return new Config(workspace, position);
+function findsItsProviders(config: Config): boolean {
+  return sectionsOf(config).every((section) => {
+    const provider = attempt(() => section.provider);
+    return typeof provider !== "string" || section.declaration !== undefined;
+  });
+}
+
+/** A file is opened as its first reader sees it. If that one lacks a provider, the sections still open where another has it. */
+function openForReader(workspace: Workspace): Config {
+  const { environment, files } = workspace;
+  const readers = workspace.readersOf(files.main);
+  const first = new Config(workspace, readers[0].position);
+  const { served, framework } = first.position;
+  const { usual } = environment.frameworks;
+  const others = readers.slice(1).flatMap(({ position, condition }) => (condition ? [] : [position]));
+  if (served && framework !== usual) others.push(positionInIis(files.main, served, usual, environment));
+  if (others.length === 0) return first;
+  return [first, ...others.map((position) => first.at(position))].find(findsItsProviders) ?? first;
+}
+
+export function configFrom(file: ConfigFile, environment: Environment, options: LoadOptions = {}): Config {
+  const workspace = new Workspace(file, environment, options);
+  if (!isSectionFile(file)) return openForReader(workspace);
+  return new Config(
+    workspace,
+    positionOfSectionFile(file, workspace.snapshot(), environment, options.borrowsProviders),
+  );
 }
 
 /** Reads a configuration file, or the `web.config` of a folder. */

@@ -12,9 +12,10 @@ import type { FileWrite, NewContainer } from "../plan.js";
 import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { filesPointingTo } from "../site/file-references.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import { OpenFiles } from "../site/open-files.js";
-import { positionOf } from "../site/parent-configs.js";
 import { isSectionFile, type Position } from "../site/position.js";
+import { type Reader, type Readers, readersOf } from "../site/readers.js";
 
 /** A key that a section of the file at `position` has been encrypted with. */
 export interface UsedKey {
@@ -29,13 +30,22 @@ export interface UsedKey {
 export interface Edits {
   readonly before: Snapshot;
   readonly files: Set<ConfigFile>;
-  /** The configurations that may load differently now. */
-  readonly affected: Set<Position>;
+  /** The configurations that the edits were made for. */
+  readonly configs: Set<ConfigFile>;
+  /** Those who may load a configuration differently now. */
+  readonly affected: Set<Reader>;
   /** Undefined if a file was rewritten as a whole. */
   sections: Set<string> | undefined;
   readonly allowed: Map<string, AllowedValueChanges>;
   /** By the identity of the key that the declaration names. */
   readonly usedKeys: Map<string, UsedKey>;
+}
+
+export interface WorkspaceOptions {
+  /** Where IIS is known to serve the main file. */
+  readonly places?: readonly SitePath[] | undefined;
+  /** For aspnet_regiis's flags: what that tool would not notice is a warning, and not a refusal. */
+  readonly isLikeRegiis?: boolean | undefined;
 }
 
 export class Workspace {
@@ -51,7 +61,7 @@ export class Workspace {
   /** Counts the edits after which files have to be looked through again. */
   generation = 0;
   private readonly providerTables = new ProviderTables();
-  private readonly positions = new Memo<ConfigFile, Position>();
+  private readonly readers = new Memo<ConfigFile, Readers>();
   private current: Snapshot | undefined;
   private unverified: Edits | undefined;
   private textsToRestore: Map<ConfigFile, string> | undefined;
@@ -59,6 +69,7 @@ export class Workspace {
   constructor(
     main: ConfigFile,
     readonly environment: Environment,
+    readonly options: WorkspaceOptions = {},
   ) {
     this.files = new OpenFiles(main, environment.disk);
     this.keyring = new Keyring(environment.storedKeys, environment.suppliedKey, this, environment.planned.containers);
@@ -70,6 +81,12 @@ export class Workspace {
     return (this.current ??= new Snapshot(this.files, this.decryptions, this.providerTables, this.environment));
   }
 
+  /** For a whole configuration, not a linked file. */
+  readersOf(file: ConfigFile): Readers {
+    const places = file === this.files.main ? this.options.places : undefined;
+    return this.readers.get(file, () => readersOf(file, this.environment, places));
+  }
+
   warn(message: string): void {
     this.warnings.push(message);
   }
@@ -78,6 +95,7 @@ export class Workspace {
     return (this.unverified ??= {
       before: this.snapshot(),
       files: new Set(),
+      configs: new Set(),
       affected: new Set(),
       sections: new Set(),
       allowed: new Map(),
@@ -114,14 +132,20 @@ export class Workspace {
     isReplacement = false,
   ): T {
     const { edits, textsToRestore } = this;
-    const { before, files, affected } = edits;
+    const { before, files, configs, affected } = edits;
     const home = position.owner && position.parent ? position.parent : position;
-    affected.add(home);
-    before.levelOf(position);
+    const affect = (config: Position): void => {
+      const readers = isSectionFile(config.file)
+        ? [{ position: config, applications: [] }]
+        : this.readersOf(config.file);
+      for (const reader of readers) affected.add(reader);
+    };
+    if (!configs.has(home.file)) affect(home);
+    configs.add(home.file);
     if (!files.has(file)) {
       files.add(file);
       before.rootOf(file);
-      for (const other of this.configsLinkingTo(file, home)) affected.add(before.levelOf(other).position);
+      this.configsLinkingTo(file, home).forEach(affect);
     }
     if (textsToRestore && !textsToRestore.has(file)) textsToRestore.set(file, file.document.toString());
     if (section === undefined) edits.sections = undefined;
@@ -159,7 +183,7 @@ export class Workspace {
       const position = attempt(() => {
         const other = this.files.get(path);
         if (other === home.file || isSectionFile(other)) return undefined;
-        return this.positions.get(other, () => positionOf(other, this.environment));
+        return this.readersOf(other)[0].position;
       });
       return position instanceof ConfigSealError ? [] : (position ?? []);
     });

@@ -2,12 +2,13 @@
 import { ConfigSealError } from "../errors.js";
 import { keyIdentityOfSection } from "./encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
-import { contentOfInput, plaintextProblems, resolveInputs, type ResolvedInput } from "./inputs.js";
+import { contentOfInput, plaintextProblems, type ResolvedInput, resolveInputs } from "./inputs.js";
 import type { Occurrence } from "./level.js";
-import { invalid, problemFrom, type Problem } from "./problem.js";
+import { invalid, type Problem, problemFrom } from "./problem.js";
 import { fileProblems } from "./rules/file.js";
+import { SECTIONS_READ_BY_IIS, WEB_SERVER } from "./rules/host.js";
 import { placementProblems } from "./rules/placement.js";
-import { loadSection, valuesIn, type LoadedSection } from "./section.js";
+import { type LoadedSection, loadSection, valuesIn } from "./section.js";
 import type { Snapshot } from "./snapshot.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
 import type { View } from "./view.js";
@@ -150,7 +151,11 @@ function compareSection(change: Change, views: readonly [View, View], section: s
 
 /** The sections that a change can affect: those edited, and those that depend on them. */
 function sectionsAffected({ sections }: Change, views: readonly View[]): Set<string> {
-  const edited = [...(sections ?? []), ...(sections?.has(HTTP_RUNTIME) ? [MACHINE_KEY] : [])];
+  const edited = [
+    ...(sections ?? []),
+    ...(sections?.has(HTTP_RUNTIME) ? [MACHINE_KEY] : []),
+    ...(sections?.has(WEB_SERVER) ? SECTIONS_READ_BY_IIS : []),
+  ];
   const reachesAll = !sections || sections.has(BUILDERS_SECTION);
   if (!reachesAll && !sections.has(PROVIDERS_SECTION)) return new Set(edited);
   const mayNeedProvider = ({ element }: Occurrence): boolean =>

@@ -12,6 +12,7 @@ import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
 import { declarationProblems } from "./encrypted/provider-table.js";
 import { providersAt } from "./encrypted/providers-in-effect.js";
 import { invalid, type Problem, problemFrom } from "./problem.js";
+import { hostProblems } from "./rules/host.js";
 import { isIgnored, Schema } from "./schema.js";
 import { type ElementInFile, followConfigSource } from "./section-content.js";
 import { BUILDERS_SECTION, PROVIDERS_SECTION } from "./stock-sections.js";
@@ -160,6 +161,7 @@ export function resolveInput(whole: View, input: SectionInput): ResolvedInput {
       ? [invalid(element, `it must not be protected: ${refusal}`, "decrypt it", { code: "SECTION_NOT_PROTECTABLE" })]
       : []),
     ...providerProblems(view, encrypted),
+    ...hostProblems(whole, occurrence.path, encrypted),
     ...(ciphertext instanceof ConfigSealError ? [problemFrom(ciphertext, element.place)] : []),
   ];
   return resolved(problems, encrypted, ciphertext instanceof ConfigSealError ? undefined : ciphertext);

@@ -3,8 +3,9 @@ import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
 /**
  * Why a problem may not be one. `stock`: it rests on what a stock `machine.config` holds, and the real one was not
  * seen. `unseen`: a file or IIS's map that was not seen may put it right. `builder`: a configuration builder may.
+ * `reader`: it depends on something about the server or the program that cannot be seen.
  */
-export type Uncertainty = "stock" | "unseen" | "builder";
+export type Uncertainty = "stock" | "unseen" | "builder" | "reader";
 
 /** Something that .NET would reject. */
 export interface Problem {
@@ -19,6 +20,8 @@ export interface Problem {
   readonly identity?: string | undefined;
   /** Whether there is no telling which value was meant. */
   readonly isAmbiguous?: boolean | undefined;
+  /** Whether IIS or the runtime is what fails, and not .NET's configuration system. aspnet_regiis does not notice that. */
+  readonly isOfHost?: boolean;
   /** Whether a linked file does not even hold the section. */
   readonly isInLinkedRoot?: boolean;
 }

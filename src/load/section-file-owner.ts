@@ -1,13 +1,14 @@
 // For a file whose root is a section: finds the configuration that points to it.
 import { basename, join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { foldCase, realTarget, splitPath } from "../files/paths.js";
+import { foldCase, realTarget } from "../files/paths.js";
 import { ConfigFile } from "../site/config-file.js";
 import { isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { foldersAround, isForeign } from "../site/folders.js";
 import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
-import { positionOf, standalonePosition } from "../site/parent-configs.js";
-import { applicationDepthAt, isSectionFile, type Owner, type Position } from "../site/position.js";
+import { standalonePosition } from "../site/parent-configs.js";
+import { isSectionFile, linkedPosition, type Owner, type Position } from "../site/position.js";
+import { positionOf } from "../site/readers.js";
 import type { Server } from "../site/server.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
 import { providersAt } from "./encrypted/providers-in-effect.js";
@@ -51,15 +52,7 @@ function positionUnder(candidate: string, file: ConfigFile, snapshot: Snapshot, 
     const attribute = linkBy(snapshot, level, occurrence, sectionFile);
     if (!attribute) continue;
     const { path, location } = occurrence;
-    const virtualPath = [...parent.virtualPath, ...splitPath(location)];
-    return {
-      ...parent,
-      file,
-      parent,
-      virtualPath,
-      applicationDepth: applicationDepthAt(parent, virtualPath),
-      owner: { path, location, attribute },
-    };
+    return linkedPosition(file, parent, { path, location, attribute });
   }
   return undefined;
 }

@@ -68,6 +68,7 @@ export function* allViewpoints(
   below: Descendants,
   snapshots: readonly Snapshot[],
   disk: Disk,
+  isWanted: (viewpoint: Viewpoint) => boolean = () => true,
 ): Generator<Viewpoint> {
   const applications = new Set(below.applications.map(pathKey));
   const files = new Set(below.childConfigs.map(({ virtualPath }) => pathKey(virtualPath)));
@@ -78,7 +79,7 @@ export function* allViewpoints(
       !path.some((_, index) => index >= virtualPath.length && files.has(pathKey(path.slice(0, index + 1))));
     const levels = snapshots.map((snapshot) => snapshot.levelOf(position));
     const paths = [...pathsFrom(levels, position), ...(served || virtualPath.length === 0 ? below.applications : [])];
-    return viewpointsIn(position, paths.filter(isOwn), applications);
+    return viewpointsIn(position, paths.filter(isOwn), applications).filter(isWanted);
   };
   yield* from(top);
   for (const position of positionsBelow(top, below, disk)) yield* from(position);

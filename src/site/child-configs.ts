@@ -5,7 +5,7 @@ import { splitPath, startsWithParts } from "../files/paths.js";
 import type { Walk } from "../files/walk.js";
 import type { Disk } from "./disk.js";
 import { isWebConfig } from "./file-names.js";
-import { ApplicationHost, type SitePath } from "./iis/application-host.js";
+import type { ApplicationHost, SitePath } from "./iis/application-host.js";
 import { locationKey } from "./location.js";
 import { servedPosition } from "./parent-configs.js";
 import { isSectionFile, type Position } from "./position.js";
@@ -29,7 +29,7 @@ function webConfigsIn(folder: string, { files }: Walk): { path: string; way: str
   return files.filter(isWebConfig).map((path) => ({ path, way: splitPath(relative(folder, dirname(path))) }));
 }
 
-function belowInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
+function configsBelowInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
   const { served: own, virtualPath } = position;
   const directories = host.directoriesBelow(own);
   const childConfigs = [...(own ? [own] : []), ...directories].flatMap((top) => {
@@ -61,13 +61,18 @@ export function findDescendants(position: Position, server: Server): Descendants
   if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") {
     return { childConfigs: [], applications: [] };
   }
-  const host = server.applicationHost();
-  if (!(host instanceof ApplicationHost && (served || isOnMachine))) {
+  const { host } = server;
+  if (!host || !(served || isOnMachine)) {
     return isOnMachine
       ? { childConfigs: [], applications: [] }
       : belowOnDisk(position, dirname(file.path), server.disk);
   }
-  const { childConfigs, applications } = belowInIis(position, host, server.disk);
+  return descendantsInIis(position, host, server.disk);
+}
+
+/** The same for any place in IIS, which need not have a file. */
+export function descendantsInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
+  const { childConfigs, applications } = configsBelowInIis(position, host, disk);
   const keyed = new Map(
     childConfigs.map((childConfig) => [`${locationKey(childConfig.virtualPath.join("/"))}/`, childConfig]),
   );
@@ -82,8 +87,11 @@ export function* positionsBelow(top: Position, { childConfigs }: Descendants, di
   let parent = top;
   for (const { path, virtualPath, served } of childConfigs) {
     while (parent.parent && !startsWithParts(virtualPath, parent.virtualPath)) parent = parent.parent;
-    const file = attempt(() => disk.parse(path));
+    // A folder can be served below itself.
+    const file = served && path === resolve(top.file.path ?? "") ? top.file : attempt(() => disk.parse(path));
     if (file instanceof ConfigSealError || isSectionFile(file)) continue;
-    yield (parent = served ? servedPosition(file, parent, served) : { ...parent, file, parent, virtualPath });
+    yield (parent = served
+      ? servedPosition(file, parent, served, top.framework)
+      : { ...parent, file, parent, virtualPath });
   }
 }

@@ -2,10 +2,11 @@
 import { join } from "node:path";
 import { attempt, type ConfigSealError } from "../errors.js";
 import { contentInJournal } from "../files/in-place.js";
-import { namesIn, realTarget } from "../files/paths.js";
+import { foldCase, namesIn, realTarget } from "../files/paths.js";
 import { asBuffer, readFile } from "../files/read.js";
 import { onFile } from "../files/system.js";
 import { type Walk, walk } from "../files/walk.js";
+import { once } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { Memo } from "../memo.js";
 import type { FileRead, NewContainer, Plan } from "../plan.js";
@@ -19,6 +20,9 @@ const PARSED_BYTES = 2 * 2 ** 20;
 
 export interface Folder {
   readonly path: string;
+  readonly names: readonly string[];
+  /** The path of the file in it that has this name, in any letter case. */
+  find(name: string): string | undefined;
   /** The names in it that end in `.config`. */
   readonly configs: readonly string[];
   readonly webConfig: string | undefined;
@@ -85,8 +89,11 @@ export class Disk {
       const names = namesIn(path);
       const configs = names.filter(isConfigName);
       const webConfig = configs.find(isWebConfig);
+      const byName = once(() => new Map(names.map((name) => [foldCase(name), join(path, name)])));
       return {
         path,
+        names,
+        find: (name) => byName().get(foldCase(name)),
         configs,
         webConfig: webConfig && join(path, webConfig),
         hasRootMarker: names.some((name) => ROOT_MARKER.test(name)),

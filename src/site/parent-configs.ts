@@ -1,14 +1,15 @@
 // Which files a configuration inherits from.
-import { basename, dirname, relative, resolve } from "node:path";
+import { dirname, relative } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, splitPath } from "../files/paths.js";
 import { ConfigFile } from "./config-file.js";
-import { baseNameOf, type Role, roleOf } from "./file-names.js";
+import { type Role, roleOf } from "./file-names.js";
 import { declaresApplication, foldersAbove, isForeign } from "./folders.js";
-import { ApplicationHost, applicationOf, type SitePath } from "./iis/application-host.js";
-import type { Position } from "./position.js";
+import { filesOf, type Framework } from "./frameworks.js";
+import { applicationOf, type SitePath } from "./iis/application-host.js";
+import { isSectionFile, type Position } from "./position.js";
+import { modernProgramOf } from "./programs.js";
 import type { Server } from "./server.js";
-import { Transform } from "./transform.js";
 
 /** Stands for the site's name where it is unknown, so that no `<location>` of `machine.config` can match. */
 const UNKNOWN_SITE = "?";
@@ -17,32 +18,53 @@ function isFile(path: string, other: string | undefined): boolean {
   return other !== undefined && relative(path, other) === "";
 }
 
-function machinePosition(server: Server, web: boolean): Position | undefined {
-  const path = web ? (server.rootWebConfig ?? server.machineConfig) : server.machineConfig;
+function machinePosition(server: Server, framework: Framework, web: boolean): Position | undefined {
+  const path = web ? (framework.rootWebConfig ?? framework.machineConfig) : framework.machineConfig;
   if (path === undefined) return undefined;
-  return server.machinePositions.get(path, () => positionOf(server.disk.parse(path), server));
+  return server.machinePositions.get(path, () => positionOnMachine(server.disk.parse(path), server));
 }
 
 /** The position of a file that has no parents but the machine's. */
-export function standalonePosition(file: ConfigFile, role: Role, server: Server): Position {
-  const parent = machinePosition(server, role === "web" || role === "other");
-  return { file, role, parent, virtualPath: [UNKNOWN_SITE], applicationDepth: 1 };
+export function standalonePosition(
+  file: ConfigFile,
+  role: Role,
+  server: Server,
+  framework = server.frameworks.usual,
+): Position {
+  const modernProgram = role === "program" ? modernProgramOf(file.path ?? "", server.disk) : undefined;
+  const parent = modernProgram ? undefined : machinePosition(server, framework, role === "web" || role === "other");
+  return { file, role, parent, framework, modernProgram, virtualPath: [UNKNOWN_SITE], applicationDepth: 1 };
 }
 
-export function servedPosition(file: ConfigFile, parent: Position | undefined, served: SitePath): Position {
+export function servedPosition(
+  file: ConfigFile,
+  parent: Position | undefined,
+  served: SitePath,
+  framework: Framework,
+): Position {
   const virtualPath = [served.site.name, ...served.path];
-  return { file, role: "web", parent, virtualPath, applicationDepth: 1 + applicationOf(served).length, served };
+  return {
+    file,
+    role: "web",
+    parent,
+    framework,
+    virtualPath,
+    applicationDepth: 1 + applicationOf(served).length,
+    served,
+  };
 }
 
-function positionInIis(file: ConfigFile, host: ApplicationHost, served: SitePath, server: Server): Position {
-  let parent = machinePosition(server, true);
+export function positionInIis(file: ConfigFile, served: SitePath, framework: Framework, server: Server): Position {
+  let parent = machinePosition(server, framework, true);
   for (let depth = 0; depth < served.path.length; depth++) {
     const sitePath = { site: served.site, path: served.path.slice(0, depth) };
-    const folder = host.folderOf(sitePath);
+    const folder = server.requireHost().folderOf(sitePath);
     const webConfig = folder && findIgnoringCase(folder, ["web.config"]);
-    if (webConfig) parent = servedPosition(server.disk.parse(webConfig), parent, sitePath);
+    // A folder can be served below itself.
+    const above = webConfig && (isFile(webConfig, file.path) ? file : server.disk.parse(webConfig));
+    if (above) parent = servedPosition(above, parent, sitePath, framework);
   }
-  return servedPosition(file, parent, served);
+  return servedPosition(file, parent, served, framework);
 }
 
 /** Parent files, nearest first: up to the application's root if one is evident, else only while each folder has one. */
@@ -71,45 +93,56 @@ function parentsOnDisk(file: ConfigFile, path: string, server: Server): ConfigFi
   });
 }
 
-function positionOnDisk(file: ConfigFile, path: string, server: Server): Position {
-  const [top, ...rest] = [...parentsOnDisk(file, path, server).reverse(), file];
-  const root = dirname(top.path ?? path);
+/** `files` go downwards. `application` is the one among them that is the root of the application. */
+function positionOfLast(
+  files: readonly ConfigFile[],
+  application: ConfigFile,
+  framework: Framework,
+  server: Server,
+): Position {
+  const [top = application, ...rest] = files;
   return rest.reduce(
-    (parent, next): Position => ({
-      ...parent,
-      file: next,
-      parent,
-      virtualPath: [UNKNOWN_SITE, ...splitPath(relative(root, dirname(next.path ?? path)))],
-    }),
-    standalonePosition(top, "web", server),
+    (parent, file): Position => {
+      const virtualPath = [UNKNOWN_SITE, ...splitPath(relative(dirname(top.path ?? ""), dirname(file.path ?? "")))];
+      const applicationDepth = file === application ? virtualPath.length : parent.applicationDepth;
+      return { ...parent, file, parent, virtualPath, applicationDepth };
+    },
+    standalonePosition(top, "web", server, framework),
   );
 }
 
-/** `served` says where IIS serves the file, for a folder that is served in more than one place. */
-export function positionOf(file: ConfigFile, server: Server, served?: SitePath): Position {
+/** Where the file would stand if IIS served its application inside one in a folder further up. Undefined if there is none. */
+export function positionInOuterApplication(position: Position, server: Server): Position | undefined {
+  const own: ConfigFile[] = [];
+  for (let at: Position | undefined = position; at?.role === "web"; at = at.parent) own.unshift(at.file);
+  const [application] = own;
+  if (application?.path === undefined) return undefined;
+  const outer: ConfigFile[] = [];
+  for (const { webConfig } of foldersAbove(server.disk.folder(dirname(application.path)), server)) {
+    if (webConfig === undefined || isForeign(webConfig, application.path)) continue;
+    const parent = attempt(() => server.disk.parse(webConfig));
+    if (parent instanceof ConfigFile && !isSectionFile(parent)) outer.unshift(parent);
+  }
+  return outer.length > 0 ? positionOfLast([...outer, ...own], application, position.framework, server) : undefined;
+}
+
+/** Undefined unless the file is a `machine.config` or a root `web.config`. */
+export function positionOnMachine(file: ConfigFile, server: Server): Position | undefined {
   const { path } = file;
-  if (path === undefined) return standalonePosition(file, "other", server);
-  const role = roleOf(path);
-  const onMachine = { file, virtualPath: [], applicationDepth: 0 };
-  if (role === "machine" || isFile(path, server.machineConfig)) {
-    return { ...onMachine, role: "machine", parent: undefined };
-  }
-  if (isFile(path, server.rootWebConfig)) {
-    return { ...onMachine, role: "webRoot", parent: machinePosition(server, false) };
-  }
+  if (path === undefined) return undefined;
+  const framework = server.frameworks.all().find((one) => filesOf(one).some((other) => isFile(path, other)));
+  if (!framework && roleOf(path) !== "machine") return undefined;
+  const common = { file, framework: framework ?? server.frameworks.usual, virtualPath: [], applicationDepth: 0 };
+  return framework && isFile(path, framework.rootWebConfig)
+    ? { ...common, role: "webRoot", parent: machinePosition(server, framework, false) }
+    : { ...common, role: "machine", parent: undefined };
+}
 
-  if (role === "web") {
-    const host = server.applicationHost();
-    const sitePath = host instanceof ApplicationHost ? (served ?? host.locate(resolve(dirname(path)))) : undefined;
-    return host instanceof ApplicationHost && sitePath
-      ? positionInIis(file, host, sitePath, server)
-      : positionOnDisk(file, path, server);
-  }
-
-  // A transform relies on the declarations of the file that it is applied to.
-  const baseName = baseNameOf(basename(path));
-  const basePath = baseName && Transform.of(file.document.root) && findIgnoringCase(dirname(path), [baseName]);
-  if (!basePath) return standalonePosition(file, role, server);
-  const base = positionOf(server.disk.parse(basePath), server);
-  return { ...base, file, parent: base };
+/** For a file that IIS does not serve, or where IIS cannot be asked. */
+export function positionOnDisk(file: ConfigFile, framework: Framework, server: Server): Position {
+  const { path } = file;
+  const role = path === undefined ? "other" : roleOf(path);
+  if (path === undefined || role !== "web") return standalonePosition(file, role, server, framework);
+  const files = [...parentsOnDisk(file, path, server).reverse(), file];
+  return positionOfLast(files, files[0] ?? file, framework, server);
 }

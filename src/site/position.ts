@@ -1,6 +1,9 @@
+import { splitPath } from "../files/paths.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Role } from "./file-names.js";
+import type { Framework } from "./frameworks.js";
 import { applicationOf, type SitePath } from "./iis/application-host.js";
+import type { ModernProgram } from "./programs.js";
 
 /** For a file whose root is a section: the section that points to it. That one is in the parent. */
 export interface Owner {
@@ -14,6 +17,10 @@ export interface Position {
   readonly file: ConfigFile;
   readonly role: Role;
   readonly parent: Position | undefined;
+  /** The .NET Framework whose files stand at the top of the hierarchy. */
+  readonly framework: Framework;
+  /** Set for a program on .NET 5 or later, which inherits from no file. */
+  readonly modernProgram?: ModernProgram | undefined;
   /** The site's name, then folders. Empty for the machine's own files. */
   readonly virtualPath: readonly string[];
   /** How many parts of `virtualPath` name the application. */
@@ -46,4 +53,10 @@ export function seesAllAbove(position: Position): boolean {
 
 export function isBelowApplication({ virtualPath, applicationDepth }: Position): boolean {
   return virtualPath.length > applicationDepth;
+}
+
+/** The position of a linked file, below the configuration that points to it. */
+export function linkedPosition(file: ConfigFile, parent: Position, owner: Owner): Position {
+  const virtualPath = [...parent.virtualPath, ...splitPath(owner.location)];
+  return { ...parent, file, parent, virtualPath, applicationDepth: applicationDepthAt(parent, virtualPath), owner };
 }

@@ -1,18 +1,15 @@
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { ConfigSealError } from "../errors.js";
-import { findIgnoringCase, mayExist } from "../files/paths.js";
+import { mayExist } from "../files/paths.js";
 import { once } from "../lazy.js";
 import { Memo } from "../memo.js";
 import type { OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
 import { Disk, PlannedChanges } from "./disk.js";
+import { Frameworks, MACHINE_CONFIGS } from "./frameworks.js";
 import type { ApplicationHost } from "./iis/application-host.js";
 import { installedHost, namedHost } from "./iis/host-file.js";
 import type { Position } from "./position.js";
-
-const MACHINE_CONFIGS = ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
-  ["Framework64", "Framework"].map((folder) => `Microsoft.NET/${folder}/${version}/Config/machine.config`),
-);
 
 function installed(candidates: readonly string[]): string | undefined {
   if (!isWindows) return undefined;
@@ -28,13 +25,12 @@ export interface ServerOptions extends Pick<OpenOptions, "machineConfig" | "appl
 export class Server {
   readonly disk: Disk;
   readonly planned: PlannedChanges;
-  readonly machineConfig: string | undefined;
-  readonly rootWebConfig: string | undefined;
+  readonly frameworks: Frameworks;
   /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
   readonly applicationHost: () => ApplicationHost | ConfigSealError | undefined;
 
   // What is worked out once for a run, by the path of a file or folder.
-  readonly machinePositions = new Memo<string, Position>();
+  readonly machinePositions = new Memo<string, Position | undefined>();
   readonly isSharedFolder = new Memo<string, boolean>();
   /** From the real path of a linked file to the files in the folder that point to it. */
   readonly linksFromFolder = new Memo<string, ReadonlyMap<string, string[]>>();
@@ -45,8 +41,9 @@ export class Server {
     const { env } = process;
     this.planned = options.planned ?? new PlannedChanges();
     this.disk = new Disk(this.planned, options.isForWriting ?? false);
-    this.machineConfig = options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS));
-    this.rootWebConfig = this.machineConfig && findIgnoringCase(dirname(this.machineConfig), ["web.config"]);
+    this.frameworks = new Frameworks(
+      options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS)),
+    );
     this.applicationHost = once(() => {
       const named = options.applicationHost ?? (env.CONFIGSEAL_APPHOST || undefined);
       if (named !== undefined) return namedHost(named);
@@ -54,6 +51,12 @@ export class Server {
       const folder = installed(["Sysnative/inetsrv/config", "System32/inetsrv/config"]);
       return folder === undefined ? undefined : installedHost(folder);
     });
+  }
+
+  /** Undefined where there is no IIS, or its configuration cannot be read. */
+  get host(): ApplicationHost | undefined {
+    const host = this.applicationHost();
+    return host instanceof ConfigSealError ? undefined : host;
   }
 
   /** For work that makes no sense without IIS. */

@@ -4,8 +4,8 @@ import { loadConfig } from "../../src/edit/open.js";
 import { mayExist } from "../../src/files/paths.js";
 import { Environment } from "../../src/load/environment.js";
 import { installedHost } from "../../src/site/iis/host-file.js";
-import { identityOf } from "../../src/site/iis/pools.js";
-import { poolAt, servedFolders } from "../../src/site/iis/served-folders.js";
+import { directoryOf } from "../../src/site/iis/application-host.js";
+import { servedFolders } from "../../src/site/iis/served-folders.js";
 import { sectionsOf } from "../../src/edit/section.js";
 import { application, applicationHost, pool, redirection, site } from "../support/iis.js";
 import { configuration, CONNECTIONS, failure, providers, SECRET, SITE } from "../support/samples.js";
@@ -14,6 +14,12 @@ import { isPosix, PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 const HOST = "iis/applicationHost.config";
 const environmentOf = (box) => new Environment({ applicationHost: box.path(HOST) });
 const hostOf = (box) => environmentOf(box).applicationHost();
+const identityOf = (pools) => {
+  const host = hostOf(
+    sandbox({ [HOST]: applicationHost([site("S", application("/", { "/": "s" }, 'applicationPool="p"'))], pools) }),
+  );
+  return host.sites[0].directories[0].pool.identity;
+};
 const serving = (folder) => applicationHost([site("Shop", application("/", { "/": folder }))]);
 
 /** Runs `work` with one path closed. Root would be let in, so it steps down meanwhile. */
@@ -48,12 +54,12 @@ test("every application and virtual directory is listed, parents first, with its
   const box = sandbox({ [HOST]: SERVER });
   vi.stubEnv("sites", box.path("elsewhere"));
   onTestFinished(() => void vi.unstubAllEnvs());
-  const rows = servedFolders(hostOf(box)).map(({ site, virtualPath, isApplication, folder, pool, identity }) => [
+  const rows = servedFolders(hostOf(box)).map(({ site, virtualPath, isApplication, folder, pool }) => [
     site + virtualPath,
     isApplication,
     folder.reason ?? folder,
-    pool,
-    identity.reason ?? identity.account,
+    pool.name,
+    pool.identity.reason ?? pool.identity.account,
   ]);
   const noPool = ["Common", 'IIS has no application pool "Common"'];
   expect(rows).toEqual([
@@ -72,7 +78,7 @@ test("sites are named in any letter case, once each, and an unknown one is refus
     code: "SITE_NOT_FOUND",
     hint: 'use --site with one of: "Shop", "Blog"',
   });
-  const poolOf = (path) => poolAt(host, host.resolve("Shop", path)).pool;
+  const poolOf = (path) => directoryOf(host.resolve("Shop", path)).pool.name;
   expect(["/api", "/API/v2/admin"].map(poolOf)).toEqual(["Shop", "Api"]);
 });
 
@@ -85,7 +91,9 @@ test("an entry opens its file with its true parents", () => {
   });
   const environment = environmentOf(box);
   const [, { folder, served }] = servedFolders(environment.applicationHost());
-  expect(loadConfig(folder, environment, served).position.parent.file.path).toBe(box.path("shop/web.config"));
+  expect(loadConfig(folder, environment, { places: [served] }).position.parent.file.path).toBe(
+    box.path("shop/web.config"),
+  );
 });
 
 test.each([
@@ -104,7 +112,7 @@ test.each([
   ],
 ])("a pool with [%s] under the defaults [%s]", (own, defaults, expected) => {
   const pools = [pool("P", own), `<applicationPoolDefaults><processModel ${defaults} /></applicationPoolDefaults>`];
-  const identity = identityOf(hostOf(sandbox({ [HOST]: applicationHost([], pools) })), "p");
+  const identity = identityOf(pools);
   expect(identity).toMatchObject(expected);
   expect(JSON.stringify(identity)).not.toContain(SECRET);
 });
@@ -112,8 +120,7 @@ test.each([
 test.each(['identityType="5"', `identityType="SpecificUser" password="${SECRET}"`])(
   "a pool with %s is invalid",
   (own) => {
-    const host = hostOf(sandbox({ [HOST]: applicationHost([], [pool("P", own)]) }));
-    expect(failure(() => identityOf(host, "P")).code).toBe("CONFIG_INVALID");
+    expect(identityOf([pool("P", own)]).code).toBe("CONFIG_INVALID");
   },
 );
 

@@ -1,14 +1,15 @@
 import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
+import type { GrantResult } from "../../results.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { Server } from "../../site/server.js";
-import type { ContainerOptions, GrantResult, NoticeHandler } from "../../types.js";
+import type { ContainerOptions, NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { GrantOptions } from "../options.js";
 import { openKeyStore } from "./key-store.js";
 
 function poolAccountsOf(sites: readonly string[], applicationHost: string | undefined): string[] {
-  return servedFolders(new Server({ applicationHost }).requireHost(), sites).map(({ identity }) => {
+  return servedFolders(new Server({ applicationHost }).requireHost(), sites).map(({ pool: { identity } }) => {
     if (identity instanceof ConfigSealError) throw identity;
     return identity.account;
   });

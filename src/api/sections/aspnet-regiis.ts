@@ -3,8 +3,8 @@ import { Runner } from "../../batch/runner.js";
 import { ConfigSealError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import type { Environment } from "../../load/environment.js";
+import type { ChangedFile } from "../../results.js";
 import type { SitePath } from "../../site/iis/application-host.js";
-import type { ChangedFile } from "../../types.js";
 
 interface RegiisOptions extends RegiisTarget {
   readonly section: string;
@@ -24,7 +24,7 @@ export async function changeSection(kind: "encrypt" | "decrypt", options: Regiis
     { key },
   );
   const target = folder === undefined ? targetOf(options, runner.environment) : { path: folder };
-  const { report } = await runner.run(target.path, target);
+  const { report } = await runner.run(target.path, { places: target.places, isLikeRegiis: true });
   const { file, path, changed, warnings, error, sections = [] } = report;
   return { file, path, changed, warnings, ...(error && { error }), sections };
 }
@@ -40,7 +40,7 @@ export interface RegiisTarget {
 export function targetOf(
   { app, site, pkm }: RegiisTarget,
   environment: Environment,
-): { path: string; served?: SitePath } {
+): { path: string; places?: SitePath[] } {
   if (pkm !== undefined && (app ?? site) !== undefined) {
     throw new ConfigSealError("USAGE", "-pkm cannot be combined with -app or -site");
   }
@@ -48,7 +48,8 @@ export function targetOf(
     if (site !== undefined) {
       throw new ConfigSealError("USAGE", "-site needs -app", { hint: "for the site's root, add: -app /" });
     }
-    const path = pkm === undefined ? environment.rootWebConfig : environment.machineConfig;
+    const { machineConfig, rootWebConfig } = environment.frameworks.usual;
+    const path = pkm === undefined ? rootWebConfig : machineConfig;
     if (path) return { path };
     throw new ConfigSealError(
       "FILE_NOT_FOUND",
@@ -63,7 +64,7 @@ export function targetOf(
   const host = environment.requireHost("set CONFIGSEAL_APPHOST, or name the folder with -pef or -pdf");
   const served = host.resolve(site, app);
   const path = host.folderOf(served);
-  if (path !== undefined) return { path, served };
+  if (path !== undefined) return { path, places: [served] };
   throw new ConfigSealError("SITE_NOT_FOUND", `${app} in site "${served.site.name}" leads to no folder`, {
     hint: "check -app, -site and the physical path",
   });

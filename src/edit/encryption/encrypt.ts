@@ -18,8 +18,14 @@ import { CIPHER_CHOICES } from "../../providers/rsa.js";
 import type { Cipher, ProtectOptions } from "../../types.js";
 import { decryptionChangesValues, fitDecrypted } from "../../xml/encoding.js";
 import { type Algorithms, readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
-import { chooseProvider, type ProviderChoice, usesContainer } from "../providers/choose.js";
-import { declareForSharedFile, declareProvider } from "../providers/declare.js";
+import {
+  chooseProvider,
+  keepProvider,
+  needsPackageProvider,
+  type ProviderChoice,
+  usesContainer,
+} from "../providers/choose.js";
+import { declareForAllReaders, declareProvider } from "../providers/declare.js";
 import type { ConfigSection } from "../section.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 import { checkProtectable, warnAfterProtecting } from "./obstacles.js";
@@ -57,7 +63,7 @@ export function encryptWith(
     algorithms,
   });
   if (isNew) declareProvider(section, declaration);
-  declareForSharedFile(section, declaration);
+  declareForAllReaders(section, declaration);
   const protection = putInPlace();
   const { key } = protection;
   for (const { message, remedy } of pkcs12Warnings(declaration, key)) {
@@ -94,11 +100,17 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
   const wasProtected = section.isProtected;
   if (wasProtected) {
     refusePlainSiblings(section.envelope());
-    if (isAsAsked(section, options)) return undefined;
+    const { declaration } = section;
+    if (isAsAsked(section, options) && !(declaration && needsPackageProvider(config, declaration))) {
+      if (declaration && declareForAllReaders(section, declaration)) {
+        section.warn(`provider "${declaration.name}" was missing for one of the file's readers, and is declared now`);
+      }
+      return undefined;
+    }
   } else checkProtectable(section, options);
 
   const keepsProvider = wasProtected && options.provider === undefined && options.container === undefined;
-  const choice = chooseProvider(section, keepsProvider ? { provider: section.provider } : options, keyring);
+  const choice = keepsProvider ? keepProvider(section, keyring) : chooseProvider(section, options, keyring);
   if (asked && choice.declaration.kind === "dpapi") {
     throw new ConfigSealError("PROVIDER_INVALID", "DPAPI offers no choice of cipher", {
       hint: "drop --cipher, or use RSA with --container NAME",

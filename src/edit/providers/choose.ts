@@ -2,6 +2,7 @@
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
+import type { ProviderTable } from "../../load/encrypted/provider-table.js";
 import type { Level } from "../../load/level.js";
 import { followConfigSource } from "../../load/section-content.js";
 import type { Snapshot } from "../../load/snapshot.js";
@@ -9,12 +10,15 @@ import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import {
   containerOf,
   declarationOf,
+  isPackageProvider,
   keyIdentityOf,
-  RSA_TYPE,
+  PACKAGE_RSA_TYPE,
   type ProviderDeclaration,
+  RSA_TYPE,
 } from "../../providers/declaration.js";
 import { findDescendants, positionsBelow } from "../../site/child-configs.js";
 import type { ProtectOptions } from "../../types.js";
+import type { Config } from "../config.js";
 import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
 
@@ -42,6 +46,27 @@ function namesAddedIn(snapshot: Snapshot, level: Level): string[] {
     });
 }
 
+/** The providers of the section's other readers, and of the files that share its `configSource` target. */
+function otherTablesOf(section: ConfigSection): ProviderTable[] {
+  return [section, ...sectionsSharingFile(section)].flatMap(({ config, location }) =>
+    config.readers
+      .filter(({ position, condition }) => !condition && position !== section.config.position)
+      .map(({ position }) => config.at(position).providersAt(location)),
+  );
+}
+
+/** Whether none of the tables takes its name for another key. */
+function isUnambiguous(declaration: ProviderDeclaration, tables: readonly ProviderTable[]): boolean {
+  return tables.every(
+    (table) => keyIdentityOf(table.find(declaration.name) ?? declaration) === keyIdentityOf(declaration),
+  );
+}
+
+/** Whether the program has the NuGet package, and this is the .NET Framework provider, which cannot work there. */
+export function needsPackageProvider({ position }: Config, declaration: ProviderDeclaration): boolean {
+  return position.modernProgram?.hasPackage === true && declaration.kind === "rsa" && !isPackageProvider(declaration);
+}
+
 /** A declaration named `wanted`, or as near to it as is free: here, further down, and in files that share the section. */
 export function newProvider(
   section: ConfigSection,
@@ -64,18 +89,27 @@ export function newProvider(
   for (const below of positionsBelow(position, findDescendants(position, environment), environment.disk)) {
     for (const name of namesAddedIn(snapshot, snapshot.levelOf(below))) taken.add(name);
   }
-  const sharers = sectionsSharingFile(section);
+  const otherTables = otherTablesOf(section);
   for (let number = 1; ; number++) {
     const declaration = declarationOf({ name: number === 1 ? wanted : `${wanted}${number}`, ...attributes });
     const { name } = declaration;
-    const meansAnotherKey = (sharer: ConfigSection): boolean =>
-      keyIdentityOf(sharer.config.providersAt(sharer.location).find(name) ?? declaration) !==
-      keyIdentityOf(declaration);
     const isInEffect = ["", location].some((at) => config.providersAt(at).find(name));
-    if (!isInEffect && !taken.has(foldCase(name)) && !sharers.some(meansAnotherKey)) {
+    if (!isInEffect && !taken.has(foldCase(name)) && isUnambiguous(declaration, otherTables)) {
       return { declaration, isNew: true };
     }
   }
+}
+
+/** The package's provider for the same key, where the program needs that. */
+function fitToProgram(section: ConfigSection, declaration: ProviderDeclaration, keyring: Keyring): ProviderChoice {
+  return needsPackageProvider(section.config, declaration)
+    ? chooseProvider(section, { container: containerOf(declaration) }, keyring)
+    : { declaration, isNew: false };
+}
+
+/** For a section that is encrypted again with the key that it has. */
+export function keepProvider(section: ConfigSection, keyring: Keyring): ProviderChoice {
+  return fitToProgram(section, section.config.providersAt(section.location).get(section.provider ?? ""), keyring);
 }
 
 export function chooseProvider(
@@ -83,22 +117,33 @@ export function chooseProvider(
   { provider, container }: ProtectOptions,
   keyring: Keyring,
 ): ProviderChoice {
-  const table = section.config.providersAt(section.location);
-  if (container === undefined) return { declaration: table.get(provider ?? table.defaultName), isNew: false };
+  const { config } = section;
+  const table = config.providersAt(section.location);
+  if (container === undefined) {
+    return provider === undefined
+      ? fitToProgram(section, table.get(table.defaultName), keyring)
+      : { declaration: table.get(provider), isNew: false };
+  }
   if (container.trim() === "") throw new ConfigSealError("USAGE", "the container name is empty");
 
   const preferred = table.find(provider ?? table.defaultName);
-  const candidates = provider === undefined ? [preferred, ...table.declarations] : [preferred];
-  const declaration = candidates.find((candidate) => usesContainer(candidate, container));
+  const fits = (candidate: ProviderDeclaration): boolean =>
+    !needsPackageProvider(config, candidate) &&
+    (config.readers.length === 1 || isUnambiguous(candidate, otherTablesOf(section)));
+  const declaration = (provider === undefined ? [preferred, ...table.declarations] : [preferred]).find(
+    (candidate) => candidate && usesContainer(candidate, container) && (provider !== undefined || fits(candidate)),
+  );
   if (declaration) return { declaration, isNew: false };
   if (provider !== undefined && preferred) {
     throw new ConfigSealError("PROVIDER_INVALID", `provider "${provider}" does not use container "${container}"`, {
       hint: "give only one of the two, or a provider name that is still free",
     });
   }
+  const current = (section.path === PROVIDERS_SECTION ? undefined : section.declaration) ?? preferred;
+  const usesPackage = config.position.modernProgram?.hasPackage === true || (current && isPackageProvider(current));
   // No useOAEP or useFIPS: decryption follows the ciphertext's labels, and .NET before 4.6 rejects useFIPS.
   return newProvider(section, provider ?? `${container}Provider`, {
-    type: RSA_TYPE,
+    type: usesPackage ? PACKAGE_RSA_TYPE : RSA_TYPE,
     keyContainerName: container,
     useMachineContainer: String(!keyring.isUserContainer(container)),
   });

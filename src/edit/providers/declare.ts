@@ -1,8 +1,8 @@
 // Writes a provider's declaration where a section's readers will see it.
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { inputsAt } from "../../load/view.js";
-import { RSA_PROVIDER, type ProviderDeclaration } from "../../providers/declaration.js";
-import { nest, type Line } from "../../xml/document.js";
+import { declarationOf, keyIdentityOf, type ProviderDeclaration, RSA_PROVIDER } from "../../providers/declaration.js";
+import { type Line, nest } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
 import { emptyElement, formatAttributes } from "../../xml/text.js";
 import { addSection, editSection } from "../edit-section.js";
@@ -47,14 +47,39 @@ export function declareProvider(reader: ConfigSection, { name, attributes }: Pro
   });
 }
 
-/** A file that shares the section's target reads it with its own providers, so it needs the declaration too. */
-export function declareForSharedFile(section: ConfigSection, declaration: ProviderDeclaration): void {
-  const lacks = ({ config, location }: ConfigSection): boolean => !config.providersAt(location).find(declaration.name);
-  for (const sharer of sectionsSharingFile(section)) {
-    if (!lacks(sharer)) continue;
-    declareProvider(sharer, declaration);
+/** A declaration from one framework's files, written so that the other frameworks load it too. */
+function portable(declaration: ProviderDeclaration): ProviderDeclaration {
+  const kept = Object.entries(declaration.attributes).filter(
+    // .NET before 4.6 rejects useFIPS, and decryption does not need it.
+    ([name]) => !/^(?:lock[A-Z]\w+|description|useFIPS)$/.test(name),
+  );
+  const type =
+    declaration.attributes.type?.replace(/(?<=System\.Configuration,\s*Version=)4\.0\.0\.0/i, "2.0.0.0") ?? "";
+  return declarationOf({ ...Object.fromEntries(kept), type });
+}
+
+/** Whether one of the section's readers does not know the provider, or takes its name for another key. */
+function isMissingForReader({ config, location }: ConfigSection, declaration: ProviderDeclaration): boolean {
+  return config.readers.some(({ position, condition }) => {
+    const own = config.at(position).providersAt(location).find(declaration.name);
+    return !own || (!condition && position !== config.position && keyIdentityOf(own) !== keyIdentityOf(declaration));
+  });
+}
+
+/** Each reader has its own providers, and so has a file that shares the section's target. Returns whether any lacked this one. */
+export function declareForAllReaders(section: ConfigSection, declaration: ProviderDeclaration): boolean {
+  const { config } = section;
+  const mayLack =
+    !config.level.isSectionFile && (config.readers.length > 1 || config.readers[0]?.position !== config.position);
+  let isChanged = false;
+  for (const one of [...(mayLack ? [section] : []), ...sectionsSharingFile(section)]) {
+    if (!isMissingForReader(one, declaration)) continue;
+    declareProvider(one, one === section ? portable(declaration) : declaration);
+    isChanged = true;
+    if (one === section) continue;
     section.warn(
-      `${sharer.config.file.name ?? ""} points to this file too, so provider "${declaration.name}" is declared there as well`,
+      `${one.config.file.name ?? ""} points to this file too, so provider "${declaration.name}" is declared there as well`,
     );
   }
+  return isChanged;
 }

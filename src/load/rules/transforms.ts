@@ -37,6 +37,9 @@ export function partialTransformsOf(base: Level, section: Address, server: Serve
       const file = attempt(() => server.disk.parse(join(folder.path, name)));
       return file instanceof ConfigSealError
         ? []
-        : partialChanges(new Level({ ...base.position, file, parent: base.position }, base), section);
+        : partialChanges(
+            new Level({ ...base.position, file, parent: base.position }, file.document.root, base),
+            section,
+          );
     });
 }

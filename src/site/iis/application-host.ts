@@ -1,10 +1,20 @@
 // IIS's map from sites and virtual paths to folders.
 import { resolve } from "node:path";
 import { attempt, ConfigSealError } from "../../errors.js";
-import { ancestorsOf, foldCase, isInside, sameName, splitPath, startsWithParts } from "../../files/paths.js";
+import {
+  ancestorsOf,
+  foldCase,
+  isInside,
+  realTarget,
+  sameName,
+  splitPath,
+  startsWithParts,
+  statIfAny,
+} from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import { readXmlFile } from "../config-file.js";
 import { expandPath, folderBelow } from "./physical-path.js";
+import { type Pool, poolsIn } from "./pools.js";
 
 export interface VirtualDirectory {
   readonly site: Site;
@@ -13,13 +23,17 @@ export interface VirtualDirectory {
   readonly path: readonly string[];
   /** The element that gives it its `physicalPath`. */
   readonly element: XmlElement;
-  /** The name of its application's pool. */
-  readonly pool: string;
+  /** Its application's pool. */
+  readonly pool: Pool;
+  /** The account of "Connect as", which IIS impersonates here. */
+  readonly connectsAs: string | undefined;
 }
 
-interface Site {
+export interface Site {
   readonly name: string;
   readonly id: string;
+  /** Such a site runs no ASP.NET. */
+  readonly isFtpOnly: boolean;
   readonly directories: VirtualDirectory[];
 }
 
@@ -42,17 +56,27 @@ function elementSetting(attribute: string, element: XmlElement, parents: readonl
   return candidates.find((candidate) => candidate?.attribute(attribute) !== undefined) ?? element;
 }
 
-function sitesIn(sites: XmlElement): Site[] {
+function sitesIn(sites: XmlElement, poolNamed: (name: string) => Pool): Site[] {
   return sites.childrenNamed("site").map((element) => {
-    const site: Site = { name: element.attribute("name") ?? "", id: element.attribute("id") ?? "", directories: [] };
+    const bindings = element.child("bindings")?.childrenNamed("binding") ?? [];
+    const site: Site = {
+      name: element.attribute("name") ?? "",
+      id: element.attribute("id") ?? "",
+      isFtpOnly:
+        bindings.length > 0 && bindings.every((binding) => sameName(binding.attribute("protocol") ?? "", "ftp")),
+      directories: [],
+    };
     for (const app of element.childrenNamed("application")) {
       const application = splitPath(app.attribute("path") ?? "");
-      const pool =
-        elementSetting("applicationPool", app, [element, sites]).attribute("applicationPool") || DEFAULT_POOL;
+      const pool = poolNamed(
+        elementSetting("applicationPool", app, [element, sites]).attribute("applicationPool") || DEFAULT_POOL,
+      );
       for (const directory of app.childrenNamed("virtualDirectory")) {
         const path = [...application, ...splitPath(directory.attribute("path") ?? "")];
-        const giver = elementSetting("physicalPath", directory, [app, element, sites]);
-        site.directories.push({ site, application, path, element: giver, pool });
+        const settingOf = (attribute: string): XmlElement =>
+          elementSetting(attribute, directory, [app, element, sites]);
+        const connectsAs = settingOf("userName").attribute("userName") || undefined;
+        site.directories.push({ site, application, path, element: settingOf("physicalPath"), pool, connectsAs });
       }
     }
     return site;
@@ -61,6 +85,13 @@ function sitesIn(sites: XmlElement): Site[] {
 
 function folderKey(folder: string): string {
   return foldCase(resolve(folder));
+}
+
+/** A folder, and what it is without links. A network share is not asked, as it may take long to answer. */
+function spellingsOf(folder: string): string[] {
+  const absolute = resolve(folder);
+  const real = !absolute.startsWith("\\\\") && statIfAny(absolute) ? realTarget(absolute) : absolute;
+  return sameName(real, absolute) ? [absolute] : [absolute, real];
 }
 
 /** The innermost application decides, and within it the longest virtual directory. */
@@ -75,23 +106,38 @@ export function applicationOf(sitePath: SitePath): readonly string[] {
   return directoryOf(sitePath)?.application ?? [];
 }
 
+/** The root of that application. */
+export function applicationAt(sitePath: SitePath): VirtualDirectory | undefined {
+  return directoryOf({ site: sitePath.site, path: applicationOf(sitePath) });
+}
+
+/** Such as `Shop/admin`, as IIS Manager writes it. */
+export function nameOfPlace({ site, path }: SitePath): string {
+  return [site.name, ...path].join("/");
+}
+
+export function distinctPlaces(places: readonly SitePath[]): SitePath[] {
+  return [...new Map(places.map((place) => [foldCase(nameOfPlace(place)), place])).values()];
+}
+
 export class ApplicationHost {
   readonly sites: readonly Site[];
-  /** `applicationPools`. It may hold passwords, so it is for `identityOf` alone. */
-  readonly pools: XmlElement | undefined;
+  /** It holds passwords, so it stays here. */
+  private readonly root: XmlElement;
   private readonly byFolder = new Map<string, VirtualDirectory[]>();
 
   constructor(readonly path: string) {
-    const host = readXmlFile(path).child("system.applicationHost");
+    this.root = readXmlFile(path);
+    const host = this.root.child("system.applicationHost");
     const sites = host?.child("sites");
-    this.sites = sites ? sitesIn(sites) : [];
-    this.pools = host?.child("applicationPools");
-    for (const directory of this.sites.flatMap(({ directories }) => directories)) {
+    this.sites = sites ? sitesIn(sites, poolsIn(host?.child("applicationPools"), path)) : [];
+    for (const directory of this.webDirectories()) {
       // One site's unset variable must not stop work on another.
       const folder = attempt(() => physicalPathOf(directory));
       if (typeof folder !== "string") continue;
-      const key = folderKey(folder);
-      if (!this.byFolder.get(key)?.push(directory)) this.byFolder.set(key, [directory]);
+      for (const key of spellingsOf(folder).map(folderKey)) {
+        if (!this.byFolder.get(key)?.push(directory)) this.byFolder.set(key, [directory]);
+      }
     }
   }
 
@@ -129,14 +175,9 @@ export class ApplicationHost {
     return directory && physical && folderBelow(physical, sitePath.path.slice(directory.path.length));
   }
 
-  /** Where a folder is served, if it is. */
-  locate(folder: string): SitePath | undefined {
-    return this.sitePathsOf(folder)[0];
-  }
-
-  /** The virtual directories below `sitePath`, or without one, those of every site. */
-  directoriesBelow(sitePath: SitePath | undefined): SitePath[] {
-    if (!sitePath) return this.sites.flatMap(({ directories }) => directories);
+  /** The virtual directories below `sitePath`, or without one, those of every web site. */
+  directoriesBelow(sitePath: SitePath | undefined): VirtualDirectory[] {
+    if (!sitePath) return this.webDirectories();
     return sitePath.site.directories.filter(
       ({ path }) => path.length > sitePath.path.length && startsWithParts(path, sitePath.path),
     );
@@ -156,12 +197,28 @@ export class ApplicationHost {
 
   /** Every place where a folder is served, by the nearest virtual directory first. Sites may share a folder. */
   sitePathsOf(folder: string): SitePath[] {
-    const absolute = resolve(folder);
-    return [absolute, ...ancestorsOf(absolute)].flatMap((above) =>
-      (this.byFolder.get(folderKey(above)) ?? []).map(({ site, path }) => ({
-        site,
-        path: [...path, ...splitPath(absolute.slice(above.length))],
-      })),
+    const places = spellingsOf(folder).flatMap((spelling) =>
+      [spelling, ...ancestorsOf(spelling)].flatMap((above) =>
+        (this.byFolder.get(folderKey(above)) ?? []).flatMap((directory) => {
+          const place = { site: directory.site, path: [...directory.path, ...splitPath(spelling.slice(above.length))] };
+          // A virtual directory hides the folder of the same name.
+          return directoryOf(place) === directory ? [place] : [];
+        }),
+      ),
     );
+    return distinctPlaces(places);
+  }
+
+  /** The `<system.webServer>` elements that apply at a virtual path, which begins with the site's name. The nearest is last. */
+  webServerSettingsAt(virtualPath: readonly string[]): XmlElement[] {
+    return [this.root, ...this.root.childrenNamed("location")]
+      .map((container) => ({ container, path: splitPath(container.attribute("path") ?? "") }))
+      .filter(({ path }) => startsWithParts(virtualPath, path))
+      .sort((a, b) => a.path.length - b.path.length)
+      .flatMap(({ container }) => container.childrenNamed("system.webServer"));
+  }
+
+  private webDirectories(): VirtualDirectory[] {
+    return this.sites.flatMap(({ isFtpOnly, directories }) => (isFtpOnly ? [] : directories));
   }
 }

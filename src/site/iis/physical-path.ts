@@ -1,7 +1,7 @@
 // Paths as IIS's own files write them.
 import { dirname, join, resolve, sep } from "node:path";
 import { ConfigSealError } from "../../errors.js";
-import { findIgnoringCase, sameName, splitPath } from "../../files/paths.js";
+import { findIgnoringCase, sameName, splitPath, statIfAny } from "../../files/paths.js";
 import { isWindows } from "../../windows/api.js";
 import type { XmlElement } from "../../xml/element.js";
 
@@ -9,20 +9,24 @@ import type { XmlElement } from "../../xml/element.js";
 export function expandPath(element: XmlElement, attribute: string): string | undefined {
   const written = element.attribute(attribute);
   if (!written) return undefined;
+  const unset: string[] = [];
   const expanded = written
-    .replace(/%([^%\\/]+)%/g, (_, name: string) => {
+    .replace(/%([^%\\/]+)%/g, (whole, name: string) => {
       const value = process.env[name] ?? Object.entries(process.env).find(([other]) => sameName(other, name))?.[1];
-      if (value !== undefined) return value;
-      throw new ConfigSealError("SITE_NOT_FOUND", `the physical path uses %${name}%, which is not set`, {
-        ...element.place,
-        hint: "set that environment variable",
-      });
+      if (value === undefined) unset.push(whole);
+      return value ?? whole;
     })
     // One folder needs one spelling, and a bare drive must not mean the current folder on it.
     .replace(/^\\\\\?\\UNC\\/i, "\\\\")
     .replace(/^\\\\\?\\(?=[a-z]:)/i, "")
     .replace(/^[a-z]:$/i, "$&\\");
-  return resolve(dirname(element.place.file ?? "."), expanded.replaceAll("\\", sep));
+  const path = resolve(dirname(element.place.file ?? "."), expanded.replaceAll("\\", sep));
+  // Windows leaves an unknown name as it is, so it can be part of a folder's real name.
+  if (unset.length === 0 || statIfAny(folderBelow(path) ?? path)) return path;
+  throw new ConfigSealError("SITE_NOT_FOUND", `the physical path uses ${unset.join(" and ")}, which is not set`, {
+    ...element.place,
+    hint: "set that environment variable",
+  });
 }
 
 /** Where letter case matters, undefined if there is no such folder in any case. */

@@ -1,8 +1,9 @@
-// The account that an application pool runs as.
-import { ConfigSealError } from "../../errors.js";
-import { sameName } from "../../files/paths.js";
+// An application pool: which .NET Framework it loads, and the account that it runs as.
+import { attempt, ConfigSealError } from "../../errors.js";
+import { foldCase, sameName } from "../../files/paths.js";
 import type { IdentityType, PoolIdentity } from "../../keys/stores/pool-access.js";
-import type { ApplicationHost } from "./application-host.js";
+import { Memo } from "../../memo.js";
+import type { XmlElement } from "../../xml/element.js";
 
 /** In the order of their numbers. */
 const IDENTITY_TYPES: readonly IdentityType[] = [
@@ -13,19 +14,21 @@ const IDENTITY_TYPES: readonly IdentityType[] = [
   "ApplicationPoolIdentity",
 ];
 
-/** Throws if IIS could not start the pool either. The password is never read. */
-export function identityOf({ path, pools }: ApplicationHost, name: string): PoolIdentity {
-  const element = pools?.childrenNamed("add").find((add) => sameName(add.attribute("name") ?? "", name));
-  if (!element) {
-    throw new ConfigSealError("CONFIG_INVALID", `IIS has no application pool "${name}"`, {
-      file: path,
-      hint: "create the pool, or move the application to another",
-    });
-  }
-  const pool = element.attribute("name") ?? name;
+export interface Pool {
+  readonly name: string;
+  /** Undefined for "No Managed Code". */
+  readonly runtime: "v4.0" | "v2.0" | undefined;
+  readonly is32Bit: boolean;
+  /** The pipeline mode. The other one is Classic. */
+  readonly isIntegrated: boolean;
+  /** An error if IIS could not start the pool either. */
+  readonly identity: PoolIdentity | ConfigSealError;
+}
+
+/** The password is never read. */
+function identityOf(pool: string, element: XmlElement, defaults: XmlElement | undefined): PoolIdentity {
   const setting = (attribute: string): string | undefined =>
-    element.child("processModel")?.attribute(attribute) ??
-    pools?.child("applicationPoolDefaults")?.child("processModel")?.attribute(attribute);
+    element.child("processModel")?.attribute(attribute) ?? defaults?.child("processModel")?.attribute(attribute);
   const invalid = (reason: string, hint: string): ConfigSealError =>
     new ConfigSealError("CONFIG_INVALID", `application pool "${pool}" ${reason}`, { ...element.place, hint });
 
@@ -47,4 +50,34 @@ export function identityOf({ path, pools }: ApplicationHost, name: string): Pool
     joinsIisUsers: setting("manualGroupMembership")?.toLowerCase() !== "true",
     logsOnAsService: type !== "SpecificUser" || /^(?:LogonService|1)$/i.test(setting("logonType") ?? ""),
   };
+}
+
+function poolFrom(name: string, element: XmlElement | undefined, defaults: XmlElement | undefined, file: string): Pool {
+  const setting = (attribute: string): string | undefined =>
+    element?.attribute(attribute) ?? defaults?.attribute(attribute);
+  const version = setting("managedRuntimeVersion") ?? "v4.0";
+  return {
+    name,
+    runtime: version === "" ? undefined : /^v[12]\./i.test(version) ? "v2.0" : "v4.0",
+    is32Bit: setting("enable32BitAppOnWin64")?.toLowerCase() === "true",
+    isIntegrated: !/^(?:Classic|1)$/i.test(setting("managedPipelineMode") ?? ""),
+    identity: element
+      ? attempt(() => identityOf(name, element, defaults))
+      : new ConfigSealError("CONFIG_INVALID", `IIS has no application pool "${name}"`, {
+          file,
+          hint: "create the pool, or move the application to another",
+        }),
+  };
+}
+
+/** Looks pools up by name in `applicationPools`. One that is not defined has the default settings. */
+export function poolsIn(pools: XmlElement | undefined, file: string): (name: string) => Pool {
+  const elements = new Map(pools?.childrenNamed("add").map((add) => [foldCase(add.attribute("name") ?? ""), add]));
+  const defaults = pools?.child("applicationPoolDefaults");
+  const known = new Memo<string, Pool>();
+  return (name) =>
+    known.get(foldCase(name), () => {
+      const element = elements.get(foldCase(name));
+      return poolFrom(element?.attribute("name") ?? name, element, defaults, file);
+    });
 }

@@ -1,41 +1,25 @@
 // Everything that IIS serves, as a list.
 import { attempt, ConfigSealError } from "../../errors.js";
-import type { PoolIdentity } from "../../keys/stores/pool-access.js";
 import {
+  type ApplicationHost,
   directoryOf,
   physicalPathOf,
-  type ApplicationHost,
   type SitePath,
   type VirtualDirectory,
 } from "./application-host.js";
 import { folderBelow } from "./physical-path.js";
-import { identityOf } from "./pools.js";
+import type { Pool } from "./pools.js";
 
-export interface Pool {
-  readonly pool: string;
-  readonly identity: PoolIdentity | ConfigSealError;
-}
-
-export interface ServedFolder extends Pool {
+export interface ServedFolder {
   readonly site: string;
   /** From the site's root, such as `/` or `/shop/images`. */
   readonly virtualPath: string;
   /** Whether it is the root of an application, and not only a virtual directory in one. */
   readonly isApplication: boolean;
   readonly served: SitePath;
+  readonly pool: Pool;
   /** It need not exist. */
   readonly folder: string | ConfigSealError;
-}
-
-function poolNamed(host: ApplicationHost, name: string): Pool {
-  const identity = attempt(() => identityOf(host, name));
-  return { pool: identity instanceof ConfigSealError ? name : identity.pool, identity };
-}
-
-/** The pool that serves any place in a site. Undefined where no application does. */
-export function poolAt(host: ApplicationHost, sitePath: SitePath): Pool | undefined {
-  const directory = directoryOf(sitePath);
-  return directory && poolNamed(host, directory.pool);
 }
 
 function folderOf(directory: VirtualDirectory): string {
@@ -63,7 +47,7 @@ export function servedFolders(host: ApplicationHost, siteNames: readonly string[
         isApplication: directory.path.length === directory.application.length,
         served: { site, path: directory.path },
         folder: attempt(() => folderOf(directory)),
-        ...poolNamed(host, directory.pool),
+        pool: directory.pool,
       })),
   );
 }

@@ -1,0 +1,69 @@
+// What IIS and the runtime demand of an encrypted section, beyond what .NET's configuration system does.
+import { ConfigSealError } from "../../errors.js";
+import { isPackageProvider, PACKAGE_NAME, type ProviderDeclaration, RSA_TYPE } from "../../providers/declaration.js";
+import { poolAt } from "../../site/readers.js";
+import type { XmlElement } from "../../xml/element.js";
+import type { EncryptedSection } from "../encrypted/decryption-cache.js";
+import { invalid, type Problem } from "../problem.js";
+import { inputsAt, type View } from "../view.js";
+
+export const IDENTITY = "system.web/identity";
+export const WEB_SERVER = "system.webServer";
+/** An Integrated pool reads these itself, to see whether the site has been migrated to that mode. */
+export const SECTIONS_READ_BY_IIS: readonly string[] = [IDENTITY, "system.web/httpModules", "system.web/httpHandlers"];
+export const ADD_PACKAGE = `add the NuGet package ${PACKAGE_NAME} to the project (dotnet add package ${PACKAGE_NAME}), and build it again`;
+
+const VALIDATION = "validateIntegratedModeConfiguration";
+
+function validatesIntegratedMode(view: View): boolean {
+  const inSite = inputsAt(view, WEB_SERVER).map(({ occurrence }) => occurrence.element);
+  const settings = [...(view.snapshot.environment.host?.webServerSettingsAt(view.path) ?? []), ...inSite];
+  const values = settings.map((element) => element.child("validation")?.attribute(VALIDATION));
+  return values.findLast((value) => value !== undefined)?.toLowerCase() !== "false";
+}
+
+/** What IIS would make of the section if it were encrypted. `element` is where the problem is reported. */
+export function integratedModeProblem(view: View, path: string, element: XmlElement): Problem | undefined {
+  const { position } = view.level;
+  if (!SECTIONS_READ_BY_IIS.includes(path) || !["web", "webRoot", "other"].includes(position.role)) return undefined;
+  const pool = poolAt(position, view.path, view.snapshot.environment);
+  if (pool?.isIntegrated === false || !validatesIntegratedMode(view)) return undefined;
+  const where = pool ? `pool "${pool.name}" is in Integrated mode, where` : "in Integrated mode,";
+  return invalid(
+    element,
+    `${where} IIS reads ${path} itself, and answers 500.19 if it is encrypted`,
+    `add <validation ${VALIDATION}="false" /> to <${WEB_SERVER}>`,
+    // Microsoft documents this only for identity.
+    { code: "SECTION_NOT_PROTECTABLE", isOfHost: true, uncertainty: pool && path === IDENTITY ? undefined : "reader" },
+  );
+}
+
+/** Each runtime has an RSA provider that the other cannot use. */
+function runtimeProblem(view: View, declaration: ProviderDeclaration, element: XmlElement): Problem | undefined {
+  const { position } = view.level;
+  const { modernProgram } = position;
+  const more = { code: "PROVIDER_INVALID", isOfHost: true } as const;
+  if (declaration.kind !== "rsa" || isPackageProvider(declaration) === Boolean(modernProgram)) return undefined;
+  if (modernProgram) {
+    const again = "encrypt the section again, which then uses the package's provider";
+    // A few products decrypt such sections with their own code.
+    return invalid(
+      element,
+      `the program runs on modern .NET, where provider "${declaration.name}" only throws PlatformNotSupportedException`,
+      modernProgram.hasPackage ? again : `${ADD_PACKAGE}; then ${again}`,
+      { ...more, uncertainty: "reader" },
+    );
+  }
+  const isFramework =
+    poolAt(position, view.path, view.snapshot.environment)?.runtime ?? /\.exe\.config$/i.test(position.file.path ?? "");
+  if (!isFramework) return undefined;
+  const reason = `.NET Framework cannot load provider "${declaration.name}", which is for .NET 8 and later`;
+  return invalid(element, reason, `give it the type ${RSA_TYPE}`, more);
+}
+
+export function hostProblems(view: View, path: string, { element, declaration }: EncryptedSection): Problem[] {
+  return [
+    integratedModeProblem(view, path, element),
+    declaration instanceof ConfigSealError ? undefined : runtimeProblem(view, declaration, element),
+  ].filter((problem) => problem !== undefined);
+}

@@ -1,0 +1,142 @@
+// Who loads a file. Every write is verified for each of its readers, and `check` judges it for the same ones.
+import { basename, dirname } from "node:path";
+import { attempt, ConfigSealError } from "../errors.js";
+import { findIgnoringCase, sameName } from "../files/paths.js";
+import type { ConfigFile } from "./config-file.js";
+import { baseNameOf, isWebConfig } from "./file-names.js";
+import type { Framework } from "./frameworks.js";
+import {
+  applicationAt,
+  type ApplicationHost,
+  directoryOf,
+  distinctPlaces,
+  nameOfPlace,
+  type SitePath,
+  type VirtualDirectory,
+} from "./iis/application-host.js";
+import type { Pool } from "./iis/pools.js";
+import {
+  positionInIis,
+  positionInOuterApplication,
+  positionOnDisk,
+  positionOnMachine,
+  standalonePosition,
+} from "./parent-configs.js";
+import type { Position } from "./position.js";
+import type { Server } from "./server.js";
+import { Transform } from "./transform.js";
+
+export interface Reader {
+  /** The file's place in this reader's hierarchy. */
+  readonly position: Position;
+  /** The IIS applications that load the file from there: its own, and those below that inherit it. */
+  readonly applications: readonly VirtualDirectory[];
+  /** Set if this reader may not exist: a clause that begins with "if". What would break for it is only a warning. */
+  readonly condition?: string;
+}
+
+export type Readers = readonly [Reader, ...Reader[]];
+
+/** The applications at and below a place that run .NET Framework. Without a place, those of the whole server. */
+export function applicationsFrom(place: SitePath | undefined, host: ApplicationHost): VirtualDirectory[] {
+  const below = host.directoriesBelow(place).filter(({ application, path }) => application.length === path.length);
+  const own = place && !place.site.isFtpOnly ? applicationAt(place) : undefined;
+  return [...(own ? [own] : []), ...below].filter(({ site, pool }) => pool.runtime && !site.isFtpOnly);
+}
+
+/** One for each framework: a 32-bit application reads its 64-bit parent's file below its own `machine.config`. */
+function readersAt(file: ConfigFile, place: SitePath, server: Server): Reader[] {
+  const all = applicationsFrom(place, server.requireHost());
+  const frameworkOf = ({ pool }: VirtualDirectory): Framework => server.frameworks.of(pool);
+  return [...new Set(all.map(frameworkOf))].map((framework) => ({
+    position: positionInIis(file, place, framework, server),
+    applications: all.filter((application) => frameworkOf(application) === framework),
+  }));
+}
+
+function readersInIis(file: ConfigFile, places: readonly SitePath[], server: Server): Reader[] {
+  const results = places.map((place) => attempt(() => readersAt(file, place, server)));
+  // A place whose parent file is broken loads nothing, before or after a change.
+  const readers = results.flatMap((result) => (result instanceof ConfigSealError ? [] : result));
+  const [place] = places;
+  if (readers.length > 0 || !place) return readers;
+  return [{ position: positionInIis(file, place, server.frameworks.usual, server), applications: [] }];
+}
+
+function readersOnDisk(file: ConfigFile, server: Server): Readers {
+  const { frameworks } = server;
+  const position = positionOnDisk(file, frameworks.usual, server);
+  const possible: Reader[] = [];
+  const narrow = frameworks.of({ runtime: "v4.0", is32Bit: true });
+  if (narrow !== frameworks.usual && narrow.machineConfig !== undefined && !position.modernProgram) {
+    const other = attempt(() => positionOnDisk(file, narrow, server));
+    if (!(other instanceof ConfigSealError)) {
+      possible.push({ position: other, applications: [], condition: "if a 32-bit process loads it" });
+    }
+  }
+  const inside = position.role === "web" && !server.host ? positionInOuterApplication(position, server) : undefined;
+  if (inside)
+    possible.push({
+      position: inside,
+      applications: [],
+      condition: "if IIS serves it below the web.config of a folder further up",
+    });
+  return [{ position, applications: [] }, ...possible];
+}
+
+/** A transform is read by the build alone. It relies on the declarations of the file that it is applied to. */
+function positionOfTransform(file: ConfigFile, path: string, server: Server): Position | undefined {
+  const baseName = baseNameOf(basename(path));
+  const basePath = baseName && Transform.of(file.document.root) && findIgnoringCase(dirname(path), [baseName]);
+  const base = basePath ? positionOf(server.disk.parse(basePath), server) : undefined;
+  return base && { ...base, file, parent: base };
+}
+
+/**
+ * A file that nobody loads gets the one reader that it would have. `knownPlaces` are places that the caller has found
+ * the file in; they come first, and the others are added.
+ */
+export function readersOf(file: ConfigFile, server: Server, knownPlaces: readonly SitePath[] = []): Readers {
+  const { path } = file;
+  if (path === undefined) return [{ position: standalonePosition(file, "other", server), applications: [] }];
+  const onMachine = positionOnMachine(file, server);
+  if (onMachine) {
+    const all = server.host ? applicationsFrom(undefined, server.host) : [];
+    return [
+      {
+        position: onMachine,
+        applications: all.filter(({ pool }) => server.frameworks.of(pool) === onMachine.framework),
+      },
+    ];
+  }
+  const transform = positionOfTransform(file, path, server);
+  if (transform) return [{ position: transform, applications: [] }];
+  const places = isWebConfig(path) ? [...knownPlaces, ...(server.host?.sitePathsOf(dirname(path)) ?? [])] : [];
+  const [first, ...others] = readersInIis(file, distinctPlaces(places), server);
+  return first ? [first, ...others] : readersOnDisk(file, server);
+}
+
+/** The position for the first reader. */
+export function positionOf(file: ConfigFile, server: Server): Position {
+  return readersOf(file, server)[0].position;
+}
+
+/** The pool that serves a virtual path at or below a file. Undefined where that is not known. */
+export function poolAt(position: Position, virtualPath: readonly string[], server: Server): Pool | undefined {
+  const [siteName, ...path] = virtualPath;
+  const isOnMachine = position.virtualPath.length === 0 && siteName !== undefined;
+  const site = isOnMachine ? server.host?.sites.find(({ name }) => sameName(name, siteName)) : position.served?.site;
+  return site && directoryOf({ site, path })?.pool;
+}
+
+/** False where the virtual path belongs to another reader of the file, or to none. */
+export function readsAt({ position, applications }: Reader, virtualPath: readonly string[], server: Server): boolean {
+  const pool = poolAt(position, virtualPath, server);
+  if (!pool || (applications.length === 0 && position.served)) return true;
+  return pool.runtime !== undefined && server.frameworks.of(pool) === position.framework;
+}
+
+/** How messages tell one reader from the others. Undefined for a reader outside IIS. */
+export function nameOfReader({ position: { served }, applications: [first] }: Reader): string | undefined {
+  return served && first && `"${nameOfPlace(served)}" in pool "${first.pool.name}"`;
+}
