@@ -1,5 +1,5 @@
-// Builds the archives for machines without Node, and their SHA256SUMS.
-// Usage: npm run release [-- [win-x64] [linux-x64] [--out FOLDER]]
+// Builds the archives for machines without Node, the NuGet package, and their SHA256SUMS.
+// Usage: npm run release [-- [win-x64] [linux-x64] [nuget] [--out FOLDER]]
 import { execFileSync, execSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -8,9 +8,11 @@ import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { version } from "./bundling.mjs";
 import { makeCache } from "./release-cache.mjs";
+import { hasDotnetSdk, packNuget } from "./release-nuget.mjs";
 import { bundleProgram, NATIVE_FOLDER } from "./release-program.mjs";
 import start from "./release-start.cjs";
 
+const PARTS = ["win-x64", "linux-x64", "nuget"];
 const TOOLS = resolve("scripts/release-tools");
 const tool = (path) => join(TOOLS, "node_modules", path);
 const versionIn = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).version;
@@ -19,20 +21,28 @@ const { values, positionals } = parseArgs({
   options: { out: { type: "string", default: "release" } },
   allowPositionals: true,
 });
-if (!["linux-x64", "win32-x64"].includes(`${process.platform}-${process.arch}`)) {
-  throw new Error("a release is built on Linux or Windows, on x64");
+
+async function loadSystems() {
+  if (!["linux-x64", "win32-x64"].includes(`${process.platform}-${process.arch}`)) {
+    throw new Error("the archives are built on Linux or Windows, on x64");
+  }
+  // Afresh each time, so that what is shipped has just been checked against the lockfile.
+  // The flags are those of its .npmrc, which an outer npm's variables would outrank.
+  execSync(
+    "npm ci --force --ignore-scripts --no-bin-links --prefer-offline --no-audit --no-fund --loglevel=error --global=false --dry-run=false --prefix=.",
+    { cwd: TOOLS, stdio: ["ignore", "ignore", "inherit"] },
+  );
+  return (await import("./release-systems.mjs")).SYSTEMS;
 }
-// Afresh each time, so that what is shipped has just been checked against the lockfile.
-// The flags are those of its .npmrc, which an outer npm's variables would outrank.
-execSync(
-  "npm ci --force --ignore-scripts --no-bin-links --prefer-offline --no-audit --no-fund --loglevel=error --global=false --dry-run=false --prefix=.",
-  { cwd: TOOLS, stdio: ["ignore", "ignore", "inherit"] },
-);
-const { SYSTEMS } = await import("./release-systems.mjs");
-const wanted = positionals.length > 0 ? positionals : Object.keys(SYSTEMS);
-if (!wanted.every((name) => Object.hasOwn(SYSTEMS, name))) {
-  throw new Error(`the systems are ${Object.keys(SYSTEMS).join(" and ")}`);
+
+let wanted = positionals.length > 0 ? positionals : PARTS;
+if (!wanted.every((name) => PARTS.includes(name))) throw new Error(`the parts of a release are ${PARTS.join(", ")}`);
+if (wanted.includes("nuget") && !hasDotnetSdk()) {
+  console.warn("The NuGet package is not built, because the .NET SDK (8 or later) is not installed.");
+  if (positionals.length > 0) process.exit(1);
+  wanted = wanted.filter((name) => name !== "nuget");
 }
+const SYSTEMS = wanted.some((name) => name !== "nuget") ? await loadSystems() : {};
 
 /** The blob holds no machine code of its own, so this system's build of the pinned Node makes it for both. */
 function makeBlob(folder, devNull) {
@@ -83,9 +93,9 @@ const sums = [];
 for (const name of wanted) {
   const work = mkdtempSync(join(tmpdir(), "configseal-release-"));
   try {
-    const archive = await release(name, work);
-    sums.push(`${createHash("sha256").update(readFileSync(archive)).digest("hex")}  ${basename(archive)}\n`);
-    console.log(archive);
+    const file = name === "nuget" ? packNuget(resolve(values.out), work) : await release(name, work);
+    sums.push(`${createHash("sha256").update(readFileSync(file)).digest("hex")}  ${basename(file)}\n`);
+    console.log(file);
   } finally {
     rmSync(work, { recursive: true, force: true, maxRetries: 5 });
   }

@@ -39,10 +39,20 @@ const SYSTEMS = [
   },
 ];
 
-test("SHA256SUMS lists both archives", () => {
+test("SHA256SUMS lists both archives and the NuGet package", () => {
   expect(sandbox().must("sha256sum", ["-c", "SHA256SUMS"], { cwd: release() })).toBe(
-    `configseal-${version}-win-x64.zip: OK\nconfigseal-${version}-linux-x64.tar.gz: OK\n`,
+    `configseal-${version}-win-x64.zip: OK\nconfigseal-${version}-linux-x64.tar.gz: OK\nConfigSeal.Configuration.${version}.nupkg: OK\n`,
   );
+});
+
+test("without the .NET SDK, the release says that it cannot build the NuGet package", () => {
+  const box = sandbox();
+  const words = ["scripts/release.mjs", "nuget", "--out", box.dir];
+  expect(box.exec(process.execPath, words, { cwd: ROOT, env: { PATH: box.dir } })).toMatchObject({
+    code: 1,
+    err: "The NuGet package is not built, because the .NET SDK (8 or later) is not installed.\n",
+  });
+  expect(box.names()).toEqual([]);
 });
 
 describe.each(SYSTEMS)("the $extension", ({ extension, files, owner, run }) => {

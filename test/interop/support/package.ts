@@ -33,7 +33,7 @@ export function pack(folder) {
 export function release() {
   const digest = createHash("sha256");
   for (const file of sourceFiles().sort()) {
-    if (/^(src|scripts|powershell|package|LICENSE)/.test(file))
+    if (/^(src|scripts|dotnet|powershell|package|LICENSE)/.test(file))
       digest.update(`${file}\0`).update(readFileSync(join(ROOT, file)));
   }
   // Each build empties this node_modules, and so removes the one before.
