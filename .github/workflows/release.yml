@@ -1,4 +1,4 @@
-# Attaches the archives to the release of a tag such as v1.2.3. The zip is the same file that passed the tests on Windows.
+# Attaches the archives and the NuGet package to the release of a tag such as v1.2.3. The zip is the same file that passed the tests on Windows.
 name: release
 on:
   push:
@@ -20,8 +20,11 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
       - run: npm ci
-      - run: npm run release -- linux-x64
+      - run: npm run release -- linux-x64 nuget
       - name: The executable starts, and has the tag's version
         run: |
           tar -xzf release/*.tar.gz -C "$RUNNER_TEMP"
@@ -29,7 +32,9 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: linux-x64
-          path: release/*.tar.gz
+          path: |
+            release/*.tar.gz
+            release/*.nupkg
           if-no-files-found: error
   # The only job that may write, so it runs none of the project's code.
   attach:
@@ -49,11 +54,11 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           merge-multiple: true
-      - run: sha256sum configseal-* > SHA256SUMS
+      - run: sha256sum configseal-* *.nupkg > SHA256SUMS
       - name: Sign the build provenance
         uses: actions/attest@v4
         with:
           subject-checksums: SHA256SUMS
       - run: |
           gh release view "$GITHUB_REF_NAME" > /dev/null || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
-          gh release upload "$GITHUB_REF_NAME" configseal-* SHA256SUMS --clobber
+          gh release upload "$GITHUB_REF_NAME" configseal-* *.nupkg SHA256SUMS --clobber
