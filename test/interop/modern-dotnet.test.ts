@@ -1,0 +1,391 @@
+// The release's NuGet package, in a new console program and a new ASP.NET Core site. They are built once, for .NET 8.
+// They run on the SDK's later runtime on Linux, and on Microsoft's .NET 9 for Windows under Wine.
+import { execFileSync } from "node:child_process";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { PACKAGE_RSA_TYPE } from "../../src/providers/declaration.js";
+import { keyFilePrefix } from "../../src/windows/cryptoapi.js";
+import { blocksOf, docsSandbox } from "../support/docs.js";
+import {
+  configuration,
+  CONNECTION,
+  CONNECTIONS,
+  damage,
+  encrypted,
+  key,
+  otherKey,
+  providers,
+  publicKey,
+  RSA_TYPE,
+  SECRET,
+  settings,
+} from "../support/samples.js";
+import { PRIVATE_KEY, PUBLIC_KEY, sandbox, scratchFolder } from "../support/sandbox.js";
+import { SHARED, testThatNeeds } from "./support/outside-data.js";
+import { release } from "./support/package.js";
+import { useWindowsRuntime } from "./support/windows-dotnet.js";
+import { useWine } from "./support/wine.js";
+
+const PAGE = "docs/guides/modern-dotnet.md";
+const NOBODY = 65534;
+const KEY_XML = readFileSync(PRIVATE_KEY, "utf8");
+const CONFIG = "Reader.dll.config";
+const VALUES = { Theme: "dark", "ConnectionStrings:Main": CONNECTION };
+
+const folder = scratchFolder();
+const DOTNET = {
+  // The shared cache would keep an earlier build of the package, which has the same version.
+  NUGET_PACKAGES: join(folder, "cache"),
+  MSBUILDDISABLENODEREUSE: "1",
+  UseSharedCompilation: "false",
+};
+
+beforeAll(() => {
+  chmodSync(folder, 0o755);
+  symlinkSync(release(), join(folder, "packages"));
+  writeFileSync(join(folder, "nuget.config"), blocksOf(PAGE, "xml nuget.config")[0]);
+  const env = {
+    ...process.env,
+    ...DOTNET,
+    DefaultAppHostRuntimeIdentifier: "win-x64",
+    RollForward: "Major",
+    InvariantGlobalization: "true",
+    DisableTransitiveFrameworkReferenceDownloads: "true",
+  };
+  const dotnet = (...words) => execFileSync("dotnet", words, { cwd: folder, env, encoding: "utf8" });
+  for (const [template, name] of [
+    ["console", "Reader"],
+    ["web", "Site"],
+  ]) {
+    dotnet("new", template, "--output", name, "--no-restore", "--no-update-check");
+    const project = join(folder, name, `${name}.csproj`);
+    writeFileSync(project, readFileSync(project, "utf8").replace(/(?<=<TargetFramework>)[^<]+/, "net8.0"));
+    cpSync(join(__dirname, "support/modern-dotnet", `${name}.cs`), join(folder, name, "Program.cs"));
+    dotnet("add", name, "package", "ConfigSeal.Configuration");
+    dotnet("build", name, "--no-restore", "-warnaserror", "--output", "bin");
+  }
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const plainFile = (attributes = undefined, type = RSA_TYPE) =>
+  configuration(providers(attributes, type), settings({ Theme: "dark" }), CONNECTIONS);
+const encryptedFile = (...args) => encrypted(plainFile(...args));
+
+/** Both programs, with a file for ConfigurationManager, and a web.config that names the provider of .NET Framework. */
+function programs(attributes = undefined) {
+  const box = sandbox({ [CONFIG]: plainFile(attributes, PACKAGE_RSA_TYPE), "web.config": plainFile(attributes) });
+  cpSync(join(folder, "bin"), box.dir, { recursive: true });
+  return box;
+}
+
+/** The lines that the console program printed. No error may show a value or a key, in its inner exceptions either. */
+function resultsIn(output) {
+  const lines = output.trim().split("\n");
+  return lines.map((line) => {
+    const { details = "", ...result } = JSON.parse(line);
+    for (const secret of [SECRET, /<D>(.{20})/.exec(KEY_XML)[1]]) expect(details).not.toContain(secret);
+    return result;
+  });
+}
+
+/** Reads files with AddProtectedConfig on Linux. */
+const read = (box, files, options) =>
+  resultsIn(box.must("dotnet", [join(folder, "bin/Reader.dll"), ...files], options));
+
+/** `configseal` runs a command, and `start` runs one of the two programs. */
+function testRotation(configseal, start) {
+  test.each([
+    ["3des", "aes256"],
+    ["aes256", "3des"],
+  ])("both programs read %s, and %s after a rotation", (before, after) => {
+    const box = programs(`keyContainerName="Old-${before}"`);
+    const files = [CONFIG, "web.config"];
+    function expectBothRead(cipher) {
+      for (const file of files) {
+        expect(box.read(file)).not.toMatch(new RegExp(`${SECRET}|Theme`));
+        expect(box.read(file).match(/\w+(?=-cbc")/g)).toEqual(Array(2).fill(cipher.replace("3des", "tripledes")));
+      }
+      expect(resultsIn(start(box, "Reader"))).toEqual([{ values: VALUES }]);
+      expect(start(box, "Site")).toBe(`dark ${CONNECTION}`);
+    }
+    // These containers are not exportable.
+    for (const name of [`Old-${before}`, `New-${after}`]) configseal(box, ["key", "create", name]);
+    configseal(box, ["encrypt", ...files, "-s", "appSettings", "-s", "connectionStrings", "--cipher", before]);
+    expectBothRead(before);
+    const declaration = `<add name="New" type="${PACKAGE_RSA_TYPE}" keyContainerName="New-${after}" />`;
+    box.write(CONFIG, box.read(CONFIG).replace("</providers>", `${declaration}$&`));
+    configseal(box, ["rotate", ...files, "--to", `New-${after}`, "--cipher", after]);
+    configseal(box, ["key", "delete", `Old-${before}`]);
+    expectBothRead(after);
+  });
+}
+
+test("the manual's example runs", () => {
+  const box = docsSandbox();
+  symlinkSync(release(), box.path("packages"));
+  box.write("nuget.config", blocksOf(PAGE, "xml nuget.config")[0]);
+  const [create, run] = blocksOf(PAGE, "sh");
+  box.shell(create, DOTNET);
+  box.write("Shop/Program.cs", blocksOf(PAGE, "csharp Program.cs")[0]);
+  box.write("Shop/App.config", blocksOf(PAGE, "xml App.config")[0]);
+  expect(box.shell(run, DOTNET)).toContain(`\n${blocksOf(PAGE, "text output")[0]}`);
+  expect(box.read("out/Shop.dll.config")).not.toContain("example-Zq8");
+});
+
+describe("on Linux", () => {
+  testRotation(
+    (box, words) => box.ok(words),
+    (box, name) => box.must("dotnet", [`${name}.dll`]),
+  );
+
+  test("a container is found in both stores, by any spelling of its name", () => {
+    const names = ["Caf\u00e9 stra\u00dfe/\u0131\u017f\u00b5", "Long".repeat(20), "Mine"];
+    const box = sandbox();
+    for (const name of names) box.ok(["key", "import", name, PRIVATE_KEY, ...(name === "Mine" ? ["--user"] : [])]);
+    box.ok(["key", "import", "NetFrameworkConfigurationKey", PRIVATE_KEY]);
+    const files = [
+      ...names.map((name) => encryptedFile(`keyContainerName="${name.toLowerCase()}"`)),
+      encryptedFile('KeyContainerName="Mine" useMachineContainer="false" useOAEP="true" description="Orders"'),
+      encrypted(configuration(settings({ Theme: "dark" }), CONNECTIONS)),
+    ].map((xml, index) => box.write(`${index}.config`, xml));
+    expect(read(box, files)).toEqual(files.map(() => ({ values: VALUES })));
+  });
+
+  test("without CONFIGSEAL_KEYSTORE, a user's container is found in the home folder", () => {
+    const box = sandbox({ "web.config": encryptedFile('keyContainerName="Home" useMachineContainer="false"') });
+    for (const place of [{ HOME: box.dir }, { XDG_DATA_HOME: box.path("data") }]) {
+      const env = { CONFIGSEAL_KEYSTORE: undefined, XDG_DATA_HOME: undefined, ...place };
+      box.ok(["key", "import", "Home", PRIVATE_KEY, "--user"], { env });
+      expect(read(box, ["web.config"], { env })).toEqual([{ values: VALUES }]);
+    }
+  });
+
+  const locked = key.keyObject().export({ type: "pkcs8", format: "pem", cipher: "aes-256-cbc", passphrase: "example" });
+  test.each([
+    ["XML", KEY_XML],
+    ["PKCS#8", key.export({ format: "pem", private: true })],
+    ["PKCS#1", key.keyObject().export({ type: "pkcs1", format: "pem" })],
+    ["encrypted PKCS#8", locked],
+  ])("CONFIGSEAL_KEY as %s is used instead of the container", (_, text) => {
+    const box = sandbox({ "web.config": encryptedFile(), "other.xml": otherKey.export({ private: true }) });
+    box.ok(["key", "import", "Farm", "other.xml"]);
+    const env = { CONFIGSEAL_KEY: text, CONFIGSEAL_PASSPHRASE: "example" };
+    expect(read(box, ["web.config"], { env })).toEqual([{ values: VALUES }]);
+  });
+
+  test.each([
+    ["cannot decrypt this section", otherKey.export({ private: true })],
+    ["holds only a public key", publicKey.export()],
+    ["holds only a public key", publicKey.export({ format: "pem" })],
+    ["CONFIGSEAL_PASSPHRASE does not open", locked],
+    ["does not hold a valid RSA key", KEY_XML.slice(0, -30)],
+    ["does not hold a valid RSA key", SECRET],
+  ])("a bad CONFIGSEAL_KEY is explained: %s (%#)", (cause, text) => {
+    const box = sandbox({ "web.config": encryptedFile() });
+    const [{ error }] = read(box, ["web.config"], { env: { CONFIGSEAL_KEY: text } });
+    expect(error).toMatch(new RegExp(`container "Farm".*${cause}.*: configseal key export Farm --private \\(`));
+  });
+
+  test("each problem with a container names the command that fixes it, in both ways of reading", () => {
+    const box = programs();
+    chmodSync(box.dir, 0o755);
+    box.ok(["encrypt", CONFIG, "web.config", "--key", PRIVATE_KEY]);
+    const results = () =>
+      [[], ["web.config"]].flatMap((files) =>
+        resultsIn(box.must("dotnet", ["Reader.dll", ...files], { uid: NOBODY, gid: NOBODY })),
+      );
+    function expectError(cause, command) {
+      const pattern = new RegExp(`ontainer "Farm".* ${cause}.*: configseal ${command} \\(.*config line \\d+\\)$`);
+      expect(results()).toEqual(Array(2).fill({ error: expect.stringMatching(pattern) }));
+    }
+    expectError("was not found in the machine store", "key import Farm FILE");
+    box.ok(["key", "import", "Farm", PUBLIC_KEY]);
+    expectError("is denied to nobody", "key grant Farm nobody");
+    box.ok(["key", "grant", "Farm", "nobody"]);
+    expectError("holds only a public key", "key import Farm FILE");
+
+    const file = `store/${box.names("store").find((name) => name.endsWith(".json"))}`;
+    box.write(file, box.read(file).replace('"version": 1', '"version": 2'));
+    expect(results()[0].error).toMatch(/written by a later configseal\. Update the package/);
+    box.write(file, `{ "key": ${KEY_XML}`);
+    expectError("is damaged", "key import Farm FILE --force");
+    box.ok(["key", "import", "Farm", box.write("other.xml", otherKey.export({ private: true })), "--force"]);
+    expectError("cannot decrypt this section", "key import Farm FILE --force");
+    box.ok(["key", "import", "Farm", PRIVATE_KEY, "--force"]);
+    expect(results()).toEqual([{ values: VALUES }, { values: VALUES }]);
+  });
+
+  test("what AddProtectedConfig cannot read is refused with its cause", () => {
+    const good = encryptedFile();
+    const list = (entries) => configuration(`<connectionStrings>${entries}</connectionStrings>`);
+    const entry = (value) => `<add name="Main" connectionString="${value}" />`;
+    const cases = [
+      [good.replace(/<CipherValue>.*<\/CipherValue>/, '<CipherReference URI="other.config" />'), "a CipherReference"],
+      [good.replace("<KeyName>", '<RetrievalMethod URI="other.config" /><KeyName>'), "a RetrievalMethod"],
+      [configuration('<connectionStrings configSource="other.config" />'), "The configSource attribute"],
+      [
+        configuration('<configProtectedData configSource="other.config" />', /<conn[^]*Strings>/.exec(good)[0]),
+        "The configSource attribute",
+      ],
+      [configuration('<appSettings file="other.config" />'), "The file attribute"],
+      [configuration('<appSettings configBuilders="Environment" />'), "The configBuilders attribute"],
+      ['<!DOCTYPE configuration [<!ENTITY e SYSTEM "other.config">]><configuration>&e;</configuration>', "DOCTYPE"],
+      [list(entry(`&${SECRET}`)), "not well-formed"],
+      [CONNECTIONS, "The root element must be <configuration>"],
+      [configuration(CONNECTIONS, `<location path=".">${CONNECTIONS}</location>`), "appears twice"],
+      [list(entry(SECRET) + entry("other")), '"Main" is added twice'],
+      [list(`<clear></clear>${entry(SECRET)}`), "Write <clear /> instead"],
+      [list(`<add connectionString="${SECRET}" />`), "Each entry must be <add name=...>"],
+      [configuration(settings({ "connectionstrings:main": SECRET }), CONNECTIONS), "would both be named"],
+      [good.replace("<EncryptedData", `${entry(SECRET)}<EncryptedData`), "one EncryptedData element and nothing else"],
+      [
+        good.replace(/<appSettings[^]*<\/appSettings>/, "").replaceAll("connectionStrings", "appSettings"),
+        "of another section",
+      ],
+      [good.replace('Provider="P">\n', 'Provider="Q">\n'), 'Provider "Q" is not declared in this file'],
+      [good.replace("RsaProtected", "DpapiProtected"), "is not an RSA provider"],
+      [good.replace('Provider="P">\n', 'Provider="DataProtectionConfigurationProvider">\n'), "is not an RSA provider"],
+      [good.replace("keyContainerName", "container"), "the unknown attribute container"],
+      [good.replace("keyContainerName", 'useOAEP="True" keyContainerName'), 'exactly "true" or "false"'],
+      [good.replace("tripledes-cbc", "aes256-gcm"), "a cipher other than"],
+      [good.replace("<CipherValue>", "<CipherValue>!"), "is not base64"],
+      [damage(good, 0, 9), "cannot decrypt this section"],
+      [damage(good, 1), "cannot decrypt this section"],
+      [damage(good, 1, -9), "cannot decrypt this section"],
+    ];
+    const box = sandbox({ "other.config": CONNECTIONS });
+    const files = cases.map(([xml], index) => box.write(`${index}.config`, xml));
+    expect(read(box, files, { env: { CONFIGSEAL_KEY: KEY_XML } })).toEqual(
+      cases.map(([, cause]) => ({ error: expect.stringContaining(cause) })),
+    );
+  });
+});
+
+describe("AddProtectedConfig gives what `values` gives", () => {
+  function valuesOf(box, file, env) {
+    const { code, out } = box.run(["values", file], { env });
+    if (code !== 0) return undefined;
+    const { ConnectionStrings, ...appSettings } = JSON.parse(out);
+    const connections = Object.entries(ConnectionStrings).map(([name, value]) => [`ConnectionStrings:${name}`, value]);
+    return { ...appSettings, ...Object.fromEntries(connections) };
+  }
+
+  /** Compares the files that can be read. Returns the error for each of the others. */
+  function compare(box, root, names, keyXml) {
+    const env = { CONFIGSEAL_KEY: keyXml };
+    const files = names.map((name) => join(root, name));
+    const errors = {};
+    for (const [index, { values, error }] of read(box, files, { env }).entries()) {
+      if (error) errors[names[index]] = error;
+      else expect(values, names[index]).toEqual(valuesOf(box, files[index], env));
+    }
+    return errors;
+  }
+  const causes = (table) =>
+    Object.fromEntries(Object.entries(table).map(([name, cause]) => [name, expect.stringContaining(cause)]));
+
+  testThatNeeds("corpus")("on the corpus, as it is and encrypted", () => {
+    const box = sandbox();
+    const root = join(SHARED, "corpus");
+    const names = readdirSync(root).filter((name) => name.endsWith(".config"));
+    const errors = compare(box, root, names, KEY_XML);
+    expect(errors).toEqual(
+      causes({
+        "anyconfig-dpapi-encrypted-app.config": "is not an RSA provider",
+        "anyconfig-rsa-encrypted-app.config": "cannot decrypt this section",
+        "azure-pipelines-varsub-web.config": "not well-formed",
+        "configbuilders-console-app.config": "The configBuilders attribute",
+        "identityserver2-connectionstrings.config": "The root element",
+        "identityserver2-web.config": "The configSource attribute",
+        "nugetgallery-web.config": "The file attribute",
+        "slowcheetah-connectionstrings.config": "The root element",
+        "slowcheetah-wpf-app.config": "The configSource attribute",
+        "umbraco7-articulate-log4net.config": "The root element",
+        "umbraco7-dashboard-mixed-eol.config": "The root element",
+        "umbraco7-settings.config": "The root element",
+      }),
+    );
+
+    const readable = names.filter((name) => !errors[name]);
+    for (const name of readable) cpSync(join(root, name), box.path(name));
+    // This fails for the files that lack the section, and goes on with the others.
+    for (const name of ["appSettings", "connectionStrings"])
+      box.run(["encrypt", ...readable, "-s", name, "--key", PRIVATE_KEY]);
+    const changed = readable.filter((name) => box.read(name).includes("<EncryptedData"));
+    expect([names.length, changed.length]).toEqual([25, 10]);
+    expect(compare(box, box.dir, changed, KEY_XML)).toEqual({});
+  });
+
+  testThatNeeds("dotnet-written")("on the files that Microsoft's code encrypted", () => {
+    const root = join(SHARED, "dotnet-written");
+    const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith("written/web.config"));
+    expect(names).toHaveLength(20);
+    expect(compare(sandbox(), root, names, readFileSync(join(root, "key.xml"), "utf8"))).toEqual(
+      causes({
+        "config-source/written/web.config": "The configSource attribute",
+        "file-attribute/written/web.config": "The file attribute",
+      }),
+    );
+  });
+
+  test("on line breaks, repeated entries and locations, plain and encrypted", () => {
+    const appSettings = `<appSettings>
+      <add key="Gone" value="1" /><clear /><add key="Pem" value="a\r\n\tb&#9;c\n" /><add key="Empty" />
+      <add key="Twice" value="1" /><add key="TWICE" value="2" /><add key="Removed" value="1" /><remove key="removed" />
+      <add key="Smtp:Host" value="&lt;\u00e9\u{1F511}&gt;" />
+    </appSettings>`;
+    const xml = configuration(
+      appSettings,
+      `<location path="." inheritInChildApplications="false">${CONNECTIONS}</location>`,
+      `<location path="admin">${settings({ Theme: "light" })}</location>`,
+    );
+    const files = {
+      "plain.config": xml,
+      "unknown-entity.config": configuration(settings({ Query: "a&b;c" })),
+      "encrypted.config": encrypted(encrypted(xml), "appSettings"),
+      "utf-16.config": Buffer.from(`\uFEFF${xml.replace("utf-8", "utf-16")}`, "utf16le"),
+    };
+    const box = sandbox(files);
+    expect(compare(box, box.dir, Object.keys(files), KEY_XML)).toEqual({});
+  });
+});
+
+describe("under Wine", () => {
+  const wine = useWine({ zipOnly: true });
+  useWindowsRuntime(wine);
+  function start(box, name, ...words) {
+    const { code, out, err } = wine.start(box, [`${name}.exe`, ...words]);
+    expect(code, out + err).toBe(0);
+    return out;
+  }
+  testRotation(wine.ok, start);
+
+  test("a container is opened by scope and provider, and each problem names its command", () => {
+    const csp = "Microsoft Enhanced Cryptographic Provider v1.0";
+    const box = programs();
+    const [, guid] = /REG_SZ +(\S+)/.exec(
+      wine.cmd(box, "reg query HKLM\\Software\\Microsoft\\Cryptography /v MachineGuid").out,
+    );
+    // Wine denies nothing. On Windows, a forbidden container looks like this: it has a file, and does not open.
+    box.write(join(wine.drive, `ProgramData/Microsoft/Crypto/RSA/MachineKeys/${keyFilePrefix("Closed")}_${guid}`), "");
+    cpSync(PRIVATE_KEY, box.path("key.xml"));
+    wine.ok(box, ["key", "import", "Twin", "key.xml", "--user", "--csp", csp]);
+    wine.ok(box, ["key", "create", "Twin"]);
+    const error = (pattern) => ({ error: expect.stringMatching(pattern) });
+    const missing = error(/"No One" was not found in the machine store.*: configseal key import "No One" FILE \(/);
+    const cases = [
+      [`keyContainerName="Twin" useMachineContainer="false" cspProviderName="${csp}"`, { values: VALUES }],
+      ['keyContainerName="Twin"', error(/"Twin" cannot decrypt.*: configseal key import Twin FILE --force \(/)],
+      ['keyContainerName="No One"', missing],
+      // The first attempt must not have created it.
+      ['keyContainerName="No One"', missing],
+      ['keyContainerName="Closed"', error(/"Closed" is denied to (\S+)\. .*: configseal key grant Closed "\1" \(/)],
+      ['keyContainerName="Twin" cspProviderName="None"', error(/0x80090019.*: configseal key show Twin --csp None \(/)],
+    ];
+    const files = cases.map(([attributes], index) =>
+      relative(box.dir, box.write(`${index}.config`, encryptedFile(attributes))),
+    );
+    expect(resultsIn(start(box, "Reader", ...files))).toEqual(cases.map(([, result]) => result));
+  });
+});
