@@ -22,9 +22,11 @@ try {
     ours -pc $container -exp | Out-Null
     theirs -px $container "$work\theirs.xml" -pri | Out-Null
     ours -px $container "$work\ours.xml" -pri | Out-Null
-    Assert ([IO.File]::ReadAllText("$work\ours.xml") -ceq [IO.File]::ReadAllText("$work\theirs.xml")) 'both export the same XML'
-    $readers = (Get-Acl "$work\ours.xml").Access.IdentityReference.Value
-    Assert (-not ($readers -match 'Everyone|\\Users$|Authenticated')) 'the exported key is private'
+    Assert ((Read-Text "$work\ours.xml") -ceq (Read-Text "$work\theirs.xml")) 'both export the same XML'
+    Invoke-OnWindows 'the ACL of an exported key' {
+        $readers = (Get-Acl "$work\ours.xml").Access.IdentityReference.Value
+        Assert (-not ($readers -match 'Everyone|\\Users$|Authenticated')) 'the exported key is private'
+    }
     theirs -pz $container | Out-Null
     theirs -pi $container "$work\ours.xml" | Out-Null
     Test-BothWays Farm 'our key, imported by aspnet_regiis'
@@ -33,20 +35,27 @@ try {
     Test-BothWays Farm 'their export, imported by configseal'
     Test-BothWays DataProtectionConfigurationProvider 'DPAPI'
 
-    [IO.File]::WriteAllText("$site\web.config", "<configuration><connectionStrings><add name='Main' connectionString='$secret' /></connectionStrings></configuration>")
-    Invoke-Checked icacls @("$site\web.config", '/grant', '*S-1-5-20:R') | Out-Null
-    $acl = (Get-Acl "$site\web.config").Sddl
+    Write-Text "$site\web.config" "<configuration><connectionStrings><add name='Main' connectionString='$secret' /></connectionStrings></configuration>"
+    Invoke-OnWindows 'setting an ACL' {
+        Invoke-Checked icacls @("$site\web.config", '/grant', '*S-1-5-20:R') | Out-Null
+        $script:acl = (Get-Acl "$site\web.config").Sddl
+    }
     ours encrypt $site --container $container --cipher aes256 | Out-Null
-    Assert ((Get-Acl "$site\web.config").Sddl -eq $acl) 'a replaced file keeps its ACL'
+    Assert (-not (Test-Readable $site)) 'encrypt declares a provider of its own'
+    Invoke-OnWindows 'the ACL of a replaced file' {
+        Assert ((Get-Acl "$site\web.config").Sddl -eq $acl) 'a replaced file keeps its ACL'
+    }
     theirs -pdf connectionStrings $site | Out-Null
     Assert (Test-Readable $site) '.NET accepts our provider declaration and AES'
 
     $account = 'NT AUTHORITY\NETWORK SERVICE'
-    foreach ($pair in @('ours', 'theirs'), @('theirs', 'ours')) {
-        & $pair[0] -pa $container $account | Out-Null
-        Assert ((ours key show $container).Contains($account)) "$($pair[0]) grants"
-        & $pair[1] -pr $container $account | Out-Null
-        Assert (-not (ours key show $container).Contains($account)) "$($pair[1]) revokes"
+    Invoke-OnWindows 'grants by aspnet_regiis' {
+        foreach ($pair in @('ours', 'theirs'), @('theirs', 'ours')) {
+            & $pair[0] -pa $container $account | Out-Null
+            Assert ((ours key show $container).Contains($account)) "$($pair[0]) grants"
+            & $pair[1] -pr $container $account | Out-Null
+            Assert (-not (ours key show $container).Contains($account)) "$($pair[1]) revokes"
+        }
     }
 }
 finally {

@@ -6,10 +6,9 @@ $container = 'ConfigsealFarm'
 $path = $env:PATH
 
 function Test-Server($server, $steps) {
-    $process = Start-Process $env:ComSpec "/d /c .\farm.cmd $server" -WorkingDirectory $work -NoNewWindow -Wait -PassThru `
-        -RedirectStandardOutput "$work\out.txt" -RedirectStandardError "$work\err.txt"
-    $out = [IO.File]::ReadAllText("$work\out.txt")
-    $err = [IO.File]::ReadAllText("$work\err.txt")
+    $process = Start-Process $env:ComSpec "/d /c .\farm.cmd $server >out.txt 2>err.txt" -WorkingDirectory $work -NoNewWindow -Wait -PassThru
+    $out = Read-Text "$work\out.txt"
+    $err = Read-Text "$work\err.txt"
     $out + $err
     Assert ($process.ExitCode -eq 0 -and $out.EndsWith("Finished`r`n")) "the $server server gets to the end"
     Assert ([regex]::Matches($out, "Succeeded!`r`n").Count -eq $steps) "its $steps steps succeed"
@@ -19,7 +18,7 @@ function Test-Server($server, $steps) {
 try {
     $env:PATH = "$(Split-Path $env:CONFIGSEAL_EXE);$env:SystemRoot\System32"
     Write-Site $site $container
-    [IO.File]::WriteAllLines("$work\farm.cmd", [IO.File]::ReadAllLines("$PSScriptRoot\farm.cmd"))
+    Write-Text "$work\farm.cmd" ((Read-Text "$PSScriptRoot\farm.cmd") -replace '\r?\n', "`r`n")
     Test-Server first 5
     ours -pz $container | Out-Null
     Test-Server second 4

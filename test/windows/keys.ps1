@@ -1,23 +1,26 @@
-# What Wine cannot show of key containers: the machine's list, and real providers behind bundles and PFX files.
+# The list of key containers, and real providers behind bundles and PFX files.
 . "$PSScriptRoot\common.ps1"
 $work = New-WorkFolder
 $site = "$work\site"
 
-function Get-ContainerName {
+# Each as SCOPE/NAME.
+function Get-Container {
     # Windows PowerShell passes a JSON array on as one object, unless it is first put in a variable.
     $containers = ours key list '--json' @args | ConvertFrom-Json
-    $containers | ForEach-Object { $_.name }
+    $containers | ForEach-Object { "$($_.scope)/$($_.name)" }
 }
 
 try {
     theirs -pc ConfigsealTheirs | Out-Null
     ours key create ConfigsealHost | Out-Null
     ours key create ConfigsealMine '--user' | Out-Null
-    $machine = @(Get-ContainerName)
-    Assert ($machine -contains 'ConfigsealTheirs' -and $machine -contains 'ConfigsealHost') 'machine containers are listed'
-    Assert ($machine -notcontains 'ConfigsealMine') "a user's container is not among them"
-    $user = @(Get-ContainerName '--user')
-    Assert ($user -contains 'ConfigsealMine' -and $user -notcontains 'ConfigsealHost') 'it is in the list of the user'
+    $all = @(Get-Container)
+    Invoke-OnWindows 'the list of machine containers' {
+        Assert ($all -contains 'machine/ConfigsealTheirs' -and $all -contains 'machine/ConfigsealHost') 'machine containers are listed'
+    }
+    Assert ($all -contains 'user/ConfigsealMine' -and $all -notcontains 'machine/ConfigsealMine') "a user's container is listed as the user's"
+    $user = @(Get-Container '--user')
+    Assert ($user -contains 'user/ConfigsealMine' -and -not ($user -match '^machine/|ConfigsealHost')) '--user lists no machine container'
 
     ours key create ConfigsealSource '--exportable' | Out-Null
     ours key cert ConfigsealHost '--output' "$work\host.cer" | Out-Null
@@ -25,22 +28,26 @@ try {
     ours key import ConfigsealDelivered "$work\farm.bundle" '--open-with' ConfigsealHost '--trust' "$work\host.cer" | Out-Null
     Write-Site $site ConfigsealSource
     theirs -pef connectionStrings $site -prov Farm | Out-Null
-    $sealed = [IO.File]::ReadAllText("$site\web.config")
-    [IO.File]::WriteAllText("$site\web.config", $sealed.Replace('ConfigsealSource', 'ConfigsealDelivered'))
+    Write-Text "$site\web.config" (Read-Text "$site\web.config").Replace('ConfigsealSource', 'ConfigsealDelivered')
     Assert (-not (Test-Readable $site)) 'aspnet_regiis encrypts with the key that was sealed'
     theirs -pdf connectionStrings $site | Out-Null
     Assert (Test-Readable $site) 'and decrypts with the key from the bundle'
 
     $env:CONFIGSEAL_PASSPHRASE = 'example-phrase'
     ours key export ConfigsealSource '--private' '--format' pfx '--output' "$work\farm.pfx" | Out-Null
-    $certificate = New-Object Security.Cryptography.X509Certificates.X509Certificate2 "$work\farm.pfx", $env:CONFIGSEAL_PASSPHRASE
-    Assert $certificate.HasPrivateKey 'Windows opens an exported PFX'
+    $certificate = New-Object Security.Cryptography.X509Certificates.X509Certificate2 (Resolve-File "$work\farm.pfx"), $env:CONFIGSEAL_PASSPHRASE
+    Assert $certificate.HasPrivateKey '.NET opens an exported PFX'
+    Invoke-OnWindows 'the provider of an imported PFX' {
+        # .NET Framework has no PrivateKey for a key in CNG.
+        $provider = $certificate.PrivateKey.CspKeyContainerInfo.ProviderName
+        Assert ($provider -eq 'Microsoft Enhanced RSA and AES Cryptographic Provider') 'its key is imported into CryptoAPI'
+    }
     $certificate.Reset()
 }
 finally {
     $env:CONFIGSEAL_PASSPHRASE = $null
     Remove-Container ConfigsealTheirs ConfigsealHost ConfigsealSource ConfigsealDelivered
-    & $regiis -pz ConfigsealMine -pku | Out-Null
+    Invoke-Program $regiis @('-pz', 'ConfigsealMine', '-pku') | Out-Null
     Remove-Item -Recurse -Force $work
 }
 exit 0

@@ -10,9 +10,11 @@ Assert (@(Get-Content "$repository\release\SHA256SUMS") -ccontains "$hash  $name
 Expand-Archive $zip $folder -Force
 $env:CONFIGSEAL_EXE = "$folder\configseal.exe"
 
-$info = (Get-Item $env:CONFIGSEAL_EXE).VersionInfo
-Assert ($info.ProductName -ceq 'configseal' -and $info.ProductVersion -eq $version) 'it has its own name and version'
-Assert ((Get-AuthenticodeSignature $env:CONFIGSEAL_EXE).Status -eq 'NotSigned') 'it has no broken signature'
+Invoke-OnWindows 'the version resource and the signature' {
+    $info = (Get-Item $env:CONFIGSEAL_EXE).VersionInfo
+    Assert ($info.ProductName -ceq 'configseal' -and $info.ProductVersion -eq $version) 'it has its own name and version'
+    Assert ((Get-AuthenticodeSignature $env:CONFIGSEAL_EXE).Status -eq 'NotSigned') 'it has no broken signature'
+}
 Assert ((ours '--version').Trim() -eq $version) 'it starts'
 Assert (Test-Path "$folder\powershell\ConfigSeal\ConfigSeal.psd1") 'the module is beside it'
 
