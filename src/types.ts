@@ -46,7 +46,10 @@ export interface KeyStore {
     name: string,
     options?: ContainerOptions & { bits?: number | undefined; exportable?: boolean | undefined },
   ): Container;
-  /** Importing the same key again succeeds. Replacing a different key, or a private by a public one, needs `force`. */
+  /**
+   * Importing the same key again succeeds. Replacing a different key needs `force`. The old private key is then saved as
+   * container `NAME.replaced-FINGERPRINT`, unless Windows holds it as not exportable.
+   */
   import(
     name: string,
     key: KeyInput,

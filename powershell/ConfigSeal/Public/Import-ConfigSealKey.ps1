@@ -26,7 +26,7 @@ function Import-ConfigSealKey {
         [ValidateNotNull()] [securestring] $Passphrase,
         # Allow the private key to be exported. Default: not exportable.
         [switch] $Exportable,
-        # Replace a different key of that name.
+        # Replace a different key of that name. The old private key is saved in another container, unless Windows holds it as not exportable.
         [switch] $Force,
         # Use the current user's key store. Default: the machine's key store.
         [switch] $User,

@@ -2,24 +2,24 @@
 import { ConfigSealError, inContext } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { readInput, shownName } from "../../files/read.js";
-import { isBundle, readBundle, type Bundle } from "../../keys/bundles/bundle.js";
-import type { Replacement } from "../../keys/stores/replace-key.js";
+import { type Bundle, isBundle, readBundle } from "../../keys/bundles/bundle.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
 import { BUNDLE_LIMIT } from "../../limits.js";
-import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../../types.js";
+import type { ContainerFacts, Result } from "../../results.js";
+import type { ContainerOptions, NoticeHandler } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
-import { UNVERIFIED_SENDER } from "./bundle.js";
-import { containerOrFile, loadKey, suppliedKey, unlockKey, type AskPassphrase } from "./key-input.js";
-import { factsOf } from "./key-store.js";
 import { gatherNotices } from "../option-checks.js";
+import { UNVERIFIED_SENDER } from "./bundle.js";
+import { type AskPassphrase, containerOrFile, loadKey, suppliedKey, unlockKey } from "./key-input.js";
+import { factsOf } from "./key-store.js";
 
 /** Keys are named by their paths here. */
 export interface ImportOptions extends ContainerOptions {
   readonly key?: string | undefined;
   readonly exportable?: boolean;
   readonly force?: boolean;
-  /** Replace a different key as aspnet_regiis does, but save it first. */
+  /** Replace a different key without `force`, as aspnet_regiis does. */
   readonly replaces?: boolean;
   readonly openWith?: string;
   readonly trust?: string;
@@ -77,16 +77,8 @@ export async function importKey(
   const { warnings, notify } = gatherNotices(options.onNotice);
   const store = new Store(undefined, notify);
   const key = await readKeyOrBundle(store, name, path, { ...options, onNotice: notify });
-  const { container, changed, backup, lostFingerprint }: Replacement = options.replaces
+  const { container, changed } = options.replaces
     ? store.replaceKey(name, key, options)
     : store.importKey(name, key, options);
-  if (backup !== undefined) {
-    notify(`container "${name}" held another private key, which is saved as container "${backup}"`);
-  }
-  if (lostFingerprint !== undefined) {
-    notify(
-      `container "${name}" held another private key (${lostFingerprint}), which Windows would not give up, so it is not saved`,
-    );
-  }
   return { ok: true, changed, warnings, container: factsOf(container) };
 }

@@ -108,7 +108,10 @@ export function defineKeyFiles(parent: Command, printer: Printer): void {
     example: "key import Farm farm.bundle --open-with Host --trust admin.cer",
     options: [
       new Option("--exportable", "allow the private key to be exported later (default: not exportable)"),
-      new Option("--force", "replace the container's key if it is a different one"),
+      new Option(
+        "--force",
+        "replace a different key; the old private key is saved as NAME.replaced-FINGERPRINT, unless Windows holds it as not exportable",
+      ),
       new Option(
         "--open-with <name|key>",
         "open the bundle with this key container or key file (default: --key, or else any container that fits)",

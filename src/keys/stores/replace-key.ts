@@ -1,4 +1,6 @@
-// Replaces a container's key as aspnet_regiis -pi does, without losing the old one where that can be helped.
+// Replaces a container's key, without losing the old one where that can be helped.
+import { sameName } from "../../files/paths.js";
+import type { Container } from "../../types.js";
 import { attempt, ConfigSealError, inContext } from "../../errors.js";
 import type { RsaKey } from "../rsa-key.js";
 import type { Address, Backend, StoredContainer } from "./backend.js";
@@ -15,6 +17,17 @@ export interface Replacement {
 const MAX_NAME_LENGTH = 255;
 const MAX_NAMES = 100;
 
+function copyName(container: string, fingerprint: string, nth: number): string {
+  const suffix = `.replaced-${fingerprint}${nth > 1 ? `-${nth}` : ""}`;
+  return container.slice(0, MAX_NAME_LENGTH - suffix.length) + suffix;
+}
+
+/** Whether `candidate` has the name that a former key of `container` is saved under. */
+export function isCopyOf(container: string, { name, key }: Container): boolean {
+  const nth = Number(/\.replaced-[^.-]+-(\d+)$/.exec(name)?.[1] ?? 1);
+  return sameName(name, copyName(container, key.fingerprint, nth));
+}
+
 function holds(found: StoredContainer | ConfigSealError | undefined, key: RsaKey): boolean {
   return found !== undefined && !(found instanceof ConfigSealError) && found.key.isPrivate && found.key.matches(key);
 }
@@ -22,8 +35,7 @@ function holds(found: StoredContainer | ConfigSealError | undefined, key: RsaKey
 /** Returns the copy's name, or undefined if the key cannot be had. The name follows the key, so a re-run adds none. */
 function save(backend: Backend, old: StoredContainer): string | undefined {
   for (let nth = 1; nth <= MAX_NAMES; nth++) {
-    const suffix = `.replaced-${old.key.fingerprint}${nth > 1 ? `-${nth}` : ""}`;
-    const address = { ...old.address, name: old.name.slice(0, MAX_NAME_LENGTH - suffix.length) + suffix };
+    const address = { ...old.address, name: copyName(old.name, old.key.fingerprint, nth) };
     const outcome = backend.locked(address, () => {
       const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(address));
       const found = read();
@@ -43,8 +55,9 @@ function save(backend: Backend, old: StoredContainer): string | undefined {
 
 /** For a caller that holds the container's lock. `overwrite` puts `key` there, whatever it holds. */
 export function replacing(backend: Backend, address: Address, key: RsaKey, overwrite: () => Replacement): Replacement {
-  const old = backend.read(address);
-  if (!old?.key.isPrivate || old.key.matches(key)) return overwrite();
+  const old = attempt(() => backend.read(address));
+  // A damaged container has no key to save.
+  if (old instanceof ConfigSealError || !old?.key.isPrivate || old.key.matches(key)) return overwrite();
   backend.checkKey(address, key);
   const backup = inContext(
     () => ({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }),

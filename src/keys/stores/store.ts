@@ -61,22 +61,33 @@ export class Store implements KeyStore {
     return this.importKey(name, toRsaKey(input), options).container;
   }
 
-  importKey(name: string, key: RsaKey, options: ImportOptions): { container: StoredContainer; changed: boolean } {
+  /** With `force`, a different private key is saved first if it can be. The grants stay. */
+  importKey(name: string, key: RsaKey, options: ImportOptions): Replacement {
     const address = this.backend.writeAddressFor(addressOf(name, options));
     const settled = this.alreadyImported(address, key, options);
     if (settled) return { container: settled, changed: false };
-    return this.backend.locked(address, () => this.importLocked(address, key, options));
+    const write = (): Replacement => this.importLocked(address, key, options);
+    const result = this.backend.locked(address, () =>
+      options.force ? replacing(this.backend, address, key, write) : write(),
+    );
+    const { backup, lostFingerprint } = result;
+    if (backup !== undefined) {
+      this.notify(`container "${name}" held another private key, which is saved as container "${backup}"`);
+    }
+    if (lostFingerprint !== undefined) {
+      this.notify(
+        `container "${name}" held another private key (${lostFingerprint}), which Windows would not give up, so it is not saved`,
+      );
+    }
+    return result;
   }
 
-  /** Like `importKey`, but a different key is replaced, and saved first if it can be. The grants stay. */
+  /** For aspnet_regiis -pi: like `force`, but a damaged container is not replaced. */
   replaceKey(name: string, key: RsaKey, options: ImportOptions = {}): Replacement {
     const imported = attempt(() => this.importKey(name, key, { ...options, force: false }));
     if (!(imported instanceof ConfigSealError)) return imported;
     if (imported.code !== "KEY_EXISTS") throw imported;
-    const address = this.backend.writeAddressFor(addressOf(name, options));
-    return this.backend.locked(address, () =>
-      replacing(this.backend, address, key, () => this.importLocked(address, key, { ...options, force: true })),
-    );
+    return this.importKey(name, key, { ...options, force: true });
   }
 
   /** Undefined if there is no such container. */
@@ -184,7 +195,7 @@ export class Store implements KeyStore {
     if (force) return undefined;
     const reason = `container "${old.name}" already holds a different key (${old.key.fingerprint}, not ${key.fingerprint})`;
     throw new ConfigSealError("KEY_EXISTS", reason, {
-      hint: "import under another name; --force would replace the key, and what it encrypted would become unreadable",
+      hint: "import under another name; --force would replace the key, and the sites that use it would stop loading",
     });
   }
 
