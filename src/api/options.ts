@@ -1,12 +1,12 @@
 // The options of the operations. Their names follow the command line's flags.
+import type { FileResult } from "../results.js";
 import type {
   Cipher,
   ContainerOptions,
   DecryptionAlgorithm,
-  FileResult,
+  KeyInput,
   OpenOptions,
   ProtectOptions,
-  KeyInput,
   ValidationAlgorithm,
 } from "../types.js";
 
@@ -46,6 +46,8 @@ export interface SectionOptions<File extends FileResult> extends ChangeOptions<F
 }
 
 export interface RotateOptions<File extends FileResult> extends ChangeOptions<File> {
+  /** Decrypt with this container, whichever one a section's provider names. Its key need not be exportable. */
+  from?: string | undefined;
   /** The container to move to. */
   to?: string | undefined;
   /** The new key itself. Its public half is enough. */

@@ -12,14 +12,15 @@ import { removeRetired } from "../edit/providers/retire.js";
 import { listConfig, type SectionResults } from "../edit/section-results.js";
 import type { Selection } from "../edit/select-sections.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
-import { failureOf, type Place, withPlace } from "../errors.js";
+import { type Failure, failureOf, type Place, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import type { Cipher, Failure, Listing, ProtectOptions, SectionResult, ValueResult } from "../types.js";
+import type { Listing, SectionResult, ValueResult } from "../results.js";
+import type { Cipher, ProtectOptions } from "../types.js";
 
 export type Job =
   | { kind: "encrypt"; selection: Selection; options: ProtectOptions }
   | { kind: "decrypt"; selection: Selection; /** Leave `configSource` targets alone. */ ownFileOnly?: boolean }
-  | { kind: "rotate"; container: string | undefined; cipher: Cipher | undefined }
+  | { kind: "rotate"; from?: string | undefined; container: string | undefined; cipher: Cipher | undefined }
   | ({ kind: "set" } & ValueChanges)
   | ({ kind: "apply"; searched: SearchedFolders } & Application)
   | { kind: "compare"; searched: SearchedFolders }
@@ -68,9 +69,9 @@ export function performJob(job: Job, config: Config, newKey: RsaKey | undefined)
     case "decrypt":
       return reportOf(decryptSections(config, job.selection, job.ownFileOnly ?? false));
     case "rotate": {
-      const { container, cipher } = job;
-      const keyring = (newKey ?? container) === undefined ? config.keyring : config.keyring.withKey(newKey);
-      const results = rotateConfig(config, { container, cipher, keyring });
+      const { from, container, cipher } = job;
+      const keyring = (newKey ?? container ?? from) === undefined ? config.keyring : config.keyring.withKey(newKey);
+      const results = rotateConfig(config, { from, container, cipher, keyring });
       return { retained: removeRetired(config), ...reportOf(results) };
     }
     case "set":

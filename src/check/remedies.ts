@@ -17,7 +17,7 @@ const CHANGE_IT = "change the secret if the file was ever shared";
 const AGAIN = "then check again";
 const FILE_TARGET =
   "a file= target cannot be protected; move the whole section to a configSource file, and encrypt that";
-const COMMAND_ON_FILE = /configseal (machinekey apply|edit|rotate)(?: PATH)?/;
+const COMMAND_ON_FILE = /configseal (machinekey apply|edit|rotate)(?: PATH|(?= --)|(?! ))/;
 
 function fileWord({ position: { file } }: Level): string {
   return shellWord(file.path?.replace(/^-/, "./-") ?? "PATH");

@@ -1,8 +1,9 @@
+import { isCopyOf } from "./stores/replace-key.js";
 import { attempt, ConfigSealError, hasCode } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { once } from "../lazy.js";
 import { Memo } from "../memo.js";
-import type { ContainerOptions, KeyStore } from "../types.js";
+import type { Container, ContainerOptions, KeyStore } from "../types.js";
 import { toRsaKey } from "./formats/read-key.js";
 import type { RsaKey } from "./rsa-key.js";
 import type { Scope } from "./stores/backend.js";
@@ -19,6 +20,8 @@ export class StoredKeys {
   private readonly keys = new Memo<string, RsaKey>();
   private readonly lookups = new Memo<string, RsaKey | undefined>();
   private readonly scopes = new Memo<string, Scope>();
+
+  private readonly listings = new Memo<string, readonly Container[]>();
 
   constructor(keyStore: KeyStore | undefined) {
     this.store = once(() => keyStore ?? new Store());
@@ -40,6 +43,19 @@ export class StoredKeys {
     const containers = attempt(() => this.store().list());
     if (containers instanceof ConfigSealError) return undefined;
     return containers.find((one) => one.key.fingerprint === key.fingerprint)?.name;
+  }
+
+  /** The containers in which former private keys of `container` were saved. */
+  copiesOf(container: string, { csp }: ContainerOptions): Container[] {
+    const all = this.listings.get(csp ?? "", () => {
+      try {
+        return this.store().list({ csp });
+      } catch {
+        // A program's own store may be unable to list, and this only serves a hint.
+        return [];
+      }
+    });
+    return all.filter((one) => isCopyOf(container, one));
   }
 
   /** A container that is not found counts as the machine's. */

@@ -43,7 +43,8 @@ export function encryptedSectionIn(view: View, element: XmlElement): EncryptedSe
           },
         )
       : table.notFound(name);
-  return { element, transform, declaration: table.find(name) ?? missing() };
+  const configName = (position.owner && position.parent ? position.parent : position).file.name;
+  return { element, transform, declaration: table.find(name) ?? missing(), configName };
 }
 
 /** A fault of the list counts against each section that needs a provider from it. */

@@ -30,6 +30,8 @@ function Get-ArgumentList($Cmdlet, [string[]] $Command, [string[]] $Operands) {
     '--json'
     foreach ($parameter in $Cmdlet.MyInvocation.BoundParameters.GetEnumerator()) {
         if ($parameter.Key -eq 'Section' -and $Command[0] -in 'get', 'set', 'unset') { continue }
+        # Here it names a container, and not a file.
+        if ($parameter.Key -eq 'From' -and $Command[0] -eq 'rotate') { "--from=$($parameter.Value)"; continue }
         ConvertTo-Flag $Cmdlet $parameter.Key $parameter.Value
     }
     if ($Operands.Count -gt 0) { '--'; $Operands }

@@ -20,6 +20,8 @@ function Invoke-ConfigSealRotation {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The key container with the old key, used to decrypt. Default: the container that each section names.
+        [ValidateNotNullOrEmpty()] [string] $From,
         # The new key container. Default: the container that each section uses now.
         [ValidateNotNullOrEmpty()] [string] $To,
         # A file with the new key. The public key is enough. Default: the key in the new container.

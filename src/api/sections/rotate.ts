@@ -2,8 +2,8 @@ import { dirname } from "node:path";
 import { expectOnlyOptions, TEXT } from "../../arguments.js";
 import { protectedFilesIn } from "../../batch/by-content.js";
 import type { Job } from "../../batch/jobs.js";
-import { ConfigSealError } from "../../errors.js";
-import type { ChangedFile, Failure, RotationResult } from "../../types.js";
+import { ConfigSealError, type Failure } from "../../errors.js";
+import type { ChangedFile, RotationResult } from "../../results.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
 import { Run, sectionsIn } from "../run.js";
@@ -38,13 +38,16 @@ async function revisit(
  * still opens, and the same call finishes the job.
  */
 export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFile>): Promise<RotationResult> {
-  const checked = expectOnlyOptions(options, { ...CHANGE, to: TEXT, toKey: KEY, cipher: CIPHER });
-  const { to: container, toKey, cipher } = checked;
-  if ((container ?? toKey ?? cipher) === undefined) {
+  const checked = expectOnlyOptions(options, { ...CHANGE, from: TEXT, to: TEXT, toKey: KEY, cipher: CIPHER });
+  const { from, to: container, toKey, cipher } = checked;
+  if (from !== undefined && checked.key !== undefined) {
+    throw new ConfigSealError("USAGE", "--from and --key both name the old key; give only one");
+  }
+  if ((from ?? container ?? toKey ?? cipher) === undefined) {
     throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
   }
   const run = new Run(paths, checked, sectionsIn, { otherFiles: "protected" });
-  const job = { kind: "rotate", container, cipher } as const;
+  const job = { kind: "rotate", from, container, cipher } as const;
   await run.perform(job);
   const { childConfigs, ...second } = await revisit(run, job);
   const result = run.result();
@@ -63,6 +66,6 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
     ...second,
     ok: result.ok && !second.error,
     changed: result.changed || second.changed,
-    stillNeedOldKey: (container ?? toKey) === undefined ? [] : [...new Set(left)],
+    stillNeedOldKey: (from ?? container ?? toKey) === undefined ? [] : [...new Set(left)],
   };
 }

@@ -7,14 +7,16 @@ import { foundNoSections, reportFiles, sectionReport, type Hooks } from "../outp
 import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
+  readonly from?: string;
   readonly to?: string;
   readonly toKey?: string;
 }
 
 async function rotate(printer: Printer, paths: string[], options: Options): Promise<void> {
-  const key = await suppliedKeyOf(options);
+  // With --from, CONFIGSEAL_KEY is not the old key.
+  const key = options.from !== undefined && options.key === undefined ? undefined : await suppliedKeyOf(options);
   const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, passphrasePrompt());
-  const given = { ...searchOptionsOf(options), ...pick(options, "to", "cipher", "dryRun"), key, toKey };
+  const given = { ...searchOptionsOf(options), ...pick(options, "from", "to", "cipher", "dryRun"), key, toKey };
   const result = await reportFiles(
     printer,
     (hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }),
@@ -31,9 +33,13 @@ export function defineRotate(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "rotate",
     summary: "Encrypt all encrypted sections again, with a new key or cipher",
-    details: "No decrypted text is written to disk. Give at least one of --to, --to-key and --cipher.",
+    details: "No decrypted text is written to disk. Give at least one of --from, --to, --to-key and --cipher.",
     example: "rotate -r sites --to Farm2027 --cipher aes256",
     options: [
+      new Option(
+        "--from <container>",
+        "the key container with the old key, used to decrypt (default: the one that each section names)",
+      ),
       new Option("--to <container>", "the new key container (default: each section keeps its container)"),
       new Option(
         "--to-key <file>",

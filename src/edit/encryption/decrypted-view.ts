@@ -1,9 +1,9 @@
 // The decrypted view of a configuration that `edit` opens, and the way back from it.
 import { attempt, ConfigSealError, hasCode } from "../../errors.js";
-import { decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
+import { decryptOrExplain, decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
 import { addressOf } from "../../load/level.js";
 import type { Protection } from "../../providers/provider.js";
-import type { SectionResult } from "../../types.js";
+import type { SectionResult } from "../../results.js";
 import { XmlDocument } from "../../xml/document.js";
 import { fitToEncoding } from "../../xml/encoding.js";
 import { Source } from "../../xml/source.js";
@@ -41,7 +41,9 @@ function canBeOpened(section: ConfigSection): boolean {
 
 function open(section: ConfigSection): Opened {
   return section.doing("decrypt", () => {
-    const { xml, protection } = decryptWith(section.requireEncrypted(), section.config.keyring);
+    const content = decryptOrExplain(section.requireEncrypted(), section.config.keyring);
+    if (content instanceof ConfigSealError) throw content;
+    const { xml, protection } = content;
     const { plainSiblings } = section.envelope();
     const document = new XmlDocument(
       new Source(xml, undefined),

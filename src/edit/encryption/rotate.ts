@@ -2,9 +2,10 @@ import { attempt, ConfigSealError, hasCode } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { thumbprintOf } from "../../keys/certificate.js";
 import type { Keyring } from "../../keys/keyring.js";
-import { type Content, decryptWith } from "../../load/encrypted/decryption-cache.js";
+import type { RsaKey } from "../../keys/rsa-key.js";
+import { type Content, decryptOrExplain, decryptWith } from "../../load/encrypted/decryption-cache.js";
 import { refusePlainSiblings } from "../../load/encrypted/envelope.js";
-import { containerOf, type ProviderDeclaration } from "../../providers/declaration.js";
+import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 import { pkcs12SettingsOf } from "../../providers/pkcs12-settings.js";
 import { certificateOf } from "../../providers/pkcs12.js";
 import type { SectionResult } from "../../results.js";
@@ -22,6 +23,8 @@ import { adoptProvider, algorithmsFor, encryptWith } from "./encrypt.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 
 interface Rotation {
+  /** The container that opens the sections, in place of the one that their provider names. */
+  readonly from?: string | undefined;
   readonly container: string | undefined;
   readonly cipher: Cipher | undefined;
   /** Has the new key. The configuration's own keyring has the old. */
@@ -63,6 +66,17 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
     : { declaration, isNew: false };
 }
 
+/** Opens a section with the key that it has before the rotation. */
+function openWithOldKey(section: ConfigSection, from: string | undefined): Required<Content> | ConfigSealError {
+  const { declaration, config } = section;
+  const { keyring } = config;
+  if (from === undefined) return decryptOrExplain(section.requireEncrypted(), keyring);
+  const where = declaration ? storeOf(declaration) : {};
+  const inOtherScope = (): RsaKey | undefined => keyring.stored.find(from, { ...where, user: !where.user });
+  const key = keyring.stored.find(from, where) ?? inOtherScope() ?? attempt(() => keyring.stored.get(from, where));
+  return key instanceof ConfigSealError ? key : decryptOrExplain(section.requireEncrypted(), keyring.withKey(key));
+}
+
 function rotateSection(section: ConfigSection, rotation: Rotation): SectionResult {
   if (section.declaration?.kind === "custom") {
     section.warn(
@@ -70,7 +84,10 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     );
     return unchanged(section, "is left as it is");
   }
-  const oldKeyring = section.config.keyring;
+  const { from } = rotation;
+  if (from !== undefined && rotation.container === undefined && section.declaration?.kind === "dpapi") {
+    return unchanged(section, "uses no container, and is left as it is");
+  }
   const envelope = section.envelope();
   refusePlainSiblings(envelope);
   const destination = destinationOf(section, rotation);
@@ -81,18 +98,22 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   const isLabelled = (algorithms: typeof asked): boolean =>
     sameAlgorithms(readEncryptedData(envelope.encryptedData), algorithms);
 
-  const open = (keyring: Keyring): Required<Content> | ConfigSealError =>
-    attempt(() => decryptWith(section.requireEncrypted(), keyring));
-
   // Trying the new key first is what lets a second run finish what a killed one began.
-  const viaNew = hasArrived ? open(rotation.keyring) : undefined;
+  const viaNew = hasArrived ? attempt(() => decryptWith(section.requireEncrypted(), rotation.keyring)) : undefined;
   const opensWithNew = viaNew !== undefined && !(viaNew instanceof ConfigSealError);
-  const content: Required<Content> | ConfigSealError = opensWithNew ? viaNew : open(oldKeyring);
+  const content: Required<Content> | ConfigSealError = opensWithNew ? viaNew : openWithOldKey(section, from);
   if (content instanceof ConfigSealError) {
     const isNamedTarget = rotation.container !== undefined || choice.declaration.kind === "pkcs12";
-    if (!hasCode(viaNew, "KEY_PUBLIC_ONLY")) throw hasArrived && isNamedTarget ? (viaNew as ConfigSealError) : content;
+    if (from !== undefined && content.code !== "DECRYPTION_FAILED") throw content;
+    if (!hasCode(viaNew, "KEY_PUBLIC_ONLY")) {
+      const isAboutNewKey = hasArrived && isNamedTarget && from === undefined;
+      throw isAboutNewKey
+        ? (decryptOrExplain(section.requireEncrypted(), rotation.keyring) as ConfigSealError)
+        : content;
+    }
     // The store's own key for that container failing is evidence; an old key failing is what a finished job looks like.
-    const isRefuted = !oldKeyring.supplied() && content.code === "DECRYPTION_FAILED";
+    const isOwnKey = from === undefined && !section.config.keyring.supplied();
+    const isRefuted = isOwnKey && content.code === "DECRYPTION_FAILED";
     if (isNamedTarget && !isRefuted && (!asked || isLabelled(asked))) {
       return unchanged(section, "is already on the new provider (not verified, as the new key is public only)");
     }
@@ -110,12 +131,17 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   }
   if (rotation.container !== undefined && !hasArrived) refuseBorrowedKey(section, choice.declaration, newKey);
   const container = containerOf(choice.declaration);
-  if (hasArrived && !hasNewKey && container !== undefined) {
+  // The container already holds the new key, and the section catches up with it.
+  const isRecovery = from !== undefined && hasArrived && newKey === undefined;
+  if (hasArrived && !hasNewKey && !isRecovery && container !== undefined) {
     section.warn(
       `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
     );
   }
-  return changed(section, "rotated", encryptWith(section, content.xml, choice, algorithms, rotation.keyring));
+  const protection = encryptWith(section, content.xml, choice, algorithms, rotation.keyring);
+  // Another section that still does not open is no reason to refuse this one.
+  if (isRecovery) section.config.workspace.edits.usedKeys.delete(keyIdentityOf(choice.declaration));
+  return changed(section, "rotated", protection);
 }
 
 function rotateSections(config: Config, rotation: Rotation): SectionResults {

@@ -1,4 +1,5 @@
 // Opens protected sections, each at most once.
+import { withRecoveryHint } from "./recovery-hints.js";
 import { attempt, ConfigSealError } from "../../errors.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
@@ -25,6 +26,8 @@ export interface EncryptedSection {
   readonly transform: Transform | undefined;
   /** Its provider's declaration, or why there is none. */
   readonly declaration: ProviderDeclaration | ConfigSealError;
+  /** For hints: the configuration file that has the section, or links to it. */
+  readonly configName: string | undefined;
 }
 
 /** `outer` are the transform's attributes, which stood outside the ciphertext. */
@@ -60,6 +63,19 @@ export function decryptWith(encrypted: EncryptedSection, keyring: Keyring): Requ
     acceptPlaintext(plaintext, element.name, () => element.place),
   );
   return contentOf(value, transform?.outerAttributes(element) ?? [], protection);
+}
+
+/** The same, for a failure that the user will see: its hint says how to recover. */
+export function decryptOrExplain(encrypted: EncryptedSection, keyring: Keyring): Required<Content> | ConfigSealError {
+  const { element, transform, declaration, configName } = encrypted;
+  const content = attempt(() => decryptWith(encrypted, keyring));
+  if (!(content instanceof ConfigSealError)) return content;
+  // A fault around the ciphertext can be repaired, and has a hint of its own.
+  if (attempt(() => readEnvelope(element, transform)) instanceof ConfigSealError) return content;
+  if (declaration instanceof ConfigSealError || declaration.kind === "custom") return content;
+  const opensWith = (key: RsaKey): boolean =>
+    !(attempt(() => decryptWith(encrypted, keyring.withKey(key))) instanceof ConfigSealError);
+  return withRecoveryHint(content, { tag: element.name, configName, declaration, opensWith }, keyring);
 }
 
 /** Equal where .NET would use the same key. */
@@ -99,7 +115,7 @@ export class DecryptionCache {
         hint: "use a provider name that is still free",
       });
     }
-    const content = attempt(() => decryptWith(encrypted, this.keyring));
+    const content = decryptOrExplain(encrypted, this.keyring);
     if (!(content instanceof ConfigSealError)) this.remember(encrypted, content, false);
     return content;
   }
