@@ -86,8 +86,15 @@ type Scalar = string | number | boolean;
 export type Settings = Readonly<Record<string, Scalar | Readonly<Record<string, Scalar>>>>;
 
 export interface DeleteKeyOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
-  /** Refuse while anything at or below these paths is protected under the container, or cannot be read. */
-  ifUnused?: Paths | undefined;
+  /**
+   * Keep the container if IIS needs it, or a file at or below these paths, or a file that cannot be read. The search
+   * follows a site's applications and virtual directories. With `iis`, `true` names no further paths.
+   */
+  ifUnused?: Paths | true | undefined;
+  /** With `ifUnused`: search every IIS site. */
+  iis?: boolean | undefined;
+  /** Do every check, and delete nothing. */
+  dryRun?: boolean | undefined;
 }
 
 export interface GrantOptions extends ContainerOptions, Omit<OpenOptions, "key"> {

@@ -18,6 +18,23 @@ Describe 'Keys' {
         Get-Code { Get-ConfigSealKey Farm } | Should -Be KEY_NOT_FOUND
     }
 
+    It 'keeps a key that an IIS site needs, and checks under -WhatIf too' {
+        $null = New-ConfigSealKey Farm
+        $null = New-ConfigSealKey Spare
+        New-Site plain
+        $null = Protect-ConfigSealSection site -Container Farm
+        Set-Content host.config '<configuration><system.applicationHost><sites><site name="Shop"><application path="/"><virtualDirectory path="/" physicalPath="site" /></application></site></sites></system.applicationHost></configuration>'
+        $env:CONFIGSEAL_APPHOST = (Resolve-Path host.config).ProviderPath
+        try {
+            Get-Code { Remove-ConfigSealKey Farm -Iis -Confirm:$false } | Should -Be KEY_IN_USE
+            Remove-ConfigSealKey Farm -Iis -IfUnused plain -WhatIf 3>&1 | Should -Match 'still needed by'
+            Remove-ConfigSealKey Spare -Iis -WhatIf
+            (Get-ConfigSealKey).Name | Should -Be Farm, Spare
+            Remove-ConfigSealKey Spare -Iis -Confirm:$false
+            (Get-ConfigSealKey).Name | Should -Be Farm
+        } finally { $env:CONFIGSEAL_APPHOST = $null }
+    }
+
     It 'moves a private key as a SecureString, and as a PFX under a passphrase' {
         $key = New-ConfigSealKey Farm -Exportable
         $content = (Export-ConfigSealKey Farm -Private).Content

@@ -1,57 +1,127 @@
-import { expectOnlyOptions, PATHS } from "../../arguments.js";
-import { ConfigSealError, placeName, shellWord } from "../../errors.js";
-import type { FileResult, KeyStore, Result } from "../../types.js";
+import { resolve } from "node:path";
+import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
+import { attempt, ConfigSealError, hasCode, type Place, placeName, shellWord } from "../../errors.js";
+import { Store } from "../../keys/stores/store.js";
+import { foldersOfAllSites, foldersServedBelow, type SiteFolders } from "../../site/iis/site-folders.js";
+import { Server } from "../../site/server.js";
+import type { FileResult, NoticeHandler, Result } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
-import type { DeleteKeyOptions, Paths } from "../options.js";
+import type { DeleteKeyOptions } from "../options.js";
 import { Run } from "../run.js";
-import { openKeyStore } from "./key-store.js";
+import { warnOfDeleting, whyIisNeeds } from "./iis-containers.js";
+import { locateStore } from "./key-store.js";
 
 const MOST_NAMED = 10;
+const IF_UNUSED: OptionType = [(value): boolean => value === true || PATHS[0](value), `${PATHS[1]}, or true with iis`];
 
-function some(places: readonly string[]): string {
-  return (
-    places.slice(0, MOST_NAMED).join(", ") +
-    (places.length > MOST_NAMED ? `, and ${places.length - MOST_NAMED} more` : "")
-  );
+function shortList(items: readonly string[]): string {
+  const more = items.length - MOST_NAMED;
+  return items.slice(0, MOST_NAMED).join(", ") + (more > 0 ? `, and ${more} more` : "");
 }
 
-async function refuseIfUsed(name: string, paths: Paths, keyStore: KeyStore, options: DeleteKeyOptions): Promise<void> {
-  const { user, csp, machineConfig, applicationHost } = options;
-  const run = new Run<FileResult>(paths, { keyStore, machineConfig, applicationHost, recursive: true }, () => ({}), {
-    otherFiles: "protected",
-    isThorough: true,
-  });
-  await run.perform({ kind: "find-uses", container: { name, user, csp } });
-  const uses = [...new Set(run.reports.flatMap((file) => (file.uses ?? []).map(placeName)))];
-  if (uses.length > 0) {
-    throw new ConfigSealError("KEY_IN_USE", `container "${name}" was kept, as it is still needed by ${some(uses)}`, {
-      hint: `move them to another key with: configseal rotate ${shellWord(run.reports.find((file) => file.uses?.length)?.path ?? "")} --to NEW`,
-    });
+function kept(name: string, reason: string, hint: string): ConfigSealError {
+  return new ConfigSealError("KEY_IN_USE", `container "${name}" was kept, as ${reason}`, { hint });
+}
+
+/** The paths that `ifUnused` names. Undefined if no check was asked for. */
+function pathsToCheck({ ifUnused, iis }: DeleteKeyOptions): string[] | undefined {
+  if (ifUnused === undefined) {
+    if (!iis) return undefined;
+    throw new ConfigSealError("USAGE", "--iis goes with --if-unused, so nothing was deleted");
   }
-  const unread = [
-    ...run.reports.flatMap(({ error }) => error?.message ?? []),
-    ...run.targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),
-  ];
-  if (unread.length === 0) return;
-  throw new ConfigSealError(
-    "KEY_IN_USE",
-    `container "${name}" was kept, as not everything could be read: ${some(unread)}`,
-    {
-      hint: "repair those, or move them away, and try again",
-    },
-  );
+  const paths = ifUnused === true ? [] : [ifUnused].flat();
+  if (paths.length > 0 || iis) return paths;
+  throw new ConfigSealError("USAGE", "--if-unused needs paths or --iis, so nothing was deleted");
 }
 
-/** Deletes a container for good. With `ifUnused`, it rejects with `KEY_IN_USE` unless nothing there needs the key. */
+/** What IIS adds to the paths that were named. */
+function foldersFromIis(
+  paths: readonly string[],
+  { iis, user }: DeleteKeyOptions,
+  server: Server,
+  notify: NoticeHandler,
+): SiteFolders {
+  if (iis) return foldersOfAllSites(server.requireHost());
+  const host = server.applicationHost();
+  if (!(host instanceof ConfigSealError)) return host ? foldersServedBelow(paths, host) : { folders: [], errors: [] };
+  if (!user) return { folders: [], errors: [host] };
+  // A user who is not an administrator cannot read IIS's files, and can still delete a key of their own.
+  notify(`IIS's applications and virtual directories were not checked: ${host.message}`);
+  return { folders: [], errors: [] };
+}
+
+/** Searches the paths and the machine's own files. `unread` says why something could not be searched. */
+async function findUses(
+  name: string,
+  paths: readonly string[],
+  { keyStore, user, csp, machineConfig, applicationHost }: DeleteKeyOptions,
+  mayBeEmpty: boolean,
+): Promise<{ uses: Place[]; fileToRotate: string | undefined; unread: string[] }> {
+  const options = { keyStore, machineConfig, applicationHost, recursive: true };
+  const search = { otherFiles: "protected", isThorough: true } as const;
+  const run = paths.length > 0 ? attempt(() => new Run<FileResult>(paths, options, () => ({}), search)) : undefined;
+  if (!run || (mayBeEmpty && hasCode(run, "FILE_NOT_FOUND"))) return { uses: [], fileToRotate: undefined, unread: [] };
+  if (run instanceof ConfigSealError) throw run;
+  await run.perform({ kind: "find-uses", container: { name, user, csp } });
+  const uses = run.reports.flatMap((file) => file.uses ?? []);
+  return {
+    // A file may be reached by two spellings of its path.
+    uses: [...new Map(uses.map((place) => [placeName({ ...place, file: resolve(place.file ?? "") }), place])).values()],
+    fileToRotate: run.reports.find((file) => file.uses?.length)?.path,
+    unread: [
+      ...run.reports.flatMap(({ error }) => error?.message ?? []),
+      ...run.targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),
+    ],
+  };
+}
+
+async function refuseIfUsed(
+  name: string,
+  paths: readonly string[],
+  options: DeleteKeyOptions,
+  server: Server,
+  notify: NoticeHandler,
+): Promise<void> {
+  const reasonOfIis = whyIisNeeds(name, options, server);
+  if (reasonOfIis !== undefined) throw kept(name, reasonOfIis, "this container belongs to IIS; do not delete it");
+  const { folders, errors } = foldersFromIis(paths, options, server, notify);
+  const named = new Set(paths.map((path) => resolve(path)));
+  const all = [...paths, ...folders.filter((folder) => !named.has(folder))];
+  const { uses, fileToRotate, unread } = await findUses(name, all, options, paths.length === 0);
+  if (fileToRotate !== undefined) {
+    const hint = `move them to another key with: configseal rotate ${shellWord(fileToRotate)} --to NEW`;
+    throw kept(name, `it is still needed by ${shortList(uses.map(placeName))}`, hint);
+  }
+  const reasons = [...new Set([...errors.map(({ message }) => message), ...unread])];
+  if (reasons.length === 0) return;
+  const hint = errors[0]?.hint ?? `repair those, or ${folders.length > 0 ? "remove them from IIS" : "move them away"}`;
+  throw kept(name, `not everything could be read: ${shortList(reasons)}`, `${hint}, and try again`);
+}
+
+/**
+ * Deletes a container permanently. With `ifUnused`, it rejects with `KEY_IN_USE` if IIS or a configuration file needs
+ * the key, or if a file cannot be read.
+ */
 export async function deleteKey(name: string, options?: DeleteKeyOptions): Promise<Result> {
-  const checked = expectOnlyOptions(options, { ...ENVIRONMENT, ...CONTAINER, ifUnused: PATHS });
+  const types = { ...ENVIRONMENT, ...CONTAINER, ifUnused: IF_UNUSED, iis: SWITCH, dryRun: SWITCH };
+  const checked = expectOnlyOptions(options, types);
   // An unset variable must not turn the check off.
   if (checked.ifUnused === undefined && options && "ifUnused" in options) {
-    throw new ConfigSealError("USAGE", `the option ifUnused must be ${PATHS[1]}`);
+    throw new ConfigSealError("USAGE", `the option ifUnused must be ${IF_UNUSED[1]}`);
   }
+  expectString(name, "a container name");
+  const { keyStore, user, csp, dryRun, machineConfig, applicationHost } = checked;
   const { warnings, notify } = gatherNotices(checked.onNotice);
-  const store = checked.keyStore ?? openKeyStore({ onNotice: notify });
-  if (checked.ifUnused !== undefined) await refuseIfUsed(name, checked.ifUnused, store, checked);
-  store.delete(name, { user: checked.user, csp: checked.csp });
+  const server = new Server({ machineConfig, applicationHost });
+  const paths = pathsToCheck(checked);
+  if (paths) await refuseIfUsed(name, paths, checked, server, notify);
+
+  // A program's own implementation of a store has no location.
+  const location = keyStore ? locateStore(keyStore) : { directory: undefined };
+  const store = location && new Store(location.directory, notify);
+  if (store) store.addressToDelete(name, { user, csp });
+  else if (dryRun) keyStore?.get(name, { user, csp });
+  if (!paths) warnOfDeleting(name, checked, server, notify);
+  if (!dryRun) (store ?? keyStore)?.delete(name, { user, csp });
   return { ok: true, changed: true, warnings };
 }

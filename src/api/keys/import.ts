@@ -11,6 +11,7 @@ import type { ContainerOptions, NoticeHandler } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
 import { gatherNotices } from "../option-checks.js";
 import { UNVERIFIED_SENDER } from "./bundle.js";
+import { warnOfReplacing } from "./iis-containers.js";
 import { type AskPassphrase, containerOrFile, loadKey, suppliedKey, unlockKey } from "./key-input.js";
 import { factsOf } from "./key-store.js";
 
@@ -77,6 +78,7 @@ export async function importKey(
   const { warnings, notify } = gatherNotices(options.onNotice);
   const store = new Store(undefined, notify);
   const key = await readKeyOrBundle(store, name, path, { ...options, onNotice: notify });
+  if (options.force || options.replaces) warnOfReplacing(name, key, options, store, notify);
   const { container, changed } = options.replaces
     ? store.replaceKey(name, key, options)
     : store.importKey(name, key, options);

@@ -1,9 +1,12 @@
 // The key store that a program holds: it checks arguments, and shows nothing of what is behind it.
 import { resolve } from "node:path";
 import { expectOptions, expectString, expectType, FUNCTION, NUMBER, SWITCH, TEXT } from "../../arguments.js";
+import { toRsaKey } from "../../keys/formats/read-key.js";
 import { Store } from "../../keys/stores/store.js";
+import { Server } from "../../site/server.js";
 import type * as Api from "../../types.js";
 import { CONTAINER, KEY, noticeHandlerOf } from "../option-checks.js";
+import { warnOfDeleting, warnOfReplacing } from "./iis-containers.js";
 
 type OptionsOf<Method extends keyof Api.KeyStore, Index extends number> = Parameters<Api.KeyStore[Method]>[Index];
 
@@ -14,9 +17,11 @@ function publicPart({ name, scope, exportable, key }: Api.Container): Api.Contai
 class KeyStore implements Api.KeyStore {
   readonly #store: Store;
   readonly #directory: string | undefined;
+  readonly #notify: Api.NoticeHandler | undefined;
 
   constructor(directory: string | undefined, notify: Api.NoticeHandler | undefined) {
     this.#directory = directory;
+    this.#notify = notify;
     this.#store = new Store(directory, notify);
   }
 
@@ -32,7 +37,9 @@ class KeyStore implements Api.KeyStore {
 
   import(name: string, key: Api.KeyInput, options?: OptionsOf<"import", 2>): Api.Container {
     const checked = expectOptions(options, { ...CONTAINER, exportable: SWITCH, force: SWITCH });
-    return publicPart(this.#store.import(name, expectType(key, KEY, "a key"), checked));
+    const rsaKey = toRsaKey(expectType(key, KEY, "a key"));
+    if (checked.force && this.#notify) warnOfReplacing(name, rsaKey, checked, this.#store, this.#notify);
+    return publicPart(this.#store.import(name, rsaKey, checked));
   }
 
   get(name: string, options?: Api.ContainerOptions): Api.Container {
@@ -44,7 +51,10 @@ class KeyStore implements Api.KeyStore {
   }
 
   delete(name: string, options?: Api.ContainerOptions): void {
-    this.#store.delete(name, expectOptions(options, CONTAINER));
+    const checked = expectOptions(options, CONTAINER);
+    this.#store.addressToDelete(name, checked);
+    if (this.#notify) warnOfDeleting(name, checked, new Server(), this.#notify);
+    this.#store.delete(name, checked);
   }
 
   grant(name: string, account: string, options?: OptionsOf<"grant", 2>): boolean {

@@ -11,7 +11,7 @@ import { defineKeyFiles } from "./key-files.js";
 
 interface Options extends SharedOptions {
   readonly size?: number;
-  readonly ifUnused?: string[];
+  readonly ifUnused?: string[] | true;
 }
 
 function parseBits(text: string): number {
@@ -52,8 +52,33 @@ function show(printer: Printer, name: string, options: Options): void {
 }
 
 async function remove(printer: Printer, name: string, options: Options): Promise<void> {
-  const result = await deleteKey(name, { ...pick(options, "user", "csp", "ifUnused"), onNotice: printer.warn });
-  printer.result(result, `deleted container "${name}"`);
+  const given = pick(options, "user", "csp", "ifUnused", "iis", "dryRun");
+  const result = await deleteKey(name, { ...given, onNotice: printer.warn });
+  printer.result(result, options.dryRun ? `container "${name}" would be deleted` : `deleted container "${name}"`);
+}
+
+function defineDelete(parent: Command, printer: Printer): void {
+  // Commander forgets the earlier paths when --if-unused is repeated without one.
+  const paths: string[] = [];
+  addContainerCommand(parent, {
+    name: "delete",
+    summary: "Delete a key container permanently",
+    details: "Without a backup of the key, the sections that were encrypted with it are lost.",
+    example: "key delete Farm2025 --if-unused --iis",
+    options: [
+      new Option(
+        "--if-unused [path...]",
+        "keep the container if IIS needs it, or if a file at or below these paths needs it or cannot be read; a site's virtual directories are searched too (default: delete without checking)",
+      ),
+      new Option("--iis", "with --if-unused: search every IIS site, in addition to any paths"),
+      option.dryRun(),
+    ],
+    changes: true,
+  })
+    .on("option:if-unused", (path: string | null) => path !== null && paths.push(path))
+    .action((name: string, options: Options) =>
+      remove(printer, name, options.ifUnused ? { ...options, ifUnused: paths } : options),
+    );
 }
 
 export function defineKey(program: Command, printer: Printer): void {
@@ -91,19 +116,7 @@ export function defineKey(program: Command, printer: Printer): void {
     example: "key show Farm",
     options: [option.json("the details")],
   }).action((name: string, options: Options) => show(printer, name, options));
-  addContainerCommand(parent, {
-    name: "delete",
-    summary: "Delete a key container permanently",
-    details: "Without a backup of the key, the sections that were encrypted with it are lost.",
-    example: "key delete Farm2025 --if-unused sites",
-    options: [
-      new Option(
-        "--if-unused <path...>",
-        "keep the container if a file at or below these paths needs it, or cannot be read (default: delete without checking)",
-      ),
-    ],
-    changes: true,
-  }).action((name: string, options: Options) => remove(printer, name, options));
+  defineDelete(parent, printer);
   defineKeyFiles(parent, printer);
   defineKeyAccess(parent, printer);
 }

@@ -114,6 +114,12 @@ export class Store implements KeyStore {
   }
 
   delete(name: string, options: ContainerOptions = {}): void {
+    const address = this.addressToDelete(name, options);
+    this.backend.locked(address, () => this.backend.remove(address));
+  }
+
+  /** Throws if `delete` would not find the container. */
+  addressToDelete(name: string, options: ContainerOptions): Address {
     const wanted = addressOf(name, options);
     // Unlike a look-up, this never strays into the other scope. A damaged container can be deleted too.
     const address = this.backend.writeAddressFor(wanted);
@@ -124,7 +130,7 @@ export class Store implements KeyStore {
     ) {
       this.missing(wanted, "`configseal key list` shows the containers");
     }
-    this.backend.locked(address, () => this.backend.remove(address));
+    return address;
   }
 
   grant(name: string, account: string, options: ContainerOptions & { full?: boolean | undefined } = {}): boolean {

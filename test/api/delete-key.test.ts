@@ -1,0 +1,170 @@
+// `key delete --if-unused` never deletes a key that a reader needs.
+import { symlinkSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { deleteKey, openKeyStore } from "../../src/index.js";
+import { farm, KEYS } from "../support/farm.js";
+import { application, applicationHost, redirection, site } from "../support/iis.js";
+import { encrypted, SITE } from "../support/samples.js";
+import { isPosix } from "../support/sandbox.js";
+
+const UNDER_A = encrypted(SITE, "connectionStrings", { container: "A" });
+const SITES = [
+  site("Shop", application("/", { "/": "www/shop", "/files": "far/files" }), application("/api", { "/": "far/api" })),
+  site("Inner", application("/", { "/": "far/api/inner", "/more": "far/more" })),
+  site("Blog", application("/", { "/": "blog" })),
+  site("Redirect", application("/", { "/": "" })),
+];
+const FOLDERS = ["www/shop", "far/files", "far/api", "far/api/inner", "far/more", "blog"];
+const IIS_PROVIDERS = `<configProtectedData><providers>
+    <add name="IISWASOnlyRsaProvider" type="" keyContainerName="iisWasKey" useMachineContainer="true" />
+    <add name="OwnAesProvider" type="Microsoft.ApplicationHost.AesProtectedConfigurationProvider" keyContainerName="c" />
+  </providers></configProtectedData>`;
+
+function server(files = {}, sites = SITES) {
+  const box = farm({
+    ...Object.fromEntries(FOLDERS.map((folder) => [`${folder}/web.config`, "<configuration />"])),
+    "iis/host.config": applicationHost(sites)
+      .replaceAll(/physicalPath="(?=\w)/g, "$&../")
+      .replace("<system.applicationHost>", `${IIS_PROVIDERS}$&`),
+    ...files,
+  });
+  const options = { ...box.options, applicationHost: box.path("iis/host.config") };
+  return {
+    ...box,
+    env: { env: { CONFIGSEAL_APPHOST: options.applicationHost } },
+    has: (name) => box.keyStore.list().some((container) => container.name === name),
+    /** "deleted", or the error's code and message. */
+    delete: (name, more) =>
+      deleteKey(name, { ...options, ...more }).then(
+        ({ warnings }) => ["deleted", ...warnings].join(": "),
+        ({ code, message }) => `${code}: ${message.replaceAll(box.dir, "").replaceAll("\\", "/")}`,
+      ),
+  };
+}
+
+describe.each(["www/shop", "www/shop/web.config", "www"])("from %s", (path) => {
+  test.each(["far/files", "far/api", "far/api/obj", "far/more"])("the search reaches %s", async (folder) => {
+    const box = server({ [`${folder}/web.config`]: UNDER_A });
+    expect(await box.delete("A", { ifUnused: box.path(path) })).toMatch(
+      new RegExp(`^KEY_IN_USE: .* still needed by /${folder}/web.config:\\d+$`),
+    );
+    expect(box.has("A")).toBe(true);
+  });
+});
+
+test.runIf(isPosix)("a site is recognised through a link", async () => {
+  const box = server({ "far/api/web.config": UNDER_A });
+  symlinkSync("www/shop", box.path("current"));
+  expect(await box.delete("A", { ifUnused: box.path("current") })).toContain("still needed by /far/api/web.config");
+});
+
+test("another site counts only with iis", async () => {
+  const box = server({ "blog/web.config": UNDER_A });
+  for (const ifUnused of [true, [], box.path("www")]) {
+    expect(await box.delete("A", { ifUnused, iis: true })).toContain("still needed by /blog/web.config");
+  }
+  expect([await box.delete("B", { ifUnused: true, iis: true }), box.has("B")]).toEqual(["deleted", false]);
+  expect([await box.delete("A", { ifUnused: box.path("www") }), box.has("A")]).toEqual(["deleted", false]);
+});
+
+test("paths are searched in addition to IIS, even if the option is repeated without one", () => {
+  const box = server({ "service/app.exe.config": UNDER_A });
+  const args = ["key", "delete", "A", "--if-unused", "service", "--if-unused", "--iis"];
+  expect(box.refused(args, [], box.env)).toContain("app.exe.config");
+});
+
+test.each([
+  ["a folder that is missing", "offline", "/offline"],
+  ["a variable that is not set", "%CONFIGSEAL_NOT_SET%", "%CONFIGSEAL_NOT_SET%"],
+])("a key is kept for a virtual directory with %s", async (_, folder, reason) => {
+  const box = server({}, [site("Shop", application("/", { "/": "www/shop", "/gone": folder }))]);
+  for (const options of [{ ifUnused: box.path("www") }, { ifUnused: true, iis: true }]) {
+    expect(await box.delete("A", options)).toMatch(
+      new RegExp(`^KEY_IN_USE: .*not everything could be read.*${reason}`),
+    );
+  }
+});
+
+test("where IIS's configuration cannot be read, a machine key is kept, and a user's key gets a warning", async () => {
+  const box = server({ "iis/redirection.config": redirection('enabled="true" path="../offline"') });
+  box.keyStore.import("Own", KEYS.A, { user: true });
+  const ifUnused = box.path("www");
+  expect(await box.delete("A", { ifUnused })).toMatch(/^KEY_IN_USE: .*Shared Configuration/);
+  expect(await box.delete("Own", { ifUnused, user: true })).toMatch(/^deleted: .* were not checked/);
+});
+
+test.each([[[]], [[site("Static", application("/", { "/": "static" }))]]])(
+  "a server without configuration files needs no key",
+  async (sites) => {
+    const box = server({ "static/index.html": "" }, sites);
+    expect(await box.delete("A", { ifUnused: true, iis: true })).toBe("deleted");
+  },
+);
+
+test.each(["--if-unused", "--iis", "--if-unused=", "--if-unused --iis"])(
+  "without IIS, %s alone deletes nothing",
+  (flags) => {
+    const box = farm();
+    expect(box.run(["key", "delete", "A", ...flags.split(" ")]).code).not.toBe(0);
+    expect(box.keyStore.list()).toHaveLength(3);
+  },
+);
+
+test("a dry run gives the same answers, and deletes nothing", () => {
+  const box = server({ "blog/web.config": UNDER_A });
+  const dryRun = (...args) => box.run(["key", "delete", ...args, "--dry-run"], box.env);
+  expect(dryRun("A", "--if-unused", "--iis")).toMatchObject({ code: 1, err: expect.stringContaining("still needed") });
+  expect(dryRun("B", "--if-unused", "--iis")).toMatchObject({ code: 0, err: 'container "B" would be deleted\n' });
+  expect(dryRun("B", "--user")).toMatchObject({ code: 1, err: expect.stringContaining("was not found") });
+  expect(JSON.parse(dryRun("C", "--json").out)).toMatchObject({
+    changed: true,
+    warnings: [expect.stringContaining("belongs to IIS")],
+  });
+  expect(box.keyStore.list()).toHaveLength(3);
+});
+
+describe("IIS's own containers", () => {
+  test.each([
+    ["iisWasKey", "(see /iis/host.config:4)"],
+    ["C", "(see /iis/host.config:5)"],
+    ["IISConfigurationKey", "virtual directories"],
+  ])("%s is kept, and is deleted only with a warning", async (name, ending) => {
+    const box = server();
+    box.keyStore.import(name, KEYS.C);
+    const refusal = await box.delete(name, { ifUnused: box.path("blog") });
+    expect([refusal.slice(0, 10), refusal.slice(-ending.length), box.has(name)]).toEqual(["KEY_IN_USE", ending, true]);
+    expect([await box.delete(name), box.has(name)]).toEqual([expect.stringMatching(/^deleted: .*to IIS/), false]);
+  });
+
+  test("a user's container of the same name is not one of them", async () => {
+    const box = server();
+    box.keyStore.import("iisWasKey", KEYS.A, { user: true });
+    expect(await box.delete("iisWasKey", { user: true, ifUnused: box.path("blog") })).toBe("deleted");
+  });
+
+  test("every way to delete or replace one warns, also where IIS cannot be asked", () => {
+    const box = farm();
+    const warns = (...args) => {
+      const { code, out, err } = box.run(args, { env: { CONFIGSEAL_APPHOST: box.path("missing.config") } });
+      expect(code, out + err).toBe(0);
+      return (out + err).includes('warning: container "iisWasKey" belongs to IIS');
+    };
+    expect([
+      warns("-pi", "iisWasKey", box.keyFile("A")),
+      warns("-pi", "iisWasKey", box.keyFile("A")),
+      warns("-pi", "iisWasKey", box.keyFile("B")),
+      warns("key", "import", "iisWasKey", box.keyFile("C"), "--force"),
+      warns("-pz", "iisWasKey"),
+    ]).toEqual([false, false, true, true, true]);
+
+    const notices = [];
+    const store = openKeyStore({ directory: box.path("store"), onNotice: (notice) => notices.push(notice) });
+    store.import("iisWasKey", KEYS.A, { force: true });
+    store.import("iisWasKey", KEYS.B, { force: true });
+    store.delete("iisWasKey");
+    expect(notices.filter((notice) => notice.includes("belongs to IIS"))).toEqual([
+      expect.stringContaining("being replaced"),
+      expect.stringContaining("should not be deleted"),
+    ]);
+  });
+});
