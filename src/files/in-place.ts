@@ -11,21 +11,21 @@ import { errnoOf, removeQuietly } from "./system.js";
 const HEADER = /^configseal journal 1 (\d+) (\d+)\n/;
 
 /** Blanks, in the file's own encoding: after the last tag they change nothing. */
-function blanksLike(content: Buffer, length: number): Buffer {
+function paddingFor(content: Buffer, length: number): Buffer {
   const head = content.toString("hex", 0, 2);
   const unit = ["fffe", "3c00"].includes(head) ? "2000" : ["feff", "003c"].includes(head) ? "0020" : "20";
   return Buffer.alloc(length, unit, "hex");
 }
 
 function padded(content: Buffer, length: number): Buffer {
-  return Buffer.concat([content, blanksLike(content, Math.max(length - content.length, 0))]);
+  return Buffer.concat([content, paddingFor(content, Math.max(length - content.length, 0))]);
 }
 
 /** The file is well-formed between any two calls: the old content or the new, perhaps followed by blanks. */
 function overwrite(descriptor: number, content: Buffer): void {
   const length = fstatSync(descriptor).size;
   // Growing first means that a full disk strikes before any old byte is gone.
-  if (content.length > length) writeAt(descriptor, blanksLike(content, content.length - length), length);
+  if (content.length > length) writeAt(descriptor, paddingFor(content, content.length - length), length);
   writeAt(descriptor, padded(content, length), 0);
   ftruncateSync(descriptor, content.length);
   fsyncSync(descriptor);

@@ -13,27 +13,27 @@ function orEmpty(read: () => string): string {
 }
 
 /** Containers can share a host name and still number their processes apart. */
-const machine = once(() => `${hostname()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`);
+const machineId = once(() => `${hostname()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`);
 
 /** On Linux: the state letter, and the start time that tells a process from a later one with the same number. */
-function inspect(pid: number): { state: string | undefined; started: string } {
+function processStatus(pid: number): { state: string | undefined; started: string } {
   const stat = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
   const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
   return { state: fields[0], started: fields[19] ?? "" };
 }
 
-export const ownSignature = once(() => `${process.pid}\n${inspect(process.pid).started}\n${machine()}\n`);
+export const ownLockText = once(() => `${process.pid}\n${processStatus(process.pid).started}\n${machineId()}\n`);
 
 /** "unknown" covers another machine's process, and a running one that may merely have the same number. */
-export function ownerState(signature: string): "running" | "gone" | "unknown" {
-  const [number = "", started, host] = signature.split("\n");
-  if (host !== machine() || !/^[1-9]\d{0,8}$/.test(number)) return "unknown";
+export function ownerState(lockText: string): "running" | "gone" | "unknown" {
+  const [number = "", started, host] = lockText.split("\n");
+  if (host !== machineId() || !/^[1-9]\d{0,8}$/.test(number)) return "unknown";
   try {
     process.kill(Number(number), 0);
   } catch (error) {
     if (errnoOf(error) === "ESRCH") return "gone";
   }
-  const now = inspect(Number(number));
+  const now = processStatus(Number(number));
   if (now.started === "") return "unknown";
   return now.state === "Z" || now.started !== started ? "gone" : "running";
 }

@@ -2,15 +2,15 @@ import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, u
 import { attempt, ConfigSealError } from "../errors.js";
 import { sharedLockPath } from "./hard-links.js";
 import { finishInterruptedWrite } from "./in-place.js";
-import { ownerState, ownSignature } from "./lock-owner.js";
+import { ownerState, ownLockText } from "./lock-owner.js";
 import { helperFilePath, realTarget } from "./paths.js";
 import { errnoOf, fileError, onFile, removeQuietly, retryOnWindows, sleep } from "./system.js";
 
-const PATIENCE_MS = 90_000;
+const MAX_WAIT_MS = 90_000;
 /** The age at which a lock counts as abandoned when its owner cannot be asked. No write takes nearly as long. */
-const UNKNOWN_OWNER_MS = 60_000;
+const UNKNOWN_OWNER_TIMEOUT_MS = 60_000;
 /** A lock is empty only between its creation and its first write. */
-const EMPTY_MS = 2_000;
+const EMPTY_LOCK_TIMEOUT_MS = 2_000;
 
 function tryCreate(path: string): boolean {
   let descriptor: number;
@@ -21,7 +21,7 @@ function tryCreate(path: string): boolean {
     throw error;
   }
   try {
-    writeSync(descriptor, ownSignature());
+    writeSync(descriptor, ownLockText());
   } catch (error) {
     removeQuietly(path);
     throw error;
@@ -31,9 +31,9 @@ function tryCreate(path: string): boolean {
   return true;
 }
 
-function isOurs(path: string): boolean {
+function isOwnLock(path: string): boolean {
   try {
-    return readFileSync(path, "utf8") === ownSignature();
+    return readFileSync(path, "utf8") === ownLockText();
   } catch {
     return false;
   }
@@ -44,13 +44,13 @@ function isAbandoned(path: string): boolean {
   try {
     const stats = lstatSync(path);
     age = Date.now() - stats.mtimeMs;
-    if (stats.size === 0 || !stats.isFile()) return age > EMPTY_MS;
+    if (stats.size === 0 || !stats.isFile()) return age > EMPTY_LOCK_TIMEOUT_MS;
     const state = ownerState(readFileSync(path, "utf8"));
     // The owner may have finished normally while we looked, and the name may be someone else's lock by now.
     if (state === "gone") return lstatSync(path, { throwIfNoEntry: false })?.ctimeMs === stats.ctimeMs;
-    return state === "unknown" && age > UNKNOWN_OWNER_MS;
+    return state === "unknown" && age > UNKNOWN_OWNER_TIMEOUT_MS;
   } catch (error) {
-    return errnoOf(error) !== "ENOENT" && age > UNKNOWN_OWNER_MS;
+    return errnoOf(error) !== "ENOENT" && age > UNKNOWN_OWNER_TIMEOUT_MS;
   }
 }
 
@@ -85,10 +85,10 @@ export class FileLocks {
   private readonly wanted = new Map<string, { readonly name: string; readonly isShared: boolean }>();
   /** By real path: why a file could not be locked, as in a folder that cannot be written. */
   readonly failures = new Map<string, unknown>();
-  private readonly deadline = Date.now() + PATIENCE_MS;
+  private readonly deadline = Date.now() + MAX_WAIT_MS;
   private held: string[] = [];
   private renewedAt = 0;
-  private inTheWay: string | undefined;
+  private blockedBy: string | undefined;
 
   constructor(files: readonly FileToLock[]) {
     for (const { realPath, name } of files) {
@@ -106,30 +106,30 @@ export class FileLocks {
   /** Returns false if another writer holds one of them, and throws once that has gone on for too long. */
   tryTake(): boolean {
     // Otherwise lock files would come and go beside the other files for as long as this one is taken.
-    const isStillTaken = this.inTheWay !== undefined && stateOfLock(this.inTheWay) === "held";
-    if (!isStillTaken) this.inTheWay = this.takeInOrder();
-    if (this.inTheWay === undefined) return true;
+    const isStillTaken = this.blockedBy !== undefined && stateOfLock(this.blockedBy) === "held";
+    if (!isStillTaken) this.blockedBy = this.takeInOrder();
+    if (this.blockedBy === undefined) return true;
     this.release();
     if (Date.now() <= this.deadline) return false;
     throw new ConfigSealError("FILE_LOCKED", "another configseal is still working on this file", {
-      file: this.wanted.get(this.inTheWay)?.name,
-      hint: `wait for it to finish; if none is running, delete ${helperFilePath(this.inTheWay, "lock")}`,
+      file: this.wanted.get(this.blockedBy)?.name,
+      hint: `wait for it to finish; if none is running, delete ${helperFilePath(this.blockedBy, "lock")}`,
     });
   }
 
   /** During long work, keeps other machines from taking the locks for abandoned. */
   renew(): void {
     const now = new Date();
-    if (now.getTime() - this.renewedAt < UNKNOWN_OWNER_MS / 4) return;
-    this.held = this.held.filter(isOurs);
+    if (now.getTime() - this.renewedAt < UNKNOWN_OWNER_TIMEOUT_MS / 4) return;
+    this.held = this.held.filter(isOwnLock);
     for (const lock of this.held) attempt(() => onFile("write", lock, () => utimesSync(lock, now, now)));
     this.renewedAt = now.getTime();
   }
 
   release(): void {
     // After this long, a lock may have been taken over.
-    const isRecent = Date.now() - this.renewedAt < UNKNOWN_OWNER_MS;
-    for (const lock of this.held.splice(0)) if (isRecent || isOurs(lock)) removeQuietly(lock);
+    const isRecent = Date.now() - this.renewedAt < UNKNOWN_OWNER_TIMEOUT_MS;
+    for (const lock of this.held.splice(0)) if (isRecent || isOwnLock(lock)) removeQuietly(lock);
   }
 
   /** Also clears up what a killed run has left. Returns the first file that another writer holds. */
@@ -174,14 +174,14 @@ export function hasLeftovers({ realPath }: FileToLock): boolean {
   return state === "abandoned" || (state === "free" && existsSync(helperFilePath(realPath, "journal")));
 }
 
-function pause(): number {
+function retryDelay(): number {
   return 5 + Math.random() * 25;
 }
 
 /** The event loop runs while it waits. */
 export async function lockFiles(files: readonly FileToLock[]): Promise<FileLocks> {
   const locks = new FileLocks(files);
-  while (!locks.tryTake()) await new Promise((resume) => setTimeout(resume, pause()));
+  while (!locks.tryTake()) await new Promise((resume) => setTimeout(resume, retryDelay()));
   return locks;
 }
 
@@ -189,7 +189,7 @@ export async function lockFiles(files: readonly FileToLock[]): Promise<FileLocks
 export function withLock<T>(path: string, work: () => T): T {
   const file = { realPath: onFile("write", path, () => realTarget(path)), name: path };
   const locks = new FileLocks([file]);
-  while (!locks.tryTake()) sleep(pause());
+  while (!locks.tryTake()) sleep(retryDelay());
   try {
     const failure = locks.failures.get(file.realPath);
     if (failure instanceof Error) throw failure;
@@ -202,6 +202,6 @@ export function withLock<T>(path: string, work: () => T): T {
 /** For a lock that a dead thread of this process has left, which would look alive. */
 export function dropOwnLock(realPath: string): void {
   for (const target of [realPath, sharedLockPath(realPath) ?? realPath]) {
-    if (isOurs(helperFilePath(target, "lock"))) removeQuietly(helperFilePath(target, "lock"));
+    if (isOwnLock(helperFilePath(target, "lock"))) removeQuietly(helperFilePath(target, "lock"));
   }
 }

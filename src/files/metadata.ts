@@ -4,14 +4,14 @@ import { isWindows } from "../windows/api.js";
 import { copyFileSecurity } from "../windows/file-security.js";
 
 /** These describe the old content, and the kernel maintains them. */
-const CONTENT_BOUND = ["security.ima", "security.evm"];
+const KERNEL_ATTRIBUTES = ["security.ima", "security.evm"];
 
 /** Gives the open file `to` the owner, mode, ACL and extended attributes of `from`. Returns false if it cannot. */
 export function copyMetadata(from: string, stats: Stats, to: string, descriptor: number): boolean {
   if (isWindows) return copyFileSecurity(from, to);
   try {
-    const fresh = fstatSync(descriptor);
-    if (fresh.uid !== stats.uid || fresh.gid !== stats.gid) fchownSync(descriptor, stats.uid, stats.gid);
+    const created = fstatSync(descriptor);
+    if (created.uid !== stats.uid || created.gid !== stats.gid) fchownSync(descriptor, stats.uid, stats.gid);
     if (!copyAttributes(from, to)) return false;
     fchmodSync(descriptor, stats.mode & 0o7777);
     return true;
@@ -28,7 +28,7 @@ function copyAttributes(from: string, to: string): boolean {
     return !/^\S{10}[+@]/m.test(listing);
   }
   // These calls do not follow symbolic links, so swapping one in for the new file gains nothing.
-  const wanted = library.listAttributesSync(from).filter((name) => !CONTENT_BOUND.includes(name));
+  const wanted = library.listAttributesSync(from).filter((name) => !KERNEL_ATTRIBUTES.includes(name));
   // The folder's default ACL may have given the new file entries that the old one lacks.
   for (const name of library.listAttributesSync(to)) {
     if (name.startsWith("system.") && !wanted.includes(name)) library.removeAttributeSync(to, name);

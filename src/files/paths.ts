@@ -3,24 +3,24 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "nod
 import { errnoOf } from "./system.js";
 
 /** The errors which say that nothing can be at a path, as opposed to that this account cannot look. */
-const NOTHING_THERE = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EINVAL", "ERR_INVALID_ARG_VALUE"];
+const NOT_FOUND_ERRORS = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EINVAL", "ERR_INVALID_ARG_VALUE"];
 
-function lookAt(path: string): Stats | "absent" | "hidden" {
+function tryStat(path: string): Stats | "absent" | "denied" {
   try {
     return statSync(path, { throwIfNoEntry: false }) ?? "absent";
   } catch (error) {
-    return NOTHING_THERE.includes(errnoOf(error) ?? "") ? "absent" : "hidden";
+    return NOT_FOUND_ERRORS.includes(errnoOf(error) ?? "") ? "absent" : "denied";
   }
 }
 
 /** Unlike `existsSync`, true where access is denied, so that the read which follows reports the real cause. */
 export function mayExist(path: string): boolean {
-  return lookAt(path) !== "absent";
+  return tryStat(path) !== "absent";
 }
 
 export function mayBeFile(path: string): boolean {
-  const found = lookAt(path);
-  return typeof found === "string" ? found === "hidden" : found.isFile();
+  const found = tryStat(path);
+  return typeof found === "string" ? found === "denied" : found.isFile();
 }
 
 export function statIfAny(path: string): Stats | undefined {
@@ -73,8 +73,8 @@ export function startsWithParts(parts: readonly string[], prefix: readonly strin
 }
 
 export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+  const relativePath = relative(folder, path);
+  return relativePath !== ".." && !relativePath.startsWith(`..${sep}`) && !isAbsolute(relativePath);
 }
 
 /** The folders above `path`, nearest first. */
@@ -97,7 +97,7 @@ export function realTarget(path: string): string {
     return realpathSync.native(path);
   } catch (error) {
     // What cannot be looked at cannot be opened either, and that failure is the one to report.
-    if (lookAt(path) === "hidden" && dirname(path) !== path) return join(realTarget(dirname(path)), basename(path));
+    if (tryStat(path) === "denied" && dirname(path) !== path) return join(realTarget(dirname(path)), basename(path));
     // The native call also fails on some Windows volumes, such as RAM disks.
     if (errnoOf(error) !== "ENOENT") return realpathSync(path);
   }

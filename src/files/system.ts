@@ -2,13 +2,14 @@ import { unlinkSync } from "node:fs";
 import { ConfigSealError, type ErrorCode } from "../errors.js";
 import { isWindows } from "../windows/api.js";
 
-const DENIED = "check the permissions and read-only flag of the file and its folder, or use an account that has access";
+const ACCESS_DENIED_HINT =
+  "check the permissions and read-only flag of the file and its folder, or use an account that has access";
 const CAUSES: Readonly<Record<string, readonly [ErrorCode, string, string]>> = {
   ENOENT: ["FILE_NOT_FOUND", "no such file or folder", "check the path"],
   ENOTDIR: ["FILE_NOT_FOUND", "a part of the path is not a folder", "check the path"],
   EISDIR: ["FILE_IO", "it is a folder", "name a file"],
-  EACCES: ["FILE_ACCESS_DENIED", "permission denied", DENIED],
-  EPERM: ["FILE_ACCESS_DENIED", "permission denied", DENIED],
+  EACCES: ["FILE_ACCESS_DENIED", "permission denied", ACCESS_DENIED_HINT],
+  EPERM: ["FILE_ACCESS_DENIED", "permission denied", ACCESS_DENIED_HINT],
   EROFS: ["FILE_ACCESS_DENIED", "the file system is read-only", "work on a copy, or write elsewhere with -o"],
   ENOSPC: ["FILE_IO", "the disk is full", "free some space and try again"],
   EDQUOT: ["FILE_IO", "the disk quota is used up", "free some space and try again"],
@@ -51,12 +52,12 @@ function mayBeTemporary(errno: string): boolean {
 }
 
 /** On Windows, IIS and virus scanners hold files open for a moment. This waits up to about 2.5 seconds for them. */
-export function retryOnWindows<T>(work: () => T, isWorthWaiting = mayBeTemporary): T {
+export function retryOnWindows<T>(work: () => T, shouldRetry = mayBeTemporary): T {
   for (let pause = 10; ; pause *= 2) {
     try {
       return work();
     } catch (error) {
-      if (!isWindows || pause > 1280 || !isWorthWaiting(errnoOf(error) ?? "")) throw error;
+      if (!isWindows || pause > 1280 || !shouldRetry(errnoOf(error) ?? "")) throw error;
       sleep(pause);
     }
   }

@@ -36,7 +36,7 @@ export function writeToDevice(path: string, bytes: Uint8Array): void {
 }
 
 /** The new content of a file, on its way into that file's place. */
-class Replacement {
+class PendingWrite {
   /** Of the temporary file. Undefined if a renamed file could not fully stand in for the old one. */
   descriptor: number | undefined;
   private readonly temporary: string;
@@ -97,25 +97,25 @@ class Replacement {
 
 /** `target` is a real path. */
 export function replaceFile(target: string, bytes: Uint8Array, options: WriteOptions): void {
-  const replacement = new Replacement(target, bytes, options);
+  const pending = new PendingWrite(target, bytes, options);
   try {
-    replacement.writeTemporary();
-    if (replacement.descriptor !== undefined) fsyncSync(replacement.descriptor);
-    if (replacement.putInPlace()) syncFolderOf(target);
+    pending.writeTemporary();
+    if (pending.descriptor !== undefined) fsyncSync(pending.descriptor);
+    if (pending.putInPlace()) syncFolderOf(target);
   } finally {
-    replacement.discard();
+    pending.discard();
   }
 }
 
 /** The same, but the thread can do other work while the disk syncs. */
 export async function replaceFileInBackground(target: string, bytes: Uint8Array, options: WriteOptions): Promise<void> {
-  const replacement = new Replacement(target, bytes, options);
+  const pending = new PendingWrite(target, bytes, options);
   try {
-    replacement.writeTemporary();
-    if (replacement.descriptor !== undefined) await syncInBackground(replacement.descriptor);
-    if (replacement.putInPlace()) await syncFolderInBackground(target);
+    pending.writeTemporary();
+    if (pending.descriptor !== undefined) await syncInBackground(pending.descriptor);
+    if (pending.putInPlace()) await syncFolderInBackground(target);
   } finally {
-    replacement.discard();
+    pending.discard();
   }
 }
 

@@ -3,7 +3,7 @@ import { ConfigSealError, withCause } from "../errors.js";
 import type { ProviderFactory } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
 import { classNameOf, type ProviderDeclaration } from "./declaration.js";
-import type { Accept, Decryption, Provider } from "./provider.js";
+import type { PlaintextParser, Decryption, Provider } from "./provider.js";
 
 const factories = new Map<string, ProviderFactory>();
 
@@ -37,8 +37,8 @@ export function registeredProvider({ name, className, attributes }: ProviderDecl
   };
   return {
     encrypt: (plaintext) => ({ lines: [[0, run("encrypt", plaintext).trim()]], protection: {}, verifiable: true }),
-    decrypt<T>(element: XmlElement, accept: Accept<T>): Decryption<T> {
-      const value = accept(run("decrypt", element.xml));
+    decrypt<T>(element: XmlElement, parse: PlaintextParser<T>): Decryption<T> {
+      const value = parse(run("decrypt", element.xml));
       if (value === undefined) throw failed("did not return the section's element");
       return { value, protection: {} };
     },

@@ -58,15 +58,17 @@ function problemWithType(kind: ProviderKind, type: string): string | undefined {
     return sameName(assembly ?? "", PACKAGE_NAME) ? undefined : `its type has to be ${PACKAGE_RSA_TYPE}`;
   }
   if (!className.includes(".")) return `its type has to be System.Configuration.${className}`;
-  const isForeign = details.some((detail) => /^PublicKeyToken\s*=/i.test(detail) && !/b03f5f7f11d50a3a$/i.test(detail));
-  const isElsewhere = assembly !== undefined && !sameName(assembly, "System.Configuration");
-  return isForeign || isElsewhere ? "its type names another assembly than System.Configuration" : undefined;
+  const hasOtherToken = details.some(
+    (detail) => /^PublicKeyToken\s*=/i.test(detail) && !/b03f5f7f11d50a3a$/i.test(detail),
+  );
+  const hasOtherAssembly = assembly !== undefined && !sameName(assembly, "System.Configuration");
+  return hasOtherToken || hasOtherAssembly ? "its type names another assembly than System.Configuration" : undefined;
 }
 
 function problemWith(kind: ProviderKind, attributes: Readonly<Record<string, string>>): string | undefined {
   if (!attributes.type) return "it has no type";
-  const ofType = problemWithType(kind, attributes.type);
-  if (ofType !== undefined) return ofType;
+  const typeProblem = problemWithType(kind, attributes.type);
+  if (typeProblem !== undefined) return typeProblem;
   if (kind === "pkcs12") return pkcs12SettingsOf(attributes).problem;
   const known = ATTRIBUTES[kind];
   if (!known) return undefined;

@@ -5,13 +5,13 @@ import { nest } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { cipherDataLines, readCipherValue } from "../xmlenc/encrypted-data.js";
 import type { ProviderDeclaration } from "./declaration.js";
-import type { Accept, Decryption, Encryption, Provider } from "./provider.js";
+import type { PlaintextParser, Decryption, Encryption, Provider } from "./provider.js";
 
 export function dpapiProvider({ attributes }: ProviderDeclaration): Provider {
   const machine = attributes.useMachineProtection !== "false";
   const options = { machine, entropy: Buffer.from(attributes.keyEntropy ?? "", "utf16le") };
-  const home = `the Windows machine that encrypted it${machine ? "" : ", by the same user"}`;
-  const move = "there, move it to RSA with: configseal rotate PATH --to CONTAINER";
+  const origin = `the Windows machine that encrypted it${machine ? "" : ", by the same user"}`;
+  const hint = "there, move it to RSA with: configseal rotate PATH --to CONTAINER";
   return {
     encrypt(plaintext): Encryption {
       if (!isWindows) {
@@ -30,23 +30,23 @@ export function dpapiProvider({ attributes }: ProviderDeclaration): Provider {
         verifiable: true,
       };
     },
-    decrypt<T>(element: XmlElement, accept: Accept<T>): Decryption<T> {
+    decrypt<T>(element: XmlElement, parse: PlaintextParser<T>): Decryption<T> {
       const blob = readCipherValue(element);
       if (!isWindows) {
-        throw new ConfigSealError("PLATFORM_UNSUPPORTED", `it is protected by DPAPI, and opens only on ${home}`, {
-          hint: move,
+        throw new ConfigSealError("PLATFORM_UNSUPPORTED", `it is protected by DPAPI, and opens only on ${origin}`, {
+          hint,
         });
       }
       try {
-        const value = accept(unprotectData(blob, options).toString("utf16le"));
+        const value = parse(unprotectData(blob, options).toString("utf16le"));
         if (value !== undefined) return { value, protection: { keepsWhiteSpace: true } };
       } catch (error) {
         if (statusOf(error) === undefined) throw error;
       }
       throw new ConfigSealError(
         "DECRYPTION_FAILED",
-        `DPAPI opens it only on ${home}, with the same keyEntropy and undamaged`,
-        { hint: move },
+        `DPAPI opens it only on ${origin}, with the same keyEntropy and undamaged`,
+        { hint },
       );
     },
   };

@@ -26,11 +26,11 @@ export interface Decryption<T> {
 }
 
 /** Makes something of a plaintext, or returns undefined if it is not the one expected. */
-export type Accept<T> = (plaintext: string) => T | undefined;
+export type PlaintextParser<T> = (plaintext: string) => T | undefined;
 
 export interface Provider {
   encrypt(plaintext: string, algorithms: Algorithms | undefined): Encryption;
-  decrypt<T>(encryptedData: XmlElement, accept: Accept<T>): Decryption<T>;
+  decrypt<T>(encryptedData: XmlElement, parse: PlaintextParser<T>): Decryption<T>;
 }
 
 /** What the RSA and PKCS#12 providers share: XML Encryption, with the session key wrapped by an RSA key. */
@@ -50,11 +50,11 @@ export function xmlEncryptionProvider(
       const lines = encryptXml(plaintext, key.publicKey, algorithms, keyName);
       return { lines, protection: { algorithms, key }, verifiable: key.isPrivate };
     },
-    decrypt<T>(element: XmlElement, accept: Accept<T>): Decryption<T> {
+    decrypt<T>(element: XmlElement, parse: PlaintextParser<T>): Decryption<T> {
       const ciphertext = readEncryptedData(element);
       const key = keyFor("decrypt");
       const opened = decryptXml(ciphertext, key.privateOperations().unwrap, (bytes) =>
-        isUtf8(bytes) ? accept(bytes.toString()) : undefined,
+        isUtf8(bytes) ? parse(bytes.toString()) : undefined,
       );
       if (opened) {
         return {

@@ -2,7 +2,7 @@
 import { rmSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { commit, commitOne, releaseLocksOf } from "../../src/commit/commit.js";
-import { ownSignature } from "../../src/files/lock-owner.js";
+import { ownLockText } from "../../src/files/lock-owner.js";
 import { openKeyStore } from "../../src/index.js";
 import { intercept, recordCalls, throwErrno } from "../support/intercept.js";
 import { key, otherKey } from "../support/samples.js";
@@ -42,7 +42,7 @@ test.each([false, true])(
   async (inBackground) => {
     const box = site();
     const states = [];
-    afterRename(() => states.push(box.contents().replaceAll(ownSignature(), "lock")));
+    afterRename(() => states.push(box.contents().replaceAll(ownLockText(), "lock")));
     const outcome = await commitOne(box.plan("abc", ["b=1", "a=2", "b=3"]), { ...box.options, inBackground });
     expect(states).toEqual(["lock lock A 1 C", "lock lock 2 1 C", "lock lock 2 3 C"]);
     expect([...summaryOf(outcome), box.contents()]).toEqual(["bab", undefined, "2 3 C"]);
@@ -181,7 +181,7 @@ test("a signal stops between two plans, and not inside one", async () => {
 
 test("a commit waits for a lock, until the locks of a dead thread are released", async () => {
   const box = site();
-  box.write(lockOf("a"), ownSignature());
+  box.write(lockOf("a"), ownLockText());
   const planned = box.plan("a", ["a=1"]);
   const outcome = commitOne(planned, box.options);
   await new Promise(setImmediate);

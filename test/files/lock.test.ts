@@ -1,6 +1,6 @@
 import { existsSync, linkSync, statSync, utimesSync } from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { ownerState, ownSignature } from "../../src/files/lock-owner.js";
+import { ownerState, ownLockText } from "../../src/files/lock-owner.js";
 import { dropOwnLock, hasLeftovers, FileLocks, withLock } from "../../src/files/lock.js";
 import { intercept, recordCalls, throwErrno } from "../support/intercept.js";
 import { failure } from "../support/samples.js";
@@ -9,7 +9,7 @@ import { isPosix, sandbox } from "../support/sandbox.js";
 const helper = (role, name = "a") => `.${name}.configseal-${role}.config`;
 const [LOCK, TAKEOVER] = [helper("lock"), helper("takeover")];
 /** No process has such a high number. */
-const DEAD = ownSignature().replace(/^\d+/, "999999996");
+const DEAD = ownLockText().replace(/^\d+/, "999999996");
 const REMOTE = "999999996\n1\nanother-machine\n";
 const isLinux = process.platform === "linux";
 
@@ -63,12 +63,12 @@ test.each([
   ["another machine, 61 seconds old", REMOTE, 61, true],
   ["a writer that has not signed it yet", "", 1, false],
   ["a writer that never signed it", "", 3, true],
-  ["a running process, however old", ownSignature(), isLinux ? 3600 : 59, false],
-])("the lock of %s", (_, signature, age, isAbandoned) => {
-  const box = site({ [LOCK]: signature, [helper("new")]: "half" });
+  ["a running process, however old", ownLockText(), isLinux ? 3600 : 59, false],
+])("the lock of %s", (_, lockText, age, isAbandoned) => {
+  const box = site({ [LOCK]: lockText, [helper("new")]: "half" });
   box.setAge(LOCK, age);
   expect([hasLeftovers(box.file("a")), box.locksOf("a").tryTake()]).toEqual([isAbandoned, isAbandoned]);
-  expect(box.read(LOCK)).toBe(isAbandoned ? ownSignature() : signature);
+  expect(box.read(LOCK)).toBe(isAbandoned ? ownLockText() : lockText);
   expect(box.names()).toEqual([LOCK, ...(isAbandoned ? [] : [helper("new")]), "a", "b"]);
 });
 
@@ -154,7 +154,7 @@ test.each(["openSync", "writeSync", "lstatSync"])("no work is done if %s fails w
 });
 
 test.runIf(isLinux)("a process is known by its number, its start time and its machine", () => {
-  const [pid, started, machine] = ownSignature().split("\n");
+  const [pid, started, machine] = ownLockText().split("\n");
   const stateOf = (...fields) => ownerState(fields.join("\n"));
   expect(stateOf(pid, started, machine)).toBe("running");
   expect(stateOf(pid, `${started}1`, machine)).toBe("gone");

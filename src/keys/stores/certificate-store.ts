@@ -44,7 +44,7 @@ class CertificateKey extends RsaKey {
 }
 
 /** Undefined if the store has no such certificate. */
-function find(address: CertificateAddress): X509Certificate | undefined {
+function findCertificate(address: CertificateAddress): X509Certificate | undefined {
   if (!/^[\dA-F]{40}$/i.test(address.thumbprint)) return undefined;
   try {
     return new X509Certificate(readCertificate(address));
@@ -58,18 +58,18 @@ function find(address: CertificateAddress): X509Certificate | undefined {
   }
 }
 
-function missing(address: CertificateAddress): ConfigSealError {
+function notFoundError(address: CertificateAddress): ConfigSealError {
   const other = { ...address, machine: !address.machine };
-  const isElsewhere = attempt(() => find(other)) instanceof X509Certificate;
+  const isInOtherStore = attempt(() => findCertificate(other)) instanceof X509Certificate;
   const reason = `${storeNameOf(address)} has no certificate with thumbprint ${address.thumbprint}`;
   return new ConfigSealError("KEY_NOT_FOUND", reason, {
-    hint: isElsewhere
+    hint: isInOtherStore
       ? `${storeNameOf(other)} has it; import it into the other store, or change the provider's storeLocation`
       : "import it there, or pass it with --key: a .cer file to encrypt, or a PFX or PEM with its private key to decrypt",
   });
 }
 
-function explain(error: unknown, address: CertificateAddress): unknown {
+function explainKeyStatus(error: unknown, address: CertificateAddress): unknown {
   const key = `the private key of ${labelOf(address)}`;
   const grant = "run from an elevated prompt, or give this account access with Manage Private Keys in certlm.msc";
   switch (statusOf(error)) {
@@ -108,7 +108,7 @@ function operationsOf(address: CertificateAddress): PrivateOperations {
     try {
       return withPrivateKey(address, use);
     } catch (error) {
-      throw explain(error, address);
+      throw explainKeyStatus(error, address);
     }
   };
   withKey(() => undefined);
@@ -126,8 +126,8 @@ function operationsOf(address: CertificateAddress): PrivateOperations {
 
 /** To encrypt, the certificate alone is enough. */
 export function storedCertificateKey(address: CertificateAddress, use: "encrypt" | "decrypt"): RsaKey {
-  const certificate = find(address);
-  if (!certificate) throw missing(address);
+  const certificate = findCertificate(address);
+  if (!certificate) throw notFoundError(address);
   if (certificate.publicKey.asymmetricKeyType !== "rsa") {
     throw new ConfigSealError("KEY_INVALID", `${labelOf(address)} has no RSA key`, { hint: "use an RSA certificate" });
   }
@@ -163,7 +163,7 @@ export function checkCertificateAccess(
 }
 
 function accessToPrivateKey(address: CertificateAddress, identity: PoolIdentity): CertificateAccess {
-  if (!find(address)) throw missing(address);
+  if (!findCertificate(address)) throw notFoundError(address);
   let keyset: Keyset | "cng" | undefined;
   try {
     keyset = locatePrivateKey(address);
@@ -177,7 +177,7 @@ function accessToPrivateKey(address: CertificateAddress, identity: PoolIdentity)
         hint: "import its PFX into that store again",
       });
     }
-    const explained = explain(error, address);
+    const explained = explainKeyStatus(error, address);
     if (status !== Status.NTE_SILENT_CONTEXT) throw explained;
     return { verdict: "no", reason: "it asks for a PIN or consent, which IIS cannot give", isCng: false };
   }

@@ -31,8 +31,9 @@ export class FileBackend implements Backend {
 
   writeAddressFor(address: Address): Address {
     // A container of that name in the machine store must not be shadowed, even if it cannot be changed.
-    const stays = address.scope === "user" || existsSync(this.pathOf(address)) || canCreateIn(this.folderOf("machine"));
-    return stays ? address : { ...address, scope: "user" };
+    const keepsScope =
+      address.scope === "user" || existsSync(this.pathOf(address)) || canCreateIn(this.folderOf("machine"));
+    return keepsScope ? address : { ...address, scope: "user" };
   }
 
   warningsFor({ name, scope }: Address, wanted: Scope): string[] {
@@ -150,7 +151,7 @@ export class FileBackend implements Backend {
   }
 }
 
-function loadContainer(path: string, keptIn: Scope): StoredContainer {
+function loadContainer(path: string, storeScope: Scope): StoredContainer {
   const text = readFile(path, KEY_LIMIT).toString();
   return inContext(
     () => ({ file: path }),
@@ -167,7 +168,7 @@ function loadContainer(path: string, keptIn: Scope): StoredContainer {
         scope: scope === "user" ? "user" : "machine",
         exportable: exportable === true,
         key: RsaKey.from(readKeyXml(key), { container: name }, exportable === true),
-        address: { name, scope: keptIn, csp: undefined },
+        address: { name, scope: storeScope, csp: undefined },
       };
     },
   );

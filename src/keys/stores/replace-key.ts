@@ -5,7 +5,7 @@ import { attempt, ConfigSealError, inContext } from "../../errors.js";
 import type { RsaKey } from "../rsa-key.js";
 import type { Address, Backend, StoredContainer } from "./backend.js";
 
-export interface Replacement {
+export interface ImportResult {
   readonly container: StoredContainer;
   readonly changed: boolean;
   /** The container, in the same store, that now holds the old private key. */
@@ -28,24 +28,24 @@ export function isCopyOf(container: string, { name, key }: Container): boolean {
   return sameName(name, copyName(container, key.fingerprint, nth));
 }
 
-function holds(found: StoredContainer | ConfigSealError | undefined, key: RsaKey): boolean {
+function holdsPrivateKey(found: StoredContainer | ConfigSealError | undefined, key: RsaKey): boolean {
   return found !== undefined && !(found instanceof ConfigSealError) && found.key.isPrivate && found.key.matches(key);
 }
 
 /** Returns the copy's name, or undefined if the key cannot be had. The name follows the key, so a re-run adds none. */
-function save(backend: Backend, old: StoredContainer): string | undefined {
+function saveCopy(backend: Backend, old: StoredContainer): string | undefined {
   for (let nth = 1; nth <= MAX_NAMES; nth++) {
     const address = { ...old.address, name: copyName(old.name, old.key.fingerprint, nth) };
     const outcome = backend.locked(address, () => {
       const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(address));
       const found = read();
       // Whatever else has the name, even an empty container, may be someone else's.
-      if (found && !holds(found, old.key)) return "taken";
-      if (!backend.copy(old, address)) return "withheld";
-      return holds(read(), old.key) ? "saved" : "failed";
+      if (found && !holdsPrivateKey(found, old.key)) return "taken";
+      if (!backend.copy(old, address)) return "not-exportable";
+      return holdsPrivateKey(read(), old.key) ? "saved" : "failed";
     });
     if (outcome === "saved") return address.name;
-    if (outcome === "withheld") return undefined;
+    if (outcome === "not-exportable") return undefined;
     if (outcome === "failed") break;
   }
   throw new ConfigSealError("VERIFICATION_FAILED", "no copy of it could be made and read back", {
@@ -54,14 +54,19 @@ function save(backend: Backend, old: StoredContainer): string | undefined {
 }
 
 /** For a caller that holds the container's lock. `overwrite` puts `key` there, whatever it holds. */
-export function replacing(backend: Backend, address: Address, key: RsaKey, overwrite: () => Replacement): Replacement {
+export function saveAndReplace(
+  backend: Backend,
+  address: Address,
+  key: RsaKey,
+  overwrite: () => ImportResult,
+): ImportResult {
   const old = attempt(() => backend.read(address));
   // A damaged container has no key to save.
   if (old instanceof ConfigSealError || !old?.key.isPrivate || old.key.matches(key)) return overwrite();
   backend.checkKey(address, key);
   const backup = inContext(
     () => ({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }),
-    () => save(backend, old),
+    () => saveCopy(backend, old),
   );
   if (backup === undefined) return { ...overwrite(), lostFingerprint: old.key.fingerprint };
   const doing = `cannot replace the key of container "${old.name}", which is saved as "${backup}"`;

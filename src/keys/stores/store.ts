@@ -7,7 +7,7 @@ import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
 import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { FileBackend } from "./file-backend.js";
 import type { AccessResult, PoolIdentity } from "./pool-access.js";
-import { replacing, type Replacement } from "./replace-key.js";
+import { saveAndReplace, type ImportResult } from "./replace-key.js";
 import { WindowsBackend } from "./windows-backend.js";
 
 export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";
@@ -53,7 +53,7 @@ export class Store implements KeyStore {
     const key = RsaKey.generate(options.bits);
     return this.backend.locked(address, () => {
       refuseExisting();
-      return this.put(address, key, options.exportable ?? false, wanted.scope);
+      return this.writeAndVerify(address, key, options.exportable ?? false, wanted.scope);
     });
   }
 
@@ -62,13 +62,13 @@ export class Store implements KeyStore {
   }
 
   /** With `force`, a different private key is saved first if it can be. The grants stay. */
-  importKey(name: string, key: RsaKey, options: ImportOptions): Replacement {
+  importKey(name: string, key: RsaKey, options: ImportOptions): ImportResult {
     const address = this.backend.writeAddressFor(addressOf(name, options));
-    const settled = this.alreadyImported(address, key, options);
-    if (settled) return { container: settled, changed: false };
-    const write = (): Replacement => this.importLocked(address, key, options);
+    const existing = this.alreadyImported(address, key, options);
+    if (existing) return { container: existing, changed: false };
+    const write = (): ImportResult => this.importLocked(address, key, options);
     const result = this.backend.locked(address, () =>
-      options.force ? replacing(this.backend, address, key, write) : write(),
+      options.force ? saveAndReplace(this.backend, address, key, write) : write(),
     );
     const { backup, lostFingerprint } = result;
     if (backup !== undefined) {
@@ -83,7 +83,7 @@ export class Store implements KeyStore {
   }
 
   /** For aspnet_regiis -pi: like `force`, but a damaged container is not replaced. */
-  replaceKey(name: string, key: RsaKey, options: ImportOptions = {}): Replacement {
+  replaceKey(name: string, key: RsaKey, options: ImportOptions = {}): ImportResult {
     const imported = attempt(() => this.importKey(name, key, { ...options, force: false }));
     if (!(imported instanceof ConfigSealError)) return imported;
     if (imported.code !== "KEY_EXISTS") throw imported;
@@ -94,8 +94,9 @@ export class Store implements KeyStore {
   find(name: string, options: ContainerOptions = {}): StoredContainer | undefined {
     const address = addressOf(name, options);
     const first = attempt(() => this.backend.read(address));
-    const searchOn = this.backend.searchesBothScopes && (first === undefined || hasCode(first, "KEY_ACCESS_DENIED"));
-    const second = searchOn ? attempt(() => this.backend.read(otherScope(address))) : undefined;
+    const triesOtherScope =
+      this.backend.searchesBothScopes && (first === undefined || hasCode(first, "KEY_ACCESS_DENIED"));
+    const second = triesOtherScope ? attempt(() => this.backend.read(otherScope(address))) : undefined;
     // Another user's closed store is no sign that the container exists.
     const found = second && !hasCode(second, "KEY_ACCESS_DENIED") ? second : first;
     if (found instanceof ConfigSealError) throw found;
@@ -103,7 +104,7 @@ export class Store implements KeyStore {
   }
 
   get(name: string, options: ContainerOptions = {}): StoredContainer {
-    return this.find(name, options) ?? this.missing(addressOf(name, options));
+    return this.find(name, options) ?? this.throwNotFound(addressOf(name, options));
   }
 
   list({ user, csp }: ContainerOptions = {}, onSkipped: SkipHandler = (): void => undefined): StoredContainer[] {
@@ -128,7 +129,7 @@ export class Store implements KeyStore {
       !found ||
       (!(found instanceof ConfigSealError) && address.scope !== wanted.scope && found.scope !== wanted.scope)
     ) {
-      this.missing(wanted, "`configseal key list` shows the containers");
+      this.throwNotFound(wanted, "`configseal key list` shows the containers");
     }
     return address;
   }
@@ -160,11 +161,11 @@ export class Store implements KeyStore {
     return this.backend.warningsFor?.(this.backend.writeAddressFor(wanted), wanted.scope) ?? [];
   }
 
-  private importLocked(address: Address, key: RsaKey, options: ImportOptions): Replacement {
+  private importLocked(address: Address, key: RsaKey, options: ImportOptions): ImportResult {
     const existing = this.alreadyImported(address, key, options);
     if (existing) return { container: existing, changed: false };
     return {
-      container: this.put(address, key, options.exportable ?? false, options.user ? "user" : "machine"),
+      container: this.writeAndVerify(address, key, options.exportable ?? false, options.user ? "user" : "machine"),
       changed: true,
     };
   }
@@ -195,8 +196,8 @@ export class Store implements KeyStore {
       if (old.key.isPrivate && !key.isPrivate) {
         this.notify(`container "${old.name}" keeps its private key; the file has only the public half`);
       }
-      const adds = key.isPrivate && (!old.key.isPrivate || (exportable === true && !old.exportable));
-      return adds ? undefined : old;
+      const addsSomething = key.isPrivate && (!old.key.isPrivate || (exportable === true && !old.exportable));
+      return addsSomething ? undefined : old;
     }
     if (force) return undefined;
     const reason = `container "${old.name}" already holds a different key (${old.key.fingerprint}, not ${key.fingerprint})`;
@@ -205,7 +206,7 @@ export class Store implements KeyStore {
     });
   }
 
-  private put(address: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
+  private writeAndVerify(address: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
     this.backend.write(address, { key, exportable, scope });
     const stored = this.backend.read(address);
     if (!stored?.key.matches(key)) {
@@ -224,16 +225,16 @@ export class Store implements KeyStore {
     return stored;
   }
 
-  private missing(address: Address, remedy?: string): never {
+  private throwNotFound(address: Address, remedy?: string): never {
     const other = otherScope(address);
-    const elsewhere = attempt(() => this.backend.read(other));
+    const inOtherStore = attempt(() => this.backend.read(other));
     const name = shellWord(address.name);
     throw new ConfigSealError(
       "KEY_NOT_FOUND",
       `container "${address.name}" was not found in the ${address.scope} store`,
       {
         hint:
-          elsewhere && !(elsewhere instanceof ConfigSealError)
+          inOtherStore && !(inOtherStore instanceof ConfigSealError)
             ? `the ${other.scope} store has one of that name; --user, -pku and useMachineContainer="false" select the user store`
             : (remedy ?? `import it with: configseal key import ${name} FILE, or pass the key with --key`),
       },

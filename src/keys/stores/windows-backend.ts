@@ -80,7 +80,7 @@ export function explainStatus(error: unknown, { name, csp }: Address): unknown {
   }
 }
 
-function on<T>(address: Address, work: (keyset: capi.Keyset) => T): T {
+function withKeyset<T>(address: Address, work: (keyset: capi.Keyset) => T): T {
   try {
     return work(keysetAt(address));
   } catch (error) {
@@ -91,15 +91,17 @@ function on<T>(address: Address, work: (keyset: capi.Keyset) => T): T {
 function operationsOf(address: Address, exportable: boolean): PrivateOperations {
   return {
     unwrap(wrapped, transport, length): Buffer {
-      const key = on(address, (keyset) => capi.decryptWithKeyset(keyset, wrapped, transport !== "rsa-1_5"));
+      const key = withKeyset(address, (keyset) => capi.decryptWithKeyset(keyset, wrapped, transport !== "rsa-1_5"));
       return key?.length === length ? key : randomBytes(length);
     },
-    sign: (data) => on(address, (keyset) => capi.signWithKeyset(keyset, data)),
-    reveal: exportable ? (): ReturnType<typeof readBlob> => readBlob(on(address, capi.exportPrivateBlob)) : undefined,
+    sign: (data) => withKeyset(address, (keyset) => capi.signWithKeyset(keyset, data)),
+    reveal: exportable
+      ? (): ReturnType<typeof readBlob> => readBlob(withKeyset(address, capi.exportPrivateBlob))
+      : undefined,
   };
 }
 
-function load(address: Address): StoredContainer | undefined {
+function loadContainer(address: Address): StoredContainer | undefined {
   try {
     const { publicBlob, exportable } = capi.describeKey(keysetAt(address));
     const key = new RsaKey(readBlob(publicBlob), operationsOf(address, exportable), { container: address.name });
@@ -118,7 +120,7 @@ function withBlob(address: Address, key: RsaKey, use: (keyset: capi.Keyset, blob
   }
   const blob = writePrivateBlob(key.revealPrivate());
   try {
-    on(address, (keyset) => use(keyset, blob));
+    withKeyset(address, (keyset) => use(keyset, blob));
   } finally {
     blob.fill(0);
   }
@@ -139,11 +141,11 @@ export class WindowsBackend implements Backend {
   }
 
   read(address: Address): StoredContainer | undefined {
-    const found = attempt(() => load(address));
+    const found = attempt(() => loadContainer(address));
     if (!(found instanceof ConfigSealError)) return found;
     if (found.code !== "KEY_INVALID") throw found;
     // Another run may be between making the container and filling it.
-    return this.locked(address, () => load(address));
+    return this.locked(address, () => loadContainer(address));
   }
 
   write(address: Address, { key, exportable }: Pick<StoredContainer, "key" | "exportable">): void {
@@ -156,17 +158,17 @@ export class WindowsBackend implements Backend {
 
   copy({ address, key, exportable }: StoredContainer, to: Address): boolean {
     if (!exportable) return false;
-    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    const dacl = readDacl(withKeyset(address, capi.readKeysetSecurity));
     withBlob(to, key, (keyset, blob) => capi.importPrivateBlob(keyset, blob, exportable, dacl && detached(dacl)));
     return true;
   }
 
   remove(address: Address): void {
-    on(address, capi.deleteKeyset);
+    withKeyset(address, capi.deleteKeyset);
   }
 
   list(scope: Scope, csp: string | undefined, onSkipped: SkipHandler): StoredContainer[] {
-    const names = attempt(() => on({ name: "*", scope, csp }, ({ machine }) => capi.listKeysets(machine, csp)));
+    const names = attempt(() => withKeyset({ name: "*", scope, csp }, ({ machine }) => capi.listKeysets(machine, csp)));
     if (names instanceof ConfigSealError) {
       // A remote session may have no profile, which must not hide the machine's containers.
       if (scope === "machine" || names.code !== "KEY_ACCESS_DENIED") throw names;
@@ -175,7 +177,7 @@ export class WindowsBackend implements Backend {
     }
     return names.flatMap((name) => {
       // A machine has many containers that belong to other accounts and services, or only sign.
-      const container = attempt(() => load({ name, scope, csp }));
+      const container = attempt(() => loadContainer({ name, scope, csp }));
       if (!(container instanceof ConfigSealError)) return container ?? [];
       onSkipped(container);
       return [];
@@ -190,21 +192,21 @@ export class WindowsBackend implements Backend {
 
   grant(address: Address, account: string, full: boolean): void {
     const sid = sidOf(account);
-    const dacl = readDacl(on(address, capi.readKeysetSecurity));
-    const enough = (ace: Ace): boolean => accessOf(ace) === "full" || (!full && givesRead(ace));
+    const dacl = readDacl(withKeyset(address, capi.readKeysetSecurity));
+    const isEnough = (ace: Ace): boolean => accessOf(ace) === "full" || (!full && givesRead(ace));
     if (
       !dacl ||
-      dacl.aces.some((ace) => ace.kind === "allow" && !ace.inherited && ace.sid.equals(sid) && enough(ace))
+      dacl.aces.some((ace) => ace.kind === "allow" && !ace.inherited && ace.sid.equals(sid) && isEnough(ace))
     ) {
       return;
     }
     const granted = withAce(full ? withoutGrantsTo(dacl, sid) : dacl, allow(sid, full ? GENERIC_ALL : GENERIC_READ));
-    on(address, (keyset) => capi.writeKeysetSecurity(keyset, writeDacl(granted)));
+    withKeyset(address, (keyset) => capi.writeKeysetSecurity(keyset, writeDacl(granted)));
   }
 
   revoke(address: Address, account: string): void {
     const sid = sidOf(account, true); // A grant outlives its pool.
-    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    const dacl = readDacl(withKeyset(address, capi.readKeysetSecurity));
     if (!dacl) {
       throw new ConfigSealError(
         "PLATFORM_UNSUPPORTED",
@@ -214,11 +216,11 @@ export class WindowsBackend implements Backend {
         },
       );
     }
-    on(address, (keyset) => capi.writeKeysetSecurity(keyset, writeDacl(withoutGrantsTo(dacl, sid))));
+    withKeyset(address, (keyset) => capi.writeKeysetSecurity(keyset, writeDacl(withoutGrantsTo(dacl, sid))));
   }
 
   access(address: Address): AccessEntry[] {
-    const dacl = readDacl(on(address, capi.readKeysetSecurity));
+    const dacl = readDacl(withKeyset(address, capi.readKeysetSecurity));
     if (!dacl) return [{ account: "Everyone", access: "full" }];
     return dacl.aces
       .filter(({ kind }) => kind !== "other")
@@ -226,6 +228,6 @@ export class WindowsBackend implements Backend {
   }
 
   checkPoolAccess(address: Address, identity: PoolIdentity): AccessResult {
-    return on(address, (keyset) => keysetAccess(keyset, identity));
+    return withKeyset(address, (keyset) => keysetAccess(keyset, identity));
   }
 }
