@@ -113,8 +113,6 @@ function testRotation(configseal, start) {
     for (const name of [`Old-${before}`, `New-${after}`]) configseal(box, ["key", "create", name]);
     configseal(box, ["encrypt", ...files, "-s", "appSettings", "-s", "connectionStrings", "--cipher", before]);
     expectBothRead(before);
-    const declaration = `<add name="New" type="${PACKAGE_RSA_TYPE}" keyContainerName="New-${after}" />`;
-    box.write(CONFIG, box.read(CONFIG).replace("</providers>", `${declaration}$&`));
     configseal(box, ["rotate", ...files, "--to", `New-${after}`, "--cipher", after]);
     configseal(box, ["key", "delete", `Old-${before}`]);
     expectBothRead(after);
@@ -131,6 +129,7 @@ test("the manual's example runs", () => {
   box.write("Shop/App.config", blocksOf(PAGE, "xml App.config")[0]);
   expect(box.shell(run, DOTNET)).toContain(`\n${blocksOf(PAGE, "text output")[0]}`);
   expect(box.read("out/Shop.dll.config")).not.toContain("example-Zq8");
+  expect(box.read("out/Shop.dll.config")).toContain(blocksOf(PAGE, "xml declaration")[0]);
 });
 
 describe("on Linux", () => {
