@@ -38,8 +38,8 @@ export function createPrivateFile(path: string, bytes: Uint8Array): void {
 }
 
 /**
- * Makes the name of a new or renamed file survive a power cut. Windows and some file systems cannot sync a folder.
- * That is no failure, because the file is in place by now.
+ * Syncs the folder, so that the name of a new or renamed file survives a power failure. Windows and some file systems
+ * cannot do that. The error is ignored, because the file is already in place.
  */
 export function syncFolderOf(path: string): void {
   try {

@@ -4,11 +4,14 @@ import { join } from "node:path";
 import { isWindows } from "../windows/api.js";
 import { statIfAny } from "./paths.js";
 
-/** A file with hard links has no one folder, so its writers also meet in one that all of them can write. */
+/**
+ * A file with hard links is in several folders, so its writers also take a lock in a folder that all of them can
+ * write.
+ */
 export function sharedLockPath(target: string): string | undefined {
   if ((statIfAny(target)?.nlink ?? 1) < 2) return undefined;
   const { dev, ino } = statSync(target, { bigint: true });
-  // Not TMPDIR or TEMP where that can be helped, as those differ between accounts.
+  // TMPDIR and TEMP differ between accounts, so they are only the fallback.
   const common = isWindows ? join(process.env.SystemRoot ?? "C:\\Windows", "Temp") : "/tmp";
   return join(canWriteIn(common) ? common : tmpdir(), `file-${dev}-${ino}`);
 }

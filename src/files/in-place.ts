@@ -1,5 +1,6 @@
 // Overwrites a file that a rename would damage: one that is hard-linked, mounted, or whose owner or ACL cannot be
-// copied. A synced journal of both contents comes first, so that the next run can finish an interrupted write.
+// copied. First a journal with the old and the new content is synced, so that the next run can finish an
+// interrupted write.
 import { fstatSync, fsyncSync, ftruncateSync, lstatSync, readFileSync, statSync } from "node:fs";
 import { ConfigSealError } from "../errors.js";
 import { isWindows } from "../windows/api.js";
@@ -10,7 +11,7 @@ import { errnoOf, removeQuietly } from "./system.js";
 
 const HEADER = /^configseal journal 1 (\d+) (\d+)\n/;
 
-/** Blanks, in the file's own encoding: after the last tag they change nothing. */
+/** Spaces in the file's own encoding. After the last tag they do not change the XML. */
 function paddingFor(content: Buffer, length: number): Buffer {
   const head = content.toString("hex", 0, 2);
   const unit = ["fffe", "3c00"].includes(head) ? "2000" : ["feff", "003c"].includes(head) ? "0020" : "20";
@@ -21,10 +22,10 @@ function padded(content: Buffer, length: number): Buffer {
   return Buffer.concat([content, paddingFor(content, Math.max(length - content.length, 0))]);
 }
 
-/** The file is well-formed between any two calls: the old content or the new, perhaps followed by blanks. */
+/** After each system call the file is well-formed: it has the old or the new content, perhaps followed by spaces. */
 function overwrite(descriptor: number, content: Buffer): void {
   const length = fstatSync(descriptor).size;
-  // Growing first means that a full disk strikes before any old byte is gone.
+  // The file grows first, so that a full disk causes an error before any old byte is overwritten.
   if (content.length > length) writeAt(descriptor, paddingFor(content, content.length - length), length);
   writeAt(descriptor, padded(content, length), 0);
   ftruncateSync(descriptor, content.length);
@@ -59,11 +60,11 @@ export function contentInJournal(target: string): Buffer | undefined {
     if (!stats?.isFile()) return undefined;
     content = unfinishedContent(readFileSync(path), readFileSync(target));
   } catch (error) {
-    // A running write has just finished, or there can be no file of such a long name.
+    // Another process has just finished its write, or the journal's name is too long to exist.
     if (["ENOENT", "ENAMETOOLONG"].includes(errnoOf(error) ?? "")) return undefined;
     throw error;
   }
-  // Whoever can write the folder can plant a journal, but must not get to write the file through it.
+  // Anyone who can write the folder can create a journal. That must not let them change the file.
   const isTrusted = (uid: number): boolean =>
     isWindows ? hasTrustedOwner(path, target) : [0, statSync(target).uid, process.getuid?.()].includes(uid);
   if (!content || isTrusted(stats.uid)) return content;
@@ -77,7 +78,7 @@ export function contentInJournal(target: string): Buffer | undefined {
   );
 }
 
-/** For the holder of the file's lock. */
+/** The caller holds the file's lock. */
 export function finishInterruptedWrite(target: string): void {
   const path = helperFilePath(target, "journal");
   if (!lstatSync(path, { throwIfNoEntry: false })) return;
@@ -86,7 +87,7 @@ export function finishInterruptedWrite(target: string): void {
   removeQuietly(path);
 }
 
-/** The content to write, if `current` is a half-way state of the journal's write and not somebody's later edit. */
+/** The content to write, if `current` is the partial result of the journal's write, and not a later edit. */
 function unfinishedContent(journal: Buffer, current: Buffer): Buffer | undefined {
   const [header, oldLength, newLength] = HEADER.exec(journal.toString("latin1", 0, 64)) ?? [];
   if (!header || journal.length !== header.length + Number(oldLength) + Number(newLength)) return undefined;

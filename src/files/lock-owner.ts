@@ -12,10 +12,10 @@ function orEmpty(read: () => string): string {
   }
 }
 
-/** Containers can share a host name and still number their processes apart. */
+/** Linux containers can share a host name and still have separate process IDs. */
 const machineId = once(() => `${hostname()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`);
 
-/** On Linux: the state letter, and the start time that tells a process from a later one with the same number. */
+/** On Linux: the state letter, and the start time, which distinguishes a process from a later one with the same ID. */
 function processStatus(pid: number): { state: string | undefined; started: string } {
   const stat = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
   const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
@@ -24,7 +24,7 @@ function processStatus(pid: number): { state: string | undefined; started: strin
 
 export const ownLockText = once(() => `${process.pid}\n${processStatus(process.pid).started}\n${machineId()}\n`);
 
-/** "unknown" covers another machine's process, and a running one that may merely have the same number. */
+/** "unknown" is for a process on another machine, and for a running process that may only have the same ID. */
 export function ownerState(lockText: string): "running" | "gone" | "unknown" {
   const [number = "", started, host] = lockText.split("\n");
   if (host !== machineId() || !/^[1-9]\d{0,8}$/.test(number)) return "unknown";

@@ -7,7 +7,7 @@ import { helperFilePath, realTarget } from "./paths.js";
 import { errnoOf, fileError, onFile, removeQuietly, retryOnWindows, sleep } from "./system.js";
 
 const MAX_WAIT_MS = 90_000;
-/** The age at which a lock counts as abandoned when its owner cannot be asked. No write takes nearly as long. */
+/** The age at which a lock counts as abandoned if its owner's state is unknown. A write takes much less time. */
 const UNKNOWN_OWNER_TIMEOUT_MS = 60_000;
 /** A lock is empty only between its creation and its first write. */
 const EMPTY_LOCK_TIMEOUT_MS = 2_000;
@@ -46,7 +46,7 @@ function isAbandoned(path: string): boolean {
     age = Date.now() - stats.mtimeMs;
     if (stats.size === 0 || !stats.isFile()) return age > EMPTY_LOCK_TIMEOUT_MS;
     const state = ownerState(readFileSync(path, "utf8"));
-    // The owner may have finished normally while we looked, and the name may be someone else's lock by now.
+    // The owner may have ended normally during this check, and another process may have created a new lock.
     if (state === "gone") return lstatSync(path, { throwIfNoEntry: false })?.ctimeMs === stats.ctimeMs;
     return state === "unknown" && age > UNKNOWN_OWNER_TIMEOUT_MS;
   } catch (error) {
@@ -54,7 +54,10 @@ function isAbandoned(path: string): boolean {
   }
 }
 
-/** Deleting an abandoned lock could delete its successor's. So takers queue on a second lock, which becomes the first. */
+/**
+ * Deleting an abandoned lock could delete a new lock of the same name. So a process first takes a second lock, and
+ * then renames it over the first.
+ */
 function tryTakeOver(target: string): boolean {
   const [lock, takeover] = [helperFilePath(target, "lock"), helperFilePath(target, "takeover")];
   if (!isAbandoned(lock)) return false;
@@ -76,7 +79,7 @@ function tryTakeOver(target: string): boolean {
 
 export interface FileToLock {
   readonly realPath: string;
-  /** What messages call it. */
+  /** The file's name in messages. */
   readonly name: string;
 }
 
@@ -103,9 +106,9 @@ export class FileLocks {
     return this.wanted.has(realPath);
   }
 
-  /** Returns false if another writer holds one of them, and throws once that has gone on for too long. */
+  /** Returns false if another writer holds one of the locks. Throws after `MAX_WAIT_MS`. */
   tryTake(): boolean {
-    // Otherwise lock files would come and go beside the other files for as long as this one is taken.
+    // Check the blocking lock first. Otherwise each try would create and delete lock files beside the other files.
     const isStillTaken = this.blockedBy !== undefined && stateOfLock(this.blockedBy) === "held";
     if (!isStillTaken) this.blockedBy = this.takeInOrder();
     if (this.blockedBy === undefined) return true;
@@ -117,7 +120,7 @@ export class FileLocks {
     });
   }
 
-  /** During long work, keeps other machines from taking the locks for abandoned. */
+  /** Updates the locks' times during long work, so that other machines do not treat them as abandoned. */
   renew(): void {
     const now = new Date();
     if (now.getTime() - this.renewedAt < UNKNOWN_OWNER_TIMEOUT_MS / 4) return;
@@ -127,12 +130,12 @@ export class FileLocks {
   }
 
   release(): void {
-    // After this long, a lock may have been taken over.
+    // Another process may have taken over a lock that was not renewed in time.
     const isRecent = Date.now() - this.renewedAt < UNKNOWN_OWNER_TIMEOUT_MS;
     for (const lock of this.held.splice(0)) if (isRecent || isOwnLock(lock)) removeQuietly(lock);
   }
 
-  /** Also clears up what a killed run has left. Returns the first file that another writer holds. */
+  /** Also cleans up after an interrupted run. Returns the first file that another writer has locked. */
   private takeInOrder(): string | undefined {
     this.failures.clear();
     this.renewedAt = Date.now();
@@ -141,7 +144,7 @@ export class FileLocks {
         if (!tryCreate(helperFilePath(target, "lock")) && !tryTakeOver(target)) return target;
         this.held.push(helperFilePath(target, "lock"));
       } catch (error) {
-        // Another account's abandoned lock cannot be removed from a shared folder, and must not bar the file for good.
+        // Another account's abandoned lock cannot be removed from a shared folder, and must not block the file forever.
         if (!isShared) this.failures.set(target, fileError(error, "write", name));
       }
     }
@@ -168,7 +171,7 @@ function clearLeftovers(target: string): void {
   finishInterruptedWrite(target);
 }
 
-/** Whether a killed run has left files beside this one. Taking the lock clears them up. */
+/** Whether an interrupted run has left files beside this one. Taking the lock removes them. */
 export function hasLeftovers({ realPath }: FileToLock): boolean {
   const state = stateOfLock(realPath);
   return state === "abandoned" || (state === "free" && existsSync(helperFilePath(realPath, "journal")));
@@ -199,7 +202,7 @@ export function withLock<T>(path: string, work: () => T): T {
   }
 }
 
-/** For a lock that a dead thread of this process has left, which would look alive. */
+/** Removes the lock of a thread that has crashed. Its process still runs, so the lock would not count as abandoned. */
 export function dropOwnLock(realPath: string): void {
   for (const target of [realPath, sharedLockPath(realPath) ?? realPath]) {
     if (isOwnLock(helperFilePath(target, "lock"))) removeQuietly(helperFilePath(target, "lock"));

@@ -21,13 +21,14 @@ export function copyMetadata(from: string, stats: Stats, to: string, descriptor:
 }
 
 function copyAttributes(from: string, to: string): boolean {
-  // On Linux an ACL is an extended attribute. Elsewhere, and without the add-on, only its presence can be seen.
+  // On Linux an ACL is an extended attribute. On other systems, or without the package, `ls` shows only whether one
+  // exists.
   const library = process.platform === "linux" ? xattr() : undefined;
   if (!library) {
     const listing = childProcess().execFileSync("/bin/ls", ["-ld", "--", from, to], { encoding: "utf8" });
     return !/^\S{10}[+@]/m.test(listing);
   }
-  // These calls do not follow symbolic links, so swapping one in for the new file gains nothing.
+  // These calls do not follow symbolic links, so an attacker gains nothing by replacing the new file with a link.
   const wanted = library.listAttributesSync(from).filter((name) => !KERNEL_ATTRIBUTES.includes(name));
   // The folder's default ACL may have given the new file entries that the old one lacks.
   for (const name of library.listAttributesSync(to)) {

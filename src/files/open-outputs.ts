@@ -5,7 +5,7 @@ import { errnoOf, fileError, sleep } from "./system.js";
 
 const MAX_LINKS = 40;
 
-/** The descriptor that `-`, `/dev/stdout` or the like stands for. Opening such a name would cut a log that is being appended to. */
+/** The descriptor that a name such as `-` or `/dev/stdout` means. Opening that name would truncate a redirected log. */
 export function descriptorOf(path: string): number | undefined {
   if (path === "-") return 1;
   if (process.platform === "win32") return undefined;

@@ -2,7 +2,7 @@ import { lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stat
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { errnoOf } from "./system.js";
 
-/** The errors which say that nothing can be at a path, as opposed to that this account cannot look. */
+/** The errors that mean that a path does not exist. Any other error may mean that access is denied. */
 const NOT_FOUND_ERRORS = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EINVAL", "ERR_INVALID_ARG_VALUE"];
 
 function tryStat(path: string): Stats | "absent" | "denied" {
@@ -39,7 +39,9 @@ export function namesIn(folder: string): string[] {
   }
 }
 
-/** Finds a path below `folder` as Windows would, ignoring letter case. An exact match wins, as does one that may exist. */
+/**
+ * Finds a path below `folder` as Windows would, ignoring letter case. The exact spelling is preferred if it may exist.
+ */
 export function findIgnoringCase(folder: string, parts: readonly string[]): string | undefined {
   let path = folder;
   for (const part of parts) {
@@ -96,7 +98,7 @@ export function realTarget(path: string): string {
   try {
     return realpathSync.native(path);
   } catch (error) {
-    // What cannot be looked at cannot be opened either, and that failure is the one to report.
+    // If access is denied, opening the file fails too, and gives the better error message.
     if (tryStat(path) === "denied" && dirname(path) !== path) return join(realTarget(dirname(path)), basename(path));
     // The native call also fails on some Windows volumes, such as RAM disks.
     if (errnoOf(error) !== "ENOENT") return realpathSync(path);

@@ -33,7 +33,9 @@ function aclTool(tool: "getfacl" | "setfacl", options: readonly string[], path: 
   });
 }
 
-/** `NAME` or `group:NAME` as setfacl wants it. Only a number goes on, so a name cannot smuggle in a second entry. */
+/**
+ * Converts `NAME` or `group:NAME` for setfacl. Only the numeric ID is passed, so a name cannot inject a second entry.
+ */
 export function aclSubject(account: string): string {
   const isGroup = account.startsWith("group:");
   const name = isGroup ? account.slice("group:".length) : account;

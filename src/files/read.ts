@@ -55,7 +55,7 @@ export function readNamed(path: string, limit: SizeLimit, shownAs = path): Buffe
   });
 }
 
-/** For a file that configseal found by itself, which has to be a regular one: a pipe would wait for its writer. */
+/** For a file that a search found. It must be a regular file, because reading a pipe could block forever. */
 export function readFile(path: string, limit: SizeLimit): Buffer {
   const kind = statIfAny(path);
   if (kind && !kind.isFile() && !kind.isDirectory()) throw irregularFile(path);
@@ -71,7 +71,7 @@ export function shownName(path: string): string {
   return path === "-" ? STDIN_NAME : path;
 }
 
-/** Bytes that come from another thread are no `Buffer` any more. This does not copy them. */
+/** A `Buffer` arrives from another thread as a `Uint8Array`. This does not copy them. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -22,7 +22,7 @@ export function errnoOf(error: unknown): string | undefined {
   return error instanceof ConfigSealError ? undefined : (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
-/** Turns a system error into one of ours. Anything else comes back as it is. */
+/** Converts a system error to a `ConfigSealError`. Any other error is returned unchanged. */
 export function fileError(error: unknown, verb: string, file: string): unknown {
   const errno = errnoOf(error);
   if (errno === undefined) return error;
@@ -46,7 +46,7 @@ export function isHeldByAnother(errno: string): boolean {
   return errno === "EBUSY";
 }
 
-/** A file that is being deleted or scanned gives the same errors as one that is denied for good. */
+/** A file that is being deleted or scanned gives the same errors as one whose access is always denied. */
 function mayBeTemporary(errno: string): boolean {
   return isHeldByAnother(errno) || errno === "EPERM" || errno === "EACCES";
 }
@@ -63,11 +63,11 @@ export function retryOnWindows<T>(work: () => T, shouldRetry = mayBeTemporary): 
   }
 }
 
-/** For clean-up, whose own failure must not hide the real outcome. What stays behind goes with the next run. */
+/** Ignores errors, so that a failed clean-up does not hide the real result. The next run removes what is left. */
 export function removeQuietly(path: string): void {
   try {
     retryOnWindows(() => unlinkSync(path));
   } catch {
-    // Already gone, or not ours to remove.
+    // The file is already deleted, or access is denied.
   }
 }

@@ -5,16 +5,16 @@ import { mayExist, statIfAny } from "./paths.js";
 import { irregularFile } from "./read.js";
 import { onFile } from "./system.js";
 
-/** They hold other people's files, and copies that a build makes. */
+/** These folders hold third-party files, and the copies that a build makes. */
 const SKIPPED = /^(?:node_modules|obj)$/i;
 
 export interface Walk {
   readonly files: string[];
-  /** Folders that could not be read, and wanted names that are no regular files. */
+  /** Folders that could not be read, and matching names that are not regular files. */
   readonly errors: ConfigSealError[];
   /** Links to folders, which were not followed. */
   readonly links: string[];
-  /** Folders that were passed over for their names, other than `.git`. */
+  /** Folders that were skipped because of their names, other than `.git`. */
   readonly skipped: string[];
 }
 
@@ -22,7 +22,10 @@ export function emptyWalk(): Walk {
   return { files: [], errors: [], links: [], skipped: [] };
 }
 
-/** The files below `root` that `wanted` accepts, parents first. Links to folders are not followed, as they may loop or leave. */
+/**
+ * The files below `root` that `wanted` accepts, parents first. Links to folders are not followed: they may form a
+ * loop, or lead outside.
+ */
 export function walk(
   root: string,
   wanted: (name: string) => boolean,
@@ -39,7 +42,7 @@ export function walk(
     const { name } = entry;
     const kind = entry.isSymbolicLink() ? statIfAny(join(root, name)) : entry;
     if (!kind?.isDirectory()) {
-      // What a link leads to may be a folder that this account cannot look at.
+      // The link's target may be a folder that this account cannot read.
       if (!kind && folders !== "none" && !wanted(name) && mayExist(join(root, name))) into.links.push(join(root, name));
       if (!wanted(name)) continue;
       if (kind?.isFile()) into.files.push(join(root, name));

@@ -12,11 +12,11 @@ export interface WriteOptions {
   readonly mode: number;
   /** Make the file readable by its owner alone, even if it exists. */
   readonly secret?: boolean;
-  /** Runs at the last moment before the old content goes, and throws to keep it. */
+  /** Runs just before the old content is replaced. If it throws, the old content stays. */
   readonly confirm?: () => void;
 }
 
-/** A rename would go straight past a read-only flag or an ACL that forbids writing. A missing file passes. */
+/** A rename would ignore a read-only flag or an ACL that forbids writing. A missing file passes. */
 export function checkWritable(path: string): void {
   try {
     accessSync(path, constants.W_OK);
@@ -35,9 +35,9 @@ export function writeToDevice(path: string, bytes: Uint8Array): void {
   onFile("write", path, () => withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null)));
 }
 
-/** The new content of a file, on its way into that file's place. */
+/** One write of a file: first to a temporary file, and then into the file's place. */
 class PendingWrite {
-  /** Of the temporary file. Undefined if a renamed file could not fully stand in for the old one. */
+  /** The temporary file. Undefined if a rename would lose the old file's hard links, owner or ACL. */
   descriptor: number | undefined;
   private readonly temporary: string;
   private hasTemporary = false;
@@ -62,7 +62,7 @@ class PendingWrite {
     if (old && !copyMetadata(target, old, temporary, this.descriptor)) this.discard();
   }
 
-  /** Returns whether that took a rename. */
+  /** Returns true after a rename, and false after overwriting the file in place. */
   putInPlace(): boolean {
     this.close();
     this.options.confirm?.();

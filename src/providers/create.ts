@@ -30,7 +30,7 @@ export function createProvider(declaration: ProviderDeclaration, keyring: Keyrin
   }
 }
 
-/** For a section whose provider is not declared anywhere at hand, and a keyring that has its key. */
+/** For a section whose provider is not declared in any visible file. The keyring must have a supplied key. */
 export function undeclaredProvider(name: string, encryptedData: XmlElement, keyring: Keyring): Provider {
   return rsaProvider(declarationOf({ name, type: RSA_TYPE }), keyring, readEncryptedData(encryptedData).keyName);
 }

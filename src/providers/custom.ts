@@ -5,6 +5,7 @@ import type { XmlElement } from "../xml/element.js";
 import { classNameOf, type ProviderDeclaration } from "./declaration.js";
 import type { PlaintextParser, Decryption, Provider } from "./provider.js";
 
+/** The registry of the public `registerProvider`, which is global by its contract. */
 const factories = new Map<string, ProviderFactory>();
 
 export function addProviderFactory(type: string, factory: ProviderFactory): void {
@@ -28,7 +29,7 @@ export function registeredProvider({ name, className, attributes }: ProviderDecl
       const provider = factory(attributes);
       result = provider instanceof Promise ? provider : provider[method](xml);
     } catch (error) {
-      // Someone else's message may quote the secret, so it travels as the cause and not in ours.
+      // The provider's message may contain the secret, so it is only attached as the cause.
       throw error instanceof ConfigSealError ? error : withCause(failed(`threw an error in ${method}`), error);
     }
     if (isDroppedPromise(result)) throw failed(`returned a promise for ${method}, but has to be synchronous`);

@@ -47,7 +47,7 @@ export function classNameOf(type: string): string {
   return (type.split(",")[0] ?? "").trim();
 }
 
-/** Why .NET would not find the class of one of the providers that are known here. */
+/** Why .NET would not find the class of a provider that configseal supports. */
 function problemWithType(kind: ProviderKind, type: string): string | undefined {
   const [className = "", assembly, ...details] = type.split(",").map((part) => part.trim());
   const intended = [...KINDS.keys()].find((known) => sameName(known, className));
@@ -88,7 +88,7 @@ export function declarationOf(
 ): ProviderDeclaration {
   const className = classNameOf(written.type ?? "");
   const kind = KINDS.get(className) ?? "custom";
-  // .NET hands a provider its own attributes in a collection that ignores letter case.
+  // .NET gives a provider its own attributes in a collection that ignores letter case.
   const spelling = (name: string): string =>
     ATTRIBUTES[kind]?.find((known) => known.toLowerCase() === name.toLowerCase()) ?? name;
   const attributes = Object.fromEntries(Object.entries(written).map(([name, value]) => [spelling(name), value]));
@@ -119,7 +119,7 @@ export function storeOf({ attributes }: ProviderDeclaration): ContainerOptions {
   return { user: attributes.useMachineContainer === "false", csp: attributes.cspProviderName || undefined };
 }
 
-/** Equal for declarations that lead to the same key. */
+/** The same text for all declarations that use the same key. */
 export function keyIdentityOf(declaration: ProviderDeclaration): string {
   const { kind, className, attributes } = declaration;
   const { useMachineProtection, keyEntropy = "" } = attributes;

@@ -45,7 +45,7 @@ export function dpapiProvider({ attributes }: ProviderDeclaration): Provider {
       }
       throw new ConfigSealError(
         "DECRYPTION_FAILED",
-        `DPAPI opens it only on ${origin}, with the same keyEntropy and undamaged`,
+        `DPAPI opens it only on ${origin}, with the same keyEntropy, and if it is not damaged`,
         { hint },
       );
     },

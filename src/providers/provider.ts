@@ -16,7 +16,7 @@ export interface Protection {
 export interface Encryption {
   readonly lines: Line[];
   readonly protection: Protection;
-  /** False when only a public key is at hand. */
+  /** False if only a public key is available, so that the result cannot be decrypted to verify it. */
   readonly verifiable: boolean;
 }
 
@@ -25,7 +25,7 @@ export interface Decryption<T> {
   readonly protection: Protection;
 }
 
-/** Makes something of a plaintext, or returns undefined if it is not the one expected. */
+/** Parses a plaintext. Returns undefined if it is not the expected section. */
 export type PlaintextParser<T> = (plaintext: string) => T | undefined;
 
 export interface Provider {
@@ -62,7 +62,7 @@ export function xmlEncryptionProvider(
           protection: { algorithms: { cipher: ciphertext.cipher, transport: opened.transport }, key },
         };
       }
-      // One error for every cause: telling them apart would let an attacker decrypt by trial.
+      // The same error for every cause. Different errors would be a padding oracle.
       throw new ConfigSealError(
         "DECRYPTION_FAILED",
         `${key.label} (${key.fingerprint}) is the wrong key, or the ciphertext is damaged`,

@@ -117,7 +117,9 @@ wine.onBoth(() => {
     const { pem, declaring } = install(box, "Orphan", "LocalMachine", "Orphan");
     box.write("web.config", encrypted(declaring(), "connectionStrings", {}, pem));
     wine.ok(box, ["-pz", "Orphan"]);
-    expect(wine.run(box, ["decrypt", "."]).err).toMatch(/closed to this account, or has been deleted\n.*Private Keys/);
+    expect(wine.run(box, ["decrypt", "."]).err).toMatch(
+      /has been deleted, or this account has no access to it\n.*Private Keys/,
+    );
   });
 
   test("a cloned server's old key file does not stand in the way", () => {

@@ -17,16 +17,16 @@ export interface StoredContainer extends Container {
   readonly address: Address;
 }
 
-/** Hears of what a listing had to leave out. */
+/** Is called for each container or store that a listing cannot read. */
 export type SkipHandler = (error: ConfigSealError) => void;
 
-/** Keeps containers. The rules about what may replace what are in `Store`, so that every backend has the same. */
+/** Stores containers. The rules for replacing a key are in `Store`, so that they are the same for every backend. */
 export interface Backend {
-  /** Whether a container in the other scope will do for a look-up. .NET on Windows accepts no such stand-in. */
+  /** Whether a look-up also searches the other scope. .NET on Windows does not. */
   readonly searchesBothScopes: boolean;
   /** Where a container asked for at `address` would be written. */
   writeAddressFor(address: Address): Address;
-  /** What to tell someone who asked for `scope`, and whose container is written at `address`. */
+  /** The warnings for a container that was requested in `scope`, and is written at `address`. */
   warningsFor?(address: Address, scope: Scope): string[];
   /** Undefined if there is none. Throws `KEY_ACCESS_DENIED` if there is one that this account may not read. */
   read(address: Address): StoredContainer | undefined;
@@ -34,8 +34,8 @@ export interface Backend {
   /** Throws if `write` would refuse the key. Changes nothing. */
   checkKey(address: Address, key: RsaKey): void;
   /**
-   * Keeps a container's private key at `to` as well, with no wider access and no more exportable.
-   * Returns false, with nothing changed, if the key cannot be had.
+   * Copies a container's private key to `to`. The copy gives no more access, and is exportable only if the original is.
+   * Returns false, with nothing changed, if the key cannot be exported.
    */
   copy(from: StoredContainer, to: Address): boolean;
   remove(address: Address): void;

@@ -1,4 +1,4 @@
-// The key of a certificate in the Windows certificate store. The private half never leaves its provider.
+// The key of a certificate in the Windows certificate store. The private key never leaves its provider.
 import { randomBytes, X509Certificate } from "node:crypto";
 import { attempt, ConfigSealError, hasCode } from "../../errors.js";
 import { statusOf, tryWin32 } from "../../windows/api.js";
@@ -80,9 +80,9 @@ function explainKeyStatus(error: unknown, address: CertificateAddress): unknown 
     case Status.E_ACCESSDENIED:
     case Status.NTE_PERM:
       return new ConfigSealError("KEY_ACCESS_DENIED", `this account may not decrypt with ${key}`, { hint: grant });
-    // Windows gives this one status for both.
+    // Windows gives the same status for a denied key and a deleted key.
     case Status.NTE_BAD_KEYSET:
-      return new ConfigSealError("KEY_ACCESS_DENIED", `${key} is closed to this account, or has been deleted`, {
+      return new ConfigSealError("KEY_ACCESS_DENIED", `${key} has been deleted, or this account has no access to it`, {
         hint: `${grant}; if it is gone, ${IMPORT_PFX}`,
       });
     case Status.NTE_SILENT_CONTEXT:

@@ -20,7 +20,7 @@ const FORMAT = "configseal-container";
 const VERSION = 1;
 const MACHINE_FOLDER = "/var/lib/configseal/keys";
 
-/** One file a container, as docs/reference/formats.md describes. */
+/** One file for each container, as docs/reference/formats.md describes. */
 export class FileBackend implements Backend {
   readonly searchesBothScopes = true;
 
@@ -30,7 +30,7 @@ export class FileBackend implements Backend {
   ) {}
 
   writeAddressFor(address: Address): Address {
-    // A container of that name in the machine store must not be shadowed, even if it cannot be changed.
+    // A new container in the user store must not hide one in the machine store, even if that one is read-only.
     const keepsScope =
       address.scope === "user" || existsSync(this.pathOf(address)) || canCreateIn(this.folderOf("machine"));
     return keepsScope ? address : { ...address, scope: "user" };
@@ -139,7 +139,7 @@ export class FileBackend implements Backend {
     return join(process.env.XDG_DATA_HOME || join(homedir(), ".local", "share"), "configseal", "keys");
   }
 
-  /** The name only makes the file easy to find by eye. The digest is what identifies it. */
+  /** The digest identifies the file. The readable part only helps a person to find it. */
   private pathOf({ name, scope }: Address): string {
     const folded = foldCase(name);
     const readable = folded
@@ -200,7 +200,7 @@ function canCreateIn(folder: string): boolean {
   }
 }
 
-/** Sets the mode whatever the umask: a granted account has to pass through the machine store's folders. */
+/** Ignores the umask, because an account with a grant must be able to enter the machine store's folders. */
 function makeFolder(folder: string, mode: number): void {
   if (existsSync(folder) || folder === dirname(folder)) return;
   makeFolder(dirname(folder), mode);

@@ -1,4 +1,4 @@
-// Replaces a container's key, without losing the old one where that can be helped.
+// Replaces a container's key, and first saves the old key if that is possible.
 import { sameName } from "../../files/paths.js";
 import type { Container } from "../../types.js";
 import { attempt, ConfigSealError, inContext } from "../../errors.js";
@@ -10,7 +10,7 @@ export interface ImportResult {
   readonly changed: boolean;
   /** The container, in the same store, that now holds the old private key. */
   readonly backup?: string;
-  /** The old private key, if Windows would not give it up. */
+  /** The fingerprint of the old private key, if it was not exportable and so is lost. */
   readonly lostFingerprint?: string;
 }
 
@@ -32,14 +32,17 @@ function holdsPrivateKey(found: StoredContainer | ConfigSealError | undefined, k
   return found !== undefined && !(found instanceof ConfigSealError) && found.key.isPrivate && found.key.matches(key);
 }
 
-/** Returns the copy's name, or undefined if the key cannot be had. The name follows the key, so a re-run adds none. */
+/**
+ * Returns the copy's name, or undefined if the key is not exportable. The name depends on the key, so a second run
+ * makes no second copy.
+ */
 function saveCopy(backend: Backend, old: StoredContainer): string | undefined {
   for (let nth = 1; nth <= MAX_NAMES; nth++) {
     const address = { ...old.address, name: copyName(old.name, old.key.fingerprint, nth) };
     const outcome = backend.locked(address, () => {
       const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(address));
       const found = read();
-      // Whatever else has the name, even an empty container, may be someone else's.
+      // Another container of that name, even an empty one, may belong to someone else.
       if (found && !holdsPrivateKey(found, old.key)) return "taken";
       if (!backend.copy(old, address)) return "not-exportable";
       return holdsPrivateKey(read(), old.key) ? "saved" : "failed";
@@ -53,7 +56,7 @@ function saveCopy(backend: Backend, old: StoredContainer): string | undefined {
   });
 }
 
-/** For a caller that holds the container's lock. `overwrite` puts `key` there, whatever it holds. */
+/** The caller holds the container's lock. `overwrite` writes `key` to the container without any check. */
 export function saveAndReplace(
   backend: Backend,
   address: Address,

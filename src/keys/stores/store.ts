@@ -76,7 +76,7 @@ export class Store implements KeyStore {
     }
     if (lostFingerprint !== undefined) {
       this.notify(
-        `container "${name}" held another private key (${lostFingerprint}), which Windows would not give up, so it is not saved`,
+        `container "${name}" held another private key (${lostFingerprint}), which is not exportable, so it is not saved`,
       );
     }
     return result;
@@ -97,7 +97,7 @@ export class Store implements KeyStore {
     const triesOtherScope =
       this.backend.searchesBothScopes && (first === undefined || hasCode(first, "KEY_ACCESS_DENIED"));
     const second = triesOtherScope ? attempt(() => this.backend.read(otherScope(address))) : undefined;
-    // Another user's closed store is no sign that the container exists.
+    // If access to the other store is denied, that does not mean that the container exists there.
     const found = second && !hasCode(second, "KEY_ACCESS_DENIED") ? second : first;
     if (found instanceof ConfigSealError) throw found;
     return found;
@@ -122,7 +122,7 @@ export class Store implements KeyStore {
   /** Throws if `delete` would not find the container. */
   addressToDelete(name: string, options: ContainerOptions): Address {
     const wanted = addressOf(name, options);
-    // Unlike a look-up, this never strays into the other scope. A damaged container can be deleted too.
+    // Unlike a look-up, this never uses the other scope. A damaged container can be deleted too.
     const address = this.backend.writeAddressFor(wanted);
     const found = attempt(() => this.backend.read(address));
     if (
@@ -175,12 +175,14 @@ export class Store implements KeyStore {
     return this.backend.locked(address, () => {
       const before = JSON.stringify(this.backend.access(address));
       change(address);
-      // An account that has revoked its own access can no longer look.
+      // An account that has revoked its own access can no longer read the access list.
       return JSON.stringify(attempt(() => this.backend.access(address))) !== before;
     });
   }
 
-  /** The container, if importing `key` would add nothing to it. Throws if the import would destroy a key unasked. */
+  /**
+   * The container, if importing `key` would add nothing to it. Throws if it holds another key, unless `force` is set.
+   */
   private alreadyImported(
     address: Address,
     key: RsaKey,

@@ -33,7 +33,7 @@ function keysetAt({ name, scope, csp }: Address): capi.Keyset {
   return { name, machine: scope === "machine", csp };
 }
 
-/** Gives the statuses that users meet a message and a remedy each. */
+/** Converts a common Windows status to an error with a message and a hint. */
 export function explainStatus(error: unknown, { name, csp }: Address): unknown {
   switch (statusOf(error)) {
     case Status.ERROR_ACCESS_DENIED:
@@ -144,7 +144,7 @@ export class WindowsBackend implements Backend {
     const found = attempt(() => loadContainer(address));
     if (!(found instanceof ConfigSealError)) return found;
     if (found.code !== "KEY_INVALID") throw found;
-    // Another run may be between making the container and filling it.
+    // Another run may have created the container, and not yet imported the key.
     return this.locked(address, () => loadContainer(address));
   }
 
@@ -205,7 +205,7 @@ export class WindowsBackend implements Backend {
   }
 
   revoke(address: Address, account: string): void {
-    const sid = sidOf(account, true); // A grant outlives its pool.
+    const sid = sidOf(account, true); // The grant remains after its pool is deleted.
     const dacl = readDacl(withKeyset(address, capi.readKeysetSecurity));
     if (!dacl) {
       throw new ConfigSealError(
