@@ -1,5 +1,5 @@
 // What the operations resolve with, and `--json` prints. All of it is plain data, and none of it holds a secret.
-import type { Failure } from "./errors.js";
+import { Failure } from "./errors.js";
 
 export type { Failure };
 
@@ -140,6 +140,8 @@ export interface ComparedFile extends FileResult {
 export interface ComparisonResult extends FilesResult<ComparedFile> {
   /** Whether all the files that could be read have one literal and valid key. */
   readonly same: boolean;
+  /** Whether all were read, and besides the key have one compatibility mode, and no setting that bypasses or alters it. */
+  readonly canShareSignIns: boolean;
   readonly groups: readonly { readonly fingerprint: string | null; readonly files: readonly string[] }[];
 }
 

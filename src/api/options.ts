@@ -65,6 +65,8 @@ export interface CheckOptions<File extends FileResult> extends SearchOptions<Fil
 export interface ApplyOptions<File extends FileResult> extends ChangeOptions<File>, ProtectOptions {
   /** Copy this file's key instead of making a new one. */
   from?: string | undefined;
+  /** The `<location>` to put the key in. Default: outside any. */
+  location?: string | undefined;
   /** Encrypt the section too. */
   encrypt?: boolean | undefined;
   /** Replace keys and algorithms that the files have. */

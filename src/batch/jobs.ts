@@ -7,7 +7,8 @@ import { type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
 import { decryptSections, encryptSections } from "../edit/encryption/whole-file.js";
 import { looksLikeRoot, reasonToSkip, type SearchedFolders } from "../edit/machine-key/application-root.js";
-import { type Application, applyKey, type KeyFacts, keyFactsOf, warnOfOverrides } from "../edit/machine-key/apply.js";
+import { type Application, applyKey } from "../edit/machine-key/apply.js";
+import { factsForComparing, type KeyFacts } from "../edit/machine-key/facts.js";
 import { removeRetired } from "../edit/providers/retire.js";
 import { listConfig, type SectionResults } from "../edit/section-results.js";
 import type { Selection } from "../edit/select-sections.js";
@@ -23,7 +24,7 @@ export type Job =
   | { kind: "rotate"; from?: string | undefined; container: string | undefined; cipher: Cipher | undefined }
   | ({ kind: "set" } & ValueChanges)
   | ({ kind: "apply"; searched: SearchedFolders } & Application)
-  | { kind: "compare"; searched: SearchedFolders }
+  | { kind: "compare"; searched: SearchedFolders; location?: string | undefined }
   | { kind: "find-uses"; container: NamedContainer }
   | { kind: "list" }
   | ({ kind: "check"; /** The sites whose pools are looked at. */ sites: readonly string[] } & CheckOptions);
@@ -78,12 +79,10 @@ export function performJob(job: Job, config: Config, newKey: RsaKey | undefined)
       return applyValueChanges(config, job);
     case "apply":
       return apply(config, job);
-    case "compare": {
-      if (reasonToSkip(config, job.searched) !== undefined) return {};
-      const machineKey = keyFactsOf(config);
-      warnOfOverrides(config);
-      return { machineKey };
-    }
+    case "compare":
+      return reasonToSkip(config, job.searched) === undefined
+        ? { machineKey: factsForComparing(config, job.location) }
+        : {};
     case "find-uses":
       return { uses: usesOf(config, job.container) };
     case "list":

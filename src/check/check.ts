@@ -4,6 +4,7 @@ import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js
 import type { Environment } from "../load/environment.js";
 import { labelOf } from "../load/level.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
+import { frameworkAt } from "../load/section.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import type { View } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
@@ -40,7 +41,8 @@ function checkOwn({ view, inputs, loaded, path }: SectionLoadResult, options: Ch
   }
   for (const { element, mergedFile, input } of loaded.parts) {
     if (input.level !== view.level) continue;
-    if (path === MACHINE_KEY) findings.push(...checkMachineKey(element, options.disclosed));
+    if (path === MACHINE_KEY)
+      findings.push(...checkMachineKey(element, frameworkAt(view, options.canDecrypt), options.disclosed));
     if (!input.encrypted || mergedFile) continue;
     const tokens = describeTokens(deploymentTokensIn(element));
     if (tokens === undefined) continue;

@@ -2,10 +2,17 @@ import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
 import { readFile } from "../files/read.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { effectiveMachineKey, KEY_ATTRIBUTES, literalKey, weaknessesOf } from "../load/rules/machine-key.js";
+import {
+  effectiveMachineKey,
+  KEY_ATTRIBUTES,
+  type KeyFramework,
+  literalKey,
+  modeOf,
+  weaknessesOf,
+} from "../load/rules/machine-key.js";
 import type { XmlElement } from "../xml/element.js";
 import { decodeText } from "../xml/encoding.js";
-import { finding, type Finding } from "./rules.js";
+import { type Finding, finding } from "./rules.js";
 
 /** Microsoft's list: the SHA-256 digests of keys' upper-cased hex text. */
 export function readDisclosedKeys(path: string): Set<string> {
@@ -20,8 +27,14 @@ export function readDisclosedKeys(path: string): Set<string> {
   });
 }
 
-export function checkMachineKey(element: XmlElement, disclosed: ReadonlySet<string> | undefined): Finding[] {
+export function checkMachineKey(
+  element: XmlElement,
+  framework: KeyFramework,
+  disclosed: ReadonlySet<string> | undefined,
+): Finding[] {
   const key = effectiveMachineKey((name) => element.attribute(name));
+  // A key that is too short for its mode is reported as invalid.
+  const weaknesses = weaknessesOf(modeOf(key, framework) === "Framework45" ? key : { ...key, validationKey: "" });
   const { place } = element;
   const known = KEY_ATTRIBUTES.filter((attribute) => {
     const hex = literalKey(key[attribute]);
@@ -35,7 +48,7 @@ export function checkMachineKey(element: XmlElement, disclosed: ReadonlySet<stri
         `the ${attribute} is on Microsoft's list of disclosed keys, so anyone can forge requests`,
       ),
     ),
-    ...weaknessesOf(key).map((weakness) =>
+    ...weaknesses.map((weakness) =>
       finding("legacy-algorithm", place, weakness, "put a new key in with: configseal machinekey apply --force"),
     ),
   ];

@@ -13,7 +13,7 @@ import { type CollectionRules, collectionRulesOf, valueOf } from "./rules/collec
 import { Collection } from "./rules/collections.js";
 import { among, unknownAttributes } from "./rules/elements.js";
 import { lockViolations } from "./rules/locks.js";
-import { machineKeyProblems } from "./rules/machine-key.js";
+import { type KeyFramework, machineKeyProblems } from "./rules/machine-key.js";
 import { isIgnored } from "./schema.js";
 import { mergedFileOf } from "./section-content.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
@@ -111,10 +111,10 @@ export function attributeOf({ parts }: Pick<LoadedSection, "parts">, name: strin
   return parts.map(({ element }) => element.attribute(name)).findLast((value) => value !== undefined);
 }
 
-/** The `targetFramework` of the application in a view, which decides the default mode of its machineKey. */
-export function targetFrameworkAt(view: View, decrypts = true): string | undefined {
+/** The framework of the application in a view, which decides the mode and the algorithms of its machineKey. */
+export function frameworkAt(view: View, decrypts = true): KeyFramework {
   const inputs = resolveInputs(view, HTTP_RUNTIME).filter(({ depth }) => depth <= view.applicationDepth);
-  return attributeOf(loadSection(view, HTTP_RUNTIME, { inputs, decrypts }), "targetFramework");
+  return { targetFramework: attributeOf(loadSection(view, HTTP_RUNTIME, { inputs, decrypts }), "targetFramework") };
 }
 
 function attributeProblems(view: View, path: string, parts: readonly Part[], decrypts: boolean): Problem[] {
@@ -127,7 +127,7 @@ function attributeProblems(view: View, path: string, parts: readonly Part[], dec
     : [];
   if (path !== MACHINE_KEY || parts.length === 0) return problems;
   const elements = parts.map(({ element }) => element);
-  return [...problems, ...machineKeyProblems(elements, loaded, targetFrameworkAt(view, decrypts))];
+  return [...problems, ...machineKeyProblems(elements, loaded, frameworkAt(view, decrypts))];
 }
 
 export function loadSection(view: View, path: string, options: LoadOptions = {}): LoadedSection {

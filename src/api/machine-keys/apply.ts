@@ -1,29 +1,23 @@
 // Gives many files one machineKey. Their plans are committed together, so two runs at once cannot mix their keys.
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import type { FileReport } from "../../batch/runner.js";
+import type { FileReport, PlannedFile } from "../../batch/runner.js";
 import { foldersWithWebConfig } from "../../edit/machine-key/application-root.js";
 import { type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
+import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
-import { ConfigSealError, failureOf } from "../../errors.js";
+import { ConfigSealError, failureOf, shellWord, withPlace } from "../../errors.js";
 import { weaknessesOf } from "../../load/rules/machine-key.js";
 import { emptyPlan } from "../../plan.js";
+import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
-import type { AppliedFile, FilesResult } from "../../types.js";
 import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
 import { type JointPlan, Run } from "../run.js";
+import { mayHideKey } from "./unread.js";
 
 type Options = ApplyOptions<AppliedFile>;
-
-/** Whether a file that could not be looked at may hold a key. */
-function mayHideKey({ error, file }: FileReport, disk: Disk): boolean {
-  if (!error) return false;
-  if (/^(?:KEY_|PROVIDER_|DECRYPTION_|FILE_(?:ACCESS|LOCKED|IO))/.test(error.code)) return true;
-  const text = disk.textOf(error.file ?? file);
-  return typeof text === "string" && text.includes("<machineKey");
-}
 
 function checkUsage(options: Options): void {
   const { from, validation, decryption } = options;
@@ -44,26 +38,67 @@ function holderAmong(found: readonly FileReport[]): FileReport | undefined {
     : undefined;
 }
 
-function chooseKey(
-  run: Run<AppliedFile>,
-  found: readonly FileReport[],
-  options: Options,
-): KeySource & { warning?: string } {
-  const { force, validation, decryption } = options;
+/** The key for all, with what to say about the choice. `refusal` is the file whose key is not to be spread. */
+interface Choice {
+  readonly source: KeySource;
+  readonly warnings: readonly string[];
+  readonly refusal?: FileReport;
+}
+
+/** A new key, with the algorithms that were asked for, or else those that the files name or their frameworks need. */
+function newKeyFor(facts: readonly KeyFacts[], { force, validation, decryption }: Options): Choice {
   const kept = (name: "validation" | "decryption"): string | undefined =>
-    force ? undefined : found.find(({ machineKey }) => machineKey?.algorithms[name])?.machineKey?.algorithms[name];
-  const key = newMachineKey(validation ?? kept("validation"), decryption ?? kept("decryption"));
-  const holder = force ? undefined : holderAmong(found);
-  if (!holder) return { key, isEncrypted: false };
+    force ? undefined : facts.find(({ algorithms }) => algorithms[name])?.algorithms[name];
+  const chosen = validation ?? kept("validation");
+  const onClr2 = chosen === undefined ? facts.find(({ framework }) => framework.isClr2) : undefined;
+  const key = newMachineKey(onClr2 ? "SHA1" : chosen, decryption ?? kept("decryption"));
+  const reason = "validation is SHA1, as the application pool runs .NET CLR 2.0, which has no HMACSHA256";
+  return { source: { key }, warnings: onClr2 ? [withPlace(onClr2.place, reason)] : [] };
+}
+
+function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options: Options): Choice {
+  const { force, validation, decryption, location } = options;
+  const facts = found.flatMap(({ machineKey }) => machineKey ?? []);
+  const fresh = newKeyFor(facts, options);
+  const holder = force || location ? undefined : holderAmong(found);
+  if (!holder) return fresh;
   const source = keyToCopy(openInput(holder.path, run.environment));
   const isAsAsked =
-    (validation === undefined || key.validation === source.key.validation) &&
-    (decryption === undefined || key.decryption === source.key.decryption);
-  if (!isAsAsked) return { key, isEncrypted: false };
-  return {
-    ...source,
-    warning: `${holder.file} has a machineKey already, so the others get that one; --force makes a new one for all`,
-  };
+    (validation === undefined || fresh.source.key.validation === source.key.validation) &&
+    (decryption === undefined || fresh.source.key.decryption === source.key.decryption);
+  if (!isAsAsked) return fresh;
+  // A weak algorithm is no surprise if the others would get it with a new key too.
+  const expected = weaknessesOf(
+    newKeyFor(
+      facts.filter(({ holdsKey }) => !holdsKey),
+      options,
+    ).source.key,
+  );
+  const weakness = weaknessesOf(source.key).find((one) => !expected.includes(one));
+  if (weakness === undefined) {
+    const warning = `${holder.file} has a machineKey already, so the others get that one; --force makes a new one for all`;
+    return { source, warnings: [warning] };
+  }
+  const error = new ConfigSealError(
+    "MACHINE_KEY_EXISTS",
+    `this machineKey was not copied to the other files: ${weakness}`,
+    {
+      ...holder.machineKey?.place,
+      hint: `leave this file out to give the others a new key, or copy its key with --from ${shellWord(holder.file)}`,
+    },
+  );
+  return { source, warnings: [], refusal: { ...holder, error: failureOf(error) } };
+}
+
+/** Says so if applications that have different keys end up with one. */
+function mergeWarnings(found: readonly FileReport[], planned: readonly PlannedFile[]): string[] {
+  const holders = found.filter(({ machineKey }, index) => machineKey?.holdsKey && !planned[index]?.report.error);
+  const keys = new Map(holders.toReversed().map(({ file, machineKey }) => [machineKey?.holdsKey, file]));
+  if (keys.size < 2) return [];
+  return [
+    `this merges ${keys.size} different keys into one (those of ${[...keys.values()].sort().join(", ")}), so these ` +
+      "applications will accept each other's sign-ins; to keep them apart, use: configseal machinekey rotate",
+  ];
 }
 
 /** The files that stand in the way of one key for all, each with its error. */
@@ -83,9 +118,16 @@ function obstacles(
 }
 
 function jobFor({ targets }: Run<AppliedFile>, source: KeySource, options: Options): Job {
-  const { force = false, encrypt, provider, container, cipher } = options;
+  const { force = false, location, encrypt, provider, container, cipher } = options;
   const searched = targets.isSearch ? foldersWithWebConfig(targets.files) : undefined;
-  return { kind: "apply", source, force, encrypt: encrypt ? { provider, container, cipher } : undefined, searched };
+  return {
+    kind: "apply",
+    source,
+    location,
+    force,
+    encrypt: encrypt ? { provider, container, cipher } : undefined,
+    searched,
+  };
 }
 
 /** Looks at all the files, chooses the key, and plans each file. `copied` is the key of `--from`. */
@@ -97,12 +139,16 @@ async function planKeys(
 ): Promise<JointPlan> {
   const { files, isSearch } = run.targets;
   const searched = isSearch ? foldersWithWebConfig(files) : undefined;
-  const surveyed = options.force ? [] : await run.planAll({ kind: "compare", searched });
+  const surveyed = await run.planAll({ kind: "compare", searched, location: options.location });
   const found = surveyed.map(({ report }) => report);
-  const { warning, ...source } = copied ? { ...copied, warning: undefined } : chooseKey(run, found, options);
-  const warnings = warning === undefined ? [] : [warning];
+  const choice: Choice = copied ? { source: copied, warnings: [] } : chooseKey(run, found, options);
+  const { source, refusal } = choice;
+  const warnings = [...choice.warnings];
   const blocked = new Map(
-    obstacles(found, source, options, run.environment.disk).map(({ path, error }) => [path, error]),
+    (refusal ? [refusal] : obstacles(found, source, options, run.environment.disk)).map(({ path, error }) => [
+      path,
+      error,
+    ]),
   );
   if (blocked.size > 0) {
     if (found.length > 1) warnings.push("no file was changed, as they could not all have got the same key");
@@ -119,7 +165,7 @@ async function planKeys(
     return !now || !before || now.isPlanned || Buffer.compare(now.bytes, before.bytes) === 0;
   });
   if (!isCurrent && attemptsLeft > 0) return planKeys(run, options, copied, attemptsLeft - 1);
-  return { files: planned, warnings: [...warnings, ...weaknessesOf(source.key)] };
+  return { files: planned, warnings: [...warnings, ...mergeWarnings(found, planned), ...weaknessesOf(source.key)] };
 }
 
 /**
@@ -134,6 +180,7 @@ export async function applyMachineKey(
     ...CHANGE,
     ...PROTECT,
     from: TEXT,
+    location: TEXT,
     encrypt: SWITCH,
     force: SWITCH,
     validation: TEXT,
@@ -149,9 +196,18 @@ export async function applyMachineKey(
   const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, run.environment));
   if (run.hasOutput) {
     // Standard input can be read only once, and has no others to agree with.
-    const source = copied ?? chooseKey(run, [], checked);
+    const source = copied ?? newKeyFor([], checked).source;
     weaknessesOf(source.key).forEach(run.notify);
     await run.perform(jobFor(run, source, checked));
   } else await run.performTogether(() => planKeys(run, checked, copied));
-  return run.result();
+  const result = run.result();
+  if (!result.ok || result.files.some(({ skipped }) => skipped === undefined)) return result;
+  const error = new ConfigSealError(
+    "FILE_NOT_FOUND",
+    "no file could take a machineKey, as none is the web.config in the root of an application",
+    {
+      hint: "check the paths, or name the application's web.config without -r",
+    },
+  );
+  return { ...result, ok: false, error: failureOf(error) };
 }

@@ -38,6 +38,7 @@ async function apply(printer: Printer, paths: string[], options: Options): Promi
     ...pick(
       options,
       "from",
+      "location",
       "force",
       "encrypt",
       "provider",
@@ -54,14 +55,14 @@ async function apply(printer: Printer, paths: string[], options: Options): Promi
 
 async function compare(printer: Printer, paths: string[], options: Options): Promise<void> {
   const given = { ...searchOptionsOf(options), key: await suppliedKeyOf(options) };
-  const { same, groups } = await reportFiles(
+  const { same, canShareSignIns, groups } = await reportFiles(
     printer,
     (hooks: Hooks) => compareMachineKeys(paths, { ...given, ...hooks }),
     {
       isSearch: isSearch(options),
     },
   );
-  if (options.json) printer.json({ same, groups });
+  if (options.json) printer.json({ same, canShareSignIns, groups });
   else {
     for (const { fingerprint, files } of groups) {
       const heading = `${fingerprint ?? "AutoGenerate, which differs on every server"} (${count(files.length, "file")})`;
@@ -100,6 +101,7 @@ export function defineMachineKey(program: Command, printer: Printer): void {
         "--from <path>",
         "copy the machineKey of this file (default: a key that one of the files has, or else a new key)",
       ),
+      option.location(),
       ...algorithmFlags("the one that the files name, or else "),
       new Option(
         "--force",

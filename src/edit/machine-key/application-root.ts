@@ -1,7 +1,7 @@
 // A machineKey belongs in the root of an application. One in Views/web.config would take the site down.
-import { dirname, resolve } from "node:path";
-import { attempt } from "../../errors.js";
-import { ancestorsOf } from "../../files/paths.js";
+import { dirname, join, resolve } from "node:path";
+import { attempt, ConfigSealError } from "../../errors.js";
+import { ancestorsOf, isInside, namesIn, sameName, splitPath } from "../../files/paths.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
 import type { Folder } from "../../site/disk.js";
 import { isWebConfig } from "../../site/file-names.js";
@@ -35,12 +35,44 @@ export function enclosingApplication(config: Config, searched: SearchedFolders):
     .map((folder) => environment.disk.folder(folder).webConfig)[0];
 }
 
+export const PLUG_IN = "it belongs to a plug-in project, whose build puts it inside another application";
+
+/** Whether a project file sends the build's output, with the `web.config` or into a site, out of the project's folder. */
+function buildsIntoAnotherFolder(project: string, { environment }: Config): boolean {
+  const root = attempt(() => environment.disk.parse(project).document.root);
+  if (root instanceof ConfigSealError) return false;
+  const [folder, elements] = [resolve(dirname(project)), [...root.walk()]];
+  const isCopied = elements.some(
+    (item) =>
+      sameName(item.attribute("Include") ?? item.attribute("Update") ?? "", "web.config") &&
+      /Always|PreserveNewest/i.test(
+        item.child("CopyToOutputDirectory")?.text ?? item.attribute("CopyToOutputDirectory") ?? "",
+      ),
+  );
+  return elements
+    .filter(({ name }) => name === "OutputPath" || name === "OutDir")
+    .map(({ text }) => resolve(folder, ...splitPath(text.trim().replace(/^\$\(SolutionDir\)/i, "../"))))
+    .filter((output) => !isInside(folder, output))
+    .some((output) => isCopied || ancestorsOf(output).some((above) => environment.disk.folder(above).webConfig));
+}
+
+/** A plug-in's `web.config` is loaded only as that of a subfolder, however much its project looks like a site. */
+export function isPlugIn(config: Config): boolean {
+  const { file, environment, position } = config;
+  if (file.path === undefined || position.served || declaresApplication(file)) return false;
+  const { path, hasRootMarker, hasEntryPoint } = environment.disk.folder(dirname(file.path));
+  if (!hasRootMarker || hasEntryPoint) return false;
+  return namesIn(path).some(
+    (name) => /\.(?:cs|vb)proj$/i.test(name) && buildsIntoAnotherFolder(join(path, name), config),
+  );
+}
+
 /** Why a file that a search found is not one that a machineKey is meant for. */
 export function reasonToSkip(config: Config, searched: SearchedFolders): string | undefined {
   if (!searched || config.level.find(MACHINE_KEY, "").length > 0) return undefined;
   if (!isWebConfig(config.file.path ?? "")) return "it is no web.config";
   const enclosing = enclosingApplication(config, searched);
-  if (enclosing === undefined && !isBelowApplication(config.position)) return undefined;
+  if (enclosing === undefined && !isBelowApplication(config.position)) return isPlugIn(config) ? PLUG_IN : undefined;
   return `it lies inside the application of ${enclosing ?? config.position.parent?.file.name ?? "its site"}`;
 }
 

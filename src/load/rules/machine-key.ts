@@ -16,6 +16,14 @@ export interface EffectiveMachineKey extends MachineKey {
   readonly compatibilityMode: string | undefined;
 }
 
+/** What decides which keys an application accepts. */
+export interface KeyFramework {
+  /** That of `httpRuntime`. */
+  readonly targetFramework?: string | undefined;
+  /** Whether its application pool runs .NET 2.0 to 3.5. */
+  readonly isClr2?: boolean | undefined;
+}
+
 export interface KeyFault {
   readonly attribute: keyof EffectiveMachineKey;
   readonly reason: string;
@@ -25,6 +33,9 @@ export interface KeyFault {
 
 const AUTO = "AutoGenerate";
 const MODES = ["Framework20SP1", "Framework20SP2", "Framework45"];
+const CLR2_VALIDATIONS = ["SHA1", "MD5", "3DES", "AES"];
+/** Outside Framework45 mode, ASP.NET rejects a shorter validation key. */
+const MIN_VALIDATION_DIGITS = 40;
 const KEY_BYTES: Readonly<Record<string, readonly number[]>> = { AES: [16, 24, 32], "3DES": [16, 24], DES: [8] };
 /** The bytes of the weak and semi-weak DES keys (FIPS 74, section 3.6) without parity: in the first half, and in the second. */
 const WEAK_DES_BYTES = new Map([
@@ -35,12 +46,15 @@ const WEAK_DES_BYTES = new Map([
 ]);
 
 /** Fills in .NET's defaults. */
-export function effectiveMachineKey(attribute: (name: string) => string | undefined): EffectiveMachineKey {
+export function effectiveMachineKey(
+  attribute: (name: string) => string | undefined,
+  { isClr2 }: KeyFramework = {},
+): EffectiveMachineKey {
   const read = (name: string, fallback: string): string => attribute(name)?.trim() ?? fallback;
   return {
     validationKey: read("validationKey", `${AUTO},IsolateApps`),
     decryptionKey: read("decryptionKey", `${AUTO},IsolateApps`),
-    validation: read("validation", "HMACSHA256"),
+    validation: read("validation", isClr2 ? "SHA1" : "HMACSHA256"),
     decryption: read("decryption", "Auto"),
     compatibilityMode: attribute("compatibilityMode"),
   };
@@ -113,7 +127,9 @@ function keyFault(key: MachineKey, attribute: (typeof KEY_ATTRIBUTES)[number], i
       return `is neither ${AUTO} nor an even number of hex digits`;
     }
     if (is45 && hex !== value) return `can be isolated only if it is ${AUTO} in Framework45 mode`;
-    if (attribute === "validationKey" && hex.length < 40) return `has ${hex.length} hex digits, and needs at least 40`;
+    if (attribute === "validationKey" && !is45 && hex.length < MIN_VALIDATION_DIGITS) {
+      return `has ${hex.length} hex digits, and needs at least ${MIN_VALIDATION_DIGITS}`;
+    }
   }
   return attribute === "decryptionKey" ? decryptionKeyFault(key, hex, is45) : undefined;
 }
@@ -139,9 +155,23 @@ function faultsInMode(key: EffectiveMachineKey, is45: boolean): KeyFault[] {
   );
 }
 
-export function faultsOf(key: EffectiveMachineKey, targetFramework?: string): KeyFault[] {
+/** The compatibility mode in effect. */
+export function modeOf({ compatibilityMode }: EffectiveMachineKey, { targetFramework, isClr2 }: KeyFramework): string {
+  return compatibilityMode ?? (!isClr2 && parseFloat(targetFramework ?? "") >= 4.5 ? "Framework45" : "Framework20SP1");
+}
+
+function faultsOnClr2(key: EffectiveMachineKey): KeyFault[] {
+  const others = faultsInMode(key, false).filter(({ attribute }) => attribute !== "validation");
+  if (CLR2_VALIDATIONS.includes(key.validation)) return others;
+  const reason = `validation must be one of ${CLR2_VALIDATIONS.join(", ")}, as the application pool runs .NET CLR 2.0`;
+  return [{ attribute: "validation", reason }, ...others];
+}
+
+export function faultsOf(key: EffectiveMachineKey, framework: KeyFramework = {}): KeyFault[] {
+  const { targetFramework, isClr2 } = framework;
+  if (isClr2) return faultsOnClr2(key);
   const stated = faultsInMode(key, key.compatibilityMode === "Framework45");
-  if (key.compatibilityMode !== undefined || !(parseFloat(targetFramework ?? "") >= 4.5)) return stated;
+  if (key.compatibilityMode !== undefined || modeOf(key, framework) !== "Framework45") return stated;
   return faultsInMode(key, true).map((fault) =>
     stated.some(({ reason }) => reason === fault.reason)
       ? fault
@@ -166,11 +196,11 @@ export function isMachineKeyProblem(problem: Problem): problem is MachineKeyProb
 export function machineKeyProblems(
   elements: readonly XmlElement[],
   loaded: readonly XmlElement[],
-  targetFramework: string | undefined,
+  framework: KeyFramework,
 ): Problem[] {
   const elementWith = (name: string): XmlElement | undefined =>
     elements.findLast((element) => element.attribute(name) !== undefined);
-  const key = effectiveMachineKey((name) => elementWith(name)?.attribute(name));
+  const key = effectiveMachineKey((name) => elementWith(name)?.attribute(name), framework);
   const isKnown = among([
     ...MACHINE_KEY_ATTRIBUTES,
     "compatibilityMode",
@@ -180,7 +210,7 @@ export function machineKeyProblems(
   ]);
   return [
     ...loaded.flatMap((element) => [...unknownAttributes(element, isKnown), ...element.children.map(unknownElement)]),
-    ...faultsOf(key, targetFramework).map((fault): MachineKeyProblem => ({
+    ...faultsOf(key, framework).map((fault): MachineKeyProblem => ({
       code: "MACHINE_KEY_INVALID",
       reason: fault.reason,
       hint: `put a valid key in with: configseal machinekey apply${holdsKey(key) ? " --force" : ""}`,
@@ -194,8 +224,10 @@ export function machineKeyProblems(
 }
 
 /** With 3DES or AES for validation, .NET still signs with SHA-1. */
-export function weaknessesOf({ validation, decryption, decryptionKey }: MachineKey): string[] {
+export function weaknessesOf({ validation, decryption, validationKey, decryptionKey }: MachineKey): string[] {
   const weaknesses: string[] = [];
+  const digits = /^(?:[\da-f]{2})+$/i.exec(validationKey)?.[0].length ?? Infinity;
+  if (digits < MIN_VALIDATION_DIGITS) weaknesses.push(`validationKey is short, with ${digits} hex digits; prefer 128`);
   if (["SHA1", "MD5", "3DES", "AES"].includes(validation)) {
     weaknesses.push(`validation="${validation}" is weak; prefer HMACSHA256`);
   }

@@ -1,0 +1,84 @@
+import { ConfigSealError, type Place, withContext } from "../../errors.js";
+import { realTarget } from "../../files/paths.js";
+import { findDescendants } from "../../site/child-configs.js";
+import type { ConfigFile } from "../../site/config-file.js";
+import { locationKey } from "../../site/location.js";
+import type { Position } from "../../site/position.js";
+import type { Server } from "../../site/server.js";
+import { labelOf, type Level } from "../level.js";
+import {
+  type EffectiveMachineKey,
+  effectiveMachineKey,
+  type KeyFramework,
+  MACHINE_KEY_ATTRIBUTES,
+} from "../rules/machine-key.js";
+import { attributeOf, frameworkAt, loadSection, type Part } from "../section.js";
+import type { Snapshot } from "../snapshot.js";
+import { MACHINE_KEY } from "../stock-sections.js";
+import type { View } from "../view.js";
+import { allViewpoints } from "../viewpoints.js";
+import { type Dependants, dependantsAt } from "./dependants.js";
+
+// The machineKey that an application runs with, and where each part of it comes from.
+
+export type KeyAttribute = (typeof MACHINE_KEY_ATTRIBUTES)[number];
+
+/** One `<machineKey>` element. */
+export interface KeyOrigin {
+  /** Equal however the element is reached. */
+  readonly id: string;
+  readonly place: Place;
+}
+
+/** Plain data. It holds the keys themselves. */
+export interface KeyInEffect {
+  readonly key: EffectiveMachineKey;
+  readonly framework: KeyFramework;
+  /** The element that sets each attribute. One that is missing has its default. */
+  readonly origins: Partial<Record<KeyAttribute, KeyOrigin>>;
+  readonly dataProtectorType: string | undefined;
+  readonly dependants: Dependants;
+}
+
+/** `file` holds the element, and is `level`'s own file unless it is a `configSource` target. */
+export function originId(file: ConfigFile, level: Level, location: string): string {
+  const path = file.original?.realPath ?? (file.path === undefined ? "" : realTarget(file.path));
+  return `${path}\n${file === level.position.file ? locationKey(location) : ""}`;
+}
+
+function originOf({ element, input: { source, level, occurrence } }: Part): KeyOrigin {
+  const file = source instanceof ConfigSealError ? level.position.file : source.file;
+  return { id: originId(file, level, occurrence.location), place: element.place };
+}
+
+/** Throws if a part of the key cannot be read. */
+export function keyInEffectAt(view: View): KeyInEffect {
+  const loaded = loadSection(view, MACHINE_KEY);
+  for (const { input, error } of loaded.unread) {
+    const { occurrence } = input;
+    if (error) throw withContext(error, { ...occurrence.element.place, doing: `cannot read ${labelOf(occurrence)}` });
+  }
+  const origins = MACHINE_KEY_ATTRIBUTES.flatMap((name) => {
+    const part = loaded.parts.findLast(({ element }) => element.attribute(name) !== undefined);
+    return part ? [[name, originOf(part)] as const] : [];
+  });
+  const framework = frameworkAt(view);
+  return {
+    key: effectiveMachineKey((name) => attributeOf(loaded, name), framework),
+    framework,
+    origins: Object.fromEntries(origins),
+    dataProtectorType: attributeOf(loaded, "dataProtectorType")?.trim() || undefined,
+    dependants: dependantsAt(view),
+  };
+}
+
+/** Every view at and below a file: those of its locations, and of the files and applications that inherit from it. */
+export function viewsBelow(position: Position, snapshot: Snapshot, server: Server): View[] {
+  const viewpoints = allViewpoints(position, findDescendants(position, server), [snapshot], server.disk);
+  return Array.from(viewpoints, ({ position: lowest, path, applicationDepth }) => ({
+    snapshot,
+    level: snapshot.levelOf(lowest),
+    path,
+    applicationDepth,
+  }));
+}
