@@ -3,7 +3,7 @@ import { checkConfig, type CheckOptions } from "../check/check.js";
 import { checkPools } from "../check/pools.js";
 import type { Finding } from "../check/rules.js";
 import type { Config } from "../edit/config.js";
-import { type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
+import { type KeyUse, type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
 import { decryptSections, encryptSections } from "../edit/encryption/whole-file.js";
 import { looksLikeRoot, reasonToSkip, type SearchedFolders } from "../edit/machine-key/application-root.js";
@@ -13,7 +13,7 @@ import { removeRetired } from "../edit/providers/retire.js";
 import { listConfig, type SectionResults } from "../edit/section-results.js";
 import type { Selection } from "../edit/select-sections.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
-import { type Failure, failureOf, type Place, withPlace } from "../errors.js";
+import { type Failure, failureOf, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Listing, SectionResult, ValueResult } from "../results.js";
 import type { Cipher, ProtectOptions } from "../types.js";
@@ -38,7 +38,7 @@ export interface Report {
   readonly findings?: readonly Finding[];
   readonly machineKey?: KeyFacts;
   readonly skipped?: string;
-  readonly uses?: readonly Place[];
+  readonly uses?: readonly KeyUse[];
   /** Providers that a rotation left declared, because something may still use them. */
   readonly retained?: readonly string[];
 }

@@ -36,6 +36,16 @@ function transformsIn(folder: string, into?: Walk): Walk {
   return walk(folder, (name) => baseNameOf(name) !== undefined, "none", into);
 }
 
+/** The machine's files whose ciphertext may be in a `configSource` target. */
+function linkingOnMachine({ frameworks, disk }: Server): string[] {
+  const hasLinks = (text: string | ConfigSealError): boolean =>
+    typeof text === "string" && text.includes("configSource");
+  return frameworks
+    .all()
+    .flatMap(filesOf)
+    .filter((file) => hasLinks(disk.textOf(file)));
+}
+
 /** Every site inherits from these, though no search of sites comes by them. */
 function protectedOnMachine({ frameworks, disk }: Server): string[] {
   return frameworks
@@ -100,7 +110,7 @@ function fromPaths(
   for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(server));
+  if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(server), ...linkingOnMachine(server));
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   return {
     ...found,

@@ -4,10 +4,12 @@ import { describe, expect, test } from "vitest";
 import { deleteKey, openKeyStore } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
 import { application, applicationHost, redirection, site } from "../support/iis.js";
-import { encrypted, SITE } from "../support/samples.js";
+import { configuration, encrypted, providers, SITE } from "../support/samples.js";
 import { isPosix } from "../support/sandbox.js";
 
 const UNDER_A = encrypted(SITE, "connectionStrings", { container: "A" });
+const CIPHERTEXT = /<connectionStrings[^]*<\/connectionStrings>/.exec(UNDER_A)[0].replace("AProvider", "P");
+const declaring = (container, ...sections) => configuration(providers(`keyContainerName="${container}"`), ...sections);
 const SITES = [
   site("Shop", application("/", { "/": "www/shop", "/files": "far/files" }), application("/api", { "/": "far/api" })),
   site("Inner", application("/", { "/": "far/api/inner", "/more": "far/more" })),
@@ -121,6 +123,83 @@ test("a dry run gives the same answers, and deletes nothing", () => {
     warnings: [expect.stringContaining("belongs to IIS")],
   });
   expect(box.keyStore.list()).toHaveLength(3);
+});
+
+describe("every reader is asked", () => {
+  /** Container Copy holds the same key as A. */
+  function withCopy(...parameters) {
+    const box = server(...parameters);
+    box.keyStore.import("Copy", KEYS.A);
+    return box;
+  }
+
+  test("a shared folder needs the container of each of its parents", async () => {
+    const box = withCopy(
+      {
+        "www/shop/web.config": declaring("A"),
+        "blog/web.config": declaring("Copy"),
+        "far/api/web.config": configuration(CIPHERTEXT),
+      },
+      [
+        site("Shop", application("/", { "/": "www/shop" }), application("/api", { "/": "far/api" })),
+        site("Blog", application("/", { "/": "blog" }), application("/api", { "/": "far/api" })),
+      ],
+    );
+    for (const name of ["A", "Copy"]) {
+      expect(await box.delete(name, { ifUnused: box.path("far/api") })).toMatch(/needed by \/far\/api\/web.config:3$/);
+    }
+    expect(await box.delete("B", { ifUnused: true, iis: true })).toBe("deleted");
+  });
+
+  test("an application needs the key of the file that it inherits, and the hint names that file", () => {
+    const box = server({ "www/shop/web.config": UNDER_A });
+    expect(box.refused(["key", "delete", "A", "--if-unused", "far/api"], [], box.env)).toMatch(
+      /needed by \S*shop.web.config:\d+\n.*rotate \S*shop.web.config"? --to/,
+    );
+  });
+
+  const FRAMEWORKS = [
+    "Framework64/v4.0.30319",
+    "Framework/v4.0.30319",
+    "Framework64/v2.0.50727",
+    "Framework/v2.0.50727",
+  ];
+  const machineFiles = Object.fromEntries(FRAMEWORKS.map((one) => [`${one}/Config/machine.config`, declaring("A")]));
+  const machineConfig = `${FRAMEWORKS[0]}/Config/machine.config`;
+
+  test("a 32-bit process may use another container, or lack the provider", async () => {
+    const box = withCopy({ ...machineFiles, "service/app.exe.config": configuration(CIPHERTEXT) });
+    const options = { ifUnused: box.path("service"), machineConfig: box.path(machineConfig), dryRun: true };
+    const narrow = `${FRAMEWORKS[1]}/Config/machine.config`;
+    box.write(narrow, declaring("Copy"));
+    expect(await box.delete("Copy", options)).toContain("still needed by /service/app.exe.config");
+    box.write(narrow, configuration());
+    expect(await box.delete("Copy", options)).toBe("deleted");
+  });
+
+  describe.each(FRAMEWORKS)("%s", (framework) => {
+    test.each([
+      ["machine.config", { "machine.config": declaring("A", CIPHERTEXT) }],
+      ["web.config", { "web.config": configuration(CIPHERTEXT) }],
+      [
+        "c.config",
+        { "web.config": configuration('<connectionStrings configSource="c.config" />'), "c.config": CIPHERTEXT },
+      ],
+    ])("its %s keeps a key, even on a server without sites", async (name, files) => {
+      const box = server(machineFiles, []);
+      for (const [file, content] of Object.entries(files)) box.write(`${framework}/Config/${file}`, content);
+      for (const options of [{ ifUnused: box.path("blog") }, { ifUnused: true, iis: true }]) {
+        expect(await box.delete("A", { ...options, machineConfig: box.path(machineConfig) })).toContain(
+          `still needed by /${framework}/Config/${name}`,
+        );
+      }
+    });
+  });
+});
+
+test("a copy that nothing loads keeps its key, since it may be put back", async () => {
+  const box = server({ "blog/bin/Blog.dll.config": UNDER_A });
+  expect(await box.delete("A", { ifUnused: true, iis: true })).toContain("needed by /blog/bin/Blog.dll.config");
 });
 
 describe("IIS's own containers", () => {

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
-import { attempt, ConfigSealError, hasCode, type Place, placeName, shellWord } from "../../errors.js";
+import type { KeyUse } from "../../edit/encryption/key-uses.js";
+import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
 import { foldersOfAllSites, foldersServedBelow, type SiteFolders } from "../../site/iis/site-folders.js";
 import { Server } from "../../site/server.js";
@@ -56,18 +57,17 @@ async function findUses(
   paths: readonly string[],
   { keyStore, user, csp, machineConfig, applicationHost }: DeleteKeyOptions,
   mayBeEmpty: boolean,
-): Promise<{ uses: Place[]; fileToRotate: string | undefined; unread: string[] }> {
+): Promise<{ uses: KeyUse[]; unread: string[] }> {
   const options = { keyStore, machineConfig, applicationHost, recursive: true };
   const search = { otherFiles: "protected", isThorough: true } as const;
   const run = paths.length > 0 ? attempt(() => new Run<FileResult>(paths, options, () => ({}), search)) : undefined;
-  if (!run || (mayBeEmpty && hasCode(run, "FILE_NOT_FOUND"))) return { uses: [], fileToRotate: undefined, unread: [] };
+  if (!run || (mayBeEmpty && hasCode(run, "FILE_NOT_FOUND"))) return { uses: [], unread: [] };
   if (run instanceof ConfigSealError) throw run;
   await run.perform({ kind: "find-uses", container: { name, user, csp } });
   const uses = run.reports.flatMap((file) => file.uses ?? []);
   return {
     // A file may be reached by two spellings of its path.
     uses: [...new Map(uses.map((place) => [placeName({ ...place, file: resolve(place.file ?? "") }), place])).values()],
-    fileToRotate: run.reports.find((file) => file.uses?.length)?.path,
     unread: [
       ...run.reports.flatMap(({ error }) => error?.message ?? []),
       ...run.targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),
@@ -87,9 +87,11 @@ async function refuseIfUsed(
   const { folders, errors } = foldersFromIis(paths, options, server, notify);
   const named = new Set(paths.map((path) => resolve(path)));
   const all = [...paths, ...folders.filter((folder) => !named.has(folder))];
-  const { uses, fileToRotate, unread } = await findUses(name, all, options, paths.length === 0);
-  if (fileToRotate !== undefined) {
-    const hint = `move them to another key with: configseal rotate ${shellWord(fileToRotate)} --to NEW`;
+  // A search needs a path, and a server without sites still has the machine's files.
+  if (all.length === 0) all.push(...server.frameworks.all().flatMap(({ machineConfig }) => machineConfig ?? []));
+  const { uses, unread } = await findUses(name, all, options, paths.length === 0);
+  if (uses[0]) {
+    const hint = `move them to another key with: configseal rotate ${shellWord(uses[0].config)} --to NEW`;
     throw kept(name, `it is still needed by ${shortList(uses.map(placeName))}`, hint);
   }
   const reasons = [...new Set([...errors.map(({ message }) => message), ...unread])];

@@ -1,24 +1,32 @@
 // Finds the sections that would be lost with a container.
 import { attempt, ConfigSealError, type Place } from "../../errors.js";
 import { decryptWith } from "../../load/encrypted/decryption-cache.js";
+import { keyIdentityOf } from "../../providers/declaration.js";
+import type { Position } from "../../site/position.js";
 import type { ContainerOptions } from "../../types.js";
 import type { Config } from "../config.js";
 import { usesContainer } from "../providers/choose.js";
-import type { ConfigSection } from "../section.js";
+import { ConfigSection } from "../section.js";
 import { protectedSections } from "../select-sections.js";
 
 export interface NamedContainer extends ContainerOptions {
   readonly name: string;
 }
 
-/** Throws if that cannot be told. */
+/** The place of a section that needs the container. */
+export interface KeyUse extends Place {
+  /** The file that holds the section, or points to it with `configSource`. */
+  readonly config: string;
+}
+
+/** Whether one reader needs the container for the section. Throws if that is not known. */
 function needs(section: ConfigSection, container: NamedContainer): boolean {
   const { keyring } = section.config;
   const encrypted = section.requireEncrypted();
   const { declaration } = section;
   if (usesContainer(declaration, container.name)) return true;
   if (declaration && declaration.kind !== "rsa") return false;
-  // A label can be missing, or wrong, so the key itself is tried too.
+  // The declaration can be missing, or name the wrong container, so the key itself is tried too.
   const key = attempt(() => keyring.stored.get(container.name, container));
   if (key instanceof ConfigSealError || !key.isPrivate) {
     if (encrypted.declaration instanceof ConfigSealError) throw encrypted.declaration;
@@ -32,8 +40,36 @@ function needs(section: ConfigSection, container: NamedContainer): boolean {
   return !declaration || attempt(() => decryptWith(encrypted, keyring.withKey(undefined))) instanceof ConfigSealError;
 }
 
-export function usesOf(config: Config, container: NamedContainer): Place[] {
-  return protectedSections(config)
-    .filter((section) => section.doing("read", () => needs(section, container)))
-    .map(({ place }) => place);
+/** One provider name can mean a different container to each reader. A reader that lacks the provider uses none. */
+function anyReaderNeeds(section: ConfigSection, positions: readonly Position[], container: NamedContainer): boolean {
+  const { config, path, location, nth } = section;
+  const byKey = new Map<string, ConfigSection>();
+  for (const position of positions) {
+    const asRead = new ConfigSection(config.at(position), path, location, nth);
+    if (asRead.declaration) byKey.set(keyIdentityOf(asRead.declaration), asRead);
+  }
+  const candidates = byKey.size > 0 ? [...byKey.values()] : [section];
+  return candidates.some((candidate) => needs(candidate, container));
+}
+
+/** The file and the parent files that its readers load with it. The machine's files are left to the caller's search. */
+function positionsByFile(config: Config): Position[][] {
+  const byFile = new Map<string | undefined, Position[]>();
+  for (const own of new Set([config.position, ...config.readers.map(({ position }) => position)])) {
+    for (let position: Position | undefined = own; position; position = position.parent) {
+      if (position !== own && position.virtualPath.length === 0) break;
+      const { path } = position.file;
+      byFile.set(path, [...(byFile.get(path) ?? []), position]);
+    }
+  }
+  return [...byFile.values()];
+}
+
+export function usesOf(config: Config, container: NamedContainer): KeyUse[] {
+  return positionsByFile(config).flatMap((positions) => {
+    const file = config.at(positions[0] ?? config.position);
+    return protectedSections(file)
+      .filter((section) => section.doing("read", () => anyReaderNeeds(section, positions, container)))
+      .map(({ place }) => ({ ...place, config: file.file.name ?? "" }));
+  });
 }
