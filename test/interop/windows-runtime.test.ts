@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { wineCommand } from "../../scripts/wine.mjs";
 import { shellQuote } from "../../src/errors.js";
-import { configuration, CONNECTIONS, providers, SECRET } from "../support/samples.js";
+import { application, applicationHost, site } from "../support/iis.js";
+import { configuration, CONNECTIONS, providers, RSA_TYPE, SECRET } from "../support/samples.js";
 import { ROOT, sandbox, scratchFolder } from "../support/sandbox.js";
 import { release } from "./support/package.js";
 import { useWindowsPeer } from "./support/windows-dotnet.js";
@@ -124,5 +125,22 @@ describe("PowerShell 7 runs", () => {
     ["keys.ps1", 5, ["the list of machine containers", "the provider of an imported PFX"]],
   ])("%s", (name, passed, skipped) => {
     expect(run(name)).toEqual({ passed, skipped });
+  });
+
+  test("iis.ps1, on the files that IIS would have", () => {
+    const names = ["Configseal64", "Configseal32"];
+    const stock = `<add name="RsaProtectedConfigurationProvider" type="${RSA_TYPE}" />`;
+    const machine = configuration(`<configProtectedData><providers>${stock}</providers></configProtectedData>`);
+    const files = {
+      "system32/inetsrv/config/applicationHost.config": applicationHost(
+        names.map((name) => site(name, application("/", { "/": `C:\\inetpub\\${name}` }, `applicationPool="${name}"`))),
+        names.map((name) => `<add name="${name}" enable32BitAppOnWin64="${name.endsWith("32")}" />`),
+      ),
+      "Microsoft.NET/Framework64/v4.0.30319/Config/machine.config": machine,
+      "Microsoft.NET/Framework/v4.0.30319/Config/machine.config": machine,
+    };
+    const box = sandbox();
+    for (const [name, content] of Object.entries(files)) box.write(join(wine.drive, "windows", name), content);
+    expect(run("iis.ps1").passed).toBe(7);
   });
 });
