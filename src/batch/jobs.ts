@@ -2,6 +2,7 @@
 import { checkConfig, type CheckOptions } from "../check/check.js";
 import { checkPools } from "../check/pools.js";
 import type { Finding } from "../check/rules.js";
+import { warnOfReadableSecrets } from "../check/secrets/still-readable.js";
 import type { Config } from "../edit/config.js";
 import { type KeyUse, type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
@@ -11,7 +12,7 @@ import { type Application, applyKey } from "../edit/machine-key/apply.js";
 import { factsForComparing, type KeyFacts } from "../edit/machine-key/facts.js";
 import { removeRetired } from "../edit/providers/retire.js";
 import { listConfig, type SectionResults } from "../edit/section-results.js";
-import type { Selection } from "../edit/select-sections.js";
+import { type Selection, spellingsOf } from "../edit/select-sections.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
 import { type Failure, failureOf, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
@@ -19,7 +20,7 @@ import type { Listing, SectionResult, ValueResult } from "../results.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 
 export type Job =
-  | { kind: "encrypt"; selection: Selection; options: ProtectOptions }
+  | { kind: "encrypt"; selection: Selection; options: ProtectOptions; warnsOfSecrets?: boolean }
   | { kind: "decrypt"; selection: Selection; /** Leave `configSource` targets alone. */ ownFileOnly?: boolean }
   | { kind: "rotate"; from?: string | undefined; container: string | undefined; cipher: Cipher | undefined }
   | ({ kind: "set" } & ValueChanges)
@@ -33,6 +34,8 @@ export interface Report {
   /** Why part of the work was left, though the rest was done. */
   readonly error?: Failure | undefined;
   readonly sections?: readonly SectionResult[];
+  /** How the file spells the sections that were asked for. */
+  readonly spellings?: readonly string[];
   readonly values?: readonly ValueResult[];
   readonly listings?: readonly Listing[];
   readonly findings?: readonly Finding[];
@@ -65,10 +68,17 @@ function reportOf({ sections, error }: SectionResults): Report {
 /** Does a job in memory. `newKey` is the key that a rotation was given to move to. */
 export function performJob(job: Job, config: Config, newKey: RsaKey | undefined): Report {
   switch (job.kind) {
-    case "encrypt":
-      return { sections: encryptSections(config, job.selection, job.options) };
+    case "encrypt": {
+      const spellings = spellingsOf(config, job.selection);
+      const sections = encryptSections(config, job.selection, job.options);
+      if (job.warnsOfSecrets) warnOfReadableSecrets(config);
+      return { sections, spellings };
+    }
     case "decrypt":
-      return reportOf(decryptSections(config, job.selection, job.ownFileOnly ?? false));
+      return {
+        spellings: spellingsOf(config, job.selection),
+        ...reportOf(decryptSections(config, job.selection, job.ownFileOnly ?? false)),
+      };
     case "rotate": {
       const { from, container, cipher } = job;
       const keyring = (newKey ?? container ?? from) === undefined ? config.keyring : config.keyring.withKey(newKey);

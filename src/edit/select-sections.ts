@@ -1,5 +1,6 @@
 // Which sections of a file a command works on.
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, shellWord, withPlace } from "../errors.js";
+import { sameName } from "../files/paths.js";
 import { sectionNotFound } from "../load/not-found.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { locationKey } from "../site/location.js";
@@ -40,9 +41,35 @@ function named(config: Config, { sections, location = "", optional, mayBeAbsent 
   });
 }
 
+/** The paths of the file's sections, at any location, that equal a selected one in some letter case. */
+export function spellingsOf({ level }: Config, { sections }: Selection): string[] {
+  const paths = level.occurrences.map(({ path }) => path);
+  return [...new Set(paths.filter((path) => sections.some((name) => sameName(name, path))))];
+}
+
+/** Without a location, a name means only the section at the file's own level. */
+function warnOfOtherLocations(section: ConfigSection): void {
+  const { config, path } = section;
+  const others = config.level.occurrences
+    .filter((other) => other.path === path && locationKey(other.location) !== "")
+    .map(({ location }) => new ConfigSection(config, path, location))
+    .filter((other) => attempt(() => other.isProtected) === false);
+  const [first] = others;
+  if (!first) return;
+  const more = others.length > 1 ? ` and ${others.length - 1} more` : "";
+  // Line numbers are left out, since encryption is about to change them.
+  config.workspace.warn(
+    withPlace(
+      { file: config.file.name },
+      `${path} stays readable at location "${first.location}"${more}; encrypt it there with --location ${shellWord(first.location)}`,
+    ),
+  );
+}
+
 export function sectionsToEncrypt(config: Config, selection: Selection): ConfigSection[] {
   if (selection.sections.length > 0) {
     const sections = named(config, selection);
+    if (selection.location === undefined) sections.forEach(warnOfOtherLocations);
     for (const section of sections.filter(({ exists }) => !exists)) {
       editSection(section, () => undefined);
       section.warn(`the file had no ${section.label}, so an empty one was added; no secret was protected by it`);

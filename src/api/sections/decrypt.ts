@@ -1,8 +1,9 @@
 import { expectOnlyOptions } from "../../arguments.js";
-import type { ChangedFile, FilesResult } from "../../types.js";
-import { Run, sectionsIn } from "../run.js";
+import type { ChangedFile, FilesResult } from "../../results.js";
 import { SECTIONS } from "../option-checks.js";
 import type { Paths, SectionOptions } from "../options.js";
+import { Run, sectionsIn } from "../run.js";
+import { describeMissing, missingSections } from "./missing-sections.js";
 
 /** Decrypts sections: by default all that are protected. One that cannot be opened does not hold up the others. */
 export async function decryptFiles(
@@ -14,5 +15,6 @@ export async function decryptFiles(
   const run = new Run(paths, checked, sectionsIn);
   const selection = { sections, location, optional: run.targets.isSearch };
   await run.perform({ kind: "decrypt", selection, ownFileOnly: output !== undefined && sections.length === 0 });
+  for (const one of missingSections(run, sections)) run.notify(describeMissing(one));
   return run.result();
 }

@@ -180,3 +180,18 @@ export function findReadableSecrets(
   }
   return findings;
 }
+
+/** Elements that are in most files many times, and whose own attributes and text hold no secret. */
+const BINDING_ELEMENTS = new Set(["dependentAssembly", "assemblyIdentity", "bindingRedirect"]);
+
+/** A quicker question, which also works on an edited tree. It does not look at ciphertext. */
+export function hasReadableSecret(root: XmlElement, comments: readonly string[]): boolean {
+  let previous: XmlElement | undefined;
+  const holdsSecret = (element: XmlElement): boolean => {
+    if (element.name === "EncryptedData") return false;
+    if (!BINDING_ELEMENTS.has(element.name) && secretIn(element, previous)) return true;
+    previous = element;
+    return element.children.some(holdsSecret);
+  };
+  return holdsSecret(root) || comments.some((text) => secretsInComment(text).length > 0);
+}

@@ -1,0 +1,52 @@
+// Tells someone who has encrypted a file that a secret in it is still readable.
+import type { Config } from "../../edit/config.js";
+import { attempt, shellWord, withPlace } from "../../errors.js";
+import { followConfigSource, mergedFileOf } from "../../load/section-content.js";
+import type { ConfigFile } from "../../site/config-file.js";
+import { parseXml } from "../../xml/parse.js";
+import { Source } from "../../xml/source.js";
+import { tokensOf } from "../../xml/text.js";
+import type { Finding } from "../rules.js";
+import { withoutSuppressed } from "../suppressions.js";
+import { findReadableSecrets, hasReadableSecret } from "./find.js";
+
+const noRemedy = (): string => "";
+
+/** The configuration, and the files that its sections link to. */
+function filesOf(config: Config): ConfigFile[] {
+  const { level } = config;
+  for (const occurrence of level.occurrences) {
+    const element = config.elementOf(occurrence);
+    if (!/configSource|file/.test(element.startTag)) continue;
+    // Following a link opens its target. `check` reports a link that is broken.
+    attempt(() => mergedFileOf(config, level, occurrence.path, followConfigSource(config, level, element)));
+  }
+  return config.files.own();
+}
+
+/** A quick look at the edited file, which passes over ciphertext and knows neither lines nor suppressions. */
+function mayHoldSecret({ document }: ConfigFile): boolean {
+  return hasReadableSecret(document.root, document.toString().match(/<!--[^]*?-->/g) ?? []);
+}
+
+/** What `check` would find in the file as it will be written. */
+function secretsIn(file: ConfigFile): Finding[] {
+  const text = file.document.toString();
+  const root = parseXml(new Source(text, file.name));
+  const comments = [...tokensOf(text)].filter(({ kind }) => kind === "comment");
+  return withoutSuppressed(findReadableSecrets(root, comments, noRemedy), root, comments);
+}
+
+/** Gives one warning, however many secrets there are. */
+export function warnOfReadableSecrets(config: Config): void {
+  const [first, ...others] = filesOf(config).filter(mayHoldSecret).flatMap(secretsIn);
+  if (!first) return;
+  const more =
+    others.length === 0
+      ? ""
+      : `, and so ${others.length === 1 ? "is 1 more secret" : `are ${others.length} more secrets`}`;
+  const { path, name = path } = config.file;
+  const file = name === undefined ? "PATH" : shellWord(name.replace(/^-/, "./-"));
+  const place = { file: first.file || undefined, line: first.line };
+  config.workspace.warn(withPlace(place, `${first.message}${more}; to see what to do, run: configseal check ${file}`));
+}
