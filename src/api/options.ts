@@ -77,6 +77,11 @@ export interface ApplyOptions<File extends FileResult> extends ChangeOptions<Fil
 
 export interface SetOptions<File extends FileResult> extends RunOptions<File>, ProtectOptions {
   location?: string | undefined;
+  /**
+   * Take the values from the environment variables `PREFIXName` and `PREFIXConnectionStrings__Name`. Pass `{}` as the
+   * values. It is a failure if no variable has this prefix.
+   */
+  fromEnv?: string | undefined;
   /** Protect the sections that the values are in, in the same write. */
   encrypt?: boolean | undefined;
   dryRun?: boolean | undefined;

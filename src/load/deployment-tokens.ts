@@ -26,7 +26,7 @@ const LAYOUT_RENDERER =
 const SECRET_NAME = /pass|pwd|secret|key$|token$/i;
 
 /** The syntax of the first token in `value`. A connection string is searched one keyword at a time. */
-function tokenSyntaxIn(name: string, value: string, isExpandedAtRunTime: boolean): string | undefined {
+export function tokenSyntaxIn(name: string, value: string, isExpandedAtRunTime: boolean): string | undefined {
   if (value.includes(WEB_DEPLOY_PREFIX)) return `${WEB_DEPLOY_PREFIX}...)`;
   if (!/[#$]\{|__/.test(value)) return undefined;
   const isLayout = isExpandedAtRunTime || LAYOUT_NAME.test(name) || LAYOUT_RENDERER.test(value);

@@ -100,6 +100,15 @@ Describe 'Sections and paths' {
         Get-Code { Invoke-ConfigSealAudit missing } | Should -Be FILE_NOT_FOUND
     }
 
+    It 'recovers a site from the copy of a replaced key' {
+        $old = New-ConfigSealKey Farm
+        $null = Protect-ConfigSealSection site -Container Farm -WarningAction SilentlyContinue
+        $null = Import-ConfigSealKey Farm "$Root/keys/sample-private.xml" -Force -WarningAction SilentlyContinue
+        Get-Code { Get-ConfigSealValue site connectionStrings Main } | Should -Be DECRYPTION_FAILED
+        (Invoke-ConfigSealRotation site -From "Farm.replaced-$($old.Fingerprint)").Container | Should -Be Farm
+        (Get-ConfigSealValue site connectionStrings Main -AsPlainText).Value | Should -BeLike 'Server=db;*'
+    }
+
     It 'takes its files from IIS' {
         New-IisServer
         $null = New-ConfigSealKey Farm

@@ -45,6 +45,14 @@ Describe 'Values' {
         ('site', 'shop' | Get-ConfigSealValue -Section appSettings -Name Theme -AsPlainText).Value | Should -Be light, light
     }
 
+    It 'fills a site from environment variables' {
+        $env:CONFIGSEAL_TEST_THEME = 'light'
+        $env:CONFIGSEAL_TEST_ConnectionStrings__Main = 'Server=new'
+        (Set-ConfigSealValue site -FromEnv CONFIGSEAL_TEST_).Name | Sort-Object | Should -BeExactly Main, Theme
+        (Get-ConfigSealValue site connectionStrings Main -AsPlainText).Value | Should -Be 'Server=new'
+        Get-Code { Set-ConfigSealValue -LiteralPath site -FromEnv CONFIGSEAL_NONE_ } | Should -Be VALUE_NOT_FOUND
+    }
+
     It 'refuses what is no value, and sets nothing' {
         $before = Read-Text site/web.config
         Get-Code { Set-ConfigSealValue site -Values @{ A = 'a'; B = $null } } | Should -Be VALUE_INVALID

@@ -16,11 +16,13 @@ function Set-ConfigSealValue {
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'One')]
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Many')]
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'File')]
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Environment')]
         [object[]] $Path,
         # The same as -Path, but no character is a wildcard.
         [Parameter(Mandatory, ParameterSetName = 'LiteralOne')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralMany')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralFile')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralEnvironment')]
         [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # appSettings, connectionStrings or any other section.
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')]
@@ -45,6 +47,10 @@ function Set-ConfigSealValue {
         [Parameter(Mandatory, ParameterSetName = 'File')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralFile')]
         [object] $From,
+        # A prefix. The values are in the environment variables PREFIXName and PREFIXConnectionStrings__Name.
+        [Parameter(Mandatory, ParameterSetName = 'Environment')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralEnvironment')]
+        [string] $FromEnv,
         # Also encrypt the sections, in the same write. A public key is enough.
         [switch] $Encrypt,
         # The path of the <location> that holds the section. Default: outside any <location>.

@@ -3,6 +3,7 @@ import type { Config } from "../../edit/config.js";
 import { openInput } from "../../edit/open.js";
 import { ConfigSection } from "../../edit/section.js";
 import { allValues, entryAt, getValue } from "../../edit/values/values.js";
+import { connectionVariable, shellName } from "../../edit/values/variable-names.js";
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { Environment } from "../../load/environment.js";
@@ -54,7 +55,7 @@ export function readVariables(
   const connections = allValues(new ConfigSection(config, "connectionStrings", options.location));
   const entries = [
     ...allValues(new ConfigSection(config, "appSettings", options.location)),
-    ...connections.map(([name, value]) => [`ConnectionStrings__${name}`, value] as const),
+    ...connections.map(([name, value]) => [connectionVariable(name), value] as const),
   ];
   const origins = new Map<string, string>();
   return entries.map(([name, value]) => {
@@ -73,4 +74,9 @@ export function readVariables(
     origins.set(variable, name);
     return [variable, value];
   });
+}
+
+/** The same, with names that a POSIX shell accepts. */
+export function readShellVariables(path: string, options: Options): [string, string][] {
+  return readVariables(path, options, shellName);
 }

@@ -1,14 +1,17 @@
-import { expectOnlyOptions, expectString, SWITCH, TEXT } from "../../arguments.js";
-import type { Assignment } from "../../edit/values/set-many.js";
+import { expectOnlyOptions, expectString, type OptionTypes, SWITCH, TEXT } from "../../arguments.js";
+import type { Assignment, NameSource } from "../../edit/values/match-names.js";
 import { assignmentsIn } from "../../edit/values/settings-json.js";
 import { ConfigSealError } from "../../errors.js";
 import { readInput, shownName } from "../../files/read.js";
 import { CONFIG_LIMIT } from "../../limits.js";
-import type { FilesResult, FilledFile } from "../../types.js";
+import type { FilesResult, FilledFile } from "../../results.js";
 import { decodeValidText } from "../../xml/encoding.js";
 import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, RUN } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
 import { Run } from "../run.js";
+import { assignmentsInEnvironment } from "./environment.js";
+
+const SET: OptionTypes = { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH, fromEnv: TEXT };
 
 type Scalar = string | number | boolean;
 type NotPlainObject = readonly unknown[] | ((...args: never[]) => unknown);
@@ -26,8 +29,9 @@ export async function changeValues(
   path: string,
   assignments: readonly Assignment[],
   options?: SetOptions<FilledFile>,
+  source?: NameSource,
 ): Promise<FilesResult<FilledFile>> {
-  const checked = expectOnlyOptions(options, { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH });
+  const checked = expectOnlyOptions(options, SET);
   const { location, encrypt, provider, container, cipher } = checked;
   refuseUnusedProtectOptions(checked);
   refuseStandardInput(expectString(path, "a path"));
@@ -36,6 +40,7 @@ export async function changeValues(
   await run.perform({
     kind: "set",
     assignments,
+    source,
     location,
     encrypt: encrypt ? { provider, container, cipher } : undefined,
   });
@@ -51,7 +56,11 @@ export async function setValues<Given = Settings>(
   values: Settings | string | (Given & SettingsLike<Given>),
   options?: SetOptions<FilledFile>,
 ): Promise<FilesResult<FilledFile>> {
-  return changeValues(path, assignmentsIn(values), options);
+  const assignments = assignmentsIn(values);
+  const { fromEnv } = expectOnlyOptions(options, SET);
+  if (fromEnv === undefined) return changeValues(path, assignments, options, "json");
+  if (assignments.length > 0) throw new ConfigSealError("USAGE", "with the option fromEnv, the values must be {}");
+  return changeValues(path, assignmentsInEnvironment(fromEnv), options, "environment");
 }
 
 // Values that arrive through a pipe or a file.

@@ -1,19 +1,20 @@
-import { Option, type Command } from "commander";
+import { type Command, Option } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
 import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
 import { ConfigSealError, withPlace } from "../../errors.js";
-import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
+import type { FilesResult, FilledFile, ValueResult } from "../../results.js";
 import { hideArguments } from "../arguments/secrets.js";
 import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions } from "../options.js";
 import { describeSection, sectionLabel } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, type Hooks } from "../output/report.js";
+import { type Hooks, reportFiles } from "../output/report.js";
 import { isTerminal, isWindows } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly from?: string;
+  readonly fromEnv?: string;
   readonly encrypt?: boolean;
 }
 
@@ -35,25 +36,31 @@ async function readValue(printer: Printer, name: string): Promise<string> {
   return isTerminal(0) ? askHidden(`Value for ${name}: `) : readPiped(printer, "the value").replace(/\r?\n$/, "");
 }
 
+function wrongArguments(): ConfigSealError {
+  return new ConfigSealError("USAGE", "give either a section and a name, or --from, or --from-env", {
+    hint: "add --help to see the usage",
+  });
+}
+
 async function set(
   printer: Printer,
   path: string,
   [section, name, argument]: (string | undefined)[],
   options: Options,
 ): Promise<void> {
-  const { from, dryRun } = options;
+  const { from, fromEnv, dryRun } = options;
   const describeChange = (value: ValueResult): string =>
     value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
   refuseStandardInput(path);
-  if (from !== undefined && section === undefined) {
+  if ([section, from, fromEnv].filter((source) => source !== undefined).length > 1) throw wrongArguments();
+  if (fromEnv !== undefined) {
+    return reportValues(printer, (given) => setValues(path, {}, { ...given, fromEnv }), options, describeChange);
+  }
+  if (from !== undefined) {
     const json = from === "-" ? readPiped(printer, "the JSON") : readText(from, "the JSON");
     return reportValues(printer, (given) => setValues(path, json, given), options, describeChange);
   }
-  if (from !== undefined || section === undefined || name === undefined) {
-    throw new ConfigSealError("USAGE", "give either a section and a name, or --from", {
-      hint: "add --help to see the usage",
-    });
-  }
+  if (section === undefined || name === undefined) throw wrongArguments();
   // Node has already replaced any invalid bytes with this character.
   if (argument?.includes("\uFFFD")) {
     throw new ConfigSealError("ENCODING_INVALID", "the value is not valid text", {
@@ -91,6 +98,10 @@ export function defineSet(program: Command, printer: Printer): void {
       new Option(
         "--from <file>",
         "instead of one value: set all values in this JSON file, in the layout that `values` prints; - for standard input",
+      ),
+      new Option(
+        "--from-env <prefix>",
+        "instead of one value: set the values in the environment variables PREFIXName and PREFIXConnectionStrings__Name",
       ),
       option.location(),
       option.key("decrypt and encrypt with the key in this file"),

@@ -1,17 +1,9 @@
 import { Option, type Command } from "commander";
-import { readSettings, readVariables } from "../../api/values/read.js";
+import { readSettings, readShellVariables } from "../../api/values/read.js";
 import { shellQuote } from "../../errors.js";
 import { addCommand, option, PATH_TO_READ, type SharedOptions } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { suppliedKeyOf } from "../prompts.js";
-
-/** A shell takes only letters, digits and underscores in a name. `:` becomes `__`, as in .NET's own convention. */
-function shellName(name: string): string {
-  return name
-    .replaceAll(":", "__")
-    .replace(/\W/g, "_")
-    .replace(/^(?=\d|$)/, "_");
-}
 
 export function defineValues(program: Command, printer: Printer): void {
   addCommand(program, {
@@ -34,6 +26,6 @@ export function defineValues(program: Command, printer: Printer): void {
     .action(async (path: string, options: SharedOptions & { format: string }) => {
       const given = { location: options.location, key: await suppliedKeyOf(options), onNotice: printer.warn };
       if (options.format === "json") return printer.json(readSettings(path, given));
-      printer.lines(readVariables(path, given, shellName).map(([name, value]) => `${name}=${shellQuote(value)}`));
+      printer.lines(readShellVariables(path, given).map(([name, value]) => `${name}=${shellQuote(value)}`));
     });
 }

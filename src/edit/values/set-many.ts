@@ -4,22 +4,23 @@ import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { addressOf } from "../../load/level.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { Memo } from "../../memo.js";
+import type { SectionResult, ValueResult } from "../../results.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import { isSectionFile } from "../../site/position.js";
-import type { ProtectOptions, SectionResult, ValueResult } from "../../types.js";
+import type { ProtectOptions } from "../../types.js";
 import type { Config } from "../config.js";
 import { encryptAndReport } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
 import { verifyEdits } from "../verify.js";
+import { warnOfDoubtfulValues } from "./doubtful-values.js";
+import { type Assignment, matchNames, type NameSource } from "./match-names.js";
 import type { NewValue } from "./set-entries.js";
 import { changeValuesIn, entryAt } from "./values.js";
 
-export interface Assignment extends NewValue {
-  readonly section: string;
-}
-
 export interface ValueChanges {
   readonly assignments: readonly Assignment[];
+  /** Undefined if each assignment names its section and entry exactly. */
+  readonly source?: NameSource | undefined;
   readonly location: string | undefined;
   readonly encrypt: ProtectOptions | undefined;
 }
@@ -42,7 +43,8 @@ function refuseReadable(config: Config): void {
 /** The assignments by section, each with its place in the list. */
 function bySection(
   config: Config,
-  { assignments, location }: ValueChanges,
+  assignments: readonly Assignment[],
+  location: string | undefined,
 ): Map<ConfigSection, (NewValue & { index: number })[]> {
   const sections = new Memo<string, ConfigSection>();
   const groups = new Map<ConfigSection, (NewValue & { index: number })[]>();
@@ -58,15 +60,27 @@ export function applyValueChanges(
   config: Config,
   changes: ValueChanges,
 ): { values: ValueResult[]; sections: SectionResult[] } {
-  const { assignments, encrypt } = changes;
-  const groups = bySection(config, changes);
+  const { source, location, encrypt } = changes;
+  const assignments = source ? matchNames(config, location, changes.assignments, source) : changes.assignments;
+  const groups = bySection(config, assignments, location);
   const done = [...groups].flatMap(([section, values]) => {
-    const results = section.doing("change", () => changeValuesIn(section, values));
+    const results = section.doing("change", () => {
+      if (encrypt ?? section.isProtected) warnOfDoubtfulValues(section, values);
+      return changeValuesIn(section, values);
+    });
     return values.map(({ name, index }, nth) => ({ section, name, index, ...results[nth] }));
   });
   const existing = [...groups.keys()].filter(({ exists }) => exists);
   const sections = encrypt ? existing.map((section) => encryptAndReport(section, encrypt)) : [];
-  if (encrypt) refuseReadable(config);
+  if (encrypt) {
+    refuseReadable(config);
+    for (const section of groups.keys()) {
+      if (section.exists) continue;
+      section.warn(
+        `${section.label} was not encrypted, as this file does not have it and inherits the same values; encrypt the file that they come from`,
+      );
+    }
+  }
   // The refusal of a single value names its section with the location.
   const only = assignments.length === 1 && !encrypt ? done[0]?.section : undefined;
   if (only) only.doing("change", () => verifyEdits(config.workspace));

@@ -2,7 +2,7 @@
 import { expectType, OBJECT } from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
-import type { Assignment } from "./set-many.js";
+import type { Assignment } from "./match-names.js";
 
 /** Valid input has two objects. JSON.parse needs gigabytes for millions of them. */
 const MAX_OBJECTS_AND_ARRAYS = 1000;

@@ -53,6 +53,11 @@ export function getValue(section: ConfigSection, name: string): string | undefin
   return section.doing("read", () => lookUp(certain(section.load()), name));
 }
 
+/** Unlike `getValue`, it does not insist that every inherited value can be read. */
+export function valueBeforeChange(section: ConfigSection, name: string): string | undefined {
+  return lookUp(section.load(), name);
+}
+
 export function allValues(section: ConfigSection): [string, string][] {
   return section.doing("read", () => [...valuesIn(certain(section.load()))]);
 }

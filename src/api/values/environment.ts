@@ -1,0 +1,36 @@
+// Values that arrive as environment variables.
+import type { Assignment } from "../../edit/values/match-names.js";
+import { ConfigSealError } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+
+/** These open other files too, so no prefix may copy them into this one. */
+const OWN_SECRETS = ["CONFIGSEAL_KEY", "CONFIGSEAL_PASSPHRASE"];
+
+/** The variables that start with `prefix`, in any letter case as in .NET, under their names without it. */
+export function assignmentsInEnvironment(prefix: string): Assignment[] {
+  if (prefix.trim() === "") {
+    throw new ConfigSealError("USAGE", "--from-env needs a prefix, or every variable would be written to the file");
+  }
+  const variables = Object.entries(process.env)
+    .filter(([name]) => name.length > prefix.length && sameName(name.slice(0, prefix.length), prefix))
+    .filter(([name]) => !OWN_SECRETS.some((own) => sameName(own, name)))
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+  if (variables.length === 0) {
+    throw new ConfigSealError(
+      "VALUE_NOT_FOUND",
+      `no environment variable starts with "${prefix}", so nothing was set`,
+      {
+        hint: "check the prefix; a pipeline may pass a secret variable only to a step that names it",
+      },
+    );
+  }
+  return variables.map(([name, value = ""]) => {
+    // Node has already replaced any invalid bytes with this character.
+    if (value.includes("\uFFFD")) {
+      throw new ConfigSealError("ENCODING_INVALID", `the variable ${name} is not valid text`, {
+        hint: "set it as UTF-8, or store it as base64",
+      });
+    }
+    return { section: "appSettings", name: name.slice(prefix.length), value };
+  });
+}
