@@ -152,6 +152,8 @@ export function shellQuote(text: string): string {
 export function shellWord(word: string, isWindows = process.platform === "win32"): string {
   if (!isWindows) return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
   if (/^[\w./\\][\w./\\:+-]*$/.test(word)) return word;
+  // PowerShell expands variables between double quotes.
+  if (/`|\$[\w{(?$^]/.test(word)) return `'${word.replace(/['\u2018\u2019]/g, "$&$&")}'`;
   // Backslashes count in pairs before a quote, and cmd.exe expands %NAME% even between quotes.
   // With a quote inside, NAME is that of no variable, and the prompt leaves it alone.
   const quote = (part: string): string => `"${part.replace(/(\\*)("|$)/g, "$1$1$2$2")}"`;

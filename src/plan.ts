@@ -29,17 +29,28 @@ export interface NewContainer {
   readonly key: string;
 }
 
+/** Read access to a container, for an account that an IIS application runs as. */
+export interface Grant {
+  readonly container: string;
+  readonly options: ContainerOptions;
+  readonly account: string;
+  readonly site: string;
+  readonly pool: string;
+}
+
 /** What a change to one configuration needs to do. It is plain data, and it may hold secrets. */
 export interface Plan {
   /** The configuration file itself comes first. If any of these changes, the plan is out of date. */
   readonly reads: readonly FileRead[];
   /** They are created before the first write. */
   readonly newContainers: readonly NewContainer[];
+  /** They come next, so that no account meets a section that it cannot open. */
+  readonly grants: readonly Grant[];
   /** In order: the site loads after each one. So a file can be written twice. */
   readonly writes: readonly FileWrite[];
   readonly warnings: readonly string[];
 }
 
 export function emptyPlan(reads: readonly FileRead[] = []): Plan {
-  return { reads, newContainers: [], writes: [], warnings: [] };
+  return { reads, newContainers: [], grants: [], writes: [], warnings: [] };
 }

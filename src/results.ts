@@ -64,8 +64,18 @@ export interface SectionResult {
   readonly machineKeyFingerprint?: string;
 }
 
+/** An account that was given access to a container, and the IIS site and pool that it is for. */
+export interface GrantedAccount {
+  readonly container: string;
+  readonly account: string;
+  readonly site: string;
+  readonly pool: string;
+}
+
 export interface ChangedFile extends FileResult {
   readonly sections: readonly SectionResult[];
+  /** With the option `grant`. */
+  readonly grants?: readonly GrantedAccount[];
 }
 
 export interface RotationResult extends FilesResult<ChangedFile> {
@@ -155,5 +165,12 @@ export interface ContainerFacts {
 }
 
 export interface GrantResult extends Result {
-  readonly accounts: readonly { readonly account: string; readonly changed: boolean }[];
+  readonly accounts: readonly {
+    readonly account: string;
+    readonly changed: boolean;
+    /** With `sites` or `iis`: where the account is used. */
+    readonly usedBy?: readonly { readonly site: string; readonly pool: string }[];
+    /** Why it could not be granted. */
+    readonly error?: Failure;
+  }[];
 }

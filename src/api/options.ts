@@ -45,7 +45,12 @@ export interface SectionOptions<File extends FileResult> extends ChangeOptions<F
   force?: boolean | undefined;
 }
 
-export interface RotateOptions<File extends FileResult> extends ChangeOptions<File> {
+export interface AccessOption {
+  /** With `iis` or `sites`: before a file is written, grant its key to every account that will decrypt it. */
+  grant?: boolean | undefined;
+}
+
+export interface RotateOptions<File extends FileResult> extends ChangeOptions<File>, AccessOption {
   /** Decrypt with this container, whichever one a section's provider names. Its key need not be exportable. */
   from?: string | undefined;
   /** The container to move to. */
@@ -106,8 +111,10 @@ export interface DeleteKeyOptions extends ContainerOptions, Omit<OpenOptions, "k
 
 export interface GrantOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
   account?: string | undefined;
-  /** In place of an account: those that the pools of these IIS sites run as. */
+  /** In place of an account: those that the applications of these IIS sites run as. */
   sites?: readonly string[] | undefined;
+  /** The same for every application that runs .NET Framework. */
+  iis?: boolean | undefined;
   /** Give full control instead of read access. */
   full?: boolean | undefined;
 }

@@ -1,4 +1,5 @@
 // What the operations on files share: finding them, running a job on each, and gathering the result.
+import { isAbsolute } from "node:path";
 import { expectType, PATHS, synchronous } from "../arguments.js";
 import type { Job } from "../batch/jobs.js";
 import { runBatch } from "../batch/run.js";
@@ -13,15 +14,17 @@ import {
 } from "../batch/runner.js";
 import { findTargets, type Search, type Targets } from "../batch/targets.js";
 import { commit } from "../commit/commit.js";
+import type { AccessOptions } from "../edit/access/plan-grants.js";
 import { ConfigSealError } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
 import { once } from "../lazy.js";
 import { Environment } from "../load/environment.js";
+import type { ChangedFile, FileResult, FilesResult } from "../results.js";
 import { PlannedChanges } from "../site/disk.js";
-import type { FileResult, FilesResult, KeyInput, NoticeHandler } from "../types.js";
-import { locateStore } from "./keys/key-store.js";
+import type { KeyInput, NoticeHandler } from "../types.js";
+import { isWindowsStore, locateStore } from "./keys/key-store.js";
 import { gatherNotices, noticeHandlerOf } from "./option-checks.js";
-import type { ChangeOptions, Paths } from "./options.js";
+import type { AccessOption, ChangeOptions, Paths, SearchOptions } from "./options.js";
 import { runToOutput } from "./to-output.js";
 
 type Options<File extends FileResult> = ChangeOptions<File> & {
@@ -47,6 +50,7 @@ export class Run<File extends FileResult> {
   /** The files so far, with what only the operation itself needs to know of them. */
   readonly reports: FileReport[] = [];
   private readonly files: File[] = [];
+  private unmentioned = 0;
   private readonly warnings: string[];
   private readonly keys: Keys;
   private readonly base = process.cwd();
@@ -56,7 +60,7 @@ export class Run<File extends FileResult> {
   constructor(
     paths: Paths | undefined,
     private readonly options: Options<File>,
-    private readonly partOf: (reports: FileReport) => Omit<File, keyof FileResult>,
+    private readonly partOf: (report: FileReport) => Omit<File, keyof FileResult>,
     search: Search = {},
   ) {
     const { key, toKey, keyStore, onResult, output } = options;
@@ -103,10 +107,14 @@ export class Run<File extends FileResult> {
     const { output = "-", force, signal } = this.options;
     const { files } = this.targets;
     const runner = this.runnerFor(job);
+    // An account that will be locked out has to be named before that happens.
+    const beforeWriting =
+      job.access &&
+      ((planned: readonly PlannedFile[]): void => this.announce(planned.flatMap(({ plan }) => plan.warnings)));
     this.reportSearchErrors();
     if (this.isStopped) return;
     if (this.hasOutput) this.report(await runToOutput(runner, files[0] ?? "", output, force));
-    else await runBatch(runner, files, { signal, onResult: ({ report }) => this.report(report) });
+    else await runBatch(runner, files, { signal, beforeWriting, onResult: ({ report }) => this.report(report) });
   }
 
   /**
@@ -142,8 +150,13 @@ export class Run<File extends FileResult> {
     if (!this.isStopped) begin();
   }
 
-  report(reports: FileReport): void {
-    const { file, path, changed, warnings, error } = reports;
+  report(report: FileReport): void {
+    const { file, path, changed, warnings } = report;
+    this.reports.push(report);
+    // A file that nobody loads cannot fail the run, and is mentioned only if there is something to show for it.
+    const isUnloaded = this.targets.unloaded.has(path);
+    if (isUnloaded && !changed && !report.findings) return void this.unmentioned++;
+    const error = isUnloaded ? undefined : report.error;
     const served = this.targets.served?.get(path);
     const result = {
       file,
@@ -152,9 +165,9 @@ export class Run<File extends FileResult> {
       warnings,
       ...(error && { error }),
       ...(served && { served }),
-      ...this.partOf(reports),
+      ...this.partOf(report),
     } as File;
-    this.reports.push(reports);
+
     this.files.push(result);
     this.onResult?.(result, { done: this.files.length, total: this.total });
     this.announce(warnings);
@@ -168,7 +181,7 @@ export class Run<File extends FileResult> {
   }
 
   private get total(): number {
-    return this.targets.files.length + this.targets.errors.length;
+    return this.targets.files.length + this.targets.errors.length - this.unmentioned;
   }
 
   private reportSearchErrors(): void {
@@ -185,10 +198,29 @@ export class Run<File extends FileResult> {
 
   private taskFor(job: Job, plans: Task["plans"]): Task {
     const { machineConfig, applicationHost } = this.options;
-    return { job, plans, machineConfig, applicationHost, base: this.base, served: this.targets.served };
+    const { served, unloaded, files } = this.targets;
+    const hasRelativeNames = job.kind === "check" && !served && !files.some((file) => isAbsolute(file));
+    return { job, plans, machineConfig, applicationHost, base: this.base, served, unloaded, hasRelativeNames };
   }
 }
 
-export function sectionsIn({ sections = [] }: FileReport): { sections: NonNullable<FileReport["sections"]> } {
-  return { sections };
+export function sectionsIn({ sections = [], grants }: FileReport): Omit<ChangedFile, keyof FileResult> {
+  return { sections, ...(grants && { grants }) };
+}
+
+/** Undefined where there is nothing to find out about access to the keys. */
+export function accessOptionsOf({
+  grant = false,
+  iis,
+  sites = [],
+  keyStore,
+}: SearchOptions<never> & AccessOption): AccessOptions | undefined {
+  if (!iis && sites.length === 0) {
+    if (!grant) return undefined;
+    throw new ConfigSealError("USAGE", "--grant needs --iis or --site, which say whom to grant", {
+      hint: "for another account, run: configseal key grant NAME ACCOUNT",
+    });
+  }
+  const usesWindowsStore = isWindowsStore(keyStore);
+  return grant || usesWindowsStore ? { grant, usesWindowsStore } : undefined;
 }

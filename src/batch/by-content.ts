@@ -1,16 +1,17 @@
 // Picks, by what they hold, among the files that .NET does not load by their names.
 import { basename, resolve } from "node:path";
-import { attempt, ConfigSealError, withPlace } from "../errors.js";
+import type { ConfigSealError } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
 import { type Walk, walkSkipped } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Disk } from "../site/disk.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
 import { attributeValuesIn, targetsIn } from "../site/file-references.js";
+import type { Server } from "../site/server.js";
+import { isDoubtfulCopyName, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
-import { parseFragment } from "../xml/parse.js";
 
-/** Those that hold ciphertext, or all that are XML. */
+/** Those that hold ciphertext, or all of them and the backup copies too. */
 export type OtherFiles = "protected" | "all";
 
 const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
@@ -20,53 +21,37 @@ export function holdsCiphertext(text: string | ConfigSealError): boolean {
   return typeof text === "string" ? text.includes(PROVIDER_ATTRIBUTE) : text.code !== "LIMIT_EXCEEDED";
 }
 
-/** Some sites keep HTML or SQL under such names. XML that cannot be parsed is named, as it may hold a secret. */
-function isSearchable(file: string, text: string, notify: NoticeHandler): boolean {
-  if (!/^\s*</.test(text)) return false;
-  const parsed = attempt(() => parseFragment(text));
-  if (!(parsed instanceof ConfigSealError)) return true;
-  if (!/<html[\s>]/i.test(text)) notify(withPlace({ file }, `it was not searched for secrets: ${parsed.reason}`));
-  return false;
-}
-
-/** A broken file counts if it looks like one of .NET's. */
-function isWorthChecking(file: string, disk: Disk, notify: NoticeHandler): boolean {
+/** A name such as `shop.bak` is more often a database's backup than a configuration's. */
+function isWorthChecking(file: string, disk: Disk): boolean {
+  if (!isDoubtfulCopyName(basename(file))) return true;
   const text = disk.textOf(file);
-  if (typeof text !== "string") return true;
-  return (/^\s*</.test(text) && LOOKS_LIKE_DOT_NET.test(text)) || isSearchable(file, text, notify);
+  return typeof text === "string" && /^\s*</.test(text) && LOOKS_LIKE_DOT_NET.test(text);
 }
 
-/** The copies that builds have left in the folders that a search skipped. A broken one is no failure. */
-export function buildCopiesIn({ skipped, files }: Walk, disk: Disk, notify: NoticeHandler): string[] {
+/** The copies that builds have left in the folders that a search skipped. */
+export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): string[] {
   const built = skipped.filter((folder) => sameName(basename(folder), "obj"));
   const found = walkSkipped(built, isConfigName);
   for (const { message } of found.errors) notify(message);
   const named = new Set(files.map((file) => resolve(file)));
-  return found.files.filter((file) => {
-    if (named.has(resolve(file))) return false;
-    const text = disk.textOf(file);
-    if (typeof text !== "string") notify(text.message);
-    return typeof text === "string" && isSearchable(file, text, notify);
-  });
+  return found.files.filter((file) => !named.has(resolve(file)));
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
-export function selectByContent(
-  files: readonly string[],
-  otherFiles: OtherFiles,
-  disk: Disk,
-  notify: NoticeHandler,
-): string[] {
+export function selectByContent(files: readonly string[], otherFiles: OtherFiles, server: Server): string[] {
+  const { disk } = server;
   const isOther = (file: string): boolean => !isMainConfigName(basename(file));
   const isWanted = (file: string): boolean =>
-    otherFiles === "all" ? isWorthChecking(file, disk, notify) : holdsCiphertext(disk.textOf(file));
+    otherFiles === "all" ? isWorthChecking(file, disk) : holdsCiphertext(disk.textOf(file));
   const others = new Set(files.filter((file) => isOther(file) && isWanted(file)));
   if (others.size === 0) return files.filter((file) => !isOther(file));
   const linked = new Set<string>();
   for (const file of files.filter((one) => !isOther(one) || others.has(one))) {
     const text = disk.textOf(file);
     // A transform's targets belong to the site that the build makes, and .NET never decrypts a file= target.
-    if (typeof text !== "string" || text.includes("XML-Document-Transform")) continue;
+    if (typeof text !== "string" || !text.includes("configSource") || text.includes("XML-Document-Transform")) continue;
+    // Nor is a copy's link followed.
+    if (![undefined, "other"].includes(whyUnloaded(file, server))) continue;
     for (const target of targetsIn(file, text, "configSource")) if (target) linked.add(realTarget(target));
   }
   const isLinked = (file: string): boolean =>

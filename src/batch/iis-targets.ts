@@ -6,6 +6,7 @@ import { type Walk, walk } from "../files/walk.js";
 import type { Serving } from "../results.js";
 import { type ApplicationHost, directoryOf } from "../site/iis/application-host.js";
 import { servedFolders } from "../site/iis/served-folders.js";
+import { applicationsFrom } from "../site/readers.js";
 
 /** Adds the files to `found`, and returns where each is served. The first place is the one nearest to a virtual directory. */
 export function findServed(
@@ -20,7 +21,8 @@ export function findServed(
       typeof folder === "string"
         ? walk(folder, wanted, "usual", { ...found, files: [], errors: [] })
         : { files: [], errors: [folder] };
-    for (const error of below.errors) {
+    // A folder where no .NET Framework runs cannot fail the run.
+    for (const error of applicationsFrom(served, host).length > 0 ? below.errors : []) {
       if (!found.errors.some(({ file, line }) => file === error.file && line === error.line)) {
         found.errors.push(withContext(error, { doing: `site "${site}", ${virtualPath}` }));
       }

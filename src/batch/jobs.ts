@@ -1,8 +1,8 @@
 // What each operation does to one configuration. Jobs and reports are plain data, for worker threads.
 import { checkConfig, type CheckOptions } from "../check/check.js";
-import { checkPools } from "../check/pools.js";
 import type { Finding } from "../check/rules.js";
 import { warnOfReadableSecrets } from "../check/secrets/still-readable.js";
+import { type AccessOptions, planGrants } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import { type KeyUse, type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
@@ -12,14 +12,16 @@ import { type Application, applyKey } from "../edit/machine-key/apply.js";
 import { factsForComparing, type KeyFacts } from "../edit/machine-key/facts.js";
 import { removeRetired } from "../edit/providers/retire.js";
 import { listConfig, type SectionResults } from "../edit/section-results.js";
+import { ConfigSection } from "../edit/section.js";
 import { type Selection, spellingsOf } from "../edit/select-sections.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
 import { type Failure, failureOf, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import type { Listing, SectionResult, ValueResult } from "../results.js";
+import type { GrantedAccount, Listing, SectionResult, ValueResult } from "../results.js";
+import type { Unloaded } from "../site/unloaded.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 
-export type Job =
+type Operation =
   | { kind: "encrypt"; selection: Selection; options: ProtectOptions; warnsOfSecrets?: boolean }
   | { kind: "decrypt"; selection: Selection; /** Leave `configSource` targets alone. */ ownFileOnly?: boolean }
   | { kind: "rotate"; from?: string | undefined; container: string | undefined; cipher: Cipher | undefined }
@@ -28,7 +30,12 @@ export type Job =
   | { kind: "compare"; searched: SearchedFolders; location?: string | undefined }
   | { kind: "find-uses"; container: NamedContainer }
   | { kind: "list" }
-  | ({ kind: "check"; /** The sites whose pools are looked at. */ sites: readonly string[] } & CheckOptions);
+  | ({ kind: "check" } & CheckOptions);
+
+export type Job = Operation & {
+  /** For a job that encrypts: also see to it that the sections' readers can open their keys. */
+  readonly access?: AccessOptions | undefined;
+};
 
 export interface Report {
   /** Why part of the work was left, though the rest was done. */
@@ -36,10 +43,15 @@ export interface Report {
   readonly sections?: readonly SectionResult[];
   /** How the file spells the sections that were asked for. */
   readonly spellings?: readonly string[];
+  readonly grants?: readonly GrantedAccount[];
+  /** Set where the error forbids the edits that were made in memory. */
+  readonly isCancelled?: boolean;
   readonly values?: readonly ValueResult[];
   readonly listings?: readonly Listing[];
   readonly findings?: readonly Finding[];
   readonly machineKey?: KeyFacts;
+  /** For a file that nobody loads and that is not XML. */
+  readonly searched?: "as text" | "not at all";
   readonly skipped?: string;
   readonly uses?: readonly KeyUse[];
   /** Providers that a rotation left declared, because something may still use them. */
@@ -65,8 +77,13 @@ function reportOf({ sections, error }: SectionResults): Report {
   return { sections, error: error && failureOf(error) };
 }
 
-/** Does a job in memory. `newKey` is the key that a rotation was given to move to. */
-export function performJob(job: Job, config: Config, newKey: RsaKey | undefined): Report {
+export interface JobContext {
+  /** The key that a rotation was given to move to. */
+  readonly newKey: RsaKey | undefined;
+  readonly unloaded: Unloaded | undefined;
+}
+
+function perform(job: Operation, config: Config, { newKey, unloaded }: JobContext): Report {
   switch (job.kind) {
     case "encrypt": {
       const spellings = spellingsOf(config, job.selection);
@@ -97,10 +114,22 @@ export function performJob(job: Job, config: Config, newKey: RsaKey | undefined)
       return { uses: usesOf(config, job.container) };
     case "list":
       return { listings: listConfig(config) };
-    case "check": {
-      const [view, { environment }] = [config.viewAt(""), config];
-      const pools = job.sites.length > 0 ? checkPools(view, environment, environment.requireHost(), job.sites) : [];
-      return { findings: [...checkConfig(view, environment, job), ...pools] };
-    }
+    case "check":
+      return { findings: checkConfig(config, job, unloaded) };
   }
+}
+
+/** Does a job in memory. */
+export function performJob(job: Job, config: Config, context: JobContext): Report {
+  const report = perform(job, config, context);
+  if (!job.access) return report;
+  const sections = (report.sections ?? []).map(({ section, location }) => new ConfigSection(config, section, location));
+  const error = planGrants(sections, job.access);
+  const grants = Array.from(config.workspace.grants.values(), ({ container, account, site, pool }) => ({
+    container,
+    account,
+    site,
+    pool,
+  }));
+  return { ...(error ? { error: failureOf(error), isCancelled: true } : report), ...(job.access.grant && { grants }) };
 }

@@ -1,3 +1,5 @@
+import { resolve } from "node:path";
+import { checkAsText } from "../check/unloaded.js";
 import { commitOne, type CommitOptions, obstacleToWriting, type Outcome } from "../commit/commit.js";
 import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
@@ -10,6 +12,7 @@ import type { Serving } from "../results.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { PlannedChanges } from "../site/disk.js";
 import type { SitePath } from "../site/iis/application-host.js";
+import type { Unloaded } from "../site/unloaded.js";
 import type { KeyStore } from "../types.js";
 import { type Job, performJob, type Report, writes } from "./jobs.js";
 
@@ -25,6 +28,10 @@ export interface Task {
   readonly applicationHost?: string | undefined;
   /** The folder that relative paths start from, whatever the program does meanwhile. */
   readonly base: string;
+  /** Those of the files that nobody loads. */
+  readonly unloaded?: ReadonlyMap<string, Unloaded> | undefined;
+  /** Whether parent files are named by relative paths, as the user's own are. */
+  readonly hasRelativeNames?: boolean | undefined;
   /** For files that came from IIS: where each is served. */
   readonly served?: ReadonlyMap<string, readonly Serving[]> | undefined;
 }
@@ -83,6 +90,7 @@ export class Runner {
       applicationHost,
       planned,
       isForWriting: writes(job),
+      namesFrom: task.hasRelativeNames ? task.base : undefined,
     });
   }
 
@@ -119,6 +127,8 @@ export class Runner {
       });
       return this.planFor(path, config);
     } catch (error) {
+      const unloaded = task.job.kind === "check" ? task.unloaded?.get(path) : undefined;
+      if (unloaded) return { plan: emptyPlan(), report: this.searchAsText(path, unloaded) };
       const reads = config ? [...config.files.reads(), ...parentReadsOf(config)] : read && [read];
       return { plan: emptyPlan(reads), report: failedFile(path, error, read?.name) };
     }
@@ -126,8 +136,12 @@ export class Runner {
 
   /** The same for a file that is open already. It throws. */
   planFor(path: string, config: Config): PlannedFile {
-    const done = performJob(this.task.job, config, this.keys.newKey);
-    const plan = planOf(config);
+    const done = performJob(this.task.job, config, {
+      newKey: this.keys.newKey,
+      unloaded: this.task.unloaded?.get(path),
+    });
+    const whole = planOf(config);
+    const plan = done.isCancelled ? { ...whole, writes: [] } : whole;
     const report = {
       ...done,
       path,
@@ -140,6 +154,13 @@ export class Runner {
       // Copied, since a name that was cut from a file would keep the whole text in memory.
       report: JSON.parse(JSON.stringify(report)) as FileReport,
     };
+  }
+
+  private searchAsText(path: string, unloaded: Unloaded): FileReport {
+    const text = this.environment.disk.textOf(resolve(this.task.base, path));
+    const report = { path, file: path, changed: false, warnings: [] };
+    if (typeof text !== "string") return { ...report, searched: "not at all" };
+    return { ...report, searched: "as text", findings: checkAsText(text, path, unloaded) };
   }
 
   /** Lets later plans build on one that is not committed here. */

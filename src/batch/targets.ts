@@ -1,5 +1,5 @@
 // Turns the paths that an operation is given into the files to work on.
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
@@ -7,7 +7,10 @@ import { Memo } from "../memo.js";
 import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { filesOf } from "../site/frameworks.js";
+import { servedFolders } from "../site/iis/served-folders.js";
+import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
+import { isCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
 import { buildCopiesIn, holdsCiphertext, type OtherFiles, selectByContent } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
@@ -18,6 +21,8 @@ export interface Search {
   readonly sites?: readonly string[] | undefined;
   /** Which other `*.config` files to take, besides those that .NET loads by their names. */
   readonly otherFiles?: OtherFiles;
+  /** Whether the job decrypts, so that an encrypted file counts even if nobody loads it. */
+  readonly opensCiphertext?: boolean;
   /** Also take the usually skipped folders, `*.xml` files, the machine's files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
@@ -27,13 +32,36 @@ export interface Targets extends Walk {
   readonly isSearch: boolean;
   /** Files with ciphertext that lie beside the named ones, or above all sites, and were not taken. */
   readonly skippedEncrypted: readonly string[];
-  /** Those of the files that a build made, and that nothing loads. */
-  readonly copies?: ReadonlySet<string>;
+  /** Those of the files that were found, and that nobody loads. */
+  readonly unloaded: ReadonlyMap<string, Unloaded>;
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
 }
 
-function transformsIn(folder: string, into?: Walk): Walk {
-  return walk(folder, (name) => baseNameOf(name) !== undefined, "none", into);
+function isTransformName(name: string): boolean {
+  return baseNameOf(name) !== undefined;
+}
+
+function wantedNames({ otherFiles, isThorough }: Search, isMain: (name: string) => boolean): (name: string) => boolean {
+  if (!otherFiles) return isMain;
+  return (name) =>
+    isConfigName(name) || (otherFiles === "all" && isCopyName(name)) || (isThorough === true && /\.xml$/i.test(name));
+}
+
+function unloadedAmong(files: readonly string[], why: (file: string) => Unloaded | undefined): Map<string, Unloaded> {
+  const unloaded = new Map<string, Unloaded>();
+  for (const file of files) {
+    const reason = why(file);
+    if (reason) unloaded.set(file, reason);
+  }
+  return unloaded;
+}
+
+/** The machine's files that the applications of these sites inherit. */
+function inheritedFiles(sites: readonly string[], server: Server): string[] {
+  const pools = servedFolders(server.requireHost(), sites).filter(
+    ({ served, pool }) => pool.runtime && !served.site.isFtpOnly,
+  );
+  return [...new Set(pools.map(({ pool }) => server.frameworks.of(pool)))].flatMap(filesOf);
 }
 
 /** The machine's files whose ciphertext may be in a `configSource` target. */
@@ -54,35 +82,40 @@ function protectedOnMachine({ frameworks, disk }: Server): string[] {
     .filter((file) => holdsCiphertext(disk.textOf(file)));
 }
 
-function fromIis({ sites = [], otherFiles }: Search, server: Server, notify: NoticeHandler): Targets {
+function fromIis(search: Search, server: Server): Targets {
+  const { sites = [], otherFiles } = search;
+  const host = server.requireHost();
   const found = emptyWalk();
-  const served = findServed(server.requireHost(), sites, otherFiles ? isConfigName : isWebConfig, found);
+  const served = findServed(host, sites, wantedNames(search, isWebConfig), found);
   const roots = new Set([...served].flatMap(([file, places]) => (places.length > 0 ? [resolve(dirname(file))] : [])));
   const links = [...new Set(found.links)].filter((link) => !roots.has(resolve(link)));
+  const files = otherFiles ? selectByContent(found.files, otherFiles, server) : found.files;
+  const isRead = ({ site, virtualPath }: Serving): boolean =>
+    applicationsFrom(host.resolve(site, virtualPath), host).length > 0;
+  const unloaded = unloadedAmong(
+    files,
+    (file) => whyUnloaded(file, server) ?? (served.get(file)?.some(isRead) ? undefined : "not-served"),
+  );
   return {
     ...found,
-    files: otherFiles ? selectByContent(found.files, otherFiles, server.disk, notify) : found.files,
+    files: [...(otherFiles === "all" ? inheritedFiles(sites, server) : []), ...files],
     links,
+    unloaded,
     isSearch: true,
     skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(server) : [],
     served,
   };
 }
 
-function fromPaths(
-  paths: readonly string[],
-  { recursive = false, otherFiles, isThorough }: Search,
-  server: Server,
-  notify: NoticeHandler,
-): Targets {
+function fromPaths(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
+  const { recursive = false, otherFiles, isThorough } = search;
   if (paths.includes("-") && (paths.length > 1 || recursive)) {
     throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
   }
   const found = emptyWalk();
   const skippedEncrypted: string[] = [];
   const encryptedTransforms = new Memo<string, string[]>();
-  const wanted = (name: string): boolean =>
-    otherFiles ? isConfigName(name) || (isThorough === true && /\.xml$/i.test(name)) : isMainConfigName(name);
+  const wanted = wantedNames(search, isMainConfigName);
   for (const given of paths) {
     const path = isThorough && isWebConfig(given) && statIfAny(given) ? dirname(given) : given;
     const isFolder = (recursive || otherFiles !== undefined) && statIfAny(path)?.isDirectory() === true;
@@ -91,35 +124,56 @@ function fromPaths(
         ...found,
         files: [],
       });
-      for (const file of otherFiles ? selectByContent(below.files, otherFiles, server.disk, notify) : below.files)
+      for (const file of otherFiles ? selectByContent(below.files, otherFiles, server) : below.files) {
         found.files.push(file);
+      }
       continue;
     }
     found.files.push(path);
-    if (isFolder && otherFiles === "all") transformsIn(path, found);
+    if (isFolder && otherFiles === "all") {
+      const isCopy = (name: string): boolean =>
+        isConfigName(name) ? whyUnloaded(join(path, name), server) === "backup" : isCopyName(name);
+      const beside = walk(path, (name) => isTransformName(name) || isCopy(name), "none", { ...found, files: [] });
+      found.files.push(...selectByContent(beside.files, otherFiles, server));
+    }
     if (otherFiles === "protected" && (isFolder || isMainConfigName(basename(path)))) {
       const folder = isFolder ? path : dirname(path);
       skippedEncrypted.push(
         ...encryptedTransforms.get(folder, () =>
-          transformsIn(folder).files.filter((file) => holdsCiphertext(server.disk.textOf(file))),
+          walk(folder, isTransformName, "none").files.filter((file) => holdsCiphertext(server.disk.textOf(file))),
         ),
       );
     }
   }
-  const copies = otherFiles === "all" ? buildCopiesIn(found, server.disk, notify) : [];
+  const copies = otherFiles === "all" ? buildCopiesIn(found, notify) : [];
+  const built = new Set(copies);
   for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
   if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(server), ...linkingOnMachine(server));
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
+  const given = new Set(paths);
+  // A thorough search counts every file, since a copy that is put back needs its key too.
+  const isFound = (file: string): boolean =>
+    !given.has(file) && !isWebConfig(file) && !named.has(resolve(file)) && !isThorough;
   return {
     ...found,
     files,
     links,
-    copies: new Set(copies),
+    unloaded: unloadedAmong(files, (file) =>
+      built.has(file) ? "build" : isFound(file) ? whyUnloaded(file, server) : undefined,
+    ),
     isSearch: recursive,
     skippedEncrypted: skippedEncrypted.filter((file) => !named.has(resolve(file))),
   };
+}
+
+/** A file that nobody loads is searched for secrets. Otherwise it matters only if it has ciphertext, which must not be lost. */
+function withoutUnloaded(targets: Targets, { otherFiles, opensCiphertext }: Search, { disk }: Server): Targets {
+  if (otherFiles === "all" || targets.unloaded.size === 0) return targets;
+  const isKept = (file: string): boolean =>
+    !targets.unloaded.has(file) || (Boolean(otherFiles ?? opensCiphertext) && holdsCiphertext(disk.textOf(file)));
+  return { ...targets, files: targets.files.filter(isKept) };
 }
 
 export function findTargets(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
@@ -127,11 +181,11 @@ export function findTargets(paths: readonly string[], search: Search, server: Se
   if (Number(paths.length > 0) + Number(iis) + Number(sites !== undefined && sites.length > 0) !== 1) {
     throw new ConfigSealError("USAGE", "give either paths, --iis or --site");
   }
-  const targets = paths.length > 0 ? fromPaths(paths, search, server, notify) : fromIis(search, server, notify);
+  const targets = paths.length > 0 ? fromPaths(paths, search, server, notify) : fromIis(search, server);
   for (const link of targets.links) {
     notify(`${link} is a link to a folder, and was not searched; name it to include it`);
   }
-  if (targets.files.length + targets.errors.length > 0) return targets;
+  if (targets.files.length + targets.errors.length > 0) return withoutUnloaded(targets, search, server);
   throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
     file: paths.length > 0 ? paths.join(", ") : server.requireHost().path,
     hint:

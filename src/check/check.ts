@@ -1,35 +1,34 @@
-import { resolve } from "node:path";
+import type { Config } from "../edit/config.js";
 import { ConfigSealError } from "../errors.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
-import type { Environment } from "../load/environment.js";
 import { labelOf } from "../load/level.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
 import { frameworkAt } from "../load/section.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
-import type { View } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
+import type { Unloaded } from "../site/unloaded.js";
 import type { XmlElement } from "../xml/element.js";
 import { type Token, tokensOf } from "../xml/text.js";
+import { type AccessCheck, checkAccess } from "./access.js";
 import { checkCiphertext } from "./ciphertext.js";
 import { foreignRemedyFor, NOT_COVERED } from "./foreign.js";
 import { hiddenTargetsOf } from "./hidden-targets.js";
-import { checkFileRules, checkLoading, checkTransforms } from "./loading.js";
+import { checkTransforms } from "./loading.js";
 import { checkMachineKey } from "./machine-key.js";
 import { checkPkcs12Provider } from "./pkcs12.js";
+import { checkForReaders } from "./readers.js";
 import { Remedies, withRunnableRemedies } from "./remedies.js";
-import { type Finding, finding } from "./rules.js";
+import { distinct, type Finding, finding } from "./rules.js";
 import { findReadableSecrets } from "./secrets/find.js";
 import { withoutSuppressed } from "./suppressions.js";
+import { COPIES } from "./unloaded.js";
 
 export interface CheckOptions {
   readonly canDecrypt: boolean;
   readonly disclosed: ReadonlySet<string> | undefined;
-  /** The names of the files that are a build's copies. */
-  readonly copies: ReadonlySet<string> | undefined;
+  /** Undefined if access to the keys is not looked at. */
+  readonly accounts?: AccessCheck | undefined;
 }
-
-const COPY_REMEDY =
-  "delete the build's output, and keep obj out of version control; change the secret if it was ever shared";
 
 /** The strength and the content of the file's own sections. */
 function checkOwn({ view, inputs, loaded, path }: SectionLoadResult, options: CheckOptions): Finding[] {
@@ -76,38 +75,25 @@ function checkSecretsOnly(root: XmlElement, remedy: string, remark: string): Fin
   return withoutSuppressed(secrets, root, comments).sort((a, b) => a.line - b.line);
 }
 
-/** The same fault shows in every view that inherits it. */
-export function distinct(findings: readonly Finding[]): Finding[] {
-  const seen = new Map<string, Finding>();
-  for (const one of findings) {
-    const key = JSON.stringify([
-      resolve(one.file),
-      one.line,
-      one.rule,
-      one.message.replace(/^\S+(?: at location ".*?")?: (?:in the provider list, )?/, ""),
-    ]);
-    if (seen.get(key)?.severity !== "error") seen.set(key, one);
-  }
-  return [...seen.values()];
-}
-
-/** Checks a configuration and the files that it links to. */
-export function checkConfig({ snapshot, level }: View, environment: Environment, options: CheckOptions): Finding[] {
-  if (options.copies?.has(level.position.file.name ?? "")) {
-    return checkSecretsOnly(level.root, COPY_REMEDY, " in a build's copy");
-  }
+/** Checks a configuration and the files that it links to. `unloaded` says why nobody loads it, if that is so. */
+export function checkConfig(config: Config, options: CheckOptions, unloaded?: Unloaded): Finding[] {
+  const { environment } = config;
+  const { snapshot, level } = config.viewAt("");
+  const copy = unloaded && COPIES[unloaded];
+  if (copy) return checkSecretsOnly(level.root, copy.remedy, copy.remark);
   const foreignRemedy = foreignRemedyFor(level);
   if (foreignRemedy !== undefined) return checkSecretsOnly(level.root, foreignRemedy, `, and ${NOT_COVERED}`);
-  const remedies = new Remedies(environment);
-  const all = [checkFileRules(level, options.canDecrypt)];
-  for (const result of sectionLoadResults(snapshot, level, options.canDecrypt)) {
-    const found = withRunnableRemedies(result, [
-      ...checkLoading(result, options.canDecrypt),
-      ...checkOwn(result, options),
-    ]);
+
+  const remedies = new Remedies(config, options.canDecrypt);
+  const results = [...sectionLoadResults(snapshot, level, options.canDecrypt)];
+  const isReported = ({ rule }: Finding): boolean => !unloaded || rule === "disclosed-machine-key";
+  const all = [unloaded ? [] : checkForReaders(config, options.canDecrypt, results)];
+  for (const result of results) {
+    const found = withRunnableRemedies(result, checkOwn(result, options)).filter(isReported);
     remedies.note(result, found, hiddenTargetsOf(result, environment));
-    all.push(found, checkTransforms(result, environment));
+    all.push(found, checkTransforms(result, environment).filter(isReported));
   }
+  if (options.accounts && !unloaded) all.push(checkAccess(config, options.accounts));
   const findings = distinct(all.flat());
   const files = snapshot.files.own();
   const elsewhere = findings.filter(({ file }) => !files.some(({ name = "" }) => name === file));

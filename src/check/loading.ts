@@ -18,7 +18,7 @@ const ALWAYS_ERRORS = ["XML_MALFORMED", "ENCODING_INVALID", "SECTION_MALFORMED"]
 function findingFor(rule: RuleId, label: string | undefined, problem: Problem, isError: boolean): Finding {
   const { place, cause, reason, hint, uncertainty } = problem;
   const where = cause ? ` (see ${placeName(cause)})` : "";
-  const unless = uncertainty === "unseen" ? ", unless something that was not seen puts it right" : "";
+  const unless = uncertainty === "unseen" ? ", unless a parent file that could not be read fixes it" : "";
   const message = `${label === undefined ? "" : `${label}: `}${reason}${where}${unless}`;
   return { ...finding(rule, place, message, hint), severity: isError && !uncertainty ? "error" : "warning" };
 }

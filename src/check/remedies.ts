@@ -1,17 +1,19 @@
-// Words remedies. A command is offered only where it would succeed, and where its ciphertext would hide no finding.
+// The remedies of findings. A command is offered only where it would succeed, and where its ciphertext would hide no finding.
+import type { Config } from "../edit/config.js";
+import { obstacleToEncrypting, risksOfEncrypting } from "../edit/encryption/obstacles.js";
+import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError, placeName, shellWord } from "../errors.js";
-import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
 import { declarationProblems } from "../load/encrypted/provider-table.js";
-import { providersAt } from "../load/encrypted/providers-in-effect.js";
-import type { Environment } from "../load/environment.js";
-import { listProblems, plaintextProblems, type ResolvedInput } from "../load/inputs.js";
+import { listProblems, type ResolvedInput } from "../load/inputs.js";
 import type { Level } from "../load/level.js";
 import type { SectionLoadResult } from "../load/results.js";
-import { partialTransformsOf } from "../load/rules/transforms.js";
-import { isIgnored } from "../load/schema.js";
+import { IDENTITY } from "../load/rules/host.js";
+import { attributeOf } from "../load/section.js";
 import type { ConfigFile } from "../site/config-file.js";
+import { manifestEntryOf, UPDATE_MANIFEST } from "../site/programs.js";
 import type { XmlElement } from "../xml/element.js";
-import type { Finding } from "./rules.js";
+import { checkLoading } from "./loading.js";
+import { type Finding, identityOf } from "./rules.js";
 
 const CHANGE_IT = "change the secret if the file was ever shared";
 const AGAIN = "then check again";
@@ -45,51 +47,19 @@ export function withRunnableRemedies({ inputs }: SectionLoadResult, findings: re
   });
 }
 
-/** What to do where `encrypt` would refuse the section, or where its reader would not decrypt it. */
-function wayAround(
-  { view }: SectionLoadResult,
-  { level, occurrence: { path } }: ResolvedInput,
-  element: XmlElement,
-): string | undefined {
-  const { position, schema, transform, isSectionFile } = level;
-  const definition = schema.get(path);
-  if (position.owner?.attribute === "file") return FILE_TARGET;
-  if (definition?.refusal !== undefined || isIgnored(definition)) {
-    return `${path} cannot be protected, so move the secret out of it`;
-  }
-  if (isSectionFile && !position.owner) {
-    return "only a configSource target can be protected; point to this file with configSource, and encrypt the section through the web.config or app.config that does";
-  }
-  if (!definition) return `${path} cannot be protected until it is declared; declare it in configSections, ${AGAIN}`;
-  if (transform?.refusalFor(element) !== undefined) {
-    return `encrypt after the build, or write the whole section with xdt:Transform="Replace" and no other xdt: attribute in or around it, ${AGAIN}`;
-  }
-  const [own] = plaintextProblems(element, transform);
-  if (own) return `${path} cannot be protected as it is, since ${own.reason}; ${own.hint ?? AGAIN}`;
-  const table = providersAt(view);
+/** The command in a remedy uses the default provider. */
+function providerFault({ config, location }: ConfigSection): string | undefined {
+  const table = config.providersAt(location);
   const provider = table.find(table.defaultName);
-  const [fault] = [...listProblems(view), ...(provider ? declarationProblems(provider) : [])];
-  if (fault) return `repair the providers at ${placeName(fault.place)}, which encryption needs, ${AGAIN}`;
-  return provider ? undefined : `declare the default provider "${table.defaultName}", ${AGAIN}`;
+  const [fault] = [...listProblems(config.outlineAt(location)), ...(provider ? declarationProblems(provider) : [])];
+  if (fault) return `repair the providers at ${placeName(fault.place)}, which encryption needs`;
+  return provider ? undefined : `declare the default provider "${table.defaultName}"`;
 }
 
-/** What to do first where `encrypt` would succeed, and leave the site worse off. */
-function stepBefore(
-  result: SectionLoadResult,
-  input: ResolvedInput,
-  element: XmlElement,
-  environment: Environment,
-): string | undefined {
-  const { level, occurrence } = input;
-  if (result.loaded.parts.some((part) => part.input === input && part.mergedFile)) {
-    return `its file= target would stay readable; move the whole section there and use configSource in place of file=, ${AGAIN}`;
-  }
-  const tokens = describeTokens(deploymentTokensIn(element));
-  if (tokens) return `the section holds ${tokens}, so encrypt it after the step that replaces tokens`;
-  const [change] = element === occurrence.element ? partialTransformsOf(level, occurrence, environment) : [];
+/** Without impersonation, the password is never used. */
+function isUnusedIdentity({ path, loaded }: SectionLoadResult): boolean {
   return (
-    change &&
-    `${placeName(change.place)} changes part of this section, so encrypt after the build, or make that transform replace the whole section, ${AGAIN}`
+    path === IDENTITY && loaded.unread.length === 0 && attributeOf(loaded, "impersonate")?.toLowerCase() !== "true"
   );
 }
 
@@ -104,7 +74,10 @@ export class Remedies {
   private readonly sections = new Map<XmlElement, Section>();
   private readonly fileTargets = new Set<XmlElement>();
 
-  constructor(private readonly environment: Environment) {}
+  constructor(
+    private readonly config: Config,
+    private readonly isStrict: boolean,
+  ) {}
 
   note(result: SectionLoadResult, findings: readonly Finding[], hiddenTargets: readonly ConfigFile[]): void {
     for (const input of result.inputs) {
@@ -115,7 +88,7 @@ export class Remedies {
     for (const { document } of hiddenTargets) this.fileTargets.add(document.root);
   }
 
-  /** `shown` are the file's other findings. One that was silenced stands in nobody's way. */
+  /** `shown` are the file's other findings. One that was suppressed stands in nobody's way. */
   among(shown: ReadonlySet<Finding>): (element: XmlElement) => string {
     const worded = new Map<XmlElement, string>();
     const remedyAt = (element: XmlElement | undefined): string => {
@@ -132,19 +105,28 @@ export class Remedies {
   private word({ result, input, findings }: Section, element: XmlElement, shown: ReadonlySet<Finding>): string {
     const { level, occurrence, encrypted } = input;
     if (encrypted) return "move it inside the ciphertext, where .NET expects it";
-    const other = wayAround(result, input, element);
-    if (other !== undefined) return other;
-    const hidden = findings.find((one) => shown.has(one));
+    const { config } = this;
+    const { path, location } = occurrence;
+    const section = new ConfigSection(config, path, location, level.find(path, location).indexOf(occurrence));
+    const obstacle = obstacleToEncrypting(section) ?? providerFault(section);
+    if (obstacle !== undefined) {
+      return isUnusedIdentity(result)
+        ? "remove userName and password, which are not used while impersonate is false"
+        : `${obstacle}; ${AGAIN}`;
+    }
+    const identities = new Set([...checkLoading(result, this.isStrict), ...findings].map(identityOf));
+    const hidden = [...shown].find((one) => identities.has(identityOf(one)));
     if (hidden?.rule === "disclosed-machine-key" && takesNewKey(input)) {
       return `replace the key, which signs everyone out, with: configseal machinekey apply ${fileWord(level)} --force --encrypt`;
     }
     if (hidden) {
-      return `encrypting now would hide the ${hidden.rule} finding of line ${hidden.line}; mend or silence that, ${AGAIN}`;
+      return `encrypting now would hide the ${hidden.rule} finding of line ${hidden.line}; fix or suppress that finding, ${AGAIN}`;
     }
-    const { path, location } = occurrence;
-    return (
-      stepBefore(result, input, element, this.environment) ??
-      `run: configseal encrypt ${fileWord(level)} -s ${shellWord(path)}${location && ` --location ${shellWord(location)}`}`
-    );
+    const isMerged = result.loaded.parts.some((part) => part.input === input && part.mergedFile);
+    const readable = isMerged ? risksOfEncrypting(section, element).find(({ kind }) => kind === "readable") : undefined;
+    if (readable) return `${readable.message}; ${AGAIN}`;
+    const command = `run: configseal encrypt ${fileWord(level)} -s ${shellWord(path)}${location && ` --location ${shellWord(location)}`}`;
+    const [file = "", program = ""] = [section.source().file.path, config.file.path];
+    return manifestEntryOf(file, program, config.environment.disk) ? `${command}; then ${UPDATE_MANIFEST}` : command;
   }
 }

@@ -1,4 +1,6 @@
+import { resolve } from "node:path";
 import type { Place } from "../errors.js";
+import { UPDATE_MANIFEST } from "../site/programs.js";
 
 type Severity = "error" | "warning";
 
@@ -30,7 +32,7 @@ export const RULES = {
     "import the key and grant this account",
   ],
   "missing-container": ["error", "A section's container is not in this machine's store", "import its key"],
-  "pool-access": ["error", "An application pool cannot open a section's container", "grant it to the site"],
+  "pool-access": ["error", "An account of an IIS application cannot open a section's key", "grant it to the site"],
   "legacy-algorithm": [
     "warning",
     "A legacy algorithm is in use",
@@ -56,6 +58,7 @@ export const RULES = {
     "A transform changes part of a protected section",
     "replace the whole section in the transform, or encrypt after the build",
   ],
+  "outdated-manifest": ["warning", "A ClickOnce manifest has another hash for the file", UPDATE_MANIFEST],
   "missing-config-source": [
     "warning",
     "A configSource target is absent, so it was not checked",
@@ -86,4 +89,24 @@ export function finding(
   remedy: string = RULES[rule][2],
 ): Finding {
   return { rule, severity: RULES[rule][0], file, line, message, remedy };
+}
+
+/** Equal for one fault as it shows in every view that inherits it. */
+export function identityOf({ file, line, rule, message }: Finding): string {
+  return JSON.stringify([
+    resolve(file),
+    line,
+    rule,
+    message.replace(/^\S+(?: at location ".*?")?: (?:in the provider list, )?/, ""),
+  ]);
+}
+
+/** Each fault once, as an error if it is one anywhere. */
+export function distinct(findings: readonly Finding[]): Finding[] {
+  const seen = new Map<string, Finding>();
+  for (const one of findings) {
+    const identity = identityOf(one);
+    if (seen.get(identity)?.severity !== "error") seen.set(identity, one);
+  }
+  return [...seen.values()];
 }

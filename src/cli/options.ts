@@ -1,9 +1,10 @@
 // How a command is defined, and the options and arguments that several commands share.
-import { Option, type Command } from "commander";
+import { type Command, Option } from "commander";
 import type { SearchOptions, SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
 import { ConfigSealError } from "../errors.js";
-import type { Cipher, FileResult } from "../types.js";
+import type { FileResult } from "../results.js";
+import type { Cipher } from "../types.js";
 
 export interface SharedOptions {
   readonly section?: string[];
@@ -17,6 +18,7 @@ export interface SharedOptions {
   readonly recursive?: boolean;
   readonly iis?: boolean;
   readonly site?: string[];
+  readonly grant?: boolean;
   readonly dryRun?: boolean;
   readonly json?: boolean;
   readonly user?: boolean;
@@ -66,6 +68,11 @@ export const option = {
     new Option("-r, --recursive", `search the folders and their subfolders for ${files}`),
   iis: (): Option => new Option("--iis", "instead of paths: every application of every IIS site"),
   site: (): Option => repeatable("--site <name>", "instead of paths: every application of this IIS site"),
+  grant: (): Option =>
+    new Option(
+      "--grant",
+      "with --iis or --site: first give every account that will decrypt access to the key (default: only warn of those that lack it)",
+    ),
   dryRun: (): Option => new Option("--dry-run", "show what would change, and change nothing"),
   json: (what: string): Option => new Option("--json", `print ${what} as JSON`),
   user: (help = "use the current user's key store (default: the machine's key store)"): Option =>

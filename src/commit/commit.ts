@@ -1,14 +1,14 @@
 // The only code that locks or writes a configuration file.
 import { attempt, ConfigSealError, hasCode } from "../errors.js";
 import { contentInJournal } from "../files/in-place.js";
-import { dropOwnLock, type FileToLock, hasLeftovers, lockFiles, FileLocks } from "../files/lock.js";
+import { dropOwnLock, FileLocks, type FileToLock, hasLeftovers, lockFiles } from "../files/lock.js";
 import { readFile } from "../files/read.js";
 import { fileError, onFile } from "../files/system.js";
 import { checkWritable, isDevice, replaceFile, replaceFileInBackground } from "../files/write.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import type { FileRead, FileWrite, Plan } from "../plan.js";
 import type { KeyStore } from "../types.js";
-import { createContainers } from "./containers.js";
+import { createContainers, grantAccess } from "./containers.js";
 
 const MAX_ATTEMPTS = 50;
 
@@ -38,8 +38,8 @@ export interface CommitOptions<P extends Planned> {
   readonly onOutcome?: (outcome: Outcome<P>) => void;
 }
 
-function hasWork({ writes, newContainers }: Plan): boolean {
-  return writes.length + newContainers.length > 0;
+function hasWork({ writes, newContainers, grants }: Plan): boolean {
+  return writes.length + newContainers.length + grants.length > 0;
 }
 
 /** The files to write, and the configuration that links to them. With nothing to write, only what a killed run left. */
@@ -116,6 +116,7 @@ async function carryOut<P extends Planned>(
     errors[index] ??= attempt(() => createContainers(plan.newContainers, options.keyStore));
     // Another run has created the container first, and its key is the one to use.
     if (options.planAgain && hasCode(errors[index], "KEY_EXISTS")) return undefined;
+    errors[index] ??= attempt(() => grantAccess(plan.grants, options.keyStore));
   }
 
   const outcomes: Outcome<P>[] = [];

@@ -53,6 +53,7 @@ export function planOf({ workspace, position }: Config): Plan {
   return {
     reads: workspace.files.reads(),
     newContainers: [...workspace.newContainers],
+    grants: [...workspace.grants.values()],
     writes,
     warnings: [...new Set([...workspace.warnings, ...manifestWarnings(position, writes, workspace.environment.disk)])],
   };

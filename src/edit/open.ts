@@ -12,6 +12,7 @@ import { ConfigFile } from "../site/config-file.js";
 import { isWebConfig } from "../site/file-names.js";
 import { positionInIis } from "../site/parent-configs.js";
 import { isSectionFile } from "../site/position.js";
+import { decodeText } from "../xml/encoding.js";
 import { Config } from "./config.js";
 import { sectionsOf } from "./section.js";
 import { Workspace, type WorkspaceOptions } from "./workspace.js";
@@ -39,6 +40,20 @@ function readUnlessZip(path: string, name: string): Buffer {
     {
       file: name,
       hint: "run configseal on the folder before it is packed, or on the server after it is deployed",
+    },
+  );
+}
+
+/** Names the formats that people expect to be covered, which would otherwise be called malformed XML. */
+function refuseOtherFormat(name: string, bytes: Buffer): void {
+  const format = /\.(json|ya?ml|ini|env|toml|properties)$/i.exec(name)?.[1]?.toUpperCase();
+  if (format === undefined || /^\s*</.test(decodeText(bytes))) return;
+  throw new ConfigSealError(
+    "XML_MALFORMED",
+    `configseal does not cover ${format} files: it neither searches nor encrypts them`,
+    {
+      file: name,
+      hint: "it works on .NET's XML configuration files; a program on modern .NET can keep its secrets in one of those with AddProtectedConfig",
     },
   );
 }
@@ -102,7 +117,9 @@ export function configFrom(file: ConfigFile, environment: Environment, options: 
 export function readConfig(given: string, { disk }: Environment, base?: string): FileRead {
   const name = configPathOf(given, base);
   const path = placed(name, base);
-  return disk.readForChange(path, name, readUnlessZip(path, name));
+  const bytes = readUnlessZip(path, name);
+  refuseOtherFormat(name, bytes);
+  return disk.readForChange(path, name, bytes);
 }
 
 export function loadConfig(path: string, environment: Environment, options: LoadOptions = {}): Config {

@@ -1,14 +1,16 @@
 // The files that one plan has open, and the edits that were made to them in memory.
 import { attempt, ConfigSealError } from "../errors.js";
+import { foldCase } from "../files/paths.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
+import { containerId } from "../keys/stored-keys.js";
 import type { AllowedValueChanges } from "../load/compare.js";
 import { DecryptionCache } from "../load/encrypted/decryption-cache.js";
 import { ProviderTables } from "../load/encrypted/provider-table.js";
 import type { Environment } from "../load/environment.js";
 import { Snapshot } from "../load/snapshot.js";
 import { Memo } from "../memo.js";
-import type { FileWrite, NewContainer } from "../plan.js";
+import type { FileWrite, Grant, NewContainer } from "../plan.js";
 import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { filesPointingTo } from "../site/file-references.js";
@@ -54,6 +56,7 @@ export class Workspace {
   readonly decryptions: DecryptionCache;
   readonly warnings: string[] = [];
   readonly newContainers: NewContainer[] = [];
+  readonly grants = new Map<string, Grant>();
   /** Writes that have to come before those of the files as they are now. */
   readonly earlierWrites: FileWrite[] = [];
   /** The containers for which the supplied key has been checked. */
@@ -89,6 +92,11 @@ export class Workspace {
 
   warn(message: string): void {
     this.warnings.push(message);
+  }
+
+  addGrant(grant: Grant): void {
+    const { container, options, account, site, pool } = grant;
+    this.grants.set([containerId(container, options), foldCase(account), site, pool].join("\n"), grant);
   }
 
   get edits(): Edits {
@@ -138,8 +146,12 @@ export class Workspace {
       const readers = isSectionFile(config.file)
         ? [{ position: config, applications: [] }]
         : this.readersOf(config.file);
-      for (const reader of readers) affected.add(reader);
+      for (const reader of readers) {
+        affected.add(reader);
+        before.levelOf(reader.position);
+      }
     };
+    before.levelOf(position);
     if (!configs.has(home.file)) affect(home);
     configs.add(home.file);
     if (!files.has(file)) {

@@ -53,6 +53,11 @@ export class Keyring {
     throw new ConfigSealError(key.code, key.reason, { hint });
   }
 
+  /** Whether the container does not exist yet, and this plan or an earlier one creates it. */
+  isPlanned(container: string, where: ContainerOptions): boolean {
+    return findIn([...this.needs.newContainers, ...this.planned], container, where) !== undefined;
+  }
+
   /** Whether a provider for this container has to say `useMachineContainer="false"`. */
   isUserContainer(container: string): boolean {
     return !this.supplied() && this.stored.scopeOf(container) === "user";

@@ -35,6 +35,7 @@ function hidesProtectedSection(element: XmlElement): boolean {
 }
 
 export class Level {
+  readonly root: XmlElement;
   readonly schema: Schema;
   readonly transform: Transform | undefined;
   readonly isSectionFile: boolean;
@@ -50,11 +51,12 @@ export class Level {
 
   constructor(
     readonly position: Position,
-    readonly root: XmlElement,
     readonly parent: Level | undefined,
   ) {
+    const { root } = position.file.document;
     const inherited = parent?.schema ?? Schema.stock;
 
+    this.root = root;
     this.chain = [...(parent?.chain ?? []), this];
     this.isSectionFile = isSectionFile(position.file);
     this.transform = Transform.of(root);

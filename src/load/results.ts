@@ -29,8 +29,13 @@ export function problemsAround(level: Level): Problem[] {
   return levelsOf(level).flatMap(fileProblems);
 }
 
-/** A verdict for each section of the file, and for each that it only inherits. */
-export function* sectionLoadResults(snapshot: Snapshot, level: Level, decrypts: boolean): Generator<SectionLoadResult> {
+/** A result for each section of the file, and for each that it only inherits. `from` is the path below the file at which its own level is read. */
+export function* sectionLoadResults(
+  snapshot: Snapshot,
+  level: Level,
+  decrypts: boolean,
+  from = "",
+): Generator<SectionLoadResult> {
   const inherited = level.isSectionFile
     ? []
     : levelsOf(level).flatMap(({ occurrences }) => occurrences.map(({ path }) => ({ path, location: "" })));
@@ -39,7 +44,7 @@ export function* sectionLoadResults(snapshot: Snapshot, level: Level, decrypts: 
   );
   for (const { path, location } of addresses.values()) {
     if (path === "configSections") continue;
-    const view = viewAt(snapshot, level, location);
+    const view = viewAt(snapshot, level, location || from);
     const inputs = resolveInputs(view, path);
     yield {
       path,

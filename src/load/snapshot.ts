@@ -20,9 +20,9 @@ export class Snapshot {
     readonly environment: Environment,
   ) {}
 
+  /** A file is taken in when it is first asked for. `Workspace.edit` asks before it changes one. */
   levelOf(position: Position): Level {
-    const build = (): Level =>
-      new Level(position, this.rootOf(position.file), position.parent && this.levelOf(position.parent));
+    const build = (): Level => new Level(position, position.parent && this.levelOf(position.parent));
     const isMachineFile = position.virtualPath.length === 0 && position.file !== this.files.main;
     if (isMachineFile) return this.environment.machineLevels.get(position, build);
     const level = this.levels.get(position) ?? build();
@@ -30,7 +30,7 @@ export class Snapshot {
     return level;
   }
 
-  /** A file is taken in when it is first asked for. `Workspace.edit` asks before it changes one. */
+  /** The same for a linked file. */
   rootOf(file: ConfigFile): XmlElement {
     const root = this.roots.get(file) ?? file.document.root;
     this.roots.set(file, root);

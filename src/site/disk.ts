@@ -1,5 +1,5 @@
 // Every configuration file is read through here, so that a plan can build on earlier plans that are not committed.
-import { join } from "node:path";
+import { isAbsolute, join, relative } from "node:path";
 import { attempt, type ConfigSealError } from "../errors.js";
 import { contentInJournal } from "../files/in-place.js";
 import { foldCase, namesIn, realTarget } from "../files/paths.js";
@@ -54,6 +54,7 @@ export class Disk {
   constructor(
     private readonly planned: PlannedChanges,
     private readonly isForWriting: boolean,
+    private readonly namesFrom?: string,
   ) {}
 
   /** For a file that may be changed. `bytes` is what the disk holds. */
@@ -111,6 +112,7 @@ export class Disk {
   private read(path: string): FileRead {
     const bytes = readFile(path, CONFIG_LIMIT);
     const planned = this.planned.files.size > 0 ? this.planned.files.get(realTarget(path)) : undefined;
-    return { path, name: path, bytes: planned ?? bytes, isPlanned: planned !== undefined };
+    const name = this.namesFrom === undefined || !isAbsolute(path) ? path : relative(this.namesFrom, path);
+    return { path, name, bytes: planned ?? bytes, isPlanned: planned !== undefined };
   }
 }

@@ -7,8 +7,9 @@ import type { OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
 import { Disk, PlannedChanges } from "./disk.js";
 import { Frameworks, MACHINE_CONFIGS } from "./frameworks.js";
-import type { ApplicationHost } from "./iis/application-host.js";
+import type { ApplicationHost, VirtualDirectory } from "./iis/application-host.js";
 import { installedHost, namedHost } from "./iis/host-file.js";
+import type { Account } from "./iis/pools.js";
 import type { Position } from "./position.js";
 
 function installed(candidates: readonly string[]): string | undefined {
@@ -19,6 +20,8 @@ function installed(candidates: readonly string[]): string | undefined {
 export interface ServerOptions extends Pick<OpenOptions, "machineConfig" | "applicationHost"> {
   readonly planned?: PlannedChanges | undefined;
   readonly isForWriting?: boolean | undefined;
+  /** The folder from which messages name the parent files of a site. By default their paths are absolute. */
+  readonly namesFrom?: string | undefined;
 }
 
 /** The machine, as the files of one run see it: its disk, .NET's own configuration files, and IIS. */
@@ -29,8 +32,9 @@ export class Server {
   /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
   readonly applicationHost: () => ApplicationHost | ConfigSealError | undefined;
 
-  // What is worked out once for a run, by the path of a file or folder.
+  // What is worked out once for a run, mostly by the path of a file or folder.
   readonly machinePositions = new Memo<string, Position | undefined>();
+  readonly accounts = new Memo<VirtualDirectory, readonly Account[]>();
   readonly isSharedFolder = new Memo<string, boolean>();
   /** From the real path of a linked file to the files in the folder that point to it. */
   readonly linksFromFolder = new Memo<string, ReadonlyMap<string, string[]>>();
@@ -40,7 +44,7 @@ export class Server {
   constructor(options: ServerOptions = {}) {
     const { env } = process;
     this.planned = options.planned ?? new PlannedChanges();
-    this.disk = new Disk(this.planned, options.isForWriting ?? false);
+    this.disk = new Disk(this.planned, options.isForWriting ?? false, options.namesFrom);
     this.frameworks = new Frameworks(
       options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS)),
     );

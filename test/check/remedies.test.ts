@@ -84,7 +84,7 @@ test.each([
   ["no default provider", web('<configProtectedData defaultProvider="X" />', SETTINGS), /default provider "X"/],
   ["a duplicate section", web(SETTINGS, settings({})), /unloadable-section/],
   ["a weak key", web(machineKey('validation="SHA1"')), /would hide the legacy-algorithm/],
-  ["a token", web(settings({ ApiKey: SECRET, Url: "#{Url}" })), /after the step/],
+  ["a token", web(settings({ ApiKey: SECRET, Url: "#{Url}" })), /after that step/],
   ["nothing that points to it", { "a.config": SETTINGS }, /point to this file with configSource/],
   [
     "a file= target",
@@ -97,7 +97,7 @@ test.each([
       ...web(SETTINGS),
       "web.Release.config": transform('<appSettings><add key="A" xdt:Transform="Insert" /></appSettings>'),
     },
-    /changes part of this section/,
+    /changes part of appSettings/,
   ],
   [
     "instructions inside",

@@ -101,6 +101,14 @@ test.each([
   ["a %TEMP%", '"a "%"TEMP"%'],
 ])("%s is quoted for cmd.exe", (word, quoted) => expect(shellWord(word, true)).toBe(quoted));
 
+test("a word that PowerShell would expand gets single quotes", () => {
+  expect(["C:\\it's $dir", "a`b", "\\\\host\\c$\\site"].map((word) => shellWord(word, true))).toEqual([
+    "'C:\\it''s $dir'",
+    "'a`b'",
+    '"\\\\host\\c$\\site"',
+  ]);
+});
+
 test("exec needs no -- before its command", () => {
   expect(withSeparator("exec --key k site node -p --key".split(" ")).join(" ")).toBe(
     "exec --key k site -- node -p --key",

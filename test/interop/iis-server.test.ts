@@ -101,7 +101,7 @@ test("a container that is missing, or in a user's store, is reported with the co
   const check = () => JSON.parse(box.cs("check --site Blog --json").out).filter(({ severity }) => severity === "error");
   const [{ message, remedy }] = check();
   expect(message).toContain("is in a user's store");
-  for (const command of remedy.replace("run: ", "").split(" && "))
+  for (const command of remedy.replace("run: ", "").split("; "))
     expect(box.cs(command.replace("configseal ", "")).code).toBe(0);
   expect(check()).toEqual([]);
   box.cs("key delete MineMachine");

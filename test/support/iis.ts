@@ -12,8 +12,8 @@ export function site(name, ...children) {
   return `<site name="${name}">${children.join("")}</site>`;
 }
 
-export function pool(name, processModel = "") {
-  return `<add name="${name}"><processModel ${processModel} /></add>`;
+export function pool(name, processModel = "", attributes = "") {
+  return `<add name="${name}" ${attributes}><processModel ${processModel} /></add>`;
 }
 
 export function applicationHost(sites, pools = [pool("DefaultAppPool")]) {
@@ -24,4 +24,9 @@ export function applicationHost(sites, pools = [pool("DefaultAppPool")]) {
 
 export function redirection(attributes) {
   return configuration(`<configurationRedirection ${attributes} />`);
+}
+
+/** A site with one application. */
+export function simpleSite(name, folder, poolName = "DefaultAppPool", ...more) {
+  return site(name, application("/", { "/": folder }, `applicationPool="${poolName}"`), ...more);
 }

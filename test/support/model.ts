@@ -10,5 +10,5 @@ export function findingsFor(source, { canDecrypt = false, disclosed = undefined,
     typeof source !== "string" || source.includes("<")
       ? configFrom(ConfigFile.from(source), environment)
       : loadConfig(source, environment);
-  return checkConfig(config.viewAt(""), environment, { canDecrypt, disclosed });
+  return checkConfig(config, { canDecrypt, disclosed });
 }

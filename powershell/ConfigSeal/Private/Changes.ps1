@@ -39,6 +39,10 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
     $run = Invoke-ConfigSeal $Cmdlet $Command ($Files + $Operands) $Stdin
     foreach ($file in $run.Data.Files) {
         if ($file.Skipped) { $Cmdlet.WriteVerbose("$($file.File): $($file.Skipped)") }
+        foreach ($grant in $file.Grants) {
+            if ($isDryRun) { $null = Confirm-Change $Cmdlet "container $($grant.Container)" "Grant $($grant.Account)" }
+            else { $Cmdlet.WriteVerbose("Granted $($grant.Account) access to container $($grant.Container)") }
+        }
         if (-not $isDryRun) {
             Add-TypeName $file.Values ValueChange
             Add-TypeName $file.Sections SectionChange
@@ -53,10 +57,10 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
     Write-RunProblem $Cmdlet $run
 }
 
-# $Output gets the result of a run that succeeded, and returns the command's objects.
+# $Output gets the result of a run that succeeded, or that granted some of its accounts, and returns the command's objects.
 function Invoke-KeyChange($Cmdlet, [string[]] $Command, [string[]] $Operands, [string] $Action, [scriptblock] $Output, $Stdin) {
     if (-not (Confirm-Change $Cmdlet "container $($Operands[0])" $Action)) { return }
     $run = Invoke-ConfigSeal $Cmdlet (@('key') + $Command) $Operands $Stdin
-    if ($run.Ok -and $Output) { & $Output $run.Data }
+    if (($run.Ok -or $run.Data.Accounts) -and $Output) { & $Output $run.Data }
     Write-RunProblem $Cmdlet $run
 }

@@ -20,6 +20,8 @@ function Invoke-ConfigSealRotation {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # First give every account that will decrypt access to the key. Default: only warn of those that lack it.
+        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Grant,
         # The key container with the old key, used to decrypt. Default: the container that each section names.
         [ValidateNotNullOrEmpty()] [string] $From,
         # The new key container. Default: the container that each section uses now.

@@ -22,6 +22,8 @@ function Protect-ConfigSealSection {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # First give every account that will decrypt access to the key. Default: only warn of those that lack it.
+        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Grant,
         # Case-sensitive paths, such as appSettings or system.web/machineKey.
         [ValidateNotNullOrEmpty()] [string[]] $Section,
         # The path of the <location> that holds the section. Default: every location; with -Section, only outside any <location>.

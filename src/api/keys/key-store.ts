@@ -7,6 +7,7 @@ import { Server } from "../../site/server.js";
 import type * as Api from "../../types.js";
 import { CONTAINER, KEY, noticeHandlerOf } from "../option-checks.js";
 import { warnOfDeleting, warnOfReplacing } from "./iis-containers.js";
+import { isWindows } from "../../windows/api.js";
 
 type OptionsOf<Method extends keyof Api.KeyStore, Index extends number> = Parameters<Api.KeyStore[Method]>[Index];
 
@@ -97,4 +98,13 @@ export function locateStore(store: Api.KeyStore): { directory: string | undefine
 /** @internal */
 export function factsOf({ name, scope, exportable, key }: Api.Container): Api.ContainerFacts {
   return { name, scope, bits: key.bits, fingerprint: key.fingerprint, private: key.isPrivate, exportable };
+}
+
+/**
+ * Whether it is the store that IIS uses.
+ * @internal
+ */
+export function isWindowsStore(store: Api.KeyStore = openKeyStore()): boolean {
+  const place = locateStore(store);
+  return isWindows && place !== undefined && place.directory === undefined;
 }

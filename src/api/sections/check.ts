@@ -1,14 +1,25 @@
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
-import { distinct } from "../../check/check.js";
 import { readDisclosedKeys } from "../../check/machine-key.js";
-import type { Finding } from "../../check/rules.js";
+import { distinct, type Finding } from "../../check/rules.js";
 import { toSarif } from "../../check/sarif.js";
-import type { CheckedFile, CheckResult } from "../../types.js";
-import { isWindows } from "../../windows/api.js";
-import { locateStore, openKeyStore } from "../keys/key-store.js";
+import type { CheckedFile, CheckResult } from "../../results.js";
+import { isWindowsStore } from "../keys/key-store.js";
 import { SEARCH } from "../option-checks.js";
 import type { CheckOptions, Paths } from "../options.js";
 import { Run } from "../run.js";
+
+/** A site can have thousands of such files, so they share a line. */
+function mentionTextSearches({ reports, notify }: Run<CheckedFile>): void {
+  const reasons = {
+    "as text": "could not be parsed as XML, and had to be searched for secrets as text",
+    "not at all": "could not be read, and may hold secrets",
+  };
+  for (const [how, reason] of Object.entries(reasons)) {
+    const [first, ...others] = reports.filter(({ searched }) => searched === how);
+    const which = others.length === 0 ? "" : ` and ${others.length} more`;
+    if (first) notify(`${first.file}${which}, which .NET does not load, ${reason}`);
+  }
+}
 
 /** Audits files for readable secrets, and for broken or weak protection. `ok` is false if a finding is an error. */
 export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFile>): Promise<CheckResult> {
@@ -16,18 +27,15 @@ export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFil
   const { canDecrypt = false, disclosedKeys } = checked;
   const disclosed = disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys);
   const run = new Run(paths, checked, ({ findings = [] }) => ({ findings }), { otherFiles: "all" });
-  // A pool's account means something only to Windows' own store.
-  const { keyStore = openKeyStore() } = checked;
-  const place = locateStore(keyStore);
-  const served =
-    isWindows && place && place.directory === undefined ? [...(run.targets.served?.values() ?? [])].flat() : [];
-  await run.perform({
-    kind: "check",
-    canDecrypt,
-    disclosed,
-    copies: run.targets.copies,
-    sites: [...new Set(served.map(({ site }) => site))],
-  });
+  const { served } = run.targets;
+  // For named files, access matters only when the question is whether this machine can run the site.
+  const looksAtAccounts = served !== undefined || (canDecrypt && !checked.key && !process.env.CONFIGSEAL_KEY);
+  const sites = checked.sites?.length
+    ? checked.sites.map((site) => run.environment.requireHost().site(site, "--site").name)
+    : undefined;
+  const accounts = looksAtAccounts ? { usesWindowsStore: isWindowsStore(checked.keyStore), sites } : undefined;
+  await run.perform({ kind: "check", canDecrypt, disclosed, accounts });
+  mentionTextSearches(run);
   const result = run.result();
   const findings = distinct(run.reports.flatMap((file) => file.findings ?? []));
   return { ...result, ok: result.ok && !findings.some(({ severity }) => severity === "error"), findings };

@@ -12,7 +12,7 @@ export async function decryptFiles(
 ): Promise<FilesResult<ChangedFile>> {
   const checked = expectOnlyOptions(options, SECTIONS);
   const { sections = [], location, output } = checked;
-  const run = new Run(paths, checked, sectionsIn);
+  const run = new Run(paths, checked, sectionsIn, { opensCiphertext: true });
   const selection = { sections, location, optional: run.targets.isSearch };
   await run.perform({ kind: "decrypt", selection, ownFileOnly: output !== undefined && sections.length === 0 });
   for (const one of missingSections(run, sections)) run.notify(describeMissing(one));

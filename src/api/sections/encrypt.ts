@@ -1,10 +1,10 @@
-import { expectOnlyOptions } from "../../arguments.js";
+import { expectOnlyOptions, SWITCH } from "../../arguments.js";
 import { ConfigSealError, type Failure, failureOf } from "../../errors.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
 import { PROTECT, SECTIONS } from "../option-checks.js";
-import type { Paths, SectionOptions } from "../options.js";
-import { Run, sectionsIn } from "../run.js";
+import type { AccessOption, Paths, SectionOptions } from "../options.js";
+import { accessOptionsOf, Run, sectionsIn } from "../run.js";
 import { describeMissing, type MissingSection, missingSections } from "./missing-sections.js";
 
 /** A wrong letter case leaves a section readable that was meant to be encrypted. So does a run that found no section. */
@@ -29,13 +29,19 @@ function missingSectionError(
 /** Encrypts sections: by default `connectionStrings` and `system.web/machineKey`, at every location. */
 export async function encryptFiles(
   paths: Paths,
-  options?: SectionOptions<ChangedFile> & ProtectOptions,
+  options?: SectionOptions<ChangedFile> & ProtectOptions & AccessOption,
 ): Promise<FilesResult<ChangedFile>> {
-  const checked = expectOnlyOptions(options, { ...SECTIONS, ...PROTECT });
+  const checked = expectOnlyOptions(options, { ...SECTIONS, ...PROTECT, grant: SWITCH });
   const { sections = [], location, provider, container, cipher } = checked;
   const run = new Run(paths, checked, sectionsIn);
   const selection = { sections, location, optional: run.targets.isSearch };
-  await run.perform({ kind: "encrypt", selection, options: { provider, container, cipher }, warnsOfSecrets: true });
+  await run.perform({
+    kind: "encrypt",
+    selection,
+    options: { provider, container, cipher },
+    warnsOfSecrets: true,
+    access: accessOptionsOf(checked),
+  });
   const missing = missingSections(run, sections);
   const error = missingSectionError(run, sections, missing);
   for (const one of missing) if (!error?.names.includes(one.name)) run.notify(describeMissing(one));

@@ -1,12 +1,12 @@
 import { dirname } from "node:path";
-import { expectOnlyOptions, TEXT } from "../../arguments.js";
+import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import { protectedFilesIn } from "../../batch/by-content.js";
 import type { Job } from "../../batch/jobs.js";
 import { ConfigSealError, type Failure } from "../../errors.js";
 import type { ChangedFile, RotationResult } from "../../results.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
-import { Run, sectionsIn } from "../run.js";
+import { accessOptionsOf, Run, sectionsIn } from "../run.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
 async function revisit(
@@ -38,7 +38,14 @@ async function revisit(
  * still opens, and the same call finishes the job.
  */
 export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFile>): Promise<RotationResult> {
-  const checked = expectOnlyOptions(options, { ...CHANGE, from: TEXT, to: TEXT, toKey: KEY, cipher: CIPHER });
+  const checked = expectOnlyOptions(options, {
+    ...CHANGE,
+    from: TEXT,
+    to: TEXT,
+    toKey: KEY,
+    cipher: CIPHER,
+    grant: SWITCH,
+  });
   const { from, to: container, toKey, cipher } = checked;
   if (from !== undefined && checked.key !== undefined) {
     throw new ConfigSealError("USAGE", "--from and --key both name the old key; give only one");
@@ -48,13 +55,13 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   }
   const run = new Run(paths, checked, sectionsIn, { otherFiles: "protected" });
   const job = { kind: "rotate", from, container, cipher } as const;
-  await run.perform(job);
+  await run.perform({ ...job, access: accessOptionsOf(checked) });
   const { childConfigs, ...second } = await revisit(run, job);
   const result = run.result();
   const { files, links, skipped, skippedEncrypted } = run.targets;
   const begun = new Set(run.reports.map(({ path }) => path));
   const left = [
-    ...result.files.filter(({ error }) => error).map(({ file }) => file),
+    ...run.reports.filter(({ error }) => error).map(({ file }) => file),
     ...files.filter((path) => !begun.has(path)),
     ...skippedEncrypted,
     ...childConfigs,

@@ -29,6 +29,7 @@ export function defineEncrypt(program: Command, printer: Printer): void {
       option.output("change the file itself"),
       option.forceOutput(),
       ...searchFlags(),
+      option.grant(),
       option.dryRun(),
     ],
     changes: true,
@@ -37,7 +38,7 @@ export function defineEncrypt(program: Command, printer: Printer): void {
     .action(async (paths: string[], options: SharedOptions) => {
       const given = {
         ...sectionOptionsOf(paths, options),
-        ...pick(options, "provider", "container", "cipher"),
+        ...pick(options, "provider", "container", "cipher", "grant"),
         key: await suppliedKeyOf(options),
       };
       await reportFiles(printer, (hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), sectionReport(options));

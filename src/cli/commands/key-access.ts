@@ -1,26 +1,33 @@
 // The key commands that change who may use a container.
-import { Option, type Command } from "commander";
-import { grantKey, revokeKey } from "../../api/keys/access.js";
+import { type Command, Option } from "commander";
+import { grantEach, revokeKey } from "../../api/keys/access.js";
 import { addContainerCommand, pick, repeatable, type SharedOptions } from "../options.js";
-import type { Printer } from "../output/printer.js";
+import { describeUse } from "../output/format.js";
+import { ExitCode, type Printer } from "../output/printer.js";
+import { writeStderr } from "../output/terminal.js";
 
 const ACCOUNT = 'on Windows, an account such as "IIS APPPOOL\\Name", or a SID; on Linux, a user or group:NAME';
 
 type GrantOptions = SharedOptions & { readonly full?: boolean };
 
 function grant(printer: Printer, name: string, given: string | undefined, options: GrantOptions): void {
-  const result = grantKey(name, {
-    ...pick(options, "user", "csp", "full"),
+  const result = grantEach(name, {
+    ...pick(options, "user", "csp", "full", "iis"),
     account: given,
     sites: options.site,
     onNotice: printer.warn,
   });
-  const lines = result.accounts.map(({ account, changed }) =>
-    changed
-      ? `granted ${account} access to container "${name}"`
-      : `${account} already has access to container "${name}"`,
-  );
+  const lines = result.accounts.map(({ account, changed, usedBy = [], error }) => {
+    const where = usedBy.length === 0 ? "" : ` (${usedBy.map(describeUse).join("; ")})`;
+    if (error) return `could not grant ${account}${where}: ${error.reason}`;
+    return changed
+      ? `granted ${account} access to container "${name}"${where}`
+      : `${account} already has access to container "${name}"${where}`;
+  });
   printer.result(result, ...lines);
+  if (!result.error) return;
+  if (!printer.printsJsonResult) writeStderr(printer.formatFailure(result.error));
+  process.exitCode = ExitCode.failed;
 }
 
 function revoke(printer: Printer, name: string, account: string, options: SharedOptions): void {
@@ -39,7 +46,11 @@ export function defineKeyAccess(parent: Command, printer: Printer): void {
     summary: "Give an account access to a key container",
     example: 'key grant Farm "IIS APPPOOL\\Shop"',
     options: [
-      repeatable("--site <name>", "instead of an account: the identities of this IIS site's application pools"),
+      repeatable(
+        "--site <name>",
+        'instead of an account: all that this IIS site runs as (its pools, "Connect as" and <identity>)',
+      ),
+      new Option("--iis", "instead of an account: the same for every IIS application that runs .NET Framework"),
       new Option("--full", "give full control (default: read access, which is enough to decrypt)"),
     ],
     changes: true,

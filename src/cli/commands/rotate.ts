@@ -16,7 +16,12 @@ async function rotate(printer: Printer, paths: string[], options: Options): Prom
   // With --from, CONFIGSEAL_KEY is not the old key.
   const key = options.from !== undefined && options.key === undefined ? undefined : await suppliedKeyOf(options);
   const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, passphrasePrompt());
-  const given = { ...searchOptionsOf(options), ...pick(options, "from", "to", "cipher", "dryRun"), key, toKey };
+  const given = {
+    ...searchOptionsOf(options),
+    ...pick(options, "from", "to", "cipher", "grant", "dryRun"),
+    key,
+    toKey,
+  };
   const result = await reportFiles(
     printer,
     (hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }),
@@ -48,6 +53,7 @@ export function defineRotate(program: Command, printer: Printer): void {
       option.key("a file with the old private key, used to decrypt"),
       option.cipher("each section keeps its cipher"),
       ...searchFlags("*.config files"),
+      option.grant(),
       option.dryRun(),
     ],
     changes: true,

@@ -1,6 +1,6 @@
 // Pieces of text that several commands print.
 import { withPlace } from "../../errors.js";
-import type { SectionResult } from "../../types.js";
+import type { GrantedAccount, SectionResult } from "../../results.js";
 
 /** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */
 export function printable(text: string): string {
@@ -24,6 +24,14 @@ export function count(number: number, noun: string): string {
 
 export function sectionLabel({ section, location }: { section: string; location: string }): string {
   return location === "" ? section : `${section} at location "${location}"`;
+}
+
+export function describeUse({ pool, site }: Pick<GrantedAccount, "pool" | "site">): string {
+  return `pool "${pool}", site "${site}"`;
+}
+
+export function describeGrant(grant: GrantedAccount, dryRun = false): string {
+  return `${dryRun ? "would grant" : "granted"} ${grant.account} access to container "${grant.container}" (${describeUse(grant)})`;
 }
 
 export function describeSection(result: SectionResult, dryRun = false): string {

@@ -2,7 +2,7 @@
 import type { RunOptions } from "../../api/options.js";
 import type { ChangedFile, FileResult, FilesResult } from "../../results.js";
 import { isSearch, type SharedOptions } from "../options.js";
-import { count, describeSection } from "./format.js";
+import { count, describeGrant, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
 import { ProgressBar } from "./progress.js";
 import { writeStderr } from "./terminal.js";
@@ -87,7 +87,10 @@ export function sectionReport(options: SharedOptions): ReportOptions<ChangedFile
   return {
     isSearch: isSearch(options),
     dryRun,
-    linesOf: ({ sections }) => sections.map((section) => describeSection(section, dryRun)),
+    linesOf: ({ sections, grants = [] }) => [
+      ...grants.map((grant) => describeGrant(grant, dryRun)),
+      ...sections.map((section) => describeSection(section, dryRun)),
+    ],
   };
 }
 

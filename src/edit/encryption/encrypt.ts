@@ -2,7 +2,6 @@
 import { ConfigSealError, withPlace } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
-import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
 import { refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { declarationProblems } from "../../load/encrypted/provider-table.js";
@@ -28,7 +27,7 @@ import {
 import { declareForAllReaders, declareProvider } from "../providers/declare.js";
 import type { ConfigSection } from "../section.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
-import { checkProtectable, warnAfterProtecting } from "./obstacles.js";
+import { checkProtectable, risksOfEncrypting } from "./obstacles.js";
 import { prepareEncryption } from "./write-ciphertext.js";
 
 export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
@@ -133,12 +132,8 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
     keyring,
   );
   if (wasProtected) return encrypted;
-  warnAfterProtecting(section, element);
-  const tokens = describeTokens(deploymentTokensIn(element));
-  if (tokens) {
-    section.warn(
-      `${section.label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`,
-    );
+  for (const { place = section.place, message } of risksOfEncrypting(section, element)) {
+    config.workspace.warn(withPlace(place, message));
   }
   return encrypted;
 }

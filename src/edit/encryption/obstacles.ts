@@ -1,12 +1,15 @@
-// What configseal will not encrypt although .NET might load it, and what it warns of.
-import { ConfigSealError, withPlace } from "../../errors.js";
+// What stands in the way of encrypting a plain section. `encrypt` refuses or warns, and `check` words its remedies, from these.
+import { attempt, ConfigSealError, type Place, withPlace } from "../../errors.js";
+import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
 import { hasCarriageReturnInCdata } from "../../load/encrypted/whitespace.js";
 import { plaintextProblems } from "../../load/inputs.js";
 import type { Level } from "../../load/level.js";
 import { errorFrom } from "../../load/problem.js";
 import { mergesFile } from "../../load/rules/collection-rules.js";
+import { ADD_PACKAGE, integratedModeProblem, SECTIONS_READ_BY_IIS } from "../../load/rules/host.js";
 import { partialTransformsOf } from "../../load/rules/transforms.js";
 import { isIgnored } from "../../load/schema.js";
+import { viewAt } from "../../load/view.js";
 import type { ProtectOptions } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { ConfigSection } from "../section.js";
@@ -19,7 +22,7 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
   const { owner, parent } = config.position;
   const { schema, isSectionFile, root } = config.level;
   const definition = schema.get(path);
-  if (definition?.refusal) refuse(definition.refusal, "keep secrets out of it");
+  if (definition?.refusal) refuse(definition.refusal, "move the secret out of it");
   if (owner?.attribute === "file") {
     refuse(
       "this file is merged in by file=, and .NET cannot decrypt such a file",
@@ -33,13 +36,13 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
     }
     refuse(
       `the file's root is <${root.name}>, and no web.config or app.config nearby points to it with configSource`,
-      ".NET decrypts such a file only as a configSource target: name the web.config that points to it instead, or give --provider",
+      ".NET decrypts such a file only as a configSource target: point to this file with configSource, and name the web.config that does so; or give --provider",
     );
   }
   if (!definition) {
     refuse(
       "it is not declared in configSections, so it may be a group, and .NET would not load it",
-      "declare it, or set CONFIGSEAL_APPHOST or CONFIGSEAL_MACHINE_CONFIG if a parent file does",
+      "declare it in configSections, or set CONFIGSEAL_APPHOST or CONFIGSEAL_MACHINE_CONFIG if a parent file does",
     );
   }
 }
@@ -63,38 +66,87 @@ function usesIisnode({ chain }: Level): boolean {
     .some(({ path, element }) => path === "system.webServer" && /<iisnode\b|=\s*["']iisnode["']/.test(element.xml));
 }
 
-/** Tells the user what to know after protecting `plain`, the section's former element. */
-export function warnAfterProtecting(section: ConfigSection, plain: XmlElement): void {
-  const { config, path } = section;
+/** Something that encrypting a section would harm, or fail to protect. */
+export interface Risk {
+  /** `harm` may stop the site or its deployment. `readable` leaves a secret readable. `note` is only worth knowing. */
+  readonly kind: "harm" | "readable" | "note";
+  readonly message: string;
+  /** If it is not the section's. */
+  readonly place?: Place;
+}
+
+/** `plain` is the section's content, before or after it has been encrypted. */
+export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Risk[] {
+  const { config, path, label } = section;
   const { level } = config;
+  const risks: Risk[] = [];
+  const add = (kind: Risk["kind"], message: string): void => void risks.push({ kind, message });
   const file = mergesFile(level.schema, path) ? plain.attribute("file") : undefined;
   if (file) {
-    section.warn(
-      `${path} merges in "${file}", which stays readable, as .NET cannot decrypt a file= target; to protect those settings, move the whole section there and use configSource`,
+    add(
+      "readable",
+      `${path} merges in "${file}", which stays readable, as .NET cannot decrypt a file= target; to protect those settings, move the whole section there and use configSource in place of file=`,
     );
   }
   if (path === "appSettings" && usesIisnode(level)) {
-    section.warn(
-      "this site uses iisnode, which fails on protected appSettings; if it does, decrypt that section again",
-    );
+    add("harm", "this site uses iisnode, which fails on encrypted appSettings; keep that section plain");
   }
   if (isIgnored(level.schema.get(path))) {
-    section.warn(
-      `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it`,
+    add(
+      "harm",
+      `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it; move the secret out of it`,
     );
   }
   if (hasCarriageReturnInCdata(plain.xml)) {
-    section.warn(
+    add(
+      "note",
       `.NET will read the CRLF line ends in the CDATA of ${path} as LF; if that matters, write the value as plain text`,
     );
   }
   if (level.isSectionFile && !config.position.owner) {
-    section.warn(
+    add(
+      "note",
       `no file nearby points to this one, so make sure that provider "${section.provider ?? ""}" is in effect there and uses this key`,
     );
   }
-  if (section.configSource !== undefined) return;
-  for (const { place, reason, hint } of partialTransformsOf(level, section, config.environment)) {
-    config.workspace.warn(withPlace(place, `${reason}; ${hint ?? ""}`));
+  const transforms = section.configSource === undefined ? partialTransformsOf(level, section, config.environment) : [];
+  for (const { place, reason, hint } of transforms)
+    risks.push({ kind: "harm", place, message: `${reason}; ${hint ?? ""}` });
+  const tokens = describeTokens(deploymentTokensIn(plain));
+  if (tokens)
+    add("harm", `${label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`);
+  return risks;
+}
+
+/** What IIS or the runtime would reject, for any of the section's readers. The verification of a write finds the same. */
+function hostObstacle(section: ConfigSection): string | undefined {
+  const { config, path, location } = section;
+  if (config.position.modernProgram?.hasPackage === false) {
+    return `the program runs on modern .NET, which cannot decrypt a section by itself; ${ADD_PACKAGE}`;
   }
+  if (!SECTIONS_READ_BY_IIS.includes(path)) return undefined;
+  const snapshot = config.workspace.snapshot();
+  for (const { position, applications } of config.readers) {
+    const below = applications.map(({ site, path: root }) =>
+      [site.name, ...root].slice(position.virtualPath.length).join("/"),
+    );
+    for (const at of location === "" ? ["", ...below] : [location]) {
+      const problem = integratedModeProblem(
+        viewAt(snapshot, snapshot.levelOf(position), at),
+        path,
+        section.source().element,
+      );
+      if (problem) return `${problem.reason}; ${problem.hint ?? ""}`;
+    }
+  }
+  return undefined;
+}
+
+/** Why a plain section should not be encrypted yet, and what to do first. Undefined if nothing is known against it. */
+export function obstacleToEncrypting(section: ConfigSection, options: ProtectOptions = {}): string | undefined {
+  const refusal = attempt(() => checkProtectable(section, options));
+  if (refusal instanceof ConfigSealError)
+    return `${section.path} cannot be encrypted, as ${refusal.reason}; ${refusal.hint ?? ""}`;
+  const harm = risksOfEncrypting(section, section.source().element).find(({ kind }) => kind === "harm");
+  return harm ? withPlace(harm.place ?? {}, harm.message) : hostObstacle(section);
 }

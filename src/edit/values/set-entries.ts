@@ -4,7 +4,13 @@ import { foldCase, sameName } from "../../files/paths.js";
 import type { CollectionRules } from "../../load/rules/collection-rules.js";
 import type { Collection } from "../../load/rules/collections.js";
 import { swallowsItsEndTag } from "../../load/rules/settings.js";
-import { type LoadedSection, mergeEntries, type Part, STOCK_CONNECTION_STRING } from "../../load/section.js";
+import {
+  type LoadedSection,
+  loadSection,
+  mergeEntries,
+  type Part,
+  STOCK_CONNECTION_STRING,
+} from "../../load/section.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import { nest, XmlDocument } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -121,6 +127,8 @@ interface Before {
   /** The entries of the parents alone. */
   readonly inherited: Entries;
   readonly hasUnreadParent: boolean;
+  /** The section as the file's other readers have it. */
+  readonly elsewhere: readonly LoadedSection[];
 }
 
 /** `own` are the children of the document's root that bear on the name. */
@@ -148,6 +156,7 @@ function setEntry(document: XmlDocument, before: Before, own: readonly Mention[]
   const mayBeInherited =
     current !== undefined ||
     before.hasUnreadParent ||
+    before.elsewhere.some((other) => other.unread.length > 0 || other.list?.entries.has(key)) ||
     (section.path === "connectionStrings" && sameName(name, STOCK_CONNECTION_STRING));
   if (!last && mayBeInherited && rules.again === "clashes") appendRemove(document, rules, name);
   append(document, rules, current?.name ?? name, value, current?.element);
@@ -178,7 +187,11 @@ export function writeEntries(
     rules,
     parts.filter((part) => !isOwn(section, part)),
   );
-  const before = { section, list, inherited, hasUnreadParent: unread.length > 0 };
+  const { config, path, location } = section;
+  const elsewhere = config.readers
+    .filter(({ position }) => position !== config.position && rules.again === "clashes")
+    .map(({ position }) => loadSection(config.at(position).viewAt(location), path));
+  const before = { section, list, inherited, elsewhere, hasUnreadParent: unread.length > 0 };
   warnOfLookalikes(before, values);
   const own = parts
     .filter((part) => isOwn(section, part))

@@ -41,6 +41,8 @@ export interface Backend {
   remove(address: Address): void;
   list(scope: Scope, csp: string | undefined, onSkipped: SkipHandler): StoredContainer[];
   locked<T>(address: Address, work: () => T): T;
+  /** Throws `ACCOUNT_NOT_FOUND` if `grant` would. */
+  checkAccount(account: string): void;
   grant(address: Address, account: string, full: boolean): void;
   revoke(address: Address, account: string): void;
   access(address: Address): AccessEntry[];

@@ -113,6 +113,10 @@ export class FileBackend implements Backend {
     return withLock(this.pathOf(address), work);
   }
 
+  checkAccount(account: string): void {
+    aclSubject(account);
+  }
+
   grant(address: Address, account: string, full: boolean): void {
     const subject = aclSubject(account);
     const folder = this.folderOf(address.scope);

@@ -15,6 +15,8 @@ export interface PoolIdentity {
   readonly joinsIisUsers: boolean;
   /** Otherwise it logs on as a batch job. */
   readonly logsOnAsService: boolean;
+  /** Set for an account that the worker process only impersonates. Grants to the pool do not count for it. */
+  readonly isImpersonated?: boolean;
 }
 
 export interface AccessResult {
@@ -44,7 +46,7 @@ function tokenOf(identity: PoolIdentity, user: string | undefined): string[] {
   const logon = identity.logsOnAsService ? SERVICE : BATCH;
   return [
     ...(user === undefined ? [] : [user]),
-    poolSid(identity.pool),
+    ...(identity.isImpersonated ? [] : [poolSid(identity.pool)]),
     EVERYONE,
     AUTHENTICATED_USERS,
     ...(identity.joinsIisUsers ? [IIS_IUSRS] : []),
@@ -62,6 +64,7 @@ export function poolAccessTo(
   const token = tokenOf(identity, user);
   const carries = (sid: string, isMember = false): Verdict => {
     if (token.includes(sid)) return "yes";
+    if (identity.isImpersonated && sid === IIS_IUSRS) return "unknown";
     if (SOMEONE_ELSE.test(sid)) return sid === SERVICE && identity.type === "LocalSystem" ? "unknown" : "no";
     const { kind, members } = principalOf(sid);
     if (kind === "localGroup") {

@@ -142,6 +142,12 @@ export class Store implements KeyStore {
     return this.changeAccess(name, options, (address) => this.backend.revoke(address, account));
   }
 
+  /** Why `grant` would not know this account. */
+  unknownAccount(account: string): ConfigSealError | undefined {
+    const error = attempt(() => this.backend.checkAccount(account));
+    return error instanceof ConfigSealError ? error : undefined;
+  }
+
   access(name: string, options: ContainerOptions = {}): AccessEntry[] {
     return this.backend.access(this.get(name, options).address);
   }

@@ -190,6 +190,10 @@ export class WindowsBackend implements Backend {
     return withMutex(`configseal-${digest.digest("hex")}`, work);
   }
 
+  checkAccount(account: string): void {
+    sidOf(account);
+  }
+
   grant(address: Address, account: string, full: boolean): void {
     const sid = sidOf(account);
     const dacl = readDacl(withKeyset(address, capi.readKeysetSecurity));

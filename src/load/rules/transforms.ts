@@ -13,7 +13,7 @@ type Address = Pick<Occurrence, "path" | "location">;
 export function partialChanges(transform: Level, section: Address): Problem[] {
   return transform.find(section.path, section.location).flatMap(({ element }) => {
     const change = transform.transform?.partialChangeIn(element);
-    const reason = `this transform changes part of ${labelOf(section)}, which is protected in its base file, so the build cannot apply it`;
+    const reason = `this transform changes part of ${labelOf(section)}, and the build cannot apply it while the base file has that section encrypted`;
     return change
       ? [
           invalid(
@@ -37,9 +37,6 @@ export function partialTransformsOf(base: Level, section: Address, server: Serve
       const file = attempt(() => server.disk.parse(join(folder.path, name)));
       return file instanceof ConfigSealError
         ? []
-        : partialChanges(
-            new Level({ ...base.position, file, parent: base.position }, file.document.root, base),
-            section,
-          );
+        : partialChanges(new Level({ ...base.position, file, parent: base.position }, base), section);
     });
 }

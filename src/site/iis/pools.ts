@@ -81,3 +81,14 @@ export function poolsIn(pools: XmlElement | undefined, file: string): (name: str
       return poolFrom(element?.attribute("name") ?? name, element, defaults, file);
     });
 }
+
+/** An account that may be the first to ask for a section, and so has to decrypt it. */
+export interface Account {
+  /** Where it comes from. `caller` is impersonation without a user name, which has no identity that can be known. */
+  readonly source: "pool" | "connect-as" | "identity" | "caller";
+  readonly identity: PoolIdentity | ConfigSealError | undefined;
+  readonly site: string;
+  readonly pool: string;
+  /** The virtual path from which it applies, beginning with the site's name. */
+  readonly virtualPath: readonly string[];
+}

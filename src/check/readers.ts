@@ -1,0 +1,77 @@
+// Judges a file for each of its readers, and says which of them a finding is about.
+import { basename } from "node:path";
+import type { Config } from "../edit/config.js";
+import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
+import { manifestEntryOf } from "../site/programs.js";
+import { nameOfReader, type Reader, readsAt } from "../site/readers.js";
+import { checkFileRules, checkLoading } from "./loading.js";
+import { withRunnableRemedies } from "./remedies.js";
+import { distinct, type Finding, finding, identityOf } from "./rules.js";
+
+/** What would not load for one reader. */
+function checkReader(
+  config: Config,
+  reader: Reader,
+  isStrict: boolean,
+  known: readonly SectionLoadResult[],
+): Finding[] {
+  const {
+    position,
+    applications: [first],
+  } = reader;
+  const { environment } = config;
+  const snapshot = config.workspace.snapshot();
+  const level = snapshot.levelOf(position);
+  // A reader can consist of child applications alone. The file is then judged as the first of them inherits it.
+  const isOwn = !first || readsAt(reader, position.virtualPath, environment);
+  const from = isOwn ? "" : first.path.slice(position.virtualPath.length - 1).join("/");
+  const results =
+    isOwn && position === config.position ? known : [...sectionLoadResults(snapshot, level, isStrict, from)];
+  return [
+    ...checkFileRules(level, isStrict),
+    ...results
+      .filter(({ view }) => readsAt(reader, view.path, environment))
+      .flatMap((result) => withRunnableRemedies(result, checkLoading(result, isStrict))),
+  ];
+}
+
+/** ClickOnce installs nothing if a file differs from its manifest. */
+function checkManifest({ file: program, files, environment }: Config): Finding[] {
+  return files.own().flatMap(({ path, name, original }) => {
+    const entry = path === undefined ? undefined : manifestEntryOf(path, program.path ?? "", environment.disk);
+    if (!entry || !original || entry.matches(original.bytes)) return [];
+    return [
+      finding(
+        "outdated-manifest",
+        { file: name },
+        `the file has changed since ${basename(entry.manifest)} was made, so ClickOnce will refuse it`,
+      ),
+    ];
+  });
+}
+
+/** `known` are the results at the configuration's own position. */
+export function checkForReaders(config: Config, isStrict: boolean, known: readonly SectionLoadResult[]): Finding[] {
+  const { readers } = config;
+  const found = new Map<string, { finding: Finding; readers: Reader[] }>();
+  for (const reader of readers) {
+    for (const one of distinct(checkReader(config, reader, isStrict, known))) {
+      const entry = found.get(identityOf(one)) ?? { finding: one, readers: [] };
+      if (!reader.condition && one.severity === "error") entry.finding = one;
+      found.set(identityOf(one), entry);
+      entry.readers.push(reader);
+    }
+  }
+  const isCertain = ({ condition }: Reader): boolean => condition === undefined;
+  const ownFiles = config.files.own().map(({ name = "" }) => name);
+  const findings = [...found.values()].flatMap(({ finding: one, readers: affected }): Finding[] => {
+    const certain = affected.filter(isCertain);
+    if (certain.length === readers.filter(isCertain).length) return [one];
+    const [name] = certain.flatMap((reader) => nameOfReader(reader) ?? []).sort();
+    if (name !== undefined) return [{ ...one, message: `${one.message}, where IIS serves it as ${name}` }];
+    // The faults of a file that may be a parent are reported when that file is checked.
+    if (!ownFiles.includes(one.file)) return [];
+    return [{ ...one, severity: "warning", message: `${one.message}, ${affected[0]?.condition ?? ""}` }];
+  });
+  return [...findings, ...checkManifest(config)];
+}

@@ -1,0 +1,63 @@
+// Before a file is written: warns of each account that cannot open its keys, or adds the grant to the plan.
+import { ConfigSealError, shellWord, withContext, withPlace } from "../../errors.js";
+import { Store } from "../../keys/stores/store.js";
+import type { Grant } from "../../plan.js";
+import { containerOf, storeOf } from "../../providers/declaration.js";
+import type { ConfigSection } from "../section.js";
+import { accessProblemsOf, type KeyReaders, keyReadersOf } from "./problems.js";
+
+export interface AccessOptions {
+  readonly grant: boolean;
+  /** Whether the key store is Windows' own, the only one that IIS uses. */
+  readonly usesWindowsStore: boolean;
+}
+
+/** A file store cannot say who has access, so every account is granted. */
+function grantsFor({ declaration, accounts }: KeyReaders): Grant[] {
+  const container = containerOf(declaration);
+  return accounts.flatMap(({ identity, site, pool }) =>
+    container === undefined || !identity || identity instanceof ConfigSealError
+      ? []
+      : [{ container, options: storeOf(declaration), account: identity.account, site, pool }],
+  );
+}
+
+/**
+ * Returns an error if a grant was asked for, and an account would still be locked out. The file must not be written
+ * then. The other grants are in the plan all the same.
+ */
+export function planGrants(
+  sections: readonly ConfigSection[],
+  { grant, usesWindowsStore }: AccessOptions,
+): ConfigSealError | undefined {
+  const store = new Store();
+  let failure: ConfigSealError | undefined;
+  for (const section of sections) {
+    const { workspace, file } = section.config;
+    const fail = (error: ConfigSealError): void => {
+      failure ??= withContext(error, { file: file.name, doing: "the file was left as it is" });
+    };
+    const add = (one: Grant): void => {
+      const unknown = store.unknownAccount(one.account);
+      if (!unknown) workspace.addGrant(one);
+      else if (usesWindowsStore) fail(unknown);
+      else
+        workspace.warn(
+          `${unknown.reason}, so it was not granted; on the IIS server, run: configseal key grant ${shellWord(one.container)} --iis`,
+        );
+    };
+    for (const readers of keyReadersOf(section)) {
+      if (grant && !usesWindowsStore) grantsFor(readers).forEach(add);
+      for (const problem of accessProblemsOf(section, readers, usesWindowsStore ? store : undefined)) {
+        const { kind, isCertain, message, remedy } = problem;
+        if (grant && problem.grant) add(problem.grant);
+        else if (grant && isCertain)
+          fail(
+            new ConfigSealError(kind === "missing" ? "KEY_NOT_FOUND" : "KEY_ACCESS_DENIED", message, { hint: remedy }),
+          );
+        else workspace.warn(withPlace({ file: file.name }, `${message}; ${remedy}`));
+      }
+    }
+  }
+  return failure;
+}

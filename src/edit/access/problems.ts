@@ -1,0 +1,185 @@
+// Whether the accounts that will decrypt a section can open its key.
+import { attempt, ConfigSealError, shellWord } from "../../errors.js";
+import { checkCertificateAccess, IMPORT_INTO_CRYPTOAPI } from "../../keys/stores/certificate-store.js";
+import type { AccessResult } from "../../keys/stores/pool-access.js";
+import type { Store } from "../../keys/stores/store.js";
+import type { Grant } from "../../plan.js";
+import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
+import { certificateOf } from "../../providers/pkcs12.js";
+import type { Account } from "../../site/iis/pools.js";
+import type { CertificateAddress } from "../../windows/certificate-store.js";
+import type { ConfigSection } from "../section.js";
+import { accountsFor, describeAccount, distinctAccounts } from "./accounts.js";
+
+export interface AccessProblem {
+  /** `missing` is a key that no account can open. */
+  readonly kind: "missing" | "access";
+  readonly isCertain: boolean;
+  readonly message: string;
+  readonly remedy: string;
+  /** Set where a grant would solve it. */
+  readonly grant?: Grant;
+}
+
+/** A section's key, and who needs it. */
+export interface KeyReaders {
+  readonly declaration: ProviderDeclaration;
+  readonly accounts: readonly Account[];
+}
+
+/** One entry for each key that the section's provider stands for. Empty for a plain section. */
+export function keyReadersOf(section: ConfigSection): KeyReaders[] {
+  const provider = attempt(() => section.provider);
+  if (typeof provider !== "string") return [];
+  const byKey = new Map<string, KeyReaders>();
+  for (const reader of section.config.readers.filter(({ applications }) => applications.length > 0)) {
+    const declaration = section.config.at(reader.position).providersAt(section.location).find(provider);
+    if (!declaration) continue;
+    const earlier = byKey.get(keyIdentityOf(declaration))?.accounts ?? [];
+    const accounts = distinctAccounts([...earlier, ...accountsFor(section, reader)]);
+    if (accounts.length > 0) byKey.set(keyIdentityOf(declaration), { declaration, accounts });
+  }
+  return [...byKey.values()];
+}
+
+function grantCommand(container: string, site: string): string {
+  return `configseal key grant ${shellWord(container)} --site ${shellWord(site)}`;
+}
+
+function missingContainer(
+  section: ConfigSection,
+  container: string,
+  { declaration, accounts }: KeyReaders,
+  store: Store,
+): AccessProblem | undefined {
+  const name = shellWord(container);
+  const { user: isUsers, csp } = storeOf(declaration);
+  const grants = (granted: string): string[] => [...new Set(accounts.map(({ site }) => grantCommand(granted, site)))];
+  const missing = (where: string, lead: string, commands: string[]): AccessProblem => ({
+    kind: "missing",
+    isCertain: true,
+    message: `container "${container}" is ${where}`,
+    remedy: `${lead}: ${commands.join("; ")}`,
+  });
+  if (isUsers) {
+    const successor = `${container}Machine`;
+    return missing("in a user's store, where a pool does not look", "run", [
+      `configseal key create ${shellWord(successor)} --exportable`,
+      ...grants(successor),
+      `configseal rotate ${shellWord(section.config.file.name ?? "")} --to ${shellWord(successor)}`,
+    ]);
+  }
+  const isIn = (user: boolean): boolean => attempt(() => store.find(container, { user, csp })) !== undefined;
+  if (isIn(false)) return undefined;
+  return isIn(true)
+    ? missing("only in this user's store, where a pool does not look", "run", [
+        `configseal key export ${name} --user --private | configseal key import ${name} -`,
+        ...grants(container),
+      ])
+    : missing("not on this machine", "bring its key file, and run", [
+        `configseal key import ${name} FILE`,
+        ...grants(container),
+      ]);
+}
+
+function problemFor(account: Account, key: string, { verdict, reason }: AccessResult, remedy: string): AccessProblem {
+  const isCertain = verdict === "no";
+  const message = `${describeAccount(account)} ${isCertain ? "cannot" : "may not be able to"} open ${key}: ${reason}`;
+  return { kind: "access", isCertain, message, remedy };
+}
+
+/** For an account whose name is not known. `grantTo` says how to grant one that is. */
+function unknownAccount(account: Account, key: string, grantTo: string): AccessProblem {
+  const { identity } = account;
+  const reason =
+    identity instanceof ConfigSealError
+      ? identity.reason
+      : "a request decrypts as its user, or as the anonymous account";
+  const remedy =
+    identity instanceof ConfigSealError
+      ? (identity.hint ?? grantTo)
+      : `read the section in Application_Start, which runs as the pool; or for a group that has those users, ${grantTo}`;
+  return problemFor(account, key, { verdict: "unknown", reason }, remedy);
+}
+
+function accessResultOf(check: () => AccessResult | undefined): AccessResult | undefined {
+  const result = attempt(check);
+  if (!(result instanceof ConfigSealError)) return result?.verdict === "yes" ? undefined : result;
+  return { verdict: "unknown", reason: result.reason };
+}
+
+function containerProblems(
+  section: ConfigSection,
+  container: string,
+  readers: KeyReaders,
+  store: Store | undefined,
+): AccessProblem[] {
+  const options = storeOf(readers.declaration);
+  const key = `container "${container}"`;
+  const isPlanned = section.config.keyring.isPlanned(container, options);
+  const missing = store && !isPlanned ? missingContainer(section, container, readers, store) : undefined;
+  if (missing) return [missing];
+  return readers.accounts.flatMap((account): AccessProblem[] => {
+    const { identity, site, pool } = account;
+    if (!identity || identity instanceof ConfigSealError) {
+      return store || !identity
+        ? [unknownAccount(account, key, `run: configseal key grant ${shellWord(container)} ACCOUNT`)]
+        : [];
+    }
+    if (!store || (isPlanned && identity.type === "LocalSystem")) return [];
+    const result: AccessResult | undefined = isPlanned
+      ? { verdict: "no", reason: "a new container is granted only to administrators" }
+      : accessResultOf(() => store.checkPoolAccess(container, identity, options));
+    if (!result) return [];
+    const command = `run: ${grantCommand(container, site)}`;
+    if (result.deniedTo !== undefined) {
+      return [
+        problemFor(
+          account,
+          key,
+          result,
+          `take the deny entry for ${result.deniedTo} off the container's file, then ${command}`,
+        ),
+      ];
+    }
+    return [
+      {
+        ...problemFor(account, key, result, command),
+        grant: { container, options, account: identity.account, site, pool },
+      },
+    ];
+  });
+}
+
+function certificateProblems(address: CertificateAddress, { accounts }: KeyReaders): AccessProblem[] {
+  const key = `the private key of certificate ${address.thumbprint}`;
+  const grantTo = (account: string): string => `give ${account} read access with Manage Private Keys in certlm.msc`;
+  return accounts.flatMap((account): AccessProblem[] => {
+    const { identity } = account;
+    if (!identity || identity instanceof ConfigSealError) return [unknownAccount(account, key, grantTo("it"))];
+    const result = attempt(() => checkCertificateAccess(address, identity));
+    if (result instanceof ConfigSealError) {
+      return [
+        {
+          kind: "missing",
+          isCertain: true,
+          message: result.reason,
+          remedy: "import the certificate's PFX into that store",
+        },
+      ];
+    }
+    if (!result || result.verdict === "yes") return [];
+    return [problemFor(account, key, result, result.isCng ? IMPORT_INTO_CRYPTOAPI : grantTo(identity.account))];
+  });
+}
+
+/** `store` is Windows' own. IIS uses no other, so without it only what needs no store is reported. */
+export function accessProblemsOf(
+  section: ConfigSection,
+  readers: KeyReaders,
+  store: Store | undefined,
+): AccessProblem[] {
+  const [container, certificate] = [containerOf(readers.declaration), certificateOf(readers.declaration)];
+  if (container !== undefined) return containerProblems(section, container, readers, store);
+  return certificate && store ? certificateProblems(certificate, readers) : [];
+}

@@ -1,0 +1,310 @@
+import { createHash } from "node:crypto";
+import { symlinkSync } from "node:fs";
+import { expect, test } from "vitest";
+import { application, applicationHost, pool, simpleSite, site } from "../support/iis.js";
+import {
+  configuration,
+  CONNECTION,
+  CONNECTIONS,
+  otherKey,
+  RSA_TYPE,
+  SECRET,
+  settings,
+  SITE,
+} from "../support/samples.js";
+import { isPosix, PRIVATE_KEY, sandbox } from "../support/sandbox.js";
+
+const FRAMEWORK = (folder, version = "v4.0.30319") => `net/${folder}/${version}/Config/machine.config`;
+const declaring = (name, container, type = RSA_TYPE) =>
+  `<configProtectedData><providers><add name="${name}" type="${type}" keyContainerName="${container}" /></providers></configProtectedData>`;
+const list = (name) => `<connectionStrings><add name="${name}" connectionString="${CONNECTION}" /></connectionStrings>`;
+
+/** A server with the containers K and Other. */
+function server(files) {
+  const box = sandbox({ ...files, "other.xml": otherKey.export({ private: true }) });
+  const env = {
+    ...(files["applicationHost.config"] && { CONFIGSEAL_APPHOST: box.path("applicationHost.config") }),
+    ...(files[FRAMEWORK("Framework64")] && { CONFIGSEAL_MACHINE_CONFIG: box.path(FRAMEWORK("Framework64")) }),
+  };
+  box.ok(["key", "import", "K", PRIVATE_KEY]);
+  if (JSON.stringify(files).includes("Other")) box.ok(["key", "import", "Other", "other.xml"]);
+  const cs = (line, more = {}) => box.run(line.split(" "), { env: { ...env, ...more } });
+  const findings = (line) =>
+    JSON.parse(cs(`check ${line} --json`).out).filter(({ rule }) => !["sample-key", "legacy-algorithm"].includes(rule));
+  return { ...box, cs, findings };
+}
+
+const LOCKING = configuration('<appSettings><add key="A" value="1" lockItem="true" /></appSettings>');
+
+const SHARED_FOLDER = {
+  "applicationHost.config": applicationHost([
+    simpleSite("Main", "www", "DefaultAppPool", application("/blog", { "/": "blog" })),
+    simpleSite("Blog", "blog"),
+  ]),
+  "www/web.config": configuration(list("Main")),
+  "blog/web.config": configuration(list("Blog")),
+};
+
+test.each(["--iis", "--site Main", "www blog"])(
+  "encrypt %s declares the provider for a site that shares a folder",
+  (where) => {
+    const box = server(SHARED_FOLDER);
+    expect(box.cs(`encrypt ${where} --container K`).code).toBe(0);
+    expect(box.read("blog/web.config")).toContain('<add name="KProvider"');
+    expect(box.findings("--iis --can-decrypt")).toEqual([]);
+  },
+);
+
+test.runIf(isPosix)("a site whose physical path is a link to the folder is a reader too", () => {
+  const host = SHARED_FOLDER["applicationHost.config"].replace(
+    /(name="Blog".*)physicalPath="blog"/,
+    '$1physicalPath="current"',
+  );
+  const box = server({ ...SHARED_FOLDER, "applicationHost.config": host });
+  symlinkSync("blog", box.path("current"));
+  box.cs("encrypt www blog --container K");
+  expect(box.read("blog/web.config")).toContain('<add name="KProvider"');
+});
+
+test("a provider that one place lacks is found by every check, the file still opens, and encrypt repairs it", () => {
+  const box = server(SHARED_FOLDER);
+  box.cs("encrypt --iis --container K");
+  box.write(
+    "blog/web.config",
+    box.read("blog/web.config").replace(/<configProtectedData[^]*<\/configProtectedData>/, ""),
+  );
+  const found = box.findings("--iis --can-decrypt");
+  expect(found).toContainEqual(
+    expect.objectContaining({ severity: "error", message: expect.stringContaining('serves it as "Blog"') }),
+  );
+  for (const name of ["Main", "Blog"]) expect(box.findings(`--site ${name} --can-decrypt`)).toEqual(found);
+  expect(box.cs("decrypt --site Blog --dry-run").code).toBe(0);
+  expect(box.cs("encrypt blog").err).toContain("is declared now");
+  expect(box.findings("--iis --can-decrypt")).toEqual([]);
+});
+
+test("a name that means another key in the second place is not used", () => {
+  const box = server({
+    ...SHARED_FOLDER,
+    "applicationHost.config": applicationHost(
+      ["www", "two"].map((name) => simpleSite(name, name, "DefaultAppPool", application("/blog", { "/": "blog" }))),
+    ),
+    "www/web.config": configuration(declaring("P", "K")),
+    "two/web.config": configuration(declaring("P", "Other")),
+  });
+  expect(box.cs("encrypt blog --container K").err).toContain("provider KProvider");
+  expect(box.findings("blog --can-decrypt")).toEqual([]);
+});
+
+test("a name that only the second place inherits is removed first, and its lock is a refusal that names the place", () => {
+  const box = server({
+    ...SHARED_FOLDER,
+    "applicationHost.config": applicationHost([
+      simpleSite("Blog", "blog"),
+      simpleSite("Main", "www", "DefaultAppPool", application("/blog", { "/": "blog" })),
+    ]),
+  });
+  expect(box.cs("set blog connectionStrings Main x").code).toBe(0);
+  const blog = box.read("blog/web.config");
+  expect(blog).toContain('<remove name="Main" />');
+  box.write("www/web.config", LOCKING);
+  const { code, err } = box.cs("set blog appSettings A 2");
+  expect([code, box.read("blog/web.config")]).toEqual([1, blog]);
+  expect(err).toContain('where IIS serves it as "Main/blog"');
+});
+
+const TYPE_4 = RSA_TYPE.replace("2.0.0.0", "4.0.0.0");
+const frameworks = (sites, pools) => ({
+  "applicationHost.config": applicationHost(sites, [pool("DefaultAppPool"), ...pools]),
+  [FRAMEWORK("Framework64")]: configuration(declaring("Farm", "K", TYPE_4)),
+  [FRAMEWORK("Framework")]: configuration(),
+  [FRAMEWORK("Framework64", "v2.0.50727")]: configuration(),
+  "shop/web.config": SITE,
+});
+
+test.each([
+  ["", false],
+  ['enable32BitAppOnWin64="true"', true],
+  ['managedRuntimeVersion="v2.0"', true],
+])("in a pool with [%s], a provider of the 64-bit machine.config is declared again: %s", (attributes, isDeclared) => {
+  const own = server(frameworks([simpleSite("Shop", "shop", "P")], [pool("P", "", attributes)]));
+  const child = application("/app", { "/": "empty" }, 'applicationPool="P"');
+  const inherited = server({
+    ...frameworks([simpleSite("Shop", "shop", "DefaultAppPool", child)], [pool("P", "", attributes)]),
+    "empty/a.txt": "",
+  });
+  for (const box of [own, inherited]) {
+    expect(box.cs("encrypt --iis --container K").code).toBe(0);
+    expect(box.read("shop/web.config").includes("Version=2.0.0.0")).toBe(isDeclared);
+    expect(box.findings("--iis --can-decrypt")).toEqual([]);
+  }
+});
+
+test("check --iis reports what a site inherits from its own framework's files, and only from those", () => {
+  const files = frameworks([simpleSite("Shop", "shop", "P")], [pool("P", "", 'enable32BitAppOnWin64="true"')]);
+  const box = server({
+    ...files,
+    "shop/web.config": configuration(),
+    [FRAMEWORK("Framework")]: configuration(list("A")),
+    [FRAMEWORK("Framework64")]: configuration(list("B")),
+  });
+  expect(box.findings("--iis")).toMatchObject([
+    { rule: "connection-string-secret", file: box.path(FRAMEWORK("Framework")) },
+  ]);
+});
+
+test("without IIS, what would break below an application further up is a warning", () => {
+  const box = server({ "www/web.config": LOCKING, "www/app/web.config": configuration(), "www/app/Global.asax": "" });
+  const { code, err } = box.cs("set www/app appSettings A 2");
+  expect([code, err]).toEqual([
+    0,
+    expect.stringMatching(/warning: .*if IIS serves it below the web.config of a folder further up/),
+  ]);
+  expect(box.findings("www/app --can-decrypt")).toMatchObject([{ rule: "unloadable-section", severity: "warning" }]);
+});
+
+test("a parent file in a finding is named like the file that was given", () => {
+  const box = server({
+    "www/web.config": configuration(settings({}), settings({})),
+    "www/sub/web.config": configuration(settings({})),
+  });
+  expect(box.findings("www/sub").map(({ file }) => file.replaceAll("\\", "/"))).toEqual(["www/web.config"]);
+});
+
+test("a folder whose real name has an unset variable in it is served", () => {
+  const box = server({
+    "applicationHost.config": applicationHost([simpleSite("S", "a%NOT_SET%b")]),
+    "a%NOT_SET%b/web.config": SITE,
+  });
+  expect(box.cs("encrypt --iis --container K").err).toContain("1 changed");
+});
+
+const identity = (impersonate, ...more) =>
+  configuration(
+    `<system.web><identity impersonate="${impersonate}" userName="CORP\\svc" password="${SECRET}" /></system.web>`,
+    ...more,
+  );
+const NO_VALIDATION = '<system.webServer><validation validateIntegratedModeConfiguration="false" /></system.webServer>';
+const inPool = (mode, ...more) => ({
+  "applicationHost.config": applicationHost(
+    [simpleSite("S", "s", "P", ...more)],
+    [pool("P", "", `managedPipelineMode="${mode}"`), pool("New")],
+  ),
+});
+
+test.each([
+  ["an Integrated pool", inPool("Integrated"), identity(true), 1, true],
+  ["a Classic pool", inPool("Classic"), identity(true), 0, false],
+  [
+    "an Integrated application below",
+    inPool("Classic", application("/a", { "/": "a" }, 'applicationPool="New"')),
+    identity(true),
+    1,
+    true,
+  ],
+  ["validation turned off", inPool("Integrated"), identity(true, NO_VALIDATION), 0, false],
+  ["no known pool", {}, identity(true), 0, true],
+])("encrypting identity with %s", (_, files, xml, code, isMentioned) => {
+  const box = server({ ...files, "s/web.config": xml });
+  const [{ remedy }] = box.findings("s");
+  expect(remedy.includes("validateIntegratedModeConfiguration")).toBe(isMentioned);
+  const run = box.cs("encrypt s -s system.web/identity --container K");
+  expect([run.code, run.err.includes("500.19")]).toEqual([code, isMentioned]);
+});
+
+test("-pef only warns of that, check then reports it, and validation cannot be turned on again", () => {
+  const box = server({ ...inPool("Integrated"), "s/web.config": identity(true) });
+  const run = box.cs("-pef system.web/identity s");
+  expect([run.code, run.out + run.err]).toEqual([0, expect.stringContaining("500.19")]);
+  expect(box.findings("s")).toMatchObject([{ rule: "unloadable-section", severity: "error" }]);
+  box.write("s/web.config", box.read("s/web.config").replace("</configuration>", `${NO_VALIDATION}</configuration>`));
+  expect(box.findings("s")).toEqual([]);
+  expect(box.cs("set s system.webServer validation/validateIntegratedModeConfiguration true").code).toBe(1);
+});
+
+test("the remedy for an identity that is not in use is to remove its password", () => {
+  expect(server({ "web.config": identity(false) }).findings(".")).toMatchObject([
+    { remedy: expect.stringMatching(/^remove userName and password/) },
+  ]);
+});
+
+const WORKER = { "Worker.dll.config": configuration(CONNECTIONS), "Worker.runtimeconfig.json": "{}" };
+const DEPENDENCIES = '{ "libraries": { "ConfigSeal.Configuration/1.0.0": {} } }';
+const PACKAGE_TYPE = 'type="ConfigSeal.RsaProvider, ConfigSeal.Configuration"';
+
+test("a program on modern .NET is told to add the package, and gets its provider once it has", () => {
+  const box = server(WORKER);
+  const [{ remedy }] = box.findings("-r .");
+  expect([remedy.includes("dotnet add package"), remedy.includes("configseal encrypt")]).toEqual([true, false]);
+  expect(box.cs("encrypt -r . --container K")).toMatchObject({
+    code: 0,
+    err: expect.stringMatching(/warning: .*dotnet add package/),
+  });
+  expect(box.findings("-r .")).toMatchObject([
+    { severity: "warning", message: expect.stringContaining("modern .NET") },
+  ]);
+
+  box.write("Worker.deps.json", DEPENDENCIES);
+  expect(box.cs("encrypt -r .").err).not.toContain("warning");
+  expect([box.read("Worker.dll.config").includes(PACKAGE_TYPE), box.findings("-r . --can-decrypt")]).toEqual([
+    true,
+    [],
+  ]);
+});
+
+test("a rotation keeps the package's provider, also where the program's other files are not at hand", () => {
+  const box = server({ ...WORKER, "Worker.deps.json": DEPENDENCIES, "note.txt": "Other" });
+  box.cs("encrypt -r . --container K");
+  box.write("source/app.config", box.read("Worker.dll.config"));
+  expect(box.cs("rotate source/app.config --to Other").code).toBe(0);
+  expect(box.read("source/app.config").match(/type="[^"]+"/g)).toEqual([PACKAGE_TYPE]);
+});
+
+test("the package's provider is refused for a program on .NET Framework", () => {
+  const box = server({
+    "Old.exe.config": configuration(
+      declaring("P", "K", "ConfigSeal.RsaProvider, ConfigSeal.Configuration"),
+      CONNECTIONS,
+    ),
+  });
+  expect(box.cs("encrypt Old.exe.config --provider P")).toMatchObject({
+    code: 1,
+    err: expect.stringContaining(".NET Framework cannot load"),
+  });
+});
+
+test("a ClickOnce manifest that lists the file is mentioned by the remedy, by encrypt and then by check", () => {
+  const hash = createHash("sha256").update(SITE).digest("base64");
+  const box = server({
+    "Till.exe.config": SITE,
+    "Till.exe.manifest": `<assembly xmlns:d="urn:d"><file name="Till.exe.config"><hash><d:DigestValue>${hash}</d:DigestValue></hash></file></assembly>`,
+  });
+  expect(box.findings("-r .")).toMatchObject([{ remedy: expect.stringContaining("sign it again") }]);
+  expect(box.cs("encrypt -r . --container K").err).toMatch(/warning: .*Till.exe.manifest.*sign it again/);
+  expect(box.findings("-r .")).toMatchObject([{ rule: "outdated-manifest", severity: "warning" }]);
+});
+
+test("FTP sites and pools without managed code are searched for secrets, and nothing more", () => {
+  const broken = configuration(CONNECTIONS, CONNECTIONS);
+  const box = server({
+    "applicationHost.config": applicationHost(
+      [
+        simpleSite("Shop", "sites/shop"),
+        simpleSite("Upload", "sites", "DefaultAppPool", '<bindings><binding protocol="ftp" /></bindings>'),
+        simpleSite("Core", "core", "None"),
+        site("Gone", application("/", { "/": "gone" }, 'applicationPool="None"')),
+      ],
+      [pool("DefaultAppPool"), pool("None", "", 'managedRuntimeVersion=""')],
+    ),
+    "sites/shop/web.config": SITE,
+    "sites/old/web.config": broken,
+    "core/web.config": broken,
+  });
+  expect(box.cs("encrypt --iis --container K")).toMatchObject({
+    code: 0,
+    err: expect.stringContaining("1 file: 1 changed"),
+  });
+  expect(new Set(box.findings("--iis --can-decrypt").map(({ rule }) => rule))).toEqual(
+    new Set(["connection-string-secret"]),
+  );
+});
