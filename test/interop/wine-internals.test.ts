@@ -218,6 +218,47 @@ test("a pool can use a certificate's key only if it is in CryptoAPI and granted"
   expect(accessTo(address)).toEqual(["KEY_PUBLIC_ONLY"]);
 });
 
+test("check --iis judges a pool's access to a certificate, and names a CNG key", () => {
+  const box = sandbox();
+  const sites = {
+    Capi: install(box, "Capi", "LocalMachine", "OfCapi"),
+    Cng: install(box, "Ksp", "LocalMachine", "OfKsp", true),
+  };
+  onDrive(box, {
+    [`${IIS}/applicationHost.config`]: applicationHost(
+      Object.keys(sites).map((name) => site(name, application("/", { "/": `C:\\${name}` }))),
+    ),
+  });
+  for (const [name, { declaring, pem }] of Object.entries(sites)) {
+    onDrive(box, { [`${name}/web.config`]: encrypted(declaring(), "connectionStrings", {}, pem) });
+  }
+  const remedies = () =>
+    JSON.parse(wine.run(box, ["check", "--iis", "--json"]).out)
+      .filter(({ severity }) => severity === "error")
+      .map(({ rule, file, remedy }) => [rule, file.split("\\")[1], /certlm.msc|certutil -csp/.exec(remedy)?.[0]]);
+  const cng = ["pool-access", "Cng", "certutil -csp"];
+  expect(remedies()).toEqual([["pool-access", "Capi", "certlm.msc"], cng]);
+  wine.ok(box, ["key", "grant", "OfCapi", "IIS APPPOOL\\DefaultAppPool"]);
+  expect(remedies()).toEqual([cng]);
+});
+
+test("key delete --if-unused finds IIS's own container, and an application outside the site's folder", () => {
+  const box = sandbox();
+  const shop = site("Shop", application("/", { "/": "C:\\shop" }), application("/api", { "/": "%SystemDrive%\\API" }));
+  onDrive(box, {
+    [`${IIS}/applicationHost.config`]: applicationHost([shop]),
+    "shop/web.config": configuration(),
+    "api/web.config": encrypted(SITE, "connectionStrings", { container: "Api" }),
+  });
+  inside(box, `store.import("Api", key); store.import("iisWasKey", otherKey); store.import("Spare", otherKey);`);
+  const remove = (...args) => wine.run(box, ["key", "delete", ...args]);
+  expect(remove("Api", "--if-unused", "c:\\SHOP").err).toMatch(/still needed by C:\\api\\web.config/i);
+  expect(remove("iisWasKey", "--if-unused", "--iis").err).toContain("was kept, as IIS needs it");
+  expect(remove("Spare", "--if-unused", "--iis", "--dry-run").code).toBe(0);
+  expect(remove("Spare", "--if-unused", "--iis").code).toBe(0);
+  expect(remove("Spare", "--dry-run").err).toContain("was not found");
+});
+
 test("where IIS's file is denied, it is tried once, named files still work, and rotate keeps the declaration", () => {
   const box = sandbox({
     "web.config": configuration(providers('keyContainerName="Old"'), CONNECTIONS),
