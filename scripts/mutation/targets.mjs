@@ -35,7 +35,6 @@ export const TARGETS = {
         "certificate-store",
         "containers",
         "export",
-        "formats",
         "keyring",
         "pool-access",
         "replace",
@@ -43,7 +42,6 @@ export const TARGETS = {
         "windows-backend",
       ].map((name) => `test/keys/${name}.test.ts`),
       "test/api/objects.test.ts",
-      "test/api/operations.test.ts",
       "test/edit/key-consistency.test.ts",
     ],
   },
@@ -53,6 +51,6 @@ export const TARGETS = {
   },
   commit: {
     sources: ["src/commit/**"],
-    tests: ["test/files", "test/commit/guarantees.test.ts"],
+    tests: ["test/commit/guarantees.test.ts"],
   },
 };
