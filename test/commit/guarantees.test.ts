@@ -25,6 +25,7 @@ function site() {
         reads: [...reads].map((name) => ({ ...file(name), bytes: box.bytes(name), isPlanned: false })),
         writes: writes.map((text) => ({ ...file(text[0]), bytes: Buffer.from(text.slice(2)) })),
         newContainers,
+        grants: [],
         warnings: [],
       },
     }),
@@ -188,4 +189,19 @@ test("a commit waits for a lock, until the locks of a dead thread are released",
   expect(box.read("a")).toBe("A");
   releaseLocksOf(planned.plan);
   expect([...summaryOf(await outcome), box.contents()]).toEqual(["a", undefined, "1 B C"]);
+});
+
+test("access is granted after the container is created, and no file is written if that fails", async () => {
+  const box = site();
+  const granting = (writes) => {
+    const { plan } = box.plan("a", writes, [FARM]);
+    return { plan: { ...plan, grants: [{ container: "Farm", options: {}, account: "Pool", site: "S", pool: "P" }] } };
+  };
+  const seen = [];
+  box.store.grant = (container, account) => seen.push([box.store.get(container).name, account, box.read("a")]);
+  await commitOne(granting(["a=1"]), box.options);
+  expect([seen, box.contents()]).toEqual([[["Farm", "Pool", "A"]], "1 B C"]);
+  box.store.grant = () => box.store.get("Absent");
+  const outcome = await commitOne(granting(["a=2"]), box.options);
+  expect([...summaryOf(outcome), box.contents()]).toEqual(["", "KEY_NOT_FOUND", "1 B C"]);
 });
