@@ -19,6 +19,25 @@ test.runIf(isPosix).each([
   expect(docsSandbox().shell(blocks.join(""))).toMatch(output);
 });
 
+test.runIf(isPosix).each(["azure", "github"])("the pipeline guide's %s steps need only the public key", (name) => {
+  const box = docsSandbox();
+  box.shell(`configseal key create Farm\n${blocksOf("docs/guides/pipeline.md", "powershell").join("")}mv site publish`);
+  const [steps] = blocksOf("docs/guides/pipeline.md", `yaml ${name}`);
+  const [set, check] = steps.match(/(?<=^- \w+: ).*/gm);
+  const secrets = Object.fromEntries(
+    steps.match(/(?<=^ +)SITE_\w+/gm).map((variable) => [variable, `new ${variable}`]),
+  );
+  const agent = { CONFIGSEAL_KEYSTORE: "agent" };
+  expect(box.shell(`${check} >/dev/null || echo $?`, agent)).toBe("3\n");
+  box.shell(set, { ...agent, ...secrets, CONFIGSEAL_KEY: box.read("farm-public.xml") });
+  box.shell(check, agent);
+  expect(JSON.parse(box.ok(["values", "publish"]))).toEqual({
+    Theme: "dark",
+    PaymentApiKey: "new SITE_PaymentApiKey",
+    ConnectionStrings: { Main: "new SITE_ConnectionStrings__Main" },
+  });
+});
+
 test.runIf(isPosix)("the rotation guide's command moves a site to AES", () => {
   const box = docsSandbox();
   box.shell(`configseal encrypt site\n${blocksOf("docs/guides/rotate-keys.md", "sh").join("")}`);
