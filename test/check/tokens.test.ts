@@ -5,7 +5,7 @@ import { findingsFor } from "../support/model.js";
 import { configuration, otherKey, settings } from "../support/samples.js";
 import { sandbox } from "../support/sandbox.js";
 
-const formsIn = (xml: string): string[] => deploymentTokensIn(parseFragment(xml)).map(({ form }) => form);
+const formsIn = (xml: string): string[] => deploymentTokensIn(parseFragment(xml)).map(({ syntax }) => syntax);
 
 test.each([
   ["Db", "$(ReplacableToken_Main-Web.config Connection String_0)", "$(ReplacableToken_...)"],
