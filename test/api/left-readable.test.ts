@@ -21,6 +21,12 @@ async function warningsOf(files, options = {}) {
 
 test.each([
   ["another section", { "web.config": configuration(CONNECTIONS, API_KEY) }],
+  [
+    "a token under any name",
+    { "web.config": configuration(CONNECTIONS, settings({ Build: `ghp_${"a1B2".repeat(9)}` })) },
+  ],
+  ["a setting's connection string", { "web.config": configuration(CONNECTIONS, settings({ Db: CONNECTION })) }],
+  ["a URL", { "web.config": configuration(CONNECTIONS, settings({ Queue: `amqp://shop:${SECRET}@mq` })) }],
   ["a comment", { "web.config": configuration(CONNECTIONS, `<!-- ${CONNECTION} -->`) }],
   ["a location", { "web.config": configuration(CONNECTIONS, at("admin", API_KEY)) }],
   [

@@ -23,8 +23,9 @@ async function revisit(
     changed ||= second.changed;
     if (!first.error) failure ??= second.error;
     for (const name of second.retained ?? []) {
-      if (!run.targets.isSearch)
+      if (!run.targets.isSearch) {
         childConfigs.push(...protectedFilesIn([dirname(first.file)], runner.environment.disk, name));
+      }
       run.notify(
         `${first.path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
       );

@@ -184,12 +184,22 @@ export function findReadableSecrets(
 /** Elements that are in most files many times, and whose own attributes and text hold no secret. */
 const BINDING_ELEMENTS = new Set(["dependentAssembly", "assemblyIdentity", "bindingRedirect"]);
 
+/** An app setting in its usual form, with no character reference and nothing of a connection string. */
+const SIMPLE_SETTING = /^<add\s+key="([^"&=@\t\r\n]*)"\s+value="([^"&=@\t\r\n]+)"\s*\/>$/;
+
+/** Saves parsing the attributes of most settings. */
+function isOrdinarySetting({ startTag }: XmlElement): boolean {
+  const [, name, value] = SIMPLE_SETTING.exec(startTag) ?? [];
+  return name !== undefined && value !== undefined && !isSecretSetting(name, value);
+}
+
 /** A quicker question, which also works on an edited tree. It does not look at ciphertext. */
 export function hasReadableSecret(root: XmlElement, comments: readonly string[]): boolean {
   let previous: XmlElement | undefined;
   const holdsSecret = (element: XmlElement): boolean => {
     if (element.name === "EncryptedData") return false;
-    if (!BINDING_ELEMENTS.has(element.name) && secretIn(element, previous)) return true;
+    const isHarmless = BINDING_ELEMENTS.has(element.name) || isOrdinarySetting(element);
+    if (!isHarmless && secretIn(element, previous)) return true;
     previous = element;
     return element.children.some(holdsSecret);
   };

@@ -3,7 +3,7 @@ import { refuseStandardInput } from "../../api/option-checks.js";
 import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
 import { ConfigSealError, withPlace } from "../../errors.js";
-import type { FilesResult, FilledFile, ValueResult } from "../../results.js";
+import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
 import { hideArguments } from "../arguments/secrets.js";
 import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions } from "../options.js";
 import { describeSection, sectionLabel } from "../output/format.js";
