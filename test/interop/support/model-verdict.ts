@@ -3,7 +3,7 @@ import { loadConfig } from "../../../src/edit/open.js";
 import { splitPath } from "../../../src/files/paths.js";
 import { fileProblems } from "../../../src/load/rules/file.js";
 import { placementProblems } from "../../../src/load/rules/placement.js";
-import { providersAt } from "../../../src/load/encrypted/provider-table.js";
+import { providersAt } from "../../../src/load/encrypted/providers-in-effect.js";
 import { resolveInputs } from "../../../src/load/inputs.js";
 import { loadSection, valuesIn } from "../../../src/load/section.js";
 import { attempt } from "../../../src/errors.js";
