@@ -37,9 +37,12 @@ export function isDoubtfulCopyName(name: string): boolean {
 }
 
 function isRenamedCopy(path: string, disk: Disk): boolean {
-  for (let name = basename(path); BEFORE_EXTENSION.test(name);) {
+  const own = basename(path);
+  for (let name = own; BEFORE_EXTENSION.test(name);) {
     name = name.replace(BEFORE_EXTENSION, "");
-    if (roleOf(name) !== "other" || disk.folder(dirname(path)).find(name)) return true;
+    // db2.config is more often the second of a series than a copy of db.config.
+    const isInSeries = own.replace(/[._-]?\d{1,3}(?=\.config$)/i, "") === name;
+    if (roleOf(name) !== "other" || (!isInSeries && disk.folder(dirname(path)).find(name))) return true;
   }
   return false;
 }
@@ -56,7 +59,10 @@ function isInBinOfSite(path: string, disk: Disk): boolean {
 export function whyUnloaded(path: string, server: Server): Unloaded | undefined {
   const { disk } = server;
   const name = basename(path);
-  if (!isConfigName(name)) return isCopyName(name) ? (/\.deploy$/i.test(name) ? "published" : "backup") : "other";
+  if (!isConfigName(name)) {
+    if (filesPointingTo(path, server).length > 0) return undefined;
+    return isCopyName(name) ? (/\.deploy$/i.test(name) ? "published" : "backup") : "other";
+  }
   if (roleOf(path) !== "other") return isInBinOfSite(path, disk) ? "build" : undefined;
   const text = disk.textOf(path);
   const holds = (part: string): boolean => typeof text === "string" && text.includes(part);

@@ -103,3 +103,27 @@ test("a JSON file that is named is said not to be covered", async () => {
   const { files } = await checkFiles(box.path("appsettings.json"));
   expect(files[0].error.reason).toContain("does not cover JSON files");
 });
+
+test.each([true, false])(
+  "a file that web.config points to is no copy, whatever its name (recursive: %s)",
+  async (isRecursive) => {
+    const box = sandbox({
+      "web.config": configuration('<appSettings file="keys.config.txt" />'),
+      "keys.config.txt": settings({ ApiKey: SECRET }),
+    });
+    const { findings } = await checkFiles(box.dir, { recursive: isRecursive });
+    expect(findings).toMatchObject([{ remedy: expect.stringContaining("a file= target cannot be protected") }]);
+  },
+);
+
+test("the next file of a numbered series is no copy, but a dated one is", async () => {
+  const names = ["db.config", "db2.config", "db-3.config", "db (2).config", "db_20250721.config", "web2.config"];
+  const { findings } = await checkFiles(sandbox(Object.fromEntries(names.map((name) => [name, SITE]))).dir, {
+    recursive,
+  });
+  const copies = findings.filter(({ remedy }) => remedy.startsWith("delete this copy"));
+  expect([findings.length, summaryOf({ findings: copies }).sort()]).toEqual([
+    names.length,
+    names.slice(3).map((name) => `connection-string-secret ${name}`),
+  ]);
+});
