@@ -5,8 +5,9 @@ import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
 import { Memo } from "../memo.js";
 import type { Serving } from "../results.js";
-import { baseNameOf, isConfigName, isMainConfigName, isWebConfig } from "../site/file-names.js";
+import { baseNameOf, isConfigName, isMainConfigName, isProgramConfig, isWebConfig } from "../site/file-names.js";
 import { filesOf } from "../site/frameworks.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import { servedFolders } from "../site/iis/served-folders.js";
 import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
@@ -90,11 +91,17 @@ function fromIis(search: Search, server: Server): Targets {
   const roots = new Set([...served].flatMap(([file, places]) => (places.length > 0 ? [resolve(dirname(file))] : [])));
   const links = [...new Set(found.links)].filter((link) => !roots.has(resolve(link)));
   const files = otherFiles ? selectByContent(found.files, otherFiles, server) : found.files;
-  const isRead = ({ site, virtualPath }: Serving): boolean =>
-    applicationsFrom(host.resolve(site, virtualPath), host).length > 0;
+  const isRead = (file: string): boolean => {
+    const places = (served.get(file) ?? []).map(({ site, virtualPath }) => host.resolve(site, virtualPath));
+    // A program loads its own file, as an ASP.NET Core application does in a pool without managed code.
+    if (isProgramConfig(file) && places.some(({ site }) => !site.isFtpOnly)) return true;
+    const runsFramework = (place: SitePath): boolean => applicationsFrom(place, host).length > 0;
+    // A site that was not named may load it too.
+    return places.some(runsFramework) || (places.length > 0 && host.sitePathsOf(dirname(file)).some(runsFramework));
+  };
   const unloaded = unloadedAmong(
     files,
-    (file) => whyUnloaded(file, server) ?? (served.get(file)?.some(isRead) ? undefined : "not-served"),
+    (file) => whyUnloaded(file, server) ?? (isRead(file) ? undefined : "not-served"),
   );
   return {
     ...found,
@@ -185,7 +192,13 @@ export function findTargets(paths: readonly string[], search: Search, server: Se
   for (const link of targets.links) {
     notify(`${link} is a link to a folder, and was not searched; name it to include it`);
   }
-  if (targets.files.length + targets.errors.length > 0) return withoutUnloaded(targets, search, server);
+  if (targets.files.length + targets.errors.length > 0) {
+    const loaded = withoutUnloaded(targets, search, server);
+    if (loaded.files.length + loaded.errors.length === 0) {
+      notify(".NET loads none of the files that were found, so all were skipped; name a file to include it");
+    }
+    return loaded;
+  }
   throw new ConfigSealError("FILE_NOT_FOUND", "no configuration files were found", {
     file: paths.length > 0 ? paths.join(", ") : server.requireHost().path,
     hint:

@@ -26,8 +26,8 @@ function builtProgram(path: string, name: string, disk: Disk): ModernProgram | u
 function projectBeside(path: string, disk: Disk): ModernProgram | undefined {
   const [name, other] = disk.folder(dirname(path)).names.filter((one) => /\.(?:cs|vb|fs)proj$/i.test(one));
   const text = name === undefined || other !== undefined ? "" : (textBeside(path, name, disk) ?? "");
-  const targets = /<TargetFrameworks?>([^<]+)</.exec(text)?.[1]?.split(";");
-  const isModern = targets?.every((target) => /^net(?:coreapp)?\d+\./.test(target.trim()));
+  const targets = /<TargetFrameworks?>([^<]+)</.exec(text)?.[1]?.match(/[^;\s]+/g);
+  const isModern = targets?.every((target) => /^net(?:coreapp\d|[5-9]|\d\d)\./i.test(target));
   return isModern ? { hasPackage: text.includes(`"${PACKAGE_NAME}"`) } : undefined;
 }
 

@@ -6,6 +6,7 @@ import {
   configuration,
   CONNECTION,
   CONNECTIONS,
+  encrypted,
   otherKey,
   RSA_TYPE,
   SECRET,
@@ -307,4 +308,64 @@ test("FTP sites and pools without managed code are searched for secrets, and not
   expect(new Set(box.findings("--iis --can-decrypt").map(({ rule }) => rule))).toEqual(
     new Set(["connection-string-secret"]),
   );
+});
+
+const NO_MANAGED_CODE = [pool("DefaultAppPool"), pool("None", "", 'managedRuntimeVersion=""')];
+
+test("a site without managed code shares a folder that another site loads, so its file counts", () => {
+  const box = server({
+    "applicationHost.config": applicationHost(
+      [simpleSite("Static", "www", "None"), simpleSite("Shop", "www")],
+      NO_MANAGED_CODE,
+    ),
+    "www/web.config": encrypted(SITE, "connectionStrings", {}, otherKey),
+  });
+  expect(box.findings("--site Static --can-decrypt")).toMatchObject([{ rule: "cannot-decrypt" }]);
+  expect(box.cs("decrypt --site Static").code).toBe(1);
+});
+
+test("a program in a pool without managed code loads its own file", () => {
+  const box = server({
+    "applicationHost.config": applicationHost([simpleSite("Core", "www", "None")], NO_MANAGED_CODE),
+    "www/web.config": configuration(),
+    "www/Api.exe.config": encrypted(SITE, "connectionStrings", {}, otherKey),
+  });
+  expect(box.findings("--iis --can-decrypt")).toMatchObject([{ rule: "cannot-decrypt" }]);
+  expect(box.cs("rotate --iis --to K").code).toBe(1);
+});
+
+test("a run that skips every file says why", () => {
+  const box = server({
+    "applicationHost.config": applicationHost([simpleSite("Core", "www", "None")], NO_MANAGED_CODE),
+    "www/web.config": SITE,
+  });
+  expect(box.cs("encrypt --site Core --container K")).toMatchObject({
+    code: 0,
+    err: expect.stringContaining("warning: .NET loads none of the files"),
+  });
+});
+
+test("a default provider that a rotation moves is declared for every place", () => {
+  const ownDefault = declaring("Old", "Other").replace(">", ' defaultProvider="Old">');
+  const box = server({
+    ...SHARED_FOLDER,
+    "www/web.config": configuration(declaring("P", "K")),
+    "blog/web.config": configuration(ownDefault, list("Blog")),
+  });
+  expect(box.cs("rotate --site Main --to K").code).toBe(0);
+  expect(box.cs("encrypt --site Blog")).toMatchObject({ code: 0, err: expect.stringContaining("provider P)") });
+});
+
+test.each([
+  ["net8.0", true],
+  ["net10.0-windows;netcoreapp3.1;", true],
+  ["net48", false],
+  ["net4.8", false],
+  ["net8.0;net472", false],
+])("a project for %s runs on modern .NET: %s", (targets, isModern) => {
+  const [{ remedy }] = server({
+    "App.config": SITE,
+    "App.csproj": `<Project><PropertyGroup><TargetFrameworks>${targets}</TargetFrameworks></PropertyGroup></Project>`,
+  }).findings("App.config");
+  expect(remedy.includes("dotnet add package")).toBe(isModern);
 });

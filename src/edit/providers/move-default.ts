@@ -11,7 +11,7 @@ import { changed } from "../section-results.js";
 import { ConfigSection } from "../section.js";
 import { verifyEdits } from "../verify.js";
 import { chooseProvider, usesContainer } from "./choose.js";
-import { declareProvider } from "./declare.js";
+import { declareForAllReaders, declareProvider } from "./declare.js";
 import { markRetired, providerListsOf } from "./retire.js";
 
 function move(list: ConfigSection, container: string, keyring: Keyring): SectionResult[] {
@@ -25,6 +25,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
     keyring.get(container, storeOf(declaration));
     config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
     if (isNew) declareProvider(list, declaration);
+    declareForAllReaders(list, declaration);
     editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));
     markRetired(config, new Map([[foldCase(old.name), declaration.name]]));
     verifyEdits(config.workspace);
