@@ -1,5 +1,5 @@
 // Whether Microsoft's engine and the model mean the same fault: the same kind, in the same file, at the same line.
-import { ConfigFile } from "../../../src/site/config-file.js";
+import { readXmlFile } from "../../../src/site/config-file.js";
 
 const lineAt = (element, offset) => element.source.placeAt(offset).line;
 const linesBetween = (first, last) => Array.from({ length: last - first + 1 }, (_, index) => first + index);
@@ -123,7 +123,7 @@ function isSamePlace(theirs, ours, kind) {
   if (theirs.line === ours.line) return true;
   // For a configSource file with a missing provider, the engine names no line. That file holds only the one section.
   if (theirs.line === 0) return kind === "provider not found" && !ours.file.endsWith("web.config");
-  const { root } = ConfigFile.read(ours.file).document;
+  const root = readXmlFile(ours.file);
   const elements = [...root.walk()].filter(({ place }) => place.line === ours.line);
   // For a legacy handler the engine counts the lines of the decrypted text, and those are not lines of the file.
   const isEncryptedLegacy = (element) => element.name === "pairs" && element.child("EncryptedData");
