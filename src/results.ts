@@ -142,6 +142,33 @@ export interface CheckResult extends FilesResult<CheckedFile> {
   readonly findings: readonly Finding[];
 }
 
+export interface SecuredFile extends ChangedFile {
+  /** The sections that keep a readable secret, because encrypting them would break something. */
+  readonly left: readonly (Pick<SectionResult, "file" | "section" | "location"> & { readonly reason: string })[];
+}
+
+export interface SecuredContainer {
+  readonly name: string;
+  /** Undefined for a key that a dry run would create. */
+  readonly fingerprint: string | undefined;
+  /** Whether the private key was at hand. */
+  readonly private: boolean;
+  readonly created: boolean;
+  /** The backup file of a container that was created. */
+  readonly backup?: string;
+}
+
+export interface SecureResult extends FilesResult<SecuredFile> {
+  /** Undefined if it does not exist, and there was nothing to encrypt. */
+  readonly container: SecuredContainer | undefined;
+  /** What the audit finds afterwards. The remedy of a secret says why it is still readable. */
+  readonly findings: readonly Finding[];
+  /** Whether that audit decrypted the sections, which it cannot do with a public key. */
+  readonly testedDecryption: boolean;
+  /** The commands that decrypt what this run has encrypted. */
+  readonly undo: readonly string[];
+}
+
 export interface ComparedFile extends FileResult {
   /** Null for `AutoGenerate`. Absent for a file that failed, or that is no application's root. */
   readonly fingerprint?: string | null | undefined;

@@ -60,6 +60,17 @@ export interface RotateOptions<File extends FileResult> extends ChangeOptions<Fi
   cipher?: Cipher | undefined;
 }
 
+export interface SecureOptions<File extends FileResult> extends ChangeOptions<File> {
+  /** The container to encrypt with. It is created if it does not exist, unless there is a `key`. */
+  container: string;
+  /** The PFX file in which the key of a new container is saved. Creating a container needs it. */
+  backup?: string | undefined;
+  /** For the backup. Default: `CONFIGSEAL_PASSPHRASE`. */
+  passphrase?: string | undefined;
+  /** Default: `aes256`. */
+  cipher?: Cipher | undefined;
+}
+
 export interface CheckOptions<File extends FileResult> extends SearchOptions<File> {
   /** Also prove that this machine and account can open every section. */
   canDecrypt?: boolean | undefined;

@@ -44,8 +44,6 @@ export class Run<File extends FileResult> {
   readonly targets: Targets;
   readonly notify: NoticeHandler;
   readonly environment: Environment;
-  /** In a dry run, what the plans so far would have done. */
-  private readonly planned = new PlannedChanges();
   private readonly announced = new Set<string>();
   /** The files so far, with what only the operation itself needs to know of them. */
   readonly reports: FileReport[] = [];
@@ -62,6 +60,8 @@ export class Run<File extends FileResult> {
     private readonly options: Options<File>,
     private readonly partOf: (report: FileReport) => Omit<File, keyof FileResult>,
     search: Search = {},
+    /** In a dry run, what the plans so far would have done. */
+    readonly planned = new PlannedChanges(),
   ) {
     const { key, toKey, keyStore, onResult, output } = options;
     const given = [expectType(paths ?? [], PATHS, "the paths")].flat();

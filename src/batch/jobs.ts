@@ -15,11 +15,12 @@ import { listConfig, type SectionResults } from "../edit/section-results.js";
 import { ConfigSection } from "../edit/section.js";
 import { type Selection, spellingsOf } from "../edit/select-sections.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
-import { type Failure, failureOf, withPlace } from "../errors.js";
+import { type Failure, failureOf, type Place, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { GrantedAccount, Listing, SectionResult, ValueResult } from "../results.js";
 import type { Unloaded } from "../site/unloaded.js";
 import type { Cipher, ProtectOptions } from "../types.js";
+import { placeNaming, secureConfig, type Securing, type SecuringReport } from "./secure-job.js";
 
 type Operation =
   | { kind: "encrypt"; selection: Selection; options: ProtectOptions; warnsOfSecrets?: boolean }
@@ -29,6 +30,8 @@ type Operation =
   | ({ kind: "apply"; searched: SearchedFolders } & Application)
   | { kind: "compare"; searched: SearchedFolders; location?: string | undefined }
   | { kind: "find-uses"; container: NamedContainer }
+  | ({ kind: "secure" } & Securing)
+  | { kind: "find-name"; container: string }
   | { kind: "list" }
   | ({ kind: "check" } & CheckOptions);
 
@@ -37,7 +40,7 @@ export type Job = Operation & {
   readonly access?: AccessOptions | undefined;
 };
 
-export interface Report {
+export interface Report extends Partial<SecuringReport> {
   /** Why part of the work was left, though the rest was done. */
   readonly error?: Failure | undefined;
   readonly sections?: readonly SectionResult[];
@@ -53,13 +56,15 @@ export interface Report {
   /** For a file that nobody loads and that is not XML. */
   readonly searched?: "as text" | "not at all";
   readonly skipped?: string;
+  /** Where a file names the container that was asked for. */
+  readonly namedAt?: Place | undefined;
   readonly uses?: readonly KeyUse[];
   /** Providers that a rotation left declared, because something may still use them. */
   readonly retained?: readonly string[];
 }
 
 export function writes({ kind }: Job): boolean {
-  return ["encrypt", "decrypt", "rotate", "set", "apply"].includes(kind);
+  return ["encrypt", "secure", "decrypt", "rotate", "set", "apply"].includes(kind);
 }
 
 function apply(config: Config, job: Extract<Job, { kind: "apply" }>): Report {
@@ -112,6 +117,10 @@ function perform(job: Operation, config: Config, { newKey, unloaded }: JobContex
         : {};
     case "find-uses":
       return { uses: usesOf(config, job.container) };
+    case "secure":
+      return unloaded ? {} : secureConfig(config, job);
+    case "find-name":
+      return { namedAt: placeNaming(config, job.container) };
     case "list":
       return { listings: listConfig(config) };
     case "check":

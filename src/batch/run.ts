@@ -136,7 +136,9 @@ async function runInParallel(
 export async function runBatch(runner: Runner, paths: readonly string[], options: BatchOptions): Promise<void> {
   const { signal, onResult, beforeWriting } = options;
   const capacity = capacityFor(paths.length, commitsEachFile(runner.task));
-  if (capacity.threads * capacity.sitesAtOnce > 1 && !beforeWriting && !signal?.aborted) {
+  // A thread would not know what an earlier step of a dry run has planned.
+  const needsOneLoop = beforeWriting !== undefined || !runner.environment.planned.isEmpty;
+  if (capacity.threads * capacity.sitesAtOnce > 1 && !needsOneLoop && !signal?.aborted) {
     return runInParallel(runner, paths, capacity, options);
   }
   for (const [index, path] of paths.entries()) {

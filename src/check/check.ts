@@ -51,7 +51,7 @@ function checkOwn({ view, inputs, loaded, path }: SectionLoadResult, options: Ch
   return findings;
 }
 
-function commentsOf(root: XmlElement): Token[] {
+export function commentsOf(root: XmlElement): Token[] {
   const comments = [];
   for (const token of tokensOf(root.source.text)) if (token.kind === "comment") comments.push(token);
   return comments;

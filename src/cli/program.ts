@@ -13,6 +13,7 @@ import { defineKey } from "./commands/key.js";
 import { defineList } from "./commands/list.js";
 import { defineMachineKey } from "./commands/machinekey.js";
 import { defineRotate } from "./commands/rotate.js";
+import { defineSecure } from "./commands/secure.js";
 import { defineSet, defineUnset } from "./commands/set.js";
 import { defineValues } from "./commands/values.js";
 import { hasJsonResult } from "./options.js";
@@ -24,7 +25,12 @@ declare const CONFIGSEAL_VERSION: string;
 
 /** Every command, under its heading in the help. */
 const COMMANDS: Readonly<Record<string, Readonly<Record<string, (program: Command, printer: Printer) => void>>>> = {
-  "Protect configuration files": { encrypt: defineEncrypt, decrypt: defineDecrypt, rotate: defineRotate },
+  "Protect configuration files": {
+    secure: defineSecure,
+    encrypt: defineEncrypt,
+    decrypt: defineDecrypt,
+    rotate: defineRotate,
+  },
   "Inspect and audit": { list: defineList, check: defineCheck },
   "Read and change values": {
     get: defineGet,
@@ -41,7 +47,7 @@ const COMMANDS: Readonly<Record<string, Readonly<Record<string, (program: Comman
 const HELP_FOOTER = `
 For the options of a command, run: configseal COMMAND --help
 For the flags of aspnet_regiis (-pef, -pc and the others), run: configseal -pef /?
-Exit codes: 0 success, 1 failure, 2 wrong usage, 3 check or compare found a problem.
+Exit codes: 0 success, 1 failure, 2 wrong usage, 3 secure, check or compare found a problem.
 
 Example:
   configseal encrypt site/web.config -s connectionStrings`;

@@ -9,7 +9,7 @@ import { type Walk, walk } from "../files/walk.js";
 import { once } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { Memo } from "../memo.js";
-import type { FileRead, NewContainer, Plan } from "../plan.js";
+import type { FileRead, Grant, NewContainer, Plan } from "../plan.js";
 import { decodeText } from "../xml/encoding.js";
 import { ConfigFile } from "./config-file.js";
 import { isConfigName, isWebConfig } from "./file-names.js";
@@ -37,8 +37,14 @@ export class PlannedChanges {
   /** By real path. */
   readonly files = new Map<string, Uint8Array>();
   readonly containers: NewContainer[] = [];
+  readonly grants: Grant[] = [];
 
-  add({ writes, newContainers }: Plan): void {
+  get isEmpty(): boolean {
+    return this.files.size + this.containers.length + this.grants.length === 0;
+  }
+
+  add({ writes, newContainers, grants }: Plan): void {
+    this.grants.push(...grants);
     for (const { realPath, bytes } of writes) this.files.set(realPath, bytes);
     this.containers.push(...newContainers.filter(({ key }) => !this.containers.some((one) => one.key === key)));
   }

@@ -3,6 +3,7 @@ import { readDisclosedKeys } from "../../check/machine-key.js";
 import { distinct, type Finding } from "../../check/rules.js";
 import { toSarif } from "../../check/sarif.js";
 import type { CheckedFile, CheckResult } from "../../results.js";
+import type { PlannedChanges } from "../../site/disk.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { SEARCH } from "../option-checks.js";
 import type { CheckOptions, Paths } from "../options.js";
@@ -21,12 +22,19 @@ function mentionTextSearches({ reports, notify }: Run<CheckedFile>): void {
   }
 }
 
-/** Audits files for readable secrets, and for broken or weak protection. `ok` is false if a finding is an error. */
-export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFile>): Promise<CheckResult> {
+/**
+ * Audits the files as they would be after the plans of a dry run.
+ * @internal
+ */
+export async function checkAfter(
+  planned: PlannedChanges | undefined,
+  paths: Paths,
+  options?: CheckOptions<CheckedFile>,
+): Promise<CheckResult> {
   const checked = expectOnlyOptions(options, { ...SEARCH, canDecrypt: SWITCH, disclosedKeys: TEXT });
   const { canDecrypt = false, disclosedKeys } = checked;
   const disclosed = disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys);
-  const run = new Run(paths, checked, ({ findings = [] }) => ({ findings }), { otherFiles: "all" });
+  const run = new Run(paths, checked, ({ findings = [] }) => ({ findings }), { otherFiles: "all" }, planned);
   const { served } = run.targets;
   // For named files, access matters only when the question is whether this machine can run the site.
   const looksAtAccounts = served !== undefined || (canDecrypt && !checked.key && !process.env.CONFIGSEAL_KEY);
@@ -39,6 +47,11 @@ export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFil
   const result = run.result();
   const findings = distinct(run.reports.flatMap((file) => file.findings ?? []));
   return { ...result, ok: result.ok && !findings.some(({ severity }) => severity === "error"), findings };
+}
+
+/** Audits files for readable secrets, and for broken or weak protection. `ok` is false if a finding is an error. */
+export function checkFiles(paths: Paths, options?: CheckOptions<CheckedFile>): Promise<CheckResult> {
+  return checkAfter(undefined, paths, options);
 }
 
 /** @internal */

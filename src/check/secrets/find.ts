@@ -15,6 +15,13 @@ interface Secret {
   readonly offset: number;
 }
 
+export const SECRET_RULES: readonly RuleId[] = [
+  "connection-string-secret",
+  "app-setting-secret",
+  "readable-credential",
+  "readable-machine-key",
+];
+
 /** A whole `<setting>`, whose value is a child, an element with only text, or else any start tag. */
 const TAG =
   /<setting\s[^<>]*>\s*<value>[^<]*<\/value>\s*<\/setting>|<([A-Za-z_][\w.-]*)>[^<]*<\/\1>|<[A-Za-z_][\w.-]*(?:\s+[\w.:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*\/?>/g;

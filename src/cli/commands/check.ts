@@ -1,6 +1,5 @@
-import { Option, type Command } from "commander";
+import { type Command, Option } from "commander";
 import { checkFiles, sarifOf } from "../../api/sections/check.js";
-import type { Finding } from "../../types.js";
 import {
   addCommand,
   isSearch,
@@ -11,21 +10,15 @@ import {
   searchOptionsOf,
   type SharedOptions,
 } from "../options.js";
-import { count, printable } from "../output/format.js";
+import { count, describeFinding } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
-import { reportFiles, type Hooks } from "../output/report.js";
-import { colour } from "../output/terminal.js";
+import { type Hooks, reportFiles } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly sarif?: boolean;
   readonly disclosedKeys?: string;
   readonly canDecrypt?: boolean;
-}
-
-function linesOf({ file, line, severity, message, rule, remedy }: Finding): string[] {
-  const label = colour(1, severity === "error" ? "red" : "yellow", severity);
-  return [`${printable(file)}:${line}: ${label}: ${printable(message)} [${rule}]`, `  hint: ${printable(remedy)}`];
 }
 
 async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
@@ -37,7 +30,7 @@ async function check(printer: Printer, paths: string[], options: Options, versio
   const { findings, files } = result;
   if (options.sarif) printer.json(sarifOf(result, version));
   else if (options.json) printer.json(findings);
-  else printer.lines(findings.flatMap(linesOf));
+  else printer.lines(findings.flatMap(describeFinding));
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const checked = files.filter(({ error }) => !error).length;
   if (checked > 0) {

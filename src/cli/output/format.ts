@@ -1,6 +1,7 @@
 // Pieces of text that several commands print.
 import { withPlace } from "../../errors.js";
-import type { GrantedAccount, SectionResult } from "../../results.js";
+import type { Finding, GrantedAccount, SectionResult } from "../../results.js";
+import { colour } from "./terminal.js";
 
 /** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */
 export function printable(text: string): string {
@@ -42,4 +43,9 @@ export function describeSection(result: SectionResult, dryRun = false): string {
     ? [`fingerprint ${machineKeyFingerprint}`]
     : [cipher, keyTransport, fingerprint && `key ${fingerprint}`, provider && `provider ${provider}`].filter(Boolean);
   return withPlace({ file }, details.length > 0 ? `${text} (${details.join(", ")})` : text);
+}
+
+export function describeFinding({ file, line, severity, message, rule, remedy }: Finding): string[] {
+  const label = colour(1, severity === "error" ? "red" : "yellow", severity);
+  return [`${printable(file)}:${line}: ${label}: ${printable(message)} [${rule}]`, `  hint: ${printable(remedy)}`];
 }

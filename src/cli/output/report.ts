@@ -16,6 +16,8 @@ interface ReportOptions<File> {
   readonly dryRun?: boolean | undefined;
   /** Print a file's warnings before its status lines. */
   readonly warnsFirst?: boolean;
+  /** Leave out the line that counts the files. */
+  readonly hasOwnSummary?: boolean;
 }
 
 function printTotals(printer: Printer, result: FilesResult<FileResult>, options: ReportOptions<never>): void {
@@ -72,7 +74,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     printer.result(result);
     return result;
   }
-  printTotals(printer, result, options);
+  if (!options.hasOwnSummary) printTotals(printer, result, options);
   lateWarnings.forEach(printer.warn);
   if (result.error) writeStderr(printer.formatFailure(result.error));
   if (result.stopped) {

@@ -4,7 +4,7 @@ import { Store } from "../../keys/stores/store.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, storeOf } from "../../providers/declaration.js";
 import type { ConfigSection } from "../section.js";
-import { accessProblemsOf, type KeyReaders, keyReadersOf } from "./problems.js";
+import { type AccessProblem, accessProblemsOf, type KeyReaders, keyReadersOf } from "./problems.js";
 
 export interface AccessOptions {
   readonly grant: boolean;
@@ -20,6 +20,32 @@ function grantsFor({ declaration, accounts }: KeyReaders): Grant[] {
       ? []
       : [{ container, options: storeOf(declaration), account: identity.account, site, pool }],
   );
+}
+
+function errorOf({ kind, message, remedy }: AccessProblem): ConfigSealError {
+  return new ConfigSealError(kind === "missing" ? "KEY_NOT_FOUND" : "KEY_ACCESS_DENIED", message, { hint: remedy });
+}
+
+/** Why an account could certainly not open the section, even after the grants that are asked for. */
+export function lockoutOf(
+  section: ConfigSection,
+  { grant, usesWindowsStore }: AccessOptions,
+): ConfigSealError | undefined {
+  if (!usesWindowsStore) return undefined;
+  const store = new Store();
+  for (const problem of keyReadersOf(section).flatMap((readers) => accessProblemsOf(section, readers, store))) {
+    if (grant && problem.grant) {
+      const unknown = store.unknownAccount(problem.grant.account);
+      if (unknown) return unknown;
+    } else if (problem.isCertain) {
+      // The grant command of the remedy would not find a container that is only planned.
+      const hint =
+        problem.grant &&
+        `to grant it too, run this command with --site ${shellWord(problem.grant.site)} in place of the paths`;
+      return errorOf({ ...problem, remedy: hint ?? problem.remedy });
+    }
+  }
+  return undefined;
 }
 
 /**
@@ -49,12 +75,9 @@ export function planGrants(
     for (const readers of keyReadersOf(section)) {
       if (grant && !usesWindowsStore) grantsFor(readers).forEach(add);
       for (const problem of accessProblemsOf(section, readers, usesWindowsStore ? store : undefined)) {
-        const { kind, isCertain, message, remedy } = problem;
+        const { isCertain, message, remedy } = problem;
         if (grant && problem.grant) add(problem.grant);
-        else if (grant && isCertain)
-          fail(
-            new ConfigSealError(kind === "missing" ? "KEY_NOT_FOUND" : "KEY_ACCESS_DENIED", message, { hint: remedy }),
-          );
+        else if (grant && isCertain) fail(errorOf(problem));
         else workspace.warn(withPlace({ file: file.name }, `${message}; ${remedy}`));
       }
     }

@@ -1,0 +1,43 @@
+// The commands that decrypt what `secure` has encrypted, and nothing else.
+import { basename } from "node:path";
+import type { FileReport } from "../../batch/runner.js";
+import { shellWord } from "../../errors.js";
+import { isMainConfigName } from "../../site/file-names.js";
+import type { SearchOptions } from "../options.js";
+
+function pathWord(path: string): string {
+  return shellWord(path.replace(/^-/, "./-"));
+}
+
+function commandsFor({ file, sections = [] }: FileReport): string[] {
+  const encrypted = sections.filter(({ changed }) => changed);
+  return [...new Set(encrypted.map(({ location }) => location))].map((location) =>
+    [
+      `configseal decrypt ${pathWord(file)}`,
+      ...encrypted.filter((one) => one.location === location).map(({ section }) => `-s ${shellWord(section)}`),
+      ...(location === "" ? [] : [`--location ${shellWord(location)}`]),
+    ].join(" "),
+  );
+}
+
+export function undoCommands(
+  paths: readonly string[],
+  { recursive, iis, sites = [] }: SearchOptions<never>,
+  reports: readonly FileReport[],
+): string[] {
+  const changed = reports.filter((report) => report.changed);
+  if (changed.length === 0) return [];
+  if (reports.some(({ hadCiphertext }) => hadCiphertext)) return changed.flatMap(commandsFor);
+  const search = [
+    ...(recursive && paths.length > 0 ? ["-r", ...paths.map(pathWord)] : []),
+    ...(iis ? ["--iis"] : []),
+    ...sites.map((site) => `--site ${shellWord(site)}`),
+  ];
+  // The search of `decrypt` does not take the other files, such as transforms.
+  const isFound = ({ file }: FileReport): boolean =>
+    search.length > 0 && (paths.length > 0 ? isMainConfigName(basename(file)) : /^web\.config$/i.test(basename(file)));
+  const named = changed.filter((report) => !isFound(report)).map(({ file }) => pathWord(file));
+  return [named, changed.some(isFound) ? search : []]
+    .filter((words) => words.length > 0)
+    .map((words) => `configseal decrypt ${words.join(" ")}`);
+}
