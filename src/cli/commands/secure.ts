@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { secureAsking } from "../../api/secure/secure.js";
 import { shellWord, withPlace } from "../../errors.js";
-import type { SecuredFile, SecureResult } from "../../results.js";
+import type { SecuredFile, SecureResult } from "../../types.js";
 import { addCommand, option, pick, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, describeFinding, describeGrant, describeSection, sectionLabel } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";

@@ -1,6 +1,6 @@
 // Pieces of text that several commands print.
 import { withPlace } from "../../errors.js";
-import type { Finding, GrantedAccount, SectionResult } from "../../results.js";
+import type { Finding, GrantedAccount, SectionResult } from "../../types.js";
 import { colour } from "./terminal.js";
 
 /** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */

@@ -1,6 +1,6 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
 import type { RunOptions } from "../../api/options.js";
-import type { ChangedFile, FileResult, FilesResult } from "../../results.js";
+import type { ChangedFile, FileResult, FilesResult } from "../../types.js";
 import { isSearch, type SharedOptions } from "../options.js";
 import { count, describeGrant, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
