@@ -11,7 +11,7 @@ export async function baseline() {
   const theirBin = join(process.env.BASELINE, "bin/configseal.js");
   const compare = async (what, rounds, measure) => {
     const { ours, theirs } = await medians(rounds, { ours: () => measure(BIN), theirs: () => measure(theirBin) });
-    report(`${what}: against the baseline`, versus(ours, theirs), ours / theirs, { atMost: 1.15 });
+    report(`${what}: against the baseline`, versus(ours, theirs), ours / theirs, { atMost: 1.1 });
   };
   let content = SITE;
   for (const [name, words] of Object.entries(STEPS)) {
