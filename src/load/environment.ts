@@ -1,5 +1,6 @@
 import { inContext } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
+import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { StoredKeys } from "../keys/stored-keys.js";
 import { once } from "../lazy.js";
@@ -7,6 +8,7 @@ import { Memo } from "../memo.js";
 import type { Position } from "../site/position.js";
 import { Server, type ServerOptions } from "../site/server.js";
 import type { OpenOptions } from "../types.js";
+import { DecryptionCache } from "./encrypted/decryption-cache.js";
 import type { Level } from "./level.js";
 
 export type EnvironmentOptions = Omit<OpenOptions, "onNotice"> & ServerOptions;
@@ -16,6 +18,8 @@ export class Environment extends Server {
   readonly storedKeys: StoredKeys;
   /** The key that stands in for every container. It is read when it is first needed. */
   readonly suppliedKey: () => RsaKey | undefined;
+  /** For the sections of parent files, which many files inherit. */
+  readonly parentDecryptions: DecryptionCache;
   /** The machine's files are the same for every site. */
   readonly machineLevels = new Memo<Position, Level>();
 
@@ -25,5 +29,8 @@ export class Environment extends Server {
     const context = (): { doing: string } => ({ doing: "cannot use the supplied key" });
     this.storedKeys = new StoredKeys(options.keyStore);
     this.suppliedKey = once(() => (key === undefined ? undefined : inContext(context, () => toRsaKey(key))));
+    this.parentDecryptions = new DecryptionCache(
+      new Keyring(this.storedKeys, this.suppliedKey, undefined, this.planned.containers),
+    );
   }
 }

@@ -175,7 +175,9 @@ export function resolveInputs(view: View, path: string): ResolvedInput[] {
 /** Decrypts if need be. */
 export function contentOfInput({ snapshot }: View, { source, encrypted }: ResolvedInput): Content | ConfigSealError {
   if (source instanceof ConfigSealError) return source;
-  return encrypted ? snapshot.decryptions.open(encrypted) : { xml: source.element.xml, element: source.element };
+  if (!encrypted) return { xml: source.element.xml, element: source.element };
+  const isReadOnly = source.file !== snapshot.files.main && source.file.original?.realPath === undefined;
+  return (isReadOnly ? snapshot.environment.parentDecryptions : snapshot.decryptions).open(encrypted);
 }
 
 /** What .NET rejects in a plaintext, though it may accept it in a plain section. A transform's own attributes stay outside. */

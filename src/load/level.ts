@@ -39,6 +39,7 @@ export class Level {
   readonly schema: Schema;
   readonly transform: Transform | undefined;
   readonly isSectionFile: boolean;
+  readonly hasLocations: boolean;
   /** In document order. */
   readonly occurrences: Occurrence[] = [];
   /** The `<location>` elements and section groups. */
@@ -68,10 +69,7 @@ export class Level {
     if (this.isSectionFile)
       this.add({ path: this.rootPath(), location: "", element: root, locationElement: undefined });
     else this.scan(root, "", undefined);
-  }
-
-  get hasLocations(): boolean {
-    return this.containers.some(({ name }) => name === "location");
+    this.hasLocations = this.containers.some(({ name }) => name === "location");
   }
 
   /** Every occurrence at one address. .NET allows only one. */

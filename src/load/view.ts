@@ -48,7 +48,7 @@ export function occurrencesAbove(view: View, path: string): SectionInput[] {
       for (const occurrence of level.find(path, view.path.slice(base, depth).join("/"))) {
         inputs.push({ level, occurrence, depth });
       }
-      if (level.isSectionFile) break;
+      if (!level.hasLocations) break;
     }
   }
   return inputs.sort((a, b) => a.depth - b.depth);

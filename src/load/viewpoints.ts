@@ -6,7 +6,8 @@ import { locationKey } from "../site/location.js";
 import { applicationDepthAt, type Position } from "../site/position.js";
 import type { Level } from "./level.js";
 import type { Snapshot } from "./snapshot.js";
-import { targetOf } from "./view.js";
+import { HTTP_RUNTIME } from "./stock-sections.js";
+import { staysInItsApplication, targetOf } from "./view.js";
 
 /** A view without its snapshot, so that it can be taken in two. */
 export interface Viewpoint {
@@ -22,38 +23,53 @@ function pathKey(path: readonly string[]): string {
 /** The file's own path, and those below it that a `<location>` of its own or of a file above names. */
 function pathsFrom(levels: readonly Level[], { virtualPath }: Position): (readonly string[])[] {
   const targets = levels
-    .flatMap(({ chain }) => chain)
+    .flatMap(({ chain }) => chain.filter(({ hasLocations }) => hasLocations))
     .flatMap((level) =>
       level.occurrences.filter(({ location }) => location !== "").map(({ location }) => targetOf(level, location)),
     );
   return [virtualPath, ...targets.filter((target) => startsWithParts(target, virtualPath))];
 }
 
+/** The depths at which a new application would see something else than the folder above it does. */
+function turningPoints(levels: readonly Level[]): number[] {
+  return levels
+    .flatMap(({ chain }) => chain)
+    .flatMap((level) =>
+      level.occurrences.flatMap((occurrence) => {
+        const depth = (): number => targetOf(level, occurrence.location).length;
+        return [
+          ...(staysInItsApplication(occurrence) ? [depth() + 1] : []),
+          ...(occurrence.path === HTTP_RUNTIME ? [depth()] : []),
+        ];
+      }),
+    );
+}
+
+/** `possibleApplications` are the paths that may be applications, where IIS cannot be asked. */
 function viewpointsIn(
   position: Position,
+  levels: readonly Level[],
   paths: readonly (readonly string[])[],
-  applications: ReadonlySet<string>,
+  possibleApplications: ReadonlySet<string> = new Set(),
 ): Viewpoint[] {
+  const points = possibleApplications.size > 0 && !position.served ? turningPoints(levels) : [];
   return [...new Map(paths.map((path) => [pathKey(path), path])).values()].flatMap((path) => {
-    const depths = [applicationDepthAt(position, path)];
-    // Without IIS to ask, a folder is looked at both as part of its parent's application and as one of its own.
-    for (let depth = 2; depth <= path.length && !position.served && applications.size > 0; depth++) {
-      if (applications.has(pathKey(path.slice(0, depth)))) depths.push(depth);
-    }
-    return depths.map((applicationDepth) => ({ position, path, applicationDepth }));
+    // Such a folder is looked at both as part of its parent's application and as one of its own.
+    const applicationFrom = (point: number): number[] => {
+      for (let depth = Math.max(point, 2); depth <= path.length; depth++) {
+        if (possibleApplications.has(pathKey(path.slice(0, depth)))) return [depth];
+      }
+      return [];
+    };
+    const depths = new Set([applicationDepthAt(position, path), ...points.flatMap(applicationFrom)]);
+    return Array.from(depths, (applicationDepth) => ({ position, path, applicationDepth }));
   });
 }
 
 /** The viewpoints that need no other file: the file's own level, and its locations. */
 export function ownViewpoints(position: Position, snapshots: readonly Snapshot[]): Viewpoint[] {
-  return viewpointsIn(
-    position,
-    pathsFrom(
-      snapshots.map((snapshot) => snapshot.levelOf(position)),
-      position,
-    ),
-    new Set(),
-  );
+  const levels = snapshots.map((snapshot) => snapshot.levelOf(position));
+  return viewpointsIn(position, levels, pathsFrom(levels, position));
 }
 
 /** What an application below the file would see if it had no file of its own. */
@@ -79,7 +95,7 @@ export function* allViewpoints(
       !path.some((_, index) => index >= virtualPath.length && files.has(pathKey(path.slice(0, index + 1))));
     const levels = snapshots.map((snapshot) => snapshot.levelOf(position));
     const paths = [...pathsFrom(levels, position), ...(served || virtualPath.length === 0 ? below.applications : [])];
-    return viewpointsIn(position, paths.filter(isOwn), applications).filter(isWanted);
+    return viewpointsIn(position, levels, paths.filter(isOwn), applications).filter(isWanted);
   };
   yield* from(top);
   for (const position of positionsBelow(top, below, disk)) yield* from(position);
