@@ -79,8 +79,7 @@ function Test-Identity {
     $validation = '<system.webServer><validation validateIntegratedModeConfiguration="false" /></system.webServer>'
     Write-Site $site ConfigsealSecond "<system.web><identity impersonate='true' userName='$user' password='$password' /></system.web>$validation"
     ours key grant ConfigsealSecond '--site' $name | Out-Null
-    ours key grant ConfigsealSecond $user | Out-Null
-    Assert ((ours key show ConfigsealSecond).Contains("\$user")) 'the impersonated account has a grant'
+    Assert ((ours key show ConfigsealSecond).Contains("\$user")) 'the grant includes the impersonated account'
     ours encrypt '--site' $name '-s' system.web/identity '-s' connectionStrings '--provider' Farm | Out-Null
     Assert (-not (Test-Readable $site) -and -not (Read-Text "$site\web.config").Contains($password)) 'identity is encrypted'
     Assert-Reader "$env:COMPUTERNAME\$user" 'the site impersonates the account in its encrypted identity'
