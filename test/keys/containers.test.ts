@@ -1,6 +1,7 @@
 // The file store: what it keeps on the disk, and what it does when the machine store is closed or another run is faster.
 import { statSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { homedir } from "node:os";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Store } from "../../src/keys/stores/store.js";
 import { intercept, throwErrno } from "../support/intercept.js";
 import { failure, key, otherKey, publicKey } from "../support/samples.js";
@@ -152,4 +153,30 @@ test("an account that cannot write the machine store uses its own, and never hid
   store.delete("New");
   expect(store.list().map(({ name, scope }) => `${scope} ${name}`)).toEqual(["machine Farm", "user Mine"]);
   expect(store.list({ user: true }).map(({ name }) => name)).toEqual(["Mine"]);
+});
+
+// Nothing is read from these folders. A later release must still look for keys in them.
+test.runIf(isPosix).each([
+  ["", `${homedir()}/.local/share/configseal/keys`],
+  ["/data", "/data/configseal/keys"],
+])("with XDG_DATA_HOME %j, the stores are in their usual folders, and a closed one is reported", (dataHome, user) => {
+  vi.stubEnv("CONFIGSEAL_KEYSTORE", "");
+  vi.stubEnv("XDG_DATA_HOME", dataHome);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  let code = "EACCES";
+  intercept("readdirSync", () => throwErrno(code));
+  const skipped = [];
+  expect(new Store().list({}, ({ message }) => skipped.push(message))).toEqual([]);
+  expect(skipped).toEqual([
+    "/var/lib/configseal/keys: cannot list the machine store: permission denied",
+    `${user}: cannot list the user store: permission denied`,
+  ]);
+  code = "ENOENT";
+  expect(new Store().list({}, expect.fail)).toEqual([]);
+});
+
+test("a container that has only a public key is named when the private key is needed", () => {
+  const stored = storeIn().store.import("Farm", publicKey).key;
+  expect(failure(() => stored.export({ private: true })).reason).toBe('container "Farm" holds only a public key');
+  expect(stored.toJSON()).toEqual({ fingerprint: key.fingerprint, bits: key.bits, isPrivate: false });
 });

@@ -15,7 +15,7 @@ import { failure, key, otherKey, publicKey } from "../support/samples.js";
 const windows = vi.hoisted(() => ({}));
 vi.mock("../../src/windows/api.js", async (original) => ({ ...(await original()), isWindows: true }));
 vi.mock("../../src/windows/mutex.js", () => ({ withMutex: (_, work) => work() }));
-vi.mock("../../src/windows/token.js", () => ({ currentUserSid: () => Buffer.from("me") }));
+vi.mock("../../src/windows/token.js", () => ({ currentUserSid: () => parseSid(SYSTEM) }));
 vi.mock("../../src/windows/accounts.js", async (original) => {
   const { formatSid, parseSid } = await import("../../src/windows/descriptor.js");
   return { ...(await original()), sidOf: parseSid, nameOf: formatSid };
@@ -206,5 +206,23 @@ test("the old key stays if the provider would refuse the new one", () => {
   store.import("Farm", key);
   windows.tryPrivateBlob = () => throwStatus(Status.NTE_BAD_KEY_STATE);
   expect(failure(() => store.replaceKey("Farm", otherKey)).code).toBe("KEY_INVALID");
+  expect(store.get("Farm").key.fingerprint).toBe(key.fingerprint);
+});
+
+test("a pool can read a machine container after a grant, and never another account's user container", () => {
+  store.import("Farm", key);
+  store.import("Farm", key, { user: true });
+  const verdictFor = (account, options) =>
+    store.checkPoolAccess("Farm", { pool: "Shop", type: "ApplicationPoolIdentity", account }, options).verdict;
+  expect(verdictFor(POOL)).toBe("no");
+  store.grant("Farm", POOL);
+  expect(verdictFor(POOL)).toBe("yes");
+  expect([POOL, SYSTEM].map((account) => verdictFor(account, { user: true }))).toEqual(["no", "unknown"]);
+});
+
+test("a container without a key is read again under the lock, as another run may be filling it", () => {
+  store.import("Farm", key);
+  const { describeKey } = windows;
+  windows.describeKey = vi.fn(describeKey).mockImplementationOnce(() => throwStatus(Status.NTE_NO_KEY));
   expect(store.get("Farm").key.fingerprint).toBe(key.fingerprint);
 });
