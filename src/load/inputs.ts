@@ -43,7 +43,7 @@ export function encryptedSectionIn(view: View, element: XmlElement): EncryptedSe
           },
         )
       : table.notFound(name);
-  const configName = (position.owner && position.parent ? position.parent : position).file.name;
+  const configName = (position.owner && position.parent ? position.parent : position).file.original?.name;
   return { element, transform, declaration: table.find(name) ?? missing(), configName };
 }
 

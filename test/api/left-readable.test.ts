@@ -129,3 +129,10 @@ test("the same holds for the files of IIS", async () => {
     warnings: ["no file has system.web/identity; check the spelling"],
   });
 });
+
+test("standard input has no path to put into a command", () => {
+  const box = sandbox({ "key.xml": key.export() });
+  const { out, err } = box.run(["encrypt", "-", "--key", "key.xml"], { input: configuration(CONNECTIONS, API_KEY) });
+  expect(err).toContain("run: configseal check PATH\n");
+  expect(box.run(["decrypt", "-"], { input: out }).err).toContain("configseal set PATH SECTION NAME");
+});

@@ -45,7 +45,7 @@ export function warnOfReadableSecrets(config: Config): void {
     others.length === 0
       ? ""
       : `, and so ${others.length === 1 ? "is 1 more secret" : `are ${others.length} more secrets`}`;
-  const { path, name = path } = config.file;
+  const name = config.file.original?.name;
   const file = name === undefined ? "PATH" : shellWord(name.replace(/^-/, "./-"));
   const place = { file: first.file || undefined, line: first.line };
   config.workspace.warn(withPlace(place, `${first.message}${more}; to see what to do, run: configseal check ${file}`));
