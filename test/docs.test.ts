@@ -46,7 +46,9 @@ test.runIf(isPosix)("the rotation guide's command moves a site to AES", () => {
 
 test.runIf(isPosix)("the README's example gives what it shows", () => {
   const box = docsSandbox();
-  const [before, after] = blocksOf("README.md", "xml").map((xml) => xml.replace(/^(?=.)/gm, "  "));
+  const [before, after] = ["README.md", "docs/reference/formats.md"]
+    .map((name) => blocksOf(name, "xml")[0])
+    .map((xml) => xml.replace(/^(?=.)/gm, "  "));
   expect(box.read("site/web.config")).toContain(before);
   expect(box.shell(blocksOf("README.md", "sh").join(""))).toBe("Server=db;User Id=shop;Password=example-Zq8\n");
   expect(box.read("site/web.config").replace(/(?<=<CipherValue>)[^<]+/g, "…")).toContain(after);

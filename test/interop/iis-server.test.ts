@@ -1,4 +1,4 @@
-// The story of docs/guides/protect-a-server.md, on a made-up server under Wine.
+// The commands of the README, and of the guides for one server, on a made-up server under Wine.
 import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -11,6 +11,8 @@ import { useWine, windowsPath } from "./support/wine.js";
 
 const wine = useWine();
 const judge = useJudge();
+const GUIDE = "docs/guides/protect-a-server.md";
+const commandsIn = (blocks) => blocks.join("").match(/(?<=^configseal ).*/gm);
 
 function server() {
   const box = sandbox({
@@ -44,6 +46,7 @@ function server() {
       wine.run(
         box,
         line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', "")),
+        { env: { CONFIGSEAL_PASSPHRASE: "example" } },
       ),
   };
 }
@@ -62,25 +65,31 @@ async function expectReadable(box, keys) {
 test("a server goes from plain files to encrypted, granted and rotated, and a lost grant is found and mended", async () => {
   const box = server();
   const keys = {};
-  let last;
+
   await expectReadable(box, keys);
-  for (const line of blocksOf("docs/guides/protect-a-server.md", "bat")[0].match(/(?<=^configseal ).*/gm)) {
-    last = box.cs(line);
-    expect([last.code, last.err.includes("warning:")], line + last.out + last.err).toEqual([0, false]);
-    const [, created] = /^key create (\w+)/.exec(line) ?? [];
-    if (created) keys[created] = box.cs(`key export ${created} --private`).out;
-    if (line.startsWith("rotate")) delete keys.Server;
-    await expectReadable(box, keys);
-  }
+  const follow = async (blocks) => {
+    let last;
+    for (const line of commandsIn(blocks)) {
+      last = box.cs(line);
+      expect([last.code, last.err.includes("warning:")], line + last.out + last.err).toEqual([0, false]);
+      const [, created] = /^key create (\w+)/.exec(line) ?? [];
+      if (created) keys[created] = box.cs(`key export ${created} --private`).out;
+      if (line.startsWith("rotate")) delete keys.Server;
+      await expectReadable(box, keys);
+    }
+    return last.out;
+  };
   const rowsOf = (text) =>
     text
       .trim()
       .split(/\r?\n/)
       .map((row) => row.split(/ {2,}/));
-  expect(rowsOf(last.out)).toEqual(
-    expect.arrayContaining(rowsOf(blocksOf("docs/guides/protect-a-server.md", "text")[0])),
+  expect(rowsOf(await follow(blocksOf(GUIDE, "powershell steps")))).toEqual(
+    expect.arrayContaining(rowsOf(blocksOf(GUIDE, "text list")[0])),
   );
-  expect(last.out).not.toMatch(/plain|Server/);
+  await follow(blocksOf("docs/guides/rotate-keys.md", "powershell server"));
+  expect(box.cs("list --iis").out).not.toMatch(/plain|Server/);
+  expect(box.cs("key show Server").code).toBe(1);
 
   box.cs('key revoke Next "IIS APPPOOL\\Api"');
   const failed = box.cs("check --iis --can-decrypt --json");
@@ -92,6 +101,19 @@ test("a server goes from plain files to encrypted, granted and rotated, and a lo
   expect(box.cs("check --site Blog --can-decrypt").code).toBe(0);
   box.cs(findings[0].remedy.replace("run: configseal ", ""));
   expect(box.cs("check --iis --can-decrypt").code).toBe(0);
+});
+
+test("the README's commands protect a server, and its backup opens the sites", async () => {
+  const box = server();
+  const commands = commandsIn(blocksOf("README.md", "powershell"));
+  expect(commandsIn(blocksOf(GUIDE, "powershell secure"))).toEqual(commands);
+  for (const line of [...commands, ...commandsIn(blocksOf("docs/troubleshooting.md", "powershell"))]) {
+    const { code, out, err } = box.cs(line);
+    expect(code, line + out + err).toBe(0);
+  }
+  expect(box.read("shop/web.config") + box.read("intranet/db.config")).not.toContain(CONNECTION);
+  box.ok(["key", "import", "Server", "Server.pfx", "--exportable"], { env: { CONFIGSEAL_PASSPHRASE: "example" } });
+  await expectReadable(box, { Server: box.ok(["key", "export", "Server", "--private"]) });
 });
 
 test("a container that is missing, or in a user's store, is reported with the commands that mend it", () => {
