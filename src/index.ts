@@ -14,6 +14,7 @@ export { openConfig, parseConfig, updateConfig } from "./api/configuration.js";
 export type * from "./api/options.js";
 export { registerProvider } from "./api/register-provider.js";
 export { rotateFiles } from "./api/sections/rotate.js";
+export { rotateMachineKeys } from "./api/machine-keys/rotate.js";
 export { secureFiles } from "./api/secure/secure.js";
 export { setValues } from "./api/values/set.js";
 export { ConfigSealError, type ErrorCode } from "./errors.js";

@@ -88,6 +88,37 @@ export interface AppliedFile extends ChangedFile {
   readonly skipped?: string;
 }
 
+/** The saved attributes of one `<machineKey>` element. */
+export interface MachineKeyBackup {
+  /** The configuration file that they came from. */
+  readonly file: string;
+  readonly location: string;
+  /** The file to give to `applyMachineKey` as `from`. */
+  readonly backup: string;
+  /** The command line that puts them back. */
+  readonly command: string;
+}
+
+/** Applications that share a machineKey. */
+export interface MachineKeyGroup {
+  /** Of the key that the first of them had when the run began. */
+  readonly fingerprint: string;
+  /** Their files, each with its `<location>` if it has one. */
+  readonly applications: readonly string[];
+  /** What a new key costs them. */
+  readonly losses: readonly string[];
+  /** Whether all of them have the new key, or in a dry run would. */
+  readonly rotated: boolean;
+  /** Why the group was refused. */
+  readonly error?: Failure;
+  /** Empty in a dry run. */
+  readonly backups: readonly MachineKeyBackup[];
+}
+
+export interface MachineKeyRotationResult extends FilesResult<AppliedFile> {
+  readonly groups: readonly MachineKeyGroup[];
+}
+
 /** What was done to one value. */
 export interface ValueResult {
   readonly file: string | undefined;

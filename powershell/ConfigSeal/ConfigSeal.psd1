@@ -19,6 +19,7 @@
         'Compare-ConfigSealMachineKey'
         'New-ConfigSealMachineKey'
         'Set-ConfigSealMachineKey'
+        'Update-ConfigSealMachineKey'
         'Invoke-ConfigSealRotation'
         'Get-ConfigSealSection'
         'Protect-ConfigSealSection'

@@ -91,6 +91,19 @@ export interface ApplyOptions<File extends FileResult> extends ChangeOptions<Fil
   decryption?: DecryptionAlgorithm | undefined;
 }
 
+export interface RotateMachineKeysOptions<File extends FileResult> extends ChangeOptions<File>, ProtectOptions {
+  /** The folder that gets the old keys, in a new subfolder. No web site may serve it. */
+  backup: string;
+  /** Encrypt the sections too. */
+  encrypt?: boolean | undefined;
+  /** Also replace a key that stored data depends on, that a product manages, or that an unreadable file may share. */
+  force?: boolean | undefined;
+  /** Default: each application keeps its algorithm. */
+  validation?: ValidationAlgorithm | undefined;
+  /** Default: each application keeps its algorithm. */
+  decryption?: DecryptionAlgorithm | undefined;
+}
+
 export interface SetOptions<File extends FileResult> extends RunOptions<File>, ProtectOptions {
   location?: string | undefined;
   /**

@@ -37,6 +37,8 @@ type Options<File extends FileResult> = ChangeOptions<File> & {
 export interface JointPlan {
   readonly files: readonly PlannedFile[];
   readonly warnings: readonly string[];
+  /** Runs under the locks, after the warnings and before the first write. If it throws, nothing is written. */
+  readonly beforeWriting?: () => void;
 }
 
 /** One call of an operation. Its options have been checked. */
@@ -119,9 +121,9 @@ export class Run<File extends FileResult> {
 
   /**
    * For plans that depend on each other: commits them under one set of locks, and gives all their warnings before the
-   * first write. `plan` runs again if a file changes meanwhile.
+   * first write. `plan` runs again if a file changes meanwhile, and its last result is returned.
    */
-  async performTogether(plan: () => Promise<JointPlan>): Promise<void> {
+  async performTogether<Joint extends JointPlan>(plan: () => Promise<Joint>): Promise<Joint> {
     const { dryRun, signal } = this.options;
     let joint = await plan();
     const announce = (): void => {
@@ -143,11 +145,15 @@ export class Run<File extends FileResult> {
         keyStore: this.environment.storedKeys.store,
         planAgain: async () => (joint = await plan()).files,
         signal,
-        beforeWriting: announce,
+        beforeWriting: () => {
+          announce();
+          joint.beforeWriting?.();
+        },
         onOutcome: (outcome) => report(reportAfter(outcome)),
       });
     }
     if (!this.isStopped) begin();
+    return joint;
   }
 
   report(report: FileReport): void {

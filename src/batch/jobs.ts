@@ -10,6 +10,13 @@ import { decryptSections, encryptSections } from "../edit/encryption/whole-file.
 import { looksLikeRoot, reasonToSkip, type SearchedFolders } from "../edit/machine-key/application-root.js";
 import { type Application, applyKey } from "../edit/machine-key/apply.js";
 import { factsForComparing, type KeyFacts } from "../edit/machine-key/facts.js";
+import {
+  type KeyReplacement,
+  type KeySurvey,
+  reasonToSkipRotation,
+  replaceKeys,
+  surveyKeys,
+} from "../edit/machine-key/survey.js";
 import { removeRetired } from "../edit/providers/retire.js";
 import { listConfig, type SectionResults } from "../edit/section-results.js";
 import { ConfigSection } from "../edit/section.js";
@@ -29,6 +36,8 @@ type Operation =
   | ({ kind: "set" } & ValueChanges)
   | ({ kind: "apply"; searched: SearchedFolders } & Application)
   | { kind: "compare"; searched: SearchedFolders; location?: string | undefined }
+  | { kind: "survey-keys"; searched: SearchedFolders }
+  | ({ kind: "replace-keys"; searched: SearchedFolders } & KeyReplacement)
   | { kind: "find-uses"; container: NamedContainer }
   | ({ kind: "secure" } & Securing)
   | { kind: "find-name"; container: string }
@@ -55,6 +64,7 @@ export interface Report extends Partial<SecuringReport> {
   readonly machineKey?: KeyFacts;
   /** For a file that nobody loads and that is not XML. */
   readonly searched?: "as text" | "not at all";
+  readonly keySurvey?: KeySurvey;
   readonly skipped?: string;
   /** Where a file names the container that was asked for. */
   readonly namedAt?: Place | undefined;
@@ -64,7 +74,8 @@ export interface Report extends Partial<SecuringReport> {
 }
 
 export function writes({ kind }: Job): boolean {
-  return ["encrypt", "secure", "decrypt", "rotate", "set", "apply"].includes(kind);
+  // A survey has to see the files as the write that follows it will.
+  return ["encrypt", "secure", "decrypt", "rotate", "set", "apply", "survey-keys", "replace-keys"].includes(kind);
 }
 
 function apply(config: Config, job: Extract<Job, { kind: "apply" }>): Report {
@@ -115,6 +126,12 @@ function perform(job: Operation, config: Config, { newKey, unloaded }: JobContex
       return reasonToSkip(config, job.searched) === undefined
         ? { machineKey: factsForComparing(config, job.location) }
         : {};
+    case "survey-keys":
+    case "replace-keys": {
+      const skipped = reasonToSkipRotation(config, job.searched);
+      if (skipped !== undefined) return { skipped };
+      return job.kind === "survey-keys" ? { keySurvey: surveyKeys(config) } : { sections: replaceKeys(config, job) };
+    }
     case "find-uses":
       return { uses: usesOf(config, job.container) };
     case "secure":

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
 import { checkAsText } from "../check/unloaded.js";
-import { commitOne, type CommitOptions, obstacleToWriting, type Outcome } from "../commit/commit.js";
+import { commitOne, type CommitOptions, obstacleToWriting, type Outcome, type Planned } from "../commit/commit.js";
 import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
 import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
 import { failureOf } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { Environment } from "../load/environment.js";
-import { emptyPlan, type FileRead, type Plan } from "../plan.js";
+import { emptyPlan, type FileRead } from "../plan.js";
 import type { Serving } from "../results.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { PlannedChanges } from "../site/disk.js";
@@ -52,8 +52,7 @@ export interface FileReport extends Report {
   readonly warnings: readonly string[];
 }
 
-export interface PlannedFile {
-  readonly plan: Plan;
+export interface PlannedFile extends Planned {
   /** What there is to say once the plan has been committed. */
   readonly report: FileReport;
 }
@@ -166,8 +165,9 @@ export class Runner {
   /** Lets later plans build on one that is not committed here. */
   private keep({ plan, report }: PlannedFile): PlannedFile {
     const error = this.task.plans === "collect" ? obstacleToWriting(plan) : undefined;
-    if (error !== undefined)
+    if (error !== undefined) {
       return { plan: emptyPlan(plan.reads), report: failedFile(report.path, error, report.file) };
+    }
     this.environment.planned.add(plan);
     return { plan: this.task.plans === "collect" ? plan : { ...plan, reads: [] }, report };
   }

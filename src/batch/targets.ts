@@ -24,6 +24,8 @@ export interface Search {
   readonly otherFiles?: OtherFiles;
   /** Whether the job decrypts, so that an encrypted file counts even if nobody loads it. */
   readonly opensCiphertext?: boolean;
+  /** Names that are taken from a folder besides the usual ones, as files that some program loads. */
+  readonly alsoNamed?: (name: string) => boolean;
   /** Also take the usually skipped folders, `*.xml` files, the machine's files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
@@ -42,8 +44,11 @@ function isTransformName(name: string): boolean {
   return baseNameOf(name) !== undefined;
 }
 
-function wantedNames({ otherFiles, isThorough }: Search, isMain: (name: string) => boolean): (name: string) => boolean {
-  if (!otherFiles) return isMain;
+function wantedNames(
+  { otherFiles, alsoNamed, isThorough }: Search,
+  isMain: (name: string) => boolean,
+): (name: string) => boolean {
+  if (!otherFiles) return (name) => isMain(name) || alsoNamed?.(name) === true;
   return (name) =>
     isConfigName(name) || (otherFiles === "all" && isCopyName(name)) || (isThorough === true && /\.xml$/i.test(name));
 }
@@ -137,6 +142,7 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
       continue;
     }
     found.files.push(path);
+    if (search.alsoNamed && statIfAny(path)?.isDirectory()) walk(path, search.alsoNamed, "none", found);
     if (isFolder && otherFiles === "all") {
       const isCopy = (name: string): boolean =>
         isConfigName(name) ? whyUnloaded(join(path, name), server) === "backup" : isCopyName(name);
@@ -176,11 +182,18 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
 }
 
 /** A file that nobody loads is searched for secrets. Otherwise it matters only if it has ciphertext, which must not be lost. */
-function withoutUnloaded(targets: Targets, { otherFiles, opensCiphertext }: Search, { disk }: Server): Targets {
+function withoutUnloaded(
+  targets: Targets,
+  { otherFiles, opensCiphertext, alsoNamed }: Search,
+  { disk }: Server,
+): Targets {
   if (otherFiles === "all" || targets.unloaded.size === 0) return targets;
+  const unloaded = new Map(
+    [...targets.unloaded].filter(([file, why]) => why !== "other" || !alsoNamed?.(basename(file))),
+  );
   const isKept = (file: string): boolean =>
-    !targets.unloaded.has(file) || (Boolean(otherFiles ?? opensCiphertext) && holdsCiphertext(disk.textOf(file)));
-  return { ...targets, files: targets.files.filter(isKept) };
+    !unloaded.has(file) || (Boolean(otherFiles ?? opensCiphertext) && holdsCiphertext(disk.textOf(file)));
+  return { ...targets, unloaded, files: targets.files.filter(isKept) };
 }
 
 export function findTargets(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {

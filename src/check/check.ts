@@ -3,7 +3,7 @@ import { ConfigSealError } from "../errors.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
 import { labelOf } from "../load/level.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
-import { frameworkAt } from "../load/section.js";
+import { keyFrameworkAt } from "../load/section.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Unloaded } from "../site/unloaded.js";
@@ -40,8 +40,9 @@ function checkOwn({ view, inputs, loaded, path }: SectionLoadResult, options: Ch
   }
   for (const { element, mergedFile, input } of loaded.parts) {
     if (input.level !== view.level) continue;
-    if (path === MACHINE_KEY)
-      findings.push(...checkMachineKey(element, frameworkAt(view, options.canDecrypt), options.disclosed));
+    if (path === MACHINE_KEY) {
+      findings.push(...checkMachineKey(element, keyFrameworkAt(view, options.canDecrypt), options.disclosed));
+    }
     if (!input.encrypted || mergedFile) continue;
     const tokens = describeTokens(deploymentTokensIn(element));
     if (tokens === undefined) continue;

@@ -15,6 +15,8 @@ const MAX_ATTEMPTS = 50;
 /** A plan, with whatever its maker wants to keep beside it. */
 export interface Planned {
   readonly plan: Plan;
+  /** Plans with the same number are not begun if one of them cannot be, and a signal does not stop between them. */
+  readonly set?: number | undefined;
 }
 
 export interface Outcome<P extends Planned> {
@@ -109,7 +111,11 @@ async function carryOut<P extends Planned>(
   earlierWrites: FileWrite[],
   options: CommitOptions<P>,
 ): Promise<Outcome<P>[] | undefined> {
-  const errors = all.map(({ plan }) => obstacleToWriting(plan, locks));
+  const obstacles = all.map(({ plan }) => obstacleToWriting(plan, locks));
+  const ofSet = new Map(
+    all.flatMap(({ set }, index) => (set === undefined || !obstacles[index] ? [] : [[set, obstacles[index]]])),
+  );
+  const errors = all.map(({ set = -1 }, index) => obstacles[index] ?? ofSet.get(set));
   const ready = all.filter(({ plan }, index) => errors[index] === undefined && hasWork(plan));
   if (ready.length > 0) options.beforeWriting?.(ready);
   for (const [index, { plan }] of all.entries()) {
@@ -122,7 +128,8 @@ async function carryOut<P extends Planned>(
   const outcomes: Outcome<P>[] = [];
   for (const [index, planned] of all.entries()) {
     if (index > 0) await new Promise(setImmediate); // Lets a signal in.
-    if (options.signal?.aborted) break;
+    const isBegun = (): boolean => planned.set !== undefined && outcomes.some((one) => one.planned.set === planned.set);
+    if (options.signal?.aborted && !isBegun()) continue;
     locks.renew();
     const written = index === 0 ? earlierWrites : [];
     const error =

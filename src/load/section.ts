@@ -3,6 +3,7 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { once } from "../lazy.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { seesMachineConfig } from "../site/position.js";
+import { poolAt } from "../site/readers.js";
 import type { XmlElement } from "../xml/element.js";
 import { parseFragment } from "../xml/parse.js";
 import { providersAt } from "./encrypted/providers-in-effect.js";
@@ -112,9 +113,12 @@ export function attributeOf({ parts }: Pick<LoadedSection, "parts">, name: strin
 }
 
 /** The framework of the application in a view, which decides the mode and the algorithms of its machineKey. */
-export function frameworkAt(view: View, decrypts = true): KeyFramework {
+export function keyFrameworkAt(view: View, decrypts = true): KeyFramework {
   const inputs = resolveInputs(view, HTTP_RUNTIME).filter(({ depth }) => depth <= view.applicationDepth);
-  return { targetFramework: attributeOf(loadSection(view, HTTP_RUNTIME, { inputs, decrypts }), "targetFramework") };
+  return {
+    targetFramework: attributeOf(loadSection(view, HTTP_RUNTIME, { inputs, decrypts }), "targetFramework"),
+    isClr2: poolAt(view.level.position, view.path, view.snapshot.environment)?.runtime === "v2.0",
+  };
 }
 
 function attributeProblems(view: View, path: string, parts: readonly Part[], decrypts: boolean): Problem[] {
@@ -127,7 +131,7 @@ function attributeProblems(view: View, path: string, parts: readonly Part[], dec
     : [];
   if (path !== MACHINE_KEY || parts.length === 0) return problems;
   const elements = parts.map(({ element }) => element);
-  return [...problems, ...machineKeyProblems(elements, loaded, frameworkAt(view, decrypts))];
+  return [...problems, ...machineKeyProblems(elements, loaded, keyFrameworkAt(view, decrypts))];
 }
 
 export function loadSection(view: View, path: string, options: LoadOptions = {}): LoadedSection {

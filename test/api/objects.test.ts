@@ -123,6 +123,7 @@ test("every argument and option of the wrong type is a USAGE error", async () =>
     [library, "listFiles", [paths], SEARCH],
     [library, "checkFiles", [paths], { ...SEARCH, canDecrypt: "boolean", disclosedKeys: "string" }],
     [library, "applyMachineKey", [paths], { ...SEARCH, from: "string", force: "boolean", validation: "none" }],
+    [library, "rotateMachineKeys", [paths], { ...SEARCH, backup: "string", force: "boolean", validation: "none" }],
     [library, "compareMachineKeys", [paths], SEARCH],
     [library, "setValues", [path, [{}, "either"]], { ...OPEN, encrypt: "boolean" }],
     [library, "deleteKey", [name], { ...WHERE, ifUnused: "paths" }],

@@ -12,10 +12,10 @@ function Confirm-Change($Cmdlet, [string] $Target, [string] $Action) {
     $Cmdlet.ShouldProcess($Target, $Action) -and -not $WhatIfPreference
 }
 
-# Changes whole files, all in one run.
-function Invoke-FileChange($Cmdlet, [string[]] $Command, $Inputs, [string] $Action) {
+# Changes whole files, all in one run. $Output gets the result, and returns objects in place of the changed sections.
+function Invoke-FileChange($Cmdlet, [string[]] $Command, $Inputs, [string] $Action, [scriptblock] $Output) {
     $files = @(Get-TargetFile (Get-Target $Cmdlet $Inputs))
-    if ($files -or (Test-UsesIis $Cmdlet)) { Invoke-Change $Cmdlet $Command $files $Action }
+    if ($files -or (Test-UsesIis $Cmdlet)) { Invoke-Change $Cmdlet $Command $files $Action -Output $Output }
 }
 
 # Like Invoke-FileChange, but a piped section changes only that section.
@@ -30,7 +30,7 @@ function Invoke-SectionChange($Cmdlet, [string] $Command, $Inputs, [string] $Act
 }
 
 # One run that changes configuration files. -WhatIf is a dry run, so it reports the real changes and the real errors.
-function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string] $Action, [string[]] $Operands = @(), $Stdin) {
+function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string] $Action, [string[]] $Operands = @(), $Stdin, [scriptblock] $Output) {
     $sites = $Cmdlet.MyInvocation.BoundParameters['Site']
     $target = if ($Files) { $Files -join ', ' } elseif ($sites) { "IIS site $($sites -join ', ')" } else { 'every IIS site' }
     $isDryRun = Test-WhatIf $Cmdlet
@@ -44,6 +44,7 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
             else { $Cmdlet.WriteVerbose("Granted $($grant.Account) access to container $($grant.Container)") }
         }
         if (-not $isDryRun) {
+            if ($Output) { continue }
             Add-TypeName $file.Values ValueChange
             Add-TypeName $file.Sections SectionChange
             continue
@@ -53,6 +54,7 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
             if ($change.Changed) { $null = Confirm-Change $Cmdlet "$what in $($change.File)" $Action }
         }
     }
+    if ($Output -and -not $isDryRun) { & $Output $run.Data }
     foreach ($path in $run.Data.StillNeedOldKey) { $run.Warnings.Add("$path was not rotated, and may still need the old key") }
     Write-RunProblem $Cmdlet $run
 }

@@ -4,6 +4,7 @@ $columns = @{
     Finding = 'Severity', 'Rule', 'File', 'Line', 'Message', 'Remedy'
     Grant = 'Name', 'Account', 'Changed'
     Key = 'Name', 'Scope', 'Bits', 'Fingerprint'
+    MachineKeyGroup = 'Fingerprint', 'Rotated', 'Applications'
     Section = 'Section', 'Protected', 'Container', 'File'
     SectionChange = 'Section', 'Action', 'Container', 'File'
     Value = 'Section', 'Name', 'Value', 'Path'

@@ -3,7 +3,8 @@ function Compare-ConfigSealMachineKey {
     .SYNOPSIS
     Groups files by their machineKey, without showing it.
     .DESCRIPTION
-    Same is true if every file could be read, and all have the same valid key, not AutoGenerate. Runs `configseal machinekey compare`.
+    Same is true if every file could be read, and all have the same valid key, not AutoGenerate.
+    CanShareSignIns also needs one compatibility mode, and no data protector. Runs `configseal machinekey compare`.
     .EXAMPLE
     (Compare-ConfigSealMachineKey site, shop).Same
     #>

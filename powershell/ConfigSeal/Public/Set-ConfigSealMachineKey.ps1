@@ -20,6 +20,8 @@ function Set-ConfigSealMachineKey {
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
         # Copy the machineKey of this file or folder. Default: a key that one of the files has, or else a new key.
         [object] $From,
+        # Put the key in the <location> with this path. Default: outside any <location>.
+        [string] $Location,
         # The validation algorithm. Default: the one that the files name, or else HMACSHA256.
         [ValidateNotNullOrEmpty()] [string] $Validation,
         # The decryption algorithm. Default: the one that the files name, or else AES.

@@ -2,7 +2,6 @@
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
 import type { FileReport, PlannedFile } from "../../batch/runner.js";
-import { foldersWithWebConfig } from "../../edit/machine-key/application-root.js";
 import { type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
@@ -15,7 +14,7 @@ import type { Disk } from "../../site/disk.js";
 import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
 import { type JointPlan, Run } from "../run.js";
-import { mayHideKey } from "./unread.js";
+import { mayHideKey, searchedBy } from "./files.js";
 
 type Options = ApplyOptions<AppliedFile>;
 
@@ -50,9 +49,10 @@ function newKeyFor(facts: readonly KeyFacts[], { force, validation, decryption }
   const kept = (name: "validation" | "decryption"): string | undefined =>
     force ? undefined : facts.find(({ algorithms }) => algorithms[name])?.algorithms[name];
   const chosen = validation ?? kept("validation");
-  const onClr2 = chosen === undefined ? facts.find(({ framework }) => framework.isClr2) : undefined;
+  const onClr2 = chosen === undefined ? facts.find(({ reachesClr2 }) => reachesClr2) : undefined;
   const key = newMachineKey(onClr2 ? "SHA1" : chosen, decryption ?? kept("decryption"));
-  const reason = "validation is SHA1, as the application pool runs .NET CLR 2.0, which has no HMACSHA256";
+  const reason =
+    "validation is SHA1, as an application pool that reads this file runs .NET CLR 2.0, which has no HMACSHA256";
   return { source: { key }, warnings: onClr2 ? [withPlace(onClr2.place, reason)] : [] };
 }
 
@@ -117,9 +117,9 @@ function obstacles(
   });
 }
 
-function jobFor({ targets }: Run<AppliedFile>, source: KeySource, options: Options): Job {
+function jobFor(run: Run<AppliedFile>, source: KeySource, options: Options): Job {
   const { force = false, location, encrypt, provider, container, cipher } = options;
-  const searched = targets.isSearch ? foldersWithWebConfig(targets.files) : undefined;
+  const searched = searchedBy(run);
   return {
     kind: "apply",
     source,
@@ -137,9 +137,7 @@ async function planKeys(
   copied: KeySource | undefined,
   attemptsLeft = 10,
 ): Promise<JointPlan> {
-  const { files, isSearch } = run.targets;
-  const searched = isSearch ? foldersWithWebConfig(files) : undefined;
-  const surveyed = await run.planAll({ kind: "compare", searched, location: options.location });
+  const surveyed = await run.planAll({ kind: "compare", searched: searchedBy(run), location: options.location });
   const found = surveyed.map(({ report }) => report);
   const choice: Choice = copied ? { source: copied, warnings: [] } : chooseKey(run, found, options);
   const { source, refusal } = choice;

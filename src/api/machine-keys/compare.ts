@@ -1,11 +1,11 @@
 import { expectOnlyOptions } from "../../arguments.js";
-import { foldersWithWebConfig } from "../../edit/machine-key/application-root.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { ConfigSealError, failureOf } from "../../errors.js";
 import type { ComparedFile, ComparisonResult } from "../../results.js";
 import { SEARCH } from "../option-checks.js";
 import type { Paths, SearchOptions } from "../options.js";
 import { Run } from "../run.js";
+import { searchedBy } from "./files.js";
 
 function groupByKey(files: readonly ComparedFile[]): ComparisonResult["groups"] {
   const groups = new Map<string | null, string[]>();
@@ -41,7 +41,7 @@ export async function compareMachineKeys(
   );
   await run.perform({
     kind: "compare",
-    searched: run.targets.isSearch ? foldersWithWebConfig(run.targets.files) : undefined,
+    searched: searchedBy(run),
   });
   const keys = run.reports.flatMap(({ machineKey }) => machineKey ?? []);
   const obstacles = obstaclesToSharing(keys.filter(({ fingerprint }) => fingerprint));

@@ -22,7 +22,7 @@ export function backupTextOf(config: Config, element: KeyElement): string {
           [[0, section.envelope().encryptedData.xml]],
           formatAttributes({ [PROVIDER_ATTRIBUTE]: provider }),
         )
-      : [[0, emptyElement("machineKey", element.read() as Record<string, string>)]];
+      : [[0, emptyElement("machineKey", element.read())]];
   const providers: Line[] = declaration
     ? nest(
         PROVIDERS_SECTION,

@@ -123,6 +123,7 @@ export function keyInEffectFor(config: Config, element: KeyElement): KeyInEffect
     key: effectiveMachineKey((name) => attributes[name as KeyAttribute]),
     framework: {},
     origins: Object.fromEntries(Object.keys(attributes).map((name) => [name, origin])),
+    elements: [element.id],
     dataProtectorType: undefined,
     dependants: NO_DEPENDANTS,
   };

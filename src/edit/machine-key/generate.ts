@@ -1,6 +1,16 @@
 import { randomBytes } from "node:crypto";
 import { ConfigSealError, isHarmlessWord } from "../../errors.js";
-import { ciphersOf, isWeakKey } from "../../load/rules/machine-key.js";
+import {
+  ciphersOf,
+  DECRYPTIONS,
+  type EffectiveMachineKey,
+  faultsOf,
+  isWeakKey,
+  type KEY_ATTRIBUTES,
+  type KeyFramework,
+  modeOf,
+  VALIDATIONS,
+} from "../../load/rules/machine-key.js";
 import type { DecryptionAlgorithm, MachineKey, ValidationAlgorithm } from "../../types.js";
 
 /** How many bytes each algorithm gets. */
@@ -52,4 +62,47 @@ export function newMachineKey(validationName = "HMACSHA256", decryptionName = "A
     validation: isCustom(validationName) ? validationName : validation,
     decryption: isCustom(decryptionName) ? decryptionName : decryption,
   };
+}
+
+/** An application that is to read a key. `key` has the algorithms that it will run with. */
+interface KeyReader {
+  readonly key: EffectiveMachineKey;
+  readonly framework: KeyFramework;
+}
+
+/**
+ * New hex digits for a validation or decryption key, of a length that suits all its readers if any does.
+ * `decryption="Auto"` picks its cipher by that length, and with `keepsCipher` the choice stays.
+ */
+export function successorOf(
+  name: (typeof KEY_ATTRIBUTES)[number],
+  old: string,
+  readers: readonly KeyReader[],
+  keepsCipher: boolean,
+): string {
+  const usual = (algorithm: string, known: readonly string[]): string | undefined =>
+    known.includes(algorithm) ? algorithm : undefined;
+  const pairs = new Map(readers.map(({ key }) => [`${key.validation} ${key.decryption}`, key]));
+  const made = [...pairs.values()].map(
+    (key) => newMachineKey(usual(key.validation, VALIDATIONS), usual(key.decryption, DECRYPTIONS))[name],
+  );
+  // Only the old key tells what length a custom algorithm takes.
+  const isCustom = readers.some(({ key }) =>
+    key[name === "validationKey" ? "validation" : "decryption"].startsWith("alg:"),
+  );
+  if (isCustom) {
+    return randomBytes(Math.ceil(old.length / 2))
+      .toString("hex")
+      .toUpperCase();
+  }
+  const [longest = ""] = made.sort((a, b) => b.length - a.length);
+  if (name === "validationKey") return longest;
+  const suits = (hex: string, { key, framework }: KeyReader): boolean => {
+    const cipherFor = (digits: string): string | undefined =>
+      ciphersOf(key, digits.length / 2, modeOf(key, framework) === "Framework45")[0];
+    const isValid = faultsOf({ ...key, decryptionKey: hex }, framework).every(({ attribute }) => attribute !== name);
+    return isValid && (!keepsCipher || cipherFor(hex) === cipherFor(old));
+  };
+  const shorter = ["3DES", "DES"].map((cipher) => newMachineKey(undefined, cipher).decryptionKey);
+  return [...made, ...shorter].find((hex) => readers.every((reader) => suits(hex, reader))) ?? longest;
 }

@@ -67,8 +67,9 @@ function membershipProviders({ parts }: LoadedSection, view: View): MembershipPr
 /** In its default mode, the SQL provider hashes with SHA-1 unless `validation` is MD5 (SQLMembershipProvider.cs). */
 function hashDependencyOf(provider: MembershipProvider): Dependants["hashFollows"] {
   const className = classNameOf(provider("type") ?? "");
-  if (!sameName(provider("passwordFormat") ?? "Hashed", "Hashed") || INDEPENDENT_PROVIDER.test(className))
+  if (!sameName(provider("passwordFormat") ?? "Hashed", "Hashed") || INDEPENDENT_PROVIDER.test(className)) {
     return "nothing";
+  }
   return className === SQL_PROVIDER && provider("passwordCompatMode") !== "Framework40" ? "md5" : "validation";
 }
 

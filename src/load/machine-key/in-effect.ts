@@ -3,8 +3,7 @@ import { realTarget } from "../../files/paths.js";
 import { findDescendants } from "../../site/child-configs.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import { locationKey } from "../../site/location.js";
-import type { Position } from "../../site/position.js";
-import type { Server } from "../../site/server.js";
+import { type Reader, readsAt } from "../../site/readers.js";
 import { labelOf, type Level } from "../level.js";
 import {
   type EffectiveMachineKey,
@@ -12,7 +11,7 @@ import {
   type KeyFramework,
   MACHINE_KEY_ATTRIBUTES,
 } from "../rules/machine-key.js";
-import { attributeOf, frameworkAt, loadSection, type Part } from "../section.js";
+import { attributeOf, keyFrameworkAt, loadSection, type Part } from "../section.js";
 import type { Snapshot } from "../snapshot.js";
 import { MACHINE_KEY } from "../stock-sections.js";
 import type { View } from "../view.js";
@@ -36,6 +35,8 @@ export interface KeyInEffect {
   readonly framework: KeyFramework;
   /** The element that sets each attribute. One that is missing has its default. */
   readonly origins: Partial<Record<KeyAttribute, KeyOrigin>>;
+  /** The ids of all the elements that are merged, in order. */
+  readonly elements: readonly string[];
   readonly dataProtectorType: string | undefined;
   readonly dependants: Dependants;
 }
@@ -62,23 +63,27 @@ export function keyInEffectAt(view: View): KeyInEffect {
     const part = loaded.parts.findLast(({ element }) => element.attribute(name) !== undefined);
     return part ? [[name, originOf(part)] as const] : [];
   });
-  const framework = frameworkAt(view);
+  const framework = keyFrameworkAt(view);
   return {
     key: effectiveMachineKey((name) => attributeOf(loaded, name), framework),
     framework,
     origins: Object.fromEntries(origins),
+    elements: loaded.parts.map((part) => originOf(part).id),
     dataProtectorType: attributeOf(loaded, "dataProtectorType")?.trim() || undefined,
     dependants: dependantsAt(view),
   };
 }
 
-/** Every view at and below a file: those of its locations, and of the files and applications that inherit from it. */
-export function viewsBelow(position: Position, snapshot: Snapshot, server: Server): View[] {
-  const viewpoints = allViewpoints(position, findDescendants(position, server), [snapshot], server.disk);
-  return Array.from(viewpoints, ({ position: lowest, path, applicationDepth }) => ({
-    snapshot,
-    level: snapshot.levelOf(lowest),
-    path,
-    applicationDepth,
-  }));
+/** Every view of a reader at and below its file: those of its locations, and of the files and applications that inherit from it. */
+export function viewsBelow(reader: Reader, snapshot: Snapshot): View[] {
+  const { environment } = snapshot;
+  const below = findDescendants(reader.position, environment);
+  return [...allViewpoints(reader.position, below, [snapshot], environment.disk)]
+    .filter(({ path }) => readsAt(reader, path, environment))
+    .map(({ position, path, applicationDepth }) => ({
+      snapshot,
+      level: snapshot.levelOf(position),
+      path,
+      applicationDepth,
+    }));
 }

@@ -1,0 +1,107 @@
+import { resolve } from "node:path";
+import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
+import type { FileReport } from "../../batch/runner.js";
+import { markFinished, restoreCommand } from "../../commit/key-backup.js";
+import { newMachineKey } from "../../edit/machine-key/generate.js";
+import { ConfigSealError } from "../../errors.js";
+import { mayExist, sameName } from "../../files/paths.js";
+import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
+import { baseNameOf } from "../../site/file-names.js";
+import { CHANGE, PROTECT, refuseStandardInput, refuseUnusedProtectOptions } from "../option-checks.js";
+import type { Paths, RotateMachineKeysOptions } from "../options.js";
+import { Run } from "../run.js";
+import { checkBackupFolder } from "./backup-folder.js";
+import {
+  applicationsOf,
+  type PlannedGroup,
+  planRotation,
+  type RotationPlan,
+  type RotationRequest,
+} from "./rotation-plan.js";
+
+// Replaces machine keys, group by group, after it has saved the old ones.
+
+type Options = RotateMachineKeysOptions<AppliedFile>;
+
+/** Besides the usual files, these hold keys that a site runs with, or will after its next deployment. */
+function mayHoldKey(name: string): boolean {
+  return sameName(name, "rsreportserver.config") || sameName(baseNameOf(name) ?? "", "web.config");
+}
+
+function requestFrom(options: Partial<Options>): RotationRequest {
+  const { backup, validation, decryption, force = false, encrypt, provider, container, cipher } = options;
+  refuseUnusedProtectOptions(options);
+  if (!backup) {
+    throw new ConfigSealError("USAGE", "--backup is required, so that the old keys can be put back", {
+      hint: "name a folder that no web site serves",
+    });
+  }
+  const spelt = newMachineKey(validation, decryption);
+  return {
+    folder: resolve(backup),
+    algorithms: { validation: validation && spelt.validation, decryption: decryption && spelt.decryption },
+    force,
+    encrypt: encrypt ? { provider, container, cipher } : undefined,
+  };
+}
+
+/** How far a group has come, once the plans have been carried out. */
+function progressOf(
+  { files, refusal, isBegun }: PlannedGroup,
+  outcomes: ReadonlyMap<string, FileReport>,
+  plan: RotationPlan,
+): "none" | "part" | "all" {
+  if (refusal) return isBegun ? "part" : "none";
+  const toWrite = new Set(plan.files.flatMap(({ report }) => (report.changed ? [report.path] : [])));
+  const written = files.filter(({ path }) => toWrite.has(path)).map(({ path }) => outcomes.get(path));
+  // A file can have the error of another group, and is then still reported with its sections.
+  if (written.every((outcome) => outcome?.sections)) return "all";
+  return isBegun || written.some((outcome) => outcome?.changed) ? "part" : "none";
+}
+
+/**
+ * Gives each group of applications that share a machineKey one new key, where the key is defined. The old keys are
+ * saved in the folder `backup` first. After a run that did not finish, a call with the same folder finishes it.
+ */
+export async function rotateMachineKeys(paths: Paths, options: Options): Promise<MachineKeyRotationResult> {
+  const kinds = {
+    ...CHANGE,
+    ...PROTECT,
+    backup: TEXT,
+    encrypt: SWITCH,
+    force: SWITCH,
+    validation: TEXT,
+    decryption: TEXT,
+  };
+  const checked = expectOnlyOptions(options, kinds);
+  const request = requestFrom(checked);
+  const run = new Run(paths, checked, ({ sections = [], skipped }) => ({ sections, ...(skipped && { skipped }) }), {
+    alsoNamed: mayHoldKey,
+  });
+  run.targets.files.forEach(refuseStandardInput);
+  checkBackupFolder(request.folder, run.targets.files, run.environment);
+
+  const plan = await run.performTogether(() => planRotation(run, request));
+  const outcomes = new Map(run.reports.map((report) => [report.path, report]));
+  const progress = plan.groups.map((group) => progressOf(group, outcomes, plan));
+  const wasSaved = !checked.dryRun && mayExist(plan.subfolder);
+  if (progress.includes("part")) {
+    run.notify(
+      "some applications that share a key have the new key and others the old; to finish, run the same command again",
+    );
+  } else if (!checked.dryRun && !run.isStopped) {
+    [...plan.earlier, ...(wasSaved ? [plan.subfolder] : [])].forEach(markFinished);
+  }
+  const groups = plan.groups.map((group, index) => ({
+    fingerprint: group.fingerprint,
+    applications: applicationsOf(group),
+    losses: group.losses.map(({ text }) => text),
+    rotated: progress[index] === "all",
+    ...(group.refusal && { error: group.refusal }),
+    backups: (checked.dryRun || progress[index] === "none" ? [] : group.backups).map((entry) => {
+      const { file, location, backup } = entry;
+      return { file, location, backup, command: restoreCommand(entry) };
+    }),
+  }));
+  return { ...run.result(), groups };
+}

@@ -1,0 +1,264 @@
+import { basename, dirname, join, resolve } from "node:path";
+import { failedFile, type FileReport, type PlannedFile } from "../../batch/runner.js";
+import {
+  type BackupEntry,
+  newSubfolderOf,
+  type UnfinishedRotation,
+  unfinishedRotationsIn,
+  writeBackup,
+} from "../../commit/key-backup.js";
+import { connectedSets } from "../../connected.js";
+import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
+import type { KeyDefinition } from "../../edit/machine-key/survey.js";
+import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
+import { realTarget, statIfAny } from "../../files/paths.js";
+import { describeLosses } from "../../load/machine-key/dependants.js";
+import { Memo } from "../../memo.js";
+import type { AppliedFile } from "../../results.js";
+import type { ProtectOptions } from "../../types.js";
+import type { JointPlan, Run } from "../run.js";
+import { mayHideKey, searchedBy } from "./files.js";
+
+// Plans a machineKey rotation for all the files of a run. It only reads.
+
+export interface RotationRequest {
+  readonly folder: string;
+  readonly algorithms: KeyAlgorithms;
+  readonly force: boolean;
+  readonly encrypt: ProtectOptions | undefined;
+}
+
+export interface PlannedGroup extends Omit<KeyGroup, "refusal"> {
+  readonly refusal: Failure | undefined;
+  /** The given files that hold its key or inherit it. */
+  readonly files: readonly FileReport[];
+  /** Empty if it was refused, unless an earlier run has begun it. */
+  readonly backups: readonly BackupEntry[];
+}
+
+export interface RotationPlan extends JointPlan {
+  readonly groups: readonly PlannedGroup[];
+  /** The subfolders of the unfinished runs that this one finishes. */
+  readonly earlier: readonly string[];
+  /** This run's own subfolder. */
+  readonly subfolder: string;
+}
+
+/** A given file's element. */
+type Owned = KeyDefinition & { readonly report: FileReport };
+
+const MAX_ATTEMPTS = 10;
+
+/** The unfinished runs that worked on any of these files. All of their files are needed to finish them. */
+function rotationsToFinish(folder: string, found: readonly FileReport[]): UnfinishedRotation[] {
+  const realPathOf = (file: string): string | undefined => statIfAny(file) && realTarget(file);
+  const given = new Set(found.flatMap(({ file }) => realPathOf(file) ?? []));
+  const readable = new Set(found.flatMap(({ file, error }) => (error ? [] : (realPathOf(file) ?? []))));
+  const rotations = unfinishedRotationsIn(folder).filter(({ entries }) =>
+    entries.some(({ file }) => given.has(realPathOf(file) ?? "")),
+  );
+  for (const { subfolder, entries } of rotations) {
+    const missing = entries.find(({ file }) => statIfAny(file) && !readable.has(realTarget(file)));
+    if (!missing) continue;
+    const cause = found.find(({ file }) => realPathOf(file) === realTarget(missing.file))?.error;
+    throw new ConfigSealError(
+      cause && cause.code !== "INTERNAL" ? cause.code : "USAGE",
+      `an earlier rotation did not finish, and cannot be finished without ${missing.file}${cause ? `: ${cause.reason}` : ""}`,
+      { file: subfolder, hint: cause?.hint ?? "run the command again with the same paths as then" },
+    );
+  }
+  return rotations;
+}
+
+function elementsIn(found: readonly FileReport[]): Map<string, Owned> {
+  const all = found.flatMap((report) => (report.keySurvey?.definitions ?? []).map((one) => ({ ...one, report })));
+  // A configSource target is backed up through the first file that points to it.
+  return new Map(all.toReversed().map((one) => [one.id, one]));
+}
+
+/** Groups the keys. A file that cannot be read could belong to any group, and would be left with the old key. */
+function groupsIn(run: Run<AppliedFile>, found: readonly FileReport[], options: GroupOptions): PlannedGroup[] {
+  const fileOfUse = new Map(
+    found.flatMap((report) => (report.keySurvey?.uses ?? []).map((use) => [use, report] as const)),
+  );
+  const unsearched = run.targets.errors.map((error) => failedFile(error.file ?? "", error));
+  const unread = options.force
+    ? undefined
+    : [...found, ...unsearched].find((report) => mayHideKey(report, run.environment.disk));
+  const blocked =
+    unread &&
+    new ConfigSealError(
+      "MACHINE_KEY_EXISTS",
+      `the machineKey was not replaced, as ${unread.file} could not be read, and may have the same key`,
+      {
+        hint: "repair that file, leave it out, or add --force",
+      },
+    );
+  return groupByKey([...fileOfUse.keys()], options).map((group) => {
+    const refusal = group.refusal ?? (group.isBegun ? undefined : blocked);
+    const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
+    return { ...group, refusal: refusal && failureOf(refusal), files, backups: [] };
+  });
+}
+
+/** Plans the edits. A group with a file that fails is refused as a whole, and the rest is planned again without it. */
+async function planEdits(
+  run: Run<AppliedFile>,
+  groups: readonly PlannedGroup[],
+  request: RotationRequest,
+): Promise<{ planned: PlannedFile[]; groups: readonly PlannedGroup[] }> {
+  const edits = new Map(groups.flatMap(({ refusal, edits: own }) => (refusal ? [] : [...own])));
+  const planned = await run.planAll({
+    kind: "replace-keys",
+    edits,
+    encrypt: request.encrypt,
+    searched: searchedBy(run),
+  });
+  const errors = new Map(planned.map(({ report }) => [report.path, report.error]));
+  const checked = groups.map((group) => {
+    const refusal = group.refusal ?? group.files.map(({ path }) => errors.get(path)).find(Boolean);
+    return refusal === group.refusal ? group : { ...group, refusal };
+  });
+  return checked.every((group, index) => group === groups[index])
+    ? { planned, groups }
+    : planEdits(run, checked, request);
+}
+
+/** The groups rest on the first look at the files. If another run has written since, they have to be made again. */
+function isCurrent(surveyed: readonly PlannedFile[], planned: readonly PlannedFile[]): boolean {
+  const before = new Map(surveyed.flatMap(({ plan }) => plan.reads.map(({ path, bytes }) => [path, bytes] as const)));
+  return planned.every(({ plan }) =>
+    plan.reads.every(
+      ({ path, bytes, isPlanned }) => isPlanned || Buffer.compare(bytes, before.get(path) ?? bytes) === 0,
+    ),
+  );
+}
+
+/** Adds each group's refusal to its files, and ties together the plans that must not be carried out in part. */
+function filesOf(
+  planned: readonly PlannedFile[],
+  found: readonly FileReport[],
+  groups: readonly PlannedGroup[],
+): PlannedFile[] {
+  const errors = new Map(found.map(({ path, error }) => [path, error]));
+  const links = new Memo<string, string[]>();
+  groups.forEach(({ files, refusal }, index) => {
+    for (const { path, file } of files) {
+      if (!refusal) links.get(path, () => []).push(`group ${index}`);
+      else {
+        errors.set(
+          path,
+          errors.get(path) ?? {
+            ...refusal,
+            file: refusal.file ?? file,
+            message: withPlace({ ...refusal, file: refusal.file ?? file }, refusal.reason),
+          },
+        );
+      }
+    }
+  });
+  const linksOf = ({ plan, report }: PlannedFile): string[] =>
+    plan.writes.length === 0
+      ? []
+      : [
+          ...links.get(report.path, () => []),
+          ...plan.writes.map(({ realPath }) => realPath),
+          ...plan.reads.flatMap(({ path, isPlanned }) => (isPlanned ? [realTarget(path)] : [])),
+        ];
+  const setOf = new Map(
+    connectedSets(planned, linksOf).flatMap((set, index) => set.map((one) => [one, index] as const)),
+  );
+  return planned.map((one) => {
+    const error = errors.get(one.report.path) ?? one.report.error;
+    return { ...one, report: { ...one.report, error }, set: setOf.get(one) };
+  });
+}
+
+export function applicationsOf({ uses }: PlannedGroup): string[] {
+  return [...new Set(uses.flatMap(({ name, isOwn }) => (isOwn ? [name] : [])))];
+}
+
+function warningsFor(group: PlannedGroup): string[] {
+  const { fingerprint, losses, leftBehind, refusal } = group;
+  if (refusal || losses.length === 0) return [];
+  const applications = applicationsOf(group);
+  const who = applications.length === 1 ? "gets a new machineKey" : "share a machineKey, and get one new key";
+  return [
+    `${applications.join(", ")} ${who} in place of ${fingerprint}: ${describeLosses(losses)}`,
+    ...leftBehind.map(
+      (name) => `${name} has the machineKey ${fingerprint} too, and keeps it, as it is not among the given files`,
+    ),
+  ];
+}
+
+/** Gives each element a backup file. One that an unfinished run has saved keeps that file, as it may have changed since. */
+function withBackups(
+  groups: readonly PlannedGroup[],
+  elements: ReadonlyMap<string, Owned>,
+  earlier: readonly UnfinishedRotation[],
+  subfolder: string,
+): { groups: PlannedGroup[]; texts: Map<string, string> } {
+  const saved = new Map(earlier.flatMap(({ entries }) => entries.map((entry) => [entry.id, entry] as const)));
+  const texts = new Map<string, string>();
+  const entriesFor = ({ edits, refusal, isBegun }: PlannedGroup): BackupEntry[] =>
+    [...edits.keys()].flatMap((id) => {
+      const [old, element] = [isBegun ? saved.get(id) : undefined, elements.get(id)];
+      if (old ?? refusal ?? !element) return old ?? [];
+      const file = resolve(element.report.file);
+      const name = basename(dirname(file))
+        .replace(/[^\w-]+/g, "_")
+        .slice(0, 60);
+      const backup = join(subfolder, `${texts.size + 1}-${name}.config`);
+      texts.set(backup, element.backup);
+      return [{ id, file, location: element.location, backup }];
+    });
+  return { groups: groups.map((group) => ({ ...group, backups: entriesFor(group) })), texts };
+}
+
+export async function planRotation(
+  run: Run<AppliedFile>,
+  request: RotationRequest,
+  attemptsLeft = MAX_ATTEMPTS,
+): Promise<RotationPlan> {
+  const { folder, force } = request;
+  const subfolder = newSubfolderOf(folder);
+  const surveyed = await run.planAll({ kind: "survey-keys", searched: searchedBy(run) });
+  if (run.isStopped) return { files: [], warnings: [], groups: [], earlier: [], subfolder };
+  const found = surveyed.map(({ report }) => report);
+  const earlier = rotationsToFinish(folder, found);
+  const elements = elementsIn(found);
+  const algorithms = {
+    validation: request.algorithms.validation ?? earlier.at(-1)?.algorithms.validation,
+    decryption: request.algorithms.decryption ?? earlier.at(-1)?.algorithms.decryption,
+  };
+  const replaced = new Map(earlier.flatMap((one) => one.replaced));
+  const options = { given: new Set(elements.keys()), algorithms, force, replaced };
+  const { planned, groups: checked } = await planEdits(run, groupsIn(run, found, options), request);
+  if (!isCurrent(surveyed, planned)) {
+    if (attemptsLeft > 0) return planRotation(run, request, attemptsLeft - 1);
+    throw new ConfigSealError("FILE_CHANGED", "the files kept changing, so nothing was written", {
+      hint: "run the command again",
+    });
+  }
+
+  const { groups, texts } = withBackups(checked, elements, earlier, subfolder);
+  const record = {
+    entries: groups.flatMap(({ backups }) => backups),
+    replaced: groups.flatMap((group) => (group.backups.length > 0 ? [...group.replaced] : [])),
+    algorithms,
+  };
+  const finishing = earlier
+    .slice(-1)
+    .map(
+      (one) =>
+        `the rotation in ${one.subfolder} did not finish; this run finishes it, and leaves the keys that are new already`,
+    );
+  return {
+    files: filesOf(planned, found, groups),
+    warnings: [...finishing, ...groups.flatMap(warningsFor)],
+    beforeWriting: (): void => writeBackup(subfolder, texts, record),
+    groups,
+    earlier: earlier.map((one) => one.subfolder),
+    subfolder,
+  };
+}

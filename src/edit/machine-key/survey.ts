@@ -1,0 +1,116 @@
+import { attempt, ConfigSealError } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+import { labelOf } from "../../load/level.js";
+import type { KeyInEffect, KeyOrigin } from "../../load/machine-key/in-effect.js";
+import { holdsKey, machineKeyFingerprint } from "../../load/rules/machine-key.js";
+import type { SectionResult } from "../../results.js";
+import { readsAt } from "../../site/readers.js";
+import type { ProtectOptions } from "../../types.js";
+import type { Config } from "../config.js";
+import { verifyEdits } from "../verify.js";
+import { reasonToSkip, type SearchedFolders } from "./application-root.js";
+import { backupTextOf } from "./backup-file.js";
+import {
+  isForeignFile,
+  type KeyAttributes,
+  keyElementAt,
+  keyElementsOf,
+  keyInEffectFor,
+  protectKey,
+  resultFor,
+} from "./elements.js";
+import { keysBelow } from "./facts.js";
+
+// The two things that a rotation does to one file: it reads the keys, and later it replaces them.
+
+/** A `<machineKey>` element of the file. */
+export interface KeyDefinition extends KeyOrigin {
+  readonly location: string;
+  /** The content of its backup file. */
+  readonly backup: string;
+}
+
+/** An application, or a folder that may be one, with the key that it runs with. */
+export interface ApplicationKey extends KeyInEffect {
+  /** What messages call it. */
+  readonly name: string;
+  /** False for one below the file, which inherits from it but need not be among the given files. */
+  readonly isOwn: boolean;
+}
+
+/** Plain data. It holds the keys themselves. */
+export interface KeySurvey {
+  readonly definitions: readonly KeyDefinition[];
+  readonly uses: readonly ApplicationKey[];
+}
+
+export interface KeyReplacement {
+  /** By the id of each element. */
+  readonly edits: ReadonlyMap<string, KeyAttributes>;
+  readonly encrypt: ProtectOptions | undefined;
+}
+
+function nameAt(file: string | undefined, location: string): string {
+  return labelOf({ path: file ?? "", location });
+}
+
+/** Why a file has no part in a rotation. */
+export function reasonToSkipRotation(config: Config, searched: SearchedFolders): string | undefined {
+  const holdsElement = [...config.file.document.root.walk()].some(({ name }) => sameName(name, "machineKey"));
+  if (holdsElement) return undefined;
+  return isForeignFile(config) || config.level.transform ? "it has no machineKey" : reasonToSkip(config, searched);
+}
+
+/** One for each reader of the file. A reader that may not exist counts only if the others have no key. */
+function usesAt(config: Config, location: string): ApplicationKey[] {
+  const { readers, environment, file } = config;
+  const useFor = (seen: Config): ApplicationKey => ({
+    ...keyInEffectFor(seen, keyElementAt(seen, location)),
+    name: nameAt(file.name, location),
+    isOwn: true,
+  });
+  const certain = readers
+    .filter(
+      (reader) =>
+        reader.condition === undefined &&
+        readsAt(reader, config.at(reader.position).viewAt(location).path, environment),
+    )
+    .map(({ position }) => useFor(config.at(position)));
+  const uses = certain.length > 0 ? certain : [useFor(config)];
+  if (uses.some(({ key }) => holdsKey(key))) return uses;
+  const possible = readers.flatMap(({ position, condition }) =>
+    condition === undefined ? [] : [attempt(() => useFor(config.at(position)))],
+  );
+  return [...uses, ...possible.filter((use): use is ApplicationKey => !(use instanceof ConfigSealError))];
+}
+
+export function surveyKeys(config: Config): KeySurvey {
+  const elements = keyElementsOf(config);
+  const definitions = elements.map((element) => {
+    const { id, place, location } = element;
+    element.read();
+    return { id, place, location, backup: backupTextOf(config, element) };
+  });
+  const locations = [...new Set(["", ...elements.map(({ location }) => location)])];
+  const own = locations.flatMap((location) => usesAt(config, location));
+  const below = (elements.length > 0 ? keysBelow(config) : []).map(({ view: { level, path }, inEffect }) => {
+    const { file, virtualPath } = level.position;
+    return { ...inEffect, name: nameAt(file.name, path.slice(virtualPath.length).join("/")), isOwn: false };
+  });
+  return { definitions, uses: [...own, ...below] };
+}
+
+export function replaceKeys(config: Config, { edits, encrypt }: KeyReplacement): SectionResult[] {
+  const results = keyElementsOf(config).flatMap((element) => {
+    const attributes = edits.get(element.id);
+    if (!attributes) return [];
+    const isWritten = element.write(attributes);
+    const result = {
+      ...resultFor(config, element, isWritten ? "replaced" : "none", "already has the new key"),
+      machineKeyFingerprint: machineKeyFingerprint(keyInEffectFor(config, element).key),
+    };
+    return [result, ...protectKey(config, element, encrypt, isWritten)];
+  });
+  verifyEdits(config.workspace, { verb: "change" });
+  return results;
+}
