@@ -159,7 +159,8 @@ export class Runner {
     const text = this.environment.disk.textOf(resolve(this.task.base, path));
     const report = { path, file: path, changed: false, warnings: [] };
     if (typeof text !== "string") return { ...report, searched: "not at all" };
-    return { ...report, searched: "as text", findings: checkAsText(text, path, unloaded) };
+    const disclosed = this.task.job.kind === "check" ? this.task.job.disclosed : undefined;
+    return { ...report, searched: "as text", findings: checkAsText(text, path, unloaded, disclosed) };
   }
 
   /** Lets later plans build on one that is not committed here. */

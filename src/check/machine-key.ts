@@ -1,55 +1,76 @@
-import { createHash } from "node:crypto";
-import { ConfigSealError } from "../errors.js";
-import { readFile } from "../files/read.js";
-import { CONFIG_LIMIT } from "../limits.js";
-import {
-  effectiveMachineKey,
-  KEY_ATTRIBUTES,
-  type KeyFramework,
-  literalKey,
-  modeOf,
-  weaknessesOf,
-} from "../load/rules/machine-key.js";
+import type { Config } from "../edit/config.js";
+import { isForeignFile } from "../edit/machine-key/elements.js";
+import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
+import { placeName } from "../errors.js";
+import type { Level } from "../load/level.js";
+import { dependantsAt, describeLosses, type Loss, lossesOf, NO_DEPENDANTS } from "../load/machine-key/dependants.js";
+import { viewsBelow } from "../load/machine-key/in-effect.js";
+import { effectiveMachineKey, holdsKey, KEY_ATTRIBUTES, modeOf, weaknessesOf } from "../load/rules/machine-key.js";
+import { attributeOf, keyFrameworkAt, loadSection } from "../load/section.js";
+import { MACHINE_KEY } from "../load/stock-sections.js";
+import type { View } from "../load/view.js";
+import type { MachineKey } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
-import { decodeText } from "../xml/encoding.js";
+import { formatAttributes } from "../xml/text.js";
+import { fileWord } from "./remedies.js";
 import { type Finding, finding } from "./rules.js";
 
-/** Microsoft's list: the SHA-256 digests of keys' upper-cased hex text. */
-export function readDisclosedKeys(path: string): Set<string> {
-  const digests = decodeText(readFile(path, { ...CONFIG_LIMIT, what: "a list of keys" }))
-    .toLowerCase()
-    .match(/\b[\da-f]{64}\b/g);
-  if (digests) return new Set(digests);
-  // An empty list would pass every key.
-  throw new ConfigSealError("USAGE", "the list holds no SHA-256 digests", {
-    file: path,
-    hint: "give MachineKeys.csv from github.com/microsoft/mstic",
-  });
+// Weak machine keys, and the remedy for any key that has to be replaced.
+
+interface RemedyOptions {
+  /** False leaves protected sections closed. */
+  readonly decrypts: boolean;
+  readonly algorithms?: KeyAlgorithms;
 }
 
-export function checkMachineKey(
-  element: XmlElement,
-  framework: KeyFramework,
-  disclosed: ReadonlySet<string> | undefined,
-): Finding[] {
+/** What the applications at and below the checked file lose with the keys of `element`. */
+function lossesWith(config: Config, element: XmlElement, { decrypts, algorithms }: RemedyOptions): Loss[] {
+  const views = isForeignFile(config)
+    ? []
+    : config.readers.flatMap((reader) => viewsBelow(reader, config.workspace.snapshot()));
+  const own = views.flatMap((view) => {
+    const loaded = loadSection(view, MACHINE_KEY, { decrypts });
+    const origins = KEY_ATTRIBUTES.map((name) =>
+      loaded.parts.findLast((part) => part.element.attribute(name) !== undefined),
+    );
+    if (!origins.some((part) => part && placeName(part.element.place) === placeName(element.place))) return [];
+    const { validation } = effectiveMachineKey((name) => attributeOf(loaded, name), keyFrameworkAt(view, decrypts));
+    const change = {
+      replacesKeys: true,
+      oldValidation: validation,
+      newValidation: algorithms?.validation ?? validation,
+    };
+    return lossesOf(dependantsAt(view, decrypts), change);
+  });
+  return [...lossesOf(NO_DEPENDANTS, { replacesKeys: true, oldValidation: "", newValidation: "" }), ...own];
+}
+
+/** `level` is the configuration that has `element`, or points to it. It may lie above the checked one. */
+export function rotationRemedy(config: Config, level: Level, element: XmlElement, options: RemedyOptions): string {
+  const losses = lossesWith(config, element, options);
+  const flags = Object.entries(options.algorithms ?? {}).map(([name, value = ""]) => ` --${name} ${value}`);
+  const force = losses.some(({ isLasting }) => isLasting) ? ", so it needs --force" : "";
+  return (
+    `replace the key with: configseal machinekey rotate ${fileWord(level)} --backup FOLDER${flags.join("")}; ` +
+    `name every application that shares it too; with a new key, ${describeLosses(losses)}${force}`
+  );
+}
+
+/** For an element of the checked file. */
+export function checkKeyStrength(config: Config, view: View, element: XmlElement, decrypts: boolean): Finding[] {
+  const framework = keyFrameworkAt(view, decrypts);
   const key = effectiveMachineKey((name) => element.attribute(name));
   // A key that is too short for its mode is reported as invalid.
-  const weaknesses = weaknessesOf(modeOf(key, framework) === "Framework45" ? key : { ...key, validationKey: "" });
-  const { place } = element;
-  const known = KEY_ATTRIBUTES.filter((attribute) => {
-    const hex = literalKey(key[attribute]);
-    return hex && disclosed?.has(createHash("sha256").update(hex.toUpperCase()).digest("hex"));
-  });
-  return [
-    ...known.map((attribute) =>
-      finding(
-        "disclosed-machine-key",
-        place,
-        `the ${attribute} is on Microsoft's list of disclosed keys, so anyone can forge requests`,
-      ),
-    ),
-    ...weaknesses.map((weakness) =>
-      finding("legacy-algorithm", place, weakness, "put a new key in with: configseal machinekey apply --force"),
-    ),
-  ];
+  const judged = modeOf(key, framework) === "Framework45" ? key : { ...key, validationKey: "" };
+  const weaknesses = weaknessesOf(judged);
+  if (weaknesses.length === 0) return [];
+  const improves = (better: KeyAlgorithms): KeyAlgorithms =>
+    weaknessesOf({ ...judged, ...(better as Partial<MachineKey>) }).length < weaknesses.length ? better : {};
+  const algorithms = { ...improves({ validation: "HMACSHA256" }), ...improves({ decryption: "AES" }) };
+  const first =
+    framework.isClr2 && algorithms.validation ? "move the application to a pool on .NET CLR 4.0, and then " : "";
+  const remedy = holdsKey(key)
+    ? rotationRemedy(config, view.level, element, { decrypts, algorithms })
+    : `set${formatAttributes(algorithms as Record<string, string>)} in this element, which signs everyone out`;
+  return weaknesses.map((weakness) => finding("legacy-algorithm", element.place, weakness, first + remedy));
 }

@@ -19,9 +19,9 @@ const CHANGE_IT = "change the secret if the file was ever shared";
 const AGAIN = "then check again";
 const FILE_TARGET =
   "a file= target cannot be protected; move the whole section to a configSource file, and encrypt that";
-const COMMAND_ON_FILE = /configseal (machinekey apply|edit|rotate)(?: PATH|(?= --)|(?! ))/;
+const COMMAND_ON_FILE = /configseal (machinekey apply|machinekey rotate(?= PATH)|edit|rotate)(?: PATH|(?= --)|(?! ))/;
 
-function fileWord({ position: { file } }: Level): string {
+export function fileWord({ position: { file } }: Level): string {
   return shellWord(file.path?.replace(/^-/, "./-") ?? "PATH");
 }
 
@@ -116,9 +116,8 @@ export class Remedies {
     }
     const identities = new Set([...checkLoading(result, this.isStrict), ...findings].map(identityOf));
     const hidden = [...shown].find((one) => identities.has(identityOf(one)));
-    if (hidden?.rule === "disclosed-machine-key" && takesNewKey(input)) {
-      return `replace the key, which signs everyone out, with: configseal machinekey apply ${fileWord(level)} --force --encrypt`;
-    }
+    if (hidden?.rule === "disclosed-machine-key")
+      return hidden.remedy.replace("--backup FOLDER;", "--backup FOLDER --encrypt;");
     if (hidden) {
       return `encrypting now would hide the ${hidden.rule} finding of line ${hidden.line}; fix or suppress that finding, ${AGAIN}`;
     }

@@ -24,7 +24,12 @@ export const RULES = {
   "disclosed-machine-key": [
     "error",
     "A machineKey is publicly known",
-    "replace it now with: configseal machinekey apply --force",
+    "replace it now with: configseal machinekey rotate PATH --backup FOLDER",
+  ],
+  "uncompared-machine-key": [
+    "warning",
+    "An encrypted machineKey could not be compared with the disclosed keys",
+    "run the check where its key container is, or give the private key with --key",
   ],
   "cannot-decrypt": [
     "error",

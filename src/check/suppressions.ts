@@ -1,8 +1,8 @@
 // <!-- configseal-ignore RULE... --> silences the element or comment after it, or the line that it ends.
 // <!-- configseal-ignore-file RULE... --> silences the whole file. With no rule named, every rule is meant.
 import type { XmlElement } from "../xml/element.js";
-import type { Token } from "../xml/text.js";
-import { RULES, type Finding } from "./rules.js";
+import { type Token, tokensOf } from "../xml/text.js";
+import { type Finding, RULES } from "./rules.js";
 
 const DIRECTIVE = /^<!--\s*configseal-ignore(-file)?(?![\w-])([^:]*?)(?::|-->)/;
 const WHOLE_FILE = 0;
@@ -45,4 +45,10 @@ export function withoutSuppressed(
     }
   }
   return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => silenced.get(rule)?.lines.has(one)));
+}
+
+export function commentsOf(root: XmlElement): Token[] {
+  const comments = [];
+  for (const token of tokensOf(root.source.text)) if (token.kind === "comment") comments.push(token);
+  return comments;
 }

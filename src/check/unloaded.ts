@@ -1,5 +1,6 @@
 // What `check` says of a secret in a file that nobody loads.
 import type { Unloaded } from "../site/unloaded.js";
+import { type DisclosedKeys, disclosedKeysInText } from "./disclosed-keys.js";
 import type { Finding } from "./rules.js";
 import { findSecretsInText } from "./secrets/text-search.js";
 
@@ -22,6 +23,7 @@ export const COPIES: Partial<Record<Unloaded, { readonly remark: string; readonl
 };
 
 /** For such a file that cannot be parsed. */
-export function checkAsText(text: string, file: string, unloaded: Unloaded): Finding[] {
-  return findSecretsInText(text, file, COPIES[unloaded]?.remedy, COPIES[unloaded]?.remark);
+export function checkAsText(text: string, file: string, unloaded: Unloaded, disclosed?: DisclosedKeys): Finding[] {
+  const secrets = findSecretsInText(text, file, COPIES[unloaded]?.remedy, COPIES[unloaded]?.remark);
+  return disclosed ? [...secrets, ...disclosedKeysInText(text, file, disclosed)] : secrets;
 }

@@ -18,7 +18,7 @@ function isFile(path: string, other: string | undefined): boolean {
   return other !== undefined && relative(path, other) === "";
 }
 
-function machinePosition(server: Server, framework: Framework, web: boolean): Position | undefined {
+export function machinePosition(server: Server, framework: Framework, web: boolean): Position | undefined {
   const path = web ? (framework.rootWebConfig ?? framework.machineConfig) : framework.machineConfig;
   if (path === undefined) return undefined;
   return server.machinePositions.get(path, () => positionOnMachine(server.disk.parse(path), server));

@@ -46,6 +46,11 @@ const RUNNABLE: [string, Record<string, string>, string, typeof key?][] = [
   ["a machineKey", web(machineKey(), SETTINGS), "readable-machine-key"],
   ["a disclosed key that is readable", web(machineKey("", DISCLOSED)), "readable-machine-key"],
   ["a disclosed key", web(machineKey("", DISCLOSED)), "disclosed-machine-key"],
+  [
+    "a disclosed key in a location",
+    web(`<location path="a">${machineKey("", DISCLOSED)}</location>`),
+    "disclosed-machine-key",
+  ],
   ["a short machineKey", web(machineKey("", "AB".repeat(10))), "invalid-machine-key"],
   ["a weak machineKey", web(machineKey('validation="SHA1"')), "legacy-algorithm"],
   ["a legacy cipher", { "web.config": encrypted(SITE, "connectionStrings", {}, otherKey) }, "legacy-algorithm"],
@@ -62,7 +67,9 @@ test.runIf(isPosix).each(RUNNABLE)("the command for %s works, and hides nothing"
   const command = (mended && commandIn(mended)) ?? "false";
   if (command.includes("NEW")) box.ok(["key", "create", "NEW"]);
   const program = `configseal() { ${shellWord(process.execPath)} ${shellWord(BIN)} "$@"; }`;
-  box.must("sh", ["-c", `${program}; ${command}`], { env: { CONFIGSEAL_CIPHER: "aes256" } });
+  box.must("sh", ["-c", `${program}; ${command.replace("FOLDER", sandbox().dir)}`], {
+    env: { CONFIGSEAL_CIPHER: "aes256" },
+  });
 
   const after = findingsFor(path, { disclosed });
   expect(after.map((finding) => finding.rule)).not.toContain(rule);
@@ -72,7 +79,7 @@ test.runIf(isPosix).each(RUNNABLE)("the command for %s works, and hides nothing"
   box.write("keys.csv", [...disclosed].join("\n"));
   const opened = box.run(["check", path, "--can-decrypt", "--disclosed-keys", "keys.csv", "--json"]);
   expect((JSON.parse(opened.out) as Finding[]).map(({ message }) => message)).toEqual(
-    after.map(({ message }) => message),
+    after.filter((finding) => finding.rule !== "uncompared-machine-key").map(({ message }) => message),
   );
 });
 
@@ -116,11 +123,9 @@ test("a finding that was silenced does not hold the command back", () => {
   expect(findingsFor(xml).map(commandIn)).toEqual(["configseal encrypt PATH -s system.web/machineKey"]);
 });
 
-test("a key in a location is not sent to machinekey apply, which would leave it", () => {
-  const findings = findingsFor(configuration(`<location path="a">${machineKey("", DISCLOSED)}</location>`), {
-    disclosed,
-  });
-  expect(findings.filter(({ rule }) => rule === "disclosed-machine-key").map(commandIn)).toEqual([
+test("an invalid key in a location is not sent to machinekey apply, which would leave it", () => {
+  const findings = findingsFor(configuration(`<location path="a">${machineKey("", "AB".repeat(10))}</location>`));
+  expect(findings.filter(({ rule }) => rule === "invalid-machine-key").map(commandIn)).toEqual([
     "configseal machinekey generate",
   ]);
 });

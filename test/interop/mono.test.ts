@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { generateMachineKey } from "../../src/index.js";
+import { withKey } from "../support/machine-keys.js";
 import { configuration, CONNECTION, CONNECTIONS, decrypted, SECRET, settings } from "../support/samples.js";
-import { PRIVATE_KEY, ROOT, sandbox } from "../support/sandbox.js";
+import { BIN, PRIVATE_KEY, ROOT, sandbox } from "../support/sandbox.js";
 import { useMono } from "./support/mono.js";
 
 const mono = useMono();
@@ -109,3 +110,51 @@ test.each([false, true])(
     });
   },
 );
+
+test("two ASP.NET applications accept each other's forms ticket, until a rotation, and again once it is undone", () => {
+  const web = (key) => withKey(key, '<authentication mode="Forms" />');
+  const shared = generateMachineKey();
+  const box = sandbox({
+    "sites/shop/web.config": web(shared),
+    "sites/pay/web.config": web(shared),
+    "sites/hr/web.config": web(generateMachineKey()),
+  });
+  box.ok(["key", "import", "Farm", PRIVATE_KEY]);
+  box.ok(["encrypt", "sites/pay", "--container", "Farm"]);
+  const request = (site, code) => {
+    box.write(`sites/${site}/page.aspx`, `<%@ Page Language="C#" %><% ${code} %>`);
+    return mono.run(box, `sites/${site}/bin`, ["page", box.path(`sites/${site}`)]);
+  };
+  const signIn = (site) =>
+    request(site, 'Response.Write(FormsAuthentication.Encrypt(new FormsAuthenticationTicket("user1", false, 60)));');
+  const usersAt = (site, ...tickets) =>
+    request(
+      site,
+      tickets
+        .map(
+          (ticket) =>
+            `try { Response.Write(FormsAuthentication.Decrypt("${ticket}").Name + " "); } catch (Exception) { Response.Write("rejected "); }`,
+        )
+        .join(""),
+    )
+      .trim()
+      .split(" ");
+
+  const [oldShop, oldPay] = [signIn("shop"), signIn("pay")];
+  expect([usersAt("pay", oldShop), usersAt("shop", oldPay), usersAt("hr", oldShop)]).toEqual([
+    ["user1"],
+    ["user1"],
+    ["rejected"],
+  ]);
+
+  const { groups } = JSON.parse(box.ok(["machinekey", "rotate", "-r", "sites", "--backup", "backup", "--json"]));
+  const [newShop, newPay] = [signIn("shop"), signIn("pay")];
+  expect(usersAt("pay", newShop, oldShop, oldPay)).toEqual(["user1", "rejected", "rejected"]);
+  expect(usersAt("shop", newPay, oldShop, oldPay)).toEqual(["user1", "rejected", "rejected"]);
+  expect(usersAt("hr", newShop)).toEqual(["rejected"]);
+
+  const commands = groups.flatMap(({ backups }) => backups.map(({ command }) => command));
+  box.must("sh", ["-ec", [`configseal() { node '${BIN}' "$@"; }`, ...commands].join("\n")]);
+  expect(usersAt("pay", oldShop, newShop)).toEqual(["user1", "rejected"]);
+  expect(usersAt("shop", oldPay, newPay)).toEqual(["user1", "rejected"]);
+});

@@ -1,5 +1,5 @@
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
-import { readDisclosedKeys } from "../../check/machine-key.js";
+import { readDisclosedKeys } from "../../check/disclosed-keys.js";
 import { distinct, type Finding } from "../../check/rules.js";
 import { toSarif } from "../../check/sarif.js";
 import type { CheckedFile, CheckResult } from "../../results.js";

@@ -5,10 +5,10 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import { Memo } from "../../memo.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { Token } from "../../xml/text.js";
-import { checkConfig, commentsOf } from "../check.js";
+import { checkConfig } from "../check.js";
 import { foreignRemedyFor } from "../foreign.js";
 import type { Finding } from "../rules.js";
-import { withoutSuppressed } from "../suppressions.js";
+import { commentsOf, withoutSuppressed } from "../suppressions.js";
 import { findReadableSecrets, SECRET_RULES } from "./find.js";
 
 export interface ReadableSection {

@@ -22,7 +22,7 @@ interface Options extends SharedOptions {
 }
 
 async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
-  const key = options.canDecrypt ? await suppliedKeyOf(options) : undefined;
+  const key = (options.canDecrypt ?? options.disclosedKeys) ? await suppliedKeyOf(options) : undefined;
   const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
   const result = await reportFiles(printer, (hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
     isSearch: isSearch(options),
@@ -50,7 +50,7 @@ export function defineCheck(program: Command, printer: Printer): void {
     options: [
       ...searchFlags("*.config files"),
       new Option("--can-decrypt", "also test that this account can decrypt every section on this machine"),
-      option.key("with --can-decrypt: test the private key in this file"),
+      option.key("with --can-decrypt or --disclosed-keys: decrypt with the private key in this file"),
       new Option(
         "--disclosed-keys <csv>",
         "look for each machineKey in this copy of Microsoft's list of disclosed keys (default: this check is skipped)",

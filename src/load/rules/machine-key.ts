@@ -222,7 +222,10 @@ export function machineKeyProblems(
     ...faultsOf(key, framework).map((fault): MachineKeyProblem => ({
       code: "MACHINE_KEY_INVALID",
       reason: fault.reason,
-      hint: `put a valid key in with: configseal machinekey apply${holdsKey(key) ? " --force" : ""}`,
+      hint:
+        framework.isClr2 && fault.attribute === "validation" && holdsKey(key)
+          ? "move the application to a pool on .NET CLR 4.0, or run: configseal machinekey rotate PATH --backup FOLDER --validation SHA1"
+          : `put a valid key in with: configseal machinekey apply${holdsKey(key) ? " --force" : ""}`,
       place: (elementWith(fault.attribute) ?? elements.at(-1))?.place ?? {},
       identity: `${fault.reason} ${key[fault.attribute] ?? ""}`,
       uncertainty: elementWith(BUILDERS_SECTION) ? "builder" : undefined,

@@ -1,0 +1,125 @@
+import { createHash } from "node:crypto";
+import { relative } from "node:path";
+import { expect, test } from "vitest";
+import { checkFiles, encryptFiles, generateMachineKey } from "../../src/index.js";
+import { farm, KEYS } from "../support/farm.js";
+import { application, applicationHost, site } from "../support/iis.js";
+import { FRAMEWORK_48, keyGroup, membership, reportServer, withKey } from "../support/machine-keys.js";
+import { configuration } from "../support/samples.js";
+
+const KNOWN = generateMachineKey();
+const LIST = { "list.csv": createHash("sha256").update(KNOWN.validationKey).digest("hex") };
+const EMPTY = configuration();
+
+async function findings(box, paths, more = {}, rules = /^(?:disclosed|uncompared)/) {
+  const result = await box.call(checkFiles, paths, { disclosedKeys: box.path("list.csv"), ...more });
+  expect(JSON.stringify(result)).not.toContain(KNOWN.validationKey);
+  return result.findings
+    .filter(({ rule }) => rules.test(rule))
+    .map((one) => ({ ...one, file: relative(box.dir, one.file).replaceAll("\\", "/") }));
+}
+
+test.each([
+  ["a parent", "t/app", { "t/web.config": withKey(KNOWN), "t/app/web.config": EMPTY }],
+  [
+    "the parent of an application",
+    "t/app",
+    { "t/web.config": withKey(KNOWN), "t/app/web.config": EMPTY, "t/app/Global.asax": "" },
+  ],
+  ["a location", "t", { "t/web.config": configuration(`<location path="a">${keyGroup(KNOWN)}</location>`) }],
+  ["Reporting Services' file", "t/rsreportserver.config", { "t/rsreportserver.config": reportServer(KNOWN) }],
+])("a disclosed key in %s is found, and the remedy names that file", async (_, path, files) => {
+  const box = farm({ ...files, ...LIST });
+  const [file] = Object.keys(files);
+  const found = await findings(box, path);
+  expect(found).toMatchObject([{ rule: "disclosed-machine-key", file }]);
+  expect(found[0].remedy).toContain(`machinekey rotate ${box.path(file)} --backup FOLDER`);
+});
+
+test.each([
+  ["a backup copy", "t/web.config.bak", withKey(KNOWN)],
+  ["a file that is not well-formed", "t/other.config", `<a>&\n${keyGroup(KNOWN)}`],
+  ["another program's section", "t/other.config", configuration(`<sitecore>${keyGroup(KNOWN)}</sitecore>`)],
+])("a disclosed key in %s is found by a search", async (_, file, content) => {
+  const box = farm({ "t/web.config": EMPTY, [file]: content, ...LIST });
+  expect(await findings(box, "t", { recursive: true })).toMatchObject([
+    { file, remedy: expect.stringMatching(/^remove the key/) },
+  ]);
+});
+
+const MACHINE_FILES = ["Framework64", "Framework"].flatMap((bits) =>
+  ["v4.0.30319", "v2.0.50727"].flatMap((version) =>
+    ["machine", "web"].map((name) => `net/${bits}/${version}/Config/${name}.config`),
+  ),
+);
+
+test.each(MACHINE_FILES)("a disclosed key in %s is found once", async (file) => {
+  const others = Object.fromEntries(MACHINE_FILES.map((name) => [name, EMPTY]));
+  const box = farm({ ...others, [file]: withKey(KNOWN), "t/web.config": EMPTY, ...LIST });
+  const host = box.write("host.config", applicationHost([site("Shop", application("/", { "/": box.path("t") }))]));
+  const machineConfig = box.path(MACHINE_FILES[0]);
+  expect(await findings(box, "t", { machineConfig })).toMatchObject([{ file }]);
+  expect(await findings(box, [], { machineConfig, applicationHost: host, iis: true })).toMatchObject([{ file }]);
+});
+
+test("an encrypted key is compared if its key is at hand, and named if not", async () => {
+  const box = farm({ "t/a/web.config": withKey(KNOWN), "t/b/web.config": withKey(KNOWN), ...LIST });
+  await box.call(encryptFiles, "t/a", { container: "A" });
+  await box.call(encryptFiles, "t/b", { container: "Elsewhere", key: KEYS.B });
+  expect(await findings(box, "t", { recursive: true })).toMatchObject([
+    { file: "t/a/web.config", rule: "disclosed-machine-key", severity: "error" },
+    { file: "t/b/web.config", rule: "uncompared-machine-key", severity: "warning" },
+  ]);
+  const { code, out } = box.run(["check", "t/b", "--disclosed-keys", "list.csv", "--key", box.keyFile("B")]);
+  expect([code, out]).toEqual([3, expect.stringContaining("[disclosed-machine-key]")]);
+});
+
+test("a finding that the parent suppresses is not reported for its child", async () => {
+  const parent = configuration("<!-- configseal-ignore disclosed-machine-key -->", keyGroup(KNOWN));
+  expect(await findings(farm({ "t/web.config": parent, "t/app/web.config": EMPTY, ...LIST }), "t/app")).toEqual([]);
+});
+
+test("a remedy says what is at stake for that site, and for no other", async () => {
+  const passwords = membership('passwordFormat="Encrypted"');
+  const box = farm({
+    "a/web.config": withKey({ ...KNOWN, validation: "SHA1" }, passwords),
+    "b/web.config": withKey(KNOWN),
+    "b/own/web.config": withKey(generateMachineKey(), passwords),
+    "c/web.config": withKey(KNOWN),
+    "c/child/web.config": configuration(`<system.web>${passwords}</system.web>`),
+    ...LIST,
+  });
+  const stakes = async (path) =>
+    (await findings(box, path, {}, /disclosed|legacy/)).map(({ remedy }) => remedy.split("with a new key, ")[1]);
+  const lasting =
+    "everyone is signed out, and membership passwords stored as Encrypted become unreadable, so it needs --force";
+  expect([await stakes("a"), await stakes("b"), await stakes("c")]).toEqual([
+    [lasting, lasting],
+    ["everyone is signed out"],
+    [lasting],
+  ]);
+});
+
+test.each([
+  [FRAMEWORK_48, [{ rule: "legacy-algorithm", severity: "warning", message: expect.stringContaining("short") }]],
+  ["", [{ rule: "invalid-machine-key", severity: "error" }]],
+])("a short validation key is invalid only outside Framework45 mode (%#)", async (more, expected) => {
+  const box = farm({ "web.config": withKey({ ...KNOWN, validationKey: "9F3A1C77B2E04D58".repeat(2) }, more), ...LIST });
+  expect(await findings(box, ".", { canDecrypt: true }, /invalid|legacy/)).toMatchObject(expected);
+});
+
+test("HMACSHA256 is invalid in a pool on CLR 2", async () => {
+  const box = farm({ "t/web.config": withKey(KNOWN), ...LIST });
+  const pools = ['<add name="DefaultAppPool" managedRuntimeVersion="v2.0" />'];
+  const host = box.write(
+    "host.config",
+    applicationHost([site("Old", application("/", { "/": box.path("t") }))], pools),
+  );
+  expect(await findings(box, "t", { applicationHost: host }, /invalid/)).toMatchObject([
+    {
+      severity: "error",
+      message: expect.stringContaining("CLR 2.0"),
+      remedy: expect.stringMatching(/machinekey rotate .*web.config.* --validation SHA1/),
+    },
+  ]);
+});
