@@ -42,7 +42,8 @@ static string Transform(Request request)
 
 /// <param name="Root">The site's folder, or the file of a program or of a transform's base.</param>
 /// <param name="Keys">RSAKeyValue XML by container.</param>
-record Request(string Machine, string Root, string[] Applications, string[] Paths, string[] Sections, Dictionary<string, string> Keys, string User, string Transform);
+/// <param name="Directories">The folders of a site's virtual directories, by path. Without them, all is below Root.</param>
+record Request(string Machine, string Root, Dictionary<string, string> Directories, string[] Applications, string[] Paths, string[] Sections, Dictionary<string, string> Keys, string User, string Transform);
 
 record Verdict(Dictionary<string, string> Values, string Error, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Fault Fault);
 

@@ -44,8 +44,18 @@ class WebHost : DelegatingConfigHost
         Machine => request.Machine,
         WebRoot => isProgram ? null : Find(Path.GetDirectoryName(request.Machine), "web.config"),
         _ when isProgram => configPath == Site ? request.Root : request.User,
-        _ => Find(request.Root, $"{configPath[Site.Length..]}/web.config"),
+        _ => WebConfigAt(configPath),
     };
+
+    /// IIS maps a path through the deepest virtual directory that contains it.
+    string WebConfigAt(string configPath)
+    {
+        var (directory, folder) = (request.Directories ?? new() { [""] = request.Root })
+            .Select(entry => (Path: ConfigPathOf(entry.Key), Folder: entry.Value))
+            .Where(one => Contains(one.Path, configPath))
+            .MaxBy(one => one.Path.Length);
+        return Find(folder, $"{configPath[directory.Length..]}/web.config");
+    }
 
     public override string GetStreamNameForConfigSource(string streamName, string configSource)
     {
