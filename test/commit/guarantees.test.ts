@@ -1,7 +1,7 @@
 // What a commit promises for any plan, whoever made it.
 import { rmSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import { commit, commitOne, releaseLocksOf } from "../../src/commit/commit.js";
+import { changeSince, commit, commitOne, releaseLocksOf } from "../../src/commit/commit.js";
 import { ownLockText } from "../../src/files/lock-owner.js";
 import { openKeyStore } from "../../src/index.js";
 import { intercept, recordCalls, throwErrno } from "../support/intercept.js";
@@ -33,7 +33,7 @@ function site() {
     contents: () => box.names().map(box.read).join(" "),
   };
 }
-const summaryOf = ({ written, error }) => [written.map(({ name }) => name).join(""), error?.code];
+const summaryOf = ({ written, error }) => [written.map(({ name }) => name).join(""), error?.code ?? error];
 const failFor = (call, path, code) =>
   intercept(call, (real, ...args) => (args.includes(path) ? throwErrno(code) : real(...args)));
 const afterRename = (work) => intercept("renameSync", (real, ...args) => (real(...args), work()));
@@ -204,4 +204,15 @@ test("access is granted after the container is created, and no file is written i
   box.store.grant = () => box.store.get("Absent");
   const outcome = await commitOne(granting(["a=2"]), box.options);
   expect([...summaryOf(outcome), box.contents()]).toEqual(["", "KEY_NOT_FOUND", "1 B C"]);
+});
+
+test("a linked file that a killed run tore counts as unchanged, and is repaired when another file is written", async () => {
+  const box = site();
+  box.write("b", "XY");
+  const planned = box.plan("ab", ["a=1"]);
+  box.write("b", "Xb");
+  expect(changeSince(planned.plan.reads).code).toBe("FILE_CHANGED");
+  box.write(".b.configseal-journal.config", "configseal journal 1 2 2\nabXY");
+  expect(changeSince(planned.plan.reads)).toBeUndefined();
+  expect([...summaryOf(await commitOne(planned, box.options)), box.contents()]).toEqual(["a", undefined, "1 XY C"]);
 });
