@@ -31,7 +31,7 @@ function isShared(folder: string): boolean {
 }
 
 /** The folders above `start`, nearest first, up to the first that cannot be part of a site. */
-export function* foldersAbove(start: Folder, server: Server): Generator<Folder> {
+export function* foldersAbove(start: Pick<Folder, "path" | "isCheckoutRoot">, server: Server): Generator<Folder> {
   let folder = start;
   for (const path of ancestorsOf(start.path)) {
     if (folder.isCheckoutRoot || server.isSharedFolder.get(path, () => isShared(path))) return;

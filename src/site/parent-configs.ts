@@ -118,12 +118,15 @@ export function positionInOuterApplication(position: Position, server: Server): 
   const [application] = own;
   if (application?.path === undefined) return undefined;
   const outer: ConfigFile[] = [];
-  for (const { webConfig } of foldersAbove(server.disk.folder(dirname(application.path)), server)) {
+  const path = dirname(application.path);
+ for (const { webConfig } of foldersAbove({ path, isCheckoutRoot: false }, server)) {
     if (webConfig === undefined || isForeign(webConfig, application.path)) continue;
     const parent = attempt(() => server.disk.parse(webConfig));
     if (parent instanceof ConfigFile && !isSectionFile(parent)) outer.unshift(parent);
   }
-  return outer.length > 0 ? positionOfLast([...outer, ...own], application, position.framework, server) : undefined;
+  // Most sites have no such parent, and their folder need not be listed.
+  if (outer.length === 0 || server.disk.folder(path).isCheckoutRoot) return undefined;
+  return positionOfLast([...outer, ...own], application, position.framework, server);
 }
 
 /** Undefined unless the file is a `machine.config` or a root `web.config`. */

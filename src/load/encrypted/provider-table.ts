@@ -134,6 +134,8 @@ export class ProviderTable {
   }
 }
 
+const stockTable = once(() => new ProviderTable([], []));
+
 /** The tables of one workspace. An edit replaces a list's element, so the same elements give the same table. */
 export class ProviderTables {
   private readonly byLastList = new Map<
@@ -143,6 +145,7 @@ export class ProviderTables {
 
   get(lists: readonly ProviderList[], problems: readonly Problem[]): ProviderTable {
     if (problems.length > 0) return new ProviderTable(lists, problems);
+ if (lists.length === 0) return stockTable();
     const last = lists.at(-1)?.element;
     const known = this.byLastList.get(last);
     const isSame =
