@@ -100,7 +100,7 @@ export interface Values {
 export interface Section extends Values {
   /** For example `system.web/machineKey`. */
   readonly path: string;
-  /** The `<location>` path, or `""` at the file's own level. */
+  /** The `<location>` path, or `""` outside any `<location>`. */
   readonly location: string;
   readonly exists: boolean;
   readonly isProtected: boolean;

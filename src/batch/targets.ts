@@ -80,7 +80,7 @@ function linkingOnMachine({ frameworks, disk }: Server): string[] {
     .filter((file) => hasLinks(disk.textOf(file)));
 }
 
-/** Every site inherits from these, though no search of sites comes by them. */
+/** Every site inherits from these, but a search of the sites' folders does not find them. */
 function protectedOnMachine({ frameworks, disk }: Server): string[] {
   return frameworks
     .all()

@@ -1,5 +1,5 @@
-// Turns what the model would reject into findings. Only a certain fault is an error, and in a plain file, which may be
-// a template, only at the gate that --can-decrypt is.
+// Turns what .NET would reject into findings. Only a certain fault is an error. A plain file may be a template, so its
+// faults are errors only with --can-decrypt.
 import { ConfigSealError, placeName } from "../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Environment } from "../load/environment.js";
@@ -12,7 +12,7 @@ import { partialChanges, partialTransformsOf } from "../load/rules/transforms.js
 import { type Finding, finding, type RuleId } from "./rules.js";
 import { isPlaceholder } from "./secrets/placeholders.js";
 
-/** Faults that no template has, as they are in the XML itself, or in how a section is protected or linked. */
+/** Even a template does not have these. They are in the XML itself, or in how a section is encrypted. */
 const ALWAYS_ERRORS = ["XML_MALFORMED", "ENCODING_INVALID", "SECTION_MALFORMED"];
 
 function findingFor(rule: RuleId, label: string | undefined, problem: Problem, isError: boolean): Finding {

@@ -25,7 +25,7 @@ export function fileWord({ position: { file } }: Level): string {
   return shellWord(file.path?.replace(/^-/, "./-") ?? "PATH");
 }
 
-/** `machinekey apply` works on the key at a whole file's own level. */
+/** `machinekey apply` works on the key of a whole configuration, outside any `<location>`. */
 function takesNewKey({ level, occurrence }: ResolvedInput): boolean {
   return occurrence.location === "" && !level.transform && (!level.isSectionFile || level.position.owner !== undefined);
 }

@@ -34,17 +34,17 @@ export function withoutSuppressed(
     };
   });
   // Scopes come in the order of their first lines, so no line has to be marked twice, however they nest.
-  const silenced = new Map<string, { lines: Set<number>; last: number }>();
+  const suppressed = new Map<string, { lines: Set<number>; last: number }>();
   for (const { rules, from, to } of scopes) {
     for (const rule of rules) {
-      const marks = silenced.get(rule) ?? { lines: new Set<number>(), last: 0 };
-      silenced.set(rule, marks);
+      const marks = suppressed.get(rule) ?? { lines: new Set<number>(), last: 0 };
+      suppressed.set(rule, marks);
       if (from === WHOLE_FILE) marks.lines.add(WHOLE_FILE);
       for (let line = Math.max(from, marks.last + 1); line <= to; line++) marks.lines.add(line);
       marks.last = Math.max(marks.last, to);
     }
   }
-  return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => silenced.get(rule)?.lines.has(one)));
+  return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => suppressed.get(rule)?.lines.has(one)));
 }
 
 export function commentsOf(root: XmlElement): Token[] {

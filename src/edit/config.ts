@@ -59,7 +59,7 @@ export class Config {
     return this.outlined().replaced.get(occurrence) ?? occurrence.element;
   }
 
-  /** Good for declarations and providers, and like `level` not for content. */
+  /** Use it for declarations and providers. Like `level`, it does not have the current content of sections. */
   outlineAt(location: string): View {
     return viewAt(this.outlined().snapshot, this.level, location);
   }

@@ -26,6 +26,6 @@ export function sectionsSharingFile(section: ConfigSection): ConfigSection[] {
   const { file } = section.source();
   return workspace
     .configsLinkingTo(file, position)
-    .flatMap((sharer) => sectionsOf(new Config(workspace, sharer)))
+    .flatMap((other) => sectionsOf(new Config(workspace, other)))
     .filter((other) => other.path === section.path && attempt((): ConfigFile => other.source().file) === file);
 }

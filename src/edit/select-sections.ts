@@ -47,7 +47,7 @@ export function spellingsOf({ level }: Config, { sections }: Selection): string[
   return [...new Set(paths.filter((path) => sections.some((name) => sameName(name, path))))];
 }
 
-/** Without a location, a name means only the section at the file's own level. */
+/** Without a location, a name means only the section outside any `<location>`. */
 function warnOfOtherLocations(section: ConfigSection): void {
   const { config, path } = section;
   const others = config.level.occurrences

@@ -13,7 +13,7 @@ import { refuseSecondKey } from "./encryption/key-consistency.js";
 import type { Workspace } from "./workspace.js";
 
 export interface Intent {
-  /** Decryption is the way out of a broken state, so a section that did not load cannot stand in its way. */
+  /** Decrypting repairs a broken site, so a section that did not load before is no reason to refuse it. */
   readonly isDecryption?: boolean;
   /** For a change to several sections: the verb with which a refusal names the one at fault. */
   readonly verb?: string;

@@ -116,7 +116,7 @@ function compareSection(change: Change, views: readonly [View, View], section: s
     for (const problem of problems) into.consequences.push({ section, problem, kind, wasBroken: known.length > 0 });
   };
 
-  // A file= target is not part of a reading, and the mode of a machineKey is not part of its section.
+  // A file= target is not one of the inputs, and the mode of a machineKey is not part of its section.
   const hasOtherInputs =
     (section === MACHINE_KEY && (change.sections?.has(HTTP_RUNTIME) ?? true)) || change.allowed.has(section);
   const isSame =

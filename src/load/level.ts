@@ -11,7 +11,7 @@ import { joinPath, lastPart, Schema } from "./schema.js";
 /** A section's element in a file. */
 export interface Occurrence {
   readonly path: string;
-  /** As written, or `""` for the file's own level. */
+  /** As written, or `""` outside any `<location>`. */
   readonly location: string;
   readonly element: XmlElement;
   readonly locationElement: XmlElement | undefined;
@@ -75,7 +75,7 @@ export class Level {
   /** Every occurrence at one address. .NET allows only one. */
   find(path: string, location: string): readonly Occurrence[] {
     const [only] = this.occurrences;
-    // With nothing pointing to a fragment, its group is unknown, so its name alone has to do.
+    // If nothing points to a linked file, its section group is unknown, so only its name is compared.
     if (this.isSectionFile && only && lastPart(path) === lastPart(only.path) && !this.position.owner) return [only];
     return this.byAddress.get(addressOf(path, location)) ?? [];
   }

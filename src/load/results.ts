@@ -29,7 +29,10 @@ export function problemsAround(level: Level): Problem[] {
   return levelsOf(level).flatMap(fileProblems);
 }
 
-/** A result for each section of the file, and for each that it only inherits. `from` is the path below the file at which its own level is read. */
+/**
+ * A result for each section of the file, and for each that it only inherits. `from` is a path below the file, at which
+ * the sections outside any `<location>` are read.
+ */
 export function* sectionLoadResults(
   snapshot: Snapshot,
   level: Level,

@@ -67,7 +67,7 @@ function* candidatesFor(path: string, server: Server): Generator<string> {
   }
 }
 
-/** Below a file that has the provider which the fragment names, as a target for another stage of deployment is. */
+/** Places the file below one that declares its provider. It may be a target for another stage of deployment. */
 function positionBeside(candidate: string, file: ConfigFile, snapshot: Snapshot, server: Server): Position | undefined {
   const provider = file.document.root.attribute(PROVIDER_ATTRIBUTE);
   const providerSource = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));

@@ -42,7 +42,7 @@ export interface LoadedSection {
   readonly unread: readonly { readonly input: ResolvedInput; readonly error: ConfigSealError | undefined }[];
   /** Undefined for a section whose values are its attributes. */
   readonly list: Collection<Part | undefined> | undefined;
-  /** Those of the content. The readings have their own. */
+  /** Those of the content. Each input has its own. */
   readonly problems: readonly Problem[];
 }
 

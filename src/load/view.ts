@@ -54,7 +54,7 @@ export function occurrencesAbove(view: View, path: string): SectionInput[] {
   return inputs.sort((a, b) => a.depth - b.depth);
 }
 
-/** Those that count. A fragment stands in for the section that points to it. */
+/** Those that the view inherits. A linked file takes the place of the section that points to it. */
 export function inputsAt(view: View, path: string): SectionInput[] {
   const { parent, position } = view.level;
   const pointer = position.owner && parent?.find(position.owner.path, position.owner.location)[0];

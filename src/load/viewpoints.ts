@@ -66,7 +66,7 @@ function viewpointsIn(
   });
 }
 
-/** The viewpoints that need no other file: the file's own level, and its locations. */
+/** The viewpoints that need no other file: the file's own path, and its locations. */
 export function ownViewpoints(position: Position, snapshots: readonly Snapshot[]): Viewpoint[] {
   const levels = snapshots.map((snapshot) => snapshot.levelOf(position));
   return viewpointsIn(position, levels, pathsFrom(levels, position));

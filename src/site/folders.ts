@@ -1,5 +1,5 @@
-// Finds the folders above a file that belong to its site when IIS cannot be asked. A parent that is missed shows up
-// as a clear error; a stranger that is trusted could choose the key. So in doubt it stops early.
+// Finds the folders above a file that belong to its site when IIS cannot be asked. A parent that is missed gives a
+// clear error, but another user's file that is taken for a parent could choose the key. So in doubt it stops early.
 import { homedir } from "node:os";
 import { dirname } from "node:path";
 import { ancestorsOf, statIfAny } from "../files/paths.js";

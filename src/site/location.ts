@@ -7,7 +7,7 @@ export function locationKey(location: string): string {
   return location === "" ? "" : foldCase(splitPath(location).join("/"));
 }
 
-/** As written, or `""` for the file's own level. */
+/** As written, or `""` outside any `<location>`. */
 export function locationOf(locationElement: XmlElement): string {
   const path = locationElement.attribute("path") ?? "";
   return locationKey(path) === "" ? "" : path;

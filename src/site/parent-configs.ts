@@ -67,7 +67,7 @@ export function positionInIis(file: ConfigFile, served: SitePath, framework: Fra
   return servedPosition(file, parent, served, framework);
 }
 
-/** Parent files, nearest first: up to the application's root if one is evident, else only while each folder has one. */
+/** Parent files, nearest first: up to the application's root if that can be recognized, or else up to the first folder without one. */
 function parentsOnDisk(file: ConfigFile, path: string, server: Server): ConfigFile[] {
   if (declaresApplication(file)) return [];
   const own = server.disk.folder(dirname(path));
@@ -119,7 +119,7 @@ export function positionInOuterApplication(position: Position, server: Server): 
   if (application?.path === undefined) return undefined;
   const outer: ConfigFile[] = [];
   const path = dirname(application.path);
- for (const { webConfig } of foldersAbove({ path, isCheckoutRoot: false }, server)) {
+  for (const { webConfig } of foldersAbove({ path, isCheckoutRoot: false }, server)) {
     if (webConfig === undefined || isForeign(webConfig, application.path)) continue;
     const parent = attempt(() => server.disk.parse(webConfig));
     if (parent instanceof ConfigFile && !isSectionFile(parent)) outer.unshift(parent);

@@ -1,5 +1,5 @@
 // Which providers are named by the files that may rely on a file's declarations. They are read as text, so that a
-// broken file, or a name in a comment, errs on the careful side.
+// provider is also kept for a broken file, or for a name in a comment.
 import { basename, dirname, join } from "node:path";
 import { ConfigSealError } from "../errors.js";
 import { foldCase } from "../files/paths.js";

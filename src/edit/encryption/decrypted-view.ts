@@ -113,7 +113,7 @@ export class DecryptedView {
       rewrite(fitToEncoding(edited, file.encoding));
       const outcomes = this.encryptAgain(shownAs);
       this.refuseLeaks(shownAs);
-      rewrite(file.document.toString()); // So that the model reads the file as it will be on disk.
+      rewrite(file.document.toString()); // So that it is verified as it will be on disk.
       verifyEdits(workspace);
       return outcomes;
     });

@@ -68,7 +68,7 @@ export function encryptWith(
   for (const { message, remedy } of pkcs12Warnings(declaration, key)) {
     section.config.workspace.warn(withPlace(declaration.place(), `${message}; ${remedy}`));
   }
-  // With the key that it had, the file is no worse off than before.
+  // Only a new key can conflict with the file's other sections.
   if (key && !oldKey?.matches(key)) {
     const { workspace, position } = section.config;
     workspace.edits.usedKeys.set(keyIdentityOf(declaration), { position, declaration, key, wasPlain: !before });

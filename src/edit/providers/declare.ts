@@ -9,7 +9,7 @@ import { addSection, editSection } from "../edit-section.js";
 import { sectionsSharingFile } from "../linked-files.js";
 import { ConfigSection } from "../section.js";
 
-/** The file's own level, unless a `<location>` on the way to the section clears the list. */
+/** The list outside any `<location>`, unless a `<location>` on the way to the section clears the list. */
 function listFor({ config, location }: ConfigSection): ConfigSection {
   const clearing = inputsAt(config.outlineAt(location), PROVIDERS_SECTION).findLast(
     ({ level, occurrence }) => level === config.level && occurrence.element.child("providers")?.child("clear"),
