@@ -20,6 +20,14 @@ const layering = [
   forbid("src/cli/*/**", "^\\.\\./\\.\\./(?!api/|errors\\.js|types\\.js)"),
   forbid("src/index.ts", "^\\./(?!api/|errors\\.js|types\\.js)"),
   forbid("src/*", "^\\./(.*/|index\\.js)", ["src/index.ts"]),
+  // Planning only reads. Besides the commit, only the code that writes key files may lock or write.
+  {
+    files: ["src/**/*.ts"],
+    ignores: ["src/commit/**", "src/keys/stores/file-backend.ts", "src/api/output.ts", "src/api/secure/backup.ts"],
+    rules: {
+      "@typescript-eslint/no-restricted-imports": ["error", { patterns: [{ regex: "files/(lock|write)\\.js$" }] }],
+    },
+  },
   {
     files: ["src/**/*.ts"],
     plugins: { local: { rules: { "no-circles": noCircles } } },
