@@ -46,7 +46,7 @@ function server() {
       wine.run(
         box,
         line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', "")),
-        { env: { CONFIGSEAL_PASSPHRASE: "example" } },
+        { CONFIGSEAL_PASSPHRASE: "example" },
       ),
   };
 }
