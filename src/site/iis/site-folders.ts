@@ -33,8 +33,9 @@ function spellingsOf(folder: string): string[] {
   return [resolve(folder), ...(statIfAny(folder) ? [realTarget(folder)] : [])].map(foldCase);
 }
 
+/** With those of FTP sites, since a copy that is put back needs its key too. */
 export function foldersOfAllSites(host: ApplicationHost): SiteFolders {
-  return foldersAt(host.directoriesBelow(undefined));
+  return foldersAt(host.sites.flatMap(({ directories }) => directories));
 }
 
 /**
