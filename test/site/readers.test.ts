@@ -369,3 +369,51 @@ test.each([
   }).findings("App.config");
   expect(remedy.includes("dotnet add package")).toBe(isModern);
 });
+
+test("validation can be turned off in a configSource target", () => {
+  const box = server({
+    ...inPool("Integrated"),
+    "s/web.config": identity(true, '<system.webServer><validation configSource="v.config" /></system.webServer>'),
+    "s/v.config": '<validation validateIntegratedModeConfiguration="false" />',
+  });
+  expect(box.cs("encrypt s -s system.web/identity --container K").code).toBe(0);
+});
+
+test("where a child application does not inherit that validation is off, the hint says so", () => {
+  const box = server({
+    ...inPool("Integrated", application("/a", { "/": "a" }, 'applicationPool="New"')),
+    "s/web.config": identity(true, `<location path="." inheritInChildApplications="false">${NO_VALIDATION}</location>`),
+    "a/web.config": configuration(),
+  });
+  const encrypt = "encrypt s -s system.web/identity --container K";
+  expect(box.cs(encrypt)).toMatchObject({ code: 1, err: expect.stringContaining("in the child application too") });
+  box.write("a/web.config", configuration(NO_VALIDATION));
+  expect(box.cs(encrypt).code).toBe(0);
+});
+
+test.each([
+  ["v2.0", TYPE_4, 1],
+  ["v2.0", TYPE_4.replace("4.0.0.0", "2.0.0.0"), 0],
+  ["v4.0", TYPE_4, 0],
+])("a pool on %s and a provider of the site with the type %s: exit code %i", (version, type, code) => {
+  const box = server({
+    "applicationHost.config": applicationHost(
+      [simpleSite("S", "s", "P")],
+      [pool("P", "", `managedRuntimeVersion="${version}"`)],
+    ),
+    "s/web.config": configuration(declaring("Own", "K", type), CONNECTIONS),
+  });
+  const run = box.cs("encrypt --iis --provider Own");
+  expect([run.code, run.err.includes("Version=2.0.0.0")]).toEqual([code, code === 1]);
+});
+
+test("a key that only a copy on an FTP site needs is kept", () => {
+  const box = server({
+    "applicationHost.config": applicationHost([
+      simpleSite("Upload", "backup", "DefaultAppPool", '<bindings><binding protocol="ftp" /></bindings>'),
+    ]),
+    "backup/old/web.config": SITE,
+  });
+  box.cs("encrypt backup/old --container K");
+  expect(box.cs("key delete K --if-unused --iis")).toMatchObject({ code: 1, err: expect.stringContaining("was kept") });
+});

@@ -1,10 +1,13 @@
 // What IIS and the runtime demand of an encrypted section, beyond what .NET's configuration system does.
-import { ConfigSealError } from "../../errors.js";
+import { relative } from "node:path";
+import { attempt, ConfigSealError } from "../../errors.js";
 import { isPackageProvider, PACKAGE_NAME, type ProviderDeclaration, RSA_TYPE } from "../../providers/declaration.js";
+import { filesOf } from "../../site/frameworks.js";
 import { poolAt } from "../../site/readers.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { EncryptedSection } from "../encrypted/decryption-cache.js";
 import { invalid, type Problem } from "../problem.js";
+import { followConfigSource } from "../section-content.js";
 import { inputsAt, type View } from "../view.js";
 
 export const IDENTITY = "system.web/identity";
@@ -16,9 +19,14 @@ export const ADD_PACKAGE = `add the NuGet package ${PACKAGE_NAME} to the project
 const VALIDATION = "validateIntegratedModeConfiguration";
 
 function validatesIntegratedMode(view: View): boolean {
-  const inSite = inputsAt(view, WEB_SERVER).map(({ occurrence }) => occurrence.element);
-  const settings = [...(view.snapshot.environment.host?.webServerSettingsAt(view.path) ?? []), ...inSite];
-  const values = settings.map((element) => element.child("validation")?.attribute(VALIDATION));
+  const onServer = view.snapshot.environment.host?.webServerSettingsAt(view.path) ?? [];
+  const inSite = inputsAt(view, WEB_SERVER).map(({ level, occurrence }) => {
+    const element = occurrence.element.child("validation");
+    const source = element && attempt(() => followConfigSource(view.snapshot, level, element));
+    return source instanceof ConfigSealError ? undefined : source?.element;
+  });
+  const settings = [...onServer.map((element) => element.child("validation")), ...inSite];
+  const values = settings.map((element) => element?.attribute(VALIDATION));
   return values.findLast((value) => value !== undefined)?.toLowerCase() !== "false";
 }
 
@@ -29,10 +37,12 @@ export function integratedModeProblem(view: View, path: string, element: XmlElem
   const pool = poolAt(position, view.path, view.snapshot.environment);
   if (pool?.isIntegrated === false || !validatesIntegratedMode(view)) return undefined;
   const where = pool ? `pool "${pool.name}" is in Integrated mode, where` : "in Integrated mode,";
+  const isWithheld = !validatesIntegratedMode({ ...view, applicationDepth: 0 });
   return invalid(
     element,
     `${where} IIS reads ${path} itself, and answers 500.19 if it is encrypted`,
-    `add <validation ${VALIDATION}="false" /> to <${WEB_SERVER}>`,
+    `add <validation ${VALIDATION}="false" /> to <${WEB_SERVER}>` +
+      (isWithheld ? ' in the child application too, as inheritInChildApplications="false" keeps it from there' : ""),
     // Microsoft documents this only for identity.
     { code: "SECTION_NOT_PROTECTABLE", isOfHost: true, uncertainty: pool && path === IDENTITY ? undefined : "reader" },
   );
@@ -61,9 +71,29 @@ function runtimeProblem(view: View, declaration: ProviderDeclaration, element: X
   return invalid(element, reason, `give it the type ${RSA_TYPE}`, more);
 }
 
+/** A declaration that was copied from .NET 4's `machine.config` into a site names that version's assembly. */
+function clr2Problem(view: View, declaration: ProviderDeclaration, element: XmlElement): Problem | undefined {
+  const { position } = view.level;
+  const { name, attributes } = declaration;
+  if (!/,\s*System\.Configuration,\s*Version=4\./i.test(attributes.type ?? "")) return undefined;
+  const pool = poolAt(position, view.path, view.snapshot.environment);
+  if (pool?.runtime !== "v2.0") return undefined;
+  // One machine.config may have been given for all frameworks.
+  const { file } = declaration.place();
+  if (file === undefined || filesOf(position.framework).some((one) => relative(one, file) === "")) return undefined;
+  return invalid(
+    element,
+    `pool "${pool.name}" runs .NET CLR 2.0, which cannot load provider "${name}", as its type is that of .NET 4`,
+    "write Version=2.0.0.0 in its type, which every .NET Framework loads, and remove useFIPS if it is there",
+    { code: "PROVIDER_INVALID", isOfHost: true },
+  );
+}
+
 export function hostProblems(view: View, path: string, { element, declaration }: EncryptedSection): Problem[] {
   return [
     integratedModeProblem(view, path, element),
-    declaration instanceof ConfigSealError ? undefined : runtimeProblem(view, declaration, element),
+    ...(declaration instanceof ConfigSealError
+      ? []
+      : [runtimeProblem(view, declaration, element), clr2Problem(view, declaration, element)]),
   ].filter((problem) => problem !== undefined);
 }
