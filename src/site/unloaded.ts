@@ -1,7 +1,6 @@
 // Which of the files that a search finds are loaded by nobody. They can hold secrets, but they cannot break a site.
 import { basename, dirname } from "node:path";
 import { ancestorsOf, sameName } from "../files/paths.js";
-import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Disk } from "./disk.js";
 import { isConfigName, roleOf } from "./file-names.js";
 import { filesPointingTo } from "./file-references.js";
@@ -69,5 +68,5 @@ export function whyUnloaded(path: string, server: Server): Unloaded | undefined 
   if (holds("XML-Document-Transform") || filesPointingTo(path, server).length > 0) return undefined;
   if (isRenamedCopy(path, disk)) return "backup";
   // Someone has encrypted it, so some program opens it by its path.
-  return holds(PROVIDER_ATTRIBUTE) ? undefined : "other";
+  return holds("configProtectionProvider") ? undefined : "other";
 }

@@ -413,7 +413,12 @@ test("a key that only a copy on an FTP site needs is kept", () => {
       simpleSite("Upload", "backup", "DefaultAppPool", '<bindings><binding protocol="ftp" /></bindings>'),
     ]),
     "backup/old/web.config": SITE,
+    "backup/broken/web.config": "<configuration>",
   });
+  expect(box.cs("key delete K --if-unused --iis --dry-run").code).toBe(0);
   box.cs("encrypt backup/old --container K");
-  expect(box.cs("key delete K --if-unused --iis")).toMatchObject({ code: 1, err: expect.stringContaining("was kept") });
+  expect(box.cs("key delete K --if-unused --iis")).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("still needed"),
+  });
 });

@@ -1,9 +1,15 @@
 import { resolve } from "node:path";
 import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
+import { protectedFilesIn } from "../../batch/by-content.js";
 import type { KeyUse } from "../../edit/encryption/key-uses.js";
 import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
-import { foldersOfAllSites, foldersServedBelow, type SiteFolders } from "../../site/iis/site-folders.js";
+import {
+  foldersOfAllSites,
+  foldersOfFtpSites,
+  foldersServedBelow,
+  type SiteFolders,
+} from "../../site/iis/site-folders.js";
 import { Server } from "../../site/server.js";
 import type { FileResult, NoticeHandler, Result } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
@@ -86,7 +92,9 @@ async function refuseIfUsed(
   if (reasonOfIis !== undefined) throw kept(name, reasonOfIis, "this container belongs to IIS; do not delete it");
   const { folders, errors } = foldersFromIis(paths, options, server, notify);
   const named = new Set(paths.map((path) => resolve(path)));
-  const all = [...paths, ...folders.filter((folder) => !named.has(folder))];
+  // Nobody loads what an FTP site holds, but an encrypted copy that is put back needs its key.
+  const copies = options.iis ? protectedFilesIn(foldersOfFtpSites(server.requireHost()), server.disk) : [];
+  const all = [...paths, ...folders.filter((folder) => !named.has(folder)), ...copies];
   // A search needs a path, and a server without sites still has the machine's files.
   if (all.length === 0) all.push(...server.frameworks.all().flatMap(({ machineConfig }) => machineConfig ?? []));
   const { uses, unread } = await findUses(name, all, options, paths.length === 0);

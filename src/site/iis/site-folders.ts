@@ -33,9 +33,12 @@ function spellingsOf(folder: string): string[] {
   return [resolve(folder), ...(statIfAny(folder) ? [realTarget(folder)] : [])].map(foldCase);
 }
 
-/** With those of FTP sites, since a copy that is put back needs its key too. */
 export function foldersOfAllSites(host: ApplicationHost): SiteFolders {
-  return foldersAt(host.sites.flatMap(({ directories }) => directories));
+  return foldersAt(host.directoriesBelow(undefined));
+}
+
+export function foldersOfFtpSites(host: ApplicationHost): readonly string[] {
+  return foldersAt(host.sites.flatMap(({ isFtpOnly, directories }) => (isFtpOnly ? directories : []))).folders;
 }
 
 /**
