@@ -1,5 +1,6 @@
-import { existsSync, linkSync, statSync, utimesSync } from "node:fs";
+import { existsSync, linkSync, readlinkSync, statSync, utimesSync } from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { sharedLockPath } from "../../src/files/hard-links.js";
 import { ownerState, ownLockText } from "../../src/files/lock-owner.js";
 import { dropOwnLock, hasLeftovers, FileLocks, withLock } from "../../src/files/lock.js";
 import { intercept, recordCalls, throwErrno } from "../support/intercept.js";
@@ -165,4 +166,18 @@ test.runIf(isLinux)("a process is known by its number, its start time and its ma
   const zombie = `${pid} (a) b) Z ${"0 ".repeat(18)}${started}`;
   intercept("readFileSync", (real, path, ...rest) => (path === `/proc/${pid}/stat` ? zombie : real(path, ...rest)));
   expect(stateOf(pid, started, machine)).toBe("gone");
+});
+
+test.runIf(isLinux)("a process of another container on this machine is not taken for ended", () => {
+  expect(ownerState(DEAD.replace(readlinkSync("/proc/self/ns/pid"), "pid:[1]"))).toBe("unknown");
+});
+
+test.runIf(isPosix)("accounts with different temporary folders share the lock of a hard-linked file", () => {
+  const box = site();
+  linkSync(box.path("a"), box.path("twin"));
+  const usual = sharedLockPath(box.path("a"));
+  vi.stubEnv("TMPDIR", box.dir);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(sharedLockPath(box.path("twin"))).toBe(usual);
+  expect(usual).toMatch(/^\/tmp\/file-\d+-\d+$/);
 });

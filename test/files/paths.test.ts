@@ -73,6 +73,12 @@ describe.runIf(isPosix)("links", () => {
   });
 });
 
+test("on a share without file IDs, files are compared by their paths", () => {
+  const box = sandbox({ a: "", b: "" });
+  intercept("statSync", (real, ...args) => Object.assign(real(...args), { ino: 0n }));
+  expect(["a", "b"].map((name) => paths.isSameFile(box.path("a"), box.path(name)))).toEqual([true, false]);
+});
+
 const LIMIT = { megabytes: 1, what: "a test" };
 
 test.each([0, 3, 70_000, 70_001])("a file is read whole and closed, if its size is reported as %i", (size) => {
