@@ -9,6 +9,7 @@
     FunctionsToExport = @(
         'Invoke-ConfigSealAudit'
         'Export-ConfigSealCertificate'
+        'Protect-ConfigSealFile'
         'Export-ConfigSealKey'
         'Get-ConfigSealKey'
         'Import-ConfigSealKey'

@@ -29,6 +29,15 @@ function Invoke-SectionChange($Cmdlet, [string] $Command, $Inputs, [string] $Act
     }
 }
 
+# The findings of the check that ends `secure`. A script must not go on as if every secret were encrypted.
+function Add-FindingProblem([hashtable] $Run) {
+    foreach ($finding in $Run.Data.Findings) {
+        $message = "$($finding.File):$($finding.Line): $($finding.Message)"
+        if ($finding.Severity -ne 'error') { $Run.Warnings.Add("$message; $($finding.Remedy)"); continue }
+        $Run.Failures.Add(@{ Code = $finding.Rule; Message = $message; File = $finding.File; Line = $finding.Line; Hint = $finding.Remedy })
+    }
+}
+
 # One run that changes configuration files. -WhatIf is a dry run, so it reports the real changes and the real errors.
 function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string] $Action, [string[]] $Operands = @(), $Stdin, [scriptblock] $Output) {
     $sites = $Cmdlet.MyInvocation.BoundParameters['Site']
@@ -37,6 +46,11 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
     if ($isDryRun) { $Command += '--dry-run' } elseif (-not (Confirm-Change $Cmdlet $target $Action)) { return }
 
     $run = Invoke-ConfigSeal $Cmdlet $Command ($Files + $Operands) $Stdin
+    if ($run.Data.Container.Created) {
+        $created = $run.Data.Container
+        if ($isDryRun) { $null = Confirm-Change $Cmdlet "container $($created.Name)" 'Create' }
+        else { $Cmdlet.WriteVerbose("Created container $($created.Name), with its backup in $($created.Backup)") }
+    }
     foreach ($file in $run.Data.Files) {
         if ($file.Skipped) { $Cmdlet.WriteVerbose("$($file.File): $($file.Skipped)") }
         foreach ($grant in $file.Grants) {
@@ -55,6 +69,8 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
         }
     }
     if ($Output -and -not $isDryRun) { & $Output $run.Data }
+    foreach ($undo in $run.Data.Undo) { $Cmdlet.WriteVerbose("To undo: $undo") }
+    Add-FindingProblem $run
     foreach ($path in $run.Data.StillNeedOldKey) { $run.Warnings.Add("$path was not rotated, and may still need the old key") }
     Write-RunProblem $Cmdlet $run
 }
