@@ -135,7 +135,7 @@ function perform(job: Operation, config: Config, { newKey, unloaded }: JobContex
     case "find-uses":
       return { uses: usesOf(config, job.container) };
     case "secure":
-      return unloaded ? {} : secureConfig(config, job);
+      return secureConfig(config, job, unloaded !== undefined);
     case "find-name":
       return { namedAt: placeNaming(config, job.container) };
     case "list":

@@ -20,6 +20,8 @@ export interface Securing {
   readonly readers: AccessOptions | undefined;
   /** The machine's own files, which a search of IIS comes by. */
   readonly machineFiles: readonly string[];
+  /** Set if the container is only planned, and has no backup. The job then only says why it leaves each section. */
+  readonly mustNotEncrypt?: boolean;
 }
 
 /** A section that keeps its readable secrets. */
@@ -47,7 +49,8 @@ function reasonToLeave({ section, fault }: ReadableSection, { container, machine
 }
 
 /** Returns the reason if the section stays as it was. */
-function tryToEncrypt({ section }: ReadableSection, { container, cipher, readers }: Securing): SectionResult | string {
+function tryToEncrypt({ section }: ReadableSection, job: Securing): SectionResult | string {
+  const { container, cipher, readers } = job;
   const { workspace } = section.config;
   const result = attempt(() =>
     workspace.undoOnError(() => {
@@ -55,6 +58,7 @@ function tryToEncrypt({ section }: ReadableSection, { container, cipher, readers
       verifyEdits(workspace, { verb: "encrypt" });
       const lockout = readers && lockoutOf(section, readers);
       if (lockout) throw lockout;
+      if (job.mustNotEncrypt) throw new ConfigSealError("FILE_CHANGED", "the file has just changed; run this again");
       return encrypted;
     }),
   );
@@ -62,8 +66,10 @@ function tryToEncrypt({ section }: ReadableSection, { container, cipher, readers
   return result.hint === undefined ? result.reason : `${result.reason}; ${result.hint}`;
 }
 
-export function secureConfig(config: Config, job: Securing): SecuringReport {
+export function secureConfig(config: Config, job: Securing, isUnloaded: boolean): SecuringReport {
   const encrypted = sectionsOf(config).filter((section) => attempt(() => section.isProtected) === true);
+  const hadCiphertext = encrypted.length > 0;
+  if (isUnloaded) return { sections: [], left: [], hadCiphertext };
   // These are reported too, so that their readers are granted.
   const sections = encrypted
     .filter(({ declaration }) => usesContainer(declaration, job.container))
@@ -80,7 +86,7 @@ export function secureConfig(config: Config, job: Securing): SecuringReport {
       left.push({ file, section, location, reason: outcome, secrets: one.secrets.map(({ message }) => message) });
     }
   }
-  return { sections, left, hadCiphertext: encrypted.length > 0 };
+  return { sections, left, hadCiphertext };
 }
 
 /** Where the file, or one above it, names a container. Every machine names the default one, so there only ciphertext counts. */

@@ -1,18 +1,20 @@
-// The commands of the README, and of the guides for one server, on a made-up server under Wine.
+// Made-up IIS servers under Wine: the commands of the README and the guides, `secure`, and access to keys.
 import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { blocksOf } from "../support/docs.js";
-import { application, applicationHost, pool, site } from "../support/iis.js";
-import { configuration, CONNECTION, CONNECTIONS, settings, SITE } from "../support/samples.js";
+import { application, applicationHost, pool, simpleSite, site } from "../support/iis.js";
+import { configuration, CONNECTION, CONNECTIONS, RSA_TYPE, SECRET, settings, SITE } from "../support/samples.js";
 import { sandbox } from "../support/sandbox.js";
-import { useJudge } from "./support/judge.js";
+import { MACHINE_CONFIG, useJudge } from "./support/judge.js";
+import { useWindowsPeer } from "./support/windows-dotnet.js";
 import { useWine, windowsPath } from "./support/wine.js";
 
 const wine = useWine();
 const judge = useJudge();
 const GUIDE = "docs/guides/protect-a-server.md";
 const commandsIn = (blocks) => blocks.join("").match(/(?<=^configseal ).*/gm);
+const peer = useWindowsPeer(wine);
 
 function server() {
   const box = sandbox({
@@ -131,3 +133,217 @@ test("a container that is missing, or in a user's store, is reported with the co
     { rule: "missing-container", remedy: expect.stringContaining("key import MineMachine") },
   ]);
 });
+
+const FARM_PROVIDER = `<add name="FarmProvider" type="${RSA_TYPE}" keyContainerName="Farm" />`;
+
+/** A server with no containers. `sitesOf` gets a function that gives a folder's path on Windows. */
+function newServer(files, sitesOf, pools) {
+  wine.nextServer();
+  const box = sandbox(files);
+  const sites = sitesOf((name) => windowsPath(box.path(name)));
+  box.write(join(wine.drive, "windows/system32/inetsrv/config/applicationHost.config"), applicationHost(sites, pools));
+  return { ...box, cs: (line, env) => wine.run(box, line.split(" "), env) };
+}
+
+/** `machineConfigs` has the content of each framework's machine.config, by its folder. */
+function installFrameworks(box, machineConfigs) {
+  for (const [folder, content] of Object.entries(machineConfigs)) {
+    const config = join(wine.drive, "windows/Microsoft.NET", folder, "Config");
+    box.write(join(config, "machine.config"), content);
+    onTestFinished(() => rmSync(config, { recursive: true }));
+  }
+}
+
+const SMTP =
+  '<system.net><mailSettings><smtp><network userName="mail" password="Vt5-nq82Lw" /></smtp></mailSettings></system.net>';
+const REPORTS = `<connectionStrings><add name="Reports" connectionString="${CONNECTION}" /></connectionStrings>`;
+
+test("secure takes three sites, a shared folder and a 32-bit pool from plain files to a passing check", async () => {
+  const files = {
+    "shop/web.config": configuration(
+      settings({ ApiKey: "q7Zr4Lm9Xw2Tb8Kd" }),
+      CONNECTIONS,
+      `<location path="admin">${settings({ AdminPassword: "Hb3-xk71Rm" })}</location>`,
+    ),
+    "blog/web.config": configuration('<connectionStrings configSource="db.config" />', SMTP),
+    "blog/db.config": CONNECTIONS,
+    "old/web.config": SITE,
+    "shared/web.config": configuration(REPORTS),
+  };
+  const box = newServer(
+    files,
+    (at) => [
+      site("Shop", application("/", { "/": at("shop"), "/shared": at("shared") }, 'applicationPool="Shop"')),
+      simpleSite(
+        "Blog",
+        at("blog"),
+        "Blog",
+        application("/shared", { "/": at("shared") }, 'applicationPool="Reports"'),
+      ),
+      simpleSite("Old", at("old"), "Old"),
+    ],
+    [
+      pool("Shop"),
+      pool("Blog", 'identityType="NetworkService"'),
+      pool("Reports"),
+      pool("Old", "", 'enable32BitAppOnWin64="true"'),
+    ],
+  );
+  installFrameworks(box, { "Framework64/v4.0.30319": MACHINE_CONFIG, "Framework/v4.0.30319": MACHINE_CONFIG });
+  const contents = () => Object.fromEntries(Object.keys(files).map((name) => [name, box.read(name)]));
+  /** What Microsoft's System.Configuration reads. It takes a site as one folder, so it gets copies. */
+  async function values(keys) {
+    const all = {};
+    for (const name of ["shop", "blog", "old"]) {
+      cpSync(box.path(name), box.path(`whole/${name}`), { recursive: true });
+      if (name !== "old") cpSync(box.path("shared"), box.path(`whole/${name}/shared`), { recursive: true });
+      all[name] = await judge.load(
+        box.path(`whole/${name}`),
+        ["appSettings", "connectionStrings", "system.net/mailSettings/smtp"],
+        {
+          paths: ["", "admin", "shared"],
+          applications: name === "blog" ? ["shared"] : [],
+          keys,
+        },
+      );
+    }
+    return all;
+  }
+  const before = await values({});
+  expect(JSON.stringify(before)).not.toContain('"error"');
+  expect(before.blog.shared.connectionStrings.values).toMatchObject({ Main: CONNECTION, Reports: CONNECTION });
+  expect(box.cs("check --iis --can-decrypt").code).toBe(3);
+
+  const env = { CONFIGSEAL_PASSPHRASE: "example" };
+  const secure = (flags) => {
+    const { code, out, err } = box.cs(`secure --iis --container Farm --backup farm.pfx --json${flags}`, env);
+    expect(code, out + err).toBe(0);
+    const result = JSON.parse(out);
+    expect([result.findings, result.warnings, result.files.flatMap((file) => file.warnings)]).toEqual([[], [], []]);
+    return {
+      changed: result.changed,
+      sections: result.files.flatMap(({ sections }) => sections.filter(({ changed }) => changed)).length,
+      accounts: result.files.flatMap(({ grants = [] }) => grants.map(({ account }) => account)).sort(),
+    };
+  };
+  const expected = {
+    changed: true,
+    sections: 7,
+    accounts: ["IIS APPPOOL\\Old", "IIS APPPOOL\\Reports", "IIS APPPOOL\\Shop", "NT AUTHORITY\\NETWORK SERVICE"],
+  };
+  expect(secure(" --dry-run")).toEqual(expected);
+  expect([contents(), box.names().includes("farm.pfx")]).toEqual([files, false]);
+  expect(secure("")).toEqual(expected);
+  const secured = contents();
+  expect(JSON.stringify(secured)).not.toMatch(new RegExp(`${SECRET}|q7Zr4|Hb3-|Vt5-`));
+  expect(box.cs("check --iis --can-decrypt --json")).toMatchObject({ code: 0, out: expect.stringMatching(/^\[\]/) });
+  expect(secure("")).toEqual({ changed: false, sections: 0, accounts: [] });
+  expect(contents()).toEqual(secured);
+  for (const name of ["shop", "old"])
+    expect(peer.read(box, `${name}/web.config`, "connectionStrings")).toBe(CONNECTIONS);
+
+  // Another machine has only the backup, which Microsoft's runtime opens.
+  wine.nextServer();
+  expect(peer.run(box, ["read", "old/web.config", "connectionStrings"]).code).toBe(1);
+  expect(await values({ Farm: peer.ok(box, ["pfx", "farm.pfx", "example"]) })).toEqual(before);
+  expect(box.cs("secure --iis --container Farm --backup other.pfx", env)).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("key import Farm"),
+  });
+  expect(box.cs("key import Farm farm.pfx", env).code).toBe(0);
+  expect(secure("")).toEqual({ ...expected, sections: 0 });
+  expect(peer.read(box, "old/web.config", "connectionStrings")).toBe(CONNECTIONS);
+}, 600_000);
+
+function twoSites(attributes = "") {
+  return newServer(
+    { "shop/web.config": SITE, "share/web.config": SITE },
+    (at) => [
+      site(
+        "Share",
+        `<application path="/" applicationPool="Share"><virtualDirectory path="/" physicalPath="${at("share")}" ${attributes} /></application>`,
+      ),
+      simpleSite("Shop", at("shop"), "Shop"),
+    ],
+    [pool("Share"), pool("Shop")],
+  );
+}
+
+test("encrypt warns of each account before it writes, and with --grant both it and rotate grant them", () => {
+  const box = twoSites();
+  for (const name of ["Warned", "Farm", "Next"]) box.cs(`key create ${name}`);
+  const warned = box.cs("encrypt --iis --container Warned");
+  expect(warned.code).toBe(0);
+  expect(warned.err).toMatch(
+    /warning: .*pool "Share" cannot open[^]*?share.web.config: encrypted[^]*warning: .*pool "Shop" cannot open[^]*?shop.web.config: encrypted/,
+  );
+  expect(box.cs("check --iis --can-decrypt").code).toBe(3);
+
+  for (const command of ["encrypt --iis --container Farm --grant", "rotate --iis --to Next --grant"]) {
+    const { code, err } = box.cs(command);
+    expect([code, err.match(/^granted IIS APPPOOL.\w+|warning:.*/gm)], err).toEqual([
+      0,
+      ["granted IIS APPPOOL\\Share", "granted IIS APPPOOL\\Shop"],
+    ]);
+    expect(box.cs("check --iis --can-decrypt").code).toBe(0);
+  }
+}, 600_000);
+
+test("an unknown Connect as account is reported, its site is left alone, and the others go on", () => {
+  const box = twoSites('userName="CORP\\share-reader"');
+  box.cs("key create Farm");
+  const granted = box.cs("key grant Farm --iis --json");
+  expect([
+    granted.code,
+    JSON.parse(granted.out).accounts.map(({ account, changed, error }) => [account, error?.code ?? changed]),
+  ]).toEqual([
+    1,
+    [
+      ["IIS APPPOOL\\Share", true],
+      ["CORP\\share-reader", "ACCOUNT_NOT_FOUND"],
+      ["IIS APPPOOL\\Shop", true],
+    ],
+  ]);
+
+  for (const [command, exitCode] of [
+    ["secure --iis --container Farm", 3],
+    ["encrypt --iis --container Farm --grant", 1],
+  ]) {
+    box.write("shop/web.config", SITE);
+    const { code, out, err } = box.cs(command);
+    expect([code, out + err]).toEqual([exitCode, expect.stringContaining('no account "CORP\\share-reader"')]);
+    expect(box.read("share/web.config")).toBe(SITE);
+    expect(box.read("shop/web.config")).not.toContain(SECRET);
+  }
+}, 600_000);
+
+test("secure with a path leaves a section alone that its pool could not open", () => {
+  const box = twoSites();
+  const { code, out } = box.cs("secure shop --container Farm --backup farm.pfx", { CONFIGSEAL_PASSPHRASE: "example" });
+  expect([code, out]).toEqual([3, expect.stringMatching(/pool "Shop" cannot open.*--site Shop/)]);
+  expect([box.read("shop/web.config"), box.names().includes("farm.pfx")]).toEqual([SITE, false]);
+}, 600_000);
+
+test("a provider that only the 64-bit machine.config has is declared for a 32-bit pool and for CLR 2", () => {
+  const box = newServer(
+    { "wide/web.config": SITE, "narrow/web.config": SITE, "legacy/web.config": SITE },
+    (at) => ["Wide", "Narrow", "Legacy"].map((name) => simpleSite(name, at(name.toLowerCase()), name)),
+    [
+      pool("Wide"),
+      pool("Narrow", "", 'enable32BitAppOnWin64="true"'),
+      pool("Legacy", "", 'managedRuntimeVersion="v2.0"'),
+    ],
+  );
+  installFrameworks(box, {
+    "Framework64/v4.0.30319": MACHINE_CONFIG.replace("</providers>", `${FARM_PROVIDER}</providers>`),
+    "Framework/v4.0.30319": MACHINE_CONFIG,
+    "Framework64/v2.0.50727": MACHINE_CONFIG.replaceAll("Version=4.0", "Version=2.0"),
+  });
+  box.cs("key create Farm");
+  const { code, err } = box.cs("encrypt --iis --container Farm --grant");
+  expect(code, err).toBe(0);
+  expect(box.read("wide/web.config")).not.toContain("<configProtectedData");
+  expect(peer.read(box, "narrow/web.config", "connectionStrings")).toBe(CONNECTIONS);
+  expect(box.read("legacy/web.config")).toMatch(/<add name="FarmProvider" type="[^"]*Version=2\.0\.0\.0/);
+  expect(box.cs("check --iis --can-decrypt").code).toBe(0);
+}, 600_000);

@@ -12,7 +12,10 @@ import { checkAfter } from "../sections/check.js";
 import { type AskBackupPassphrase, prepareContainer } from "./container.js";
 import { undoCommands } from "./undo.js";
 
-function jobFor({ targets, environment }: Run<SecuredFile>, options: SecureOptions<SecuredFile>): Job {
+function jobFor(
+  { targets, environment }: Run<SecuredFile>,
+  options: SecureOptions<SecuredFile>,
+): Extract<Job, { kind: "secure" }> {
   const { container, cipher = "aes256", keyStore } = options;
   const { served, files } = targets;
   const access = accessOptionsOf({ ...options, grant: served !== undefined });
@@ -67,7 +70,7 @@ export async function secureAsking(
 
   const job = jobFor(run, options);
   const container = await prepareContainer({ paths, options, run, job, ask });
-  await run.perform(job);
+  await run.perform({ ...job, mustNotEncrypt: !container });
 
   // Without a container, there is nothing for the check to build on.
   const planned = options.dryRun && container ? run.planned : undefined;

@@ -1,10 +1,11 @@
 // Before a file is written: warns of each account that cannot open its keys, or adds the grant to the plan.
 import { ConfigSealError, shellWord, withContext, withPlace } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
+import type { Environment } from "../../load/environment.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, storeOf } from "../../providers/declaration.js";
 import type { ConfigSection } from "../section.js";
-import { type AccessProblem, accessProblemsOf, type KeyReaders, keyReadersOf } from "./problems.js";
+import { type AccessProblem, accessProblemsOf, isPlannedGrant, type KeyReaders, keyReadersOf } from "./problems.js";
 
 export interface AccessOptions {
   readonly grant: boolean;
@@ -12,7 +13,17 @@ export interface AccessOptions {
   readonly usesWindowsStore: boolean;
 }
 
-/** A file store cannot say who has access, so every account is granted. */
+function isListed({ container, options, account }: Grant, { storedKeys }: Environment): boolean {
+  try {
+    const entries = storedKeys.store().access(container, options);
+    return entries.some((entry) => entry.account === account);
+  } catch {
+    // The container may be only planned, and a program's own store may be unable to say. Granting again does no harm.
+    return false;
+  }
+}
+
+/** A file store cannot say who has access through a group, so every account gets an entry of its own. */
 function grantsFor({ declaration, accounts }: KeyReaders): Grant[] {
   const container = containerOf(declaration);
   return accounts.flatMap(({ identity, site, pool }) =>
@@ -59,7 +70,8 @@ export function planGrants(
   const store = new Store();
   let failure: ConfigSealError | undefined;
   for (const section of sections) {
-    const { workspace, file } = section.config;
+    const { workspace, file, environment } = section.config;
+    const isNeeded = (one: Grant): boolean => !isPlannedGrant(one, environment) && !isListed(one, environment);
     const fail = (error: ConfigSealError): void => {
       failure ??= withContext(error, { file: file.name, doing: "the file was left as it is" });
     };
@@ -73,7 +85,7 @@ export function planGrants(
         );
     };
     for (const readers of keyReadersOf(section)) {
-      if (grant && !usesWindowsStore) grantsFor(readers).forEach(add);
+      if (grant && !usesWindowsStore) grantsFor(readers).filter(isNeeded).forEach(add);
       for (const problem of accessProblemsOf(section, readers, usesWindowsStore ? store : undefined)) {
         const { isCertain, message, remedy } = problem;
         if (grant && problem.grant) add(problem.grant);

@@ -3,6 +3,9 @@ import { attempt, ConfigSealError, shellWord } from "../../errors.js";
 import { checkCertificateAccess, IMPORT_INTO_CRYPTOAPI } from "../../keys/stores/certificate-store.js";
 import type { AccessResult } from "../../keys/stores/pool-access.js";
 import type { Store } from "../../keys/stores/store.js";
+import { containerId } from "../../keys/stored-keys.js";
+import type { Environment } from "../../load/environment.js";
+import { sameName } from "../../files/paths.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 import { certificateOf } from "../../providers/pkcs12.js";
@@ -108,6 +111,12 @@ function accessResultOf(check: () => AccessResult | undefined): AccessResult | u
   return { verdict: "unknown", reason: result.reason };
 }
 
+/** In a dry run, whether an earlier plan would have made the grant. */
+export function isPlannedGrant({ container, options, account }: Grant, { planned }: Environment): boolean {
+  const id = containerId(container, options);
+  return planned.grants.some((one) => sameName(one.account, account) && containerId(one.container, one.options) === id);
+}
+
 function containerProblems(
   section: ConfigSection,
   container: string,
@@ -127,6 +136,8 @@ function containerProblems(
         : [];
     }
     if (!store || (isPlanned && identity.type === "LocalSystem")) return [];
+    const grant = { container, options, account: identity.account, site, pool };
+    if (isPlannedGrant(grant, section.config.environment)) return [];
     const result: AccessResult | undefined = isPlanned
       ? { verdict: "no", reason: "a new container is granted only to administrators" }
       : accessResultOf(() => store.checkPoolAccess(container, identity, options));
@@ -142,12 +153,7 @@ function containerProblems(
         ),
       ];
     }
-    return [
-      {
-        ...problemFor(account, key, result, command),
-        grant: { container, options, account: identity.account, site, pool },
-      },
-    ];
+    return [{ ...problemFor(account, key, result, command), grant }];
   });
 }
 
