@@ -10,10 +10,8 @@ import {
   CONNECTION,
   CONNECTIONS,
   encrypted,
-  key,
   otherKey,
   providers,
-  publicKey,
   SECRET,
   settings,
   SITE,
@@ -111,7 +109,7 @@ describe("the sections", () => {
     ],
   ])("exclude one that %s needs plain, and the rest go on", async (_, files, reason) => {
     const box = farm(files);
-    const result = await box.call(secureFiles, ".", { container: "A" });
+    const result = await box.call(secureFiles, ".", { container: "B" });
     expect([result.ok, encryptedIn(result)]).toEqual([false, [":connectionStrings"]]);
     expect(result.files[0].left).toMatchObject([{ section: "appSettings", reason: expect.stringContaining(reason) }]);
     expect(result.findings).toMatchObject([{ rule: "app-setting-secret", remedy: expect.stringContaining(reason) }]);
@@ -144,7 +142,7 @@ describe("the sections", () => {
       "NLog.config": `<nlog><targets><target name="db" connectionString="${CONNECTION}" /></targets></nlog>`,
     });
     const before = contentOf(box);
-    const result = await box.call(secureFiles, ".", { container: "A", recursive: true });
+    const result = await box.call(secureFiles, ".", { container: "B", recursive: true });
     expect(encryptedIn(result)).toEqual([":connectionStrings"]);
     expect(contentOf(box)).toEqual({ ...before, "web.config": expect.stringContaining(API_KEY) });
     expect(result.findings).toHaveLength(5);
@@ -258,6 +256,7 @@ describe("the container", () => {
 
   test.each(["supplied", "stored"])("needs only a public key that is %s", async (how) => {
     const box = farm({ "site/web.config": SITE });
+    const publicKey = otherKey.export();
     if (how === "stored") box.keyStore.import("Live", publicKey);
     const result = await box.call(secureFiles, "site", {
       container: "Live",
@@ -265,7 +264,7 @@ describe("the container", () => {
     });
     expect(result).toMatchObject({ ok: true, testedDecryption: false, container: { created: false, private: false } });
     expect(box.read("site/web.config")).not.toContain(SECRET);
-    expect((await box.call(checkFiles, "site", { key, canDecrypt: true })).findings).toEqual([]);
+    expect((await box.call(checkFiles, "site", { key: otherKey, canDecrypt: true })).findings).toEqual([]);
   });
 });
 

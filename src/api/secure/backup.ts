@@ -9,7 +9,9 @@ import { selfSignedCertificate } from "../../keys/certificate.js";
 import { parseKey } from "../../keys/formats/read-key.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { KEY_LIMIT } from "../../limits.js";
+import type { Server } from "../../site/server.js";
 import { exportKey } from "../keys/key.js";
+import { checkBackupFolder } from "../machine-keys/backup-folder.js";
 import { isStream } from "../output.js";
 
 export interface Backup {
@@ -25,15 +27,19 @@ function taken(path: string, reason: string): ConfigSealError {
   });
 }
 
-export function checkBackupPath(path: string): void {
+/** `files` are the configuration files of the run. */
+export function checkBackupPath(path: string, files: readonly string[], server: Server): void {
   if (path === "" || path === "-" || isStream(path)) {
     throw new ConfigSealError("USAGE", "--backup needs the name of a file, which is read back after it is written");
   }
-  if (statIfAny(dirname(path))?.isDirectory()) return;
-  throw new ConfigSealError("FILE_NOT_FOUND", "the folder for the backup does not exist", {
-    file: dirname(path),
-    hint: "create it, outside every web site",
-  });
+  if (!statIfAny(dirname(path))?.isDirectory()) {
+    throw new ConfigSealError("FILE_NOT_FOUND", "the folder for the backup does not exist", {
+      file: dirname(path),
+      hint: "create it, outside every web site",
+    });
+  }
+  // The file itself may be a symbolic link.
+  for (const folder of [dirname(path), dirname(realTarget(path))]) checkBackupFolder(folder, files, server);
 }
 
 /** The key in an existing backup. Throws unless the file is a backup of a container with this name. */

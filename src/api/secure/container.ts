@@ -1,4 +1,5 @@
 // The key that `secure` encrypts with: the one that is supplied, the container's, or a new one.
+import type { Job } from "../../batch/jobs.js";
 import { createContainers } from "../../commit/containers.js";
 import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { mayExist } from "../../files/paths.js";
@@ -6,7 +7,6 @@ import { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
 import type { NewContainer } from "../../plan.js";
 import type { FileResult, SecuredContainer, SecuredFile } from "../../results.js";
-import type { Job } from "../../batch/jobs.js";
 import { PlannedChanges } from "../../site/disk.js";
 import { isWindowsStore, locateStore } from "../keys/key-store.js";
 import type { Paths, SecureOptions } from "../options.js";
@@ -99,7 +99,7 @@ async function create(request: Request): Promise<SecuredContainer | undefined> {
       hint: `if another server has the key, import it with: configseal key import ${shellWord(name)} FILE`,
     });
   }
-  checkBackupPath(path);
+  checkBackupPath(path, run.targets.files, run.environment);
 
   const passphrase = await passphraseFor(path, request);
   if (passphrase !== undefined) {
