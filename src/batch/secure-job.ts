@@ -1,16 +1,18 @@
 // What `secure` does to one configuration: it encrypts each section that has a readable secret, if that harms nobody.
+import { basename } from "node:path";
 import { readableSectionsOf, type ReadableSection } from "../check/secrets/by-section.js";
 import { type AccessOptions, lockoutOf } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import { obstacleToEncrypting } from "../edit/encryption/obstacles.js";
 import { usesContainer } from "../edit/providers/choose.js";
 import { encryptAndReport, unchanged } from "../edit/section-results.js";
-import { sectionsOf } from "../edit/section.js";
+import { type ConfigSection, sectionsOf } from "../edit/section.js";
 import { verifyEdits } from "../edit/verify.js";
 import { attempt, ConfigSealError, type Place } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { DEFAULT_CONTAINER } from "../keys/stores/store.js";
 import type { SectionResult } from "../results.js";
+import { manifestEntryOf, UPDATE_MANIFEST } from "../site/programs.js";
 import type { Cipher } from "../types.js";
 
 export interface Securing {
@@ -41,9 +43,20 @@ export interface SecuringReport {
 const SHARED_BY_ALL =
   "every .NET Framework program on this machine reads this file, and their accounts are not known; move the secret to the site that needs it";
 
+/** `encrypt` only warns of this, since its user may be about to sign the manifest again. */
+function clickOnceObstacle(section: ConfigSection): string | undefined {
+  const { file, environment } = section.config;
+  const entry = [file, section.source().file]
+    .map(({ path = "" }) => manifestEntryOf(path, file.path ?? "", environment.disk))
+    .find(Boolean);
+  if (!entry) return undefined;
+  const reason = `${basename(entry.manifest)} has a hash of this file, so ClickOnce would refuse the changed file`;
+  return `${reason}; encrypt the section with configseal encrypt, and then ${UPDATE_MANIFEST}`;
+}
+
 function reasonToLeave({ section, fault }: ReadableSection, { container, machineFiles }: Securing): string | undefined {
   if (machineFiles.includes(section.config.file.path ?? "")) return SHARED_BY_ALL;
-  const obstacle = obstacleToEncrypting(section, { container });
+  const obstacle = obstacleToEncrypting(section, { container }) ?? clickOnceObstacle(section);
   if (obstacle !== undefined || !fault) return obstacle;
   return `encrypting now would hide the ${fault.rule} finding; fix or suppress that finding`;
 }

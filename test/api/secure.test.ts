@@ -331,16 +331,17 @@ test.runIf(isPosix)(
 
     for (let step = 1; step <= steps.length; step++) {
       const box = farm(files);
-      const expectLoading = (options) => {
+      const expectLoading = async (options) => {
         for (const name of ["shop", "blog"]) {
-          expect(box.open(`sites/${name}`, options).section("connectionStrings").get("Main"), `step ${step}`).toBe(
-            CONNECTION,
-          );
+          expect(
+            (await box.open(`sites/${name}`, options)).section("connectionStrings").get("Main"),
+            `step ${step}`,
+          ).toBe(CONNECTION);
         }
-        expect(box.open("sites/shop", options).section("appSettings").get("ApiKey")).toBe(API_KEY);
+        expect((await box.open("sites/shop", options)).section("appSettings").get("ApiKey")).toBe(API_KEY);
       };
       expect(box.run(args, withFault({ ...env, FAULT: `${step} KILL`, FAULT_TEARS: "1" })).signal).toBe("SIGKILL");
-      expectLoading();
+      await expectLoading();
       const saved = existsSync(box.path("new.pfx")) ? box.bytes("new.pfx") : undefined;
       if (!saved) expect(box.keyStore.list().map(({ name }) => name)).not.toContain("New");
 
@@ -351,7 +352,7 @@ test.runIf(isPosix)(
       if (saved) expect(box.bytes("new.pfx")).toEqual(saved);
       rmSync(box.path("store"), { recursive: true });
       expect(Object.keys(contentOf(box)).sort(), `step ${step}`).toEqual([...Object.keys(files), "new.pfx"].sort());
-      expectLoading({ key: readKey(box.bytes("new.pfx"), { passphrase }) });
+      await expectLoading({ key: readKey(box.bytes("new.pfx"), { passphrase }) });
     }
   },
 );

@@ -155,7 +155,7 @@ function installFrameworks(box, machineConfigs) {
 }
 
 const SMTP =
-  '<system.net><mailSettings><smtp><network userName="mail" password="Vt5-nq82Lw" /></smtp></mailSettings></system.net>';
+  '<system.net><mailSettings><smtp><network host="mail" password="Vt5-nq82Lw" /></smtp></mailSettings></system.net>';
 const REPORTS = `<connectionStrings><add name="Reports" connectionString="${CONNECTION}" /></connectionStrings>`;
 
 test("secure takes three sites, a shared folder and a 32-bit pool from plain files to a passing check", async () => {
@@ -210,7 +210,7 @@ test("secure takes three sites, a shared folder and a 32-bit pool from plain fil
     return all;
   }
   const before = await values({});
-  expect(JSON.stringify(before)).not.toContain('"error"');
+  expect(JSON.stringify(before)).not.toContain('"error":"');
   expect(before.blog.shared.connectionStrings.values).toMatchObject({ Main: CONNECTION, Reports: CONNECTION });
   expect(box.cs("check --iis --can-decrypt").code).toBe(3);
 

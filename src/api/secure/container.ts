@@ -87,8 +87,8 @@ async function passphraseFor(path: string, { options, run, ask }: Request): Prom
 async function create(request: Request): Promise<SecuredContainer | undefined> {
   const { options, run } = request;
   const { container: name, backup: path, dryRun, keyStore } = options;
-  let key = RsaKey.generate();
   await refuseIfNamed(request);
+  let key = RsaKey.generate();
   if (!(await hasSomethingToEncrypt(request, key)) || run.isStopped) {
     // The run still has to say why it leaves each section.
     run.planned.containers.push(newContainer(name, key));
