@@ -1,7 +1,7 @@
 // Splits the files of a batch into groups that can be worked on at the same time.
 import { basename, dirname, resolve } from "node:path";
+import { connectedSets } from "../connected.js";
 import { ancestorsOf, foldCase, statIfAny } from "../files/paths.js";
-import { Memo } from "../memo.js";
 import { baseNameOf, isMainConfigName } from "../site/file-names.js";
 import type { Task } from "./runner.js";
 
@@ -26,32 +26,11 @@ function linksOf(path: string): { own: string; above: string[] } {
  * overtakes a parent whose new provider it would then miss.
  */
 export function groupBySite(paths: readonly string[], served: Task["served"]): number[][] {
-  const leaders = paths.map((_, index) => index);
-  const leaderOf = (index: number): number => {
-    let leader = index;
-    while (leaders[leader] !== leader) leader = leaders[leader] ?? 0;
-    return (leaders[index] = leader);
-  };
-  const unite = (a: number, b: number | undefined): void => {
-    const both = [leaderOf(a), leaderOf(b ?? a)];
-    leaders[Math.max(...both)] = Math.min(...both);
-  };
-
   const links = paths.map(linksOf);
-  const indexOfFile = new Map(links.map(({ own }, index) => [own, index]));
-  const indexOfSite = new Memo<string, number>();
-  paths.forEach((path, index) => {
-    for (const above of links[index]?.above ?? []) unite(index, indexOfFile.get(above));
-    for (const { site } of served?.get(path) ?? [])
-      unite(
-        index,
-        indexOfSite.get(site, () => index),
-      );
+  const given = new Set(links.map(({ own }) => own));
+  return connectedSets([...paths.keys()], (index) => {
+    const { own = "", above = [] } = links[index] ?? {};
+    const sites = served?.get(paths[index] ?? "") ?? [];
+    return [own, ...above.filter((file) => given.has(file)), ...sites.map(({ site }) => `site ${site}`)];
   });
-
-  const groups = new Map<number, number[]>();
-  for (const index of paths.keys()) {
-    if (!groups.get(leaderOf(index))?.push(index)) groups.set(index, [index]);
-  }
-  return [...groups.values()];
 }
