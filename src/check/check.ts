@@ -86,8 +86,9 @@ export function checkConfig(config: Config, options: CheckOptions, unloaded?: Un
   const disclosed = options.disclosed ? checkDisclosedKeys(config, options.disclosed, Boolean(copy)) : [];
   if (copy) return [...checkSecretsOnly(level.root, copy.remedy, copy.remark), ...disclosed];
   const foreignRemedy = foreignRemedyFor(level);
-  if (foreignRemedy !== undefined)
+  if (foreignRemedy !== undefined) {
     return [...checkSecretsOnly(level.root, foreignRemedy, `, and ${NOT_COVERED}`), ...disclosed];
+  }
 
   const remedies = new Remedies(config, options.canDecrypt);
   const results = [...sectionLoadResults(snapshot, level, options.canDecrypt)];

@@ -3,7 +3,14 @@ import { isForeignFile } from "../edit/machine-key/elements.js";
 import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
 import { placeName } from "../errors.js";
 import type { Level } from "../load/level.js";
-import { dependantsAt, describeLosses, type Loss, lossesOf, NO_DEPENDANTS } from "../load/machine-key/dependants.js";
+import {
+  dependantsAt,
+  describeLosses,
+  type Loss,
+  lossesOf,
+  NEW_KEYS_ONLY,
+  NO_DEPENDANTS,
+} from "../load/machine-key/dependants.js";
 import { viewsBelow } from "../load/machine-key/in-effect.js";
 import { effectiveMachineKey, holdsKey, KEY_ATTRIBUTES, modeOf, weaknessesOf } from "../load/rules/machine-key.js";
 import { attributeOf, keyFrameworkAt, loadSection } from "../load/section.js";
@@ -42,13 +49,13 @@ function lossesWith(config: Config, element: XmlElement, { decrypts, algorithms 
     };
     return lossesOf(dependantsAt(view, decrypts), change);
   });
-  return [...lossesOf(NO_DEPENDANTS, { replacesKeys: true, oldValidation: "", newValidation: "" }), ...own];
+  return [...lossesOf(NO_DEPENDANTS, NEW_KEYS_ONLY), ...own];
 }
 
 /** `level` is the configuration that has `element`, or points to it. It may lie above the checked one. */
 export function rotationRemedy(config: Config, level: Level, element: XmlElement, options: RemedyOptions): string {
   const losses = lossesWith(config, element, options);
-  const flags = Object.entries(options.algorithms ?? {}).map(([name, value = ""]) => ` --${name} ${value}`);
+  const flags = Object.entries(options.algorithms ?? {}).map(([name, value]) => ` --${name} ${value}`);
   const force = losses.some(({ isLasting }) => isLasting) ? ", so it needs --force" : "";
   return (
     `replace the key with: configseal machinekey rotate ${fileWord(level)} --backup FOLDER${flags.join("")}; ` +
@@ -71,6 +78,6 @@ export function checkKeyStrength(config: Config, view: View, element: XmlElement
     framework.isClr2 && algorithms.validation ? "move the application to a pool on .NET CLR 4.0, and then " : "";
   const remedy = holdsKey(key)
     ? rotationRemedy(config, view.level, element, { decrypts, algorithms })
-    : `set${formatAttributes(algorithms as Record<string, string>)} in this element, which signs everyone out`;
+    : `set${formatAttributes(algorithms)} in this element, which signs everyone out`;
   return weaknesses.map((weakness) => finding("legacy-algorithm", element.place, weakness, first + remedy));
 }

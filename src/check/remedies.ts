@@ -6,9 +6,11 @@ import { ConfigSealError, placeName, shellWord } from "../errors.js";
 import { declarationProblems } from "../load/encrypted/provider-table.js";
 import { listProblems, type ResolvedInput } from "../load/inputs.js";
 import type { Level } from "../load/level.js";
+import { dependantsAt, describeLosses, lossesOf, NEW_KEYS_ONLY } from "../load/machine-key/dependants.js";
 import type { SectionLoadResult } from "../load/results.js";
 import { IDENTITY } from "../load/rules/host.js";
 import { attributeOf } from "../load/section.js";
+import type { View } from "../load/view.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { manifestEntryOf, UPDATE_MANIFEST } from "../site/programs.js";
 import type { XmlElement } from "../xml/element.js";
@@ -30,8 +32,14 @@ function takesNewKey({ level, occurrence }: ResolvedInput): boolean {
   return occurrence.location === "" && !level.transform && (!level.isSectionFile || level.position.owner !== undefined);
 }
 
+/** The end of a remedy that replaces a machineKey without a backup. */
+function lastingLossesAt(view: View): string {
+  const lasting = lossesOf(dependantsAt(view, false), NEW_KEYS_ONLY).filter(({ isLasting }) => isLasting);
+  return lasting.length > 0 ? `; keep a copy of the old key, because with a new one, ${describeLosses(lasting)}` : "";
+}
+
 /** Puts the file's name into the commands of a section's findings, which may be about a file above. */
-export function withRunnableRemedies({ inputs }: SectionLoadResult, findings: readonly Finding[]): Finding[] {
+export function withRunnableRemedies({ inputs, view }: SectionLoadResult, findings: readonly Finding[]): Finding[] {
   const byFile = new Map(
     inputs.flatMap((one) => (one.source instanceof ConfigSealError ? [] : [[one.source.file.name ?? "", one]])),
   );
@@ -43,7 +51,10 @@ export function withRunnableRemedies({ inputs }: SectionLoadResult, findings: re
       verb === "machinekey apply" && !takesNewKey(input)
         ? "replace the element with the one from: configseal machinekey generate"
         : one.remedy.replace(COMMAND_ON_FILE, () => `configseal ${verb} ${fileWord(input.level)}`);
-    return { ...one, remedy };
+    return {
+      ...one,
+      remedy: remedy + (verb === "machinekey apply" && remedy.endsWith("--force") ? lastingLossesAt(view) : ""),
+    };
   });
 }
 
@@ -116,8 +127,9 @@ export class Remedies {
     }
     const identities = new Set([...checkLoading(result, this.isStrict), ...findings].map(identityOf));
     const hidden = [...shown].find((one) => identities.has(identityOf(one)));
-    if (hidden?.rule === "disclosed-machine-key")
+    if (hidden?.rule === "disclosed-machine-key") {
       return hidden.remedy.replace("--backup FOLDER;", "--backup FOLDER --encrypt;");
+    }
     if (hidden) {
       return `encrypting now would hide the ${hidden.rule} finding of line ${hidden.line}; fix or suppress that finding, ${AGAIN}`;
     }

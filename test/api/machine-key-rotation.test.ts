@@ -243,6 +243,27 @@ test("a child application that keeps the same key is named", async () => {
   );
 });
 
+test("so is another site of IIS that keeps the same key", async () => {
+  const box = farm(TWO_GROUPS);
+  const sites = ["hr", "shop1", "shop2"].map((name) => site(name, application("/", { "/": box.path(`t/${name}`) })));
+  const options = { applicationHost: box.write("host.config", applicationHost(sites)), recursive: false };
+  const { ok, warnings } = await rotate(box, { ...options, sites: ["shop1"] }, []);
+  expect([ok, warnings.slice(1)]).toEqual([
+    true,
+    [expect.stringMatching(/shop2.web.config has the machineKey \w+ too/)],
+  ]);
+});
+
+test("a key under the default provider is put back, with the key that was supplied", async () => {
+  const box = farm({ "t/web.config": withKey(SHOP) });
+  await box.call(encryptFiles, "t", { key: KEYS.A });
+  const [{ file, backup }] = (await rotate(box, { key: KEYS.A })).groups[0].backups;
+  expect((await box.call(applyMachineKey, file, { from: backup, force: true, key: KEYS.A })).changed).toBe(true);
+  expect((await box.open("t", { key: KEYS.A })).section("system.web/machineKey").get("validationKey")).toBe(
+    validationKey,
+  );
+});
+
 test("an encrypted key stays encrypted, in the site and in its backup", async () => {
   const box = farm(TWO_GROUPS);
   await box.call(encryptFiles, "t/shop1", { container: "A", cipher: "aes256" });

@@ -123,3 +123,9 @@ test("HMACSHA256 is invalid in a pool on CLR 2", async () => {
     },
   ]);
 });
+
+test("the remedy for an invalid key says so if stored passwords need the old one", async () => {
+  const invalid = withKey({ ...KNOWN, validation: "AES" }, FRAMEWORK_48 + membership('passwordFormat="Encrypted"'));
+  const [{ remedy }] = await findings(farm({ "web.config": invalid, ...LIST }), ".", {}, /invalid/);
+  expect(remedy).toMatch(/--force; keep a copy of the old key, .*stored as Encrypted/);
+});

@@ -9,7 +9,7 @@ import {
 } from "../../commit/key-backup.js";
 import { connectedSets } from "../../connected.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
-import type { KeyDefinition } from "../../edit/machine-key/survey.js";
+import { type KeyDefinition, keysOfOtherApplications } from "../../edit/machine-key/survey.js";
 import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
@@ -49,11 +49,17 @@ type Owned = KeyDefinition & { readonly report: FileReport };
 
 const MAX_ATTEMPTS = 10;
 
+function realPathOf(file: string): string | undefined {
+  return statIfAny(file) && realTarget(file);
+}
+
+function realPathsOf(reports: readonly FileReport[]): Set<string> {
+  return new Set(reports.flatMap(({ file }) => realPathOf(file) ?? []));
+}
+
 /** The unfinished runs that worked on any of these files. All of their files are needed to finish them. */
 function rotationsToFinish(folder: string, found: readonly FileReport[]): UnfinishedRotation[] {
-  const realPathOf = (file: string): string | undefined => statIfAny(file) && realTarget(file);
-  const given = new Set(found.flatMap(({ file }) => realPathOf(file) ?? []));
-  const readable = new Set(found.flatMap(({ file, error }) => (error ? [] : (realPathOf(file) ?? []))));
+  const [given, readable] = [realPathsOf(found), realPathsOf(found.filter(({ error }) => !error))];
   const rotations = unfinishedRotationsIn(folder).filter(({ entries }) =>
     entries.some(({ file }) => given.has(realPathOf(file) ?? "")),
   );
@@ -94,7 +100,8 @@ function groupsIn(run: Run<AppliedFile>, found: readonly FileReport[], options: 
         hint: "repair that file, leave it out, or add --force",
       },
     );
-  return groupByKey([...fileOfUse.keys()], options).map((group) => {
+  const others = keysOfOtherApplications(realPathsOf(found), run.environment);
+  return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
     const refusal = group.refusal ?? (group.isBegun ? undefined : blocked);
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
     return { ...group, refusal: refusal && failureOf(refusal), files, backups: [] };

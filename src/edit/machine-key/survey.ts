@@ -1,12 +1,15 @@
 import { attempt, ConfigSealError } from "../../errors.js";
-import { sameName } from "../../files/paths.js";
+import { realTarget, sameName } from "../../files/paths.js";
+import type { Environment } from "../../load/environment.js";
 import { labelOf } from "../../load/level.js";
 import type { KeyInEffect, KeyOrigin } from "../../load/machine-key/in-effect.js";
 import { holdsKey, machineKeyFingerprint } from "../../load/rules/machine-key.js";
 import type { SectionResult } from "../../results.js";
+import { servedFolders } from "../../site/iis/served-folders.js";
 import { readsAt } from "../../site/readers.js";
 import type { ProtectOptions } from "../../types.js";
 import type { Config } from "../config.js";
+import { loadConfig } from "../open.js";
 import { verifyEdits } from "../verify.js";
 import { reasonToSkip, type SearchedFolders } from "./application-root.js";
 import { backupTextOf } from "./backup-file.js";
@@ -34,7 +37,7 @@ export interface KeyDefinition extends KeyOrigin {
 export interface ApplicationKey extends KeyInEffect {
   /** What messages call it. */
   readonly name: string;
-  /** False for one below the file, which inherits from it but need not be among the given files. */
+  /** False for one that was found through another file, and need not be among the given files. */
   readonly isOwn: boolean;
 }
 
@@ -98,6 +101,17 @@ export function surveyKeys(config: Config): KeySurvey {
     return { ...inEffect, name: nameAt(file.name, path.slice(virtualPath.length).join("/")), isOwn: false };
   });
   return { definitions, uses: [...own, ...below] };
+}
+
+/** The keys of the IIS applications whose files are not among `given`, which are real paths. One that cannot be read is left out. */
+export function keysOfOtherApplications(given: ReadonlySet<string>, environment: Environment): ApplicationKey[] {
+  const { host, disk } = environment;
+  return (host ? servedFolders(host) : []).flatMap(({ folder, isApplication }) => {
+    const file = isApplication && typeof folder === "string" ? disk.folder(folder).webConfig : undefined;
+    if (file === undefined || given.has(realTarget(file))) return [];
+    const uses = attempt(() => usesAt(loadConfig(file, environment), ""));
+    return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, isOwn: false }));
+  });
 }
 
 export function replaceKeys(config: Config, { edits, encrypt }: KeyReplacement): SectionResult[] {

@@ -27,6 +27,8 @@ export interface KeyChange {
   readonly newValidation: string;
 }
 
+export const NEW_KEYS_ONLY: KeyChange = { replacesKeys: true, oldValidation: "", newValidation: "" };
+
 export interface Loss {
   readonly text: string;
   /** Whether signing in again does not repair it. */
@@ -105,11 +107,7 @@ export function lossesOf(dependants: Dependants, change: KeyChange): Loss[] {
   const changesAnything = replacesKeys || oldValidation !== newValidation;
   const losses: [applies: boolean, isLasting: boolean, text: string][] = [
     [replacesKeys, false, "everyone is signed out"],
-    [
-      replacesKeys && dependants.identifiesAnonymousUsers,
-      false,
-      "anonymous visitors get new IDs, and lose their profiles",
-    ],
+    [replacesKeys && dependants.identifiesAnonymousUsers, false, "anonymous visitors lose their IDs and profiles"],
     [
       replacesKeys && dependants.hasEncryptedPasswords,
       true,
