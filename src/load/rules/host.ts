@@ -14,7 +14,7 @@ export const IDENTITY = "system.web/identity";
 export const WEB_SERVER = "system.webServer";
 /** An Integrated pool reads these itself, to see whether the site has been migrated to that mode. */
 export const SECTIONS_READ_BY_IIS: readonly string[] = [IDENTITY, "system.web/httpModules", "system.web/httpHandlers"];
-export const ADD_PACKAGE = `add the NuGet package ${PACKAGE_NAME} to the project (dotnet add package ${PACKAGE_NAME}), and build it again`;
+export const ADD_PACKAGE = `add the NuGet package from configseal's release to the project (dotnet add package ${PACKAGE_NAME} --source FOLDER), and build it again`;
 
 const VALIDATION = "validateIntegratedModeConfiguration";
 
