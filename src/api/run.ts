@@ -161,7 +161,10 @@ export class Run<File extends FileResult> {
     this.reports.push(report);
     // A file that nobody loads cannot fail the run, and is mentioned only if there is something to show for it.
     const isUnloaded = this.targets.unloaded.has(path);
-    if (isUnloaded && !changed && !report.findings) return void this.unmentioned++;
+    if (isUnloaded && !changed && !report.findings) {
+      this.unmentioned++;
+      return;
+    }
     const error = isUnloaded ? undefined : report.error;
     const served = this.targets.served?.get(path);
     const result = {

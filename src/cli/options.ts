@@ -3,8 +3,7 @@ import { type Command, Option } from "commander";
 import type { SearchOptions, SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
 import { ConfigSealError } from "../errors.js";
-import type { FileResult } from "../results.js";
-import type { Cipher } from "../types.js";
+import type { Cipher, FileResult } from "../types.js";
 
 export interface SharedOptions {
   readonly section?: string[];

@@ -64,8 +64,9 @@ function readsTheSame(views: readonly [View, View], a: ResolvedInput, b: Resolve
   if (
     isSameText &&
     (a.encrypted && keyIdentityOfSection(a.encrypted)) === (b.encrypted && keyIdentityOfSection(b.encrypted))
-  )
+  ) {
     return true;
+  }
   const [first, second] = [contentOfInput(views[0], a), contentOfInput(views[1], b)];
   if (first instanceof ConfigSealError || second instanceof ConfigSealError) return false;
   const isSound =

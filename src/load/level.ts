@@ -66,9 +66,9 @@ export class Level {
       : inherited
           .extendedBy(root.child("configSections"))
           .withUserSettings(position.role === "user" ? root.child("userSettings") : undefined);
-    if (this.isSectionFile)
+    if (this.isSectionFile) {
       this.add({ path: this.rootPath(), location: "", element: root, locationElement: undefined });
-    else this.scan(root, "", undefined);
+    } else this.scan(root, "", undefined);
     this.hasLocations = this.containers.some(({ name }) => name === "location");
   }
 

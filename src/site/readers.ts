@@ -75,12 +75,13 @@ function readersOnDisk(file: ConfigFile, server: Server): Readers {
     }
   }
   const inside = position.role === "web" && !server.host ? positionInOuterApplication(position, server) : undefined;
-  if (inside)
+  if (inside) {
     possible.push({
       position: inside,
       applications: [],
       condition: "if IIS serves it below the web.config of a folder further up",
     });
+  }
   return [{ position, applications: [] }, ...possible];
 }
 

@@ -35,7 +35,8 @@ export function principalOf(sid: string): Principal {
   const name = [found.domain, found.name].filter(Boolean).join("\\");
   // A domain's local groups are aliases too.
   const isOnThisComputer = found.use === SID_TYPE_ALIAS && found.domain.toUpperCase() === computerName().toUpperCase();
-  if (isOnThisComputer || sid.startsWith("S-1-5-32-"))
+  if (isOnThisComputer || sid.startsWith("S-1-5-32-")) {
     return { name, kind: "localGroup", members: membersOf(found.name) };
+  }
   return { name, kind: found.use === SID_TYPE_USER ? "user" : "other" };
 }

@@ -83,8 +83,9 @@ export function readEncryptedData(element: XmlElement): EncryptedData {
   const transport = algorithmOf(keyMethod, TRANSPORTS, "key transport");
 
   const digest = findDescendant(keyMethod, "DigestMethod");
-  if (digest && digest.attribute("Algorithm") !== `${XMLDSIG}sha1`)
+  if (digest && digest.attribute("Algorithm") !== `${XMLDSIG}sha1`) {
     throw unsupportedAlgorithm(digest, "OAEP digest", "sha1");
+  }
   const label = findDescendant(keyMethod, "OAEPparams");
   if (label?.text.trim()) {
     throw new ConfigSealError("ALGORITHM_UNSUPPORTED", "an OAEP label (OAEPparams) is not supported", {

@@ -27,7 +27,9 @@ function expectedRefusal(name, section) {
   if (section.path === "configProtectedData") return /in order to decrypt/;
   if (["runtime", "startup"].includes(section.path)) return /runtime reads it/;
   // Its other section is under the stock container too, with its author's key.
-  return name.startsWith("anyconfig-rsa") && !section.isProtected ? /all sections that use one container need the same key/ : undefined;
+  return name.startsWith("anyconfig-rsa") && !section.isProtected
+    ? /all sections that use one container need the same key/
+    : undefined;
 }
 
 /** Protects every section that can be, and returns those. */

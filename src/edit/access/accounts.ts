@@ -37,8 +37,9 @@ function viewsIn(application: VirtualDirectory, environment: Environment): View[
 function impersonationIn(view: View, pool: string): Pick<Account, "source" | "identity"> | undefined {
   const identity = loadSection(view, IDENTITY);
   const [unread] = identity.unread;
-  if (unread?.error)
+  if (unread?.error) {
     return { source: "identity", identity: withContext(unread.error, { doing: `cannot read ${IDENTITY}` }) };
+  }
   if (attributeOf(identity, "impersonate")?.toLowerCase() !== "true") return undefined;
   const userName = attributeOf(identity, "userName");
   if (!userName) return { source: "caller", identity: undefined };

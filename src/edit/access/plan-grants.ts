@@ -79,10 +79,11 @@ export function planGrants(
       const unknown = store.unknownAccount(one.account);
       if (!unknown) workspace.addGrant(one);
       else if (usesWindowsStore) fail(unknown);
-      else
+      else {
         workspace.warn(
           `${unknown.reason}, so it was not granted; on the IIS server, run: configseal key grant ${shellWord(one.container)} --iis`,
         );
+      }
     };
     for (const readers of keyReadersOf(section)) {
       if (grant && !usesWindowsStore) grantsFor(readers).filter(isNeeded).forEach(add);

@@ -110,11 +110,13 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
     );
   }
   const transforms = section.configSource === undefined ? partialTransformsOf(level, section, config.environment) : [];
-  for (const { place, reason, hint } of transforms)
+  for (const { place, reason, hint } of transforms) {
     risks.push({ kind: "harm", place, message: `${reason}; ${hint ?? ""}` });
+  }
   const tokens = describeTokens(deploymentTokensIn(plain));
-  if (tokens)
+  if (tokens) {
     add("harm", `${label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`);
+  }
   return risks;
 }
 
@@ -145,8 +147,9 @@ function hostObstacle(section: ConfigSection): string | undefined {
 /** Why a plain section should not be encrypted yet, and what to do first. Undefined if nothing is known against it. */
 export function obstacleToEncrypting(section: ConfigSection, options: ProtectOptions = {}): string | undefined {
   const refusal = attempt(() => checkProtectable(section, options));
-  if (refusal instanceof ConfigSealError)
+  if (refusal instanceof ConfigSealError) {
     return `${section.path} cannot be encrypted, as ${refusal.reason}; ${refusal.hint ?? ""}`;
+  }
   const harm = risksOfEncrypting(section, section.source().element).find(({ kind }) => kind === "harm");
   return harm ? withPlace(harm.place ?? {}, harm.message) : hostObstacle(section);
 }

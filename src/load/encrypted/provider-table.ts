@@ -145,7 +145,7 @@ export class ProviderTables {
 
   get(lists: readonly ProviderList[], problems: readonly Problem[]): ProviderTable {
     if (problems.length > 0) return new ProviderTable(lists, problems);
- if (lists.length === 0) return stockTable();
+    if (lists.length === 0) return stockTable();
     const last = lists.at(-1)?.element;
     const known = this.byLastList.get(last);
     const isSame =

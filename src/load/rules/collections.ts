@@ -188,8 +188,9 @@ export class Collection<Origin> {
     let locks = NO_LOCKS;
     if (earlier?.locks.item) this.report([lockedBy(earlier.locks.item, element, `"${name}"`)]);
     else if (existing && rules.again === "clashes") {
-      if (!areEqualEntries(existing.element, element))
+      if (!areEqualEntries(existing.element, element)) {
         this.problems.push(this.duplicateEntryProblem(existing, element, name));
+      }
     } else if (earlier && rules.again !== "replaces") {
       locks = earlier.locks;
       const known = rules.attributes ?? attributeNamesOf(earlier.element);

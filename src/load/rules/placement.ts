@@ -92,8 +92,9 @@ function locksByLevel(path: string, inputs: readonly SectionInput[], view: View)
     const isDeclaredHere = level.schema.get(path) !== level.parent?.schema.get(path);
     const fileLock = inherited ?? (isDeclaredHere ? false : defaultLock);
     const ownInput = inputs.findLast((input) => input.level === level && input.occurrence.location === "");
-    if (ownInput)
+    if (ownInput) {
       inherited = (fileLock ? undefined : locationLockOf(ownInput.occurrence)) ?? inherited ?? defaultLock ?? false;
+    }
     locks.set(level, {
       inFile: fileLock || undefined,
       inChildFiles: inherited || undefined,
