@@ -63,6 +63,7 @@ test.each([
   (xml) => damage(xml, 1, 40),
   (xml) => xml.slice(0, 2000),
   (xml) => xml.replace('version="1"', 'version="2"'),
+  (xml) => xml.replace("urn:configseal:key-bundle", "urn:other"),
   (xml) => xml.replace(key.fingerprint, otherKey.fingerprint),
 ])("damage is noticed without a signature too (%#)", async (spoil) => {
   const bundle = spoil(await seal(key));
