@@ -422,3 +422,18 @@ test("a key that only a copy on an FTP site needs is kept", () => {
     err: expect.stringContaining("still needed"),
   });
 });
+
+test("a child application that does not inherit the provider list is served by a provider of its own framework", () => {
+  const child = application("/app", { "/": "empty" }, 'applicationPool="DefaultAppPool"');
+  const withheld = `<location path="." inheritInChildApplications="false">${declaring("Own", "Other")}</location>`;
+  const box = server({
+    ...frameworks([simpleSite("Shop", "shop", "P", child)], [pool("P", "", 'enable32BitAppOnWin64="true"')]),
+    "shop/web.config": configuration(withheld, CONNECTIONS),
+    "empty/a.txt": "",
+  });
+  expect(box.cs("encrypt --iis --container K")).toMatchObject({
+    code: 0,
+    err: expect.stringContaining("provider Farm"),
+  });
+  expect(box.findings("--iis --can-decrypt")).toEqual([]);
+});

@@ -3,10 +3,12 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { ProviderTable } from "../../load/encrypted/provider-table.js";
+import { providersAt } from "../../load/encrypted/providers-in-effect.js";
 import type { Level } from "../../load/level.js";
 import { followConfigSource } from "../../load/section-content.js";
 import type { Snapshot } from "../../load/snapshot.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
+import { staysInItsApplication } from "../../load/view.js";
 import {
   containerOf,
   declarationOf,
@@ -21,6 +23,7 @@ import type { ProtectOptions } from "../../types.js";
 import type { Config } from "../config.js";
 import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
+import { portable } from "./declare.js";
 
 export interface ProviderChoice {
   readonly declaration: ProviderDeclaration;
@@ -100,6 +103,23 @@ export function newProvider(
   }
 }
 
+/**
+ * Where a child application inherits the section but not the file's provider list, a new name cannot work. One that
+ * the child has from its own framework can, if the file declares it too.
+ */
+function providerOfChildApplication(section: ConfigSection, container: string): ProviderDeclaration | undefined {
+  const { config, path, location } = section;
+  const isWithheld = (name: string, at: string): boolean => config.level.find(name, at).some(staysInItsApplication);
+  if (!isWithheld(PROVIDERS_SECTION, "") || isWithheld(path, location)) return undefined;
+  return config.readers
+    .flatMap(({ position, applications }) => {
+      const depth = position.virtualPath.length;
+      if (!applications.some((application) => application.path.length >= depth)) return [];
+      return providersAt({ ...config.at(position).outlineAt(location), applicationDepth: depth + 1 }).declarations;
+    })
+    .find((one) => usesContainer(one, container) && !sameName(one.name, section.provider ?? ""));
+}
+
 /** The package's provider for the same key, where the program needs that. */
 function fitToProgram(section: ConfigSection, declaration: ProviderDeclaration, keyring: Keyring): ProviderChoice {
   return needsPackageProvider(section.config, declaration)
@@ -139,6 +159,8 @@ export function chooseProvider(
       hint: "give only one of the two, or a provider name that is still free",
     });
   }
+  const ofChild = provider === undefined ? providerOfChildApplication(section, container) : undefined;
+  if (ofChild) return { declaration: portable(ofChild), isNew: true };
   const current = (section.path === PROVIDERS_SECTION ? undefined : section.declaration) ?? preferred;
   const usesPackage = config.position.modernProgram?.hasPackage === true || (current && isPackageProvider(current));
   // No useOAEP or useFIPS: decryption follows the ciphertext's labels, and .NET before 4.6 rejects useFIPS.

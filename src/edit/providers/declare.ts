@@ -48,7 +48,7 @@ export function declareProvider(reader: ConfigSection, { name, attributes }: Pro
 }
 
 /** A declaration from one framework's files, written so that the other frameworks load it too. */
-function portable(declaration: ProviderDeclaration): ProviderDeclaration {
+export function portable(declaration: ProviderDeclaration): ProviderDeclaration {
   const kept = Object.entries(declaration.attributes).filter(
     // .NET before 4.6 rejects useFIPS, and decryption does not need it.
     ([name]) => !/^(?:lock[A-Z]\w+|description|useFIPS)$/.test(name),
