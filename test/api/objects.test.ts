@@ -120,6 +120,7 @@ test("every argument and option of the wrong type is a USAGE error", async () =>
     ],
     [library, "decryptFiles", [paths], { ...SEARCH, sections: "strings", location: "string" }],
     [library, "rotateFiles", [paths], { ...SEARCH, to: "string", toKey: "content" }, { to: "B" }],
+    [library, "secureFiles", [paths], { ...SEARCH, backup: "string", passphrase: "string" }, { container: "B" }],
     [library, "listFiles", [paths], SEARCH],
     [library, "checkFiles", [paths], { ...SEARCH, canDecrypt: "boolean", disclosedKeys: "string" }],
     [library, "applyMachineKey", [paths], { ...SEARCH, from: "string", force: "boolean", validation: "none" }],

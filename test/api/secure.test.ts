@@ -116,6 +116,19 @@ describe("the sections", () => {
     expect(box.read("web.config")).toContain(files["web.config"].match(/<appSettings[^]*appSettings>/)[0]);
   });
 
+  test("exclude those of a file whose hash is in a ClickOnce manifest", async () => {
+    const box = farm({
+      "Till.exe.config": SITE,
+      "Till.exe.manifest":
+        '<assembly><file name="Till.exe.config"><hash><DigestValue>AAAA</DigestValue></hash></file></assembly>',
+    });
+    const { findings } = await box.call(secureFiles, "Till.exe.config", { container: "B" });
+    expect(findings).toContainEqual(
+      expect.objectContaining({ severity: "error", remedy: expect.stringContaining("ClickOnce would refuse") }),
+    );
+    expect(box.read("Till.exe.config")).toBe(SITE);
+  });
+
   test("exclude one that verification refuses, and its finding says why", async () => {
     const box = farm({ "site/web.config": configuration(providers('keyContainerName="A"'), CONNECTIONS, API) });
     // Container A does not hold the key that this section has, so nothing more may be put under it.
