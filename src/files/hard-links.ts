@@ -24,3 +24,8 @@ function canWriteIn(folder: string): boolean {
     return false;
   }
 }
+
+/** Equal for all the hard links to one file. */
+export function fileIdentity(realPath: string): string {
+  return sharedLockPath(realPath) ?? realPath;
+}

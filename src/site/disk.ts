@@ -1,6 +1,7 @@
 // Every configuration file is read through here, so that a plan can build on earlier plans that are not committed.
 import { isAbsolute, join, relative } from "node:path";
 import { attempt, type ConfigSealError } from "../errors.js";
+import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
 import { foldCase, namesIn, realTarget } from "../files/paths.js";
 import { asBuffer, readFile } from "../files/read.js";
@@ -34,8 +35,8 @@ export interface Folder {
 
 /** What the plans of a dry run would have done so far. */
 export class PlannedChanges {
-  /** By real path. */
-  readonly files = new Map<string, Uint8Array>();
+  /** By the identity of each file. */
+  private readonly files = new Map<string, Uint8Array>();
   readonly containers: NewContainer[] = [];
   readonly grants: Grant[] = [];
 
@@ -43,9 +44,13 @@ export class PlannedChanges {
     return this.files.size + this.containers.length + this.grants.length === 0;
   }
 
+  contentOf(path: string): Uint8Array | undefined {
+    return this.files.size > 0 ? this.files.get(fileIdentity(realTarget(path))) : undefined;
+  }
+
   add({ writes, newContainers, grants }: Plan): void {
     this.grants.push(...grants);
-    for (const { realPath, bytes } of writes) this.files.set(realPath, bytes);
+    for (const { realPath, bytes } of writes) this.files.set(fileIdentity(realPath), bytes);
     this.containers.push(...newContainers.filter(({ key }) => !this.containers.some((one) => one.key === key)));
   }
 }
@@ -66,7 +71,7 @@ export class Disk {
   /** For a file that may be changed. `bytes` is what the disk holds. */
   readForChange(path: string, name: string, bytes = readFile(path, CONFIG_LIMIT)): FileRead {
     const realPath = onFile("read", name, () => realTarget(path));
-    const planned = this.planned.files.get(realPath);
+    const planned = this.planned.contentOf(realPath);
     const finished = this.isForWriting ? onFile("read", name, () => contentInJournal(realPath)) : undefined;
     return { path, name, realPath, bytes: planned ?? finished ?? bytes, isPlanned: planned !== undefined };
   }
@@ -117,7 +122,7 @@ export class Disk {
 
   private read(path: string): FileRead {
     const bytes = readFile(path, CONFIG_LIMIT);
-    const planned = this.planned.files.size > 0 ? this.planned.files.get(realTarget(path)) : undefined;
+    const planned = this.planned.contentOf(path);
     const name = this.namesFrom === undefined || !isAbsolute(path) ? path : relative(this.namesFrom, path);
     return { path, name, bytes: planned ?? bytes, isPlanned: planned !== undefined };
   }

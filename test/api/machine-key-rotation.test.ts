@@ -1,4 +1,4 @@
-import { symlinkSync } from "node:fs";
+import { linkSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { applyMachineKey, encryptFiles, generateMachineKey, rotateMachineKeys } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
@@ -106,6 +106,13 @@ test.each([
   expect(withoutKeys(contents(box, files))).toBe(withoutKeys(files));
   await putBack(box, result);
   expect(contents(box, files)).toEqual(files);
+});
+
+test("two hard links to one file are written once", async () => {
+  const box = farm({ "t/a/web.config": withKey(SHOP), "t/b/default.aspx": "" });
+  linkSync(box.path("t/a/web.config"), box.path("t/b/web.config"));
+  expect(await rotate(box)).toMatchObject({ ok: true, files: [{ changed: true }, { changed: false }] });
+  expect(box.read("t/b/web.config")).not.toContain(validationKey);
 });
 
 test("AutoGenerate and placeholders stay, and need no backup", async () => {
