@@ -26,11 +26,6 @@ export const RULES = {
     "A machineKey is publicly known",
     "replace it now with: configseal machinekey rotate PATH --backup FOLDER",
   ],
-  "uncompared-machine-key": [
-    "warning",
-    "An encrypted machineKey could not be compared with the disclosed keys",
-    "run the check where its key container is, or give the private key with --key",
-  ],
   "cannot-decrypt": [
     "error",
     "This machine and account cannot open a section",
@@ -73,6 +68,11 @@ export const RULES = {
     "warning",
     "A protected section holds a token that a deployment step was meant to replace",
     "encrypt after the step that replaces tokens, or put the value in with: configseal edit PATH",
+  ],
+  "uncompared-machine-key": [
+    "warning",
+    "An encrypted machineKey could not be compared with the disclosed keys",
+    "run the check where its key container is, or give the private key with --key",
   ],
 } as const satisfies Record<string, readonly [severity: Severity, summary: string, remedy: string]>;
 
