@@ -196,15 +196,15 @@ function fromAnsi(bytes: Buffer): string {
 
 /** Lists each name once. A cloned server may have several files for one name, one for each machine GUID. */
 export function listKeysets(machine: boolean, csp: string | undefined): string[] {
-  const enumerate = (context: Handle): string[] => {
+  const enumerate = (context: Handle, moreFlags = 0): string[] => {
     const names = new Set<string>();
     try {
       // Without a buffer, the first call gives the longest name that the provider allows.
       const longest: Out<number> = [0];
-      call("CryptGetProvParam", context, PP_ENUMCONTAINERS, null, longest, CRYPT_FIRST);
+      call("CryptGetProvParam", context, PP_ENUMCONTAINERS, null, longest, CRYPT_FIRST | moreFlags);
       for (let flag = CRYPT_FIRST; ; flag = CRYPT_NEXT) {
         const name = Buffer.alloc(Math.max(longest[0] + 1, 1024));
-        call("CryptGetProvParam", context, PP_ENUMCONTAINERS, name, [name.length], flag);
+        call("CryptGetProvParam", context, PP_ENUMCONTAINERS, name, [name.length], flag | moreFlags);
         names.add(fromAnsi(name.subarray(0, name.indexOf(0))));
       }
     } catch (error) {
@@ -212,7 +212,17 @@ export function listKeysets(machine: boolean, csp: string | undefined): string[]
       throw error;
     }
   };
-  return withContext({ name: "", machine, csp }, enumerate, CRYPT_VERIFYCONTEXT);
+  const list = (context: Handle): string[] => {
+    const names = enumerate(context);
+    if (names.length > 0 || !machine) return names;
+    try {
+      // Wine takes the scope from this call, and not from the context. Windows may reject the flag here.
+      return enumerate(context, CRYPT_MACHINE_KEYSET);
+    } catch {
+      return [];
+    }
+  };
+  return withContext({ name: "", machine, csp }, list, CRYPT_VERIFYCONTEXT);
 }
 
 export function readKeysetSecurity(keyset: Keyset, parts = DACL_SECURITY_INFORMATION): Buffer {
