@@ -46,7 +46,7 @@ export const RULES = {
   "undeclared-provider": [
     "warning",
     "A provider is not declared in any visible file",
-    "declare it in configProtectedData, unless the server's own files do",
+    "declare it in configProtectedData, unless the server's own files do; encrypt does that for an RSA key, if you give --provider and --container",
   ],
   "sample-key": [
     "warning",

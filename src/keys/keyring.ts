@@ -48,6 +48,11 @@ export class Keyring {
     }
     if (key.code !== "KEY_NOT_FOUND") throw key;
     if (sameName(container, DEFAULT_CONTAINER)) return this.planDefaultContainer(where);
+    if (process.env.CONFIGSEAL_KEY === "") {
+      throw new ConfigSealError(key.code, `${key.reason}, and CONFIGSEAL_KEY is empty`, {
+        hint: `put the text of the public key into that variable; or ${key.hint ?? ""}`,
+      });
+    }
     // Only here can a new key help: it would never open what is encrypted already.
     const hint = `${key.hint ?? ""}; if no server has it yet, make it with: configseal key create ${shellWord(container)}`;
     throw new ConfigSealError(key.code, key.reason, { hint });

@@ -215,3 +215,19 @@ test("a kill between linked files leaves each one whole, old or new, and a secon
     [true, "new", "old"],
   ]);
 });
+
+test("a variable that is empty, or nearly matches a name, gets a warning", async () => {
+  const xml = SITE.replace('key="Theme"', 'key="Site:Theme"');
+  const { warnings } = await fromEnv(xml, { CSTEST_SiteTheme: "light", CSTEST_ConnectionStrings__Main: "" });
+  expect(warnings).toEqual([
+    expect.stringContaining("end the variable's name in Site__Theme"),
+    expect.stringContaining('"Main" is empty'),
+  ]);
+});
+
+test("an empty CONFIGSEAL_KEY is named when the container is missing", () => {
+  const { code, err } = sandbox({ "web.config": SITE }).run(["encrypt", ".", "--container", "Farm"], {
+    env: { CONFIGSEAL_KEY: "" },
+  });
+  expect([code, err]).toEqual([1, expect.stringContaining("CONFIGSEAL_KEY is empty")]);
+});

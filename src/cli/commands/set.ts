@@ -101,7 +101,7 @@ export function defineSet(program: Command, printer: Printer): void {
       ),
       new Option(
         "--from-env <prefix>",
-        "instead of one value: set the values in the environment variables PREFIXName and PREFIXConnectionStrings__Name",
+        "instead of one value: set the values in the environment variables PREFIXName and PREFIXConnectionStrings__Name; write __ for a colon in a name",
       ),
       option.location(),
       option.key("decrypt and encrypt with the key in this file"),

@@ -44,6 +44,10 @@ function withUnderscores(name: string): string {
   return name.replaceAll(":", "__");
 }
 
+function lettersAndDigits(name: string): string {
+  return name.replace(/[^\p{L}\d]/gu, "");
+}
+
 function connectionInShell(name: string): string {
   return connectionNameIn(shellName(connectionVariable(name))) ?? name;
 }
@@ -87,10 +91,14 @@ export function matchNames(
   const connections = new Names(new ConfigSection(config, "connectionStrings", location));
   const nested = new Set(given.filter(({ section }) => section !== "appSettings").map(({ name }) => foldCase(name)));
 
-  const newEntry = ({ section }: Names, name: string, value: string | undefined): Assignment => {
+  const newEntry = (names: Names, name: string, value: string | undefined): Assignment => {
+    const { section } = names;
     if (source === "json") return { section: section.path, name, value };
     const added = name.replaceAll("__", ":");
-    section.warn(`${section.label} has no entry that matches "${name}", so "${added}" is added`);
+    const [similar] = names.spelt(lettersAndDigits(name), lettersAndDigits);
+    const advice =
+      similar === undefined ? "" : `; to set "${similar}", end the variable's name in ${shellName(similar)}`;
+    section.warn(`${section.label} has no entry that matches "${name}", so "${added}" is added${advice}`);
     return { section: section.path, name: added, value };
   };
 
@@ -113,5 +121,11 @@ export function matchNames(
     return { section: "connectionStrings", name: connection, value };
   });
   refuseTwoValues(given, matched);
+  // A pipeline gives an empty variable for a secret that it does not have. An encrypted section has its own warning.
+  for (const { section: path, name, value } of source === "environment" ? matched : []) {
+    const { section } = path === "appSettings" ? settings : connections;
+    if (value === "" && !section.isProtected)
+      section.warn(`the variable for "${name}" is empty; check the step that supplies it`);
+  }
   return matched;
 }

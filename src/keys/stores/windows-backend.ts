@@ -50,7 +50,7 @@ export function explainStatus(error: unknown, { name, csp }: Address): unknown {
         "PROVIDER_INVALID",
         `"${csp ?? ""}" is not an installed CryptoAPI provider of type PROV_RSA_FULL`,
         {
-          hint: "check -csp or cspProviderName against: certutil -csplist",
+          hint: "check --csp, -csp or cspProviderName against: certutil -csplist",
         },
       );
     case Status.NTE_BAD_KEY_STATE:

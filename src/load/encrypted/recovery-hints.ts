@@ -60,6 +60,13 @@ export function withRecoveryHint(error: ConfigSealError, section: UnopenedSectio
   const mayBeReplaced = ["DECRYPTION_FAILED", "KEY_NOT_FOUND", "KEY_PUBLIC_ONLY"].includes(code);
   const mayBeLost = ["DECRYPTION_FAILED", "KEY_NOT_FOUND", "SECTION_MALFORMED"].includes(code);
   const copy = mayBeReplaced ? fittingCopy(section, keyring) : undefined;
+  if (copy === undefined && code === "KEY_PUBLIC_ONLY" && keyring.supplied()) {
+    return new ConfigSealError(code, reason, {
+      file,
+      line,
+      hint: `on a build agent, start again from the plain files; otherwise, ${hint ?? ""}`,
+    });
+  }
   if (copy === undefined && !mayBeLost) return error;
   const advice =
     copy === undefined ? [hint, startAgain(section)].filter(Boolean).join("; ") : recoverFrom(copy, section, keyring);
