@@ -34,7 +34,7 @@ export function findServed(
       const known = byRealPath.get(real) ?? { file, distance: Infinity, places: [] };
       byRealPath.set(real, known);
       // A virtual directory hides the folder of the same name.
-      if (attempt(() => host.folderOf(sitePath)) !== resolve(dirname(file))) continue;
+      if (served.site.isFtpOnly || attempt(() => host.folderOf(sitePath)) !== resolve(dirname(file))) continue;
       const { name: pool = "", identity } = directoryOf(sitePath)?.pool ?? {};
       const account = identity instanceof ConfigSealError ? undefined : identity?.account;
       const serving = { site, virtualPath: `/${sitePath.path.join("/")}`, pool, account };

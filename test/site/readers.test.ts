@@ -285,6 +285,15 @@ test("a ClickOnce manifest that lists the file is mentioned by the remedy, by en
   expect(box.findings("-r .")).toMatchObject([{ rule: "outdated-manifest", severity: "warning" }]);
 });
 
+test("an FTP site is not listed as a place where a file is loaded", () => {
+  const ftp = simpleSite("Upload", "shop", "DefaultAppPool", '<bindings><binding protocol="ftp" /></bindings>');
+  const box = server({
+    "applicationHost.config": applicationHost([ftp, simpleSite("Shop", "shop")]),
+    "shop/web.config": SITE,
+  });
+  expect(new Set(box.cs("list --iis").out.match(/^(?:Shop|Upload)/gm))).toEqual(new Set(["Shop"]));
+});
+
 test("FTP sites and pools without managed code are searched for secrets, and nothing more", () => {
   const broken = configuration(CONNECTIONS, CONNECTIONS);
   const box = server({
