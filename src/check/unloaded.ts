@@ -14,7 +14,7 @@ export const COPIES: Partial<Record<Unloaded, { readonly remark: string; readonl
   },
   backup: {
     remark: " in a backup copy",
-    remedy: `delete this copy, as the secret stays readable wherever you move it; ${CHANGE_IT}`,
+    remedy: `delete this copy once you no longer need it, as the secret stays readable wherever you move it; ${CHANGE_IT}`,
   },
   published: {
     remark: " in a published copy",
