@@ -201,7 +201,7 @@ test.each([
   for (const [name, content] of Object.entries(files)) expect(box.read(name)).toBe(content);
 });
 
-test("a search for the audit reads every *.config, and passes over what is neither .NET's nor XML", async () => {
+test("a search for the audit reads every *.config, as text if it is not XML", async () => {
   const box = farm({
     "t/entlib.config": SITE,
     "t/NLog.config": `<nlog><target smtpPassword="${SECRET}" /></nlog>`,
@@ -215,7 +215,9 @@ test("a search for the audit reads every *.config, and passes over what is neith
   ).toEqual([
     ["NLog.config", 1],
     ["entlib.config", 1],
-    ["torn.config", "XML_MALFORMED"],
+    ["page.config", 0],
+    ["query.config", 0],
+    ["torn.config", 1],
   ]);
 });
 
@@ -224,7 +226,7 @@ test("a zip is named as one", async () => {
   expect((await box.call(encryptFiles, "site.zip")).files[0].error.message).toContain("this is a zip archive");
 });
 
-test("a search names the XML that it could not read, and passes over what is not XML", async () => {
+test("a search finds secrets in XML that it cannot parse, and has one line for all such files", async () => {
   const box = farm({
     "site/web.config": configuration(settings({})),
     "site/doctype.config": '<!DOCTYPE maps SYSTEM "maps.dtd"><maps password="example-Zq7" />',
@@ -232,13 +234,10 @@ test("a search names the XML that it could not read, and passes over what is not
     "site/page.config": "<!DOCTYPE html><html><br></html>",
     "site/query.config": "SELECT 1",
   });
-  const { ok, files, warnings } = await box.call(checkFiles, "site", { recursive: true });
-  expect([ok, files.length]).toEqual([true, 1]);
-  expect(warnings).toEqual([
-    expect.stringMatching(/broken\.config: it was not searched for secrets: malformed XML/),
-    expect.stringMatching(/doctype\.config: it was not searched for secrets: a DOCTYPE is not allowed/),
-  ]);
-  expect(warnings.join()).not.toContain("Zq7");
+  const result = await box.call(checkFiles, "site", { recursive: true });
+  expect(result.findings.map(({ file }) => file.split(/[\\/]/).at(-1))).toEqual(["broken.config", "doctype.config"]);
+  expect(result.warnings).toEqual([expect.stringMatching(/broken\.config and 3 more, .* as text$/)]);
+  expect(JSON.stringify(result)).not.toContain("Zq7");
 });
 
 test("a search finds the secrets in a build's copies, and no other fault there", async () => {
@@ -259,7 +258,7 @@ test("a search finds the secrets in a build's copies, and no other fault there",
       message: expect.stringContaining("in a build's copy"),
     })),
   );
-  expect(warnings).toEqual([expect.stringMatching(/Debug.web\.config: it was not searched/)]);
+  expect(warnings).toEqual([expect.stringMatching(/Debug.web\.config, .* as text$/)]);
 
   const named = await box.call(checkFiles, ["site", "site/obj/Release/web.config"], options);
   expect(named.findings.map(({ rule }) => rule)).toContain("unloadable-section");
