@@ -124,8 +124,9 @@ export function matchNames(
   // A pipeline gives an empty variable for a secret that it does not have. An encrypted section has its own warning.
   for (const { section: path, name, value } of source === "environment" ? matched : []) {
     const { section } = path === "appSettings" ? settings : connections;
-    if (value === "" && !section.isProtected)
+    if (value === "" && !section.isProtected) {
       section.warn(`the variable for "${name}" is empty; check the step that supplies it`);
+    }
   }
   return matched;
 }
