@@ -128,5 +128,7 @@ test("check finds what is there and nothing else", () => {
     ].map((rule) => `dnn7-release.config:120 ${rule}`),
     // A group cannot have a configSource. The judge rejects that file too.
     "elmah-sample-web.config:17 unloadable-section",
+    // Its key comes from a custom provider.
+    "nugetgallery-web.config:329 uncompared-machine-key",
   ]);
 });
