@@ -10,7 +10,7 @@ export function passphrasePrompt(): AskPassphrase {
 
 export async function askNewPassphrase(): Promise<string> {
   const passphrase = await askHidden("New passphrase: ");
-  if (passphrase === (await askHidden("Repeat the passphrase: "))) return passphrase;
+  if (passphrase === (await askHidden("The same again: "))) return passphrase;
   throw new ConfigSealError("PASSPHRASE_WRONG", "the two passphrases do not match", { hint: "try again" });
 }
 
