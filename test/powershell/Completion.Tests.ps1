@@ -12,7 +12,7 @@ Describe 'The completion script' {
     It 'completes "<Line>"' -ForEach @(
         @{ Line = 'configseal enc'; Words = 'encrypt' }
         @{ Line = 'configseal.exe key c'; Words = 'create', 'cert' }
-        @{ Line = 'configseal machinekey '; Words = 'generate', 'apply', 'compare' }
+        @{ Line = 'configseal machinekey '; Words = 'generate', 'apply', 'rotate', 'compare' }
         @{ Line = 'configseal encrypt site --ci'; Words = '--cipher' }
         @{ Line = 'configseal encrypt site --cipher '; Words = '3des', 'aes256' }
     ) {
