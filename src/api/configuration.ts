@@ -206,7 +206,10 @@ async function saveConfig(config: Config): Promise<void> {
 /** Opens a configuration file, or the `web.config` of a folder. */
 export function openConfig(path: string, options?: Api.OpenOptions): Promise<Api.Configuration> {
   return new Promise((done) => {
-    const config = loadConfig(expectString(path, "a path"), environmentFor(options), { base: process.cwd() });
+    const config = loadConfig(expectString(path, "a path"), environmentFor(options), {
+      base: process.cwd(),
+      isSilent: !options?.onNotice,
+    });
     done(new Configuration(config, options));
   });
 }
@@ -225,7 +228,7 @@ export async function updateConfig<T>(
   let finish = (): void => undefined;
   const finished = new Promise<void>((resolve) => (finish = resolve));
   const plan = (): Planned & { config: Config; result: T } => {
-    const config = loadConfig(given, environment, { base });
+    const config = loadConfig(given, environment, { base, isSilent: !options?.onNotice });
     const result = run(new Configuration(config, options, finished));
     return { config, result, plan: planOf(config) };
   };
@@ -242,5 +245,5 @@ export async function updateConfig<T>(
 export function parseConfig(content: string | Uint8Array, options?: Api.OpenOptions): Api.Configuration {
   const environment = environmentFor(options);
   const file = ConfigFile.from(expectType(content, CONTENT, "a configuration"));
-  return new Configuration(configFrom(file, environment), options);
+  return new Configuration(configFrom(file, environment, { isSilent: !options?.onNotice }), options);
 }

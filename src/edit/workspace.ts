@@ -48,6 +48,8 @@ export interface WorkspaceOptions {
   readonly places?: readonly SitePath[] | undefined;
   /** For aspnet_regiis's flags: what that tool would not notice is a warning, and not a refusal. */
   readonly isLikeRegiis?: boolean | undefined;
+  /** Whether nobody reads the warnings. */
+  readonly isSilent?: boolean | undefined;
 }
 
 export class Workspace {
@@ -88,6 +90,10 @@ export class Workspace {
   readersOf(file: ConfigFile): Readers {
     const places = file === this.files.main ? this.options.places : undefined;
     return this.readers.get(file, () => readersOf(file, this.environment, places));
+  }
+
+  get isSilent(): boolean {
+    return this.options.isSilent ?? false;
   }
 
   warn(message: string): void {

@@ -11,6 +11,8 @@ import { DEFAULT_CONTAINER, Store } from "./stores/store.js";
 export interface KeyNeeds {
   readonly newContainers: NewContainer[];
   readonly warnings: string[];
+  /** Whether nobody reads the warnings, so that the store need not be opened for one. */
+  readonly isSilent?: boolean | undefined;
 }
 
 /** Finds the key for a container, for one plan. It never writes to the store. */
@@ -70,7 +72,7 @@ export class Keyring {
 
   /** If this machine serves the site, it will decrypt with its own container. */
   private warnOfOtherKey({ fingerprint }: RsaKey, container: string, where: ContainerOptions): void {
-    const own = this.stored.find(container, where)?.fingerprint;
+    const own = this.needs.isSilent ? undefined : this.stored.find(container, where)?.fingerprint;
     if (own === undefined || own === fingerprint) return;
     this.needs.warnings.push(
       `this machine's container "${container}" holds another key (${own}), and cannot open what ${fingerprint} encrypts`,
