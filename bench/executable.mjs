@@ -33,5 +33,5 @@ export async function executable({ folder, bin }) {
   };
   const { ours, npm } = await medians(41, { ours: decrypting(released), npm: decrypting(packaged) });
   const detail = `${ours.toFixed(0)} ms against ${npm.toFixed(0)} ms`;
-  report("The executable: time against the npm install", detail, ours / npm, { atMost: 1.6 });
+  report("The executable: time against the npm install", detail, ours / npm, { atMost: 1.25 });
 }

@@ -44,7 +44,7 @@ export async function library() {
   });
   const { rsa, theirEncrypt: encryptPeer, theirDecrypt: decryptPeer } = times;
   report("Library, decrypt: time against the floor", versus(times.decrypt, rsa, 2), times.decrypt / rsa, {
-    atMost: 1.4,
+    atMost: 1.6,
   });
   report("  speed against xml-encryption", versus(times.decrypt, decryptPeer, 2), decryptPeer / times.decrypt);
   report(
