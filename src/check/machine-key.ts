@@ -69,7 +69,7 @@ export function checkKeyStrength(config: Config, view: View, element: XmlElement
   const key = effectiveMachineKey((name) => element.attribute(name));
   // A key that is too short for its mode is reported as invalid.
   const judged = modeOf(key, framework) === "Framework45" ? key : { ...key, validationKey: "" };
-  const weaknesses = weaknessesOf(judged);
+  const weaknesses = weaknessesOf(judged, framework);
   if (weaknesses.length === 0) return [];
   const improves = (better: KeyAlgorithms): KeyAlgorithms =>
     weaknessesOf({ ...judged, ...(better as Partial<MachineKey>) }).length < weaknesses.length ? better : {};

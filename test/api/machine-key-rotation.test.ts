@@ -422,7 +422,10 @@ test.each([
     changed: false,
     files: [{ error: { code: "MACHINE_KEY_INVALID" } }],
   });
-  expect((await box.call(applyMachineKey, [], given)).warnings[0]).toContain("CLR 2.0");
+  expect((await box.call(applyMachineKey, [], given)).warnings).toEqual([
+    expect.stringContaining("CLR 2.0"),
+    'validation="SHA1" is weak; a strong algorithm needs an application pool on .NET CLR 4.0',
+  ]);
   expect((await rotate(box, { ...given, validation: "HMACSHA256" }, [])).groups[0].error.code).toBe(
     "MACHINE_KEY_INVALID",
   );

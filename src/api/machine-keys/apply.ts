@@ -56,6 +56,10 @@ function newKeyFor(facts: readonly KeyFacts[], { force, validation, decryption }
   return { source: { key }, warnings: onClr2 ? [withPlace(onClr2.place, reason)] : [] };
 }
 
+function weaknessesIn(found: readonly FileReport[], { key }: KeySource): string[] {
+  return weaknessesOf(key, { isClr2: found.some(({ machineKey }) => machineKey?.reachesClr2) });
+}
+
 function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options: Options): Choice {
   const { force, validation, decryption, location } = options;
   const facts = found.flatMap(({ machineKey }) => machineKey ?? []);
@@ -68,13 +72,9 @@ function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options:
     (decryption === undefined || fresh.source.key.decryption === source.key.decryption);
   if (!isAsAsked) return fresh;
   // A weak algorithm is no surprise if the others would get it with a new key too.
-  const expected = weaknessesOf(
-    newKeyFor(
-      facts.filter(({ holdsKey }) => !holdsKey),
-      options,
-    ).source.key,
-  );
-  const weakness = weaknessesOf(source.key).find((one) => !expected.includes(one));
+  const keyless = facts.filter(({ holdsKey }) => !holdsKey);
+  const expected = weaknessesIn(found, newKeyFor(keyless, options).source);
+  const weakness = weaknessesIn(found, source).find((one) => !expected.includes(one));
   if (weakness === undefined) {
     const warning = `${holder.file} has a machineKey already, so the others get that one; --force makes a new one for all`;
     return { source, warnings: [warning] };
@@ -163,7 +163,7 @@ async function planKeys(
     return !now || !before || now.isPlanned || Buffer.compare(now.bytes, before.bytes) === 0;
   });
   if (!isCurrent && attemptsLeft > 0) return planKeys(run, options, copied, attemptsLeft - 1);
-  return { files: planned, warnings: [...warnings, ...mergeWarnings(found, planned), ...weaknessesOf(source.key)] };
+  return { files: planned, warnings: [...warnings, ...mergeWarnings(found, planned), ...weaknessesIn(found, source)] };
 }
 
 /**

@@ -11,7 +11,6 @@ import {
   literalKey,
   machineKeyFingerprint,
   modeOf,
-  weaknessesOf,
 } from "../../load/rules/machine-key.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
 import type { View } from "../../load/view.js";
@@ -44,7 +43,6 @@ export interface KeyFacts {
   readonly reachesClr2: boolean;
   /** Why ASP.NET would reject it. */
   readonly faults: readonly string[];
-  readonly weaknesses: readonly string[];
   /** Why the application shares no sign-ins with others, even if they have its key. */
   readonly isolation: readonly string[];
   /** Of the application, and of those that inherit its key. */
@@ -103,7 +101,6 @@ export function keyFactsOf(config: Config, location = ""): KeyFacts {
     faults: faultsOf(key, framework).map(({ reason }) =>
       withPlace(place, `.NET would reject this machineKey: ${reason}`),
     ),
-    weaknesses: weaknessesOf(key),
     isolation: isolationOf(inEffect).map((reason) => withPlace(place, reason)),
     dependants: [inEffect, ...inheritors].map(({ dependants }) => dependants),
   };

@@ -236,12 +236,14 @@ export function machineKeyProblems(
 }
 
 /** With 3DES or AES for validation, .NET still signs with SHA-1. */
-export function weaknessesOf({ validation, decryption, validationKey, decryptionKey }: MachineKey): string[] {
+export function weaknessesOf(key: MachineKey, { isClr2 }: KeyFramework = {}): string[] {
+  const { validation, decryption, validationKey, decryptionKey } = key;
   const weaknesses: string[] = [];
   const digits = /^(?:[\da-f]{2})+$/i.exec(validationKey)?.[0].length ?? Infinity;
   if (digits < MIN_VALIDATION_DIGITS) weaknesses.push(`validationKey is short, with ${digits} hex digits; prefer 128`);
   if (["SHA1", "MD5", "3DES", "AES"].includes(validation)) {
-    weaknesses.push(`validation="${validation}" is weak; prefer HMACSHA256`);
+    const advice = isClr2 ? "a strong algorithm needs an application pool on .NET CLR 4.0" : "prefer HMACSHA256";
+    weaknesses.push(`validation="${validation}" is weak; ${advice}`);
   }
   const isDes = decryption === "Auto" && literalKey(decryptionKey)?.length === 16;
   if (isDes || decryption.endsWith("DES")) {
