@@ -13,6 +13,7 @@ import { KEY_ATTRIBUTES } from "../load/rules/machine-key.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { type View, viewAt } from "../load/view.js";
 import { machinePosition } from "../site/parent-configs.js";
+import type { Position } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
 import { decodeText } from "../xml/encoding.js";
 import { Source } from "../xml/source.js";
@@ -59,25 +60,35 @@ function compareElement(element: XmlElement, disclosed: DisclosedKeys, remedy: (
 const STRAY_REMEDY =
   "remove the key from this file, and wherever it is in use, replace it with: configseal machinekey rotate PATH --backup FOLDER";
 
+/** `text` starts at `offset` in its source. */
+function compareText(source: Source, text: string, offset: number, disclosed: DisclosedKeys): Finding[] {
+  return [...text.matchAll(KEY_IN_TEXT)].flatMap(({ 1: name = "", 2: value = "", index }) =>
+    compareKey(name, value, source.placeAt(offset + index), disclosed, () => STRAY_REMEDY),
+  );
+}
+
 /** For a file that cannot be parsed. */
 export function disclosedKeysInText(text: string, file: string, disclosed: DisclosedKeys): Finding[] {
-  const source = new Source(text, file);
-  return [...text.matchAll(KEY_IN_TEXT)].flatMap(({ 1: name = "", 2: value = "", index }) =>
-    compareKey(name, value, source.placeAt(index), disclosed, () => STRAY_REMEDY),
-  );
+  return compareText(new Source(text, file), text, 0, disclosed);
+}
+
+function unreadFile(error: ConfigSealError): Finding {
+  const message = `this file could not be read, so a machineKey in it was not compared with the disclosed keys: ${error.reason}`;
+  return finding("uncompared-machine-key", error, message, error.hint ?? "repair the file, and check again");
 }
 
 /** Decrypts with whatever key is at hand. */
 function compareSection(
   view: View,
   occurrence: Occurrence,
+  isOwn: boolean,
   disclosed: DisclosedKeys,
   remedyFor: (element: XmlElement) => string,
 ): Finding[] {
   const input = resolveInput(view, { level: view.level, occurrence, depth: view.path.length });
   const { source, encrypted } = input;
-  // A configSource that leads nowhere has a finding of its own.
-  if (source instanceof ConfigSealError) return [];
+  // A configSource that leads nowhere has a finding of its own, but only in the checked file.
+  if (source instanceof ConfigSealError) return isOwn ? [] : [unreadFile(source)];
   const content = contentOfInput(view, input);
   const findings =
     content instanceof ConfigSealError
@@ -93,13 +104,18 @@ function compareSection(
   return findings.length > 0 ? withoutSuppressed(findings, root, commentsOf(root)) : [];
 }
 
-/** The file itself, and those above it for any reader. Which framework will load a site is often not known, so all count. */
-function levelsAround(config: Config): Level[] {
-  const { environment, readers, position } = config;
-  const onMachine = environment.frameworks.all().flatMap((framework) => {
-    const top = attempt(() => machinePosition(environment, framework, true));
-    return top instanceof ConfigSealError ? [] : (top ?? []);
-  });
+/** Which framework will load a site is often not known, so the files of all count. */
+function filesOnMachine({ environment }: Config): (Position | ConfigSealError)[] {
+  return environment.frameworks
+    .all()
+    .flatMap((framework) =>
+      [true, false].flatMap((web) => attempt(() => machinePosition(environment, framework, web)) ?? []),
+    );
+}
+
+/** The file itself, and those above it for any reader. */
+function levelsAround(config: Config, onMachine: readonly Position[]): Level[] {
+  const { readers, position } = config;
   const snapshot = config.workspace.snapshot();
   const positions = [position, ...readers.map((reader) => reader.position), ...onMachine];
   const levels = positions.flatMap((one) => snapshot.levelOf(one).chain);
@@ -110,12 +126,19 @@ function levelsAround(config: Config): Level[] {
 export function checkDisclosedKeys(config: Config, disclosed: DisclosedKeys, isCopy: boolean): Finding[] {
   const { snapshot, level: own } = config.viewAt("");
   const isStray = isCopy || isKeyBackup(own.root);
-  const inSections = (isStray ? [own] : levelsAround(config)).flatMap((level) =>
+  const onMachine = isStray ? [] : filesOnMachine(config);
+  const unread = onMachine.filter((one) => one instanceof ConfigSealError).map(unreadFile);
+  const readable = onMachine.flatMap((one) => (one instanceof ConfigSealError ? [] : [one]));
+  const inSections = (isStray ? [own] : levelsAround(config, readable)).flatMap((level) =>
     level.occurrences
       .filter(({ path }) => path === MACHINE_KEY)
       .flatMap((occurrence) =>
-        compareSection(viewAt(snapshot, level, occurrence.location), occurrence, disclosed, (element) =>
-          isStray ? STRAY_REMEDY : rotationRemedy(config, level, element, { decrypts: true }),
+        compareSection(
+          viewAt(snapshot, level, occurrence.location),
+          occurrence,
+          level.root === own.root,
+          disclosed,
+          (element) => (isStray ? STRAY_REMEDY : rotationRemedy(config, level, element, { decrypts: true })),
         ),
       ),
   );
@@ -129,5 +152,7 @@ export function checkDisclosedKeys(config: Config, disclosed: DisclosedKeys, isC
           : STRAY_REMEDY,
       ),
     );
-  return [...inSections, ...(elsewhere.length > 0 ? withoutSuppressed(elsewhere, own.root, commentsOf(own.root)) : [])];
+  const comments = commentsOf(own.root);
+  const inComments = comments.flatMap(({ text, offset }) => compareText(own.root.source, text, offset, disclosed));
+  return [...unread, ...inSections, ...withoutSuppressed([...elsewhere, ...inComments], own.root, comments)];
 }

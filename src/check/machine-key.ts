@@ -16,6 +16,7 @@ import { effectiveMachineKey, holdsKey, KEY_ATTRIBUTES, modeOf, weaknessesOf } f
 import { attributeOf, keyFrameworkAt, loadSection } from "../load/section.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import type { View } from "../load/view.js";
+import { readersOf } from "../site/readers.js";
 import type { MachineKey } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
 import { formatAttributes } from "../xml/text.js";
@@ -31,10 +32,18 @@ interface RemedyOptions {
 }
 
 /** What the applications at and below the checked file lose with the keys of `element`. */
-function lossesWith(config: Config, element: XmlElement, { decrypts, algorithms }: RemedyOptions): Loss[] {
+function lossesWith(
+  config: Config,
+  level: Level,
+  element: XmlElement,
+  { decrypts, algorithms }: RemedyOptions,
+): Loss[] {
+  // One framework's file is compared together with those of the others, which have other applications.
+  const isOnMachine = config.position.virtualPath.length === 0;
+  const readers = isOnMachine ? readersOf(level.position.file, config.environment) : config.readers;
   const views = isForeignFile(config)
     ? []
-    : config.readers.flatMap((reader) => viewsBelow(reader, config.workspace.snapshot()));
+    : readers.flatMap((reader) => viewsBelow(reader, config.workspace.snapshot()));
   const own = views.flatMap((view) => {
     const loaded = loadSection(view, MACHINE_KEY, { decrypts });
     const origins = KEY_ATTRIBUTES.map((name) =>
@@ -54,7 +63,7 @@ function lossesWith(config: Config, element: XmlElement, { decrypts, algorithms 
 
 /** `level` is the configuration that has `element`, or points to it. It may lie above the checked one. */
 export function rotationRemedy(config: Config, level: Level, element: XmlElement, options: RemedyOptions): string {
-  const losses = lossesWith(config, element, options);
+  const losses = lossesWith(config, level, element, options);
   const flags = Object.entries(options.algorithms ?? {}).map(([name, value]) => ` --${name} ${value}`);
   const force = losses.some(({ isLasting }) => isLasting) ? ", so it needs --force" : "";
   return (

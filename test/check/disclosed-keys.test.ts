@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import { relative } from "node:path";
+import { dirname, relative } from "node:path";
 import { expect, test } from "vitest";
 import { checkFiles, encryptFiles, generateMachineKey } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
-import { application, applicationHost, site } from "../support/iis.js";
+import { application, applicationHost, simpleSite, site } from "../support/iis.js";
 import { FRAMEWORK_48, keyGroup, membership, reportServer, withKey } from "../support/machine-keys.js";
 import { configuration } from "../support/samples.js";
 
@@ -38,6 +38,7 @@ test.each([
 
 test.each([
   ["a backup copy", "t/web.config.bak", withKey(KNOWN)],
+  ["a comment", "t/app/web.config", configuration(`<!-- ${keyGroup(KNOWN)} -->`)],
   ["a file that is not well-formed", "t/other.config", `<a>&\n${keyGroup(KNOWN)}`],
   ["another program's section", "t/other.config", configuration(`<sitecore>${keyGroup(KNOWN)}</sitecore>`)],
 ])("a disclosed key in %s is found by a search", async (_, file, content) => {
@@ -60,6 +61,40 @@ test.each(MACHINE_FILES)("a disclosed key in %s is found once", async (file) => 
   const machineConfig = box.path(MACHINE_FILES[0]);
   expect(await findings(box, "t", { machineConfig })).toMatchObject([{ file }]);
   expect(await findings(box, [], { machineConfig, applicationHost: host, iis: true })).toMatchObject([{ file }]);
+});
+
+test.each([
+  ["is not well-formed", `${withKey(KNOWN)}<`],
+  ["has a configSource that cannot be read", withKey({ configSource: "key.config" })],
+])("a root web.config that %s is named, and its machine.config is still compared", async (_, content) => {
+  const [machine, root] = MACHINE_FILES.slice(-2);
+  const box = farm({
+    [MACHINE_FILES[0]]: EMPTY,
+    [machine]: withKey(KNOWN),
+    [root]: content,
+    "t/web.config": EMPTY,
+    ...LIST,
+  });
+  const found = await findings(box, "t", { machineConfig: box.path(MACHINE_FILES[0]) });
+  expect(found.map(({ rule, file }) => [rule, dirname(file)]).sort()).toEqual([
+    ["disclosed-machine-key", dirname(machine)],
+    ["uncompared-machine-key", dirname(root)],
+  ]);
+});
+
+test("the remedy for a key in the 32-bit framework says what its applications lose", async () => {
+  const box = farm({
+    ...Object.fromEntries(MACHINE_FILES.map((name) => [name, EMPTY])),
+    "net/Framework/v4.0.30319/Config/web.config": withKey(KNOWN),
+    "a/web.config": EMPTY,
+    "b/web.config": configuration(`<system.web>${membership('passwordFormat="Encrypted"')}</system.web>`),
+    ...LIST,
+  });
+  const sites = ["a", "b"].map((name) => simpleSite(name, box.path(name), name));
+  const pools = ['<add name="a" />', '<add name="b" enable32BitAppOnWin64="true" />'];
+  const host = box.write("host.config", applicationHost(sites, pools));
+  const options = { machineConfig: box.path(MACHINE_FILES[0]), applicationHost: host, iis: true };
+  expect(await findings(box, [], options)).toMatchObject([{ remedy: expect.stringContaining("stored as Encrypted") }]);
 });
 
 test("an encrypted key is compared if its key is at hand, and named if not", async () => {
