@@ -81,6 +81,9 @@ test.each([
   const { code, err } = box.run(GET);
   expect([code, err]).toEqual([1, expect.stringContaining(`saved as container "${COPY}"`)]);
 
+  // With --to, the files stay under the old key.
+  expect(err.includes("make sure that the new key has a backup")).toBe(!err.includes("--to"));
+
   expect(box.run(commandIn(err))).toMatchObject({ code: 0, err: expect.not.stringContaining("servers cannot") });
   expect(box.ok(GET)).toBe(`${CONNECTION}\n`);
   expect(box.ok(["get", "site/admin", "appSettings", "Area"])).toBe("admin\n");
@@ -122,6 +125,20 @@ test("recovery leaves other containers' sections alone, and one damaged section 
   expect(files[0].error).toMatchObject({ code: "DECRYPTION_FAILED", hint: expect.stringContaining("start again") });
   expect(stillNeedOldKey).toHaveLength(1);
   expect(box.ok(GET)).toBe(`${CONNECTION}\n`);
+});
+
+test.each([
+  ["the container's key", "other.xml", [], false],
+  ["a supplied key that the container holds", "other.xml", ["--to-key", "public.xml"], false],
+  ["a key whose private half is elsewhere", "public.xml", [], true],
+  ["a key that the container does not hold", "other.xml", ["--to-key", "third.xml"], true],
+])("a rotation under the same name, to %s, warns only if the site stops", (_, imported, more, warns) => {
+  const { box } = farm();
+  box.write("old.xml", key.export({ private: true }));
+  box.write("third.xml", thirdKey.export());
+  box.ok(["key", "import", "Farm", imported, "--force"]);
+  const { code, err } = box.run(["rotate", "site", "--key", "old.xml", "--to", "Farm", ...more]);
+  expect([code, err.includes("servers cannot open it"), box.run(GET).code]).toEqual([0, warns, Number(warns)]);
 });
 
 test("--from moves to another container, and a wrong one changes nothing", async () => {

@@ -77,6 +77,17 @@ function openWithOldKey(section: ConfigSection, from: string | undefined): Requi
   return key instanceof ConfigSealError ? key : decryptOrExplain(section.requireEncrypted(), keyring.withKey(key));
 }
 
+/** For a section that gets another key under the same container name. */
+function warnOfGap(section: ConfigSection, declaration: ProviderDeclaration, keyring: Keyring): void {
+  const container = containerOf(declaration);
+  if (container === undefined) return;
+  const stored = keyring.stored.find(container, storeOf(declaration));
+  if (stored?.isPrivate && stored.matches(keyring.supplied() ?? stored)) return;
+  section.warn(
+    `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
+  );
+}
+
 function rotateSection(section: ConfigSection, rotation: Rotation): SectionResult {
   if (section.declaration?.kind === "custom") {
     section.warn(
@@ -130,14 +141,9 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     return unchanged(section, "is already rotated");
   }
   if (rotation.container !== undefined && !hasArrived) refuseBorrowedKey(section, choice.declaration, newKey);
-  const container = containerOf(choice.declaration);
   // The container already holds the new key, and the section catches up with it.
   const isRecovery = from !== undefined && hasArrived && newKey === undefined;
-  if (hasArrived && !hasNewKey && !isRecovery && container !== undefined) {
-    section.warn(
-      `servers cannot open it until container "${container}" holds the new key; moving to a container of another name avoids that gap`,
-    );
-  }
+  if (hasArrived && !hasNewKey && !isRecovery) warnOfGap(section, choice.declaration, rotation.keyring);
   const protection = encryptWith(section, content.xml, choice, algorithms, rotation.keyring);
   // Another section that still does not open is no reason to refuse this one.
   if (isRecovery) section.config.workspace.edits.usedKeys.delete(keyIdentityOf(choice.declaration));

@@ -35,8 +35,9 @@ function recoverFrom(copy: string, { configName, declaration }: UnopenedSection,
   const files = isSite ? `-r ${pathWord(dirname(configName))}` : pathWord(configName);
   // Without a private key in its own container, this machine could still not open the section.
   const to = current?.isPrivate ? "" : ` --to ${shellWord(copy)}`;
+  const backup = to === "" ? "make sure that the new key has a backup, as only it will open the recovered files; " : "";
   return (
-    `the earlier key of this container opens it, and is saved as container "${copy}"; ` +
+    `the earlier key of this container opens it, and is saved as container "${copy}"; ${backup}` +
     `to recover, run: configseal rotate ${files} --from ${shellWord(copy)}${to}`
   );
 }
