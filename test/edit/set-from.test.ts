@@ -48,6 +48,14 @@ test.each(["ConnectionStrings:Main", "ConnectionStrings__Main", "CONNECTIONSTRIN
   },
 );
 
+test.each([
+  ["ConnectionStrings__Shop_Db", "Shop.Db"],
+  ["ConnectionStrings__Shop__Db", "Shop:Db"],
+])("%s in JSON sets %s, as the variable of that name does", async (flat, name) => {
+  const { box } = await set(SITE.replace('name="Main"', `name="${name}"`), { [flat]: "new" });
+  expect(valuesOf(box).ConnectionStrings).toEqual({ [name]: "new" });
+});
+
 test("an app setting that has a flat name stays one, unless the connection string exists too", async () => {
   const xml = configuration(settings({ "ConnectionStrings:Redis": "a", "ConnectionStrings:Main": "b" }), CONNECTIONS);
   const flat = await set(xml, { "ConnectionStrings:Redis": "c", "ConnectionStrings:Main": "d" });

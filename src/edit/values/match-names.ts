@@ -60,7 +60,7 @@ function match(names: Names, given: string, source: NameSource): string | undefi
     if (first !== undefined && second !== undefined) {
       throw new ConfigSealError("VALUE_INVALID", `"${given}" could mean both "${first}" and "${second}"`, {
         ...names.section.place,
-        hint: "rename one of them, or set it with --from",
+        hint: "rename one of them, or set it by its exact name",
       });
     }
     if (first !== undefined) return first;
@@ -110,7 +110,8 @@ export function matchNames(
     if (flat === undefined) return setting === undefined ? newEntry(settings, name, value) : { ...one, name: setting };
 
     // Some programs do keep an app setting with such a name.
-    const connection = match(connections, flat, source);
+    // A flat name is that of a variable, also in JSON.
+    const connection = match(connections, flat, "environment");
     if (setting !== undefined && (connection === undefined || nested.has(foldCase(flat)))) {
       return { ...one, name: setting };
     }
