@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
 import { checkFiles, exportKey, openKeyStore, readKey, secureFiles } from "../../src/index.js";
@@ -76,6 +76,8 @@ describe("the sections", () => {
         ":connectionStrings",
       ]);
     }
+    expect(JSON.stringify(planned)).not.toContain("fingerprint");
+    expect(done.files[0].sections[0].fingerprint).toBe(done.container.fingerprint);
     const after = contentOf(box);
     expect(JSON.stringify([after, done])).not.toMatch(new RegExp(`${SECRET}|${API_KEY}|Vt5-`));
     expect(after["site/db.config"]).toContain("aes256-cbc");
@@ -159,7 +161,28 @@ describe("the sections", () => {
     expect(encryptedIn(result)).toEqual([":connectionStrings"]);
     expect(contentOf(box)).toEqual({ ...before, "web.config": expect.stringContaining(API_KEY) });
     expect(result.findings).toHaveLength(5);
-    expect(result.findings).toEqual((await box.call(checkFiles, ".", { recursive: true, canDecrypt: true })).findings);
+    const { findings } = await box.call(checkFiles, ".", { recursive: true, canDecrypt: true });
+    const remedy = expect.stringMatching(
+      /may read it as plain XML.* run: configseal secure .*unused.config\S* --container B$/,
+    );
+    expect(result.findings).toEqual(
+      findings.map((one) => (one.file.endsWith("unused.config") ? { ...one, remedy } : one)),
+    );
+    expect(await box.call(secureFiles, "unused.config", { container: "B" })).toMatchObject({ ok: true, changed: true });
+  });
+
+  test("exclude those of an IIS site without .NET Framework, and the finding says why", async () => {
+    const box = farm({
+      "applicationHost.config": applicationHost(
+        [simpleSite("One", "one", "A")],
+        ['<add name="A" managedRuntimeVersion="" />'],
+      ),
+      "one/web.config": SITE,
+    });
+    const options = { container: "B", iis: true, applicationHost: box.path("applicationHost.config") };
+    const { findings } = await box.call(secureFiles, [], options);
+    expect(findings).toMatchObject([{ remedy: expect.stringContaining("IIS runs no .NET Framework here") }]);
+    expect(box.read("one/web.config")).toBe(SITE);
   });
 
   test.runIf(isPosix).each([
@@ -209,6 +232,7 @@ describe("the container", () => {
   test.each([
     ["without a backup", {}, { backup: undefined }, "USAGE"],
     ["with standard output as the backup", {}, { backup: "-" }, "USAGE"],
+    ["with a folder's name as the backup", {}, { backup: "keys/" }, "USAGE"],
     ["without a passphrase", {}, { passphrase: "" }, "PASSPHRASE_REQUIRED"],
     ["if the backup's folder is missing", {}, { backup: "no/such/folder/new.pfx" }, "FILE_NOT_FOUND"],
     ["over another container's backup", { "new.pfx": pfx("Other") }, {}, "KEY_EXISTS"],
@@ -250,6 +274,24 @@ describe("the container", () => {
     expect(contentOf(box)).toEqual(before);
   });
 
+  test.runIf(isPosix).each([true, false])(
+    "is not created if the backup cannot be written (dry run: %s)",
+    async (dryRun) => {
+      const box = farm({ "site/web.config": SITE });
+      symlinkSync("absent/new.pfx", box.path("link.pfx"));
+      mkdirSync(box.path("closed"), { mode: 0o555 });
+      // Nothing is closed to root.
+      for (const name of ["link.pfx", "x".repeat(300), ...(process.getuid() === 0 ? [] : ["closed/new.pfx"])]) {
+        await expect(
+          box.call(secureFiles, "site", creating(box, { backup: box.path(name), dryRun })),
+        ).rejects.toMatchObject({
+          reason: expect.stringContaining("cannot write"),
+        });
+      }
+      expect(box.read("site/web.config")).toBe(SITE);
+    },
+  );
+
   test("is not created if there is nothing to encrypt", async () => {
     const box = farm({ "site/web.config": configuration(settings({ Theme: "dark" })) });
     const before = contentOf(box);
@@ -267,6 +309,32 @@ describe("the container", () => {
     expect([warnings, existsSync(box.path("new.pfx"))]).toEqual([[expect.stringContaining("was not written")], false]);
   });
 
+  test("that cannot be exported, or is not used, gets no advice to export it", async () => {
+    const box = farm({ "site/web.config": configuration() });
+    box.keyStore.import("Closed", otherKey);
+    for (const [more, advice] of [
+      [{ container: "Closed" }, "make sure that it has a backup already"],
+      [{ key: otherKey }, "supplies the key"],
+    ]) {
+      const { warnings } = await box.call(secureFiles, "site", creating(box, more));
+      expect(warnings).toEqual([expect.stringMatching(`was not written.*${advice}$`)]);
+    }
+  });
+
+  test("is not claimed for a supplied key, which the undo command names", () => {
+    const box = farm({
+      "site/web.config": SITE,
+      "key.xml": otherKey.export({ private: true }),
+      "public.xml": otherKey.export(),
+    });
+    const secure = (key) => box.run(["secure", "site/web.config", "--container", "Live", "--key", key]).err;
+    const summary = secure("key.xml");
+    expect(summary).toContain(`the supplied key ${otherKey.fingerprint}; each server needs`);
+    box.ok(/To undo: +configseal (.*)/.exec(summary)[1].split(" "));
+    expect(box.read("site/web.config")).toContain(SECRET);
+    expect(secure("public.xml")).toMatch(/decrypt site\/web.config\n +on a machine that has the private key/);
+  });
+
   test.each(["supplied", "stored"])("needs only a public key that is %s", async (how) => {
     const box = farm({ "site/web.config": SITE });
     const publicKey = otherKey.export();
@@ -279,6 +347,11 @@ describe("the container", () => {
     expect(box.read("site/web.config")).not.toContain(SECRET);
     expect((await box.call(checkFiles, "site", { key: otherKey, canDecrypt: true })).findings).toEqual([]);
   });
+});
+
+test("the summary does not call a file that failed free of secrets", () => {
+  const { code, err } = farm({ "web.config": SITE.slice(0, -9) }).run(["secure", ".", "--container", "A"]);
+  expect([code, err]).toEqual([1, expect.stringContaining("Still readable: not known")]);
 });
 
 test("with IIS, each account is granted once and before its file is written, and the machine's files stay", async () => {

@@ -1,8 +1,10 @@
 // The backup of a container that `secure` creates. It is written and read back before the container exists.
+import { accessSync, constants } from "node:fs";
 import { dirname } from "node:path";
 import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
 import { hasLeftovers, withLock } from "../../files/lock.js";
 import { mayExist, realTarget, statIfAny } from "../../files/paths.js";
+import { onFile } from "../../files/system.js";
 import { readFile } from "../../files/read.js";
 import { writeKeyFile } from "../../files/write.js";
 import { selfSignedCertificate } from "../../keys/certificate.js";
@@ -29,7 +31,7 @@ function taken(path: string, reason: string): ConfigSealError {
 
 /** `files` are the configuration files of the run. */
 export function checkBackupPath(path: string, files: readonly string[], server: Server): void {
-  if (path === "" || path === "-" || isStream(path)) {
+  if (/^-?$|[\\/]$/.test(path) || isStream(path)) {
     throw new ConfigSealError("USAGE", "--backup needs the name of a file, which is read back after it is written");
   }
   if (!statIfAny(dirname(path))?.isDirectory()) {
@@ -39,7 +41,10 @@ export function checkBackupPath(path: string, files: readonly string[], server: 
     });
   }
   // The file itself may be a symbolic link.
-  for (const folder of [dirname(path), dirname(realTarget(path))]) checkBackupFolder(folder, files, server);
+  const realFolder = dirname(onFile("write", path, () => realTarget(path)));
+  for (const folder of [dirname(path), realFolder]) checkBackupFolder(folder, files, server);
+  // Otherwise a dry run would promise a backup that cannot be written.
+  if (!mayExist(path)) onFile("write", path, () => accessSync(realFolder, constants.W_OK));
 }
 
 /** The key in an existing backup. Throws unless the file is a backup of a container with this name. */

@@ -129,9 +129,16 @@ function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
     if (!(saved instanceof ConfigSealError) && saved.matches(key)) return;
   }
   const state = mayExist(path) ? "does not open as a backup of this key, and was left as it is" : "was not written";
-  run.notify(
-    `${path} ${state}, as --backup is only for a new container; to back up an existing one, run: configseal key export ${shellWord(container)} --private --format pfx -o FILE`,
-  );
+  const advice = run.environment.suppliedKey()
+    ? "none is created while --key or CONFIGSEAL_KEY supplies the key"
+    : hasCode(
+          attempt(() => key.revealPrivate()),
+          "KEY_PUBLIC_ONLY",
+          "KEY_NOT_EXPORTABLE",
+        )
+      ? `container "${container}" has no private key that can be exported, so make sure that it has a backup already`
+      : `to back up an existing one, run: configseal key export ${shellWord(container)} --private --format pfx -o FILE`;
+  run.notify(`${path} ${state}, as --backup is only for a new container; ${advice}`);
 }
 
 /** IIS on this machine decrypts with its own container, whatever key is used here. */

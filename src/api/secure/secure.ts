@@ -2,15 +2,16 @@
 import { resolve } from "node:path";
 import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import type { LeftSection } from "../../batch/secure-job.js";
+import { shellWord } from "../../errors.js";
 import type { CheckResult, Finding, SecuredFile, SecureResult } from "../../results.js";
+import type { Unloaded } from "../../site/unloaded.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
 import type { Paths, SecureOptions } from "../options.js";
 import { accessOptionsOf, Run, sectionsIn } from "../run.js";
 import { checkAfter } from "../sections/check.js";
 import { type AskBackupPassphrase, prepareContainer } from "./container.js";
-import { undoCommands } from "./undo.js";
+import { pathWord, undoCommands } from "./undo.js";
 
 function jobFor(
   { targets, environment }: Run<SecuredFile>,
@@ -26,14 +27,34 @@ function jobFor(
   return { kind: "secure", container, cipher, readers, machineFiles, access };
 }
 
+/** Copies are not here, because the audit has its own remedy for them. */
+function reasonToSkip(file: string, why: Unloaded | undefined, container: string): string | undefined {
+  if (why === "not-served") {
+    return "IIS runs no .NET Framework here that could decrypt this file; move the secret out of it";
+  }
+  if (why !== "other") return undefined;
+  return (
+    "no configuration file points to this one, so a program may read it as plain XML; if it is opened with " +
+    `ConfigurationManager, run: configseal secure ${pathWord(file)} --container ${shellWord(container)}`
+  );
+}
+
 /** The audit would tell the user to encrypt a section that has just turned out to be unsafe to encrypt. */
-function withReasons(findings: readonly Finding[], left: readonly LeftSection[]): Finding[] {
+function withReasons(
+  findings: readonly Finding[],
+  { reports, targets }: Run<SecuredFile>,
+  container: string,
+): Finding[] {
+  const left = reports.flatMap(({ left = [] }) => left);
+  const unloaded = new Map([...targets.unloaded].map(([file, why]) => [resolve(file), why]));
   const keyOf = (file: string, message: string): string => `${resolve(file)}\n${message}`;
   const reasons = new Map(
     left.flatMap(({ file = "", secrets, reason }) => secrets.map((one) => [keyOf(file, one), reason])),
   );
   return findings.map((finding) => {
-    const reason = reasons.get(keyOf(finding.file, finding.message));
+    const reason =
+      reasons.get(keyOf(finding.file, finding.message)) ??
+      reasonToSkip(finding.file, unloaded.get(resolve(finding.file)), container);
     return reason !== undefined && finding.remedy.startsWith("run: configseal encrypt ")
       ? { ...finding, remedy: reason }
       : finding;
@@ -47,11 +68,18 @@ function newFailureOf(check: CheckResult, files: readonly SecuredFile[]): Pick<S
   return error ? { error } : {};
 }
 
+/** What only the command line has. */
+interface CommandLine {
+  readonly ask?: AskBackupPassphrase;
+  /** The file that the option `key` was read from. */
+  readonly keyFile?: string | undefined;
+}
+
 /** @internal */
 export async function secureAsking(
   paths: Paths,
   given: SecureOptions<SecuredFile>,
-  ask: AskBackupPassphrase,
+  { ask, keyFile }: CommandLine = {},
 ): Promise<SecureResult> {
   const types = { ...CHANGE, container: TEXT, backup: TEXT, passphrase: TEXT, cipher: CIPHER };
   const options = expectOnlyOptions(given, types);
@@ -63,6 +91,10 @@ export async function secureAsking(
     options,
     ({ left = [], ...report }) => ({
       ...sectionsIn(report),
+      // The key of a dry run is thrown away, so its fingerprint would mislead.
+      ...(container?.fingerprint === undefined && {
+        sections: sectionsIn(report).sections.map((one) => ({ ...one, fingerprint: undefined })),
+      }),
       left: left.map(({ file, section, location, reason }) => ({ file, section, location, reason })),
     }),
     { otherFiles: "all" },
@@ -80,6 +112,7 @@ export async function secureAsking(
   const check = await checkAfter(planned, paths, { ...search, canDecrypt, onNotice: run.notify });
 
   const result = run.result();
+  const keyFlag = keyFile !== undefined && canDecrypt ? ` --key ${pathWord(keyFile)}` : "";
   const hasGranted = result.files.some(({ grants = [] }) => grants.length > 0);
   return {
     ...result,
@@ -87,12 +120,9 @@ export async function secureAsking(
     ok: result.ok && check.ok,
     changed: result.changed || hasGranted || container?.created === true,
     container,
-    findings: withReasons(
-      check.findings,
-      run.reports.flatMap(({ left = [] }) => left),
-    ),
+    findings: withReasons(check.findings, run, options.container),
     testedDecryption: canDecrypt && !result.stopped,
-    undo: undoCommands(named, options, run.reports),
+    undo: undoCommands(named, options, run.reports).map((command) => command + keyFlag),
   };
 }
 
@@ -102,5 +132,5 @@ export async function secureAsking(
  * accounts first. `ok` is false if an error is left. If it is stopped, the same call finishes the job.
  */
 export function secureFiles(paths: Paths, options: SecureOptions<SecuredFile>): Promise<SecureResult> {
-  return secureAsking(paths, options, undefined);
+  return secureAsking(paths, options);
 }

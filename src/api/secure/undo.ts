@@ -5,7 +5,7 @@ import { shellWord } from "../../errors.js";
 import { isMainConfigName } from "../../site/file-names.js";
 import type { SearchOptions } from "../options.js";
 
-function pathWord(path: string): string {
+export function pathWord(path: string): string {
   return shellWord(path.replace(/^-/, "./-"));
 }
 

@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { secureAsking } from "../../api/secure/secure.js";
 import { shellWord, withPlace } from "../../errors.js";
 import type { SecuredFile, SecureResult } from "../../types.js";
+import { containerNameWarning } from "../arguments/mistakes.js";
 import { addCommand, option, pick, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
 import { count, describeFinding, describeGrant, describeSection, sectionLabel } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
@@ -35,10 +36,14 @@ function linesOf({ sections, grants = [], left }: SecuredFile, dryRun: boolean):
   ];
 }
 
-function describeKey({ container }: SecureResult, { container: name, dryRun }: Options): string {
+function describeKey({ container }: SecureResult, { container: name, dryRun, key }: Options): string {
   if (!container) return `container "${name}" is not needed, so it is not created`;
   const { created, fingerprint = "", backup = "" } = container;
-  if (!created) return `container "${name}" (${container.private ? "key" : "public key"} ${fingerprint})`;
+  const kind = container.private ? "key" : "public key";
+  if (key !== undefined || process.env.CONFIGSEAL_KEY) {
+    return `the supplied ${kind} ${fingerprint}; each server needs its private key in container "${name}"`;
+  }
+  if (!created) return `container "${name}" (${kind} ${fingerprint})`;
   if (dryRun) return `would create container "${name}", with its backup in ${backup}`;
   return `created container "${name}" (key ${fingerprint}); move its backup ${backup} off this machine, and keep the passphrase`;
 }
@@ -66,14 +71,17 @@ function summaryOf(result: SecureResult, options: Options): string[] {
   const inFiles = new Set(encrypted.map(({ file }) => file)).size;
   const readable = findings.filter(({ rule }) => /^readable-|-secret$/.test(rule)).length;
   const more = undo.length - MOST_UNDO_COMMANDS;
+  const hasFailed = [...files, result].some(({ error }) => error);
+  const none = hasFailed ? "not known for the files that failed" : "no secret was found";
   const rows = [
     ["Key:", describeKey(result, options)],
     ["Encrypted:", inFiles > 0 ? `${count(encrypted.length, "section")} in ${count(inFiles, "file")}` : "nothing"],
     ["Granted:", describeGrants(result, options)],
-    ["Still readable:", readable > 0 ? `${count(readable, "secret")}; the hints above say why` : "no secret was found"],
+    ["Still readable:", readable > 0 ? `${count(readable, "secret")}; the hints above say why` : none],
     ["Check:", describeCheck(result)],
     ...undo.slice(0, MOST_UNDO_COMMANDS).map((command, index) => [index === 0 ? "To undo:" : "", command]),
     ...(more > 0 ? [["", `and the same for the other sections that are listed above`]] : []),
+    ...(undo.length > 0 && !result.container?.private ? [["", "on a machine that has the private key"]] : []),
   ];
   return [
     options.dryRun ? "Summary of the dry run, which changed nothing" : "Summary",
@@ -82,20 +90,30 @@ function summaryOf(result: SecureResult, options: Options): string[] {
 }
 
 async function secure(printer: Printer, paths: string[], options: Options): Promise<void> {
+  const warning = containerNameWarning(options.container);
+  if (warning) printer.warn(warning);
   const given = {
     ...searchOptionsOf(options),
     ...pick(options, "container", "backup", "cipher", "dryRun"),
     key: await suppliedKeyOf(options),
   };
   const ask = isTerminal(0) ? askPassphrase : undefined;
-  const result = await reportFiles(printer, (hooks: Hooks) => secureAsking(paths, { ...given, ...hooks }, ask), {
-    linesOf: (file) => linesOf(file, options.dryRun ?? false),
-    hasOwnSummary: true,
-  });
+  const result = await reportFiles(
+    printer,
+    (hooks: Hooks) => secureAsking(paths, { ...given, ...hooks }, { ask, keyFile: options.key }),
+    {
+      linesOf: (file) => linesOf(file, options.dryRun ?? false),
+      hasOwnSummary: true,
+    },
+  );
   if (!result.ok) process.exitCode ??= ExitCode.found;
   if (printer.printsJsonResult || result.stopped) return;
-  printer.lines(result.findings.flatMap(describeFinding));
-  for (const line of summaryOf(result, options)) printer.status(line);
+  try {
+    printer.lines(result.findings.flatMap(describeFinding));
+  } finally {
+    // Even if standard output is full, the user has to learn of the new key and its backup.
+    for (const line of summaryOf(result, options)) printer.status(line);
+  }
 }
 
 export function defineSecure(program: Command, printer: Printer): void {
