@@ -11,6 +11,7 @@ import { mayHoldPrivateKey, parseKey } from "../keys/formats/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { isConfigName } from "../site/file-names.js";
+import type { NoticeHandler } from "../types.js";
 import { decodeText } from "../xml/encoding.js";
 
 export { writeDescriptor };
@@ -104,11 +105,12 @@ export function hasContent(path: string, bytes: Buffer): boolean {
 }
 
 /** Writes a key, a certificate or a bundle. Returns whether the file's content is now another. */
-export function writeKeyOutput(path: string, bytes: Buffer, output: Output): boolean {
+export function writeKeyOutput(path: string, bytes: Buffer, output: Output, notify: NoticeHandler): boolean {
   guardOutput(path, output);
   const isNew = isStream(path) || !hasContent(path, bytes);
-  if (isStream(path)) writeToStream(path, bytes);
-  else withLock(path, () => writeKeyFile(path, bytes, { mode: 0o666, secret: typeof output.holds !== "string" }));
+  const secret = typeof output.holds !== "string";
+  if (!isStream(path)) withLock(path, () => writeKeyFile(path, bytes, { mode: 0o666, secret }));
+  else if (!writeToStream(path, bytes)) notify(CLOSED_OUTPUT_WARNING);
   return isNew;
 }
 

@@ -11,6 +11,7 @@ describe("a name or value that is probably a mistake", () => {
     expect(box.ok(["-pc", "Keys–exp"])).toMatch(/warning: "Keys–exp" is used as one name; if -exp .*\r?\nSucceeded!/);
     expect(box.keyStore.get("Keys–exp").exportable).toBe(false);
     expect(box.run(["key", "create", "Keys--exportable"]).err).toContain("if --exportable was meant as an option");
+    expect(box.run(["secure", ".", "--container", "$(Key)"]).err).toContain("a variable that was not replaced");
     expect(JSON.parse(box.ok(["key", "create", "'Farm'", "--json"])).warnings).toEqual([
       `the container name "'Farm'" has a quotation mark in it`,
     ]);
@@ -45,6 +46,16 @@ describe("a name or value that is probably a mistake", () => {
   ])("%s prints %s", (command, message) => {
     const box = farm({ "web.config": SITE, "Shop–iis/web.config": SITE });
     expect(box.run(command.split(" "))).toMatchObject({ code: 0, err: expect.stringMatching(message) });
+  });
+
+  test.each(["encrypt . help", "secure help ."])("%s changes nothing, unless help is a folder", (command) => {
+    const args = [...command.split(" "), "--container", "A"];
+    const box = farm({ "web.config": SITE });
+    expect(box.run(args)).toMatchObject({ code: 1, err: expect.stringContaining("use --help") });
+    expect(box.read("web.config")).toBe(SITE);
+    box.write("help/web.config", configuration());
+    box.run(args);
+    expect(box.read("web.config")).toContain("EncryptedData");
   });
 
   test("- as a value is stored, with a warning that says how to pipe one", () => {
@@ -139,6 +150,20 @@ describe("standard output", () => {
     closeSync(full);
     expect(code).toBe(1);
     expect(err).toMatch(new RegExp(`^configseal: ${start}<stdout>: cannot write: the disk is full\n(  hint: .*\n)?$`));
+  });
+
+  test("that is full does not hide the summary of secure", () => {
+    const full = openSync("/dev/full", "w");
+    const box = farm({ "web.config": SITE, "web.config.bak": SITE });
+    const { code, err } = box.run(["secure", ".", "--container", "A"], { stdio: ["ignore", full, "pipe"] });
+    closeSync(full);
+    expect([code, err]).toEqual([1, expect.stringMatching(/To undo:[^]*the disk is full/)]);
+  });
+
+  test.each(["export", "cert"])("that is closed gives key %s -o /dev/stdout a warning", async (command) => {
+    const { child, done } = farm({}).start(["key", command, "A", "-o", "/dev/stdout", "--quiet"]);
+    child.stdout.destroy();
+    expect(await done).toMatchObject({ code: 0, err: expect.stringContaining("the output was closed") });
   });
 
   test.each(["values .", "encrypt . --container A -o - --quiet"])(

@@ -100,12 +100,13 @@ function deliver(
   content: string | Uint8Array,
   privateKey: RsaKey | undefined,
   { output, force }: OutputOptions,
+  notify: NoticeHandler,
 ): Pick<Written, "changed" | "file" | "content"> {
   const bytes = Buffer.from(content);
   if (output === undefined) {
     return { changed: false, content: bytes.toString(typeof content === "string" ? "utf8" : "base64") };
   }
-  const changed = writeKeyOutput(output, bytes, { holds: privateKey ?? "public key", force });
+  const changed = writeKeyOutput(output, bytes, { holds: privateKey ?? "public key", force }, notify);
   return { changed, file: output };
 }
 
@@ -115,7 +116,7 @@ export async function exportContainer(name: string, options: ExportOptions): Pro
   const store = new Store(undefined, notify);
   const container = store.get(name, options);
   const [content, guarding] = await render(store, container.name, container.key, options);
-  const written = deliver(content, options.private ? container.key : undefined, options);
+  const written = deliver(content, options.private ? container.key : undefined, options, notify);
   return { ok: true, ...written, warnings, container: factsOf(container), ...guarding };
 }
 
@@ -123,5 +124,5 @@ export function exportCertificate(name: string, options: OutputOptions): Written
   const { warnings, notify } = gatherNotices(options.onNotice);
   const container = new Store(undefined, notify).get(name, options);
   const { pem, thumbprint } = createCertificate(container.key, { name: container.name });
-  return { ok: true, ...deliver(pem, undefined, options), warnings, container: factsOf(container), thumbprint };
+  return { ok: true, ...deliver(pem, undefined, options, notify), warnings, container: factsOf(container), thumbprint };
 }

@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { ConfigSealError } from "../../errors.js";
+import { hasJsonResult } from "../options.js";
 
 /** The dashes that web pages and word processors put in place of `-`, for a character class. */
 export const LONG_DASHES = "\\u2010-\\u2015\\u2212";
@@ -49,7 +50,9 @@ function scan(command: Command, args: readonly string[]): ScannedArgument[] {
 
 /** Whether the arguments that follow a command's name ask for its help page. */
 export function asksForHelp(command: Command, args: readonly string[]): boolean {
-  return scan(command, args).some(({ text, role }) => {
+  const scanned = scan(command, args);
+  const paths = scanned.filter(({ role }) => role === "path").map(({ text }) => text);
+  const isHelp = scanned.some(({ text, role }) => {
     if (role === "value" && text === "/?") {
       // A script may mean the URL, and must not be told that all went well.
       throw new ConfigSealError("USAGE", "/? could be the value or a request for help, so nothing was changed", {
@@ -59,6 +62,13 @@ export function asksForHelp(command: Command, args: readonly string[]): boolean 
     if (role === "flag value" || role === "entry" || role === "value") return isHelpFlag(text);
     return isHelpFlag(text) || mayMeanHelp(text) || (role === "container" && text === "help" && args.length === 1);
   });
+  // It may be a folder that is missing, so this stays a failure. But the other paths must not be changed.
+  if (!isHelp && hasJsonResult(command) && paths.length > 1 && paths.includes("help") && !existsSync("help")) {
+    throw new ConfigSealError("FILE_NOT_FOUND", "there is no file or folder named help, so nothing was done", {
+      hint: "to see the help, use --help",
+    });
+  }
+  return isHelp;
 }
 
 /** Without this, a pasted `–dry-run` would be one more path, and the other paths would really be changed. */
