@@ -3,6 +3,7 @@ import { lockFiles } from "../../src/files/lock.js";
 import { applyMachineKey, compareMachineKeys, encryptFiles, generateMachineKey } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
 import { withFault } from "../support/faults.js";
+import { intercept, throwErrno } from "../support/intercept.js";
 import { FRAMEWORK_48, membership, reportServer, withKey } from "../support/machine-keys.js";
 import { configuration } from "../support/samples.js";
 import { until } from "../support/sandbox.js";
@@ -229,4 +230,29 @@ test("a key is copied from Reporting Services' file, and into it", async () => {
   );
   await box.call(applyMachineKey, "rsreportserver.config", { from: box.path("other"), force: true });
   expect(box.read("rsreportserver.config")).toBe(reportServer(other));
+});
+
+test("force does not split files that share a key when one of them is read-only", async () => {
+  const shared = withKey(generateMachineKey());
+  const box = farm({ "t/a/web.config": shared, "t/b/web.config": shared, "t/c/web.config": shared });
+  intercept("accessSync", (real, path, mode) =>
+    path === box.path("t/b/web.config") ? throwErrno("EACCES") : real(path, mode),
+  );
+  expect(await apply(box, { force: true })).toMatchObject({ ok: false, changed: false });
+  expect(await isOneKey(box)).toBe(true);
+});
+
+test("an application that may inherit a key from a folder further up is told so", async () => {
+  const box = farm({
+    "t/web.config": withKey(generateMachineKey()),
+    "t/app/web.config": EMPTY,
+    "t/app/Global.asax": "",
+  });
+  const compared = await box.call(compareMachineKeys, "t", { recursive: true });
+  const inherited = `the machineKey ${compared.groups.find(({ fingerprint }) => fingerprint).fingerprint} of`;
+  expect(warningsOf(compared)).toContain(`further up, it inherits ${inherited}`);
+  expect(warningsOf(await box.call(applyMachineKey, "t/app", { dryRun: true }))).toContain(
+    `no longer shares ${inherited}`,
+  );
+  expect(warningsOf(await apply(box))).not.toContain("further up");
 });

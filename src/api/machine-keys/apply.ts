@@ -117,6 +117,32 @@ function obstacles(
   });
 }
 
+/** Whether a file that fails, such as a read-only one, would be left with a key that another file gives up. */
+function splitsGroup(found: readonly FileReport[], planned: readonly PlannedFile[]): boolean {
+  const keysWhere = (applies: (report: FileReport) => boolean): string[] =>
+    planned.flatMap(({ report }, index) => (applies(report) ? (found[index]?.machineKey?.holdsKey ?? []) : []));
+  const kept = new Set(keysWhere(({ error }) => error !== undefined));
+  const replaced = keysWhere(
+    ({ error, sections = [] }) => !error && sections.some(({ action }) => action === "replaced"),
+  );
+  return replaced.some((key) => kept.has(key));
+}
+
+/** `blocked` has the errors to report. */
+function nothingWritten(
+  surveyed: readonly PlannedFile[],
+  blocked: readonly FileReport[],
+  warnings: readonly string[],
+): JointPlan {
+  const errors = new Map(blocked.map(({ path, error }) => [path, error]));
+  const files = surveyed.map(({ plan, report: { path, file } }) => ({
+    plan: emptyPlan(plan.reads),
+    report: { changed: false, path, file, error: errors.get(path), warnings: [] },
+  }));
+  const why = files.length > 1 ? ["no file was changed, as they could not all have got the same key"] : [];
+  return { files, warnings: [...warnings, ...why] };
+}
+
 function jobFor(run: Run<AppliedFile>, source: KeySource, options: Options): Job {
   const { force = false, location, encrypt, provider, container, cipher } = options;
   const searched = searchedBy(run);
@@ -140,22 +166,9 @@ async function planKeys(
   const surveyed = await run.planAll({ kind: "compare", searched: searchedBy(run), location: options.location });
   const found = surveyed.map(({ report }) => report);
   const choice: Choice = copied ? { source: copied, warnings: [] } : chooseKey(run, found, options);
-  const { source, refusal } = choice;
-  const warnings = [...choice.warnings];
-  const blocked = new Map(
-    (refusal ? [refusal] : obstacles(found, source, options, run.environment.disk)).map(({ path, error }) => [
-      path,
-      error,
-    ]),
-  );
-  if (blocked.size > 0) {
-    if (found.length > 1) warnings.push("no file was changed, as they could not all have got the same key");
-    const unchanged = surveyed.map(({ plan, report: { path, file } }) => ({
-      plan: emptyPlan(plan.reads),
-      report: { changed: false, path, file, error: blocked.get(path), warnings: [] },
-    }));
-    return { files: unchanged, warnings };
-  }
+  const { source, refusal, warnings } = choice;
+  const blocked = refusal ? [refusal] : obstacles(found, source, options, run.environment.disk);
+  if (blocked.length > 0) return nothingWritten(surveyed, blocked, warnings);
   const planned = await run.planAll(jobFor(run, source, options));
   // The choice of the key rests on the first look. If another run has written since, it has to be made again.
   const isCurrent = planned.every(({ plan }, index) => {
@@ -163,6 +176,13 @@ async function planKeys(
     return !now || !before || now.isPlanned || Buffer.compare(now.bytes, before.bytes) === 0;
   });
   if (!isCurrent && attemptsLeft > 0) return planKeys(run, options, copied, attemptsLeft - 1);
+  if (splitsGroup(found, planned)) {
+    return nothingWritten(
+      surveyed,
+      planned.map(({ report }) => report),
+      warnings,
+    );
+  }
   return { files: planned, warnings: [...warnings, ...mergeWarnings(found, planned), ...weaknessesIn(found, source)] };
 }
 

@@ -24,7 +24,7 @@ import {
   protectKey,
   resultFor,
 } from "./elements.js";
-import { type KeyFacts, keyFactsOf, warnOfOverrides } from "./facts.js";
+import { type KeyFacts, keyFactsOf, warnOfOverrides, warnOfPossibleKey } from "./facts.js";
 
 export interface KeySource {
   readonly key: MachineKey;
@@ -158,6 +158,7 @@ function putKey(config: Config, element: KeyElement, { source, force }: Applicat
   }
   const obstacle = obstacleTo(key, old);
   if (obstacle && !force) throw obstacle;
+  if (old.holdsKey === undefined && location === "") warnOfPossibleKey(config, fingerprint);
   element.write(
     exactly ?? { ...key, decryption: obstacle ? key.decryption : (old.algorithms.decryption ?? key.decryption) },
   );

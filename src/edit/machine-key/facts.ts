@@ -1,4 +1,4 @@
-import { attempt, ConfigSealError, type Place, withPlace } from "../../errors.js";
+import { attempt, ConfigSealError, type Place, placeName, withPlace } from "../../errors.js";
 import type { Dependants } from "../../load/machine-key/dependants.js";
 import { type KeyInEffect, keyInEffectAt, viewsBelow } from "../../load/machine-key/in-effect.js";
 import {
@@ -115,10 +115,29 @@ export function warnOfOverrides(config: Config): void {
   }
 }
 
+/** Where IIS cannot be asked, an application may inherit a key from a folder further up, or from the 32-bit framework. */
+export function warnOfPossibleKey(config: Config, newKey?: string): void {
+  for (const { position, condition } of config.readers) {
+    const inEffect = condition === undefined ? undefined : attempt(() => keyInEffectAt(config.at(position).viewAt("")));
+    if (!inEffect || inEffect instanceof ConfigSealError || !holdsKey(inEffect.key)) continue;
+    const fingerprint = machineKeyFingerprint(inEffect.key);
+    if (fingerprint === newKey) continue;
+    const { place = {} } = inEffect.origins.validationKey ?? inEffect.origins.decryptionKey ?? {};
+    const inherited = `the machineKey ${fingerprint} of ${placeName(place)}`;
+    config.workspace.warn(
+      withPlace(
+        { file: config.file.name },
+        `${condition ?? ""}, it ${newKey ? "no longer shares" : "inherits"} ${inherited}`,
+      ),
+    );
+  }
+}
+
 /** The same, with warnings about what the comparison does not show. */
 export function factsForComparing(config: Config, location = ""): KeyFacts {
   const facts = keyFactsOf(config, location);
   protectKey(config, keyElementAt(config, location), undefined, false);
   warnOfOverrides(config);
+  if (facts.holdsKey === undefined) warnOfPossibleKey(config);
   return facts;
 }
