@@ -2,7 +2,7 @@ import { linkSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { applyMachineKey, encryptFiles, generateMachineKey, rotateMachineKeys } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
-import { application, applicationHost, site } from "../support/iis.js";
+import { application, applicationHost, simpleSite, site } from "../support/iis.js";
 import { intercept, throwErrno } from "../support/intercept.js";
 import { FRAMEWORK_48, keyGroup, membership, putBack, reportServer, withKey } from "../support/machine-keys.js";
 import { configuration } from "../support/samples.js";
@@ -163,6 +163,44 @@ test("the flags change the algorithms wherever they are set, and the backup chan
   expect(contents(box, files)).toEqual(files);
 });
 
+test.each([[["t/a", "t/a/app"]], [["t/a/app", "t/a"]]])(
+  "a cipher that a child application sets is changed, and changed back, in the order %j",
+  async (paths) => {
+    const files = {
+      "t/a/web.config": withKey({ ...HR, decryption: "AES" }),
+      "t/a/app/web.config": withKey({ decryption: "3DES" }),
+    };
+    const box = farm(files);
+    const result = await rotate(box, { decryption: "AES", recursive: false }, paths);
+    expect([result.ok, (await keyOf(box, "t/a/app")).decryption]).toEqual([true, "AES"]);
+    await putBack(box, result);
+    expect(contents(box, files)).toEqual(files);
+  },
+);
+
+test.each([false, true])(
+  "a transform that replaces the element takes no algorithm from its base file (%s)",
+  async (encrypt) => {
+    const release = "t/Web.Release.config";
+    const group = keyGroup({ validationKey, decryptionKey, "xdt:Transform": "Replace" });
+    const box = farm({ "t/web.config": withKey(HR), [release]: `<configuration ${XDT}>${group}</configuration>` });
+    if (encrypt) await box.call(encryptFiles, release, { container: "A" });
+    const result = await rotate(box, { validation: "SHA1" });
+    expect(await keyOf(box, release)).toMatchObject({
+      validation: "SHA1",
+      decryptionKey: expect.stringMatching(/^\w{64}$/),
+    });
+    await putBack(box, result);
+    expect(await keyOf(box, release)).toMatchObject({ validationKey, decryptionKey });
+  },
+);
+
+test("a validation key of a few digits is replaced where ASP.NET accepts it", async () => {
+  const box = farm({ "t/web.config": withKey({ validationKey: "ABCD1234", decryptionKey }, FRAMEWORK_48) });
+  await rotate(box);
+  expect((await keyOf(box, "t")).validationKey).toHaveLength(128);
+});
+
 test.each([
   [
     "encrypted passwords",
@@ -241,6 +279,26 @@ test("a key in the machine's files is replaced when that file is named", async (
     false,
     configuration(),
   ]);
+});
+
+test("the machine's key counts as not done for a site that has no web.config", async () => {
+  const box = farm({
+    "net/machine.config": configuration(),
+    "net/web.config": withKey(SHOP),
+    "bare/default.aspx": "",
+    "hr/web.config": withKey(HR),
+  });
+  const host = box.write(
+    "host.config",
+    applicationHost(["bare", "hr"].map((name) => simpleSite(name, box.path(name)))),
+  );
+  const options = { recursive: false, machineConfig: box.path("net/machine.config"), applicationHost: host };
+  expect((await rotate(box, { ...options, sites: ["hr"] }, [])).ok).toBe(true);
+  expect(await rotate(box, { ...options, iis: true }, [])).toMatchObject({
+    ok: false,
+    error: { code: "MACHINE_KEY_INHERITED", reason: expect.stringContaining(box.path("net/web.config")) },
+    groups: [{ rotated: true }, { rotated: false, applications: ['site "bare"'] }],
+  });
 });
 
 test("a child application that keeps the same key is named", async () => {

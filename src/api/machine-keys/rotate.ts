@@ -42,6 +42,7 @@ function requestFrom(options: Partial<Options>): RotationRequest {
     algorithms: { validation: validation && spelt.validation, decryption: decryption && spelt.decryption },
     force,
     encrypt: encrypt ? { provider, container, cipher } : undefined,
+    includesSite: (name) => options.iis === true || (options.sites ?? []).some((site) => sameName(site, name)),
   };
 }
 
@@ -103,5 +104,8 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
       return { file, location, backup, command: restoreCommand(entry) };
     }),
   }));
-  return { ...run.result(), groups };
+  const result = { ...run.result(), groups };
+  // A site without a web.config has no file that could show the error.
+  const error = plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
+  return error ? { ...result, ok: false, error } : result;
 }

@@ -26,6 +26,7 @@ export interface RotationRequest {
   readonly algorithms: KeyAlgorithms;
   readonly force: boolean;
   readonly encrypt: ProtectOptions | undefined;
+  readonly includesSite: (name: string) => boolean;
 }
 
 export interface PlannedGroup extends Omit<KeyGroup, "refusal"> {
@@ -83,7 +84,12 @@ function elementsIn(found: readonly FileReport[]): Map<string, Owned> {
 }
 
 /** Groups the keys. A file that cannot be read could belong to any group, and would be left with the old key. */
-function groupsIn(run: Run<AppliedFile>, found: readonly FileReport[], options: GroupOptions): PlannedGroup[] {
+function groupsIn(
+  run: Run<AppliedFile>,
+  found: readonly FileReport[],
+  { includesSite }: RotationRequest,
+  options: GroupOptions,
+): PlannedGroup[] {
   const fileOfUse = new Map(
     found.flatMap((report) => (report.keySurvey?.uses ?? []).map((use) => [use, report] as const)),
   );
@@ -100,7 +106,7 @@ function groupsIn(run: Run<AppliedFile>, found: readonly FileReport[], options: 
         hint: "repair that file, leave it out, or add --force",
       },
     );
-  const others = keysOfOtherApplications(realPathsOf(found), run.environment);
+  const others = keysOfOtherApplications(realPathsOf(found), includesSite, run.environment);
   return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
     const refusal = group.refusal ?? (group.isBegun ? undefined : blocked);
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
@@ -240,7 +246,7 @@ export async function planRotation(
   };
   const replaced = new Map(earlier.flatMap((one) => one.replaced));
   const options = { given: new Set(elements.keys()), algorithms, force, replaced };
-  const { planned, groups: checked } = await planEdits(run, groupsIn(run, found, options), request);
+  const { planned, groups: checked } = await planEdits(run, groupsIn(run, found, request, options), request);
   if (!isCurrent(surveyed, planned)) {
     if (attemptsLeft > 0) return planRotation(run, request, attemptsLeft - 1);
     throw new ConfigSealError("FILE_CHANGED", "the files kept changing, so nothing was written", {

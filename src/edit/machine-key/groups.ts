@@ -64,10 +64,12 @@ function digestOf(name: KeyName, hex: string): string {
   return createHash("sha256").update(`configseal ${name}\n${hex.toUpperCase()}`).digest("hex");
 }
 
-function keysOf({ key, origins }: ApplicationKey, { replaced }: GroupOptions): HeldKey[] {
+function keysOf({ key, origins, framework }: ApplicationKey, { replaced }: GroupOptions): HeldKey[] {
   return KEY_ATTRIBUTES.flatMap((name) => {
     const [hex, origin] = [literalKey(key[name]), origins[name]];
-    if (hex === undefined || !origin || !looksLikeKey(hex)) return [];
+    if (hex === undefined || !origin) return [];
+    // In Framework45 mode, a validation key of a few digits is no placeholder.
+    if (!looksLikeKey(hex) && faultsOf(key, framework).some(({ attribute }) => attribute === name)) return [];
     const digest = digestOf(name, hex);
     return [{ name, hex, origin, digest, oldDigest: replaced.get(digest) ?? digest }];
   });
@@ -111,7 +113,13 @@ function editsFor(uses: readonly ApplicationKey[], options: GroupOptions): Pick<
   const held = uses.flatMap((use) => keysOf(use, options).map((one) => ({ ...one, use })));
   for (const sharers of connectedSets(held, ({ oldDigest }) => [oldDigest])) {
     const [{ name, hex, oldDigest }] = sharers;
-    const readers = sharers.map(({ use }) => ({ key: keyAfter(use, edits), framework: use.framework }));
+    const readers = sharers.flatMap(({ use, origin }) => {
+      // An algorithm in another element is written, and put back, at another moment than the key.
+      const meetsOld = ALGORITHM_ATTRIBUTES.some((one) =>
+        use.elements.slice(use.elements.indexOf(origin.id) + 1).some((id) => edits.get(id)?.[one]),
+      );
+      return [keyAfter(use, edits), ...(meetsOld ? [use.key] : [])].map((key) => ({ key, framework: use.framework }));
+    });
     const newHex =
       sharers.find(({ digest }) => digest !== oldDigest)?.hex ??
       successorOf(name, hex, readers, options.algorithms.decryption === undefined);

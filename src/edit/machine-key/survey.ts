@@ -5,6 +5,7 @@ import { labelOf } from "../../load/level.js";
 import type { KeyInEffect, KeyOrigin } from "../../load/machine-key/in-effect.js";
 import { holdsKey, machineKeyFingerprint } from "../../load/rules/machine-key.js";
 import type { SectionResult } from "../../results.js";
+import { filesOf } from "../../site/frameworks.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { readsAt } from "../../site/readers.js";
 import type { ProtectOptions } from "../../types.js";
@@ -103,14 +104,25 @@ export function surveyKeys(config: Config): KeySurvey {
   return { definitions, uses: [...own, ...below] };
 }
 
-/** The keys of the IIS applications whose files are not among `given`, which are real paths. One that cannot be read is left out. */
-export function keysOfOtherApplications(given: ReadonlySet<string>, environment: Environment): ApplicationKey[] {
-  const { host, disk } = environment;
-  return (host ? servedFolders(host) : []).flatMap(({ folder, isApplication }) => {
-    const file = isApplication && typeof folder === "string" ? disk.folder(folder).webConfig : undefined;
+/**
+ * The keys of the IIS applications whose files are not among `given`, which are real paths. One that cannot be read is
+ * left out. A site without a `web.config` has the machine's key, and counts as given if `isAskedFor` says so.
+ */
+export function keysOfOtherApplications(
+  given: ReadonlySet<string>,
+  isAskedFor: (site: string) => boolean,
+  environment: Environment,
+): ApplicationKey[] {
+  const { host, disk, frameworks } = environment;
+  return (host ? servedFolders(host) : []).flatMap(({ folder, isApplication, site, served, pool }) => {
+    if (!isApplication || typeof folder !== "string") return [];
+    const own = disk.folder(folder).webConfig;
+    const runsFramework = pool.runtime !== undefined && !served.site.isFtpOnly;
+    const file = own ?? (served.path.length === 0 && runsFramework ? filesOf(frameworks.of(pool)).at(-1) : undefined);
     if (file === undefined || given.has(realTarget(file))) return [];
-    const uses = attempt(() => usesAt(loadConfig(file, environment), ""));
-    return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, isOwn: false }));
+    const uses = attempt(() => usesAt(loadConfig(file, environment), own ? "" : site));
+    const identity = own ? { isOwn: false } : { name: `site "${site}"`, isOwn: isAskedFor(site) };
+    return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, ...identity }));
   });
 }
 

@@ -10,6 +10,7 @@ import {
   effectiveMachineKey,
   type KeyFramework,
   MACHINE_KEY_ATTRIBUTES,
+  replacesBase,
 } from "../rules/machine-key.js";
 import { attributeOf, keyFrameworkAt, loadSection, type Part } from "../section.js";
 import type { Snapshot } from "../snapshot.js";
@@ -54,8 +55,10 @@ function originOf({ element, input: { source, level, occurrence } }: Part): KeyO
 
 /** Throws if a part of the key cannot be read. */
 export function keyInEffectAt(view: View): KeyInEffect {
-  const loaded = loadSection(view, MACHINE_KEY);
-  for (const { input, error } of loaded.unread) {
+  const { parts, unread } = loadSection(view, MACHINE_KEY);
+  const first = parts.findLastIndex(({ element }) => replacesBase(element));
+  const loaded = { parts: parts.slice(Math.max(first, 0)) };
+  for (const { input, error } of unread) {
     const { occurrence } = input;
     if (error) throw withContext(error, { ...occurrence.element.place, doing: `cannot read ${labelOf(occurrence)}` });
   }

@@ -201,14 +201,24 @@ export function isMachineKeyProblem(problem: Problem): problem is MachineKeyProb
   return "fault" in problem;
 }
 
+/** Whether a transform puts this element in the place of the base file's, so that it inherits no attribute of that one. */
+export function replacesBase(element: XmlElement | undefined): boolean {
+  if (!element) return false;
+  const isMarked = element.attributes.some(
+    ({ name, value }) => name.endsWith(":Transform") && value.trim() === "Replace",
+  );
+  return isMarked || replacesBase(element.parent);
+}
+
 /** `elements` are merged in order. `loaded` are those of them that .NET reads as they are, which a transform's are not. */
 export function machineKeyProblems(
   elements: readonly XmlElement[],
   loaded: readonly XmlElement[],
   framework: KeyFramework,
 ): Problem[] {
+  const merged = elements.slice(Math.max(elements.findLastIndex(replacesBase), 0));
   const elementWith = (name: string): XmlElement | undefined =>
-    elements.findLast((element) => element.attribute(name) !== undefined);
+    merged.findLast((element) => element.attribute(name) !== undefined);
   const key = effectiveMachineKey((name) => elementWith(name)?.attribute(name), framework);
   const isKnown = among([
     ...MACHINE_KEY_ATTRIBUTES,
