@@ -141,6 +141,24 @@ test.each([
   expect([code, err.includes("servers cannot open it"), box.run(GET).code]).toEqual([0, warns, Number(warns)]);
 });
 
+test("a healthy section under another container is never called lost", async () => {
+  const { box, keyStore } = farm({ "site/web.config": configuration(CONNECTIONS) });
+  keyStore.import("Third", thirdKey);
+  keyStore.import("Next", otherKey);
+  // Encrypted elsewhere, so that it has a default provider of its own.
+  box.write("app/web.config", configuration(settings({ A: "b" })));
+  box.ok(["encrypt", "app", "-s", "appSettings", "--container", "Third"]);
+  const before = box.read("app/web.config");
+  box.write("site/app/web.config", before);
+  box.ok(["key", "import", "Farm", "public.xml", "--force"]);
+
+  box.ok(commandIn(box.run(GET).err));
+  box.ok(["check", "-r", "site", "--can-decrypt"]);
+  const { files } = await rotateFiles(box.path("site/app"), { from: COPY, to: "Next", keyStore });
+  expect(files[0].error).toMatchObject({ code: "DECRYPTION_FAILED", hint: expect.stringMatching(/leave out --from$/) });
+  expect(box.read("site/app/web.config")).toBe(before);
+});
+
 test("--from moves to another container, and a wrong one changes nothing", async () => {
   const { box, keyStore } = farm();
   keyStore.import("Old", key, { user: true });

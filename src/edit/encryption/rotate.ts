@@ -77,6 +77,21 @@ function openWithOldKey(section: ConfigSection, from: string | undefined): Requi
   return key instanceof ConfigSealError ? key : decryptOrExplain(section.requireEncrypted(), keyring.withKey(key));
 }
 
+/** With no other container to move to, `from` asks for a recovery, which concerns only what that key opens. */
+function isOnlyForOldKey({ from, container }: Rotation): boolean {
+  return from !== undefined && sameName(from, container ?? from);
+}
+
+/** For a section that would move, and that opens with its own key but not with `from`. Nothing is lost there. */
+function misfitOfFrom(section: ConfigSection, { from, container, keyring }: Rotation): ConfigSealError | undefined {
+  if (from === undefined || container === undefined || usesContainer(section.declaration, container)) return undefined;
+  if (attempt(() => decryptWith(section.requireEncrypted(), keyring)) instanceof ConfigSealError) return undefined;
+  if (!hasCode(openWithOldKey(section, from), "DECRYPTION_FAILED")) return undefined;
+  return new ConfigSealError("DECRYPTION_FAILED", `container "${from}" is not its key`, {
+    hint: "it opens with the key that its provider names; to rotate it, leave out --from",
+  });
+}
+
 /** For a section that gets another key under the same container name. */
 function warnOfGap(section: ConfigSection, declaration: ProviderDeclaration, keyring: Keyring): void {
   const container = containerOf(declaration);
@@ -96,9 +111,12 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     return unchanged(section, "is left as it is");
   }
   const { from } = rotation;
-  if (from !== undefined && rotation.container === undefined && section.declaration?.kind === "dpapi") {
+  if (isOnlyForOldKey(rotation) && section.declaration?.kind === "dpapi") {
     return unchanged(section, "uses no container, and is left as it is");
   }
+  const misfit = misfitOfFrom(section, rotation);
+  if (misfit && isOnlyForOldKey(rotation)) return unchanged(section, "opens with another key, and is left as it is");
+  if (misfit) throw misfit;
   const envelope = section.envelope();
   refusePlainSiblings(envelope);
   const destination = destinationOf(section, rotation);
@@ -167,7 +185,8 @@ export function rotateConfig(config: Config, rotation: Rotation): SectionResults
   const results = rotateSections(config, rotation);
   verifyEdits(config.workspace, { verb: "rotate" });
   const { sections } = results;
-  if (rotation.container === undefined) return results;
+  const isUntouched = sections.length > 0 && !sections.some((outcome) => outcome.changed);
+  if (rotation.container === undefined || (isUntouched && isOnlyForOldKey(rotation))) return results;
   const defaults = moveDefaults(config, rotation.container, rotation.keyring, sections.length > 0);
   // Report the new default provider only when no section changed.
   return sections.some((outcome) => outcome.changed) ? results : { ...results, sections: [...sections, ...defaults] };
