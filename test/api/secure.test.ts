@@ -354,6 +354,16 @@ test("the summary does not call a file that failed free of secrets", () => {
   expect([code, err]).toEqual([1, expect.stringContaining("Still readable: not known")]);
 });
 
+test.runIf(isPosix)("a file that could not be written gets no advice to encrypt it with another key", () => {
+  const args = ["secure", ".", "--container", "A"];
+  const step = stepsOf(farm({ "web.config": SITE }), args).findIndex((one) => one.startsWith("renameSync")) + 1;
+  const { code, out } = farm({ "web.config": SITE }).run(args, withFault({ FAULT: `${step} ENOSPC` }));
+  expect([code, out]).toEqual([
+    1,
+    expect.stringMatching(/is readable .*\n {2}hint: the file was not changed; .* again\n$/),
+  ]);
+});
+
 test("with IIS, each account is granted once and before its file is written, and the machine's files stay", async () => {
   const machineConfig = configuration(CONNECTIONS.replace("Main", "Machine"));
   const box = farm({

@@ -51,10 +51,14 @@ function withReasons(
   const reasons = new Map(
     left.flatMap(({ file = "", secrets, reason }) => secrets.map((one) => [keyOf(file, one), reason])),
   );
+  const failure = reports.some(({ error }) => error)
+    ? "the file was not changed; correct the failure that was reported, and run secure again"
+    : undefined;
   return findings.map((finding) => {
     const reason =
       reasons.get(keyOf(finding.file, finding.message)) ??
-      reasonToSkip(finding.file, unloaded.get(resolve(finding.file)), container);
+      reasonToSkip(finding.file, unloaded.get(resolve(finding.file)), container) ??
+      failure;
     return reason !== undefined && finding.remedy.startsWith("run: configseal encrypt ")
       ? { ...finding, remedy: reason }
       : finding;
