@@ -1,6 +1,6 @@
 // Turns what .NET would reject into findings. Only a certain fault is an error. A plain file may be a template, so its
 // faults are errors only with --can-decrypt.
-import { ConfigSealError, placeName } from "../errors.js";
+import { ConfigSealError, type Place, placeName } from "../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Environment } from "../load/environment.js";
 import type { ResolvedInput } from "../load/inputs.js";
@@ -59,6 +59,14 @@ function checkContent(problem: Problem, label: string, isStrict: boolean): Findi
   return [findingFor("invalid-machine-key", undefined, { ...problem, hint }, isStrict || !problem.fault.isImplied)];
 }
 
+/** A key that is not here is seldom lost, and a server has many sections, so the steps for a lost key are left out. */
+function decryptionProblem(error: ConfigSealError, place: Place): Problem {
+  const problem = problemFrom(error, place);
+  return error.code === "KEY_NOT_FOUND"
+    ? { ...problem, hint: error.hint?.replace(/; if no key or backup is left.*/, "") }
+    : problem;
+}
+
 export function checkLoading(
   { inputs, loaded, placement, ...section }: SectionLoadResult,
   isStrict: boolean,
@@ -80,7 +88,7 @@ export function checkLoading(
             findingFor(
               "cannot-decrypt",
               labelOf(input.occurrence),
-              problemFrom(error, (input.encrypted ?? input.occurrence).element.place),
+              decryptionProblem(error, (input.encrypted ?? input.occurrence).element.place),
               true,
             ),
           ]

@@ -1,5 +1,7 @@
 import { type Command, Option } from "commander";
 import { checkFiles, sarifOf } from "../../api/sections/check.js";
+import { placeName } from "../../errors.js";
+import type { Finding } from "../../types.js";
 import {
   addCommand,
   isSearch,
@@ -21,16 +23,46 @@ interface Options extends SharedOptions {
   readonly canDecrypt?: boolean;
 }
 
+/** The rules that give the cause of a `cannot-decrypt` finding on the same line. */
+const CAUSES: readonly string[] = ["missing-container", "undeclared-provider"];
+
+/** For people: one finding for a section that does not open. It names both rules, as a suppression needs both. */
+function merged(findings: readonly Finding[]): Finding[] {
+  const byPlace = (rules: readonly string[]): Map<string, Finding> =>
+    new Map(findings.filter(({ rule }) => rules.includes(rule)).map((one) => [placeName(one), one]));
+  const [causes, effects] = [byPlace(CAUSES), byPlace(["cannot-decrypt"])];
+  const labelOf = ({ message }: Finding): string | undefined => /^[^\s:]+/.exec(message)?.[0];
+  return findings.flatMap((one) => {
+    const [cause, effect] = [causes.get(placeName(one)), effects.get(placeName(one))];
+    if (!cause || !effect || labelOf(cause) !== labelOf(effect)) return [one];
+    if (one === effect) return [];
+    return one === cause
+      ? [{ ...cause, severity: effect.severity, message: `${cause.message} [${effect.rule}]` }]
+      : [one];
+  });
+}
+
+/** One missing key has one remedy, however many sections need it. */
+function linesOf(findings: readonly Finding[]): string[] {
+  const given = new Set<string>();
+  return findings.flatMap((one) => {
+    const isRepeated = given.has(one.remedy) && [...CAUSES, "cannot-decrypt"].includes(one.rule);
+    given.add(one.remedy);
+    return describeFinding(one).slice(0, isRepeated ? 1 : undefined);
+  });
+}
+
 async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
   const key = (options.canDecrypt ?? options.disclosedKeys) ? await suppliedKeyOf(options) : undefined;
   const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
   const result = await reportFiles(printer, (hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
     isSearch: isSearch(options),
   });
-  const { findings, files } = result;
+  const { files } = result;
+  const findings = options.sarif || options.json ? result.findings : merged(result.findings);
   if (options.sarif) printer.json(sarifOf(result, version));
   else if (options.json) printer.json(findings);
-  else printer.lines(findings.flatMap(describeFinding));
+  else printer.lines(linesOf(findings));
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const checked = files.filter(({ error }) => !error).length;
   if (checked > 0) {
