@@ -347,3 +347,37 @@ test("a provider that only the 64-bit machine.config has is declared for a 32-bi
   expect(box.read("legacy/web.config")).toMatch(/<add name="FarmProvider" type="[^"]*Version=2\.0\.0\.0/);
   expect(box.cs("check --iis --can-decrypt").code).toBe(0);
 }, 600_000);
+
+test("only the Connect as account of an application's root fails the check", () => {
+  const connecting = (path, folder) =>
+    `<virtualDirectory path="${path}" physicalPath="${folder}" userName="NT AUTHORITY\\LOCAL SERVICE" />`;
+  const box = newServer(
+    { "shop/web.config": SITE, "share/web.config": SITE, "files/a.txt": "" },
+    (at) => [
+      site(
+        "Shop",
+        application("/", { "/": at("shop") }, 'applicationPool="P"').replace(
+          "</application>",
+          `${connecting("/files", at("files"))}</application>`,
+        ),
+      ),
+      site(
+        "Share",
+        `<application path="/" applicationPool="P">${connecting("/files", at("files"))}${connecting("/", at("share"))}</application>`,
+      ),
+    ],
+    [pool("P")],
+  );
+  box.cs("key create K");
+  box.cs("key grant K IIS_IUSRS");
+  box.cs("encrypt --iis --container K --cipher aes256");
+  const check = (name) =>
+    JSON.parse(box.cs(`check --site ${name} --json`).out).filter(({ rule }) => rule === "pool-access");
+  expect(check("Shop")).toMatchObject([{ severity: "warning", message: expect.stringContaining('"Shop/files"') }]);
+  expect(check("Share")).toMatchObject([{ severity: "error" }]);
+
+  box.cs("key delete K");
+  const { code, out } = box.cs("check --site Shop --can-decrypt");
+  expect([code, out.match(/container "K"/g).length, out.match(/key import/g).length]).toEqual([3, 1, 1]);
+  expect(out).toContain("[cannot-decrypt] [missing-container]");
+});

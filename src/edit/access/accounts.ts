@@ -58,7 +58,12 @@ function nameOf({ identity }: Account): string {
 /** Each account once for each pool. */
 export function distinctAccounts(accounts: readonly Account[]): Account[] {
   const keyOf = (account: Account): string => [account.site, account.pool, nameOf(account)].join("\n");
-  return [...new Map(accounts.toReversed().map((account) => [keyOf(account), account])).values()].reverse();
+  const byKey = new Map<string, Account>();
+  for (const account of accounts) {
+    const earlier = byKey.get(keyOf(account));
+    if (!earlier || earlier.mayBeUnused) byKey.set(keyOf(account), account);
+  }
+  return [...byKey.values()];
 }
 
 /** The pool's identity, the accounts of "Connect as", and those of `<identity>`. */
@@ -73,6 +78,7 @@ export function accountsOf(application: VirtualDirectory, environment: Environme
               ...common,
               source: "connect-as",
               identity: impersonated(connectsAs, pool.name),
+              mayBeUnused: path.length > application.path.length,
               virtualPath: [site.name, ...path],
             },
           ]

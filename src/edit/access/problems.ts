@@ -86,9 +86,11 @@ function missingContainer(
 }
 
 function problemFor(account: Account, key: string, { verdict, reason }: AccessResult, remedy: string): AccessProblem {
-  const isCertain = verdict === "no";
-  const message = `${describeAccount(account)} ${isCertain ? "cannot" : "may not be able to"} open ${key}: ${reason}`;
-  return { kind: "access", isCertain, message, remedy };
+  const { mayBeUnused, virtualPath } = account;
+  const message =
+    `${describeAccount(account)} ${verdict === "no" ? "cannot" : "may not be able to"} open ${key}: ${reason}` +
+    (mayBeUnused ? `; that matters only if pages in "${virtualPath.join("/")}" impersonate their caller` : "");
+  return { kind: "access", isCertain: verdict === "no" && !mayBeUnused, message, remedy };
 }
 
 /** For an account whose name is not known. `grantTo` says how to grant one that is. */

@@ -87,6 +87,8 @@ export interface Account {
   /** Where it comes from. `caller` is impersonation without a user name, which has no identity that can be known. */
   readonly source: "pool" | "connect-as" | "identity" | "caller";
   readonly identity: PoolIdentity | ConfigSealError | undefined;
+  /** Set for "Connect as" below an application's root, which ASP.NET uses only when it impersonates the caller. */
+  readonly mayBeUnused?: boolean;
   readonly site: string;
   readonly pool: string;
   /** The virtual path from which it applies, beginning with the site's name. */
