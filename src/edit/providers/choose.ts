@@ -19,6 +19,7 @@ import {
   RSA_TYPE,
 } from "../../providers/declaration.js";
 import { findDescendants, positionsBelow } from "../../site/child-configs.js";
+import { positionInIis } from "../../site/parent-configs.js";
 import type { ProtectOptions } from "../../types.js";
 import type { Config } from "../config.js";
 import { sectionsSharingFile } from "../linked-files.js";
@@ -132,6 +133,21 @@ export function keepProvider(section: ConfigSection, keyring: Keyring): Provider
   return fitToProgram(section, section.config.providersAt(section.location).get(section.provider ?? ""), keyring);
 }
 
+/** The name may be known only in another place of the file, or in the `machine.config` that aspnet_regiis reads. */
+function namedProvider(section: ConfigSection, name: string): ProviderChoice {
+  const { config, location } = section;
+  const { file, environment, position } = config;
+  const table = config.providersAt(location);
+  if (!table.find(name) && position.served && !config.level.isSectionFile) {
+    const usual = positionInIis(file, position.served, environment.frameworks.usual, environment);
+    for (const other of [...otherTablesOf(section), config.at(usual).providersAt(location)]) {
+      const declaration = other.find(name);
+      if (declaration) return { declaration: portable(declaration), isNew: true };
+    }
+  }
+  return { declaration: table.get(name), isNew: false };
+}
+
 export function chooseProvider(
   section: ConfigSection,
   { provider, container }: ProtectOptions,
@@ -142,7 +158,7 @@ export function chooseProvider(
   if (container === undefined) {
     return provider === undefined
       ? fitToProgram(section, table.get(table.defaultName), keyring)
-      : { declaration: table.get(provider), isNew: false };
+      : namedProvider(section, provider);
   }
   if (container.trim() === "") throw new ConfigSealError("USAGE", "the container name is empty");
 

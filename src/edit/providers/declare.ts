@@ -1,4 +1,5 @@
 // Writes a provider's declaration where a section's readers will see it.
+import { statIfAny } from "../../files/paths.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { inputsAt } from "../../load/view.js";
 import { declarationOf, keyIdentityOf, type ProviderDeclaration, RSA_PROVIDER } from "../../providers/declaration.js";
@@ -71,6 +72,12 @@ export function declareForAllReaders(section: ConfigSection, declaration: Provid
   const { config } = section;
   const mayLack =
     !config.level.isSectionFile && (config.readers.length > 1 || config.readers[0]?.position !== config.position);
+  const { path } = section.source().file;
+  if (path !== undefined && section.configSource !== undefined && (statIfAny(path)?.nlink ?? 1) > 1) {
+    section.warn(
+      `this file has other hard links; every site that reads it needs provider "${declaration.name}", so run this command for those too`,
+    );
+  }
   let isChanged = false;
   for (const one of [...(mayLack ? [section] : []), ...sectionsSharingFile(section)]) {
     if (!isMissingForReader(one, declaration)) continue;
