@@ -2,8 +2,9 @@
 import { basename } from "node:path";
 import type { Config } from "../edit/config.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
+import type { SitePath } from "../site/iis/application-host.js";
 import { manifestEntryOf } from "../site/programs.js";
-import { nameOfReader, type Reader, readsAt } from "../site/readers.js";
+import { applicationsWithoutFile, nameOfReader, type Reader, readsAt } from "../site/readers.js";
 import { checkFileRules, checkLoading } from "./loading.js";
 import { withRunnableRemedies } from "./remedies.js";
 import { distinct, type Finding, finding, identityOf } from "./rules.js";
@@ -24,9 +25,16 @@ function checkReader(
   const level = snapshot.levelOf(position);
   // A reader can consist of child applications alone. The file is then judged as the first of them inherits it.
   const isOwn = !first || readsAt(reader, position.virtualPath, environment);
-  const from = isOwn ? "" : first.path.slice(position.virtualPath.length - 1).join("/");
-  const results =
-    isOwn && position === config.position ? known : [...sectionLoadResults(snapshot, level, isStrict, from)];
+  const resultsFor = ({ path }: SitePath): SectionLoadResult[] => [
+    ...sectionLoadResults(snapshot, level, isStrict, path.slice(position.virtualPath.length - 1).join("/")),
+  ];
+  const own = !isOwn
+    ? resultsFor(first)
+    : position === config.position
+      ? known
+      : sectionLoadResults(snapshot, level, isStrict);
+  // No other file would be checked for these.
+  const results = [...own, ...applicationsWithoutFile(reader, environment).flatMap(resultsFor)];
   return [
     ...checkFileRules(level, isStrict),
     ...results

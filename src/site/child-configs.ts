@@ -5,7 +5,7 @@ import { splitPath, startsWithParts } from "../files/paths.js";
 import type { Walk } from "../files/walk.js";
 import type { Disk } from "./disk.js";
 import { isWebConfig } from "./file-names.js";
-import type { ApplicationHost, SitePath } from "./iis/application-host.js";
+import { type ApplicationHost, type SitePath, takesRequests } from "./iis/application-host.js";
 import { locationKey } from "./location.js";
 import { servedPosition } from "./parent-configs.js";
 import { isSectionFile, type Position } from "./position.js";
@@ -39,7 +39,7 @@ function configsBelowInIis(position: Position, host: ApplicationHost, disk: Disk
       const served = { site: top.site, path: [...top.path, ...way] };
       // A virtual directory hides the folder of the same name.
       const isServed = attempt(() => host.folderOf(served)) === resolve(dirname(path));
-      return isServed ? [{ path, served, virtualPath: [top.site.name, ...served.path] }] : [];
+      return isServed && takesRequests(served) ? [{ path, served, virtualPath: [top.site.name, ...served.path] }] : [];
     });
   });
   return {

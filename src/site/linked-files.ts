@@ -6,6 +6,12 @@ import type { XmlElement } from "../xml/element.js";
 
 const OUTSIDE = ["leaves the site's folder", "move the file to this folder or one below it, as .NET requires"] as const;
 
+/** Whoever can write to a site must not be able to point an administrator's command at any other file. */
+const THROUGH_LINK = [
+  "leaves the site's folder through a link, which .NET follows but configseal does not",
+  "replace the link with a copy of what it leads to",
+] as const;
+
 /** Why the `configSource` of an element cannot be followed from any folder, and what to do about it. */
 export function configSourceFault(element: XmlElement): readonly [reason: string, hint: string] | undefined {
   const written = element.attribute("configSource") ?? "";
@@ -41,7 +47,7 @@ export function resolveConfigSource(configPath: string | undefined, element: Xml
   if (path === undefined || !mayBeFile(path)) {
     throw fail("names a file that does not exist", `restore ${join(folder, ...parts)}`, "FILE_NOT_FOUND");
   }
-  if (!isInside(realTarget(folder), realTarget(path))) throw fail(...OUTSIDE);
+  if (!isInside(realTarget(folder), realTarget(path))) throw fail(...THROUGH_LINK);
   return path;
 }
 

@@ -12,6 +12,7 @@ import {
   distinctPlaces,
   nameOfPlace,
   type SitePath,
+  takesRequests,
   type VirtualDirectory,
 } from "./iis/application-host.js";
 import type { Pool } from "./iis/pools.js";
@@ -46,7 +47,7 @@ export function applicationsFrom(place: SitePath | undefined, host: ApplicationH
 
 /** One for each framework: a 32-bit application reads its 64-bit parent's file below its own `machine.config`. */
 function readersAt(file: ConfigFile, place: SitePath, server: Server): Reader[] {
-  const all = applicationsFrom(place, server.requireHost());
+  const all = takesRequests(place) ? applicationsFrom(place, server.requireHost()) : [];
   const frameworkOf = ({ pool }: VirtualDirectory): Framework => server.frameworks.of(pool);
   return [...new Set(all.map(frameworkOf))].map((framework) => ({
     position: positionInIis(file, place, framework, server),
@@ -135,6 +136,20 @@ export function readsAt({ position, applications }: Reader, virtualPath: readonl
   const pool = poolAt(position, virtualPath, server);
   if (!pool || (applications.length === 0 && position.served)) return true;
   return pool.runtime !== undefined && server.frameworks.of(pool) === position.framework;
+}
+
+/** The reader's child applications for which its file is the nearest `web.config`. */
+export function applicationsWithoutFile({ position, applications }: Reader, server: Server): VirtualDirectory[] {
+  const { served, owner } = position;
+  if (!served || owner) return [];
+  const hasFile = (place: SitePath): boolean => {
+    const folder = attempt(() => server.requireHost().folderOf(place));
+    return typeof folder === "string" && findIgnoringCase(folder, ["web.config"]) !== undefined;
+  };
+  return applications.filter(({ site, path }) => {
+    const way = path.map((_, index) => ({ site, path: path.slice(0, index + 1) })).slice(served.path.length);
+    return way.length > 0 && !way.some(hasFile);
+  });
 }
 
 /** How messages tell one reader from the others. Undefined for a reader outside IIS. */

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { symlinkSync } from "node:fs";
+import { linkSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { application, applicationHost, pool, simpleSite, site } from "../support/iis.js";
 import {
@@ -201,6 +201,18 @@ test.each([
     inPool("Classic", application("/a", { "/": "a" }, 'applicationPool="New"')),
     identity(true),
     1,
+    true,
+  ],
+  [
+    "a pool without managed code",
+    {
+      "applicationHost.config": applicationHost(
+        [simpleSite("S", "s", "P")],
+        [pool("P", "", 'managedRuntimeVersion=""')],
+      ),
+    },
+    identity(true),
+    0,
     true,
   ],
   ["validation turned off", inPool("Integrated"), identity(true, NO_VALIDATION), 0, false],
@@ -445,4 +457,126 @@ test("a child application that does not inherit the provider list is served by a
     err: expect.stringContaining("provider Farm"),
   });
   expect(box.findings("--iis --can-decrypt")).toEqual([]);
+});
+
+const CHILD_WITHOUT_FILE = {
+  ...inPool("Classic", application("/a/b", { "/": "b" }, 'applicationPool="New"')),
+  "b/default.aspx": "",
+};
+
+test("check judges a file for a child application that has no web.config", () => {
+  const box = server({ ...CHILD_WITHOUT_FILE, "s/web.config": identity(true) });
+  expect(box.cs("-pef system.web/identity s").code).toBe(0);
+  const integrated = [{ severity: "error", message: expect.stringContaining('pool "New" is in Integrated mode') }];
+  for (const where of ["s", "--iis"]) expect(box.findings(where)).toMatchObject(integrated);
+  box.write("s/a/web.config", configuration(NO_VALIDATION));
+  expect(box.findings("--iis")).toEqual([]);
+});
+
+test("check finds that such an application does not inherit the provider", () => {
+  const box = server({ ...CHILD_WITHOUT_FILE, "s/web.config": configuration(list("Main")) });
+  box.cs("encrypt s --container K");
+  expect(box.findings("--iis")).toEqual([]);
+  const withheld = '<location path="." inheritInChildApplications="false">$&</location>';
+  box.write(
+    "s/web.config",
+    box.read("s/web.config").replace(/<configProtectedData[^]*<\/configProtectedData>/, withheld),
+  );
+  expect(box.findings("--iis")).toMatchObject([
+    { severity: "error", message: expect.stringContaining("a child application inherits the section, but not") },
+  ]);
+});
+
+test.each([
+  "encrypt --iis --provider Farm",
+  "encrypt shop --provider Farm",
+  "-pef connectionStrings shop -prov Farm",
+  "-pe connectionStrings -app / -site Shop -prov Farm",
+])("%s declares a provider of the 64-bit machine.config for a 32-bit pool", (line) => {
+  const box = server(frameworks([simpleSite("Shop", "shop", "P")], [pool("P", "", 'enable32BitAppOnWin64="true"')]));
+  expect(box.cs(line.replace("Farm", "Farn")).code).toBe(1);
+  expect(box.cs(line).code).toBe(0);
+  expect(box.read("shop/web.config")).toMatch(/<add name="Farm" .*keyContainerName="K"/);
+  expect(box.findings("--iis --can-decrypt")).toEqual([]);
+});
+
+test("a provider can be named that only a later place of the folder knows", () => {
+  const box = server({ ...SHARED_FOLDER, "www/web.config": configuration(declaring("Farm", "K")) });
+  expect(box.cs("encrypt --iis --provider Farm").code).toBe(0);
+  expect(box.read("blog/web.config")).toContain('<add name="Farm"');
+  expect(box.findings("--iis --can-decrypt")).toEqual([]);
+});
+
+test.each(["App_Data/backup", "bin/app.publish"])("a web.config in %s cannot fail its site", (folder) => {
+  const copy = `s/${folder}/web.config`;
+  const forms = '<system.web><authentication mode="Forms" /></system.web>';
+  const box = server({
+    ...inPool("Integrated"),
+    "s/web.config": configuration(forms),
+    [copy]: configuration(list("Main"), forms),
+  });
+  for (const where of ["--iis", "-r s"]) {
+    expect(box.findings(`${where} --can-decrypt`).map(({ rule }) => rule)).toEqual(["connection-string-secret"]);
+  }
+  expect(box.cs("set s connectionStrings Main x --encrypt --container K").code).toBe(0);
+
+  // It is still encrypted when asked, and then follows its site's provider.
+  expect(box.cs("encrypt -r s --container K").code).toBe(0);
+  expect(box.read(copy)).not.toContain(SECRET);
+  for (const where of ["--iis", "-r s"]) expect(box.findings(`${where} --can-decrypt`)).toEqual([]);
+  expect(box.cs("decrypt --iis").code).toBe(0);
+  expect(box.read(copy)).toContain(SECRET);
+});
+
+test("a search passes over a plain web.config in a pool without managed code, but not over an encrypted one", () => {
+  const box = server({
+    "applicationHost.config": applicationHost([simpleSite("S", "s", "P")], [pool("P", "", 'managedRuntimeVersion=""')]),
+    "s/web.config": configuration('<appSettings><add name="A" /></appSettings>'),
+  });
+  expect([box.cs("check -r s --can-decrypt").code, box.cs("check s --can-decrypt").code]).toEqual([0, 3]);
+  box.write("s/web.config", encrypted(SITE, "connectionStrings", { container: "Gone" }));
+  expect(box.findings("-r s --can-decrypt")).toMatchObject([{ rule: "cannot-decrypt" }]);
+});
+
+const LINKING = configuration('<connectionStrings configSource="db.config" />');
+
+test("a configSource target that another site has as a hard link gets a warning, whose advice works", () => {
+  const box = server({ "a/web.config": LINKING, "b/web.config": LINKING, "a/db.config": list("Main") });
+  linkSync(box.path("a/db.config"), box.path("b/db.config"));
+  expect(box.cs("encrypt a --container K").err).toContain('every site that reads it needs provider "KProvider"');
+  expect(box.cs("check b --can-decrypt").code).toBe(3);
+  box.cs("encrypt b --container K");
+  expect(box.findings("a b --can-decrypt")).toEqual([]);
+});
+
+test.runIf(isPosix)("a link to a configSource target outside the site is not blamed on .NET", () => {
+  const box = server({ "a/web.config": LINKING, "db.config": list("Main") });
+  symlinkSync("../db.config", box.path("a/db.config"));
+  expect(box.findings("a")).toMatchObject([
+    {
+      message: expect.stringContaining(".NET follows but configseal does not"),
+      remedy: expect.stringContaining("copy"),
+    },
+  ]);
+});
+
+test("a missing key has one short hint, however many sections need it", () => {
+  const xml = encrypted(SITE, "connectionStrings", { container: "Gone" });
+  const box = server({ "a/web.config": xml, "b/web.config": xml });
+  const remedy = expect.stringMatching(/^import it with: configseal key import Gone FILE, [^;]*$/);
+  expect(box.findings("a b --can-decrypt")).toMatchObject([{ remedy }, { remedy }]);
+  const { code, out } = box.cs("check a b --can-decrypt");
+  expect([code, out.match(/was not found/g).length, out.match(/key import/g).length]).toEqual([3, 2, 1]);
+});
+
+test("a section without its provider is one finding for people, and two in JSON", () => {
+  const box = server({ "a/web.config": configuration(list("Main")) });
+  box.cs("encrypt a --container K --cipher aes256");
+  box.write("a/web.config", box.read("a/web.config").replace(/<configProtectedData[^]*<\/configProtectedData>/, ""));
+  expect(box.findings("a --can-decrypt").map(({ rule }) => rule)).toEqual(["undeclared-provider", "cannot-decrypt"]);
+  const { code, out } = box.cs("check a --can-decrypt");
+  expect([code, out.match(/.*not declared.*/g)]).toEqual([
+    3,
+    [expect.stringMatching(/ error: .* \[cannot-decrypt\] \[undeclared-provider\]$/)],
+  ]);
 });

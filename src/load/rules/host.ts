@@ -43,8 +43,12 @@ export function integratedModeProblem(view: View, path: string, element: XmlElem
     `${where} IIS reads ${path} itself, and answers 500.19 if it is encrypted`,
     `add <validation ${VALIDATION}="false" /> to <${WEB_SERVER}>` +
       (isWithheld ? ' in the child application too, as inheritInChildApplications="false" keeps it from there' : ""),
-    // Microsoft documents this only for identity.
-    { code: "SECTION_NOT_PROTECTABLE", isOfHost: true, uncertainty: pool && path === IDENTITY ? undefined : "reader" },
+    // Microsoft documents this only for identity, in a pool that runs ASP.NET.
+    {
+      code: "SECTION_NOT_PROTECTABLE",
+      isOfHost: true,
+      uncertainty: pool?.runtime && path === IDENTITY ? undefined : "reader",
+    },
   );
 }
 

@@ -111,6 +111,11 @@ export function applicationAt(sitePath: SitePath): VirtualDirectory | undefined 
   return directoryOf({ site: sitePath.site, path: applicationOf(sitePath) });
 }
 
+/** No request reaches an application's `bin` or `App_Data`, so ASP.NET loads no `web.config` from there. */
+export function takesRequests(sitePath: SitePath): boolean {
+  return !sitePath.path.slice(applicationOf(sitePath).length).some((part) => /^(?:bin|App_Data)$/i.test(part));
+}
+
 /** Such as `Shop/admin`, as IIS Manager writes it. */
 export function nameOfPlace({ site, path }: SitePath): string {
   return [site.name, ...path].join("/");
