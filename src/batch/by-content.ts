@@ -21,6 +21,13 @@ export function holdsCiphertext(text: string | ConfigSealError): boolean {
   return typeof text === "string" ? text.includes(PROVIDER_ATTRIBUTE) : text.code !== "LIMIT_EXCEEDED";
 }
 
+/** The same for a file together with its `configSource` targets. */
+export function reachesCiphertext(file: string, disk: Disk): boolean {
+  const text = disk.textOf(file);
+  const targets = typeof text === "string" ? targetsIn(file, text, "configSource") : [];
+  return holdsCiphertext(text) || targets.some((target) => target && holdsCiphertext(disk.textOf(target)));
+}
+
 /** A name such as `shop.bak` is more often a database's backup than a configuration's. */
 function isWorthChecking(file: string, disk: Disk): boolean {
   if (!isDoubtfulCopyName(basename(file))) return true;

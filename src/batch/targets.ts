@@ -7,7 +7,7 @@ import { Memo } from "../memo.js";
 import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isProgramConfig, isWebConfig } from "../site/file-names.js";
 import { filesOf } from "../site/frameworks.js";
-import type { SitePath } from "../site/iis/application-host.js";
+import { type ApplicationHost, type SitePath, takesRequests } from "../site/iis/application-host.js";
 import { servedFolders } from "../site/iis/served-folders.js";
 import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
@@ -26,7 +26,7 @@ export interface Search {
   readonly opensCiphertext?: boolean;
   /** Names that are taken from a folder besides the usual ones, as files that some program loads. */
   readonly alsoNamed?: (name: string) => boolean;
-  /** Also take the usually skipped folders, `*.xml` files, the machine's files, and the whole site of a `web.config` that is named. */
+  /** Also take the usually skipped folders, `*.xml` files, backup copies, the machine's files, and the whole site of a `web.config` that is named. */
   readonly isThorough?: boolean;
 }
 
@@ -45,12 +45,14 @@ function isTransformName(name: string): boolean {
 }
 
 function wantedNames(
-  { otherFiles, alsoNamed, isThorough }: Search,
+  { otherFiles, alsoNamed, isThorough = false }: Search,
   isMain: (name: string) => boolean,
 ): (name: string) => boolean {
   if (!otherFiles) return (name) => isMain(name) || alsoNamed?.(name) === true;
   return (name) =>
-    isConfigName(name) || (otherFiles === "all" && isCopyName(name)) || (isThorough === true && /\.xml$/i.test(name));
+    isConfigName(name) ||
+    ((otherFiles === "all" || isThorough) && isCopyName(name)) ||
+    (isThorough && /\.xml$/i.test(name));
 }
 
 function unloadedAmong(files: readonly string[], why: (file: string) => Unloaded | undefined): Map<string, Unloaded> {
@@ -88,6 +90,22 @@ function protectedOnMachine({ frameworks, disk }: Server): string[] {
     .filter((file) => holdsCiphertext(disk.textOf(file)));
 }
 
+function isReadAt(file: string, places: readonly SitePath[], host: ApplicationHost): boolean {
+  // A program loads its own file, as an ASP.NET Core application does in a pool without managed code.
+  if (isProgramConfig(file)) return places.length > 0;
+  return places.some(
+    (place) => applicationsFrom(place, host).length > 0 && (!isWebConfig(file) || takesRequests(place)),
+  );
+}
+
+/** Whether a web site has this `web.config`, but only where ASP.NET does not load it. */
+function isPassedOver(file: string, { host, disk }: Server): boolean {
+  const places = host?.sitePathsOf(dirname(file)) ?? [];
+  if (!host || places.length === 0 || isReadAt(file, places, host)) return false;
+  // A program on modern .NET can open an encrypted web.config by itself.
+  return !places.some(takesRequests) || !holdsCiphertext(disk.textOf(file));
+}
+
 function fromIis(search: Search, server: Server): Targets {
   const { sites = [], otherFiles } = search;
   const host = server.requireHost();
@@ -98,11 +116,8 @@ function fromIis(search: Search, server: Server): Targets {
   const files = otherFiles ? selectByContent(found.files, otherFiles, server) : found.files;
   const isRead = (file: string): boolean => {
     const places = (served.get(file) ?? []).map(({ site, virtualPath }) => host.resolve(site, virtualPath));
-    // A program loads its own file, as an ASP.NET Core application does in a pool without managed code.
-    if (isProgramConfig(file) && places.some(({ site }) => !site.isFtpOnly)) return true;
-    const runsFramework = (place: SitePath): boolean => applicationsFrom(place, host).length > 0;
     // A site that was not named may load it too.
-    return places.some(runsFramework) || (places.length > 0 && host.sitePathsOf(dirname(file)).some(runsFramework));
+    return isReadAt(file, places, host) || (places.length > 0 && isReadAt(file, host.sitePathsOf(dirname(file)), host));
   };
   const unloaded = unloadedAmong(
     files,
@@ -167,15 +182,18 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   const given = new Set(paths);
   // A thorough search counts every file, since a copy that is put back needs its key too.
-  const isFound = (file: string): boolean =>
-    !given.has(file) && !isWebConfig(file) && !named.has(resolve(file)) && !isThorough;
+  const why = (file: string): Unloaded | undefined => {
+    if (built.has(file)) return "build";
+    if (isThorough || given.has(file)) return undefined;
+    if (!isWebConfig(file)) return named.has(resolve(file)) ? undefined : whyUnloaded(file, server);
+    // Only for an audit: a script may encrypt a folder that is published from bin.
+    return otherFiles === "all" && isPassedOver(file, server) && !named.has(resolve(file)) ? "not-served" : undefined;
+  };
   return {
     ...found,
     files,
     links,
-    unloaded: unloadedAmong(files, (file) =>
-      built.has(file) ? "build" : isFound(file) ? whyUnloaded(file, server) : undefined,
-    ),
+    unloaded: unloadedAmong(files, why),
     isSearch: recursive,
     skippedEncrypted: skippedEncrypted.filter((file) => !named.has(resolve(file))),
   };

@@ -202,6 +202,35 @@ test("a copy that nothing loads keeps its key, since it may be put back", async 
   expect(await box.delete("A", { ifUnused: true, iis: true })).toContain("needed by /blog/bin/Blog.dll.config");
 });
 
+test.each(["web.config.bak", "web.config.2025-07-21", "web.old", "App.exe.config.deploy"])(
+  "%s does not keep its key, but is named in a warning",
+  async (name) => {
+    const box = server({ [`blog/${name}`]: UNDER_A, "blog/broken.config.bak": UNDER_A.slice(0, -30) });
+    expect(await box.delete("B", { ifUnused: true, iis: true })).toBe("deleted");
+    expect(await box.delete("A", { ifUnused: box.path(`blog/${name}`) })).toMatch(/^KEY_IN_USE/);
+    expect(await box.delete("A", { ifUnused: box.path("blog") })).toBe(
+      `deleted: without container "A", these copies will no longer open: ${box.path(`blog/${name}`)}`,
+    );
+  },
+);
+
+test("a configSource target keeps its key, even if it is named like a copy", async () => {
+  const linking = declaring("A", '<connectionStrings configSource="db.old" />');
+  const box = server({ "blog/web.config": linking, "blog/web.config.bak": linking, "blog/db.old": CIPHERTEXT });
+  expect(await box.delete("A", { ifUnused: box.path("blog") })).toContain("still needed by /blog/db.old");
+});
+
+test("a build's copy that cannot be loaded keeps a key only if it leads to ciphertext", async () => {
+  const copy = declaring(
+    "A",
+    '<appSettings configSource="app.secret" /><connectionStrings configSource="db.secret" />',
+  );
+  const box = server({ "blog/bin/Blog.dll.config": copy, "blog/bin/Cut.dll.config": "<conf" });
+  expect(await box.delete("B", { ifUnused: box.path("blog") })).toBe("deleted");
+  box.write("blog/bin/db.secret", CIPHERTEXT);
+  expect(await box.delete("A", { ifUnused: box.path("blog") })).toMatch(/^KEY_IN_USE/);
+});
+
 describe("IIS's own containers", () => {
   test.each([
     ["iisWasKey", "(see /iis/host.config:4)"],

@@ -1,9 +1,11 @@
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
-import { protectedFilesIn } from "../../batch/by-content.js";
+import { protectedFilesIn, reachesCiphertext } from "../../batch/by-content.js";
 import type { KeyUse } from "../../edit/encryption/key-uses.js";
 import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
+import type { FileResult, Result } from "../../results.js";
+import { isConfigName } from "../../site/file-names.js";
 import {
   foldersOfAllSites,
   foldersOfFtpSites,
@@ -11,7 +13,8 @@ import {
   type SiteFolders,
 } from "../../site/iis/site-folders.js";
 import { Server } from "../../site/server.js";
-import type { FileResult, NoticeHandler, Result } from "../../types.js";
+import { isCopyName, whyUnloaded } from "../../site/unloaded.js";
+import type { NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { DeleteKeyOptions } from "../options.js";
 import { Run } from "../run.js";
@@ -57,26 +60,44 @@ function foldersFromIis(
   return { folders: [], errors: [] };
 }
 
-/** Searches the paths and the machine's own files. `unread` says why something could not be searched. */
+interface Uses {
+  readonly uses: readonly KeyUse[];
+  /** Files such as `web.config.bak` that need the key, and that nothing loads. */
+  readonly backups: readonly string[];
+  /** Why something could not be searched. */
+  readonly unread: readonly string[];
+}
+
+/** Searches the paths and the machine's own files. */
 async function findUses(
   name: string,
   paths: readonly string[],
   { keyStore, user, csp, machineConfig, applicationHost }: DeleteKeyOptions,
   mayBeEmpty: boolean,
-): Promise<{ uses: KeyUse[]; unread: string[] }> {
+): Promise<Uses> {
   const options = { keyStore, machineConfig, applicationHost, recursive: true };
   const search = { otherFiles: "protected", isThorough: true } as const;
   const run = paths.length > 0 ? attempt(() => new Run<FileResult>(paths, options, () => ({}), search)) : undefined;
-  if (!run || (mayBeEmpty && hasCode(run, "FILE_NOT_FOUND"))) return { uses: [], unread: [] };
+  if (!run || (mayBeEmpty && hasCode(run, "FILE_NOT_FOUND"))) return { uses: [], backups: [], unread: [] };
   if (run instanceof ConfigSealError) throw run;
   await run.perform({ kind: "find-uses", container: { name, user, csp } });
-  const uses = run.reports.flatMap((file) => file.uses ?? []);
+  const { environment, targets } = run;
+  const named = new Set(paths.map((path) => resolve(path)));
+  const found = new Set(targets.files.filter((path) => !named.has(resolve(path))));
+  const isUnloaded = (path: string): boolean => found.has(path) && whyUnloaded(path, environment) !== undefined;
+  const isBackup = (path: string): boolean =>
+    isCopyName(basename(path)) && !isConfigName(basename(path)) && isUnloaded(path);
+  // A build's copy often points to a file that was not copied with it.
+  const mayNeedKey = (path: string): boolean => !isUnloaded(path) || reachesCiphertext(path, environment.disk);
+  const reports = run.reports.filter(({ path }) => !isBackup(path));
+  const uses = reports.flatMap((file) => file.uses ?? []);
   return {
     // A file may be reached by two spellings of its path.
     uses: [...new Map(uses.map((place) => [placeName({ ...place, file: resolve(place.file ?? "") }), place])).values()],
+    backups: run.reports.flatMap(({ path, uses = [] }) => (uses.length > 0 && isBackup(path) ? [path] : [])),
     unread: [
-      ...run.reports.flatMap(({ error }) => error?.message ?? []),
-      ...run.targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),
+      ...reports.flatMap(({ path, error }) => (error && mayNeedKey(path) ? [error.message] : [])),
+      ...targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),
     ],
   };
 }
@@ -97,15 +118,20 @@ async function refuseIfUsed(
   const all = [...paths, ...folders.filter((folder) => !named.has(folder)), ...copies];
   // A search needs a path, and a server without sites still has the machine's files.
   if (all.length === 0) all.push(...server.frameworks.all().flatMap(({ machineConfig }) => machineConfig ?? []));
-  const { uses, unread } = await findUses(name, all, options, paths.length === 0);
+  const { uses, backups, unread } = await findUses(name, all, options, paths.length === 0);
   if (uses[0]) {
     const hint = `move them to another key with: configseal rotate ${shellWord(uses[0].config)} --to NEW`;
     throw kept(name, `it is still needed by ${shortList(uses.map(placeName))}`, hint);
   }
   const reasons = [...new Set([...errors.map(({ message }) => message), ...unread])];
-  if (reasons.length === 0) return;
-  const hint = errors[0]?.hint ?? `repair those, or ${folders.length > 0 ? "remove them from IIS" : "move them away"}`;
-  throw kept(name, `not everything could be read: ${shortList(reasons)}`, `${hint}, and try again`);
+  if (reasons.length > 0) {
+    const hint =
+      errors[0]?.hint ?? `repair those, or ${folders.length > 0 ? "remove them from IIS" : "move them away"}`;
+    throw kept(name, `not everything could be read: ${shortList(reasons)}`, `${hint}, and try again`);
+  }
+  if (backups.length > 0) {
+    notify(`without container "${name}", these copies will no longer open: ${shortList(backups)}`);
+  }
 }
 
 /**
