@@ -71,7 +71,7 @@ export const RULES = {
   ],
   "uncompared-machine-key": [
     "warning",
-    "An encrypted machineKey could not be compared with the disclosed keys",
+    "A machineKey could not be compared with the disclosed keys",
     "run the check where its key container is, or give the private key with --key",
   ],
 } as const satisfies Record<string, readonly [severity: Severity, summary: string, remedy: string]>;
