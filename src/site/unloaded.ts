@@ -22,17 +22,22 @@ const AFTER_EXTENSION = new RegExp(
 );
 /** Such as `web.old` and `web_2025_07_21.bak`. Only their content can tell. */
 const IN_PLACE_OF_EXTENSION = /^[^.]+\.(?:bak|backup|old|orig|original|save)\d*$/i;
+/** Such as `web.config.prod` and `web.config.before-upgrade`, but also `jest.config.js`. Only their content can tell. */
+const ANY_SUFFIX = /^[^.].*\.config[ ._(-]/i;
+/** A template or a transform is meant to be there, and a program may open an XML file by its path. */
+const NOT_A_COPY = /\.(?:config|xml|example|sample|default|dist|template|tmpl|tpl|in|j2|erb|pp|xdt|transform)$/i;
 /** Such as `web - Copy.config`, `web.old.config` and `original.machine.config`. */
 const BEFORE_EXTENSION = new RegExp(`^(?:${COPY_WORD})(?: of)?[ ._-]+|${COPY_MARK}(?=\\.config$)`, "i");
 
 /** Whether a name that does not end in `.config` may be that of a configuration's copy. */
 export function isCopyName(name: string): boolean {
-  return AFTER_EXTENSION.test(name) || IN_PLACE_OF_EXTENSION.test(name);
+  return AFTER_EXTENSION.test(name) || isDoubtfulCopyName(name);
 }
 
 /** Whether only the file's content can show that it is a copy. */
 export function isDoubtfulCopyName(name: string): boolean {
-  return !AFTER_EXTENSION.test(name) && IN_PLACE_OF_EXTENSION.test(name);
+  if (AFTER_EXTENSION.test(name)) return false;
+  return IN_PLACE_OF_EXTENSION.test(name) || (ANY_SUFFIX.test(name) && !NOT_A_COPY.test(name));
 }
 
 function isRenamedCopy(path: string, disk: Disk): boolean {

@@ -68,6 +68,9 @@ const COPIES = [
   "web.old.config",
   "original.machine.config",
   "db.config.bak2",
+  "web.config.bkp",
+  "web.config.prod",
+  "web.config_before upgrade",
 ];
 
 test.each([true, false])(
@@ -80,6 +83,7 @@ test.each([true, false])(
       ),
       "database.bak": `Password=${SECRET};Server=db`,
       "web.config.example": SITE,
+      "jest.config.js": `module.exports = { Password: "${SECRET}" };`,
     });
     const result = await checkFiles(box.dir, { recursive: isRecursive, canDecrypt: true });
     expect(summaryOf(result).sort()).toEqual(COPIES.map((name) => `connection-string-secret ${name}`).sort());
@@ -94,7 +98,7 @@ test("a published ClickOnce copy is searched too", async () => {
 
 test("ordinary names are not taken for copies", () => {
   expect(
-    ["Site.dll.deploy", "page.aspx.bak", "jest.config.js", "web.config.xdt", ".web.config.swp"].filter(isCopyName),
+    ["Site.dll.deploy", "page.aspx.bak", "web.config.xml", "web.config.xdt", ".web.config.swp"].filter(isCopyName),
   ).toEqual([]);
 });
 
