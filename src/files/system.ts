@@ -15,6 +15,7 @@ const CAUSES: Readonly<Record<string, readonly [ErrorCode, string, string]>> = {
   EDQUOT: ["FILE_IO", "the disk quota is used up", "free some space and try again"],
   EFBIG: ["FILE_IO", "the file would exceed the size limit of this process", "raise the limit (ulimit -f)"],
   EBUSY: ["FILE_LOCKED", "another program holds it open", "close that program and try again"],
+  EPIPE: ["FILE_IO", "the program that was reading it has closed it", "check that program, or write to a file"],
   ELOOP: ["FILE_IO", "its symbolic links form a loop", "repair the link"],
 };
 

@@ -1,9 +1,12 @@
 // Arguments that are probably mistakes, input that is too large, and output that cannot be written.
+import { execFileSync } from "node:child_process";
 import { closeSync, existsSync, openSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { describe, expect, test } from "vitest";
 import { parseRegiis, warningsOf } from "../../src/cli/regiis/arguments.js";
 import { farm } from "../support/farm.js";
 import { configuration, CONNECTIONS, settings, SITE } from "../support/samples.js";
+import { isPosix } from "../support/sandbox.js";
 
 describe("a name or value that is probably a mistake", () => {
   test("is used, with a warning", () => {
@@ -179,4 +182,15 @@ describe("standard output", () => {
       });
     },
   );
+});
+
+test.runIf(isPosix)("a named pipe that is closed early gives one clear message", async () => {
+  const box = farm({ "web.config": configuration(CONNECTIONS, settings({ A: "x".repeat(4 << 20) })) });
+  execFileSync("mkfifo", [box.path("pipe")]);
+  const { done } = box.start(["encrypt", ".", "--container", "A", "-o", "pipe", "--force", "--quiet"]);
+  await (await open(box.path("pipe"))).close();
+  expect(await done).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("pipe: cannot write: the program that was reading it has closed it\n"),
+  });
 });
