@@ -4,7 +4,7 @@ import { commitOne, type CommitOptions, obstacleToWriting, type Outcome, type Pl
 import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
 import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
-import { failureOf } from "../errors.js";
+import { ConfigSealError, failureOf } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { Environment } from "../load/environment.js";
 import { emptyPlan, type FileRead } from "../plan.js";
@@ -165,12 +165,19 @@ export class Runner {
 
   /** Lets later plans build on one that is not committed here. */
   private keep({ plan, report }: PlannedFile): PlannedFile {
-    const error = this.task.plans === "collect" ? obstacleToWriting(plan) : undefined;
-    if (error !== undefined) {
+    const error = obstacleToWriting(plan);
+    const isCollected = this.task.plans === "collect";
+    if (isCollected && error !== undefined) {
       return { plan: emptyPlan(plan.reads), report: failedFile(report.path, error, report.file) };
     }
     this.environment.planned.add(plan);
-    return { plan: this.task.plans === "collect" ? plan : { ...plan, reads: [] }, report };
+    if (isCollected) return { plan, report };
+    // Only a warning, since the real run may be made by another account.
+    const warnings =
+      error instanceof ConfigSealError
+        ? [...plan.warnings, `${error.message}; without a dry run, this file would fail`]
+        : plan.warnings;
+    return { plan: { ...plan, reads: [], warnings }, report: { ...report, warnings } };
   }
 
   private placesOf(path: string): SitePath[] | undefined {

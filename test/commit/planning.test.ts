@@ -1,8 +1,9 @@
-// What follows from planning first, seen from the command line.
+// What follows from planning first, as a user sees it.
 import { statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { generateMachineKey } from "../../src/index.js";
-import { configuration, CONNECTIONS, settings, SITE } from "../support/samples.js";
+import { encryptFiles, generateMachineKey } from "../../src/index.js";
+import { intercept, throwErrno } from "../support/intercept.js";
+import { configuration, CONNECTIONS, key, settings, SITE } from "../support/samples.js";
 import { PRIVATE_KEY, sandbox } from "../support/sandbox.js";
 
 const { validationKey, decryptionKey } = generateMachineKey();
@@ -37,4 +38,19 @@ test.each([
   const planned = warningsOf("--dry-run");
   expect([planned.length > 0, box.read("site/web.config")]).toEqual([true, xml]);
   expect(warningsOf()).toEqual(planned);
+});
+
+test("a dry run warns of a file that this account cannot write", async () => {
+  const box = sandbox({ "a/web.config": SITE, "b/web.config": SITE });
+  const readOnly = box.path("b/web.config");
+  intercept("accessSync", (real, path, mode) => (path === readOnly ? throwErrno("EACCES") : real(path, mode)));
+  const options = { recursive: true, key };
+  const planned = await encryptFiles(box.dir, { ...options, dryRun: true });
+  expect(planned).toMatchObject({ ok: true, files: [{ changed: true }, { changed: true }] });
+  expect(planned.files.map(({ warnings }) => warnings)).toEqual([
+    [],
+    [`${readOnly}: cannot write: permission denied; without a dry run, this file would fail`],
+  ]);
+  const { files } = await encryptFiles(box.dir, options);
+  expect(files.map(({ error }) => error?.code)).toEqual([undefined, "FILE_ACCESS_DENIED"]);
 });
