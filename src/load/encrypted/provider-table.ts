@@ -18,8 +18,8 @@ import { Collection } from "../rules/collections.js";
 import { among, unexpectedText, unknownAttributes, unknownElement } from "../rules/elements.js";
 import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "../rules/locks.js";
 
-const stockEntries = once(() =>
-  STOCK_DECLARATIONS.map(({ attributes }) => parseFragment(emptyElement("add", attributes))),
+const stockEntries = once(
+  () => new Map(STOCK_DECLARATIONS.map((one) => [parseFragment(emptyElement("add", one.attributes)), one])),
 );
 
 /** One `configProtectedData` element. */
@@ -36,7 +36,7 @@ function attributesOf(entry: XmlElement, transform?: Transform): Record<string, 
 }
 
 function declarationIn(entry: XmlElement): ProviderDeclaration {
-  return declarationOf(attributesOf(entry), () => entry.place);
+  return stockEntries().get(entry) ?? declarationOf(attributesOf(entry), () => entry.place);
 }
 
 export class ProviderTable {
@@ -52,7 +52,7 @@ export class ProviderTable {
     const { list } = this;
     this.problems = list.problems;
     this.problems.push(...problems);
-    if (!sections[0]?.isInMachineConfig) for (const entry of stockEntries()) list.assume(entry, undefined);
+    if (!sections[0]?.isInMachineConfig) for (const entry of stockEntries().keys()) list.assume(entry, undefined);
     for (const { element, transform } of sections) {
       this.defaultName = element.attribute("defaultProvider") ?? this.defaultName;
       if (!transform) this.apply(element);
