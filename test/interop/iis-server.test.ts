@@ -369,11 +369,13 @@ test("only the Connect as account of an application's root fails the check", () 
     [pool("P")],
   );
   box.cs("key create K");
-  box.cs("key grant K IIS_IUSRS");
+  expect(box.cs('key grant K "IIS AppPool\\P"').code).toBe(0);
   box.cs("encrypt --iis --container K --cipher aes256");
   const check = (name) =>
     JSON.parse(box.cs(`check --site ${name} --json`).out).filter(({ rule }) => rule === "pool-access");
-  expect(check("Shop")).toMatchObject([{ severity: "warning", message: expect.stringContaining('"Shop/files"') }]);
+  expect(check("Shop")).toMatchObject([
+    { severity: "warning", message: expect.stringMatching(/cannot open .*"Shop\/files"/) },
+  ]);
   expect(check("Share")).toMatchObject([{ severity: "error" }]);
 
   box.cs("key delete K");
