@@ -22,7 +22,9 @@ export const TARGETS = {
   },
   "key-formats": {
     sources: ["src/keys/formats/**"],
-    tests: ["formats", "pfx", "chains", "recognition", "export", "limits"].map((name) => `test/keys/${name}.test.ts`),
+    tests: ["formats", "pfx", "chains", "recognition", "export", "limits", "der-writer"].map(
+      (name) => `test/keys/${name}.test.ts`,
+    ),
   },
   "key-bundles": {
     sources: ["src/keys/bundles/**"],

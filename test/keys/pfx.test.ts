@@ -11,6 +11,7 @@ import {
   certify,
   des3,
   indefinite,
+  integer,
   keyBag,
   labelled,
   mac,
@@ -71,6 +72,8 @@ test.each([
 
 const flipped = Buffer.from(usual);
 flipped[flipped.length - 100] ^= 1;
+const ofType = (type) => sequence(integer(3), sequence(oid(type), tagged(0xa0, sequence())));
+const followedBy = (tail) => (plain) => aes("pw")(Buffer.concat([plain, Buffer.from(tail)]));
 
 test.each([
   ["no passphrase", usual, undefined, "PASSPHRASE_REQUIRED", /passphrase/],
@@ -95,6 +98,8 @@ test.each([
   ["RC4", file(undefined, labelled(1, 1), mac("pw")), "pw", "KEY_INVALID", /not supported: RC4/],
   ["endless iterations", file(labelled(3, 2 ** 30)), "pw", "LIMIT_EXCEEDED", /rounds/],
   ["two keys", pfx([safe([keyBag(key), keyBag(otherKey)])]), undefined, "KEY_INVALID", /several private keys/],
+  ["a signature", ofType("1.2.840.113549.1.7.2"), "pw", "KEY_INVALID", /protected with a certificate/],
+  ["bytes after the decrypted key", file(undefined, followedBy([0, 1])), "pw", "PASSPHRASE_WRONG", /wrong/],
   ["only a secret", pfx([safe([other(5)])]), undefined, "KEY_INVALID", /no key and no certificate/],
 ])("a PFX is refused with %s", (_, content, passphrase, code, reason) => {
   expect(failure(() => parseKey(content, passphrase))).toMatchObject({ code, reason: expect.stringMatching(reason) });
@@ -104,6 +109,10 @@ test("a wrong passphrase that happens to leave good padding is still called wron
   const content = file(undefined, des3("pw"));
   const codes = Array.from({ length: 1500 }, (_, index) => failure(() => parseKey(content, `x${index}`)).code);
   expect([...new Set(codes)]).toEqual(["PASSPHRASE_WRONG"]);
+});
+
+test("zeros after the decrypted key are ignored", () => {
+  expect(parseKey(file(undefined, followedBy([0, 0])), "pw").fingerprint).toBe(key.fingerprint);
 });
 
 test("a PFX without a key gives its leaf", () => {

@@ -44,6 +44,7 @@ test.each([
   ["a key beside its request", pem("CERTIFICATE REQUEST", request) + privatePem, true],
   ["a key beside an empty PKCS#7", pem("PKCS7", pkcs7([])) + privatePem, true],
   ["a PFX from certutil -encode", pem("CERTIFICATE", store), true],
+  ["a PFX under a label with digits", pem("X509 CERTIFICATE", store), true],
   ["DER after its certificate", Buffer.concat([certificate.raw, pkcs8(key)]), true],
   ["XML in UTF-16", Buffer.from(`\uFEFF${privateXml}`, "utf16le"), true],
   ["XML as base64", Buffer.from(privateXml).toString("base64"), true],
@@ -113,4 +114,16 @@ test("a private key with an unusual version number, which OpenSSL reads, is reco
   expect(parseKey(der).isPrivate).toBe(true);
   expect(mayHoldPrivateKey(der)).toBe(true);
   expect(mayHoldPrivateKey(key.publicKey.export({ type: "pkcs1", format: "der" }))).toBe(false);
+});
+
+test("a key with the smallest public exponent, 3, is read as XML", () => {
+  const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 1024, publicExponent: 3 });
+  const xml = parseKey(privateKey.export({ type: "pkcs8", format: "pem" })).export({ private: true });
+  expect(xml).toContain("<Exponent>Aw==</Exponent>");
+  expect(parseKey(xml).export({ private: true })).toBe(xml);
+});
+
+test.each(["Modulus", "Exponent"])("XML without its %s is refused, and the message names it", (name) => {
+  const xml = key.export().replace(new RegExp(`<${name}>.*</${name}>`), "");
+  expect(failure(() => parseKey(xml))).toMatchObject({ code: "KEY_INVALID", reason: expect.stringContaining(name) });
 });
