@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { ConfigSealError } from "../../src/errors.js";
 import { FileBackend } from "../../src/keys/stores/file-backend.js";
 import { RsaKey } from "../../src/keys/rsa-key.js";
+import { isCopyOf } from "../../src/keys/stores/replace-key.js";
 import { Store } from "../../src/keys/stores/store.js";
 import { failure, key, otherKey, publicKey } from "../support/samples.js";
 import { isPosix, sandbox } from "../support/sandbox.js";
@@ -47,6 +48,13 @@ test("a container that has the copy's name is left alone, and a long name still 
   store.import("x".repeat(255), key, { user: true });
   const { backup } = store.replaceKey("x".repeat(255), otherKey, { user: true });
   expect(store.get(backup, { user: true })).toMatchObject({ scope: "user", key: { fingerprint: key.fingerprint } });
+});
+
+test("a copy with a number is recognized, and the container that took its name is not", () => {
+  const { store } = farm();
+  store.import(BACKUP, otherKey);
+  store.replaceKey("Farm", otherKey);
+  expect(store.list().filter((one) => isCopyOf("Farm", one))).toMatchObject([{ name: `${BACKUP}-2` }]);
 });
 
 test.runIf(isPosix)("the container keeps its permissions, and the copy is private", () => {
