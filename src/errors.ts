@@ -167,6 +167,11 @@ export function shellWord(word: string, isWindows = process.platform === "win32"
     : quote(word);
 }
 
+/** The same for a path, which must not look like an option. Without a path, the hint says `PATH`. */
+export function pathWord(path = "PATH"): string {
+  return shellWord(path.replace(/^-/, "./-"));
+}
+
 /** Whether a word that was not understood may be shown: a slip of the keys is short, and a secret is not. */
 export function isHarmlessWord(word: string): boolean {
   return /^[\w/-]{0,6}$/.test(word);

@@ -2,6 +2,7 @@
 // faults are errors only with --can-decrypt.
 import { ConfigSealError, type Place, placeName } from "../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
+import { withoutLostKeySteps } from "../load/encrypted/recovery-hints.js";
 import type { Environment } from "../load/environment.js";
 import type { ResolvedInput } from "../load/inputs.js";
 import { labelOf, type Level } from "../load/level.js";
@@ -62,9 +63,7 @@ function checkContent(problem: Problem, label: string, isStrict: boolean): Findi
 /** A key that is not here is seldom lost, and a server has many sections, so the steps for a lost key are left out. */
 function decryptionProblem(error: ConfigSealError, place: Place): Problem {
   const problem = problemFrom(error, place);
-  return error.code === "KEY_NOT_FOUND"
-    ? { ...problem, hint: error.hint?.replace(/; if no key or backup is left.*/, "") }
-    : problem;
+  return error.code === "KEY_NOT_FOUND" ? { ...problem, hint: withoutLostKeySteps(error.hint) } : problem;
 }
 
 export function checkLoading(

@@ -2,7 +2,7 @@
 import type { Config } from "../edit/config.js";
 import { obstacleToEncrypting, risksOfEncrypting } from "../edit/encryption/obstacles.js";
 import { ConfigSection } from "../edit/section.js";
-import { ConfigSealError, placeName, shellWord } from "../errors.js";
+import { ConfigSealError, pathWord, placeName, shellWord } from "../errors.js";
 import { declarationProblems } from "../load/encrypted/provider-table.js";
 import { listProblems, type ResolvedInput } from "../load/inputs.js";
 import type { Level } from "../load/level.js";
@@ -24,7 +24,7 @@ const FILE_TARGET =
 const COMMAND_ON_FILE = /configseal (machinekey apply|machinekey rotate(?= PATH)|edit|rotate)(?: PATH|(?= --)|(?! ))/;
 
 export function fileWord({ position: { file } }: Level): string {
-  return shellWord(file.path?.replace(/^-/, "./-") ?? "PATH");
+  return pathWord(file.path);
 }
 
 /** `machinekey apply` works on the key of a whole configuration, outside any `<location>`. */

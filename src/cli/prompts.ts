@@ -14,9 +14,17 @@ export async function askNewPassphrase(): Promise<string> {
   throw new ConfigSealError("PASSPHRASE_WRONG", "the two passphrases do not match", { hint: "try again" });
 }
 
+interface KeyOption {
+  readonly key?: string | undefined;
+}
+
+export function hasSuppliedKey({ key }: KeyOption): boolean {
+  return key !== undefined || Boolean(process.env.CONFIGSEAL_KEY);
+}
+
 /** The key of `--key` or `CONFIGSEAL_KEY`, if there is one. */
-export async function suppliedKeyOf({ key }: { readonly key?: string | undefined }): Promise<Key | undefined> {
-  return key === undefined && !process.env.CONFIGSEAL_KEY ? undefined : suppliedKey(key, passphrasePrompt());
+export async function suppliedKeyOf(options: KeyOption): Promise<Key | undefined> {
+  return hasSuppliedKey(options) ? suppliedKey(options.key, passphrasePrompt()) : undefined;
 }
 
 /** Reads a line from the terminal without showing it. Ctrl-C ends the program. */

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import { shellWord } from "../../errors.js";
+import { pathWord, shellWord } from "../../errors.js";
 import type { CheckResult, Finding, SecuredFile, SecureResult } from "../../results.js";
 import type { Unloaded } from "../../site/unloaded.js";
 import { isWindowsStore } from "../keys/key-store.js";
@@ -11,7 +11,7 @@ import type { Paths, SecureOptions } from "../options.js";
 import { accessOptionsOf, Run, sectionsIn } from "../run.js";
 import { checkAfter } from "../sections/check.js";
 import { type AskBackupPassphrase, prepareContainer } from "./container.js";
-import { pathWord, undoCommands } from "./undo.js";
+import { undoCommands } from "./undo.js";
 
 function jobFor(
   { targets, environment }: Run<SecuredFile>,

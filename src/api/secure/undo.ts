@@ -1,13 +1,9 @@
 // The commands that decrypt what `secure` has encrypted, and nothing else.
 import { basename } from "node:path";
 import type { FileReport } from "../../batch/runner.js";
-import { shellWord } from "../../errors.js";
+import { pathWord, shellWord } from "../../errors.js";
 import { isMainConfigName } from "../../site/file-names.js";
 import type { SearchOptions } from "../options.js";
-
-export function pathWord(path: string): string {
-  return shellWord(path.replace(/^-/, "./-"));
-}
 
 function commandsFor({ file, sections = [] }: FileReport): string[] {
   const encrypted = sections.filter(({ changed }) => changed);

@@ -8,7 +8,7 @@ import { count, describeFinding, describeGrant, describeSection, sectionLabel } 
 import { ExitCode, type Printer } from "../output/printer.js";
 import { type Hooks, reportFiles } from "../output/report.js";
 import { isTerminal } from "../output/terminal.js";
-import { askHidden, askNewPassphrase, suppliedKeyOf } from "../prompts.js";
+import { askHidden, askNewPassphrase, hasSuppliedKey, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly container: string;
@@ -40,7 +40,7 @@ function describeKey({ container }: SecureResult, { container: name, dryRun, key
   if (!container) return `container "${name}" is not needed, so it is not created`;
   const { created, fingerprint = "", backup = "" } = container;
   const kind = container.private ? "key" : "public key";
-  if (key !== undefined || process.env.CONFIGSEAL_KEY) {
+  if (hasSuppliedKey({ key })) {
     return `the supplied ${kind} ${fingerprint}; each server needs its private key in container "${name}"`;
   }
   if (!created) return `container "${name}" (${kind} ${fingerprint})`;

@@ -1,6 +1,6 @@
 // Tells the user how to get a site back when one of its sections does not open.
 import { basename, dirname } from "node:path";
-import { ConfigSealError, shellWord } from "../../errors.js";
+import { ConfigSealError, pathWord, shellWord } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
 import type { Keyring } from "../../keys/keyring.js";
@@ -14,10 +14,6 @@ export interface UnopenedSection {
   readonly configName: string | undefined;
   readonly declaration: ProviderDeclaration;
   readonly opensWith: (key: RsaKey) => boolean;
-}
-
-function pathWord(path: string | undefined): string {
-  return path === undefined ? "PATH" : shellWord(path.replace(/^-/, "./-"));
 }
 
 /** The saved former key of the section's container that opens it. */
@@ -42,6 +38,8 @@ function recoverFrom(copy: string, { configName, declaration }: UnopenedSection,
   );
 }
 
+const IF_KEY_IS_LOST = "if no key or backup is left";
+
 /** No command changes a section that it cannot open, so the first step is by hand. */
 function startAgain({ tag, configName, declaration }: UnopenedSection): string {
   const container = containerOf(declaration);
@@ -50,9 +48,14 @@ function startAgain({ tag, configName, declaration }: UnopenedSection): string {
   const protection =
     container === undefined ? `--provider ${shellWord(declaration.name)}` : `--container ${shellWord(container)}`;
   return (
-    `if no key or backup is left, start again: in a text editor, replace each section that does not open with an ` +
+    `${IF_KEY_IS_LOST}, start again: in a text editor, replace each section that does not open with an ` +
     `empty one, such as <${tag} />, and enter new values with: configseal ${command} --encrypt ${protection}`
   );
+}
+
+/** A hint of `withRecoveryHint`, without the steps to start again. */
+export function withoutLostKeySteps(hint: string | undefined): string | undefined {
+  return hint?.split(`; ${IF_KEY_IS_LOST}`)[0];
 }
 
 /** `error` is why the ciphertext did not open. One that has another cause comes back as it is. */
