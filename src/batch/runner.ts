@@ -172,12 +172,11 @@ export class Runner {
     }
     this.environment.planned.add(plan);
     if (isCollected) return { plan, report };
+    const kept = { ...plan, reads: [] };
+    if (!(error instanceof ConfigSealError)) return { plan: kept, report };
     // Only a warning, since the real run may be made by another account.
-    const warnings =
-      error instanceof ConfigSealError
-        ? [...plan.warnings, `${error.message}; without a dry run, this file would fail`]
-        : plan.warnings;
-    return { plan: { ...plan, reads: [], warnings }, report: { ...report, warnings } };
+    const warnings = [...report.warnings, `${error.message}; without a dry run, this file would fail`];
+    return { plan: { ...kept, warnings }, report: { ...report, warnings } };
   }
 
   private placesOf(path: string): SitePath[] | undefined {

@@ -181,13 +181,13 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
   if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(server), ...linkingOnMachine(server));
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   const given = new Set(paths);
-  // A thorough search counts every file, since a copy that is put back needs its key too.
   const why = (file: string): Unloaded | undefined => {
     if (built.has(file)) return "build";
-    if (isThorough || given.has(file)) return undefined;
-    if (!isWebConfig(file)) return named.has(resolve(file)) ? undefined : whyUnloaded(file, server);
+    // A thorough search counts every file, since a copy that is put back needs its key too.
+    if (isThorough || given.has(file) || named.has(resolve(file))) return undefined;
+    if (!isWebConfig(file)) return whyUnloaded(file, server);
     // Only for an audit: a script may encrypt a folder that is published from bin.
-    return otherFiles === "all" && isPassedOver(file, server) && !named.has(resolve(file)) ? "not-served" : undefined;
+    return otherFiles === "all" && isPassedOver(file, server) ? "not-served" : undefined;
   };
   return {
     ...found,

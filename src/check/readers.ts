@@ -28,13 +28,12 @@ function checkReader(
   const resultsFor = ({ path }: SitePath): SectionLoadResult[] => [
     ...sectionLoadResults(snapshot, level, isStrict, path.slice(position.virtualPath.length - 1).join("/")),
   ];
-  const own = !isOwn
-    ? resultsFor(first)
-    : position === config.position
-      ? known
-      : sectionLoadResults(snapshot, level, isStrict);
-  // No other file would be checked for these.
-  const results = [...own, ...applicationsWithoutFile(reader, environment).flatMap(resultsFor)];
+  const ownResults = (): Iterable<SectionLoadResult> => {
+    if (!isOwn) return resultsFor(first);
+    return position === config.position ? known : sectionLoadResults(snapshot, level, isStrict);
+  };
+  // A child application without a web.config has no file of its own through which it would be checked.
+  const results = [...ownResults(), ...applicationsWithoutFile(reader, environment).flatMap(resultsFor)];
   return [
     ...checkFileRules(level, isStrict),
     ...results

@@ -89,12 +89,13 @@ async function findUses(
     isCopyName(basename(path)) && !isConfigName(basename(path)) && isUnloaded(path);
   // A build's copy often points to a file that was not copied with it.
   const mayNeedKey = (path: string): boolean => !isUnloaded(path) || reachesCiphertext(path, environment.disk);
-  const reports = run.reports.filter(({ path }) => !isBackup(path));
+  const backups = new Set(run.reports.filter(({ path }) => isBackup(path)));
+  const reports = run.reports.filter((report) => !backups.has(report));
   const uses = reports.flatMap((file) => file.uses ?? []);
   return {
     // A file may be reached by two spellings of its path.
     uses: [...new Map(uses.map((place) => [placeName({ ...place, file: resolve(place.file ?? "") }), place])).values()],
-    backups: run.reports.flatMap(({ path, uses = [] }) => (uses.length > 0 && isBackup(path) ? [path] : [])),
+    backups: [...backups].filter(({ uses = [] }) => uses.length > 0).map(({ path }) => path),
     unread: [
       ...reports.flatMap(({ path, error }) => (error && mayNeedKey(path) ? [error.message] : [])),
       ...targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),

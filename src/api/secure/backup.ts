@@ -4,8 +4,8 @@ import { dirname } from "node:path";
 import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
 import { hasLeftovers, withLock } from "../../files/lock.js";
 import { mayExist, realTarget, statIfAny } from "../../files/paths.js";
-import { onFile } from "../../files/system.js";
 import { readFile } from "../../files/read.js";
+import { onFile } from "../../files/system.js";
 import { writeKeyFile } from "../../files/write.js";
 import { selfSignedCertificate } from "../../keys/certificate.js";
 import { parseKey } from "../../keys/formats/read-key.js";
@@ -31,7 +31,7 @@ function taken(path: string, reason: string): ConfigSealError {
 
 /** `files` are the configuration files of the run. */
 export function checkBackupPath(path: string, files: readonly string[], server: Server): void {
-  if (/^-?$|[\\/]$/.test(path) || isStream(path)) {
+  if (path === "" || path === "-" || /[\\/]$/.test(path) || isStream(path)) {
     throw new ConfigSealError("USAGE", "--backup needs the name of a file, which is read back after it is written");
   }
   if (!statIfAny(dirname(path))?.isDirectory()) {

@@ -118,6 +118,13 @@ async function create(request: Request): Promise<SecuredContainer | undefined> {
   return { name, fingerprint: dryRun ? undefined : key.fingerprint, private: true, created: true, backup: path };
 }
 
+function howToBackUp(container: string, key: RsaKey): string {
+  const exported = attempt(() => key.revealPrivate());
+  return hasCode(exported, "KEY_PUBLIC_ONLY", "KEY_NOT_EXPORTABLE")
+    ? `container "${container}" has no private key that can be exported, so make sure that it has a backup already`
+    : `to back up an existing one, run: configseal key export ${shellWord(container)} --private --format pfx -o FILE`;
+}
+
 /** Nobody should believe in a backup that was not made. */
 function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
   const { container, backup: path } = options;
@@ -131,13 +138,7 @@ function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
   const state = mayExist(path) ? "does not open as a backup of this key, and was left as it is" : "was not written";
   const advice = run.environment.suppliedKey()
     ? "none is created while --key or CONFIGSEAL_KEY supplies the key"
-    : hasCode(
-          attempt(() => key.revealPrivate()),
-          "KEY_PUBLIC_ONLY",
-          "KEY_NOT_EXPORTABLE",
-        )
-      ? `container "${container}" has no private key that can be exported, so make sure that it has a backup already`
-      : `to back up an existing one, run: configseal key export ${shellWord(container)} --private --format pfx -o FILE`;
+    : howToBackUp(container, key);
   run.notify(`${path} ${state}, as --backup is only for a new container; ${advice}`);
 }
 

@@ -93,14 +93,16 @@ export async function secureAsking(
   const run: Run<SecuredFile> = new Run(
     paths,
     options,
-    ({ left = [], ...report }) => ({
-      ...sectionsIn(report),
+    ({ left = [], ...report }) => {
+      const { sections, ...grants } = sectionsIn(report);
       // The key of a dry run is thrown away, so its fingerprint would mislead.
-      ...(container?.fingerprint === undefined && {
-        sections: sectionsIn(report).sections.map((one) => ({ ...one, fingerprint: undefined })),
-      }),
-      left: left.map(({ file, section, location, reason }) => ({ file, section, location, reason })),
-    }),
+      const hasRealKey = container?.fingerprint !== undefined;
+      return {
+        sections: hasRealKey ? sections : sections.map((one) => ({ ...one, fingerprint: undefined })),
+        ...grants,
+        left: left.map(({ file, section, location, reason }) => ({ file, section, location, reason })),
+      };
+    },
     { otherFiles: "all" },
   );
 
