@@ -175,7 +175,7 @@ export class Runner {
     const kept = { ...plan, reads: [] };
     if (!(error instanceof ConfigSealError)) return { plan: kept, report };
     // Only a warning, since the real run may be made by another account.
-    const warnings = [...report.warnings, `${error.message}; without a dry run, this file would fail`];
+    const warnings = [...report.warnings, `${error.message}; a real run by this account would fail for this file`];
     return { plan: { ...kept, warnings }, report: { ...report, warnings } };
   }
 

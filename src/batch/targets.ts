@@ -99,7 +99,7 @@ function isReadAt(file: string, places: readonly SitePath[], host: ApplicationHo
 }
 
 /** Whether a web site has this `web.config`, but only where ASP.NET does not load it. */
-function isPassedOver(file: string, { host, disk }: Server): boolean {
+function isIgnoredByAspNet(file: string, { host, disk }: Server): boolean {
   const places = host?.sitePathsOf(dirname(file)) ?? [];
   if (!host || places.length === 0 || isReadAt(file, places, host)) return false;
   // A program on modern .NET can open an encrypted web.config by itself.
@@ -187,7 +187,7 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
     if (isThorough || given.has(file) || named.has(resolve(file))) return undefined;
     if (!isWebConfig(file)) return whyUnloaded(file, server);
     // Only for an audit: a script may encrypt a folder that is published from bin.
-    return otherFiles === "all" && isPassedOver(file, server) ? "not-served" : undefined;
+    return otherFiles === "all" && isIgnoredByAspNet(file, server) ? "not-served" : undefined;
   };
   return {
     ...found,

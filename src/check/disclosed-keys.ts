@@ -104,7 +104,7 @@ function compareSection(
   return findings.length > 0 ? withoutSuppressed(findings, root, commentsOf(root)) : [];
 }
 
-/** Which framework will load a site is often not known, so the files of all count. */
+/** Which framework will load a site is often not known, so the files of every framework are compared. */
 function filesOnMachine({ environment }: Config): (Position | ConfigSealError)[] {
   return environment.frameworks
     .all()

@@ -24,7 +24,7 @@ const AFTER_EXTENSION = new RegExp(
 const IN_PLACE_OF_EXTENSION = /^[^.]+\.(?:bak|backup|old|orig|original|save)\d*$/i;
 /** Such as `web.config.prod` and `web.config.before-upgrade`, but also `jest.config.js`. Only their content can tell. */
 const ANY_SUFFIX = /^[^.].*\.config[ ._(-]/i;
-/** A template or a transform is meant to be there, and a program may open an XML file by its path. */
+/** Templates and transforms are not copies, and an `.xml` file may be one that a program loads. */
 const NOT_A_COPY = /\.(?:config|xml|example|sample|default|dist|template|tmpl|tpl|in|j2|erb|pp|xdt|transform)$/i;
 /** Such as `web - Copy.config`, `web.old.config` and `original.machine.config`. */
 const BEFORE_EXTENSION = new RegExp(`^(?:${COPY_WORD})(?: of)?[ ._-]+|${COPY_MARK}(?=\\.config$)`, "i");

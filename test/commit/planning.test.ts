@@ -49,7 +49,7 @@ test("a dry run warns of a file that this account cannot write", async () => {
   expect(planned).toMatchObject({ ok: true, files: [{ changed: true }, { changed: true }] });
   expect(planned.files.map(({ warnings }) => warnings)).toEqual([
     [],
-    [`${readOnly}: cannot write: permission denied; without a dry run, this file would fail`],
+    [`${readOnly}: cannot write: permission denied; a real run by this account would fail for this file`],
   ]);
   const { files } = await encryptFiles(box.dir, options);
   expect(files.map(({ error }) => error?.code)).toEqual([undefined, "FILE_ACCESS_DENIED"]);

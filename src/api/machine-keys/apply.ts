@@ -139,7 +139,7 @@ function nothingWritten(
     plan: emptyPlan(plan.reads),
     report: { changed: false, path, file, error: errors.get(path), warnings: [] },
   }));
-  const why = files.length > 1 ? ["no file was changed, as they could not all have got the same key"] : [];
+  const why = files.length > 1 ? ["no file was changed, because not all of the files can get the same key"] : [];
   return { files, warnings: [...warnings, ...why] };
 }
 

@@ -137,7 +137,7 @@ function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
   }
   const state = mayExist(path) ? "does not open as a backup of this key, and was left as it is" : "was not written";
   const advice = run.environment.suppliedKey()
-    ? "none is created while --key or CONFIGSEAL_KEY supplies the key"
+    ? "no container is created when --key or CONFIGSEAL_KEY supplies the key"
     : howToBackUp(container, key);
   run.notify(`${path} ${state}, as --backup is only for a new container; ${advice}`);
 }

@@ -27,7 +27,7 @@ function jobFor(
   return { kind: "secure", container, cipher, readers, machineFiles, access };
 }
 
-/** Copies are not here, because the audit has its own remedy for them. */
+/** Gives no reason for a backup or build copy, because the audit has its own remedy for those. */
 function reasonToSkip(file: string, why: Unloaded | undefined, container: string): string | undefined {
   if (why === "not-served") {
     return "IIS runs no .NET Framework here that could decrypt this file; move the secret out of it";

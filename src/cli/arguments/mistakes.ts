@@ -62,7 +62,7 @@ export function asksForHelp(command: Command, args: readonly string[]): boolean 
     if (role === "flag value" || role === "entry" || role === "value") return isHelpFlag(text);
     return isHelpFlag(text) || mayMeanHelp(text) || (role === "container" && text === "help" && args.length === 1);
   });
-  // It may be a folder that is missing, so this stays a failure. But the other paths must not be changed.
+  // "help" may name a missing folder, so this is a failure. It comes first, so that the other paths are not changed.
   if (!isHelp && hasJsonResult(command) && paths.length > 1 && paths.includes("help") && !existsSync("help")) {
     throw new ConfigSealError("FILE_NOT_FOUND", "there is no file or folder named help, so nothing was done", {
       hint: "to see the help, use --help",

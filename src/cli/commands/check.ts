@@ -26,8 +26,8 @@ interface Options extends SharedOptions {
 /** The rules that give the cause of a `cannot-decrypt` finding on the same line. */
 const CAUSES: readonly string[] = ["missing-container", "undeclared-provider"];
 
-/** For people: one finding for a section that does not open. It names both rules, as a suppression needs both. */
-function merged(findings: readonly Finding[]): Finding[] {
+/** Joins a `cannot-decrypt` finding with its cause. The message names both rules, since a suppression needs both. */
+function withOneFindingPerSection(findings: readonly Finding[]): Finding[] {
   const byPlace = (rules: readonly string[]): Map<string, Finding> =>
     new Map(findings.filter(({ rule }) => rules.includes(rule)).map((one) => [placeName(one), one]));
   const [causes, effects] = [byPlace(CAUSES), byPlace(["cannot-decrypt"])];
@@ -44,10 +44,10 @@ function merged(findings: readonly Finding[]): Finding[] {
 
 /** One missing key has one remedy, however many sections need it. */
 function linesOf(findings: readonly Finding[]): string[] {
-  const given = new Set<string>();
+  const shown = new Set<string>();
   return findings.flatMap((one) => {
-    const isRepeated = given.has(one.remedy) && [...CAUSES, "cannot-decrypt"].includes(one.rule);
-    given.add(one.remedy);
+    const isRepeated = shown.has(one.remedy) && [...CAUSES, "cannot-decrypt"].includes(one.rule);
+    shown.add(one.remedy);
     return describeFinding(one).slice(0, isRepeated ? 1 : undefined);
   });
 }
@@ -59,7 +59,7 @@ async function check(printer: Printer, paths: string[], options: Options, versio
     isSearch: isSearch(options),
   });
   const { files } = result;
-  const findings = options.sarif || options.json ? result.findings : merged(result.findings);
+  const findings = options.sarif || options.json ? result.findings : withOneFindingPerSection(result.findings);
   if (options.sarif) printer.json(sarifOf(result, version));
   else if (options.json) printer.json(findings);
   else printer.lines(linesOf(findings));

@@ -89,7 +89,7 @@ function problemFor(account: Account, key: string, { verdict, reason }: AccessRe
   const { mayBeUnused, virtualPath } = account;
   const message =
     `${describeAccount(account)} ${verdict === "no" ? "cannot" : "may not be able to"} open ${key}: ${reason}` +
-    (mayBeUnused ? `; that matters only if pages in "${virtualPath.join("/")}" impersonate their caller` : "");
+    (mayBeUnused ? `; that matters only if pages in "${virtualPath.join("/")}" impersonate their visitors` : "");
   return { kind: "access", isCertain: verdict === "no" && !mayBeUnused, message, remedy };
 }
 

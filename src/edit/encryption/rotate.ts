@@ -77,23 +77,23 @@ function openWithOldKey(section: ConfigSection, from: string | undefined): Requi
   return key instanceof ConfigSealError ? key : decryptOrExplain(section.requireEncrypted(), keyring.withKey(key));
 }
 
-/** With no other container to move to, `from` asks for a recovery, which concerns only what that key opens. */
+/** With `from` and no other container to move to, only the sections that the key of `from` opens are rotated. */
 function isOnlyForOldKey({ from, container }: Rotation): boolean {
   return from !== undefined && sameName(from, container ?? from);
 }
 
-/** For a section that would move, and that opens with its own key but not with `from`. Nothing is lost there. */
-function misfitOfFrom(section: ConfigSection, { from, container, keyring }: Rotation): ConfigSealError | undefined {
+/** The error for a section that opens with its own key, but not with `from`. It must not be reported as lost. */
+function wrongFromError(section: ConfigSection, { from, container, keyring }: Rotation): ConfigSealError | undefined {
   if (from === undefined || container === undefined || usesContainer(section.declaration, container)) return undefined;
   if (attempt(() => decryptWith(section.requireEncrypted(), keyring)) instanceof ConfigSealError) return undefined;
   if (!hasCode(openWithOldKey(section, from), "DECRYPTION_FAILED")) return undefined;
-  return new ConfigSealError("DECRYPTION_FAILED", `container "${from}" is not its key`, {
+  return new ConfigSealError("DECRYPTION_FAILED", `it was not encrypted with the key in container "${from}"`, {
     hint: "it opens with the key that its provider names; to rotate it, leave out --from",
   });
 }
 
 /** For a section that gets another key under the same container name. */
-function warnOfGap(section: ConfigSection, declaration: ProviderDeclaration, keyring: Keyring): void {
+function warnIfContainerLacksNewKey(section: ConfigSection, declaration: ProviderDeclaration, keyring: Keyring): void {
   const container = containerOf(declaration);
   if (container === undefined) return;
   const stored = keyring.stored.find(container, storeOf(declaration));
@@ -114,9 +114,9 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   if (isOnlyForOldKey(rotation) && section.declaration?.kind === "dpapi") {
     return unchanged(section, "uses no container, and is left as it is");
   }
-  const misfit = misfitOfFrom(section, rotation);
-  if (misfit && isOnlyForOldKey(rotation)) return unchanged(section, "opens with another key, and is left as it is");
-  if (misfit) throw misfit;
+  const wrongFrom = wrongFromError(section, rotation);
+  if (wrongFrom && isOnlyForOldKey(rotation)) return unchanged(section, "opens with another key, and is left as it is");
+  if (wrongFrom) throw wrongFrom;
   const envelope = section.envelope();
   refusePlainSiblings(envelope);
   const destination = destinationOf(section, rotation);
@@ -161,7 +161,9 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   if (rotation.container !== undefined && !hasArrived) refuseBorrowedKey(section, choice.declaration, newKey);
   // The container already holds the new key, and the section catches up with it.
   const isRecovery = from !== undefined && hasArrived && newKey === undefined;
-  if (hasArrived && !hasNewKey && !isRecovery) warnOfGap(section, choice.declaration, rotation.keyring);
+  if (hasArrived && !hasNewKey && !isRecovery) {
+    warnIfContainerLacksNewKey(section, choice.declaration, rotation.keyring);
+  }
   const protection = encryptWith(section, content.xml, choice, algorithms, rotation.keyring);
   // Another section that still does not open is no reason to refuse this one.
   if (isRecovery) section.config.workspace.edits.usedKeys.delete(keyIdentityOf(choice.declaration));

@@ -114,11 +114,14 @@ function editsFor(uses: readonly ApplicationKey[], options: GroupOptions): Pick<
   for (const sharers of connectedSets(held, ({ oldDigest }) => [oldDigest])) {
     const [{ name, hex, oldDigest }] = sharers;
     const readers = sharers.flatMap(({ use, origin }) => {
-      // An algorithm in another element is written, and put back, at another moment than the key.
-      const meetsOld = ALGORITHM_ATTRIBUTES.some((one) =>
+      // An algorithm in another element is not changed together with the key, so the new key must fit the old one too.
+      const mayHaveOldAlgorithm = ALGORITHM_ATTRIBUTES.some((one) =>
         use.elements.slice(use.elements.indexOf(origin.id) + 1).some((id) => edits.get(id)?.[one]),
       );
-      return [keyAfter(use, edits), ...(meetsOld ? [use.key] : [])].map((key) => ({ key, framework: use.framework }));
+      return [keyAfter(use, edits), ...(mayHaveOldAlgorithm ? [use.key] : [])].map((key) => ({
+        key,
+        framework: use.framework,
+      }));
     });
     const newHex =
       sharers.find(({ digest }) => digest !== oldDigest)?.hex ??

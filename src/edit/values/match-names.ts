@@ -109,9 +109,9 @@ export function matchNames(
     const setting = match(settings, name, source);
     if (flat === undefined) return setting === undefined ? newEntry(settings, name, value) : { ...one, name: setting };
 
-    // Some programs do keep an app setting with such a name.
-    // A flat name is that of a variable, also in JSON.
+    // A name such as ConnectionStrings__Main is matched like an environment variable, even in JSON.
     const connection = match(connections, flat, "environment");
+    // Some programs do keep an app setting with such a name.
     if (setting !== undefined && (connection === undefined || nested.has(foldCase(flat)))) {
       return { ...one, name: setting };
     }

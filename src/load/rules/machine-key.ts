@@ -201,7 +201,7 @@ export function isMachineKeyProblem(problem: Problem): problem is MachineKeyProb
   return "fault" in problem;
 }
 
-/** Whether a transform puts this element in the place of the base file's, so that it inherits no attribute of that one. */
+/** Whether a transform replaces the base file's element with this one. It then inherits no attribute from the base file. */
 export function replacesBase(element: XmlElement | undefined): boolean {
   if (!element) return false;
   const isMarked = element.attributes.some(
