@@ -1,9 +1,12 @@
 // Modules that most runs never need. Loading them up front would double the start-up time.
 import type * as Xattr from "@napi-rs/xattr";
 import type * as Iconv from "iconv-lite";
+import type * as Jsonc from "jsonc-parser";
 import type * as Koffi from "koffi" with { "resolution-mode": "import" };
+import type * as Diff3 from "node-diff3" with { "resolution-mode": "import" };
 import type * as Forge from "node-forge";
 import type * as ChildProcess from "node:child_process";
+import type Picomatch from "picomatch";
 import type * as XmlCrypto from "xml-crypto";
 
 interface XmlEncryption {
@@ -28,8 +31,11 @@ function optional<T>(load: () => T): () => T | undefined {
 }
 
 export const childProcess = once(() => require("node:child_process") as typeof ChildProcess);
+export const diff3 = once(() => require("node-diff3") as typeof Diff3);
 export const forge = once(() => require("node-forge") as typeof Forge);
 export const iconv = once(() => require("iconv-lite") as typeof Iconv);
+export const jsonc = once(() => require("jsonc-parser") as typeof Jsonc);
+export const picomatch = once(() => require("picomatch") as typeof Picomatch);
 export const xmlCrypto = once(() => require("xml-crypto") as typeof XmlCrypto);
 export const xmlEncryption = once(() => require("xml-encryption") as XmlEncryption);
 export const koffi = optional(() => require("koffi") as typeof Koffi);
