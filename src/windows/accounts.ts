@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
 import { call, statusOf, win32, type Out } from "./api.js";
 import { formatSid, parseSid } from "./descriptor.js";
-import { hasIis } from "./registry.js";
+import { hasService } from "./registry.js";
 
 const SECURITY_MAX_SID_SIZE = 68;
 const ERROR_NONE_MAPPED = 1332;
@@ -13,6 +13,7 @@ const SERVICE_ACCOUNTS: readonly (readonly [RegExp, string])[] = [
   [/^(?:NT AUTHORITY\\|\.\\)?(?:Local ?)?System$/i, "S-1-5-18"],
   [/^(?:NT AUTHORITY\\)?Local ?Service$/i, "S-1-5-19"],
   [/^(?:NT AUTHORITY\\)?Network ?Service$/i, "S-1-5-20"],
+  [/^(?:NT AUTHORITY\\)?IUSR$/i, "S-1-5-17"],
   [/^(?:BUILTIN\\)?IIS_IUSRS$/i, "S-1-5-32-568"],
 ];
 
@@ -26,10 +27,30 @@ export function computerName(): string {
   return readWideString(name);
 }
 
-/** A pool's SID is the SHA-1 digest of its name in lower case, and so the same on every machine. */
+export function builtInSidOf(account: string): string | undefined {
+  return SERVICE_ACCOUNTS.find(([pattern]) => pattern.test(account))?.[1];
+}
+
+/** The SID of a virtual account comes from the SHA-1 digest of its name, and so is the same on every machine. */
+function virtualSid(authority: string, name: string): string {
+  const digest = createHash("sha1").update(name, "utf16le").digest();
+  return [authority, ...[0, 4, 8, 12, 16].map((offset) => digest.readUInt32LE(offset))].join("-");
+}
+
 export function poolSid(pool: string): string {
-  const digest = createHash("sha1").update(pool.toLowerCase(), "utf16le").digest();
-  return ["S-1-5-82", ...[0, 4, 8, 12, 16].map((offset) => digest.readUInt32LE(offset))].join("-");
+  return virtualSid("S-1-5-82", pool.toLowerCase());
+}
+
+export function serviceSid(service: string): string {
+  return virtualSid("S-1-5-80", service.toUpperCase());
+}
+
+/** The grant of a pool or a service remains after that is deleted, so `mayBeDeleted` takes any name. */
+function virtualSidOf(account: string, mayBeDeleted: boolean): string | undefined {
+  const [, pool, service] = /^(?:IIS APPPOOL\\([^\\]+)|NT SERVICE\\([^\\]+))$/i.exec(account) ?? [];
+  // WAS is the service that runs application pools. Where it is installed, a pool that Windows does not know is a typing error.
+  if (pool !== undefined && (mayBeDeleted || !hasService("WAS"))) return poolSid(pool);
+  return service !== undefined && (mayBeDeleted || hasService(service)) ? serviceSid(service) : undefined;
 }
 
 function lookUpName(account: string): Buffer | undefined {
@@ -46,17 +67,13 @@ function lookUpName(account: string): Buffer | undefined {
   return sid.subarray(0, win32().GetLengthSid(sid));
 }
 
-/**
- * Takes a name such as `IIS APPPOOL\Shop`, or a SID such as `S-1-5-20`. Where IIS is installed, a pool that Windows
- * does not know is treated as a typing error, unless `anyPool` is set.
- */
-export function sidOf(account: string, anyPool = false): Buffer {
-  const fixed = SERVICE_ACCOUNTS.find(([pattern]) => pattern.test(account))?.[1];
-  const known = parseSid(fixed ?? account) ?? lookUpName(account);
-  if (known) return known;
-  const pool = /^IIS APPPOOL\\([^\\]+)$/i.exec(account)?.[1];
-  const derived = pool !== undefined && (anyPool || !hasIis()) ? parseSid(poolSid(pool)) : undefined;
-  if (derived) return derived;
+/** Takes a name such as `IIS APPPOOL\Shop`, or a SID such as `S-1-5-20`. */
+export function sidOf(account: string, mayBeDeleted = false): Buffer {
+  const sid =
+    parseSid(builtInSidOf(account) ?? account) ??
+    lookUpName(account) ??
+    parseSid(virtualSidOf(account, mayBeDeleted) ?? "");
+  if (sid) return sid;
   throw new ConfigSealError("ACCOUNT_NOT_FOUND", `Windows knows no account "${account}"`, {
     hint: 'write it as "NT AUTHORITY\\NETWORK SERVICE", "IIS APPPOOL\\Name" (the pool must exist) or a SID',
   });

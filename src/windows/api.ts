@@ -63,7 +63,10 @@ const SIGNATURES = {
     LookupAccountSidW: "int (str16, void *, void *, _Inout_ uint32_t *, void *, _Inout_ uint32_t *, _Out_ int *)",
     LookupPrivilegeValueW: "int (str16, str16, void *)",
     OpenProcessToken: "int (intptr_t, uint32_t, _Out_ intptr_t *)",
-    RegGetValueW: "uint32_t (intptr_t, str16, str16, uint32_t, void *, void *, _Inout_ uint32_t *)",
+    RegCloseKey: "uint32_t (intptr_t)",
+    RegEnumKeyW: "uint32_t (intptr_t, uint32_t, void *, uint32_t)",
+    RegGetValueW: "uint32_t (intptr_t, str16, str16, uint32_t, _Out_ uint32_t *, void *, _Inout_ uint32_t *)",
+    RegOpenKeyExW: "uint32_t (intptr_t, str16, uint32_t, uint32_t, _Out_ intptr_t *)",
     SetFileSecurityW: "int (str16, uint32_t, void *)",
   },
   crypt32: {

@@ -1,13 +1,16 @@
-// Whether the worker process of an IIS application pool can read a container. No Win32 call is made here.
+// Whether the worker process of an IIS application pool, or a service, can read a container. No Win32 call is made here.
 import { checkRead, type Verdict } from "../../windows/access-check.js";
-import { poolSid } from "../../windows/accounts.js";
+import { poolSid, serviceSid } from "../../windows/accounts.js";
 import type { Principal } from "../../windows/groups.js";
 
 export type IdentityType =
   "ApplicationPoolIdentity" | "NetworkService" | "LocalService" | "LocalSystem" | "SpecificUser";
 
 export interface PoolIdentity {
-  readonly pool: string;
+  /** The pool whose own SID the account carries. */
+  readonly pool?: string;
+  /** The same for a service. */
+  readonly service?: string;
   readonly type: IdentityType;
   /** A name that `grant` takes on Windows in any language. */
   readonly account: string;
@@ -46,7 +49,8 @@ function tokenOf(identity: PoolIdentity, user: string | undefined): string[] {
   const logon = identity.logsOnAsService ? SERVICE : BATCH;
   return [
     ...(user === undefined ? [] : [user]),
-    ...(identity.isImpersonated ? [] : [poolSid(identity.pool)]),
+    ...(identity.pool === undefined || identity.isImpersonated ? [] : [poolSid(identity.pool)]),
+    ...(identity.service === undefined ? [] : [serviceSid(identity.service)]),
     EVERYONE,
     AUTHENTICATED_USERS,
     ...(identity.joinsIisUsers ? [IIS_IUSRS] : []),

@@ -5,17 +5,21 @@ import { findIgnoringCase, sameName, splitPath, statIfAny } from "../../files/pa
 import { isWindows } from "../../windows/api.js";
 import type { XmlElement } from "../../xml/element.js";
 
+/** Adds the `%NAME%` of each variable that is not set to `unset`, and leaves it in the text. */
+export function expandVariables(text: string, unset: string[] = []): string {
+  return text.replace(/%([^%\\/]+)%/g, (whole, name: string) => {
+    const value = process.env[name] ?? Object.entries(process.env).find(([other]) => sameName(other, name))?.[1];
+    if (value === undefined) unset.push(whole);
+    return value ?? whole;
+  });
+}
+
 /** The absolute path in an attribute, with environment variables expanded. Undefined if it is empty. */
 export function expandPath(element: XmlElement, attribute: string): string | undefined {
   const written = element.attribute(attribute);
   if (!written) return undefined;
   const unset: string[] = [];
-  const expanded = written
-    .replace(/%([^%\\/]+)%/g, (whole, name: string) => {
-      const value = process.env[name] ?? Object.entries(process.env).find(([other]) => sameName(other, name))?.[1];
-      if (value === undefined) unset.push(whole);
-      return value ?? whole;
-    })
+  const expanded = expandVariables(written, unset)
     // One folder needs one spelling, and a bare drive must not mean the current folder on it.
     .replace(/^\\\\\?\\UNC\\/i, "\\\\")
     .replace(/^\\\\\?\\(?=[a-z]:)/i, "")
