@@ -1,6 +1,7 @@
 // The release's NuGet package, in a new console program and a new ASP.NET Core site. They are built once, for .NET 8.
 // They run on the SDK's later runtime on Linux, and on Microsoft's .NET 9 for Windows under Wine.
 import { execFileSync } from "node:child_process";
+import { constants, createCipheriv, publicEncrypt, randomBytes } from "node:crypto";
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
@@ -79,12 +80,27 @@ function programs(attributes = undefined) {
   return box;
 }
 
-/** The lines that the console program printed. No error may show a value or a key, in its inner exceptions either. */
+/** A file in which connectionStrings decrypts to these bytes, which configseal itself would refuse to encrypt. */
+function fileThatDecryptsTo(plaintext, type = RSA_TYPE) {
+  const [sessionKey, iv] = [randomBytes(24), randomBytes(8)];
+  const cipher = createCipheriv("des-ede3-cbc", sessionKey, iv);
+  const values = [
+    publicEncrypt({ key: key.keyObject(), padding: constants.RSA_PKCS1_PADDING }, sessionKey),
+    Buffer.concat([iv, cipher.update(plaintext), cipher.final()]),
+  ];
+  return encryptedFile(undefined, type).replace(/(?<=<CipherValue>)[^<]+/g, () => values.shift().toString("base64"));
+}
+
+/**
+ * The lines that the console program printed. No error may show a value or a key, or carry the exception of a
+ * parser, which can quote them.
+ */
 function resultsIn(output) {
   const lines = output.trim().split("\n");
   return lines.map((line) => {
     const { details = "", ...result } = JSON.parse(line);
     for (const secret of [SECRET, /<D>(.{20})/.exec(KEY_XML)[1]]) expect(details).not.toContain(secret);
+    expect(details).not.toMatch(/---> System\.(?:Xml|Text|Format|Argument)/);
     return result;
   });
 }
@@ -92,6 +108,12 @@ function resultsIn(output) {
 /** Reads files with AddProtectedConfig on Linux. */
 const read = (box, files, options) =>
   resultsIn(box.must("dotnet", [join(folder, "bin/Reader.dll"), ...files], options));
+
+/** Reads the program's own file through ConfigurationManager, which keeps inner exceptions, and AddProtectedConfig. */
+function readBothWays(box, xml, env) {
+  box.write(CONFIG, xml);
+  return [[], [CONFIG]].flatMap((files) => resultsIn(box.must("dotnet", ["Reader.dll", ...files], { env })));
+}
 
 /** `configseal` runs a command, and `start` runs one of the two programs. */
 function testRotation(configseal, start) {
@@ -151,6 +173,25 @@ describe("on Linux", () => {
     expect(read(box, files)).toEqual(files.map(() => ({ values: VALUES })));
   });
 
+  test("where both stores have a container, the one that the provider names is used", () => {
+    const box = sandbox({ "other.xml": otherKey.export({ private: true }) });
+    box.ok(["key", "import", "Twin", PRIVATE_KEY]);
+    box.ok(["key", "import", "Twin", "other.xml", "--user"]);
+    const files = [key, otherKey].flatMap((used, index) =>
+      [true, false].map((isMachine) => {
+        const xml = plainFile(`keyContainerName="Twin" useMachineContainer="${isMachine}"`);
+        return box.write(`${index}-${isMachine}.config`, encrypted(xml, "connectionStrings", {}, used));
+      }),
+    );
+    const wrongKey = (flags) => ({ error: expect.stringContaining(`key import Twin FILE ${flags} (`) });
+    expect(read(box, files)).toEqual([
+      { values: VALUES },
+      wrongKey("--force --user"),
+      wrongKey("--force"),
+      { values: VALUES },
+    ]);
+  });
+
   test("without CONFIGSEAL_KEYSTORE, a user's container is found in the home folder", () => {
     const box = sandbox({ "web.config": encryptedFile('keyContainerName="Home" useMachineContainer="false"') });
     for (const place of [{ HOME: box.dir }, { XDG_DATA_HOME: box.path("data") }]) {
@@ -181,9 +222,9 @@ describe("on Linux", () => {
     ["does not hold a valid RSA key", KEY_XML.slice(0, -30)],
     ["does not hold a valid RSA key", SECRET],
   ])("a bad CONFIGSEAL_KEY is explained: %s (%#)", (cause, text) => {
-    const box = sandbox({ "web.config": encryptedFile() });
-    const [{ error }] = read(box, ["web.config"], { env: { CONFIGSEAL_KEY: text } });
-    expect(error).toMatch(new RegExp(`container "Farm".*${cause}.*: configseal key export Farm --private \\(`));
+    const error = expect.stringMatching(`container "Farm".*${cause}.*: configseal key export Farm --private \\(`);
+    const xml = encryptedFile(undefined, PACKAGE_RSA_TYPE);
+    expect(readBothWays(programs(), xml, { CONFIGSEAL_KEY: text })).toEqual([{ error }, { error }]);
   });
 
   test("each problem with a container names the command that fixes it, in both ways of reading", () => {
@@ -213,6 +254,26 @@ describe("on Linux", () => {
     expectError("cannot decrypt this section", "key import Farm FILE --force");
     box.ok(["key", "import", "Farm", PRIVATE_KEY, "--force"]);
     expect(results()).toEqual([{ values: VALUES }, { values: VALUES }]);
+  });
+
+  test("decrypted text that is not a valid section looks like a wrong key, in both ways of reading", () => {
+    const box = programs();
+    const results = (plaintext) =>
+      readBothWays(box, fileThatDecryptsTo(plaintext, PACKAGE_RSA_TYPE), { CONFIGSEAL_KEY: KEY_XML });
+    expect(results(CONNECTIONS)).toEqual([{ values: VALUES }, { values: VALUES }]);
+    for (const plaintext of [
+      `<connectionStrings><${SECRET}></connectionStrings>`,
+      CONNECTIONS.replace(SECRET, `&${SECRET};`),
+      `${CONNECTIONS}<${SECRET} />`,
+      "",
+      `<!DOCTYPE connectionStrings>${CONNECTIONS}`,
+      `<!DOCTYPE connectionStrings [<!ENTITY e "${SECRET}">]>${CONNECTIONS.replace(SECRET, "&e;")}`,
+      Buffer.from(CONNECTIONS.replace("db", "caf\u00e9"), "latin1"),
+      Buffer.from(`\uFEFF${CONNECTIONS}`, "utf16le"),
+    ]) {
+      const error = expect.stringContaining("cannot decrypt this section");
+      expect(results(plaintext), String(plaintext)).toEqual([{ error }, { error }]);
+    }
   });
 
   test("what AddProtectedConfig cannot read is refused with its cause", () => {
@@ -250,6 +311,7 @@ describe("on Linux", () => {
       [good.replace("tripledes-cbc", "aes256-gcm"), "a cipher other than"],
       [good.replace("<CipherValue>", "<CipherValue>!"), "is not base64"],
       [damage(good, 0, 9), "cannot decrypt this section"],
+      [good.replace(/(.*<CipherValue>)[^<]+/s, "$1AAAA"), "cannot decrypt this section"],
       [damage(good, 1), "cannot decrypt this section"],
       [damage(good, 1, -9), "cannot decrypt this section"],
     ];
