@@ -1,8 +1,10 @@
 // Prompts for passphrases and values.
-import { suppliedKey, type AskPassphrase } from "../api/keys/key-input.js";
+import { hasSuppliedKey, suppliedKey, type AskPassphrase } from "../api/keys/key-input.js";
 import { ConfigSealError } from "../errors.js";
 import type { Key } from "../types.js";
 import { isTerminal, writeStderr } from "./output/terminal.js";
+
+export { hasSuppliedKey };
 
 export function passphrasePrompt(): AskPassphrase {
   return isTerminal(0) ? (file): Promise<string> => askHidden(`Passphrase for ${file}: `) : undefined;
@@ -14,16 +16,8 @@ export async function askNewPassphrase(): Promise<string> {
   throw new ConfigSealError("PASSPHRASE_WRONG", "the two passphrases do not match", { hint: "try again" });
 }
 
-interface KeyOption {
-  readonly key?: string | undefined;
-}
-
-export function hasSuppliedKey({ key }: KeyOption): boolean {
-  return key !== undefined || Boolean(process.env.CONFIGSEAL_KEY);
-}
-
-/** The key of `--key` or `CONFIGSEAL_KEY`, if there is one. */
-export async function suppliedKeyOf(options: KeyOption): Promise<Key | undefined> {
+/** The key of `--key` or of a variable, if there is one. */
+export async function suppliedKeyOf(options: { readonly key?: string | undefined }): Promise<Key | undefined> {
   return hasSuppliedKey(options) ? suppliedKey(options.key, passphrasePrompt()) : undefined;
 }
 

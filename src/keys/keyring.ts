@@ -3,6 +3,7 @@ import { sameName } from "../files/paths.js";
 import type { NewContainer } from "../plan.js";
 import type { ContainerOptions } from "../types.js";
 import { toRsaKey } from "./formats/read-key.js";
+import { keyVariables } from "./key-variables.js";
 import { RsaKey } from "./rsa-key.js";
 import { containerId, type StoredKeys } from "./stored-keys.js";
 import { DEFAULT_CONTAINER, Store } from "./stores/store.js";
@@ -50,9 +51,10 @@ export class Keyring {
     }
     if (key.code !== "KEY_NOT_FOUND") throw key;
     if (sameName(container, DEFAULT_CONTAINER)) return this.planDefaultContainer(where);
-    if (process.env.CONFIGSEAL_KEY === "") {
-      throw new ConfigSealError(key.code, `${key.reason}, and CONFIGSEAL_KEY is empty`, {
-        hint: `put the text of the public key into that variable; or ${key.hint ?? ""}`,
+    const { empty } = keyVariables();
+    if (empty) {
+      throw new ConfigSealError(key.code, `${key.reason}, and ${empty} is empty`, {
+        hint: `put the ${empty === "CONFIGSEAL_KEY" ? "text" : "path"} of the public key into that variable; or ${key.hint ?? ""}`,
       });
     }
     // Only here can a new key help: it would never open what is encrypted already.

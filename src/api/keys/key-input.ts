@@ -3,6 +3,7 @@ import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
 import { statIfAny } from "../../files/paths.js";
 import { readInput, shownName } from "../../files/read.js";
 import { parseKey } from "../../keys/formats/read-key.js";
+import { keyVariables } from "../../keys/key-variables.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import type { Store } from "../../keys/stores/store.js";
 import { KEY_LIMIT } from "../../limits.js";
@@ -28,11 +29,15 @@ export function loadKey(path: string, ask: AskPassphrase): Promise<RsaKey> {
   return unlockKey(readInput(path, KEY_LIMIT), path, ask);
 }
 
-/** The key of `--key` or `CONFIGSEAL_KEY`, if there is one. */
+export function hasSuppliedKey({ key }: { readonly key?: unknown }): boolean {
+  return key !== undefined || keyVariables().used !== undefined;
+}
+
+/** The key of `--key`, `CONFIGSEAL_KEY` or `CONFIGSEAL_KEY_FILE`, if there is one. */
 export async function suppliedKey(path: string | undefined, ask: AskPassphrase): Promise<RsaKey | undefined> {
   if (path !== undefined) return loadKey(path, ask);
-  const text = process.env.CONFIGSEAL_KEY;
-  return text ? unlockKey(text, "CONFIGSEAL_KEY", ask) : undefined;
+  const { used } = keyVariables();
+  return used && unlockKey(used.read(), used.name, ask);
 }
 
 /** For `NAME|KEY`: a file if there is one of that name, or else a container. */
