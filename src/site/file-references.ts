@@ -1,10 +1,12 @@
 // Which files point to a configSource or file= target. They are searched as text, once for each folder.
 import { dirname, join } from "node:path";
-import { findIgnoringCase, realTarget, splitPath } from "../files/paths.js";
+import { fileIdentity } from "../files/hard-links.js";
+import { findIgnoringCase, realTarget, splitPath, statIfAny } from "../files/paths.js";
 import { unescapeXml } from "../xml/text.js";
 import type { Disk, Folder } from "./disk.js";
 import { isMainConfigName } from "./file-names.js";
 import { foldersAround, isForeign } from "./folders.js";
+import { foldersOfAllSites } from "./iis/site-folders.js";
 import type { Server } from "./server.js";
 
 /** The values of the attributes whose names match `names`, a pattern, in XML that need not be well-formed. */
@@ -32,9 +34,66 @@ function linksIn(folder: Folder, disk: Disk): Map<string, string[]> {
   return byTarget;
 }
 
-export function filesPointingTo(target: string, server: Server): string[] {
+function linksFrom(folder: Folder, server: Server): ReadonlyMap<string, string[]> {
+  return server.linksFromFolder.get(folder.path, () => linksIn(folder, server.disk));
+}
+
+/** From the identity of a linked file to its paths, each with the files that point to it. */
+type HardLinks = Map<string, Map<string, string[]>>;
+
+function hardLinksIn(folders: Iterable<Folder>, server: Server): HardLinks {
+  const found: HardLinks = new Map();
+  for (const folder of folders) {
+    for (const [real, configs] of linksFrom(folder, server)) {
+      const identity = fileIdentity(real);
+      const paths = found.get(identity) ?? new Map<string, string[]>();
+      found.set(identity, paths.set(real, [...(paths.get(real) ?? []), ...configs]));
+    }
+  }
+  return found;
+}
+
+const hardLinksOfServer = new WeakMap<Server, HardLinks>();
+
+/** A file does not say where its other hard links are. So IIS's sites and the files of the run are searched, once. */
+function hardLinksElsewhere(server: Server): HardLinks {
+  let found = hardLinksOfServer.get(server);
+  if (!found) {
+    const { host, disk } = server;
+    const inIis = host ? foldersOfAllSites(host).folders.flatMap((folder) => disk.configsBelow(folder).files) : [];
+    const folders = new Set(inIis.map((path) => dirname(path)));
+    hardLinksOfServer.set(
+      server,
+      (found = hardLinksIn(
+        Array.from(folders, (path) => disk.folder(path)),
+        server,
+      )),
+    );
+  }
+  return found;
+}
+
+/** For each hard link to `target` that was found, the files that point to it. */
+function filesByLink(target: string, server: Server): Map<string, string[]> {
   const real = realTarget(target);
-  return [...foldersAround(target, server)]
-    .flatMap((folder) => server.linksFromFolder.get(folder.path, () => linksIn(folder, server.disk)).get(real) ?? [])
-    .filter((path) => !isForeign(path, target));
+  const identity = fileIdentity(real);
+  const around = [...foldersAround(target, server)];
+  const byLink = new Map([[real, around.flatMap((folder) => linksFrom(folder, server).get(real) ?? [])]]);
+  if (identity === real) return byLink;
+  for (const links of [hardLinksIn(around, server), hardLinksElsewhere(server)]) {
+    for (const [path, configs] of links.get(identity) ?? []) if (!byLink.has(path)) byLink.set(path, configs);
+  }
+  return byLink;
+}
+
+export function filesPointingTo(target: string, server: Server): string[] {
+  return [...filesByLink(target, server).values()].flat().filter((path) => !isForeign(path, target));
+}
+
+/** Whether `target` has a hard link that none of `filesPointingTo` points to. */
+export function hasUnknownHardLinks(target: string, server: Server): boolean {
+  const others = (statIfAny(target)?.nlink ?? 1) - 1;
+  if (others === 0) return false;
+  const [, ...found] = filesByLink(target, server).values();
+  return found.filter((configs) => configs.some((path) => !isForeign(path, target))).length < others;
 }

@@ -1,8 +1,10 @@
 import { dirname, join, relative } from "node:path";
+import { fileIdentity } from "../files/hard-links.js";
 import { realTarget } from "../files/paths.js";
 import type { FileRead } from "../plan.js";
 import { ConfigFile } from "./config-file.js";
 import type { Disk } from "./disk.js";
+import { isSectionFile } from "./position.js";
 
 /** The files that one plan may change. Each is read once, however it is reached. */
 export class OpenFiles {
@@ -20,7 +22,7 @@ export class OpenFiles {
   /** `from` is the file that names it. */
   get(path: string, from?: ConfigFile): ConfigFile {
     const target = realTarget(path);
-    let file = this.byRealPath.get(target);
+    let file = this.byRealPath.get(target) ?? this.openAsHardLink(target);
     if (!file) {
       const read = this.disk.readForChange(path, this.nameOf(path));
       // If it cannot be parsed, the reason may be a write that is still going on.
@@ -45,6 +47,13 @@ export class OpenFiles {
   /** What those held when they were read. */
   reads(): FileRead[] {
     return [...this.inUse().flatMap(({ original }) => original ?? []), ...this.unparsed];
+  }
+
+  /** Sites that share a `configSource` target through hard links all see an edit to it. */
+  private openAsHardLink(target: string): ConfigFile | undefined {
+    const identity = fileIdentity(target);
+    if (identity === target) return undefined;
+    return [...this.byRealPath].find(([path, file]) => isSectionFile(file) && fileIdentity(path) === identity)?.[1];
   }
 
   /** In messages, a file is named from where the main one was. */

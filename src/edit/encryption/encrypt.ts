@@ -10,7 +10,7 @@ import { listProblems } from "../../load/inputs.js";
 import { errorFrom } from "../../load/problem.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { createProvider } from "../../providers/create.js";
-import { keyIdentityOf, type ProviderDeclaration } from "../../providers/declaration.js";
+import { keyIdentityOf } from "../../providers/declaration.js";
 import { pkcs12Warnings } from "../../providers/pkcs12.js";
 import type { Protection } from "../../providers/provider.js";
 import { CIPHER_CHOICES } from "../../providers/rsa.js";
@@ -24,23 +24,22 @@ import {
   type ProviderChoice,
   usesContainer,
 } from "../providers/choose.js";
-import { declareForAllReaders, declareProvider } from "../providers/declare.js";
+import { declareForAllReaders, declareProvider, warnOfUnknownLinks } from "../providers/declare.js";
+import {
+  isAes,
+  keepAesAfterDecrypting,
+  recordCipher,
+  usualAlgorithms,
+  withAesNote,
+} from "../providers/remember-cipher.js";
 import type { ConfigSection } from "../section.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 import { checkProtectable, risksOfEncrypting } from "./obstacles.js";
-import { prepareEncryption } from "./write-ciphertext.js";
+import { prepareEncryption, warnOfOtherKeys } from "./write-ciphertext.js";
 
 export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
   if (cipher === undefined || Object.hasOwn(CIPHER_CHOICES, cipher)) return cipher && CIPHER_CHOICES[cipher];
   throw new ConfigSealError("USAGE", 'the cipher must be "3des" or "aes256"');
-}
-
-/** What `CONFIGSEAL_CIPHER` asks for, unless the provider names a cipher. The stock one says false to both. */
-function preferredFor({ kind, attributes }: ProviderDeclaration): Algorithms | undefined {
-  const cipher = process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
-  if (!cipher || kind !== "rsa" || attributes.useFIPS === "true" || attributes.useOAEP === "true") return undefined;
-  if (Object.hasOwn(CIPHER_CHOICES, cipher)) return CIPHER_CHOICES[cipher as Cipher];
-  throw new ConfigSealError("USAGE", 'CONFIGSEAL_CIPHER must be "3des" or "aes256"');
 }
 
 /** Encrypts `xml` into the section, and declares the provider only once that has worked. */
@@ -61,8 +60,10 @@ export function encryptWith(
     provider: createProvider(declaration, keyring),
     algorithms,
   });
-  if (isNew) declareProvider(section, declaration);
-  declareForAllReaders(section, declaration);
+  const written = isAes(algorithms) ? withAesNote(declaration) : declaration;
+  if (isNew) declareProvider(section, written);
+  declareForAllReaders(section, written);
+  if (!sameName(declaration.name, section.provider ?? "")) warnOfUnknownLinks(section, declaration);
   const protection = putInPlace();
   const { key } = protection;
   for (const { message, remedy } of pkcs12Warnings(declaration, key)) {
@@ -128,9 +129,10 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
     section,
     xml,
     { ...choice, isNew },
-    asked ?? protection?.algorithms ?? preferredFor(choice.declaration),
+    asked ?? protection?.algorithms ?? usualAlgorithms(section, choice.declaration),
     keyring,
   );
+  recordCipher(section, encrypted.algorithms, asked !== undefined);
   if (wasProtected) return encrypted;
   for (const { place = section.place, message } of risksOfEncrypting(section, element)) {
     config.workspace.warn(withPlace(place, message));
@@ -153,6 +155,9 @@ export function decryptSection(section: ConfigSection): Protection | undefined {
         "after decryption; set that value again",
     );
   }
+  const { provider = "" } = section;
+  warnOfOtherKeys(section);
   section.replace(xml === parsed.xml ? parsed : xml, comments.join(""), fitDecrypted);
+  if (isAes(protection.algorithms)) keepAesAfterDecrypting(section, provider);
   return protection;
 }

@@ -14,6 +14,7 @@ import { readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.j
 import type { Config } from "../config.js";
 import { chooseProvider, newProvider, type ProviderChoice, usesContainer } from "../providers/choose.js";
 import { moveDefaults } from "../providers/move-default.js";
+import { recordCipher, rememberAes, remembersAes } from "../providers/remember-cipher.js";
 import { markRetired } from "../providers/retire.js";
 import { changed, onEach, type SectionResults, unchanged } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
@@ -164,7 +165,11 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   if (hasArrived && !hasNewKey && !isRecovery) {
     warnIfContainerLacksNewKey(section, choice.declaration, rotation.keyring);
   }
+  // The old provider may stand for AES sections that are decrypted at the moment.
+  const inheritsAes = !asked && remembersAes(section.declaration);
   const protection = encryptWith(section, content.xml, choice, algorithms, rotation.keyring);
+  recordCipher(section, protection.algorithms, asked !== undefined);
+  if (inheritsAes) rememberAes(section, choice.declaration.name);
   // Another section that still does not open is no reason to refuse this one.
   if (isRecovery) section.config.workspace.edits.usedKeys.delete(keyIdentityOf(choice.declaration));
   return changed(section, "rotated", protection);
@@ -189,7 +194,7 @@ export function rotateConfig(config: Config, rotation: Rotation): SectionResults
   const { sections } = results;
   const isUntouched = sections.length > 0 && !sections.some((outcome) => outcome.changed);
   if (rotation.container === undefined || (isUntouched && isOnlyForOldKey(rotation))) return results;
-  const defaults = moveDefaults(config, rotation.container, rotation.keyring, sections.length > 0);
+  const defaults = moveDefaults(config, { ...rotation, container: rotation.container }, sections.length > 0);
   // Report the new default provider only when no section changed.
   return sections.some((outcome) => outcome.changed) ? results : { ...results, sections: [...sections, ...defaults] };
 }

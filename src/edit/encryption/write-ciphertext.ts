@@ -16,6 +16,16 @@ export interface EncryptionRequest {
   readonly algorithms: Algorithms | undefined;
 }
 
+/** For a section whose ciphertext is about to go. Another tool may have added an `EncryptedKey` for a second key. */
+export function warnOfOtherKeys(section: ConfigSection): void {
+  if (!section.isProtected) return;
+  const keys = [...section.source().element.walk()].filter(({ localName }) => localName === "EncryptedKey");
+  if (keys.length < 2) return;
+  section.warn(
+    `${section.label} has ${keys.length} EncryptedKey elements, and this change drops the extra ones; .NET uses only the first, but a recovery key will no longer open the section`,
+  );
+}
+
 /**
  * Encrypts `xml` for a section, keeping any comments that stood beside its ciphertext, and proves that it comes back.
  * Nothing changes until the result is called.
@@ -57,6 +67,7 @@ export function prepareEncryption(section: ConfigSection, xml: string, request: 
     );
   }
   return () => {
+    warnOfOtherKeys(section);
     section.replace(element);
     const encrypted = section.encrypted();
     if (encrypted) workspace.decryptions.remember(encrypted, opened, true);

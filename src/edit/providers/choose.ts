@@ -71,6 +71,22 @@ export function needsPackageProvider({ position }: Config, declaration: Provider
   return position.modernProgram?.hasPackage === true && declaration.kind === "rsa" && !isPackageProvider(declaration);
 }
 
+/** Those of a new provider for a container. `replaced` is the provider that would otherwise be used. */
+export function attributesFor(
+  { position }: Config,
+  container: string,
+  keyring: Keyring,
+  replaced?: ProviderDeclaration,
+): Record<string, string> {
+  const usesPackage = position.modernProgram?.hasPackage === true || (replaced && isPackageProvider(replaced));
+  // No useOAEP or useFIPS: decryption follows the ciphertext's labels, and .NET before 4.6 rejects useFIPS.
+  return {
+    type: usesPackage ? PACKAGE_RSA_TYPE : RSA_TYPE,
+    keyContainerName: container,
+    useMachineContainer: String(!keyring.isUserContainer(container)),
+  };
+}
+
 /** A declaration named `wanted`, or as near to it as is free: here, further down, and in files that share the section. */
 export function newProvider(
   section: ConfigSection,
@@ -178,11 +194,5 @@ export function chooseProvider(
   const ofChild = provider === undefined ? providerOfChildApplication(section, container) : undefined;
   if (ofChild) return { declaration: portable(ofChild), isNew: true };
   const current = (section.path === PROVIDERS_SECTION ? undefined : section.declaration) ?? preferred;
-  const usesPackage = config.position.modernProgram?.hasPackage === true || (current && isPackageProvider(current));
-  // No useOAEP or useFIPS: decryption follows the ciphertext's labels, and .NET before 4.6 rejects useFIPS.
-  return newProvider(section, provider ?? `${container}Provider`, {
-    type: usesPackage ? PACKAGE_RSA_TYPE : RSA_TYPE,
-    keyContainerName: container,
-    useMachineContainer: String(!keyring.isUserContainer(container)),
-  });
+  return newProvider(section, provider ?? `${container}Provider`, attributesFor(config, container, keyring, current));
 }

@@ -4,7 +4,7 @@ import { foldCase } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { storeOf } from "../../providers/declaration.js";
-import type { SectionResult } from "../../types.js";
+import type { Cipher, SectionResult } from "../../types.js";
 import type { Config } from "../config.js";
 import { editSection } from "../edit-section.js";
 import { changed } from "../section-results.js";
@@ -12,9 +12,16 @@ import { ConfigSection } from "../section.js";
 import { verifyEdits } from "../verify.js";
 import { chooseProvider, usesContainer } from "./choose.js";
 import { declareForAllReaders, declareProvider } from "./declare.js";
+import { rememberAes, remembersAes } from "./remember-cipher.js";
 import { markRetired, providerListsOf } from "./retire.js";
 
-function move(list: ConfigSection, container: string, keyring: Keyring): SectionResult[] {
+interface Destination {
+  readonly container: string;
+  readonly cipher: Cipher | undefined;
+  readonly keyring: Keyring;
+}
+
+function move(list: ConfigSection, { container, cipher, keyring }: Destination): SectionResult[] {
   const { config, location } = list;
   const table = config.providersAt(location);
   const old = table.find(table.defaultName);
@@ -26,6 +33,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
     config.workspace.allowValueChanges(PROVIDERS_SECTION, "all");
     if (isNew) declareProvider(list, declaration);
     declareForAllReaders(list, declaration);
+    if (cipher ? cipher === "aes256" : remembersAes(old)) rememberAes(list, declaration.name);
     editSection(list, (document) => document.setAttribute(document.root, "defaultProvider", declaration.name));
     markRetired(config, new Map([[foldCase(old.name), declaration.name]]));
     verifyEdits(config.workspace);
@@ -34,12 +42,7 @@ function move(list: ConfigSection, container: string, keyring: Keyring): Section
 }
 
 /** Moves the defaults that the file sets, and if it has protected sections, the one that it inherits. */
-export function moveDefaults(
-  config: Config,
-  container: string,
-  keyring: Keyring,
-  hasSections: boolean,
-): SectionResult[] {
+export function moveDefaults(config: Config, destination: Destination, hasSections: boolean): SectionResult[] {
   const { level, position } = config;
   // Every site inherits the machine's default, so that moves only with a section.
   if (level.isSectionFile || position.role === "user" || position.virtualPath.length === 0) return [];
@@ -48,7 +51,7 @@ export function moveDefaults(
   );
   const inherits = hasSections && !level.transform && !own.some(({ location }) => location === "");
   return [...(inherits ? [new ConfigSection(config, PROVIDERS_SECTION)] : []), ...own].flatMap((list) => {
-    const moved = attempt(() => move(list, container, keyring));
+    const moved = attempt(() => move(list, destination));
     if (!(moved instanceof ConfigSealError)) return moved;
     if (!hasSections && moved.code.startsWith("KEY_")) throw moved;
     config.workspace.warn(withPlace(list.place, `the default provider stays on an old key: ${moved.reason}`));

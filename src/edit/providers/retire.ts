@@ -11,7 +11,7 @@ import { writeFirst } from "../make-plan.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
 import { verifyEdits } from "../verify.js";
 
-const MARK = "(retired by configseal rotate)";
+export const RETIRED_MARK = "(retired by configseal rotate)";
 
 /** The file's provider lists that can be read. */
 export function providerListsOf(config: Config): ConfigSection[] {
@@ -20,7 +20,7 @@ export function providerListsOf(config: Config): ConfigSection[] {
   );
 }
 
-function entriesOf(section: XmlElement): XmlElement[] {
+export function entriesOf(section: XmlElement): XmlElement[] {
   return [...(section.child("providers")?.children ?? [])];
 }
 
@@ -29,7 +29,7 @@ function nameOf(entry: XmlElement): string {
 }
 
 function isRetired(entry: XmlElement): boolean {
-  return entry.attribute("description")?.endsWith(MARK) ?? false;
+  return entry.attribute("description")?.endsWith(RETIRED_MARK) ?? false;
 }
 
 /** `moves` maps the case-folded names of the providers that sections have left to the ones they have now. */
@@ -40,7 +40,11 @@ export function markRetired(config: Config, moves: ReadonlyMap<string, string>):
     editSection(list, (document) => {
       for (const entry of entriesOf(document.root)) {
         if (entry.name !== "add" || !moves.has(foldCase(nameOf(entry))) || isRetired(entry)) continue;
-        document.setAttribute(entry, "description", `${entry.attribute("description") ?? ""} ${MARK}`.trimStart());
+        document.setAttribute(
+          entry,
+          "description",
+          `${entry.attribute("description") ?? ""} ${RETIRED_MARK}`.trimStart(),
+        );
       }
       const successor = moves.get(foldCase(document.root.attribute("defaultProvider") ?? ""));
       const isInEffect = successor !== undefined && config.providersAt(list.location).find(successor);
