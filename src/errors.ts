@@ -1,3 +1,5 @@
+import { type Hint, wordHint } from "./hints.js";
+
 export { pathWord, shellQuote, shellWord } from "./hints.js";
 
 /** Stable identifiers for failures. Each is described in docs/reference/errors.md. */
@@ -58,11 +60,24 @@ export interface Failure {
   readonly file?: string | undefined;
   readonly line?: number | undefined;
   readonly hint?: string | undefined;
+  /** For `INTERNAL`: the position in configseal's code. */
+  readonly origin?: string;
 }
 
 export interface Place {
   readonly file?: string | undefined;
   readonly line?: number | undefined;
+}
+
+/** Kept outside the errors, whose properties are public. */
+const hints = new WeakMap<ConfigSealError, Hint | undefined>();
+
+/**
+ * The hint as it was given, before it became a sentence.
+ * @internal
+ */
+export function hintOf(error: ConfigSealError): Hint | undefined {
+  return hints.get(error);
 }
 
 /** The only error that configseal throws on purpose. It names places, never values, so it is safe to log. */
@@ -76,13 +91,14 @@ export class ConfigSealError extends Error {
   /** What to do about it. */
   readonly hint: string | undefined;
 
-  constructor(code: ErrorCode, reason: string, details: Place & { readonly hint?: string | undefined } = {}) {
+  constructor(code: ErrorCode, reason: string, details: Place & { readonly hint?: Hint | undefined } = {}) {
     super(withPlace(details, reason));
     this.code = code;
     this.reason = reason;
     this.file = details.file;
     this.line = details.line;
-    this.hint = details.hint;
+    this.hint = details.hint && wordHint(details.hint);
+    hints.set(this, details.hint);
   }
 }
 
@@ -101,7 +117,7 @@ type Context = Place & { readonly doing?: string };
 export function withContext(error: ConfigSealError, outer: Context): ConfigSealError {
   const { file, line } = error.file === undefined ? { file: outer.file, line: error.line ?? outer.line } : error;
   const reason = outer.doing === undefined ? error.reason : `${outer.doing}: ${error.reason}`;
-  const placed = new ConfigSealError(error.code, reason, { file, line, hint: error.hint });
+  const placed = new ConfigSealError(error.code, reason, { file, line, hint: hintOf(error) });
   return error.cause === undefined ? placed : withCause(placed, error.cause);
 }
 
@@ -140,10 +156,11 @@ export function failureOf(error: unknown, fallbackFile?: string): Failure {
     return { code, message: withPlace({ file, line }, reason), reason, file, line, hint };
   }
   const { name, code, stack } = error as Partial<NodeJS.ErrnoException>;
-  const origin = /^\s+at .*[\\/]([\w.]+:\d+:\d+)\)?$/m.exec(stack ?? "")?.[1] ?? "an unknown place";
-  const reason = `internal error: ${code ?? name ?? "unknown"} at ${origin}`;
+  const origin = /^\s+at .*[\\/]([\w.]+:\d+:\d+)\)?$/m.exec(stack ?? "")?.[1];
+  const reason = `internal error: ${code ?? name ?? "unknown"} at ${origin ?? "an unknown place"}`;
   const file = fallbackFile;
-  return { code: "INTERNAL", message: withPlace({ file }, reason), reason, file, hint: "please report this as a bug" };
+  const hint = "please report this as a bug";
+  return { code: "INTERNAL", message: withPlace({ file }, reason), reason, file, hint, ...(origin && { origin }) };
 }
 
 /** Whether a word that was not understood may be shown: a slip of the keys is short, and a secret is not. */

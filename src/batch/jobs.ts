@@ -1,6 +1,7 @@
 // What each operation does to one configuration. Jobs and reports are plain data, for worker threads.
-import { checkConfig, type CheckOptions } from "../check/check.js";
-import type { Finding } from "../check/rules.js";
+import { auditConfig, type CheckOptions } from "../check/check.js";
+import type { Finding } from "../check/finding.js";
+import type { Circumstances } from "../check/verdict.js";
 import { warnOfReadableSecrets } from "../check/secrets/still-readable.js";
 import { type AccessOptions, planGrants } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
@@ -25,7 +26,6 @@ import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js
 import { type Failure, failureOf, type Place, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { GrantedAccount, Listing, SectionResult, ValueResult } from "../results.js";
-import type { Unloaded } from "../site/unloaded.js";
 import type { Cipher, ProtectOptions } from "../types.js";
 import { placeNaming, secureConfig, type Securing, type SecuringReport } from "./secure-job.js";
 
@@ -42,7 +42,7 @@ type Operation =
   | ({ kind: "secure" } & Securing)
   | { kind: "find-name"; container: string }
   | { kind: "list" }
-  | ({ kind: "check" } & CheckOptions);
+  | ({ kind: "check" } & CheckOptions & Pick<Circumstances, "protection">);
 
 export type Job = Operation & {
   /** For a job that encrypts: also see to it that the sections' readers can open their keys. */
@@ -93,13 +93,12 @@ function reportOf({ sections, error }: SectionResults): Report {
   return { sections, error: error && failureOf(error) };
 }
 
-export interface JobContext {
+export interface JobContext extends Circumstances {
   /** The key that a rotation was given to move to. */
   readonly newKey: RsaKey | undefined;
-  readonly unloaded: Unloaded | undefined;
 }
 
-function perform(job: Operation, config: Config, { newKey, unloaded }: JobContext): Report {
+function perform(job: Operation, config: Config, { newKey, ...circumstances }: JobContext): Report {
   switch (job.kind) {
     case "encrypt": {
       const spellings = spellingsOf(config, job.selection);
@@ -135,13 +134,13 @@ function perform(job: Operation, config: Config, { newKey, unloaded }: JobContex
     case "find-uses":
       return { uses: usesOf(config, job.container) };
     case "secure":
-      return secureConfig(config, job, unloaded !== undefined);
+      return secureConfig(config, job, circumstances);
     case "find-name":
       return { namedAt: placeNaming(config, job.container) };
     case "list":
       return { listings: listConfig(config) };
     case "check":
-      return { findings: checkConfig(config, job, unloaded) };
+      return { findings: auditConfig(config, job, { ...circumstances, protection: job.protection }).findings };
   }
 }
 

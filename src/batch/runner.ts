@@ -138,6 +138,7 @@ export class Runner {
     const done = performJob(this.task.job, config, {
       newKey: this.keys.newKey,
       unloaded: this.task.unloaded?.get(path),
+      isAboveSites: this.task.served?.has(path) === false,
     });
     const whole = planOf(config);
     const plan = done.isCancelled ? { ...whole, writes: [] } : whole;

@@ -4,7 +4,7 @@ import type { Config } from "../edit/config.js";
 import { sectionsOf } from "../edit/section.js";
 import { Store } from "../keys/stores/store.js";
 import type { Account } from "../site/iis/pools.js";
-import { type Finding, finding } from "./rules.js";
+import { type Finding, finding } from "./finding.js";
 
 export interface AccessCheck {
   /** Whether the key store is Windows' own, the only one that IIS uses. */
@@ -28,6 +28,8 @@ export function checkAccess(config: Config, { usesWindowsStore, sites }: AccessC
           `${section.label}: ${message}`,
           remedy,
         ),
+        section: { path: section.path, location: section.location },
+        fault: message,
         severity: isCertain ? "error" : "warning",
       })),
   );

@@ -1,30 +1,31 @@
 import type { Config } from "../edit/config.js";
-import { ConfigSealError, placeName } from "../errors.js";
+import { ConfigSealError } from "../errors.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
 import { labelOf } from "../load/level.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
-import type { ConfigFile } from "../site/config-file.js";
-import type { Unloaded } from "../site/unloaded.js";
+import { isCopy } from "../site/unloaded.js";
 import type { XmlElement } from "../xml/element.js";
 import { type AccessCheck, checkAccess } from "./access.js";
 import { checkCiphertext } from "./ciphertext.js";
 import { checkDisclosedKeys, type DisclosedKeys } from "./disclosed-keys.js";
-import { foreignRemedyFor, NOT_COVERED } from "./foreign.js";
+import { distinct, type Finding, finding } from "./finding.js";
+import { noteOnForeignFile } from "./foreign.js";
 import { hiddenTargetsOf } from "./hidden-targets.js";
 import { checkTransforms } from "./loading.js";
 import { checkKeyStrength } from "./machine-key.js";
 import { checkPkcs12Provider } from "./pkcs12.js";
 import { checkForReaders } from "./readers.js";
-import { Remedies, withRunnableRemedies } from "./remedies.js";
-import { distinct, type Finding, finding } from "./rules.js";
-import { findReadableSecrets } from "./secrets/find.js";
+import { aboutSection, type ReadableSection, SecretRemedies } from "./remedies.js";
+import { isSecret } from "./rules.js";
+import { findReadableSecrets, type SecretNote } from "./secrets/find.js";
 import { commentsOf, withoutSuppressed } from "./suppressions.js";
-import { COPIES } from "./unloaded.js";
+import { noteOnCopy } from "./unloaded.js";
+import type { Circumstances } from "./verdict.js";
 
 export interface CheckOptions {
   readonly canDecrypt: boolean;
-  readonly disclosed: DisclosedKeys | undefined;
+  readonly disclosed?: DisclosedKeys | undefined;
   /** Undefined if access to the keys is not looked at. */
   readonly accounts?: AccessCheck | undefined;
 }
@@ -51,61 +52,61 @@ function checkOwn(config: Config, { view, inputs, loaded, path }: SectionLoadRes
   return findings;
 }
 
-function checkFile(
-  { document: { root } }: ConfigFile,
-  sectionFindings: readonly Finding[],
-  remedies: Remedies,
-): Finding[] {
-  const comments = commentsOf(root);
-  const shown = withoutSuppressed(sectionFindings, root, comments);
-  const secrets = findReadableSecrets(root, comments, remedies.among(new Set(shown)));
-  return [...withoutSuppressed(secrets, root, comments), ...shown].sort((a, b) => a.line - b.line);
+/** What the audit knows of a configuration and the files that it links to. */
+export interface Audit {
+  readonly findings: Finding[];
+  /** The plain sections that have a readable secret. */
+  readonly readableSections: () => ReadableSection[];
 }
 
-function isAbout({ inputs, view }: SectionLoadResult, one: Finding): boolean {
-  return inputs.some(
-    ({ level, source }) =>
-      level === view.level &&
-      !(source instanceof ConfigSealError) &&
-      placeName(source.element.place) === placeName(one),
-  );
+function byLine(a: Finding, b: Finding): number {
+  return a.line - b.line;
 }
 
 /** For a file that .NET does not load, so that none of its rules holds. */
-function checkSecretsOnly(root: XmlElement, remedy: string, remark: string): Finding[] {
+function auditSecrets(root: XmlElement, { remedy, remark }: SecretNote, disclosed: readonly Finding[]): Audit {
   const comments = commentsOf(root);
-  const secrets = findReadableSecrets(root, comments, () => remedy, remark);
-  return withoutSuppressed(secrets, root, comments).sort((a, b) => a.line - b.line);
+  const secrets = findReadableSecrets(root, comments, () => ({ remedy: () => remedy }), remark);
+  return {
+    findings: [...withoutSuppressed(secrets, root, comments).sort(byLine), ...disclosed],
+    readableSections: () => [],
+  };
 }
 
-/** Checks a configuration and the files that it links to. `unloaded` says why nobody loads it, if that is so. */
-export function checkConfig(config: Config, options: CheckOptions, unloaded?: Unloaded): Finding[] {
+export function auditConfig(config: Config, options: CheckOptions, circumstances: Circumstances = {}): Audit {
   const { environment } = config;
+  const { unloaded } = circumstances;
   const { snapshot, level } = config.viewAt("");
-  const copy = unloaded && COPIES[unloaded];
-  const disclosed = options.disclosed ? checkDisclosedKeys(config, options.disclosed, Boolean(copy)) : [];
-  if (copy) return [...checkSecretsOnly(level.root, copy.remedy, copy.remark), ...disclosed];
-  const foreignRemedy = foreignRemedyFor(level);
-  if (foreignRemedy !== undefined) {
-    return [...checkSecretsOnly(level.root, foreignRemedy, `, and ${NOT_COVERED}`), ...disclosed];
-  }
+  const disclosed = options.disclosed ? checkDisclosedKeys(config, options.disclosed, isCopy(unloaded)) : [];
+  const note = isCopy(unloaded) ? noteOnCopy(unloaded) : noteOnForeignFile(level);
+  if (note) return auditSecrets(level.root, note, disclosed);
 
-  const remedies = new Remedies(config, options.canDecrypt);
+  const remedies = new SecretRemedies(config, circumstances);
   const results = [...sectionLoadResults(snapshot, level, options.canDecrypt)];
   const all = [unloaded ? [] : checkForReaders(config, options.canDecrypt, results), disclosed];
   for (const result of results) {
-    const found = unloaded ? [] : withRunnableRemedies(result, checkOwn(config, result, options));
-    remedies.note(
-      result,
-      [...found, ...disclosed.filter((one) => isAbout(result, one))],
-      hiddenTargetsOf(result, environment),
-    );
-    all.push(found, unloaded ? [] : checkTransforms(result, environment));
+    remedies.addSection(result, hiddenTargetsOf(result, environment));
+    if (!unloaded)
+      all.push(aboutSection(result, checkOwn(config, result, options)), checkTransforms(result, environment));
   }
   if (options.accounts && !unloaded) all.push(checkAccess(config, options.accounts));
-  const findings = distinct(all.flat());
+  const others = distinct(all.flat());
   const files = snapshot.files.own();
-  const elsewhere = findings.filter(({ file }) => !files.some(({ name = "" }) => name === file));
-  const inFile = ({ name = "" }: ConfigFile): Finding[] => findings.filter(({ file }) => file === name);
-  return [...files.flatMap((file) => checkFile(file, inFile(file), remedies)), ...elsewhere];
+  const inFiles = files.flatMap(({ name = "", document: { root } }) => {
+    const comments = commentsOf(root);
+    const shown = withoutSuppressed(
+      others.filter(({ file }) => file === name),
+      root,
+      comments,
+    );
+    remedies.addFindings(shown);
+    return [...withoutSuppressed(findReadableSecrets(root, comments, remedies.locate), root, comments), ...shown].sort(
+      byLine,
+    );
+  });
+  const elsewhere = others.filter(({ file }) => !files.some(({ name = "" }) => name === file));
+  return {
+    findings: [...inFiles, ...elsewhere],
+    readableSections: () => remedies.sectionsWith(inFiles.filter(isSecret)),
+  };
 }

@@ -3,7 +3,8 @@ import type { Place } from "../errors.js";
 import { DEFAULT_KEY_BITS } from "../keys/rsa-key.js";
 import { tryParseFragment } from "../xml/parse.js";
 import { decryptXml, type EncryptedData } from "../xmlenc/encrypted-data.js";
-import { finding, type Finding, type RuleId } from "./rules.js";
+import { finding, type Finding } from "./finding.js";
+import type { RuleId } from "./rules.js";
 import { sampleKey } from "./sample-key.js";
 
 function usesSampleKey(ciphertext: EncryptedData): boolean {

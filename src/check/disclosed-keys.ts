@@ -17,8 +17,9 @@ import type { Position } from "../site/position.js";
 import type { XmlElement } from "../xml/element.js";
 import { decodeText } from "../xml/encoding.js";
 import { Source } from "../xml/source.js";
+import { type Finding, finding, inSection } from "./finding.js";
 import { rotationRemedy } from "./machine-key.js";
-import { type Finding, finding } from "./rules.js";
+import { advise, type Remedy } from "./remedy.js";
 import { commentsOf, withoutSuppressed } from "./suppressions.js";
 
 /** The SHA-256 digests of keys' upper-cased hex text. */
@@ -43,7 +44,7 @@ function compareKey(
   value: string,
   place: Place,
   disclosed: DisclosedKeys,
-  remedy: () => string,
+  remedy: () => Remedy,
 ): Finding[] {
   const attribute = KEY_ATTRIBUTES.find((known) => sameName(known, name));
   const hex = /^[\da-f]+/i.exec(value.trim())?.[0].toUpperCase();
@@ -52,13 +53,15 @@ function compareKey(
   return [finding("disclosed-machine-key", place, message, remedy())];
 }
 
-function compareElement(element: XmlElement, disclosed: DisclosedKeys, remedy: () => string): Finding[] {
+function compareElement(element: XmlElement, disclosed: DisclosedKeys, remedy: () => Remedy): Finding[] {
   return element.attributes.flatMap(({ name, value }) => compareKey(name, value, element.place, disclosed, remedy));
 }
 
 /** For a key that `rotate` would not replace where it stands. */
-const STRAY_REMEDY =
-  "remove the key from this file, and wherever it is in use, replace it with: configseal machinekey rotate PATH --backup FOLDER";
+const STRAY_REMEDY = advise({
+  text: "remove the key from this file, and wherever it is in use, replace it with",
+  command: { name: "machinekey rotate", options: ["--backup", "FOLDER"] },
+});
 
 /** `text` starts at `offset` in its source. */
 function compareText(source: Source, text: string, offset: number, disclosed: DisclosedKeys): Finding[] {
@@ -83,7 +86,7 @@ function compareSection(
   occurrence: Occurrence,
   isOwn: boolean,
   disclosed: DisclosedKeys,
-  remedyFor: (element: XmlElement) => string,
+  remedyFor: (element: XmlElement) => Remedy,
 ): Finding[] {
   const input = resolveInput(view, { level: view.level, occurrence, depth: view.path.length });
   const { source, encrypted } = input;
@@ -101,7 +104,7 @@ function compareSection(
         ]
       : compareElement(content.element, disclosed, () => remedyFor(content.element));
   const { root } = source.file.document;
-  return findings.length > 0 ? withoutSuppressed(findings, root, commentsOf(root)) : [];
+  return findings.length > 0 ? inSection(occurrence, withoutSuppressed(findings, root, commentsOf(root))) : [];
 }
 
 /** Which framework will load a site is often not known, so the files of every framework are compared. */

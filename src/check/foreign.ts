@@ -5,9 +5,9 @@ import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Level } from "../load/level.js";
 import { Schema } from "../load/schema.js";
 import { baseNameOf } from "../site/file-names.js";
+import type { SecretNote } from "./secrets/find.js";
 
-export const NOT_COVERED = ".NET's protected configuration does not cover this file";
-
+const remark = ", and .NET's protected configuration does not cover this file";
 const RESTRICT = "let only the program's account read the file, and mark the line with <!-- configseal-ignore -->";
 const REMEDIES = {
   nlog: "write ${environment:NAME} in its place and set that variable, or ${appsetting:NAME} and encrypt the program's appSettings",
@@ -53,7 +53,7 @@ function kindOfConfiguration({ root, position, schema, occurrences }: Level): ke
 }
 
 /** What to do about a secret in the file. Undefined if the file is one of .NET's. */
-export function foreignRemedyFor(level: Level): string | undefined {
+export function noteOnForeignFile(level: Level): SecretNote | undefined {
   const kind = level.isSectionFile ? kindOfSectionFile(level) : kindOfConfiguration(level);
-  return kind && `${REMEDIES[kind]}; change the secret if the file was ever shared`;
+  return kind && { remark, remedy: { kind: "move", how: REMEDIES[kind] } };
 }

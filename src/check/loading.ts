@@ -1,8 +1,8 @@
 // Turns what .NET would reject into findings. Only a certain fault is an error. A plain file may be a template, so its
 // faults are errors only with --can-decrypt.
 import { ConfigSealError, type Place, placeName } from "../errors.js";
+import { adviceOf } from "../hints.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
-import { withoutLostKeySteps } from "../load/encrypted/recovery-hints.js";
 import type { Environment } from "../load/environment.js";
 import type { ResolvedInput } from "../load/inputs.js";
 import { labelOf, type Level } from "../load/level.js";
@@ -10,18 +10,23 @@ import { type Problem, problemFrom } from "../load/problem.js";
 import { problemsAround, type SectionLoadResult } from "../load/results.js";
 import { isMachineKeyProblem } from "../load/rules/machine-key.js";
 import { partialChanges, partialTransformsOf } from "../load/rules/transforms.js";
-import { type Finding, finding, type RuleId } from "./rules.js";
+import { type Finding, finding } from "./finding.js";
+import type { RuleId } from "./rules.js";
 import { isPlaceholder } from "./secrets/placeholders.js";
 
 /** Even a template does not have these. They are in the XML itself, or in how a section is encrypted. */
 const ALWAYS_ERRORS = ["XML_MALFORMED", "ENCODING_INVALID", "SECTION_MALFORMED"];
 
 function findingFor(rule: RuleId, label: string | undefined, problem: Problem, isError: boolean): Finding {
-  const { place, cause, reason, hint, uncertainty } = problem;
+  const { place, cause, reason, reasonInList, hint, uncertainty } = problem;
   const where = cause ? ` (see ${placeName(cause)})` : "";
   const unless = uncertainty === "unseen" ? ", unless a parent file that could not be read fixes it" : "";
-  const message = `${label === undefined ? "" : `${label}: `}${reason}${where}${unless}`;
-  return { ...finding(rule, place, message, hint), severity: isError && !uncertainty ? "error" : "warning" };
+  return {
+    ...finding(rule, place, `${label === undefined ? "" : `${label}: `}${reason}${where}${unless}`, hint),
+    severity: isError && !uncertainty ? "error" : "warning",
+    fault: `${reasonInList ?? reason}${where}${unless}`,
+    stopsLoading: !uncertainty,
+  };
 }
 
 export function checkFileRules(level: Level, isStrict: boolean): Finding[] {
@@ -63,7 +68,8 @@ function checkContent(problem: Problem, label: string, isStrict: boolean): Findi
 /** A key that is not here is seldom lost, and a server has many sections, so the steps for a lost key are left out. */
 function decryptionProblem(error: ConfigSealError, place: Place): Problem {
   const problem = problemFrom(error, place);
-  return error.code === "KEY_NOT_FOUND" ? { ...problem, hint: withoutLostKeySteps(error.hint) } : problem;
+  if (error.code !== "KEY_NOT_FOUND" || !problem.hint) return problem;
+  return { ...problem, hint: { ...adviceOf(problem.hint), lastResort: undefined } };
 }
 
 export function checkLoading(

@@ -3,14 +3,7 @@ import { isForeignFile } from "../edit/machine-key/elements.js";
 import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
 import { placeName } from "../errors.js";
 import type { Level } from "../load/level.js";
-import {
-  dependantsAt,
-  describeLosses,
-  type Loss,
-  lossesOf,
-  NEW_KEYS_ONLY,
-  NO_DEPENDANTS,
-} from "../load/machine-key/dependants.js";
+import { dependantsAt, type Loss, lossesOf, NEW_KEYS_ONLY, NO_DEPENDANTS } from "../load/machine-key/dependants.js";
 import { viewsBelow } from "../load/machine-key/in-effect.js";
 import { effectiveMachineKey, holdsKey, KEY_ATTRIBUTES, modeOf, weaknessesOf } from "../load/rules/machine-key.js";
 import { attributeOf, keyFrameworkAt, loadSection } from "../load/section.js";
@@ -20,8 +13,8 @@ import { readersOf } from "../site/readers.js";
 import type { MachineKey } from "../types.js";
 import type { XmlElement } from "../xml/element.js";
 import { formatAttributes } from "../xml/text.js";
-import { fileWord } from "./remedies.js";
-import { type Finding, finding } from "./rules.js";
+import { type Finding, finding } from "./finding.js";
+import { MOVE_TO_CLR4, type Remedy } from "./remedy.js";
 
 // Weak machine keys, and the remedy for any key that has to be replaced.
 
@@ -29,6 +22,7 @@ interface RemedyOptions {
   /** False leaves protected sections closed. */
   readonly decrypts: boolean;
   readonly algorithms?: KeyAlgorithms;
+  readonly needsClr4?: boolean;
 }
 
 /** What the applications at and below the checked file lose with the keys of `element`. */
@@ -62,14 +56,10 @@ function lossesWith(
 }
 
 /** `level` is the configuration that has `element`, or points to it. It may lie above the checked one. */
-export function rotationRemedy(config: Config, level: Level, element: XmlElement, options: RemedyOptions): string {
+export function rotationRemedy(config: Config, level: Level, element: XmlElement, options: RemedyOptions): Remedy {
+  const { algorithms = {}, needsClr4 = false } = options;
   const losses = lossesWith(config, level, element, options);
-  const flags = Object.entries(options.algorithms ?? {}).map(([name, value]) => ` --${name} ${value}`);
-  const force = losses.some(({ isLasting }) => isLasting) ? ", so it needs --force" : "";
-  return (
-    `replace the key with: configseal machinekey rotate ${fileWord(level)} --backup FOLDER${flags.join("")}; ` +
-    `name every application that shares it too; with a new key, ${describeLosses(losses)}${force}`
-  );
+  return { kind: "rotate-machine-key", file: level.position.file.path, algorithms, losses, needsClr4 };
 }
 
 /** For an element of the checked file. */
@@ -83,10 +73,9 @@ export function checkKeyStrength(config: Config, view: View, element: XmlElement
   const improves = (better: KeyAlgorithms): KeyAlgorithms =>
     weaknessesOf({ ...judged, ...(better as Partial<MachineKey>) }).length < weaknesses.length ? better : {};
   const algorithms = { ...improves({ validation: "HMACSHA256" }), ...improves({ decryption: "AES" }) };
-  const first =
-    framework.isClr2 && algorithms.validation ? "move the application to a pool on .NET CLR 4.0, and then " : "";
+  const needsClr4 = Boolean(framework.isClr2 && algorithms.validation);
   const remedy = holdsKey(key)
-    ? rotationRemedy(config, view.level, element, { decrypts, algorithms })
-    : `set${formatAttributes(algorithms)} in this element, which signs everyone out`;
-  return weaknesses.map((weakness) => finding("legacy-algorithm", element.place, weakness, first + remedy));
+    ? rotationRemedy(config, view.level, element, { decrypts, algorithms, needsClr4 })
+    : `${needsClr4 ? MOVE_TO_CLR4 : ""}set${formatAttributes(algorithms)} in this element, which signs everyone out`;
+  return weaknesses.map((weakness) => finding("legacy-algorithm", element.place, weakness, remedy));
 }

@@ -2,7 +2,7 @@
 import { ConfigSealError } from "../errors.js";
 import type { DecryptionCache, EncryptedSection } from "../load/encrypted/decryption-cache.js";
 import { pkcs12Warnings } from "../providers/pkcs12.js";
-import { type Finding, finding } from "./rules.js";
+import { type Finding, finding } from "./finding.js";
 
 /** The certificate's key is known only for a section that has been decrypted. */
 export function checkPkcs12Provider(

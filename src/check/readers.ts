@@ -5,9 +5,9 @@ import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
 import type { SitePath } from "../site/iis/application-host.js";
 import { manifestEntryOf } from "../site/programs.js";
 import { applicationsWithoutFile, nameOfReader, type Reader, readsAt } from "../site/readers.js";
+import { distinct, type Finding, finding, identityOf } from "./finding.js";
 import { checkFileRules, checkLoading } from "./loading.js";
-import { withRunnableRemedies } from "./remedies.js";
-import { distinct, type Finding, finding, identityOf } from "./rules.js";
+import { aboutSection } from "./remedies.js";
 
 /** What would not load for one reader. */
 function checkReader(
@@ -38,7 +38,7 @@ function checkReader(
     ...checkFileRules(level, isStrict),
     ...results
       .filter(({ view }) => readsAt(reader, view.path, environment))
-      .flatMap((result) => withRunnableRemedies(result, checkLoading(result, isStrict))),
+      .flatMap((result) => aboutSection(result, checkLoading(result, isStrict))),
   ];
 }
 
@@ -55,6 +55,10 @@ function checkManifest({ file: program, files, environment }: Config): Finding[]
       ),
     ];
   });
+}
+
+function withClause(one: Finding, clause: string): Finding {
+  return { ...one, message: `${one.message}, ${clause}`, fault: `${one.fault}, ${clause}` };
 }
 
 /** `known` are the results at the configuration's own position. */
@@ -75,10 +79,10 @@ export function checkForReaders(config: Config, isStrict: boolean, known: readon
     const certain = affected.filter(isCertain);
     if (certain.length === readers.filter(isCertain).length) return [one];
     const [name] = certain.flatMap((reader) => nameOfReader(reader) ?? []).sort();
-    if (name !== undefined) return [{ ...one, message: `${one.message}, where IIS serves it as ${name}` }];
+    if (name !== undefined) return [withClause(one, `where IIS serves it as ${name}`)];
     // The faults of a file that may be a parent are reported when that file is checked.
     if (!ownFiles.includes(one.file)) return [];
-    return [{ ...one, severity: "warning", message: `${one.message}, ${affected[0]?.condition ?? ""}` }];
+    return [{ ...withClause(one, affected[0]?.condition ?? ""), severity: "warning", stopsLoading: false }];
   });
   return [...findings, ...checkManifest(config)];
 }

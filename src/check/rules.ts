@@ -1,10 +1,10 @@
-import { resolve } from "node:path";
-import type { Place } from "../errors.js";
+import type { Hint } from "../hints.js";
 import { UPDATE_MANIFEST } from "../site/programs.js";
 
-type Severity = "error" | "warning";
+export type Severity = "error" | "warning";
 
 const ENCRYPT = "encrypt the section, and change the secret if the file was ever shared";
+const TO_NEW_KEY = { name: "rotate", options: ["--to", "NEW"] };
 
 export const RULES = {
   "connection-string-secret": ["error", "A connection string holds a readable password or key", ENCRYPT],
@@ -19,12 +19,12 @@ export const RULES = {
   "invalid-machine-key": [
     "error",
     ".NET would reject a machineKey",
-    "put a valid key in with: configseal machinekey apply",
+    { text: "put a valid key in with", command: { name: "machinekey apply" } },
   ],
   "disclosed-machine-key": [
     "error",
     "A machineKey is publicly known",
-    "replace it now with: configseal machinekey rotate PATH --backup FOLDER",
+    { text: "replace it now with", command: { name: "machinekey rotate", options: ["--backup", "FOLDER"] } },
   ],
   "cannot-decrypt": [
     "error",
@@ -36,12 +36,12 @@ export const RULES = {
   "legacy-algorithm": [
     "warning",
     "A legacy algorithm is in use",
-    "move to AES with: configseal rotate PATH --cipher aes256",
+    { text: "move to AES with", command: { name: "rotate", options: ["--cipher", "aes256"] } },
   ],
   "short-key": [
     "warning",
     "An RSA key has fewer than 2048 bits",
-    "with a longer key in container NEW, run: configseal rotate PATH --to NEW",
+    { text: "with a longer key in container NEW, run", command: TO_NEW_KEY },
   ],
   "undeclared-provider": [
     "warning",
@@ -51,7 +51,7 @@ export const RULES = {
   "sample-key": [
     "warning",
     "The published sample key is in use",
-    "with your own key in container NEW, run: configseal rotate PATH --to NEW; then change the secrets",
+    { text: "with your own key in container NEW, run", command: TO_NEW_KEY, next: "then change the secrets" },
   ],
   "transform-inside-ciphertext": [
     "warning",
@@ -67,51 +67,24 @@ export const RULES = {
   "deployment-token": [
     "warning",
     "A protected section holds a token that a deployment step was meant to replace",
-    "encrypt after the step that replaces tokens, or put the value in with: configseal edit PATH",
+    { text: "encrypt after the step that replaces tokens, or put the value in with", command: { name: "edit" } },
   ],
   "uncompared-machine-key": [
     "warning",
     "A machineKey could not be compared with the disclosed keys",
     "run the check where its key container is, or give the private key with --key",
   ],
-} as const satisfies Record<string, readonly [severity: Severity, summary: string, remedy: string]>;
+} as const satisfies Record<string, readonly [severity: Severity, summary: string, remedy: Hint]>;
 
 export type RuleId = keyof typeof RULES;
 
-export interface Finding {
-  readonly rule: RuleId;
-  readonly severity: Severity;
-  readonly file: string;
-  readonly line: number;
-  readonly message: string;
-  readonly remedy: string;
-}
+const SECRET_RULES: readonly string[] = [
+  "connection-string-secret",
+  "app-setting-secret",
+  "readable-credential",
+  "readable-machine-key",
+] satisfies RuleId[];
 
-export function finding(
-  rule: RuleId,
-  { file = "", line = 1 }: Place,
-  message: string,
-  remedy: string = RULES[rule][2],
-): Finding {
-  return { rule, severity: RULES[rule][0], file, line, message, remedy };
-}
-
-/** Equal for one fault as it shows in every view that inherits it. */
-export function identityOf({ file, line, rule, message }: Finding): string {
-  return JSON.stringify([
-    resolve(file),
-    line,
-    rule,
-    message.replace(/^\S+(?: at location ".*?")?: (?:in the provider list, )?/, ""),
-  ]);
-}
-
-/** Each fault once, as an error if it is one anywhere. */
-export function distinct(findings: readonly Finding[]): Finding[] {
-  const seen = new Map<string, Finding>();
-  for (const one of findings) {
-    const identity = identityOf(one);
-    if (seen.get(identity)?.severity !== "error") seen.set(identity, one);
-  }
-  return [...seen.values()];
+export function isSecret({ rule }: { readonly rule: string }): boolean {
+  return SECRET_RULES.includes(rule);
 }

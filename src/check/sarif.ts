@@ -1,7 +1,9 @@
 import paths, { type PlatformPath } from "node:path";
 import { pathToFileURL } from "node:url";
 import { realTarget, statIfAny } from "../files/paths.js";
-import { RULES, type Finding } from "./rules.js";
+import { wordHint } from "../hints.js";
+import type { Finding } from "../results.js";
+import { RULES } from "./rules.js";
 
 /** One spelling for a file, however it was typed. Undefined if it is outside `folder`. */
 export function relativeUri(file: string, folder: string, path: PlatformPath = paths): string | undefined {
@@ -24,7 +26,7 @@ export function toSarif(findings: readonly Finding[], failures: readonly string[
   const rules = Object.entries(RULES).map(([id, [level, summary, remedy]]) => ({
     id,
     shortDescription: { text: summary },
-    help: { text: remedy },
+    help: { text: wordHint(remedy) },
     defaultConfiguration: { level },
   }));
   const results = findings.map(({ rule, severity, file, line, message, remedy }) => ({

@@ -2,7 +2,8 @@
 // <!-- configseal-ignore-file RULE... --> silences the whole file. With no rule named, every rule is meant.
 import type { XmlElement } from "../xml/element.js";
 import { type Token, tokensOf } from "../xml/text.js";
-import { type Finding, RULES } from "./rules.js";
+import type { Finding } from "./finding.js";
+import { RULES } from "./rules.js";
 
 const DIRECTIVE = /^<!--\s*configseal-ignore(-file)?(?![\w-])([^:]*?)(?::|-->)/;
 const WHOLE_FILE = 0;

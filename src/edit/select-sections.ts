@@ -14,8 +14,6 @@ export interface Selection {
   readonly location?: string | undefined;
   /** In a tree, a file that lacks a section is no failure. */
   readonly optional?: boolean | undefined;
-  /** Take a declared section that the file lacks for an empty one. */
-  readonly mayBeAbsent?: boolean;
 }
 
 const DEFAULT_SECTIONS = ["connectionStrings", MACHINE_KEY];
@@ -26,15 +24,22 @@ function atLocation(config: Config, location: string | undefined): ConfigSection
   );
 }
 
-function named(config: Config, { sections, location = "", optional, mayBeAbsent }: Selection): ConfigSection[] {
+function named(config: Config, { sections, location = "", optional }: Selection): ConfigSection[] {
   const { level } = config;
+  const { isLikeRegiis } = config.workspace.options;
   return [...new Set(sections)].flatMap((path) => {
     const found = level.find(path, location).map((_, nth) => new ConfigSection(config, path, location, nth));
     if (found.length > 0) return found;
-    if (mayBeAbsent && level.schema.get(path)?.isGroup === false && !level.isSectionFile) {
+    // aspnet_regiis takes a declared section that the file lacks for an empty one.
+    if (isLikeRegiis && level.schema.get(path)?.isGroup === false && !level.isSectionFile) {
       return [new ConfigSection(config, path, location)];
     }
-    const error = sectionNotFound(level, path, locationKey(location) && location);
+    const error = sectionNotFound(
+      level,
+      path,
+      locationKey(location) && location,
+      isLikeRegiis ? "-location" : undefined,
+    );
     if (!optional || error.code !== "SECTION_NOT_FOUND") throw error;
     if (level.occurrences.some((section) => section.path === path)) config.workspace.warn(error.message);
     return [];

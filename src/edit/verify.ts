@@ -2,7 +2,7 @@
 import { ConfigSealError, placeName, withPlace } from "../errors.js";
 import { type Change, compareAt, type Consequence } from "../load/compare.js";
 import type { Environment } from "../load/environment.js";
-import { errorFrom } from "../load/problem.js";
+import { describeProblem } from "../load/problem.js";
 import { SECTIONS_READ_BY_IIS } from "../load/rules/host.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import { allViewpoints, childViewpoint, ownViewpoints, type Viewpoint } from "../load/viewpoints.js";
@@ -74,8 +74,7 @@ function whereOf({ reader, isFirst }: ReaderConsequence): string {
 
 function refusal(consequence: ReaderConsequence, { before, sections }: Change, { verb }: Intent): ConfigSealError {
   const { section, problem } = consequence;
-  const { file, line, code, hint } = errorFrom(problem);
-  const { cause, place } = problem;
+  const { code, hint, cause, place } = problem;
   const isElsewhere = cause !== undefined && !before.files.own().some(({ name }) => name === place.file);
   const words = [
     ...(sections?.has(section)
@@ -86,12 +85,12 @@ function refusal(consequence: ReaderConsequence, { before, sections }: Change, {
     ...(code === "MACHINE_KEY_INVALID" ? [".NET would reject this machineKey"] : []),
     isElsewhere ? `${problem.reason} (at ${placeName(place)})` : problem.reason,
   ];
-  return new ConfigSealError(code, words.join(": ") + whereOf(consequence), { file, line, hint });
+  return new ConfigSealError(code, words.join(": ") + whereOf(consequence), { ...(cause ?? place), hint });
 }
 
 function warning(consequence: ReaderConsequence): string {
   const { section, problem, kind, reader } = consequence;
-  if (problem.isOfHost) return withPlace(problem.place, `${problem.reason}; ${problem.hint ?? ""}`);
+  if (problem.isOfHost) return withPlace(problem.place, describeProblem(problem));
   const what = section === "" ? "the file" : section;
   const text =
     kind === "unchecked"

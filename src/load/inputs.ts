@@ -53,6 +53,7 @@ export function listProblems(view: View): Problem[] {
     ...problem,
     code: problem.code === "CONFIG_INVALID" ? "PROVIDER_INVALID" : problem.code,
     reason: `in the provider list, ${problem.reason}`,
+    reasonInList: problem.reason,
   }));
 }
 

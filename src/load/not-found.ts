@@ -33,7 +33,7 @@ function shortList(items: readonly string[]): string {
   return items.slice(0, 8).join(", ") + (items.length > 8 ? ", …" : "");
 }
 
-export function sectionNotFound(level: Level, path: string, location: string): ConfigSealError {
+export function sectionNotFound(level: Level, path: string, location: string, flag = "--location"): ConfigSealError {
   const { schema } = level;
   const file = level.position.file.name;
   const sections = level.occurrences.filter((section) => section.path !== "configSections");
@@ -67,7 +67,7 @@ export function sectionNotFound(level: Level, path: string, location: string): C
     const reason = `section ${path} was not found${where || " outside <location>"}, only at location ${shortList(quoted)}`;
     return new ConfigSealError("SECTION_NOT_FOUND", reason, {
       file,
-      hint: `use --location ${shellWord(otherLocations[0])}`,
+      hint: `use ${flag} ${shellWord(otherLocations[0])}`,
     });
   }
   const isDeclared = schema.get(path) !== undefined;

@@ -1,4 +1,5 @@
-import { ConfigSealError, type ErrorCode, type Place } from "../errors.js";
+import { ConfigSealError, type ErrorCode, hintOf, type Place } from "../errors.js";
+import { type Hint, wordHint } from "../hints.js";
 
 /**
  * Why a problem may not be one. `stock`: it rests on what a stock `machine.config` holds, and the real one was not
@@ -11,7 +12,9 @@ export type Uncertainty = "stock" | "unseen" | "builder" | "reader";
 export interface Problem {
   readonly code: ErrorCode;
   readonly reason: string;
-  readonly hint: string | undefined;
+  /** For a fault of the provider list that is reported for another section: the reason that the list itself gets. */
+  readonly reasonInList?: string;
+  readonly hint: Hint | undefined;
   readonly place: Place;
   /** Where the lock or the earlier entry is that it runs into. */
   readonly cause?: Place | undefined;
@@ -26,13 +29,20 @@ export interface Problem {
   readonly isInLinkedRoot?: boolean;
 }
 
-export function invalid(at: { readonly place: Place }, reason: string, hint: string, more?: Partial<Problem>): Problem {
+export function invalid(at: { readonly place: Place }, reason: string, hint: Hint, more?: Partial<Problem>): Problem {
   return { code: "CONFIG_INVALID", reason, hint, place: at.place, ...more };
 }
 
 /** `fallback` is the place of an error that names none. */
-export function problemFrom({ code, reason, hint, file, line }: ConfigSealError, fallback: Place): Problem {
-  return { code, reason, hint, place: file === undefined && line === undefined ? fallback : { file, line } };
+export function problemFrom(error: ConfigSealError, fallback: Place): Problem {
+  const { code, reason, file, line } = error;
+  const place = file === undefined && line === undefined ? fallback : { file, line };
+  return { code, reason, hint: hintOf(error), place };
+}
+
+/** The reason and its hint, for a warning. */
+export function describeProblem({ reason, hint }: Problem): string {
+  return hint === undefined ? reason : `${reason}; ${wordHint(hint)}`;
 }
 
 export function errorFrom({ code, reason, hint, place, cause }: Problem): ConfigSealError {

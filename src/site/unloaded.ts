@@ -7,11 +7,14 @@ import { filesPointingTo } from "./file-references.js";
 import { modernProgramOf } from "./programs.js";
 import type { Server } from "./server.js";
 
-/**
- * `build`, `backup` and `published` are copies of a configuration. `not-served` is in an IIS folder where no .NET
- * Framework runs. `other` has a name that .NET does not load, and nothing points to it.
- */
-export type Unloaded = "build" | "backup" | "published" | "not-served" | "other";
+/** A copy of a configuration, by what has made it. */
+export type Copy = "build" | "backup" | "published";
+/** `not-served` is in an IIS folder where no .NET Framework runs. `other` has a name that .NET does not load, and nothing points to it. */
+export type Unloaded = Copy | "not-served" | "other";
+
+export function isCopy(why: Unloaded | undefined): why is Copy {
+  return why === "build" || why === "backup" || why === "published";
+}
 
 const COPY_WORD = "copy|backup|bak|bk|old|orig|original|save|saved|prev|previous|tmp|temp|deploy|txt";
 const COPY_MARK = `[ ._(-]*(?:${COPY_WORD}|\\d+|~)\\)?`;

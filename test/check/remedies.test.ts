@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
-import type { Finding } from "../../src/check/rules.js";
 import { shellWord } from "../../src/errors.js";
 import { generateKey, generateMachineKey } from "../../src/index.js";
+import type { Finding } from "../../src/results.js";
 import { findingsFor } from "../support/model.js";
 import {
   configuration,
@@ -90,14 +90,9 @@ test.each([
   ["a broken provider", web(providers('container="A"'), SETTINGS), /repair the providers/],
   ["no default provider", web('<configProtectedData defaultProvider="X" />', SETTINGS), /default provider "X"/],
   ["a duplicate section", web(SETTINGS, settings({})), /unloadable-section/],
-  ["a weak key", web(machineKey('validation="SHA1"')), /would hide the legacy-algorithm/],
+  ["an invalid key", web(machineKey("", "AB".repeat(10))), /would hide the invalid-machine-key/],
   ["a token", web(settings({ ApiKey: SECRET, Url: "#{Url}" })), /after that step/],
   ["nothing that points to it", { "a.config": SETTINGS }, /point to this file with configSource/],
-  [
-    "a file= target",
-    { ...web(settings({ ApiKey: SECRET }, ' file="a.config"')), "a.config": settings({}) },
-    /in place of file=/,
-  ],
   [
     "a transform of its entries",
     {
@@ -119,7 +114,7 @@ test.each([
 });
 
 test("a finding that was silenced does not hold the command back", () => {
-  const xml = configuration("<!-- configseal-ignore legacy-algorithm -->", machineKey('validation="SHA1"'));
+  const xml = configuration("<!-- configseal-ignore invalid-machine-key -->", machineKey("", "AB".repeat(10)));
   expect(findingsFor(xml).map(commandIn)).toEqual(["configseal encrypt PATH -s system.web/machineKey"]);
 });
 

@@ -66,9 +66,9 @@ test("a comment suppresses a finding", () => {
 });
 
 test("the caller's remedy and remark are used", () => {
-  expect(findSecretsInText(`pwd=${SECRET}`, "a.bak", "delete it", " in a copy")).toMatchObject([
-    { message: 'the value of "pwd" is readable in a copy', remedy: "delete it" },
-  ]);
+  expect(
+    findSecretsInText(`pwd=${SECRET}`, "a.bak", { remedy: { kind: "delete-comment" }, remark: " in a copy" }),
+  ).toMatchObject([{ message: 'the value of "pwd" is readable in a copy', remedy: { kind: "delete-comment" } }]);
 });
 
 test.each(["<", "<x ", '<x a="', "<x a='<x b=\"", "<x>", "</x>", "<![CDATA[", '="', '"a":', " ", "a", "pwd= "])(

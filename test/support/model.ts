@@ -1,4 +1,5 @@
-import { checkConfig } from "../../src/check/check.js";
+import { auditConfig } from "../../src/check/check.js";
+import { wordFinding } from "../../src/check/finding.js";
 import { configFrom, loadConfig } from "../../src/edit/open.js";
 import { ConfigFile } from "../../src/site/config-file.js";
 import { Environment } from "../../src/load/environment.js";
@@ -10,5 +11,5 @@ export function findingsFor(source, { canDecrypt = false, disclosed = undefined,
     typeof source !== "string" || source.includes("<")
       ? configFrom(ConfigFile.from(source), environment)
       : loadConfig(source, environment);
-  return checkConfig(config, { canDecrypt, disclosed });
+  return auditConfig(config, { canDecrypt, disclosed }).findings.map(wordFinding);
 }

@@ -18,7 +18,7 @@ interface RegiisOptions extends RegiisTarget {
 /** Like aspnet_regiis, it takes a declared section that the file lacks for an empty one. */
 export async function changeSection(kind: "encrypt" | "decrypt", options: RegiisOptions): Promise<ChangedFile> {
   const { section, folder, location, provider, key } = options;
-  const selection = { sections: [section], location: location ?? "", mayBeAbsent: true };
+  const selection = { sections: [section], location: location ?? "" };
   const runner = new Runner(
     { job: { kind, selection, options: { provider } }, plans: "commit", base: process.cwd() },
     { key },

@@ -1,6 +1,8 @@
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import { readDisclosedKeys } from "../../check/disclosed-keys.js";
-import { distinct, type Finding } from "../../check/rules.js";
+import { distinct, type Finding, wordFinding } from "../../check/finding.js";
+import { withCausesJoined } from "../../check/causes.js";
+import type { Circumstances } from "../../check/verdict.js";
 import { toSarif } from "../../check/sarif.js";
 import type { CheckedFile, CheckResult } from "../../results.js";
 import type { PlannedChanges } from "../../site/disk.js";
@@ -30,11 +32,18 @@ export async function checkAfter(
   planned: PlannedChanges | undefined,
   paths: Paths,
   options?: CheckOptions<CheckedFile>,
-): Promise<CheckResult> {
+  protection?: Circumstances["protection"],
+): Promise<{ result: CheckResult; byPath: Map<string, readonly Finding[]> }> {
   const checked = expectOnlyOptions(options, { ...SEARCH, canDecrypt: SWITCH, disclosedKeys: TEXT });
   const { canDecrypt = false, disclosedKeys } = checked;
   const disclosed = disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys);
-  const run = new Run(paths, checked, ({ findings = [] }) => ({ findings }), { otherFiles: "all" }, planned);
+  const run = new Run(
+    paths,
+    checked,
+    ({ findings = [] }) => ({ findings: findings.map(wordFinding) }),
+    { otherFiles: "all" },
+    planned,
+  );
   const { served } = run.targets;
   // For named files, access matters only when the question is whether this machine can run the site.
   const looksAtAccounts = served !== undefined || (canDecrypt && !checked.key && !process.env.CONFIGSEAL_KEY);
@@ -42,22 +51,33 @@ export async function checkAfter(
     ? checked.sites.map((site) => run.environment.requireHost().site(site, "--site").name)
     : undefined;
   const accounts = looksAtAccounts ? { usesWindowsStore: isWindowsStore(checked.keyStore), sites } : undefined;
-  await run.perform({ kind: "check", canDecrypt, disclosed, accounts });
+  await run.perform({ kind: "check", canDecrypt, disclosed, accounts, protection });
   mentionTextSearches(run);
   const result = run.result();
   const findings = distinct(run.reports.flatMap((file) => file.findings ?? []));
-  return { ...result, ok: result.ok && !findings.some(({ severity }) => severity === "error"), findings };
+  const ok = result.ok && !findings.some(({ severity }) => severity === "error");
+  const byPath = new Map(run.reports.map((file) => [file.path, file.findings ?? []]));
+  return { result: { ...result, ok, findings: findings.map(wordFinding) }, byPath };
 }
 
 /** Audits files for readable secrets, and for broken or weak protection. `ok` is false if a finding is an error. */
-export function checkFiles(paths: Paths, options?: CheckOptions<CheckedFile>): Promise<CheckResult> {
-  return checkAfter(undefined, paths, options);
+export async function checkFiles(paths: Paths, options?: CheckOptions<CheckedFile>): Promise<CheckResult> {
+  return (await checkAfter(undefined, paths, options)).result;
+}
+
+/**
+ * The same for a person to read, who is shown a section that does not open only with the cause.
+ * @internal
+ */
+export async function checkBriefly(paths: Paths, options: CheckOptions<CheckedFile>): Promise<CheckResult> {
+  const { result, byPath } = await checkAfter(undefined, paths, options);
+  return { ...result, findings: withCausesJoined(distinct([...byPath.values()].flat())).map(wordFinding) };
 }
 
 /** @internal */
 export function sarifOf({ findings, files }: CheckResult, version: string): unknown {
   return toSarif(
-    findings as readonly Finding[],
+    findings,
     files.flatMap(({ error }) => error?.message ?? []),
     version,
   );

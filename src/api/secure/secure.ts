@@ -1,10 +1,12 @@
 // From plain files to encrypted ones in one call: find, create the key, grant, encrypt and check.
-import { resolve } from "node:path";
 import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import { pathWord, shellWord } from "../../errors.js";
-import type { CheckResult, Finding, SecuredFile, SecureResult } from "../../results.js";
-import type { Unloaded } from "../../site/unloaded.js";
+import type { FileReport } from "../../batch/runner.js";
+import { distinct, type Finding, wordFinding } from "../../check/finding.js";
+import { advise } from "../../check/remedy.js";
+import { addressOf } from "../../load/level.js";
+import { pathWord } from "../../errors.js";
+import type { CheckResult, SecuredFile, SecureResult } from "../../results.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
 import type { Paths, SecureOptions } from "../options.js";
@@ -18,50 +20,23 @@ function jobFor(
   options: SecureOptions<SecuredFile>,
 ): Extract<Job, { kind: "secure" }> {
   const { container, cipher = "aes256", keyStore } = options;
-  const { served, files } = targets;
+  const { served } = targets;
   const access = accessOptionsOf({ ...options, grant: served !== undefined });
   // With a supplied key, the files are meant for another machine.
   const runsHere = isWindowsStore(keyStore) && !environment.suppliedKey();
   const readers = access ?? (runsHere ? { grant: false, usesWindowsStore: true } : undefined);
-  const machineFiles = served ? files.filter((file) => !served.has(file)) : [];
-  return { kind: "secure", container, cipher, readers, machineFiles, access };
+  return { kind: "secure", container, cipher, readers, access };
 }
 
-/** Gives no reason for a backup or build copy, because the audit has its own remedy for those. */
-function reasonToSkip(file: string, why: Unloaded | undefined, container: string): string | undefined {
-  if (why === "not-served") {
-    return "IIS runs no .NET Framework here that could decrypt this file; move the secret out of it";
-  }
-  if (why !== "other") return undefined;
-  return (
-    "no configuration file points to this one, so a program may read it as plain XML; if it is opened with " +
-    `ConfigurationManager, run: configseal secure ${pathWord(file)} --container ${shellWord(container)}`
-  );
-}
-
-/** The audit would tell the user to encrypt a section that has just turned out to be unsafe to encrypt. */
-function withReasons(
-  findings: readonly Finding[],
-  { reports, targets }: Run<SecuredFile>,
-  container: string,
-): Finding[] {
-  const left = reports.flatMap(({ left = [] }) => left);
-  const unloaded = new Map([...targets.unloaded].map(([file, why]) => [resolve(file), why]));
-  const keyOf = (file: string, message: string): string => `${resolve(file)}\n${message}`;
-  const reasons = new Map(
-    left.flatMap(({ file = "", secrets, reason }) => secrets.map((one) => [keyOf(file, one), reason])),
-  );
-  const failure = reports.some(({ error }) => error)
-    ? "the file was not changed; correct the failure that was reported, and run secure again"
-    : undefined;
+/** The audit would tell the user to encrypt a section that has just been refused. */
+function withRefusals(findings: readonly Finding[], { left = [], error }: Partial<FileReport> = {}): Finding[] {
+  const reasons = new Map(left.map(({ section, location, reason }) => [addressOf(section, location), reason]));
+  const failure = error && "the file was not changed; correct the failure that was reported, and run secure again";
   return findings.map((finding) => {
-    const reason =
-      reasons.get(keyOf(finding.file, finding.message)) ??
-      reasonToSkip(finding.file, unloaded.get(resolve(finding.file)), container) ??
-      failure;
-    return reason !== undefined && finding.remedy.startsWith("run: configseal encrypt ")
-      ? { ...finding, remedy: reason }
-      : finding;
+    const { section, remedy } = finding;
+    if (!section || remedy.kind !== "encrypt") return finding;
+    const reason = failure ?? reasons.get(addressOf(section.path, section.location));
+    return reason === undefined ? finding : { ...finding, remedy: advise(reason) };
   });
 }
 
@@ -71,6 +46,9 @@ function newFailureOf(check: CheckResult, files: readonly SecuredFile[]): Pick<S
   const error = check.files.find((file) => file.error && !failed.has(file.path))?.error;
   return error ? { error } : {};
 }
+
+/** @internal */
+export { isSecret } from "../../check/rules.js";
 
 /** What only the command line has. */
 interface CommandLine {
@@ -100,7 +78,7 @@ export async function secureAsking(
       return {
         sections: hasRealKey ? sections : sections.map((one) => ({ ...one, fingerprint: undefined })),
         ...grants,
-        left: left.map(({ file, section, location, reason }) => ({ file, section, location, reason })),
+        left,
       };
     },
     { otherFiles: "all" },
@@ -115,7 +93,15 @@ export async function secureAsking(
   const canDecrypt = container?.private ?? true;
   const { iis, sites, recursive, key, keyStore, machineConfig, applicationHost, signal } = options;
   const search = { iis, sites, recursive, key, keyStore, machineConfig, applicationHost, signal };
-  const check = await checkAfter(planned, paths, { ...search, canDecrypt, onNotice: run.notify });
+  const protection = { container: job.container, cipher: job.cipher };
+  const { result: check, byPath } = await checkAfter(
+    planned,
+    paths,
+    { ...search, canDecrypt, onNotice: run.notify },
+    protection,
+  );
+  const reports = new Map(run.reports.map((report) => [report.path, report]));
+  const findings = distinct([...byPath].flatMap(([path, found]) => withRefusals(found, reports.get(path))));
 
   const result = run.result();
   const keyFlag = keyFile !== undefined && canDecrypt ? ` --key ${pathWord(keyFile)}` : "";
@@ -126,7 +112,7 @@ export async function secureAsking(
     ok: result.ok && check.ok,
     changed: result.changed || hasGranted || container?.created === true,
     container,
-    findings: withReasons(check.findings, run, options.container),
+    findings: findings.map(wordFinding),
     testedDecryption: canDecrypt && !result.stopped,
     undo: undoCommands(named, options, run.reports).map((command) => command + keyFlag),
   };

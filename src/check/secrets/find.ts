@@ -5,7 +5,9 @@ import type { XmlElement } from "../../xml/element.js";
 import { tryParseFragment } from "../../xml/parse.js";
 import { commentGivesPassword, hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
 import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
-import { finding, type Finding, type RuleId } from "../rules.js";
+import { finding, type Finding } from "../finding.js";
+import type { Remedy } from "../remedy.js";
+import type { RuleId } from "../rules.js";
 
 interface Secret {
   readonly rule: RuleId;
@@ -15,12 +17,14 @@ interface Secret {
   readonly offset: number;
 }
 
-export const SECRET_RULES: readonly RuleId[] = [
-  "connection-string-secret",
-  "app-setting-secret",
-  "readable-credential",
-  "readable-machine-key",
-];
+/** The section that an element is in, and what to do about a secret there. */
+export type Locator = (element: XmlElement | undefined) => Pick<Finding, "section"> & { readonly remedy: () => Remedy };
+
+/** What is said of every secret in a file that .NET does not load. `remark` ends each message. */
+export interface SecretNote {
+  readonly remedy: Remedy;
+  readonly remark: string;
+}
 
 /** A whole `<setting>`, whose value is a child, an element with only text, or else any start tag. */
 const TAG =
@@ -148,41 +152,50 @@ function secretsInComment(comment: string): Secret[] {
   return secrets;
 }
 
-/** `remedyFor` gives the remedy for an element, which depends on its section. `remark` ends each message. */
+/** The innermost element around an offset. */
+function elementAround(parent: XmlElement, offset: number): XmlElement | undefined {
+  if (offset < parent.start || offset >= parent.end) return undefined;
+  const { children } = parent;
+  let [low, high] = [0, children.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if ((children[middle]?.start ?? 0) <= offset) low = middle;
+    else high = middle - 1;
+  }
+  const child = children[low];
+  return (child && elementAround(child, offset)) ?? parent;
+}
+
+/** `remark` ends each message. */
 export function findReadableSecrets(
   root: XmlElement,
   comments: readonly { text: string; offset: number }[],
-  remedyFor: (element: XmlElement) => string,
+  locate: Locator,
   remark = "",
 ): Finding[] {
-  const { source } = root;
   const findings: Finding[] = [];
+  const report = (
+    { rule, what, offset }: Secret,
+    start: number,
+    where: string,
+    remedy: Remedy,
+    section: Finding["section"],
+  ): void =>
+    void findings.push({
+      ...finding(rule, root.source.placeAt(start + offset), `${what} is readable${where}${remark}`, remedy),
+      section,
+    });
   let previous: XmlElement | undefined;
   for (const element of root.walk()) {
     const secret = secretIn(element, previous);
     previous = element;
-    if (secret) {
-      findings.push(
-        finding(
-          secret.rule,
-          source.placeAt(element.start + secret.offset),
-          `${secret.what} is readable${remark}`,
-          remedyFor(element),
-        ),
-      );
-    }
+    if (!secret) continue;
+    const { section, remedy } = locate(element);
+    report(secret, element.start, "", remedy(), section);
   }
   for (const { text, offset } of comments) {
     for (const secret of secretsInComment(text)) {
-      const remedy = "delete the comment, and change the secret if it is still in use";
-      findings.push(
-        finding(
-          secret.rule,
-          source.placeAt(offset + secret.offset),
-          `${secret.what} is readable in a comment${remark}`,
-          remedy,
-        ),
-      );
+      report(secret, offset, " in a comment", { kind: "delete-comment" }, locate(elementAround(root, offset)).section);
     }
   }
   return findings;

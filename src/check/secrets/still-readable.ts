@@ -6,11 +6,12 @@ import type { ConfigFile } from "../../site/config-file.js";
 import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
 import { tokensOf } from "../../xml/text.js";
-import type { Finding } from "../rules.js";
+import type { Finding } from "../finding.js";
+import { advise } from "../remedy.js";
 import { withoutSuppressed } from "../suppressions.js";
-import { findReadableSecrets, hasReadableSecret } from "./find.js";
+import { findReadableSecrets, hasReadableSecret, type Locator } from "./find.js";
 
-const noRemedy = (): string => "";
+const noRemedy: Locator = () => ({ remedy: () => advise("") });
 
 /** The configuration, and the files that its sections link to. */
 function filesOf(config: Config): ConfigFile[] {

@@ -3,9 +3,11 @@ import { MAX_DEPTH } from "../../limits.js";
 import { XmlElement } from "../../xml/element.js";
 import { Source } from "../../xml/source.js";
 import type { Token } from "../../xml/text.js";
-import { finding, type Finding, type RuleId } from "../rules.js";
+import { finding, type Finding } from "../finding.js";
+import { advise } from "../remedy.js";
+import type { RuleId } from "../rules.js";
 import { withoutSuppressed } from "../suppressions.js";
-import { findReadableSecrets, lineHasConnectionSecret, USER_FIELD } from "./find.js";
+import { findReadableSecrets, lineHasConnectionSecret, type SecretNote, USER_FIELD } from "./find.js";
 import { hasConnectionSecret, isSecretField } from "./heuristics.js";
 import { isTemplateLogin } from "./placeholders.js";
 
@@ -16,8 +18,12 @@ interface Parts {
   readonly texts: Token[];
 }
 
-const REMEDY =
-  "delete the file if nothing needs it, or else restrict who can read it; change the secret if it was ever shared";
+const IN_ANY_FILE: SecretNote = {
+  remedy: advise(
+    "delete the file if nothing needs it, or else restrict who can read it; change the secret if it was ever shared",
+  ),
+  remark: "",
+};
 
 const NAME = /[A-Za-z_][\w.:-]*/.source;
 /** A value may hold a line break or a `<`. If it holds both, its closing quote is probably missing. */
@@ -90,7 +96,7 @@ function settingsIn(line: string): [name: string, value: string][] {
   return [[name, quoted ?? bare]];
 }
 
-function findingsBetweenTags(source: Source, texts: readonly Token[], remedy: string, remark: string): Finding[] {
+function findingsBetweenTags(source: Source, texts: readonly Token[], { remedy, remark }: SecretNote): Finding[] {
   const findings: Finding[] = [];
   let user: string | undefined;
   for (const { text, offset } of texts) {
@@ -120,14 +126,14 @@ function findingsBetweenTags(source: Source, texts: readonly Token[], remedy: st
 
 /**
  * Searches any text for readable secrets, in linear time. `decodeText` gives such a text for any bytes.
- * The findings are in the order of their lines, without those that a comment suppresses. `remark` ends each message.
+ * The findings are in the order of their lines, without those that a comment suppresses.
  */
-export function findSecretsInText(text: string, file: string | undefined, remedy = REMEDY, remark = ""): Finding[] {
+export function findSecretsInText(text: string, file: string | undefined, note = IN_ANY_FILE): Finding[] {
   const source = new Source(repaired(text), file);
   const { root, comments, texts } = partsOf(source);
   const findings = [
-    ...findReadableSecrets(root, comments, () => remedy, remark),
-    ...findingsBetweenTags(source, texts, remedy, remark),
+    ...findReadableSecrets(root, comments, () => ({ remedy: () => note.remedy }), note.remark),
+    ...findingsBetweenTags(source, texts, note),
   ];
   return withoutSuppressed(findings, root, comments).sort((a, b) => a.line - b.line);
 }

@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import { checkFiles, sarifOf } from "../../api/sections/check.js";
-import { placeName } from "../../errors.js";
+import { checkBriefly, checkFiles, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
 import {
   addCommand,
@@ -23,30 +22,13 @@ interface Options extends SharedOptions {
   readonly canDecrypt?: boolean;
 }
 
-/** The rules that give the cause of a `cannot-decrypt` finding on the same line. */
-const CAUSES: readonly string[] = ["missing-container", "undeclared-provider"];
-
-/** Joins a `cannot-decrypt` finding with its cause. The message names both rules, since a suppression needs both. */
-function withOneFindingPerSection(findings: readonly Finding[]): Finding[] {
-  const byPlace = (rules: readonly string[]): Map<string, Finding> =>
-    new Map(findings.filter(({ rule }) => rules.includes(rule)).map((one) => [placeName(one), one]));
-  const [causes, effects] = [byPlace(CAUSES), byPlace(["cannot-decrypt"])];
-  const labelOf = ({ message }: Finding): string | undefined => /^[^\s:]+/.exec(message)?.[0];
-  return findings.flatMap((one) => {
-    const [cause, effect] = [causes.get(placeName(one)), effects.get(placeName(one))];
-    if (!cause || !effect || labelOf(cause) !== labelOf(effect)) return [one];
-    if (one === effect) return [];
-    return one === cause
-      ? [{ ...cause, severity: effect.severity, message: `${cause.message} [${effect.rule}]` }]
-      : [one];
-  });
-}
+const ABOUT_KEYS = ["missing-container", "undeclared-provider", "cannot-decrypt"];
 
 /** One missing key has one remedy, however many sections need it. */
 function linesOf(findings: readonly Finding[]): string[] {
   const shown = new Set<string>();
   return findings.flatMap((one) => {
-    const isRepeated = shown.has(one.remedy) && [...CAUSES, "cannot-decrypt"].includes(one.rule);
+    const isRepeated = shown.has(one.remedy) && ABOUT_KEYS.includes(one.rule);
     shown.add(one.remedy);
     return describeFinding(one).slice(0, isRepeated ? 1 : undefined);
   });
@@ -55,11 +37,11 @@ function linesOf(findings: readonly Finding[]): string[] {
 async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
   const key = (options.canDecrypt ?? options.disclosedKeys) ? await suppliedKeyOf(options) : undefined;
   const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
-  const result = await reportFiles(printer, (hooks: Hooks) => checkFiles(paths, { ...given, ...hooks }), {
+  const audit = options.sarif || options.json ? checkFiles : checkBriefly;
+  const result = await reportFiles(printer, (hooks: Hooks) => audit(paths, { ...given, ...hooks }), {
     isSearch: isSearch(options),
   });
-  const { files } = result;
-  const findings = options.sarif || options.json ? result.findings : withOneFindingPerSection(result.findings);
+  const { files, findings } = result;
   if (options.sarif) printer.json(sarifOf(result, version));
   else if (options.json) printer.json(findings);
   else printer.lines(linesOf(findings));

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { secureAsking } from "../../api/secure/secure.js";
+import { isSecret, secureAsking } from "../../api/secure/secure.js";
 import { shellWord, withPlace } from "../../errors.js";
 import type { SecuredFile, SecureResult } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
@@ -69,7 +69,7 @@ function summaryOf(result: SecureResult, options: Options): string[] {
   const { files, findings, undo } = result;
   const encrypted = files.flatMap(({ sections }) => sections.filter(({ changed }) => changed));
   const inFiles = new Set(encrypted.map(({ file }) => file)).size;
-  const readable = findings.filter(({ rule }) => /^readable-|-secret$/.test(rule)).length;
+  const readable = findings.filter(isSecret).length;
   const more = undo.length - MOST_UNDO_COMMANDS;
   const hasFailed = [...files, result].some(({ error }) => error);
   const none = hasFailed ? "not known for the files that failed" : "no secret was found";

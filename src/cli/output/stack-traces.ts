@@ -34,9 +34,8 @@ export class StackTraces {
     };
   }
 
-  format({ reason }: Failure): string {
-    const position = /[\w.]+:\d+:\d+$/.exec(reason)?.[0];
-    const trace = [...this.traces].findLast((one) => position === undefined || one.includes(`/${position})`));
+  format({ origin }: Failure): string {
+    const trace = [...this.traces].findLast((one) => origin === undefined || one.includes(`/${origin})`));
     const versions = `configseal ${CONFIGSEAL_VERSION}, Node ${process.version}, ${process.platform}-${process.arch}`;
     return `  ${versions}\n${trace ?? "  no stack was recorded; run the command again for this one file\n"}`;
   }

@@ -57,7 +57,7 @@ async function runOnSection(
     key: await suppliedKey(undefined, passphrasePrompt()),
   });
   warnings.forEach(onNotice);
-  return error && { ...error, hint: error.hint?.replace("--location", "-location") };
+  return error;
 }
 
 async function runOnContainer(

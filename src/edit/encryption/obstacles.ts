@@ -4,7 +4,7 @@ import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens
 import { hasCarriageReturnInCdata } from "../../load/encrypted/whitespace.js";
 import { plaintextProblems } from "../../load/inputs.js";
 import type { Level } from "../../load/level.js";
-import { errorFrom } from "../../load/problem.js";
+import { describeProblem, errorFrom } from "../../load/problem.js";
 import { mergesFile } from "../../load/rules/collection-rules.js";
 import { ADD_PACKAGE, integratedModeProblem, SECTIONS_READ_BY_IIS } from "../../load/rules/host.js";
 import { partialTransformsOf } from "../../load/rules/transforms.js";
@@ -110,9 +110,8 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
     );
   }
   const transforms = section.configSource === undefined ? partialTransformsOf(level, section, config.environment) : [];
-  for (const { place, reason, hint } of transforms) {
-    risks.push({ kind: "harm", place, message: `${reason}; ${hint ?? ""}` });
-  }
+  for (const problem of transforms)
+    risks.push({ kind: "harm", place: problem.place, message: describeProblem(problem) });
   const tokens = describeTokens(deploymentTokensIn(plain));
   if (tokens) {
     add("harm", `${label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`);
@@ -138,7 +137,7 @@ function hostObstacle(section: ConfigSection): string | undefined {
         path,
         section.source().element,
       );
-      if (problem) return `${problem.reason}; ${problem.hint ?? ""}`;
+      if (problem) return describeProblem(problem);
     }
   }
   return undefined;

@@ -1,5 +1,6 @@
 // The outer element of a protected section.
 import { ConfigSealError } from "../../errors.js";
+import type { Hint } from "../../hints.js";
 import type { Transform } from "../../site/transform.js";
 import { formatLines, nest, type Layout, type Line } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -15,7 +16,7 @@ export interface Envelope {
   readonly plainSiblings: readonly { xml: string; offset: number }[];
 }
 
-function malformed(element: XmlElement, offset: number, reason: string, hint: string): ConfigSealError {
+function malformed(element: XmlElement, offset: number, reason: string, hint: Hint): ConfigSealError {
   return new ConfigSealError("SECTION_MALFORMED", reason, { ...element.source.placeAt(offset), hint });
 }
 
@@ -24,12 +25,10 @@ export function readEnvelope(element: XmlElement, transform: Transform | undefin
   const extra = element.attributes.find(({ name }) => name !== PROVIDER_ATTRIBUTE && !transform?.owns(name));
   if (extra) {
     const reason = `the attribute ${extra.name} stands beside ${PROVIDER_ATTRIBUTE}, which .NET rejects`;
-    throw malformed(
-      element,
-      element.start + extra.start,
-      reason,
-      "remove it, then add it back inside the ciphertext with: configseal edit",
-    );
+    throw malformed(element, element.start + extra.start, reason, {
+      text: "remove it, then add it back inside the ciphertext with",
+      command: { name: "edit" },
+    });
   }
   const [encryptedData, twin] = element.childrenNamed("EncryptedData");
   if (!encryptedData || twin) {
@@ -58,12 +57,10 @@ export function readEnvelope(element: XmlElement, transform: Transform | undefin
 export function refusePlainSiblings({ encryptedData, plainSiblings: [plainSibling] }: Envelope): void {
   if (!plainSibling) return;
   const reason = "a plain entry stands beside EncryptedData, so .NET cannot load the section";
-  throw malformed(
-    encryptedData,
-    plainSibling.offset,
-    reason,
-    "an installer may have added it; merge the two parts with: configseal edit PATH",
-  );
+  throw malformed(encryptedData, plainSibling.offset, reason, {
+    text: "an installer may have added it; merge the two parts with",
+    command: { name: "edit" },
+  });
 }
 
 export function writeEnvelope(

@@ -38,8 +38,6 @@ function recoverFrom(copy: string, { configName, declaration }: UnopenedSection,
   );
 }
 
-const IF_KEY_IS_LOST = "if no key or backup is left";
-
 /** No command changes a section that it cannot open, so the first step is by hand. */
 function startAgain({ tag, configName, declaration }: UnopenedSection): string {
   const container = containerOf(declaration);
@@ -48,14 +46,9 @@ function startAgain({ tag, configName, declaration }: UnopenedSection): string {
   const protection =
     container === undefined ? `--provider ${shellWord(declaration.name)}` : `--container ${shellWord(container)}`;
   return (
-    `${IF_KEY_IS_LOST}, start again: in a text editor, replace each section that does not open with an ` +
+    `if no key or backup is left, start again: in a text editor, replace each section that does not open with an ` +
     `empty one, such as <${tag} />, and enter new values with: configseal ${command} --encrypt ${protection}`
   );
-}
-
-/** A hint of `withRecoveryHint`, without the steps to start again. */
-export function withoutLostKeySteps(hint: string | undefined): string | undefined {
-  return hint?.split(`; ${IF_KEY_IS_LOST}`)[0];
 }
 
 /** `error` is why the ciphertext did not open. One that has another cause comes back as it is. */
@@ -73,6 +66,6 @@ export function withRecoveryHint(error: ConfigSealError, section: UnopenedSectio
   }
   if (copy === undefined && !mayBeLost) return error;
   const advice =
-    copy === undefined ? [hint, startAgain(section)].filter(Boolean).join("; ") : recoverFrom(copy, section, keyring);
+    copy === undefined ? { text: hint ?? "", lastResort: startAgain(section) } : recoverFrom(copy, section, keyring);
   return new ConfigSealError(code, reason, { file, line, hint: advice });
 }

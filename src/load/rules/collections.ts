@@ -219,7 +219,7 @@ export class Collection<Origin> {
     return invalid(
       element,
       `"${name}" is added twice, which .NET rejects`,
-      `delete one, or put ${remove} before the second, with: configseal edit`,
+      { text: `delete one, or put ${remove} before the second, with`, command: { name: "edit" } },
       {
         isAmbiguous: valueOf(rules, earlier.element) !== valueOf(rules, element),
       },

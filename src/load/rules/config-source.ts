@@ -39,7 +39,7 @@ export function configSourceProblems(input: SectionInput): Problem[] {
       invalid(
         element,
         `${PROVIDER_ATTRIBUTE} has to name a provider, and be the only attribute`,
-        "repair it with: configseal edit",
+        { text: "repair it with", command: { name: "edit" } },
         { code: "SECTION_MALFORMED" },
       ),
     ];

@@ -234,8 +234,14 @@ export function machineKeyProblems(
       reason: fault.reason,
       hint:
         framework.isClr2 && fault.attribute === "validation" && holdsKey(key)
-          ? "move the application to a pool on .NET CLR 4.0, or run: configseal machinekey rotate PATH --backup FOLDER --validation SHA1"
-          : `put a valid key in with: configseal machinekey apply${holdsKey(key) ? " --force" : ""}`,
+          ? {
+              text: "move the application to a pool on .NET CLR 4.0, or run",
+              command: { name: "machinekey rotate", options: ["--backup", "FOLDER", "--validation", "SHA1"] },
+            }
+          : {
+              text: "put a valid key in with",
+              command: { name: "machinekey apply", options: holdsKey(key) ? ["--force"] : [] },
+            },
       place: (elementWith(fault.attribute) ?? elements.at(-1))?.place ?? {},
       identity: `${fault.reason} ${key[fault.attribute] ?? ""}`,
       uncertainty: elementWith(BUILDERS_SECTION) ? "builder" : undefined,
