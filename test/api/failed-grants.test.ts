@@ -6,14 +6,19 @@ import { application, applicationHost, pool, simpleSite } from "../support/iis.j
 import { configuration, encrypted, SITE } from "../support/samples.js";
 import { isPosix } from "../support/sandbox.js";
 
-/** Accounts 1 and 2 read Shop, 2 reads Blog, and 3 reads Wiki. Numbers are accounts that every Linux system knows. */
+// Accounts 1, 2 and 4 read Shop, 2 reads Blog, and 3 reads Wiki. Every Linux system knows an account that is a number.
 const HOST = applicationHost(
   [
-    simpleSite("Shop", "shop", "P1", application("/api", { "/": "api" }, 'applicationPool="P2"')),
+    simpleSite(
+      "Shop",
+      "shop",
+      "P1",
+      ...[2, 4].map((id) => application(`/api${id}`, { "/": "api" }, `applicationPool="P${id}"`)),
+    ),
     simpleSite("Blog", "blog", "P2"),
     simpleSite("Wiki", "wiki", "P3"),
   ],
-  [1, 2, 3].map((id) => pool(`P${id}`, `identityType="SpecificUser" userName="${id}"`)),
+  [1, 2, 3, 4].map((id) => pool(`P${id}`, `identityType="SpecificUser" userName="${id}"`)),
 );
 const SITES = ["blog", "shop", "wiki"];
 
@@ -44,8 +49,8 @@ describe.runIf(isPosix).each([
   }
 
   test.each([
-    ["1", ["shop"], ["2", "3"]],
-    ["2", ["blog", "shop"], ["1", "3"]],
+    ["1", ["shop"], ["2", "3", "4"]],
+    ["2", ["blog", "shop"], ["1", "3", "4"]],
   ])("leaves each file that account %s reads if its grant fails, and does the rest", async (account, left, others) => {
     const { run, untouched, granted } = refusing(account, new ConfigSealError("KEY_ACCESS_DENIED", "denied"));
     const { ok, files } = await run();

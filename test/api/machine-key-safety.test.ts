@@ -95,12 +95,30 @@ describe("the groups", () => {
     expect(followed).toBeGreaterThanOrEqual(3);
   });
 
-  test("are not used while a file keeps changing", async () => {
+  /** Site b gets another key just before each of its first reads. */
+  function changingAtReads(count) {
     const box = farm(SITES);
+    const deployed = [];
     intercept("openSync", (real, path, ...rest) => {
-      if (path === box.path("t/b/web.config") && rest[0] === "r") box.write(path, withKey(generateMachineKey()));
+      if (path === box.path("t/b/web.config") && rest[0] === "r" && deployed.length < count) {
+        deployed.push(withKey(generateMachineKey()));
+        box.write(path, deployed.at(-1));
+      }
       return real(path, ...rest);
     });
+    return { box, deployed };
+  }
+
+  test.each([4, 5, 6])("are made again after each of %i changes, so that the last key is saved", async (count) => {
+    const { box, deployed } = changingAtReads(count);
+    const result = await rotate(box);
+    expect(result.groups.map(({ rotated }) => rotated)).toEqual([true, true, true]);
+    await putBack(box, result);
+    expect(contents(box)).toEqual({ ...SITES, "t/b/web.config": deployed[count - 1] });
+  });
+
+  test("are not used while a file keeps changing", async () => {
+    const { box } = changingAtReads(Infinity);
     await expect(rotate(box)).rejects.toMatchObject({ code: "FILE_CHANGED" });
     expect([box.read("t/a/web.config"), box.read("t/c/web.config")]).toEqual([withKey(SHOP), withKey(HR)]);
   });
