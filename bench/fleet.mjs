@@ -35,7 +35,7 @@ export async function fleet() {
   const times = await medians(ROUNDS, { ...Object.fromEntries(pairs), theirs: () => xmlsec1(theirFiles) });
   for (const job of Object.keys(STEPS)) {
     const [time, least] = [times[job], times[`${job} floor`]];
-    report(`2,000 sites, ${job}: time against the floor`, versus(time, least), time / least, { atMost: 2.6 });
+    report(`2,000 sites, ${job}: time against the floor`, versus(time, least), time / least, { atMost: 2.2 });
     report("  speed against xmlsec1", versus(time, times.theirs), times.theirs / time);
   }
 }

@@ -1,4 +1,4 @@
-// Measures configseal against floors and peers, and prints ratios. Needs mono, mcs, xmlsec1 and GNU time.
+// Measures configseal against floors and peers, and prints ratios. Needs mono, mcs, xmlsec1, sops, age and GNU time.
 // Usage: npm run bench [-- PART ...]
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
@@ -8,10 +8,12 @@ import { executable } from "./executable.mjs";
 import { fleet } from "./fleet.mjs";
 import { growth } from "./growth.mjs";
 import { library } from "./library.mjs";
+import { secure } from "./secure.mjs";
+import { sops } from "./sops.mjs";
 import { startup } from "./startup.mjs";
 import { BIN, configseal } from "./workbench.mjs";
 
-const PARTS = { startup, library, fleet, growth, executable, baseline };
+const PARTS = { startup, sops, library, fleet, secure, growth, executable, baseline };
 const wanted =
   process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS).filter((name) => name !== "baseline");
 if (!wanted.every((name) => Object.hasOwn(PARTS, name)))
