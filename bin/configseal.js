@@ -8,8 +8,8 @@ const { Script } = require("node:vm");
 const file = join(__dirname, "../dist/cli.js");
 const source = fs.readFileSync(file, "latin1"); // "//", a digest, and then one function expression in ASCII.
 const first = process.argv[2] ?? "";
-// Loading bytecode that is not run costs time too, so each common job has its own cache.
-// The other commands use the cache of decrypt.
+// A cache holds only what its first run compiled. One for all would slow the other jobs by up to a tenth, so each common
+// job has its own. The other commands use the cache of decrypt.
 const JOBS = { encrypt: /^(?:encrypt|-pef?)$/i, decrypt: /^(?:decrypt|-pdf?)$/i, rotate: /^rotate$/ };
 const job = Object.keys(JOBS).find((name) => JOBS[name].test(first));
 const cache = `${file}.${source.slice(2, 18)}-${job ?? "decrypt"}-${process.version}-${process.platform}-${process.arch}.cache`;
