@@ -29,13 +29,15 @@ export interface NewContainer {
   readonly key: string;
 }
 
-/** Read access to a container, for an account that an IIS application runs as. */
+/** Read access to a container, for an account that an IIS application or a service runs as. */
 export interface Grant {
   readonly container: string;
   readonly options: ContainerOptions;
   readonly account: string;
   readonly site: string;
   readonly pool: string;
+  /** For a service, `site` and `pool` are empty. */
+  readonly service?: string | undefined;
 }
 
 /** What a change to one configuration needs to do. It is plain data, and it may hold secrets. */

@@ -64,12 +64,17 @@ export interface SectionResult {
   readonly machineKeyFingerprint?: string;
 }
 
-/** An account that was given access to a container, and the IIS site and pool that it is for. */
-export interface GrantedAccount {
-  readonly container: string;
-  readonly account: string;
+/** What runs as an account: a site and pool of IIS, or a Windows service, for which those two are empty. */
+export interface AccountUse {
   readonly site: string;
   readonly pool: string;
+  readonly service?: string | undefined;
+}
+
+/** An account that was given access to a container, and what it is for. */
+export interface GrantedAccount extends AccountUse {
+  readonly container: string;
+  readonly account: string;
 }
 
 export interface ChangedFile extends FileResult {
@@ -226,8 +231,8 @@ export interface GrantResult extends Result {
   readonly accounts: readonly {
     readonly account: string;
     readonly changed: boolean;
-    /** With `sites` or `iis`: where the account is used. */
-    readonly usedBy?: readonly { readonly site: string; readonly pool: string }[];
+    /** For an account that was not given by its name: where it is used. */
+    readonly usedBy?: readonly AccountUse[];
     /** Why it could not be granted. */
     readonly error?: Failure;
   }[];

@@ -101,8 +101,8 @@ export class Workspace {
   }
 
   addGrant(grant: Grant): void {
-    const { container, options, account, site, pool } = grant;
-    this.grants.set([containerId(container, options), foldCase(account), site, pool].join("\n"), grant);
+    const { container, options, account, site, pool, service } = grant;
+    this.grants.set([containerId(container, options), foldCase(account), site, pool, service].join("\n"), grant);
   }
 
   get edits(): Edits {

@@ -11,6 +11,7 @@ import type { ApplicationHost, VirtualDirectory } from "./iis/application-host.j
 import { installedHost, namedHost } from "./iis/host-file.js";
 import type { Account } from "./iis/pools.js";
 import type { Position } from "./position.js";
+import { readServices, type Service } from "./services.js";
 
 function installed(candidates: readonly string[]): string | undefined {
   if (!isWindows) return undefined;
@@ -31,6 +32,7 @@ export class Server {
   readonly frameworks: Frameworks;
   /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
   readonly applicationHost: () => ApplicationHost | ConfigSealError | undefined;
+  private readonly readServices = once(readServices);
 
   // What is worked out once for a run, mostly by the path of a file or folder.
   readonly machinePositions = new Memo<string, Position | undefined>();
@@ -61,6 +63,11 @@ export class Server {
   get host(): ApplicationHost | undefined {
     const host = this.applicationHost();
     return host instanceof ConfigSealError ? undefined : host;
+  }
+
+  /** The Windows services of this computer. Empty on other systems. */
+  get services(): readonly Service[] {
+    return this.readServices();
   }
 
   /** For work that makes no sense without IIS. */
