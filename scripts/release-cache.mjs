@@ -17,6 +17,7 @@ function underWine(node, folder) {
   const env = {
     ...process.env,
     CONFIGSEAL_KEY: undefined,
+    CONFIGSEAL_KEY_FILE: undefined,
     CONFIGSEAL_KEYSTORE: undefined,
     NODE_OPTIONS: undefined,
     // A new prefix may call itself Windows 7.

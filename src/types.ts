@@ -67,7 +67,7 @@ export interface KeyStore {
 }
 
 export interface OpenOptions {
-  /** Used in place of the key store. Default: `CONFIGSEAL_KEY`. */
+  /** Used in place of the key store. Default: `CONFIGSEAL_KEY`, or else the file in `CONFIGSEAL_KEY_FILE`. */
   key?: KeyInput | undefined;
   /** Default: `openKeyStore()`. */
   keyStore?: KeyStore | undefined;

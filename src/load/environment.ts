@@ -1,5 +1,6 @@
 import { inContext } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
+import { keyVariables } from "../keys/key-variables.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { StoredKeys } from "../keys/stored-keys.js";
@@ -25,10 +26,13 @@ export class Environment extends Server {
 
   constructor(options: EnvironmentOptions = {}) {
     super(options);
-    const key = options.key ?? (process.env.CONFIGSEAL_KEY || undefined);
+    const { used } = keyVariables();
     const context = (): { doing: string } => ({ doing: "cannot use the supplied key" });
     this.storedKeys = new StoredKeys(options.keyStore);
-    this.suppliedKey = once(() => (key === undefined ? undefined : inContext(context, () => toRsaKey(key))));
+    this.suppliedKey = once(() => {
+      const key = options.key ?? used?.read();
+      return key === undefined ? undefined : inContext(context, () => toRsaKey(key));
+    });
     this.parentDecryptions = new DecryptionCache(
       new Keyring(this.storedKeys, this.suppliedKey, undefined, this.planned.containers),
     );

@@ -6,6 +6,7 @@ import type { Circumstances } from "../../check/verdict.js";
 import { toSarif } from "../../check/sarif.js";
 import type { CheckedFile, CheckResult } from "../../results.js";
 import type { PlannedChanges } from "../../site/disk.js";
+import { hasSuppliedKey } from "../keys/key-input.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { SEARCH } from "../option-checks.js";
 import type { CheckOptions, Paths } from "../options.js";
@@ -46,7 +47,7 @@ export async function checkAfter(
   );
   const { served } = run.targets;
   // For named files, access matters only when the question is whether this machine can run the site.
-  const looksAtAccounts = served !== undefined || (canDecrypt && !checked.key && !process.env.CONFIGSEAL_KEY);
+  const looksAtAccounts = served !== undefined || (canDecrypt && !hasSuppliedKey(checked));
   const sites = checked.sites?.length
     ? checked.sites.map((site) => run.environment.requireHost().site(site, "--site").name)
     : undefined;

@@ -137,7 +137,7 @@ function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
   }
   const state = mayExist(path) ? "does not open as a backup of this key, and was left as it is" : "was not written";
   const advice = run.environment.suppliedKey()
-    ? "no container is created when --key or CONFIGSEAL_KEY supplies the key"
+    ? "no container is created when --key, CONFIGSEAL_KEY or CONFIGSEAL_KEY_FILE supplies the key"
     : howToBackUp(container, key);
   run.notify(`${path} ${state}, as --backup is only for a new container; ${advice}`);
 }
@@ -152,7 +152,7 @@ function refuseKeyThatIisLacks({ options, run }: Request, key: RsaKey): void {
   throw new ConfigSealError(
     "KEY_MISMATCH",
     `IIS would decrypt with container "${container}" (key ${own.fingerprint}), which does not hold the supplied key (${key.fingerprint})`,
-    { hint: "leave out --key and CONFIGSEAL_KEY" },
+    { hint: "leave out --key, CONFIGSEAL_KEY and CONFIGSEAL_KEY_FILE" },
   );
 }
 

@@ -4,7 +4,7 @@ import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 
 /** These open other files too, so no prefix may copy them into this one. */
-const OWN_SECRETS = ["CONFIGSEAL_KEY", "CONFIGSEAL_PASSPHRASE"];
+const OWN_SECRETS = ["CONFIGSEAL_KEY", "CONFIGSEAL_KEY_FILE", "CONFIGSEAL_PASSPHRASE"];
 
 /** The variables that start with `prefix`, in any letter case as in .NET, under their names without it. */
 export function assignmentsInEnvironment(prefix: string): Assignment[] {

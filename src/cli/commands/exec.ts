@@ -26,7 +26,8 @@ export function withSeparator(args: readonly string[]): readonly string[] {
 /** The command gets this file's values, but not the key, which could decrypt other files too. */
 function environmentWith(variables: readonly [string, string][]): NodeJS.ProcessEnv {
   const normalise = (name: string): string => (isWindows ? name.toUpperCase() : name);
-  const replaced = new Set(["CONFIGSEAL_KEY", "CONFIGSEAL_PASSPHRASE", ...variables.map(([name]) => normalise(name))]);
+  const secrets = ["CONFIGSEAL_KEY", "CONFIGSEAL_KEY_FILE", "CONFIGSEAL_PASSPHRASE"];
+  const replaced = new Set([...secrets, ...variables.map(([name]) => normalise(name))]);
   return Object.fromEntries([
     ...Object.entries(process.env).filter(([name]) => !replaced.has(normalise(name))),
     ...variables,
