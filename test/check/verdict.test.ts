@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { checkFiles, generateMachineKey, secureFiles } from "../../src/index.js";
 import { farm } from "../support/farm.js";
-import { configuration, CONNECTIONS, otherKey, providers, SECRET, settings, SITE } from "../support/samples.js";
+import { configuration, CONNECTIONS, otherKey, SECRET, settings, SITE } from "../support/samples.js";
 
 const { validationKey, decryptionKey } = generateMachineKey();
 const machineKey = (more = "", key = validationKey) =>
@@ -17,7 +17,7 @@ test.each([
     ["connectionStrings"],
   ],
   ["a weak key", web(machineKey('validation="MD5"')), ["system.web/machineKey"]],
-  ["an entry that is added twice", web(CONNECTIONS.replace(/<add .*\/>/, "$&$&"), SETTINGS), ["appSettings"]],
+  ["an attribute that .NET rejects", web(CONNECTIONS.replace("<add ", '<add server="a" '), SETTINGS), ["appSettings"]],
   [
     "a fault at another location",
     web(machineKey(), `<location path="a">${INVALID}</location>`),
@@ -29,7 +29,11 @@ test.each([
     ["appSettings"],
   ],
   ["a token", web(CONNECTIONS, settings({ ApiKey: SECRET, Url: "#{Url}" })), ["connectionStrings"]],
-  ["a broken provider list", web(providers('container="A"'), "<configProtectedData />", SETTINGS), []],
+  [
+    "a broken provider list",
+    web("<configProtectedData><providers><add /></providers></configProtectedData>", SETTINGS),
+    [],
+  ],
   ["a file that nothing points to", { ...web(), "other.config": SITE }, []],
 ])("with %s, secure encrypts the sections that check offers to encrypt", async (_, files, expected) => {
   const box = farm(files);
