@@ -31,6 +31,9 @@ interface Provenance {
 
 export const DEFAULT_KEY_BITS = 2048;
 
+/** By fingerprint, since a new key may reach the store as text. */
+const generationTimes = new Map<string, string>();
+
 export class RsaKey implements Key {
   readonly #operations: PrivateOperations | undefined;
   private knownFingerprint: string | undefined;
@@ -65,7 +68,14 @@ export class RsaKey implements Key {
       publicKeyEncoding: { type: "pkcs1", format: "der" },
       privateKeyEncoding: { type: "pkcs1", format: "der" },
     });
-    return RsaKey.from(createPrivateKey({ key: privateKey, type: "pkcs1", format: "der" }));
+    const key = RsaKey.from(createPrivateKey({ key: privateKey, type: "pkcs1", format: "der" }));
+    generationTimes.set(key.fingerprint, new Date().toISOString());
+    return key;
+  }
+
+  /** When this process generated the key. No key file says how old its key is. */
+  generatedAt(): string | undefined {
+    return generationTimes.get(this.fingerprint);
   }
 
   get fingerprint(): string {

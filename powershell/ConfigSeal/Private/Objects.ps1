@@ -14,15 +14,39 @@ foreach ($type in $columns.Keys) {
     Update-TypeData -TypeName "ConfigSeal.$type" -DefaultDisplayPropertySet $columns[$type] -Force -WhatIf:$false -Confirm:$false
 }
 
+# The JSON leaves these out where they do not apply. Export-Csv takes its columns from the first object, and in strict mode,
+# filtering by a missing property is an error.
+$optionalProperties = @{
+    MachineKeyGroup = , 'Error'
+    Section = 'Line', 'Provider', 'Container', 'Cipher', 'KeyTransport', 'Fingerprint', 'ConfigSource', 'Problem'
+    SectionChange = 'Note', 'Provider', 'Container', 'Cipher', 'KeyTransport', 'Fingerprint', 'MachineKeyFingerprint'
+}
+
+# Export-Csv would write an array as System.Object[].
+class ConfigSealList : Collections.ArrayList {
+    [string] ToString() {
+        return @(foreach ($item in $this) {
+                if ($item -is [string]) { $item }
+                elseif ($item.PSObject.Properties['Access']) { "$($item.Account) ($($item.Access))" }
+                else { ConvertTo-Json $item -Compress }
+            }) -join '; '
+    }
+}
+
 function Add-TypeName($Objects, [string] $Type) {
     foreach ($object in $Objects) {
         $object.PSObject.TypeNames.Insert(0, "ConfigSeal.$Type")
-        # The JSON leaves these out for a plain section. In strict mode, filtering by a missing property is an error.
-        if ($Type -in 'Section', 'SectionChange') {
-            foreach ($name in 'Provider', 'Container', 'Cipher', 'KeyTransport') {
-                if (-not $object.PSObject.Properties[$name]) { $object.PSObject.Properties.Add([psnoteproperty]::new($name, $null)) }
+        foreach ($name in $optionalProperties[$Type]) {
+            if (-not $object.PSObject.Properties[$name]) { $object.PSObject.Properties.Add([psnoteproperty]::new($name, $null)) }
+        }
+        foreach ($property in $object.PSObject.Properties) {
+            if ($property.Value -is [array]) {
+                $list = [ConfigSealList]::new()
+                $list.AddRange($property.Value)
+                $property.Value = $list
             }
         }
+        if ($Type -eq 'Key' -and $object.Created) { $object.Created = [datetime] $object.Created }
         $object
     }
 }

@@ -1,11 +1,14 @@
 function Get-ConfigSealKey {
     <#
     .SYNOPSIS
-    Lists the containers, or shows one and who has access to it.
+    Lists the containers, with their age and who has access, or shows one.
     .DESCRIPTION
-    It never returns the key itself. Runs `configseal key list` or `key show`.
+    It never returns the key itself. Created is empty if the age is unknown, as for an imported key.
+    Runs `configseal key list` or `key show`.
     .EXAMPLE
     (Get-ConfigSealKey Farm).Access
+    .EXAMPLE
+    Get-ConfigSealKey | Export-Csv keys.csv -NoTypeInformation
     #>
     [CmdletBinding(PositionalBinding = $false)]
     [OutputType('ConfigSeal.Key')]

@@ -15,6 +15,16 @@ export interface StoredContainer extends Container {
   readonly key: RsaKey;
   /** Where it is kept. For a user who cannot write the machine store, that differs from `scope`. */
   readonly address: Address;
+  /** When configseal generated the key, in ISO 8601. Undefined for a key that came from elsewhere. */
+  readonly created?: string | undefined;
+}
+
+/** What is written to a container. */
+export type ContainerContent = Pick<StoredContainer, "key" | "exportable" | "scope" | "created">;
+
+/** Undefined unless a stored value is a time as configseal writes it. */
+export function timeIn(value: unknown): string | undefined {
+  return typeof value === "string" && new Date(value).toJSON() === value ? value : undefined;
 }
 
 /** Is called for each container or store that a listing cannot read. */
@@ -30,7 +40,7 @@ export interface Backend {
   warningsFor?(address: Address, scope: Scope): string[];
   /** Undefined if there is none. Throws `KEY_ACCESS_DENIED` if there is one that this account may not read. */
   read(address: Address): StoredContainer | undefined;
-  write(address: Address, content: Pick<StoredContainer, "key" | "exportable" | "scope">): void;
+  write(address: Address, content: ContainerContent): void;
   /** Throws if `write` would refuse the key. Changes nothing. */
   checkKey(address: Address, key: RsaKey): void;
   /**

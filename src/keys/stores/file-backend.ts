@@ -14,7 +14,15 @@ import type { AccessEntry, NoticeHandler } from "../../types.js";
 import { readKeyXml, writeKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
 import { RsaKey } from "../rsa-key.js";
-import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
+import {
+  type Address,
+  type Backend,
+  type ContainerContent,
+  type Scope,
+  type SkipHandler,
+  type StoredContainer,
+  timeIn,
+} from "./backend.js";
 
 const FORMAT = "configseal-container";
 const VERSION = 1;
@@ -60,13 +68,14 @@ export class FileBackend implements Backend {
     }
   }
 
-  write(address: Address, { key, exportable, scope }: Pick<StoredContainer, "key" | "exportable" | "scope">): void {
+  write(address: Address, { key, exportable, scope, created }: ContainerContent): void {
     const record = {
       format: FORMAT,
       version: VERSION,
       name: address.name,
       scope,
       exportable,
+      created,
       key: writeKeyXml(key.keyObject()),
     };
     const path = this.pathOf(address);
@@ -160,7 +169,7 @@ function loadContainer(path: string, storeScope: Scope): StoredContainer {
   return inContext(
     () => ({ file: path }),
     () => {
-      const { format, version, name, scope, exportable, key } = parseRecord(text);
+      const { format, version, name, scope, exportable, created, key } = parseRecord(text);
       if (format === FORMAT && typeof version === "number" && version > VERSION) {
         throw invalidKey(`this container has format version ${version}, from a later configseal`, "upgrade configseal");
       }
@@ -171,6 +180,7 @@ function loadContainer(path: string, storeScope: Scope): StoredContainer {
         name,
         scope: scope === "user" ? "user" : "machine",
         exportable: exportable === true,
+        created: timeIn(created),
         key: RsaKey.from(readKeyXml(key), { container: name }, exportable === true),
         address: { name, scope: storeScope, csp: undefined },
       };

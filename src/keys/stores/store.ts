@@ -149,7 +149,11 @@ export class Store implements KeyStore {
   }
 
   access(name: string, options: ContainerOptions = {}): AccessEntry[] {
-    return this.backend.access(this.get(name, options).address);
+    return this.accessOf(this.get(name, options));
+  }
+
+  accessOf({ address }: StoredContainer): AccessEntry[] {
+    return this.backend.access(address);
   }
 
   /** Whether a pool's worker can read a container. Undefined on the file store. Throws if the container is missing. */
@@ -215,7 +219,10 @@ export class Store implements KeyStore {
   }
 
   private writeAndVerify(address: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
-    this.backend.write(address, { key, exportable, scope });
+    // Importing the same key again, as to make it exportable, does not change its age.
+    const old = attempt(() => this.backend.read(address));
+    const known = old instanceof ConfigSealError || !old?.key.matches(key) ? undefined : old.created;
+    this.backend.write(address, { key, exportable, scope, created: known ?? key.generatedAt() });
     const stored = this.backend.read(address);
     if (!stored?.key.matches(key)) {
       throw new ConfigSealError(
