@@ -4,9 +4,17 @@ import { attempt, ConfigSealError, withContext } from "../errors.js";
 import { realTarget, splitPath } from "../files/paths.js";
 import { type Walk, walk } from "../files/walk.js";
 import type { Serving } from "../results.js";
-import { type ApplicationHost, directoryOf } from "../site/iis/application-host.js";
+import { type ApplicationHost, directoryOf, type SitePath } from "../site/iis/application-host.js";
+import { coreSitesOf, filesItDecrypts } from "../site/iis/aspnet-core.js";
 import { servedFolders } from "../site/iis/served-folders.js";
 import { applicationsFrom } from "../site/readers.js";
+import type { Server } from "../site/server.js";
+
+function servingAt(place: SitePath): Serving {
+  const { name: pool = "", identity } = directoryOf(place)?.pool ?? {};
+  const account = identity instanceof ConfigSealError ? undefined : identity?.account;
+  return { site: place.site.name, virtualPath: `/${place.path.join("/")}`, pool, account };
+}
 
 /** Adds the files to `found`, and returns where each is served. The first place is the one nearest to a virtual directory. */
 export function findServed(
@@ -35,9 +43,7 @@ export function findServed(
       byRealPath.set(real, known);
       // A virtual directory hides the folder of the same name.
       if (served.site.isFtpOnly || attempt(() => host.folderOf(sitePath)) !== resolve(dirname(file))) continue;
-      const { name: pool = "", identity } = directoryOf(sitePath)?.pool ?? {};
-      const account = identity instanceof ConfigSealError ? undefined : identity?.account;
-      const serving = { site, virtualPath: `/${sitePath.path.join("/")}`, pool, account };
+      const serving = servingAt(sitePath);
       const others = known.places.filter((other) => other.site !== site || other.virtualPath !== serving.virtualPath);
       if (way.length >= known.distance) known.places = [...others, serving];
       else {
@@ -56,4 +62,17 @@ export function findServed(
   const sorted = [...byRealPath.values()].sort((a, b) => rankOf(a) - rankOf(b) || depthOf(a) - depthOf(b) || 0);
   for (const { file } of sorted) found.files.push(file);
   return new Map(sorted.map(({ file, places }) => [file, places]));
+}
+
+/** The files, such as `Shop.dll.config`, that the programs of ASP.NET Core sites can decrypt, and where each is served. */
+export function findCorePrograms(sites: readonly string[], server: Server): Map<string, Serving[]> {
+  const wanted = new Set(sites.map((name) => server.requireHost().site(name, "--site")));
+  const found = new Map<string, Serving[]>();
+  for (const core of coreSitesOf(server)) {
+    const { application, programConfig: file } = core;
+    if (wanted.size > 0 && !wanted.has(application.site)) continue;
+    if (file === undefined || !filesItDecrypts(core, server.disk).includes(file)) continue;
+    found.set(file, [...(found.get(file) ?? []), servingAt(application)]);
+  }
+  return found;
 }

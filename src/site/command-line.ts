@@ -1,6 +1,6 @@
 // Which configuration file the program of a command line loads. Services and ASP.NET Core sites are started by one.
 import { basename, resolve, sep } from "node:path";
-import { sameName, statIfAny } from "../files/paths.js";
+import { realTarget, sameName, statIfAny } from "../files/paths.js";
 import { expandVariables, folderBelow } from "./iis/physical-path.js";
 
 /** `written` is a Windows path, which may be relative to `folder`. */
@@ -19,6 +19,11 @@ function pathsAtStartOf(line: string): string[] {
 function configOfExecutable(written: string, folder: string): string | undefined {
   const beside = (extension: string): string | undefined => fileAt(folder, written.replace(/\.exe$/i, "") + extension);
   return beside(".runtimeconfig.json") ? beside(".dll.config") : (beside(".exe.config") ?? beside(".dll.config"));
+}
+
+/** For files that exist. One may be reached through a link, or in another letter case. */
+export function isSamePath(a: string, b: string): boolean {
+  return sameName(basename(a), basename(b)) && sameName(realTarget(a), realTarget(b));
 }
 
 /** A program that is started by a command line. */

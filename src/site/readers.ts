@@ -3,7 +3,7 @@ import { basename, dirname } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, sameName } from "../files/paths.js";
 import type { ConfigFile } from "./config-file.js";
-import { baseNameOf, isWebConfig } from "./file-names.js";
+import { baseNameOf, isProgramConfig, isWebConfig } from "./file-names.js";
 import type { Framework } from "./frameworks.js";
 import {
   applicationAt,
@@ -15,16 +15,19 @@ import {
   takesRequests,
   type VirtualDirectory,
 } from "./iis/application-host.js";
+import { type CoreSite, coreSitesLoading } from "./iis/aspnet-core.js";
 import type { Pool } from "./iis/pools.js";
 import {
   positionInIis,
   positionInOuterApplication,
   positionOnDisk,
   positionOnMachine,
+  servedPosition,
   standalonePosition,
 } from "./parent-configs.js";
 import type { Position } from "./position.js";
 import type { Server } from "./server.js";
+import { type Service, servicesLoading } from "./services.js";
 import { Transform } from "./transform.js";
 
 export interface Reader {
@@ -34,15 +37,20 @@ export interface Reader {
   readonly applications: readonly VirtualDirectory[];
   /** Set if this reader may not exist: a clause that begins with "if". What would break for it is only a warning. */
   readonly condition?: string;
+  /** The ASP.NET Core sites whose program loads the file. */
+  readonly coreSites?: readonly CoreSite[];
+  /** The Windows services that load it, or for a `machine.config`, that may inherit it. */
+  readonly services?: readonly Service[];
 }
 
 export type Readers = readonly [Reader, ...Reader[]];
 
 /** The applications at and below a place that run .NET Framework. Without a place, those of the whole server. */
 export function applicationsFrom(place: SitePath | undefined, host: ApplicationHost): VirtualDirectory[] {
-  const below = host.directoriesBelow(place).filter(({ application, path }) => application.length === path.length);
   const own = place && !place.site.isFtpOnly ? applicationAt(place) : undefined;
-  return [...(own ? [own] : []), ...below].filter(({ site, pool }) => pool.runtime && !site.isFtpOnly);
+  return [...(own ? [own] : []), ...host.applicationsBelow(place)].filter(
+    ({ site, pool }) => pool.runtime && !site.isFtpOnly,
+  );
 }
 
 /** One for each framework: a 32-bit application reads its 64-bit parent's file below its own `machine.config`. */
@@ -94,6 +102,37 @@ function positionOfTransform(file: ConfigFile, path: string, server: Server): Po
   return base && { ...base, file, parent: base };
 }
 
+function readerOnMachine(position: Position, server: Server): Reader {
+  const { host, frameworks } = server;
+  const applications = (host ? applicationsFrom(undefined, host) : []).filter(
+    ({ pool }) => frameworks.of(pool) === position.framework,
+  );
+  const isOfFramework = ({ config = "", isPartOfWindows }: Service): boolean =>
+    !isPartOfWindows && /\.exe\.config$/i.test(config);
+  const isInUse = position.role === "machine" && position.framework.machineConfig !== undefined;
+  return { position, applications, services: isInUse ? server.services.filter(isOfFramework) : [] };
+}
+
+/** Adds the programs that load a file. Most see it as its first reader does. */
+function withPrograms([first, ...others]: Readers, file: ConfigFile, path: string, server: Server): Readers {
+  if (isProgramConfig(path)) {
+    const services = servicesLoading(path, server.services);
+    return [{ ...first, coreSites: coreSitesLoading(path, server), services }, ...others];
+  }
+  // Finding these sites reads the web.config of every application.
+  if (!first.position.served || !file.document.toString().includes("<aspNetCore")) return [first, ...others];
+  const sites = coreSitesLoading(path, server);
+  // The package reads this file alone, so a provider has to be declared in it.
+  const alone = sites
+    .filter(({ hasPackage }) => hasPackage)
+    .map((site) => ({
+      position: servedPosition(file, undefined, site.application, first.position.framework),
+      applications: [],
+      coreSites: [site],
+    }));
+  return [{ ...first, coreSites: sites.filter(({ hasPackage }) => !hasPackage) }, ...others, ...alone];
+}
+
 /**
  * A file that nobody loads gets the one reader that it would have. `knownPlaces` are places that the caller has found
  * the file in; they come first, and the others are added.
@@ -102,20 +141,12 @@ export function readersOf(file: ConfigFile, server: Server, knownPlaces: readonl
   const { path } = file;
   if (path === undefined) return [{ position: standalonePosition(file, "other", server), applications: [] }];
   const onMachine = positionOnMachine(file, server);
-  if (onMachine) {
-    const all = server.host ? applicationsFrom(undefined, server.host) : [];
-    return [
-      {
-        position: onMachine,
-        applications: all.filter(({ pool }) => server.frameworks.of(pool) === onMachine.framework),
-      },
-    ];
-  }
+  if (onMachine) return [readerOnMachine(onMachine, server)];
   const transform = positionOfTransform(file, path, server);
   if (transform) return [{ position: transform, applications: [] }];
   const places = isWebConfig(path) ? [...knownPlaces, ...(server.host?.sitePathsOf(dirname(path)) ?? [])] : [];
   const [first, ...others] = readersInIis(file, distinctPlaces(places), server);
-  return first ? [first, ...others] : readersOnDisk(file, server);
+  return withPrograms(first ? [first, ...others] : readersOnDisk(file, server), file, path, server);
 }
 
 /** The position for the first reader. */
@@ -132,7 +163,11 @@ export function poolAt(position: Position, virtualPath: readonly string[], serve
 }
 
 /** False where the virtual path belongs to another reader of the file, or to none. */
-export function readsAt({ position, applications }: Reader, virtualPath: readonly string[], server: Server): boolean {
+export function readsAt(reader: Reader, virtualPath: readonly string[], server: Server): boolean {
+  const { position, applications, coreSites } = reader;
+  if (position.served && coreSites?.some(({ hasPackage }) => hasPackage)) {
+    return virtualPath.length === position.virtualPath.length;
+  }
   const pool = poolAt(position, virtualPath, server);
   if (!pool || (applications.length === 0 && position.served)) return true;
   return pool.runtime !== undefined && server.frameworks.of(pool) === position.framework;
@@ -153,6 +188,9 @@ export function applicationsWithoutFile({ position, applications }: Reader, serv
 }
 
 /** How messages tell one reader from the others. Undefined for a reader outside IIS. */
-export function nameOfReader({ position: { served }, applications: [first] }: Reader): string | undefined {
-  return served && first && `"${nameOfPlace(served)}" in pool "${first.pool.name}"`;
+export function nameOfReader({ position: { served }, applications, coreSites }: Reader): string | undefined {
+  if (!served) return undefined;
+  const [application] = applications;
+  if (application) return `"${nameOfPlace(served)}" in pool "${application.pool.name}"`;
+  return `${coreSites?.length ? "the ASP.NET Core site " : ""}"${nameOfPlace(served)}"`;
 }

@@ -1,10 +1,10 @@
 // The Windows services of this computer: the account that each runs as, and the configuration file that it loads.
 import { join } from "node:path";
-import { foldCase, isInside, realTarget, sameName } from "../files/paths.js";
+import { foldCase, isInside } from "../files/paths.js";
 import type { IdentityType, PoolIdentity } from "../keys/stores/pool-access.js";
 import { builtInSidOf } from "../windows/accounts.js";
 import { openRegistry, type Registry, SERVICES_KEY } from "../windows/registry.js";
-import { programStartedBy } from "./command-line.js";
+import { isSamePath, programStartedBy } from "./command-line.js";
 
 export interface Service {
   readonly name: string;
@@ -55,5 +55,5 @@ export function readServices(): Service[] {
 
 /** Those that load the file at `path`. */
 export function servicesLoading(path: string, services: readonly Service[]): Service[] {
-  return services.filter(({ config }) => config !== undefined && sameName(realTarget(config), realTarget(path)));
+  return services.filter(({ config }) => config !== undefined && isSamePath(config, path));
 }

@@ -1,10 +1,20 @@
 import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
-import { accountsOf, describeAccount, distinctAccounts } from "../../edit/access/accounts.js";
+import { asksForServices, type ServiceOptions, SERVICES } from "../../site/service-options.js";
+import { servicesFor } from "../../site/find-services.js";
+import {
+  accountsOf,
+  describeAccount,
+  distinctAccounts,
+  poolAccountOf,
+  serviceAccountOf,
+  useOf,
+} from "../../edit/access/accounts.js";
 import { attempt, ConfigSealError, type ErrorCode, failureOf, shellWord } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { Environment } from "../../load/environment.js";
 import type { GrantResult } from "../../results.js";
 import { directoryOf } from "../../site/iis/application-host.js";
+import { coreSitesOf, filesItDecrypts } from "../../site/iis/aspnet-core.js";
 import type { Account } from "../../site/iis/pools.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { applicationsFrom } from "../../site/readers.js";
@@ -15,18 +25,33 @@ import { openKeyStore } from "./key-store.js";
 
 type AccountResult = GrantResult["accounts"][number];
 
-/** A site that is named is served whatever it runs, since a program on modern .NET can read the key too. */
-function accountsInIis(sites: readonly string[], options: GrantOptions): Account[] {
-  const environment = new Environment(options);
-  const host = environment.requireHost();
-  const applications =
-    sites.length === 0
-      ? applicationsFrom(undefined, host)
-      : servedFolders(host, sites).flatMap(({ isApplication, served }) => (isApplication && directoryOf(served)) || []);
-  return distinctAccounts(applications.flatMap((application) => accountsOf(application, environment)));
+function accountsOfAllSites(environment: Environment): Account[] {
+  const inAspNet = applicationsFrom(undefined, environment.requireHost());
+  const core = coreSitesOf(environment).filter((site) => filesItDecrypts(site, environment.disk).length > 0);
+  return [
+    ...inAspNet.flatMap((application) => accountsOf(application, environment)),
+    ...core.map(({ application }) => poolAccountOf(application)),
+  ];
 }
 
-function grantInIis(
+/** A site that is named is granted whatever it runs, since any program can use the key. */
+function accountsOfSites(sites: readonly string[], environment: Environment): Account[] {
+  return servedFolders(environment.requireHost(), sites)
+    .flatMap(({ isApplication, served }) => (isApplication && directoryOf(served)) || [])
+    .flatMap((application) => accountsOf(application, environment));
+}
+
+function accountsAskedFor(options: GrantOptions & ServiceOptions): Account[] {
+  const { iis, sites = [] } = options;
+  const environment = new Environment(options);
+  return distinctAccounts([
+    ...(iis ? accountsOfAllSites(environment) : []),
+    ...(sites.length > 0 ? accountsOfSites(sites, environment) : []),
+    ...servicesFor(options, environment).map(serviceAccountOf),
+  ]);
+}
+
+function grantAll(
   name: string,
   accounts: readonly Account[],
   grant: (account: string) => boolean,
@@ -34,7 +59,7 @@ function grantInIis(
 ): AccountResult[] {
   const results = new Map<string, Required<Pick<AccountResult, "usedBy">> & AccountResult>();
   for (const one of accounts) {
-    const { identity, site, pool } = one;
+    const { identity } = one;
     if (!identity) {
       notify(
         `${describeAccount(one)} may need the key too; for a group that has them, run: configseal key grant ${shellWord(name)} GROUP`,
@@ -50,42 +75,48 @@ function grantInIis(
       return { account, changed: false, error: failureOf(outcome) };
     };
     const result = results.get(foldCase(account)) ?? first();
-    results.set(foldCase(account), { ...result, usedBy: [...(result.usedBy ?? []), { site, pool }] });
+    results.set(foldCase(account), { ...result, usedBy: [...(result.usedBy ?? []), useOf(one)] });
   }
   return [...results.values()];
 }
 
 /**
- * Like `grantKey`, but an account of IIS that cannot be granted is in the result.
+ * Like `grantKey`, but an account of a site or a service that cannot be granted is in the result.
  * @internal
  */
-export function grantEach(name: string, options: GrantOptions): GrantResult {
+export function grantEach(name: string, options: GrantOptions & ServiceOptions): GrantResult {
   const checked = expectOnlyOptions(options, {
     ...ENVIRONMENT,
     ...CONTAINER,
+    ...SERVICES,
     account: TEXT,
     sites: TEXTS,
     iis: SWITCH,
     full: SWITCH,
   });
   const { account, sites = [], iis = false, user, csp, full } = checked;
-  if ([account !== undefined, sites.length > 0, iis].filter(Boolean).length !== 1) {
-    throw new ConfigSealError("USAGE", "give either an account, --site or --iis");
+  const isForReaders = iis || sites.length > 0 || asksForServices(checked);
+  if ((account !== undefined) === isForReaders || (iis && sites.length > 0)) {
+    throw new ConfigSealError("USAGE", "give either an account, --site or --iis", {
+      hint: "--service and --services can be used alone, or with --site or --iis",
+    });
   }
   const { warnings, notify } = gatherNotices(checked.onNotice);
   const store = checked.keyStore ?? openKeyStore({ onNotice: notify });
   const grant = (one: string): boolean => store.grant(name, one, { user, csp, full });
   const accounts: AccountResult[] =
     account === undefined
-      ? grantInIis(name, accountsInIis(sites, checked), grant, notify)
+      ? grantAll(name, accountsAskedFor(checked), grant, notify)
       : [{ account, changed: grant(account) }];
-  if (accounts.length === 0) notify("IIS has no application that runs .NET Framework, so nobody was granted");
+  if (accounts.length === 0) {
+    notify("no site or service was found that can read an encrypted section, so nobody was granted");
+  }
   const error = accounts.find((one) => one.error)?.error;
   return { ok: !error, changed: accounts.some(({ changed }) => changed), warnings, accounts, ...(error && { error }) };
 }
 
-/** Lets an account, or the accounts that IIS applications run as, use a container. If one of those is unknown, it grants the others and then throws. */
-export function grantKey(name: string, options: GrantOptions): GrantResult {
+/** Lets an account, or the accounts that IIS applications and services run as, use a container. If one of those is unknown, it grants the others and then throws. */
+export function grantKey(name: string, options: GrantOptions & ServiceOptions): GrantResult {
   const result = grantEach(name, options);
   if (!result.error) return result;
   const { code, reason, ...details } = result.error;

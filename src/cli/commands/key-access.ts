@@ -8,13 +8,19 @@ import { writeStderr } from "../output/terminal.js";
 
 const ACCOUNT = 'on Windows, an account such as "IIS APPPOOL\\Name", or a SID; on Linux, a user or group:NAME';
 
-type GrantOptions = SharedOptions & { readonly full?: boolean };
+type GrantOptions = SharedOptions & {
+  readonly full?: boolean;
+  readonly service?: string[];
+  readonly services?: boolean;
+};
 
 function grant(printer: Printer, name: string, given: string | undefined, options: GrantOptions): void {
   const result = grantEach(name, {
     ...pick(options, "user", "csp", "full", "iis"),
     account: given,
     sites: options.site,
+    services: options.service,
+    allServices: options.services,
     onNotice: printer.warn,
   });
   const lines = result.accounts.map(({ account, changed, usedBy = [], error }) => {
@@ -50,7 +56,9 @@ export function defineKeyAccess(parent: Command, printer: Printer): void {
         "--site <name>",
         'instead of an account: all that this IIS site runs as (its pools, "Connect as" and <identity>)',
       ),
-      new Option("--iis", "instead of an account: the same for every IIS application that runs .NET Framework"),
+      new Option("--iis", "instead of an account: the same for every IIS application that can decrypt"),
+      repeatable("--service <name>", "instead of an account: the one that this Windows service logs on as"),
+      new Option("--services", "instead of an account: the same for every service that `list --services` finds"),
       new Option("--full", "give full control (default: read access, which is enough to decrypt)"),
     ],
     changes: true,

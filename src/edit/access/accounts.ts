@@ -7,14 +7,18 @@ import { IDENTITY } from "../../load/rules/host.js";
 import { attributeOf, loadSection } from "../../load/section.js";
 import { staysInItsApplication, type View } from "../../load/view.js";
 import { allViewpoints, type Viewpoint } from "../../load/viewpoints.js";
+import type { AccountUse } from "../../results.js";
 import { descendantsInIis } from "../../site/child-configs.js";
 import { ConfigFile } from "../../site/config-file.js";
-import { applicationOf, type VirtualDirectory } from "../../site/iis/application-host.js";
+import { applicationAt, applicationOf, type VirtualDirectory } from "../../site/iis/application-host.js";
 import type { Account } from "../../site/iis/pools.js";
 import { positionInIis } from "../../site/parent-configs.js";
 import type { Reader } from "../../site/readers.js";
+import type { Service } from "../../site/services.js";
+import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
 import { Workspace } from "../workspace.js";
+import { visitorsAt } from "./visitors.js";
 
 function impersonated(account: string, pool: string): PoolIdentity {
   return { pool, account, type: "SpecificUser", isImpersonated: true, joinsIisUsers: false, logsOnAsService: false };
@@ -30,43 +34,81 @@ function viewsIn(application: VirtualDirectory, environment: Environment): View[
   const snapshot = new Workspace(file, environment).snapshot();
   const isOwn = ({ applicationDepth }: Viewpoint): boolean => applicationDepth === top.applicationDepth;
   const viewpoints = allViewpoints(top, descendantsInIis(top, host, disk), [snapshot], disk, isOwn);
-  return Array.from(viewpoints, ({ position, ...rest }) => ({ ...rest, snapshot, level: snapshot.levelOf(position) }));
+  const views = Array.from(viewpoints, ({ position, ...rest }) => ({
+    ...rest,
+    snapshot,
+    level: snapshot.levelOf(position),
+  }));
+  // IIS's own file can give any path other authentication settings.
+  const located = host.locations().flatMap((path) => {
+    const [nearest] = views
+      .filter((view) => startsWithParts(path, view.path))
+      .sort((a, b) => b.path.length - a.path.length);
+    const isInside = nearest && applicationAt({ site: application.site, path: path.slice(1) }) === application;
+    return isInside ? [{ ...nearest, path }] : [];
+  });
+  return [...views, ...located];
+}
+
+type Impersonation = Pick<Account, "source" | "identity">;
+
+function visitorsIn(view: View, pool: string): Impersonation[] {
+  const { anonymous, maySignIn } = visitorsAt(view);
+  const known: Impersonation[] = anonymous ? [{ source: "anonymous", identity: impersonated(anonymous, pool) }] : [];
+  return maySignIn ? [...known, { source: "caller", identity: undefined }] : known;
 }
 
 /** What `<identity>` says in a view. */
-function impersonationIn(view: View, pool: string): Pick<Account, "source" | "identity"> | undefined {
+function impersonationsIn(view: View, pool: string): Impersonation[] {
   const identity = loadSection(view, IDENTITY);
   const [unread] = identity.unread;
   if (unread?.error) {
-    return { source: "identity", identity: withContext(unread.error, { doing: `cannot read ${IDENTITY}` }) };
+    return [{ source: "identity", identity: withContext(unread.error, { doing: `cannot read ${IDENTITY}` }) }];
   }
-  if (attributeOf(identity, "impersonate")?.toLowerCase() !== "true") return undefined;
+  if (attributeOf(identity, "impersonate")?.toLowerCase() !== "true") return [];
   const userName = attributeOf(identity, "userName");
-  if (!userName) return { source: "caller", identity: undefined };
-  if (!/^registry:/i.test(userName)) return { source: "identity", identity: impersonated(userName, pool) };
+  if (!userName) return visitorsIn(view, pool);
+  if (!/^registry:/i.test(userName)) return [{ source: "identity", identity: impersonated(userName, pool) }];
   const hint = "grant that account by its name";
-  return {
-    source: "identity",
-    identity: new ConfigSealError("ACCOUNT_NOT_FOUND", `${IDENTITY} keeps its user name in the registry`, { hint }),
-  };
+  const error = new ConfigSealError("ACCOUNT_NOT_FOUND", `${IDENTITY} keeps its user name in the registry`, { hint });
+  return [{ source: "identity", identity: error }];
 }
 
-function nameOf({ identity }: Account): string {
-  return identity instanceof ConfigSealError ? identity.reason : foldCase(identity?.account ?? "");
+function nameOf({ identity, source }: Account): string {
+  return identity instanceof ConfigSealError ? identity.reason : foldCase(identity?.account ?? source);
 }
 
-/** Each account once for each pool. */
+/** What runs as the account, as results show it. */
+export function useOf({ site, pool, service }: AccountUse): AccountUse {
+  return { site, pool, ...(service !== undefined && { service }) };
+}
+
+/** Each account once for each pool or service. */
 export function distinctAccounts(accounts: readonly Account[]): Account[] {
-  const keyOf = (account: Account): string => [account.site, account.pool, nameOf(account)].join("\n");
+  const keyOf = (account: Account): string => [account.site, account.pool, account.service, nameOf(account)].join("\n");
   const byKey = new Map<string, Account>();
   for (const account of accounts) {
     const earlier = byKey.get(keyOf(account));
-    if (!earlier || earlier.mayBeUnused) byKey.set(keyOf(account), account);
+    if (!earlier || earlier.condition) byKey.set(keyOf(account), account);
   }
   return [...byKey.values()];
 }
 
-/** The pool's identity, the accounts of "Connect as", and those of `<identity>`. */
+export function poolAccountOf({ site, pool, path }: VirtualDirectory): Account {
+  return {
+    source: "pool",
+    identity: pool.identity,
+    site: site.name,
+    pool: pool.name,
+    virtualPath: [site.name, ...path],
+  };
+}
+
+export function serviceAccountOf({ name, identity }: Service): Account {
+  return { source: "service", identity, site: "", pool: "", service: name, virtualPath: [] };
+}
+
+/** The pool's identity, the accounts of "Connect as", and those that `<identity>` leads to. */
 export function accountsOf(application: VirtualDirectory, environment: Environment): readonly Account[] {
   return environment.accounts.get(application, () => {
     const { site, pool } = application;
@@ -78,7 +120,11 @@ export function accountsOf(application: VirtualDirectory, environment: Environme
               ...common,
               source: "connect-as",
               identity: impersonated(connectsAs, pool.name),
-              mayBeUnused: path.length > application.path.length,
+              // Below an application's root, ASP.NET uses it only when it impersonates the caller.
+              condition:
+                path.length > application.path.length
+                  ? `if pages in "${[site.name, ...path].join("/")}" impersonate their visitors`
+                  : undefined,
               virtualPath: [site.name, ...path],
             },
           ]
@@ -86,22 +132,14 @@ export function accountsOf(application: VirtualDirectory, environment: Environme
     );
     // An application whose files cannot be parsed does not start, so it impersonates nobody.
     const views = pool.runtime ? attempt(() => viewsIn(application, environment)) : [];
-    const impersonations = (views instanceof ConfigSealError ? [] : views).flatMap((view) => {
-      const found = impersonationIn(view, pool.name);
-      return found ? [{ ...common, ...found, virtualPath: view.path }] : [];
-    });
-    const own: Account = {
-      ...common,
-      source: "pool",
-      identity: pool.identity,
-      virtualPath: [site.name, ...application.path],
-    };
-    return [own, ...connections, ...impersonations];
+    const impersonations = (views instanceof ConfigSealError ? [] : views).flatMap((view) =>
+      impersonationsIn(view, pool.name).map((found) => ({ ...common, ...found, virtualPath: view.path })),
+    );
+    return [poolAccountOf(application), ...connections, ...impersonations];
   });
 }
 
-/** The accounts that decrypt a section for one of its readers. */
-export function accountsFor(
+function accountsInAspNet(
   { config, location, occurrence }: ConfigSection,
   { position, applications }: Reader,
 ): Account[] {
@@ -118,16 +156,44 @@ export function accountsFor(
     .filter(({ virtualPath }) => startsWithParts(target, virtualPath) || startsWithParts(virtualPath, target));
 }
 
+function accountsOfPrograms({ position, coreSites = [], services = [] }: Reader): Account[] {
+  // A server has several of these files, and only a program's code says which it inherits.
+  const condition = position.role === "machine" ? "if it reads this section on this .NET Framework" : undefined;
+  return [
+    ...coreSites.map(({ application }) => poolAccountOf(application)),
+    ...services.map((service) => ({ ...serviceAccountOf(service), condition })),
+  ];
+}
+
+/** The accounts that decrypt a section for one of its readers. */
+export function accountsFor(section: ConfigSection, reader: Reader): Account[] {
+  const programs = section.location === "" ? accountsOfPrograms(reader) : [];
+  return [...accountsInAspNet(section, reader), ...programs];
+}
+
+/** Every account that decrypts a section, or would if it were encrypted, also through another file that points to it. */
+export function accountsReading(section: ConfigSection): Account[] {
+  return distinctAccounts(
+    [section, ...sectionsSharingFile(section)].flatMap((one) =>
+      one.config.readers.flatMap((reader) => accountsFor(one, reader)),
+    ),
+  );
+}
+
 /** How messages name an account. */
-export function describeAccount({ source, identity, site, pool }: Account): string {
-  const name = identity instanceof ConfigSealError ? "the account" : identity?.account;
+export function describeAccount({ source, identity, site, pool, service = "" }: Account): string {
+  const name = (identity instanceof ConfigSealError ? "the account" : identity?.account) ?? "";
   switch (source) {
     case "pool":
       return `pool "${pool}"`;
     case "connect-as":
-      return `${name ?? ""}, the "Connect as" account of site "${site}",`;
+      return `${name}, the "Connect as" account of site "${site}",`;
     case "identity":
-      return `${name ?? ""}, which site "${site}" impersonates,`;
+      return `${name}, which site "${site}" impersonates,`;
+    case "anonymous":
+      return `${name}, the anonymous account that site "${site}" impersonates,`;
+    case "service":
+      return `service "${service}"`;
     case "caller":
       return `the users whom site "${site}" impersonates`;
   }

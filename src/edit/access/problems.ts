@@ -9,10 +9,12 @@ import { sameName } from "../../files/paths.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 import { certificateOf } from "../../providers/pkcs12.js";
+import type { AccountUse } from "../../results.js";
 import type { Account } from "../../site/iis/pools.js";
 import type { CertificateAddress } from "../../windows/certificate-store.js";
+import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
-import { accountsFor, describeAccount, distinctAccounts } from "./accounts.js";
+import { accountsFor, describeAccount, distinctAccounts, useOf } from "./accounts.js";
 
 export interface AccessProblem {
   /** `missing` is a key that no account can open. */
@@ -35,18 +37,26 @@ export function keyReadersOf(section: ConfigSection): KeyReaders[] {
   const provider = attempt(() => section.provider);
   if (typeof provider !== "string") return [];
   const byKey = new Map<string, KeyReaders>();
-  for (const reader of section.config.readers.filter(({ applications }) => applications.length > 0)) {
-    const declaration = section.config.at(reader.position).providersAt(section.location).find(provider);
-    if (!declaration) continue;
-    const earlier = byKey.get(keyIdentityOf(declaration))?.accounts ?? [];
-    const accounts = distinctAccounts([...earlier, ...accountsFor(section, reader)]);
-    if (accounts.length > 0) byKey.set(keyIdentityOf(declaration), { declaration, accounts });
+  for (const one of [section, ...sectionsSharingFile(section)]) {
+    for (const reader of one.config.readers) {
+      const accounts = accountsFor(one, reader);
+      const declaration =
+        accounts.length > 0 && one.config.at(reader.position).providersAt(one.location).find(provider);
+      if (!declaration) continue;
+      const earlier = byKey.get(keyIdentityOf(declaration))?.accounts ?? [];
+      byKey.set(keyIdentityOf(declaration), { declaration, accounts: distinctAccounts([...earlier, ...accounts]) });
+    }
   }
   return [...byKey.values()];
 }
 
-function grantCommand(container: string, site: string): string {
-  return `configseal key grant ${shellWord(container)} --site ${shellWord(site)}`;
+/** The option that stands for a site's accounts, or for a service's. */
+export function optionNaming({ site, service }: AccountUse): string {
+  return service === undefined ? `--site ${shellWord(site)}` : `--service ${shellWord(service)}`;
+}
+
+function grantCommand(container: string, account: Account): string {
+  return `configseal key grant ${shellWord(container)} ${optionNaming(account)}`;
 }
 
 function missingContainer(
@@ -57,7 +67,7 @@ function missingContainer(
 ): AccessProblem | undefined {
   const name = shellWord(container);
   const { user: isUsers, csp } = storeOf(declaration);
-  const grants = (granted: string): string[] => [...new Set(accounts.map(({ site }) => grantCommand(granted, site)))];
+  const grants = (granted: string): string[] => [...new Set(accounts.map((one) => grantCommand(granted, one)))];
   const missing = (where: string, lead: string, commands: string[]): AccessProblem => ({
     kind: "missing",
     isCertain: true,
@@ -75,7 +85,7 @@ function missingContainer(
   const isIn = (user: boolean): boolean => attempt(() => store.find(container, { user, csp })) !== undefined;
   if (isIn(false)) return undefined;
   return isIn(true)
-    ? missing("only in this user's store, where a pool does not look", "run", [
+    ? missing("only in this user's store, where a pool or a service does not look", "run", [
         `configseal key export ${name} --user --private | configseal key import ${name} -`,
         ...grants(container),
       ])
@@ -86,20 +96,18 @@ function missingContainer(
 }
 
 function problemFor(account: Account, key: string, { verdict, reason }: AccessResult, remedy: string): AccessProblem {
-  const { mayBeUnused, virtualPath } = account;
+  const { condition } = account;
   const message =
     `${describeAccount(account)} ${verdict === "no" ? "cannot" : "may not be able to"} open ${key}: ${reason}` +
-    (mayBeUnused ? `; that matters only if pages in "${virtualPath.join("/")}" impersonate their visitors` : "");
-  return { kind: "access", isCertain: verdict === "no" && !mayBeUnused, message, remedy };
+    (condition ? `; that matters only ${condition}` : "");
+  return { kind: "access", isCertain: verdict === "no" && !condition, message, remedy };
 }
 
 /** For an account whose name is not known. `grantTo` says how to grant one that is. */
 function unknownAccount(account: Account, key: string, grantTo: string): AccessProblem {
   const { identity } = account;
   const reason =
-    identity instanceof ConfigSealError
-      ? identity.reason
-      : "a request decrypts as its user, or as the anonymous account";
+    identity instanceof ConfigSealError ? identity.reason : "a request decrypts as the user who has signed in";
   const remedy =
     identity instanceof ConfigSealError
       ? (identity.hint ?? grantTo)
@@ -126,25 +134,27 @@ function containerProblems(
   store: Store | undefined,
 ): AccessProblem[] {
   const options = storeOf(readers.declaration);
+  // A service can have the key in the store of its own account, which cannot be seen from here.
+  if (options.user && readers.accounts.every(({ source }) => source === "service")) return [];
   const key = `container "${container}"`;
   const isPlanned = section.config.keyring.isPlanned(container, options);
   const missing = store && !isPlanned ? missingContainer(section, container, readers, store) : undefined;
   if (missing) return [missing];
   return readers.accounts.flatMap((account): AccessProblem[] => {
-    const { identity, site, pool } = account;
+    const { identity } = account;
     if (!identity || identity instanceof ConfigSealError) {
       return store || !identity
         ? [unknownAccount(account, key, `run: configseal key grant ${shellWord(container)} ACCOUNT`)]
         : [];
     }
     if (!store || (isPlanned && identity.type === "LocalSystem")) return [];
-    const grant = { container, options, account: identity.account, site, pool };
+    const grant = { container, options, account: identity.account, ...useOf(account) };
     if (isPlannedGrant(grant, section.config.environment)) return [];
     const result: AccessResult | undefined = isPlanned
       ? { verdict: "no", reason: "a new container is granted only to administrators" }
       : accessResultOf(() => store.checkPoolAccess(container, identity, options));
     if (!result) return [];
-    const command = `run: ${grantCommand(container, site)}`;
+    const command = `run: ${grantCommand(container, account)}`;
     if (result.deniedTo !== undefined) {
       return [
         problemFor(

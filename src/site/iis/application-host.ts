@@ -188,6 +188,16 @@ export class ApplicationHost {
     );
   }
 
+  /** Those of them that are applications. */
+  applicationsBelow(sitePath: SitePath | undefined): VirtualDirectory[] {
+    return this.directoriesBelow(sitePath).filter(({ application, path }) => application.length === path.length);
+  }
+
+  /** The virtual paths, each beginning with the site's name, that have settings of their own in this file. */
+  locations(): string[][] {
+    return this.root.childrenNamed("location").map((location) => splitPath(location.attribute("path") ?? ""));
+  }
+
   /** The folders elsewhere whose files inherit from `folder`. Undefined if one of them cannot be told. */
   childFoldersOutside(folder: string): string[] | undefined {
     const folders = this.sitePathsOf(folder)

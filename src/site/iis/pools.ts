@@ -84,13 +84,15 @@ export function poolsIn(pools: XmlElement | undefined, file: string): (name: str
 
 /** An account that may be the first to ask for a section, and so has to decrypt it. */
 export interface Account {
-  /** Where it comes from. `caller` is impersonation without a user name, which has no identity that can be known. */
-  readonly source: "pool" | "connect-as" | "identity" | "caller";
+  /** Where it comes from. `caller` is the visitors who sign in to a site that impersonates. They have no one identity. */
+  readonly source: "pool" | "connect-as" | "identity" | "anonymous" | "service" | "caller";
   readonly identity: PoolIdentity | ConfigSealError | undefined;
-  /** Set for "Connect as" below an application's root, which ASP.NET uses only when it impersonates the caller. */
-  readonly mayBeUnused?: boolean;
+  /** Set if it may never read the section: a clause that begins with "if". */
+  readonly condition?: string | undefined;
+  /** For a service, these two are empty. */
   readonly site: string;
   readonly pool: string;
+  readonly service?: string | undefined;
   /** The virtual path from which it applies, beginning with the site's name. */
   readonly virtualPath: readonly string[];
 }

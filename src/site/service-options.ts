@@ -1,0 +1,37 @@
+// The options that ask for Windows services.
+import { type OptionType, type OptionTypes, SWITCH, TEXTS } from "../arguments.js";
+import { ConfigSealError } from "../errors.js";
+
+export interface ServiceOptions {
+  /** In place of paths: the configuration files of these Windows services. `true` is the same as `allServices`. */
+  services?: readonly string[] | boolean | undefined;
+  /** The same for every service outside Windows' own folder that has a configuration file. */
+  allServices?: boolean | undefined;
+}
+
+const NAMES_OR_SWITCH: OptionType = [(value): boolean => TEXTS[0](value) || SWITCH[0](value), `${TEXTS[1]}, or true`];
+export const SERVICES: OptionTypes = { services: NAMES_OR_SWITCH, allServices: SWITCH };
+
+export function serviceNamesIn({ services }: ServiceOptions): readonly string[] {
+  return typeof services === "object" ? services : [];
+}
+
+export function asksForAllServices({ services, allServices = false }: ServiceOptions): boolean {
+  return allServices || services === true;
+}
+
+export function asksForServices(options: ServiceOptions): boolean {
+  return asksForAllServices(options) || serviceNamesIn(options).length > 0;
+}
+
+/** For the commands that start to encrypt files. */
+export function refuseAllServices(options: ServiceOptions): void {
+  if (!asksForAllServices(options)) return;
+  throw new ConfigSealError(
+    "USAGE",
+    "--services would also encrypt other companies' programs, which may then not start",
+    {
+      hint: "name each service with --service NAME; to see them, run: configseal list --services",
+    },
+  );
+}
