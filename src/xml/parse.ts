@@ -9,6 +9,7 @@ import { Source } from "./source.js";
 import { isBlank, referencedCode } from "./text.js";
 
 const BARE_AMPERSAND = /&(?!(?:[A-Za-z_][\w.-]*|#\d+|#x[\dA-Fa-f]+);)/;
+const CONFLICT_MARKER = /^\uFEFF?<{7,}(?: |$)/m;
 const UNDEFINED_ENTITY = "undefined entity.";
 
 /**
@@ -128,6 +129,15 @@ function malformed(source: Source, message: string, from: number, to: number, un
     new ConfigSealError("XML_MALFORMED", `malformed XML: ${cause}`, { ...source.placeAt(offset), hint });
 
   if (isBlank(source.text)) return fail("it is empty", 0, "check that this is the file you meant");
+
+  const conflict = source.text.search(CONFLICT_MARKER);
+  if (conflict >= 0) {
+    return fail(
+      "the file has conflict markers from a merge that is not finished",
+      conflict,
+      "choose between the lines from <<<<<<< to >>>>>>>, and delete the markers; to let git merge encrypted sections, run: configseal git setup",
+    );
+  }
 
   // The parser notices a bare & only at the next semicolon, which may be many lines on.
   const unread = source.text.slice(from, to);
