@@ -1,0 +1,169 @@
+// Decides what becomes of each section that is encrypted in one of the three versions.
+import { ConfigSealError } from "../../errors.js";
+import { parseFragment } from "../../xml/parse.js";
+import { sameAlgorithms } from "../../xmlenc/encrypted-data.js";
+import { prepareEncryption } from "../encryption/write-ciphertext.js";
+import { meaningOf } from "./children.js";
+import { clashConflict, keyConflict, sectionConflict } from "./conflicts.js";
+import { type Clash, mergeElements } from "./elements.js";
+import { allOf, mapThree, type Side, type Three, winner } from "./three-way.js";
+import { type Encryption, type Opened, type Version, type VersionSection, withLineEndsAt } from "./version.js";
+
+/** One section in the three versions. Undefined where a version lacks it. */
+export type Match = Three<VersionSection | undefined>;
+
+export interface MergedSection {
+  readonly match: Match;
+  /** Its element in the result, or undefined if it is gone. */
+  readonly xml: string | undefined;
+  /** The section whose key it has. */
+  readonly keyFrom?: VersionSection | undefined;
+  readonly conflicts: readonly ConfigSealError[];
+  /** Set if it could not be opened, so that git has to show both sides. */
+  readonly isUnresolved?: boolean;
+}
+
+/** By address. A section that only moved, because its `<location>` was renamed, keeps the address of the base. */
+function byAddress(version: Version | undefined, base: Version | undefined): Map<string, VersionSection> {
+  const sections = new Map(version?.sections.map((one) => [one.address, one]));
+  const old = new Set(base?.sections.map(({ address }) => address));
+  for (const { address, element } of base?.sections ?? []) {
+    if (sections.has(address)) continue;
+    const moved = [...sections].find(([other, one]) => !old.has(other) && one.element.xml === element.xml);
+    if (!moved) continue;
+    sections.delete(moved[0]);
+    sections.set(address, moved[1]);
+  }
+  return sections;
+}
+
+function matchSections(versions: Three<Version | undefined>): Match[] {
+  const sections = mapThree(versions, (version) => byAddress(version, versions.base));
+  return [...new Set(allOf(sections).flatMap((one) => [...one.keys()]))]
+    .map((address) => mapThree(sections, (one) => one.get(address)))
+    .filter((match) => allOf(match).some((one) => one?.isEncrypted));
+}
+
+function encryptionOf(one: VersionSection | undefined): Encryption | undefined {
+  const opened = one?.open();
+  return opened instanceof ConfigSealError ? undefined : opened?.encryption;
+}
+
+/** If `side` has moved all its sections away from the key of `one`: a section that it moved. */
+function rotatedBy(side: Side, one: VersionSection, matches: readonly Match[]): VersionSection | undefined {
+  const changed = matches.filter(
+    (match) => match.base?.isEncrypted && match.base.element.xml !== match[side]?.element.xml,
+  );
+  const keyId = changed.length > 0 ? encryptionOf(one)?.keyId : undefined;
+  if (keyId === undefined || matches.some((match) => encryptionOf(match[side])?.keyId === keyId)) return undefined;
+  return changed.find((match) => encryptionOf(match.base)?.keyId === keyId && encryptionOf(match[side]))?.[side];
+}
+
+/** The section whose key the result gets. What one side has newly encrypted follows a rotation on the other. */
+function keySourceOf(match: Match, side: Side, matches: readonly Match[]): VersionSection | undefined {
+  const own = match[side];
+  if (!own?.isEncrypted || match.base?.isEncrypted) return own;
+  return rotatedBy(side === "ours" ? "theirs" : "ours", own, matches) ?? own;
+}
+
+/** `host` gives the layout, and the comments beside the ciphertext. */
+function encryptLike(host: VersionSection, xml: string, encryption: Encryption): string {
+  const opened = host.open();
+  const own = encryptionOf(host);
+  const isSame = own?.keyId === encryption.keyId && sameAlgorithms(own.algorithms, encryption.algorithms);
+  if (isSame && !(opened instanceof ConfigSealError) && opened.xml === xml) return host.element.xml;
+  prepareEncryption(host.section, xml, encryption)();
+  return host.section.require().xml;
+}
+
+function takeSide(match: Match, side: Side, matches: readonly Match[]): MergedSection {
+  const own = match[side];
+  const keyFrom = keySourceOf(match, side, matches);
+  const [opened, encryption] = keyFrom === own ? [] : [own?.open(), encryptionOf(keyFrom)];
+  const isRotated = own && encryption && opened && !(opened instanceof ConfigSealError);
+  return {
+    match,
+    keyFrom,
+    xml: isRotated ? encryptLike(own, opened.xml, encryption) : own?.element.xml,
+    conflicts: [],
+  };
+}
+
+function commentsOf(one: VersionSection | undefined): string {
+  return one?.isEncrypted ? one.section.envelope().comments.join("").replaceAll("\r", "") : "";
+}
+
+function keepOurs(match: Match, { section }: VersionSection, what: string): MergedSection {
+  return { match, xml: match.ours?.element.xml, keyFrom: match.ours, conflicts: [sectionConflict(section, what)] };
+}
+
+/** For a section that both sides changed, and that opens in each version. */
+function mergeOpened(
+  match: Match,
+  opened: Three<Opened | undefined>,
+  some: VersionSection,
+  all: Match[],
+): MergedSection {
+  const plain = mapThree(opened, (one) => one && parseFragment(one.xml));
+  const { ours, theirs } = match;
+  if (!ours || !theirs || !plain.ours || !plain.theirs) {
+    // A rotation is no reason to keep a section that the other side removed.
+    const isOnlyRemoved = winner(plain, (element) => element && meaningOf(element)) !== undefined;
+    if (isOnlyRemoved) return { match, xml: undefined, conflicts: [] };
+    return keepOurs(match, some, "was removed on one branch, and changed on the other");
+  }
+  if ([plain.ours, plain.theirs].some((element) => element.attribute("configSource") !== undefined)) {
+    return keepOurs(match, some, "was changed on both branches, and one moved it to another file");
+  }
+  const keySide = winner(opened, (one) => one?.encryption?.keyId);
+  if (!keySide) return keepOurs(match, some, "has another key on each branch, or one branch decrypted it");
+  const keyFrom = keySourceOf(match, keySide, all);
+  const encryption = encryptionOf(keyFrom);
+  // The result would show a value that was only ever committed encrypted.
+  if (!encryption && (ours.isEncrypted || theirs.isEncrypted)) {
+    return keepOurs(match, some, "was decrypted on one branch, and changed on the other");
+  }
+
+  const clashes: Clash[] = [];
+  const xml = mergeElements({ base: plain.base, ours: plain.ours, theirs: plain.theirs }, clashes);
+  const cipherSide = winner(opened, (one) => JSON.stringify(one?.encryption?.algorithms)) ?? keySide;
+  const algorithms = keyFrom === match[keySide] ? opened[cipherSide]?.encryption?.algorithms : encryption?.algorithms;
+  const commentSide = winner(match, commentsOf);
+  if (!commentSide) return keepOurs(match, some, "has another comment beside its encrypted data on each branch");
+  return {
+    match,
+    keyFrom,
+    xml: encryption ? encryptLike(commentSide === "ours" ? ours : theirs, xml, { ...encryption, algorithms }) : xml,
+    conflicts: clashes.map((clash) => clashConflict(ours.section, clash)),
+  };
+}
+
+function mergeSection(match: Match, all: Match[]): MergedSection {
+  const side = winner(match, (one) => one?.element.xml) ?? winner(match, (one) => one && meaningOf(one.element));
+  const some = match.ours ?? match.theirs;
+  if (side || !some) return takeSide(match, side ?? "ours", all);
+  for (const one of allOf(match)) {
+    const error = one?.open();
+    if (one && error instanceof ConfigSealError) {
+      return { match, xml: undefined, conflicts: [keyConflict(one.section, error)], isUnresolved: true };
+    }
+  }
+  return mergeOpened(
+    match,
+    mapThree(match, (one) => one?.open() as Opened | undefined),
+    some,
+    all,
+  );
+}
+
+export function mergeSections(versions: Three<Version | undefined>): MergedSection[] {
+  const matches = matchSections(versions);
+  return matches.map((match) => {
+    const merged = mergeSection(match, matches);
+    // One side may have changed the line ends of the whole file.
+    const side = winner(match, (one) => one?.element.source.lineEndAt(one.element.start));
+    const model = side && match[side];
+    const fits = !model || merged.xml === undefined || !merged.keyFrom?.isEncrypted;
+    return fits ? merged : { ...merged, xml: withLineEndsAt(model.element, merged.xml) };
+  });
+}
