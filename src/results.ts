@@ -151,6 +151,8 @@ export interface Listing {
   readonly container?: string | undefined;
   readonly cipher?: string;
   readonly keyTransport?: string;
+  /** Of the RSA key. It is known only if a private key that is at hand opens the section. */
+  readonly fingerprint?: string;
   readonly configSource?: string | undefined;
   readonly problem?: string;
 }

@@ -1,5 +1,6 @@
 // What was done to a section, as plain data.
 import { attempt, ConfigSealError } from "../errors.js";
+import { decryptWith } from "../load/encrypted/decryption-cache.js";
 import { containerOf } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
 import type { Listing, ProtectOptions, SectionResult } from "../types.js";
@@ -83,6 +84,25 @@ export function listSection(section: ConfigSection): Listing {
   return { ...row, protected: true, provider, container: declaration && containerOf(declaration), ...algorithms };
 }
 
+/** Ciphertext does not name its key. So the key is known only if one that is at hand opens the section. */
+function fingerprintOf(section: ConfigSection): string | undefined {
+  const { declaration, config } = section;
+  if (declaration?.kind === "dpapi" || declaration?.kind === "custom") return undefined;
+  // A supplied key hides the store, and may be only a public one.
+  const keyrings = attempt(config.keyring.supplied)
+    ? [config.keyring, config.keyring.withKey(undefined)]
+    : [config.keyring];
+  for (const keyring of keyrings) {
+    const content = attempt(() => decryptWith(section.requireEncrypted(), keyring));
+    if (!(content instanceof ConfigSealError)) return content.protection.key?.fingerprint;
+  }
+  return undefined;
+}
+
 export function listConfig(config: Config): Listing[] {
-  return sectionsOf(config).map(listSection);
+  return sectionsOf(config).map((section) => {
+    const listing = listSection(section);
+    const fingerprint = listing.protected ? fingerprintOf(section) : undefined;
+    return fingerprint === undefined ? listing : { ...listing, fingerprint };
+  });
 }

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { createKey, listKeys, showKey } from "../../api/keys/containers.js";
+import { type ContainerDetails, createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
-import type { ContainerFacts } from "../../types.js";
+import type { AccessEntry } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
 import { addCommand, addCommandGroup, addContainerCommand, option, pick, type SharedOptions } from "../options.js";
 import { table } from "../output/format.js";
@@ -30,14 +30,27 @@ function create(printer: Printer, name: string, options: Options): void {
   );
 }
 
+function describeAccess({ account, access }: AccessEntry): string {
+  return `${account} (${access})`;
+}
+
+function rowOf(one: ContainerDetails): string[] {
+  const kind = one.exportable ? "private, exportable" : "private";
+  return [
+    one.name,
+    one.scope,
+    `${one.bits} bits`,
+    one.fingerprint,
+    one.private ? kind : "public only",
+    one.created === null ? "age unknown" : `created ${one.created.slice(0, "YYYY-MM-DD".length)}`,
+    `access: ${one.access?.map(describeAccess).join(", ") ?? "unknown"}`,
+  ];
+}
+
 function list(printer: Printer, options: Options): void {
   const containers = listKeys({ ...options, onNotice: printer.warn });
   if (options.json) return printer.json(containers);
-  const kindOf = (one: ContainerFacts): string =>
-    !one.private ? "public only" : one.exportable ? "private, exportable" : "private";
-  printer.lines(
-    table(containers.map((one) => [one.name, one.scope, `${one.bits} bits`, one.fingerprint, kindOf(one)])),
-  );
+  printer.lines(table(containers.map(rowOf)));
   if (containers.length === 0) printer.status("there are no containers that this account can list");
 }
 
@@ -46,9 +59,9 @@ function show(printer: Printer, name: string, options: Options): void {
   if (options.json) return printer.json({ ...facts, access });
   const rows = Object.entries(facts).map(([fact, value]) => [
     fact,
-    typeof value === "boolean" ? (value ? "yes" : "no") : String(value),
+    typeof value === "boolean" ? (value ? "yes" : "no") : String(value ?? "unknown"),
   ]);
-  printer.lines(table([...rows, ...(access ?? []).map((entry) => ["access", `${entry.account} (${entry.access})`])]));
+  printer.lines(table([...rows, ...(access ?? []).map((entry) => ["access", describeAccess(entry)])]));
 }
 
 async function remove(printer: Printer, name: string, options: Options): Promise<void> {
@@ -102,7 +115,7 @@ export function defineKey(program: Command, printer: Printer): void {
   }).action((name: string, options: Options) => create(printer, name, options));
   addCommand(parent, {
     name: "list",
-    summary: "List the key containers",
+    summary: "List the key containers, with their age and who has access",
     example: "key list --json",
     options: [
       option.json("the containers"),
