@@ -28,7 +28,10 @@ function consequencesFor(reader: Reader, change: Change, environment: Environmen
   if (own.consequences.some(({ kind, problem }) => kind === "new" && !problem.uncertainty)) return own.consequences;
 
   // Searching a large site takes long, and is needless if no file further down could tell the difference.
-  const dependsOnPool = !viewpoints.every(isRead) || SECTIONS_READ_BY_IIS.some((path) => change.sections?.has(path));
+  const dependsOnPool =
+    !viewpoints.every(isRead) ||
+    reader.applications.some(({ pool }) => pool.runtime === "v2.0") ||
+    SECTIONS_READ_BY_IIS.some((path) => change.sections?.has(path));
   if (own.isSame && change.sections && !dependsOnPool) {
     // Only a <location> can keep something from a child application.
     const mayDiffer = change.after.levelOf(position).chain.some((level) => level.hasLocations);

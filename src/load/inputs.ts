@@ -12,6 +12,7 @@ import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
 import { declarationProblems } from "./encrypted/provider-table.js";
 import { providersAt } from "./encrypted/providers-in-effect.js";
 import { invalid, type Problem, problemFrom } from "./problem.js";
+import { fipsProblems } from "./rules/fips.js";
 import { hostProblems } from "./rules/host.js";
 import { isIgnored, Schema } from "./schema.js";
 import { type ElementInFile, followConfigSource } from "./section-content.js";
@@ -164,7 +165,9 @@ export function resolveInput(whole: View, input: SectionInput): ResolvedInput {
       : []),
     ...providerProblems(view, encrypted),
     ...hostProblems(whole, occurrence.path, encrypted),
-    ...(ciphertext instanceof ConfigSealError ? [problemFrom(ciphertext, element.place)] : []),
+    ...(ciphertext instanceof ConfigSealError
+      ? [problemFrom(ciphertext, element.place)]
+      : fipsProblems(whole, element, ciphertext)),
   ];
   return resolved(problems, encrypted, ciphertext instanceof ConfigSealError ? undefined : ciphertext);
 }

@@ -1,6 +1,6 @@
 // Pieces of text that several commands print.
 import { withPlace } from "../../errors.js";
-import type { Finding, GrantedAccount, SectionResult } from "../../types.js";
+import type { AccountUse, Finding, GrantedAccount, SectionResult } from "../../types.js";
 import { colour } from "./terminal.js";
 
 /** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */
@@ -27,8 +27,8 @@ export function sectionLabel({ section, location }: { section: string; location:
   return location === "" ? section : `${section} at location "${location}"`;
 }
 
-export function describeUse({ pool, site }: Pick<GrantedAccount, "pool" | "site">): string {
-  return `pool "${pool}", site "${site}"`;
+export function describeUse({ pool, site, service }: AccountUse): string {
+  return service === undefined ? `pool "${pool}", site "${site}"` : `service "${service}"`;
 }
 
 export function describeGrant(grant: GrantedAccount, dryRun = false): string {

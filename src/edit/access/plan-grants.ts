@@ -5,7 +5,15 @@ import type { Environment } from "../../load/environment.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, storeOf } from "../../providers/declaration.js";
 import type { ConfigSection } from "../section.js";
-import { type AccessProblem, accessProblemsOf, isPlannedGrant, type KeyReaders, keyReadersOf } from "./problems.js";
+import { useOf } from "./accounts.js";
+import {
+  type AccessProblem,
+  accessProblemsOf,
+  isPlannedGrant,
+  type KeyReaders,
+  keyReadersOf,
+  optionNaming,
+} from "./problems.js";
 
 export interface AccessOptions {
   readonly grant: boolean;
@@ -26,10 +34,10 @@ function isListed({ container, options, account }: Grant, { storedKeys }: Enviro
 /** A file store cannot say who has access through a group, so every account gets an entry of its own. */
 function grantsFor({ declaration, accounts }: KeyReaders): Grant[] {
   const container = containerOf(declaration);
-  return accounts.flatMap(({ identity, site, pool }) =>
+  return accounts.flatMap(({ identity, ...account }) =>
     container === undefined || !identity || identity instanceof ConfigSealError
       ? []
-      : [{ container, options: storeOf(declaration), account: identity.account, site, pool }],
+      : [{ container, options: storeOf(declaration), account: identity.account, ...useOf(account) }],
   );
 }
 
@@ -51,8 +59,7 @@ export function lockoutOf(
     } else if (problem.isCertain) {
       // The grant command of the remedy would not find a container that is only planned.
       const hint =
-        problem.grant &&
-        `to grant it too, run this command with --site ${shellWord(problem.grant.site)} in place of the paths`;
+        problem.grant && `to grant it too, run this command with ${optionNaming(problem.grant)} in place of the paths`;
       return errorOf({ ...problem, remedy: hint ?? problem.remedy });
     }
   }
