@@ -67,6 +67,7 @@ const SIGNATURES = {
     RegEnumKeyW: "uint32_t (intptr_t, uint32_t, void *, uint32_t)",
     RegGetValueW: "uint32_t (intptr_t, str16, str16, uint32_t, _Out_ uint32_t *, void *, _Inout_ uint32_t *)",
     RegOpenKeyExW: "uint32_t (intptr_t, str16, uint32_t, uint32_t, _Out_ intptr_t *)",
+    RegSetKeyValueW: "uint32_t (intptr_t, str16, str16, uint32_t, void *, uint32_t)",
     SetFileSecurityW: "int (str16, uint32_t, void *)",
   },
   crypt32: {

@@ -120,6 +120,20 @@ wine.onBoth(() => {
     expect(wine.run(box, ["-pa", "Granted", "NOWHERE\\Absent"]).out).toContain("knows no account");
   });
 
+  test("a key that was made here has its time, and an imported one has none", () => {
+    const box = sandbox();
+    const start = new Date().toISOString();
+    wine.ok(box, ["key", "create", "Dated"]);
+    wine.ok(box, ["key", "import", "DatedImport", KEY]);
+    wine.ok(box, ["key", "create", "DatedUser", "--user"]);
+    const show = (...words) => JSON.parse(wine.ok(box, ["key", "show", ...words, "--json"])).created;
+    const times = [show("Dated"), show("DatedImport"), show("DatedUser", "--user")];
+    const end = new Date().toISOString();
+    expect(times.map((time) => time && start <= time && time <= end)).toEqual([true, null, true]);
+    // While the user has a container, Wine does not list the machine's.
+    wine.ok(box, ["key", "delete", "DatedUser", "--user"]);
+  });
+
   test("a non-exportable key makes its certificate, signs a bundle and opens one", () => {
     const box = sandbox();
     wine.ok(box, ["key", "create", "Host"]);

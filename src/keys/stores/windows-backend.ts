@@ -17,11 +17,20 @@ import {
   writeDacl,
   type Ace,
 } from "../../windows/descriptor.js";
+import { readKeyTime, writeKeyTime } from "../../windows/key-times.js";
 import { withMutex } from "../../windows/mutex.js";
 import { currentUserSid } from "../../windows/token.js";
 import { readBlob, writePrivateBlob } from "../formats/key-blob.js";
 import { RsaKey, type PrivateOperations } from "../rsa-key.js";
-import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
+import {
+  type Address,
+  type Backend,
+  type ContainerContent,
+  type Scope,
+  type SkipHandler,
+  type StoredContainer,
+  timeIn,
+} from "./backend.js";
 import { keysetAccess } from "./keyset-access.js";
 import type { AccessResult, PoolIdentity } from "./pool-access.js";
 
@@ -105,7 +114,8 @@ function loadContainer(address: Address): StoredContainer | undefined {
   try {
     const { publicBlob, exportable } = capi.describeKey(keysetAt(address));
     const key = new RsaKey(readBlob(publicBlob), operationsOf(address, exportable), { container: address.name });
-    return { name: address.name, scope: address.scope, exportable, key, address };
+    const created = timeIn(readKeyTime(key.fingerprint, address.scope === "machine"));
+    return { name: address.name, scope: address.scope, exportable, key, address, created };
   } catch (error) {
     if (statusOf(error) === Status.NTE_BAD_KEYSET && !capi.hasKeyFile(keysetAt(address))) return undefined;
     throw explainStatus(error, address);
@@ -148,8 +158,9 @@ export class WindowsBackend implements Backend {
     return this.locked(address, () => loadContainer(address));
   }
 
-  write(address: Address, { key, exportable }: Pick<StoredContainer, "key" | "exportable">): void {
+  write(address: Address, { key, exportable, created }: ContainerContent): void {
     withBlob(address, key, (keyset, blob) => capi.importPrivateBlob(keyset, blob, exportable));
+    if (created !== undefined) writeKeyTime(key.fingerprint, address.scope === "machine", created);
   }
 
   checkKey(address: Address, key: RsaKey): void {
