@@ -1,16 +1,16 @@
 using System.Collections.Specialized;
 using System.Configuration;
-using System.Text;
 using System.Xml;
 using System.Xml.Linq;
+using static ConfigSeal.XmlFiles;
 
 namespace ConfigSeal;
 
 /// <summary>
-/// Reads the values of one file. ConfigurationManager cannot do this: it opens other files, rejects the sections of
-/// ASP.NET, and cannot use the RSA provider of .NET Framework.
+/// Reads the values of one configuration. ConfigurationManager cannot do this: it rejects the sections of ASP.NET, and
+/// cannot use the RSA provider of .NET Framework.
 /// </summary>
-sealed class ConfigFile(string path)
+sealed class ConfigFile(XmlFiles files, string path)
 {
     const string FrameworkRsaType = "System.Configuration.RsaProtectedConfigurationProvider";
     const string MachineProviders = $"""
@@ -20,52 +20,65 @@ sealed class ConfigFile(string path)
         </providers>
         """;
 
-    readonly XElement root = Load(path);
+    readonly XElement root = files.Open(path);
 
     public Dictionary<string, string?> ReadValues()
     {
-        if (root.Name.LocalName != "configuration") throw Error(root, "The root element must be <configuration>. A file that holds only one section is not supported.");
+        if (root.Name.LocalName != "configuration") throw Error(root, "The root element must be <configuration>. For a file that holds only one section, add the file that names it with configSource.");
         var values = new Dictionary<string, string?>(StringComparer.OrdinalIgnoreCase);
-        foreach (var (name, value) in ReadList("appSettings", "key", "value", isUnique: false)) values.Add(name, value);
-        foreach (var (name, value) in ReadList("connectionStrings", "name", "connectionString", isUnique: true))
+        foreach (var (name, entry) in ReadList("appSettings", "key")) values.Add(name, entry.Attribute("value")?.Value ?? "");
+        var connections = ReadList("connectionStrings", "name", mustAgree: "connectionString");
+        foreach (var (name, entry) in connections)
         {
-            if (!values.TryAdd($"ConnectionStrings:{name}", value))
+            if (!values.TryAdd($"ConnectionStrings:{name}", entry.Attribute("connectionString")?.Value ?? ""))
             {
                 throw Error(root, $"An app setting and a connection string would both be named ConnectionStrings:{name}. Rename one of them.");
             }
         }
+        foreach (var (name, entry) in connections)
+        {
+            // Microsoft's environment variables provider uses this name. An entry that has the name already keeps it.
+            if (entry.Attribute("providerName")?.Value is { Length: > 0 } provider) values.TryAdd($"ConnectionStrings:{name}_ProviderName", provider);
+        }
         return values;
     }
 
-    static XElement Load(string path)
+    Dictionary<string, XElement> ReadList(string sectionName, string key, string? mustAgree = null)
     {
-        // Old files often declare a code page such as windows-1252.
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var stream = File.OpenRead(path);
+        var list = new EntryList(key, mustAgree);
+        if (FindSection(sectionName) is not { } section) return list.Entries;
+        var place = section;
         try
         {
-            // XmlTextReader keeps the line breaks in a value, as .NET's configuration system does.
-            using var reader = new XmlTextReader(stream) { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null };
-            return XDocument.Load(reader, LoadOptions.SetLineInfo).Root!;
+            var plain = section.Attribute("configProtectionProvider") is { } provider ? Decrypt(section, provider.Value) : section;
+            RefuseOtherSources(plain);
+            list.Apply(plain.Elements());
+            if (plain.Attribute("file")?.Value is { Length: > 0 } file && files.FollowFile(section, file) is { } merged)
+            {
+                place = merged;
+                list.Apply(merged.Elements());
+            }
+            return list.Entries;
         }
-        catch (XmlException error)
+        catch (ConfigurationErrorsException error) when (error.Filename is null)
         {
-            // The exception is dropped, because its message can quote a value.
-            throw new ConfigurationErrorsException("The file is not well-formed XML, or it has a DOCTYPE. For details, run: configseal check", path, error.LineNumber);
+            throw Error(place, $"Cannot read {sectionName}. {error.BareMessage}");
         }
     }
 
-    IEnumerable<(string Name, string Value)> ReadList(string sectionName, string key, string value, bool isUnique)
+    /// <summary>Ignoring these attributes would give other values than .NET Framework reads.</summary>
+    static void RefuseOtherSources(XElement section)
     {
-        if (FindSection(sectionName) is not { } section) return [];
-        try
+        foreach (var attribute in section.Attributes().Where(attribute => attribute.Value != ""))
         {
-            var list = section.Attribute("configProtectionProvider") is { } provider ? Decrypt(section, provider.Value) : section;
-            return EntryList.Read(list, key, isUnique ? value : null).Select(entry => (entry.Key, entry.Value.Attribute(value)?.Value ?? ""));
-        }
-        catch (ConfigurationErrorsException error)
-        {
-            throw Error(section, $"Cannot read {sectionName}. {error.BareMessage}");
+            switch (attribute.Name.LocalName, section.Name.LocalName)
+            {
+                case ("configBuilders", _):
+                    throw new ConfigurationErrorsException(
+                        $"The configBuilders attribute of {section.Name.LocalName} is not supported. Remove it, and add a configuration provider in place of each builder.");
+                case ("configSource", _) or ("file", not "appSettings"):
+                    throw new ConfigurationErrorsException($"The {attribute.Name} attribute of {section.Name.LocalName} is not allowed here. For details, run: configseal check");
+            }
         }
     }
 
@@ -74,7 +87,8 @@ sealed class ConfigFile(string path)
     {
         var ownLocations = root.Elements(root.Name.Namespace + "location").Where(location => location.Attribute("path")?.Value is null or "" or ".");
         var found = ownLocations.Prepend(root).Elements().Where(element => element.Name.LocalName == name).ToList();
-        return found.Count > 1 ? throw Error(found[1], $"The section {name} appears twice. Keep only one.") : found.FirstOrDefault();
+        if (found.Count > 1) throw Error(found[1], $"The section {name} appears twice. Keep only one.");
+        return found is [var section] ? files.FollowConfigSource(section) : null;
     }
 
     XElement Decrypt(XElement section, string providerName)
@@ -97,10 +111,11 @@ sealed class ConfigFile(string path)
     RsaProvider CreateProvider(string name)
     {
         var section = FindSection("configProtectedData");
-        if (section is not null) EntryList.RefuseOtherSources(section);
-        var providers = XElement.Parse(MachineProviders);
-        providers.Add(section?.Element(section.Name.Namespace + "providers")?.Elements());
-        if (!EntryList.Read(providers, "name").TryGetValue(name, out var entry))
+        if (section is not null) RefuseOtherSources(section);
+        var providers = new EntryList("name");
+        providers.Apply(XElement.Parse(MachineProviders).Elements());
+        providers.Apply(section?.Element(section.Name.Namespace + "providers")?.Elements() ?? []);
+        if (!providers.Entries.TryGetValue(name, out var entry))
         {
             throw new ConfigurationErrorsException($"Provider \"{name}\" is not declared in this file. Copy its declaration into configProtectedData.");
         }
@@ -118,6 +133,4 @@ sealed class ConfigFile(string path)
         provider.Initialize(name, attributes);
         return provider;
     }
-
-    ConfigurationErrorsException Error(IXmlLineInfo place, string message) => new(message, path, place.LineNumber);
 }

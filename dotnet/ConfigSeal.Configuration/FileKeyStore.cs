@@ -13,7 +13,8 @@ static class FileKeyStore
     public static RSA Open(KeyContainer container, string? keyStoreFolder)
     {
         var isDenied = false;
-        foreach (var place in new[] { container, container with { IsMachine = !container.IsMachine } })
+        KeyContainer[] places = [container, container with { IsMachine = !container.IsMachine }];
+        foreach (var place in places)
         {
             try
             {
@@ -28,7 +29,7 @@ static class FileKeyStore
             {
             }
         }
-        throw isDenied ? container.AccessDenied() : container.NotFound();
+        throw isDenied ? container.AccessDenied() : container.NotFound([.. places.Select(place => FolderOf(place.IsMachine, keyStoreFolder))]);
     }
 
     static RSA Read(string path, KeyContainer container)
@@ -37,7 +38,7 @@ static class FileKeyStore
         return Parse(File.ReadAllText(path)) switch
         {
             ("configseal-container", 1, { } key) =>
-                KeyText.Read(key, source, $"To import the private key, run: {container.Command("import", "FILE")}"),
+                KeyReader.Read(Encoding.UTF8.GetBytes(key), source, $"To import the private key, run: {container.Command("import", "FILE")}"),
             ("configseal-container", > 1, _) =>
                 throw new ConfigurationErrorsException($"{source} was written by a later configseal. Update the package ConfigSeal.Configuration."),
             _ => throw new ConfigurationErrorsException($"{source} is damaged. Restore the file, or run: {container.Command("import", "FILE --force")}"),
@@ -62,7 +63,7 @@ static class FileKeyStore
 
     static string FolderOf(bool isMachine, string? keyStoreFolder)
     {
-        if (keyStoreFolder is not null) return isMachine ? keyStoreFolder : Path.Combine(keyStoreFolder, "user");
+        if (keyStoreFolder is not null) return Path.GetFullPath(isMachine ? keyStoreFolder : Path.Combine(keyStoreFolder, "user"));
         if (isMachine) return "/var/lib/configseal/keys";
         var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
         return Path.Combine(KeyContainer.Variable("XDG_DATA_HOME") ?? Path.Combine(home, ".local", "share"), "configseal", "keys");

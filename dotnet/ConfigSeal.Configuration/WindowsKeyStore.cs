@@ -1,6 +1,7 @@
 using System.Configuration;
 using System.Runtime.Versioning;
 using System.Security.Cryptography;
+using System.Security.Principal;
 using System.Text;
 using Microsoft.Win32;
 
@@ -31,13 +32,18 @@ static class WindowsKeyStore
         {
             throw (uint)error.HResult switch
             {
-                NteBadKeyset when !(container.IsMachine && HasMachineKeyFile(container.Name)) => container.NotFound(),
+                NteBadKeyset when !(container.IsMachine && HasMachineKeyFile(container.Name)) => container.NotFound(container.Csp is null ? [FolderOf(container.IsMachine)] : []),
                 NteBadKeyset or NtePerm or AccessDenied => container.AccessDenied(),
                 _ => new ConfigurationErrorsException(
                     $"Windows cannot open container \"{container.Name}\" (error 0x{error.HResult:X8}). For the cause, run: {container.Command("show")}", error),
             };
         }
     }
+
+    /// <summary>Where Microsoft's providers keep their containers.</summary>
+    static string FolderOf(bool isMachine) => isMachine
+        ? $@"{Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData)}\Microsoft\Crypto\RSA\MachineKeys"
+        : $@"{Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData)}\Microsoft\Crypto\RSA\{WindowsIdentity.GetCurrent().User}";
 
     /// <summary>Windows gives the same error for a missing container and a forbidden one. Its file tells them apart.</summary>
     static bool HasMachineKeyFile(string name)
@@ -46,10 +52,9 @@ static class WindowsKeyStore
         var prefix = string.Concat(hash.Chunk(4).Select(word => BitConverter.ToUInt32(word).ToString("x8")));
         using var machine = RegistryKey.OpenBaseKey(RegistryHive.LocalMachine, RegistryView.Registry64);
         using var cryptography = machine.OpenSubKey(@"SOFTWARE\Microsoft\Cryptography");
-        var programData = Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData);
         try
         {
-            File.GetAttributes($@"{programData}\Microsoft\Crypto\RSA\MachineKeys\{prefix}_{cryptography?.GetValue("MachineGuid")}");
+            File.GetAttributes($@"{FolderOf(isMachine: true)}\{prefix}_{cryptography?.GetValue("MachineGuid")}");
             return true;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

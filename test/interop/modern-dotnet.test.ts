@@ -2,9 +2,11 @@
 // They run on the SDK's later runtime on Linux, and on Microsoft's .NET 9 for Windows under Wine.
 import { execFileSync } from "node:child_process";
 import { constants, createCipheriv, publicEncrypt, randomBytes } from "node:crypto";
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { createCertificate, exportKey, readKey } from "../../src/index.js";
+import { writePrivateBlob } from "../../src/keys/formats/key-blob.js";
 import { PACKAGE_RSA_TYPE } from "../../src/providers/declaration.js";
 import { keyFilePrefix } from "../../src/windows/cryptoapi.js";
 import { blocksOf, docsSandbox } from "../support/docs.js";
@@ -115,6 +117,72 @@ function readBothWays(box, xml, env) {
   return [[], [CONFIG]].flatMap((files) => resultsIn(box.must("dotnet", ["Reader.dll", ...files], { env })));
 }
 
+const base64 = (bytes) => Buffer.from(bytes).toString("base64");
+const exported = (type, format, cipher = undefined) =>
+  key.keyObject().export({ type, format, cipher, passphrase: cipher && "example" });
+
+/** Key files by name. Those that end in .txt are texts for CONFIGSEAL_KEY. The passphrase is "example". */
+function keyForms() {
+  const pem = exported("pkcs8", "pem");
+  const certificate = createCertificate(key, { name: "Farm" }).pem;
+  const certificateDer = Buffer.from(certificate.replace(/-----.*/g, ""), "base64");
+  const pfx = exportKey(key, { format: "pfx", private: true, passphrase: "example" });
+  const signatureBlob = writePrivateBlob(key.keyObject()).fill(0x24, 5, 6);
+  const texts = {
+    xml: KEY_XML,
+    "xml-declared": `\uFEFF<?xml version="1.0" encoding="utf-16"?>\r\n${KEY_XML}`,
+    "xml-wrapped": KEY_XML.replace(/.{5}/g, "$&\r\n"),
+    "xml-leading-zeros": KEY_XML.replace(/(?<=<\w+>)(?=[\w+/])/g, "AAAA"),
+    pkcs8: pem,
+    pkcs1: exported("pkcs1", "pem"),
+    "pkcs8-encrypted": exported("pkcs8", "pem", "aes-256-cbc"),
+    "pkcs1-aes128": exported("pkcs1", "pem", "aes-128-cbc"),
+    "pkcs1-aes256": exported("pkcs1", "pem", "aes-256-cbc").replaceAll("\n", "\\n"),
+    "pkcs1-3des": exported("pkcs1", "pem", "des-ede3-cbc"),
+    "pem-escaped": pem.replaceAll("\n", "\\r\\n"),
+    "pem-one-line": pem.replaceAll("\n", " "),
+    "pem-quoted": JSON.stringify(pem),
+    "pem-indented": pem.replace(/^/gm, "    "),
+    "pem-among-others": `Bag Attributes\n${certificate}${pem}${exported("pkcs1", "pem")}`,
+    "pfx-by-certutil": `-----BEGIN CERTIFICATE-----\n${base64(pfx)}\n-----END CERTIFICATE-----\n`,
+  };
+  const files = {
+    xml: Buffer.from(KEY_XML),
+    "utf-16": Buffer.from(`\uFEFF${KEY_XML}`, "utf16le"),
+    pem: Buffer.from(pem),
+    pkcs8: exported("pkcs8", "der"),
+    pkcs1: exported("pkcs1", "der"),
+    encrypted: exported("pkcs8", "der", "aes-256-cbc"),
+    joined: Buffer.concat([certificateDer, exported("pkcs8", "der"), Buffer.alloc(3)]),
+    pfx,
+    snk: signatureBlob,
+  };
+  return Object.fromEntries([
+    ...Object.entries(texts).map(([name, text]) => [`${name}.txt`, text]),
+    ...Object.entries(files).flatMap(([name, bytes]) => [
+      [`${name}.key`, bytes],
+      [`${name}-base64.txt`, base64(bytes).replace(/.{76}/g, "$&\n")],
+    ]),
+  ]);
+}
+
+/** `start` runs the console program with these words and variables. */
+function testKeyForms(start) {
+  test("the key variables take each form that configseal takes, and come before the container", () => {
+    const forms = keyForms();
+    const names = Object.keys(forms);
+    const box = programs();
+    box.write("web.config", encryptedFile());
+    box.ok(["key", "import", "Farm", box.write("other.xml", otherKey.export({ private: true }))]);
+    for (const name of names) {
+      expect(readKey(forms[name], { passphrase: "example" }).fingerprint, name).toBe(key.fingerprint);
+      box.write(name, forms[name]);
+    }
+    const results = resultsIn(start(box, ["--keys", "web.config", ...names], { CONFIGSEAL_PASSPHRASE: "example" }));
+    expect(names.map((name, index) => [name, results[index]])).toEqual(names.map((name) => [name, { values: VALUES }]));
+  });
+}
+
 /** `configseal` runs a command, and `start` runs one of the two programs. */
 function testRotation(configseal, start) {
   test.each([
@@ -152,6 +220,15 @@ test("the manual's example runs", () => {
   expect(box.shell(run, DOTNET)).toContain(`\n${blocksOf(PAGE, "text output")[0]}`);
   expect(box.read("out/Shop.dll.config")).not.toContain("example-Zq8");
   expect(box.read("out/Shop.dll.config")).toContain(blocksOf(PAGE, "xml declaration")[0]);
+});
+
+test("with the manual's lines, variables and arguments replace the file's values", () => {
+  const site = readFileSync(join(folder, "Site/Program.cs"), "utf8");
+  for (const page of [PAGE, "dotnet/ConfigSeal.Configuration/README.md"]) {
+    expect(site).toContain(blocksOf(page, "csharp")[0]);
+  }
+  const env = { ConnectionStrings__Main: "Server=other" };
+  expect(programs().must("dotnet", ["Site.dll", "--Theme=light"], { env })).toBe("light Server=other");
 });
 
 describe("on Linux", () => {
@@ -201,24 +278,26 @@ describe("on Linux", () => {
     }
   });
 
-  const locked = key.keyObject().export({ type: "pkcs8", format: "pem", cipher: "aes-256-cbc", passphrase: "example" });
-  test.each([
-    ["XML", KEY_XML],
-    ["PKCS#8", key.export({ format: "pem", private: true })],
-    ["PKCS#1", key.keyObject().export({ type: "pkcs1", format: "pem" })],
-    ["encrypted PKCS#8", locked],
-  ])("CONFIGSEAL_KEY as %s is used instead of the container", (_, text) => {
+  testKeyForms((box, words, env) => box.must("dotnet", ["Reader.dll", ...words], { env }));
+
+  test("CONFIGSEAL_KEY comes before CONFIGSEAL_KEY_FILE, whose problems are explained", () => {
     const box = sandbox({ "web.config": encryptedFile(), "other.xml": otherKey.export({ private: true }) });
-    box.ok(["key", "import", "Farm", "other.xml"]);
-    const env = { CONFIGSEAL_KEY: text, CONFIGSEAL_PASSPHRASE: "example" };
-    expect(read(box, ["web.config"], { env })).toEqual([{ values: VALUES }]);
+    const result = (file, text = "") =>
+      read(box, ["web.config"], { env: { CONFIGSEAL_KEY: text, CONFIGSEAL_KEY_FILE: file } })[0];
+    expect(result("other.xml", KEY_XML)).toEqual({ values: VALUES });
+    expect(result("other.xml").error).toMatch(/The key in CONFIGSEAL_KEY_FILE, .* cannot decrypt this section/);
+    expect(result("missing.xml").error).toContain(`names ${box.path("missing.xml")}, which was not found`);
+    expect(result(KEY_XML).error).toContain("must be the path of a file");
   });
 
   test.each([
     ["cannot decrypt this section", otherKey.export({ private: true })],
     ["holds only a public key", publicKey.export()],
     ["holds only a public key", publicKey.export({ format: "pem" })],
-    ["CONFIGSEAL_PASSPHRASE does not open", locked],
+    ["CONFIGSEAL_PASSPHRASE does not open", exported("pkcs8", "pem", "aes-256-cbc")],
+    ["CONFIGSEAL_PASSPHRASE does not open", exported("pkcs1", "pem", "aes-256-cbc")],
+    ["holds several private keys", exported("pkcs8", "pem") + otherKey.export({ private: true, format: "pem" })],
+    ["does not hold a valid RSA key", base64(exported("pkcs8", "der")).slice(0, 400)],
     ["does not hold a valid RSA key", KEY_XML.slice(0, -30)],
     ["does not hold a valid RSA key", SECRET],
   ])("a bad CONFIGSEAL_KEY is explained: %s (%#)", (cause, text) => {
@@ -239,7 +318,8 @@ describe("on Linux", () => {
       const pattern = new RegExp(`ontainer "Farm".* ${cause}.*: configseal ${command} \\(.*config line \\d+\\)$`);
       expect(results()).toEqual(Array(2).fill({ error: expect.stringMatching(pattern) }));
     }
-    expectError("was not found in the machine store", "key import Farm FILE");
+    const folders = `${box.path("store")} and in ${box.path("store/user")}`;
+    expectError(`was not found in the machine store. It was looked for in ${folders}`, "key import Farm FILE");
     box.ok(["key", "import", "Farm", PUBLIC_KEY]);
     expectError("is denied to nobody", "key grant Farm nobody");
     box.ok(["key", "grant", "Farm", "nobody"]);
@@ -283,12 +363,18 @@ describe("on Linux", () => {
     const cases = [
       [good.replace(/<CipherValue>.*<\/CipherValue>/, '<CipherReference URI="other.config" />'), "a CipherReference"],
       [good.replace("<KeyName>", '<RetrievalMethod URI="other.config" /><KeyName>'), "a RetrievalMethod"],
-      [configuration('<connectionStrings configSource="other.config" />'), "The configSource attribute"],
-      [
-        configuration('<configProtectedData configSource="other.config" />', /<conn[^]*Strings>/.exec(good)[0]),
-        "The configSource attribute",
-      ],
-      [configuration('<appSettings file="other.config" />'), "The file attribute"],
+      ...["..\\other.config", "\\other.config", "C:\\other.config", "a/../../other.config"].map((path) => [
+        configuration(`<connectionStrings configSource="${path}" />`),
+        "must be a relative path",
+      ]),
+      [configuration('<connectionStrings configSource="missing.config" />'), "names a file that does not exist"],
+      [configuration('<connectionStrings configSource="other.config"><clear /></connectionStrings>'), "no other attr"],
+      [configuration('<appSettings configSource="other.config" />'), "must be <appSettings>. ("],
+      [configuration('<appSettings file="other.config" />'), "other.config line 1"],
+      [configuration('<appSettings configSource="again.config" />'), "The configSource attribute"],
+      [configuration('<appSettings file="again.config" />'), "must have no attributes"],
+      [configuration('<appSettings file="no-key.config" />'), "no-key.config line 1"],
+      [configuration('<connectionStrings file="other.config" />'), "The file attribute"],
       [configuration('<appSettings configBuilders="Environment" />'), "The configBuilders attribute"],
       ['<!DOCTYPE configuration [<!ENTITY e SYSTEM "other.config">]><configuration>&e;</configuration>', "DOCTYPE"],
       [list(entry(`&${SECRET}`)), "not well-formed"],
@@ -315,11 +401,80 @@ describe("on Linux", () => {
       [damage(good, 1), "cannot decrypt this section"],
       [damage(good, 1, -9), "cannot decrypt this section"],
     ];
-    const box = sandbox({ "other.config": CONNECTIONS });
+    const box = sandbox({
+      "other.config": CONNECTIONS,
+      "again.config": '<appSettings configSource="again.config" />',
+      "no-key.config": "<appSettings><add /></appSettings>",
+    });
     const files = cases.map(([xml], index) => box.write(`${index}.config`, xml));
     expect(read(box, files, { env: { CONFIGSEAL_KEY: KEY_XML } })).toEqual(
       cases.map(([, cause]) => ({ error: expect.stringContaining(cause) })),
     );
+  });
+});
+
+describe("AddProtectedConfig", () => {
+  test("finds a file in any letter case, and the exact spelling first", () => {
+    const theme = (Theme) => configuration(settings({ Theme }));
+    const box = sandbox({ "Site/Web.config": theme("a"), "two/Web.config": theme("b"), "two/web.config": theme("c") });
+    const files = ["site/web.config", box.path("SITE/WEB.CONFIG"), "two/Web.config", "Two/web.config"];
+    expect(read(box, files).map(({ values }) => values.Theme)).toEqual(["a", "a", "b", "c"]);
+  });
+
+  test("lets only an optional file itself be missing", () => {
+    const box = sandbox({ "web.config": configuration('<appSettings configSource="none.config" />') });
+    expect(read(box, ["none.config"])).toEqual([{ error: expect.stringContaining(box.path("none.config")) }]);
+    expect(read(box, ["--optional", "none.config", "none/web.config", "web.config"])).toEqual([
+      { values: {} },
+      { values: {} },
+      { error: expect.stringContaining(box.path("none.config")) },
+    ]);
+  });
+
+  test("gives providerName, unless an entry has that name", () => {
+    const entry = (name, more = "") => `<add name="${name}" connectionString="${name}" ${more} />`;
+    const entries = [entry("A", 'providerName="Sql"'), entry("B", 'providerName="Sql"'), entry("B_ProviderName")];
+    const box = sandbox({ "web.config": configuration(`<connectionStrings>${entries.join("")}</connectionStrings>`) });
+    expect(read(box, ["web.config"])[0].values).toEqual({
+      "ConnectionStrings:A": "A",
+      "ConnectionStrings:A_ProviderName": "Sql",
+      "ConnectionStrings:B": "B",
+      "ConnectionStrings:B_ProviderName": "B_ProviderName",
+    });
+  });
+
+  test("reloads when any of its files changes, and keeps the old values if that fails", async () => {
+    const box = sandbox({ "site/key.xml": KEY_XML, "other.xml": otherKey.export({ private: true }) });
+    const options = { cwd: box.path("site"), env: { CONFIGSEAL_KEY_FILE: "key.xml" } };
+    const { child, seen } = box.spawn("dotnet", [join(folder, "bin/Reader.dll"), "--watch", "web.config"], options);
+    async function after(change, expected) {
+      seen.out = "";
+      change();
+      await expect.poll(() => seen.out && resultsIn(seen.out), { timeout: 60_000 }).toContainEqual(expected);
+    }
+    const ask = () => child.stdin.write("\n");
+    const failure = (cause) => ({ error: expect.stringContaining(cause) });
+    const root = configuration(
+      '<appSettings file="..\\outside.config" />',
+      '<connectionStrings configSource="cfg\\cs.config" />',
+    );
+    const main = (value) => ({ values: { "ConnectionStrings:Main": value } });
+
+    await after(() => undefined, { values: {} });
+    await after(() => box.write("site/Web.config", root), failure("names a file that does not exist"));
+    await after(() => box.write("site/cfg/CS.config", CONNECTIONS), main(CONNECTION));
+    const set = ["set", "site", "connectionStrings", "Main", "second", "--encrypt", "--key", PRIVATE_KEY];
+    await after(() => box.ok(set), main("second"));
+    await after(() => box.write("site/Web.config", "<configuration>"), failure("not well-formed"));
+    await after(ask, main("second"));
+    await after(() => box.write("site/Web.config", root), main("second"));
+    const rotate = ["rotate", "site", "--key", PRIVATE_KEY, "--to", "Next", "--to-key", "other.xml"];
+    await after(() => box.ok(rotate), failure("cannot decrypt this section"));
+    await after(ask, main("second"));
+    await after(() => renameSync(box.path("other.xml"), box.path("site/key.xml")), main("second"));
+    await after(() => box.write("outside.config", settings({ Theme: "dark" })), {
+      values: { ...main("second").values, Theme: "dark" },
+    });
   });
 });
 
@@ -332,6 +487,9 @@ describe("AddProtectedConfig gives what `values` gives", () => {
     return { ...appSettings, ...Object.fromEntries(connections) };
   }
 
+  const withoutProviderNames = (values) =>
+    Object.fromEntries(Object.entries(values).filter(([name]) => !/^ConnectionStrings:.+_ProviderName$/.test(name)));
+
   /** Compares the files that can be read. Returns the error for each of the others. */
   function compare(box, root, names, keyXml) {
     const env = { CONFIGSEAL_KEY: keyXml };
@@ -339,7 +497,7 @@ describe("AddProtectedConfig gives what `values` gives", () => {
     const errors = {};
     for (const [index, { values, error }] of read(box, files, { env }).entries()) {
       if (error) errors[names[index]] = error;
-      else expect(values, names[index]).toEqual(valuesOf(box, files[index], env));
+      else expect(withoutProviderNames(values), names[index]).toEqual(valuesOf(box, files[index], env));
     }
     return errors;
   }
@@ -350,44 +508,82 @@ describe("AddProtectedConfig gives what `values` gives", () => {
     const box = sandbox();
     const root = join(SHARED, "corpus");
     const names = readdirSync(root).filter((name) => name.endsWith(".config"));
-    const errors = compare(box, root, names, KEY_XML);
-    expect(errors).toEqual(
-      causes({
-        "anyconfig-dpapi-encrypted-app.config": "is not an RSA provider",
-        "anyconfig-rsa-encrypted-app.config": "cannot decrypt this section",
-        "azure-pipelines-varsub-web.config": "not well-formed",
-        "configbuilders-console-app.config": "The configBuilders attribute",
-        "identityserver2-connectionstrings.config": "The root element",
-        "identityserver2-web.config": "The configSource attribute",
-        "nugetgallery-web.config": "The file attribute",
-        "slowcheetah-connectionstrings.config": "The root element",
-        "slowcheetah-wpf-app.config": "The configSource attribute",
-        "umbraco7-articulate-log4net.config": "The root element",
-        "umbraco7-dashboard-mixed-eol.config": "The root element",
-        "umbraco7-settings.config": "The root element",
-      }),
-    );
+    cpSync(root, box.dir, { recursive: true });
+    const errors = compare(box, box.dir, names, KEY_XML);
+    // It does not read a part of a configuration, or run a builder. `values` refuses the other files too.
+    const unsupported = {
+      "configbuilders-console-app.config": "The configBuilders attribute",
+      "identityserver2-connectionstrings.config": "The root element",
+      "slowcheetah-connectionstrings.config": "The root element",
+      "umbraco7-articulate-log4net.config": "The root element",
+      "umbraco7-dashboard-mixed-eol.config": "The root element",
+      "umbraco7-settings.config": "The root element",
+    };
+    const unreadable = {
+      "anyconfig-dpapi-encrypted-app.config": "is not an RSA provider",
+      "anyconfig-rsa-encrypted-app.config": "cannot decrypt this section",
+      "azure-pipelines-varsub-web.config": "not well-formed",
+      "identityserver2-web.config": "names a file that does not exist",
+      "slowcheetah-wpf-app.config": "names a file that does not exist",
+    };
+    expect(errors).toEqual(causes({ ...unsupported, ...unreadable }));
+    for (const name of Object.keys(unreadable)) {
+      expect(valuesOf(box, name, { CONFIGSEAL_KEY: KEY_XML }), name).toBeUndefined();
+    }
 
-    const readable = names.filter((name) => !errors[name]);
-    for (const name of readable) cpSync(join(root, name), box.path(name));
+    // The corpus has these two targets under other names.
+    box.write("Configuration/connectionStrings.config", box.bytes("identityserver2-connectionstrings.config"));
+    box.write("connectionStrings.config", box.bytes("slowcheetah-connectionstrings.config"));
+    const linking = ["identityserver2-web.config", "slowcheetah-wpf-app.config"];
+    expect(compare(box, box.dir, linking, KEY_XML)).toEqual({});
+
+    const readable = [...names.filter((name) => !errors[name]), ...linking];
     // This fails for the files that lack the section, and goes on with the others.
     for (const name of ["appSettings", "connectionStrings"])
       box.run(["encrypt", ...readable, "-s", name, "--key", PRIVATE_KEY]);
     const changed = readable.filter((name) => box.read(name).includes("<EncryptedData"));
-    expect([names.length, changed.length]).toEqual([25, 10]);
-    expect(compare(box, box.dir, changed, KEY_XML)).toEqual({});
+    expect([names.length, changed.length]).toEqual([25, 13]);
+    expect(box.read("connectionStrings.config")).toContain("<EncryptedData");
+    expect(compare(box, box.dir, [...changed, ...linking], KEY_XML)).toEqual({});
   });
 
   testThatNeeds("dotnet-written")("on the files that Microsoft's code encrypted", () => {
     const root = join(SHARED, "dotnet-written");
     const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith("written/web.config"));
     expect(names).toHaveLength(20);
-    expect(compare(sandbox(), root, names, readFileSync(join(root, "key.xml"), "utf8"))).toEqual(
-      causes({
-        "config-source/written/web.config": "The configSource attribute",
-        "file-attribute/written/web.config": "The file attribute",
-      }),
-    );
+    expect(compare(sandbox(), root, names, readFileSync(join(root, "key.xml"), "utf8"))).toEqual({});
+  });
+
+  test("on linked files, plain and encrypted", () => {
+    const own = (file) => settings({ Own: "1", Replaced: "1", Removed: "1" }, ` file="${file}"`);
+    const box = sandbox({
+      "up.config": '<appSettings><add key="replaced" value="2" /><remove key="Removed" /></appSettings>',
+      "site/Cfg/Clear.config": '<appSettings><clear /><add key="Only" value="3" /></appSettings>',
+      "site/Cfg/Settings.config": own("clear.config"),
+      "site/Cfg/Connections.config": CONNECTIONS,
+      "site/Cfg/Providers.config": providers(),
+    });
+    const files = {
+      "up.exe.config": configuration(own("..\\up.config")),
+      "absolute.exe.config": configuration(own(box.path("up.config"))),
+      "absent.exe.config": configuration(own("none\\none.config")),
+      "other-drive.exe.config": configuration(own("D:\\secrets.config")),
+      "folder.exe.config": configuration(own("Cfg")),
+      "web.config": configuration(
+        '<configProtectedData configSource="cfg\\providers.config" />',
+        '<appSettings configSource="cfg\\settings.config" />',
+        '<location path="."><connectionStrings configSource=".\\cfg\\connections.config" /></location>',
+      ),
+    };
+    const names = Object.entries(files).map(([name, xml]) => relative(box.dir, box.write(`site/${name}`, xml)));
+    expect(compare(box, box.dir, names, KEY_XML)).toEqual({});
+    box.ok(["encrypt", ...names, "-s", "appSettings", "--key", PRIVATE_KEY]);
+    box.ok(["encrypt", "site/web.config", "--key", PRIVATE_KEY]);
+    expect(compare(box, box.dir, names, KEY_XML)).toEqual({});
+    expect(read(box, ["site/web.config", "site/up.exe.config"], { env: { CONFIGSEAL_KEY: KEY_XML } })).toEqual([
+      { values: { Only: "3", "ConnectionStrings:Main": CONNECTION } },
+      { values: { Own: "1", replaced: "2" } },
+    ]);
   });
 
   test("on line breaks, repeated entries and locations, plain and encrypted", () => {
@@ -421,6 +617,7 @@ describe("under Wine", () => {
     return out;
   }
   testRotation(wine.ok, start);
+  testKeyForms((box, words, env) => wine.start(box, ["Reader.exe", ...words], env).out);
 
   test("a container is opened by scope and provider, and each problem names its command", () => {
     const csp = "Microsoft Enhanced Cryptographic Provider v1.0";
@@ -434,7 +631,9 @@ describe("under Wine", () => {
     wine.ok(box, ["key", "import", "Twin", "key.xml", "--user", "--csp", csp]);
     wine.ok(box, ["key", "create", "Twin"]);
     const error = (pattern) => ({ error: expect.stringMatching(pattern) });
-    const missing = error(/"No One" was not found in the machine store.*: configseal key import "No One" FILE \(/);
+    const missing = error(
+      /"No One" was not found in the machine store.*MachineKeys.*: configseal key import "No One" FILE \(/,
+    );
     const cases = [
       [`keyContainerName="Twin" useMachineContainer="false" cspProviderName="${csp}"`, { values: VALUES }],
       ['keyContainerName="Twin"', error(/"Twin" cannot decrypt.*: configseal key import Twin FILE --force \(/)],

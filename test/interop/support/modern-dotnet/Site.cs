@@ -1,6 +1,9 @@
 // Starts a site, prints its one page, and exits.
 var builder = WebApplication.CreateBuilder(args);
-builder.Configuration.AddProtectedConfig("web.config");
+builder.Configuration
+    .AddProtectedConfig("web.config")
+    .AddEnvironmentVariables()
+    .AddCommandLine(args);
 builder.Logging.ClearProviders();
 
 var app = builder.Build();
