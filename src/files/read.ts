@@ -62,6 +62,20 @@ export function readFile(path: string, limit: SizeLimit): Buffer {
   return readNamed(path, limit);
 }
 
+/** The last bytes of a regular file. */
+export function readEnd(path: string, length: number): Buffer {
+  return onFile("read", path, () => {
+    const descriptor = openSync(path, "r");
+    try {
+      const { size } = fstatSync(descriptor);
+      const buffer = Buffer.alloc(Math.min(size, length));
+      return buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, size - buffer.length));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
+}
+
 /** Like `readNamed`, with `-` for standard input. */
 export function readInput(path: string, limit: SizeLimit): Buffer {
   return path === "-" ? onFile("read", STDIN_NAME, () => readAll(0, 0, limit, STDIN_NAME)) : readNamed(path, limit);

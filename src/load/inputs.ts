@@ -164,7 +164,7 @@ export function resolveInput(whole: View, input: SectionInput): ResolvedInput {
       ? [invalid(element, `it must not be protected: ${refusal}`, "decrypt it", { code: "SECTION_NOT_PROTECTABLE" })]
       : []),
     ...providerProblems(view, encrypted),
-    ...hostProblems(whole, occurrence.path, encrypted),
+    ...hostProblems(whole, input, encrypted),
     ...(ciphertext instanceof ConfigSealError
       ? [problemFrom(ciphertext, element.place)]
       : fipsProblems(whole, element, ciphertext)),

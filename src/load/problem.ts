@@ -19,6 +19,8 @@ export interface Problem {
   /** Where the lock or the earlier entry is that it runs into. */
   readonly cause?: Place | undefined;
   readonly uncertainty?: Uncertainty | undefined;
+  /** Whether it is uncertain only in rare cases. A write warns of it, but `check --can-decrypt` fails. */
+  readonly isLikely?: boolean;
   /** Tells it from others when lines have moved. By default its reason does. It may hold a value, so it is never shown. */
   readonly identity?: string | undefined;
   /** Whether there is no telling which value was meant. */

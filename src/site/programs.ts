@@ -2,14 +2,40 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, relative } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { sameName, splitPath } from "../files/paths.js";
-import { PACKAGE_NAME } from "../providers/declaration.js";
+import { sameName, splitPath, statIfAny } from "../files/paths.js";
+import { readEnd } from "../files/read.js";
+import { PACKAGE_NAME, PACKAGE_RSA_TYPE } from "../providers/declaration.js";
 import type { Disk } from "./disk.js";
+import { projectsIn } from "./projects.js";
 
 export interface ModernProgram {
   /** Whether it uses configseal's NuGet package, without which .NET 5 and later have no working RSA provider. */
   readonly hasPackage: boolean;
 }
+
+/** Why the files do not show whether a program runs on .NET Framework or on modern .NET. */
+export interface RuntimeDoubt {
+  /** The reason, and what to do. */
+  readonly message: string;
+  /** Whether there is a sign of modern .NET, and not only no sign of .NET Framework. */
+  readonly isLikely: boolean;
+}
+
+/** Undefined for a program on .NET Framework, and for a library. */
+type Runtime = ModernProgram | RuntimeDoubt | undefined;
+
+const MODERN_TARGET = /^net(?:coreapp\d|[5-9]|\d\d)\./i;
+const OTHER_TARGET = /^net(?:\d{2,3}|[1-4]\.[\d.]+|standard[\d.]+)(?:-|$)/i;
+/**
+ * A single-file program ends in a list of its files, which only a signature may follow. Each entry ends in a 64-bit
+ * size, a type, and a name with its length (Microsoft.NET.HostModel's Manifest and FileEntry).
+ */
+const BUNDLE = {
+  endLength: 2 * 2 ** 20,
+  // eslint-disable-next-line no-control-regex -- The list is binary.
+  runtimeConfig: /\0{4}\x04[^\0]{2,300}\.runtimeconfig\.json/,
+  package: `\x01${String.fromCharCode(`${PACKAGE_NAME}.dll`.length)}${PACKAGE_NAME}.dll`,
+};
 
 function textBeside(path: string, name: string, disk: Disk): string | undefined {
   const found = disk.folder(dirname(path)).find(name);
@@ -17,25 +43,63 @@ function textBeside(path: string, name: string, disk: Disk): string | undefined 
   return text instanceof ConfigSealError ? "" : text;
 }
 
-function builtProgram(path: string, name: string, disk: Disk): ModernProgram | undefined {
-  if (textBeside(path, `${name}.runtimeconfig.json`, disk) === undefined) return undefined;
-  return { hasPackage: textBeside(path, `${name}.deps.json`, disk)?.includes(`"${PACKAGE_NAME}/`) ?? false };
+function doubt(reason: string, advice: string, isLikely = true): RuntimeDoubt {
+  const question = "it is not clear whether the program needs the provider for .NET Framework or for modern .NET";
+  return { message: `${question}, as ${reason}; ${advice}`, isLikely };
 }
 
-/** Only a project that builds for modern .NET alone counts. */
-function projectBeside(path: string, disk: Disk): ModernProgram | undefined {
-  const [name, other] = disk.folder(dirname(path)).names.filter((one) => /\.(?:cs|vb|fs)proj$/i.test(one));
-  const text = name === undefined || other !== undefined ? "" : (textBeside(path, name, disk) ?? "");
-  const targets = /<TargetFrameworks?>([^<]+)</.exec(text)?.[1]?.match(/[^;\s]+/g);
-  const isModern = targets?.every((target) => /^net(?:coreapp\d|[5-9]|\d\d)\./i.test(target));
-  return isModern ? { hasPackage: text.includes(`"${PACKAGE_NAME}"`) } : undefined;
+/** For `NAME.dll.config`. */
+function builtProgram(path: string, name: string, disk: Disk): Runtime {
+  if (textBeside(path, `${name}.runtimeconfig.json`, disk) !== undefined) {
+    return { hasPackage: textBeside(path, `${name}.deps.json`, disk)?.includes(`"${PACKAGE_NAME}/`) ?? false };
+  }
+  const folder = disk.folder(dirname(path));
+  const programs = [`${name}.exe`, name]
+    .flatMap((one) => folder.find(one) ?? [])
+    .filter((one) => statIfAny(one)?.isFile());
+  for (const program of programs) {
+    const bytes = attempt(() => readEnd(program, BUNDLE.endLength));
+    const end = bytes instanceof ConfigSealError ? "" : bytes.toString("latin1");
+    if (BUNDLE.runtimeConfig.test(end)) return { hasPackage: end.includes(BUNDLE.package) };
+  }
+  if (folder.find(`${name}.dll`)) return undefined;
+  return doubt(
+    `neither ${name}.dll nor a single-file program is beside this file`,
+    `for modern .NET, declare a provider with the type ${PACKAGE_RSA_TYPE}`,
+    programs.length > 0,
+  );
 }
 
-/** Undefined for a program on .NET Framework, and for a library. */
-export function modernProgramOf(path: string, disk: Disk): ModernProgram | undefined {
+/** For `App.config`. */
+function projectBeside(path: string, disk: Disk): Runtime {
+  const projects = projectsIn(dirname(path), disk);
+  const targets = projects.flatMap((project) => project.targets);
+  if (targets.every((target) => OTHER_TARGET.test(target))) return undefined;
+  if (targets.every((target) => MODERN_TARGET.test(target))) {
+    return { hasPackage: projects.every(({ packages }) => packages.some((name) => sameName(name, PACKAGE_NAME))) };
+  }
+  const isKnown = targets.every((target) => MODERN_TARGET.test(target) || OTHER_TARGET.test(target));
+  return doubt(
+    isKnown ? "it is built for both" : "its TargetFramework is not known without a build",
+    "encrypt the file that the build writes",
+  );
+}
+
+function runtimeOf(path: string, disk: Disk): Runtime {
   if (sameName(basename(path), "app.config")) return projectBeside(path, disk);
   const name = /^(.+)\.dll\.config$/i.exec(basename(path))?.[1];
   return name === undefined ? undefined : builtProgram(path, name, disk);
+}
+
+/** Undefined for a program on .NET Framework, for a library, and in doubt. */
+export function modernProgramOf(path: string, disk: Disk): ModernProgram | undefined {
+  const runtime = runtimeOf(path, disk);
+  return runtime && "hasPackage" in runtime ? runtime : undefined;
+}
+
+export function runtimeDoubtOf(path: string, disk: Disk): RuntimeDoubt | undefined {
+  const runtime = runtimeOf(path, disk);
+  return runtime && "message" in runtime ? runtime : undefined;
 }
 
 /** A file's entry in a ClickOnce manifest. */

@@ -8,7 +8,7 @@ import type { XmlElement } from "../../xml/element.js";
 import type { EncryptedSection } from "../encrypted/decryption-cache.js";
 import { invalid, type Problem } from "../problem.js";
 import { followConfigSource } from "../section-content.js";
-import { inputsAt, type View } from "../view.js";
+import { inputsAt, type SectionInput, type View } from "../view.js";
 
 export const IDENTITY = "system.web/identity";
 export const WEB_SERVER = "system.webServer";
@@ -53,19 +53,29 @@ export function integratedModeProblem(view: View, path: string, element: XmlElem
 }
 
 /** Each runtime has an RSA provider that the other cannot use. */
-function runtimeProblem(view: View, declaration: ProviderDeclaration, element: XmlElement): Problem | undefined {
+function runtimeProblem(
+  view: View,
+  { level, occurrence }: SectionInput,
+  declaration: ProviderDeclaration,
+  element: XmlElement,
+): Problem | undefined {
   const { position } = view.level;
   const { modernProgram } = position;
   const more = { code: "PROVIDER_INVALID", isOfHost: true } as const;
   if (declaration.kind !== "rsa" || isPackageProvider(declaration) === Boolean(modernProgram)) return undefined;
   if (modernProgram) {
-    const again = "encrypt the section again, which then uses the package's provider";
+    const { path, location } = occurrence;
+    const repair = "to move the section to the package's provider, run";
     // A few products decrypt such sections with their own code.
     return invalid(
       element,
       `the program runs on modern .NET, where provider "${declaration.name}" only throws PlatformNotSupportedException`,
-      modernProgram.hasPackage ? again : `${ADD_PACKAGE}; then ${again}`,
-      { ...more, uncertainty: "reader" },
+      {
+        text: modernProgram.hasPackage ? repair : `${ADD_PACKAGE}; then, ${repair}`,
+        command: { name: "encrypt", options: ["-s", path, ...(location ? ["--location", location] : [])] },
+        file: level.position.file.path,
+      },
+      { ...more, uncertainty: "reader", isLikely: true },
     );
   }
   const isFramework =
@@ -93,11 +103,11 @@ function clr2Problem(view: View, declaration: ProviderDeclaration, element: XmlE
   );
 }
 
-export function hostProblems(view: View, path: string, { element, declaration }: EncryptedSection): Problem[] {
+export function hostProblems(view: View, input: SectionInput, { element, declaration }: EncryptedSection): Problem[] {
   return [
-    integratedModeProblem(view, path, element),
+    integratedModeProblem(view, input.occurrence.path, element),
     ...(declaration instanceof ConfigSealError
       ? []
-      : [runtimeProblem(view, declaration, element), clr2Problem(view, declaration, element)]),
+      : [runtimeProblem(view, input, declaration, element), clr2Problem(view, declaration, element)]),
   ].filter((problem) => problem !== undefined);
 }
