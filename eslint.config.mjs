@@ -5,7 +5,9 @@ import tseslint from "typescript-eslint";
 import noCircles from "./scripts/no-circles.mjs";
 
 // Imports point down this list, never up (docs/architecture.md).
-const LAYERS = "cli api batch commit check edit load site providers keys xmlenc xml files windows".split(" ");
+const LAYERS = "cli api batch operations commit check edit load site providers keys xmlenc xml files windows".split(
+  " ",
+);
 const forbid = (files, regex, ignores = []) => ({
   files: [files],
   ignores,

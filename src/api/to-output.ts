@@ -6,7 +6,7 @@ import {
   type PlannedFile,
   reportAfter,
   type Runner,
-} from "../batch/runner.js";
+} from "../batch/plan-file.js";
 import { commitOne } from "../commit/commit.js";
 import { linkedFilesOf } from "../edit/linked-files.js";
 import { openInput } from "../edit/open.js";

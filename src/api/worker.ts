@@ -1,4 +1,4 @@
-import { serve } from "../batch/run.js";
+import { serve } from "../batch/loop.js";
 
 export { WORKER_FLAG } from "../batch/threads.js";
 

@@ -5,7 +5,7 @@ import type { Circumstances } from "../check/verdict.js";
 import { warnOfReadableSecrets } from "../check/secrets/still-readable.js";
 import { type AccessOptions, planGrants } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
-import { type KeyUse, type NamedContainer, usesOf } from "../edit/encryption/key-uses.js";
+import { type KeyUse, type NamedContainer, usesOf } from "../operations/find-key-uses.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
 import { decryptSections, encryptSections } from "../edit/encryption/whole-file.js";
 import { looksLikeRoot, reasonToSkip, type SearchedFolders } from "../edit/machine-key/application-root.js";
@@ -27,7 +27,7 @@ import { type Failure, failureOf, type Place, withPlace } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { GrantedAccount, Listing, SectionResult, ValueResult } from "../results.js";
 import type { Cipher, ProtectOptions } from "../types.js";
-import { placeNaming, secureConfig, type Securing, type SecuringReport } from "./secure-job.js";
+import { placeNaming, secureConfig, type Securing, type SecuringReport } from "../operations/secure.js";
 
 type Operation =
   | { kind: "encrypt"; selection: Selection; options: ProtectOptions; warnsOfSecrets?: boolean }

@@ -3,7 +3,7 @@ import { basename, dirname, resolve } from "node:path";
 import { connectedSets } from "../connected.js";
 import { ancestorsOf, foldCase, statIfAny } from "../files/paths.js";
 import { baseNameOf, isMainConfigName } from "../site/file-names.js";
-import type { Task } from "./runner.js";
+import type { Task } from "./plan-file.js";
 
 /** What a file may inherit from: its base file if it is a transform, and the `web.config` of each folder above it. */
 function linksOf(path: string): { own: string; above: string[] } {

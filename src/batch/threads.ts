@@ -8,7 +8,7 @@ import { RsaKey } from "../keys/rsa-key.js";
 import { Store } from "../keys/stores/store.js";
 import { hasRegisteredProviders } from "../providers/custom.js";
 import { isWindows } from "../windows/api.js";
-import type { Keys } from "./runner.js";
+import type { Keys } from "./plan-file.js";
 
 /** Set by the build: the script that calls `serve` in a worker. A program's own bundle has none. */
 declare const CONFIGSEAL_WORKER_SCRIPT: string | undefined;

@@ -1,6 +1,6 @@
 import { existsSync, linkSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Runner } from "../../src/batch/runner.js";
+import { Runner } from "../../src/batch/plan-file.js";
 import { updateConfig } from "../../src/index.js";
 import { toRsaKey } from "../../src/keys/formats/read-key.js";
 import { stepsOf, withFault } from "../support/faults.js";

@@ -1,7 +1,7 @@
 import { basename, resolve } from "node:path";
 import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
 import { protectedFilesIn, reachesCiphertext } from "../../batch/by-content.js";
-import type { KeyUse } from "../../edit/encryption/key-uses.js";
+import type { KeyUse } from "../../operations/find-key-uses.js";
 import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
 import type { FileResult, Result } from "../../results.js";
@@ -17,7 +17,7 @@ import { isCopyName, whyUnloaded } from "../../site/unloaded.js";
 import type { NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { DeleteKeyOptions } from "../options.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 import { warnOfDeleting, whyIisNeeds } from "./iis-containers.js";
 import { locateStore } from "./key-store.js";
 

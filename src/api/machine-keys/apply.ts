@@ -1,7 +1,7 @@
 // Gives many files one machineKey. Their plans are committed together, so two runs at once cannot mix their keys.
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import type { FileReport, PlannedFile } from "../../batch/runner.js";
+import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
 import { type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
@@ -13,7 +13,7 @@ import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
 import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
-import { type JointPlan, Run } from "../run.js";
+import { type JointPlan, Run } from "../batch.js";
 import { mayHideKey, searchedBy } from "./files.js";
 
 type Options = ApplyOptions<AppliedFile>;

@@ -4,7 +4,7 @@ import { ConfigSealError, failureOf } from "../../errors.js";
 import type { ComparedFile, ComparisonResult } from "../../results.js";
 import { SEARCH } from "../option-checks.js";
 import type { Paths, SearchOptions } from "../options.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 import { searchedBy } from "./files.js";
 
 function groupByKey(files: readonly ComparedFile[]): ComparisonResult["groups"] {

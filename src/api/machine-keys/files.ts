@@ -1,5 +1,5 @@
 // What the machineKey operations need to know about the files of a run.
-import type { FileReport } from "../../batch/runner.js";
+import type { FileReport } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
 import { foldersWithWebConfig, type SearchedFolders } from "../../edit/machine-key/application-root.js";
 import type { Disk } from "../../site/disk.js";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
-import type { FileReport } from "../../batch/runner.js";
+import type { FileReport } from "../../batch/plan-file.js";
 import { markFinished, restoreCommand } from "../../commit/key-backup.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { ConfigSealError } from "../../errors.js";
@@ -9,7 +9,7 @@ import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
 import { baseNameOf } from "../../site/file-names.js";
 import { CHANGE, PROTECT, refuseStandardInput, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { Paths, RotateMachineKeysOptions } from "../options.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 import { checkBackupFolder } from "./backup-folder.js";
 import {
   applicationsOf,

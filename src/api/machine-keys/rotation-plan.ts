@@ -1,5 +1,5 @@
 import { basename, dirname, join, resolve } from "node:path";
-import { failedFile, type FileReport, type PlannedFile } from "../../batch/runner.js";
+import { failedFile, type FileReport, type PlannedFile } from "../../batch/plan-file.js";
 import {
   type BackupEntry,
   newSubfolderOf,
@@ -16,7 +16,7 @@ import { describeLosses } from "../../load/machine-key/dependants.js";
 import { Memo } from "../../memo.js";
 import type { AppliedFile } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
-import type { JointPlan, Run } from "../run.js";
+import type { JointPlan, Run } from "../batch.js";
 import { mayHideKey, searchedBy } from "./files.js";
 
 // Plans a machineKey rotation for all the files of a run. It only reads.

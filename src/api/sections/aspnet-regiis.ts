@@ -1,5 +1,5 @@
 // What -pef, -pdf, -pe and -pd do to a section.
-import { Runner } from "../../batch/runner.js";
+import { Runner } from "../../batch/plan-file.js";
 import { ConfigSealError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import type { Environment } from "../../load/environment.js";

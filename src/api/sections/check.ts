@@ -10,7 +10,7 @@ import { hasSuppliedKey } from "../keys/key-input.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { SEARCH } from "../option-checks.js";
 import type { CheckOptions, Paths } from "../options.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 
 /** A site can have thousands of such files, so they share a line. */
 function mentionTextSearches({ reports, notify }: Run<CheckedFile>): void {

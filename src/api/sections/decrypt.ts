@@ -2,7 +2,7 @@ import { expectOnlyOptions } from "../../arguments.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
 import { SECTIONS } from "../option-checks.js";
 import type { Paths, SectionOptions } from "../options.js";
-import { Run, sectionsIn } from "../run.js";
+import { Run, sectionsIn } from "../batch.js";
 import { describeMissing, missingSections } from "./missing-sections.js";
 
 /** Decrypts sections: by default all that are protected. One that cannot be opened does not hold up the others. */

@@ -4,7 +4,7 @@ import type { ChangedFile, FilesResult } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
 import { PROTECT, SECTIONS } from "../option-checks.js";
 import type { AccessOption, Paths, SectionOptions } from "../options.js";
-import { accessOptionsOf, Run, sectionsIn } from "../run.js";
+import { accessOptionsOf, Run, sectionsIn } from "../batch.js";
 import { describeMissing, type MissingSection, missingSections } from "./missing-sections.js";
 
 /** A wrong letter case leaves a section readable that was meant to be encrypted. So does a run that found no section. */

@@ -1,6 +1,6 @@
 import { expectOnlyOptions } from "../../arguments.js";
 import type { FilesResult, ListedFile } from "../../types.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 import { SEARCH } from "../option-checks.js";
 import type { Paths, SearchOptions } from "../options.js";
 

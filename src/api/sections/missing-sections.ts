@@ -1,7 +1,7 @@
 // In a search no single file has to have a section. But if none has it, its name is probably a mistake.
 import { sameName } from "../../files/paths.js";
 import type { ChangedFile } from "../../results.js";
-import type { Run } from "../run.js";
+import type { Run } from "../batch.js";
 
 export interface MissingSection {
   readonly name: string;

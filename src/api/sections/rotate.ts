@@ -6,7 +6,7 @@ import { ConfigSealError, type Failure } from "../../errors.js";
 import type { ChangedFile, RotationResult } from "../../results.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
-import { accessOptionsOf, Run, sectionsIn } from "../run.js";
+import { accessOptionsOf, Run, sectionsIn } from "../batch.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
 async function revisit(

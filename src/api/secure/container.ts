@@ -10,7 +10,7 @@ import type { FileResult, SecuredContainer, SecuredFile } from "../../results.js
 import { PlannedChanges } from "../../site/disk.js";
 import { isWindowsStore, locateStore } from "../keys/key-store.js";
 import type { Paths, SecureOptions } from "../options.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 import { checkBackupPath, readBackup, tidyBackup, writeBackup } from "./backup.js";
 
 /** Gets the backup's passphrase from somebody. `isNew` says that the backup has yet to be written. */

@@ -1,7 +1,7 @@
 // From plain files to encrypted ones in one call: find, create the key, grant, encrypt and check.
 import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
 import type { Job } from "../../batch/jobs.js";
-import type { FileReport } from "../../batch/runner.js";
+import type { FileReport } from "../../batch/plan-file.js";
 import { distinct, type Finding, wordFinding } from "../../check/finding.js";
 import { advise } from "../../check/remedy.js";
 import { addressOf } from "../../load/level.js";
@@ -10,7 +10,7 @@ import type { CheckResult, SecuredFile, SecureResult } from "../../results.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
 import type { Paths, SecureOptions } from "../options.js";
-import { accessOptionsOf, Run, sectionsIn } from "../run.js";
+import { accessOptionsOf, Run, sectionsIn } from "../batch.js";
 import { checkAfter } from "../sections/check.js";
 import { type AskBackupPassphrase, prepareContainer } from "./container.js";
 import { undoCommands } from "./undo.js";

@@ -1,6 +1,6 @@
 // The commands that decrypt what `secure` has encrypted, and nothing else.
 import { basename } from "node:path";
-import type { FileReport } from "../../batch/runner.js";
+import type { FileReport } from "../../batch/plan-file.js";
 import { pathWord, shellWord } from "../../errors.js";
 import { isMainConfigName } from "../../site/file-names.js";
 import type { SearchOptions } from "../options.js";

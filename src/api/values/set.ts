@@ -8,7 +8,7 @@ import type { FilesResult, FilledFile } from "../../results.js";
 import { decodeValidText } from "../../xml/encoding.js";
 import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, RUN } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
-import { Run } from "../run.js";
+import { Run } from "../batch.js";
 import { assignmentsInEnvironment } from "./environment.js";
 
 const SET: OptionTypes = { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH, fromEnv: TEXT };

@@ -1,13 +1,13 @@
 // Finds the sections that would be lost with a container.
-import { attempt, ConfigSealError, type Place } from "../../errors.js";
-import { decryptWith } from "../../load/encrypted/decryption-cache.js";
-import { keyIdentityOf } from "../../providers/declaration.js";
-import type { Position } from "../../site/position.js";
-import type { ContainerOptions } from "../../types.js";
-import type { Config } from "../config.js";
-import { usesContainer } from "../providers/choose.js";
-import { ConfigSection } from "../section.js";
-import { protectedSections } from "../select-sections.js";
+import { attempt, ConfigSealError, type Place } from "../errors.js";
+import { decryptWith } from "../load/encrypted/decryption-cache.js";
+import { keyIdentityOf } from "../providers/declaration.js";
+import type { Position } from "../site/position.js";
+import type { ContainerOptions } from "../types.js";
+import type { Config } from "../edit/config.js";
+import { usesContainer } from "../edit/providers/choose.js";
+import { ConfigSection } from "../edit/section.js";
+import { protectedSections } from "../edit/select-sections.js";
 
 export interface NamedContainer extends ContainerOptions {
   readonly name: string;

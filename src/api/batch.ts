@@ -2,7 +2,7 @@
 import { isAbsolute } from "node:path";
 import { expectType, PATHS, synchronous } from "../arguments.js";
 import type { Job } from "../batch/jobs.js";
-import { runBatch } from "../batch/run.js";
+import { runBatch } from "../batch/loop.js";
 import {
   failedFile,
   type FileReport,
@@ -11,7 +11,7 @@ import {
   reportAfter,
   Runner,
   type Task,
-} from "../batch/runner.js";
+} from "../batch/plan-file.js";
 import { findTargets, type Search, type Targets } from "../batch/targets.js";
 import { commit } from "../commit/commit.js";
 import type { AccessOptions } from "../edit/access/plan-grants.js";

@@ -3,7 +3,7 @@
 import type { MessagePort } from "node:worker_threads";
 import { releaseLocksOf } from "../commit/commit.js";
 import { writes } from "./jobs.js";
-import { commitsEachFile, type PlannedFile, Runner, type Task } from "./runner.js";
+import { commitsEachFile, type PlannedFile, Runner, type Task } from "./plan-file.js";
 import { groupBySite } from "./sites.js";
 import { type Capacity, capacityFor, packKeys, type PortableKeys, startThread, unpackKeys } from "./threads.js";
 
