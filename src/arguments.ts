@@ -3,7 +3,8 @@ import { ConfigSealError } from "./errors.js";
 
 /** What an option has to be: a test, and words for it. */
 export type OptionType = readonly [isRight: (value: unknown) => boolean, words: string];
-export type OptionTypes = Readonly<Record<string, OptionType>>;
+/** With `Options`, each of its properties needs an entry. */
+export type OptionTypes<Options = Record<string, unknown>> = Readonly<Record<keyof Options, OptionType>>;
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);

@@ -13,7 +13,8 @@ import {
 } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
-import type { NoticeHandler, ProtectOptions } from "../types.js";
+import type { NoticeHandler, OpenOptions, ProtectOptions } from "../types.js";
+import type { ChangeOptions, RunOptions, SearchOptions, SectionOptions } from "./options.js";
 
 export const KEY: OptionType = [
   (value): boolean => value instanceof RsaKey || CONTENT[0](value),
@@ -28,17 +29,23 @@ const SIGNAL: OptionType = [(value): boolean => value instanceof AbortSignal, "a
 
 export const CONTAINER: OptionTypes = { user: SWITCH, csp: TEXT };
 export const PROTECT: OptionTypes = { provider: TEXT, container: TEXT, cipher: CIPHER };
-export const ENVIRONMENT: OptionTypes = {
+export const ENVIRONMENT: OptionTypes<Omit<OpenOptions, "key">> = {
   keyStore: KEY_STORE,
   machineConfig: TEXT,
   applicationHost: TEXT,
   onNotice: FUNCTION,
 };
-export const OPEN: OptionTypes = { ...ENVIRONMENT, key: KEY };
-export const RUN: OptionTypes = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
-export const SEARCH: OptionTypes = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
-export const CHANGE: OptionTypes = { ...SEARCH, dryRun: SWITCH };
-export const SECTIONS: OptionTypes = { ...CHANGE, sections: TEXTS, location: TEXT, output: TEXT, force: SWITCH };
+export const OPEN: OptionTypes<OpenOptions> = { ...ENVIRONMENT, key: KEY };
+export const RUN: OptionTypes<RunOptions<never>> = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
+export const SEARCH: OptionTypes<SearchOptions<never>> = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
+export const CHANGE: OptionTypes<ChangeOptions<never>> = { ...SEARCH, dryRun: SWITCH, grant: SWITCH };
+export const SECTIONS: OptionTypes<SectionOptions<never>> = {
+  ...CHANGE,
+  sections: TEXTS,
+  location: TEXT,
+  output: TEXT,
+  force: SWITCH,
+};
 
 /** For operations that protect only when asked to. */
 export function refuseUnusedProtectOptions(options: ProtectOptions & { encrypt?: boolean | undefined }): void {

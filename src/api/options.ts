@@ -32,6 +32,8 @@ export interface SearchOptions<File extends FileResult> extends RunOptions<File>
 export interface ChangeOptions<File extends FileResult> extends SearchOptions<File> {
   /** Report what would change, and write nothing. */
   dryRun?: boolean | undefined;
+  /** With `iis` or `sites`: before a file is written, grant its key to every account that will decrypt it. */
+  grant?: boolean | undefined;
 }
 
 export interface SectionOptions<File extends FileResult> extends ChangeOptions<File> {
@@ -45,12 +47,9 @@ export interface SectionOptions<File extends FileResult> extends ChangeOptions<F
   force?: boolean | undefined;
 }
 
-export interface AccessOption {
-  /** With `iis` or `sites`: before a file is written, grant its key to every account that will decrypt it. */
-  grant?: boolean | undefined;
-}
+export type AccessOption = Pick<ChangeOptions<never>, "grant">;
 
-export interface RotateOptions<File extends FileResult> extends ChangeOptions<File>, AccessOption {
+export interface RotateOptions<File extends FileResult> extends ChangeOptions<File> {
   /** Decrypt with this container, whichever one a section's provider names. Its key need not be exportable. */
   from?: string | undefined;
   /** The container to move to. */

@@ -3,9 +3,10 @@ import {
   commitsEachFile,
   failedFile,
   type FileReport,
+  type Pass,
+  planConfig,
   type PlannedFile,
   reportAfter,
-  type Runner,
 } from "../batch/plan-file.js";
 import { commitOne } from "../commit/commit.js";
 import { linkedFilesOf } from "../edit/linked-files.js";
@@ -17,22 +18,27 @@ import { onFile } from "../files/system.js";
 import { emptyPlan } from "../plan.js";
 import { CLOSED_OUTPUT_WARNING, guardOutput, hasContent, isStream, writeToStream } from "./output.js";
 
-interface PlannedOutput extends PlannedFile {
+interface PlannedOutput<Output> extends PlannedFile<Output> {
   /** What goes to standard output or a device, which no plan writes. */
   readonly stream?: Uint8Array;
 }
 
-function planOutput(runner: Runner, path: string, output: string, force: boolean | undefined): PlannedOutput {
-  const config = openInput(path, runner.environment);
+function planOutput<Input, Output>(
+  pass: Pass<Input, Output>,
+  path: string,
+  output: string,
+  force: boolean | undefined,
+): PlannedOutput<Output> {
+  const config = openInput(path, pass.environment);
   // A new copy gets its original's mode, or if decrypted a private one. An existing file may be live, and keeps its own.
   const original = statIfAny(config.file.path ?? "")?.mode ?? 0o666;
-  const mode = runner.task.job.kind === "decrypt" ? 0o600 : (original & 0o666) | 0o600;
+  const mode = pass.operation.revealsSecrets ? 0o600 : (original & 0o666) | 0o600;
   const linked = output === "-" ? [] : linkedFilesOf(config);
   guardOutput(output, { holds: "configuration", root: config.file.document.root.name, force, linked });
 
-  const { plan, report } = runner.planFor(shownName(path), config);
+  const { plan, report } = planConfig(pass, shownName(path), config);
   // An output appears only when it is whole.
-  if (report.error) return { plan: emptyPlan(), report: { ...report, sections: [], changed: false } };
+  if (report.error) return { plan: emptyPlan(), report: { ...report, output: undefined, changed: false } };
   const other = plan.writes.find(({ realPath }) => realPath !== config.file.original?.realPath);
   if (other) {
     throw new ConfigSealError(
@@ -55,18 +61,18 @@ function planOutput(runner: Runner, path: string, output: string, force: boolean
   };
 }
 
-export async function runToOutput(
-  runner: Runner,
+export async function runToOutput<Input, Output>(
+  pass: Pass<Input, Output>,
   path: string,
   output: string,
   force: boolean | undefined,
-): Promise<FileReport> {
+): Promise<FileReport<Output>> {
   try {
-    const plan = (): PlannedOutput => planOutput(runner, path, output, force);
-    if (!commitsEachFile(runner.task)) return plan().report;
+    const plan = (): PlannedOutput<Output> => planOutput(pass, path, output, force);
+    if (!commitsEachFile(pass)) return plan().report;
     // Standard input can be read only once.
-    const planAgain = path === "-" ? undefined : (): PlannedOutput[] => [plan()];
-    const outcome = await commitOne(plan(), { keyStore: runner.environment.storedKeys.store, planAgain });
+    const planAgain = path === "-" ? undefined : (): PlannedOutput<Output>[] => [plan()];
+    const outcome = await commitOne(plan(), { keyStore: pass.environment.storedKeys.store, planAgain });
     const { stream, report } = outcome.planned;
     if (!stream || outcome.error !== undefined) return reportAfter(outcome);
     const warnings = writeToStream(output, stream) ? report.warnings : [...report.warnings, CLOSED_OUTPUT_WARNING];

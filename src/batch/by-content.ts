@@ -4,15 +4,13 @@ import type { ConfigSealError } from "../errors.js";
 import { realTarget, sameName, statIfAny } from "../files/paths.js";
 import { type Walk, walkSkipped } from "../files/walk.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
+import type { FileKinds } from "../operations/operation.js";
 import type { Disk } from "../site/disk.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
 import { attributeValuesIn, targetsIn } from "../site/file-references.js";
 import type { Server } from "../site/server.js";
 import { isDoubtfulCopyName, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
-
-/** Those that hold ciphertext, or all of them and the backup copies too. */
-export type OtherFiles = "protected" | "all";
 
 const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
 
@@ -45,7 +43,11 @@ export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): 
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */
-export function selectByContent(files: readonly string[], otherFiles: OtherFiles, server: Server): string[] {
+export function selectByContent(
+  files: readonly string[],
+  otherFiles: FileKinds["otherFiles"],
+  server: Server,
+): string[] {
   const { disk } = server;
   const isOther = (file: string): boolean => !isMainConfigName(basename(file));
   const isWanted = (file: string): boolean =>

@@ -1,188 +1,172 @@
+// One operation on one file, with the steps that all operations share.
 import { resolve } from "node:path";
-import { checkAsText } from "../check/unloaded.js";
 import { commitOne, type CommitOptions, obstacleToWriting, type Outcome, type Planned } from "../commit/commit.js";
+import { type AccessOptions, planGrants } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
 import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
+import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError, failureOf } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
-import { Environment } from "../load/environment.js";
+import type { Environment } from "../load/environment.js";
+import type { Operation } from "../operations/operation.js";
 import { emptyPlan, type FileRead } from "../plan.js";
-import type { Serving } from "../results.js";
+import type { ChangedFile, Failure } from "../results.js";
 import { ConfigFile } from "../site/config-file.js";
-import type { PlannedChanges } from "../site/disk.js";
-import type { SitePath } from "../site/iis/application-host.js";
-import type { Unloaded } from "../site/unloaded.js";
-import type { KeyStore } from "../types.js";
-import { type Job, performJob, type Report, writes } from "./jobs.js";
+import type { ServerOptions } from "../site/server.js";
+import type { Targets } from "./targets.js";
 
-/** Plain data, for worker threads. */
-export interface Task {
-  readonly job: Job;
-  /**
-   * What happens to the plans of a job that writes. They are committed one by one, or not at all as in a dry run, or
-   * collected for the caller to commit together.
-   */
+/** What all the files of a pass have in common. It is plain data, for worker threads. */
+export interface Settings extends ServerOptions, Partial<Pick<Targets, "unloaded" | "served">> {
+  /** Whether each plan is committed, or dropped as in a dry run, or collected for the caller to commit. */
   readonly plans: "commit" | "dry-run" | "collect";
-  readonly machineConfig?: string | undefined;
-  readonly applicationHost?: string | undefined;
   /** The folder that relative paths start from, whatever the program does meanwhile. */
   readonly base: string;
-  /** Those of the files that nobody loads. */
-  readonly unloaded?: ReadonlyMap<string, Unloaded> | undefined;
-  /** Whether parent files are named by relative paths, as the user's own are. */
-  readonly hasRelativeNames?: boolean | undefined;
-  /** For files that came from IIS: where each is served. */
-  readonly served?: ReadonlyMap<string, readonly Serving[]> | undefined;
+  /** Undefined if there is nothing to find out about access to the keys. */
+  readonly access?: AccessOptions | undefined;
 }
 
-export interface Keys {
-  readonly key: RsaKey | undefined;
-  /** A rotation's new key. */
+/** One operation with its input, on its way over the files. */
+export interface Pass<Input, Output> {
+  readonly operation: Operation<Input, Output>;
+  readonly input: Input;
+  readonly settings: Settings;
+  readonly environment: Environment;
   readonly newKey?: RsaKey | undefined;
-  readonly keyStore?: KeyStore | undefined;
-  /** Where a thread finds that store. Undefined if it cannot. */
-  readonly storePlace?: { readonly directory: string | undefined } | undefined;
 }
 
-export interface FileReport extends Report {
-  readonly path: string;
-  readonly file: string;
-  readonly changed: boolean;
-  readonly warnings: readonly string[];
+export interface FileReport<Output> extends Pick<ChangedFile, "file" | "path" | "changed" | "warnings" | "grants"> {
+  readonly error?: Failure | undefined;
+  /** Absent if the file failed as a whole. */
+  readonly output?: Output | undefined;
 }
 
-export interface PlannedFile extends Planned {
+export interface PlannedFile<Output> extends Planned {
   /** What there is to say once the plan has been committed. */
-  readonly report: FileReport;
+  readonly report: FileReport<Output>;
 }
 
-export function commitsEachFile({ job, plans }: Task): boolean {
-  return writes(job) && plans === "commit";
-}
-
-export function failedFile(path: string, error: unknown, file = path): FileReport {
+export function failedFile(path: string, error: unknown, file = path): FileReport<never> {
   return { path, file, changed: false, warnings: [], error: failureOf(error, path) };
 }
 
-export function reportAfter({ planned: { report }, written, error }: Outcome<PlannedFile>): FileReport {
+export function reportAfter<Output>({
+  planned: { report },
+  written,
+  error,
+}: Outcome<PlannedFile<Output>>): FileReport<Output> {
   const changed = written.length > 0;
   if (error === undefined) return { ...report, changed };
   return { ...failedFile(report.path, error, report.file), changed, warnings: report.warnings };
 }
 
-/** Runs one task on files, which share its keys and what is known of the server. */
-export class Runner {
-  readonly environment: Environment;
+/** Runs the operation, and sees to it that the readers of its sections can open their keys. */
+function perform<Input, Output>(
+  { operation, input, settings: { access, unloaded, served }, newKey }: Pass<Input, Output>,
+  path: string,
+  config: Config,
+): Pick<FileReport<Output>, "output" | "error" | "grants"> {
+  const context = { newKey, unloaded: unloaded?.get(path), isAboveSites: served?.has(path) === false };
+  if (!operation.writes) return { output: operation.run(config, input, context) };
+  const output = operation.run(config, input, context);
+  if (!access) return { output, error: output.error };
+  const sections = output.sections.map(({ section, location }) => new ConfigSection(config, section, location));
+  const lockout = planGrants(sections, access);
+  const grants = Array.from(config.workspace.grants.values(), ({ container, account, site, pool, service }) => ({
+    container,
+    account,
+    site,
+    pool,
+    service,
+  }));
+  return {
+    ...(lockout ? { error: failureOf(lockout) } : { output, error: output.error }),
+    ...(access.grant && { grants }),
+  };
+}
 
-  constructor(
-    readonly task: Task,
-    readonly keys: Keys,
-    planned?: PlannedChanges,
-  ) {
-    const { job, machineConfig, applicationHost } = task;
-    const { key, keyStore } = keys;
-    this.environment = new Environment({
-      key,
-      keyStore,
-      machineConfig,
-      applicationHost,
-      planned,
-      isForWriting: writes(job),
-      namesFrom: task.hasRelativeNames ? task.base : undefined,
-    });
-  }
+/** For a file that is open already. It throws. */
+export function planConfig<Input, Output>(
+  pass: Pass<Input, Output>,
+  path: string,
+  config: Config,
+): PlannedFile<Output> {
+  const done = perform(pass, path, config);
+  const { reads, writes: wanted, ...plan } = planOf(config);
+  if (wanted.length > 0 && !pass.operation.writes) throw new Error("an operation that only reads has edited a file");
+  const writes = done.output === undefined ? [] : wanted;
+  const report = { ...done, path, file: config.file.name ?? path, changed: writes.length > 0, warnings: plan.warnings };
+  return {
+    plan: { ...plan, writes, reads: [...reads, ...parentReadsOf(config)] },
+    // Copied, since a name that was cut from a file would keep the whole text in memory.
+    report: JSON.parse(JSON.stringify(report)) as FileReport<Output>,
+  };
+}
 
-  /** Plans the job for a file, and commits the plan if the task says so. The plan that comes back is then empty. */
-  async run(
-    path: string,
-    options: LoadOptions & Pick<CommitOptions<PlannedFile>, "inBackground" | "beforeWriting"> = {},
-  ): Promise<PlannedFile> {
-    const planned = this.plan(path, options);
-    if (!commitsEachFile(this.task)) return this.keep(planned);
-    const { inBackground, beforeWriting } = options;
-    const planAgain = (): PlannedFile[] => [this.plan(path, options)];
-    const outcome = await commitOne(planned, {
-      keyStore: this.environment.storedKeys.store,
-      planAgain,
-      inBackground,
-      beforeWriting,
-    });
-    return { plan: emptyPlan(), report: reportAfter(outcome) };
-  }
-
-  /** Only reads. A failure gives a plan without writes, so that it is tried again if another run was the cause. */
-  plan(path: string, given: LoadOptions = {}): PlannedFile {
-    const { environment, task } = this;
-    let read: FileRead | undefined;
-    let config: Config | undefined;
-    try {
-      read = readConfig(path, environment, process.cwd() === task.base ? undefined : task.base);
-      const borrowsProviders = task.job.kind === "rotate" || task.job.kind === "find-uses";
-      config = configFrom(ConfigFile.parse(read), environment, {
-        places: this.placesOf(path),
-        borrowsProviders,
-        ...given,
-      });
-      return this.planFor(path, config);
-    } catch (error) {
-      const unloaded = task.job.kind === "check" ? task.unloaded?.get(path) : undefined;
-      if (unloaded) return { plan: emptyPlan(), report: this.searchAsText(path, unloaded) };
-      const reads = config ? [...config.files.reads(), ...parentReadsOf(config)] : read && [read];
-      return { plan: emptyPlan(reads), report: failedFile(path, error, read?.name) };
-    }
-  }
-
-  /** The same for a file that is open already. It throws. */
-  planFor(path: string, config: Config): PlannedFile {
-    const done = performJob(this.task.job, config, {
-      newKey: this.keys.newKey,
-      unloaded: this.task.unloaded?.get(path),
-      isAboveSites: this.task.served?.has(path) === false,
-    });
-    const whole = planOf(config);
-    const plan = done.isCancelled ? { ...whole, writes: [] } : whole;
-    const report = {
-      ...done,
-      path,
-      file: config.file.name ?? path,
-      changed: plan.writes.length > 0,
-      warnings: plan.warnings,
-    };
-    return {
-      plan: { ...plan, reads: [...plan.reads, ...parentReadsOf(config)] },
-      // Copied, since a name that was cut from a file would keep the whole text in memory.
-      report: JSON.parse(JSON.stringify(report)) as FileReport,
-    };
-  }
-
-  private searchAsText(path: string, unloaded: Unloaded): FileReport {
-    const text = this.environment.disk.textOf(resolve(this.task.base, path));
-    const report = { path, file: path, changed: false, warnings: [] };
-    if (typeof text !== "string") return { ...report, searched: "not at all" };
-    const disclosed = this.task.job.kind === "check" ? this.task.job.disclosed : undefined;
-    return { ...report, searched: "as text", findings: checkAsText(text, path, unloaded, disclosed) };
-  }
-
-  /** Lets later plans build on one that is not committed here. */
-  private keep({ plan, report }: PlannedFile): PlannedFile {
-    const error = obstacleToWriting(plan);
-    const isCollected = this.task.plans === "collect";
-    if (isCollected && error !== undefined) {
-      return { plan: emptyPlan(plan.reads), report: failedFile(report.path, error, report.file) };
-    }
-    this.environment.planned.add(plan);
-    if (isCollected) return { plan, report };
-    const kept = { ...plan, reads: [] };
-    if (!(error instanceof ConfigSealError)) return { plan: kept, report };
-    // Only a warning, since the real run may be made by another account.
-    const warnings = [...report.warnings, `${error.message}; a real run by this account would fail for this file`];
-    return { plan: { ...kept, warnings }, report: { ...report, warnings } };
-  }
-
-  private placesOf(path: string): SitePath[] | undefined {
-    return this.task.served
+/** Only reads. A failure gives a plan without writes, so that it is tried again if another run was the cause. */
+export function planFile<Input, Output>(
+  pass: Pass<Input, Output>,
+  path: string,
+  given?: LoadOptions,
+): PlannedFile<Output> {
+  const { operation, input, settings, environment } = pass;
+  const { base, served } = settings;
+  let read: FileRead | undefined;
+  let config: Config | undefined;
+  try {
+    read = readConfig(path, environment, process.cwd() === base ? undefined : base);
+    const places = served
       ?.get(path)
-      ?.map(({ site, virtualPath }) => this.environment.requireHost().resolve(site, virtualPath));
+      ?.map(({ site, virtualPath }) => environment.requireHost().resolve(site, virtualPath));
+    const { borrowsProviders = false } = operation;
+    config = configFrom(ConfigFile.parse(read), environment, { places, borrowsProviders, ...given });
+    return planConfig(pass, path, config);
+  } catch (error) {
+    const unloaded = settings.unloaded?.get(path);
+    const text = unloaded && operation.runOnText && environment.disk.textOf(resolve(base, path));
+    if (unloaded && typeof text === "string") {
+      const output = operation.runOnText?.(text, input, { path, unloaded });
+      return { plan: emptyPlan(), report: { path, file: path, changed: false, warnings: [], output } };
+    }
+    const reads = config ? [...config.files.reads(), ...parentReadsOf(config)] : read && [read];
+    return { plan: emptyPlan(reads), report: failedFile(path, error, read?.name) };
   }
+}
+
+/** Lets later plans build on one that is not committed here. */
+function keep<Output>(
+  { plan, report }: PlannedFile<Output>,
+  { plans }: Settings,
+  environment: Environment,
+): PlannedFile<Output> {
+  const error = obstacleToWriting(plan);
+  if (plans === "collect" && error !== undefined) {
+    return { plan: emptyPlan(plan.reads), report: failedFile(report.path, error, report.file) };
+  }
+  environment.planned.add(plan);
+  if (plans === "collect") return { plan, report };
+  const kept = { ...plan, reads: [] };
+  if (!(error instanceof ConfigSealError)) return { plan: kept, report };
+  // Only a warning, since the real run may be made by another account.
+  const warnings = [...report.warnings, `${error.message}; a real run by this account would fail for this file`];
+  return { plan: kept, report: { ...report, warnings } };
+}
+
+export function commitsEachFile<Input, Output>({ operation, settings }: Pass<Input, Output>): boolean {
+  return operation.writes && settings.plans === "commit";
+}
+
+/** Plans a file, and commits the plan if the pass says so. The plan that comes back is then empty. */
+export async function runFile<Input, Output>(
+  pass: Pass<Input, Output>,
+  path: string,
+  options: LoadOptions & Pick<CommitOptions<PlannedFile<Output>>, "inBackground" | "beforeWriting"> = {},
+): Promise<PlannedFile<Output>> {
+  const { settings, environment } = pass;
+  const plan = (): PlannedFile<Output> => planFile(pass, path, options);
+  if (!commitsEachFile(pass)) return keep(plan(), settings, environment);
+  const { inBackground, beforeWriting } = options;
+  const keyStore = environment.storedKeys.store;
+  const outcome = await commitOne(plan(), { keyStore, planAgain: () => [plan()], inBackground, beforeWriting });
+  return { plan: emptyPlan(), report: reportAfter(outcome) };
 }

@@ -3,7 +3,7 @@ import { basename, dirname, resolve } from "node:path";
 import { connectedSets } from "../connected.js";
 import { ancestorsOf, foldCase, statIfAny } from "../files/paths.js";
 import { baseNameOf, isMainConfigName } from "../site/file-names.js";
-import type { Task } from "./plan-file.js";
+import type { Targets } from "./targets.js";
 
 /** What a file may inherit from: its base file if it is a transform, and the `web.config` of each folder above it. */
 function linksOf(path: string): { own: string; above: string[] } {
@@ -25,7 +25,7 @@ function linksOf(path: string): { own: string; above: string[] } {
  * The indexes of the paths, site by site. A file comes in the group of those that it inherits from, so it never
  * overtakes a parent whose new provider it would then miss.
  */
-export function groupBySite(paths: readonly string[], served: Task["served"]): number[][] {
+export function groupBySite(paths: readonly string[], served: Targets["served"]): number[][] {
   const links = paths.map(linksOf);
   const given = new Set(links.map(({ own }) => own));
   return connectedSets([...paths.keys()], (index) => {

@@ -4,6 +4,7 @@ import { ConfigSealError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
 import { Memo } from "../memo.js";
+import type { FileKinds } from "../operations/operation.js";
 import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isProgramConfig, isWebConfig } from "../site/file-names.js";
 import { filesOf } from "../site/frameworks.js";
@@ -13,21 +14,13 @@ import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
 import { isCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
-import { buildCopiesIn, holdsCiphertext, type OtherFiles, selectByContent } from "./by-content.js";
+import { buildCopiesIn, holdsCiphertext, selectByContent } from "./by-content.js";
 import { findServed } from "./iis-targets.js";
 
-export interface Search {
+export interface Search extends FileKinds {
   readonly recursive?: boolean | undefined;
   readonly iis?: boolean | undefined;
   readonly sites?: readonly string[] | undefined;
-  /** Which other `*.config` files to take, besides those that .NET loads by their names. */
-  readonly otherFiles?: OtherFiles;
-  /** Whether the job decrypts, so that an encrypted file counts even if nobody loads it. */
-  readonly opensCiphertext?: boolean;
-  /** Names that are taken from a folder besides the usual ones, as files that some program loads. */
-  readonly alsoNamed?: (name: string) => boolean;
-  /** Also take the usually skipped folders, `*.xml` files, backup copies, the machine's files, and the whole site of a `web.config` that is named. */
-  readonly isThorough?: boolean;
 }
 
 export interface Targets extends Walk {

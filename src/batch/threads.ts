@@ -7,8 +7,8 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
 import { Store } from "../keys/stores/store.js";
 import { hasRegisteredProviders } from "../providers/custom.js";
+import type { KeyStore } from "../types.js";
 import { isWindows } from "../windows/api.js";
-import type { Keys } from "./plan-file.js";
 
 /** Set by the build: the script that calls `serve` in a worker. A program's own bundle has none. */
 declare const CONFIGSEAL_WORKER_SCRIPT: string | undefined;
@@ -26,6 +26,15 @@ const WRITES_PER_THREAD = 8;
 const DESCRIPTORS_PER_THREAD = 16;
 /** Keeps each thread's garbage from adding up. */
 const YOUNG_GENERATION_MB = 16;
+
+export interface Keys {
+  readonly key: RsaKey | undefined;
+  /** A rotation's new key. */
+  readonly newKey: RsaKey | undefined;
+  readonly keyStore: KeyStore | undefined;
+  /** Where a thread finds that store. Undefined if it cannot. */
+  readonly storePlace?: { readonly directory: string | undefined } | undefined;
+}
 
 /** A key in a form that can be sent to a thread, so that it is parsed, and its passphrase asked for, only once. */
 type PortableKey = { readonly key: KeyObject; readonly certificate: X509Certificate | undefined } | undefined;

@@ -1,6 +1,6 @@
 // How a command is defined, and the options and arguments that several commands share.
 import { type Command, Option } from "commander";
-import type { SearchOptions, SectionOptions } from "../api/options.js";
+import type { ChangeOptions, RunOptions, SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
 import { ConfigSealError } from "../errors.js";
 import type { Cipher, FileResult } from "../types.js";
@@ -163,15 +163,15 @@ export function isSearch({ recursive, iis, site }: SharedOptions): boolean {
   return Boolean(recursive ?? iis ?? site);
 }
 
-export function searchOptionsOf(options: SharedOptions): SearchOptions<FileResult> {
-  return { ...pick(options, "recursive", "iis"), sites: options.site };
+type FromFlags = Omit<ChangeOptions<FileResult>, keyof RunOptions<FileResult>>;
+
+/** The options that every command on files shares. Each has to be named here, so that none can be forgotten. */
+export function batchOptionsOf(options: SharedOptions): Record<keyof FromFlags, unknown> & FromFlags {
+  const { recursive, iis, site, dryRun, grant } = options;
+  return { recursive, iis, sites: site, dryRun, grant };
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {
   refuseJsonWithStandardOutput(options.json, options.output ?? (paths.includes("-") ? "-" : undefined));
-  return {
-    ...searchOptionsOf(options),
-    ...pick(options, "location", "output", "force", "dryRun"),
-    sections: options.section,
-  };
+  return { ...pick(options, "location", "output", "force"), sections: options.section };
 }

@@ -31,6 +31,8 @@ export interface CommitOptions<P extends Planned> {
   readonly keyStore: () => KeyStore;
   /** Makes all the plans again, from the files as they are now. Without it, a changed file is `FILE_CHANGED`. */
   readonly planAgain?: (() => readonly P[] | Promise<readonly P[]>) | undefined;
+  /** What else the plans rest on, such as a survey of all the files. `planAgain` brings it up to date. */
+  readonly basis?: readonly FileRead[];
   /** Lets the thread work on other files while the disk syncs. */
   readonly inBackground?: boolean | undefined;
   /** Stops between two plans. */
@@ -158,8 +160,8 @@ export async function commit<P extends Planned>(first: readonly P[], options: Co
         locks.release();
         locks = await lockFiles(files);
       }
-      const reads = all.flatMap(({ plan }) => plan.reads.filter(({ isPlanned }) => !isPlanned));
-      const change = changeSince(reads);
+      const reads = [...all.flatMap(({ plan }) => plan.reads), ...(options.basis ?? [])];
+      const change = changeSince(reads.filter(({ isPlanned }) => !isPlanned));
       const planAgain = attempts < MAX_ATTEMPTS ? options.planAgain : undefined;
       const outcomes = change ? undefined : await carryOut(all, locks, written, { ...options, planAgain });
       if (outcomes) return outcomes;

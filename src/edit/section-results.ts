@@ -1,13 +1,11 @@
 // What was done to a section, as plain data.
-import { attempt, ConfigSealError } from "../errors.js";
-import { decryptWith } from "../load/encrypted/decryption-cache.js";
+import { attempt, ConfigSealError, type Failure, failureOf } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
 import type { Listing, ProtectOptions, SectionResult } from "../types.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";
-import type { Config } from "./config.js";
 import { encryptSection } from "./encryption/encrypt.js";
-import { type ConfigSection, sectionsOf } from "./section.js";
+import type { ConfigSection } from "./section.js";
 
 function addressOf(section: ConfigSection): Pick<SectionResult, "file" | "section" | "location"> {
   const file = section.exists ? section.source().file : section.config.file;
@@ -48,9 +46,9 @@ export function encryptAndReport(section: ConfigSection, options: ProtectOptions
 }
 
 export interface SectionResults {
-  readonly sections: SectionResult[];
-  /** Why the rest was left. */
-  readonly error?: ConfigSealError;
+  readonly sections: readonly SectionResult[];
+  /** Why part of the work was left, though the rest was done. */
+  readonly error?: Failure;
 }
 
 /** Works on each section, so that one which cannot be opened does not hold up the others. Throws if none could be changed. */
@@ -68,7 +66,7 @@ export function onEach(
   if (!sections.some((outcome) => outcome.changed)) throw first.error;
   const { code, reason, file, line, hint } = first.error;
   const rest = others.length > 0 ? `; also left as they were: ${others.map(({ label }) => label).join(", ")}` : "";
-  return { sections, error: new ConfigSealError(code, reason + rest, { file, line, hint }) };
+  return { sections, error: failureOf(new ConfigSealError(code, reason + rest, { file, line, hint })) };
 }
 
 export function listSection(section: ConfigSection): Listing {
@@ -82,27 +80,4 @@ export function listSection(section: ConfigSection): Listing {
   const algorithms =
     ciphertext instanceof ConfigSealError ? {} : { cipher: ciphertext.cipher, keyTransport: ciphertext.transport };
   return { ...row, protected: true, provider, container: declaration && containerOf(declaration), ...algorithms };
-}
-
-/** Ciphertext does not name its key. So the key is known only if one that is at hand opens the section. */
-function fingerprintOf(section: ConfigSection): string | undefined {
-  const { declaration, config } = section;
-  if (declaration?.kind === "dpapi" || declaration?.kind === "custom") return undefined;
-  // A supplied key hides the store, and may be only a public one.
-  const keyrings = attempt(config.keyring.supplied)
-    ? [config.keyring, config.keyring.withKey(undefined)]
-    : [config.keyring];
-  for (const keyring of keyrings) {
-    const content = attempt(() => decryptWith(section.requireEncrypted(), keyring));
-    if (!(content instanceof ConfigSealError)) return content.protection.key?.fingerprint;
-  }
-  return undefined;
-}
-
-export function listConfig(config: Config): Listing[] {
-  return sectionsOf(config).map((section) => {
-    const listing = listSection(section);
-    const fingerprint = listing.protected ? fingerprintOf(section) : undefined;
-    return fingerprint === undefined ? listing : { ...listing, fingerprint };
-  });
 }

@@ -46,7 +46,11 @@ function named(config: Config, { sections, location = "", optional }: Selection)
   });
 }
 
-/** The paths of the file's sections, at any location, that equal a selected one in some letter case. */
+export interface Spellings {
+  /** The paths of the file's sections, at any location, that equal a selected one in some letter case. */
+  readonly spellings: readonly string[];
+}
+
 export function spellingsOf({ level }: Config, { sections }: Selection): string[] {
   const paths = level.occurrences.map(({ path }) => path);
   return [...new Set(paths.filter((path) => sections.some((name) => sameName(name, path))))];

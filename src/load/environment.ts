@@ -6,6 +6,7 @@ import type { RsaKey } from "../keys/rsa-key.js";
 import { StoredKeys } from "../keys/stored-keys.js";
 import { once } from "../lazy.js";
 import { Memo } from "../memo.js";
+import type { DiskOptions } from "../site/disk.js";
 import type { Position } from "../site/position.js";
 import { Server, type ServerOptions } from "../site/server.js";
 import type { OpenOptions } from "../types.js";
@@ -36,5 +37,10 @@ export class Environment extends Server {
     this.parentDecryptions = new DecryptionCache(
       new Keyring(this.storedKeys, this.suppliedKey, undefined, this.planned.containers),
     );
+  }
+
+  override lookAgain(options: DiskOptions): void {
+    super.lookAgain(options);
+    Memo.clearIn(this.storedKeys);
   }
 }

@@ -4,6 +4,7 @@ import { decryptWith } from "../load/encrypted/decryption-cache.js";
 import { keyIdentityOf } from "../providers/declaration.js";
 import type { Position } from "../site/position.js";
 import type { ContainerOptions } from "../types.js";
+import type { Operation } from "./operation.js";
 import type { Config } from "../edit/config.js";
 import { usesContainer } from "../edit/providers/choose.js";
 import { ConfigSection } from "../edit/section.js";
@@ -65,7 +66,7 @@ function positionsByFile(config: Config): Position[][] {
   return [...byFile.values()];
 }
 
-export function usesOf(config: Config, container: NamedContainer): KeyUse[] {
+function usesOf(config: Config, container: NamedContainer): KeyUse[] {
   return positionsByFile(config).flatMap((positions) => {
     const file = config.at(positions[0] ?? config.position);
     return protectedSections(file)
@@ -73,3 +74,10 @@ export function usesOf(config: Config, container: NamedContainer): KeyUse[] {
       .map(({ place }) => ({ ...place, config: file.file.name ?? "" }));
   });
 }
+
+export const findKeyUses: Operation<NamedContainer, readonly KeyUse[]> = {
+  files: { otherFiles: "protected", isThorough: true },
+  writes: false,
+  borrowsProviders: true,
+  run: usesOf,
+};

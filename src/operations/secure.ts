@@ -8,22 +8,19 @@ import { usesContainer } from "../edit/providers/choose.js";
 import { encryptAndReport, unchanged } from "../edit/section-results.js";
 import { type ConfigSection, sectionsOf } from "../edit/section.js";
 import { verifyEdits } from "../edit/verify.js";
-import { attempt, ConfigSealError, type Place } from "../errors.js";
-import { sameName } from "../files/paths.js";
-import { DEFAULT_CONTAINER } from "../keys/stores/store.js";
+import { attempt, ConfigSealError } from "../errors.js";
 import type { SectionResult, SecuredFile } from "../results.js";
 import type { Cipher } from "../types.js";
+import type { Operation } from "./operation.js";
 
-export interface Securing {
+export interface SecureInput {
   readonly container: string;
   readonly cipher: Cipher;
   /** How to tell whether a section's readers can open the key. Undefined if that cannot be told from here. */
   readonly readers: AccessOptions | undefined;
-  /** Set if the container is only planned, and has no backup. The job then only says why it leaves each section. */
-  readonly mustNotEncrypt?: boolean;
 }
 
-export interface SecuringReport extends Pick<SecuredFile, "sections" | "left"> {
+export interface Secured extends Pick<SecuredFile, "sections" | "left"> {
   /** Whether a section was encrypted before, with any key. */
   readonly hadCiphertext: boolean;
 }
@@ -32,28 +29,26 @@ export interface SecuringReport extends Pick<SecuredFile, "sections" | "left"> {
 function encryptEach(
   config: Config,
   sections: readonly ConfigSection[],
-  job: Securing,
+  input: SecureInput,
 ): (SectionResult | ConfigSealError)[] {
-  const { container, cipher, readers } = job;
+  const { container, cipher, readers } = input;
   const results = attempt(() =>
     config.workspace.undoOnError(() => {
       const encrypted = sections.map((section) => encryptAndReport(section, { container, cipher }));
       verifyEdits(config.workspace, { verb: "encrypt" });
       const lockout = readers && sections.map((section) => lockoutOf(section, readers)).find(Boolean);
       if (lockout) throw lockout;
-      if (job.mustNotEncrypt && sections.length > 0)
-        throw new ConfigSealError("FILE_CHANGED", "the file has just changed; run this again");
       return encrypted;
     }),
   );
   if (!(results instanceof ConfigSealError)) return results;
   if (sections.length === 1) return [results];
   const half = sections.length >> 1;
-  return [sections.slice(0, half), sections.slice(half)].flatMap((part) => encryptEach(config, part, job));
+  return [sections.slice(0, half), sections.slice(half)].flatMap((part) => encryptEach(config, part, input));
 }
 
-export function secureConfig(config: Config, job: Securing, circumstances: Circumstances): SecuringReport {
-  const { container, cipher } = job;
+function secureConfig(config: Config, input: SecureInput, circumstances: Circumstances): Secured {
+  const { container, cipher } = input;
   const encrypted = sectionsOf(config).filter((section) => attempt(() => section.isProtected) === true);
   const hadCiphertext = encrypted.length > 0;
   if (circumstances.unloaded) return { sections: [], left: [], hadCiphertext };
@@ -65,7 +60,7 @@ export function secureConfig(config: Config, job: Securing, circumstances: Circu
   const audit = auditConfig(config, { canDecrypt: false }, { ...circumstances, protection: { container, cipher } });
   const readable = audit.readableSections();
   const chosen = readable.flatMap(({ section, verdict }) => (verdict.kind === "encrypt" ? [section] : []));
-  const outcomes = new Map(encryptEach(config, chosen, job).map((outcome, index) => [chosen[index], outcome]));
+  const outcomes = new Map(encryptEach(config, chosen, input).map((outcome, index) => [chosen[index], outcome]));
   const left = readable.flatMap(({ section: one, verdict }) => {
     const outcome = outcomes.get(one);
     if (outcome && !(outcome instanceof ConfigSealError)) {
@@ -83,18 +78,8 @@ export function secureConfig(config: Config, job: Securing, circumstances: Circu
   return { sections, left, hadCiphertext };
 }
 
-/** Where the file, or one above it, names a container. Every machine names the default one, so there only ciphertext counts. */
-export function placeNaming(config: Config, container: string): Place | undefined {
-  for (const { position } of config.readers) {
-    const asRead = config.at(position);
-    const sections = sectionsOf(asRead);
-    const user = sections.find((section) => attempt(() => usesContainer(section.declaration, container)) === true);
-    if (user) return user.place;
-    if (sameName(container, DEFAULT_CONTAINER)) continue;
-    for (const location of new Set(["", ...sections.map((section) => section.location)])) {
-      const declaration = asRead.providersAt(location).declarations.find((one) => usesContainer(one, container));
-      if (declaration) return { file: config.file.name, ...declaration.place() };
-    }
-  }
-  return undefined;
-}
+export const secure: Operation<SecureInput, Secured> = {
+  files: { otherFiles: "all" },
+  writes: true,
+  run: secureConfig,
+};

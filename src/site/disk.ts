@@ -10,7 +10,7 @@ import { type Walk, walk } from "../files/walk.js";
 import { once } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { Memo } from "../memo.js";
-import type { FileRead, Grant, NewContainer, Plan } from "../plan.js";
+import type { FileRead, FileWrite, Grant, NewContainer, Plan } from "../plan.js";
 import { decodeText } from "../xml/encoding.js";
 import { ConfigFile } from "./config-file.js";
 import { isConfigName, isWebConfig } from "./file-names.js";
@@ -33,10 +33,10 @@ export interface Folder {
   readonly isCheckoutRoot: boolean;
 }
 
-/** What the plans of a dry run would have done so far. */
+/** What the plans that are not committed would have done so far. */
 export class PlannedChanges {
   /** By the identity of each file. */
-  private readonly files = new Map<string, Uint8Array>();
+  private readonly files = new Map<string, FileWrite>();
   readonly containers: NewContainer[] = [];
   readonly grants: Grant[] = [];
 
@@ -44,15 +44,27 @@ export class PlannedChanges {
     return this.files.size + this.containers.length + this.grants.length === 0;
   }
 
-  contentOf(path: string): Uint8Array | undefined {
+  writeTo(path: string): FileWrite | undefined {
     return this.files.size > 0 ? this.files.get(fileIdentity(realTarget(path))) : undefined;
   }
 
-  add({ writes, newContainers, grants }: Plan): void {
-    this.grants.push(...grants);
-    for (const { realPath, bytes } of writes) this.files.set(fileIdentity(realPath), bytes);
+  clear(): void {
+    this.files.clear();
+    this.containers.length = this.grants.length = 0;
+  }
+
+  /** It leaves out the grants: a plan has to make its own, since the earlier one may fail. */
+  add({ writes, newContainers }: Pick<Plan, "writes" | "newContainers">): void {
+    for (const write of writes) this.files.set(fileIdentity(write.realPath), write);
     this.containers.push(...newContainers.filter(({ key }) => !this.containers.some((one) => one.key === key)));
   }
+}
+
+export interface DiskOptions {
+  /** Whether a file whose write was interrupted reads as it will once a commit has finished that write. */
+  readonly isForWriting?: boolean | undefined;
+  /** The folder from which messages name the parent files of a site. By default their paths are absolute. */
+  readonly namesFrom?: string | undefined;
 }
 
 export class Disk {
@@ -61,19 +73,17 @@ export class Disk {
   private readonly parsed = new Map<string, ConfigFile>();
   private parsedBytes = 0;
 
-  /** With `isForWriting`, a file whose write was interrupted reads as it will once a commit has finished that write. */
   constructor(
     private readonly planned: PlannedChanges,
-    private readonly isForWriting: boolean,
-    private readonly namesFrom?: string,
+    private readonly options: DiskOptions,
   ) {}
 
   /** For a file that may be changed. `bytes` is what the disk holds. */
   readForChange(path: string, name: string, bytes = readFile(path, CONFIG_LIMIT)): FileRead {
     const realPath = onFile("read", name, () => realTarget(path));
-    const planned = this.planned.contentOf(realPath);
-    const finished = this.isForWriting ? onFile("read", name, () => contentInJournal(realPath)) : undefined;
-    return { path, name, realPath, bytes: planned ?? finished ?? bytes, isPlanned: planned !== undefined };
+    const planned = this.planned.writeTo(realPath);
+    const finished = this.options.isForWriting ? onFile("read", name, () => contentInJournal(realPath)) : undefined;
+    return { path, name, realPath, bytes: planned?.bytes ?? finished ?? bytes, isPlanned: planned !== undefined };
   }
 
   /** For a parent or a child, which must not be edited: all its readers share one parsed copy. */
@@ -122,8 +132,9 @@ export class Disk {
 
   private read(path: string): FileRead {
     const bytes = readFile(path, CONFIG_LIMIT);
-    const planned = this.planned.contentOf(path);
-    const name = this.namesFrom === undefined || !isAbsolute(path) ? path : relative(this.namesFrom, path);
-    return { path, name, bytes: planned ?? bytes, isPlanned: planned !== undefined };
+    const planned = this.planned.writeTo(path);
+    const { namesFrom } = this.options;
+    const name = namesFrom === undefined || !isAbsolute(path) ? path : relative(namesFrom, path);
+    return { path, name, bytes: planned?.bytes ?? bytes, isPlanned: planned !== undefined };
   }
 }

@@ -5,7 +5,7 @@ import { once } from "../lazy.js";
 import { Memo } from "../memo.js";
 import type { OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
-import { Disk, PlannedChanges } from "./disk.js";
+import { Disk, type DiskOptions, PlannedChanges } from "./disk.js";
 import { Frameworks, MACHINE_CONFIGS } from "./frameworks.js";
 import type { ApplicationHost, VirtualDirectory } from "./iis/application-host.js";
 import { installedHost, namedHost } from "./iis/host-file.js";
@@ -18,23 +18,18 @@ function installed(candidates: readonly string[]): string | undefined {
   return candidates.map((path) => join(process.env.SystemRoot ?? "C:\\Windows", path)).find(mayExist);
 }
 
-export interface ServerOptions extends Pick<OpenOptions, "machineConfig" | "applicationHost"> {
-  readonly planned?: PlannedChanges | undefined;
-  readonly isForWriting?: boolean | undefined;
-  /** The folder from which messages name the parent files of a site. By default their paths are absolute. */
-  readonly namesFrom?: string | undefined;
-}
+export type ServerOptions = Pick<OpenOptions, "machineConfig" | "applicationHost"> & DiskOptions;
 
 /** The machine, as the files of one run see it: its disk, .NET's own configuration files, and IIS. */
 export class Server {
-  readonly disk: Disk;
-  readonly planned: PlannedChanges;
+  disk: Disk;
+  readonly planned = new PlannedChanges();
   readonly frameworks: Frameworks;
   /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
   readonly applicationHost: () => ApplicationHost | ConfigSealError | undefined;
   private readonly readServices = once(readServices);
 
-  // What is worked out once for a run, mostly by the path of a file or folder.
+  // What is worked out once for each pass over the files, mostly by the path of a file or folder.
   readonly machinePositions = new Memo<string, Position | undefined>();
   readonly accounts = new Memo<VirtualDirectory, readonly Account[]>();
   readonly isSharedFolder = new Memo<string, boolean>();
@@ -45,8 +40,7 @@ export class Server {
 
   constructor(options: ServerOptions = {}) {
     const { env } = process;
-    this.planned = options.planned ?? new PlannedChanges();
-    this.disk = new Disk(this.planned, options.isForWriting ?? false, options.namesFrom);
+    this.disk = new Disk(this.planned, options);
     this.frameworks = new Frameworks(
       options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS)),
     );
@@ -57,6 +51,12 @@ export class Server {
       const folder = installed(["Sysnative/inetsrv/config", "System32/inetsrv/config"]);
       return folder === undefined ? undefined : installedHost(folder);
     });
+  }
+
+  /** Forgets what the files held, before another pass over them. */
+  lookAgain(options: DiskOptions): void {
+    this.disk = new Disk(this.planned, options);
+    Memo.clearIn(this);
   }
 
   /** Undefined where there is no IIS, or its configuration cannot be read. */

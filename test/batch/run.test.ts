@@ -1,8 +1,9 @@
 import { existsSync, linkSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Runner } from "../../src/batch/plan-file.js";
+import { runFile } from "../../src/batch/plan-file.js";
 import { updateConfig } from "../../src/index.js";
-import { toRsaKey } from "../../src/keys/formats/read-key.js";
+import { Environment } from "../../src/load/environment.js";
+import { decrypt } from "../../src/operations/index.js";
 import { stepsOf, withFault } from "../support/faults.js";
 import { configuration, CONNECTIONS, decrypted, encrypted, key, SITE } from "../support/samples.js";
 import { BIN, isPosix, PRIVATE_KEY, sandbox, until } from "../support/sandbox.js";
@@ -134,10 +135,10 @@ test.runIf(isPosix)("many symbolic links to one file change it once, and hard li
 
 /** Resolves when the write has begun, with a promise of its end. */
 function decryptInBackground(path) {
-  const job = { kind: "decrypt", selection: { sections: [] } };
-  const runner = new Runner({ job, plans: "commit", base: process.cwd() }, { key: toRsaKey(key) });
+  const settings = { plans: "commit", base: process.cwd() };
+  const pass = { operation: decrypt, input: { sections: [] }, settings, environment: new Environment({ key }) };
   return new Promise((begun) => {
-    const pending = runner.run(path, { inBackground: true, beforeWriting: () => begun({ pending }) });
+    const pending = runFile(pass, path, { inBackground: true, beforeWriting: () => begun({ pending }) });
   });
 }
 

@@ -1,10 +1,10 @@
 import { basename, resolve } from "node:path";
 import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
 import { protectedFilesIn, reachesCiphertext } from "../../batch/by-content.js";
-import type { KeyUse } from "../../operations/find-key-uses.js";
+import { findKeyUses, type KeyUse } from "../../operations/find-key-uses.js";
 import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
-import type { FileResult, Result } from "../../results.js";
+import type { Result } from "../../results.js";
 import { isConfigName } from "../../site/file-names.js";
 import {
   foldersOfAllSites,
@@ -17,7 +17,7 @@ import { isCopyName, whyUnloaded } from "../../site/unloaded.js";
 import type { NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { DeleteKeyOptions } from "../options.js";
-import { Run } from "../batch.js";
+import { Batch } from "../batch.js";
 import { warnOfDeleting, whyIisNeeds } from "./iis-containers.js";
 import { locateStore } from "./key-store.js";
 
@@ -76,12 +76,11 @@ async function findUses(
   mayBeEmpty: boolean,
 ): Promise<Uses> {
   const options = { keyStore, machineConfig, applicationHost, recursive: true };
-  const search = { otherFiles: "protected", isThorough: true } as const;
-  const run = paths.length > 0 ? attempt(() => new Run<FileResult>(paths, options, () => ({}), search)) : undefined;
-  if (!run || (mayBeEmpty && hasCode(run, "FILE_NOT_FOUND"))) return { uses: [], backups: [], unread: [] };
-  if (run instanceof ConfigSealError) throw run;
-  await run.perform({ kind: "find-uses", container: { name, user, csp } });
-  const { environment, targets } = run;
+  const batch = paths.length > 0 ? attempt(() => new Batch(paths, options, findKeyUses.files)) : undefined;
+  if (!batch || (mayBeEmpty && hasCode(batch, "FILE_NOT_FOUND"))) return { uses: [], backups: [], unread: [] };
+  if (batch instanceof ConfigSealError) throw batch;
+  const all = await batch.run(findKeyUses, { name, user, csp }, () => ({}));
+  const { environment, targets } = batch;
   const named = new Set(paths.map((path) => resolve(path)));
   const found = new Set(targets.files.filter((path) => !named.has(resolve(path))));
   const isUnloaded = (path: string): boolean => found.has(path) && whyUnloaded(path, environment) !== undefined;
@@ -89,13 +88,13 @@ async function findUses(
     isCopyName(basename(path)) && !isConfigName(basename(path)) && isUnloaded(path);
   // A build's copy often points to a file that was not copied with it.
   const mayNeedKey = (path: string): boolean => !isUnloaded(path) || reachesCiphertext(path, environment.disk);
-  const backups = new Set(run.reports.filter(({ path }) => isBackup(path)));
-  const reports = run.reports.filter((report) => !backups.has(report));
-  const uses = reports.flatMap((file) => file.uses ?? []);
+  const backups = new Set(all.filter(({ path }) => isBackup(path)));
+  const reports = all.filter((report) => !backups.has(report));
+  const uses = reports.flatMap((file) => file.output ?? []);
   return {
     // A file may be reached by two spellings of its path.
     uses: [...new Map(uses.map((place) => [placeName({ ...place, file: resolve(place.file ?? "") }), place])).values()],
-    backups: [...backups].filter(({ uses = [] }) => uses.length > 0).map(({ path }) => path),
+    backups: [...backups].filter(({ output = [] }) => output.length > 0).map(({ path }) => path),
     unread: [
       ...reports.flatMap(({ path, error }) => (error && mayNeedKey(path) ? [error.message] : [])),
       ...targets.links.map((link) => `${link}: a link to a folder is not followed unless it is named too`),

@@ -1,22 +1,26 @@
 // Gives many files one machineKey. Their plans are committed together, so two runs at once cannot mix their keys.
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
-import type { Job } from "../../batch/jobs.js";
-import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
-import { type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
+import type { FileReport } from "../../batch/plan-file.js";
+import type { Searched } from "../../edit/machine-key/application-root.js";
+import { type Application, type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
 import { ConfigSealError, failureOf, shellWord, withPlace } from "../../errors.js";
 import { weaknessesOf } from "../../load/rules/machine-key.js";
+import { type Applied, applyKey } from "../../operations/apply-machine-key.js";
+import { compareKeys } from "../../operations/compare-machine-keys.js";
 import { emptyPlan } from "../../plan.js";
 import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
 import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
-import { type JointPlan, Run } from "../batch.js";
-import { mayHideKey, searchedBy } from "./files.js";
+import { Batch, type JointPlan, type Planner } from "../batch.js";
+import { mayHideKey, presentApplied, searchedBy } from "./files.js";
 
 type Options = ApplyOptions<AppliedFile>;
+/** A file, with the key that it has now. */
+type Found = FileReport<KeyFacts | undefined>;
 
 function checkUsage(options: Options): void {
   const { from, validation, decryption } = options;
@@ -30,10 +34,10 @@ function checkUsage(options: Options): void {
 }
 
 /** The file whose key the others lack, as after a run that was stopped. */
-function holderAmong(found: readonly FileReport[]): FileReport | undefined {
-  const lacksKey = found.some(({ machineKey }) => machineKey && !machineKey.holdsKey);
+function holderAmong(found: readonly Found[]): Found | undefined {
+  const lacksKey = found.some(({ output: machineKey }) => machineKey && !machineKey.holdsKey);
   return lacksKey
-    ? found.find(({ machineKey }) => machineKey?.fingerprint && machineKey.faults.length === 0)
+    ? found.find(({ output: machineKey }) => machineKey?.fingerprint && machineKey.faults.length === 0)
     : undefined;
 }
 
@@ -41,7 +45,7 @@ function holderAmong(found: readonly FileReport[]): FileReport | undefined {
 interface Choice {
   readonly source: KeySource;
   readonly warnings: readonly string[];
-  readonly refusal?: FileReport;
+  readonly refusal?: Found;
 }
 
 /** A new key, with the algorithms that were asked for, or else those that the files name or their frameworks need. */
@@ -56,17 +60,17 @@ function newKeyFor(facts: readonly KeyFacts[], { force, validation, decryption }
   return { source: { key }, warnings: onClr2 ? [withPlace(onClr2.place, reason)] : [] };
 }
 
-function weaknessesIn(found: readonly FileReport[], { key }: KeySource): string[] {
-  return weaknessesOf(key, { isClr2: found.some(({ machineKey }) => machineKey?.reachesClr2) });
+function weaknessesIn(found: readonly Found[], { key }: KeySource): string[] {
+  return weaknessesOf(key, { isClr2: found.some(({ output: machineKey }) => machineKey?.reachesClr2) });
 }
 
-function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options: Options): Choice {
+function chooseKey(batch: Batch<AppliedFile>, found: readonly Found[], options: Options): Choice {
   const { force, validation, decryption, location } = options;
-  const facts = found.flatMap(({ machineKey }) => machineKey ?? []);
+  const facts = found.flatMap(({ output: machineKey }) => machineKey ?? []);
   const fresh = newKeyFor(facts, options);
   const holder = force || location ? undefined : holderAmong(found);
   if (!holder) return fresh;
-  const source = keyToCopy(openInput(holder.path, run.environment));
+  const source = keyToCopy(openInput(holder.path, batch.environment));
   const isAsAsked =
     (validation === undefined || fresh.source.key.validation === source.key.validation) &&
     (decryption === undefined || fresh.source.key.decryption === source.key.decryption);
@@ -83,7 +87,7 @@ function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options:
     "MACHINE_KEY_EXISTS",
     `this machineKey was not copied to the other files: ${weakness}`,
     {
-      ...holder.machineKey?.place,
+      ...holder.output?.place,
       hint: `leave this file out to give the others a new key, or copy its key with --from ${shellWord(holder.file)}`,
     },
   );
@@ -91,9 +95,9 @@ function chooseKey(run: Run<AppliedFile>, found: readonly FileReport[], options:
 }
 
 /** Says so if applications that have different keys end up with one. */
-function mergeWarnings(found: readonly FileReport[], planned: readonly PlannedFile[]): string[] {
-  const holders = found.filter(({ machineKey }, index) => machineKey?.holdsKey && !planned[index]?.report.error);
-  const keys = new Map(holders.toReversed().map(({ file, machineKey }) => [machineKey?.holdsKey, file]));
+function mergeWarnings(found: readonly Found[], planned: readonly FileReport<Applied>[]): string[] {
+  const holders = found.filter(({ output: machineKey }, index) => machineKey?.holdsKey && !planned[index]?.error);
+  const keys = new Map(holders.toReversed().map(({ file, output: machineKey }) => [machineKey?.holdsKey, file]));
   if (keys.size < 2) return [];
   return [
     `this merges ${keys.size} different keys into one (those of ${[...keys.values()].sort().join(", ")}), so these ` +
@@ -102,88 +106,70 @@ function mergeWarnings(found: readonly FileReport[], planned: readonly PlannedFi
 }
 
 /** The files that stand in the way of one key for all, each with its error. */
-function obstacles(
-  found: readonly FileReport[],
-  { key }: KeySource,
-  { force, from }: Options,
-  disk: Disk,
-): FileReport[] {
+function obstacles(found: readonly Found[], { key }: KeySource, { force, from }: Options, disk: Disk): Found[] {
   if (force) return [];
   return found.flatMap((file) => {
     if (from === undefined && mayHideKey(file, disk)) return [file];
-    const facts = file.machineKey?.isBelowRoot ? undefined : file.machineKey;
+    const facts = file.output?.isBelowRoot ? undefined : file.output;
     const obstacle = facts && (obstacleTo(key, facts) ?? (found.length > 1 ? misfitOf(key, facts) : undefined));
     return obstacle ? [{ ...file, error: failureOf(obstacle) }] : [];
   });
 }
 
 /** Whether a file that fails, such as a read-only one, would be left with a key that another file gives up. */
-function splitsGroup(found: readonly FileReport[], planned: readonly PlannedFile[]): boolean {
-  const keysWhere = (applies: (report: FileReport) => boolean): string[] =>
-    planned.flatMap(({ report }, index) => (applies(report) ? (found[index]?.machineKey?.holdsKey ?? []) : []));
+function splitsGroup(found: readonly Found[], planned: readonly FileReport<Applied>[]): boolean {
+  const keysWhere = (applies: (report: FileReport<Applied>) => boolean): string[] =>
+    planned.flatMap((report, index) => (applies(report) ? (found[index]?.output?.holdsKey ?? []) : []));
   const kept = new Set(keysWhere(({ error }) => error !== undefined));
   const replaced = keysWhere(
-    ({ error, sections = [] }) => !error && sections.some(({ action }) => action === "replaced"),
+    ({ error, output }) => !error && output?.sections.some(({ action }) => action === "replaced") === true,
   );
   return replaced.some((key) => kept.has(key));
 }
 
 /** `blocked` has the errors to report. */
 function nothingWritten(
-  surveyed: readonly PlannedFile[],
-  blocked: readonly FileReport[],
+  found: readonly Found[],
+  blocked: readonly FileReport<unknown>[],
   warnings: readonly string[],
-): JointPlan {
+): JointPlan<Applied> {
   const errors = new Map(blocked.map(({ path, error }) => [path, error]));
-  const files = surveyed.map(({ plan, report: { path, file } }) => ({
-    plan: emptyPlan(plan.reads),
+  const files = found.map(({ path, file }) => ({
+    plan: emptyPlan(),
     report: { changed: false, path, file, error: errors.get(path), warnings: [] },
   }));
   const why = files.length > 1 ? ["no file was changed, because not all of the files can get the same key"] : [];
   return { files, warnings: [...warnings, ...why] };
 }
 
-function jobFor(run: Run<AppliedFile>, source: KeySource, options: Options): Job {
+function inputFor(batch: Batch<AppliedFile>, source: KeySource, options: Options): Application & Searched {
   const { force = false, location, encrypt, provider, container, cipher } = options;
-  const searched = searchedBy(run);
   return {
-    kind: "apply",
     source,
     location,
     force,
     encrypt: encrypt ? { provider, container, cipher } : undefined,
-    searched,
+    searched: searchedBy(batch),
   };
 }
 
 /** Looks at all the files, chooses the key, and plans each file. `copied` is the key of `--from`. */
 async function planKeys(
-  run: Run<AppliedFile>,
+  batch: Batch<AppliedFile>,
+  plan: Planner,
   options: Options,
   copied: KeySource | undefined,
-  attemptsLeft = 10,
-): Promise<JointPlan> {
-  const surveyed = await run.planAll({ kind: "compare", searched: searchedBy(run), location: options.location });
+): Promise<JointPlan<Applied>> {
+  const surveyed = await plan(compareKeys, { searched: searchedBy(batch), location: options.location });
   const found = surveyed.map(({ report }) => report);
-  const choice: Choice = copied ? { source: copied, warnings: [] } : chooseKey(run, found, options);
+  const choice: Choice = copied ? { source: copied, warnings: [] } : chooseKey(batch, found, options);
   const { source, refusal, warnings } = choice;
-  const blocked = refusal ? [refusal] : obstacles(found, source, options, run.environment.disk);
-  if (blocked.length > 0) return nothingWritten(surveyed, blocked, warnings);
-  const planned = await run.planAll(jobFor(run, source, options));
-  // The choice of the key rests on the first look. If another run has written since, it has to be made again.
-  const isCurrent = planned.every(({ plan }, index) => {
-    const [now, before] = [plan.reads[0], surveyed[index]?.plan.reads[0]];
-    return !now || !before || now.isPlanned || Buffer.compare(now.bytes, before.bytes) === 0;
-  });
-  if (!isCurrent && attemptsLeft > 0) return planKeys(run, options, copied, attemptsLeft - 1);
-  if (splitsGroup(found, planned)) {
-    return nothingWritten(
-      surveyed,
-      planned.map(({ report }) => report),
-      warnings,
-    );
-  }
-  return { files: planned, warnings: [...warnings, ...mergeWarnings(found, planned), ...weaknessesIn(found, source)] };
+  const blocked = refusal ? [refusal] : obstacles(found, source, options, batch.environment.disk);
+  if (blocked.length > 0) return nothingWritten(found, blocked, warnings);
+  const planned = await plan(applyKey, inputFor(batch, source, options));
+  const reports = planned.map(({ report }) => report);
+  if (splitsGroup(found, reports)) return nothingWritten(found, reports, warnings);
+  return { files: planned, warnings: [...warnings, ...mergeWarnings(found, reports), ...weaknessesIn(found, source)] };
 }
 
 /**
@@ -207,18 +193,15 @@ export async function applyMachineKey(
   const checked = expectOnlyOptions(options, kinds);
   checkUsage(checked);
 
-  const run = new Run(paths, checked, ({ sections = [], skipped }) => ({
-    sections,
-    ...(skipped && { skipped }),
-  }));
-  const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, run.environment));
-  if (run.hasOutput) {
+  const batch = new Batch(paths, checked, applyKey.files);
+  const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, batch.environment));
+  if (batch.hasOutput) {
     // Standard input can be read only once, and has no others to agree with.
     const source = copied ?? newKeyFor([], checked).source;
-    weaknessesOf(source.key).forEach(run.notify);
-    await run.perform(jobFor(run, source, checked));
-  } else await run.performTogether(() => planKeys(run, checked, copied));
-  const result = run.result();
+    weaknessesOf(source.key).forEach(batch.notify);
+    await batch.run(applyKey, inputFor(batch, source, checked), presentApplied);
+  } else await batch.runTogether((plan) => planKeys(batch, plan, checked, copied), presentApplied);
+  const result = batch.result();
   if (!result.ok || result.files.some(({ skipped }) => skipped === undefined)) return result;
   const error = new ConfigSealError(
     "FILE_NOT_FOUND",

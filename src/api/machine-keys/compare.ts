@@ -1,10 +1,11 @@
 import { expectOnlyOptions } from "../../arguments.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { ConfigSealError, failureOf } from "../../errors.js";
+import { compareKeys } from "../../operations/index.js";
 import type { ComparedFile, ComparisonResult } from "../../results.js";
 import { SEARCH } from "../option-checks.js";
 import type { Paths, SearchOptions } from "../options.js";
-import { Run } from "../batch.js";
+import { Batch } from "../batch.js";
 import { searchedBy } from "./files.js";
 
 function groupByKey(files: readonly ComparedFile[]): ComparisonResult["groups"] {
@@ -36,19 +37,16 @@ export async function compareMachineKeys(
   paths: Paths,
   options?: SearchOptions<ComparedFile>,
 ): Promise<ComparisonResult> {
-  const run = new Run(paths, expectOnlyOptions(options, SEARCH), ({ machineKey }) =>
-    machineKey ? { fingerprint: machineKey.fingerprint } : {},
+  const batch = new Batch(paths, expectOnlyOptions(options, SEARCH), compareKeys.files);
+  const reports = await batch.run(compareKeys, { searched: searchedBy(batch) }, (key) =>
+    key ? { fingerprint: key.fingerprint } : {},
   );
-  await run.perform({
-    kind: "compare",
-    searched: searchedBy(run),
-  });
-  const keys = run.reports.flatMap(({ machineKey }) => machineKey ?? []);
+  const keys = reports.flatMap(({ output }) => output ?? []);
   const obstacles = obstaclesToSharing(keys.filter(({ fingerprint }) => fingerprint));
-  obstacles.forEach(run.notify);
+  obstacles.forEach(batch.notify);
   const faults = keys.flatMap((key) => key.faults);
-  faults.forEach(run.notify);
-  const result = run.result();
+  faults.forEach(batch.notify);
+  const result = batch.result();
   const groups = groupByKey(result.files);
   const same = faults.length === 0 && groups.length === 1 && groups[0]?.fingerprint !== null;
   const compared = {

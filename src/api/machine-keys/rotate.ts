@@ -5,12 +5,14 @@ import { markFinished, restoreCommand } from "../../commit/key-backup.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { ConfigSealError } from "../../errors.js";
 import { mayExist, sameName } from "../../files/paths.js";
+import type { Applied } from "../../operations/apply-machine-key.js";
+import { replaceKeys } from "../../operations/index.js";
 import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
-import { baseNameOf } from "../../site/file-names.js";
 import { CHANGE, PROTECT, refuseStandardInput, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { Paths, RotateMachineKeysOptions } from "../options.js";
-import { Run } from "../batch.js";
+import { Batch } from "../batch.js";
 import { checkBackupFolder } from "./backup-folder.js";
+import { presentApplied, searchedBy } from "./files.js";
 import {
   applicationsOf,
   type PlannedGroup,
@@ -23,12 +25,7 @@ import {
 
 type Options = RotateMachineKeysOptions<AppliedFile>;
 
-/** Besides the usual files, these hold keys that a site runs with, or will after its next deployment. */
-function mayHoldKey(name: string): boolean {
-  return sameName(name, "rsreportserver.config") || sameName(baseNameOf(name) ?? "", "web.config");
-}
-
-function requestFrom(options: Partial<Options>): RotationRequest {
+function requestFrom(options: Partial<Options>): Omit<RotationRequest, "searched"> {
   const { backup, validation, decryption, force = false, encrypt, provider, container, cipher } = options;
   refuseUnusedProtectOptions(options);
   if (!backup) {
@@ -49,14 +46,14 @@ function requestFrom(options: Partial<Options>): RotationRequest {
 /** How far a group has come, once the plans have been carried out. */
 function progressOf(
   { files, refusal, isBegun }: PlannedGroup,
-  outcomes: ReadonlyMap<string, FileReport>,
+  outcomes: ReadonlyMap<string, FileReport<Applied>>,
   plan: RotationPlan,
 ): "none" | "part" | "all" {
   if (refusal) return isBegun ? "part" : "none";
   const toWrite = new Set(plan.files.flatMap(({ report }) => (report.changed ? [report.path] : [])));
   const written = files.filter(({ path }) => toWrite.has(path)).map(({ path }) => outcomes.get(path));
   // A file can have the error of another group, and is then still reported with its sections.
-  if (written.every((outcome) => outcome?.sections)) return "all";
+  if (written.every((outcome) => outcome?.output)) return "all";
   return isBegun || written.some((outcome) => outcome?.changed) ? "part" : "none";
 }
 
@@ -76,21 +73,23 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
   };
   const checked = expectOnlyOptions(options, kinds);
   const request = requestFrom(checked);
-  const run = new Run(paths, checked, ({ sections = [], skipped }) => ({ sections, ...(skipped && { skipped }) }), {
-    alsoNamed: mayHoldKey,
-  });
-  run.targets.files.forEach(refuseStandardInput);
-  checkBackupFolder(request.folder, run.targets.files, run.environment);
+  const batch = new Batch(paths, checked, replaceKeys.files);
+  batch.targets.files.forEach(refuseStandardInput);
+  checkBackupFolder(request.folder, batch.targets.files, batch.environment);
 
-  const plan = await run.performTogether(() => planRotation(run, request));
-  const outcomes = new Map(run.reports.map((report) => [report.path, report]));
+  const searched = searchedBy(batch);
+  const { joint: plan, reports } = await batch.runTogether(
+    (planner) => planRotation(batch, planner, { ...request, searched }),
+    presentApplied,
+  );
+  const outcomes = new Map(reports.map((report) => [report.path, report]));
   const progress = plan.groups.map((group) => progressOf(group, outcomes, plan));
   const wasSaved = !checked.dryRun && mayExist(plan.subfolder);
   if (progress.includes("part")) {
-    run.notify(
+    batch.notify(
       "some applications that share a key have the new key and others the old; to finish, run the same command again",
     );
-  } else if (!checked.dryRun && !run.isStopped) {
+  } else if (!checked.dryRun && !batch.isStopped) {
     [...plan.earlier, ...(wasSaved ? [plan.subfolder] : [])].forEach(markFinished);
   }
   const groups = plan.groups.map((group, index) => ({
@@ -104,7 +103,7 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
       return { file, location, backup, command: restoreCommand(entry) };
     }),
   }));
-  const result = { ...run.result(), groups };
+  const result = { ...batch.result(), groups };
   // A site without a web.config has no file that could show the error.
   const error = plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
   return error ? { ...result, ok: false, error } : result;

@@ -8,20 +8,26 @@ import {
   writeBackup,
 } from "../../commit/key-backup.js";
 import { connectedSets } from "../../connected.js";
+import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
-import { type KeyDefinition, keysOfOtherApplications } from "../../edit/machine-key/survey.js";
+import { type KeyDefinition, type KeySurvey, keysOfOtherApplications } from "../../edit/machine-key/survey.js";
 import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
 import { Memo } from "../../memo.js";
+import type { Applied } from "../../operations/apply-machine-key.js";
+import { replaceKeys, surveyKeys } from "../../operations/index.js";
 import type { AppliedFile } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
-import type { JointPlan, Run } from "../batch.js";
-import { mayHideKey, searchedBy } from "./files.js";
+import type { Batch, JointPlan, Planner } from "../batch.js";
+import { mayHideKey } from "./files.js";
 
 // Plans a machineKey rotation for all the files of a run. It only reads.
 
-export interface RotationRequest {
+/** A file, with the keys that it has now. */
+type Found = FileReport<KeySurvey | undefined>;
+
+export interface RotationRequest extends Searched {
   readonly folder: string;
   readonly algorithms: KeyAlgorithms;
   readonly force: boolean;
@@ -32,12 +38,12 @@ export interface RotationRequest {
 export interface PlannedGroup extends Omit<KeyGroup, "refusal"> {
   readonly refusal: Failure | undefined;
   /** The given files that hold its key or inherit it. */
-  readonly files: readonly FileReport[];
+  readonly files: readonly Found[];
   /** Empty if it was refused, unless an earlier run has begun it. */
   readonly backups: readonly BackupEntry[];
 }
 
-export interface RotationPlan extends JointPlan {
+export interface RotationPlan extends JointPlan<Applied> {
   readonly groups: readonly PlannedGroup[];
   /** The subfolders of the unfinished runs that this one finishes. */
   readonly earlier: readonly string[];
@@ -46,20 +52,18 @@ export interface RotationPlan extends JointPlan {
 }
 
 /** A given file's element. */
-type Owned = KeyDefinition & { readonly report: FileReport };
-
-const MAX_ATTEMPTS = 10;
+type Owned = KeyDefinition & { readonly report: Found };
 
 function realPathOf(file: string): string | undefined {
   return statIfAny(file) && realTarget(file);
 }
 
-function realPathsOf(reports: readonly FileReport[]): Set<string> {
+function realPathsOf(reports: readonly Found[]): Set<string> {
   return new Set(reports.flatMap(({ file }) => realPathOf(file) ?? []));
 }
 
 /** The unfinished runs that worked on any of these files. All of their files are needed to finish them. */
-function rotationsToFinish(folder: string, found: readonly FileReport[]): UnfinishedRotation[] {
+function rotationsToFinish(folder: string, found: readonly Found[]): UnfinishedRotation[] {
   const [given, readable] = [realPathsOf(found), realPathsOf(found.filter(({ error }) => !error))];
   const rotations = unfinishedRotationsIn(folder).filter(({ entries }) =>
     entries.some(({ file }) => given.has(realPathOf(file) ?? "")),
@@ -77,26 +81,26 @@ function rotationsToFinish(folder: string, found: readonly FileReport[]): Unfini
   return rotations;
 }
 
-function elementsIn(found: readonly FileReport[]): Map<string, Owned> {
-  const all = found.flatMap((report) => (report.keySurvey?.definitions ?? []).map((one) => ({ ...one, report })));
+function elementsIn(found: readonly Found[]): Map<string, Owned> {
+  const all = found.flatMap((report) => (report.output?.definitions ?? []).map((one) => ({ ...one, report })));
   // A configSource target is backed up through the first file that points to it.
   return new Map(all.toReversed().map((one) => [one.id, one]));
 }
 
 /** Groups the keys. A file that cannot be read could belong to any group, and would be left with the old key. */
 function groupsIn(
-  run: Run<AppliedFile>,
-  found: readonly FileReport[],
+  batch: Batch<AppliedFile>,
+  found: readonly Found[],
   { includesSite }: RotationRequest,
   options: GroupOptions,
 ): PlannedGroup[] {
   const fileOfUse = new Map(
-    found.flatMap((report) => (report.keySurvey?.uses ?? []).map((use) => [use, report] as const)),
+    found.flatMap((report) => (report.output?.uses ?? []).map((use) => [use, report] as const)),
   );
-  const unsearched = run.targets.errors.map((error) => failedFile(error.file ?? "", error));
+  const unsearched = batch.targets.errors.map((error) => failedFile(error.file ?? "", error));
   const unread = options.force
     ? undefined
-    : [...found, ...unsearched].find((report) => mayHideKey(report, run.environment.disk));
+    : [...found, ...unsearched].find((report) => mayHideKey(report, batch.environment.disk));
   const blocked =
     unread &&
     new ConfigSealError(
@@ -106,7 +110,7 @@ function groupsIn(
         hint: "repair that file, leave it out, or add --force",
       },
     );
-  const others = keysOfOtherApplications(realPathsOf(found), includesSite, run.environment);
+  const others = keysOfOtherApplications(realPathsOf(found), includesSite, batch.environment);
   return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
     const refusal = group.refusal ?? (group.isBegun ? undefined : blocked);
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
@@ -116,17 +120,12 @@ function groupsIn(
 
 /** Plans the edits. A group with a file that fails is refused as a whole, and the rest is planned again without it. */
 async function planEdits(
-  run: Run<AppliedFile>,
+  plan: Planner,
   groups: readonly PlannedGroup[],
   request: RotationRequest,
-): Promise<{ planned: PlannedFile[]; groups: readonly PlannedGroup[] }> {
+): Promise<{ planned: PlannedFile<Applied>[]; groups: readonly PlannedGroup[] }> {
   const edits = new Map(groups.flatMap(({ refusal, edits: own }) => (refusal ? [] : [...own])));
-  const planned = await run.planAll({
-    kind: "replace-keys",
-    edits,
-    encrypt: request.encrypt,
-    searched: searchedBy(run),
-  });
+  const planned = await plan(replaceKeys, { edits, encrypt: request.encrypt, searched: request.searched });
   const errors = new Map(planned.map(({ report }) => [report.path, report.error]));
   const checked = groups.map((group) => {
     const refusal = group.refusal ?? group.files.map(({ path }) => errors.get(path)).find(Boolean);
@@ -134,25 +133,15 @@ async function planEdits(
   });
   return checked.every((group, index) => group === groups[index])
     ? { planned, groups }
-    : planEdits(run, checked, request);
-}
-
-/** The groups rest on the first look at the files. If another run has written since, they have to be made again. */
-function isCurrent(surveyed: readonly PlannedFile[], planned: readonly PlannedFile[]): boolean {
-  const before = new Map(surveyed.flatMap(({ plan }) => plan.reads.map(({ path, bytes }) => [path, bytes] as const)));
-  return planned.every(({ plan }) =>
-    plan.reads.every(
-      ({ path, bytes, isPlanned }) => isPlanned || Buffer.compare(bytes, before.get(path) ?? bytes) === 0,
-    ),
-  );
+    : planEdits(plan, checked, request);
 }
 
 /** Adds each group's refusal to its files, and ties together the plans that must not be carried out in part. */
 function filesOf(
-  planned: readonly PlannedFile[],
-  found: readonly FileReport[],
+  planned: readonly PlannedFile<Applied>[],
+  found: readonly Found[],
   groups: readonly PlannedGroup[],
-): PlannedFile[] {
+): PlannedFile<Applied>[] {
   const errors = new Map(found.map(({ path, error }) => [path, error]));
   const links = new Memo<string, string[]>();
   groups.forEach(({ files, refusal }, index) => {
@@ -170,7 +159,7 @@ function filesOf(
       }
     }
   });
-  const linksOf = ({ plan, report }: PlannedFile): string[] =>
+  const linksOf = ({ plan, report }: PlannedFile<Applied>): string[] =>
     plan.writes.length === 0
       ? []
       : [
@@ -229,14 +218,14 @@ function withBackups(
 }
 
 export async function planRotation(
-  run: Run<AppliedFile>,
+  batch: Batch<AppliedFile>,
+  plan: Planner,
   request: RotationRequest,
-  attemptsLeft = MAX_ATTEMPTS,
 ): Promise<RotationPlan> {
   const { folder, force } = request;
   const subfolder = newSubfolderOf(folder);
-  const surveyed = await run.planAll({ kind: "survey-keys", searched: searchedBy(run) });
-  if (run.isStopped) return { files: [], warnings: [], groups: [], earlier: [], subfolder };
+  const surveyed = await plan(surveyKeys, { searched: request.searched });
+  if (batch.isStopped) return { files: [], warnings: [], groups: [], earlier: [], subfolder };
   const found = surveyed.map(({ report }) => report);
   const earlier = rotationsToFinish(folder, found);
   const elements = elementsIn(found);
@@ -246,13 +235,7 @@ export async function planRotation(
   };
   const replaced = new Map(earlier.flatMap((one) => one.replaced));
   const options = { given: new Set(elements.keys()), algorithms, force, replaced };
-  const { planned, groups: checked } = await planEdits(run, groupsIn(run, found, request, options), request);
-  if (!isCurrent(surveyed, planned)) {
-    if (attemptsLeft > 0) return planRotation(run, request, attemptsLeft - 1);
-    throw new ConfigSealError("FILE_CHANGED", "the files kept changing, so nothing was written", {
-      hint: "run the command again",
-    });
-  }
+  const { planned, groups: checked } = await planEdits(plan, groupsIn(batch, found, request, options), request);
 
   const { groups, texts } = withBackups(checked, elements, earlier, subfolder);
   const record = {

@@ -1,8 +1,10 @@
 // What -pef, -pdf, -pe and -pd do to a section.
-import { Runner } from "../../batch/plan-file.js";
+import { runFile } from "../../batch/plan-file.js";
+import type { SectionResults } from "../../edit/section-results.js";
 import { ConfigSealError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
-import type { Environment } from "../../load/environment.js";
+import { Environment } from "../../load/environment.js";
+import { decrypt, encrypt } from "../../operations/index.js";
 import type { ChangedFile } from "../../results.js";
 import type { SitePath } from "../../site/iis/application-host.js";
 
@@ -16,17 +18,20 @@ interface RegiisOptions extends RegiisTarget {
 }
 
 /** Like aspnet_regiis, it takes a declared section that the file lacks for an empty one. */
-export async function changeSection(kind: "encrypt" | "decrypt", options: RegiisOptions): Promise<ChangedFile> {
+export async function changeSection(encrypts: boolean, options: RegiisOptions): Promise<ChangedFile> {
   const { section, folder, location, provider, key } = options;
-  const selection = { sections: [section], location: location ?? "" };
-  const runner = new Runner(
-    { job: { kind, selection, options: { provider } }, plans: "commit", base: process.cwd() },
-    { key },
-  );
-  const target = folder === undefined ? targetOf(options, runner.environment) : { path: folder };
-  const { report } = await runner.run(target.path, { places: target.places, isLikeRegiis: true });
-  const { file, path, changed, warnings, error, sections = [] } = report;
-  return { file, path, changed, warnings, ...(error && { error }), sections };
+  const environment = new Environment({ key, isForWriting: true });
+  const { path, places } = folder === undefined ? targetOf(options, environment) : { path: folder, places: undefined };
+  const input = { sections: [section], location: location ?? "", provider };
+  const pass = {
+    operation: encrypts ? encrypt : decrypt,
+    input,
+    environment,
+    settings: { plans: "commit", base: process.cwd() },
+  } as const;
+  const { report } = await runFile<typeof input, SectionResults>(pass, path, { places, isLikeRegiis: true });
+  const { file, changed, warnings, error, output } = report;
+  return { file, path, changed, warnings, ...(error && { error }), sections: output?.sections ?? [] };
 }
 
 // The file that -pe and -pd mean.

@@ -1,8 +1,10 @@
 import { expectOnlyOptions } from "../../arguments.js";
+import { decrypt } from "../../operations/index.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
+import { sectionsIn } from "../batch-result.js";
+import { Batch } from "../batch.js";
 import { SECTIONS } from "../option-checks.js";
 import type { Paths, SectionOptions } from "../options.js";
-import { Run, sectionsIn } from "../batch.js";
 import { describeMissing, missingSections } from "./missing-sections.js";
 
 /** Decrypts sections: by default all that are protected. One that cannot be opened does not hold up the others. */
@@ -12,9 +14,13 @@ export async function decryptFiles(
 ): Promise<FilesResult<ChangedFile>> {
   const checked = expectOnlyOptions(options, SECTIONS);
   const { sections = [], location, output } = checked;
-  const run = new Run(paths, checked, sectionsIn, { opensCiphertext: true });
-  const selection = { sections, location, optional: run.targets.isSearch };
-  await run.perform({ kind: "decrypt", selection, ownFileOnly: output !== undefined && sections.length === 0 });
-  for (const one of missingSections(run, sections)) run.notify(describeMissing(one));
-  return run.result();
+  const batch = new Batch(paths, checked, decrypt.files);
+  const ownFileOnly = output !== undefined && sections.length === 0;
+  const reports = await batch.run(
+    decrypt,
+    { sections, location, optional: batch.targets.isSearch, ownFileOnly },
+    sectionsIn,
+  );
+  for (const one of missingSections(batch, reports, sections)) batch.notify(describeMissing(one));
+  return batch.result();
 }

@@ -1,19 +1,20 @@
-import { expectOnlyOptions, SWITCH } from "../../arguments.js";
+import { expectOnlyOptions } from "../../arguments.js";
 import { ConfigSealError, type Failure, failureOf } from "../../errors.js";
+import { encrypt } from "../../operations/index.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
+import { sectionsIn } from "../batch-result.js";
+import { Batch } from "../batch.js";
 import { PROTECT, SECTIONS } from "../option-checks.js";
-import type { AccessOption, Paths, SectionOptions } from "../options.js";
-import { accessOptionsOf, Run, sectionsIn } from "../batch.js";
+import type { Paths, SectionOptions } from "../options.js";
 import { describeMissing, type MissingSection, missingSections } from "./missing-sections.js";
 
 /** A wrong letter case leaves a section readable that was meant to be encrypted. So does a run that found no section. */
 function missingSectionError(
-  run: Run<ChangedFile>,
+  { ok, files }: FilesResult<ChangedFile>,
   sections: readonly string[],
   missing: readonly MissingSection[],
 ): { names: readonly string[]; failure: Failure } | undefined {
-  const { ok, files } = run.result();
   const miscased = missing.filter(({ otherCase }) => otherCase !== undefined);
   const foundNone = ok && files.every((file) => file.sections.length === 0);
   const names = foundNone ? sections : miscased.map(({ name }) => name);
@@ -29,21 +30,14 @@ function missingSectionError(
 /** Encrypts sections: by default `connectionStrings` and `system.web/machineKey`, at every location. */
 export async function encryptFiles(
   paths: Paths,
-  options?: SectionOptions<ChangedFile> & ProtectOptions & AccessOption,
+  options?: SectionOptions<ChangedFile> & ProtectOptions,
 ): Promise<FilesResult<ChangedFile>> {
-  const checked = expectOnlyOptions(options, { ...SECTIONS, ...PROTECT, grant: SWITCH });
+  const checked = expectOnlyOptions(options, { ...SECTIONS, ...PROTECT });
   const { sections = [], location, provider, container, cipher } = checked;
-  const run = new Run(paths, checked, sectionsIn);
-  const selection = { sections, location, optional: run.targets.isSearch };
-  await run.perform({
-    kind: "encrypt",
-    selection,
-    options: { provider, container, cipher },
-    warnsOfSecrets: true,
-    access: accessOptionsOf(checked),
-  });
-  const missing = missingSections(run, sections);
-  const error = missingSectionError(run, sections, missing);
-  for (const one of missing) if (!error?.names.includes(one.name)) run.notify(describeMissing(one));
-  return error ? { ...run.result(), ok: false, error: error.failure } : run.result();
+  const batch = new Batch(paths, checked, encrypt.files);
+  const input = { sections, location, optional: batch.targets.isSearch, provider, container, cipher };
+  const missing = missingSections(batch, await batch.run(encrypt, input, sectionsIn), sections);
+  const error = missingSectionError(batch.result(), sections, missing);
+  for (const one of missing) if (!error?.names.includes(one.name)) batch.notify(describeMissing(one));
+  return error ? { ...batch.result(), ok: false, error: error.failure } : batch.result();
 }

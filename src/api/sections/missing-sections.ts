@@ -1,7 +1,9 @@
 // In a search no single file has to have a section. But if none has it, its name is probably a mistake.
+import type { FileReport } from "../../batch/plan-file.js";
+import type { Spellings } from "../../edit/select-sections.js";
 import { sameName } from "../../files/paths.js";
 import type { ChangedFile } from "../../results.js";
-import type { Run } from "../batch.js";
+import type { Batch } from "../batch.js";
 
 export interface MissingSection {
   readonly name: string;
@@ -10,10 +12,14 @@ export interface MissingSection {
 }
 
 /** A file that failed, or was not reached, may have a section. Then only a wrong letter case is reported. */
-export function missingSections(run: Run<ChangedFile>, names: readonly string[]): MissingSection[] {
-  if (!run.targets.isSearch || run.isStopped) return [];
-  const found = new Set(run.reports.flatMap(({ spellings = [] }) => spellings));
-  const isComplete = run.reports.every(({ spellings }) => spellings !== undefined);
+export function missingSections(
+  batch: Batch<ChangedFile>,
+  reports: readonly FileReport<Spellings>[],
+  names: readonly string[],
+): MissingSection[] {
+  if (!batch.targets.isSearch || batch.isStopped) return [];
+  const found = new Set(reports.flatMap(({ output }) => output?.spellings ?? []));
+  const isComplete = reports.every(({ output }) => output);
   return [...new Set(names)]
     .filter((name) => !found.has(name))
     .map((name) => ({ name, otherCase: [...found].find((path) => sameName(path, name)) }))

@@ -1,37 +1,43 @@
 import { dirname } from "node:path";
-import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
+import { expectOnlyOptions, TEXT } from "../../arguments.js";
 import { protectedFilesIn } from "../../batch/by-content.js";
-import type { Job } from "../../batch/jobs.js";
+import type { FileReport } from "../../batch/plan-file.js";
 import { ConfigSealError, type Failure } from "../../errors.js";
+import { rotate, type Rotated, type RotateInput } from "../../operations/rotate.js";
 import type { ChangedFile, RotationResult } from "../../results.js";
+import { sectionsIn } from "../batch-result.js";
+import { Batch } from "../batch.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
-import { accessOptionsOf, Run, sectionsIn } from "../batch.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
 async function revisit(
-  run: Run<ChangedFile>,
-  job: Job,
+  batch: Batch<ChangedFile>,
+  input: RotateInput,
+  reports: readonly FileReport<Rotated>[],
 ): Promise<{ changed: boolean; error?: Failure; childConfigs: string[] }> {
-  const runner = run.runnerFor(job);
+  const parents = batch.isStopped ? [] : reports.filter(({ output }) => output?.retained.length).reverse();
+  const visited =
+    reports.length > 1
+      ? await batch.runSilently(
+          rotate,
+          input,
+          parents.map(({ path }) => path),
+        )
+      : parents;
   const childConfigs: string[] = [];
-  let changed = false;
-  let failure: Failure | undefined;
-  for (const first of run.reports.filter(({ retained }) => retained?.length).reverse()) {
-    if (run.isStopped) break;
-    const second = run.reports.length > 1 ? (await runner.run(first.path)).report : first;
-    changed ||= second.changed;
-    if (!first.error) failure ??= second.error;
-    for (const name of second.retained ?? []) {
-      if (!run.targets.isSearch) {
-        childConfigs.push(...protectedFilesIn([dirname(first.file)], runner.environment.disk, name));
-      }
-      run.notify(
-        `${first.path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
+  for (const { path, file, output } of visited) {
+    for (const name of output?.retained ?? []) {
+      if (!batch.targets.isSearch)
+        childConfigs.push(...protectedFilesIn([dirname(file)], batch.environment.disk, name));
+      batch.notify(
+        `${path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
       );
     }
   }
-  return { changed, childConfigs, ...(failure && { error: failure }) };
+  const failed = new Set(parents.filter(({ error }) => error).map(({ path }) => path));
+  const error = visited.find((one) => one.error && !failed.has(one.path))?.error;
+  return { changed: visited.some(({ changed }) => changed), childConfigs, ...(error && { error }) };
 }
 
 /**
@@ -45,7 +51,6 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
     to: TEXT,
     toKey: KEY,
     cipher: CIPHER,
-    grant: SWITCH,
   });
   const { from, to: container, toKey, cipher } = checked;
   if (from !== undefined && checked.key !== undefined) {
@@ -54,20 +59,20 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   if ((from ?? container ?? toKey ?? cipher) === undefined) {
     throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
   }
-  const run = new Run(paths, checked, sectionsIn, { otherFiles: "protected" });
-  const job = { kind: "rotate", from, container, cipher } as const;
-  await run.perform({ ...job, access: accessOptionsOf(checked) });
-  const { childConfigs, ...second } = await revisit(run, job);
-  const result = run.result();
-  const { files, links, skipped, skippedEncrypted } = run.targets;
-  const begun = new Set(run.reports.map(({ path }) => path));
+  const batch = new Batch(paths, checked, rotate.files);
+  const input = { from, container, cipher };
+  const reports = await batch.run(rotate, input, sectionsIn);
+  const { childConfigs, ...second } = await revisit(batch, input, reports);
+  const result = batch.result();
+  const { files, links, skipped, skippedEncrypted } = batch.targets;
+  const begun = new Set(reports.map(({ path }) => path));
   const left = [
-    ...run.reports.filter(({ error }) => error).map(({ file }) => file),
+    ...reports.filter(({ error }) => error).map(({ file }) => file),
     ...files.filter((path) => !begun.has(path)),
     ...skippedEncrypted,
     ...childConfigs,
     ...links,
-    ...protectedFilesIn(skipped, run.environment.disk),
+    ...protectedFilesIn(skipped, batch.environment.disk),
   ];
   return {
     ...result,

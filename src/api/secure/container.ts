@@ -1,26 +1,23 @@
 // The key that `secure` encrypts with: the one that is supplied, the container's, or a new one.
-import type { Job } from "../../batch/jobs.js";
 import { createContainers } from "../../commit/containers.js";
 import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
 import { mayExist } from "../../files/paths.js";
-import { RsaKey } from "../../keys/rsa-key.js";
+import type { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
+import { findContainerName } from "../../operations/index.js";
 import type { NewContainer } from "../../plan.js";
-import type { FileResult, SecuredContainer, SecuredFile } from "../../results.js";
-import { PlannedChanges } from "../../site/disk.js";
+import type { SecuredContainer, SecuredFile } from "../../results.js";
 import { isWindowsStore, locateStore } from "../keys/key-store.js";
-import type { Paths, SecureOptions } from "../options.js";
-import { Run } from "../batch.js";
+import type { SecureOptions } from "../options.js";
+import { Batch } from "../batch.js";
 import { checkBackupPath, readBackup, tidyBackup, writeBackup } from "./backup.js";
 
 /** Gets the backup's passphrase from somebody. `isNew` says that the backup has yet to be written. */
 export type AskBackupPassphrase = ((file: string, isNew: boolean) => Promise<string>) | undefined;
 
 export interface Request {
-  readonly paths: Paths;
   readonly options: SecureOptions<SecuredFile>;
-  readonly run: Run<SecuredFile>;
-  readonly job: Job;
+  readonly batch: Batch<SecuredFile>;
   readonly ask: AskBackupPassphrase;
 }
 
@@ -28,34 +25,21 @@ function givenPassphrase({ passphrase = process.env.CONFIGSEAL_PASSPHRASE }: Req
   return passphrase || undefined;
 }
 
-function newContainer(name: string, key: RsaKey): NewContainer {
+export function newContainer(name: string, key: RsaKey): NewContainer {
   return { name, options: {}, key: key.export({ private: true }) };
 }
 
-/** Runs a job without writing or reporting anything. */
-async function survey(
-  paths: Paths,
-  { iis, sites, recursive, keyStore, machineConfig, applicationHost, signal }: Request["options"],
-  job: Job,
-  planned?: PlannedChanges,
-): Promise<Run<FileResult>["reports"]> {
-  const options = { iis, sites, recursive, keyStore, machineConfig, applicationHost, signal, dryRun: true };
-  const run = attempt(() => new Run<FileResult>(paths, options, () => ({}), { otherFiles: "all" }, planned));
-  if (run instanceof ConfigSealError) return [];
-  await run.perform(job);
-  return run.reports;
-}
-
 /** A new key under a name that is in use would never open what the real one has encrypted. */
-async function refuseIfNamed({ paths, options, run }: Request): Promise<void> {
+async function refuseIfNamed({ options, batch }: Request): Promise<void> {
   const { container, iis } = options;
-  const job = { kind: "find-name", container } as const;
-  const hasOtherSites = !iis && run.environment.host !== undefined;
+  const hasOtherSites = !iis && batch.environment.host !== undefined;
+  const allSites = { ...options, iis: true, sites: undefined, onNotice: undefined };
+  const others = hasOtherSites ? attempt(() => new Batch([], allSites, findContainerName.files)) : undefined;
   const reports = [
-    ...(await survey(paths, options, job)),
-    ...(hasOtherSites ? await survey([], { ...options, iis: true, sites: undefined }, job) : []),
+    ...(await batch.runSilently(findContainerName, container)),
+    ...(others instanceof Batch ? await others.runSilently(findContainerName, container) : []),
   ];
-  const place = reports.find(({ namedAt }) => namedAt)?.namedAt;
+  const place = reports.find(({ output }) => output)?.output;
   if (!place) return;
   const name = shellWord(container);
   throw new ConfigSealError(
@@ -65,56 +49,43 @@ async function refuseIfNamed({ paths, options, run }: Request): Promise<void> {
   );
 }
 
-async function hasSomethingToEncrypt({ paths, options, job }: Request, key: RsaKey): Promise<boolean> {
-  const planned = new PlannedChanges();
-  planned.containers.push(newContainer(options.container, key));
-  return (await survey(paths, options, job, planned)).some(({ changed }) => changed);
-}
-
 /** Undefined only in a dry run, which asks nobody. */
-async function passphraseFor(path: string, { options, run, ask }: Request): Promise<string | undefined> {
+async function passphraseFor(path: string, { options, batch, ask }: Request): Promise<string | undefined> {
   const passphrase = givenPassphrase(options) ?? (options.dryRun ? undefined : await ask?.(path, !mayExist(path)));
   if (passphrase) return passphrase;
   const reason = "the backup needs a passphrase that is not empty";
   const hint = "set CONFIGSEAL_PASSPHRASE, or run the command in a terminal";
   if (!options.dryRun) throw new ConfigSealError("PASSPHRASE_REQUIRED", reason, { hint });
-  if (!ask) run.notify(`${reason}; ${hint}`);
-  if (mayExist(path)) run.notify(`${path} exists already, and will be refused unless it is this container's backup`);
+  if (!ask) batch.notify(`${reason}; ${hint}`);
+  if (mayExist(path)) batch.notify(`${path} exists already, and will be refused unless it is this container's backup`);
   return undefined;
 }
 
 /** The backup comes first, so that a killed run leaves no container without one. The next run takes the key from it. */
-async function create(request: Request): Promise<SecuredContainer | undefined> {
-  const { options, run } = request;
+export async function createContainer(request: Request, newKey: RsaKey): Promise<SecuredContainer> {
+  const { options, batch } = request;
   const { container: name, backup: path, dryRun, keyStore } = options;
-  await refuseIfNamed(request);
-  let key = RsaKey.generate();
-  if (!(await hasSomethingToEncrypt(request, key)) || run.isStopped) {
-    // The run still has to say why it leaves each section.
-    run.planned.containers.push(newContainer(name, key));
-    return undefined;
-  }
+  let key = newKey;
   if (path === undefined) {
     throw new ConfigSealError("USAGE", `container "${name}" does not exist, and creating it needs --backup FILE`, {
       hint: `if another server has the key, import it with: configseal key import ${shellWord(name)} FILE`,
     });
   }
-  checkBackupPath(path, run.targets.files, run.environment);
+  checkBackupPath(path, batch.targets.files, batch.environment);
 
   const passphrase = await passphraseFor(path, request);
   if (passphrase !== undefined) {
     const backup = { path, container: name, passphrase };
     if (mayExist(path)) {
       key = readBackup(backup);
-      run.notify(`${path} is already a backup of container "${name}", so the container gets its key from there`);
+      batch.notify(`${path} is already a backup of container "${name}", so the container gets its key from there`);
       if (!dryRun) tidyBackup(path);
     } else if (!dryRun) key = writeBackup(backup, key);
   }
 
   const place = keyStore ? locateStore(keyStore) : { directory: undefined };
-  if (place) new Store(place.directory).warningsForCreating(name, {}).forEach(run.notify);
-  if (dryRun) run.planned.containers.push(newContainer(name, key));
-  else createContainers([newContainer(name, key)], run.environment.storedKeys.store);
+  if (place) new Store(place.directory).warningsForCreating(name, {}).forEach(batch.notify);
+  if (!dryRun) createContainers([newContainer(name, key)], batch.environment.storedKeys.store);
   return { name, fingerprint: dryRun ? undefined : key.fingerprint, private: true, created: true, backup: path };
 }
 
@@ -126,7 +97,7 @@ function howToBackUp(container: string, key: RsaKey): string {
 }
 
 /** Nobody should believe in a backup that was not made. */
-function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
+function warnOfUnusedBackup({ options, batch }: Request, key: RsaKey): void {
   const { container, backup: path } = options;
   if (path === undefined) return;
   const passphrase = givenPassphrase(options);
@@ -136,17 +107,17 @@ function warnOfUnusedBackup({ options, run }: Request, key: RsaKey): void {
     if (!(saved instanceof ConfigSealError) && saved.matches(key)) return;
   }
   const state = mayExist(path) ? "does not open as a backup of this key, and was left as it is" : "was not written";
-  const advice = run.environment.suppliedKey()
+  const advice = batch.environment.suppliedKey()
     ? "no container is created when --key, CONFIGSEAL_KEY or CONFIGSEAL_KEY_FILE supplies the key"
     : howToBackUp(container, key);
-  run.notify(`${path} ${state}, as --backup is only for a new container; ${advice}`);
+  batch.notify(`${path} ${state}, as --backup is only for a new container; ${advice}`);
 }
 
 /** IIS on this machine decrypts with its own container, whatever key is used here. */
-function refuseKeyThatIisLacks({ options, run }: Request, key: RsaKey): void {
+function refuseKeyThatIisLacks({ options, batch }: Request, key: RsaKey): void {
   const { container, keyStore } = options;
-  if (!run.targets.served || !isWindowsStore(keyStore)) return;
-  const own = run.environment.storedKeys.get(container, {});
+  if (!batch.targets.served || !isWindowsStore(keyStore)) return;
+  const own = batch.environment.storedKeys.get(container, {});
   own.privateOperations();
   if (own.matches(key)) return;
   throw new ConfigSealError(
@@ -156,12 +127,12 @@ function refuseKeyThatIisLacks({ options, run }: Request, key: RsaKey): void {
   );
 }
 
-/** Undefined if the container does not exist, and nothing needs it. */
-export async function prepareContainer(request: Request): Promise<SecuredContainer | undefined> {
+/** Undefined if the container does not exist, and may be created. */
+export async function existingContainer(request: Request): Promise<SecuredContainer | undefined> {
   const { container: name } = request.options;
-  const { storedKeys, suppliedKey } = request.run.environment;
+  const { storedKeys, suppliedKey } = request.batch.environment;
   const key = suppliedKey() ?? attempt(() => storedKeys.get(name, { user: storedKeys.scopeOf(name) === "user" }));
-  if (hasCode(key, "KEY_NOT_FOUND")) return create(request);
+  if (hasCode(key, "KEY_NOT_FOUND")) return refuseIfNamed(request).then(() => undefined);
   if (key instanceof ConfigSealError) throw key;
   refuseKeyThatIisLacks(request, key);
   warnOfUnusedBackup(request, key);

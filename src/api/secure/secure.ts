@@ -1,37 +1,78 @@
 // From plain files to encrypted ones in one call: find, create the key, grant, encrypt and check.
 import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
-import type { Job } from "../../batch/jobs.js";
 import type { FileReport } from "../../batch/plan-file.js";
 import { distinct, type Finding, wordFinding } from "../../check/finding.js";
 import { advise } from "../../check/remedy.js";
-import { addressOf } from "../../load/level.js";
 import { pathWord } from "../../errors.js";
-import type { CheckResult, SecuredFile, SecureResult } from "../../results.js";
+import { RsaKey } from "../../keys/rsa-key.js";
+import { addressOf } from "../../load/level.js";
+import { check } from "../../operations/check.js";
+import { secure, type Secured, type SecureInput } from "../../operations/secure.js";
+import type { SecuredContainer, SecuredFile, SecureResult } from "../../results.js";
+import { Batch, type JointPlan, type Planner } from "../batch.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
 import type { Paths, SecureOptions } from "../options.js";
-import { accessOptionsOf, Run, sectionsIn } from "../batch.js";
-import { checkAfter } from "../sections/check.js";
-import { type AskBackupPassphrase, prepareContainer } from "./container.js";
+import { accountsToCheck, mentionTextSearches } from "../sections/check.js";
+import {
+  type AskBackupPassphrase,
+  createContainer,
+  existingContainer,
+  newContainer,
+  type Request,
+} from "./container.js";
 import { undoCommands } from "./undo.js";
 
-function jobFor(
-  { targets, environment }: Run<SecuredFile>,
-  options: SecureOptions<SecuredFile>,
-): Extract<Job, { kind: "secure" }> {
-  const { container, cipher = "aes256", keyStore } = options;
-  const { served } = targets;
-  const access = accessOptionsOf({ ...options, grant: served !== undefined });
-  // With a supplied key, the files are meant for another machine.
-  const runsHere = isWindowsStore(keyStore) && !environment.suppliedKey();
-  const readers = access ?? (runsHere ? { grant: false, usesWindowsStore: true } : undefined);
-  return { kind: "secure", container, cipher, readers, access };
+/** @internal */
+export { isSecret } from "../../check/rules.js";
+
+interface Encrypted {
+  /** Undefined if it does not exist, and nothing needs it. */
+  readonly container: SecuredContainer | undefined;
+  readonly reports: readonly FileReport<Secured>[];
+}
+
+function present(
+  { sections, left }: Pick<Secured, "sections" | "left"> = { sections: [], left: [] },
+): Pick<Secured, "sections" | "left"> {
+  return { sections, left };
+}
+
+/** Plans every file with a new key. The container is created only if a plan needs it, and then the plans are committed. */
+async function encryptWithNewKey(request: Request, input: SecureInput): Promise<Encrypted> {
+  const { batch, options } = request;
+  const key = RsaKey.generate();
+  let container: SecuredContainer | undefined;
+  const decide = async (plan: Planner): Promise<JointPlan<Secured>> => {
+    if (container) return { files: await plan(secure, input), warnings: [] };
+    const planned = await plan(secure, input, [newContainer(input.container, key)]);
+    if (planned.some(({ report }) => report.changed) && !batch.isStopped) {
+      container = await createContainer(request, key);
+      // The backup of a killed run has another key.
+      if ((container.fingerprint ?? key.fingerprint) !== key.fingerprint) return decide(plan);
+    }
+    // No commit may create it, since that would skip the backup.
+    return { files: planned.map((one) => ({ ...one, plan: { ...one.plan, newContainers: [] } })), warnings: [] };
+  };
+  const { reports } = await batch.runTogether(decide, (output?: Secured) => {
+    const { sections, left } = present(output);
+    // The key of a dry run is thrown away, so its fingerprint would mislead.
+    return { sections: options.dryRun ? sections.map((one) => ({ ...one, fingerprint: undefined })) : sections, left };
+  });
+  return { container, reports };
+}
+
+async function encryptAll(request: Request, input: SecureInput): Promise<Encrypted> {
+  const container = await existingContainer(request);
+  if (!container) return encryptWithNewKey(request, input);
+  return { container, reports: await request.batch.run(secure, input, present) };
 }
 
 /** The audit would tell the user to encrypt a section that has just been refused. */
-function withRefusals(findings: readonly Finding[], { left = [], error }: Partial<FileReport> = {}): Finding[] {
-  const reasons = new Map(left.map(({ section, location, reason }) => [addressOf(section, location), reason]));
-  const failure = error && "the file was not changed; correct the failure that was reported, and run secure again";
+function withRefusals(findings: readonly Finding[], report: FileReport<Secured> | undefined): Finding[] {
+  const reasons = new Map(report?.output?.left.map((one) => [addressOf(one.section, one.location), one.reason]));
+  const failure =
+    report?.error && "the file was not changed; correct the failure that was reported, and run secure again";
   return findings.map((finding) => {
     const { section, remedy } = finding;
     if (!section || remedy.kind !== "encrypt") return finding;
@@ -39,16 +80,6 @@ function withRefusals(findings: readonly Finding[], { left = [], error }: Partia
     return reason === undefined ? finding : { ...finding, remedy: advise(reason) };
   });
 }
-
-/** A file that only the check could not read. */
-function newFailureOf(check: CheckResult, files: readonly SecuredFile[]): Pick<SecureResult, "error"> {
-  const failed = new Set(files.filter(({ error }) => error).map(({ path }) => path));
-  const error = check.files.find((file) => file.error && !failed.has(file.path))?.error;
-  return error ? { error } : {};
-}
-
-/** @internal */
-export { isSecret } from "../../check/rules.js";
 
 /** What only the command line has. */
 interface CommandLine {
@@ -63,58 +94,55 @@ export async function secureAsking(
   given: SecureOptions<SecuredFile>,
   { ask, keyFile }: CommandLine = {},
 ): Promise<SecureResult> {
-  const types = { ...CHANGE, container: TEXT, backup: TEXT, passphrase: TEXT, cipher: CIPHER };
-  const options = expectOnlyOptions(given, types);
-  expectString(options.container, "the option container");
+  const options = expectOnlyOptions(given, {
+    ...CHANGE,
+    container: TEXT,
+    backup: TEXT,
+    passphrase: TEXT,
+    cipher: CIPHER,
+  });
   const named = [paths].flat();
+  const protection = {
+    container: expectString(options.container, "the option container"),
+    cipher: options.cipher ?? "aes256",
+  };
   named.forEach(refuseStandardInput);
-  const run: Run<SecuredFile> = new Run(
+  const batch = new Batch(
     paths,
-    options,
-    ({ left = [], ...report }) => {
-      const { sections, ...grants } = sectionsIn(report);
-      // The key of a dry run is thrown away, so its fingerprint would mislead.
-      const hasRealKey = container?.fingerprint !== undefined;
-      return {
-        sections: hasRealKey ? sections : sections.map((one) => ({ ...one, fingerprint: undefined })),
-        ...grants,
-        left,
-      };
-    },
-    { otherFiles: "all" },
+    { ...options, grant: options.iis === true || Boolean(options.sites?.length) },
+    secure.files,
   );
+  // With a supplied key, the files are meant for another machine.
+  const runsHere = isWindowsStore(options.keyStore) && !batch.environment.suppliedKey();
+  const readers = batch.access ?? (runsHere ? { grant: false, usesWindowsStore: true } : undefined);
+  const { container, reports } = await encryptAll({ batch, options, ask }, { ...protection, readers });
 
-  const job = jobFor(run, options);
-  const container = await prepareContainer({ paths, options, run, job, ask });
-  await run.perform({ ...job, mustNotEncrypt: !container });
-
-  // Without a container, there is nothing for the check to build on.
-  const planned = options.dryRun && container ? run.planned : undefined;
   const canDecrypt = container?.private ?? true;
-  const { iis, sites, recursive, key, keyStore, machineConfig, applicationHost, signal } = options;
-  const search = { iis, sites, recursive, key, keyStore, machineConfig, applicationHost, signal };
-  const protection = { container: job.container, cipher: job.cipher };
-  const { result: check, byPath } = await checkAfter(
-    planned,
-    paths,
-    { ...search, canDecrypt, onNotice: run.notify },
-    protection,
+  const accounts = accountsToCheck(batch, { ...options, canDecrypt });
+  const checked = await batch.runSilently(check, { canDecrypt, accounts, protection });
+  mentionTextSearches(batch, checked);
+  checked.flatMap(({ warnings }) => warnings).forEach(batch.notify);
+  const byPath = new Map(reports.map((report) => [report.path, report]));
+  const findings = distinct(
+    checked.flatMap(({ path, output }) => withRefusals(output?.findings ?? [], byPath.get(path))),
   );
-  const reports = new Map(run.reports.map((report) => [report.path, report]));
-  const findings = distinct([...byPath].flatMap(([path, found]) => withRefusals(found, reports.get(path))));
+  // A file that only the check could not read.
+  const error = checked.find(
+    (one) => one.error && !byPath.get(one.path)?.error && !batch.targets.unloaded.has(one.path),
+  )?.error;
 
-  const result = run.result();
+  const result = batch.result();
   const keyFlag = keyFile !== undefined && canDecrypt ? ` --key ${pathWord(keyFile)}` : "";
   const hasGranted = result.files.some(({ grants = [] }) => grants.length > 0);
   return {
     ...result,
-    ...newFailureOf(check, result.files),
-    ok: result.ok && check.ok,
+    ...(error && { error }),
+    ok: result.ok && !error && !findings.some(({ severity }) => severity === "error"),
     changed: result.changed || hasGranted || container?.created === true,
     container,
     findings: findings.map(wordFinding),
     testedDecryption: canDecrypt && !result.stopped,
-    undo: undoCommands(named, options, run.reports).map((command) => command + keyFlag),
+    undo: undoCommands(named, options, reports).map((command) => command + keyFlag),
   };
 }
 

@@ -2,11 +2,12 @@
 import { basename } from "node:path";
 import type { FileReport } from "../../batch/plan-file.js";
 import { pathWord, shellWord } from "../../errors.js";
+import type { Secured } from "../../operations/secure.js";
 import { isMainConfigName } from "../../site/file-names.js";
 import type { SearchOptions } from "../options.js";
 
-function commandsFor({ file, sections = [] }: FileReport): string[] {
-  const encrypted = sections.filter(({ changed }) => changed);
+function commandsFor({ file, output }: FileReport<Secured>): string[] {
+  const encrypted = output?.sections.filter(({ changed }) => changed) ?? [];
   return [...new Set(encrypted.map(({ location }) => location))].map((location) =>
     [
       `configseal decrypt ${pathWord(file)}`,
@@ -19,18 +20,18 @@ function commandsFor({ file, sections = [] }: FileReport): string[] {
 export function undoCommands(
   paths: readonly string[],
   { recursive, iis, sites = [] }: SearchOptions<never>,
-  reports: readonly FileReport[],
+  reports: readonly FileReport<Secured>[],
 ): string[] {
   const changed = reports.filter((report) => report.changed);
   if (changed.length === 0) return [];
-  if (reports.some(({ hadCiphertext }) => hadCiphertext)) return changed.flatMap(commandsFor);
+  if (reports.some(({ output }) => output?.hadCiphertext)) return changed.flatMap(commandsFor);
   const search = [
     ...(recursive && paths.length > 0 ? ["-r", ...paths.map(pathWord)] : []),
     ...(iis ? ["--iis"] : []),
     ...sites.map((site) => `--site ${shellWord(site)}`),
   ];
   // The search of `decrypt` does not take the other files, such as transforms.
-  const isFound = ({ file }: FileReport): boolean =>
+  const isFound = ({ file }: FileReport<Secured>): boolean =>
     search.length > 0 && (paths.length > 0 ? isMainConfigName(basename(file)) : /^web\.config$/i.test(basename(file)));
   const named = changed.filter((report) => !isFound(report)).map(({ file }) => pathWord(file));
   return [named, changed.some(isFound) ? search : []]

@@ -4,11 +4,12 @@ import { assignmentsIn } from "../../edit/values/settings-json.js";
 import { ConfigSealError } from "../../errors.js";
 import { readInput, shownName } from "../../files/read.js";
 import { CONFIG_LIMIT } from "../../limits.js";
+import { set } from "../../operations/index.js";
 import type { FilesResult, FilledFile } from "../../results.js";
 import { decodeValidText } from "../../xml/encoding.js";
+import { Batch } from "../batch.js";
 import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, RUN } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
-import { Run } from "../batch.js";
 import { assignmentsInEnvironment } from "./environment.js";
 
 const SET: OptionTypes = { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH, fromEnv: TEXT };
@@ -35,16 +36,12 @@ export async function changeValues(
   const { location, encrypt, provider, container, cipher } = checked;
   refuseUnusedProtectOptions(checked);
   refuseStandardInput(expectString(path, "a path"));
-  const run = new Run(path, checked, ({ sections = [], values = [] }) => ({ sections, values }));
-  if (assignments.length === 0) run.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
-  await run.perform({
-    kind: "set",
-    assignments,
-    source,
-    location,
-    encrypt: encrypt ? { provider, container, cipher } : undefined,
-  });
-  return run.result();
+  const batch = new Batch(path, checked, set.files);
+  if (assignments.length === 0)
+    batch.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
+  const input = { assignments, source, location, encrypt: encrypt ? { provider, container, cipher } : undefined };
+  await batch.run(set, input, (output) => ({ sections: output?.sections ?? [], values: output?.values ?? [] }));
+  return batch.result();
 }
 
 /**

@@ -1,19 +1,10 @@
 import { type Command, Option } from "commander";
 import { checkBriefly, checkFiles, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
-import {
-  addCommand,
-  isSearch,
-  option,
-  PATHS,
-  pick,
-  searchFlags,
-  searchOptionsOf,
-  type SharedOptions,
-} from "../options.js";
+import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
 import { count, describeFinding } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
-import { type Hooks, reportFiles } from "../output/report.js";
+import { reportFiles, type Shared } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -36,11 +27,9 @@ function linesOf(findings: readonly Finding[]): string[] {
 
 async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
   const key = (options.canDecrypt ?? options.disclosedKeys) ? await suppliedKeyOf(options) : undefined;
-  const given = { ...searchOptionsOf(options), ...pick(options, "canDecrypt", "disclosedKeys"), key };
+  const given = { ...pick(options, "canDecrypt", "disclosedKeys"), key };
   const audit = options.sarif || options.json ? checkFiles : checkBriefly;
-  const result = await reportFiles(printer, (hooks: Hooks) => audit(paths, { ...given, ...hooks }), {
-    isSearch: isSearch(options),
-  });
+  const result = await reportFiles(printer, options, (shared: Shared) => audit(paths, { ...shared, ...given }));
   const { files, findings } = result;
   if (options.sarif) printer.json(sarifOf(result, version));
   else if (options.json) printer.json(findings);

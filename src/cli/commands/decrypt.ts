@@ -10,7 +10,7 @@ import {
   type SharedOptions,
 } from "../options.js";
 import type { Printer } from "../output/printer.js";
-import { foundNoSections, reportFiles, sectionReport, type Hooks } from "../output/report.js";
+import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 export function defineDecrypt(program: Command, printer: Printer): void {
@@ -34,7 +34,8 @@ export function defineDecrypt(program: Command, printer: Printer): void {
       const given = { ...sectionOptionsOf(paths, options), key: await suppliedKeyOf(options) };
       const result = await reportFiles(
         printer,
-        (hooks: Hooks) => decryptFiles(paths, { ...given, ...hooks }),
+        options,
+        (shared: Shared) => decryptFiles(paths, { ...shared, ...given }),
         sectionReport(options),
       );
       if (foundNoSections(result)) printer.status("nothing to decrypt: no protected section was found");

@@ -11,7 +11,7 @@ import {
   type SharedOptions,
 } from "../options.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, sectionReport, type Hooks } from "../output/report.js";
+import { reportFiles, sectionReport, type Shared } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 export function defineEncrypt(program: Command, printer: Printer): void {
@@ -38,9 +38,14 @@ export function defineEncrypt(program: Command, printer: Printer): void {
     .action(async (paths: string[], options: SharedOptions) => {
       const given = {
         ...sectionOptionsOf(paths, options),
-        ...pick(options, "provider", "container", "cipher", "grant"),
+        ...pick(options, "provider", "container", "cipher"),
         key: await suppliedKeyOf(options),
       };
-      await reportFiles(printer, (hooks: Hooks) => encryptFiles(paths, { ...given, ...hooks }), sectionReport(options));
+      await reportFiles(
+        printer,
+        options,
+        (shared: Shared) => encryptFiles(paths, { ...shared, ...given }),
+        sectionReport(options),
+      );
     });
 }

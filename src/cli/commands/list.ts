@@ -2,10 +2,10 @@ import type { Command } from "commander";
 import { listFiles } from "../../api/sections/list.js";
 import { placeName } from "../../errors.js";
 import type { ListedFile, Listing } from "../../types.js";
-import { addCommand, isSearch, option, PATHS, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
+import { addCommand, option, PATHS, searchFlags, type SharedOptions } from "../options.js";
 import { sectionLabel, table } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, type Hooks } from "../output/report.js";
+import { reportFiles, type Shared } from "../output/report.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, problem } = listing;
@@ -38,13 +38,7 @@ function printIisTable(printer: Printer, files: readonly ListedFile[], { json }:
 }
 
 async function list(printer: Printer, paths: string[], options: SharedOptions): Promise<void> {
-  const { files } = await reportFiles(
-    printer,
-    (hooks: Hooks) => listFiles(paths, { ...searchOptionsOf(options), ...hooks }),
-    {
-      isSearch: isSearch(options),
-    },
-  );
+  const { files } = await reportFiles(printer, options, (shared: Shared) => listFiles(paths, shared));
   if (options.iis ?? options.site) return printIisTable(printer, files, options);
   if (options.json) printer.json(files.flatMap(({ sections }) => sections));
   else for (const { sections } of files) printer.lines(table(sections.map(rowOf)));

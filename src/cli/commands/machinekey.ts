@@ -4,20 +4,10 @@ import { compareMachineKeys } from "../../api/machine-keys/compare.js";
 import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/machine-keys/generate.js";
 import { rotateMachineKeys } from "../../api/machine-keys/rotate.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
-import {
-  addCommand,
-  addCommandGroup,
-  isSearch,
-  option,
-  PATHS,
-  pick,
-  searchFlags,
-  searchOptionsOf,
-  type SharedOptions,
-} from "../options.js";
+import { addCommand, addCommandGroup, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
 import { count, printable } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
-import { type Hooks, reportFiles, sectionReport } from "../output/report.js";
+import { reportFiles, sectionReport, type Shared } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -36,7 +26,6 @@ function generate(printer: Printer, { validation, decryption, json }: Options): 
 
 async function apply(printer: Printer, paths: string[], options: Options): Promise<void> {
   const given = {
-    ...searchOptionsOf(options),
     ...pick(
       options,
       "from",
@@ -48,23 +37,27 @@ async function apply(printer: Printer, paths: string[], options: Options): Promi
       "cipher",
       "validation",
       "decryption",
-      "dryRun",
     ),
     key: await suppliedKeyOf(options),
   };
-  await reportFiles(printer, (hooks: Hooks) => applyMachineKey(paths, { ...given, ...hooks }), sectionReport(options));
+  await reportFiles(
+    printer,
+    options,
+    (shared: Shared) => applyMachineKey(paths, { ...shared, ...given }),
+    sectionReport(options),
+  );
 }
 
 async function rotate(printer: Printer, paths: string[], options: Options): Promise<void> {
   const given = {
-    ...searchOptionsOf(options),
-    ...pick(options, "force", "encrypt", "provider", "container", "cipher", "validation", "decryption", "dryRun"),
+    ...pick(options, "force", "encrypt", "provider", "container", "cipher", "validation", "decryption"),
     backup: options.backup ?? "",
     key: await suppliedKeyOf(options),
   };
   const { ok, groups } = await reportFiles(
     printer,
-    (hooks: Hooks) => rotateMachineKeys(paths, { ...given, ...hooks }),
+    options,
+    (shared: Shared) => rotateMachineKeys(paths, { ...shared, ...given }),
     sectionReport(options),
   );
   if (ok && groups.length === 0) printer.status("nothing to rotate: no machineKey was found, or all use AutoGenerate");
@@ -74,13 +67,9 @@ async function rotate(printer: Printer, paths: string[], options: Options): Prom
 }
 
 async function compare(printer: Printer, paths: string[], options: Options): Promise<void> {
-  const given = { ...searchOptionsOf(options), key: await suppliedKeyOf(options) };
-  const { same, canShareSignIns, groups } = await reportFiles(
-    printer,
-    (hooks: Hooks) => compareMachineKeys(paths, { ...given, ...hooks }),
-    {
-      isSearch: isSearch(options),
-    },
+  const given = { key: await suppliedKeyOf(options) };
+  const { same, canShareSignIns, groups } = await reportFiles(printer, options, (shared: Shared) =>
+    compareMachineKeys(paths, { ...shared, ...given }),
   );
   if (options.json) printer.json({ same, canShareSignIns, groups });
   else {

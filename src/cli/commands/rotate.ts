@@ -1,9 +1,9 @@
 import { Option, type Command } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { rotateFiles } from "../../api/sections/rotate.js";
-import { addCommand, option, PATHS, pick, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
+import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
 import type { Printer } from "../output/printer.js";
-import { foundNoSections, reportFiles, sectionReport, type Hooks } from "../output/report.js";
+import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
 import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -17,14 +17,14 @@ async function rotate(printer: Printer, paths: string[], options: Options): Prom
   const key = options.from !== undefined && options.key === undefined ? undefined : await suppliedKeyOf(options);
   const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, passphrasePrompt());
   const given = {
-    ...searchOptionsOf(options),
-    ...pick(options, "from", "to", "cipher", "grant", "dryRun"),
+    ...pick(options, "from", "to", "cipher"),
     key,
     toKey,
   };
   const result = await reportFiles(
     printer,
-    (hooks: Hooks) => rotateFiles(paths, { ...given, ...hooks }),
+    options,
+    (shared: Shared) => rotateFiles(paths, { ...shared, ...given }),
     sectionReport(options),
   );
   if (foundNoSections(result)) printer.status("nothing to rotate: no protected section was found");

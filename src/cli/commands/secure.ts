@@ -3,10 +3,10 @@ import { isSecret, secureAsking } from "../../api/secure/secure.js";
 import { shellWord, withPlace } from "../../errors.js";
 import type { SecuredFile, SecureResult } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addCommand, option, pick, searchFlags, searchOptionsOf, type SharedOptions } from "../options.js";
+import { addCommand, option, pick, searchFlags, type SharedOptions } from "../options.js";
 import { count, describeFinding, describeGrant, describeSection, sectionLabel } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
-import { type Hooks, reportFiles } from "../output/report.js";
+import { reportFiles, type Shared } from "../output/report.js";
 import { isTerminal } from "../output/terminal.js";
 import { askHidden, askNewPassphrase, hasSuppliedKey, suppliedKeyOf } from "../prompts.js";
 
@@ -93,14 +93,14 @@ async function secure(printer: Printer, paths: string[], options: Options): Prom
   const warning = containerNameWarning(options.container);
   if (warning) printer.warn(warning);
   const given = {
-    ...searchOptionsOf(options),
-    ...pick(options, "container", "backup", "cipher", "dryRun"),
+    ...pick(options, "container", "backup", "cipher"),
     key: await suppliedKeyOf(options),
   };
   const ask = isTerminal(0) ? askPassphrase : undefined;
   const result = await reportFiles(
     printer,
-    (hooks: Hooks) => secureAsking(paths, { ...given, ...hooks }, { ask, keyFile: options.key }),
+    options,
+    (shared: Shared) => secureAsking(paths, { ...shared, ...given }, { ask, keyFile: options.key }),
     {
       linesOf: (file) => linesOf(file, options.dryRun ?? false),
       hasOwnSummary: true,

@@ -8,7 +8,7 @@ import { hideArguments } from "../arguments/secrets.js";
 import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions } from "../options.js";
 import { describeSection, sectionLabel } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { type Hooks, reportFiles } from "../output/report.js";
+import { reportFiles, type Shared } from "../output/report.js";
 import { isTerminal, isWindows } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
 
@@ -140,14 +140,14 @@ async function reportValues(
   describeChange: (value: ValueResult) => string,
 ): Promise<void> {
   const given = {
-    ...pick(options, "location", "encrypt", "provider", "container", "cipher", "dryRun"),
+    ...pick(options, "location", "encrypt", "provider", "container", "cipher"),
     key: await suppliedKeyOf(options),
   };
   const describe = (value: ValueResult): string => {
     const state = value.protected === null ? "" : `, which is ${value.protected ? "" : "not "}protected`;
     return withPlace(value, `${describeChange(value)} in ${sectionLabel(value)}${state}`);
   };
-  await reportFiles(printer, (hooks: Hooks) => operation({ ...given, ...hooks }), {
+  await reportFiles(printer, options, (shared: Shared) => operation({ ...shared, ...given }), {
     warnsFirst: true,
     linesOf: ({ values, sections }: FilledFile) => [
       ...values.map(describe),

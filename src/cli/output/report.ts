@@ -1,40 +1,44 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
-import type { RunOptions } from "../../api/options.js";
+import type { ChangeOptions } from "../../api/options.js";
 import type { ChangedFile, FileResult, FilesResult } from "../../types.js";
-import { isSearch, type SharedOptions } from "../options.js";
+import { batchOptionsOf, isSearch, type SharedOptions } from "../options.js";
 import { count, describeGrant, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
 import { ProgressBar } from "./progress.js";
 import { writeStderr } from "./terminal.js";
 
-export type Hooks = Pick<RunOptions<FileResult>, "signal" | "onResult" | "onNotice">;
+/** What every command on files passes to the library. */
+export type Shared = ChangeOptions<FileResult>;
 
 interface ReportOptions<File> {
-  readonly isSearch?: boolean | undefined;
   /** The status lines for one file. Only the commands that change files have them. */
   readonly linesOf?: (file: File) => string[];
-  readonly dryRun?: boolean | undefined;
   /** Print a file's warnings before its status lines. */
   readonly warnsFirst?: boolean;
   /** Leave out the line that counts the files. */
   readonly hasOwnSummary?: boolean;
 }
 
-function printTotals(printer: Printer, result: FilesResult<FileResult>, options: ReportOptions<never>): void {
+function printTotals(
+  printer: Printer,
+  result: FilesResult<FileResult>,
+  flags: SharedOptions,
+  { linesOf }: ReportOptions<never>,
+): void {
   const { files, remaining } = result;
-  const { linesOf, dryRun } = options;
-  if (!options.isSearch && files.length + remaining <= 1) return;
+  if (!isSearch(flags) && files.length + remaining <= 1) return;
   const failed = files.filter(({ error }) => error).length;
   const changed = files.filter((file) => file.changed && !file.error).length;
-  const done = `${changed} ${dryRun ? "would change" : "changed"}, ${files.length - changed - failed} unchanged, `;
+  const done = `${changed} ${flags.dryRun ? "would change" : "changed"}, ${files.length - changed - failed} unchanged, `;
   if (linesOf ?? failed > 0) printer.status(`${count(files.length, "file")}: ${linesOf ? done : ""}${failed} failed`);
 }
 
 /** The first Ctrl-C lets the files in progress finish. A second one ends the process. */
 export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   printer: Printer,
-  operation: (hooks: Hooks) => Promise<Outcome>,
-  options: ReportOptions<Outcome["files"][number]>,
+  flags: SharedOptions,
+  operation: (shared: Shared) => Promise<Outcome>,
+  options: ReportOptions<Outcome["files"][number]> = {},
 ): Promise<Outcome> {
   const progress = new ProgressBar(printer.isQuiet);
   const lateWarnings: string[] = [];
@@ -62,7 +66,11 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
   let result: Outcome;
   try {
-    result = await operation({ signal: controller.signal, ...(!printer.printsJsonResult && { onResult, onNotice }) });
+    result = await operation({
+      ...batchOptionsOf(flags),
+      signal: controller.signal,
+      ...(!printer.printsJsonResult && { onResult, onNotice }),
+    });
   } finally {
     process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
     progress.flush();
@@ -74,7 +82,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     printer.result(result);
     return result;
   }
-  if (!options.hasOwnSummary) printTotals(printer, result, options);
+  if (!options.hasOwnSummary) printTotals(printer, result, flags, options);
   lateWarnings.forEach(printer.warn);
   if (result.error) writeStderr(printer.formatFailure(result.error));
   if (result.stopped) {
@@ -84,11 +92,8 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
 }
 
 /** For the commands that change sections: one status line for each section. */
-export function sectionReport(options: SharedOptions): ReportOptions<ChangedFile> {
-  const { dryRun } = options;
+export function sectionReport({ dryRun }: SharedOptions): ReportOptions<ChangedFile> {
   return {
-    isSearch: isSearch(options),
-    dryRun,
     linesOf: ({ sections, grants = [] }) => [
       ...grants.map((grant) => describeGrant(grant, dryRun)),
       ...sections.map((section) => describeSection(section, dryRun)),

@@ -49,7 +49,7 @@ async function runOnSection(
   { action, operands: [section = "", folder], options }: Invocation,
   onNotice: NoticeHandler,
 ): Promise<Failure | undefined> {
-  const { warnings, error } = await changeSection(action.startsWith("pe") ? "encrypt" : "decrypt", {
+  const { warnings, error } = await changeSection(action.startsWith("pe"), {
     ...options,
     section,
     folder: action.endsWith("f") ? localPath(folder || ".") : undefined,

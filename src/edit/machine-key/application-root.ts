@@ -12,8 +12,8 @@ import type { Config } from "../config.js";
 /** For files that came from a search: the folders in which it found a `web.config`. */
 export type SearchedFolders = ReadonlySet<string> | undefined;
 
-export function foldersWithWebConfig(files: readonly string[]): Set<string> {
-  return new Set(files.filter(isWebConfig).map((file) => resolve(dirname(file))));
+export interface Searched {
+  readonly searched: SearchedFolders;
 }
 
 /** The `web.config` of the application that a folder lies in, unless there is evidence that it is one itself. */

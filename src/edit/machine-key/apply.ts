@@ -172,7 +172,7 @@ function putKey(config: Config, element: KeyElement, { source, force }: Applicat
   };
 }
 
-export function applyKey(config: Config, application: Application): SectionResult[] {
+export function putMachineKey(config: Config, application: Application): SectionResult[] {
   const { source, location = "", encrypt } = application;
   const element = keyElementAt(config, location);
   const result = putKey(config, element, application);

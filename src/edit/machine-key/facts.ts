@@ -18,7 +18,7 @@ import { isBelowApplication } from "../../site/position.js";
 import type { Config } from "../config.js";
 import { sectionsOf } from "../section.js";
 import { getValue } from "../values/values.js";
-import { isForeignFile, keyElementAt, keyInEffectFor, protectKey } from "./elements.js";
+import { isForeignFile, keyElementAt, keyInEffectFor } from "./elements.js";
 
 // What `compare` shows of a file's machineKey, and what `apply` has to know before it chooses a key.
 
@@ -131,13 +131,4 @@ export function warnOfPossibleKey(config: Config, newKey?: string): void {
       ),
     );
   }
-}
-
-/** The same, with warnings about what the comparison does not show. */
-export function factsForComparing(config: Config, location = ""): KeyFacts {
-  const facts = keyFactsOf(config, location);
-  protectKey(config, keyElementAt(config, location), undefined, false);
-  warnOfOverrides(config);
-  if (facts.holdsKey === undefined) warnOfPossibleKey(config);
-  return facts;
 }

@@ -3,29 +3,18 @@ import { realTarget, sameName } from "../../files/paths.js";
 import type { Environment } from "../../load/environment.js";
 import { labelOf } from "../../load/level.js";
 import type { KeyInEffect, KeyOrigin } from "../../load/machine-key/in-effect.js";
-import { holdsKey, machineKeyFingerprint } from "../../load/rules/machine-key.js";
-import type { SectionResult } from "../../results.js";
+import { holdsKey } from "../../load/rules/machine-key.js";
 import { filesOf } from "../../site/frameworks.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { readsAt } from "../../site/readers.js";
-import type { ProtectOptions } from "../../types.js";
 import type { Config } from "../config.js";
 import { loadConfig } from "../open.js";
-import { verifyEdits } from "../verify.js";
 import { reasonToSkip, type SearchedFolders } from "./application-root.js";
 import { backupTextOf } from "./backup-file.js";
-import {
-  isForeignFile,
-  type KeyAttributes,
-  keyElementAt,
-  keyElementsOf,
-  keyInEffectFor,
-  protectKey,
-  resultFor,
-} from "./elements.js";
+import { isForeignFile, keyElementAt, keyElementsOf, keyInEffectFor } from "./elements.js";
 import { keysBelow } from "./facts.js";
 
-// The two things that a rotation does to one file: it reads the keys, and later it replaces them.
+// The keys that a rotation finds.
 
 /** A `<machineKey>` element of the file. */
 export interface KeyDefinition extends KeyOrigin {
@@ -46,12 +35,6 @@ export interface ApplicationKey extends KeyInEffect {
 export interface KeySurvey {
   readonly definitions: readonly KeyDefinition[];
   readonly uses: readonly ApplicationKey[];
-}
-
-export interface KeyReplacement {
-  /** By the id of each element. */
-  readonly edits: ReadonlyMap<string, KeyAttributes>;
-  readonly encrypt: ProtectOptions | undefined;
 }
 
 function nameAt(file: string | undefined, location: string): string {
@@ -88,7 +71,7 @@ function usesAt(config: Config, location: string): ApplicationKey[] {
   return [...uses, ...possible.filter((use): use is ApplicationKey => !(use instanceof ConfigSealError))];
 }
 
-export function surveyKeys(config: Config): KeySurvey {
+export function surveyOf(config: Config): KeySurvey {
   const elements = keyElementsOf(config);
   const definitions = elements.map((element) => {
     const { id, place, location } = element;
@@ -124,19 +107,4 @@ export function keysOfOtherApplications(
     const identity = own ? { isOwn: false } : { name: `site "${site}"`, isOwn: isAskedFor(site) };
     return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, ...identity }));
   });
-}
-
-export function replaceKeys(config: Config, { edits, encrypt }: KeyReplacement): SectionResult[] {
-  const results = keyElementsOf(config).flatMap((element) => {
-    const attributes = edits.get(element.id);
-    if (!attributes) return [];
-    const isWritten = element.write(attributes);
-    const result = {
-      ...resultFor(config, element, isWritten ? "replaced" : "none", "already has the new key"),
-      machineKeyFingerprint: machineKeyFingerprint(keyInEffectFor(config, element).key),
-    };
-    return [result, ...protectKey(config, element, encrypt, isWritten)];
-  });
-  verifyEdits(config.workspace, { verb: "change" });
-  return results;
 }

@@ -1,0 +1,28 @@
+import { decryptSection } from "../edit/encryption/encrypt.js";
+import { changed, onEach, type SectionResults, unchanged } from "../edit/section-results.js";
+import { sectionsToDecrypt, type Selection, type Spellings, spellingsOf } from "../edit/select-sections.js";
+import { verifyEdits } from "../edit/verify.js";
+import type { Operation } from "./operation.js";
+
+interface Input extends Selection {
+  /** Leave `configSource` targets alone. */
+  readonly ownFileOnly?: boolean;
+}
+
+export const decrypt: Operation<Input, SectionResults & Spellings> = {
+  files: { opensCiphertext: true },
+  writes: true,
+  revealsSecrets: true,
+  run(config, input) {
+    const spellings = spellingsOf(config, input);
+    const results = onEach(sectionsToDecrypt(config, input), (section) => {
+      if (input.ownFileOnly && section.configSource !== undefined) {
+        return unchanged(section, "is in this other file, which stays as it is");
+      }
+      const protection = section.exists ? section.doing("decrypt", () => decryptSection(section)) : undefined;
+      return protection ? changed(section, "decrypted", protection) : unchanged(section, "is not encrypted");
+    });
+    verifyEdits(config.workspace, { verb: "decrypt", isDecryption: true });
+    return { spellings, ...results };
+  },
+};

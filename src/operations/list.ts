@@ -1,0 +1,32 @@
+import { listSection } from "../edit/section-results.js";
+import { type ConfigSection, sectionsOf } from "../edit/section.js";
+import { attempt, ConfigSealError } from "../errors.js";
+import { decryptWith } from "../load/encrypted/decryption-cache.js";
+import type { Listing } from "../results.js";
+import type { Operation } from "./operation.js";
+
+/** Ciphertext does not name its key. So the key is known only if one that is at hand opens the section. */
+function fingerprintOf(section: ConfigSection): string | undefined {
+  const { declaration, config } = section;
+  if (declaration?.kind === "dpapi" || declaration?.kind === "custom") return undefined;
+  // A supplied key hides the store, and may be only a public one.
+  const keyrings = attempt(config.keyring.supplied)
+    ? [config.keyring, config.keyring.withKey(undefined)]
+    : [config.keyring];
+  for (const keyring of keyrings) {
+    const content = attempt(() => decryptWith(section.requireEncrypted(), keyring));
+    if (!(content instanceof ConfigSealError)) return content.protection.key?.fingerprint;
+  }
+  return undefined;
+}
+
+export const list: Operation<undefined, readonly Listing[]> = {
+  files: {},
+  writes: false,
+  run: (config) =>
+    sectionsOf(config).map((section) => {
+      const listing = listSection(section);
+      const fingerprint = listing.protected ? fingerprintOf(section) : undefined;
+      return fingerprint === undefined ? listing : { ...listing, fingerprint };
+    }),
+};
