@@ -11,6 +11,8 @@ export interface FileRead {
   readonly realPath?: string | undefined;
   /** Whether these are the bytes of an earlier plan, which has not been committed yet. */
   readonly isPlanned: boolean;
+  /** As in that plan's write. */
+  readonly linesOnDisk?: readonly number[] | undefined;
 }
 
 export interface FileWrite {
@@ -20,6 +22,8 @@ export interface FileWrite {
   readonly bytes: Uint8Array;
   /** The permissions of the file, if it does not exist yet. */
   readonly mode?: number;
+  /** In a dry run: for each line, the one that messages name, since the user still has the old file. */
+  readonly linesOnDisk?: readonly number[] | undefined;
 }
 
 export interface NewContainer {

@@ -119,7 +119,12 @@ export function planFile<Input, Output>(
       ?.get(path)
       ?.map(({ site, virtualPath }) => environment.requireHost().resolve(site, virtualPath));
     const { borrowsProviders = false } = operation;
-    config = configFrom(ConfigFile.parse(read), environment, { places, borrowsProviders, ...given });
+    config = configFrom(ConfigFile.parse(read), environment, {
+      places,
+      borrowsProviders,
+      isDryRun: settings.plans === "dry-run",
+      ...given,
+    });
     return planConfig(pass, path, config);
   } catch (error) {
     const unloaded = settings.unloaded?.get(path);

@@ -18,7 +18,8 @@ function rankOf(file: ConfigFile): number {
 }
 
 /** The writes that bring the files from the end of the earlier writes to what they hold now. */
-function remainingWrites({ files, earlierWrites }: Workspace): FileWrite[] {
+function remainingWrites(workspace: Workspace): FileWrite[] {
+  const { files, earlierWrites } = workspace;
   return files
     .inUse()
     .sort((a, b) => rankOf(a) - rankOf(b))
@@ -27,7 +28,9 @@ function remainingWrites({ files, earlierWrites }: Workspace): FileWrite[] {
       const earlier = earlierWrites.findLast((write) => write.realPath === realPath);
       if (realPath === undefined || (!earlier && !file.isChanged)) return [];
       const bytes = file.toBytes();
-      return earlier && bytes.equals(earlier.bytes) ? [] : [{ path, name, realPath, bytes }];
+      return earlier && bytes.equals(earlier.bytes)
+        ? []
+        : [{ path, name, realPath, bytes, linesOnDisk: workspace.linesOnDisk(file) }];
     });
 }
 

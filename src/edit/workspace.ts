@@ -50,6 +50,7 @@ export interface WorkspaceOptions {
   readonly isLikeRegiis?: boolean | undefined;
   /** Whether nobody reads the warnings. */
   readonly isSilent?: boolean | undefined;
+  readonly isDryRun?: boolean | undefined;
 }
 
 export class Workspace {
@@ -69,7 +70,7 @@ export class Workspace {
   private readonly readers = new Memo<ConfigFile, Readers>();
   private current: Snapshot | undefined;
   private unverified: Edits | undefined;
-  private textsToRestore: Map<ConfigFile, string> | undefined;
+  private textsToRestore: Map<ConfigFile, [text: string, lines: number[] | undefined]> | undefined;
 
   constructor(
     main: ConfigFile,
@@ -94,6 +95,11 @@ export class Workspace {
 
   get isSilent(): boolean {
     return this.options.isSilent ?? false;
+  }
+
+  /** Only a dry run goes on to report on a text that the disk never holds. */
+  linesOnDisk(file: ConfigFile): number[] | undefined {
+    return this.options.isDryRun ? file.document.originalLines() : undefined;
   }
 
   warn(message: string): void {
@@ -165,7 +171,8 @@ export class Workspace {
       before.rootOf(file);
       this.configsLinkingTo(file, home).forEach(affect);
     }
-    if (textsToRestore && !textsToRestore.has(file)) textsToRestore.set(file, file.document.toString());
+    if (textsToRestore && !textsToRestore.has(file))
+      textsToRestore.set(file, [file.document.toString(), this.linesOnDisk(file)]);
     if (section === undefined) edits.sections = undefined;
     else edits.sections?.add(section);
     try {
@@ -177,12 +184,12 @@ export class Workspace {
 
   /** For work whose failure is not the end of the workspace: if it throws, everything is as it was before. */
   undoOnError<T>(work: () => T): T {
-    const texts = (this.textsToRestore = new Map<ConfigFile, string>());
+    const texts = (this.textsToRestore = new Map<ConfigFile, [string, number[] | undefined]>());
     const counts = { warnings: this.warnings.length, containers: this.newContainers.length };
     try {
       return work();
     } catch (error) {
-      for (const [file, text] of texts) file.reset(text);
+      for (const [file, text] of texts) file.reset(...text);
       if (texts.size > 0) this.forget(true);
       this.warnings.splice(counts.warnings);
       this.newContainers.splice(counts.containers);

@@ -20,7 +20,7 @@ export class ConfigFile {
     text: string,
   ) {
     this.originalText = text;
-    this.document = new XmlDocument(new Source(text, name));
+    this.document = new XmlDocument(new Source(text, name, undefined, original?.linesOnDisk));
   }
 
   static parse(original: FileRead): ConfigFile {
@@ -42,8 +42,8 @@ export class ConfigFile {
   }
 
   /** Gives the file other content, not yet saved. */
-  reset(text: string): void {
-    this.document = new XmlDocument(new Source(text, this.name));
+  reset(text: string, linesOnDisk?: readonly number[]): void {
+    this.document = new XmlDocument(new Source(text, this.name, undefined, linesOnDisk));
   }
 
   get isChanged(): boolean {

@@ -60,6 +60,10 @@ export class PlannedChanges {
   }
 }
 
+function contentOf(planned: FileWrite | undefined, onDisk: Uint8Array): Omit<FileRead, "path" | "name"> {
+  return { bytes: planned?.bytes ?? onDisk, isPlanned: planned !== undefined, linesOnDisk: planned?.linesOnDisk };
+}
+
 export interface DiskOptions {
   /** Whether a file whose write was interrupted reads as it will once a commit has finished that write. */
   readonly isForWriting?: boolean | undefined;
@@ -83,7 +87,7 @@ export class Disk {
     const realPath = onFile("read", name, () => realTarget(path));
     const planned = this.planned.writeTo(realPath);
     const finished = this.options.isForWriting ? onFile("read", name, () => contentInJournal(realPath)) : undefined;
-    return { path, name, realPath, bytes: planned?.bytes ?? finished ?? bytes, isPlanned: planned !== undefined };
+    return { path, name, realPath, ...contentOf(planned, finished ?? bytes) };
   }
 
   /** For a parent or a child, which must not be edited: all its readers share one parsed copy. */
@@ -135,6 +139,6 @@ export class Disk {
     const planned = this.planned.writeTo(path);
     const { namesFrom } = this.options;
     const name = namesFrom === undefined || !isAbsolute(path) ? path : relative(namesFrom, path);
-    return { path, name, bytes: planned?.bytes ?? bytes, isPlanned: planned !== undefined };
+    return { path, name, ...contentOf(planned, bytes) };
   }
 }

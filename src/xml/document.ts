@@ -59,6 +59,17 @@ export class XmlDocument {
     return (this.rendered ??= this.render(this.source, -1, this.source.text.length + 1));
   }
 
+  /** For each line of `toString`, the line of the original that it comes from. New text has the line where it was put. */
+  originalLines(): number[] {
+    const lineAt = (offset: number): number => this.source.placeAt(offset).line ?? 1;
+    const lines = [lineAt(0)];
+    for (const { text, offset, isNew } of this.parts(this.source, -1, this.source.text.length + 1)) {
+      for (const { 0: end, index } of text.matchAll(/\r\n?|\n/g))
+        lines.push(lineAt(isNew ? offset : offset + index + end.length));
+    }
+    return lines;
+  }
+
   /** The element with the edits made inside it. */
   xmlOf(element: XmlElement): string {
     return this.edited.has(element) ? this.render(element.source, element.start, element.end) : element.xml;
@@ -174,17 +185,26 @@ export class XmlDocument {
     for (let above = element; above; above = above.parent) this.edited.add(above);
   }
 
-  /** The text from `start` to `end`, with the splices that lie strictly between them. */
   private render(source: Source, start: number, end: number): string {
-    const inside = (this.splices.get(source) ?? []).filter((splice) => splice.start > start && splice.end < end);
-    let offset = Math.max(start, 0);
     let text = "";
+    for (const part of this.parts(source, start, end)) text += part.text;
+    return text;
+  }
+
+  /** The text from `start` to `end`, with the splices that lie strictly between them. */
+  private parts(source: Source, start: number, end: number): { text: string; offset: number; isNew?: boolean }[] {
+    const inside = (this.splices.get(source) ?? []).filter((splice) => splice.start > start && splice.end < end);
+    const parts = [];
+    let offset = Math.max(start, 0);
     for (const splice of inside.sort((a, b) => a.start - b.start || a.end - b.end)) {
       if (splice.start < offset) continue; // It lies inside a span that was replaced later.
-      text +=
-        source.text.slice(offset, splice.start) + splice.prefix + (splice.element ? this.xmlOf(splice.element) : "");
+      const text = splice.prefix + (splice.element ? this.xmlOf(splice.element) : "");
+      parts.push(
+        { text: source.text.slice(offset, splice.start), offset },
+        { text, offset: splice.start, isNew: true },
+      );
       offset = splice.end;
     }
-    return text + source.text.slice(offset, end);
+    return [...parts, { text: source.text.slice(offset, end), offset }];
   }
 }

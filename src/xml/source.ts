@@ -7,15 +7,21 @@ const NEARBY = 400;
 export class Source {
   private lineStarts: number[] | undefined;
 
-  /** A fragment reports `origin` as the place of every offset, because its own line numbers are not in the user's file. */
+  /**
+   * Places name the lines of the user's file. So a fragment reports `origin` for every offset, and an edited text that
+   * is not saved yet has `linesOnDisk`, with a number for each of its lines.
+   */
   constructor(
     readonly text: string,
     readonly file: string | undefined,
     private readonly origin?: () => Place,
+    private readonly linesOnDisk?: readonly number[],
   ) {}
 
   placeAt(offset: number): Place {
-    return this.origin?.() ?? { file: this.file, line: this.lineIndexAt(offset) + 1 };
+    if (this.origin) return this.origin();
+    const index = this.lineIndexAt(offset);
+    return { file: this.file, line: this.linesOnDisk?.[index] ?? index + 1 };
   }
 
   /** The line end in use around `offset`, which matters in files that mix them. */

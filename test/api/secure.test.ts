@@ -90,6 +90,17 @@ describe("the sections", () => {
     expect(contentOf(box)).toEqual(after);
   });
 
+  test("of a dry run are reported at the lines that they have now", async () => {
+    const weak = `<system.web>\n<machineKey validationKey="${"AB".repeat(64)}" validation="MD5" />\n</system.web>`;
+    const refused = `<location path="a">\n${settings({ ApiKey: API_KEY, Stage: "#{Stage}#" })}\n</location>`;
+    const box = farm({ "web.config": configuration(CONNECTIONS, weak, refused, `<!--\n${CONNECTIONS}\n-->`) });
+    const places = ({ findings }) => findings.map(({ rule, line }) => `${line} ${rule}`);
+    const before = places(await box.call(checkFiles, "."));
+    const after = places(await box.call(secureFiles, ".", { container: "B", dryRun: true }));
+    expect(after).toEqual(before.filter((place, index) => index > 0 && !place.endsWith("readable-machine-key")));
+    expect(after).toHaveLength(3);
+  });
+
   test.each([
     [
       "a deployment token",
