@@ -49,6 +49,7 @@ export type ErrorCode =
   | "MACHINE_KEY_EXISTS"
   | "MACHINE_KEY_INHERITED"
   | "MERGE_CONFLICT"
+  | "STRICT_WARNING"
   | "COMMAND_FAILED"
   | "PLATFORM_UNSUPPORTED"
   | "WINDOWS_ERROR";
@@ -163,6 +164,13 @@ export function failureOf(error: unknown, fallbackFile?: string): Failure {
   const file = fallbackFile;
   const hint = "please report this as a bug";
   return { code: "INTERNAL", message: withPlace({ file }, reason), reason, file, hint, ...(origin && { origin }) };
+}
+
+/** @internal */
+export function strictError(outcome: string): ConfigSealError {
+  return new ConfigSealError("STRICT_WARNING", `${outcome}, because --strict turns a warning into a failure`, {
+    hint: "correct what the warning says, or leave out --strict",
+  });
 }
 
 /** Whether a word that was not understood may be shown: a slip of the keys is short, and a secret is not. */

@@ -1,6 +1,7 @@
 // What all the commands on files share: finding the files, running operations on them, and gathering the result.
 import { isAbsolute } from "node:path";
 import { expectType, PATHS, synchronous } from "../arguments.js";
+import { withoutExcluded } from "../batch/exclude.js";
 import { type LoopOptions, runFiles } from "../batch/loop.js";
 import {
   failedFile,
@@ -82,7 +83,8 @@ export class Batch<File extends FileResult = FileResult> {
       storePlace: keyStore ? locateStore(keyStore) : { directory: undefined },
     };
     this.environment = new Environment({ ...options, key: this.keys.key });
-    this.targets = findTargets(given, { ...options, ...kinds }, this.environment, this.notify);
+    const found = findTargets(given, { ...options, ...kinds }, this.environment, this.notify);
+    this.targets = withoutExcluded(found, options.exclude ?? [], given, this.environment, this.notify);
     if (output !== undefined && (this.targets.files.length !== 1 || this.targets.isSearch)) {
       throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
     }
@@ -208,14 +210,25 @@ export class Batch<File extends FileResult = FileResult> {
     plans: Settings["plans"],
   ): Pass<Input, Output> {
     const { base, environment } = this;
-    const { machineConfig, applicationHost } = this.options;
+    const { machineConfig, applicationHost, strict: isStrict } = this.options;
     const { served, unloaded, files } = this.targets;
     // A survey has to see the files as the write that follows it will.
     const isForWriting = operation.writes || plans === "collect";
     const namesFrom =
       operation.usesRelativeNames && !served && !files.some((file) => isAbsolute(file)) ? base : undefined;
     const access = operation.writes && !operation.revealsSecrets ? this.access : undefined;
-    const settings = { plans, base, machineConfig, applicationHost, served, unloaded, isForWriting, namesFrom, access };
+    const settings = {
+      plans,
+      base,
+      machineConfig,
+      applicationHost,
+      served,
+      unloaded,
+      isForWriting,
+      namesFrom,
+      access,
+      isStrict,
+    };
     environment.lookAgain(settings);
     return { operation, input, settings, environment, newKey: this.keys.newKey };
   }

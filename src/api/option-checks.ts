@@ -14,7 +14,7 @@ import {
 import { ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
 import type { NoticeHandler, OpenOptions, ProtectOptions } from "../types.js";
-import type { ChangeOptions, RunOptions, SearchOptions, SectionOptions } from "./options.js";
+import type { ChangeOptions, RunOptions, SearchOptions, SectionOptions, WriteOptions } from "./options.js";
 
 export const KEY: OptionType = [
   (value): boolean => value instanceof RsaKey || CONTENT[0](value),
@@ -37,8 +37,15 @@ export const ENVIRONMENT: OptionTypes<Omit<OpenOptions, "key">> = {
 };
 export const OPEN: OptionTypes<OpenOptions> = { ...ENVIRONMENT, key: KEY };
 export const RUN: OptionTypes<RunOptions<never>> = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
-export const SEARCH: OptionTypes<SearchOptions<never>> = { ...RUN, recursive: SWITCH, iis: SWITCH, sites: TEXTS };
-export const CHANGE: OptionTypes<ChangeOptions<never>> = { ...SEARCH, dryRun: SWITCH, grant: SWITCH };
+export const SEARCH: OptionTypes<SearchOptions<never>> = {
+  ...RUN,
+  recursive: SWITCH,
+  iis: SWITCH,
+  sites: TEXTS,
+  exclude: TEXTS,
+};
+export const WRITE: OptionTypes<WriteOptions<never>> = { ...RUN, dryRun: SWITCH, strict: SWITCH };
+export const CHANGE: OptionTypes<ChangeOptions<never>> = { ...SEARCH, ...WRITE, grant: SWITCH };
 export const SECTIONS: OptionTypes<SectionOptions<never>> = {
   ...CHANGE,
   sections: TEXTS,

@@ -27,11 +27,19 @@ export interface SearchOptions<File extends FileResult> extends RunOptions<File>
   iis?: boolean | undefined;
   /** The same for these sites alone. */
   sites?: readonly string[] | undefined;
+  /** Patterns for files and folders to leave out, relative to each path. With `iis`, also the names of sites and their folders. */
+  exclude?: readonly string[] | undefined;
 }
 
-export interface ChangeOptions<File extends FileResult> extends SearchOptions<File> {
+/** For every operation that writes configurations. */
+export interface WriteOptions<File extends FileResult> extends RunOptions<File> {
   /** Report what would change, and write nothing. */
   dryRun?: boolean | undefined;
+  /** Fail before the first write if there would be any warning. */
+  strict?: boolean | undefined;
+}
+
+export interface ChangeOptions<File extends FileResult> extends SearchOptions<File>, WriteOptions<File> {
   /** With `iis` or `sites`: before a file is written, grant its key to every account that will decrypt it. */
   grant?: boolean | undefined;
 }
@@ -75,6 +83,8 @@ export interface CheckOptions<File extends FileResult> extends SearchOptions<Fil
   canDecrypt?: boolean | undefined;
   /** The path of Microsoft's list of disclosed machine keys. */
   disclosedKeys?: string | undefined;
+  /** Make `ok` false for a warning too. */
+  strict?: boolean | undefined;
 }
 
 export interface ApplyOptions<File extends FileResult> extends ChangeOptions<File>, ProtectOptions {
@@ -103,7 +113,7 @@ export interface RotateMachineKeysOptions<File extends FileResult> extends Chang
   decryption?: DecryptionAlgorithm | undefined;
 }
 
-export interface SetOptions<File extends FileResult> extends RunOptions<File>, ProtectOptions {
+export interface SetOptions<File extends FileResult> extends WriteOptions<File>, ProtectOptions {
   location?: string | undefined;
   /**
    * Take the values from the environment variables `PREFIXName` and `PREFIXConnectionStrings__Name`. Pass `{}` as the
@@ -112,7 +122,6 @@ export interface SetOptions<File extends FileResult> extends RunOptions<File>, P
   fromEnv?: string | undefined;
   /** Protect the sections that the values are in, in the same write. */
   encrypt?: boolean | undefined;
-  dryRun?: boolean | undefined;
 }
 
 type Scalar = string | number | boolean;

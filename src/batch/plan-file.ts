@@ -6,7 +6,7 @@ import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
 import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
 import { ConfigSection } from "../edit/section.js";
-import { ConfigSealError, failureOf } from "../errors.js";
+import { ConfigSealError, failureOf, strictError } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Environment } from "../load/environment.js";
 import type { Operation } from "../operations/operation.js";
@@ -24,6 +24,8 @@ export interface Settings extends ServerOptions, Partial<Pick<Targets, "unloaded
   readonly base: string;
   /** Undefined if there is nothing to find out about access to the keys. */
   readonly access?: AccessOptions | undefined;
+  /** Whether a plan with a warning is refused. */
+  readonly isStrict?: boolean | undefined;
 }
 
 /** One operation with its input, on its way over the files. */
@@ -94,6 +96,10 @@ export function planConfig<Input, Output>(
   const done = perform(pass, path, config);
   const { reads, writes: wanted, ...plan } = planOf(config);
   if (wanted.length > 0 && !pass.operation.writes) throw new Error("an operation that only reads has edited a file");
+  if (pass.settings.isStrict && wanted.length > 0 && plan.warnings.length > 0) {
+    const refused = failedFile(path, strictError("the file was left as it is"), config.file.name);
+    return { plan: emptyPlan(reads), report: { ...refused, warnings: plan.warnings } };
+  }
   const writes = done.output === undefined ? [] : wanted;
   const report = { ...done, path, file: config.file.name ?? path, changed: writes.length > 0, warnings: plan.warnings };
   return {

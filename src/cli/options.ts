@@ -18,7 +18,9 @@ export interface SharedOptions {
   readonly iis?: boolean;
   readonly site?: string[];
   readonly grant?: boolean;
+  readonly exclude?: string[];
   readonly dryRun?: boolean;
+  readonly strict?: boolean;
   readonly json?: boolean;
   readonly user?: boolean;
   readonly csp?: string;
@@ -67,12 +69,18 @@ export const option = {
     new Option("-r, --recursive", `search the folders and their subfolders for ${files}`),
   iis: (): Option => new Option("--iis", "instead of paths: every application of every IIS site"),
   site: (): Option => repeatable("--site <name>", "instead of paths: every application of this IIS site"),
+  exclude: (): Option =>
+    repeatable(
+      "--exclude <pattern>",
+      "leave out these files or folders, counted from each path; with --iis, also a site",
+    ),
   grant: (): Option =>
     new Option(
       "--grant",
       "with --iis or --site: first give every account that will decrypt access to the key (default: only warn of those that lack it)",
     ),
   dryRun: (): Option => new Option("--dry-run", "show what would change, and change nothing"),
+  strict: (help = "if there would be any warning, fail and change nothing"): Option => new Option("--strict", help),
   json: (what: string): Option => new Option("--json", `print ${what} as JSON`),
   user: (help = "use the current user's key store (default: the machine's key store)"): Option =>
     new Option("--user", help),
@@ -83,9 +91,14 @@ export const option = {
     ),
 };
 
-/** `-r`, `--iis` and `--site`. */
+/** For every command that writes configurations. */
+export function writeFlags(): Option[] {
+  return [option.dryRun(), option.strict()];
+}
+
+/** The options that say which files are meant. */
 export function searchFlags(files?: string): Option[] {
-  return [option.recursive(files), option.iis(), option.site()];
+  return [option.recursive(files), option.iis(), option.site(), option.exclude()];
 }
 
 export const PATHS = [
@@ -167,8 +180,8 @@ type FromFlags = Omit<ChangeOptions<FileResult>, keyof RunOptions<FileResult>>;
 
 /** The options that every command on files shares. Each has to be named here, so that none can be forgotten. */
 export function batchOptionsOf(options: SharedOptions): Record<keyof FromFlags, unknown> & FromFlags {
-  const { recursive, iis, site, dryRun, grant } = options;
-  return { recursive, iis, sites: site, dryRun, grant };
+  const { recursive, iis, site, exclude, dryRun, strict, grant } = options;
+  return { recursive, iis, sites: site, exclude, dryRun, strict, grant };
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {

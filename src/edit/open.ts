@@ -4,6 +4,7 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, statIfAny } from "../files/paths.js";
 import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
+import { once } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import type { Environment } from "../load/environment.js";
 import { positionOfSectionFile } from "../load/section-file-owner.js";
@@ -126,8 +127,11 @@ export function loadConfig(path: string, environment: Environment, options: Load
   return configFrom(ConfigFile.parse(readConfig(path, environment, options.base)), environment, options);
 }
 
+/** It can be read only once, and a command may try its work as a dry run first. */
+const standardInput = once(() => readInput("-", CONFIG_LIMIT));
+
 /** Like `loadConfig`, with `-` for standard input. */
 export function openInput(path: string, environment: Environment): Config {
   if (path !== "-") return loadConfig(path, environment);
-  return configFrom(ConfigFile.from(readInput(path, CONFIG_LIMIT), shownName(path)), environment);
+  return configFrom(ConfigFile.from(standardInput(), shownName(path)), environment);
 }

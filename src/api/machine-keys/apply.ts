@@ -15,7 +15,8 @@ import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
 import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
-import { Batch, type JointPlan, type Planner } from "../batch.js";
+import { withBatch } from "../with-batch.js";
+import type { Batch, JointPlan, Planner } from "../batch.js";
 import { mayHideKey, presentApplied, searchedBy } from "./files.js";
 
 type Options = ApplyOptions<AppliedFile>;
@@ -193,22 +194,23 @@ export async function applyMachineKey(
   const checked = expectOnlyOptions(options, kinds);
   checkUsage(checked);
 
-  const batch = new Batch(paths, checked, applyKey.files);
-  const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, batch.environment));
-  if (batch.hasOutput) {
-    // Standard input can be read only once, and has no others to agree with.
-    const source = copied ?? newKeyFor([], checked).source;
-    weaknessesOf(source.key).forEach(batch.notify);
-    await batch.run(applyKey, inputFor(batch, source, checked), presentApplied);
-  } else await batch.runTogether((plan) => planKeys(batch, plan, checked, copied), presentApplied);
-  const result = batch.result();
-  if (!result.ok || result.files.some(({ skipped }) => skipped === undefined)) return result;
-  const error = new ConfigSealError(
-    "FILE_NOT_FOUND",
-    "no file could take a machineKey, as none is the web.config in the root of an application",
-    {
-      hint: "check the paths, or name the application's web.config without -r",
-    },
-  );
-  return { ...result, ok: false, error: failureOf(error) };
+  return withBatch(paths, checked, applyKey.files, async (batch: Batch<AppliedFile>) => {
+    const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, batch.environment));
+    if (batch.hasOutput) {
+      // Standard input can be read only once, and has no others to agree with.
+      const source = copied ?? newKeyFor([], checked).source;
+      weaknessesOf(source.key).forEach(batch.notify);
+      await batch.run(applyKey, inputFor(batch, source, checked), presentApplied);
+    } else await batch.runTogether((plan) => planKeys(batch, plan, checked, copied), presentApplied);
+    const result = batch.result();
+    if (!result.ok || result.files.some(({ skipped }) => skipped === undefined)) return result;
+    const error = new ConfigSealError(
+      "FILE_NOT_FOUND",
+      "no file could take a machineKey, as none is the web.config in the root of an application",
+      {
+        hint: "check the paths, or name the application's web.config without -r",
+      },
+    );
+    return { ...result, ok: false, error: failureOf(error) };
+  });
 }

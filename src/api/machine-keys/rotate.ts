@@ -10,7 +10,8 @@ import { replaceKeys } from "../../operations/index.js";
 import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
 import { CHANGE, PROTECT, refuseStandardInput, refuseUnusedProtectOptions } from "../option-checks.js";
 import type { Paths, RotateMachineKeysOptions } from "../options.js";
-import { Batch } from "../batch.js";
+import { withBatch } from "../with-batch.js";
+import type { Batch } from "../batch.js";
 import { checkBackupFolder } from "./backup-folder.js";
 import { presentApplied, searchedBy } from "./files.js";
 import {
@@ -73,38 +74,39 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
   };
   const checked = expectOnlyOptions(options, kinds);
   const request = requestFrom(checked);
-  const batch = new Batch(paths, checked, replaceKeys.files);
-  batch.targets.files.forEach(refuseStandardInput);
-  checkBackupFolder(request.folder, batch.targets.files, batch.environment);
+  return withBatch(paths, checked, replaceKeys.files, async (batch: Batch<AppliedFile>, { dryRun }) => {
+    batch.targets.files.forEach(refuseStandardInput);
+    checkBackupFolder(request.folder, batch.targets.files, batch.environment);
 
-  const searched = searchedBy(batch);
-  const { joint: plan, reports } = await batch.runTogether(
-    (planner) => planRotation(batch, planner, { ...request, searched }),
-    presentApplied,
-  );
-  const outcomes = new Map(reports.map((report) => [report.path, report]));
-  const progress = plan.groups.map((group) => progressOf(group, outcomes, plan));
-  const wasSaved = !checked.dryRun && mayExist(plan.subfolder);
-  if (progress.includes("part")) {
-    batch.notify(
-      "some applications that share a key have the new key and others the old; to finish, run the same command again",
+    const searched = searchedBy(batch);
+    const { joint: plan, reports } = await batch.runTogether(
+      (planner) => planRotation(batch, planner, { ...request, searched }),
+      presentApplied,
     );
-  } else if (!checked.dryRun && !batch.isStopped) {
-    [...plan.earlier, ...(wasSaved ? [plan.subfolder] : [])].forEach(markFinished);
-  }
-  const groups = plan.groups.map((group, index) => ({
-    fingerprint: group.fingerprint,
-    applications: applicationsOf(group),
-    losses: group.losses.map(({ text }) => text),
-    rotated: progress[index] === "all",
-    ...(group.refusal && { error: group.refusal }),
-    backups: (checked.dryRun || progress[index] === "none" ? [] : group.backups).map((entry) => {
-      const { file, location, backup } = entry;
-      return { file, location, backup, command: restoreCommand(entry) };
-    }),
-  }));
-  const result = { ...batch.result(), groups };
-  // A site without a web.config has no file that could show the error.
-  const error = plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
-  return error ? { ...result, ok: false, error } : result;
+    const outcomes = new Map(reports.map((report) => [report.path, report]));
+    const progress = plan.groups.map((group) => progressOf(group, outcomes, plan));
+    const wasSaved = !dryRun && mayExist(plan.subfolder);
+    if (progress.includes("part")) {
+      batch.notify(
+        "some applications that share a key have the new key and others the old; to finish, run the same command again",
+      );
+    } else if (!dryRun && !batch.isStopped) {
+      [...plan.earlier, ...(wasSaved ? [plan.subfolder] : [])].forEach(markFinished);
+    }
+    const groups = plan.groups.map((group, index) => ({
+      fingerprint: group.fingerprint,
+      applications: applicationsOf(group),
+      losses: group.losses.map(({ text }) => text),
+      rotated: progress[index] === "all",
+      ...(group.refusal && { error: group.refusal }),
+      backups: (dryRun || progress[index] === "none" ? [] : group.backups).map((entry) => {
+        const { file, location, backup } = entry;
+        return { file, location, backup, command: restoreCommand(entry) };
+      }),
+    }));
+    const result = { ...batch.result(), groups };
+    // A site without a web.config has no file that could show the error.
+    const error = plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
+    return error ? { ...result, ok: false, error } : result;
+  });
 }

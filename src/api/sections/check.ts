@@ -52,7 +52,7 @@ async function audit(
   options: CheckOptions<CheckedFile> | undefined,
   arrange: (findings: Finding[]) => Finding[],
 ): Promise<CheckResult> {
-  const checked = expectOnlyOptions(options, { ...SEARCH, canDecrypt: SWITCH, disclosedKeys: TEXT });
+  const checked = expectOnlyOptions(options, { ...SEARCH, canDecrypt: SWITCH, disclosedKeys: TEXT, strict: SWITCH });
   const { canDecrypt = false, disclosedKeys } = checked;
   const disclosed = disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys);
   const batch = new Batch(paths, checked, check.files);
@@ -61,7 +61,9 @@ async function audit(
   mentionTextSearches(batch, reports);
   const result = batch.result();
   const findings = arrange(distinct(reports.flatMap(({ output }) => output?.findings ?? []))).map(wordFinding);
-  return { ...result, ok: result.ok && !findings.some(({ severity }) => severity === "error"), findings };
+  const hasWarning = [result, ...result.files].some(({ warnings }) => warnings.length > 0) || findings.length > 0;
+  const hasFailed = findings.some(({ severity }) => severity === "error") || (checked.strict === true && hasWarning);
+  return { ...result, ok: result.ok && !hasFailed, findings };
 }
 
 /** Audits files for readable secrets, and for broken or weak protection. `ok` is false if a finding is an error. */

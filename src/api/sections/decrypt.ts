@@ -2,9 +2,10 @@ import { expectOnlyOptions } from "../../arguments.js";
 import { decrypt } from "../../operations/index.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
 import { sectionsIn } from "../batch-result.js";
-import { Batch } from "../batch.js";
+import type { Batch } from "../batch.js";
 import { SECTIONS } from "../option-checks.js";
 import type { Paths, SectionOptions } from "../options.js";
+import { withBatch } from "../with-batch.js";
 import { describeMissing, missingSections } from "./missing-sections.js";
 
 /** Decrypts sections: by default all that are protected. One that cannot be opened does not hold up the others. */
@@ -14,13 +15,14 @@ export async function decryptFiles(
 ): Promise<FilesResult<ChangedFile>> {
   const checked = expectOnlyOptions(options, SECTIONS);
   const { sections = [], location, output } = checked;
-  const batch = new Batch(paths, checked, decrypt.files);
-  const ownFileOnly = output !== undefined && sections.length === 0;
-  const reports = await batch.run(
-    decrypt,
-    { sections, location, optional: batch.targets.isSearch, ownFileOnly },
-    sectionsIn,
-  );
-  for (const one of missingSections(batch, reports, sections)) batch.notify(describeMissing(one));
-  return batch.result();
+  return withBatch(paths, checked, decrypt.files, async (batch: Batch<ChangedFile>) => {
+    const ownFileOnly = output !== undefined && sections.length === 0;
+    const reports = await batch.run(
+      decrypt,
+      { sections, location, optional: batch.targets.isSearch, ownFileOnly },
+      sectionsIn,
+    );
+    for (const one of missingSections(batch, reports, sections)) batch.notify(describeMissing(one));
+    return batch.result();
+  });
 }

@@ -4,9 +4,10 @@ import { encrypt } from "../../operations/index.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
 import { sectionsIn } from "../batch-result.js";
-import { Batch } from "../batch.js";
+import type { Batch } from "../batch.js";
 import { PROTECT, SECTIONS } from "../option-checks.js";
 import type { Paths, SectionOptions } from "../options.js";
+import { withBatch } from "../with-batch.js";
 import { describeMissing, type MissingSection, missingSections } from "./missing-sections.js";
 
 /** A wrong letter case leaves a section readable that was meant to be encrypted. So does a run that found no section. */
@@ -34,10 +35,11 @@ export async function encryptFiles(
 ): Promise<FilesResult<ChangedFile>> {
   const checked = expectOnlyOptions(options, { ...SECTIONS, ...PROTECT });
   const { sections = [], location, provider, container, cipher } = checked;
-  const batch = new Batch(paths, checked, encrypt.files);
-  const input = { sections, location, optional: batch.targets.isSearch, provider, container, cipher };
-  const missing = missingSections(batch, await batch.run(encrypt, input, sectionsIn), sections);
-  const error = missingSectionError(batch.result(), sections, missing);
-  for (const one of missing) if (!error?.names.includes(one.name)) batch.notify(describeMissing(one));
-  return error ? { ...batch.result(), ok: false, error: error.failure } : batch.result();
+  return withBatch(paths, checked, encrypt.files, async (batch: Batch<ChangedFile>) => {
+    const input = { sections, location, optional: batch.targets.isSearch, provider, container, cipher };
+    const missing = missingSections(batch, await batch.run(encrypt, input, sectionsIn), sections);
+    const error = missingSectionError(batch.result(), sections, missing);
+    for (const one of missing) if (!error?.names.includes(one.name)) batch.notify(describeMissing(one));
+    return error ? { ...batch.result(), ok: false, error: error.failure } : batch.result();
+  });
 }

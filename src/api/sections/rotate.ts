@@ -6,9 +6,10 @@ import { ConfigSealError, type Failure } from "../../errors.js";
 import { rotate, type Rotated, type RotateInput } from "../../operations/rotate.js";
 import type { ChangedFile, RotationResult } from "../../results.js";
 import { sectionsIn } from "../batch-result.js";
-import { Batch } from "../batch.js";
+import type { Batch } from "../batch.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
+import { withBatch } from "../with-batch.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
 async function revisit(
@@ -40,6 +41,11 @@ async function revisit(
   return { changed: visited.some(({ changed }) => changed), childConfigs, ...(error && { error }) };
 }
 
+/** @internal */
+export function describeLeft(path: string): string {
+  return `${path} was not rotated, and may still need the old key`;
+}
+
 /**
  * Moves every protected section to a new container, key or cipher, and writes no plaintext. If it is stopped, every file
  * still opens, and the same call finishes the job.
@@ -59,26 +65,30 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   if ((from ?? container ?? toKey ?? cipher) === undefined) {
     throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
   }
-  const batch = new Batch(paths, checked, rotate.files);
-  const input = { from, container, cipher };
-  const reports = await batch.run(rotate, input, sectionsIn);
-  const { childConfigs, ...second } = await revisit(batch, input, reports);
-  const result = batch.result();
-  const { files, links, skipped, skippedEncrypted } = batch.targets;
-  const begun = new Set(reports.map(({ path }) => path));
-  const left = [
-    ...reports.filter(({ error }) => error).map(({ file }) => file),
-    ...files.filter((path) => !begun.has(path)),
-    ...skippedEncrypted,
-    ...childConfigs,
-    ...links,
-    ...protectedFilesIn(skipped, batch.environment.disk),
-  ];
-  return {
-    ...result,
-    ...second,
-    ok: result.ok && !second.error,
-    changed: result.changed || second.changed,
-    stillNeedOldKey: (from ?? container ?? toKey) === undefined ? [] : [...new Set(left)],
-  };
+  return withBatch(paths, checked, rotate.files, async (batch: Batch<ChangedFile>) => {
+    const input = { from, container, cipher };
+    const reports = await batch.run(rotate, input, sectionsIn);
+    const { childConfigs, ...second } = await revisit(batch, input, reports);
+    const { files, links, skipped, skippedEncrypted } = batch.targets;
+    const begun = new Set(reports.map(({ path }) => path));
+    const left = [
+      ...reports.filter(({ error }) => error).map(({ file }) => file),
+      ...files.filter((path) => !begun.has(path)),
+      ...skippedEncrypted,
+      ...childConfigs,
+      ...links,
+      ...protectedFilesIn(skipped, batch.environment.disk),
+    ];
+    const stillNeedOldKey = (from ?? container ?? toKey) === undefined ? [] : [...new Set(left)];
+    // The command line warns of these, so they count.
+    for (const path of checked.strict && !batch.isStopped ? stillNeedOldKey : []) batch.notify(describeLeft(path));
+    const result = batch.result();
+    return {
+      ...result,
+      ...second,
+      ok: result.ok && !second.error,
+      changed: result.changed || second.changed,
+      stillNeedOldKey,
+    };
+  });
 }

@@ -19,6 +19,8 @@ export interface Request {
   readonly options: SecureOptions<SecuredFile>;
   readonly batch: Batch<SecuredFile>;
   readonly ask: AskBackupPassphrase;
+  /** Whether the warnings of the audit count as warnings of the run, for `--strict`. */
+  readonly countsWarnings: boolean;
 }
 
 function givenPassphrase({ passphrase = process.env.CONFIGSEAL_PASSPHRASE }: Request["options"]): string | undefined {
@@ -31,9 +33,9 @@ export function newContainer(name: string, key: RsaKey): NewContainer {
 
 /** A new key under a name that is in use would never open what the real one has encrypted. */
 async function refuseIfNamed({ options, batch }: Request): Promise<void> {
-  const { container, iis } = options;
-  const hasOtherSites = !iis && batch.environment.host !== undefined;
-  const allSites = { ...options, iis: true, sites: undefined, onNotice: undefined };
+  const { container, iis, exclude } = options;
+  const hasOtherSites = (!iis || exclude !== undefined) && batch.environment.host !== undefined;
+  const allSites = { ...options, iis: true, sites: undefined, exclude: undefined, onNotice: undefined };
   const others = hasOtherSites ? attempt(() => new Batch([], allSites, findContainerName.files)) : undefined;
   const reports = [
     ...(await batch.runSilently(findContainerName, container)),

@@ -3,17 +3,18 @@ import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
 import type { FileReport } from "../../batch/plan-file.js";
 import { distinct, type Finding, wordFinding } from "../../check/finding.js";
 import { advise } from "../../check/remedy.js";
-import { pathWord } from "../../errors.js";
+import { pathWord, withPlace } from "../../errors.js";
 import { RsaKey } from "../../keys/rsa-key.js";
 import { addressOf } from "../../load/level.js";
 import { check } from "../../operations/check.js";
 import { secure, type Secured, type SecureInput } from "../../operations/secure.js";
 import type { SecuredContainer, SecuredFile, SecureResult } from "../../results.js";
-import { Batch, type JointPlan, type Planner } from "../batch.js";
+import type { Batch, JointPlan, Planner } from "../batch.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
 import type { Paths, SecureOptions } from "../options.js";
 import { accountsToCheck, mentionTextSearches } from "../sections/check.js";
+import { withBatch } from "../with-batch.js";
 import {
   type AskBackupPassphrase,
   createContainer,
@@ -88,34 +89,17 @@ interface CommandLine {
   readonly keyFile?: string | undefined;
 }
 
-/** @internal */
-export async function secureAsking(
-  paths: Paths,
-  given: SecureOptions<SecuredFile>,
-  { ask, keyFile }: CommandLine = {},
+async function secureAndCheck(
+  request: Request,
+  paths: readonly string[],
+  keyFile: string | undefined,
 ): Promise<SecureResult> {
-  const options = expectOnlyOptions(given, {
-    ...CHANGE,
-    container: TEXT,
-    backup: TEXT,
-    passphrase: TEXT,
-    cipher: CIPHER,
-  });
-  const named = [paths].flat();
-  const protection = {
-    container: expectString(options.container, "the option container"),
-    cipher: options.cipher ?? "aes256",
-  };
-  named.forEach(refuseStandardInput);
-  const batch = new Batch(
-    paths,
-    { ...options, grant: options.iis === true || Boolean(options.sites?.length) },
-    secure.files,
-  );
+  const { batch, options } = request;
+  const protection = { container: options.container, cipher: options.cipher ?? "aes256" };
   // With a supplied key, the files are meant for another machine.
   const runsHere = isWindowsStore(options.keyStore) && !batch.environment.suppliedKey();
   const readers = batch.access ?? (runsHere ? { grant: false, usesWindowsStore: true } : undefined);
-  const { container, reports } = await encryptAll({ batch, options, ask }, { ...protection, readers });
+  const { container, reports } = await encryptAll(request, { ...protection, readers });
 
   const canDecrypt = container?.private ?? true;
   const accounts = accountsToCheck(batch, { ...options, canDecrypt });
@@ -126,6 +110,9 @@ export async function secureAsking(
   const findings = distinct(
     checked.flatMap(({ path, output }) => withRefusals(output?.findings ?? [], byPath.get(path))),
   );
+  for (const one of request.countsWarnings ? findings : []) {
+    if (one.severity === "warning") batch.notify(withPlace(one, one.message));
+  }
   // A file that only the check could not read.
   const error = checked.find(
     (one) => one.error && !byPath.get(one.path)?.error && !batch.targets.unloaded.has(one.path),
@@ -142,8 +129,30 @@ export async function secureAsking(
     container,
     findings: findings.map(wordFinding),
     testedDecryption: canDecrypt && !result.stopped,
-    undo: undoCommands(named, options, reports).map((command) => command + keyFlag),
+    undo: undoCommands(paths, options, reports).map((command) => command + keyFlag),
   };
+}
+
+/** @internal */
+export async function secureAsking(
+  paths: Paths,
+  given: SecureOptions<SecuredFile>,
+  { ask, keyFile }: CommandLine = {},
+): Promise<SecureResult> {
+  const checked = expectOnlyOptions(given, {
+    ...CHANGE,
+    container: TEXT,
+    backup: TEXT,
+    passphrase: TEXT,
+    cipher: CIPHER,
+  });
+  expectString(checked.container, "the option container");
+  const named = [paths].flat();
+  named.forEach(refuseStandardInput);
+  const grant = checked.grant === true || checked.iis === true || Boolean(checked.sites?.length);
+  return withBatch(paths, { ...checked, grant }, secure.files, (batch: Batch<SecuredFile>, options) =>
+    secureAndCheck({ batch, options, ask, countsWarnings: checked.strict === true }, named, keyFile),
+  );
 }
 
 /**

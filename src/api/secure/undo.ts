@@ -19,12 +19,12 @@ function commandsFor({ file, output }: FileReport<Secured>): string[] {
 
 export function undoCommands(
   paths: readonly string[],
-  { recursive, iis, sites = [] }: SearchOptions<never>,
+  { recursive, iis, sites = [], exclude }: SearchOptions<never>,
   reports: readonly FileReport<Secured>[],
 ): string[] {
   const changed = reports.filter((report) => report.changed);
   if (changed.length === 0) return [];
-  if (reports.some(({ output }) => output?.hadCiphertext)) return changed.flatMap(commandsFor);
+  if (exclude?.length || reports.some(({ output }) => output?.hadCiphertext)) return changed.flatMap(commandsFor);
   const search = [
     ...(recursive && paths.length > 0 ? ["-r", ...paths.map(pathWord)] : []),
     ...(iis ? ["--iis"] : []),

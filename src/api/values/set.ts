@@ -7,12 +7,13 @@ import { CONFIG_LIMIT } from "../../limits.js";
 import { set } from "../../operations/index.js";
 import type { FilesResult, FilledFile } from "../../results.js";
 import { decodeValidText } from "../../xml/encoding.js";
-import { Batch } from "../batch.js";
-import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, RUN } from "../option-checks.js";
+import type { Batch } from "../batch.js";
+import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, WRITE } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
+import { withBatch } from "../with-batch.js";
 import { assignmentsInEnvironment } from "./environment.js";
 
-const SET: OptionTypes = { ...RUN, ...PROTECT, location: TEXT, encrypt: SWITCH, dryRun: SWITCH, fromEnv: TEXT };
+const SET: OptionTypes = { ...WRITE, ...PROTECT, location: TEXT, encrypt: SWITCH, fromEnv: TEXT };
 
 type Scalar = string | number | boolean;
 type NotPlainObject = readonly unknown[] | ((...args: never[]) => unknown);
@@ -36,12 +37,13 @@ export async function changeValues(
   const { location, encrypt, provider, container, cipher } = checked;
   refuseUnusedProtectOptions(checked);
   refuseStandardInput(expectString(path, "a path"));
-  const batch = new Batch(path, checked, set.files);
-  if (assignments.length === 0)
-    batch.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
-  const input = { assignments, source, location, encrypt: encrypt ? { provider, container, cipher } : undefined };
-  await batch.run(set, input, (output) => ({ sections: output?.sections ?? [], values: output?.values ?? [] }));
-  return batch.result();
+  return withBatch(path, checked, set.files, async (batch: Batch<FilledFile>) => {
+    if (assignments.length === 0)
+      batch.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
+    const input = { assignments, source, location, encrypt: encrypt ? { provider, container, cipher } : undefined };
+    await batch.run(set, input, (output) => ({ sections: output?.sections ?? [], values: output?.values ?? [] }));
+    return batch.result();
+  });
 }
 
 /**

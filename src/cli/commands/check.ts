@@ -41,7 +41,7 @@ async function check(printer: Printer, paths: string[], options: Options, versio
       `${count(checked, "file")} checked: ${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
     );
   }
-  if (errors > 0) process.exitCode ??= ExitCode.found;
+  if (!result.ok) process.exitCode ??= ExitCode.found;
 }
 
 export function defineCheck(program: Command, printer: Printer): void {
@@ -58,6 +58,7 @@ export function defineCheck(program: Command, printer: Printer): void {
         "--disclosed-keys <csv>",
         "look for each machineKey in this copy of Microsoft's list of disclosed keys (default: this check is skipped)",
       ),
+      option.strict("exit with 3 for a warning too"),
       new Option("--sarif", "print the findings as SARIF 2.1.0").conflicts("json"),
       option.json("the findings"),
     ],

@@ -8,6 +8,7 @@ import {
   searchFlags,
   sectionOptionsOf,
   type SharedOptions,
+  writeFlags,
 } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
@@ -25,7 +26,7 @@ export function defineDecrypt(program: Command, printer: Printer): void {
       option.output("change the file itself"),
       option.forceOutput(),
       ...searchFlags(),
-      option.dryRun(),
+      ...writeFlags(),
     ],
     changes: true,
   })

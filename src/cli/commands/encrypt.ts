@@ -9,6 +9,7 @@ import {
   searchFlags,
   sectionOptionsOf,
   type SharedOptions,
+  writeFlags,
 } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { reportFiles, sectionReport, type Shared } from "../output/report.js";
@@ -30,7 +31,7 @@ export function defineEncrypt(program: Command, printer: Printer): void {
       option.forceOutput(),
       ...searchFlags(),
       option.grant(),
-      option.dryRun(),
+      ...writeFlags(),
     ],
     changes: true,
   })

@@ -4,7 +4,16 @@ import { compareMachineKeys } from "../../api/machine-keys/compare.js";
 import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/machine-keys/generate.js";
 import { rotateMachineKeys } from "../../api/machine-keys/rotate.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
-import { addCommand, addCommandGroup, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
+import {
+  addCommand,
+  addCommandGroup,
+  option,
+  PATHS,
+  pick,
+  searchFlags,
+  type SharedOptions,
+  writeFlags,
+} from "../options.js";
 import { count, printable } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { reportFiles, sectionReport, type Shared } from "../output/report.js";
@@ -121,9 +130,8 @@ export function defineMachineKey(program: Command, printer: Printer): void {
       option.container(),
       option.cipher(),
       option.key("decrypt and encrypt the section with the RSA key in this file"),
-      option.recursive("the root configuration file of each application"),
-      option.site(),
-      option.dryRun(),
+      ...searchFlags("the root configuration file of each application"),
+      ...writeFlags(),
     ],
     changes: true,
   })
@@ -151,7 +159,7 @@ export function defineMachineKey(program: Command, printer: Printer): void {
       option.cipher(),
       option.key("decrypt and encrypt the sections with the RSA key in this file"),
       ...searchFlags("web.config, its transforms, and rsreportserver.config"),
-      option.dryRun(),
+      ...writeFlags(),
     ],
     changes: true,
   })

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
-import { rotateFiles } from "../../api/sections/rotate.js";
-import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
+import { describeLeft, rotateFiles } from "../../api/sections/rotate.js";
+import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
 import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";
@@ -30,8 +30,8 @@ async function rotate(printer: Printer, paths: string[], options: Options): Prom
   if (foundNoSections(result)) printer.status("nothing to rotate: no protected section was found");
   const { files, stillNeedOldKey, stopped } = result;
   // If there is only one file, its error already says this.
-  if (stopped || (files.length === 1 && files[0]?.error && stillNeedOldKey.length === 1)) return;
-  for (const path of stillNeedOldKey) printer.warn(`${path} was not rotated, and may still need the old key`);
+  if (stopped || options.strict || (files.length === 1 && files[0]?.error && stillNeedOldKey.length === 1)) return;
+  for (const path of stillNeedOldKey) printer.warn(describeLeft(path));
 }
 
 export function defineRotate(program: Command, printer: Printer): void {
@@ -54,7 +54,7 @@ export function defineRotate(program: Command, printer: Printer): void {
       option.cipher("each section keeps its cipher"),
       ...searchFlags("*.config files"),
       option.grant(),
-      option.dryRun(),
+      ...writeFlags(),
     ],
     changes: true,
   })

@@ -3,7 +3,7 @@ import { isSecret, secureAsking } from "../../api/secure/secure.js";
 import { shellWord, withPlace } from "../../errors.js";
 import type { SecuredFile, SecureResult } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addCommand, option, pick, searchFlags, type SharedOptions } from "../options.js";
+import { addCommand, option, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import { count, describeFinding, describeGrant, describeSection, sectionLabel } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { reportFiles, type Shared } from "../output/report.js";
@@ -107,7 +107,7 @@ async function secure(printer: Printer, paths: string[], options: Options): Prom
     },
   );
   if (!result.ok) process.exitCode ??= ExitCode.found;
-  if (printer.printsJsonResult || result.stopped) return;
+  if (printer.printsJsonResult || result.stopped || result.error?.code === "STRICT_WARNING") return;
   try {
     printer.lines(result.findings.flatMap(describeFinding));
   } finally {
@@ -137,7 +137,7 @@ export function defineSecure(program: Command, printer: Printer): void {
       option.cipher("aes256"),
       option.key("encrypt with the key in this file; a public key is enough"),
       ...searchFlags("*.config files"),
-      option.dryRun(),
+      ...writeFlags(),
     ],
     changes: true,
   })

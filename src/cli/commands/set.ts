@@ -5,7 +5,7 @@ import { changeValues, readText, setValues } from "../../api/values/set.js";
 import { ConfigSealError, withPlace } from "../../errors.js";
 import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
 import { hideArguments } from "../arguments/secrets.js";
-import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions } from "../options.js";
+import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions, writeFlags } from "../options.js";
 import { describeSection, sectionLabel } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
 import { reportFiles, type Shared } from "../output/report.js";
@@ -112,7 +112,7 @@ export function defineSet(program: Command, printer: Printer): void {
       option.provider(),
       option.container(),
       option.cipher(),
-      option.dryRun(),
+      ...writeFlags(),
     ],
     changes: true,
   })
@@ -162,7 +162,7 @@ export function defineUnset(program: Command, printer: Printer): void {
     summary: "Remove one value",
     details: "An encrypted section stays encrypted.",
     example: "unset site appSettings SmtpPassword",
-    options: [option.location(), option.key("decrypt and encrypt with the private key in this file"), option.dryRun()],
+    options: [option.location(), option.key("decrypt and encrypt with the private key in this file"), ...writeFlags()],
     changes: true,
   })
     .argument(...PATH_TO_CHANGE)

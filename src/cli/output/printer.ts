@@ -25,6 +25,7 @@ export class Printer {
   printsJsonResult = false;
   /** Each warning and error is a line of JSON, for programs that call the commands that only read. */
   readonly logsJson = isSet(process.env.CONFIGSEAL_JSON_ERRORS);
+  hasWarned = false;
   private readonly stackTraces = isSet(process.env.CONFIGSEAL_DEBUG) ? new StackTraces() : undefined;
   private readonly warningsForResult: string[] = [];
   private isStdoutClosed = false;
@@ -55,6 +56,7 @@ export class Printer {
 
   /** An arrow function, so that it can be passed as `onNotice`. */
   readonly warn = (message: string): void => {
+    this.hasWarned = true;
     if (this.printsJsonResult) this.warningsForResult.push(message);
     else writeStderr(this.formatWarning(message));
   };

@@ -1,5 +1,6 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
 import type { ChangeOptions } from "../../api/options.js";
+import { strictError } from "../../errors.js";
 import type { ChangedFile, FileResult, FilesResult } from "../../types.js";
 import { batchOptionsOf, isSearch, type SharedOptions } from "../options.js";
 import { count, describeGrant, describeSection } from "./format.js";
@@ -26,6 +27,7 @@ function printTotals(
   { linesOf }: ReportOptions<never>,
 ): void {
   const { files, remaining } = result;
+  if (result.error?.code === "STRICT_WARNING") return;
   if (!isSearch(flags) && files.length + remaining <= 1) return;
   const failed = files.filter(({ error }) => error).length;
   const changed = files.filter((file) => file.changed && !file.error).length;
@@ -40,6 +42,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   operation: (shared: Shared) => Promise<Outcome>,
   options: ReportOptions<Outcome["files"][number]> = {},
 ): Promise<Outcome> {
+  if (flags.strict && printer.hasWarned) throw strictError("nothing was done");
   const progress = new ProgressBar(printer.isQuiet);
   const lateWarnings: string[] = [];
   // A warning arrives twice: as a notice, and in its file's result. Either can come first.
@@ -101,6 +104,6 @@ export function sectionReport({ dryRun }: SharedOptions): ReportOptions<ChangedF
   };
 }
 
-export function foundNoSections({ files }: FilesResult<ChangedFile>): boolean {
-  return files.every(({ sections, error, changed }) => sections.length === 0 && !error && !changed);
+export function foundNoSections({ files, error }: FilesResult<ChangedFile>): boolean {
+  return !error && files.every(({ sections, error, changed }) => sections.length === 0 && !error && !changed);
 }
