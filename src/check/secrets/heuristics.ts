@@ -1,4 +1,7 @@
 // Decides from a name and a value whether the value is a secret.
+import { allKeywords, type Keyword, keywordsAt, SECRET_KEYWORD } from "../../load/connection-strings/keywords.js";
+import { loginsInUrls, parametersIn, shortLoginIn } from "../../load/connection-strings/logins.js";
+import { findKeywords, keywordsIn } from "../../load/connection-strings/read.js";
 import { isMasked, isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { isPlainWords, isSequence, looksGenerated, looksLikePassword, wordsOf } from "./words.js";
 
@@ -58,12 +61,12 @@ const PUBLIC_KEY_KINDS = new Set(
   ),
 );
 
-const CONNECTION_SECRET =
-  /(?:^|[;,"'\s])([\w.]{0,30}(?:password|secret|(?:access|account|api|app|application|auth|secret|shared) ?key)|pass|passwd|pwd|psw|sharedaccesssignature|sharedsecretvalue|(?:access|auth|api)?_?token)\s{0,20}=\s{0,20}("[^"]*"|'[^']*'|[^;]*)/gi;
-const URL_PASSWORD =
-  /:\/\/([^\s/:@]{0,200}):([^\s/@]{1,500})@|[?&](?:(?:password|pass|pwd|sig|client_secret|api_?key|access_token)=([^&\s]+)|(?:(?:app|auth)?_?key|(?:app)?secret|token|code)=([^&\s]+))/gi;
-const CONNECTION_USER = /(?:^|[;"\s])(?:user(?: ?id| ?name)?|uid) ?=([^;]{0,200})/i;
-const CONNECTION_SERVER = /(?:^|[;"\s])(?:server|data source|host) ?= ?(?:tcp:)?([^;,:\\]{0,200})/i;
+const CONNECTION_SECRET = new RegExp(`(?:^|[;,"'\\s])(${SECRET_KEYWORD.source})\\s{0,20}=`, "gi");
+const CONNECTION_USER = /(?:^|[;"\s])(user(?: ?id| ?name)?|uid) ?=/gi;
+const CONNECTION_SERVER = /(?:^|[;"\s])(server|data source|host) ?=/gi;
+const PASSWORD_PARAMETER = /^(?:password|pass|pwd|sig|client_secret|api_?key|access_token)$/i;
+/** These hold a secret only if it looks generated. */
+const KEY_PARAMETER = /^(?:(?:app|auth)?_?key|(?:app)?secret|token|code)$/i;
 
 /** "Password: Tulip7", or "the login is admin/tulip". The second needs a common user name, or it could be a path. */
 const PASSWORD_IN_COMMENT = /\b(?:password|pwd|contrase[nñ]a|senha)(?: is | ?[:=] ?)["']?([^\s"';,]{4,100})/gi;
@@ -117,12 +120,27 @@ function isHttpCredential(text: string): boolean {
     : !isTemplateLogin(user.slice(0, 200), password);
 }
 
+/** Such as `host:port:user:password`. Other lists have that shape too, so the host or the password must look like one. */
+function isShortLogin(text: string): boolean {
+  const login = shortLoginIn(text);
+  if (login.length === 0) return false;
+  const [server = "", user, password = ""] = ["Server", "User", "Password"].map((name) => valueAt(login, name));
+  if (!/[A-Za-z]/.test(password) || SWITCH.test(password) || NOT_A_SECRET.test(password)) return false;
+  if (isPlaceholder(password) || isTemplateLogin(user, password) || /^(?:pass|password)$/i.test(password)) return false;
+  const isHost = /^(?:localhost|(?:\d+\.){3}\d+|[\w.-]+\.[a-z]+)\W/i.test(server);
+  return isHost || (/\d/.test(password) && /[g-z]/i.test(password) && password.length >= 8);
+}
+
+function valueAt(keywords: readonly Keyword[], name: string): string | undefined {
+  return keywordsAt(keywords, [name])[0]?.value;
+}
+
 /** `name` is that of an entry, as in `appSettings`. */
 export function isSecretSetting(name: string, value: string): boolean {
   if (value === "") return false;
   if (KNOWN_SECRET.test(value)) return !isMasked(value);
   const text = value.trim();
-  if (isHttpCredential(text)) return true;
+  if (isHttpCredential(text) || isShortLogin(text)) return true;
   if (!MAY_NAME_SECRET.test(name)) return false;
   const all = wordsOfName(name);
   const words = all.filter((word) => !/^\d/.test(word));
@@ -150,31 +168,47 @@ export function isSecretField(name: string, value: string): boolean {
 
 export function hasConnectionSecret(value: string): boolean {
   if (!value.includes("=") && !value.includes("@")) return false;
-  return hasSecretKeyword(value) || (/[?&@]/.test(value) && hasUrlSecret(value));
+  if (/[?&@]/.test(value) && hasUrlSecret(value)) return true;
+  if (value.search(CONNECTION_SECRET) < 0) return false;
+  if (hasSecretKeyword(value)) return true;
+  // In a nested string, the quotes around a password may be written twice.
+  const nested = /""|''/.test(value) ? allKeywords(keywordsIn(value)).filter(({ inner }) => inner.length > 0) : [];
+  return nested.some((keyword) => hasSecretKeyword(keyword.value));
 }
 
-function hasSecretKeyword(value: string): boolean {
-  if (value.search(CONNECTION_SECRET) < 0) return false;
-  const user = CONNECTION_USER.exec(value)?.[1]?.trim();
-  const server = CONNECTION_SERVER.exec(value)?.[1]?.trim();
-  for (const [, keyword, written = ""] of value.matchAll(CONNECTION_SECRET)) {
+/** The text may be a line of a comment, so the keywords are looked for anywhere in it. */
+function hasSecretKeyword(text: string): boolean {
+  const [user] = findKeywords(text, CONNECTION_USER);
+  const [server] = findKeywords(text, CONNECTION_SERVER);
+  const host = /^(?:tcp:)?([^,:\\]{0,200})/i.exec(server?.value ?? "")?.[1]?.trim();
+  for (const { name, value } of findKeywords(text, CONNECTION_SECRET)) {
     // The next option of a Redis string, or the closing quote of an Entity Framework one, may follow the value.
-    const secret = written
+    const secret = value
       .replace(/,\w+=[^]*/, "")
       .trim()
       .replace(/^["']|["']$/g, "");
-    if (/^(?:true|false)$/i.test(secret) || isTemplateLogin(user, secret, server)) continue;
-    if (!isPlaceholder(secret, keyword)) return true;
+    if (/^(?:true|false)$/i.test(secret) || isTemplateLogin(user?.value.slice(0, 200), secret, host)) continue;
+    if (!isPlaceholder(secret, name)) return true;
   }
   return false;
 }
 
-function hasUrlSecret(value: string): boolean {
-  return Array.from(value.matchAll(URL_PASSWORD)).some(([, login, password, parameter, key]) => {
-    if (key !== undefined) return looksGenerated(key) && !RECORD_ID.test(key);
-    const secret = password ?? parameter ?? "";
-    return !/^(?:password|pass)$/i.test(secret) && !isTemplateLogin(login, secret) && !isPlaceholder(secret);
-  });
+function hasUrlSecret(text: string): boolean {
+  // A placeholder is recognized as it is written, before any % is decoded.
+  const written = ({ start, end }: Keyword): string => text.slice(start, end);
+  const isPassword = (secret: string, user?: string): boolean =>
+    !/^(?:password|pass)$/i.test(secret) && !isTemplateLogin(user, secret) && !isPlaceholder(secret);
+  const isKey = (key: string): boolean => looksGenerated(key) && !RECORD_ID.test(key);
+  return (
+    loginsInUrls(text).some(
+      (one) => one.name === "Password" && isPassword(written(one), valueAt(one.siblings, "User")),
+    ) ||
+    parametersIn(text).some((one) =>
+      PASSWORD_PARAMETER.test(one.name)
+        ? isPassword(written(one))
+        : KEY_PARAMETER.test(one.name) && isKey(written(one)),
+    )
+  );
 }
 
 /** Most comments about a password do not give it. So a password without a digit counts only after a user name. */
