@@ -32,7 +32,7 @@ function editing(plan, files = { "web.config": ENCRYPTED }) {
 
 test("only the section that changed is encrypted again, with its own algorithms", () => {
   const { box, edit, seen, leftovers } = editing([[{ from: "dark", to: "light" }]]);
-  expect(edit().code).toBe(0);
+  expect(edit()).toMatchObject({ code: 0, err: expect.not.stringContaining("warning") });
   expect(seen()).toEqual([{ text: SITE, modes: isPosix ? [0o600, 0o700] : expect.anything() }]);
   expect(decrypted(box.read("web.config"))).toBe(SITE.replace("dark", "light"));
   expect(sectionOf(box.read("web.config"), "connectionStrings")).toBe(sectionOf(ENCRYPTED, "connectionStrings"));
@@ -40,9 +40,12 @@ test("only the section that changed is encrypted again, with its own algorithms"
   expect(leftovers()).toEqual([]);
 });
 
-test("without a change nothing is written", () => {
+test("without a change nothing is written, and an editor that does not wait is named", () => {
   const { box, edit } = editing([]);
-  expect([edit().err, box.read("web.config")]).toEqual(["web.config: no changes\n", ENCRYPTED]);
+  expect([edit().err, box.read("web.config")]).toEqual([
+    expect.stringMatching(/returned at once.*--wait"\nweb.config: no changes\n$/),
+    ENCRYPTED,
+  ]);
 });
 
 test("malformed XML goes back to the editor, with the edit still there", () => {

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { configuration, CONNECTION, CONNECTIONS, encrypted, key, settings } from "../support/samples.js";
 import { isPosix, ROOT, sandbox, until } from "../support/sandbox.js";
@@ -31,6 +31,15 @@ test("its exit code is passed on, and a missing command is named", () => {
     code: 1,
     err: expect.stringContaining("cannot run ./no-such-program: not found"),
   });
+});
+
+test("a setting that hides the program is named, and so is a batch file", () => {
+  const box = sandbox({ "web.config": configuration(settings({ PATH: "uploads" })), "migrate.cmd": "" });
+  const env = { PATH: dirname(process.execPath) };
+  const errorOf = (program) => box.run(["exec", ".", "--", program], { env }).err;
+  expect(errorOf("node")).toMatch(/the app setting "PATH" replaces the variable PATH.*\n.*give its full path/);
+  expect(errorOf("no-such-program")).toContain("no-such-program: not found");
+  expect(errorOf("./migrate.cmd")).toMatch(/it is a batch file.*\n.*cmd \/c/);
 });
 
 test.runIf(isPosix)("signals pass in both directions", async () => {

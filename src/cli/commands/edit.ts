@@ -13,6 +13,10 @@ import { askHidden, suppliedKeyOf } from "../prompts.js";
 
 /** If the editor is a script, it could make new mistakes for ever. */
 const MAX_ROUNDS_WITHOUT_TERMINAL = 10;
+/** Nobody opens and closes an editor this quickly. One that hands the file to a running window does. */
+const AT_ONCE_MS = 3000;
+const DID_NOT_WAIT =
+  'the editor returned at once; if it is still open, close the file without saving, and set EDITOR to a command that waits, such as "code --wait"';
 
 /** Goes back to the editor after each mistake, until the draft is valid or the user does not change it. */
 async function editUntilValid(printer: Printer, draft: Draft, edit: () => Promise<void>): Promise<void> {
@@ -46,8 +50,11 @@ async function edit(printer: Printer, path: string, options: SharedOptions): Pro
   }
   const draft = (open.draft = new Draft(path, { key, onNotice: printer.warn }));
   let file: ChangedFile;
+  let didNotWait: boolean;
+  const started = performance.now();
   try {
     await editUntilValid(printer, draft, () => runEditor(draft.path, (editor) => (open.editor = editor)));
+    didNotWait = !draft.hasEdits && performance.now() - started < AT_ONCE_MS;
     file = await draft.save();
   } catch (error) {
     const kept = `your edits are kept, decrypted, in ${draft.path}; delete its folder when you no longer need them`;
@@ -57,6 +64,7 @@ async function edit(printer: Printer, path: string, options: SharedOptions): Pro
     throw error;
   }
   draft.remove();
+  if (didNotWait) printer.warn(DID_NOT_WAIT);
   const result: FilesResult<ChangedFile> = {
     ok: true,
     changed: file.changed,

@@ -1,6 +1,9 @@
 import type { ChildProcess } from "node:child_process";
+import { existsSync } from "node:fs";
+import { basename, delimiter, join } from "node:path";
 import type { Command } from "commander";
 import { readVariables } from "../../api/values/read.js";
+import { ConfigSealError, shellWord } from "../../errors.js";
 import { isHelpFlag, mayMeanHelp } from "../arguments/mistakes.js";
 import { refuseSecrets } from "../arguments/secrets.js";
 import { exitBySignal, STOP_SIGNALS, waitForExit } from "../child-process.js";
@@ -34,6 +37,32 @@ function environmentWith(variables: readonly [string, string][]): NodeJS.Process
   ]);
 }
 
+/** Where this process would find the program, with one of these endings added to its name. */
+function findProgram(file: string, endings: readonly string[]): string | undefined {
+  const folders =
+    basename(file) === file ? [...(isWindows ? [""] : []), ...(process.env.PATH?.split(delimiter) ?? [])] : [""];
+  return folders
+    .flatMap((folder) => endings.map((ending) => join(folder, file + ending)))
+    .find((path) => existsSync(path));
+}
+
+/** Why a program that exists did not start, if that is known. */
+function causeOfFailure(file: string, variables: readonly [string, string][]): ConfigSealError | undefined {
+  const failure = (cause: string, hint: string): ConfigSealError =>
+    new ConfigSealError("COMMAND_FAILED", `cannot run ${file}: ${cause}`, { hint });
+  const program = findProgram(file, isWindows ? [".com", ".exe", ".bat", ".cmd", ""] : [""]);
+  if (program === undefined) return undefined;
+  if (/\.(?:bat|cmd)$/i.test(program)) {
+    return failure("it is a batch file, which only cmd.exe can run", `after --, write: cmd /c ${shellWord(file)}`);
+  }
+  const [setting] = variables.find(([name]) => (isWindows ? name.toUpperCase() : name) === "PATH") ?? [];
+  if (setting === undefined || basename(file) !== file) return undefined;
+  return failure(
+    `the app setting "${setting}" replaces the variable PATH, so the program is not found`,
+    `give its full path: ${shellWord(program)}`,
+  );
+}
+
 async function exec(
   printer: Printer,
   path: string,
@@ -60,7 +89,9 @@ async function exec(
   const end = await waitForExit(
     () => (child = spawn(file, parameters, { env: environmentWith(variables), stdio: "inherit" })),
     file,
-  );
+  ).catch((error: unknown) => {
+    throw causeOfFailure(file, variables) ?? error;
+  });
   if (typeof end === "string") exitBySignal(end);
   process.exitCode = end;
 }
