@@ -24,7 +24,19 @@ const deferChildProcess = {
   },
 };
 
+/** The main file of jsonc-parser passes require around, so a bundler cannot see what it loads. */
+const jsoncAsModule = {
+  name: "jsonc-as-module",
+  setup(bundler) {
+    if (bundler.initialOptions.external?.includes("jsonc-parser")) return;
+    bundler.onResolve({ filter: /^jsonc-parser$/ }, ({ kind, resolveDir }) =>
+      bundler.resolve("jsonc-parser/lib/esm/main.js", { kind, resolveDir }),
+    );
+  },
+};
+
 export const common = {
+  plugins: [jsoncAsModule],
   bundle: true,
   platform: "node",
   target: "node20",
@@ -43,7 +55,7 @@ export const cli = {
   // Names are not shortened, so that the stack of an internal error can be read, also in the executable.
   minifySyntax: true,
   minifyWhitespace: true,
-  plugins: [deferChildProcess],
+  plugins: [...common.plugins, deferChildProcess],
 };
 
 /** The notices that the licences of the bundled packages ask for. */

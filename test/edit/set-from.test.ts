@@ -239,3 +239,72 @@ test("an empty CONFIGSEAL_KEY is named when the container is missing", () => {
   });
   expect([code, err]).toEqual([1, expect.stringContaining("CONFIGSEAL_KEY is empty")]);
 });
+
+const typed = (...classes) => [
+  `<configSections><sectionGroup name="applicationSettings">${classes.map((name) => `<section name="${name}" type="System.Configuration.ClientSettingsSection, System" />`).join("")}</sectionGroup></configSections>`,
+  `<applicationSettings>${classes.map((name) => `<${name}><setting name="Url" serializeAs="String"><value>old</value></setting></${name}>`).join("")}</applicationSettings>`,
+];
+
+test("a name reaches a typed setting, and no appSettings is invented", async () => {
+  const xml = configuration(...typed("Shop.Settings"));
+  for (const { box, warnings } of [await set(xml, { Url: "new" }), await fromEnv(xml, { CSTEST_URL: "new" })]) {
+    expect([box.read("web.config"), warnings]).toEqual([xml.replace("old", "new"), []]);
+  }
+});
+
+test("a typed setting that two sections have needs its section's name", async () => {
+  const xml = configuration(...typed("Shop.Settings", "Mail.Settings"));
+  expect((await set(xml, { Url: "new" })).error.hint).toContain("Shop_Settings__Url");
+  const { box } = await fromEnv(xml, { CSTEST_Shop_Settings__Url: "new" });
+  expect(box.read("web.config")).toBe(xml.replace("old", "new"));
+});
+
+test("a typed setting that keeps its value, or cannot be opened, gets a warning", async () => {
+  const both = await set(configuration(...typed("S"), settings({ Url: "old" })), { Url: "new" });
+  expect([both.setting("Url"), both.warnings]).toEqual(["new", [expect.stringContaining("keeps its value")]]);
+  const closed = encrypted(configuration(...typed("S")), "applicationSettings/S");
+  expect((await set(closed, { Url: "new" }, { key: publicKey })).warnings).toEqual([
+    expect.stringContaining("cannot be opened"),
+  ]);
+});
+
+test.each([
+  { ConnectionStrings__Main_ProviderName: "P", ConnectionStrings__New: "n", ConnectionStrings__New_ProviderName: "Q" },
+  { ConnectionStrings: { "New/providerName": "Q", New: "n", Main_ProviderName: "P" } },
+])("%j sets the providers of an old and a new connection string", async (values) => {
+  const { db, warnings, box } = await set(PROTECTED, values);
+  expect([db("Main/providerName"), db("New/providerName"), warnings]).toEqual(["P", "Q", []]);
+  expect(valuesOf(box).ConnectionStrings).toEqual({ Main: CONNECTION, New: "n" });
+});
+
+test("a provider without its connection string is refused", async () => {
+  const { error, changed } = await fromEnv(SITE, { CSTEST_ConnectionStrings__Mian_ProviderName: "P" });
+  expect([error.hint, changed]).toEqual([expect.stringContaining("these names exist: Main"), false]);
+});
+
+test("a new connection string without its neighbours' providerName gets a warning", async () => {
+  const values = { ConnectionStrings: { Main: "a", New: "b" } };
+  const { warnings } = await set(SITE.replace('name="Main"', 'name="Main" providerName="P"'), values);
+  expect(warnings).toEqual([expect.stringContaining('"New" has no providerName')]);
+  expect((await set(SITE, values)).warnings).toEqual([]);
+});
+
+test.each([
+  ["light\n", "has a line end"],
+  ["li\r\nght", "has a line end"],
+  ["a=&quot;b&quot;", "an XML escape"],
+  ["$(Theme)", "was not replaced"],
+  ["#{Theme}", "still holds a deployment token"],
+  ["-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n", undefined],
+  ["<b>Fish &amp; chips</b>", undefined],
+  ["a&b;c", undefined],
+  ["%TEMP%", undefined],
+])("the variable %j: %s", async (value, warning) => {
+  const { warnings, setting } = await fromEnv(SITE, { CSTEST_Theme: value });
+  expect([setting("Theme"), warnings]).toEqual([value, warning ? [expect.stringContaining(warning)] : []]);
+});
+
+test("a token that is left in another section gets a warning", async () => {
+  const { warnings } = await set(SITE.replace("dark", "#{Theme}"), { ConnectionStrings__Main: "a" }, { encrypt: true });
+  expect(warnings).toEqual([expect.stringContaining('appSettings still holds a deployment token (#{...} in "Theme")')]);
+});

@@ -41,7 +41,7 @@ test("damaged JSON is refused without its secret, or read as JSON.parse reads it
     const { value: assignments, error } = outcomeOf(() => assignmentsIn(json));
     seen.add(error?.code ?? "read");
     if (error) return void expect(error.message).not.toContain(SECRET);
-    const { ConnectionStrings = {}, ...settings } = JSON.parse(json);
+    const { ConnectionStrings = {}, ...settings } = JSON.parse(json.replace(/,(?= *\}[ ,}]*$)/g, ""));
     expect(assignments).toHaveLength(Object.keys(settings).length + Object.keys(ConnectionStrings).length);
     for (const { section, name, value } of assignments) {
       const parsed = (section === "appSettings" ? settings : ConnectionStrings)[name];
@@ -63,7 +63,23 @@ test.each(["[", '{"a":', "[{}],"])("20 MB of %s is refused in one line, with lit
   const { code, err } = box.run(["set", ".", "--from", "values.json"], {
     env: { NODE_OPTIONS: "--max-old-space-size=100" },
   });
-  expect(err).toMatch(/^configseal: the JSON has more than 1000 objects and arrays\n {2}hint: .*\n$/);
+  expect(err).toMatch(/^configseal: values.json:1: the value.*\n {2}hint: .*\n$/);
   expect(code).toBe(1);
   expect(box.read("web.config")).toBe(SITE);
+});
+
+test("comments and a trailing comma are accepted, as in appsettings.json", () => {
+  const json = '// first\n{ "Url": "http://a/*b*/", /* why */ "ConnectionStrings": { "Main": "x", }, }';
+  expect(assignmentsIn(json).map(({ value }) => value)).toEqual(["http://a/*b*/", "x"]);
+});
+
+test.each([
+  [`{\n"A": "${SECRET}"\n"B": 1}`, 3, "a comma is missing"],
+  [`{\r\n"A": "C:\\${SECRET}"}`, 2, "a backslash must be written twice"],
+  [`{\n\n"A": ${SECRET}}`, 3, "not well-formed"],
+  ['{\n"A": null}', 2, "is not text"],
+  ['{"A": 1,\n"A": 2}', 2, "twice"],
+  ["// nothing", 1, "not well-formed"],
+])("the fault in %j is on line %i", (json, line, reason) => {
+  expect(failure(() => assignmentsIn(json))).toMatchObject({ line, reason: expect.stringContaining(reason) });
 });

@@ -2,7 +2,7 @@
 import type { Config } from "../../edit/config.js";
 import { openInput } from "../../edit/open.js";
 import { ConfigSection } from "../../edit/section.js";
-import { allValues, entryAt, getValue } from "../../edit/values/values.js";
+import { allValues, entryAt, getValue, hintForMiss } from "../../edit/values/values.js";
 import { connectionVariable, shellName } from "../../edit/values/variable-names.js";
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
@@ -21,7 +21,7 @@ export function readValue(path: string, sectionPath: string, given: string, opti
   if (value !== undefined) return value;
   throw new ConfigSealError("VALUE_NOT_FOUND", `${section.label} has no "${name}"`, {
     ...section.place,
-    hint: "check the name and --location, or add it with: configseal set",
+    hint: hintForMiss(section, name) ?? "check the name and --location, or add it with: configseal set",
   });
 }
 

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
 import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
-import { ConfigSealError, withPlace } from "../../errors.js";
+import { ConfigSealError, withContext, withPlace } from "../../errors.js";
 import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
 import { hideArguments } from "../arguments/secrets.js";
 import { addCommand, NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions, writeFlags } from "../options.js";
@@ -58,7 +58,12 @@ async function set(
   }
   if (from !== undefined) {
     const json = from === "-" ? readPiped(printer, "the JSON") : readText(from, "the JSON");
-    return reportValues(printer, (given) => setValues(path, json, given), options, describeChange);
+    // The library does not know which file the line of a fault is in.
+    const placed = (error: unknown): never => {
+      const file = from === "-" ? "standard input" : from;
+      throw error instanceof ConfigSealError && error.line !== undefined ? withContext(error, { file }) : error;
+    };
+    return reportValues(printer, (given) => setValues(path, json, given).catch(placed), options, describeChange);
   }
   if (section === undefined || name === undefined) throw wrongArguments();
   // Node has already replaced any invalid bytes with this character.

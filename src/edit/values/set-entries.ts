@@ -1,7 +1,7 @@
 // Changes the entries of a section that is made of add, remove and clear, or of settings.
 import { ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
-import type { CollectionRules } from "../../load/rules/collection-rules.js";
+import { type CollectionRules, valueOf } from "../../load/rules/collection-rules.js";
 import type { Collection } from "../../load/rules/collections.js";
 import { swallowsItsEndTag } from "../../load/rules/settings.js";
 import {
@@ -12,16 +12,14 @@ import {
   STOCK_CONNECTION_STRING,
 } from "../../load/section.js";
 import type { ConfigFile } from "../../site/config-file.js";
-import { nest, XmlDocument } from "../../xml/document.js";
+import { nest, type XmlDocument } from "../../xml/document.js";
 import type { XmlElement } from "../../xml/element.js";
-import { fitToEncoding } from "../../xml/encoding.js";
 import { tryParseFragment } from "../../xml/parse.js";
 import { plaintextFault } from "../../xml/reader-rules.js";
-import { Source } from "../../xml/source.js";
 import { emptyElement, escapeText, formatAttributes } from "../../xml/text.js";
-import { editSection } from "../edit-section.js";
 import type { ConfigSection } from "../section.js";
-import { inheritedValue, isOwn } from "./find-attribute.js";
+import { editOwnXml } from "./own-xml.js";
+import { inheritedValue, isOwn } from "./paths.js";
 
 export type Entries = Collection<Part | undefined>;
 
@@ -31,26 +29,16 @@ export interface NewValue {
   readonly value: string | undefined;
 }
 
+export interface NewEntry extends NewValue {
+  /** Other attributes to set, or with undefined to remove. */
+  readonly attributes?: Readonly<Record<string, string | undefined>>;
+}
+
 /** What became of one value. */
 export interface ValueChange {
   readonly changed: boolean;
   /** The `file=` target that it went to, if it did. */
   readonly mergedFile?: ConfigFile | undefined;
-}
-
-/** Edits a section's own content, or the file that it merges in. Returns whether anything changed. */
-function editPart(section: ConfigSection, part: Part | undefined, change: (document: XmlDocument) => void): boolean {
-  const file = part?.mergedFile;
-  if (!file) return editSection(section, change);
-  const { document, encoding, name } = file;
-  const copy = new XmlDocument(new Source(document.root.xml, name), document.layoutOf(document.root));
-  change(copy);
-  const { workspace, position } = section.config;
-  workspace.edit(position, file, section.path, () =>
-    document.replace(document.root, fitToEncoding(copy.toString(), encoding)),
-  );
-  section.warn(`the entry is in ${name ?? ""}, a file= target, which cannot be protected`);
-  return true;
 }
 
 /** A child of a list. */
@@ -86,11 +74,20 @@ function valueElement(value: string, serializeAs: string | undefined): string {
   );
 }
 
-function write(document: XmlDocument, { value: attribute }: CollectionRules, entry: XmlElement, value: string): void {
-  if (attribute !== undefined) return void document.setAttribute(entry, attribute, value);
+function withAttributes(document: XmlDocument, entry: XmlElement, { attributes = {} }: NewEntry): XmlElement {
+  return Object.entries(attributes).reduce(
+    (element, [name, value]) => document.setAttribute(element, name, value),
+    entry,
+  );
+}
+
+function write(document: XmlDocument, rules: CollectionRules, old: XmlElement, one: NewEntry, value: string): void {
+  const entry = withAttributes(document, old, one);
+  if (valueOf(rules, entry) === value && one.attributes) return;
+  if (rules.value !== undefined) return void document.setAttribute(entry, rules.value, value);
   const xml = valueElement(value, entry.attribute("serializeAs"));
-  const old = entry.child("value");
-  if (old) document.replace(old, xml);
+  const child = entry.child("value");
+  if (child) document.replace(child, xml);
   else document.insert(entry, [[0, xml]]);
 }
 
@@ -101,16 +98,16 @@ function append(
   name: string,
   value: string,
   model: XmlElement | undefined,
-): void {
+): XmlElement {
   if (rules.value !== undefined) {
     const providerName = model?.attribute("providerName");
     const attributes = { [rules.key]: name, [rules.value]: value, ...(providerName !== undefined && { providerName }) };
-    return void document.insert(document.root, [[0, emptyElement("add", attributes)]]);
+    return document.insert(document.root, [[0, emptyElement("add", attributes)]]);
   }
   const last = document.root.children.at(-1);
   if (last && swallowsItsEndTag(last)) document.replace(last, `${last.startTag}${last.innerXml} </${last.name}>`);
   const serializeAs = model?.attribute("serializeAs") ?? "String";
-  document.insert(
+  return document.insert(
     document.root,
     nest("setting", [[0, valueElement(value, serializeAs)]], formatAttributes({ name, serializeAs })),
   );
@@ -132,7 +129,8 @@ interface Before {
 }
 
 /** `own` are the children of the document's root that bear on the name. */
-function setEntry(document: XmlDocument, before: Before, own: readonly Mention[], name: string, value: string): void {
+function setEntry(document: XmlDocument, before: Before, own: readonly Mention[], one: NewEntry, value: string): void {
+  const { name } = one;
   const { section, list, inherited } = before;
   const { rules } = list;
   const key = list.normalizeName(name);
@@ -148,7 +146,7 @@ function setEntry(document: XmlDocument, before: Before, own: readonly Mention[]
       const previous = document.root.children[document.root.indexOf(first.element) - 1];
       document.insert(document.root, [[0, emptyElement("remove", { [rules.key]: name })]], previous ?? "first");
     }
-    for (const { element } of duplicates) write(document, rules, element, value);
+    for (const { element } of duplicates) write(document, rules, element, one, value);
     return;
   }
   const found = list.entries.get(key);
@@ -159,7 +157,7 @@ function setEntry(document: XmlDocument, before: Before, own: readonly Mention[]
     before.elsewhere.some((other) => other.unread.length > 0 || other.list?.entries.has(key)) ||
     (section.path === "connectionStrings" && sameName(name, STOCK_CONNECTION_STRING));
   if (!last && mayBeInherited && rules.again === "clashes") appendRemove(document, rules, name);
-  append(document, rules, current?.name ?? name, value, current?.element);
+  withAttributes(document, append(document, rules, current?.name ?? name, value, current?.element), one);
 }
 
 function warnOfLookalikes({ section, list }: Before, values: readonly NewValue[]): void {
@@ -172,12 +170,28 @@ function warnOfLookalikes({ section, list }: Before, values: readonly NewValue[]
   }
 }
 
+/** Entity Framework and other libraries cannot use a connection string without its provider. */
+function warnOfMissingProviders({ section, list }: Before, values: readonly NewEntry[]): void {
+  if (!list.rules.attributes?.includes("providerName")) return;
+  const neighbours = [...list.entries.values()].filter(({ name }) => !sameName(name, STOCK_CONNECTION_STRING));
+  const withProvider = neighbours.filter(({ element }) => element.attribute("providerName"));
+  if (withProvider.length === 0 || withProvider.length * 2 < neighbours.length) return;
+  for (const { name, value, attributes } of values) {
+    if (value === undefined || attributes?.providerName !== undefined || list.entries.has(list.normalizeName(name))) {
+      continue;
+    }
+    section.warn(
+      `the new connection string "${name}" has no providerName, but others here have one; set "${name}/providerName" too`,
+    );
+  }
+}
+
 /** Each name may be given once. The section, and its `file=` target, are each edited at most once. */
 export function writeEntries(
   section: ConfigSection,
   list: Entries,
   { parts, unread }: LoadedSection,
-  values: readonly NewValue[],
+  values: readonly NewEntry[],
 ): Map<NewValue, ValueChange> {
   if (values.some(({ name, value }) => name === "" && value !== undefined)) {
     throw new ConfigSealError("USAGE", "the name is empty");
@@ -193,13 +207,14 @@ export function writeEntries(
     .map(({ position }) => loadSection(config.at(position).viewAt(location), path));
   const before = { section, list, inherited, elsewhere, hasUnreadParent: unread.length > 0 };
   warnOfLookalikes(before, values);
+  warnOfMissingProviders(before, values);
   const own = parts
     .filter((part) => isOwn(section, part))
     .map((part) => ({ part, mentions: mentionsIn(list, part.element) }));
   const isEntry = ({ element }: Mention): boolean => element.name === rules.entry;
 
   // By the `file=` target that they go to, or undefined for the section itself.
-  const byPart = new Map<Part | undefined, NewValue[]>();
+  const byPart = new Map<Part | undefined, NewEntry[]>();
   const assign = (part: Part | undefined, one: NewValue): void => {
     const target = part?.mergedFile ? part : undefined;
     const assigned = byPart.get(target) ?? [];
@@ -222,15 +237,19 @@ export function writeEntries(
 
   const changes = new Map<NewValue, ValueChange>();
   for (const [part, assigned] of byPart) {
-    const changed = editPart(section, part, (document) => {
+    const changed = editOwnXml(section, part?.mergedFile, (document) => {
       const mentions = mentionsIn(list, document.root);
       for (const one of assigned) {
-        if (one.value !== undefined) setEntry(document, before, mentions(one.name), one.name, one.value);
+        if (one.value !== undefined) setEntry(document, before, mentions(one.name), one, one.value);
         else for (const { element } of mentions(one.name).filter(isEntry)) document.remove(element);
         const hidden = part ? undefined : namesToHide.get(one);
         if (hidden !== undefined) appendRemove(document, rules, hidden);
       }
     });
+    // In a plain section, nobody expects the value to be encrypted.
+    if (part?.mergedFile && section.isProtected) {
+      section.warn(`the entry is in ${part.mergedFile.name ?? ""}, a file= target, which cannot be protected`);
+    }
     for (const one of changed ? assigned : []) {
       changes.set(one, { changed, mergedFile: part?.mergedFile ?? changes.get(one)?.mergedFile });
     }

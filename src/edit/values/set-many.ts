@@ -2,6 +2,7 @@
 import { ConfigSealError } from "../../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { addressOf } from "../../load/level.js";
+import { isIgnored } from "../../load/schema.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { Memo } from "../../memo.js";
 import type { SectionResult, ValueResult } from "../../results.js";
@@ -9,18 +10,22 @@ import type { ConfigFile } from "../../site/config-file.js";
 import { isSectionFile } from "../../site/position.js";
 import type { ProtectOptions } from "../../types.js";
 import type { Config } from "../config.js";
-import { encryptAndReport } from "../section-results.js";
+import { encryptAndReport, unchanged } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
 import { verifyEdits } from "../verify.js";
-import { warnOfDoubtfulValues } from "./doubtful-values.js";
+import { warnOfDoubtfulValue } from "./doubtful-values.js";
+import { fillTokens, type TokenVariables, warnOfTokensLeft } from "./fill-tokens.js";
 import { type Assignment, matchNames, type NameSource } from "./match-names.js";
+import { resultOf, type WrittenValue } from "./own-xml.js";
 import type { NewValue } from "./set-entries.js";
-import { changeValuesIn, entryAt } from "./values.js";
+import { changeValuesIn, entryAt, valueBeforeChange } from "./values.js";
 
 export interface ValueChanges {
   readonly assignments: readonly Assignment[];
   /** Undefined if each assignment names its section and entry exactly. */
   readonly source?: NameSource | undefined;
+  /** In place of assignments. */
+  readonly tokens?: TokenVariables | undefined;
   readonly location: string | undefined;
   readonly encrypt: ProtectOptions | undefined;
 }
@@ -35,7 +40,7 @@ function refuseReadable(config: Config): void {
     "a value belongs in this file= target, which .NET cannot decrypt",
     {
       file: readable.name,
-      hint: "remove the entry there, so that the value goes into the section itself",
+      hint: "move the entry from there into the section itself",
     },
   );
 }
@@ -56,44 +61,62 @@ function bySection(
   return groups;
 }
 
+/** The result is in the order of the assignments. */
+function assign(config: Config, { assignments: given, source, location, encrypt }: ValueChanges): WrittenValue[] {
+  const assignments = source ? matchNames(config, location, given, source) : given;
+  const isVariable = source === "environment";
+  const done = [...bySection(config, assignments, location)].flatMap(([section, values]) => {
+    const results = section.doing("change", () => {
+      for (const { name, value } of values) {
+        if (value === undefined) continue;
+        const what = `the ${isVariable ? "variable for" : "new value of"} "${name}"`;
+        const supplied = { what, value, old: valueBeforeChange(section, name), isVariable };
+        warnOfDoubtfulValue(section, name, supplied, encrypt !== undefined);
+      }
+      return changeValuesIn(section, values);
+    });
+    return values.map((one, nth) => ({ section, changed: false, ...one, ...results[nth] }));
+  });
+  return done.sort((a, b) => a.index - b.index);
+}
+
+/** A token can stand in a section that .NET never decrypts, such as system.webServer. */
+function staysPlain({ config, path }: ConfigSection): boolean {
+  const definition = config.level.schema.get(path);
+  return definition?.refusal !== undefined || isIgnored(definition);
+}
+
+function encryptAll(config: Config, sections: Iterable<ConfigSection>, changes: ValueChanges): SectionResult[] {
+  const { encrypt, tokens } = changes;
+  if (!encrypt) return [];
+  const results = [...sections].flatMap((section) => {
+    if (tokens && staysPlain(section)) {
+      return unchanged(section, "stays plain, as it cannot be read once it is encrypted");
+    }
+    if (section.exists) return encryptAndReport(section, encrypt);
+    section.warn(
+      `${section.label} was not encrypted, as this file does not have it and inherits the same values; encrypt the file that they come from`,
+    );
+    return [];
+  });
+  refuseReadable(config);
+  return results;
+}
+
+/** `inspect` sees the new values, which the result must not hold. */
 export function applyValueChanges(
   config: Config,
   changes: ValueChanges,
+  inspect?: (written: readonly WrittenValue[]) => void,
 ): { values: ValueResult[]; sections: SectionResult[] } {
-  const { source, location, encrypt } = changes;
-  const assignments = source ? matchNames(config, location, changes.assignments, source) : changes.assignments;
-  const groups = bySection(config, assignments, location);
-  const done = [...groups].flatMap(([section, values]) => {
-    const results = section.doing("change", () => {
-      if (encrypt ?? section.isProtected) warnOfDoubtfulValues(section, values);
-      return changeValuesIn(section, values);
-    });
-    return values.map(({ name, index }, nth) => ({ section, name, index, ...results[nth] }));
-  });
-  const existing = [...groups.keys()].filter(({ exists }) => exists);
-  const sections = encrypt ? existing.map((section) => encryptAndReport(section, encrypt)) : [];
-  if (encrypt) {
-    refuseReadable(config);
-    for (const section of groups.keys()) {
-      if (section.exists) continue;
-      section.warn(
-        `${section.label} was not encrypted, as this file does not have it and inherits the same values; encrypt the file that they come from`,
-      );
-    }
-  }
+  const { source, tokens, location, encrypt } = changes;
+  const written = tokens ? fillTokens(config, location, tokens) : assign(config, changes);
+  const sections = encryptAll(config, new Set(written.map(({ section }) => section)), changes);
+  inspect?.(written);
+  if (source) warnOfTokensLeft(config, location);
   // The refusal of a single value names its section with the location.
-  const only = assignments.length === 1 && !encrypt ? done[0]?.section : undefined;
+  const only = written.length === 1 && !encrypt ? written[0]?.section : undefined;
   if (only) only.doing("change", () => verifyEdits(config.workspace));
   else verifyEdits(config.workspace, { verb: "change" });
-  const values = done
-    .sort((a, b) => a.index - b.index)
-    .map(({ section, name, changed = false, mergedFile }) => ({
-      file: mergedFile?.name ?? section.place.file,
-      section: section.path,
-      location: section.location,
-      name,
-      changed,
-      protected: section.exists ? section.isProtected && !mergedFile : null,
-    }));
-  return { values, sections };
+  return { values: written.map(resultOf), sections };
 }

@@ -1,90 +1,77 @@
 // Reads values in the shape of appsettings.json. No message quotes the input, which is made of secrets.
+import type { JSONVisitor } from "jsonc-parser";
 import { expectType, OBJECT } from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
+import { jsonc } from "../../lazy.js";
 import type { Assignment } from "./match-names.js";
 
-/** Valid input has two objects. JSON.parse needs gigabytes for millions of them. */
-const MAX_OBJECTS_AND_ARRAYS = 1000;
 /** Far more than any application has. A million values would take minutes, and then run out of memory. */
 const MAX_NAMES = 100_000;
 
-interface Token {
-  /** A string, a bracket, or a colon together with the number that follows it, if any. */
-  readonly text: string;
-  readonly start: number;
+/** For the codes of jsonc-parser that say more than "not well-formed". */
+const FAULTS: Readonly<Partial<Record<string, string>>> = {
+  CommaExpected: "a comma is missing",
+  ColonExpected: "a colon is missing",
+  CloseBraceExpected: "a } is missing",
+  UnexpectedEndOfString: "a closing quote is missing",
+  UnexpectedEndOfComment: "a comment has no end",
+  InvalidEscapeCharacter: "a backslash must be written twice",
+  InvalidUnicode: "a backslash must be written twice",
+};
+
+type Members = Record<string, unknown>;
+
+function invalid(reason: string, line?: number): ConfigSealError {
+  return new ConfigSealError("VALUE_INVALID", reason, { line, hint: "give JSON as `configseal values` prints it" });
 }
 
-function invalid(reason: string): ConfigSealError {
-  return new ConfigSealError("VALUE_INVALID", reason, { hint: "give JSON as `configseal values` prints it" });
-}
-
-/** A loop finds the end of a string, because a regular expression runs out of stack on a long one. */
-function* tokensOf(json: string): Generator<Token> {
-  const pattern = /["[{}]|:(?:\s*-?\d[\d.eE+-]*)?/g;
-  for (let match = pattern.exec(json); match; match = pattern.exec(json)) {
-    if (match[0] === '"') {
-      let end = pattern.lastIndex;
-      while (end < json.length && json[end] !== '"') end += json[end] === "\\" ? 2 : 1;
-      pattern.lastIndex = end + 1;
-    }
-    yield { text: json.slice(match.index, pattern.lastIndex), start: match.index };
-  }
-}
-
-function refuseOversized(json: string): void {
-  let count = 0;
-  let names = 0;
-  for (const { text } of tokensOf(json)) {
-    if (text.startsWith(":") && ++names > MAX_NAMES) throw invalid("the JSON has more than 100,000 names");
-    if ((text === "{" || text === "[") && ++count > MAX_OBJECTS_AND_ARRAYS) {
-      throw invalid(`the JSON has more than ${MAX_OBJECTS_AND_ARRAYS} objects and arrays`);
-    }
-  }
-}
-
-/** JSON.parse would keep only the last of two members with one name. */
-function refuseRepeats(json: string): void {
-  const open: Set<string>[] = [];
-  let previous = "";
-  for (const { text } of tokensOf(json)) {
-    if (text === "{") open.push(new Set());
-    else if (text === "}") open.pop();
-    else if (text.startsWith(":")) {
-      const name = JSON.parse(previous) as string;
-      if (open.at(-1)?.has(name)) throw invalid(`the JSON has "${name}" twice`);
-      open.at(-1)?.add(name);
-    }
-    previous = text;
-  }
-}
-
-/** A number is taken as it is written: 1.10 and a 20-digit account number would not survive as numbers. */
-function quoteNumbers(json: string): string {
-  let quoted = "";
-  let copied = 0;
-  for (const { text, start } of tokensOf(json)) {
-    if (!text.startsWith(":") || text === ":") continue;
-    quoted += `${json.slice(copied, start)}:"${text.slice(1).trim()}"`;
-    copied = start + text.length;
-  }
-  return quoted + json.slice(copied);
+function notScalar(name: string, line?: number): ConfigSealError {
+  return invalid(`the value of "${name}" is not text, a number or a boolean`, line);
 }
 
 function isPlain(value: unknown): value is object {
   return OBJECT[0](value) && [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null);
 }
 
-function parse(text: string): unknown {
-  refuseOversized(text);
-  try {
-    JSON.parse(text);
-  } catch {
-    throw invalid("the values are not well-formed JSON");
-  }
-  refuseRepeats(text);
-  const values: unknown = JSON.parse(quoteNumbers(text));
-  if (!OBJECT[0](values)) throw invalid("the values are not a JSON object");
+/** Like .NET, it accepts comments and a trailing comma. It stops at the first fault, so nothing can nest deeply. */
+function parse(text: string): Members {
+  const values = Object.create(null) as Members;
+  const open: Members[] = [];
+  let [name, count] = ["", 0];
+  const holdsConnections = (): boolean => open.length === 1 && sameName(name, "ConnectionStrings");
+  const misplaced = (line: number): ConfigSealError => {
+    if (open.length === 0) return invalid("the values are not a JSON object", line + 1);
+    return holdsConnections()
+      ? invalid("ConnectionStrings is not a plain object", line + 1)
+      : notScalar(name, line + 1);
+  };
+  const visitor: JSONVisitor = {
+    onObjectBegin(_offset, _length, line) {
+      if (open.length > 0 && !holdsConnections()) throw misplaced(line);
+      open.push(open.length === 0 ? values : (values[name] = Object.create(null) as Members));
+    },
+    onObjectEnd: () => void open.pop(),
+    onObjectProperty(property, _offset, _length, line) {
+      name = property;
+      if (++count > MAX_NAMES) throw invalid("the JSON has more than 100,000 names");
+      if (name in (open.at(-1) ?? {})) throw invalid(`the JSON has "${name}" twice`, line + 1);
+    },
+    onLiteralValue(value: unknown, offset, length, line) {
+      const members = open.at(-1);
+      if (!members || value === null || holdsConnections()) throw misplaced(line);
+      // A number is taken as it is written: 1.10 and a 20-digit account number would not survive as numbers.
+      members[name] = typeof value === "number" ? text.slice(offset, offset + length) : value;
+    },
+    onArrayBegin(_offset, _length, line) {
+      throw misplaced(line);
+    },
+    onError(code, _offset, _length, line) {
+      const fault = FAULTS[jsonc().printParseErrorCode(code)];
+      throw invalid(`the values are not well-formed JSON${fault ? `: ${fault}` : ""}`, line + 1);
+    },
+  };
+  jsonc().visit(text, visitor, { allowTrailingComma: true });
   return values;
 }
 
@@ -96,7 +83,7 @@ function assignmentOf(section: string, name: string, value: unknown): Assignment
   ) {
     return { section, name, value: String(value) };
   }
-  throw invalid(`the value of "${name}" is not text, a number or a boolean`);
+  throw notScalar(name);
 }
 
 export function assignmentsIn(given: unknown): Assignment[] {

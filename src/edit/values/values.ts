@@ -3,14 +3,15 @@ import { ConfigSealError, withContext } from "../../errors.js";
 import { readEnvelope, refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
 import { errorFrom } from "../../load/problem.js";
-import { valueOf } from "../../load/rules/collection-rules.js";
 import { duplicateProblem } from "../../load/rules/placement.js";
 import { type LoadedSection, valuesIn } from "../../load/section.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
-import { findAttribute } from "./find-attribute.js";
-import { setAttribute, unsetAttribute } from "./set-attribute.js";
-import { type Entries, type NewValue, type ValueChange, writeEntries } from "./set-entries.js";
+import { changeElement } from "./change-element.js";
+import { entriesFor, missAmong, valueInList } from "./entry-parts.js";
+import { findValue, missIn } from "./find-value.js";
+import { keywordIn } from "./keyword-values.js";
+import { type Entries, type NewEntry, type NewValue, type ValueChange, writeEntries } from "./set-entries.js";
 
 /** Throws unless every value is known. A fault that leaves no doubt about them does not count. */
 function certain(loaded: LoadedSection): LoadedSection {
@@ -30,9 +31,9 @@ function certain(loaded: LoadedSection): LoadedSection {
 }
 
 function lookUp({ list, parts }: LoadedSection, name: string): string | undefined {
-  if (!list) return findAttribute(parts, name)?.attribute.value;
-  const entry = list.entries.get(list.normalizeName(name));
-  return entry && !entry.isAssumed ? valueOf(list.rules, entry.element) : undefined;
+  if (list) return valueInList(list, name);
+  const found = findValue(parts, name);
+  return found && keywordIn(found.value.text, found.keywordPath);
 }
 
 /** A path may reach into a section: `smtp/network` with `password` is `smtp` with `network/password`. */
@@ -53,6 +54,12 @@ export function getValue(section: ConfigSection, name: string): string | undefin
   return section.doing("read", () => lookUp(certain(section.load()), name));
 }
 
+/** For a name that has no value: the names that may have been meant, as a hint. */
+export function hintForMiss(section: ConfigSection, name: string): string | undefined {
+  const { list, parts } = section.load();
+  return (list ? missAmong(list, name) : missIn(parts, name))?.hint;
+}
+
 /** Unlike `getValue`, it does not insist that every inherited value can be read. */
 export function valueBeforeChange(section: ConfigSection, name: string): string | undefined {
   return lookUp(section.load(), name);
@@ -62,26 +69,24 @@ export function allValues(section: ConfigSection): [string, string][] {
   return section.doing("read", () => [...valuesIn(certain(section.load()))]);
 }
 
-function changeAttribute(section: ConfigSection, { name, value }: NewValue): ValueChange {
+function changeOne(section: ConfigSection, one: NewValue): ValueChange {
   const loaded = section.load();
-  if (lookUp(loaded, name) === value) return { changed: false };
+  if (one.value !== undefined && lookUp(loaded, one.name) === one.value) return { changed: false };
   const { workspace } = section.config;
   const before = workspace.snapshot();
   workspace.allowValueChanges(section.path, () => true);
-  if (value === undefined) unsetAttribute(section, loaded.parts, name);
-  else setAttribute(section, loaded.parts, name, value);
+  changeElement(section, loaded.parts, one);
   return { changed: workspace.snapshot() !== before };
 }
 
 function changeEntries(section: ConfigSection, list: Entries, values: readonly NewValue[]): ValueChange[] {
   const loaded = section.load();
   const isDisputed = loaded.problems.some(({ isAmbiguous }) => isAmbiguous);
-  const wanted = new Map<string, NewValue>();
-  for (const one of values) {
-    const isNeeded = lookUp(loaded, one.name) !== one.value || (isDisputed && one.value !== undefined);
-    const key = list.normalizeName(one.name);
-    if (isNeeded && !wanted.has(key)) wanted.set(key, one);
-  }
+  const differs = ({ name, value }: NewValue): boolean =>
+    lookUp(loaded, name) !== value || (isDisputed && value !== undefined);
+  const entries = entriesFor(section, list, values);
+  const wanted = new Map<string, NewEntry>();
+  for (const [one, entry] of entries) if (differs(one)) wanted.set(list.normalizeName(entry.name), entry);
   if (wanted.size === 0) return values.map(() => ({ changed: false }));
 
   section.config.workspace.allowValueChanges(section.path, (name) => wanted.has(list.normalizeName(name)));
@@ -95,7 +100,10 @@ function changeEntries(section: ConfigSection, list: Entries, values: readonly N
       hint: "it stops reading at a <clear> that has an end tag; write that as <clear />, with: configseal edit",
     });
   }
-  return values.map((one) => changes.get(one) ?? { changed: false });
+  return values.map((one) => {
+    const entry = entries.get(one);
+    return (entry && differs(one) ? changes.get(entry) : undefined) ?? { changed: false };
+  });
 }
 
 /** A section of entries is edited and encrypted once, however many values change. The result has an item for each. */
@@ -103,5 +111,5 @@ export function changeValuesIn(section: ConfigSection, values: readonly NewValue
   const loaded = section.load();
   // What is inherited and cannot be read may be what is to be removed.
   if (loaded.unread.length > 0 && values.some(({ value }) => value === undefined)) certain(loaded);
-  return loaded.list ? changeEntries(section, loaded.list, values) : values.map((one) => changeAttribute(section, one));
+  return loaded.list ? changeEntries(section, loaded.list, values) : values.map((one) => changeOne(section, one));
 }

@@ -1,17 +1,11 @@
-// Follows a name such as `network/password` or `providers/Redis/accessKey` into a section.
+// Follows the steps of a name such as `providers/Redis/accessKey` to elements.
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { entryNameOf, removes } from "../../load/rules/attributes.js";
 import type { Part } from "../../load/section.js";
 import { locationKey } from "../../site/location.js";
-import type { XmlAttribute, XmlElement } from "../../xml/element.js";
+import type { XmlElement } from "../../xml/element.js";
 import type { ConfigSection } from "../section.js";
-
-export interface Found {
-  readonly part: Part;
-  readonly element: XmlElement;
-  readonly attribute: XmlAttribute;
-}
 
 export function isOwn({ config, location }: ConfigSection, { input }: Part): boolean {
   return input.level.position === config.position && locationKey(input.occurrence.location) === locationKey(location);
@@ -28,14 +22,32 @@ export function inheritedValue(element: XmlElement, name: string): ConfigSealErr
   );
 }
 
+/** To change a part of an inherited value, the rest of it has to be copied into this file. */
+export function refuseReadableCopy(section: ConfigSection, part: Part | undefined, name: string): void {
+  if (!part?.input.encrypted || isOwn(section, part) || section.isProtected) return;
+  throw new ConfigSealError(
+    "VALUE_INVALID",
+    `"${name}" is part of a value that is inherited from here, and the rest of that would become readable`,
+    { ...part.element.place, hint: "set it in this file, or set the whole value further down" },
+  );
+}
+
 /** A slash between brackets is part of an entry's name. */
-export function splitName(name: string): { way: string[]; attribute: string } {
-  const way = name.split(/\/(?![^[]*\])/);
-  return { way, attribute: (way.pop() ?? "").replace(/^@/, "") };
+export function stepsOf(name: string): string[] {
+  return name.split(/\/(?![^[]*\])/);
+}
+
+/** For a name that nearly means something. Adding it would leave the value that was meant as it is. */
+export function missedName(name: string, existing: readonly string[], advice: string): ConfigSealError {
+  const names = [...new Set(existing)];
+  const shown = `${names.slice(0, 12).join(", ")}${names.length > 12 ? ", ..." : ""}`;
+  return new ConfigSealError("VALUE_NOT_FOUND", `there is no value named "${name}"`, {
+    hint: names.length > 0 ? `these names exist: ${shown}; ${advice}` : advice,
+  });
 }
 
 /** `add[Redis]` names an element and an entry. A bare word may be either. */
-function parseStep(step: string): { tag: string | undefined; entry: string } {
+export function parseStep(step: string): { tag: string | undefined; entry: string } {
   const [, tag, entry = step] = /^([^[]+)\[(.*)\]$/s.exec(step) ?? [];
   return { tag, entry };
 }
@@ -83,15 +95,4 @@ export function elementsAt(parts: readonly Part[], way: readonly string[]): { pa
     found = next;
   }
   return found;
-}
-
-export function findAttribute(parts: readonly Part[], name: string): Found | undefined {
-  const { way, attribute: wanted } = splitName(name);
-  for (const { part, element } of elementsAt(parts, way).reverse()) {
-    const attribute =
-      element.attributes.find((other) => other.name === wanted) ??
-      element.attributes.find((other) => sameName(other.name, wanted));
-    if (attribute) return { part, element, attribute };
-  }
-  return undefined;
 }

@@ -1,0 +1,148 @@
+// Puts the values of variables in place of deployment tokens.
+import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { foldCase } from "../../files/paths.js";
+import { keywordsIn } from "../../load/connection-strings/read.js";
+import { changeKeywords } from "../../load/connection-strings/write.js";
+import { deploymentTokensIn, describeTokens, type TokenMatch, tokensUnder } from "../../load/deployment-tokens.js";
+import type { Value } from "../../load/values.js";
+import { locationKey } from "../../site/location.js";
+import type { Config } from "../config.js";
+import { type ConfigSection, sectionsOf } from "../section.js";
+import { warningForSecret } from "./doubtful-values.js";
+import { type OwnXml, ownXmlOf, writeValues, type WrittenValue } from "./own-xml.js";
+import { connectionVariable, shellName } from "./variable-names.js";
+
+export interface TokenVariables {
+  readonly prefix: string;
+  /** Under their names without the prefix. */
+  readonly variables: readonly (readonly [name: string, value: string])[];
+}
+
+/** Stands for a token while a connection string is read. XML cannot hold this character. */
+const MARK = "\uFFFF";
+const MARKED = /\uFFFF(\d+)\uFFFF/g;
+
+/** Inside a connection string, each value is quoted or escaped as its place needs. */
+function filled(text: string, tokens: readonly (readonly [TokenMatch, string])[]): string {
+  let [marked, copied] = ["", 0];
+  tokens.forEach(([{ start, end }], index) => {
+    marked += `${text.slice(copied, start)}${MARK}${index}${MARK}`;
+    copied = end;
+  });
+  marked += text.slice(copied);
+  const fill = (part: string): string => part.replace(MARKED, (_, index: string) => tokens[Number(index)]?.[1] ?? "");
+  return fill(changeKeywords(marked, keywordsIn(marked), (_, value) => fill(value)));
+}
+
+/** Such as the token in `Bearer #{Token}`, which cannot be part of a generated password. */
+function standsAlone(text: string, { start, end }: TokenMatch): boolean {
+  return /^[\s,:=]?$/.test(text.charAt(start - 1)) && /^[\s,:;@]?$/.test(text.charAt(end));
+}
+
+class Variables {
+  private readonly byName = new Map<string, readonly [string, string]>();
+  /** The first place of each token that has no value, by what is wrong with its variable. */
+  private readonly faults = new Map<string, Value>();
+  private readonly used = new Set<string>();
+
+  constructor(
+    private readonly config: Config,
+    private readonly given: TokenVariables,
+  ) {
+    for (const variable of given.variables) {
+      const [name] = variable;
+      // Outside Windows, two variables can differ only in their letter case.
+      this.byName.set(name, variable);
+      if (!this.byName.has(foldCase(name))) this.byName.set(foldCase(name), variable);
+    }
+  }
+
+  /** Undefined if it has none, which is a fault unless the text may be no token at all. */
+  valueFor(token: TokenMatch, holder: Value): string | undefined {
+    const { prefix } = this.given;
+    const spellings = [token.name, shellName(token.name), shellName(connectionVariable(token.name))];
+    const [found] = spellings
+      .flatMap((one) => [this.byName.get(one) ?? this.byName.get(foldCase(one))])
+      .filter(Boolean);
+    const [name = shellName(token.name), value] = found ?? [];
+    if (value === undefined && !token.isCertain && !standsAlone(holder.text, token)) return undefined;
+    if (value === undefined || value.trim() === "") {
+      const fault = `${prefix}${name} is ${value === undefined ? "not set" : "empty"}`;
+      if (!this.faults.has(fault)) this.faults.set(fault, holder);
+      return undefined;
+    }
+    const warning =
+      !this.used.has(name) && warningForSecret({ what: `the variable ${prefix}${name}`, value, isVariable: true });
+    if (warning) this.config.workspace.warn(withPlace({ file: this.config.file.name }, warning));
+    this.used.add(name);
+    return value;
+  }
+
+  /** Names them all, so that one run of the pipeline is enough to learn what it lacks. */
+  refuseFaults(): void {
+    const [first] = this.faults.values();
+    if (!first) return;
+    const faults = [...this.faults.keys()];
+    const more = faults.length > 20 ? `, and ${faults.length - 20} more` : "";
+    throw new ConfigSealError("VALUE_NOT_FOUND", `cannot fill every token: ${faults.slice(0, 20).join(", ")}${more}`, {
+      ...first.element.place,
+      hint: "check the prefix; a pipeline may pass a secret variable only to a step that names it",
+    });
+  }
+}
+
+function sectionsAt(config: Config, location: string | undefined): ConfigSection[] {
+  return sectionsOf(config).filter(
+    (one) => location === undefined || locationKey(one.location) === locationKey(location),
+  );
+}
+
+/** A build agent has no private key, and a linked file may exist only on the server. */
+function readableXmlOf(section: ConfigSection): OwnXml[] {
+  const own = attempt(() => ownXmlOf(section));
+  if (!(own instanceof ConfigSealError)) return own;
+  if (own.code === "FILE_NOT_FOUND") section.config.workspace.warn(`${own.message}; ${section.label} was skipped`);
+  else if (attempt(() => section.isProtected) !== true) throw section.failure("read", own);
+  return [];
+}
+
+export function fillTokens(config: Config, location: string | undefined, given: TokenVariables): WrittenValue[] {
+  const variables = new Variables(config, given);
+  const written: WrittenValue[] = [];
+  for (const section of sectionsAt(config, location)) {
+    for (const own of readableXmlOf(section)) {
+      const texts = new Map<Value, string>();
+      section.doing("change", () => {
+        for (const { value, tokens } of tokensUnder(own.root)) {
+          const known = tokens.flatMap((token) => {
+            const text = variables.valueFor(token, value);
+            return text === undefined ? [] : [[token, text] as const];
+          });
+          if (known.length > 0) texts.set(value, filled(value.text, known));
+        }
+        writeValues(section, own, texts);
+      });
+      for (const [value, text] of texts) {
+        written.push({ section, name: own.nameOf(value), value: text, changed: true, mergedFile: own.mergedFile });
+      }
+    }
+  }
+  variables.refuseFaults();
+  if (written.length === 0) {
+    config.workspace.warn(withPlace({ file: config.file.name }, "no deployment token was found, so nothing was set"));
+  }
+  return written;
+}
+
+/** For the sections that stay plain. Encrypting one has its own warning. */
+export function warnOfTokensLeft(config: Config, location: string | undefined): void {
+  for (const section of sectionsAt(config, location)) {
+    const own = attempt(() => (section.isProtected ? [] : ownXmlOf(section)));
+    const tokens = own instanceof ConfigSealError ? [] : own.flatMap(({ root }) => deploymentTokensIn(root));
+    if (tokens.length === 0) continue;
+    const advice = "set that value too, or fill it with --tokens";
+    config.workspace.warn(
+      withPlace(tokens[0]?.place ?? {}, `${section.label} still holds ${describeTokens(tokens)}; ${advice}`),
+    );
+  }
+}
