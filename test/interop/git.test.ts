@@ -2,10 +2,12 @@ import { cpSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { encryptFiles, openConfig, rotateFiles, updateConfig } from "../../src/index.js";
-import { configuration, CONNECTION, SECRET, settings } from "../support/samples.js";
-import { BIN, ROOT } from "../support/sandbox.js";
+import { configuration, CONNECTION, encrypted, SECRET, settings } from "../support/samples.js";
+import { BIN, PRIVATE_KEY, ROOT } from "../support/sandbox.js";
 import { repository } from "./support/git.js";
+import { useMono } from "./support/mono.js";
 
+const mono = useMono();
 const [WEB, LINKED] = ["my site/web.config", "my site/cs.config"];
 const SITE = configuration(
   settings({ First: "s3cret-1", Second: "s3cret-2" }),
@@ -78,9 +80,30 @@ test.each(["merge", "rebase"])("%s puts new values under the other branch's new 
   }, repo.rotate);
   repo.git(command, "other");
   repo.box.keyStore.delete("A");
+  repo.ok("check", "my site", "--can-decrypt");
   const { appSettings, connectionStrings } = await repo.open();
   expect([appSettings.get("First"), connectionStrings.get("Main")]).toEqual(["s3cret-new", "s3cret-new"]);
-  repo.ok("check", "my site", "--can-decrypt");
+});
+
+test("Mono reads a file that was merged with CONFIGSEAL_KEY", async () => {
+  const file = (values) => encrypted(configuration(settings(values)), "appSettings");
+  const repo = repository({ "web.config": file({ A: "1", B: "2" }) });
+  repo.ok("git", "setup");
+  repo.commit();
+  await repo.branches(
+    () => repo.write("web.config", file({ A: "é\n", B: "2", C: "3" })),
+    () => repo.write("web.config", file({ A: "1", D: "4" })),
+  );
+  expect(
+    repo.tryGit(["merge", "other"], {
+      env: { CONFIGSEAL_KEYSTORE: "absent", CONFIGSEAL_KEY: readFileSync(PRIVATE_KEY, "utf8") },
+    }).code,
+  ).toBe(0);
+  expect(mono.read(repo.box, "my repo", ["appSettings"])).toEqual({
+    "appSettings/A": "é\n",
+    "appSettings/C": "3",
+    "appSettings/D": "4",
+  });
 });
 
 test.each(["merge", "rebase"])("in a conflict, %s keeps HEAD's values, and the set commands work", async (command) => {

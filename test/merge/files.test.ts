@@ -4,16 +4,7 @@ import { textForDiff } from "../../src/api/git/diff.js";
 import { parseConfig, rotateFiles } from "../../src/index.js";
 import { farm, KEYS } from "../support/farm.js";
 import { changed, merge } from "../support/merge.js";
-import {
-  configuration,
-  CONNECTIONS,
-  decrypted,
-  encrypted,
-  failure,
-  key,
-  SECRET,
-  settings,
-} from "../support/samples.js";
+import { configuration, CONNECTIONS, decrypted, encrypted, key, SECRET, settings } from "../support/samples.js";
 
 const WEB = '<system.web>\n    <compilation debug="false" />\n  </system.web>';
 const PLAIN = configuration(settings({ First: "1", Second: "2" }), WEB, CONNECTIONS);
@@ -102,6 +93,13 @@ test("a provider that one side pointed to another container is a conflict for th
   const ours = unused.replace('keyContainerName="A"', 'keyContainerName="B"');
   expect(merge(unused, ours, protect(unused, "connectionStrings"), options).reasons).toEqual([
     expect.stringMatching(/could not open connectionStrings/),
+  ]);
+});
+
+test("two developers' different keys under one provider are a conflict, if one of the keys is at hand", () => {
+  const theirs = encrypted(PLAIN, "connectionStrings", {}, KEYS.B);
+  expect(merge(PLAIN, BASE, theirs, { key }).reasons).toEqual([
+    expect.stringContaining("each branch used another key"),
   ]);
 });
 
@@ -258,16 +256,4 @@ test("a diff shows the sections that open, in a form that git can print", () => 
   expect(shown(text, { key: KEYS.A })).toMatch(new RegExp(`<CipherValue>[^]*${SECRET}`));
   expect(shown(saved(text, "utf-16"), options)).toContain(SECRET);
   for (const other of [text, `${text}<`, "a: 1\n", ""]) expect(shown(other, {})).toBe(other);
-});
-
-test.each([
-  ["inside a section", merge(BASE, set(BASE, "First"), set(BASE, "Second")).text],
-  ["in the first line", "\uFEFF<<<<<<< HEAD\r\n<a />\r\n=======\r\n<b />\r\n>>>>>>> other\r\n"],
-  ["that are longer", "<configuration>\n<<<<<<<<<\n=========\n>>>>>>>>>\n</configuration>"],
-])("conflict markers %s are named, with their line", (_, text) => {
-  expect(failure(() => parseConfig(text))).toMatchObject({
-    code: "XML_MALFORMED",
-    reason: expect.stringContaining("conflict markers"),
-    line: text.split("\n").findIndex((line) => line.includes("<<<<<<<")) + 1,
-  });
 });

@@ -49,8 +49,9 @@ export async function checkStaged(paths: readonly string[], options: CheckOption
   const named = paths.length > 0 ? paths : configs.map((name) => relative(".", join(top, name)));
   const disk = new Disk(planned, false);
   const files = named.filter((path) => !isOtherFormat(path, disk));
-  if (files.length === 0)
+  if (files.length === 0) {
     return { ok: true, changed: false, warnings: [], files: [], findings: [], stopped: false, remaining: 0 };
+  }
 
   // With nothing staged, this is a run over all files, and only those that git does not track are left out.
   const inCommit = (staged.length > 0 ? staged : list("ls-files")).map((name) => join(top, name));

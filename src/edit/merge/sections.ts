@@ -7,7 +7,14 @@ import { meaningOf } from "./children.js";
 import { clashConflict, keyConflict, sectionConflict } from "./conflicts.js";
 import { type Clash, mergeElements } from "./elements.js";
 import { allOf, mapThree, type Side, type Three, winner } from "./three-way.js";
-import { type Encryption, type Opened, type Version, type VersionSection, withLineEndsAt } from "./version.js";
+import {
+  type Encryption,
+  encryptionOf,
+  type Opened,
+  type Version,
+  type VersionSection,
+  withLineEndsAt,
+} from "./version.js";
 
 /** One section in the three versions. Undefined where a version lacks it. */
 export type Match = Three<VersionSection | undefined>;
@@ -42,11 +49,6 @@ function matchSections(versions: Three<Version | undefined>): Match[] {
   return [...new Set(allOf(sections).flatMap((one) => [...one.keys()]))]
     .map((address) => mapThree(sections, (one) => one.get(address)))
     .filter((match) => allOf(match).some((one) => one?.isEncrypted));
-}
-
-function encryptionOf(one: VersionSection | undefined): Encryption | undefined {
-  const opened = one?.open();
-  return opened instanceof ConfigSealError ? undefined : opened?.encryption;
 }
 
 /** If `side` has moved all its sections away from the key of `one`: a section that it moved. */

@@ -1,20 +1,33 @@
 // Two changes that are right by themselves can be wrong together. These checks look at the merged file as a whole.
 import { attempt, ConfigSealError } from "../../errors.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
+import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
 import type { Problem } from "../../load/problem.js";
 import { sectionLoadResults } from "../../load/results.js";
 import { fileProblems } from "../../load/rules/file.js";
 import { conflict, editCommand } from "./conflicts.js";
 import type { MergedSection } from "./sections.js";
-import type { Version, VersionSection } from "./version.js";
+import { encryptionOf, type Version, type VersionSection } from "./version.js";
+
+/** A server has one key for each provider. Sections that no key here opens are taken to share one. */
+function providersWithTwoKeys(sections: readonly VersionSection[]): string[] {
+  const keys = new Map<string, Set<string | undefined>>();
+  for (const one of sections.filter(({ isEncrypted }) => isEncrypted)) {
+    const provider = one.element.attribute(PROVIDER_ATTRIBUTE) ?? "";
+    keys.set(provider, (keys.get(provider) ?? new Set<string | undefined>()).add(encryptionOf(one)?.keyId));
+  }
+  return [...keys].flatMap(([provider, found]) => (found.size > 1 ? [provider] : []));
+}
 
 /** What .NET would reject, by a text that is the same for the same fault in another version. */
 function problemsOf({ config, sections }: Version): Map<string, string> {
-  // Opened first, since the key may not be the one that the files of the working tree name.
-  for (const one of sections) one.open();
-  const { snapshot, level } = config.viewAt("");
   const problems = new Map<string, string>();
+  // This opens the sections, which loading could not do if the files of the working tree name another key.
+  for (const provider of providersWithTwoKeys(sections)) {
+    problems.set(provider, `a section of provider "${provider}": each branch used another key for that provider`);
+  }
+  const { snapshot, level } = config.viewAt("");
   const add = (what: string, found: readonly Problem[]): void => {
     for (const { identity, reason, uncertainty } of found) {
       if (uncertainty !== "reader") problems.set(`${what}\0${identity ?? reason}`, `${what}: ${reason}`);
@@ -35,7 +48,7 @@ function hasOtherKey({ section }: VersionSection, keyFrom: VersionSection): bool
   return now !== before && attempt(() => section.content()) instanceof ConfigSealError;
 }
 
-/** The faults of `result` that neither side has. `sides` must not have been edited. */
+/** The faults of `result` that neither side has. `sides` opens them again, since the merge has edited them. */
 export function faultsOfMerge(
   result: Version,
   merged: readonly MergedSection[],

@@ -44,6 +44,12 @@ export interface Version {
   readonly sections: readonly VersionSection[];
 }
 
+/** Undefined if the section is absent or plain, or does not open. */
+export function encryptionOf(one: VersionSection | undefined): Encryption | undefined {
+  const opened = one?.open();
+  return opened instanceof ConfigSealError ? undefined : opened?.encryption;
+}
+
 /** A quick test, which needs no parser. */
 export function mayHoldCiphertext(bytes: Buffer): boolean {
   return decodeText(bytes).includes(PROVIDER_ATTRIBUTE);
