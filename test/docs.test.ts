@@ -89,7 +89,7 @@ test("every help page ends in an example, and its options are in the manual", ()
         .match(/(?<=^ {2})(?!help)[a-z]+/gm) ?? [];
     return children.reduce((pages, child) => pages + visit([...words, child]), 1);
   };
-  expect(visit([])).toBe(29);
+  expect(visit([])).toBe(33);
 });
 
 /** The anchors that GitHub gives to a page's headings. */

@@ -9,6 +9,7 @@ import { defineEdit } from "./commands/edit.js";
 import { defineEncrypt } from "./commands/encrypt.js";
 import { defineExec, withSeparator } from "./commands/exec.js";
 import { defineGet } from "./commands/get.js";
+import { defineGit } from "./commands/git.js";
 import { defineKey } from "./commands/key.js";
 import { defineList } from "./commands/list.js";
 import { defineMachineKey } from "./commands/machinekey.js";
@@ -41,7 +42,7 @@ const COMMANDS: Readonly<Record<string, Readonly<Record<string, (program: Comman
     exec: defineExec,
   },
   "Manage keys": { key: defineKey, machinekey: defineMachineKey },
-  "Set up a shell": { completion: defineCompletion },
+  "Set up other programs": { git: defineGit, completion: defineCompletion },
 };
 
 const HELP_FOOTER = `
