@@ -50,7 +50,8 @@ function checkInput({ source, encrypted, problems, occurrence }: ResolvedInput, 
     }
     const isError =
       isStrict || encrypted !== undefined || source instanceof ConfigSealError || ALWAYS_ERRORS.includes(problem.code);
-    return findingFor("unloadable-section", label, problem, isError);
+    const uncertainty = isStrict && problem.isLikely ? undefined : problem.uncertainty;
+    return findingFor("unloadable-section", label, { ...problem, uncertainty }, isError);
   });
 }
 

@@ -10,6 +10,8 @@ import { ADD_PACKAGE, integratedModeProblem, SECTIONS_READ_BY_IIS } from "../../
 import { partialTransformsOf } from "../../load/rules/transforms.js";
 import { isIgnored } from "../../load/schema.js";
 import { viewAt } from "../../load/view.js";
+import { isPackageProvider } from "../../providers/declaration.js";
+import { runtimeDoubtOf } from "../../site/programs.js";
 import type { ProtectOptions } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { ConfigSection } from "../section.js";
@@ -96,6 +98,13 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
       "harm",
       `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it; move the secret out of it`,
     );
+  }
+  const doubt = runtimeDoubtOf(config.file.path ?? "", config.environment.disk);
+  if (doubt) {
+    const table = config.providersAt(section.location);
+    const provider = table.find(section.provider ?? table.defaultName);
+    // Whoever declared the package's provider has settled the question.
+    if (!provider || !isPackageProvider(provider)) add(doubt.isLikely ? "harm" : "note", doubt.message);
   }
   if (hasCarriageReturnInCdata(plain.xml)) {
     add(
