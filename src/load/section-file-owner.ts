@@ -4,6 +4,7 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { foldCase, realTarget } from "../files/paths.js";
 import { ConfigFile } from "../site/config-file.js";
 import { isMainConfigName, isWebConfig } from "../site/file-names.js";
+import { filesPointingTo } from "../site/file-references.js";
 import { foldersAround, isForeign } from "../site/folders.js";
 import { resolveConfigSource, resolveFileAttribute } from "../site/linked-files.js";
 import { standalonePosition } from "../site/parent-configs.js";
@@ -77,6 +78,13 @@ function positionBeside(candidate: string, file: ConfigFile, snapshot: Snapshot,
   return providersAt(view).find(provider ?? "") && { ...parent, file, parent };
 }
 
+/** Such as conflict markers in the `web.config` that names this file. */
+function errorOfLikelyOwner(path: string, server: Server): ConfigSealError | undefined {
+  return filesPointingTo(path, server)
+    .map((owner) => attempt(() => server.disk.parse(owner)))
+    .find((parsed) => parsed instanceof ConfigSealError);
+}
+
 /** With `borrowsProviders`, one that nothing points to gets the providers of a file nearby. */
 export function positionOfSectionFile(
   file: ConfigFile,
@@ -91,5 +99,6 @@ export function positionOfSectionFile(
       if (position) return position;
     }
   }
-  return standalonePosition(file, "other", server);
+  const ownerError = path === undefined ? undefined : errorOfLikelyOwner(path, server);
+  return { ...standalonePosition(file, "other", server), ownerError };
 }

@@ -1,3 +1,4 @@
+import type { ConfigSealError } from "../errors.js";
 import { splitPath } from "../files/paths.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Role } from "./file-names.js";
@@ -28,6 +29,8 @@ export interface Position {
   /** Set where the hierarchy is IIS's own, and not inferred from the disk. */
   readonly served?: SitePath | undefined;
   readonly owner?: Owner | undefined;
+  /** For a linked file without an owner: why a file that seems to point to it cannot be read. */
+  readonly ownerError?: ConfigSealError | undefined;
 }
 
 /** Whether the file's root is one section, as in the target of a `configSource`. */
