@@ -166,23 +166,6 @@ function keyForms() {
   ]);
 }
 
-/** `start` runs the console program with these words and variables. */
-function testKeyForms(start) {
-  test("the key variables take each form that configseal takes, and come before the container", () => {
-    const forms = keyForms();
-    const names = Object.keys(forms);
-    const box = programs();
-    box.write("web.config", encryptedFile());
-    box.ok(["key", "import", "Farm", box.write("other.xml", otherKey.export({ private: true }))]);
-    for (const name of names) {
-      expect(readKey(forms[name], { passphrase: "example" }).fingerprint, name).toBe(key.fingerprint);
-      box.write(name, forms[name]);
-    }
-    const results = resultsIn(start(box, ["--keys", "web.config", ...names], { CONFIGSEAL_PASSPHRASE: "example" }));
-    expect(names.map((name, index) => [name, results[index]])).toEqual(names.map((name) => [name, { values: VALUES }]));
-  });
-}
-
 /** `configseal` runs a command, and `start` runs one of the two programs. */
 function testRotation(configseal, start) {
   test.each([
@@ -278,7 +261,18 @@ describe("on Linux", () => {
     }
   });
 
-  testKeyForms((box, words, env) => box.must("dotnet", ["Reader.dll", ...words], { env }));
+  // Wine 8 lacks functions that .NET needs to import a key, so this cannot run there.
+  test("the key variables take each form that configseal takes, and come before the container", () => {
+    const forms = keyForms();
+    const names = Object.keys(forms);
+    const box = sandbox({ ...forms, "web.config": encryptedFile() });
+    box.ok(["key", "import", "Farm", box.write("other.xml", otherKey.export({ private: true }))]);
+    for (const name of names) {
+      expect(readKey(forms[name], { passphrase: "example" }).fingerprint, name).toBe(key.fingerprint);
+    }
+    const results = read(box, ["--keys", "web.config", ...names], { env: { CONFIGSEAL_PASSPHRASE: "example" } });
+    expect(names.map((name, index) => [name, results[index]])).toEqual(names.map((name) => [name, { values: VALUES }]));
+  });
 
   test("CONFIGSEAL_KEY comes before CONFIGSEAL_KEY_FILE, whose problems are explained", () => {
     const box = sandbox({ "web.config": encryptedFile(), "other.xml": otherKey.export({ private: true }) });
@@ -617,7 +611,6 @@ describe("under Wine", () => {
     return out;
   }
   testRotation(wine.ok, start);
-  testKeyForms((box, words, env) => wine.start(box, ["Reader.exe", ...words], env).out);
 
   test("a container is opened by scope and provider, and each problem names its command", () => {
     const csp = "Microsoft Enhanced Cryptographic Provider v1.0";
