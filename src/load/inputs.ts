@@ -1,7 +1,7 @@
 // One input of a section on its way to the section's handler: followed to its file, decrypted, and given to its builders.
 import { attempt, ConfigSealError, type ErrorCode } from "../errors.js";
 import { sameName } from "../files/paths.js";
-import { seesAllAbove } from "../site/position.js";
+import { type Position, seesAllAbove } from "../site/position.js";
 import type { Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
 import { plaintextFault, undeclaredPrefix } from "../xml/reader-rules.js";
@@ -29,21 +29,24 @@ export interface ResolvedInput extends SectionInput {
   readonly problems: readonly Problem[];
 }
 
+function declaredInOwner(provider: string, { ownerError }: Position): ConfigSealError {
+  const reason = `provider "${provider}" is declared in the file that points here with configSource`;
+  return new ConfigSealError(
+    "PROVIDER_NOT_FOUND",
+    ownerError ? `${reason}, which cannot be read: ${ownerError.message}` : reason,
+    {
+      hint: ownerError?.hint ?? "name that web.config or app.config instead, or pass the key with --key",
+    },
+  );
+}
+
 export function encryptedSectionIn(view: View, element: XmlElement): EncryptedSection | undefined {
   const name = element.attribute(PROVIDER_ATTRIBUTE);
   if (name === undefined) return undefined;
   const { isSectionFile, position, transform } = view.level;
   const table = providersAt(view);
   const missing = (): ConfigSealError =>
-    isSectionFile && !position.owner
-      ? new ConfigSealError(
-          "PROVIDER_NOT_FOUND",
-          `provider "${name}" is declared in the file that points here with configSource`,
-          {
-            hint: "name that web.config or app.config instead, or pass the key with --key",
-          },
-        )
-      : table.notFound(name);
+    isSectionFile && !position.owner ? declaredInOwner(name, position) : table.notFound(name);
   const configName = (position.owner && position.parent ? position.parent : position).file.original?.name;
   return { element, transform, declaration: table.find(name) ?? missing(), configName };
 }
