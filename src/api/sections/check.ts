@@ -7,6 +7,7 @@ import { toSarif } from "../../check/sarif.js";
 import { check, type Checked, type CheckInput } from "../../operations/check.js";
 import type { CheckedFile, CheckResult, FileResult } from "../../results.js";
 import { Batch } from "../batch.js";
+import { findStaged, type Staged } from "../git/staged.js";
 import { hasSuppliedKey } from "../keys/key-input.js";
 import { isWindowsStore } from "../keys/key-store.js";
 import { SEARCH } from "../option-checks.js";
@@ -51,16 +52,20 @@ async function audit(
   paths: Paths,
   options: CheckOptions<CheckedFile> | undefined,
   arrange: (findings: Finding[]) => Finding[],
+  staged?: Staged,
 ): Promise<CheckResult> {
   const checked = expectOnlyOptions(options, { ...SEARCH, canDecrypt: SWITCH, disclosedKeys: TEXT, strict: SWITCH });
   const { canDecrypt = false, disclosedKeys } = checked;
   const disclosed = disclosedKeys === undefined ? undefined : readDisclosedKeys(disclosedKeys);
   const batch = new Batch(paths, checked, check.files);
+  batch.environment.planned.add({ writes: staged?.contents ?? [], newContainers: [] });
+  const findingsIn = (output: Checked | undefined): Finding[] =>
+    output?.findings.filter(({ file }) => staged?.includes(file) ?? true) ?? [];
   const input = { canDecrypt, disclosed, accounts: accountsToCheck(batch, checked) };
-  const reports = await batch.run(check, input, (output) => ({ findings: output?.findings.map(wordFinding) ?? [] }));
+  const reports = await batch.run(check, input, (output) => ({ findings: findingsIn(output).map(wordFinding) }));
   mentionTextSearches(batch, reports);
   const result = batch.result();
-  const findings = arrange(distinct(reports.flatMap(({ output }) => output?.findings ?? []))).map(wordFinding);
+  const findings = arrange(distinct(reports.flatMap(({ output }) => findingsIn(output)))).map(wordFinding);
   const hasWarning = [result, ...result.files].some(({ warnings }) => warnings.length > 0) || findings.length > 0;
   const hasFailed = findings.some(({ severity }) => severity === "error") || (checked.strict === true && hasWarning);
   return { ...result, ok: result.ok && !hasFailed, findings };
@@ -77,6 +82,16 @@ export function checkFiles(paths: Paths, options?: CheckOptions<CheckedFile>): P
  */
 export function checkBriefly(paths: Paths, options: CheckOptions<CheckedFile>): Promise<CheckResult> {
   return audit(paths, options, withCausesJoined);
+}
+
+/**
+ * The same for a commit hook.
+ * @internal
+ */
+export async function checkStaged(paths: readonly string[], options: CheckOptions<CheckedFile>): Promise<CheckResult> {
+  const staged = findStaged(paths);
+  if (staged.paths.length > 0) return audit(staged.paths, options, (findings) => findings, staged);
+  return { ok: true, changed: false, warnings: [], files: [], findings: [], stopped: false, remaining: 0 };
 }
 
 /** @internal */

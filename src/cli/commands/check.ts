@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { checkBriefly, checkFiles, sarifOf } from "../../api/sections/check.js";
+import { checkBriefly, checkFiles, checkStaged, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
 import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
 import { count, describeFinding } from "../output/format.js";
@@ -8,6 +8,7 @@ import { reportFiles, type Shared } from "../output/report.js";
 import { suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
+  readonly staged?: boolean;
   readonly sarif?: boolean;
   readonly disclosedKeys?: string;
   readonly canDecrypt?: boolean;
@@ -28,7 +29,8 @@ function linesOf(findings: readonly Finding[]): string[] {
 async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
   const key = (options.canDecrypt ?? options.disclosedKeys) ? await suppliedKeyOf(options) : undefined;
   const given = { ...pick(options, "canDecrypt", "disclosedKeys"), key };
-  const audit = options.sarif || options.json ? checkFiles : checkBriefly;
+  const onDisk = options.sarif || options.json ? checkFiles : checkBriefly;
+  const audit = options.staged ? checkStaged : onDisk;
   const result = await reportFiles(printer, options, (shared: Shared) => audit(paths, { ...shared, ...given }));
   const { files, findings } = result;
   if (options.sarif) printer.json(sarifOf(result, version));
@@ -52,6 +54,7 @@ export function defineCheck(program: Command, printer: Printer): void {
     example: "check -r sites --sarif",
     options: [
       ...searchFlags("*.config files"),
+      new Option("--staged", "for a commit hook: judge only what git has staged").conflicts(["iis", "site"]),
       new Option("--can-decrypt", "also test that this account can decrypt every section on this machine"),
       option.key("with --can-decrypt or --disclosed-keys: decrypt with the private key in this file"),
       new Option(
