@@ -4,11 +4,13 @@ import { attempt, ConfigSealError, withContext } from "../errors.js";
 import { realTarget, splitPath } from "../files/paths.js";
 import { type Walk, walk } from "../files/walk.js";
 import type { Serving } from "../results.js";
+import { isSamePath } from "../site/command-line.js";
 import { type ApplicationHost, directoryOf, type SitePath } from "../site/iis/application-host.js";
 import { coreSitesOf, filesItDecrypts } from "../site/iis/aspnet-core.js";
 import { servedFolders } from "../site/iis/served-folders.js";
 import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
+import type { Unloaded } from "../site/unloaded.js";
 
 function servingAt(place: SitePath): Serving {
   const { name: pool = "", identity } = directoryOf(place)?.pool ?? {};
@@ -75,4 +77,24 @@ export function findCorePrograms(sites: readonly string[], server: Server): Map<
     found.set(file, [...(found.get(file) ?? []), servingAt(application)]);
   }
   return found;
+}
+
+interface Found {
+  readonly files: string[];
+  readonly unloaded: ReadonlyMap<string, Unloaded>;
+  readonly served?: ReadonlyMap<string, readonly Serving[]>;
+}
+
+/** Adds the files of programs, each with the places where it is served, unless the search has come by it already. */
+export function withPrograms<T extends Found>(found: T, programs: readonly (readonly [string, Serving[]])[]): T {
+  const [files, unloaded, served] = [[...found.files], new Map(found.unloaded), new Map(found.served)];
+  for (const [file, places] of programs) {
+    const known = files.find((other) => isSamePath(other, file));
+    if (known !== undefined) unloaded.delete(known);
+    else {
+      files.push(file);
+      served.set(file, places);
+    }
+  }
+  return { ...found, files, unloaded, served };
 }

@@ -10,7 +10,7 @@ export interface ServiceOptions {
 }
 
 const NAMES_OR_SWITCH: OptionType = [(value): boolean => TEXTS[0](value) || SWITCH[0](value), `${TEXTS[1]}, or true`];
-export const SERVICES: OptionTypes = { services: NAMES_OR_SWITCH, allServices: SWITCH };
+export const SERVICES: OptionTypes<ServiceOptions> = { services: NAMES_OR_SWITCH, allServices: SWITCH };
 
 export function serviceNamesIn({ services }: ServiceOptions): readonly string[] {
   return typeof services === "object" ? services : [];
