@@ -120,6 +120,8 @@ export interface SetOptions<File extends FileResult> extends WriteOptions<File>,
    * values. It is a failure if no variable has this prefix.
    */
   fromEnv?: string | undefined;
+  /** Fill each deployment token, such as `#{Name}`, from the environment variable `PREFIXName`. Pass `{}` as the values. */
+  tokens?: string | undefined;
   /** Protect the sections that the values are in, in the same write. */
   encrypt?: boolean | undefined;
 }

@@ -111,7 +111,7 @@ export const SECTION = [
   "<section>",
   "appSettings, connectionStrings, applicationSettings/NAME or any other section",
 ] as const;
-export const NAME = ["<name>", "the name of an entry, or an attribute such as timeout or network/password"] as const;
+export const NAME = ["<name>", "an entry, or a path to a value, such as Main/Password or network/host"] as const;
 
 /** The `--json` of a command that changes something. */
 class JsonResultOption extends Option {
