@@ -35,6 +35,8 @@ export interface FileResult {
   readonly error?: Failure;
   /** With `iis` or `sites`. */
   readonly served?: readonly Serving[];
+  /** The Windows services that see the change only after a restart. Absent if there are none. */
+  readonly restartServices?: readonly string[] | undefined;
 }
 
 export interface FilesResult<File extends FileResult> extends Result {
@@ -155,6 +157,8 @@ export interface Listing {
   readonly fingerprint?: string;
   readonly configSource?: string | undefined;
   readonly problem?: string;
+  /** For files from IIS or services: who reads it. `account` is absent where it is not known. */
+  readonly accounts?: readonly (AccountUse & { readonly account?: string | undefined })[];
 }
 
 export interface ListedFile extends FileResult {

@@ -13,6 +13,7 @@ import {
 } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
+import { SERVICES } from "../site/service-options.js";
 import type { NoticeHandler, OpenOptions, ProtectOptions } from "../types.js";
 import type { ChangeOptions, RunOptions, SearchOptions, SectionOptions, WriteOptions } from "./options.js";
 
@@ -39,6 +40,7 @@ export const OPEN: OptionTypes<OpenOptions> = { ...ENVIRONMENT, key: KEY };
 export const RUN: OptionTypes<RunOptions<never>> = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
 export const SEARCH: OptionTypes<SearchOptions<never>> = {
   ...RUN,
+  ...SERVICES,
   recursive: SWITCH,
   iis: SWITCH,
   sites: TEXTS,

@@ -1,5 +1,6 @@
 // The options of the operations. Their names follow the command line's flags.
 import type { FileResult } from "../results.js";
+import type { ServiceOptions } from "../site/service-options.js";
 import type {
   Cipher,
   ContainerOptions,
@@ -10,7 +11,7 @@ import type {
   ValidationAlgorithm,
 } from "../types.js";
 
-/** Configuration files, or folders that have a `web.config`. Empty beside the option `iis` or `sites`. */
+/** Configuration files, or folders that have a `web.config`. Empty beside the option `iis`, `sites` or `services`. */
 export type Paths = string | readonly string[];
 
 export interface RunOptions<File extends FileResult> extends OpenOptions {
@@ -20,7 +21,7 @@ export interface RunOptions<File extends FileResult> extends OpenOptions {
   onResult?: ((result: File, progress: { done: number; total: number }) => unknown) | undefined;
 }
 
-export interface SearchOptions<File extends FileResult> extends RunOptions<File> {
+export interface SearchOptions<File extends FileResult> extends RunOptions<File>, ServiceOptions {
   /** Search folders for configuration files. */
   recursive?: boolean | undefined;
   /** In place of paths: the files of every application and virtual directory of IIS. */
@@ -143,11 +144,11 @@ export interface DeleteKeyOptions extends ContainerOptions, Omit<OpenOptions, "k
   dryRun?: boolean | undefined;
 }
 
-export interface GrantOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
+export interface GrantOptions extends ContainerOptions, ServiceOptions, Omit<OpenOptions, "key"> {
   account?: string | undefined;
   /** In place of an account: those that the applications of these IIS sites run as. */
   sites?: readonly string[] | undefined;
-  /** The same for every application that runs .NET Framework. */
+  /** The same for every application that can decrypt. */
   iis?: boolean | undefined;
   /** Give full control instead of read access. */
   full?: boolean | undefined;

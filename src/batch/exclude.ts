@@ -65,6 +65,9 @@ export function withoutExcluded(
     ...served.flatMap((one) =>
       typeof one.folder === "string" ? [{ folder: one.folder, names: siteNamesOf(one) }] : [],
     ),
+    ...(targets.served ? server.services : []).flatMap(({ name, config }) =>
+      config ? [{ folder: config, names: [name] }] : [],
+    ),
   ];
   const matchers = patterns.map((pattern) => ({ pattern, matches: matcherOf(pattern), isUsed: false }));
   const matchesAny = (names: readonly string[], path?: string): boolean => {

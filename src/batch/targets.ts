@@ -7,17 +7,20 @@ import { Memo } from "../memo.js";
 import type { FileKinds } from "../operations/operation.js";
 import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isProgramConfig, isWebConfig } from "../site/file-names.js";
+import { findServiceFiles } from "../site/find-services.js";
 import { filesOf } from "../site/frameworks.js";
 import { type ApplicationHost, type SitePath, takesRequests } from "../site/iis/application-host.js";
+import { isDecryptedByCoreSite } from "../site/iis/aspnet-core.js";
 import { servedFolders } from "../site/iis/served-folders.js";
 import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
+import { asksForServices, type ServiceOptions } from "../site/service-options.js";
 import { isCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
 import { buildCopiesIn, holdsCiphertext, selectByContent } from "./by-content.js";
-import { findServed } from "./iis-targets.js";
+import { findCorePrograms, findServed, withPrograms } from "./iis-targets.js";
 
-export interface Search extends FileKinds {
+export interface Search extends FileKinds, ServiceOptions {
   readonly recursive?: boolean | undefined;
   readonly iis?: boolean | undefined;
   readonly sites?: readonly string[] | undefined;
@@ -92,15 +95,16 @@ function isReadAt(file: string, places: readonly SitePath[], host: ApplicationHo
 }
 
 /** Whether a web site has this `web.config`, but only where ASP.NET does not load it. */
-function isIgnoredByAspNet(file: string, { host, disk }: Server): boolean {
+function isIgnoredByAspNet(file: string, server: Server): boolean {
+  const { host, disk } = server;
   const places = host?.sitePathsOf(dirname(file)) ?? [];
-  if (!host || places.length === 0 || isReadAt(file, places, host)) return false;
+  if (!host || places.length === 0 || isReadAt(file, places, host) || isDecryptedByCoreSite(file, server)) return false;
   // A program on modern .NET can open an encrypted web.config by itself.
   return !places.some(takesRequests) || !holdsCiphertext(disk.textOf(file));
 }
 
 function fromIis(search: Search, server: Server): Targets {
-  const { sites = [], otherFiles } = search;
+  const { sites = [], otherFiles, isForAspNet } = search;
   const host = server.requireHost();
   const found = emptyWalk();
   const served = findServed(host, sites, wantedNames(search, isWebConfig), found);
@@ -109,14 +113,16 @@ function fromIis(search: Search, server: Server): Targets {
   const files = otherFiles ? selectByContent(found.files, otherFiles, server) : found.files;
   const isRead = (file: string): boolean => {
     const places = (served.get(file) ?? []).map(({ site, virtualPath }) => host.resolve(site, virtualPath));
+    if (isReadAt(file, places, host)) return true;
+    if (!isForAspNet && isDecryptedByCoreSite(file, server)) return true;
     // A site that was not named may load it too.
-    return isReadAt(file, places, host) || (places.length > 0 && isReadAt(file, host.sitePathsOf(dirname(file)), host));
+    return places.length > 0 && isReadAt(file, host.sitePathsOf(dirname(file)), host);
   };
   const unloaded = unloadedAmong(
     files,
     (file) => whyUnloaded(file, server) ?? (isRead(file) ? undefined : "not-served"),
   );
-  return {
+  const targets = {
     ...found,
     files: [...(otherFiles === "all" ? inheritedFiles(sites, server) : []), ...files],
     links,
@@ -125,6 +131,37 @@ function fromIis(search: Search, server: Server): Targets {
     skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(server) : [],
     served,
   };
+  return isForAspNet ? targets : withPrograms(targets, [...findCorePrograms(sites, server)]);
+}
+
+/** For `--service` and `--services` without IIS. */
+function fromMachine({ otherFiles }: Search, server: Server): Targets {
+  const { machineConfig } = server.frameworks.usual;
+  return {
+    ...emptyWalk(),
+    files: otherFiles === "all" && machineConfig !== undefined ? [machineConfig] : [],
+    unloaded: new Map(),
+    isSearch: true,
+    skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(server) : [],
+  };
+}
+
+function fromServer(search: Search, server: Server): Targets {
+  const services = findServiceFiles(search, server);
+  const found = search.iis || search.sites?.length ? fromIis(search, server) : fromMachine(search, server);
+  if (!found.served && services.length === 0) {
+    throw new ConfigSealError(
+      "FILE_NOT_FOUND",
+      "no Windows service outside Windows' own folder has a configuration file",
+      {
+        hint: "name a service with --service, or a file by its path",
+      },
+    );
+  }
+  return withPrograms(
+    found,
+    services.map((file) => [file, []]),
+  );
 }
 
 function fromPaths(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
@@ -208,11 +245,14 @@ function withoutUnloaded(
 }
 
 export function findTargets(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
-  const { iis = false, sites } = search;
-  if (Number(paths.length > 0) + Number(iis) + Number(sites !== undefined && sites.length > 0) !== 1) {
-    throw new ConfigSealError("USAGE", "give either paths, --iis or --site");
+  const { iis = false, sites = [] } = search;
+  const isOnServer = iis || sites.length > 0 || asksForServices(search);
+  if (paths.length > 0 === isOnServer || (iis && sites.length > 0)) {
+    throw new ConfigSealError("USAGE", "give either paths, --iis or --site", {
+      hint: "in place of paths, you can also give --service or --services, alone or with --iis or --site",
+    });
   }
-  const targets = paths.length > 0 ? fromPaths(paths, search, server, notify) : fromIis(search, server);
+  const targets = isOnServer ? fromServer(search, server) : fromPaths(paths, search, server, notify);
   for (const link of targets.links) {
     notify(`${link} is a link to a folder, and was not searched; name it to include it`);
   }

@@ -17,6 +17,8 @@ export interface SharedOptions {
   readonly recursive?: boolean;
   readonly iis?: boolean;
   readonly site?: string[];
+  readonly service?: string[];
+  readonly services?: boolean;
   readonly grant?: boolean;
   readonly exclude?: string[];
   readonly dryRun?: boolean;
@@ -69,6 +71,9 @@ export const option = {
     new Option("-r, --recursive", `search the folders and their subfolders for ${files}`),
   iis: (): Option => new Option("--iis", "instead of paths: every application of every IIS site"),
   site: (): Option => repeatable("--site <name>", "instead of paths: every application of this IIS site"),
+  service: (): Option => repeatable("--service <name>", "instead of paths: the configuration of this Windows service"),
+  services: (): Option =>
+    new Option("--services", "instead of paths: all services outside Windows' folder; not for encrypt and secure"),
   exclude: (): Option =>
     repeatable(
       "--exclude <pattern>",
@@ -77,7 +82,7 @@ export const option = {
   grant: (): Option =>
     new Option(
       "--grant",
-      "with --iis or --site: first give every account that will decrypt access to the key (default: only warn of those that lack it)",
+      "with --iis, --site or --service: first give every account that will decrypt access to the key (default: only warn of those that lack it)",
     ),
   dryRun: (): Option => new Option("--dry-run", "show what would change, and change nothing"),
   strict: (help = "if there would be any warning, fail and change nothing"): Option => new Option("--strict", help),
@@ -98,7 +103,7 @@ export function writeFlags(): Option[] {
 
 /** The options that say which files are meant. */
 export function searchFlags(files?: string): Option[] {
-  return [option.recursive(files), option.iis(), option.site(), option.exclude()];
+  return [option.recursive(files), option.iis(), option.site(), option.service(), option.services(), option.exclude()];
 }
 
 export const PATHS = [
@@ -172,16 +177,16 @@ export function refuseJsonWithStandardOutput(json: boolean | undefined, output: 
   });
 }
 
-export function isSearch({ recursive, iis, site }: SharedOptions): boolean {
-  return Boolean(recursive ?? iis ?? site);
+export function isSearch({ recursive, iis, site, service, services }: SharedOptions): boolean {
+  return Boolean(recursive ?? iis ?? site ?? service ?? services);
 }
 
 type FromFlags = Omit<ChangeOptions<FileResult>, keyof RunOptions<FileResult>>;
 
 /** The options that every command on files shares. Each has to be named here, so that none can be forgotten. */
 export function batchOptionsOf(options: SharedOptions): Record<keyof FromFlags, unknown> & FromFlags {
-  const { recursive, iis, site, exclude, dryRun, strict, grant } = options;
-  return { recursive, iis, sites: site, exclude, dryRun, strict, grant };
+  const { recursive, iis, site, service, services, exclude, dryRun, strict, grant } = options;
+  return { recursive, iis, sites: site, services: service, allServices: services, exclude, dryRun, strict, grant };
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {

@@ -7,7 +7,7 @@ import type { Operation } from "./operation.js";
 export type Applied = Pick<AppliedFile, "sections" | "skipped">;
 
 export const applyKey: Operation<Application & Searched, Applied> = {
-  files: {},
+  files: { isForAspNet: true },
   writes: true,
   run(config, input) {
     const skipped = reasonToSkip(config, input.searched);

@@ -5,7 +5,7 @@ import type { Operation } from "./operation.js";
 
 /** It warns of what a comparison does not show. A file that is no application's root has no output. */
 export const compareKeys: Operation<Searched & { readonly location?: string | undefined }, KeyFacts | undefined> = {
-  files: {},
+  files: { isForAspNet: true },
   writes: false,
   run(config, { searched, location = "" }) {
     if (reasonToSkip(config, searched) !== undefined) return undefined;

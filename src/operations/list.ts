@@ -1,3 +1,4 @@
+import { accountsReading, useOf } from "../edit/access/accounts.js";
 import { listSection } from "../edit/section-results.js";
 import { type ConfigSection, sectionsOf } from "../edit/section.js";
 import { attempt, ConfigSealError } from "../errors.js";
@@ -20,12 +21,20 @@ function fingerprintOf(section: ConfigSection): string | undefined {
   return undefined;
 }
 
-export const list: Operation<undefined, readonly Listing[]> = {
+function accountsOf(section: ConfigSection): NonNullable<Listing["accounts"]> {
+  const accounts = attempt(() => accountsReading(section));
+  return (accounts instanceof ConfigSealError ? [] : accounts).map(({ identity, ...use }) => ({
+    ...useOf(use),
+    account: identity instanceof ConfigSealError ? undefined : identity?.account,
+  }));
+}
+
+export const list: Operation<{ readonly withAccounts: boolean }, readonly Listing[]> = {
   files: {},
   writes: false,
-  run: (config) =>
+  run: (config, { withAccounts }) =>
     sectionsOf(config).map((section) => {
-      const listing = listSection(section);
+      const listing = { ...listSection(section), ...(withAccounts && { accounts: accountsOf(section) }) };
       const fingerprint = listing.protected ? fingerprintOf(section) : undefined;
       return fingerprint === undefined ? listing : { ...listing, fingerprint };
     }),

@@ -10,6 +10,8 @@ export interface FileKinds {
   readonly otherFiles?: "protected" | "all";
   /** Names that are taken from a folder besides the usual ones, as files that some program loads. */
   readonly alsoNamed?: (name: string) => boolean;
+  /** Whether it leaves out the files of ASP.NET Core sites, which use no machineKey. */
+  readonly isForAspNet?: boolean;
   /** Whether an encrypted file counts even if nobody loads it. */
   readonly opensCiphertext?: boolean;
   /** Also take the usually skipped folders, `*.xml` files, backup copies, the machine's files, and the whole site of a `web.config` that is named. */

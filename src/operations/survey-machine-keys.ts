@@ -7,6 +7,7 @@ import type { Operation } from "./operation.js";
 export const surveyKeys: Operation<Searched, KeySurvey | undefined> = {
   // Besides the usual files, these hold keys that a site runs with, or will after its next deployment.
   files: {
+    isForAspNet: true,
     alsoNamed: (name) => sameName(name, "rsreportserver.config") || sameName(baseNameOf(name) ?? "", "web.config"),
   },
   writes: false,

@@ -1,5 +1,5 @@
 import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
-import { asksForServices, type ServiceOptions, SERVICES } from "../../site/service-options.js";
+import { asksForServices, SERVICES } from "../../site/service-options.js";
 import { servicesFor } from "../../site/find-services.js";
 import {
   accountsOf,
@@ -41,7 +41,7 @@ function accountsOfSites(sites: readonly string[], environment: Environment): Ac
     .flatMap((application) => accountsOf(application, environment));
 }
 
-function accountsAskedFor(options: GrantOptions & ServiceOptions): Account[] {
+function accountsAskedFor(options: GrantOptions): Account[] {
   const { iis, sites = [] } = options;
   const environment = new Environment(options);
   return distinctAccounts([
@@ -84,7 +84,7 @@ function grantAll(
  * Like `grantKey`, but an account of a site or a service that cannot be granted is in the result.
  * @internal
  */
-export function grantEach(name: string, options: GrantOptions & ServiceOptions): GrantResult {
+export function grantEach(name: string, options: GrantOptions): GrantResult {
   const checked = expectOnlyOptions(options, {
     ...ENVIRONMENT,
     ...CONTAINER,
@@ -116,7 +116,7 @@ export function grantEach(name: string, options: GrantOptions & ServiceOptions):
 }
 
 /** Lets an account, or the accounts that IIS applications and services run as, use a container. If one of those is unknown, it grants the others and then throws. */
-export function grantKey(name: string, options: GrantOptions & ServiceOptions): GrantResult {
+export function grantKey(name: string, options: GrantOptions): GrantResult {
   const result = grantEach(name, options);
   if (!result.error) return result;
   const { code, reason, ...details } = result.error;

@@ -2,6 +2,7 @@ import { expectOnlyOptions } from "../../arguments.js";
 import { ConfigSealError, type Failure, failureOf } from "../../errors.js";
 import { encrypt } from "../../operations/index.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
+import { refuseAllServices } from "../../site/service-options.js";
 import type { ProtectOptions } from "../../types.js";
 import { sectionsIn } from "../batch-result.js";
 import type { Batch } from "../batch.js";
@@ -34,6 +35,7 @@ export async function encryptFiles(
   options?: SectionOptions<ChangedFile> & ProtectOptions,
 ): Promise<FilesResult<ChangedFile>> {
   const checked = expectOnlyOptions(options, { ...SECTIONS, ...PROTECT });
+  refuseAllServices(checked);
   const { sections = [], location, provider, container, cipher } = checked;
   return withBatch(paths, checked, encrypt.files, async (batch: Batch<ChangedFile>) => {
     const input = { sections, location, optional: batch.targets.isSearch, provider, container, cipher };

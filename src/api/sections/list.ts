@@ -8,6 +8,6 @@ import type { Paths, SearchOptions } from "../options.js";
 /** Lists the sections of files, and how each is protected. It needs no key. */
 export async function listFiles(paths: Paths, options?: SearchOptions<ListedFile>): Promise<FilesResult<ListedFile>> {
   const batch = new Batch(paths, expectOnlyOptions(options, SEARCH), list.files);
-  await batch.run(list, undefined, (sections = []) => ({ sections }));
+  await batch.run(list, { withAccounts: batch.targets.served !== undefined }, (sections = []) => ({ sections }));
   return batch.result();
 }

@@ -8,11 +8,7 @@ import { writeStderr } from "../output/terminal.js";
 
 const ACCOUNT = 'on Windows, an account such as "IIS APPPOOL\\Name", or a SID; on Linux, a user or group:NAME';
 
-type GrantOptions = SharedOptions & {
-  readonly full?: boolean;
-  readonly service?: string[];
-  readonly services?: boolean;
-};
+type GrantOptions = SharedOptions & { readonly full?: boolean };
 
 function grant(printer: Printer, name: string, given: string | undefined, options: GrantOptions): void {
   const result = grantEach(name, {

@@ -1,7 +1,8 @@
+import { basename, posix } from "node:path";
 import type { Command } from "commander";
 import { listFiles } from "../../api/sections/list.js";
 import { placeName } from "../../errors.js";
-import type { ListedFile, Listing } from "../../types.js";
+import type { ListedFile, Listing, Serving } from "../../types.js";
 import { addCommand, option, PATHS, searchFlags, type SharedOptions } from "../options.js";
 import { sectionLabel, table } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
@@ -19,27 +20,51 @@ function rowOf(listing: Listing): string[] {
 /** The table would be too long with every plain section, so it shows only these, which usually hold the secrets. */
 const SECTIONS_WITH_SECRETS = ["appSettings", "connectionStrings", "system.web/machineKey"];
 
-function printIisTable(printer: Printer, files: readonly ListedFile[], { json }: SharedOptions): void {
-  const rows = files.flatMap(({ served = [], sections }) =>
-    served.flatMap((place) => sections.map((one) => ({ ...place, ...one }))),
+function isWorthARow({ section, protected: isProtected }: Listing): boolean {
+  return isProtected !== false || SECTIONS_WITH_SECRETS.includes(section);
+}
+
+function sectionCells(row: Listing): string[] {
+  return [sectionLabel(row), row.container ?? (row.protected === false ? "(plain)" : `(${row.provider ?? "unknown"})`)];
+}
+
+/** The pool's account, and those that the site impersonates. */
+function accountsCell({ site, pool, account, accounts = [] }: Serving & Listing): string {
+  const others = accounts.filter((one) => one.site === site && one.pool === pool).map((one) => one.account);
+  return [...new Set([account, ...others])].map((name) => name ?? "?").join(", ");
+}
+
+function printServerTables(printer: Printer, files: readonly ListedFile[], { json, iis, site }: SharedOptions): void {
+  const ofSites = files.flatMap(({ file, served = [], sections }) =>
+    served.flatMap((place) => sections.map((one) => ({ name: basename(file), row: { ...place, ...one } }))),
   );
-  if (json) return printer.json(rows);
-  const cells = rows
-    .filter((row) => row.protected !== false || SECTIONS_WITH_SECRETS.includes(row.section))
-    .map((row) => [
-      row.site,
-      row.virtualPath,
-      row.pool,
-      row.account ?? "?",
-      sectionLabel(row),
-      row.container ?? (row.protected === false ? "(plain)" : `(${row.provider ?? "unknown"})`),
-    ]);
-  printer.lines(table([["SITE", "PATH", "POOL", "ACCOUNT", "SECTION", "CONTAINER"], ...cells]));
+  const ofServices = files
+    .flatMap(({ sections }) => sections)
+    .flatMap((one) =>
+      (one.accounts ?? []).flatMap((use) => (use.service ? [{ ...use, virtualPath: "", ...one }] : [])),
+    );
+  if (json) return printer.json([...ofSites.map(({ row }) => row), ...ofServices]);
+  const siteCells = ofSites
+    .filter(({ row }) => isWorthARow(row))
+    .map(({ name, row }) => {
+      const path = /^web\.config$/i.test(name) ? row.virtualPath : posix.join(row.virtualPath, name);
+      return [row.site, path, row.pool, accountsCell(row), ...sectionCells(row)];
+    });
+  if (iis ?? site) printer.lines(table([["SITE", "PATH", "POOL", "ACCOUNT", "SECTION", "CONTAINER"], ...siteCells]));
+  if (ofServices.length === 0) return;
+  const serviceCells = ofServices
+    .filter(isWorthARow)
+    .map((row) => [row.service ?? "", row.account ?? "?", ...sectionCells(row)]);
+  printer.lines([
+    ...((iis ?? site) ? [""] : []),
+    ...table([["SERVICE", "ACCOUNT", "SECTION", "CONTAINER"], ...serviceCells]),
+  ]);
 }
 
 async function list(printer: Printer, paths: string[], options: SharedOptions): Promise<void> {
   const { files } = await reportFiles(printer, options, (shared: Shared) => listFiles(paths, shared));
-  if (options.iis ?? options.site) return printIisTable(printer, files, options);
+  if (options.iis ?? options.site ?? options.service ?? options.services)
+    return printServerTables(printer, files, options);
   if (options.json) printer.json(files.flatMap(({ sections }) => sections));
   else for (const { sections } of files) printer.lines(table(sections.map(rowOf)));
 }

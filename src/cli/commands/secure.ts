@@ -48,10 +48,10 @@ function describeKey({ container }: SecureResult, { container: name, dryRun, key
   return `created container "${name}" (key ${fingerprint}); move its backup ${backup} off this machine, and keep the passphrase`;
 }
 
-function describeGrants({ files, container }: SecureResult, { iis, site, container: name }: Options): string {
+function describeGrants({ files, container }: SecureResult, { iis, site, service, container: name }: Options): string {
   const accounts = new Set(files.flatMap(({ grants = [] }) => grants.map(({ account }) => account)));
   if (accounts.size > 0) return [...accounts].join(", ");
-  if ((iis ?? site) || !container?.created) return "nobody";
+  if ((iis ?? site ?? service) || !container?.created) return "nobody";
   return `nobody; for each account that reads these files, run: configseal key grant ${shellWord(name)} ACCOUNT`;
 }
 
@@ -121,7 +121,7 @@ export function defineSecure(program: Command, printer: Printer): void {
     name: "secure",
     summary: "Find readable secrets, encrypt them, and check the result",
     details:
-      "It creates the key container if needed. With --iis or --site, it first grants the key to every account that will decrypt. " +
+      "It creates the key container if needed. With --iis, --site or --service, it first grants the key to every account that will decrypt. " +
       "It leaves a section as it is if encryption would break a site, a transform or a deployment token. " +
       "It ends with check --can-decrypt, and the exit code is 3 if an error is left.",
     example: "secure --iis --container Farm --backup E:\\keys\\farm.pfx",
