@@ -52,7 +52,11 @@ function repair(section: ConfigSection, container: string): Protection | undefin
 export function repairProvider(section: ConfigSection, container: string): SectionResult | undefined {
   const protection = attempt(() => section.config.workspace.undoOnError(() => repair(section, container)));
   if (protection instanceof ConfigSealError) {
-    section.warn(`provider "${section.provider ?? ""}" of ${section.label} was not repaired: ${protection.reason}`);
+    const provider = `provider "${section.provider ?? ""}"`;
+    const state = section.declaration
+      ? `${provider} does not work for every reader of ${section.label}, and was not repaired`
+      : `${section.label} does not load unless a parent file declares ${provider}, which was not restored`;
+    section.warn(`${state}: ${protection.reason}`);
   } else if (protection) return changed(section, "rotated", protection);
   return usesContainer(section.declaration, container) ? unchanged(section, "is already encrypted") : undefined;
 }
