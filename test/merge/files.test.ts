@@ -149,6 +149,11 @@ test("a section that one side removed and the other only encrypted again is gone
   });
 });
 
+test("a section that one side encrypted does not stay readable at the place where the other side put it", () => {
+  const moved = set(PLAIN, "First").replace(/<appSettings[^]*<\/appSettings>/, '<location path="a">$&</location>');
+  expect(merge(PLAIN, moved, BASE, { key }).isClean).toBe(false);
+});
+
 test("a section that one side moved does not come back if the other removed it", () => {
   const [section] = / *<appSettings[^]*<\/appSettings>\n/.exec(BASE);
   const moved = withoutSettings(BASE).replace("</configuration>", `${section}$&`);

@@ -63,7 +63,7 @@ function mergeGroup(members: Three<Child[]>, way: readonly Step[], clashes: Clas
   if (side) return members[side];
 
   const { base, ours, theirs } = members;
-  const { group, element, name } = ours[0] ?? theirs[0] ?? {};
+  const { group, element, name } = ours.at(-1) ?? theirs.at(-1) ?? {};
   // Of two equal comments, either will do.
   if (!element) return ours;
   if (group === UNNAMED) {

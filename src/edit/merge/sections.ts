@@ -81,14 +81,11 @@ function encryptLike(host: VersionSection, xml: string, encryption: Encryption):
 function takeSide(match: Match, side: Side, matches: readonly Match[]): MergedSection {
   const own = match[side];
   const keyFrom = keySourceOf(match, side, matches);
-  const [opened, encryption] = keyFrom === own ? [] : [own?.open(), encryptionOf(keyFrom)];
-  const isRotated = own && encryption && opened && !(opened instanceof ConfigSealError);
-  return {
-    match,
-    keyFrom,
-    xml: isRotated ? encryptLike(own, opened.xml, encryption) : own?.element.xml,
-    conflicts: [],
-  };
+  const taken = { match, keyFrom, xml: own?.element.xml, conflicts: [] };
+  const encryption = keyFrom === own ? undefined : encryptionOf(keyFrom);
+  if (!own || !encryption) return taken;
+  const opened = own.open();
+  return opened instanceof ConfigSealError ? taken : { ...taken, xml: encryptLike(own, opened.xml, encryption) };
 }
 
 function commentsOf(one: VersionSection | undefined): string {
@@ -110,8 +107,8 @@ function mergeOpened(
   const { ours, theirs } = match;
   if (!ours || !theirs || !plain.ours || !plain.theirs) {
     // A rotation is no reason to keep a section that the other side removed.
-    const isOnlyRemoved = winner(plain, (element) => element && meaningOf(element)) !== undefined;
-    if (isOnlyRemoved) return { match, xml: undefined, conflicts: [] };
+    const hasOldContent = winner(plain, (element) => element && meaningOf(element)) !== undefined;
+    if (hasOldContent && some.isEncrypted && match.base?.isEncrypted) return { match, xml: undefined, conflicts: [] };
     return keepOurs(match, some, "was removed on one branch, and changed on the other");
   }
   if ([plain.ours, plain.theirs].some((element) => element.attribute("configSource") !== undefined)) {
@@ -158,14 +155,16 @@ function mergeSection(match: Match, all: Match[]): MergedSection {
   );
 }
 
+/** One side may have changed the line ends of the whole file. In a plain section they can be part of a value. */
+function withMergedLineEnds(merged: MergedSection): MergedSection {
+  const { match, xml, keyFrom } = merged;
+  if (xml === undefined || !keyFrom?.isEncrypted) return merged;
+  const side = winner(match, (one) => one?.element.source.lineEndAt(one.element.start));
+  const model = side && match[side];
+  return model ? { ...merged, xml: withLineEndsAt(model.element, xml) } : merged;
+}
+
 export function mergeSections(versions: Three<Version | undefined>): MergedSection[] {
   const matches = matchSections(versions);
-  return matches.map((match) => {
-    const merged = mergeSection(match, matches);
-    // One side may have changed the line ends of the whole file.
-    const side = winner(match, (one) => one?.element.source.lineEndAt(one.element.start));
-    const model = side && match[side];
-    const fits = !model || merged.xml === undefined || !merged.keyFrom?.isEncrypted;
-    return fits ? merged : { ...merged, xml: withLineEndsAt(model.element, merged.xml) };
-  });
+  return matches.map((match) => withMergedLineEnds(mergeSection(match, matches)));
 }
