@@ -28,6 +28,7 @@ class ConfigSealList : Collections.ArrayList {
         return @(foreach ($item in $this) {
                 if ($item -is [string]) { $item }
                 elseif ($item.PSObject.Properties['Access']) { "$($item.Account) ($($item.Access))" }
+                elseif ($item.PSObject.Properties['Account']) { $item.Account }
                 else { ConvertTo-Json $item -Compress }
             }) -join '; '
     }
