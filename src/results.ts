@@ -43,8 +43,36 @@ export interface FilesResult<File extends FileResult> extends Result {
   readonly files: readonly File[];
   /** Whether the signal ended the run. */
   readonly stopped: boolean;
-  /** How many files it then had not begun. */
+  /** How many files it had not begun, after that or after a site failed. */
   readonly remaining: number;
+  /** With `verify` or `verifyUrls`. */
+  readonly verification?: Verification;
+}
+
+/** The root of an application, or a page that was named, and its answers. Null stands for no answer. */
+export interface VerifiedApplication {
+  /** Such as `Shop/admin`, or the URL that was named. */
+  readonly name: string;
+  /** Without its query. Undefined if the site has no usable binding. */
+  readonly url: string | undefined;
+  /** The HTTP status. Undefined if it was not asked, as in a dry run. */
+  readonly before?: number | null | undefined;
+  readonly after?: number | null | undefined;
+  /** `put-back` is for one that did not fail itself: its files went back with another's, or after the signal. */
+  readonly outcome: "verified" | "not-verified" | "failed" | "put-back" | "not-reached";
+  /** Why it is not verified, or how it failed. */
+  readonly note?: string | undefined;
+  /** For one that failed: whether it answered again afterwards, and with which status. */
+  readonly recovered?: boolean | undefined;
+  readonly afterPutBack?: number | null | undefined;
+}
+
+export interface Verification {
+  readonly applications: readonly VerifiedApplication[];
+  /** The files that got their old content back. */
+  readonly putBack: readonly string[];
+  /** The sites that the run did not get to. Outside IIS, their files. */
+  readonly notReached: readonly string[];
 }
 
 /** What was done to one section. */

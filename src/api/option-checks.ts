@@ -3,6 +3,7 @@ import {
   CONTENT,
   FUNCTION,
   isDroppedPromise,
+  NUMBER,
   OBJECT,
   oneOf,
   SWITCH,
@@ -46,7 +47,15 @@ export const SEARCH: OptionTypes<SearchOptions<never>> = {
   sites: TEXTS,
   exclude: TEXTS,
 };
-export const WRITE: OptionTypes<WriteOptions<never>> = { ...RUN, dryRun: SWITCH, strict: SWITCH };
+export const WRITE: OptionTypes<WriteOptions<never>> = {
+  ...RUN,
+  dryRun: SWITCH,
+  strict: SWITCH,
+  verify: SWITCH,
+  verifyUrls: TEXTS,
+  verifyTimeout: NUMBER,
+  onWait: FUNCTION,
+};
 export const CHANGE: OptionTypes<ChangeOptions<never>> = { ...SEARCH, ...WRITE, grant: SWITCH };
 export const SECTIONS: OptionTypes<SectionOptions<never>> = {
   ...CHANGE,

@@ -6,6 +6,7 @@ import type {
   ContainerOptions,
   DecryptionAlgorithm,
   KeyInput,
+  NoticeHandler,
   OpenOptions,
   ProtectOptions,
   ValidationAlgorithm,
@@ -38,6 +39,14 @@ export interface WriteOptions<File extends FileResult> extends RunOptions<File> 
   dryRun?: boolean | undefined;
   /** Fail before the first write if there would be any warning. */
   strict?: boolean | undefined;
+  /** With `iis` or `sites`: request the root of each affected application, and put the files back if it stops answering. */
+  verify?: boolean | undefined;
+  /** The same with these pages, which are requested after each site's change. It also works with paths. */
+  verifyUrls?: readonly string[] | undefined;
+  /** How many seconds to wait for an answer. Default: 120. */
+  verifyTimeout?: number | undefined;
+  /** Told what the verification is waiting for, in words for a person. */
+  onWait?: NoticeHandler | undefined;
 }
 
 export interface ChangeOptions<File extends FileResult> extends SearchOptions<File>, WriteOptions<File> {

@@ -23,6 +23,9 @@ export interface SharedOptions {
   readonly exclude?: string[];
   readonly dryRun?: boolean;
   readonly strict?: boolean;
+  readonly verify?: boolean;
+  readonly verifyUrl?: string[];
+  readonly verifyTimeout?: number;
   readonly json?: boolean;
   readonly user?: boolean;
   readonly csp?: string;
@@ -181,12 +184,26 @@ export function isSearch({ recursive, iis, site, service, services }: SharedOpti
   return Boolean(recursive ?? iis ?? site ?? service ?? services);
 }
 
-type FromFlags = Omit<ChangeOptions<FileResult>, keyof RunOptions<FileResult>>;
+type FromFlags = Omit<ChangeOptions<FileResult>, keyof RunOptions<FileResult> | "onWait">;
 
 /** The options that every command on files shares. Each has to be named here, so that none can be forgotten. */
 export function batchOptionsOf(options: SharedOptions): Record<keyof FromFlags, unknown> & FromFlags {
-  const { recursive, iis, site, service, services, exclude, dryRun, strict, grant } = options;
-  return { recursive, iis, sites: site, services: service, allServices: services, exclude, dryRun, strict, grant };
+  const { recursive, iis, site, service, services, exclude, dryRun, strict, grant, verify, verifyUrl, verifyTimeout } =
+    options;
+  return {
+    recursive,
+    iis,
+    sites: site,
+    services: service,
+    allServices: services,
+    exclude,
+    dryRun,
+    strict,
+    grant,
+    verify,
+    verifyUrls: verifyUrl,
+    verifyTimeout,
+  };
 }
 
 export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {

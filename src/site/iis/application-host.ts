@@ -13,6 +13,7 @@ import {
 } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import { readXmlFile } from "../config-file.js";
+import { type Binding, bindingsOf } from "./bindings.js";
 import { expandPath, folderBelow } from "./physical-path.js";
 import { type Pool, poolsIn } from "./pools.js";
 
@@ -34,6 +35,7 @@ export interface Site {
   readonly id: string;
   /** Such a site runs no ASP.NET. */
   readonly isFtpOnly: boolean;
+  readonly bindings: readonly Binding[];
   readonly directories: VirtualDirectory[];
 }
 
@@ -64,6 +66,7 @@ function sitesIn(sites: XmlElement, poolNamed: (name: string) => Pool): Site[] {
       id: element.attribute("id") ?? "",
       isFtpOnly:
         bindings.length > 0 && bindings.every((binding) => sameName(binding.attribute("protocol") ?? "", "ftp")),
+      bindings: bindingsOf(element, sites),
       directories: [],
     };
     for (const app of element.childrenNamed("application")) {
