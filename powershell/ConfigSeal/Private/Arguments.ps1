@@ -4,7 +4,8 @@ $script:Flags = @{
     CanDecrypt = 'can-decrypt'; Cipher = 'cipher'; Container = 'container'; Csp = 'csp'; Decryption = 'decryption'
     Encrypt = 'encrypt'; Exportable = 'exportable'; Force = 'force'; Format = 'format'; FromEnv = 'from-env'; Full = 'full'
     Grant = 'grant'; Iis = 'iis'; Location = 'location'; OpenWith = 'open-with'; Private = 'private'; Provider = 'provider'
-    Recurse = 'recursive'; Section = 'section'; SignWith = 'sign-with'; Site = 'site'; Size = 'size'; To = 'to'; User = 'user'; Validation = 'validation'
+    Recurse = 'recursive'; Section = 'section'; Service = 'service'; Services = 'services'
+    SignWith = 'sign-with'; Site = 'site'; Size = 'size'; To = 'to'; User = 'user'; Validation = 'validation'
 }
 $script:PathFlags = @{ Backup = 'backup'; DisclosedKeys = 'disclosed-keys'; From = 'from'; KeyFile = 'key'; OutFile = 'output'; ToKeyFile = 'to-key'; Trust = 'trust' }
 $script:PathListFlags = @{ IfUnused = 'if-unused'; SealTo = 'seal-to' }

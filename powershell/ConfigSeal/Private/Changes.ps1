@@ -15,12 +15,12 @@ function Confirm-Change($Cmdlet, [string] $Target, [string] $Action) {
 # Changes whole files, all in one run. $Output gets the result, and returns objects in place of the changed sections.
 function Invoke-FileChange($Cmdlet, [string[]] $Command, $Inputs, [string] $Action, [scriptblock] $Output) {
     $files = @(Get-TargetFile (Get-Target $Cmdlet $Inputs))
-    if ($files -or (Test-UsesIis $Cmdlet)) { Invoke-Change $Cmdlet $Command $files $Action -Output $Output }
+    if ($files -or (Test-FindsFiles $Cmdlet)) { Invoke-Change $Cmdlet $Command $files $Action -Output $Output }
 }
 
 # Like Invoke-FileChange, but a piped section changes only that section.
 function Invoke-SectionChange($Cmdlet, [string] $Command, $Inputs, [string] $Action) {
-    if (Test-UsesIis $Cmdlet) { return Invoke-Change $Cmdlet $Command @() $Action }
+    if (Test-FindsFiles $Cmdlet) { return Invoke-Change $Cmdlet $Command @() $Action }
     if (-not $Cmdlet.MyInvocation.BoundParameters['Section'] -and $Inputs.Where({ Test-OwnObject $_ Finding }, 'First').Count) {
         Stop-Command $Cmdlet USAGE 'a finding names a file, but no section' 'add -Section, or follow the Remedy of the finding'
     }
@@ -40,8 +40,7 @@ function Add-FindingProblem([hashtable] $Run) {
 
 # One run that changes configuration files. -WhatIf is a dry run, so it reports the real changes and the real errors.
 function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string] $Action, [string[]] $Operands = @(), $Stdin, [scriptblock] $Output) {
-    $sites = $Cmdlet.MyInvocation.BoundParameters['Site']
-    $target = if ($Files) { $Files -join ', ' } elseif ($sites) { "IIS site $($sites -join ', ')" } else { 'every IIS site' }
+    $target = if ($Files) { $Files -join ', ' } else { Format-Reader $Cmdlet }
     $isDryRun = Test-WhatIf $Cmdlet
     if ($isDryRun) { $Command += '--dry-run' } elseif (-not (Confirm-Change $Cmdlet $target $Action)) { return }
 
@@ -58,6 +57,7 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
             else { $Cmdlet.WriteVerbose("Granted $($grant.Account) access to container $($grant.Container)") }
         }
         if (-not $isDryRun) {
+            foreach ($name in $file.RestartServices) { $Cmdlet.WriteVerbose("Restart service $name, so that it reads $($file.File)") }
             if ($Output) { continue }
             Add-TypeName $file.Values ValueChange
             Add-TypeName $file.Sections SectionChange

@@ -35,15 +35,27 @@ function Invoke-ConfigSeal($Cmdlet, [string[]] $Command, [string[]] $Operands, [
     $run
 }
 
-function Test-UsesIis($Cmdlet) {
-    $Cmdlet.ParameterSetName -in 'Iis', 'Site'
+# Whether configseal finds the files itself, through IIS or the services.
+function Test-FindsFiles($Cmdlet) {
+    $Cmdlet.ParameterSetName -in 'Iis', 'Site', 'Service', 'Services'
+}
+
+# Those sites and services, in words.
+function Format-Reader($Cmdlet) {
+    $given = $Cmdlet.MyInvocation.BoundParameters
+    @(
+        if ($given['Iis']) { 'every IIS site' }
+        if ($given['Site']) { "IIS site $($given['Site'] -join ', ')" }
+        if ($given['Services']) { 'every service' }
+        if ($given['Service']) { "service $($given['Service'] -join ', ')" }
+    ) -join ' and '
 }
 
 # $Adjust may change the run's Data before it is written.
 function Invoke-FileQuery($Cmdlet, [string[]] $Command, $Inputs, [string] $Type, [scriptblock] $Adjust) {
     $files = @(Get-TargetFile (Get-Target $Cmdlet $Inputs))
     # An empty pipeline is nothing to do, and not a mistake.
-    if (-not $files -and -not (Test-UsesIis $Cmdlet)) { return }
+    if (-not $files -and -not (Test-FindsFiles $Cmdlet)) { return }
     $run = Invoke-ConfigSeal $Cmdlet $Command $files
     if ($Adjust) { & $Adjust $run }
     Add-TypeName $run.Data $Type

@@ -19,7 +19,13 @@ function Get-ConfigSealSection {
         # Every application of every IIS site.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
-        [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site
+        [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The configuration files of these Windows services.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
+        # The configuration files of all services outside Windows' own folder.
+        [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [switch] $Services
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }

@@ -1,7 +1,7 @@
 function Grant-ConfigSealKeyAccess {
     <#
     .SYNOPSIS
-    Lets accounts, or the pools of IIS sites, use a container.
+    Lets accounts, or those of IIS sites and Windows services, use a container.
     .DESCRIPTION
     An account that has access already is returned with Changed set to false. Runs `configseal key grant`.
     .EXAMPLE
@@ -18,8 +18,14 @@ function Grant-ConfigSealKeyAccess {
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'Account')] [string[]] $Account,
         # Grant the accounts that these IIS sites run as: their pools, "Connect as" and <identity>.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
-        # The same for every IIS application that runs .NET Framework.
+        # The same for every IIS application that can decrypt.
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
+        # Grant the accounts that these Windows services log on as.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
+        # The same for every service outside Windows' own folder that has a configuration file.
+        [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [switch] $Services,
         # Give full control. Default: read access, which is enough to decrypt.
         [switch] $Full,
         # Use the current user's key store. Default: the machine's key store.
@@ -29,8 +35,7 @@ function Grant-ConfigSealKeyAccess {
     )
     process {
         $output = { param($result) foreach ($grant in @($result.Accounts).Where({ -not $_.Error })) { ConvertTo-GrantObject $PSCmdlet $Name $grant.Account $grant.Changed } }
-        if ($Site) { Invoke-KeyChange $PSCmdlet grant $Name "Grant the pools of $($Site -join ', ')" $output }
-        if ($Iis) { Invoke-KeyChange $PSCmdlet grant $Name 'Grant the accounts of every IIS site' $output }
+        if (Test-FindsFiles $PSCmdlet) { Invoke-KeyChange $PSCmdlet grant $Name "Grant the accounts of $(Format-Reader $PSCmdlet)" $output }
         foreach ($one in $Account) { Invoke-KeyChange $PSCmdlet grant $Name, $one "Grant $one" $output }
     }
 }

@@ -21,6 +21,12 @@ function Invoke-ConfigSealAudit {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The configuration files of these Windows services.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
+        # The configuration files of all services outside Windows' own folder.
+        [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [switch] $Services,
         # Also test that this account on this machine can decrypt every section.
         [switch] $CanDecrypt,
         # Microsoft's list of disclosed machine keys, as CSV.

@@ -20,8 +20,14 @@ function Invoke-ConfigSealRotation {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The configuration files of these Windows services.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
+        # The configuration files of all services outside Windows' own folder.
+        [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [switch] $Services,
         # First give every account that will decrypt access to the key. Default: only warn of those that lack it.
-        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Grant,
+        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [Parameter(ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Services')] [switch] $Grant,
         # The key container with the old key, used to decrypt. Default: the container that each section names.
         [ValidateNotNullOrEmpty()] [string] $From,
         # The new key container. Default: the container that each section uses now.

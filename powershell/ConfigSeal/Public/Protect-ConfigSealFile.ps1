@@ -22,6 +22,9 @@ function Protect-ConfigSealFile {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The configuration files of these Windows services.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
         # The key container to encrypt with. It is created if it does not exist.
         [Parameter(Mandatory)] [string] $Container,
         # Save a new container's key in this PFX file, outside every site. Default: no container is created.

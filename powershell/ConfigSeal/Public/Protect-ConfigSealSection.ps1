@@ -22,8 +22,11 @@ function Protect-ConfigSealSection {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The configuration files of these Windows services.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
         # First give every account that will decrypt access to the key. Default: only warn of those that lack it.
-        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Grant,
+        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [Parameter(ParameterSetName = 'Service')] [switch] $Grant,
         # Case-sensitive paths, such as appSettings or system.web/machineKey.
         [ValidateNotNullOrEmpty()] [string[]] $Section,
         # The path of the <location> that holds the section. Default: every location; with -Section, only outside any <location>.

@@ -22,6 +22,12 @@ function Unprotect-ConfigSealSection {
         [Parameter(Mandatory, ParameterSetName = 'Iis')] [switch] $Iis,
         # Every application of these IIS sites.
         [Parameter(Mandatory, ParameterSetName = 'Site')] [string[]] $Site,
+        # The configuration files of these Windows services.
+        [Parameter(Mandatory, ParameterSetName = 'Service')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [ValidateNotNullOrEmpty()] [string[]] $Service,
+        # The configuration files of all services outside Windows' own folder.
+        [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
+        [switch] $Services,
         # Case-sensitive paths, such as appSettings or system.web/machineKey.
         [ValidateNotNullOrEmpty()] [string[]] $Section,
         # The path of the <location> that holds the section. Default: every location; with -Section, only outside any <location>.
