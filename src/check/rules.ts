@@ -32,7 +32,11 @@ export const RULES = {
     "import the key and grant this account",
   ],
   "missing-container": ["error", "A section's container is not in this machine's store", "import its key"],
-  "pool-access": ["error", "An account of an IIS application cannot open a section's key", "grant it to the site"],
+  "pool-access": [
+    "error",
+    "The account of a site or a service cannot open a section's key",
+    "grant it to that account",
+  ],
   "legacy-algorithm": [
     "warning",
     "A legacy algorithm is in use",
