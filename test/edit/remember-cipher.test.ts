@@ -63,6 +63,7 @@ test.each(["", 'useOAEP="true"'])("someone else's provider '%s' keeps its bytes,
   await box.encrypt(SETTINGS, "sub");
   await box.encrypt(SETTINGS);
   expect([await box.ciphers(), await box.ciphers("sub")]).toEqual([[AES, AES], [AES]]);
+  expect(await box.decrypt(SETTINGS)).toBe("");
   expect(await box.decrypt()).toContain("--cipher aes256");
   expect(box.read("web.config")).toBe(xml);
 });
@@ -135,7 +136,7 @@ test("decrypt -o leaves a linked list of providers alone", async () => {
   });
   await box.encrypt({ container: "A", cipher: "aes256" });
   box.write("p.config", box.read("p.config").replace(NOTE, ""));
-  expect(await box.decrypt({ output: box.path("out.config") })).toContain("--cipher aes256");
+  expect(await box.decrypt({ output: box.path("out.config") })).toBe("");
 });
 
 test("each write that drops a second EncryptedKey warns, and no other does", async () => {

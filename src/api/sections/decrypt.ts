@@ -16,10 +16,9 @@ export async function decryptFiles(
   const checked = expectOnlyOptions(options, SECTIONS);
   const { sections = [], location, output } = checked;
   return withBatch(paths, checked, decrypt.files, async (batch: Batch<ChangedFile>) => {
-    const ownFileOnly = output !== undefined && sections.length === 0;
     const reports = await batch.run(
       decrypt,
-      { sections, location, optional: batch.targets.isSearch, ownFileOnly },
+      { sections, location, optional: batch.targets.isSearch, makesCopy: output !== undefined },
       sectionsIn,
     );
     for (const one of missingSections(batch, reports, sections)) batch.notify(describeMissing(one));

@@ -27,7 +27,8 @@ import {
 import { declareForAllReaders, declareProvider, warnOfUnknownLinks } from "../providers/declare.js";
 import {
   isAes,
-  keepAesAfterDecrypting,
+  aesSectionsOf,
+  rememberAes,
   recordCipher,
   usualAlgorithms,
   withAesNote,
@@ -129,7 +130,7 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
     section,
     xml,
     { ...choice, isNew },
-    asked ?? protection?.algorithms ?? usualAlgorithms(section, choice.declaration),
+    asked ?? protection?.algorithms ?? usualAlgorithms(config, choice.declaration),
     keyring,
   );
   recordCipher(section, encrypted.algorithms, asked !== undefined);
@@ -155,9 +156,10 @@ export function decryptSection(section: ConfigSection): Protection | undefined {
         "after decryption; set that value again",
     );
   }
-  const { provider = "" } = section;
   warnOfOtherKeys(section);
+  const { provider = "" } = section;
+  if (isAes(protection.algorithms)) aesSectionsOf(section.config);
   section.replace(xml === parsed.xml ? parsed : xml, comments.join(""), fitDecrypted);
-  if (isAes(protection.algorithms)) keepAesAfterDecrypting(section, provider);
+  if (isAes(protection.algorithms)) rememberAes(section, provider);
   return protection;
 }

@@ -2,7 +2,7 @@
 // description. For other providers, only the sections that are still encrypted tell.
 import { accessSync, closeSync, constants, openSync } from "node:fs";
 import { dirname } from "node:path";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ConfigSealError, withPlace } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { declarationOf, PACKAGE_RSA_TYPE, type ProviderDeclaration, RSA_TYPE } from "../../providers/declaration.js";
@@ -47,7 +47,8 @@ function findAesSections(config: Config): Map<string, Algorithms> {
 /** Each file is searched once, so that encrypting thousands of its sections takes linear time. */
 const aesSections = new WeakMap<Config, Map<string, Algorithms>>();
 
-function aesSectionsOf(config: Config): Map<string, Algorithms> {
+/** Its parents' too. Call it before a section is decrypted, since the file no longer shows the cipher afterwards. */
+export function aesSectionsOf(config: Config): Map<string, Algorithms> {
   let found = aesSections.get(config);
   if (!found) {
     const { parent } = config.position;
@@ -66,7 +67,7 @@ function cipherFromVariable(): Algorithms | undefined {
 }
 
 /** For a section for which no cipher was given. Undefined leaves the choice to the provider's attributes. */
-export function usualAlgorithms({ config }: ConfigSection, declaration: ProviderDeclaration): Algorithms | undefined {
+export function usualAlgorithms(config: Config, declaration: ProviderDeclaration): Algorithms | undefined {
   const { kind, name, attributes } = declaration;
   if (kind !== "rsa" || attributes.useFIPS === "true") return undefined;
   if (remembersAes(declaration)) return CIPHER_CHOICES.aes256;
@@ -134,13 +135,17 @@ export function recordCipher(section: ConfigSection, algorithms: Algorithms | un
   if (remembersAes(declaration) && !findAesSections(config).has(foldCase(provider))) setNote(config, provider, false);
 }
 
-/** For an AES section that has just been decrypted, and so no longer shows its cipher. */
-export function keepAesAfterDecrypting(section: ConfigSection, provider: string): void {
-  rememberAes(section, provider);
-  if (section.config.file.path === undefined) return; // Text from a pipe or a program: the encrypted original stays.
-  const declaration = section.config.providersAt(section.location).find(provider);
-  if (declaration?.kind !== "rsa" || declaration.attributes.useFIPS === "true" || remembersAes(declaration)) return;
-  section.warn(
-    `provider "${provider}" does not record that ${section.label} had AES; to keep AES, encrypt it again with --cipher aes256`,
-  );
+/** After sections have been decrypted: names each provider that had AES, and would now give TripleDES. */
+export function warnOfForgottenAes(config: Config): void {
+  const before = aesSections.get(config);
+  aesSections.delete(config);
+  for (const name of before?.keys() ?? []) {
+    const declaration = config.providersAt("").find(name);
+    if (declaration?.kind !== "rsa" || declaration.attributes.useFIPS === "true") continue;
+    const next = attempt(() => usualAlgorithms(config, declaration));
+    if (!(next instanceof ConfigSealError) && isAes(next)) continue;
+    const reason = `provider "${declaration.name}" does not record that its sections had AES`;
+    const remedy = "to keep AES, encrypt them again with --cipher aes256, or set CONFIGSEAL_CIPHER=aes256";
+    config.workspace.warn(withPlace({ file: config.file.name }, `${reason}; ${remedy}`));
+  }
 }
