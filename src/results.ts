@@ -31,6 +31,8 @@ export interface FileResult {
   readonly path: string;
   /** Whether it, or a file that it links to, was changed. That can be so beside an `error`, if part of the work was done. */
   readonly changed: boolean;
+  /** For a command that writes: every file that was changed for this one, also if it only got a provider's declaration. */
+  readonly changedFiles?: readonly string[];
   readonly warnings: readonly string[];
   readonly error?: Failure;
   /** With `iis` or `sites`. */

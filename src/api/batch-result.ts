@@ -33,7 +33,7 @@ export class ResultBuilder<File extends FileResult> {
 
   /** A file that nobody loads cannot fail the command. Unless `showsUnloaded`, it is left out if it has not changed. */
   add<Output>(report: FileReport<Output>, present: Presenter<Output, File>, showsUnloaded = false): void {
-    const { file, path, changed, warnings, output } = report;
+    const { file, path, changed, changedFiles, warnings, output } = report;
     const isUnloaded = this.targets().unloaded.has(path);
     if (isUnloaded && !changed && !(showsUnloaded && output)) {
       this.unmentioned++;
@@ -46,6 +46,7 @@ export class ResultBuilder<File extends FileResult> {
       file,
       path,
       changed,
+      ...(changedFiles && { changedFiles }),
       warnings,
       ...(error && { error }),
       ...(served && { served }),

@@ -1,5 +1,6 @@
 // Works on one file in memory, and sends the result somewhere else.
 import {
+  changesOf,
   commitsEachFile,
   failedFile,
   type FileReport,
@@ -38,7 +39,7 @@ function planOutput<Input, Output>(
 
   const { plan, report } = planConfig(pass, shownName(path), config);
   // An output appears only when it is whole.
-  if (report.error) return { plan: emptyPlan(), report: { ...report, output: undefined, changed: false } };
+  if (report.error) return { plan: emptyPlan(), report: { ...report, output: undefined, ...changesOf([]) } };
   const other = plan.writes.find(({ realPath }) => realPath !== config.file.original?.realPath);
   if (other) {
     throw new ConfigSealError(
@@ -50,14 +51,14 @@ function planOutput<Input, Output>(
     );
   }
   const bytes = config.file.toBytes();
-  const inMemory = { ...report, changed: config.file.isChanged };
+  const inMemory = { ...report, changed: config.file.isChanged, changedFiles: [] };
   if (isStream(output)) return { plan: { ...plan, reads: [], writes: [] }, report: inMemory, stream: bytes };
   const realPath = onFile("write", output, () => realTarget(output));
   const writes = hasContent(output, bytes) ? [] : [{ path: output, name: output, realPath, bytes, mode }];
   // Only an input that is also the output has to stay as it was.
   return {
     plan: { ...plan, reads: plan.reads.filter((read) => read.realPath === realPath), writes },
-    report: inMemory,
+    report: { ...inMemory, changedFiles: writes.map(({ name }) => name) },
   };
 }
 

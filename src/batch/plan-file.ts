@@ -10,7 +10,7 @@ import { ConfigSealError, failureOf, strictError } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Environment } from "../load/environment.js";
 import type { Operation } from "../operations/operation.js";
-import { emptyPlan, type FileRead } from "../plan.js";
+import { emptyPlan, type FileRead, type FileWrite } from "../plan.js";
 import type { ChangedFile, Failure } from "../results.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { ServerOptions } from "../site/server.js";
@@ -37,7 +37,10 @@ export interface Pass<Input, Output> {
   readonly newKey?: RsaKey | undefined;
 }
 
-export interface FileReport<Output> extends Pick<ChangedFile, "file" | "path" | "changed" | "warnings" | "grants"> {
+export interface FileReport<Output> extends Pick<
+  ChangedFile,
+  "file" | "path" | "changed" | "changedFiles" | "warnings" | "grants"
+> {
   readonly error?: Failure | undefined;
   /** Absent if the file failed as a whole. */
   readonly output?: Output | undefined;
@@ -52,14 +55,17 @@ export function failedFile(path: string, error: unknown, file = path): FileRepor
   return { path, file, changed: false, warnings: [], error: failureOf(error, path) };
 }
 
+export function changesOf(writes: readonly FileWrite[]): Pick<FileReport<never>, "changed" | "changedFiles"> {
+  return { changed: writes.length > 0, changedFiles: [...new Set(writes.map(({ name }) => name))] };
+}
+
 export function reportAfter<Output>({
   planned: { report },
   written,
   error,
 }: Outcome<PlannedFile<Output>>): FileReport<Output> {
-  const changed = written.length > 0;
-  if (error === undefined) return { ...report, changed };
-  return { ...failedFile(report.path, error, report.file), changed, warnings: report.warnings };
+  if (error === undefined) return { ...report, ...changesOf(written) };
+  return { ...failedFile(report.path, error, report.file), ...changesOf(written), warnings: report.warnings };
 }
 
 /** Runs the operation, and sees to it that the readers of its sections can open their keys. */
@@ -101,7 +107,8 @@ export function planConfig<Input, Output>(
     return { plan: emptyPlan(reads), report: { ...refused, warnings: plan.warnings } };
   }
   const writes = done.output === undefined ? [] : wanted;
-  const report = { ...done, path, file: config.file.name ?? path, changed: writes.length > 0, warnings: plan.warnings };
+  const changes = pass.operation.writes ? changesOf(writes) : { changed: false };
+  const report = { ...done, path, file: config.file.name ?? path, ...changes, warnings: plan.warnings };
   return {
     plan: { ...plan, writes, reads: [...reads, ...parentReadsOf(config)] },
     // Copied, since a name that was cut from a file would keep the whole text in memory.

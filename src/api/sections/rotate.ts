@@ -16,7 +16,7 @@ async function revisit(
   batch: Batch<ChangedFile>,
   input: RotateInput,
   reports: readonly FileReport<Rotated>[],
-): Promise<{ changed: boolean; error?: Failure; childConfigs: string[] }> {
+): Promise<{ visited: readonly FileReport<Rotated>[]; error?: Failure; childConfigs: string[] }> {
   const parents = batch.isStopped ? [] : reports.filter(({ output }) => output?.retained.length).reverse();
   const visited =
     reports.length > 1
@@ -29,8 +29,9 @@ async function revisit(
   const childConfigs: string[] = [];
   for (const { path, file, output } of visited) {
     for (const name of output?.retained ?? []) {
-      if (!batch.targets.isSearch)
+      if (!batch.targets.isSearch) {
         childConfigs.push(...protectedFilesIn([dirname(file)], batch.environment.disk, name));
+      }
       batch.notify(
         `${path}: provider "${name}" stays declared, as other files may still use it; rotate those, then this one again`,
       );
@@ -38,7 +39,13 @@ async function revisit(
   }
   const failed = new Set(parents.filter(({ error }) => error).map(({ path }) => path));
   const error = visited.find((one) => one.error && !failed.has(one.path))?.error;
-  return { changed: visited.some(({ changed }) => changed), childConfigs, ...(error && { error }) };
+  return { visited, childConfigs, ...(error && { error }) };
+}
+
+function withLaterChanges(file: ChangedFile, visited: readonly FileReport<Rotated>[]): ChangedFile {
+  const { changedFiles: later = [] } = visited.find(({ path }) => path === file.path) ?? {};
+  if (later.length === 0) return file;
+  return { ...file, changed: true, changedFiles: [...new Set([...(file.changedFiles ?? []), ...later])] };
 }
 
 /** @internal */
@@ -68,7 +75,7 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   return withBatch(paths, checked, rotate.files, async (batch: Batch<ChangedFile>) => {
     const input = { from, container, cipher };
     const reports = await batch.run(rotate, input, sectionsIn);
-    const { childConfigs, ...second } = await revisit(batch, input, reports);
+    const { childConfigs, visited, ...second } = await revisit(batch, input, reports);
     const { files, links, skipped, skippedEncrypted } = batch.targets;
     const begun = new Set(reports.map(({ path }) => path));
     const left = [
@@ -87,7 +94,8 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
       ...result,
       ...second,
       ok: result.ok && !second.error,
-      changed: result.changed || second.changed,
+      changed: result.changed || visited.some(({ changed }) => changed),
+      files: result.files.map((file) => withLaterChanges(file, visited)),
       stillNeedOldKey,
     };
   });

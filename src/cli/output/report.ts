@@ -1,7 +1,7 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
 import type { ChangeOptions } from "../../api/options.js";
 import { strictError } from "../../errors.js";
-import type { ChangedFile, FileResult, FilesResult } from "../../types.js";
+import type { ChangedFile, FileResult, FilesResult, FilledFile } from "../../types.js";
 import { batchOptionsOf, isSearch, type SharedOptions } from "../options.js";
 import { count, describeGrant, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
@@ -18,6 +18,15 @@ interface ReportOptions<File> {
   readonly warnsFirst?: boolean;
   /** Leave out the line that counts the files. */
   readonly hasOwnSummary?: boolean;
+}
+
+/** A line for each changed file that no section or value names, such as one that only got a provider's declaration. */
+function otherChanges(file: FileResult & Partial<FilledFile>, flags: SharedOptions, named: Set<unknown>): string[] {
+  const { sections = [], values = [], changedFiles = [] } = file;
+  for (const row of [...sections, ...values]) if (row.changed) named.add(row.file);
+  const others = flags.output === undefined ? changedFiles.filter((name) => !named.has(name)) : [];
+  for (const name of others) named.add(name);
+  return others.map((name) => `${name}: this file ${flags.dryRun ? "would be" : "was"} changed`);
 }
 
 function printTotals(
@@ -48,11 +57,14 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   // A warning arrives twice: as a notice, and in its file's result. Either can come first.
   const shown = new Set<string>();
   const isNew = (warning: string): boolean => !shown.has(warning) && Boolean(shown.add(warning));
+  const namedFiles = new Set();
   let isLastFileDone = false;
   const onResult = (file: FileResult, { done, total }: { done: number; total: number }): void => {
     isLastFileDone = done === total;
     const lines = [
-      (options.linesOf?.(file) ?? []).map((line) => printer.formatStatus(line)),
+      [...(options.linesOf?.(file) ?? []), ...otherChanges(file, flags, namedFiles)].map((line) =>
+        printer.formatStatus(line),
+      ),
       file.warnings.filter(isNew).map((warning) => printer.formatWarning(warning)),
     ];
     if (options.warnsFirst) lines.reverse();
@@ -85,6 +97,8 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     printer.result(result);
     return result;
   }
+  // A rotation may change a parent file once more at its end.
+  for (const line of result.files.flatMap((file) => otherChanges(file, flags, namedFiles))) printer.status(line);
   if (!options.hasOwnSummary) printTotals(printer, result, flags, options);
   lateWarnings.forEach(printer.warn);
   if (result.error) writeStderr(printer.formatFailure(result.error));
