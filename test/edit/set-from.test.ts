@@ -82,7 +82,7 @@ test("a flat name needs no key for the app settings", async () => {
 });
 
 test("what values --format env prints goes back to the same names, in any letter case", () => {
-  const names = { "Mail:Password": "a", "api.key-2": "b", "3d": "c", Größe: "d" };
+  const names = { "Mail:Host": "a", "api.url-2": "b", "3d": "c", Größe: "d" };
   const connections = '<connectionStrings><add name="1st.Db" connectionString="e" /></connectionStrings>';
   const box = sandbox({ "web.config": configuration(settings(names), connections) });
   const lines = [...box.ok(["values", ".", "--format", "env"]).matchAll(/^(\w+)='(.)'$/gm)];

@@ -3,8 +3,11 @@ import type { Assignment } from "../../edit/values/match-names.js";
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 
-/** These open other files too, so no prefix may copy them into this one. */
-const OWN_SECRETS = ["CONFIGSEAL_KEY", "CONFIGSEAL_KEY_FILE", "CONFIGSEAL_PASSPHRASE"];
+export const OLD_VALUE = "CONFIGSEAL_OLD_VALUE";
+export const NEW_VALUE = "CONFIGSEAL_NEW_VALUE";
+
+/** These are not meant for any one file, so no prefix may copy them into it. */
+export const OWN_SECRETS = ["CONFIGSEAL_KEY", "CONFIGSEAL_KEY_FILE", "CONFIGSEAL_PASSPHRASE", OLD_VALUE, NEW_VALUE];
 
 export function variable(name: string): string | undefined {
   const value = process.env[name];

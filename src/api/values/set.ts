@@ -11,9 +11,9 @@ import type { Batch } from "../batch.js";
 import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, WRITE } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
 import { withBatch } from "../with-batch.js";
-import { assignmentsInEnvironment } from "./environment.js";
+import { assignmentsInEnvironment, variablesWith } from "./environment.js";
 
-const SET: OptionTypes = { ...WRITE, ...PROTECT, location: TEXT, encrypt: SWITCH, fromEnv: TEXT };
+const SET: OptionTypes = { ...WRITE, ...PROTECT, location: TEXT, encrypt: SWITCH, fromEnv: TEXT, tokens: TEXT };
 
 type Scalar = string | number | boolean;
 type NotPlainObject = readonly unknown[] | ((...args: never[]) => unknown);
@@ -35,12 +35,21 @@ export async function changeValues(
 ): Promise<FilesResult<FilledFile>> {
   const checked = expectOnlyOptions(options, SET);
   const { location, encrypt, provider, container, cipher } = checked;
+  const prefix = checked.tokens;
+  const tokens = prefix === undefined ? undefined : { prefix, variables: variablesWith(prefix, "--tokens") };
   refuseUnusedProtectOptions(checked);
   refuseStandardInput(expectString(path, "a path"));
   return withBatch(path, checked, set.files, async (batch: Batch<FilledFile>) => {
-    if (assignments.length === 0)
+    if (assignments.length === 0 && !tokens) {
       batch.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
-    const input = { assignments, source, location, encrypt: encrypt ? { provider, container, cipher } : undefined };
+    }
+    const input = {
+      assignments,
+      source,
+      tokens,
+      location,
+      encrypt: encrypt ? { provider, container, cipher } : undefined,
+    };
     await batch.run(set, input, (output) => ({ sections: output?.sections ?? [], values: output?.values ?? [] }));
     return batch.result();
   });
@@ -56,10 +65,15 @@ export async function setValues<Given = Settings>(
   options?: SetOptions<FilledFile>,
 ): Promise<FilesResult<FilledFile>> {
   const assignments = assignmentsIn(values);
-  const { fromEnv } = expectOnlyOptions(options, SET);
-  if (fromEnv === undefined) return changeValues(path, assignments, options, "json");
-  if (assignments.length > 0) throw new ConfigSealError("USAGE", "with the option fromEnv, the values must be {}");
-  return changeValues(path, assignmentsInEnvironment(fromEnv), options, "environment");
+  const { fromEnv, tokens } = expectOnlyOptions(options, SET);
+  if ([assignments[0], fromEnv, tokens].filter((source) => source !== undefined).length > 1) {
+    throw new ConfigSealError(
+      "USAGE",
+      "with the option fromEnv or tokens, the values must be {}; give only one of them",
+    );
+  }
+  if (fromEnv !== undefined) return changeValues(path, assignmentsInEnvironment(fromEnv), options, "environment");
+  return changeValues(path, assignments, options, tokens === undefined ? "json" : undefined);
 }
 
 // Values that arrive through a pipe or a file.

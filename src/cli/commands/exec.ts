@@ -2,6 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import { existsSync } from "node:fs";
 import { basename, delimiter, join } from "node:path";
 import type { Command } from "commander";
+import { OWN_SECRETS } from "../../api/values/environment.js";
 import { readVariables } from "../../api/values/read.js";
 import { ConfigSealError, shellWord } from "../../errors.js";
 import { isHelpFlag, mayMeanHelp } from "../arguments/mistakes.js";
@@ -29,8 +30,7 @@ export function withSeparator(args: readonly string[]): readonly string[] {
 /** The command gets this file's values, but not the key, which could decrypt other files too. */
 function environmentWith(variables: readonly [string, string][]): NodeJS.ProcessEnv {
   const normalise = (name: string): string => (isWindows ? name.toUpperCase() : name);
-  const secrets = ["CONFIGSEAL_KEY", "CONFIGSEAL_KEY_FILE", "CONFIGSEAL_PASSPHRASE"];
-  const replaced = new Set([...secrets, ...variables.map(([name]) => normalise(name))]);
+  const replaced = new Set([...OWN_SECRETS, ...variables.map(([name]) => normalise(name))]);
   return Object.fromEntries([
     ...Object.entries(process.env).filter(([name]) => !replaced.has(normalise(name))),
     ...variables,

@@ -15,6 +15,7 @@ import { askHidden, suppliedKeyOf } from "../prompts.js";
 interface Options extends SharedOptions {
   readonly from?: string;
   readonly fromEnv?: string;
+  readonly tokens?: string;
   readonly encrypt?: boolean;
 }
 
@@ -37,7 +38,7 @@ async function readValue(printer: Printer, name: string): Promise<string> {
 }
 
 function wrongArguments(): ConfigSealError {
-  return new ConfigSealError("USAGE", "give either a section and a name, or --from, or --from-env", {
+  return new ConfigSealError("USAGE", "give either a section and a name, or one of --from, --from-env and --tokens", {
     hint: "add --help to see the usage",
   });
 }
@@ -48,13 +49,18 @@ async function set(
   [section, name, argument]: (string | undefined)[],
   options: Options,
 ): Promise<void> {
-  const { from, fromEnv, dryRun } = options;
+  const { from, fromEnv, tokens, dryRun } = options;
   const describeChange = (value: ValueResult): string =>
     value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
   refuseStandardInput(path);
-  if ([section, from, fromEnv].filter((source) => source !== undefined).length > 1) throw wrongArguments();
-  if (fromEnv !== undefined) {
-    return reportValues(printer, (given) => setValues(path, {}, { ...given, fromEnv }), options, describeChange);
+  if ([section, from, fromEnv, tokens].filter((source) => source !== undefined).length > 1) throw wrongArguments();
+  if (fromEnv !== undefined || tokens !== undefined) {
+    return reportValues(
+      printer,
+      (given) => setValues(path, {}, { ...given, fromEnv, tokens }),
+      options,
+      describeChange,
+    );
   }
   if (from !== undefined) {
     const json = from === "-" ? readPiped(printer, "the JSON") : readText(from, "the JSON");
@@ -108,7 +114,11 @@ export function defineSet(program: Command, printer: Printer): void {
         "--from-env <prefix>",
         "instead of one value: set the values in the environment variables PREFIXName and PREFIXConnectionStrings__Name; write __ for a colon in a name",
       ),
-      option.location(),
+      new Option(
+        "--tokens <prefix>",
+        "instead of one value: fill every deployment token, such as #{Name} or __Name__, from the environment variable PREFIXName",
+      ),
+      option.location("the sections outside any <location>; with --tokens, all"),
       option.key("decrypt and encrypt with the key in this file"),
       new Option(
         "--encrypt",

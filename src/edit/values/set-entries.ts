@@ -117,6 +117,40 @@ function appendRemove(document: XmlDocument, { key }: CollectionRules, name: str
   document.insert(document.root, [[0, emptyElement("remove", { [key]: name })]]);
 }
 
+/** Puts a `<remove>` before an entry that repeats an inherited one, unless the list has removed that already. */
+function removeInherited(document: XmlDocument, rules: CollectionRules, own: readonly Mention[], name: string): void {
+  const [first] = own;
+  if (!first || own.some(({ element }) => element.name !== rules.entry)) return;
+  const previous = document.root.children[document.root.indexOf(first.element) - 1];
+  document.insert(document.root, [[0, emptyElement("remove", { [rules.key]: name })]], previous ?? "first");
+}
+
+function inheritedEntries(section: ConfigSection, rules: CollectionRules, parts: readonly Part[]): Entries {
+  return mergeEntries(
+    rules,
+    parts.filter((part) => !isOwn(section, part)),
+  );
+}
+
+/** An entry may repeat an inherited one only while the two are equal. Call it after these entries have changed. */
+export function detachFromParents(section: ConfigSection, names: readonly string[]): void {
+  const { list, parts } = section.load();
+  if (list?.rules.again !== "clashes") return;
+  const inherited = inheritedEntries(section, list.rules, parts);
+  const valueIn = ({ entries }: Entries, name: string): string | undefined => {
+    const entry = entries.get(list.normalizeName(name));
+    return entry && valueOf(list.rules, entry.element);
+  };
+  const clashing = [...new Set(names)].filter(
+    (name) => ![undefined, valueIn(list, name)].includes(valueIn(inherited, name)),
+  );
+  if (clashing.length === 0) return;
+  editOwnXml(section, undefined, (document) => {
+    const mentions = mentionsIn(list, document.root);
+    for (const name of clashing) removeInherited(document, list.rules, mentions(name), name);
+  });
+}
+
 /** What is known of a section before its entries are changed. */
 interface Before {
   readonly section: ConfigSection;
@@ -141,11 +175,7 @@ function setEntry(document: XmlDocument, before: Before, own: readonly Mention[]
       rules.again === "clashes"
         ? own.slice(own.findLastIndex(({ element }) => element.name !== rules.entry) + 1)
         : [last];
-    const [first] = duplicates;
-    if (first && rules.again === "clashes" && inherited.entries.has(key) && duplicates.length === own.length) {
-      const previous = document.root.children[document.root.indexOf(first.element) - 1];
-      document.insert(document.root, [[0, emptyElement("remove", { [rules.key]: name })]], previous ?? "first");
-    }
+    if (rules.again === "clashes" && inherited.entries.has(key)) removeInherited(document, rules, own, name);
     for (const { element } of duplicates) write(document, rules, element, one, value);
     return;
   }
@@ -197,10 +227,7 @@ export function writeEntries(
     throw new ConfigSealError("USAGE", "the name is empty");
   }
   const { rules } = list;
-  const inherited = mergeEntries(
-    rules,
-    parts.filter((part) => !isOwn(section, part)),
-  );
+  const inherited = inheritedEntries(section, rules, parts);
   const { config, path, location } = section;
   const elsewhere = config.readers
     .filter(({ position }) => position !== config.position && rules.again === "clashes")

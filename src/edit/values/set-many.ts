@@ -107,12 +107,12 @@ function encryptAll(config: Config, sections: Iterable<ConfigSection>, changes: 
 export function applyValueChanges(
   config: Config,
   changes: ValueChanges,
-  inspect?: (written: readonly WrittenValue[]) => void,
+  inspect: (written: readonly WrittenValue[]) => void,
 ): { values: ValueResult[]; sections: SectionResult[] } {
   const { source, tokens, location, encrypt } = changes;
   const written = tokens ? fillTokens(config, location, tokens) : assign(config, changes);
   const sections = encryptAll(config, new Set(written.map(({ section }) => section)), changes);
-  inspect?.(written);
+  inspect(written);
   if (source) warnOfTokensLeft(config, location);
   // The refusal of a single value names its section with the location.
   const only = written.length === 1 && !encrypt ? written[0]?.section : undefined;

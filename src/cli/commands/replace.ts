@@ -1,0 +1,76 @@
+import { type Command, Option } from "commander";
+import { NEW_VALUE, OLD_VALUE, variable } from "../../api/values/environment.js";
+import { type ReplacedFile, replaceValues } from "../../api/values/replace.js";
+import { ConfigSealError, withPlace } from "../../errors.js";
+import { addCommand, option, PATH_TO_CHANGE, searchFlags, type SharedOptions, writeFlags } from "../options.js";
+import { sectionLabel } from "../output/format.js";
+import type { Printer } from "../output/printer.js";
+import { reportFiles, type Shared } from "../output/report.js";
+import { isTerminal } from "../output/terminal.js";
+import { askHidden, suppliedKeyOf } from "../prompts.js";
+
+interface Options extends SharedOptions {
+  readonly login?: string;
+}
+
+function ask(question: string, name: string): Promise<string> {
+  if (isTerminal(0)) return askHidden(question);
+  throw new ConfigSealError("USAGE", `${name} is not set, and there is no terminal to ask for the value`, {
+    hint: `set ${OLD_VALUE} and ${NEW_VALUE}; in PowerShell, use Update-ConfigSealSecret`,
+  });
+}
+
+async function askNewValue(): Promise<string> {
+  const value = await ask("New value: ", NEW_VALUE);
+  if (value === (await askHidden("The same again: "))) return value;
+  throw new ConfigSealError("VALUE_INVALID", "the two new values do not match, so nothing was changed", {
+    hint: "try again",
+  });
+}
+
+function linesOf({ values }: ReplacedFile, dryRun: boolean | undefined): string[] {
+  return values.map((value) => {
+    const { name, server, login } = value;
+    const facts = [
+      server && `server ${server}`,
+      login && `login ${login}`,
+      value.protected ? "protected" : "not protected",
+    ];
+    const what = `${dryRun ? "would replace" : "replaced"} ${name} in ${sectionLabel(value)}`;
+    return withPlace(value, `${what} (${facts.filter(Boolean).join(", ")})`);
+  });
+}
+
+async function replace(printer: Printer, paths: string[], options: Options): Promise<void> {
+  const { login, dryRun } = options;
+  const key = await suppliedKeyOf(options);
+  const oldValue = variable(OLD_VALUE) ?? (await ask("Old value: ", OLD_VALUE));
+  // A pipeline may pass an empty variable to its dry run.
+  const newValue = dryRun ? variable(NEW_VALUE) || undefined : (variable(NEW_VALUE) ?? (await askNewValue()));
+  await reportFiles(
+    printer,
+    options,
+    (shared: Shared) => replaceValues(paths, { ...shared, key, oldValue, newValue, login }),
+    {
+      linesOf: (file: ReplacedFile) => linesOf(file, dryRun),
+    },
+  );
+}
+
+export function defineReplace(program: Command, printer: Printer): void {
+  addCommand(program, {
+    name: "replace",
+    summary: "Change one password wherever it is",
+    details: `It asks for the old and the new value, or reads ${OLD_VALUE} and ${NEW_VALUE}. --dry-run needs only the old value.`,
+    example: "replace --iis --login shop",
+    options: [
+      new Option("--login <name>", "change only the passwords of this user name"),
+      option.key("decrypt and encrypt with the private key in this file"),
+      ...searchFlags("*.config files"),
+      ...writeFlags(),
+    ],
+    changes: true,
+  })
+    .argument("[path...]", PATH_TO_CHANGE[1])
+    .action((paths: string[], options: Options) => replace(printer, paths, options));
+}
