@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { report } from "./measure.mjs";
+import { report, run } from "./measure.mjs";
 import { site, writeSites } from "./sites.mjs";
-import { allChanged, configseal, onTree, SITE, STEPS, versus } from "./workbench.mjs";
+import { allChanged, BIN, configseal, onTree, SITE, STEPS, versus } from "./workbench.mjs";
 
 /** `make` writes a tree of some size into a folder, and returns what a run on it has to say. */
 function compare(what, size, make, steps) {
@@ -51,12 +51,48 @@ function compareTimes(what, size, measure) {
   report(`${what}: against a tenth`, versus(whole, tenth), whole / tenth, { atMost: 11 });
 }
 
+const withVariables = (variables, ...words) =>
+  run(process.execPath, [BIN, ...words], { env: { ...process.env, ...variables } });
+
 function setValues(count) {
   const [file] = writeSites(`values${count}`, 1, SITE);
   const values = Object.fromEntries(Array.from({ length: count }, (_, index) => [`Name${index}`, `value ${index}`]));
   writeFileSync("values.json", JSON.stringify(values));
   const { ms } = configseal("set", file, "--from", "values.json", "--encrypt", "--container", "Old", "--quiet");
   assert.equal(configseal("get", file, "appSettings", `Name${count - 1}`).stdout.trim(), `value ${count - 1}`);
+  return ms;
+}
+
+function fillTokens(count) {
+  const entry = (_, index) =>
+    `<add name="Db${index}" connectionString="Server=sql${index};Password=#{Secret${index % 100}}" />`;
+  const entries = Array.from({ length: count }, entry).join("\n");
+  const [file] = writeSites(
+    `tokens${count}`,
+    1,
+    `<configuration><connectionStrings>${entries}</connectionStrings></configuration>`,
+  );
+  const variables = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`S_Secret${index}`, `a;${index}`]));
+  const { ms } = withVariables(variables, "set", file, "--tokens", "S_", "--encrypt", "--container", "Old", "--quiet");
+  assert.equal(configseal("get", file, "connectionStrings", `Db${count - 1}/Password`).stdout.trim(), "a;99");
+  return ms;
+}
+
+/** Each of the sites has that many connection strings with the password, encrypted. */
+function replaceIn(sites, values) {
+  const root = `replace${sites}x${values}`;
+  const entry = (_, index) =>
+    `<add name="Db${index}" connectionString="Server=sql${index};User Id=app;Password=old-7" />`;
+  const entries = Array.from({ length: values }, entry).join("\n");
+  writeSites(root, sites, `<configuration><connectionStrings>${entries}</connectionStrings></configuration>`);
+  configseal(...STEPS.encrypt, "-r", root, "--quiet");
+  const { ms, stderr } = withVariables(
+    { CONFIGSEAL_OLD_VALUE: "old-7", CONFIGSEAL_NEW_VALUE: "new;8" },
+    "replace",
+    "-r",
+    root,
+  );
+  assert.equal(stderr.match(/: replaced /g).length, sites * values);
   return ms;
 }
 
@@ -92,6 +128,9 @@ function onServer(words, summaryFor) {
 
 export function growth() {
   compareTimes("20,000 values, set --from", 20_000, setValues);
+  compareTimes("20,000 values, set --tokens", 20_000, fillTokens);
+  compareTimes("20,000 values, replace", 20_000, (count) => replaceIn(1, count));
+  compareTimes("5,000 sites, replace", 5000, (count) => replaceIn(count, 3));
   compare("60 nested folders", 60, writeNested, STEPS);
   [20, 200].forEach(writeServer);
   compareTimes("200 IIS sites, encrypt", 200, onServer(STEPS.encrypt, allChanged));

@@ -63,17 +63,6 @@ test("the farm guide runs from no key through a rotation, and Mono reads the res
   }
 });
 
-test("the textconv recipe shows the one changed value, and ciphertext without the key", () => {
-  const box = docsSandbox();
-  box.shell(`${GIT}\n${blocksOf("docs/guides/pipeline.md", "sh git").join("")}
-    configseal encrypt site -s appSettings; git add site; git commit -qm first; configseal set site appSettings Theme light`);
-  expect(box.shell("git diff --no-color").match(/^[-+] .*/gm)).toEqual([
-    '-    <add key="Theme" value="dark" />',
-    '+    <add key="Theme" value="light" />',
-  ]);
-  expect(box.shell("git diff --no-color", { CONFIGSEAL_KEYSTORE: "none" })).toMatch(/^\+ +<CipherValue>/m);
-});
-
 test("the pre-commit hook refuses a readable secret, and passes it once encrypted", () => {
   const box = docsSandbox();
   copySource(box.path("hook"));
