@@ -1,5 +1,5 @@
 // What all the commands on files share: finding the files, running operations on them, and gathering the result.
-import { isAbsolute } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { expectType, PATHS, synchronous } from "../arguments.js";
 import { withoutExcluded } from "../batch/exclude.js";
 import { type LoopOptions, runFiles } from "../batch/loop.js";
@@ -224,6 +224,7 @@ export class Batch<File extends FileResult = FileResult> {
       applicationHost,
       served,
       unloaded,
+      targets: files.map((file) => resolve(base, file)),
       isForWriting,
       namesFrom,
       access,

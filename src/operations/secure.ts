@@ -4,7 +4,7 @@ import { describeHidden, wordRemedy } from "../check/remedy.js";
 import type { Circumstances } from "../check/verdict.js";
 import { type AccessOptions, lockoutOf } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
-import { usesContainer } from "../edit/providers/choose.js";
+import { repairProvider } from "../edit/providers/repair.js";
 import { encryptAndReport, unchanged } from "../edit/section-results.js";
 import { type ConfigSection, sectionsOf } from "../edit/section.js";
 import { verifyEdits } from "../edit/verify.js";
@@ -52,10 +52,8 @@ function secureConfig(config: Config, input: SecureInput, circumstances: Circums
   const encrypted = sectionsOf(config).filter((section) => attempt(() => section.isProtected) === true);
   const hadCiphertext = encrypted.length > 0;
   if (circumstances.unloaded) return { sections: [], left: [], hadCiphertext };
-  // These are reported too, so that their readers are granted.
-  const sections = encrypted
-    .filter(({ declaration }) => usesContainer(declaration, container))
-    .map((section) => unchanged(section, "is already encrypted"));
+  // Those under the container are reported even if they need no repair, so that their readers are granted.
+  const sections = encrypted.flatMap((section) => repairProvider(section, container) ?? []);
 
   const audit = auditConfig(config, { canDecrypt: false }, { ...circumstances, protection: { container, cipher } });
   const readable = audit.readableSections();

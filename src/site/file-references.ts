@@ -53,17 +53,20 @@ function hardLinksIn(folders: Iterable<Folder>, server: Server): HardLinks {
   return found;
 }
 
-const hardLinksOfServer = new WeakMap<Server, HardLinks>();
+/** Each pass over the files has a `Disk` of its own. */
+const hardLinksOnDisk = new WeakMap<Disk, HardLinks>();
 
 /** A file does not say where its other hard links are. So IIS's sites and the files of the run are searched, once. */
 function hardLinksElsewhere(server: Server): HardLinks {
-  let found = hardLinksOfServer.get(server);
+  let found = hardLinksOnDisk.get(server.disk);
   if (!found) {
     const { host, disk } = server;
     const inIis = host ? foldersOfAllSites(host).folders.flatMap((folder) => disk.configsBelow(folder).files) : [];
-    const folders = new Set(inIis.map((path) => dirname(path)));
-    hardLinksOfServer.set(
-      server,
+    const folders = new Set(
+      [...inIis, ...server.targets].map((path) => (statIfAny(path)?.isDirectory() ? path : dirname(path))),
+    );
+    hardLinksOnDisk.set(
+      disk,
       (found = hardLinksIn(
         Array.from(folders, (path) => disk.folder(path)),
         server,

@@ -18,11 +18,17 @@ function installed(candidates: readonly string[]): string | undefined {
   return candidates.map((path) => join(process.env.SystemRoot ?? "C:\\Windows", path)).find(mayExist);
 }
 
-export type ServerOptions = Pick<OpenOptions, "machineConfig" | "applicationHost"> & DiskOptions;
+interface PassOptions extends DiskOptions {
+  /** The absolute paths of the files and folders that the command works on. */
+  readonly targets?: readonly string[] | undefined;
+}
+
+export type ServerOptions = Pick<OpenOptions, "machineConfig" | "applicationHost"> & PassOptions;
 
 /** The machine, as the files of one run see it: its disk, .NET's own configuration files, and IIS. */
 export class Server {
   disk: Disk;
+  targets: readonly string[];
   readonly planned = new PlannedChanges();
   readonly frameworks: Frameworks;
   /** Undefined where there is no IIS. An error where there is one that cannot be read, as without elevation. */
@@ -41,6 +47,7 @@ export class Server {
   constructor(options: ServerOptions = {}) {
     const { env } = process;
     this.disk = new Disk(this.planned, options);
+    this.targets = options.targets ?? [];
     this.frameworks = new Frameworks(
       options.machineConfig ?? (env.CONFIGSEAL_MACHINE_CONFIG || installed(MACHINE_CONFIGS)),
     );
@@ -54,8 +61,9 @@ export class Server {
   }
 
   /** Forgets what the files held, before another pass over them. */
-  lookAgain(options: DiskOptions): void {
+  lookAgain(options: PassOptions): void {
     this.disk = new Disk(this.planned, options);
+    this.targets = options.targets ?? [];
     Memo.clearIn(this);
   }
 

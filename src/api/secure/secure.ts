@@ -47,7 +47,9 @@ async function encryptWithNewKey(request: Request, input: SecureInput): Promise<
   const decide = async (plan: Planner): Promise<JointPlan<Secured>> => {
     if (container) return { files: await plan(secure, input), warnings: [] };
     const planned = await plan(secure, input, [newContainer(input.container, key)]);
-    if (planned.some(({ report }) => report.changed) && !batch.isStopped) {
+    // A repair uses the key that its section has.
+    const isNeeded = planned.some(({ report }) => report.output?.sections.some(({ action }) => action === "encrypted"));
+    if (isNeeded && !batch.isStopped) {
       container = await createContainer(request, key);
       // The backup of a killed run has another key.
       if ((container.fingerprint ?? key.fingerprint) !== key.fingerprint) return decide(plan);

@@ -7,7 +7,7 @@ import { isMainConfigName } from "../../site/file-names.js";
 import type { SearchOptions } from "../options.js";
 
 function commandsFor({ file, output }: FileReport<Secured>): string[] {
-  const encrypted = output?.sections.filter(({ changed }) => changed) ?? [];
+  const encrypted = output?.sections.filter(({ action }) => action === "encrypted") ?? [];
   return [...new Set(encrypted.map(({ location }) => location))].map((location) =>
     [
       `configseal decrypt ${pathWord(file)}`,

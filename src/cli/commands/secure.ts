@@ -67,7 +67,7 @@ function describeCheck({ findings, testedDecryption, files, error }: SecureResul
 
 function summaryOf(result: SecureResult, options: Options): string[] {
   const { files, findings, undo } = result;
-  const encrypted = files.flatMap(({ sections }) => sections.filter(({ changed }) => changed));
+  const encrypted = files.flatMap(({ sections }) => sections.filter(({ action }) => action === "encrypted"));
   const inFiles = new Set(encrypted.map(({ file }) => file)).size;
   const readable = findings.filter(isSecret).length;
   const more = undo.length - MOST_UNDO_COMMANDS;
