@@ -5,6 +5,7 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { decryptWith } from "../load/encrypted/decryption-cache.js";
 import type { Listing } from "../results.js";
 import type { Operation } from "./operation.js";
+import { rotate } from "./rotate.js";
 
 /** Ciphertext does not name its key. So the key is known only if one that is at hand opens the section. */
 function fingerprintOf(section: ConfigSection): string | undefined {
@@ -30,7 +31,10 @@ function accountsOf(section: ConfigSection): NonNullable<Listing["accounts"]> {
 }
 
 export const list: Operation<{ readonly withAccounts: boolean }, readonly Listing[]> = {
-  files: {},
+  // The files that a rotation changes, also those that nobody loads.
+  files: rotate.files,
+  borrowsProviders: true,
+  runOnText: () => [],
   writes: false,
   run: (config, { withAccounts }) =>
     sectionsOf(config).map((section) => {

@@ -9,9 +9,16 @@ import type { Printer } from "../output/printer.js";
 import { reportFiles, type Shared } from "../output/report.js";
 
 function rowOf(listing: Listing): string[] {
-  const { section, location, provider, container, cipher, keyTransport, problem } = listing;
+  const { section, location, provider, container, cipher, keyTransport, fingerprint, problem } = listing;
   const state = listing.protected === null ? "unknown" : listing.protected ? "protected" : "plain";
-  const details = [provider, container && `container ${container}`, cipher, keyTransport, problem]
+  const details = [
+    provider,
+    container && `container ${container}`,
+    cipher,
+    keyTransport,
+    fingerprint && `key ${fingerprint}`,
+    problem,
+  ]
     .filter(Boolean)
     .join(", ");
   return [placeName(listing), location ? `${section} (location ${location})` : section, state, details];
@@ -34,9 +41,18 @@ function accountsCell({ site, pool, account, accounts = [] }: Serving & Listing)
   return [...new Set([account, ...others])].map((name) => name ?? "?").join(", ");
 }
 
+/** For a file in a site's folder that IIS does not serve. Its ciphertext needs its key all the same. */
+const NOT_SERVED: Serving = { site: "", virtualPath: "", pool: "", account: "" };
+
+function hasNoOtherRow({ protected: isProtected, accounts = [] }: Listing): boolean {
+  return isProtected === true && !accounts.some(({ service }) => service);
+}
+
 function printServerTables(printer: Printer, files: readonly ListedFile[], { json, iis, site }: SharedOptions): void {
   const ofSites = files.flatMap(({ file, served = [], sections }) =>
-    served.flatMap((place) => sections.map((one) => ({ name: basename(file), row: { ...place, ...one } }))),
+    served.length > 0
+      ? served.flatMap((place) => sections.map((one) => ({ name: basename(file), row: { ...place, ...one } })))
+      : sections.filter(hasNoOtherRow).map((one) => ({ name: file, row: { ...NOT_SERVED, ...one } })),
   );
   const ofServices = files
     .flatMap(({ sections }) => sections)
@@ -63,8 +79,9 @@ function printServerTables(printer: Printer, files: readonly ListedFile[], { jso
 
 async function list(printer: Printer, paths: string[], options: SharedOptions): Promise<void> {
   const { files } = await reportFiles(printer, options, (shared: Shared) => listFiles(paths, shared));
-  if (options.iis ?? options.site ?? options.service ?? options.services)
+  if (options.iis ?? options.site ?? options.service ?? options.services) {
     return printServerTables(printer, files, options);
+  }
   if (options.json) printer.json(files.flatMap(({ sections }) => sections));
   else for (const { sections } of files) printer.lines(table(sections.map(rowOf)));
 }
@@ -73,7 +90,8 @@ export function defineList(program: Command, printer: Printer): void {
   addCommand(program, {
     name: "list",
     summary: "List the sections, and how each one is encrypted",
-    details: "It needs no key, and shows no values.",
+    details:
+      "It needs no key, and shows no values. It shows a section's fingerprint if a private key on this computer opens it.",
     example: "list site --json",
     options: [...searchFlags(), option.json("the sections")],
   })
