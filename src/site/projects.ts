@@ -11,7 +11,7 @@ export interface Project {
   readonly packages: readonly string[];
 }
 
-/** The elements of one file. */
+/** The elements of one file. There are none if it cannot be read. */
 type Elements = readonly XmlElement[];
 
 function elementsOf(path: string, disk: Disk): Elements {
@@ -48,8 +48,9 @@ function valuesOf(name: string, files: readonly Elements[], outer: readonly stri
 
 function targetsOf(own: Elements, files: readonly Elements[]): string[] {
   const usesSdk = own.some((element) => element.localName === "Sdk" || element.attribute("Sdk") !== undefined);
+  const namesTarget = own.some(({ localName }) => /^TargetFrameworks?$/i.test(localName));
   // The older kind of project can only be built for .NET Framework. Its version does not matter here.
-  if (!usesSdk && !own.some(({ localName }) => /^TargetFrameworks?$/i.test(localName))) return ["net48"];
+  if (own.length > 0 && !usesSdk && !namesTarget) return ["net48"];
   const listIn = (name: string): string[] | null =>
     valuesOf(name, files)
       .join(";")

@@ -50,6 +50,7 @@ test.each([
   ["built for both", { "a/Shop.csproj": project(property("TargetFrameworks", "net48;net8.0"), PACKAGE) }],
   ["built for both", { "a/Shop.csproj": project(target("net8.0"), target("net48", 'Condition="$(Old)"')) }],
   ["built for both", { "a/Old.csproj": OLD_PROJECT, "a/New.csproj": project(target("net8.0"), PACKAGE) }],
+  ["not known without a build", { "a/Shop.csproj": "<Project" }],
   ["not known without a build", { "a/Shop.csproj": project(target("$(TargetFramework)$(Other)")) }],
   [
     "not known without a build",
