@@ -67,7 +67,7 @@ sealed record KeyContainer(string Name, bool IsMachine, string? Csp)
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // The exception is dropped, because it quotes the variable, which may hold a key by mistake.
-            throw new ConfigurationErrorsException(Regex.IsMatch(path, @"[<\n]|-----|[\w+/=]{200}")
+            throw new ConfigurationErrorsException(Regex.IsMatch(path, @"[<\n]|-----|[\w+/\\=]{200}")
                 ? $"{source} must be the path of a file. Put the text of a key in CONFIGSEAL_KEY."
                 : $"{source} names {path}, which {(error is UnauthorizedAccessException ? "this account cannot read as a file" : "was not found or cannot be read")}.");
         }
