@@ -8,8 +8,9 @@ import type { FileKinds } from "../operations/operation.js";
 import type { Disk } from "../site/disk.js";
 import { isConfigName, isMainConfigName } from "../site/file-names.js";
 import { attributeValuesIn, targetsIn } from "../site/file-references.js";
+import { builderFilesOf, mayBeOtherSettings, type OtherSettings, otherSettingsAt } from "../site/other-settings.js";
 import type { Server } from "../site/server.js";
-import { isDoubtfulCopyName, whyUnloaded } from "../site/unloaded.js";
+import { isDoubtfulCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
 
 const LOOKS_LIKE_DOT_NET = /<(?:configuration|appSettings|connectionStrings|machineKey)[\s>]|configProtectionProvider/;
@@ -28,6 +29,7 @@ export function reachesCiphertext(file: string, disk: Disk): boolean {
 
 /** A name such as `shop.bak` is more often a database's backup than a configuration's. */
 function isWorthChecking(file: string, disk: Disk): boolean {
+  if (mayBeOtherSettings(basename(file))) return otherSettingsAt(file) !== undefined;
   if (!isDoubtfulCopyName(basename(file))) return true;
   const text = disk.textOf(file);
   return typeof text === "string" && /^\s*</.test(text) && LOOKS_LIKE_DOT_NET.test(text);
@@ -36,10 +38,31 @@ function isWorthChecking(file: string, disk: Disk): boolean {
 /** The copies that builds have left in the folders that a search skipped. */
 export function buildCopiesIn({ skipped, files }: Walk, notify: NoticeHandler): string[] {
   const built = skipped.filter((folder) => sameName(basename(folder), "obj"));
-  const found = walkSkipped(built, isConfigName);
+  const found = walkSkipped(built, (name) => isConfigName(name) || otherSettingsAt(name) !== undefined);
   for (const { message } of found.errors) notify(message);
   const named = new Set(files.map((file) => resolve(file)));
   return found.files.filter((file) => !named.has(resolve(file)));
+}
+
+/** Those of the files that hold settings in another form, and the files that the builders of the rest name. */
+export function otherSettingsFor(
+  { files, unloaded }: { readonly files: readonly string[]; readonly unloaded: ReadonlyMap<string, Unloaded> },
+  server: Server,
+): Map<string, OtherSettings> {
+  const found = new Map<string, OtherSettings>();
+  const known = new Map(files.map((file) => [resolve(file), file]));
+  for (const file of files.filter((one) => one !== "-")) {
+    const isFolder = !isConfigName(basename(file)) && statIfAny(file)?.isDirectory() === true;
+    const config = isFolder ? server.disk.folder(file).webConfig : file;
+    const kind = isFolder ? undefined : otherSettingsAt(file);
+    if (kind && !found.has(file)) found.set(file, kind);
+    if (kind || config === undefined || unloaded.has(file)) continue;
+    for (const named of builderFilesOf(config, server).filter((one) => !isMainConfigName(basename(one)))) {
+      if (!known.has(resolve(named))) known.set(resolve(named), named);
+      found.set(known.get(resolve(named)) ?? named, "builder");
+    }
+  }
+  return found;
 }
 
 /** Leaves out the files of other names that are of no interest, or are dealt with through a file that points to them. */

@@ -12,12 +12,13 @@ import { filesOf } from "../site/frameworks.js";
 import { type ApplicationHost, type SitePath, takesRequests } from "../site/iis/application-host.js";
 import { isDecryptedByCoreSite } from "../site/iis/aspnet-core.js";
 import { servedFolders } from "../site/iis/served-folders.js";
+import { mayBeOtherSettings } from "../site/other-settings.js";
 import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
 import { asksForServices, type ServiceOptions } from "../site/service-options.js";
 import { isCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
-import { buildCopiesIn, holdsCiphertext, selectByContent } from "./by-content.js";
+import { buildCopiesIn, holdsCiphertext, otherSettingsFor, selectByContent } from "./by-content.js";
 import { findCorePrograms, findServed, withPrograms } from "./iis-targets.js";
 
 export interface Search extends FileKinds, ServiceOptions {
@@ -45,9 +46,11 @@ function wantedNames(
   isMain: (name: string) => boolean,
 ): (name: string) => boolean {
   if (!otherFiles) return (name) => isMain(name) || alsoNamed?.(name) === true;
+  const isAudit = otherFiles === "all" && !isThorough;
   return (name) =>
     isConfigName(name) ||
     ((otherFiles === "all" || isThorough) && isCopyName(name)) ||
+    (isAudit && mayBeOtherSettings(name)) ||
     (isThorough && /\.xml$/i.test(name));
 }
 
@@ -191,7 +194,8 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
     if (isFolder && otherFiles === "all") {
       const isCopy = (name: string): boolean =>
         isConfigName(name) ? whyUnloaded(join(path, name), server) === "backup" : isCopyName(name);
-      const beside = walk(path, (name) => isTransformName(name) || isCopy(name), "none", { ...found, files: [] });
+      const isWanted = (name: string): boolean => isTransformName(name) || isCopy(name) || mayBeOtherSettings(name);
+      const beside = walk(path, isWanted, "none", { ...found, files: [] });
       found.files.push(...selectByContent(beside.files, otherFiles, server));
     }
     if (otherFiles === "protected" && (isFolder || isMainConfigName(basename(path)))) {
@@ -229,13 +233,20 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
   };
 }
 
+/** An audit also searches the files that hold settings in another form, even one that is named. */
+function withOtherSettings(targets: Targets, server: Server): Targets {
+  const others = otherSettingsFor(targets, server);
+  const files = [...new Set([...targets.files, ...others.keys()])];
+  return { ...targets, files, unloaded: new Map([...targets.unloaded, ...others]) };
+}
+
 /** A file that nobody loads is searched for secrets. Otherwise it matters only if it has ciphertext, which must not be lost. */
 function withoutUnloaded(
   targets: Targets,
   { otherFiles, opensCiphertext, alsoNamed }: Search,
   { disk }: Server,
 ): Targets {
-  if (otherFiles === "all" || targets.unloaded.size === 0) return targets;
+  if (targets.unloaded.size === 0) return targets;
   const unloaded = new Map(
     [...targets.unloaded].filter(([file, why]) => why !== "other" || !alsoNamed?.(basename(file))),
   );
@@ -257,6 +268,7 @@ export function findTargets(paths: readonly string[], search: Search, server: Se
     notify(`${link} is a link to a folder, and was not searched; name it to include it`);
   }
   if (targets.files.length + targets.errors.length > 0) {
+    if (search.otherFiles === "all") return search.isThorough ? targets : withOtherSettings(targets, server);
     const loaded = withoutUnloaded(targets, search, server);
     if (loaded.files.length + loaded.errors.length === 0) {
       notify(".NET loads none of the files that were found, so all were skipped; name a file to include it");

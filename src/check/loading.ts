@@ -17,6 +17,9 @@ import { isPlaceholder } from "./secrets/placeholders.js";
 /** Even a template does not have these. They are in the XML itself, or in how a section is encrypted. */
 const ALWAYS_ERRORS = ["XML_MALFORMED", "ENCODING_INVALID", "SECTION_MALFORMED"];
 
+const ONLY_THE_APPLICATION =
+  "configseal cannot test this provider; if the application reads the section, put <!-- configseal-ignore cannot-decrypt --> on the line before it";
+
 function findingFor(rule: RuleId, label: string | undefined, problem: Problem, isError: boolean): Finding {
   const { place, cause, reason, reasonInList, hint, uncertainty } = problem;
   const where = cause ? ` (see ${placeName(cause)})` : "";
@@ -69,6 +72,7 @@ function checkContent(problem: Problem, label: string, isStrict: boolean): Findi
 /** A key that is not here is seldom lost, and a server has many sections, so the steps for a lost key are left out. */
 function decryptionProblem(error: ConfigSealError, place: Place): Problem {
   const problem = problemFrom(error, place);
+  if (error.code === "PROVIDER_UNSUPPORTED") return { ...problem, hint: ONLY_THE_APPLICATION };
   if (error.code !== "KEY_NOT_FOUND" || !problem.hint) return problem;
   return { ...problem, hint: { ...adviceOf(problem.hint), lastResort: undefined } };
 }

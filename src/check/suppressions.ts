@@ -1,5 +1,7 @@
 // <!-- configseal-ignore RULE... --> silences the element or comment after it, or the line that it ends.
 // <!-- configseal-ignore-file RULE... --> silences the whole file. With no rule named, every rule is meant.
+import { attempt, ConfigSealError } from "../errors.js";
+import type { Disk } from "../site/disk.js";
 import type { XmlElement } from "../xml/element.js";
 import { type Token, tokensOf } from "../xml/text.js";
 import type { Finding } from "./finding.js";
@@ -7,6 +9,35 @@ import { RULES } from "./rules.js";
 
 const DIRECTIVE = /^<!--\s*configseal-ignore(-file)?(?![\w-])([^:]*?)(?::|-->)/;
 const WHOLE_FILE = 0;
+
+/** The rules that a comment silences, and on which lines. */
+interface Scope {
+  readonly rules: readonly string[];
+  readonly from: number;
+  readonly to: number;
+}
+
+export function scopeOf(comment: string, from: number, to: number): Scope {
+  const [directive, wholeFile, names = ""] = DIRECTIVE.exec(comment) ?? [];
+  const named = new Set(names.match(/[^\s,]+/g));
+  const rules = Object.keys(RULES).filter((rule) => directive && (named.size === 0 || named.has(rule)));
+  return wholeFile ? { rules, from: WHOLE_FILE, to: WHOLE_FILE } : { rules, from, to };
+}
+
+export function outsideScopes(findings: readonly Finding[], scopes: readonly Scope[]): Finding[] {
+  // Scopes come in the order of their first lines, so no line has to be marked twice, however they nest.
+  const suppressed = new Map<string, { lines: Set<number>; last: number }>();
+  for (const { rules, from, to } of scopes) {
+    for (const rule of rules) {
+      const marks = suppressed.get(rule) ?? { lines: new Set<number>(), last: 0 };
+      suppressed.set(rule, marks);
+      if (from === WHOLE_FILE) marks.lines.add(WHOLE_FILE);
+      for (let line = Math.max(from, marks.last + 1); line <= to; line++) marks.lines.add(line);
+      marks.last = Math.max(marks.last, to);
+    }
+  }
+  return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => suppressed.get(rule)?.lines.has(one)));
+}
 
 export function withoutSuppressed(
   findings: readonly Finding[],
@@ -21,31 +52,26 @@ export function withoutSuppressed(
   const endOf = new Map(Array.from(root.walk(), ({ start, end }) => [start, end]));
   for (const { offset, text } of comments) endOf.set(offset, offset + text.length);
   const scopes = directives.map(({ text, offset }) => {
-    const [, wholeFile, names = ""] = DIRECTIVE.exec(text) ?? [];
-    const named = new Set(names.match(/[^\s,]+/g));
-    const rules = Object.keys(RULES).filter((rule) => named.size === 0 || named.has(rule));
-    if (wholeFile) return { rules, from: WHOLE_FILE, to: WHOLE_FILE };
     const end = offset + text.length;
     const endsALine =
       offset > 0 && source.indentAt(offset) === undefined && /^[ \t]*[\r\n]/.test(source.text.slice(end, end + 200));
-    return {
-      rules,
-      from: lineAt(offset),
-      to: lineAt(endsALine ? end : (endOf.get(source.text.indexOf("<", end)) ?? end)),
-    };
+    return scopeOf(text, lineAt(offset), lineAt(endsALine ? end : (endOf.get(source.text.indexOf("<", end)) ?? end)));
   });
-  // Scopes come in the order of their first lines, so no line has to be marked twice, however they nest.
-  const suppressed = new Map<string, { lines: Set<number>; last: number }>();
-  for (const { rules, from, to } of scopes) {
-    for (const rule of rules) {
-      const marks = suppressed.get(rule) ?? { lines: new Set<number>(), last: 0 };
-      suppressed.set(rule, marks);
-      if (from === WHOLE_FILE) marks.lines.add(WHOLE_FILE);
-      for (let line = Math.max(from, marks.last + 1); line <= to; line++) marks.lines.add(line);
-      marks.last = Math.max(marks.last, to);
-    }
+  return outsideScopes(findings, scopes);
+}
+
+/** A file inherits the faults of its parents, so their comments count for it too. `own` have been dealt with. */
+export function withoutSuppressedAbove(findings: readonly Finding[], own: readonly string[], disk: Disk): Finding[] {
+  const parents = new Set(findings.map(({ file }) => file).filter((file) => !own.includes(file)));
+  let shown = [...findings];
+  for (const file of parents) {
+    const parent = attempt(() => disk.parse(file));
+    if (parent instanceof ConfigSealError) continue;
+    const { root } = parent.document;
+    const kept = new Set(withoutSuppressed(shown, root, commentsOf(root)));
+    shown = shown.filter((one) => one.file !== file || kept.has(one));
   }
-  return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => suppressed.get(rule)?.lines.has(one)));
+  return shown;
 }
 
 export function commentsOf(root: XmlElement): Token[] {

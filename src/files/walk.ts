@@ -1,12 +1,18 @@
 import { readdirSync, type Dirent } from "node:fs";
 import { join } from "node:path";
 import { attempt, ConfigSealError } from "../errors.js";
-import { mayExist, statIfAny } from "./paths.js";
+import { mayExist, sameName, statIfAny } from "./paths.js";
 import { irregularFile } from "./read.js";
 import { onFile } from "./system.js";
+import { packageAround } from "./web-deploy.js";
 
 /** These folders hold third-party files, and the copies that a build makes. */
 const SKIPPED = /^(?:node_modules|obj)$/i;
+
+/** A Web Deploy package has its site below the `obj` folder of the build that made it. */
+function isSkipped(parent: string, name: string): boolean {
+  return SKIPPED.test(name) && !(sameName(name, "obj") && packageAround(join(parent, name)) !== undefined);
+}
 
 export interface Walk {
   readonly files: string[];
@@ -50,7 +56,7 @@ export function walk(
     } else if (folders === "none" || name.toLowerCase() === ".git") continue;
     else if (kind !== entry) {
       if (!SKIPPED.test(name)) into.links.push(join(root, name));
-    } else (folders === "usual" && SKIPPED.test(name) ? into.skipped : below).push(join(root, name));
+    } else (folders === "usual" && isSkipped(root, name) ? into.skipped : below).push(join(root, name));
   }
   for (const folder of below) walk(folder, wanted, folders, into);
   return into;

@@ -4,13 +4,14 @@ import { ancestorsOf, sameName } from "../files/paths.js";
 import type { Disk } from "./disk.js";
 import { isConfigName, roleOf } from "./file-names.js";
 import { filesPointingTo } from "./file-references.js";
+import type { OtherSettings } from "./other-settings.js";
 import { modernProgramOf } from "./programs.js";
 import type { Server } from "./server.js";
 
 /** A copy of a configuration, by what has made it. */
 export type Copy = "build" | "backup" | "published";
 /** `not-served` is in an IIS folder where no .NET Framework runs. `other` has a name that .NET does not load, and nothing points to it. */
-export type Unloaded = Copy | "not-served" | "other";
+export type Unloaded = Copy | OtherSettings | "not-served" | "other";
 
 export function isCopy(why: Unloaded | undefined): why is Copy {
   return why === "build" || why === "backup" || why === "published";

@@ -102,9 +102,9 @@ test("ordinary names are not taken for copies", () => {
   ).toEqual([]);
 });
 
-test("a JSON file that is named is said not to be covered", async () => {
-  const box = sandbox({ "appsettings.json": `{ "ApiKey": "${SECRET}" }` });
-  const { files } = await checkFiles(box.path("appsettings.json"));
+test("another JSON file that is named is said not to be covered", async () => {
+  const box = sandbox({ "secrets.json": `{ "ApiKey": "${SECRET}" }` });
+  const { files } = await checkFiles(box.path("secrets.json"));
   expect(files[0].error.reason).toContain("does not cover JSON files");
 });
 

@@ -96,9 +96,5 @@ export async function checkStaged(paths: readonly string[], options: CheckOption
 
 /** @internal */
 export function sarifOf({ findings, files }: CheckResult, version: string): unknown {
-  return toSarif(
-    findings,
-    files.flatMap(({ error }) => error?.message ?? []),
-    version,
-  );
+  return toSarif(findings, [...new Set(files.flatMap(({ error }) => error?.message ?? []))], version);
 }

@@ -4,9 +4,9 @@ import { XmlElement } from "../../xml/element.js";
 import { Source } from "../../xml/source.js";
 import type { Token } from "../../xml/text.js";
 import { finding, type Finding } from "../finding.js";
-import { advise } from "../remedy.js";
+import { advise, type Remedy } from "../remedy.js";
 import type { RuleId } from "../rules.js";
-import { withoutSuppressed } from "../suppressions.js";
+import { outsideScopes, scopeOf, withoutSuppressed } from "../suppressions.js";
 import { findReadableSecrets, lineHasConnectionSecret, type SecretNote, USER_FIELD } from "./find.js";
 import { hasConnectionSecret, isSecretField } from "./heuristics.js";
 import { isTemplateLogin } from "./placeholders.js";
@@ -40,7 +40,12 @@ const HTML_TAGS = new Set(
   ul`.split(/\s+/),
 );
 
-const JSON_SETTING = /"([\w.:-]{1,100})"\s*:\s*"([^"]*)"/g;
+const JSON_START = /^\s*(?:\{|\/[/*])/;
+/** A name with its text, or with the start of its object. */
+const JSON_SETTING = /"([^"\\]{1,100})"\s*:\s*(?:"([^"\\]*(?:\\.[^"\\]*){0,1000})"|\{|$)/g;
+const JSON_SUPPRESSION = /(?:^|\s)(?:\/[/*]|<!--) ?(configseal-ignore(?:-?[\w ,]){0,200})/;
+/** The names in these objects are those of classes, such as `Shop.Password`. */
+const LOG_LEVELS = /^(?:LogLevel|Override)$/i;
 /** A whole line, as in an INI or YAML file. A value with spaces needs quotes, or it is taken for a sentence. */
 const LINE_SETTING = /^(?:export |set )?([A-Za-z_][\w.-]{0,99}) *(=|: ) *(?:"([^"]*)"|'([^']*)'|([^\s;]+))[;,]?$/;
 
@@ -87,9 +92,12 @@ function partsOf(source: Source): Parts {
   return { root, comments, texts: isHtml ? [] : texts };
 }
 
-function settingsIn(line: string): [name: string, value: string][] {
+/** A name without a value opens an object. */
+function settingsIn(line: string): [name: string, value: string | undefined][] {
   const [, name, separator, doubleQuoted, singleQuoted, bare = ""] = LINE_SETTING.exec(line) ?? [];
-  if (name === undefined) return Array.from(line.matchAll(JSON_SETTING), ([, key = "", value = ""]) => [key, value]);
+  if (name === undefined) {
+    return Array.from(line.matchAll(JSON_SETTING), ([, key = "", value]) => [key, value?.replace(/\\(["\\/])/g, "$1")]);
+  }
   const quoted = doubleQuoted ?? singleQuoted;
   // "Password: required" is a line of a help text.
   if (separator !== "=" && quoted === undefined && !/\d/.test(bare)) return [];
@@ -99,21 +107,28 @@ function settingsIn(line: string): [name: string, value: string][] {
 function findingsBetweenTags(source: Source, texts: readonly Token[], { remedy, remark }: SecretNote): Finding[] {
   const findings: Finding[] = [];
   let user: string | undefined;
+  let parent = "";
   for (const { text, offset } of texts) {
     for (const { 0: line, index } of text.matchAll(/\S.*/g)) {
       const report = (rule: RuleId, what: string): void => {
         findings.push(finding(rule, source.placeAt(offset + index), `${what} is readable${remark}`, remedy));
       };
       const settings = settingsIn(line.trimEnd());
-      for (const [name, value] of settings) {
-        if (hasConnectionSecret(value)) {
+      for (const [own, value] of settings) {
+        // "Key" says nothing by itself, unlike "Jwt:Key" or "License:Key".
+        const name = parent !== "" && /^key$/i.test(own) ? `${parent}:${own}` : own;
+        if (value === undefined) {
+          parent = own.replace(/(?<=.)(?:Settings?|Options|Config(?:uration)?)$/i, "");
+        } else if (LOG_LEVELS.test(parent) && /^[A-Z][a-z]+$/.test(value)) {
+          continue;
+        } else if (hasConnectionSecret(value)) {
           report("connection-string-secret", `the password or key in connection string "${name}"`);
         } else if (isSecretField(name, value) && !isTemplateLogin(user, value)) {
           report("app-setting-secret", `the value of "${name}"`);
         }
-        user = USER_FIELD.test(name) ? value.slice(0, 200) : undefined;
+        user = USER_FIELD.test(name) ? value?.slice(0, 200) : undefined;
       }
-      if (settings.length > 0) continue;
+      if (settings.some(([, value]) => value !== undefined)) continue;
       if (lineHasConnectionSecret(line)) {
         report("connection-string-secret", "the password or key in a connection string");
       } else if (/^(?:-----BEGIN [A-Z ]+-----|\S+)\s*$/.test(line) && isSecretField("", line.trimEnd())) {
@@ -124,15 +139,29 @@ function findingsBetweenTags(source: Source, texts: readonly Token[], { remedy, 
   return findings;
 }
 
+/** A `<` starts no tag here. A suppression is a comment that ends the setting's line, or has the line before it. */
+function findSecretsInJson(text: string, file: string | undefined, note: SecretNote): Finding[] {
+  const findings = findingsBetweenTags(new Source(text, file), [{ kind: "text", text, offset: 0 }], note);
+  const lines = text.split(/\r\n?|\n/);
+  const directives = lines.flatMap((line, index) => {
+    const match = JSON_SUPPRESSION.exec(line);
+    if (!match) return [];
+    const isAlone = line.slice(0, match.index).trim() === "";
+    return scopeOf(`<!--${match[1] ?? ""} -->`, index + 1, index + (isAlone ? 2 : 1));
+  });
+  return outsideScopes(findings, directives);
+}
+
 /**
  * Searches any text for readable secrets, in linear time. `decodeText` gives such a text for any bytes.
  * The findings are in the order of their lines, without those that a comment suppresses.
  */
 export function findSecretsInText(text: string, file: string | undefined, note = IN_ANY_FILE): Finding[] {
+  if (JSON_START.test(text)) return findSecretsInJson(text, file, note);
   const source = new Source(repaired(text), file);
   const { root, comments, texts } = partsOf(source);
   const findings = [
-    ...findReadableSecrets(root, comments, () => ({ remedy: () => note.remedy }), note.remark),
+    ...findReadableSecrets(root, comments, () => ({ remedy: (): Remedy => note.remedy }), note.remark),
     ...findingsBetweenTags(source, texts, note),
   ];
   return withoutSuppressed(findings, root, comments).sort((a, b) => a.line - b.line);
