@@ -64,7 +64,7 @@ export function defineReplace(program: Command, printer: Printer): void {
     details: `It asks for the old and the new value, or reads ${OLD_VALUE} and ${NEW_VALUE}. --dry-run needs only the old value.`,
     example: "replace --iis --login shop",
     options: [
-      new Option("--login <name>", "change only the passwords of this user name"),
+      new Option("--login <name>", "change only the passwords of this user name (default: those of any)"),
       option.key("decrypt and encrypt with the private key in this file"),
       ...searchFlags("*.config files"),
       ...writeFlags(),
