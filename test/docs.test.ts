@@ -38,6 +38,21 @@ test.runIf(isPosix).each(["azure", "github"])("the pipeline guide's %s steps nee
   });
 });
 
+test.runIf(isPosix)("the pipeline guide fills a token, and the password guide changes it", () => {
+  const box = docsSandbox();
+  box.shell("configseal key create Farm; mv site publish");
+  box.write("publish/web.config", box.read("publish/web.config").replace("example-Zq8", "#{DbPassword}"));
+  box.shell(blocksOf("docs/guides/pipeline.md", "sh tokens").join(""), { SITE_DbPassword: "first;1" });
+  const [find, change] = blocksOf("docs/guides/change-a-password.md", "powershell").map((line) =>
+    line.replace("--iis", "publish"),
+  );
+  const variables = { CONFIGSEAL_OLD_VALUE: "first;1", CONFIGSEAL_NEW_VALUE: "second" };
+  expect(box.shell(`${find}${change}${find.trim()} 2>&1 || echo $?`, variables)).toMatch(
+    /no setting has the old value[^]*\n1\n$/,
+  );
+  expect(box.ok(["get", "publish", "connectionStrings", "Main/Password"])).toBe("second\n");
+});
+
 test.runIf(isPosix)("the rotation guide's command moves a site to AES", () => {
   const box = docsSandbox();
   box.shell(`configseal encrypt site\n${blocksOf("docs/guides/rotate-keys.md", "sh").join("")}`);
@@ -89,7 +104,7 @@ test("every help page ends in an example, and its options are in the manual", ()
         .match(/(?<=^ {2})(?!help)[a-z]+/gm) ?? [];
     return children.reduce((pages, child) => pages + visit([...words, child]), 1);
   };
-  expect(visit([])).toBe(33);
+  expect(visit([])).toBe(34);
 });
 
 /** The anchors that GitHub gives to a page's headings. */

@@ -22,6 +22,7 @@
         'Set-ConfigSealMachineKey'
         'Update-ConfigSealMachineKey'
         'Invoke-ConfigSealRotation'
+        'Update-ConfigSealSecret'
         'Get-ConfigSealSection'
         'Protect-ConfigSealSection'
         'Unprotect-ConfigSealSection'

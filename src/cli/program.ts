@@ -13,6 +13,7 @@ import { defineGit } from "./commands/git.js";
 import { defineKey } from "./commands/key.js";
 import { defineList } from "./commands/list.js";
 import { defineMachineKey } from "./commands/machinekey.js";
+import { defineReplace } from "./commands/replace.js";
 import { defineRotate } from "./commands/rotate.js";
 import { defineSecure } from "./commands/secure.js";
 import { defineSet, defineUnset } from "./commands/set.js";
@@ -37,6 +38,7 @@ const COMMANDS: Readonly<Record<string, Readonly<Record<string, (program: Comman
     get: defineGet,
     set: defineSet,
     unset: defineUnset,
+    replace: defineReplace,
     edit: defineEdit,
     values: defineValues,
     exec: defineExec,

@@ -7,6 +7,7 @@ export { encrypt } from "./encrypt.js";
 export { findContainerName } from "./find-container-name.js";
 export { findKeyUses } from "./find-key-uses.js";
 export { list } from "./list.js";
+export { replace } from "./replace.js";
 export { replaceKeys } from "./replace-machine-keys.js";
 export { rotate } from "./rotate.js";
 export { secure } from "./secure.js";

@@ -61,7 +61,7 @@ test("from the tarball, the command line works, and so do import, require and th
   expect(
     box.must(process.execPath, ["use.mjs"], { env: { CONFIGSEAL_KEY: readFileSync(PRIVATE_KEY, "utf8") } }).split("\n"),
   ).toEqual([
-    "ConfigSealError,applyMachineKey,checkFiles,compareMachineKeys,createCertificate,decryptFiles,deleteKey,encryptFiles,exportKey,generateKey,generateMachineKey,grantKey,listFiles,openBundle,openConfig,openKeyStore,parseConfig,readKey,registerProvider,rotateFiles,rotateMachineKeys,sealKey,secureFiles,setValues,updateConfig",
+    "ConfigSealError,applyMachineKey,checkFiles,compareMachineKeys,createCertificate,decryptFiles,deleteKey,encryptFiles,exportKey,generateKey,generateMachineKey,grantKey,listFiles,openBundle,openConfig,openKeyStore,parseConfig,readKey,registerProvider,replaceValues,rotateFiles,rotateMachineKeys,sealKey,secureFiles,setValues,updateConfig",
     CONNECTION,
     "",
   ]);

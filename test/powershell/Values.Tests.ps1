@@ -53,6 +53,27 @@ Describe 'Values' {
         Get-Code { Set-ConfigSealValue -LiteralPath site -FromEnv CONFIGSEAL_NONE_ } | Should -Be VALUE_NOT_FOUND
     }
 
+    It 'fills tokens' {
+        Write-Text site/web.config (Read-Text site/web.config).Replace('example-Zq8', '#{Db}')
+        $env:CONFIGSEAL_TEST_Db = 'a;b'
+        (Set-ConfigSealValue site -Tokens CONFIGSEAL_TEST_ -WarningAction SilentlyContinue).Name | Should -Be Main
+        (Get-ConfigSealValue site connectionStrings Main/Password -AsPlainText).Value | Should -Be 'a;b'
+    }
+
+    It 'replaces a secret in every site, and keeps it out of the session' {
+        New-IisServer
+        $old, $text = (New-Secret example-Zq8), "$([char] 0xA3)5; `"x`""
+        $before = Read-Text site/web.config
+        Update-ConfigSealSecret -Iis -OldValue $old -WhatIf
+        Get-Code { Update-ConfigSealSecret site -OldValue $old } | Should -Be USAGE
+        Get-Code { Update-ConfigSealSecret site -Login other -OldValue $old -NewValue (New-Secret $text) } | Should -Be VALUE_NOT_FOUND
+        Read-Text site/web.config | Should -BeExactly $before
+        $places = Update-ConfigSealSecret -Iis -OldValue $old -NewValue (New-Secret $text) -WarningAction SilentlyContinue
+        $places | ForEach-Object { "$($_.Name) $($_.Server) $($_.Login)" } | Should -Be (, 'Main/Password db shop' * 2)
+        ('site', 'blog' | Get-ConfigSealValue -Section connectionStrings -Name Main/Password -AsPlainText).Value | Should -BeExactly $text, $text
+        Get-ChildItem Env:CONFIGSEAL_*_VALUE | Should -BeNullOrEmpty
+    }
+
     It 'refuses what is no value, and sets nothing' {
         $before = Read-Text site/web.config
         Get-Code { Set-ConfigSealValue site -Values @{ A = 'a'; B = $null } } | Should -Be VALUE_INVALID

@@ -6,6 +6,7 @@ $script:Flags = @{
     Grant = 'grant'; Iis = 'iis'; Location = 'location'; OpenWith = 'open-with'; Private = 'private'; Provider = 'provider'
     Recurse = 'recursive'; Section = 'section'; Service = 'service'; Services = 'services'
     SignWith = 'sign-with'; Site = 'site'; Size = 'size'; To = 'to'; User = 'user'; Validation = 'validation'
+    Login = 'login'; Tokens = 'tokens'
 }
 $script:PathFlags = @{ Backup = 'backup'; DisclosedKeys = 'disclosed-keys'; From = 'from'; KeyFile = 'key'; OutFile = 'output'; ToKeyFile = 'to-key'; Trust = 'trust' }
 $script:PathListFlags = @{ IfUnused = 'if-unused'; SealTo = 'seal-to' }

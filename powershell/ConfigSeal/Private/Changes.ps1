@@ -65,6 +65,8 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
         }
         foreach ($change in @($file.Values) + @($file.Sections)) {
             $what = @($change.Location, $change.Section, $change.Name).Where({ $_ }) -join '/'
+            $login = @($change.Login, $change.Server).Where({ $_ }) -join ' at '
+            if ($login) { $what += " ($login)" }
             if ($change.Changed) { $null = Confirm-Change $Cmdlet "$what in $($change.File)" $Action }
         }
     }

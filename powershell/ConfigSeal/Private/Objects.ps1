@@ -5,6 +5,7 @@ $columns = @{
     Grant = 'Name', 'Account', 'Changed'
     Key = 'Name', 'Scope', 'Bits', 'Fingerprint'
     MachineKeyGroup = 'Fingerprint', 'Rotated', 'Applications'
+    SecretChange = 'Name', 'Server', 'Login', 'File'
     Section = 'Section', 'Protected', 'Container', 'File'
     SectionChange = 'Section', 'Action', 'Container', 'File'
     Value = 'Section', 'Name', 'Value', 'Path'
@@ -18,6 +19,7 @@ foreach ($type in $columns.Keys) {
 # filtering by a missing property is an error.
 $optionalProperties = @{
     MachineKeyGroup = , 'Error'
+    SecretChange = 'Server', 'Login'
     Section = 'Line', 'Provider', 'Container', 'Cipher', 'KeyTransport', 'Fingerprint', 'ConfigSource', 'Problem'
     SectionChange = 'Note', 'Provider', 'Container', 'Cipher', 'KeyTransport', 'Fingerprint', 'MachineKeyFingerprint'
 }

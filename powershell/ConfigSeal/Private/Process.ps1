@@ -3,6 +3,8 @@
 $script:Utf8 = [Text.UTF8Encoding]::new($false)
 # Windows allows 32,767 characters, with the program's own path.
 $script:LongestCommandLine = 30000
+# The parameters that only the child gets, in its environment.
+$script:SecretVariables = @{ Passphrase = 'CONFIGSEAL_PASSPHRASE'; OldValue = 'CONFIGSEAL_OLD_VALUE'; NewValue = 'CONFIGSEAL_NEW_VALUE' }
 
 # Backslashes mean themselves, except before a quote, and that includes the closing one.
 function ConvertTo-CommandLine([string[]] $Arguments) {
@@ -31,8 +33,10 @@ function New-StartInfo($Cmdlet, [string] $File) {
     $location = $Cmdlet.SessionState.Path.CurrentFileSystemLocation.ProviderPath
     if ([IO.Directory]::Exists($location)) { $info.WorkingDirectory = $location }
     $info.EnvironmentVariables['CONFIGSEAL_JSON_ERRORS'] = '1'
-    $passphrase = $Cmdlet.MyInvocation.BoundParameters['Passphrase']
-    if ($null -ne $passphrase) { $info.EnvironmentVariables['CONFIGSEAL_PASSPHRASE'] = Get-PlainText $passphrase }
+    foreach ($name in $script:SecretVariables.Keys) {
+        $secret = $Cmdlet.MyInvocation.BoundParameters[$name]
+        if ($null -ne $secret) { $info.EnvironmentVariables[$script:SecretVariables[$name]] = Get-PlainText $secret }
+    }
     $info
 }
 

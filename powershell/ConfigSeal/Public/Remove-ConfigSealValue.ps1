@@ -22,7 +22,7 @@ function Remove-ConfigSealValue {
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')]
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'LiteralOne')]
         [string] $Section,
-        # An entry, or an attribute such as network/password.
+        # An entry, or a path to a value, such as Main/Password or network/host.
         [Parameter(Mandatory, Position = 2, ParameterSetName = 'One')]
         [Parameter(Mandatory, Position = 2, ParameterSetName = 'LiteralOne')]
         [string] $Name,

@@ -17,18 +17,20 @@ function Set-ConfigSealValue {
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Many')]
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'File')]
         [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Environment')]
+        [Parameter(Mandatory, Position = 0, ValueFromPipeline, ParameterSetName = 'Tokens')]
         [object[]] $Path,
         # The same as -Path, but no character is a wildcard.
         [Parameter(Mandatory, ParameterSetName = 'LiteralOne')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralMany')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralFile')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralEnvironment')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralTokens')]
         [Alias('PSPath', 'LP')] [string[]] $LiteralPath,
         # appSettings, connectionStrings or any other section.
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'One')]
         [Parameter(Mandatory, Position = 1, ParameterSetName = 'LiteralOne')]
         [string] $Section,
-        # An entry, or an attribute such as network/password.
+        # An entry, or a path to a value, such as Main/Password or network/host.
         [Parameter(Mandatory, Position = 2, ParameterSetName = 'One')]
         [Parameter(Mandatory, Position = 2, ParameterSetName = 'LiteralOne')]
         [string] $Name,
@@ -51,6 +53,10 @@ function Set-ConfigSealValue {
         [Parameter(Mandatory, ParameterSetName = 'Environment')]
         [Parameter(Mandatory, ParameterSetName = 'LiteralEnvironment')]
         [string] $FromEnv,
+        # A prefix. Each deployment token, such as #{Name}, gets the value of the environment variable PREFIXName.
+        [Parameter(Mandatory, ParameterSetName = 'Tokens')]
+        [Parameter(Mandatory, ParameterSetName = 'LiteralTokens')]
+        [string] $Tokens,
         # Also encrypt the sections, in the same write. A public key is enough.
         [switch] $Encrypt,
         # The path of the <location> that holds the section. Default: outside any <location>.
