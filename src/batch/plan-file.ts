@@ -42,7 +42,7 @@ export interface FileReport<Output> extends Pick<
   "file" | "path" | "changed" | "changedFiles" | "warnings" | "grants"
 > {
   readonly error?: Failure | undefined;
-  /** Absent if the file failed as a whole. */
+  /** Absent if the file failed as a whole, unless the operation could still work on its text. */
   readonly output?: Output | undefined;
 }
 
@@ -140,14 +140,16 @@ export function planFile<Input, Output>(
     });
     return planConfig(pass, path, config);
   } catch (error) {
-    const unloaded = settings.unloaded?.get(path);
-    const text = unloaded && operation.runOnText && environment.disk.textOf(resolve(base, path));
-    if (unloaded && typeof text === "string") {
-      const output = operation.runOnText?.(text, input, { path, unloaded });
+    const { disk } = environment;
+    const [unloaded, name = path] = [settings.unloaded?.get(path), read?.name];
+    const text = (unloaded ?? read) && operation.runOnText && disk.textOf(resolve(base, name));
+    const why = unloaded ?? failureOf(error, name);
+    const output = typeof text === "string" ? operation.runOnText?.(text, input, { path: name, why, disk }) : undefined;
+    if (unloaded && output) {
       return { plan: emptyPlan(), report: { path, file: path, changed: false, warnings: [], output } };
     }
     const reads = config ? [...config.files.reads(), ...parentReadsOf(config)] : read && [read];
-    return { plan: emptyPlan(reads), report: failedFile(path, error, read?.name) };
+    return { plan: emptyPlan(reads), report: { ...failedFile(path, error, name), output } };
   }
 }
 

@@ -51,7 +51,7 @@ function refuseOtherFormat(name: string, bytes: Buffer): void {
   if (format === undefined || /^\s*</.test(decodeText(bytes))) return;
   throw new ConfigSealError(
     "XML_MALFORMED",
-    `configseal does not cover ${format} files: it neither searches nor encrypts them`,
+    `configseal does not cover ${format} files: it cannot encrypt them${format === "JSON" ? ", and searches only appsettings*.json" : ", and does not search them"}`,
     {
       file: name,
       hint: "it works on .NET's XML configuration files; a program on modern .NET can keep its secrets in one of those with AddProtectedConfig",

@@ -1,7 +1,9 @@
 import type { Circumstances } from "../check/verdict.js";
 import type { Config } from "../edit/config.js";
 import type { SectionResults } from "../edit/section-results.js";
+import type { Failure } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
+import type { Disk } from "../site/disk.js";
 import type { Unloaded } from "../site/unloaded.js";
 
 /** What a search takes, besides the files that .NET loads by their names. */
@@ -32,8 +34,15 @@ interface Traits<Input, Output> {
   readonly usesRelativeNames?: boolean;
   /** Whether the files that it writes may show secrets that were encrypted. Such files need no key. */
   readonly revealsSecrets?: boolean;
-  /** For a file that nobody loads and that is not XML. Without it, a result mentions such files only if they change. */
-  readonly runOnText?: (text: string, input: Input, file: { path: string; unloaded: Unloaded }) => Output;
+  /**
+   * For a file that cannot be opened. `why` says that nobody loads it, or else is the file's failure, which stands.
+   * Without this, a result mentions the files that nobody loads only if they change.
+   */
+  readonly runOnText?: (
+    text: string,
+    input: Input,
+    file: { path: string; why: Unloaded | Failure; disk: Disk },
+  ) => Output;
 }
 
 type Work<Input, Output> = (config: Config, input: Input, context: FileContext) => Output;

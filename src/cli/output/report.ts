@@ -68,7 +68,9 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
       file.warnings.filter(isNew).map((warning) => printer.formatWarning(warning)),
     ];
     if (options.warnsFirst) lines.reverse();
-    progress.step(lines.flat().join("") + (file.error ? printer.formatFailure(file.error) : ""), done, total);
+    // Every file below a malformed one fails with the same error.
+    const failure = file.error && isNew(file.error.message) ? printer.formatFailure(file.error) : "";
+    progress.step(lines.flat().join("") + failure, done, total);
   };
   const onNotice = (message: string): void => {
     if (!isNew(message)) return;

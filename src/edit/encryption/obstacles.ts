@@ -1,5 +1,6 @@
 // What stands in the way of encrypting a plain section. `encrypt` refuses or warns, and `check` words its remedies, from these.
 import { attempt, ConfigSealError, type Place, withPlace } from "../../errors.js";
+import { packageAround } from "../../files/web-deploy.js";
 import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
 import { hasCarriageReturnInCdata } from "../../load/encrypted/whitespace.js";
 import { plaintextProblems } from "../../load/inputs.js";
@@ -106,6 +107,12 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
     // Whoever declared the package's provider has settled the question.
     if (!provider || !isPackageProvider(provider)) add(doubt.isLikely ? "harm" : "note", doubt.message);
   }
+  if (config.file.path !== undefined && packageAround(config.file.path) !== undefined) {
+    add(
+      "note",
+      `Web Deploy's parameters cannot reach ${label} once it is encrypted; if the deployment has to set a value there, encrypt on the server instead`,
+    );
+  }
   if (hasCarriageReturnInCdata(plain.xml)) {
     add(
       "note",
@@ -119,8 +126,9 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
     );
   }
   const transforms = section.configSource === undefined ? partialTransformsOf(level, section, config.environment) : [];
-  for (const problem of transforms)
+  for (const problem of transforms) {
     risks.push({ kind: "harm", place: problem.place, message: describeProblem(problem) });
+  }
   const tokens = describeTokens(deploymentTokensIn(plain));
   if (tokens) {
     add("harm", `${label} holds ${tokens}, which no later step can replace inside ciphertext; encrypt after that step`);
