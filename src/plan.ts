@@ -33,6 +33,13 @@ export interface NewContainer {
   readonly key: string;
 }
 
+/** A stored key that a plan has encrypted with. */
+export interface UsedContainer {
+  readonly name: string;
+  readonly options: ContainerOptions;
+  readonly fingerprint: string;
+}
+
 /** Read access to a container, for an account that an IIS application or a service runs as. */
 export interface Grant {
   readonly container: string;
@@ -48,6 +55,8 @@ export interface Grant {
 export interface Plan {
   /** The configuration file itself comes first. If any of these changes, the plan is out of date. */
   readonly reads: readonly FileRead[];
+  /** Nothing is written unless these still hold their keys. */
+  readonly usedContainers?: readonly UsedContainer[];
   /** They are created before the first write. */
   readonly newContainers: readonly NewContainer[];
   /** They come next, so that no account meets a section that it cannot open. */

@@ -34,6 +34,8 @@ export interface FileResult {
   /** For a command that writes: every file that was changed for this one, also if it only got a provider's declaration. */
   readonly changedFiles?: readonly string[];
   readonly warnings: readonly string[];
+  /** What is worth knowing about a change, although nothing is wrong. */
+  readonly notes?: readonly string[];
   readonly error?: Failure;
   /** With `iis` or `sites`. */
   readonly served?: readonly Serving[];
@@ -118,6 +120,8 @@ export interface ChangedFile extends FileResult {
 export interface RotationResult extends FilesResult<ChangedFile> {
   /** The files and folders that may still need an old key: those that failed, and those that were not searched. */
   readonly stillNeedOldKey: readonly string[];
+  /** The Windows services that were not rotated, and use a container that this rotation has left. */
+  readonly servicesWithOldKey: readonly string[];
 }
 
 export interface AppliedFile extends ChangedFile {
@@ -261,6 +265,15 @@ export interface ContainerFacts {
   readonly fingerprint: string;
   readonly private: boolean;
   readonly exportable: boolean;
+}
+
+export interface DeletionResult extends Result {
+  /** With `ifUnused`: the paths, and what else of this computer was searched. */
+  readonly searched?: {
+    readonly paths: readonly string[];
+    readonly sites: readonly string[];
+    readonly services: readonly string[];
+  };
 }
 
 export interface GrantResult extends Result {

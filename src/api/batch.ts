@@ -22,8 +22,9 @@ import type { FileKinds, Operation } from "../operations/operation.js";
 import type { FileRead, Grant, NewContainer } from "../plan.js";
 import type { FileResult, FilesResult } from "../results.js";
 import type { KeyInput, NoticeHandler } from "../types.js";
+import { accessOptionsOf, namesReaders } from "./access-options.js";
 import { type Presenter, ResultBuilder } from "./batch-result.js";
-import { isWindowsStore, locateStore } from "./keys/key-store.js";
+import { locateStore } from "./keys/key-store.js";
 import type { ChangeOptions, Paths, SectionOptions } from "./options.js";
 import { runToOutput } from "./to-output.js";
 
@@ -45,24 +46,13 @@ export interface JointPlan<Output> {
   readonly beforeWriting?: () => void;
 }
 
-/** Undefined where there is nothing to find out about access to the keys. */
-function accessOptionsOf({ grant = false, iis, sites = [], keyStore }: BatchOptions<never>): AccessOptions | undefined {
-  if (!iis && sites.length === 0) {
-    if (!grant) return undefined;
-    throw new ConfigSealError("USAGE", "--grant needs --iis or --site, which say whom to grant", {
-      hint: "for another account, run: configseal key grant NAME ACCOUNT",
-    });
-  }
-  const usesWindowsStore = isWindowsStore(keyStore);
-  return grant || usesWindowsStore ? { grant, usesWindowsStore } : undefined;
-}
-
 /** The files of one command, with one environment. Its options have been checked. */
 export class Batch<File extends FileResult = FileResult> {
   readonly environment: Environment;
   readonly targets: Targets;
   readonly notify: NoticeHandler;
-  readonly access: AccessOptions | undefined;
+  private readonly access: AccessOptions;
+  private readonly named: ReadonlySet<string>;
   private readonly results: ResultBuilder<File>;
   private readonly keys: Keys;
   private readonly base = process.cwd();
@@ -74,6 +64,7 @@ export class Batch<File extends FileResult = FileResult> {
   ) {
     const { key, toKey, keyStore, onResult, onNotice, output } = options;
     const given = [expectType(paths ?? [], PATHS, "the paths")].flat();
+    this.named = new Set(given);
     this.results = new ResultBuilder(onResult && synchronous(onResult, "onResult"), onNotice, () => this.targets);
     this.notify = this.results.notify;
     this.keys = {
@@ -117,10 +108,12 @@ export class Batch<File extends FileResult = FileResult> {
     for (const report of this.searchErrors()) onResult({ report });
     if (this.isStopped) return reports;
     // An account that will be locked out has to be named before that happens.
+    const { grant, usesWindowsStore } = pass.settings.access ?? {};
+    const mayLockOut = namesReaders(this.options) && (grant === true || usesWindowsStore === true);
     const announce = (planned: readonly PlannedFile<Output>[]): void =>
       results.announce(planned.flatMap(({ plan }) => plan.warnings));
     if (this.hasOutput) onResult({ report: await runToOutput(pass, targets.files[0] ?? "", output, force) });
-    else await this.loop(pass, targets.files, { onResult, beforeWriting: pass.settings.access && announce });
+    else await this.loop(pass, targets.files, { onResult, beforeWriting: mayLockOut ? announce : undefined });
     return reports;
   }
 
@@ -209,14 +202,14 @@ export class Batch<File extends FileResult = FileResult> {
     input: Input,
     plans: Settings["plans"],
   ): Pass<Input, Output> {
-    const { base, environment } = this;
+    const { base, environment, named } = this;
     const { machineConfig, applicationHost, strict: isStrict } = this.options;
     const { served, unloaded, files } = this.targets;
     // A survey has to see the files as the write that follows it will.
     const isForWriting = operation.writes || plans === "collect";
     const namesFrom =
       operation.usesRelativeNames && !served && !files.some((file) => isAbsolute(file)) ? base : undefined;
-    const access = operation.writes && !operation.revealsSecrets ? this.access : undefined;
+    const access = operation.writes && !operation.revealsSecrets && !this.hasOutput ? this.access : undefined;
     const settings = {
       plans,
       base,
@@ -225,6 +218,7 @@ export class Batch<File extends FileResult = FileResult> {
       served,
       unloaded,
       targets: files.map((file) => resolve(base, file)),
+      named,
       isForWriting,
       namesFrom,
       access,

@@ -143,11 +143,11 @@ export type Settings = Readonly<Record<string, Scalar | Readonly<Record<string, 
 
 export interface DeleteKeyOptions extends ContainerOptions, Omit<OpenOptions, "key"> {
   /**
-   * Keep the container if IIS needs it, or a file at or below these paths, or a file that cannot be read. The search
-   * follows a site's applications and virtual directories. With `iis`, `true` names no further paths.
+   * Keep the container if a file needs it or cannot be read. The search covers these paths, and the IIS sites and
+   * services of this computer. With `iis`, `true` names no further paths.
    */
   ifUnused?: Paths | true | undefined;
-  /** With `ifUnused`: search every IIS site. */
+  /** With `ifUnused`: fail if there is no IIS to search. */
   iis?: boolean | undefined;
   /** Do every check, and delete nothing. */
   dryRun?: boolean | undefined;

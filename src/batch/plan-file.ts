@@ -5,7 +5,6 @@ import { type AccessOptions, planGrants } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
 import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
-import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError, failureOf, strictError } from "../errors.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Environment } from "../load/environment.js";
@@ -22,7 +21,9 @@ export interface Settings extends ServerOptions, Partial<Pick<Targets, "unloaded
   readonly plans: "commit" | "dry-run" | "collect";
   /** The folder that relative paths start from, whatever the program does meanwhile. */
   readonly base: string;
-  /** Undefined if there is nothing to find out about access to the keys. */
+  /** The paths that the user gave, if other files may have been found. */
+  readonly named?: ReadonlySet<string> | undefined;
+  /** Undefined if the pass writes no ciphertext that a reader here will need. */
   readonly access?: AccessOptions | undefined;
   /** Whether a plan with a warning is refused. */
   readonly isStrict?: boolean | undefined;
@@ -39,7 +40,7 @@ export interface Pass<Input, Output> {
 
 export interface FileReport<Output> extends Pick<
   ChangedFile,
-  "file" | "path" | "changed" | "changedFiles" | "warnings" | "grants"
+  "file" | "path" | "changed" | "changedFiles" | "warnings" | "notes" | "grants"
 > {
   readonly error?: Failure | undefined;
   /** Absent if the file failed as a whole, unless the operation could still work on its text. */
@@ -74,12 +75,11 @@ function perform<Input, Output>(
   path: string,
   config: Config,
 ): Pick<FileReport<Output>, "output" | "error" | "grants"> {
-  const context = { newKey, unloaded: unloaded?.get(path), isAboveSites: served?.has(path) === false };
+  const context = { newKey, access, unloaded: unloaded?.get(path), isAboveSites: served?.has(path) === false };
   if (!operation.writes) return { output: operation.run(config, input, context) };
   const output = operation.run(config, input, context);
   if (!access) return { output, error: output.error };
-  const sections = output.sections.map(({ section, location }) => new ConfigSection(config, section, location));
-  const lockout = planGrants(sections, access);
+  const lockout = planGrants(config, output.sections, access);
   const grants = Array.from(config.workspace.grants.values(), ({ container, account, site, pool, service }) => ({
     container,
     account,
@@ -108,7 +108,8 @@ export function planConfig<Input, Output>(
   }
   const writes = done.output === undefined ? [] : wanted;
   const changes = pass.operation.writes ? changesOf(writes) : { changed: false };
-  const report = { ...done, path, file: config.file.name ?? path, ...changes, warnings: plan.warnings };
+  const notes = writes.length > 0 && config.workspace.notes.size > 0 ? [...config.workspace.notes] : undefined;
+  const report = { ...done, path, file: config.file.name ?? path, ...changes, warnings: plan.warnings, notes };
   return {
     plan: { ...plan, writes, reads: [...reads, ...parentReadsOf(config)] },
     // Copied, since a name that was cut from a file would keep the whole text in memory.
@@ -135,6 +136,7 @@ export function planFile<Input, Output>(
     config = configFrom(ConfigFile.parse(read), environment, {
       places,
       borrowsProviders,
+      wasFound: settings.named?.has(path) === false,
       isDryRun: settings.plans === "dry-run",
       ...given,
     });

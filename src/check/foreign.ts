@@ -1,5 +1,6 @@
 // Files that end in .config but that .NET's configuration system does not load, so that nothing would decrypt them.
 import { basename } from "node:path";
+import { LOG4NET_REMEDY } from "../edit/encryption/doubts.js";
 import { sameName } from "../files/paths.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Level } from "../load/level.js";
@@ -11,8 +12,7 @@ const remark = ", and .NET's protected configuration does not cover this file";
 const RESTRICT = "let only the program's account read the file, and mark the line with <!-- configseal-ignore -->";
 const REMEDIES = {
   nlog: "write ${environment:NAME} in its place and set that variable, or ${appsetting:NAME} and encrypt the program's appSettings",
-  log4net:
-    "write ${NAME} in a value attribute and set that environment variable, or use connectionStringName and encrypt the program's connectionStrings",
+  log4net: LOG4NET_REMEDY,
   sitecore:
     "write $(env:NAME) in its place and set that environment variable, or, where Sitecore is too old for that, " +
     RESTRICT,

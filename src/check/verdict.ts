@@ -1,6 +1,6 @@
 // Decides whether a plain section can be encrypted. `check` words its remedy from that, and `secure` acts on it.
 import { basename } from "node:path";
-import { obstacleToEncrypting, risksOfEncrypting } from "../edit/encryption/obstacles.js";
+import { obstacleToEncrypting, type Risk, risksOfEncrypting } from "../edit/encryption/obstacles.js";
 import type { ConfigSection } from "../edit/section.js";
 import { placeName } from "../errors.js";
 import type { Advice } from "../hints.js";
@@ -38,14 +38,23 @@ function isUnusedIdentity({ config, path, location }: ConfigSection): boolean {
   return loaded.unread.length === 0 && attributeOf(loaded, "impersonate")?.toLowerCase() !== "true";
 }
 
-function reasonToBlock(section: ConfigSection, { unloaded, protection = {} }: Circumstances): string | undefined {
+function reasonToBlock(
+  section: ConfigSection,
+  risks: readonly Risk[],
+  { unloaded, protection = {} }: Circumstances,
+): string | undefined {
   if (unloaded === "not-served") {
     return "IIS runs no .NET Framework here that could decrypt this file; move the secret out of it";
   }
-  return obstacleToEncrypting(section, protection) ?? providerFault(section, protection);
+  return obstacleToEncrypting(section, protection, risks) ?? providerFault(section, protection);
 }
 
-function doubtAbout(section: ConfigSection, advice: Advice, circumstances: Circumstances): Verdict | undefined {
+function doubtAbout(
+  section: ConfigSection,
+  advice: Advice,
+  risks: readonly Risk[],
+  circumstances: Circumstances,
+): Verdict | undefined {
   const { unloaded, isAboveSites, protection: { container } = {} } = circumstances;
   const doubt = (reason: string, more: Partial<Advice> = {}): Verdict => ({
     kind: "doubt",
@@ -63,6 +72,8 @@ function doubtAbout(section: ConfigSection, advice: Advice, circumstances: Circu
       ...(container !== undefined && { command: { name: "secure", options: ["--container", container] } }),
     });
   }
+  const risk = risks.find(({ kind }) => kind === "doubt");
+  if (risk) return doubt(risk.message);
   const { file, environment } = section.config;
   const entry = [file, section.source().file]
     .map(({ path = "" }) => manifestEntryOf(path, file.path ?? "", environment.disk))
@@ -84,7 +95,8 @@ function commandFor({ config, path, location }: ConfigSection, { container, ciph
 
 /** `others` are the section's other findings, which an audit without the key would no longer see in ciphertext. */
 export function verdictOn(section: ConfigSection, others: readonly Finding[], circumstances: Circumstances): Verdict {
-  const reason = reasonToBlock(section, circumstances);
+  const risks = risksOfEncrypting(section, section.source().element);
+  const reason = reasonToBlock(section, risks, circumstances);
   if (reason !== undefined) {
     const unused = "remove userName and password, which are not used while impersonate is false";
     return { kind: "blocked", reason: isUnusedIdentity(section) ? unused : reason };
@@ -97,6 +109,8 @@ export function verdictOn(section: ConfigSection, others: readonly Finding[], ci
     };
   }
   const advice = commandFor(section, circumstances.protection);
-  const limit = risksOfEncrypting(section, section.source().element).find(({ kind }) => kind === "readable")?.message;
-  return doubtAbout(section, advice, circumstances) ?? { kind: "encrypt", advice, hides: others[0]?.rule, limit };
+  const limit = risks.find(({ kind }) => kind === "readable")?.message;
+  return (
+    doubtAbout(section, advice, risks, circumstances) ?? { kind: "encrypt", advice, hides: others[0]?.rule, limit }
+  );
 }

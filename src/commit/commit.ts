@@ -1,14 +1,17 @@
 // The only code that locks or writes a configuration file.
 import { attempt, ConfigSealError, hasCode } from "../errors.js";
+import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
 import { dropOwnLock, FileLocks, type FileToLock, hasLeftovers, lockFiles } from "../files/lock.js";
 import { readFile } from "../files/read.js";
 import { fileError, onFile } from "../files/system.js";
 import { checkWritable, isDevice, replaceFile, replaceFileInBackground } from "../files/write.js";
 import { CONFIG_LIMIT } from "../limits.js";
+import { Memo } from "../memo.js";
 import type { FileRead, FileWrite, Plan } from "../plan.js";
 import type { KeyStore } from "../types.js";
 import { createContainers, grantAccess } from "./containers.js";
+import { keyChangeOf } from "./key-lock.js";
 
 const MAX_ATTEMPTS = 50;
 
@@ -56,7 +59,7 @@ function filesToLock({ reads, writes }: Plan): FileToLock[] {
 }
 
 /** The error for the first file that no longer holds what was read. */
-export function changeSince(reads: readonly FileRead[]): ConfigSealError | undefined {
+export function changeSince(reads: readonly Omit<FileRead, "isPlanned">[]): ConfigSealError | undefined {
   const changed = reads.find(({ path, realPath, bytes }) => {
     const now = attempt(() => readFile(path, CONFIG_LIMIT));
     if (now instanceof ConfigSealError) return !isDevice(path);
@@ -69,6 +72,15 @@ export function changeSince(reads: readonly FileRead[]): ConfigSealError | undef
   const reason = "someone else changed the file after it was read, so nothing was written";
   const hint = "open it again and repeat the change";
   return changed && new ConfigSealError("FILE_CHANGED", reason, { file: changed.name, hint });
+}
+
+/** The same after the plans have been carried out, for the files that they could have changed. */
+export function changeAfter(plans: readonly Plan[]): ConfigSealError | undefined {
+  const files = [...plans.flatMap(({ reads }) => reads), ...plans.flatMap(({ writes }) => writes)];
+  const latest = new Map(
+    files.flatMap((file) => (file.realPath === undefined ? [] : [[fileIdentity(file.realPath), file]])),
+  );
+  return changeSince([...latest.values()]);
 }
 
 /** Why a plan cannot be carried out, as far as that can be told before its first write. */
@@ -106,6 +118,14 @@ async function writeInOrder({ reads, writes }: Plan, written: FileWrite[], inBac
   }
 }
 
+/** Gives each plan without an error that of another plan in its set. */
+function shareWithinSets(all: readonly Planned[], errors: unknown[]): void {
+  const ofSet = new Map(
+    all.flatMap(({ set }, index) => (set === undefined || !errors[index] ? [] : [[set, errors[index]]])),
+  );
+  all.forEach(({ set = -1 }, index) => (errors[index] ??= ofSet.get(set)));
+}
+
 /** Returns `undefined`, with no outcome reported, if the plans turn out to be out of date and can be made again. */
 async function carryOut<P extends Planned>(
   all: readonly P[],
@@ -113,19 +133,22 @@ async function carryOut<P extends Planned>(
   earlierWrites: FileWrite[],
   options: CommitOptions<P>,
 ): Promise<Outcome<P>[] | undefined> {
-  const obstacles = all.map(({ plan }) => obstacleToWriting(plan, locks));
-  const ofSet = new Map(
-    all.flatMap(({ set }, index) => (set === undefined || !obstacles[index] ? [] : [[set, obstacles[index]]])),
-  );
-  const errors = all.map(({ set = -1 }, index) => obstacles[index] ?? ofSet.get(set));
+  const errors = all.map(({ plan }) => obstacleToWriting(plan, locks));
+  shareWithinSets(all, errors);
   const ready = all.filter(({ plan }, index) => errors[index] === undefined && hasWork(plan));
   if (ready.length > 0) options.beforeWriting?.(ready);
+  const keyChanges = new Memo<string, Promise<ConfigSealError | undefined>>();
   for (const [index, { plan }] of all.entries()) {
     errors[index] ??= attempt(() => createContainers(plan.newContainers, options.keyStore));
     // Another run has created the container first, and its key is the one to use.
     if (options.planAgain && hasCode(errors[index], "KEY_EXISTS")) return undefined;
+    for (const used of (plan.writes.length > 0 && plan.usedContainers) || []) {
+      errors[index] ??= await keyChanges.get(used.fingerprint + used.name, () => keyChangeOf(used, options.keyStore));
+    }
     errors[index] ??= attempt(() => grantAccess(plan.grants, options.keyStore));
   }
+
+  shareWithinSets(all, errors);
 
   const outcomes: Outcome<P>[] = [];
   for (const [index, planned] of all.entries()) {

@@ -55,6 +55,7 @@ export function planOf({ workspace, position }: Config): Plan {
   const writes = [...workspace.earlierWrites, ...remainingWrites(workspace)];
   return {
     reads: workspace.files.reads(),
+    usedContainers: [...workspace.usedContainers],
     newContainers: [...workspace.newContainers],
     grants: [...workspace.grants.values()],
     writes,

@@ -10,7 +10,7 @@ import { ProviderTables } from "../load/encrypted/provider-table.js";
 import type { Environment } from "../load/environment.js";
 import { Snapshot } from "../load/snapshot.js";
 import { Memo } from "../memo.js";
-import type { FileWrite, Grant, NewContainer } from "../plan.js";
+import type { FileWrite, Grant, NewContainer, UsedContainer } from "../plan.js";
 import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { filesPointingTo } from "../site/file-references.js";
@@ -50,6 +50,8 @@ export interface WorkspaceOptions {
   readonly isLikeRegiis?: boolean | undefined;
   /** Whether nobody reads the warnings. */
   readonly isSilent?: boolean | undefined;
+  /** Whether a search came by the main file, which the user did not name. */
+  readonly wasFound?: boolean | undefined;
   readonly isDryRun?: boolean | undefined;
 }
 
@@ -58,6 +60,9 @@ export class Workspace {
   readonly keyring: Keyring;
   readonly decryptions: DecryptionCache;
   readonly warnings: string[] = [];
+  /** What is worth knowing even if all is well. */
+  readonly notes = new Set<string>();
+  readonly usedContainers: UsedContainer[] = [];
   readonly newContainers: NewContainer[] = [];
   readonly grants = new Map<string, Grant>();
   /** Writes that have to come before those of the files as they are now. */
@@ -185,7 +190,11 @@ export class Workspace {
   /** For work whose failure is not the end of the workspace: if it throws, everything is as it was before. */
   undoOnError<T>(work: () => T): T {
     const texts = (this.textsToRestore = new Map<ConfigFile, [string, number[] | undefined]>());
-    const counts = { warnings: this.warnings.length, containers: this.newContainers.length };
+    const counts = {
+      warnings: this.warnings.length,
+      containers: this.newContainers.length,
+      used: this.usedContainers.length,
+    };
     try {
       return work();
     } catch (error) {
@@ -193,6 +202,7 @@ export class Workspace {
       if (texts.size > 0) this.forget(true);
       this.warnings.splice(counts.warnings);
       this.newContainers.splice(counts.containers);
+      this.usedContainers.splice(counts.used);
       this.checkedContainers.clear();
       this.unverified = undefined;
       throw error;

@@ -11,9 +11,14 @@ import { statIfAny } from "./paths.js";
 export function sharedLockPath(target: string): string | undefined {
   if ((statIfAny(target)?.nlink ?? 1) < 2) return undefined;
   const { dev, ino } = statSync(target, { bigint: true });
+  return inSharedFolder(`file-${dev}-${ino}`);
+}
+
+/** A path that is the same for every account, for a lock that belongs to no single folder. */
+export function inSharedFolder(name: string): string {
   // TMPDIR and TEMP differ between accounts, so they are only the fallback.
   const common = isWindows ? join(process.env.SystemRoot ?? "C:\\Windows", "Temp") : "/tmp";
-  return join(canWriteIn(common) ? common : tmpdir(), `file-${dev}-${ino}`);
+  return join(canWriteIn(common) ? common : tmpdir(), name);
 }
 
 function canWriteIn(folder: string): boolean {

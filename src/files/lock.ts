@@ -177,6 +177,21 @@ export function hasLeftovers({ realPath }: FileToLock): boolean {
   return state === "abandoned" || (state === "free" && existsSync(helperFilePath(realPath, "journal")));
 }
 
+/** Whether a writer holds the lock, also through another hard link. */
+export function isLocked(realPath: string): boolean {
+  return [realPath, sharedLockPath(realPath)].some((target) => target !== undefined && stateOfLock(target) === "held");
+}
+
+/** Waits for a lock without taking it. Returns false if it is still held after `MAX_WAIT_MS`. */
+export async function waitUntilFree(target: string): Promise<boolean> {
+  const deadline = Date.now() + MAX_WAIT_MS;
+  while (stateOfLock(target) === "held") {
+    if (Date.now() > deadline) return false;
+    await new Promise((resume) => setTimeout(resume, retryDelay()));
+  }
+  return true;
+}
+
 function retryDelay(): number {
   return 5 + Math.random() * 25;
 }

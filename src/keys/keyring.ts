@@ -1,6 +1,6 @@
 import { attempt, ConfigSealError, shellWord } from "../errors.js";
 import { sameName } from "../files/paths.js";
-import type { NewContainer } from "../plan.js";
+import type { NewContainer, UsedContainer } from "../plan.js";
 import type { ContainerOptions } from "../types.js";
 import { toRsaKey } from "./formats/read-key.js";
 import { keyVariables } from "./key-variables.js";
@@ -11,6 +11,7 @@ import { DEFAULT_CONTAINER, Store } from "./stores/store.js";
 /** What the use of keys adds to a plan. */
 export interface KeyNeeds {
   readonly newContainers: NewContainer[];
+  readonly usedContainers: UsedContainer[];
   readonly warnings: string[];
   /** Whether nobody reads the warnings, so that the store need not be opened for one. */
   readonly isSilent?: boolean | undefined;
@@ -25,7 +26,7 @@ export class Keyring {
   constructor(
     readonly stored: StoredKeys,
     readonly supplied: () => RsaKey | undefined,
-    private readonly needs: KeyNeeds = { newContainers: [], warnings: [] },
+    private readonly needs: KeyNeeds = { newContainers: [], usedContainers: [], warnings: [] },
     private readonly planned: readonly NewContainer[] = [],
   ) {}
 
@@ -46,7 +47,7 @@ export class Keyring {
     const key = attempt(() => this.get(container, where));
     if (!(key instanceof ConfigSealError)) {
       if (this.supplied()) this.warnOfOtherKey(key, container, where);
-      else this.needPlannedContainer(container, where);
+      else this.needContainer(container, where, key);
       return key;
     }
     if (key.code !== "KEY_NOT_FOUND") throw key;
@@ -81,8 +82,11 @@ export class Keyring {
     );
   }
 
-  /** The earlier plan may fail, so this one has to create the container too. */
-  private needPlannedContainer(container: string, where: ContainerOptions): void {
+  private needContainer(container: string, where: ContainerOptions, { fingerprint }: RsaKey): void {
+    const { usedContainers } = this.needs;
+    if (!findIn(usedContainers, container, where))
+      usedContainers.push({ name: container, options: where, fingerprint });
+    // An earlier plan that creates the container may fail, so this one has to create it too.
     const planned = findIn(this.planned, container, where);
     if (planned && !this.needs.newContainers.includes(planned)) this.needs.newContainers.push(planned);
   }
@@ -100,6 +104,10 @@ export class Keyring {
   }
 }
 
-function findIn(containers: readonly NewContainer[], name: string, where: ContainerOptions): NewContainer | undefined {
+function findIn<T extends NewContainer | UsedContainer>(
+  containers: readonly T[],
+  name: string,
+  where: ContainerOptions,
+): T | undefined {
   return containers.find((one) => containerId(one.name, one.options) === containerId(name, where));
 }

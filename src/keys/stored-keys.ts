@@ -19,6 +19,7 @@ export class StoredKeys {
   readonly store: () => KeyStore;
   private readonly keys = new Memo<string, RsaKey>();
   private readonly lookups = new Memo<string, RsaKey | undefined>();
+  private readonly facts = new Memo<string, Container | undefined>();
   private readonly scopes = new Memo<string, Scope>();
 
   private readonly listings = new Memo<string, readonly Container[]>();
@@ -36,6 +37,14 @@ export class StoredKeys {
     return this.lookups.get(containerId(container, where), () => {
       const key = attempt(() => this.get(container, where));
       return key instanceof ConfigSealError ? undefined : key;
+    });
+  }
+
+  /** The container itself, in the scope where it is found. Undefined if it cannot be read. */
+  factsOf(container: string): (Container & { readonly created?: string | undefined }) | undefined {
+    return this.facts.get(container, () => {
+      const found = attempt(() => this.store().get(container, { user: this.scopeOf(container) === "user" }));
+      return found instanceof ConfigSealError ? undefined : found;
     });
   }
 

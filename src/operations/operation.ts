@@ -1,4 +1,5 @@
 import type { Circumstances } from "../check/verdict.js";
+import type { AccessOptions } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import type { SectionResults } from "../edit/section-results.js";
 import type { Failure } from "../errors.js";
@@ -24,6 +25,8 @@ export interface FileKinds {
 export interface FileContext extends Omit<Circumstances, "protection"> {
   /** The key that a rotation was given to move to. */
   readonly newKey: RsaKey | undefined;
+  /** How the readers' access is checked after the operation. */
+  readonly access: AccessOptions | undefined;
 }
 
 interface Traits<Input, Output> {

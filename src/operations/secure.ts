@@ -1,7 +1,6 @@
 // What `secure` does to one configuration: it encrypts each section that has a readable secret, if that harms nobody.
 import { auditConfig } from "../check/check.js";
 import { describeHidden, wordRemedy } from "../check/remedy.js";
-import type { Circumstances } from "../check/verdict.js";
 import { type AccessOptions, lockoutOf } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import { repairProvider } from "../edit/providers/repair.js";
@@ -11,13 +10,11 @@ import { verifyEdits } from "../edit/verify.js";
 import { attempt, ConfigSealError } from "../errors.js";
 import type { SectionResult, SecuredFile } from "../results.js";
 import type { Cipher } from "../types.js";
-import type { Operation } from "./operation.js";
+import type { FileContext, Operation } from "./operation.js";
 
 export interface SecureInput {
   readonly container: string;
   readonly cipher: Cipher;
-  /** How to tell whether a section's readers can open the key. Undefined if that cannot be told from here. */
-  readonly readers: AccessOptions | undefined;
 }
 
 export interface Secured extends Pick<SecuredFile, "sections" | "left"> {
@@ -30,13 +27,14 @@ function encryptEach(
   config: Config,
   sections: readonly ConfigSection[],
   input: SecureInput,
+  access: AccessOptions | undefined,
 ): (SectionResult | ConfigSealError)[] {
-  const { container, cipher, readers } = input;
+  const { container, cipher } = input;
   const results = attempt(() =>
     config.workspace.undoOnError(() => {
       const encrypted = sections.map((section) => encryptAndReport(section, { container, cipher }));
       verifyEdits(config.workspace, { verb: "encrypt" });
-      const lockout = readers && sections.map((section) => lockoutOf(section, readers)).find(Boolean);
+      const lockout = access && sections.map((section) => lockoutOf(section, access)).find(Boolean);
       if (lockout) throw lockout;
       return encrypted;
     }),
@@ -44,10 +42,10 @@ function encryptEach(
   if (!(results instanceof ConfigSealError)) return results;
   if (sections.length === 1) return [results];
   const half = sections.length >> 1;
-  return [sections.slice(0, half), sections.slice(half)].flatMap((part) => encryptEach(config, part, input));
+  return [sections.slice(0, half), sections.slice(half)].flatMap((part) => encryptEach(config, part, input, access));
 }
 
-function secureConfig(config: Config, input: SecureInput, circumstances: Circumstances): Secured {
+function secureConfig(config: Config, input: SecureInput, { access, ...circumstances }: FileContext): Secured {
   const { container, cipher } = input;
   const encrypted = sectionsOf(config).filter((section) => attempt(() => section.isProtected) === true);
   const hadCiphertext = encrypted.length > 0;
@@ -58,7 +56,9 @@ function secureConfig(config: Config, input: SecureInput, circumstances: Circums
   const audit = auditConfig(config, { canDecrypt: false }, { ...circumstances, protection: { container, cipher } });
   const readable = audit.readableSections();
   const chosen = readable.flatMap(({ section, verdict }) => (verdict.kind === "encrypt" ? [section] : []));
-  const outcomes = new Map(encryptEach(config, chosen, input).map((outcome, index) => [chosen[index], outcome]));
+  const outcomes = new Map(
+    encryptEach(config, chosen, input, access).map((outcome, index) => [chosen[index], outcome]),
+  );
   const left = readable.flatMap(({ section: one, verdict }) => {
     const outcome = outcomes.get(one);
     if (outcome && !(outcome instanceof ConfigSealError)) {

@@ -60,13 +60,13 @@ test.runIf(isPosix)("a site is recognised through a link", async () => {
   expect(await box.delete("A", { ifUnused: box.path("current") })).toContain("still needed by /far/api/web.config");
 });
 
-test("another site counts only with iis", async () => {
+test("another site counts, also without iis", async () => {
   const box = server({ "blog/web.config": UNDER_A });
   for (const ifUnused of [true, [], box.path("www")]) {
     expect(await box.delete("A", { ifUnused, iis: true })).toContain("still needed by /blog/web.config");
   }
   expect([await box.delete("B", { ifUnused: true, iis: true }), box.has("B")]).toEqual(["deleted", false]);
-  expect([await box.delete("A", { ifUnused: box.path("www") }), box.has("A")]).toEqual(["deleted", false]);
+  expect(await box.delete("A", { ifUnused: box.path("www") })).toContain('kept for site "Blog"');
 });
 
 test("paths are searched in addition to IIS, even if the option is repeated without one", () => {
@@ -116,7 +116,10 @@ test("a dry run gives the same answers, and deletes nothing", () => {
   const box = server({ "blog/web.config": UNDER_A });
   const dryRun = (...args) => box.run(["key", "delete", ...args, "--dry-run"], box.env);
   expect(dryRun("A", "--if-unused", "--iis")).toMatchObject({ code: 1, err: expect.stringContaining("still needed") });
-  expect(dryRun("B", "--if-unused", "--iis")).toMatchObject({ code: 0, err: 'container "B" would be deleted\n' });
+  expect(dryRun("B", "--if-unused", "--iis")).toMatchObject({
+    code: 0,
+    err: expect.stringMatching(/^searched 4 IIS.*\ncontainer "B" would be deleted\n$/),
+  });
   expect(dryRun("B", "--user")).toMatchObject({ code: 1, err: expect.stringContaining("was not found") });
   expect(JSON.parse(dryRun("C", "--json").out)).toMatchObject({
     changed: true,

@@ -72,6 +72,8 @@ describe("the groups", () => {
     intercept("openSync", (real, path, ...rest) => {
       const isDue = path === box?.path(file) && rest[0] === "r" && --readsLeft === 0;
       if (isDue && box.read(file) === before[file]) box.write(file, textOf(HR));
+      // The last read comes after the file has been written.
+      else if (isDue) readsLeft = Infinity;
       return real(path, ...rest);
     });
     let followed = 0;

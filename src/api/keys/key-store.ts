@@ -11,8 +11,15 @@ import { isWindows } from "../../windows/api.js";
 
 type OptionsOf<Method extends keyof Api.KeyStore, Index extends number> = Parameters<Api.KeyStore[Method]>[Index];
 
-function publicPart({ name, scope, exportable, key }: Api.Container): Api.Container {
-  return { name, scope, exportable, key };
+/** The age is not public, but a rotation that is given this store needs it. */
+function publicPart({
+  name,
+  scope,
+  exportable,
+  key,
+  created,
+}: Api.Container & { created?: string | undefined }): Api.Container {
+  return Object.defineProperty({ name, scope, exportable, key }, "created", { value: created });
 }
 
 class KeyStore implements Api.KeyStore {

@@ -1,13 +1,16 @@
 // Gives many files one machineKey. Their plans are committed together, so two runs at once cannot mix their keys.
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
-import type { FileReport } from "../../batch/plan-file.js";
+import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
+import type { Targets } from "../../batch/targets.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { type Application, type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
 import { ConfigSealError, failureOf, shellWord, withPlace } from "../../errors.js";
+import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
 import { weaknessesOf } from "../../load/rules/machine-key.js";
+import { Memo } from "../../memo.js";
 import { type Applied, applyKey } from "../../operations/apply-machine-key.js";
 import { compareKeys } from "../../operations/compare-machine-keys.js";
 import { emptyPlan } from "../../plan.js";
@@ -17,7 +20,7 @@ import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js
 import type { ApplyOptions, Paths } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
-import { mayHideKey, presentApplied, searchedBy } from "./files.js";
+import { excluding, lateChangeIn, mayHideKey, presentApplied, searchedBy } from "./files.js";
 
 type Options = ApplyOptions<AppliedFile>;
 /** A file, with the key that it has now. */
@@ -36,10 +39,8 @@ function checkUsage(options: Options): void {
 
 /** The file whose key the others lack, as after a run that was stopped. */
 function holderAmong(found: readonly Found[]): Found | undefined {
-  const lacksKey = found.some(({ output: machineKey }) => machineKey && !machineKey.holdsKey);
-  return lacksKey
-    ? found.find(({ output: machineKey }) => machineKey?.fingerprint && machineKey.faults.length === 0)
-    : undefined;
+  const lacksKey = found.some(({ output }) => output && !output.holdsKey);
+  return lacksKey ? found.find(({ output }) => output?.fingerprint && output.faults.length === 0) : undefined;
 }
 
 /** The key for all, with what to say about the choice. `refusal` is the file whose key is not to be spread. */
@@ -143,6 +144,42 @@ function nothingWritten(
   return { files, warnings: [...warnings, ...why] };
 }
 
+/** For several files that have one key already, as after an earlier run. Only the new key differs from theirs. */
+function haveOneKey(found: readonly Found[], blocked: readonly Found[]): JointPlan<Applied> | undefined {
+  const [key, ...others] = found.flatMap(({ output, error }) => ((output ?? error) ? [output?.holdsKey] : []));
+  if (key === undefined || others.length === 0 || others.some((other) => other !== key)) return undefined;
+  const reason = `all the files have the same machineKey (${key}) already, and keep it`;
+  const reworded = blocked.map((file) => ({
+    ...file,
+    error: failureOf(
+      new ConfigSealError("MACHINE_KEY_EXISTS", reason, { ...file.output?.place, hint: file.error?.hint }),
+    ),
+  }));
+  return { files: nothingWritten(found, reworded, []).files, warnings: [] };
+}
+
+/** `--force` applies to all files, so it is offered only after those are left out for which it would do lasting harm. */
+function withSafeHints(blocked: readonly Found[], targets: Targets): Found[] {
+  const isAtRisk = ({ output }: Found): boolean =>
+    !output || output.dependants.some((one) => lossesOf(one, NEW_KEYS_ONLY).some(({ isLasting }) => isLasting));
+  const atRisk = blocked.filter(isAtRisk);
+  return blocked.map((file) => {
+    const others = atRisk.filter((other) => other !== file);
+    if (others.length === 0 || file.error?.code !== "MACHINE_KEY_EXISTS") return file;
+    const hint = `first leave out what a new key may harm, with ${excluding(others, targets)}`;
+    return { ...file, error: { ...file.error, hint } };
+  });
+}
+
+/** Files that have one key must not be written in part. */
+function inSets(planned: readonly PlannedFile<Applied>[], found: readonly Found[]): PlannedFile<Applied>[] {
+  const sets = new Memo<string, number>();
+  return planned.map((one, index) => {
+    const key = found[index]?.output?.holdsKey;
+    return key === undefined ? one : { ...one, set: sets.get(key, () => index) };
+  });
+}
+
 function inputFor(batch: Batch<AppliedFile>, source: KeySource, options: Options): Application & Searched {
   const { force = false, location, encrypt, provider, container, cipher } = options;
   return {
@@ -166,11 +203,17 @@ async function planKeys(
   const choice: Choice = copied ? { source: copied, warnings: [] } : chooseKey(batch, found, options);
   const { source, refusal, warnings } = choice;
   const blocked = refusal ? [refusal] : obstacles(found, source, options, batch.environment.disk);
-  if (blocked.length > 0) return nothingWritten(found, blocked, warnings);
+  if (blocked.length > 0) {
+    const refused = withSafeHints(blocked, batch.targets);
+    return (!copied && haveOneKey(found, refused)) || nothingWritten(found, refused, warnings);
+  }
   const planned = await plan(applyKey, inputFor(batch, source, options));
   const reports = planned.map(({ report }) => report);
   if (splitsGroup(found, reports)) return nothingWritten(found, reports, warnings);
-  return { files: planned, warnings: [...warnings, ...mergeWarnings(found, reports), ...weaknessesIn(found, source)] };
+  return {
+    files: inSets(planned, found),
+    warnings: [...warnings, ...mergeWarnings(found, reports), ...weaknessesIn(found, source)],
+  };
 }
 
 /**
@@ -194,14 +237,18 @@ export async function applyMachineKey(
   const checked = expectOnlyOptions(options, kinds);
   checkUsage(checked);
 
-  return withBatch(paths, checked, applyKey.files, async (batch: Batch<AppliedFile>) => {
+  return withBatch(paths, checked, applyKey.files, async (batch: Batch<AppliedFile>, { dryRun }) => {
     const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, batch.environment));
     if (batch.hasOutput) {
       // Standard input can be read only once, and has no others to agree with.
       const source = copied ?? newKeyFor([], checked).source;
       weaknessesOf(source.key).forEach(batch.notify);
       await batch.run(applyKey, inputFor(batch, source, checked), presentApplied);
-    } else await batch.runTogether((plan) => planKeys(batch, plan, checked, copied), presentApplied);
+    } else {
+      const { joint } = await batch.runTogether((plan) => planKeys(batch, plan, checked, copied), presentApplied);
+      const error = lateChangeIn(joint.files, batch.result(), dryRun);
+      if (error) return { ...batch.result(), ok: false, error };
+    }
     const result = batch.result();
     if (!result.ok || result.files.some(({ skipped }) => skipped === undefined)) return result;
     const error = new ConfigSealError(

@@ -1,9 +1,12 @@
 // What the machineKey operations need to know about the files of a run.
 import { dirname, resolve } from "node:path";
-import type { FileReport } from "../../batch/plan-file.js";
+import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
+import { changeAfter } from "../../commit/commit.js";
 import type { SearchedFolders } from "../../edit/machine-key/application-root.js";
+import { ConfigSealError, failureOf, pathWord } from "../../errors.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
+import type { Failure, FileResult, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
 import { isWebConfig } from "../../site/file-names.js";
 
@@ -13,6 +16,26 @@ export function mayHideKey({ error, file }: FileReport<unknown>, disk: Disk): bo
   if (/^(?:KEY_|PROVIDER_|DECRYPTION_|FILE_(?:ACCESS|LOCKED|IO))/.test(error.code)) return true;
   const text = disk.textOf(error.file ?? file);
   return typeof text === "string" && text.includes("<machineKey");
+}
+
+/** The options that leave these files out of the next run. */
+export function excluding(files: readonly FileReport<unknown>[], { served }: Targets): string {
+  const names = new Set(files.map(({ path }) => served?.get(path)?.[0]?.site ?? path));
+  return Array.from(names, (name) => `--exclude ${pathWord(name)}`).join(" ");
+}
+
+/** A deployment may put a file back after it has got its key, which would leave it out of its group. */
+export function lateChangeIn(
+  files: readonly PlannedFile<unknown>[],
+  result: FilesResult<FileResult>,
+  dryRun = false,
+): Failure | undefined {
+  const change = result.ok && result.changed && !dryRun ? changeAfter(files.map(({ plan }) => plan)) : undefined;
+  const reason = "someone else changed the file while the keys were written, so it may not have the key of the others";
+  return (
+    change &&
+    failureOf(new ConfigSealError("FILE_CHANGED", reason, { file: change.file, hint: "run the same command again" }))
+  );
 }
 
 export function searchedBy({ targets }: { readonly targets: Targets }): SearchedFolders {

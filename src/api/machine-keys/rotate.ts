@@ -13,7 +13,7 @@ import type { Paths, RotateMachineKeysOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import type { Batch } from "../batch.js";
 import { checkBackupFolder } from "./backup-folder.js";
-import { presentApplied, searchedBy } from "./files.js";
+import { lateChangeIn, presentApplied, searchedBy } from "./files.js";
 import {
   applicationsOf,
   type PlannedGroup,
@@ -86,7 +86,8 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
     const outcomes = new Map(reports.map((report) => [report.path, report]));
     const progress = plan.groups.map((group) => progressOf(group, outcomes, plan));
     const wasSaved = !dryRun && mayExist(plan.subfolder);
-    if (progress.includes("part")) {
+    const lateChange = lateChangeIn(plan.files, batch.result(), dryRun);
+    if (progress.includes("part") || lateChange) {
       batch.notify(
         "some applications that share a key have the new key and others the old; to finish, run the same command again",
       );
@@ -97,7 +98,7 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
       fingerprint: group.fingerprint,
       applications: applicationsOf(group),
       losses: group.losses.map(({ text }) => text),
-      rotated: progress[index] === "all",
+      rotated: progress[index] === "all" && !group.files.some(({ file }) => file === lateChange?.file),
       ...(group.refusal && { error: group.refusal }),
       backups: (dryRun || progress[index] === "none" ? [] : group.backups).map((entry) => {
         const { file, location, backup } = entry;
@@ -106,7 +107,7 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
     }));
     const result = { ...batch.result(), groups };
     // A site without a web.config has no file that could show the error.
-    const error = plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
+    const error = lateChange ?? plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
     return error ? { ...result, ok: false, error } : result;
   });
 }

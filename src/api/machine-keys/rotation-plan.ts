@@ -11,7 +11,7 @@ import { connectedSets } from "../../connected.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
 import { type KeyDefinition, type KeySurvey, keysOfOtherApplications } from "../../edit/machine-key/survey.js";
-import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
+import { ConfigSealError, type Failure, failureOf, pathWord, shellWord, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
 import { Memo } from "../../memo.js";
@@ -20,7 +20,7 @@ import { replaceKeys, surveyKeys } from "../../operations/index.js";
 import type { AppliedFile } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
-import { mayHideKey } from "./files.js";
+import { excluding, mayHideKey } from "./files.js";
 
 // Plans a machineKey rotation for all the files of a run. It only reads.
 
@@ -87,33 +87,53 @@ function elementsIn(found: readonly Found[]): Map<string, Owned> {
   return new Map(all.toReversed().map((one) => [one.id, one]));
 }
 
+/** The command in the hint names only this group, since `--force` would override the refusals of the others too. */
+function needsForce(
+  { losses }: KeyGroup,
+  files: readonly Found[],
+  request: RotationRequest,
+): ConfigSealError | undefined {
+  const lasting = describeLosses(losses.filter(({ isLasting }) => isLasting));
+  if (lasting === "" || request.force) return undefined;
+  const { folder, algorithms, encrypt } = request;
+  const flags = Object.entries<string | undefined>({ backup: folder, ...algorithms, ...encrypt }).flatMap(
+    ([name, value]) => (value === undefined ? [] : [`--${name}`, shellWord(value)]),
+  );
+  const words = [...files.map(({ file }) => pathWord(file)), ...flags, ...(encrypt ? ["--encrypt"] : []), "--force"];
+  return new ConfigSealError(
+    "MACHINE_KEY_EXISTS",
+    `the machineKey was not replaced, because with a new one, ${lasting}`,
+    {
+      hint: `if you accept that, or have prepared for it, run: configseal machinekey rotate ${words.join(" ")}`,
+    },
+  );
+}
+
 /** Groups the keys. A file that cannot be read could belong to any group, and would be left with the old key. */
 function groupsIn(
   batch: Batch<AppliedFile>,
   found: readonly Found[],
-  { includesSite }: RotationRequest,
+  request: RotationRequest,
   options: GroupOptions,
 ): PlannedGroup[] {
   const fileOfUse = new Map(
     found.flatMap((report) => (report.output?.uses ?? []).map((use) => [use, report] as const)),
   );
   const unsearched = batch.targets.errors.map((error) => failedFile(error.file ?? "", error));
-  const unread = options.force
-    ? undefined
-    : [...found, ...unsearched].find((report) => mayHideKey(report, batch.environment.disk));
+  const unread = request.force
+    ? []
+    : [...found, ...unsearched].filter((report) => mayHideKey(report, batch.environment.disk));
   const blocked =
-    unread &&
+    unread[0] &&
     new ConfigSealError(
       "MACHINE_KEY_EXISTS",
-      `the machineKey was not replaced, as ${unread.file} could not be read, and may have the same key`,
-      {
-        hint: "repair that file, leave it out, or add --force",
-      },
+      `the machineKey was not replaced, as ${unread[0].file} could not be read, and may have the same key`,
+      { hint: `repair that file, or leave it out with ${excluding(unread, batch.targets)}` },
     );
-  const others = keysOfOtherApplications(realPathsOf(found), includesSite, batch.environment);
+  const others = keysOfOtherApplications(realPathsOf(found), request.includesSite, batch.environment);
   return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
-    const refusal = group.refusal ?? (group.isBegun ? undefined : blocked);
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
+    const refusal = group.refusal ?? (group.isBegun ? undefined : (needsForce(group, files, request) ?? blocked));
     return { ...group, refusal: refusal && failureOf(refusal), files, backups: [] };
   });
 }
@@ -222,7 +242,7 @@ export async function planRotation(
   plan: Planner,
   request: RotationRequest,
 ): Promise<RotationPlan> {
-  const { folder, force } = request;
+  const { folder } = request;
   const subfolder = newSubfolderOf(folder);
   const surveyed = await plan(surveyKeys, { searched: request.searched });
   if (batch.isStopped) return { files: [], warnings: [], groups: [], earlier: [], subfolder };
@@ -234,7 +254,7 @@ export async function planRotation(
     decryption: request.algorithms.decryption ?? earlier.at(-1)?.algorithms.decryption,
   };
   const replaced = new Map(earlier.flatMap((one) => one.replaced));
-  const options = { given: new Set(elements.keys()), algorithms, force, replaced };
+  const options = { given: new Set(elements.keys()), algorithms, replaced };
   const { planned, groups: checked } = await planEdits(plan, groupsIn(batch, found, request, options), request);
 
   const { groups, texts } = withBackups(checked, elements, earlier, subfolder);

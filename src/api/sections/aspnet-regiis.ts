@@ -7,6 +7,7 @@ import { Environment } from "../../load/environment.js";
 import { decrypt, encrypt } from "../../operations/index.js";
 import type { ChangedFile } from "../../results.js";
 import type { SitePath } from "../../site/iis/application-host.js";
+import { accessOptionsOf } from "../access-options.js";
 
 interface RegiisOptions extends RegiisTarget {
   readonly section: string;
@@ -27,7 +28,7 @@ export async function changeSection(encrypts: boolean, options: RegiisOptions): 
     operation: encrypts ? encrypt : decrypt,
     input,
     environment,
-    settings: { plans: "commit", base: process.cwd() },
+    settings: { plans: "commit", base: process.cwd(), access: encrypts ? accessOptionsOf({}) : undefined },
   } as const;
   const { report } = await runFile<typeof input, SectionResults>(pass, path, { places, isLikeRegiis: true });
   const { file, changed, warnings, error, output } = report;

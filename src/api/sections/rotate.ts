@@ -10,6 +10,7 @@ import type { Batch } from "../batch.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
+import { servicesWithOldKey } from "./services-left.js";
 
 /** A parent's old declaration can go only after the files below it have moved, so such parents get a second visit. */
 async function revisit(
@@ -86,7 +87,11 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
       ...links,
       ...protectedFilesIn(skipped, batch.environment.disk),
     ];
-    const stillNeedOldKey = (from ?? container ?? toKey) === undefined ? [] : [...new Set(left)];
+    const changesKey = (from ?? container ?? toKey) !== undefined;
+    const services = changesKey ? servicesWithOldKey(reports, toKey ? undefined : container, batch.environment) : [];
+    const stillNeedOldKey = changesKey
+      ? [...new Set([...left, ...services.flatMap(({ config }) => config ?? [])])]
+      : [];
     // The command line warns of these, so they count.
     for (const path of checked.strict && !batch.isStopped ? stillNeedOldKey : []) batch.notify(describeLeft(path));
     const result = batch.result();
@@ -97,6 +102,7 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
       changed: result.changed || visited.some(({ changed }) => changed),
       files: result.files.map((file) => withLaterChanges(file, visited)),
       stillNeedOldKey,
+      servicesWithOldKey: services.map(({ name }) => name),
     };
   });
 }

@@ -9,8 +9,8 @@ import { addressOf } from "../../load/level.js";
 import { check } from "../../operations/check.js";
 import { secure, type Secured, type SecureInput } from "../../operations/secure.js";
 import type { SecuredContainer, SecuredFile, SecureResult } from "../../results.js";
+import { namesReaders } from "../access-options.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
-import { isWindowsStore } from "../keys/key-store.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
 import type { Paths, SecureOptions } from "../options.js";
 import { accountsToCheck, mentionTextSearches } from "../sections/check.js";
@@ -98,10 +98,7 @@ async function secureAndCheck(
 ): Promise<SecureResult> {
   const { batch, options } = request;
   const protection = { container: options.container, cipher: options.cipher ?? "aes256" };
-  // With a supplied key, the files are meant for another machine.
-  const runsHere = isWindowsStore(options.keyStore) && !batch.environment.suppliedKey();
-  const readers = batch.access ?? (runsHere ? { grant: false, usesWindowsStore: true } : undefined);
-  const { container, reports } = await encryptAll(request, { ...protection, readers });
+  const { container, reports } = await encryptAll(request, protection);
 
   const canDecrypt = container?.private ?? true;
   const accounts = accountsToCheck(batch, { ...options, canDecrypt });
@@ -151,7 +148,7 @@ export async function secureAsking(
   expectString(checked.container, "the option container");
   const named = [paths].flat();
   named.forEach(refuseStandardInput);
-  const grant = checked.grant === true || checked.iis === true || Boolean(checked.sites?.length);
+  const grant = checked.grant === true || namesReaders(checked);
   return withBatch(paths, { ...checked, grant }, secure.files, (batch: Batch<SecuredFile>, options) =>
     secureAndCheck({ batch, options, ask, countsWarnings: checked.strict === true }, named, keyFile),
   );

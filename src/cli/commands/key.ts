@@ -1,10 +1,10 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { type ContainerDetails, createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
-import type { AccessEntry } from "../../types.js";
+import type { AccessEntry, DeletionResult } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
 import { addCommand, addCommandGroup, addContainerCommand, option, pick, type SharedOptions } from "../options.js";
-import { table } from "../output/format.js";
+import { count, table } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
 import { defineKeyAccess } from "./key-access.js";
 import { defineKeyFiles } from "./key-files.js";
@@ -64,10 +64,21 @@ function show(printer: Printer, name: string, options: Options): void {
   printer.lines(table([...rows, ...(access ?? []).map((entry) => ["access", describeAccess(entry)])]));
 }
 
+function describeSearch({ searched }: DeletionResult): string[] {
+  if (!searched) return [];
+  const { paths, sites, services } = searched;
+  const onComputer = `${count(sites.length, "IIS site")} and ${count(services.length, "Windows service")}`;
+  return [`searched ${[...paths, onComputer].join(", ")} of this computer: nothing there needs the key`];
+}
+
 async function remove(printer: Printer, name: string, options: Options): Promise<void> {
   const given = pick(options, "user", "csp", "ifUnused", "iis", "dryRun");
   const result = await deleteKey(name, { ...given, onNotice: printer.warn });
-  printer.result(result, options.dryRun ? `container "${name}" would be deleted` : `deleted container "${name}"`);
+  printer.result(
+    result,
+    ...describeSearch(result),
+    options.dryRun ? `container "${name}" would be deleted` : `deleted container "${name}"`,
+  );
 }
 
 function defineDelete(parent: Command, printer: Printer): void {
@@ -81,9 +92,9 @@ function defineDelete(parent: Command, printer: Printer): void {
     options: [
       new Option(
         "--if-unused [path...]",
-        "keep the container if IIS needs it, or if a file at or below these paths needs it or cannot be read; a site's virtual directories are searched too (default: delete without checking)",
+        "keep the container if a file needs it or cannot be read; it searches these paths, and this computer's IIS sites and services (default: delete without checking)",
       ),
-      new Option("--iis", "with --if-unused: search every IIS site, in addition to any paths"),
+      new Option("--iis", "with --if-unused: fail if there is no IIS to search; paths are then not needed"),
       option.dryRun(),
     ],
     changes: true,

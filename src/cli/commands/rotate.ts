@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { describeLeft, rotateFiles } from "../../api/sections/rotate.js";
+import { shellWord } from "../../errors.js";
 import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
@@ -32,6 +33,11 @@ async function rotate(printer: Printer, paths: string[], options: Options): Prom
   // If there is only one file, its error already says this.
   if (stopped || options.strict || (files.length === 1 && files[0]?.error && stillNeedOldKey.length === 1)) return;
   for (const path of stillNeedOldKey) printer.warn(describeLeft(path));
+  for (const name of result.servicesWithOldKey) {
+    printer.warn(
+      `service "${name}" still uses the old key; to move it, run this command with --service ${shellWord(name)}`,
+    );
+  }
 }
 
 export function defineRotate(program: Command, printer: Printer): void {

@@ -62,9 +62,11 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   const onResult = (file: FileResult, { done, total }: { done: number; total: number }): void => {
     isLastFileDone = done === total;
     const lines = [
-      [...(options.linesOf?.(file) ?? []), ...otherChanges(file, flags, namedFiles)].map((line) =>
-        printer.formatStatus(line),
-      ),
+      [
+        ...(options.linesOf?.(file) ?? []),
+        ...otherChanges(file, flags, namedFiles),
+        ...(file.notes ?? []).filter(isNew),
+      ].map((line) => printer.formatStatus(line)),
       file.warnings.filter(isNew).map((warning) => printer.formatWarning(warning)),
     ];
     if (options.warnsFirst) lines.reverse();

@@ -4,7 +4,9 @@ import { Store } from "../../keys/stores/store.js";
 import type { Environment } from "../../load/environment.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, storeOf } from "../../providers/declaration.js";
-import type { ConfigSection } from "../section.js";
+import type { SectionResult } from "../../results.js";
+import type { Config } from "../config.js";
+import { ConfigSection } from "../section.js";
 import { useOf } from "./accounts.js";
 import {
   type AccessProblem,
@@ -71,13 +73,15 @@ export function lockoutOf(
  * then. The other grants are in the plan all the same.
  */
 export function planGrants(
-  sections: readonly ConfigSection[],
+  config: Config,
+  results: readonly SectionResult[],
   { grant, usesWindowsStore }: AccessOptions,
 ): ConfigSealError | undefined {
   const store = new Store();
   let failure: ConfigSealError | undefined;
-  for (const section of sections) {
-    const { workspace, file, environment } = section.config;
+  const { workspace, file, environment } = config;
+  for (const { section: path, location, action } of results) {
+    const section = new ConfigSection(config, path, location);
     const isNeeded = (one: Grant): boolean => !isPlannedGrant(one, environment) && !isListed(one, environment);
     const fail = (error: ConfigSealError): void => {
       failure ??= withContext(error, { file: file.name, doing: "the file was left as it is" });
@@ -92,7 +96,12 @@ export function planGrants(
         );
       }
     };
-    for (const readers of keyReadersOf(section)) {
+    for (const { declaration, accounts } of keyReadersOf(section)) {
+      // Encrypting a section has warned of its visitors already.
+      const readers = {
+        declaration,
+        accounts: accounts.filter(({ source }) => source !== "caller" || action !== "encrypted"),
+      };
       if (grant && !usesWindowsStore) grantsFor(readers).filter(isNeeded).forEach(add);
       for (const problem of accessProblemsOf(section, readers, usesWindowsStore ? store : undefined)) {
         const { isCertain, message, remedy } = problem;

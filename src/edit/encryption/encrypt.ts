@@ -34,6 +34,7 @@ import {
   withAesNote,
 } from "../providers/remember-cipher.js";
 import type { ConfigSection } from "../section.js";
+import { noteForProgram } from "./doubts.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 import { checkProtectable, risksOfEncrypting } from "./obstacles.js";
 import { prepareEncryption, warnOfOtherKeys } from "./write-ciphertext.js";
@@ -135,6 +136,8 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
   );
   recordCipher(section, encrypted.algorithms, asked !== undefined);
   if (wasProtected) return encrypted;
+  const note = noteForProgram(section);
+  if (note !== undefined) config.workspace.notes.add(note);
   for (const { place = section.place, message } of risksOfEncrypting(section, element)) {
     config.workspace.warn(withPlace(place, message));
   }

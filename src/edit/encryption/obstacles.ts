@@ -4,18 +4,17 @@ import { packageAround } from "../../files/web-deploy.js";
 import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
 import { hasCarriageReturnInCdata } from "../../load/encrypted/whitespace.js";
 import { plaintextProblems } from "../../load/inputs.js";
-import type { Level } from "../../load/level.js";
 import { describeProblem, errorFrom } from "../../load/problem.js";
 import { mergesFile } from "../../load/rules/collection-rules.js";
 import { ADD_PACKAGE, integratedModeProblem, SECTIONS_READ_BY_IIS } from "../../load/rules/host.js";
 import { partialTransformsOf } from "../../load/rules/transforms.js";
-import { isIgnored } from "../../load/schema.js";
 import { viewAt } from "../../load/view.js";
 import { isPackageProvider } from "../../providers/declaration.js";
 import { runtimeDoubtOf } from "../../site/programs.js";
 import type { ProtectOptions } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { ConfigSection } from "../section.js";
+import { doubtsAbout } from "./doubts.js";
 
 function refuse(reason: string, hint: string): never {
   throw new ConfigSealError("SECTION_NOT_PROTECTABLE", reason, { hint });
@@ -63,16 +62,13 @@ export function checkProtectable(section: ConfigSection, options: ProtectOptions
   if (problem) throw errorFrom(problem);
 }
 
-function usesIisnode({ chain }: Level): boolean {
-  return chain
-    .flatMap(({ occurrences }) => occurrences)
-    .some(({ path, element }) => path === "system.webServer" && /<iisnode\b|=\s*["']iisnode["']/.test(element.xml));
-}
-
 /** Something that encrypting a section would harm, or fail to protect. */
 export interface Risk {
-  /** `harm` may stop the site or its deployment. `readable` leaves a secret readable. `note` is only worth knowing. */
-  readonly kind: "harm" | "readable" | "note";
+  /**
+   * `harm` stops the site or its deployment, and `doubt` may. `readable` leaves a secret readable. `note` is only worth
+   * knowing.
+   */
+  readonly kind: "harm" | "doubt" | "readable" | "note";
   readonly message: string;
   /** If it is not the section's. */
   readonly place?: Place;
@@ -91,21 +87,13 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
       `${path} merges in "${file}", which stays readable, as .NET cannot decrypt a file= target; to protect those settings, move the whole section there and use configSource in place of file=`,
     );
   }
-  if (path === "appSettings" && usesIisnode(level)) {
-    add("harm", "this site uses iisnode, which fails on encrypted appSettings; keep that section plain");
-  }
-  if (isIgnored(level.schema.get(path))) {
-    add(
-      "harm",
-      `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it; move the secret out of it`,
-    );
-  }
+  for (const doubt of doubtsAbout(section, plain)) add("doubt", doubt);
   const doubt = runtimeDoubtOf(config.file.path ?? "", config.environment.disk);
   if (doubt) {
     const table = config.providersAt(section.location);
     const provider = table.find(section.provider ?? table.defaultName);
     // Whoever declared the package's provider has settled the question.
-    if (!provider || !isPackageProvider(provider)) add(doubt.isLikely ? "harm" : "note", doubt.message);
+    if (!provider || !isPackageProvider(provider)) add(doubt.isLikely ? "doubt" : "note", doubt.message);
   }
   if (config.file.path !== undefined && packageAround(config.file.path) !== undefined) {
     add(
@@ -161,11 +149,15 @@ function hostObstacle(section: ConfigSection): string | undefined {
 }
 
 /** Why a plain section should not be encrypted yet, and what to do first. Undefined if nothing is known against it. */
-export function obstacleToEncrypting(section: ConfigSection, options: ProtectOptions = {}): string | undefined {
+export function obstacleToEncrypting(
+  section: ConfigSection,
+  options: ProtectOptions,
+  risks: readonly Risk[],
+): string | undefined {
   const refusal = attempt(() => checkProtectable(section, options));
   if (refusal instanceof ConfigSealError) {
     return `${section.path} cannot be encrypted, as ${refusal.reason}; ${refusal.hint ?? ""}`;
   }
-  const harm = risksOfEncrypting(section, section.source().element).find(({ kind }) => kind === "harm");
+  const harm = risks.find(({ kind }) => kind === "harm");
   return harm ? withPlace(harm.place ?? {}, harm.message) : hostObstacle(section);
 }

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { connectedSets } from "../../connected.js";
 import { ConfigSealError, placeName } from "../../errors.js";
-import { describeLosses, type Loss, lossesOf } from "../../load/machine-key/dependants.js";
+import { type Loss, lossesOf } from "../../load/machine-key/dependants.js";
 import type { KeyAttribute, KeyOrigin } from "../../load/machine-key/in-effect.js";
 import {
   type EffectiveMachineKey,
@@ -28,7 +28,6 @@ export interface GroupOptions {
   /** The ids of the elements in the given files. */
   readonly given: ReadonlySet<string>;
   readonly algorithms: KeyAlgorithms;
-  readonly force: boolean;
   /** From a rotation that did not finish: the digest of each new key, and that of the key that it replaces. */
   readonly replaced: ReadonlyMap<string, string>;
 }
@@ -191,18 +190,6 @@ function lossesIn(uses: readonly ApplicationKey[], edits: KeyGroup["edits"]): Lo
   return [...losses.values()];
 }
 
-function needsForce(losses: readonly Loss[]): ConfigSealError | undefined {
-  const lasting = describeLosses(losses.filter(({ isLasting }) => isLasting));
-  if (lasting === "") return undefined;
-  return new ConfigSealError(
-    "MACHINE_KEY_EXISTS",
-    `the machineKey was not replaced, because with a new one, ${lasting}`,
-    {
-      hint: "if you accept that, or have prepared for it, run the command again for these applications with --force",
-    },
-  );
-}
-
 /** A group without a key, where all is `AutoGenerate`, is left out. */
 export function groupByKey(all: readonly ApplicationKey[], options: GroupOptions): KeyGroup[] {
   const keyed = all.flatMap((use) => keysOf(use, options).map(({ origin }) => origin.id));
@@ -230,10 +217,7 @@ export function groupByKey(all: readonly ApplicationKey[], options: GroupOptions
       leftBehind: [
         ...new Set(others.filter((use) => digestsOf(use).some((one) => digests.has(one))).map(({ name }) => name)),
       ],
-      refusal:
-        definedOutside(uses, edits, options) ??
-        misfit(uses, edits) ??
-        (options.force || isBegun ? undefined : needsForce(losses)),
+      refusal: definedOutside(uses, edits, options) ?? misfit(uses, edits),
     };
   });
 }

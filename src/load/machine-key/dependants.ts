@@ -11,9 +11,11 @@ import type { View } from "../view.js";
 export interface Dependants {
   /** Whether a membership provider has `passwordFormat="Encrypted"`. */
   readonly hasEncryptedPasswords: boolean;
+  /** Whether a provider keeps password answers in Active Directory, which it encrypts (ADMembershipProvider.cs). */
+  readonly hasPasswordAnswers: boolean;
   /** Which changes of `validation` change the hash of membership passwords. */
   readonly hashFollows: "validation" | "md5" | "nothing";
-  /** Whether the membership section could not be read, so that the two above are not known. */
+  /** Whether the membership section could not be read, so that the three above are not known. */
   readonly isMembershipUnread: boolean;
   readonly identifiesAnonymousUsers: boolean;
   readonly isSharePoint: boolean;
@@ -37,6 +39,7 @@ export interface Loss {
 
 export const NO_DEPENDANTS: Dependants = {
   hasEncryptedPasswords: false,
+  hasPasswordAnswers: false,
   hashFollows: "nothing",
   isMembershipUnread: false,
   identifiesAnonymousUsers: false,
@@ -83,6 +86,8 @@ export function dependantsAt(view: View, decrypts = true): Dependants {
   const hashes = attributeOf(membership, "hashAlgorithmType") ? [] : providers.map(hashDependencyOf);
   return {
     hasEncryptedPasswords: providers.some((provider) => sameName(provider("passwordFormat") ?? "", "Encrypted")),
+    // A class that derives from the provider has the same attribute.
+    hasPasswordAnswers: providers.some((provider) => Boolean(provider("attributeMapPasswordAnswer"))),
     hashFollows: (["validation", "md5"] as const).find((one) => hashes.includes(one)) ?? "nothing",
     isMembershipUnread: membership.unread.length > 0,
     identifiesAnonymousUsers: sameName(attributeOf(load("anonymousIdentification"), "enabled") ?? "", "true"),
@@ -113,6 +118,7 @@ export function lossesOf(dependants: Dependants, change: KeyChange): Loss[] {
       true,
       "membership passwords stored as Encrypted become unreadable",
     ],
+    [replacesKeys && dependants.hasPasswordAnswers, true, "the password answers in Active Directory become unreadable"],
     [
       changesHash(dependants, change),
       true,

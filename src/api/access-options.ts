@@ -1,0 +1,18 @@
+import type { AccessOptions } from "../edit/access/plan-grants.js";
+import { ConfigSealError } from "../errors.js";
+import { asksForServices } from "../site/service-options.js";
+import { isWindowsStore } from "./keys/key-store.js";
+import type { ChangeOptions } from "./options.js";
+
+/** Whether sites or services say which files are meant, and so who reads them. */
+export function namesReaders(options: ChangeOptions<never>): boolean {
+  return options.iis === true || Boolean(options.sites?.length) || asksForServices(options);
+}
+
+export function accessOptionsOf(options: ChangeOptions<never>): AccessOptions {
+  const { grant = false, keyStore } = options;
+  if (!grant || namesReaders(options)) return { grant, usesWindowsStore: isWindowsStore(keyStore) };
+  throw new ConfigSealError("USAGE", "--grant needs --iis or --site, or a service, which say whom to grant", {
+    hint: "for another account, run: configseal key grant NAME ACCOUNT",
+  });
+}
