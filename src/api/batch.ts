@@ -4,6 +4,7 @@ import { expectType, PATHS, synchronous } from "../arguments.js";
 import { withoutExcluded } from "../batch/exclude.js";
 import { type LoopOptions, runFiles } from "../batch/loop.js";
 import {
+  commitsEachFile,
   failedFile,
   type FileReport,
   type Pass,
@@ -27,6 +28,9 @@ import { type Presenter, ResultBuilder } from "./batch-result.js";
 import { locateStore } from "./keys/key-store.js";
 import type { ChangeOptions, Paths, SectionOptions } from "./options.js";
 import { runToOutput } from "./to-output.js";
+import { asPlanned, eachByItself } from "./verify/commits.js";
+import { verifySettingsOf } from "./verify/settings.js";
+import { Verifier } from "./verify/verifier.js";
 
 export type BatchOptions<File extends FileResult> = ChangeOptions<File> &
   Pick<SectionOptions<File>, "output" | "force"> & { readonly toKey?: KeyInput | undefined };
@@ -55,6 +59,7 @@ export class Batch<File extends FileResult = FileResult> {
   private readonly named: ReadonlySet<string>;
   private readonly results: ResultBuilder<File>;
   private readonly keys: Keys;
+  private readonly verifier: Verifier | undefined;
   private readonly base = process.cwd();
 
   constructor(
@@ -80,10 +85,13 @@ export class Batch<File extends FileResult = FileResult> {
       throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
     }
     this.access = accessOptionsOf(options);
+    const verify = verifySettingsOf(options, this.hasOutput);
+    this.verifier = verify && new Verifier(verify, this.targets, this.environment, this.notify);
   }
 
+  /** By the signal, or because a site has failed. Files may be left that were not begun. */
   get isStopped(): boolean {
-    return this.options.signal?.aborted ?? false;
+    return this.verifier?.isStopped ?? this.options.signal?.aborted ?? false;
   }
 
   /** Whether the result goes to standard output or to another file. */
@@ -101,19 +109,19 @@ export class Batch<File extends FileResult = FileResult> {
     const { results, targets } = this;
     const pass = this.startPass(operation, input, dryRun ? "dry-run" : "commit");
     const reports: FileReport<Output>[] = [];
-    const onResult = ({ report }: Pick<PlannedFile<Output>, "report">): void => {
+    const onReport = (report: FileReport<Output>): void => {
       reports.push(report);
       results.add(report, present, operation.runOnText !== undefined);
     };
-    for (const report of this.searchErrors()) onResult({ report });
+    this.searchErrors().forEach(onReport);
     if (this.isStopped) return reports;
     // An account that will be locked out has to be named before that happens.
     const { grant, usesWindowsStore } = pass.settings.access ?? {};
     const mayLockOut = namesReaders(this.options) && (grant === true || usesWindowsStore === true);
     const announce = (planned: readonly PlannedFile<Output>[]): void =>
       results.announce(planned.flatMap(({ plan }) => plan.warnings));
-    if (this.hasOutput) onResult({ report: await runToOutput(pass, targets.files[0] ?? "", output, force) });
-    else await this.loop(pass, targets.files, { onResult, beforeWriting: mayLockOut ? announce : undefined });
+    if (this.hasOutput) onReport(await runToOutput(pass, targets.files[0] ?? "", output, force));
+    else await this.runEach(pass, targets.files, onReport, mayLockOut ? announce : undefined);
     return reports;
   }
 
@@ -125,7 +133,7 @@ export class Batch<File extends FileResult = FileResult> {
   ): Promise<FileReport<Output>[]> {
     const reports: FileReport<Output>[] = [];
     const pass = this.startPass(operation, input, this.options.dryRun ? "dry-run" : "commit");
-    await this.loop(pass, paths, { onResult: ({ report }) => reports.push(report) });
+    await this.runEach(pass, paths, (report) => reports.push(report));
     return reports;
   }
 
@@ -137,7 +145,7 @@ export class Batch<File extends FileResult = FileResult> {
     decide: (plan: Planner) => Promise<Joint & JointPlan<Output>>,
     present: Presenter<Output, File>,
   ): Promise<{ joint: Joint; reports: FileReport<Output>[] }> {
-    const { results, environment } = this;
+    const { results, environment, verifier } = this;
     const { dryRun, signal } = this.options;
     const basis: FileRead[] = [];
     const plan = async <I, O>(
@@ -147,9 +155,8 @@ export class Batch<File extends FileResult = FileResult> {
     ): Promise<PlannedFile<O>[]> => {
       environment.planned.clear();
       environment.planned.add({ writes: [], newContainers });
-      const files: PlannedFile<O>[] = [];
       const pass = this.startPass(operation, input, dryRun ? "dry-run" : "collect");
-      await this.loop(pass, this.targets.files, { onResult: (file) => files.push(file) });
+      const files = await this.collect(pass, this.targets.files);
       for (const file of files) basis.push(...file.plan.reads);
       return files;
     };
@@ -166,21 +173,23 @@ export class Batch<File extends FileResult = FileResult> {
         results.add(file, present);
       }
     };
+    const beforeWriting = (): void => {
+      announce();
+      joint.beforeWriting?.();
+    };
+    const shared = { keyStore: environment.storedKeys.store, basis, beforeWriting };
     if (dryRun) {
+      verifier?.preview(joint.files);
       for (const file of joint.files) if (!this.isStopped) report(file.report);
-    } else if (!this.isStopped) {
+    } else if (verifier) await verifier.carryOut(joint.files, asPlanned(shared), report);
+    else if (!this.isStopped) {
       await commit(joint.files, {
-        keyStore: environment.storedKeys.store,
-        basis,
+        ...shared,
         planAgain: async () => {
           basis.length = 0;
           return (joint = await decide(plan)).files;
         },
         signal,
-        beforeWriting: () => {
-          announce();
-          joint.beforeWriting?.();
-        },
         onOutcome: (outcome) => report(reportAfter(outcome)),
       });
       environment.planned.clear();
@@ -190,7 +199,38 @@ export class Batch<File extends FileResult = FileResult> {
   }
 
   result(): FilesResult<File> {
-    return this.results.build(this.isStopped);
+    const result = this.results.build(this.options.signal?.aborted ?? false);
+    return this.verifier?.addTo(result) ?? result;
+  }
+
+  private async runEach<Input, Output>(
+    pass: Pass<Input, Output>,
+    paths: readonly string[],
+    onReport: (report: FileReport<Output>) => unknown,
+    beforeWriting?: LoopOptions<Output>["beforeWriting"],
+  ): Promise<void> {
+    const { verifier } = this;
+    if (!verifier || !pass.operation.writes) {
+      return this.loop(pass, paths, { onResult: ({ report }) => onReport(report), beforeWriting });
+    }
+    // Only the plans tell which sites will be affected, and which belong together.
+    const commits = commitsEachFile(pass);
+    const files = await this.collect(
+      commits ? { ...pass, settings: { ...pass.settings, plans: "collect" } } : pass,
+      paths,
+    );
+    if (commits) return verifier.carryOut(files, eachByItself(pass, beforeWriting), onReport);
+    verifier.preview(files);
+    for (const { report } of files) onReport(report);
+  }
+
+  private async collect<Input, Output>(
+    pass: Pass<Input, Output>,
+    paths: readonly string[],
+  ): Promise<PlannedFile<Output>[]> {
+    const files: PlannedFile<Output>[] = [];
+    await this.loop(pass, paths, { onResult: (file) => files.push(file) });
+    return files;
   }
 
   private searchErrors(): FileReport<never>[] {
