@@ -17,7 +17,7 @@ const XML = configuration(
     </property>
     <property name="empty" />
   </factory></orm>`,
-  '<log><appender name="Mail"><password value="log-7" /></appender></log>',
+  '<log><appender name="Mail"><password value="log-7" /><layout type="L" /></appender></log>',
   '<system.net><mailSettings><smtp><network host="mail" password="mail-7" /></smtp></mailSettings></system.net>',
   `<system.web>
     <sessionState sqlConnectionString="Server=state;Password=state-7"><providers><add name="R" timeout="5" /></providers></sessionState>
@@ -93,6 +93,7 @@ test.each([
   ["connectionStrings", "Main.Database"],
   ["connectionStrings", "Database"],
   ["connectionStrings", "Model/providerName"],
+  ["log", "appender/type"],
   ["orm", "factory/@name"],
   ["orm", "factory/dialect/note"],
   ["system.net/mailSettings/smtp", "@host"],

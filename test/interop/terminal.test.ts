@@ -24,6 +24,21 @@ test("set asks for the value without showing it, and Ctrl-C changes nothing", as
   expect(box.ok(["get", ".", "appSettings", "Token", "--key", PRIVATE_KEY])).toBe(`${SECRET}é\n`);
 });
 
+test("replace asks for the old value, and twice for the new one, and shows neither", async () => {
+  const box = sandbox({ "web.config": encrypted(SITE) });
+  const command = `exec ${BIN} replace . --key ${PRIVATE_KEY}`;
+  const answers = (again) => [
+    ["Old value: ", `${SECRET}\r`],
+    ["New value: ", "£new-7\r"],
+    ["again: ", `${again}\r`],
+  ];
+  expect((await inTerminal(box, `${command} --dry-run`, answers().slice(0, 1))).out).toContain("would replace");
+  expect((await inTerminal(box, command, answers("other"))).out).toContain("do not match");
+  const { code, out } = await inTerminal(box, command, answers("£new-7"));
+  expect([code, out]).toEqual([0, expect.not.stringMatching(`${SECRET}|new-7`)]);
+  expect(box.ok(["get", ".", "connectionStrings", "Main/Password", "--key", PRIVATE_KEY])).toBe("£new-7\n");
+});
+
 test("a passphrase is asked for twice to export, once to import, and never shown", async () => {
   const box = sandbox();
   box.ok(["key", "import", "Farm", PRIVATE_KEY, "--exportable"]);

@@ -172,7 +172,8 @@ export function hasConnectionSecret(value: string): boolean {
   if (value.search(CONNECTION_SECRET) < 0) return false;
   if (hasSecretKeyword(value)) return true;
   // In a nested string, the quotes around a password may be written twice.
-  const nested = /""|''/.test(value) ? allKeywords(keywordsIn(value)).filter(({ inner }) => inner.length > 0) : [];
+  const mayHide = value.length < 10_000 && /""|''/.test(value);
+  const nested = mayHide ? allKeywords(keywordsIn(value)).filter(({ inner }) => inner.length > 0) : [];
   return nested.some((keyword) => hasSecretKeyword(keyword.value));
 }
 

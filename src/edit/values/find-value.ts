@@ -2,7 +2,6 @@
 import type { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { roleOf } from "../../load/connection-strings/keywords.js";
-import { entryNameOf } from "../../load/rules/attributes.js";
 import type { Part } from "../../load/section.js";
 import { labelOfValue, namesUnder, textOf, type Value, valuesUnder } from "../../load/values.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -64,8 +63,13 @@ export function findValue(parts: readonly Part[], name: string): Found | undefin
 
 const TO_ADD_AN_ATTRIBUTE = "to add an attribute all the same, put @ before its name";
 
+interface NamedValue {
+  readonly value: Value;
+  readonly steps: readonly string[];
+}
+
 /** The values at or below the elements that a way leads to, with their names. */
-function valuesBelow(parts: readonly Part[], way: readonly string[]): { value: Value; steps: string[] }[] {
+function valuesBelow(parts: readonly Part[], way: readonly string[]): NamedValue[] {
   return elementsAt(parts, way).flatMap(({ part, element }) => {
     const stepsTo = namesUnder(part.element, undefined);
     return [...valuesUnder(element)]
@@ -75,7 +79,9 @@ function valuesBelow(parts: readonly Part[], way: readonly string[]): { value: V
 }
 
 /** The names that `wanted` would have, had no step been left out. */
-function namesFurtherDown(below: ReturnType<typeof valuesBelow>, way: readonly string[], wanted: string): string[] {
+function namesFurtherDown(below: readonly NamedValue[], way: readonly string[], wanted: string): string[] {
+  // Elements at any depth have these.
+  if (/^(?:type|enabled?|mode|path)$/.test(wanted)) return [];
   const isPassword = roleOf(wanted) === "password";
   return below.flatMap(({ value, steps }) => {
     if (isPassword && keywordIn(value.text, [wanted]) !== undefined) return [...steps, wanted].join("/");
@@ -98,17 +104,17 @@ export function missIn(parts: readonly Part[], name: string, isRemoval = false):
     if (keywords.length > 0) return missedName(name, [whole, ...keywords], TO_ADD_A_KEYWORD);
     if (near.value.attribute) return missedName(name, [whole], "to add an element, use: configseal edit");
   }
-  const named = (values: ReturnType<typeof valuesBelow>): string[] => values.map((one) => one.steps.join("/"));
+  const named = (values: readonly NamedValue[]): string[] => values.map((one) => one.steps.join("/"));
   if (elementsAt(parts, steps).length > 0) {
     return missedName(name, named(valuesBelow(parts, steps)), TO_ADD_AN_ATTRIBUTE);
   }
   const below = valuesBelow(parts, way);
   const further = namesFurtherDown(below, way, wanted);
   if (further.length > 0) return missedName(name, further, TO_ADD_AN_ATTRIBUTE);
-  // Where all values are the text of elements, as in NHibernate's section, a new attribute is not what was meant.
+  // Where the values are the text of elements, as in NHibernate's section, a new attribute is not what was meant.
   const parent = elementsAt(parts, way).at(-1)?.element;
-  const texts = below.filter(({ value }) => !value.attribute && value.element.parent === parent);
-  if (isRemoval || !parent || texts.length === 0 || !hasOnlyAName(parent)) return undefined;
-  const what = texts.some(({ value }) => entryNameOf(value.element) !== undefined) ? "an entry" : "an element";
-  return missedName(name, named(texts), `to add ${what}, use: configseal edit; ${TO_ADD_AN_ATTRIBUTE}`);
+  const texts = named(below.filter(({ value }) => !value.attribute && value.element.parent === parent));
+  const areSettings = texts.length > 0 && new Set(texts).size === texts.length;
+  if (isRemoval || !parent || !areSettings || !hasOnlyAName(parent)) return undefined;
+  return missedName(name, texts, `to add an element, use: configseal edit; ${TO_ADD_AN_ATTRIBUTE}`);
 }
