@@ -89,6 +89,11 @@ export const option = {
     ),
   dryRun: (): Option => new Option("--dry-run", "show what would change, and change nothing"),
   strict: (help = "if there would be any warning, fail and change nothing"): Option => new Option("--strict", help),
+  verify: (): Option =>
+    new Option(
+      "--verify",
+      "with --iis or --site: request each application before and after its change, and undo the change if it fails",
+    ),
   json: (what: string): Option => new Option("--json", `print ${what} as JSON`),
   user: (help = "use the current user's key store (default: the machine's key store)"): Option =>
     new Option("--user", help),
@@ -99,9 +104,19 @@ export const option = {
     ),
 };
 
+export function verifyFlags(): Option[] {
+  return [
+    repeatable(
+      "--verify-url <url>",
+      "request this page before and after the change, and undo the change if it fails (default: no request)",
+    ),
+    new Option("--verify-timeout <seconds>", "how long to wait for an answer (default: 120)").argParser(Number),
+  ];
+}
+
 /** For every command that writes configurations. */
 export function writeFlags(): Option[] {
-  return [option.dryRun(), option.strict()];
+  return [option.dryRun(), option.strict(), option.verify(), ...verifyFlags()];
 }
 
 /** The options that say which files are meant. */
@@ -156,6 +171,9 @@ export function addCommandGroup(parent: Command, { name, summary, details, examp
 export function addCommand(parent: Command, spec: CommandSpec): Command {
   const command = addCommandGroup(parent, spec);
   for (const one of spec.options ?? []) command.addOption(one);
+  // Without --iis it is only refused, with a hint to use --verify-url.
+  const named = (flag: string): Option | undefined => command.options.find(({ long }) => long === flag);
+  if (!named("--iis")) named("--verify")?.hideHelp();
   if (spec.changes) command.addOption(new JsonResultOption());
   return command.option("--quiet", "print no status lines; warnings and errors are still printed");
 }
