@@ -104,6 +104,15 @@ export function writeBackup(subfolder: string, files: ReadonlyMap<string, string
   write(join(subfolder, RECORD), JSON.stringify(record));
 }
 
+/** For a run that has stopped between groups. The next one then needs only these files, and may leave others out. */
+export function keepInRecords(folder: string, subfolders: readonly string[], ids: ReadonlySet<string>): void {
+  for (const { subfolder, ...record } of unfinishedRotationsIn(folder)) {
+    if (!subfolders.includes(subfolder)) continue;
+    const text = JSON.stringify({ ...record, entries: record.entries.filter(({ id }) => ids.has(id)) });
+    writeKeyFile(join(subfolder, RECORD), Buffer.from(text), { mode: 0o600, secret: true });
+  }
+}
+
 /** After this, the next run makes new keys again. */
 export function markFinished(subfolder: string): void {
   const path = join(subfolder, RECORD);

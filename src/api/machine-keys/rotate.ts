@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import type { FileReport } from "../../batch/plan-file.js";
-import { markFinished, restoreCommand } from "../../commit/key-backup.js";
+import { keepInRecords, markFinished, restoreCommand } from "../../commit/key-backup.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { ConfigSealError } from "../../errors.js";
 import { mayExist, sameName } from "../../files/paths.js";
@@ -86,13 +86,20 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
     const outcomes = new Map(reports.map((report) => [report.path, report]));
     const progress = plan.groups.map((group) => progressOf(group, outcomes, plan));
     const wasSaved = !dryRun && mayExist(plan.subfolder);
+    const subfolders = [...plan.earlier, ...(wasSaved ? [plan.subfolder] : [])];
+    if (!dryRun && batch.isStopped && batch.result().verification) {
+      const begun = plan.groups.flatMap((group, index) =>
+        group.isBegun || progress[index] !== "none" ? group.backups : [],
+      );
+      keepInRecords(request.folder, subfolders, new Set(begun.map(({ id }) => id)));
+    }
     const lateChange = lateChangeIn(plan.files, batch.result(), dryRun);
     if (progress.includes("part") || lateChange) {
       batch.notify(
         "some applications that share a key have the new key and others the old; to finish, run the same command again",
       );
     } else if (!dryRun && !batch.isStopped) {
-      [...plan.earlier, ...(wasSaved ? [plan.subfolder] : [])].forEach(markFinished);
+      subfolders.forEach(markFinished);
     }
     const groups = plan.groups.map((group, index) => ({
       fingerprint: group.fingerprint,

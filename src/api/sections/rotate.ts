@@ -96,8 +96,8 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
     for (const path of checked.strict && !batch.isStopped ? stillNeedOldKey : []) batch.notify(describeLeft(path));
     const result = batch.result();
     return {
-      ...result,
       ...second,
+      ...result,
       ok: result.ok && !second.error,
       changed: result.changed || visited.some(({ changed }) => changed),
       files: result.files.map((file) => withLaterChanges(file, visited)),

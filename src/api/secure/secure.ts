@@ -128,7 +128,7 @@ async function secureAndCheck(
     container,
     findings: findings.map(wordFinding),
     testedDecryption: canDecrypt && !result.stopped,
-    undo: undoCommands(paths, options, reports).map((command) => command + keyFlag),
+    undo: undoCommands(paths, options, reports, batch.isStopped).map((command) => command + keyFlag),
   };
 }
 

@@ -21,10 +21,13 @@ export function undoCommands(
   paths: readonly string[],
   { recursive, iis, sites = [], exclude }: SearchOptions<never>,
   reports: readonly FileReport<Secured>[],
+  isPartial: boolean,
 ): string[] {
   const changed = reports.filter((report) => report.changed);
   if (changed.length === 0) return [];
-  if (exclude?.length || reports.some(({ output }) => output?.hadCiphertext)) return changed.flatMap(commandsFor);
+  // A search would also decrypt what this run has not looked at.
+  if (isPartial || exclude?.length || reports.some(({ output }) => output?.hadCiphertext))
+    return changed.flatMap(commandsFor);
   const search = [
     ...(recursive && paths.length > 0 ? ["-r", ...paths.map(pathWord)] : []),
     ...(iis ? ["--iis"] : []),

@@ -57,7 +57,7 @@ function describeGrants({ files, container }: SecureResult, { iis, site, service
 
 function describeCheck({ findings, testedDecryption, files, error }: SecureResult): string {
   const errors = findings.filter(({ severity }) => severity === "error").length;
-  const failed = files.filter((file) => file.error).length + Number(error !== undefined);
+  const failed = files.filter((file) => file.error).length + Number(error?.file !== undefined);
   return [
     `${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
     ...(failed > 0 ? [`${count(failed, "file")} failed`] : []),
