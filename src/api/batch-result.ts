@@ -33,7 +33,7 @@ export class ResultBuilder<File extends FileResult> {
 
   /** A file that nobody loads cannot fail the command. Unless `showsUnloaded`, it is left out if it has not changed. */
   add<Output>(report: FileReport<Output>, present: Presenter<Output, File>, showsUnloaded = false): void {
-    const { file, path, changed, changedFiles, warnings, notes, output } = report;
+    const { file, path, changed, changedFiles, warnings, notes, output, restartServices = [] } = report;
     const isUnloaded = this.targets().unloaded.has(path);
     if (isUnloaded && !changed && !(showsUnloaded && output)) {
       this.unmentioned++;
@@ -49,6 +49,7 @@ export class ResultBuilder<File extends FileResult> {
       ...(changedFiles && { changedFiles }),
       warnings,
       ...(notes && { notes }),
+      ...(changed && restartServices.length > 0 && { restartServices }),
       ...(error && { error }),
       ...(served && { served }),
       ...present(output),

@@ -51,7 +51,7 @@ function planOutput<Input, Output>(
     );
   }
   const bytes = config.file.toBytes();
-  const inMemory = { ...report, changed: config.file.isChanged, changedFiles: [] };
+  const inMemory = { ...report, changed: config.file.isChanged, restartServices: [], changedFiles: [] };
   if (isStream(output)) return { plan: { ...plan, reads: [], writes: [] }, report: inMemory, stream: bytes };
   const realPath = onFile("write", output, () => realTarget(output));
   const writes = hasContent(output, bytes) ? [] : [{ path: output, name: output, realPath, bytes, mode }];

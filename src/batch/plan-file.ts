@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import { commitOne, type CommitOptions, obstacleToWriting, type Outcome, type Planned } from "../commit/commit.js";
 import { type AccessOptions, planGrants } from "../edit/access/plan-grants.js";
+import { servicesToRestart } from "../edit/access/restarts.js";
 import type { Config } from "../edit/config.js";
 import { parentReadsOf, planOf } from "../edit/make-plan.js";
 import { configFrom, type LoadOptions, readConfig } from "../edit/open.js";
@@ -40,7 +41,7 @@ export interface Pass<Input, Output> {
 
 export interface FileReport<Output> extends Pick<
   ChangedFile,
-  "file" | "path" | "changed" | "changedFiles" | "warnings" | "notes" | "grants"
+  "file" | "path" | "changed" | "changedFiles" | "warnings" | "notes" | "grants" | "restartServices"
 > {
   readonly error?: Failure | undefined;
   /** Absent if the file failed as a whole, unless the operation could still work on its text. */
@@ -66,7 +67,8 @@ export function reportAfter<Output>({
   error,
 }: Outcome<PlannedFile<Output>>): FileReport<Output> {
   if (error === undefined) return { ...report, ...changesOf(written) };
-  return { ...failedFile(report.path, error, report.file), ...changesOf(written), warnings: report.warnings };
+  const { warnings, restartServices } = report;
+  return { ...failedFile(report.path, error, report.file), ...changesOf(written), warnings, restartServices };
 }
 
 /** Runs the operation, and sees to it that the readers of its sections can open their keys. */
@@ -109,7 +111,15 @@ export function planConfig<Input, Output>(
   const writes = done.output === undefined ? [] : wanted;
   const changes = pass.operation.writes ? changesOf(writes) : { changed: false };
   const notes = writes.length > 0 && config.workspace.notes.size > 0 ? [...config.workspace.notes] : undefined;
-  const report = { ...done, path, file: config.file.name ?? path, ...changes, warnings: plan.warnings, notes };
+  const report = {
+    ...done,
+    path,
+    file: config.file.name ?? path,
+    ...changes,
+    warnings: plan.warnings,
+    notes,
+    restartServices: servicesToRestart(config),
+  };
   return {
     plan: { ...plan, writes, reads: [...reads, ...parentReadsOf(config)] },
     // Copied, since a name that was cut from a file would keep the whole text in memory.

@@ -9,6 +9,7 @@ import { addressOf } from "../../load/level.js";
 import { check } from "../../operations/check.js";
 import { secure, type Secured, type SecureInput } from "../../operations/secure.js";
 import type { SecuredContainer, SecuredFile, SecureResult } from "../../results.js";
+import { refuseAllServices } from "../../site/service-options.js";
 import { namesReaders } from "../access-options.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
 import { CHANGE, CIPHER, refuseStandardInput } from "../option-checks.js";
@@ -148,6 +149,7 @@ export async function secureAsking(
   expectString(checked.container, "the option container");
   const named = [paths].flat();
   named.forEach(refuseStandardInput);
+  refuseAllServices(checked);
   const grant = checked.grant === true || namesReaders(checked);
   return withBatch(paths, { ...checked, grant }, secure.files, (batch: Batch<SecuredFile>, options) =>
     secureAndCheck({ batch, options, ask, countsWarnings: checked.strict === true }, named, keyFile),

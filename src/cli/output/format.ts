@@ -1,6 +1,6 @@
 // Pieces of text that several commands print.
 import { withPlace } from "../../errors.js";
-import type { AccountUse, Finding, GrantedAccount, SectionResult } from "../../types.js";
+import type { AccountUse, FileResult, Finding, GrantedAccount, SectionResult } from "../../types.js";
 import { colour } from "./terminal.js";
 
 /** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */
@@ -33,6 +33,11 @@ export function describeUse({ pool, site, service }: AccountUse): string {
 
 export function describeGrant(grant: GrantedAccount, dryRun = false): string {
   return `${dryRun ? "would grant" : "granted"} ${grant.account} access to container "${grant.container}" (${describeUse(grant)})`;
+}
+
+export function describeRestarts({ file, restartServices = [] }: FileResult, dryRun = false): string[] {
+  const lead = dryRun ? "you would have to restart" : "restart";
+  return restartServices.map((name) => withPlace({ file }, `${lead} service "${name}", so that it reads the change`));
 }
 
 export function describeSection(result: SectionResult, dryRun = false): string {

@@ -3,7 +3,7 @@ import type { ChangeOptions } from "../../api/options.js";
 import { strictError } from "../../errors.js";
 import type { ChangedFile, FileResult, FilesResult, FilledFile } from "../../types.js";
 import { batchOptionsOf, isSearch, type SharedOptions } from "../options.js";
-import { count, describeGrant, describeSection } from "./format.js";
+import { count, describeGrant, describeRestarts, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
 import { ProgressBar } from "./progress.js";
 import { writeStderr } from "./terminal.js";
@@ -66,6 +66,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
         ...(options.linesOf?.(file) ?? []),
         ...otherChanges(file, flags, namedFiles),
         ...(file.notes ?? []).filter(isNew),
+        ...describeRestarts(file, flags.dryRun),
       ].map((line) => printer.formatStatus(line)),
       file.warnings.filter(isNew).map((warning) => printer.formatWarning(warning)),
     ];
