@@ -7,6 +7,7 @@ import { count, describeGrant, describeRestarts, describeSection } from "./forma
 import { ExitCode, type Printer } from "./printer.js";
 import { ProgressBar } from "./progress.js";
 import { writeStderr } from "./terminal.js";
+import { printVerification } from "./verification.js";
 
 /** What every command on files passes to the library. */
 export type Shared = ChangeOptions<FileResult>;
@@ -41,7 +42,10 @@ function printTotals(
   const failed = files.filter(({ error }) => error).length;
   const changed = files.filter((file) => file.changed && !file.error).length;
   const done = `${changed} ${flags.dryRun ? "would change" : "changed"}, ${files.length - changed - failed} unchanged, `;
-  if (linesOf ?? failed > 0) printer.status(`${count(files.length, "file")}: ${linesOf ? done : ""}${failed} failed`);
+  const left = remaining > 0 && !result.stopped ? `, ${remaining} not reached` : "";
+  if (linesOf ?? failed > 0) {
+    printer.status(`${count(files.length, "file")}: ${linesOf ? done : ""}${failed} failed${left}`);
+  }
 }
 
 /** The first Ctrl-C lets the files in progress finish. A second one ends the process. */
@@ -81,6 +85,10 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     progress.flush();
     printer.warn(message);
   };
+  const onWait = (message: string): void => {
+    progress.flush();
+    printer.status(message);
+  };
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();
   process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
@@ -90,6 +98,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
       ...batchOptionsOf(flags),
       signal: controller.signal,
       ...(!printer.printsJsonResult && { onResult, onNotice }),
+      ...((flags.verify ?? flags.verifyUrl) && { onWait }),
     });
   } finally {
     process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
@@ -106,6 +115,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   for (const line of result.files.flatMap((file) => otherChanges(file, flags, namedFiles))) printer.status(line);
   if (!options.hasOwnSummary) printTotals(printer, result, flags, options);
   lateWarnings.forEach(printer.warn);
+  if (result.verification) printVerification(printer, result.verification, flags.dryRun);
   if (result.error) writeStderr(printer.formatFailure(result.error));
   if (result.stopped) {
     printer.notice(`interrupted with ${count(result.remaining, "file")} left; run the command again to finish`);
