@@ -35,7 +35,8 @@ function checkOwn(config: Config, { view, inputs, loaded, path }: SectionLoadRes
   const findings: Finding[] = [];
   for (const { level, occurrence, source, ciphertext, encrypted } of inputs) {
     if (level !== view.level || source instanceof ConfigSealError || !ciphertext) continue;
-    findings.push(...checkCiphertext(ciphertext, labelOf(occurrence), source.element.place));
+    const key = view.snapshot.decryptions.keyUsedFor(source.element);
+    findings.push(...checkCiphertext(ciphertext, labelOf(occurrence), source.element.place, key));
     if (encrypted) findings.push(...checkPkcs12Provider(encrypted, view.snapshot.decryptions));
   }
   for (const { element, mergedFile, input } of loaded.parts) {

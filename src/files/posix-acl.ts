@@ -33,15 +33,19 @@ function aclTool(tool: "getfacl" | "setfacl", options: readonly string[], path: 
   });
 }
 
+/** A pool's own account exists only on Windows. Asking for it would start one program for each pool. */
+function idOf(name: string, isGroup: boolean): string | undefined {
+  if (/^IIS APPPOOL\\/i.test(name)) return undefined;
+  return run("getent", [isGroup ? "group" : "passwd", "--", name]).output.split(":")[2];
+}
+
 /**
  * Converts `NAME` or `group:NAME` for setfacl. Only the numeric ID is passed, so a name cannot inject a second entry.
  */
 export function aclSubject(account: string): string {
   const isGroup = account.startsWith("group:");
   const name = isGroup ? account.slice("group:".length) : account;
-  const entry = /^\d+$/.test(name)
-    ? name
-    : run("getent", [isGroup ? "group" : "passwd", "--", name]).output.split(":")[2];
+  const entry = /^\d+$/.test(name) ? name : idOf(name, isGroup);
   if (entry !== undefined && /^\d+$/.test(entry)) return `${isGroup ? "g" : "u"}:${entry}`;
   throw new ConfigSealError("ACCOUNT_NOT_FOUND", `this system has no account "${account}"`, {
     hint: "name a user such as www-data, or a group as group:NAME",

@@ -68,7 +68,20 @@ function userFor(element: XmlElement, previous: XmlElement | undefined): string 
   return previous && USER_FIELD.test(entryNameOf(previous) ?? previous.name) ? valueOf(previous) : undefined;
 }
 
+/** Elements that are in most files many times, and whose own attributes and text hold no secret. */
+const BINDING_ELEMENTS = new Set(["dependentAssembly", "assemblyIdentity", "bindingRedirect"]);
+
+/** An app setting in its usual form, with no character reference and nothing of a connection string. */
+const SIMPLE_SETTING = /^<add\s+key="([^"&=@\t\r\n]*)"\s+value="([^"&=@\t\r\n]+)"\s*\/>$/;
+
+/** Saves parsing the attributes of most settings. */
+function isOrdinarySetting({ startTag }: XmlElement): boolean {
+  const [, name, value] = SIMPLE_SETTING.exec(startTag) ?? [];
+  return name !== undefined && value !== undefined && !isSecretSetting(name, value);
+}
+
 function secretIn(element: XmlElement, previous?: XmlElement): Secret | undefined {
+  if (BINDING_ELEMENTS.has(element.name) || isOrdinarySetting(element)) return undefined;
   const { name: tag, attributes } = element;
   if (sameName(tag, "machineKey")) {
     const literal = attributes.find(
@@ -201,25 +214,12 @@ export function findReadableSecrets(
   return findings;
 }
 
-/** Elements that are in most files many times, and whose own attributes and text hold no secret. */
-const BINDING_ELEMENTS = new Set(["dependentAssembly", "assemblyIdentity", "bindingRedirect"]);
-
-/** An app setting in its usual form, with no character reference and nothing of a connection string. */
-const SIMPLE_SETTING = /^<add\s+key="([^"&=@\t\r\n]*)"\s+value="([^"&=@\t\r\n]+)"\s*\/>$/;
-
-/** Saves parsing the attributes of most settings. */
-function isOrdinarySetting({ startTag }: XmlElement): boolean {
-  const [, name, value] = SIMPLE_SETTING.exec(startTag) ?? [];
-  return name !== undefined && value !== undefined && !isSecretSetting(name, value);
-}
-
 /** A quicker question, which also works on an edited tree. It does not look at ciphertext. */
 export function hasReadableSecret(root: XmlElement, comments: readonly string[]): boolean {
   let previous: XmlElement | undefined;
   const holdsSecret = (element: XmlElement): boolean => {
     if (element.name === "EncryptedData") return false;
-    const isHarmless = BINDING_ELEMENTS.has(element.name) || isOrdinarySetting(element);
-    if (!isHarmless && secretIn(element, previous)) return true;
+    if (secretIn(element, previous)) return true;
     previous = element;
     return element.children.some(holdsSecret);
   };

@@ -10,6 +10,7 @@ import { readFile } from "../../files/read.js";
 import { onFile } from "../../files/system.js";
 import { writeKeyFile } from "../../files/write.js";
 import { KEY_LIMIT } from "../../limits.js";
+import { Memo } from "../../memo.js";
 import type { AccessEntry, NoticeHandler } from "../../types.js";
 import { readKeyXml, writeKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
@@ -30,6 +31,8 @@ const MACHINE_FOLDER = "/var/lib/configseal/keys";
 
 /** One file for each container, as docs/reference/formats.md describes. */
 export class FileBackend implements Backend {
+  readonly #parsed = new Memo<string, StoredContainer>();
+
   readonly searchesBothScopes = true;
 
   constructor(
@@ -54,7 +57,9 @@ export class FileBackend implements Backend {
   read(address: Address): StoredContainer | undefined {
     const path = this.pathOf(address);
     try {
-      return loadContainer(path, address.scope);
+      const text = readFile(path, KEY_LIMIT).toString();
+      // Every commit asks whether its key is still there, and parsing it each time would slow down a large run.
+      return this.#parsed.get(path + text, () => parseContainer(text, path, address.scope));
     } catch (error) {
       if (hasCode(error, "FILE_NOT_FOUND")) return undefined;
       if (!hasCode(error, "FILE_ACCESS_DENIED")) throw error;
@@ -164,8 +169,7 @@ export class FileBackend implements Backend {
   }
 }
 
-function loadContainer(path: string, storeScope: Scope): StoredContainer {
-  const text = readFile(path, KEY_LIMIT).toString();
+function parseContainer(text: string, path: string, storeScope: Scope): StoredContainer {
   return inContext(
     () => ({ file: path }),
     () => {
