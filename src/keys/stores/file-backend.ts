@@ -114,7 +114,9 @@ export class FileBackend implements Backend {
     return names
       .filter((name) => /^rsa-.*\.json$/.test(name))
       .flatMap((name) => {
-        const container = attempt(() => loadContainer(join(folder, name), scope));
+        const container = attempt(() =>
+          parseContainer(readFile(join(folder, name), KEY_LIMIT).toString(), join(folder, name), scope),
+        );
         if (!(container instanceof ConfigSealError)) return [container];
         this.notify(container.message);
         return [];
