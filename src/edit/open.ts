@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, pathWord } from "../errors.js";
 import { findIgnoringCase, statIfAny } from "../files/paths.js";
 import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
@@ -81,7 +81,9 @@ function configPathOf(path: string, base: string | undefined): string {
   const other = findIgnoringCase(path, ["app.config"]);
   throw new ConfigSealError("FILE_NOT_FOUND", "the folder has no web.config", {
     file: path,
-    hint: other ? `name the file itself: ${other}` : "name the file itself, or search the folders below with -r",
+    hint: other
+      ? `name the file itself: ${other}`
+      : `name the file itself; to see the files in the folders below, run: configseal list -r ${pathWord(path)}`,
   });
 }
 

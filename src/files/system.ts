@@ -10,7 +10,7 @@ const CAUSES: Readonly<Record<string, readonly [ErrorCode, string, string]>> = {
   EISDIR: ["FILE_IO", "it is a folder", "name a file"],
   EACCES: ["FILE_ACCESS_DENIED", "permission denied", ACCESS_DENIED_HINT],
   EPERM: ["FILE_ACCESS_DENIED", "permission denied", ACCESS_DENIED_HINT],
-  EROFS: ["FILE_ACCESS_DENIED", "the file system is read-only", "work on a copy, or write elsewhere with -o"],
+  EROFS: ["FILE_ACCESS_DENIED", "the file system is read-only", "work on a copy, in a folder that you can write to"],
   ENOSPC: ["FILE_IO", "the disk is full", "free some space and try again"],
   EDQUOT: ["FILE_IO", "the disk quota is used up", "free some space and try again"],
   EFBIG: ["FILE_IO", "the file would exceed the size limit of this process", "raise the limit (ulimit -f)"],

@@ -201,7 +201,7 @@ export function plaintextProblems(element: XmlElement, transform?: Transform): P
   if (element.attribute("configSource") !== undefined) {
     report(
       "it only points to another file, and .NET would not follow an encrypted configSource",
-      "protect that file instead, with --provider",
+      "encrypt that file instead, with: configseal encrypt FILE --provider NAME",
     );
   }
   if (element.child("EncryptedData")) {

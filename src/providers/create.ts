@@ -24,7 +24,7 @@ export function createProvider(declaration: ProviderDeclaration, keyring: Keyrin
         "PROVIDER_UNSUPPORTED",
         `provider "${declaration.name}" has the unsupported type ${declaration.className}`,
         {
-          hint: "name the other sections with -s; only a program can add a provider, with registerProvider",
+          hint: "only a program can add a provider, with registerProvider; configseal encrypt and configseal decrypt can take the other sections with -s",
         },
       );
   }

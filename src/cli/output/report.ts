@@ -1,7 +1,8 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
+import { resolve } from "node:path";
 import type { ChangeOptions } from "../../api/options.js";
 import { strictError } from "../../errors.js";
-import type { ChangedFile, FileResult, FilesResult, FilledFile } from "../../types.js";
+import type { ChangedFile, Failure, FileResult, FilesResult, FilledFile } from "../../types.js";
 import { batchOptionsOf, isSearch, type SharedOptions } from "../options.js";
 import { count, describeGrant, describeRestarts, describeSection } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
@@ -28,6 +29,11 @@ function otherChanges(file: FileResult & Partial<FilledFile>, flags: SharedOptio
   const others = flags.output === undefined ? changedFiles.filter((name) => !named.has(name)) : [];
   for (const name of others) named.add(name);
   return others.map((name) => `${name}: this file ${flags.dryRun ? "would be" : "was"} changed`);
+}
+
+/** One file can have a relative name in one failure, and an absolute one in another. */
+function identityOf({ file = "", line, reason }: Failure): string {
+  return JSON.stringify([resolve(file), line, reason]);
 }
 
 function printTotals(
@@ -76,7 +82,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     ];
     if (options.warnsFirst) lines.reverse();
     // Every file below a malformed one fails with the same error.
-    const failure = file.error && isNew(file.error.message) ? printer.formatFailure(file.error) : "";
+    const failure = file.error && isNew(identityOf(file.error)) ? printer.formatFailure(file.error) : "";
     progress.step(lines.flat().join("") + failure, done, total);
   };
   const onNotice = (message: string): void => {

@@ -38,7 +38,7 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
     }
     refuse(
       `the file's root is <${root.name}>, and no web.config or app.config nearby points to it with configSource`,
-      ".NET decrypts such a file only as a configSource target: point to this file with configSource, and name the web.config that does so; or give --provider",
+      ".NET decrypts such a file only as a configSource target: point to this file with configSource, and name the web.config that does so; or run configseal encrypt with --provider",
     );
   }
   if (!definition) {

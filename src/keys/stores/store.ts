@@ -250,7 +250,7 @@ export class Store implements KeyStore {
       {
         hint:
           inOtherStore && !(inOtherStore instanceof ConfigSealError)
-            ? `the ${other.scope} store has one of that name; --user, -pku and useMachineContainer="false" select the user store`
+            ? `the ${other.scope} store has one of that name; a provider selects the user store with useMachineContainer="false", and a command on keys with --user or -pku`
             : (remedy ?? `import it with: configseal key import ${name} FILE, or pass the key with --key`),
       },
     );
