@@ -144,6 +144,19 @@ test("whatever keeps the old value is named, and left as it is", async () => {
   expect(box.read("NLog.config")).toBe('<nlog><target password="x" /></nlog>');
 });
 
+test.each([
+  [`{'db':'Server=a;Password=${SECRET}'}`, 1],
+  [`host=a user=app password=${SECRET}`, 1],
+  [`Server=a;Uid=app;${SECRET}`, 1],
+  [`Server=a;Credential=${SECRET}`, 1],
+  [`https://app:other@a/${SECRET}/`, 1],
+  [`Server=${SECRET};Uid=${SECRET};Pwd=${SECRET}!`, 0],
+  [`${SECRET}-2`, 0],
+])("%s stays as it is, with %i warnings", async (text, count) => {
+  const { error, warnings } = await replace(sandbox({ "web.config": configuration(settings({ A: text })) }));
+  expect([error.code, warnings.length]).toEqual(["VALUE_NOT_FOUND", count]);
+});
+
 test("a user that is called like its password is not shown", async () => {
   const box = sandbox({ "web.config": SITE.replace("Id=app", `Id=${SECRET}`) });
   expect((await replace(box)).values).toMatchObject([{ server: "db" }]);
@@ -194,4 +207,13 @@ test("a file that hundreds of sites link to is changed once, although several th
   const { ok, files } = JSON.parse(box.ok(["replace", "-r", ".", "--json"], { env: VARIABLES }));
   expect([ok, files.flatMap(({ values }) => values).length]).toEqual([true, 1]);
   expect((await openConfig(box.path("site599"))).appSettings.get("ApiKey")).toBe(NEW);
+});
+
+test("a transform gets only the new value", async () => {
+  const transform = `<configuration xmlns:xdt="http://schemas.microsoft.com/XML-Document-Transform"><connectionStrings>
+    <add name="Main" connectionString="Server=live;Password=${SECRET}" xdt:Transform="SetAttributes" xdt:Locator="Match(name)" />
+  </connectionStrings></configuration>`;
+  const box = sandbox({ "web.config": SITE, "Web.Release.config": transform });
+  expect((await replace(box, { newValue: "other", recursive: false })).ok).toBe(true);
+  expect(box.read("Web.Release.config")).toBe(transform.replace(SECRET, "other"));
 });

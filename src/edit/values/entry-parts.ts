@@ -91,7 +91,8 @@ export function missAmong(list: Entries, name: string, valueByName = valuesOf(li
   if (entry !== undefined && text !== undefined) {
     return missedName(name, [entry, `${entry}/providerName`, ...keywordNames(entry, text)], TO_ADD_A_KEYWORD);
   }
-  if (mark === "/" ? !isPart && roleOf(last) === undefined : !isPart || mark !== undefined) return undefined;
+  const lacksEntry = mark === "/" ? isPart || roleOf(last) !== undefined : isPart && mark === undefined;
+  if (!lacksEntry) return undefined;
   const entries = [...list.entries.values()].filter(({ isAssumed }) => !isAssumed).map((other) => other.name);
   return missedName(name, entries, `name a part of one as NAME/${last}`);
 }

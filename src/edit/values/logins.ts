@@ -12,7 +12,7 @@ export interface Login {
 
 /** The end of a label says what the value is. The start ties `MailUser` to `MailPassword`. */
 const ENDINGS = {
-  login: /(?:user[_ ]?(?:name|id)?|login|account(?:name)?|uid)$/i,
+  login: /(?:user[_ ]?(?:name|id)?|login|account(?:name)?|(?<!g)uid)$/i,
   server: /(?:server|host)(?:name)?$/i,
   password: /(?:password|passwd|pass|pwd|secret)$/i,
 };
@@ -23,7 +23,8 @@ export function loginOfKeyword({ siblings }: Keyword): Login {
 }
 
 export function isUserName(value: Value): boolean {
-  return ENDINGS.login.test(labelOfValue(value).label.slice(-100));
+  const label = labelOfValue(value).label.slice(-100);
+  return ENDINGS.login.test(label) && !/pass|pwd|secret/i.test(label);
 }
 
 /** Returns a function that finds the login of a whole value among the other attributes, or the other entries. */

@@ -31,6 +31,21 @@ function isEntryName({ element, attribute }: Value): boolean {
   return attribute?.name === "key" && entryNameOf(element) === attribute.value && /^(?:add|remove)$/.test(element.name);
 }
 
+function isOneWord(text: string): boolean {
+  return !/["'\s,;<]/.test(text);
+}
+
+/** What is left of a text without the values of some of its keywords. */
+function withoutKeywords(text: string, keywords: readonly Keyword[], isLeftOut: (keyword: Keyword) => boolean): string {
+  let [rest, copied] = ["", 0];
+  for (const keyword of keywords) {
+    rest += text.slice(copied, keyword.start);
+    if (!isLeftOut(keyword)) rest += withoutKeywords(keyword.value, keyword.inner, isLeftOut);
+    copied = keyword.end;
+  }
+  return rest + text.slice(copied);
+}
+
 /** Finds and replaces the secret in the values of one section, or of its `file=` target. */
 class Search {
   readonly found: ReplacedValue[] = [];
@@ -39,14 +54,15 @@ class Search {
   private readonly loginOf = once(() => loginsAmong(this.values));
 
   constructor(
-    private readonly section: ConfigSection,
+    readonly section: ConfigSection,
     private readonly own: OwnXml,
     private readonly replacement: Replacement,
   ) {
     this.values = [...valuesUnder(own.root)];
   }
 
-  run(): void {
+  /** Returns the new texts. */
+  run(): ReadonlyMap<Value, string> {
     const { oldValue, newValue } = this.replacement;
     for (const value of this.values) {
       const text = value.text === oldValue ? this.inWholeValue(value) : this.inKeywords(value);
@@ -56,6 +72,7 @@ class Search {
       if (element.children.length === 0 || !mentions(element.text, oldValue)) continue;
       this.leave(textOf(element), "has the old value in the text between its elements");
     }
+    return this.texts;
   }
 
   private inWholeValue(value: Value): string {
@@ -76,19 +93,16 @@ class Search {
     const keywords = keywordsIn(text);
     const isOld = (keyword: Keyword): boolean =>
       isSecretKeyword(keyword) && [keyword.value, text.slice(keyword.start, keyword.end)].includes(oldValue);
-    const leaves = allKeywords(keywords).filter(({ inner }) => inner.length === 0);
+    const nameOf = ({ name }: Keyword): string => `${this.own.nameOf(value)}/${name}`;
     const taken = new Set(
-      leaves.filter(
-        (one) => isOld(one) && this.takes(value, `${this.own.nameOf(value)}/${one.name}`, loginOfKeyword(one)),
-      ),
+      allKeywords(keywords).filter((one) => isOld(one) && this.takes(value, nameOf(one), loginOfKeyword(one))),
     );
-    // A database or a user may be called like a weak password.
-    const isElsewhere = (one: Keyword): boolean =>
-      !isSecretKeyword(one) &&
-      mentions(one.value, oldValue) &&
-      (roleOf(one.name) === undefined || one.value.includes("="));
-    const isOtherPassword = roleOf(labelOfValue(value).label) === "password";
-    if (keywords.length > 0 ? leaves.some(isElsewhere) : !isOtherPassword && mentions(text, oldValue)) {
+    // A database, a user or another password may look like a weak password.
+    const isKnown = (one: Keyword): boolean =>
+      isOld(one) || (isOneWord(one.value) && (isSecretKeyword(one) || roleOf(one.name) !== undefined));
+    const isOtherPassword =
+      keywords.length === 0 && isOneWord(text) && roleOf(labelOfValue(value).label) === "password";
+    if (!isOtherPassword && mentions(withoutKeywords(text, keywords, isKnown), oldValue)) {
       this.leave(value, "has the old value in it, but not as a password that configseal knows");
     }
     return changeKeywords(text, keywords, (keyword, old) => (taken.has(keyword) ? newValue : old));
@@ -135,25 +149,24 @@ function warnIfReadable(section: ConfigSection, found: readonly ReplacedValue[])
 
 export function replaceSecret(config: Config, replacement: Replacement): ReplacedValue[] {
   const sources = new Set([config.file.document.root.source]);
-  const found = sectionsOf(config).flatMap((section) =>
-    section
-      .doing("search", () => ownXmlOf(section))
-      .flatMap((own) => {
-        sources.add(section.source().element.source).add(own.root.source);
-        const search = new Search(section, own, replacement);
-        section.doing("change", () => {
-          search.run();
-          writeValues(section, own, search.texts);
-          const entries = [...search.texts.keys()].flatMap(({ element }) => entryNameOf(element) ?? []);
-          if (entries.length > 0) detachFromParents(section, entries);
-        });
-        if (search.texts.size > 0) warnIfReadable(section, search.found);
-        return search.found;
-      }),
-  );
+  const searches: Search[] = [];
+  for (const section of sectionsOf(config)) {
+    for (const own of section.doing("search", () => ownXmlOf(section))) {
+      sources.add(section.source().element.source).add(own.root.source);
+      const search = new Search(section, own, replacement);
+      section.doing("change", () => writeValues(section, own, search.run()));
+      searches.push(search);
+    }
+  }
+  // Only now, since each look at what a section inherits would load the edited file again.
+  for (const { section, texts, found } of searches.filter((search) => search.texts.size > 0)) {
+    const entries = [...texts.keys()].flatMap(({ element }) => element.attribute("name") ?? []);
+    if (entries.length > 0) section.doing("change", () => detachFromParents(section, entries));
+    warnIfReadable(section, found);
+  }
   for (const place of [...sources].flatMap((source) => commentsWith(replacement.oldValue, source))) {
     config.workspace.warn(withPlace(place, "a comment still holds the old value; delete it with: configseal edit"));
   }
   verifyEdits(config.workspace, { verb: "change" });
-  return found;
+  return searches.flatMap(({ found }) => found);
 }

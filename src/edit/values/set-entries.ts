@@ -134,6 +134,8 @@ function inheritedEntries(section: ConfigSection, rules: CollectionRules, parts:
 
 /** An entry may repeat an inherited one only while the two are equal. Call it after these entries have changed. */
 export function detachFromParents(section: ConfigSection, names: readonly string[]): void {
+  // The entries of a transform are instructions.
+  if (section.config.level.transform) return;
   const { list, parts } = section.load();
   if (list?.rules.again !== "clashes") return;
   const inherited = inheritedEntries(section, list.rules, parts);
