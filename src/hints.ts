@@ -5,27 +5,45 @@ export function shellQuote(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-/** Quotes a name for a command shown in a hint, so that pasting the hint into the system's shell runs nothing else. */
-export function shellWord(word: string, isWindows = process.platform === "win32"): string {
+/** The same for PowerShell, which also takes typographic quotes for quotes. */
+function powerShellQuote(text: string): string {
+  return `'${text.replace(/['\u2018-\u201B]/g, "$&$&")}'`;
+}
+
+const ON_WINDOWS = process.platform === "win32";
+/** PowerShell splits a word such as `-a.b`, so only a plain option may start with a dash. */
+const PLAIN_ON_WINDOWS = /^(?:--?\w[\w-]*|[\w./\\][\w./\\:+-]*)$/;
+/**
+ * What double quotes do not protect: PowerShell's quotes, escapes and variables, the variables of cmd.exe, and a last
+ * backslash, which cmd.exe's programs take for an escape of the quote.
+ */
+const NEEDS_SINGLE_QUOTES = /["`\u201C-\u201E]|\$(?![\\/ .-]|$)|%[^%\d][^%]*%|\\$/;
+
+/**
+ * Quotes a name for a command shown in a hint, so that pasting the hint into the system's shell runs nothing else. On
+ * Windows, it suits both PowerShell and cmd.exe where that is possible, and otherwise PowerShell.
+ */
+export function shellWord(word: string, isWindows = ON_WINDOWS): string {
   if (!isWindows) return /^[\w./:@+-]+$/.test(word) ? word : shellQuote(word);
-  if (/^(?:--?)?[\w./\\][\w./\\:+-]*$/.test(word)) return word;
-  // PowerShell expands variables between double quotes.
-  if (/`|\$[\w{(?$^]/.test(word)) return `'${word.replace(/['\u2018\u2019]/g, "$&$&")}'`;
-  // Backslashes count in pairs before a quote, and cmd.exe expands %NAME% even between quotes.
-  // With a quote inside, NAME is that of no variable, and the prompt leaves it alone.
-  const quote = (part: string): string => `"${part.replace(/(\\*)("|$)/g, "$1$1$2$2")}"`;
-  return word.split("%").length > 2
-    ? word
-        .split("%")
-        .map(quote)
-        .join("%")
-        .replace(/^""(?=%)|(?<=%)""(?=%|$)/g, "")
-    : quote(word);
+  if (PLAIN_ON_WINDOWS.test(word)) return word;
+  return NEEDS_SINGLE_QUOTES.test(word) ? powerShellQuote(word) : `"${word}"`;
 }
 
 /** The same for a path, which must not look like an option. Without a path, the hint says `PATH`. */
-export function pathWord(path = "PATH"): string {
-  return shellWord(path.replace(/^-/, "./-"));
+export function pathWord(path = "PATH", isWindows = ON_WINDOWS): string {
+  // Windows PowerShell 5.1 garbles a quoted word that ends in a backslash. The root of a drive needs no quotes.
+  const trimmed = isWindows ? path.replace(/(?<=[^:\\])\\+$/, "") : path;
+  return shellWord(trimmed.replace(/^-/, "./-"), isWindows);
+}
+
+/** One command that deletes these files, and on Windows is for PowerShell. With several files, it has a line for each. */
+export function deleteCommand(paths: readonly string[], isWindows = ON_WINDOWS): string[] {
+  const [command, goesOn, separator] = isWindows
+    ? ["Remove-Item -Force -LiteralPath", " `", ","]
+    : ["rm", " \\", " \\"];
+  const words = paths.map((path) => (isWindows ? powerShellQuote(path) : pathWord(path, false)));
+  if (words.length === 1) return [`${command} ${words.join("")}`];
+  return [command + goesOn, ...words.map((word, index) => `  ${word}${index < words.length - 1 ? separator : ""}`)];
 }
 
 /** A hint in parts, so that the audit can put in the file's name, or leave a part out. */

@@ -97,9 +97,9 @@ test("a quote in a value is left alone", () => {
 
 test.each([
   ["C:\\site\\web.config", "C:\\site\\web.config"],
-  ["C:\\R&D site\\", '"C:\\R&D site\\\\"'],
-  ["a %TEMP%", '"a "%"TEMP"%'],
-])("%s is quoted for cmd.exe", (word, quoted) => expect(shellWord(word, true)).toBe(quoted));
+  ["C:\\R&D site", '"C:\\R&D site"'],
+  ["D:\\My%20Big%20Site", '"D:\\My%20Big%20Site"'],
+])("%s is quoted for both PowerShell and cmd.exe", (word, quoted) => expect(shellWord(word, true)).toBe(quoted));
 
 test("a word that PowerShell would expand gets single quotes", () => {
   expect(["C:\\it's $dir", "a`b", "\\\\host\\c$\\site"].map((word) => shellWord(word, true))).toEqual([
