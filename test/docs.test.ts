@@ -1,8 +1,10 @@
 import { existsSync, readdirSync } from "node:fs";
+import { userInfo } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { RULES } from "../src/check/rules.js";
 import { blocksOf, docsSandbox, page } from "./support/docs.js";
+import { application, applicationHost, pool, site } from "./support/iis.js";
 import { isPosix, ROOT, sandbox } from "./support/sandbox.js";
 
 const PAGES = [
@@ -57,6 +59,49 @@ test.runIf(isPosix)("the rotation guide's command moves a site to AES", () => {
   const box = docsSandbox();
   box.shell(`configseal encrypt site\n${blocksOf("docs/guides/rotate-keys.md", "sh").join("")}`);
   expect(box.ok(["list", "site"])).toMatch(/connectionStrings .*aes256-cbc, rsa-oaep-mgf1p/);
+});
+
+test.runIf(process.platform === "linux")("the recipes protect a service and a site, and the guide rotates both", () => {
+  const box = docsSandbox();
+  const { username } = userInfo();
+  box.write("billing/Billing.exe.config", box.read("site/web.config"));
+  const service = { ImagePath: box.path("billing/Billing.exe"), ObjectName: username };
+  const shop = site("Shop", application("/", { "/": box.path("site") }, 'applicationPool="Shop"'));
+  const pools = [pool("Shop", `identityType="SpecificUser" userName="${username}"`)];
+  const server = {
+    CONFIGSEAL_PASSPHRASE: "example",
+    CONFIGSEAL_APPHOST: box.write("iis/host.xml", applicationHost([shop], pools)),
+    CONFIGSEAL_TEST_REGISTRY: box.write(
+      "registry.json",
+      JSON.stringify({ "SYSTEM\\CurrentControlSet\\Services\\Billing": service }),
+    ),
+  };
+  const recipe = (name) => blocksOf("docs/guides/recipes.md", `powershell ${name}`).join("");
+  const expectUnder = (container) =>
+    expect(box.ok(["list", "site", "billing/Billing.exe.config"]).match(/connectionStrings.*/g)).toEqual(
+      Array(2).fill(expect.stringMatching(`(?=.*aes256).*${container}`)),
+    );
+  box.shell(`${recipe("service")}configseal ${/secure .*/.exec(recipe("deployed"))}`, server);
+  expectUnder("Server");
+  box.shell(blocksOf("docs/guides/rotate-keys.md", "powershell server").join(""), server);
+  expectUnder("Next");
+  expect(JSON.parse(box.ok(["key", "list", "--json"])).map(({ name }) => name)).toEqual(["Next"]);
+});
+
+test.runIf(isPosix)("the recipe for several environments fills a token under the key of one", () => {
+  const box = docsSandbox();
+  box.write(
+    "publish/web.config",
+    box
+      .read("site/web.config")
+      .replace("example-Zq8", "#{DbPassword}")
+      .replace(/.*PaymentApiKey.*/, ""),
+  );
+  const [onServer, onAgent] = blocksOf("docs/guides/recipes.md", "powershell environments");
+  box.shell(`configseal key create Test\n${onServer}`);
+  box.shell(onAgent, { CONFIGSEAL_KEYSTORE: "agent", SITE_DbPassword: "for-test" });
+  expect(box.read("publish/web.config")).not.toContain("for-test");
+  expect(box.ok(["get", "publish", "connectionStrings", "Main/Password"])).toBe("for-test\n");
 });
 
 test.runIf(isPosix)("the README's example gives what it shows", () => {

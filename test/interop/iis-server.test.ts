@@ -73,7 +73,8 @@ test("a server goes from plain files to encrypted, granted and rotated, and a lo
     let last;
     for (const line of commandsIn(blocks)) {
       last = box.cs(line);
-      expect([last.code, last.err.includes("warning:")], line + last.out + last.err).toEqual([0, false]);
+      // These sites have no bindings, so --verify has nothing to request.
+      expect([last.code, /warning:(?!.*not verified)/.test(last.err)], line + last.out + last.err).toEqual([0, false]);
       const [, created] = /^key create (\w+)/.exec(line) ?? [];
       if (created) keys[created] = box.cs(`key export ${created} --private`).out;
       if (line.startsWith("rotate")) delete keys.Server;
@@ -116,6 +117,15 @@ test("the README's commands protect a server, and its backup opens the sites", a
   expect(box.read("shop/web.config") + box.read("intranet/db.config")).not.toContain(CONNECTION);
   box.ok(["key", "import", "Server", "Server.pfx", "--exportable"], { env: { CONFIGSEAL_PASSPHRASE: "example" } });
   await expectReadable(box, { Server: box.ok(["key", "export", "Server", "--private"]) });
+});
+
+test("the recipe for a desktop program lets every user open its key", () => {
+  const box = server();
+  box.write("Orders.exe.config", SITE);
+  for (const line of commandsIn(blocksOf("docs/guides/recipes.md", "powershell desktop")))
+    expect(box.cs(line).code, line).toBe(0);
+  expect(box.cs("list Orders.exe.config").out).toContain("aes256-cbc");
+  expect(box.cs("key show Orders").out).toMatch(/Users \(read\)/);
 });
 
 test("a container that is missing, or in a user's store, is reported with the commands that mend it", () => {
