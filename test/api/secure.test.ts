@@ -361,7 +361,7 @@ describe("the container", () => {
 });
 
 test("the summary does not call a file that failed free of secrets", () => {
-  const { code, err } = farm({ "web.config": SITE.slice(0, -9) }).run(["secure", ".", "--container", "A"]);
+  const { code, err } = farm({ "web.config": configuration().slice(0, -9) }).run(["secure", ".", "--container", "A"]);
   expect([code, err]).toEqual([1, expect.stringContaining("Still readable: not known")]);
 });
 

@@ -23,10 +23,9 @@ import {
   newContainer,
   type Request,
 } from "./container.js";
-import { undoCommands } from "./undo.js";
-
-/** @internal */
-export { isSecret } from "../../check/rules.js";
+import { type Audited, type Overview, overviewOf } from "./overview.js";
+import { siteNamesFor } from "./site-names.js";
+import { checkCommand, undoCommands } from "./undo.js";
 
 interface Encrypted {
   /** Undefined if it does not exist, and nothing needs it. */
@@ -76,7 +75,9 @@ async function encryptAll(request: Request, input: SecureInput): Promise<Encrypt
 function withRefusals(findings: readonly Finding[], report: FileReport<Secured> | undefined): Finding[] {
   const reasons = new Map(report?.output?.left.map((one) => [addressOf(one.section, one.location), one.reason]));
   const failure =
-    report?.error && "the file was not changed; correct the failure that was reported, and run secure again";
+    !report || report.error
+      ? "the file was not changed; correct the failure that was reported, and run secure again"
+      : undefined;
   return findings.map((finding) => {
     const { section, remedy } = finding;
     if (!section || remedy.kind !== "encrypt") return finding;
@@ -90,12 +91,14 @@ interface CommandLine {
   readonly ask?: AskBackupPassphrase;
   /** The file that the option `key` was read from. */
   readonly keyFile?: string | undefined;
+  /** With `strict`, the dry run that comes first calls it too. */
+  readonly onOverview?: ((overview: Overview) => void) | undefined;
 }
 
 async function secureAndCheck(
   request: Request,
   paths: readonly string[],
-  keyFile: string | undefined,
+  { keyFile, onOverview }: CommandLine,
 ): Promise<SecureResult> {
   const { batch, options } = request;
   const protection = { container: options.container, cipher: options.cipher ?? "aes256" };
@@ -107,19 +110,31 @@ async function secureAndCheck(
   mentionTextSearches(batch, checked);
   checked.flatMap(({ warnings }) => warnings).forEach(batch.notify);
   const byPath = new Map(reports.map((report) => [report.path, report]));
-  const findings = distinct(
-    checked.flatMap(({ path, output }) => withRefusals(output?.findings ?? [], byPath.get(path))),
-  );
+  const { targets, environment } = batch;
+  const checkedByPath = new Map(checked.map((report) => [report.path, report]));
+  const audited = Array.from(new Set([...checkedByPath.keys(), ...byPath.keys()]), (path): Audited => {
+    const [report, audit] = [byPath.get(path), checkedByPath.get(path)];
+    const hasFailed = Boolean(report?.error ?? audit?.error) && !targets.unloaded.has(path);
+    const findings = withRefusals(audit?.output?.findings ?? [], report);
+    return { path, report, findings, hasFailed, wasSearched: audit?.output !== undefined };
+  });
+  const findings = distinct(audited.flatMap((one) => one.findings));
   for (const one of request.countsWarnings ? findings : []) {
     if (one.severity === "warning") batch.notify(withPlace(one, one.message));
   }
   // A file that only the check could not read.
   const error = checked.find(
-    (one) => one.error && !byPath.get(one.path)?.error && !batch.targets.unloaded.has(one.path),
+    (one) => one.error && !byPath.get(one.path)?.error && !targets.unloaded.has(one.path),
   )?.error;
 
   const result = batch.result();
   const keyFlag = keyFile !== undefined && canDecrypt ? ` --key ${pathWord(keyFile)}` : "";
+  const sawEveryFile = !batch.isStopped && audited.every(({ report, hasFailed }) => report && !hasFailed);
+  if (onOverview) {
+    const names = siteNamesFor(targets, environment, options);
+    const command = checkCommand(paths, options) + (canDecrypt ? ` --can-decrypt${keyFlag}` : "");
+    onOverview(overviewOf(audited, targets, names, command));
+  }
   const hasGranted = result.files.some(({ grants = [] }) => grants.length > 0);
   return {
     ...result,
@@ -129,7 +144,7 @@ async function secureAndCheck(
     container,
     findings: findings.map(wordFinding),
     testedDecryption: canDecrypt && !result.stopped,
-    undo: undoCommands(paths, options, reports, batch.isStopped).map((command) => command + keyFlag),
+    undo: undoCommands(paths, options, reports, sawEveryFile).map((command) => command + keyFlag),
   };
 }
 
@@ -137,7 +152,7 @@ async function secureAndCheck(
 export async function secureAsking(
   paths: Paths,
   given: SecureOptions<SecuredFile>,
-  { ask, keyFile }: CommandLine = {},
+  commandLine: CommandLine = {},
 ): Promise<SecureResult> {
   const checked = expectOnlyOptions(given, {
     ...CHANGE,
@@ -152,7 +167,11 @@ export async function secureAsking(
   refuseAllServices(checked);
   const grant = checked.grant === true || namesReaders(checked);
   return withBatch(paths, { ...checked, grant }, secure.files, (batch: Batch<SecuredFile>, options) =>
-    secureAndCheck({ batch, options, ask, countsWarnings: checked.strict === true }, named, keyFile),
+    secureAndCheck(
+      { batch, options, ask: commandLine.ask, countsWarnings: checked.strict === true },
+      named,
+      commandLine,
+    ),
   );
 }
 
