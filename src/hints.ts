@@ -46,11 +46,79 @@ export function deleteCommand(paths: readonly string[], isWindows = ON_WINDOWS):
   return [command + goesOn, ...words.map((word, index) => `  ${word}${index < words.length - 1 ? separator : ""}`)];
 }
 
+/**
+ * The commands that hints may offer: the words that stand in for their required arguments, and the options that hints
+ * use. A test parses each of them.
+ */
+export const HINT_COMMANDS = {
+  check: [[], []],
+  decrypt: [[], ["-r", "-s", "--location", "--iis", "--site", "--service", "--key"]],
+  edit: [["PATH"], []],
+  encrypt: [[], ["-s", "--location", "--provider", "--container", "--cipher"]],
+  "git setup": [[], []],
+  "key cert": [["NAME"], []],
+  "key create": [["NAME"], ["--exportable"]],
+  "key delete": [["NAME"], []],
+  "key export": [["NAME"], ["--user", "--private", "--format", "-o"]],
+  "key grant": [["NAME"], ["--iis", "--site", "--service"]],
+  "key import": [["NAME", "FILE"], []],
+  "key list": [[], []],
+  "key show": [["NAME"], []],
+  list: [[], ["-r", "--services"]],
+  "machinekey apply": [[], ["--location", "--from", "--force", "--encrypt", "--provider", "--container"]],
+  "machinekey generate": [[], []],
+  "machinekey rotate": [
+    [],
+    ["--backup", "--validation", "--decryption", "--encrypt", "--provider", "--container", "--cipher", "--force"],
+  ],
+  rotate: [[], ["-r", "--from", "--to", "--cipher"]],
+  secure: [[], ["--container"]],
+  set: [
+    ["PATH", "SECTION", "NAME"],
+    ["--location", "--encrypt", "--provider", "--container"],
+  ],
+  unset: [["PATH", "SECTION", "NAME"], ["--location"]],
+  values: [["PATH"], []],
+} as const;
+
+type CommandName = keyof typeof HINT_COMMANDS;
+/** A switch is true, and an array repeats the option. One that is false, empty or undefined is left out. */
+type OptionValue = string | boolean | readonly string[] | undefined;
+export type OptionsOf<Name extends CommandName> = Readonly<
+  Partial<Record<(typeof HINT_COMMANDS)[Name][1][number], OptionValue>>
+>;
+
+export function optionWords(options: Readonly<Partial<Record<string, OptionValue>>>): string[] {
+  return Object.entries(options).flatMap(([flag, values]) =>
+    [values].flat().flatMap((value) => (value === true ? [flag] : value ? [flag, shellWord(value)] : [])),
+  );
+}
+
+/** A command line that the user can paste. An undefined argument stands for a path that is not known. */
+export function command<Name extends CommandName>(
+  name: Name,
+  given: readonly (string | undefined)[] = [],
+  options: OptionsOf<Name> = {} as OptionsOf<Name>,
+): string {
+  const required: readonly string[] = HINT_COMMANDS[name][0];
+  const isPath = (index: number): boolean => required.length === 0 || required[index] === "PATH";
+  const words = [...given, ...required.slice(given.length)].map((word = "PATH", index) =>
+    isPath(index) ? pathWord(word) : word === "-" ? word : shellWord(word),
+  );
+  const { "-r": isRecursive, ...others } = options as Record<string, OptionValue>;
+  // A name such as -x would be taken for an option.
+  const needsSeparator = given.some((word = "", index) => !isPath(index) && /^-./.test(word));
+  const rest = needsSeparator ? [...optionWords(others), "--", ...words] : [...words, ...optionWords(others)];
+  return ["configseal", name, ...(isRecursive ? ["-r"] : []), ...rest].join(" ");
+}
+
 /** A hint in parts, so that the audit can put in the file's name, or leave a part out. */
 export interface Advice {
   readonly text: string;
   /** A command on a configuration file. It follows the text. */
-  readonly command?: { readonly name: string; readonly options?: readonly string[] };
+  readonly command?: {
+    [Name in CommandName]: { readonly name: Name; readonly options?: OptionsOf<Name> };
+  }[CommandName];
   /** That file, if it is known. */
   readonly file?: string | undefined;
   /** What follows the command. */
@@ -66,7 +134,7 @@ export function adviceOf(hint: Hint): Advice {
 }
 
 export function wordHint(hint: Hint): string {
-  const { text, command, file, next, lastResort } = adviceOf(hint);
-  const words = command && [command.name, pathWord(file), ...(command.options ?? []).map((one) => shellWord(one))];
-  return [words ? `${text}: configseal ${words.join(" ")}` : text, next, lastResort].filter(Boolean).join("; ");
+  const { text, command: offered, file, next, lastResort } = adviceOf(hint);
+  const line = offered && command(offered.name, [file], offered.options);
+  return [line ? `${text}: ${line}` : text, next, lastResort].filter(Boolean).join("; ");
 }

@@ -1,5 +1,6 @@
 import type { AccessOptions } from "../edit/access/plan-grants.js";
 import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 import { asksForServices } from "../site/service-options.js";
 import { isWindowsStore } from "./keys/key-store.js";
 import type { ChangeOptions } from "./options.js";
@@ -13,6 +14,6 @@ export function accessOptionsOf(options: ChangeOptions<never>): AccessOptions {
   const { grant = false, keyStore } = options;
   if (!grant || namesReaders(options)) return { grant, usesWindowsStore: isWindowsStore(keyStore) };
   throw new ConfigSealError("USAGE", "--grant needs --iis or --site, or a service, which say whom to grant", {
-    hint: "for another account, run: configseal key grant NAME ACCOUNT",
+    hint: `for another account, run: ${command("key grant", ["NAME", "ACCOUNT"])}`,
   });
 }

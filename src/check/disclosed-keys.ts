@@ -60,7 +60,7 @@ function compareElement(element: XmlElement, disclosed: DisclosedKeys, remedy: (
 /** For a key that `rotate` would not replace where it stands. */
 const STRAY_REMEDY = advise({
   text: "remove the key from this file, and wherever it is in use, replace it with",
-  command: { name: "machinekey rotate", options: ["--backup", "FOLDER"] },
+  command: { name: "machinekey rotate", options: { "--backup": "FOLDER" } },
 });
 
 /** `text` starts at `offset` in its source. */

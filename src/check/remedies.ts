@@ -2,7 +2,7 @@
 import type { Config } from "../edit/config.js";
 import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError } from "../errors.js";
-import type { Advice } from "../hints.js";
+import { command, type Advice } from "../hints.js";
 import type { ResolvedInput } from "../load/inputs.js";
 import { addressOf } from "../load/level.js";
 import { dependantsAt, describeLosses, lossesOf, NEW_KEYS_ONLY } from "../load/machine-key/dependants.js";
@@ -32,8 +32,8 @@ function lastingLossesAt(view: View): string | undefined {
 function runnable(advice: Advice, input: ResolvedInput, view: View): Remedy {
   const { file } = input.level.position;
   if (advice.command?.name !== "machinekey apply") return advise({ ...advice, file: file.path });
-  if (!takesNewKey(input)) return advise("replace the element with the one from: configseal machinekey generate");
-  const next = advice.command.options?.includes("--force") ? lastingLossesAt(view) : undefined;
+  if (!takesNewKey(input)) return advise(`replace the element with the one from: ${command("machinekey generate")}`);
+  const next = advice.command.options?.["--force"] ? lastingLossesAt(view) : undefined;
   return advise({ ...advice, file: file.path, next });
 }
 

@@ -60,14 +60,16 @@ function wordRotation({
   needsClr4,
   encrypts,
 }: Remedy & { kind: "rotate-machine-key" }): string {
-  const flags = Object.entries(algorithms).flatMap(([name, value = ""]) => [`--${name}`, value]);
+  const options = {
+    "--backup": "FOLDER",
+    "--validation": algorithms.validation,
+    "--decryption": algorithms.decryption,
+    "--encrypt": encrypts,
+  };
   const force = losses.some(({ isLasting }) => isLasting) ? ", so it needs --force" : "";
   return wordHint({
     text: `${needsClr4 ? MOVE_TO_CLR4 : ""}replace the key with`,
-    command: {
-      name: "machinekey rotate",
-      options: ["--backup", "FOLDER", ...flags, ...(encrypts ? ["--encrypt"] : [])],
-    },
+    command: { name: "machinekey rotate", options },
     file,
     next: `name every application that shares it too; with a new key, ${describeLosses(losses)}${force}`,
   });

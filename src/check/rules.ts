@@ -4,7 +4,7 @@ import { UPDATE_MANIFEST } from "../site/programs.js";
 export type Severity = "error" | "warning";
 
 const ENCRYPT = "encrypt the section, and change the secret if the file was ever shared";
-const TO_NEW_KEY = { name: "rotate", options: ["--to", "NEW"] };
+const TO_NEW_KEY = { name: "rotate", options: { "--to": "NEW" } } as const;
 
 export const RULES = {
   "connection-string-secret": ["error", "A connection string holds a readable password or key", ENCRYPT],
@@ -24,7 +24,7 @@ export const RULES = {
   "disclosed-machine-key": [
     "error",
     "A machineKey is publicly known",
-    { text: "replace it now with", command: { name: "machinekey rotate", options: ["--backup", "FOLDER"] } },
+    { text: "replace it now with", command: { name: "machinekey rotate", options: { "--backup": "FOLDER" } } },
   ],
   "cannot-decrypt": [
     "error",
@@ -40,7 +40,7 @@ export const RULES = {
   "legacy-algorithm": [
     "warning",
     "A legacy algorithm is in use",
-    { text: "move to AES with", command: { name: "rotate", options: ["--cipher", "aes256"] } },
+    { text: "move to AES with", command: { name: "rotate", options: { "--cipher": "aes256" } } },
   ],
   "short-key": [
     "warning",

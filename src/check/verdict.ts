@@ -69,7 +69,7 @@ function doubtAbout(
   if (unloaded === "other") {
     return doubt("no configuration file points to this one, so a program may read it as plain XML", {
       text: "if it is opened with ConfigurationManager, run",
-      ...(container !== undefined && { command: { name: "secure", options: ["--container", container] } }),
+      ...(container !== undefined && { command: { name: "secure", options: { "--container": container } } }),
     });
   }
   const risk = risks.find(({ kind }) => kind === "doubt");
@@ -85,10 +85,10 @@ function doubtAbout(
 }
 
 function commandFor({ config, path, location }: ConfigSection, { container, cipher }: ProtectOptions = {}): Advice {
-  const options = Object.entries({ "-s": path, "--location": location, "--container": container, "--cipher": cipher });
+  const options = { "-s": path, "--location": location, "--container": container, "--cipher": cipher };
   return {
     text: "run",
-    command: { name: "encrypt", options: options.flatMap(([flag, value]) => (value ? [flag, value] : [])) },
+    command: { name: "encrypt", options },
     file: config.file.path,
   };
 }

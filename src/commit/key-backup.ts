@@ -5,12 +5,13 @@ import { mkdirSync, rmSync } from "node:fs";
 import { EOL } from "node:os";
 import { join, resolve } from "node:path";
 import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
-import { attempt, ConfigSealError, hasCode, shellWord } from "../errors.js";
+import { attempt, ConfigSealError, hasCode } from "../errors.js";
 import { syncFolderOf } from "../files/durable.js";
 import { ancestorsOf, isInside, namesIn } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { onFile, retryOnWindows } from "../files/system.js";
 import { writeKeyFile } from "../files/write.js";
+import { command } from "../hints.js";
 import { CONFIG_LIMIT } from "../limits.js";
 
 const RECORD = "unfinished.json";
@@ -44,8 +45,7 @@ export function newSubfolderOf(folder: string): string {
 }
 
 export function restoreCommand({ file, location, backup }: BackupEntry): string {
-  const where = location === "" ? "" : ` --location ${shellWord(location)}`;
-  return `configseal machinekey apply ${shellWord(file)}${where} --from ${shellWord(backup)} --force`;
+  return command("machinekey apply", [file], { "--location": location, "--from": backup, "--force": true });
 }
 
 function isRecord(value: unknown): value is RotationRecord {

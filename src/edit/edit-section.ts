@@ -1,5 +1,6 @@
 // Adds a section to a file, and edits the content of one.
 import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 import { lastPart } from "../load/schema.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { ConfigFile } from "../site/config-file.js";
@@ -52,7 +53,7 @@ export function addSection({ config, path, location }: ConfigSection, lines: rea
 export function editSection(section: ConfigSection, change: (document: XmlDocument) => void): boolean {
   if (section.path === "configSections") {
     throw new ConfigSealError("CONFIG_INVALID", "it holds declarations, not values", {
-      hint: "change it with: configseal edit",
+      hint: `change it with: ${command("edit")}`,
     });
   }
   if (!section.exists && !section.config.level.isSectionFile) {

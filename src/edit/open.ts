@@ -1,9 +1,10 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { attempt, ConfigSealError, pathWord } from "../errors.js";
+import { attempt, ConfigSealError } from "../errors.js";
 import { findIgnoringCase, statIfAny } from "../files/paths.js";
 import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
+import { command } from "../hints.js";
 import { once } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import type { Environment } from "../load/environment.js";
@@ -83,7 +84,7 @@ function configPathOf(path: string, base: string | undefined): string {
     file: path,
     hint: other
       ? `name the file itself: ${other}`
-      : `name the file itself; to see the files in the folders below, run: configseal list -r ${pathWord(path)}`,
+      : `name the file itself; to see the files in the folders below, run: ${command("list", [path], { "-r": true })}`,
   });
 }
 

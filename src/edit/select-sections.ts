@@ -1,6 +1,7 @@
 // Which sections of a file a command works on.
 import { attempt, ConfigSealError, shellWord, withPlace } from "../errors.js";
 import { sameName } from "../files/paths.js";
+import { command } from "../hints.js";
 import { sectionNotFound } from "../load/not-found.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { locationKey } from "../site/location.js";
@@ -95,7 +96,7 @@ export function sectionsToEncrypt(config: Config, selection: Selection): ConfigS
     `nothing to encrypt: the file has neither ${DEFAULT_SECTIONS.join(" nor ")}${where}`,
     {
       file: config.file.name,
-      hint: "name a section with -s; `configseal list` shows them",
+      hint: `name a section with -s; \`${command("list")}\` shows them`,
     },
   );
 }

@@ -1,5 +1,6 @@
-import { attempt, ConfigSealError, shellWord } from "../errors.js";
+import { attempt, ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
+import { command } from "../hints.js";
 import type { NewContainer, UsedContainer } from "../plan.js";
 import type { ContainerOptions } from "../types.js";
 import { toRsaKey } from "./formats/read-key.js";
@@ -59,7 +60,7 @@ export class Keyring {
       });
     }
     // Only here can a new key help: it would never open what is encrypted already.
-    const hint = `${key.hint ?? ""}; if no server has it yet, make it with: configseal key create ${shellWord(container)}`;
+    const hint = `${key.hint ?? ""}; if no server has it yet, make it with: ${command("key create", [container])}`;
     throw new ConfigSealError(key.code, key.reason, { hint });
   }
 
@@ -98,7 +99,7 @@ export class Keyring {
     this.needs.warnings.push(
       ...(store instanceof Store ? store.warningsForCreating(DEFAULT_CONTAINER, options) : []),
       `this change uses the newly created container "${DEFAULT_CONTAINER}", which exists on this machine alone; to back it up ` +
-        `or use it elsewhere, run: configseal key export ${DEFAULT_CONTAINER} --private -o key.xml`,
+        `or use it elsewhere, run: ${command("key export", [DEFAULT_CONTAINER], { "--private": true, "-o": "key.xml" })}`,
     );
     return key;
   }

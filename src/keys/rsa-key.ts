@@ -8,7 +8,8 @@ import {
   type X509Certificate,
 } from "node:crypto";
 import { expectOptions, oneOf, SWITCH } from "../arguments.js";
-import { ConfigSealError, shellWord } from "../errors.js";
+import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 import type { Key } from "../types.js";
 import { unwrapWith, type Unwrap } from "../xmlenc/key-transport.js";
 import { writeKeyXml } from "./formats/key-xml.js";
@@ -109,7 +110,7 @@ export class RsaKey implements Key {
     const reason =
       container === undefined ? "the supplied key is only a public key" : `${this.label} holds only a public key`;
     throw new ConfigSealError("KEY_PUBLIC_ONLY", reason, {
-      hint: `on a machine that has the private key, run: configseal key export ${shellWord(container ?? "NAME")} --private -o key.xml`,
+      hint: `on a machine that has the private key, run: ${command("key export", [container ?? "NAME"], { "--private": true, "-o": "key.xml" })}`,
     });
   }
 
@@ -118,7 +119,7 @@ export class RsaKey implements Key {
     const { reveal } = this.privateOperations();
     if (reveal) return reveal();
     throw new ConfigSealError("KEY_NOT_EXPORTABLE", `the private key in ${this.label} is not exportable`, {
-      hint: "create a key with --exportable (-exp), then move the files to it with: configseal rotate PATH --to NEW",
+      hint: `create a key with --exportable (-exp), then move the files to it with: ${command("rotate", ["PATH"], { "--to": "NEW" })}`,
     });
   }
 

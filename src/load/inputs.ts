@@ -1,6 +1,7 @@
 // One input of a section on its way to the section's handler: followed to its file, decrypted, and given to its builders.
 import { attempt, ConfigSealError, type ErrorCode } from "../errors.js";
 import { sameName } from "../files/paths.js";
+import { command } from "../hints.js";
 import { type Position, seesAllAbove } from "../site/position.js";
 import type { Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
@@ -201,7 +202,7 @@ export function plaintextProblems(element: XmlElement, transform?: Transform): P
   if (element.attribute("configSource") !== undefined) {
     report(
       "it only points to another file, and .NET would not follow an encrypted configSource",
-      "encrypt that file instead, with: configseal encrypt FILE --provider NAME",
+      `encrypt that file instead, with: ${command("encrypt", ["FILE"], { "--provider": "NAME" })}`,
     );
   }
   if (element.child("EncryptedData")) {

@@ -72,7 +72,7 @@ function fileTargetOf(view: View, { element, input }: Part): Part | ConfigSealEr
 
 function mislabelled({ ciphertext, encrypted }: ResolvedInput, transport: string | undefined): Problem[] {
   if (!ciphertext || !encrypted || transport === undefined || transport === ciphertext.transport) return [];
-  const hint = { text: "rewrite it with", command: { name: "rotate", options: ["--cipher", "aes256"] } };
+  const hint = { text: "rewrite it with", command: { name: "rotate", options: { "--cipher": "aes256" } } } as const;
   return [
     invalid(encrypted.element, "it has OAEP padding under the rsa-1_5 label", hint, { code: "SECTION_MALFORMED" }),
   ];

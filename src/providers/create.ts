@@ -1,4 +1,5 @@
 import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { XmlElement } from "../xml/element.js";
 import { readEncryptedData } from "../xmlenc/encrypted-data.js";
@@ -24,7 +25,7 @@ export function createProvider(declaration: ProviderDeclaration, keyring: Keyrin
         "PROVIDER_UNSUPPORTED",
         `provider "${declaration.name}" has the unsupported type ${declaration.className}`,
         {
-          hint: "only a program can add a provider, with registerProvider; configseal encrypt and configseal decrypt can take the other sections with -s",
+          hint: `only a program can add a provider, with registerProvider; ${command("encrypt")} and ${command("decrypt")} can take the other sections with -s`,
         },
       );
   }

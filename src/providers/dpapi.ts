@@ -1,4 +1,5 @@
 import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 import { isWindows, statusOf } from "../windows/api.js";
 import { protectData, unprotectData } from "../windows/dpapi.js";
 import { nest } from "../xml/document.js";
@@ -11,7 +12,7 @@ export function dpapiProvider({ attributes }: ProviderDeclaration): Provider {
   const machine = attributes.useMachineProtection !== "false";
   const options = { machine, entropy: Buffer.from(attributes.keyEntropy ?? "", "utf16le") };
   const origin = `the Windows machine that encrypted it${machine ? "" : ", by the same user"}`;
-  const hint = "there, move it to RSA with: configseal rotate PATH --to CONTAINER";
+  const hint = `there, move it to RSA with: ${command("rotate", ["PATH"], { "--to": "CONTAINER" })}`;
   return {
     encrypt(plaintext): Encryption {
       if (!isWindows) {

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
@@ -67,7 +68,7 @@ export function xmlEncryptionProvider(
         "DECRYPTION_FAILED",
         `${key.label} (${key.fingerprint}) is the wrong key, or the ciphertext is damaged`,
         {
-          hint: "compare that fingerprint with `configseal key show` where the file was encrypted; if they match, restore the section from a backup",
+          hint: `compare that fingerprint with \`${command("key show")}\` where the file was encrypted; if they match, restore the section from a backup`,
         },
       );
     },

@@ -1,6 +1,7 @@
 // The services that the options `services` and `allServices` ask for, and their files.
 import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
+import { command } from "../hints.js";
 import type { Server } from "./server.js";
 import type { Service } from "./services.js";
 import { isWindows, win32 } from "../windows/api.js";
@@ -10,7 +11,7 @@ function serviceNamed(name: string, all: readonly Service[]): Service {
   const service = all.find((one) => sameName(one.name, name)) ?? all.find((one) => sameName(one.displayName, name));
   if (service) return service;
   throw new ConfigSealError("SERVICE_NOT_FOUND", `this computer has no Windows service "${name}"`, {
-    hint: "to see the services that have a configuration file, run: configseal list --services",
+    hint: `to see the services that have a configuration file, run: ${command("list", [], { "--services": true })}`,
   });
 }
 

@@ -1,6 +1,7 @@
 // The options that ask for Windows services.
 import { type OptionType, type OptionTypes, SWITCH, TEXTS } from "../arguments.js";
 import { ConfigSealError } from "../errors.js";
+import { command } from "../hints.js";
 
 export interface ServiceOptions {
   /** In place of paths: the configuration files of these Windows services. `true` is the same as `allServices`. */
@@ -31,7 +32,7 @@ export function refuseAllServices(options: ServiceOptions): void {
     "USAGE",
     "--services would also encrypt other companies' programs, which may then not start",
     {
-      hint: "name each service with --service NAME; to see them, run: configseal list --services",
+      hint: `name each service with --service NAME; to see them, run: ${command("list", [], { "--services": true })}`,
     },
   );
 }

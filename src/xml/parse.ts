@@ -1,5 +1,6 @@
 import { SaxesParser } from "saxes";
 import { attempt, ConfigSealError, type Place } from "../errors.js";
+import { command } from "../hints.js";
 import { MAX_DEPTH } from "../limits.js";
 import { isDotNetEncoding } from "./code-page-names.js";
 import { declared } from "./declaration.js";
@@ -135,7 +136,7 @@ function malformed(source: Source, message: string, from: number, to: number, un
     return fail(
       "the file has conflict markers from a merge that is not finished",
       conflict,
-      "choose between the lines from <<<<<<< to >>>>>>>, and delete the markers; to let git merge encrypted sections, run: configseal git setup",
+      `choose between the lines from <<<<<<< to >>>>>>>, and delete the markers; to let git merge encrypted sections, run: ${command("git setup")}`,
     );
   }
 

@@ -1,4 +1,5 @@
 import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
+import { command } from "../../hints.js";
 import { asksForServices, SERVICES } from "../../site/service-options.js";
 import { servicesFor } from "../../site/find-services.js";
 import {
@@ -9,7 +10,7 @@ import {
   serviceAccountOf,
   useOf,
 } from "../../edit/access/accounts.js";
-import { attempt, ConfigSealError, type ErrorCode, failureOf, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError, type ErrorCode, failureOf } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { Environment } from "../../load/environment.js";
 import type { GrantResult } from "../../results.js";
@@ -62,7 +63,7 @@ function grantAll(
     const { identity } = one;
     if (!identity) {
       notify(
-        `${describeAccount(one)} may need the key too; for a group that has them, run: configseal key grant ${shellWord(name)} GROUP`,
+        `${describeAccount(one)} may need the key too; for a group that has them, run: ${command("key grant", [name, "GROUP"])}`,
       );
       continue;
     }

@@ -2,7 +2,8 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { holdsCiphertext, protectedFilesIn, reachesCiphertext } from "../../batch/by-content.js";
 import { unfinishedWritesIn } from "../../commit/key-lock.js";
-import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, placeName } from "../../errors.js";
+import { command } from "../../hints.js";
 import { findKeyUses, type KeyUse } from "../../operations/find-key-uses.js";
 import type { DeletionResult } from "../../results.js";
 import { isSamePath } from "../../site/command-line.js";
@@ -159,7 +160,7 @@ export async function refuseIfUsed(
     paths.length === 0,
   );
   if (uses[0]) {
-    const hint = `move them to another key with: configseal rotate ${shellWord(uses[0].config)} --to NEW`;
+    const hint = `move them to another key with: ${command("rotate", [uses[0].config], { "--to": "NEW" })}`;
     throw kept(name, `it is still needed by ${shortList(uses.map(placeName))}`, hint, ownersOf(uses, server));
   }
   const reasons = [...new Set([...errors.map(({ message }) => message), ...unread])];

@@ -8,6 +8,7 @@ import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
 import { ConfigSealError, failureOf, shellWord, withPlace } from "../../errors.js";
+import { command } from "../../hints.js";
 import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
 import { weaknessesOf } from "../../load/rules/machine-key.js";
 import { Memo } from "../../memo.js";
@@ -103,7 +104,7 @@ function mergeWarnings(found: readonly Found[], planned: readonly FileReport<App
   if (keys.size < 2) return [];
   return [
     `this merges ${keys.size} different keys into one (those of ${[...keys.values()].sort().join(", ")}), so these ` +
-      "applications will accept each other's sign-ins; to keep them apart, use: configseal machinekey rotate",
+      `applications will accept each other's sign-ins; to keep them apart, use: ${command("machinekey rotate")}`,
   ];
 }
 

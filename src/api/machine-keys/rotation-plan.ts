@@ -11,8 +11,9 @@ import { connectedSets } from "../../connected.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
 import { type KeyDefinition, type KeySurvey, keysOfOtherApplications } from "../../edit/machine-key/survey.js";
-import { ConfigSealError, type Failure, failureOf, pathWord, shellWord, withPlace } from "../../errors.js";
+import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
 import { Memo } from "../../memo.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
@@ -96,15 +97,25 @@ function needsForce(
   const lasting = describeLosses(losses.filter(({ isLasting }) => isLasting));
   if (lasting === "" || request.force) return undefined;
   const { folder, algorithms, encrypt } = request;
-  const flags = Object.entries<string | undefined>({ backup: folder, ...algorithms, ...encrypt }).flatMap(
-    ([name, value]) => (value === undefined ? [] : [`--${name}`, shellWord(value)]),
+  const forced = command(
+    "machinekey rotate",
+    files.map(({ file }) => file),
+    {
+      "--backup": folder,
+      "--validation": algorithms.validation,
+      "--decryption": algorithms.decryption,
+      "--encrypt": encrypt !== undefined,
+      "--provider": encrypt?.provider,
+      "--container": encrypt?.container,
+      "--cipher": encrypt?.cipher,
+      "--force": true,
+    },
   );
-  const words = [...files.map(({ file }) => pathWord(file)), ...flags, ...(encrypt ? ["--encrypt"] : []), "--force"];
   return new ConfigSealError(
     "MACHINE_KEY_EXISTS",
     `the machineKey was not replaced, because with a new one, ${lasting}`,
     {
-      hint: `if you accept that, or have prepared for it, run: configseal machinekey rotate ${words.join(" ")}`,
+      hint: `if you accept that, or have prepared for it, run: ${forced}`,
     },
   );
 }

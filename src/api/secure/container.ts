@@ -1,7 +1,8 @@
 // The key that `secure` encrypts with: the one that is supplied, the container's, or a new one.
 import { createContainers } from "../../commit/containers.js";
-import { attempt, ConfigSealError, hasCode, placeName, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, placeName } from "../../errors.js";
 import { mayExist } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
 import { findContainerName } from "../../operations/index.js";
@@ -43,11 +44,10 @@ async function refuseIfNamed({ options, batch }: Request): Promise<void> {
   ];
   const place = reports.find(({ output }) => output)?.output;
   if (!place) return;
-  const name = shellWord(container);
   throw new ConfigSealError(
     "KEY_NOT_FOUND",
     `container "${container}" is not on this machine, but ${placeName(place)} already names it, so no new key was created`,
-    { hint: `import its key with: configseal key import ${name} FILE; or choose another name for --container` },
+    { hint: `import its key with: ${command("key import", [container])}; or choose another name for --container` },
   );
 }
 
@@ -70,7 +70,7 @@ export async function createContainer(request: Request, newKey: RsaKey): Promise
   let key = newKey;
   if (path === undefined) {
     throw new ConfigSealError("USAGE", `container "${name}" does not exist, and creating it needs --backup FILE`, {
-      hint: `if another server has the key, import it with: configseal key import ${shellWord(name)} FILE`,
+      hint: `if another server has the key, import it with: ${command("key import", [name])}`,
     });
   }
   checkBackupPath(path, batch.targets.files, batch.environment);
@@ -95,7 +95,7 @@ function howToBackUp(container: string, key: RsaKey): string {
   const exported = attempt(() => key.revealPrivate());
   return hasCode(exported, "KEY_PUBLIC_ONLY", "KEY_NOT_EXPORTABLE")
     ? `container "${container}" has no private key that can be exported, so make sure that it has a backup already`
-    : `to back up an existing one, run: configseal key export ${shellWord(container)} --private --format pfx -o FILE`;
+    : `to back up an existing one, run: ${command("key export", [container], { "--private": true, "--format": "pfx", "-o": "FILE" })}`;
 }
 
 /** Nobody should believe in a backup that was not made. */

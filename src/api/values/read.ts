@@ -6,6 +6,7 @@ import { allValues, entryAt, getValue, hintForMiss } from "../../edit/values/val
 import { connectionVariable, shellName } from "../../edit/values/variable-names.js";
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { Environment } from "../../load/environment.js";
 import type { OpenOptions } from "../../types.js";
 
@@ -21,7 +22,7 @@ export function readValue(path: string, sectionPath: string, given: string, opti
   if (value !== undefined) return value;
   throw new ConfigSealError("VALUE_NOT_FOUND", `${section.label} has no "${name}"`, {
     ...section.place,
-    hint: hintForMiss(section, name) ?? "check the name and --location, or add it with: configseal set",
+    hint: hintForMiss(section, name) ?? `check the name and --location, or add it with: ${command("set")}`,
   });
 }
 

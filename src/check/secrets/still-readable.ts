@@ -1,6 +1,7 @@
 // Tells someone who has encrypted a file that a secret in it is still readable.
 import type { Config } from "../../edit/config.js";
-import { attempt, pathWord, withPlace } from "../../errors.js";
+import { attempt, withPlace } from "../../errors.js";
+import { command } from "../../hints.js";
 import { followConfigSource, mergedFileOf } from "../../load/section-content.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import { parseXml } from "../../xml/parse.js";
@@ -46,7 +47,7 @@ export function warnOfReadableSecrets(config: Config): void {
     others.length === 0
       ? ""
       : `, and so ${others.length === 1 ? "is 1 more secret" : `are ${others.length} more secrets`}`;
-  const file = pathWord(config.file.original?.name);
+  const check = command("check", [config.file.original?.name]);
   const place = { file: first.file || undefined, line: first.line };
-  config.workspace.warn(withPlace(place, `${first.message}${more}; to see what to do, run: configseal check ${file}`));
+  config.workspace.warn(withPlace(place, `${first.message}${more}; to see what to do, run: ${check}`));
 }

@@ -1,5 +1,6 @@
 // Before a file is written: warns of each account that cannot open its keys, or adds the grant to the plan.
-import { ConfigSealError, shellWord, withContext, withPlace } from "../../errors.js";
+import { ConfigSealError, withContext, withPlace } from "../../errors.js";
+import { command, optionWords } from "../../hints.js";
 import { Store } from "../../keys/stores/store.js";
 import type { Environment } from "../../load/environment.js";
 import type { Grant } from "../../plan.js";
@@ -61,7 +62,8 @@ export function lockoutOf(
     } else if (problem.isCertain) {
       // The grant command of the remedy would not find a container that is only planned.
       const hint =
-        problem.grant && `to grant it too, run this command with ${optionNaming(problem.grant)} in place of the paths`;
+        problem.grant &&
+        `to grant it too, run this command with ${optionWords(optionNaming(problem.grant)).join(" ")} in place of the paths`;
       return errorOf({ ...problem, remedy: hint ?? problem.remedy });
     }
   }
@@ -92,7 +94,7 @@ export function planGrants(
       else if (usesWindowsStore) fail(unknown);
       else {
         workspace.warn(
-          `${unknown.reason}, so it was not granted; on the IIS server, run: configseal key grant ${shellWord(one.container)} --iis`,
+          `${unknown.reason}, so it was not granted; on the IIS server, run: ${command("key grant", [one.container], { "--iis": true })}`,
         );
       }
     };

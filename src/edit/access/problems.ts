@@ -1,11 +1,12 @@
 // Whether the accounts that will decrypt a section can open its key.
-import { attempt, ConfigSealError, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError } from "../../errors.js";
 import { checkCertificateAccess, IMPORT_INTO_CRYPTOAPI } from "../../keys/stores/certificate-store.js";
 import type { AccessResult } from "../../keys/stores/pool-access.js";
 import type { Store } from "../../keys/stores/store.js";
 import { containerId } from "../../keys/stored-keys.js";
 import type { Environment } from "../../load/environment.js";
 import { sameName } from "../../files/paths.js";
+import { command, type OptionsOf } from "../../hints.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 import { certificateOf } from "../../providers/pkcs12.js";
@@ -51,12 +52,12 @@ export function keyReadersOf(section: ConfigSection): KeyReaders[] {
 }
 
 /** The option that stands for a site's accounts, or for a service's. */
-export function optionNaming({ site, service }: AccountUse): string {
-  return service === undefined ? `--site ${shellWord(site)}` : `--service ${shellWord(service)}`;
+export function optionNaming({ site, service }: AccountUse): OptionsOf<"key grant"> {
+  return service === undefined ? { "--site": site } : { "--service": service };
 }
 
 function grantCommand(container: string, account: Account): string {
-  return `configseal key grant ${shellWord(container)} ${optionNaming(account)}`;
+  return command("key grant", [container], optionNaming(account));
 }
 
 function missingContainer(
@@ -65,7 +66,6 @@ function missingContainer(
   { declaration, accounts }: KeyReaders,
   store: Store,
 ): AccessProblem | undefined {
-  const name = shellWord(container);
   const { user: isUsers, csp } = storeOf(declaration);
   const grants = (granted: string): string[] => [...new Set(accounts.map((one) => grantCommand(granted, one)))];
   const missing = (where: string, lead: string, commands: string[]): AccessProblem => ({
@@ -77,20 +77,20 @@ function missingContainer(
   if (isUsers) {
     const successor = `${container}Machine`;
     return missing("in a user's store, where a pool does not look", "run", [
-      `configseal key create ${shellWord(successor)} --exportable`,
+      command("key create", [successor], { "--exportable": true }),
       ...grants(successor),
-      `configseal rotate ${shellWord(section.config.file.name ?? "")} --to ${shellWord(successor)}`,
+      command("rotate", [section.config.file.name ?? ""], { "--to": successor }),
     ]);
   }
   const isIn = (user: boolean): boolean => attempt(() => store.find(container, { user, csp })) !== undefined;
   if (isIn(false)) return undefined;
   return isIn(true)
     ? missing("only in this user's store, where a pool or a service does not look", "run", [
-        `configseal key export ${name} --user --private | configseal key import ${name} -`,
+        `${command("key export", [container], { "--user": true, "--private": true })} | ${command("key import", [container, "-"])}`,
         ...grants(container),
       ])
     : missing("not on this machine", "bring its key file, and run", [
-        `configseal key import ${name} FILE`,
+        command("key import", [container]),
         ...grants(container),
       ]);
 }
@@ -144,7 +144,7 @@ function containerProblems(
     const { identity } = account;
     if (!identity || identity instanceof ConfigSealError) {
       return store || !identity
-        ? [unknownAccount(account, key, `run: configseal key grant ${shellWord(container)} ACCOUNT`)]
+        ? [unknownAccount(account, key, `run: ${command("key grant", [container, "ACCOUNT"])}`)]
         : [];
     }
     if (!store || (isPlanned && identity.type === "LocalSystem")) return [];
@@ -154,18 +154,18 @@ function containerProblems(
       ? { verdict: "no", reason: "a new container is granted only to administrators" }
       : accessResultOf(() => store.checkPoolAccess(container, identity, options));
     if (!result) return [];
-    const command = `run: ${grantCommand(container, account)}`;
+    const remedy = `run: ${grantCommand(container, account)}`;
     if (result.deniedTo !== undefined) {
       return [
         problemFor(
           account,
           key,
           result,
-          `take the deny entry for ${result.deniedTo} off the container's file, then ${command}`,
+          `take the deny entry for ${result.deniedTo} off the container's file, then ${remedy}`,
         ),
       ];
     }
-    return [{ ...problemFor(account, key, result, command), grant }];
+    return [{ ...problemFor(account, key, result, remedy), grant }];
   });
 }
 

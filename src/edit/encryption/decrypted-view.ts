@@ -1,5 +1,6 @@
 // The decrypted view of a configuration that `edit` opens, and the way back from it.
 import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { command } from "../../hints.js";
 import { decryptOrExplain, decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
 import { addressOf } from "../../load/level.js";
 import type { Protection } from "../../providers/provider.js";
@@ -184,6 +185,6 @@ function uncommented(xml: string): string {
 function leak(file: string, reason: string): ConfigSealError {
   return new ConfigSealError("CONFIG_INVALID", reason, {
     file,
-    hint: "keep that text inside its section, or delete it; to make a section readable, use: configseal decrypt",
+    hint: `keep that text inside its section, or delete it; to make a section readable, use: ${command("decrypt")}`,
   });
 }

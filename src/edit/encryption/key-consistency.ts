@@ -1,5 +1,6 @@
 // A server has one key for each container. These checks refuse what the keys at hand prove it could not open.
-import { attempt, ConfigSealError, hasCode, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { command } from "../../hints.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { decryptWith, type EncryptedSection, keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
 import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
@@ -117,7 +118,7 @@ export function refuseBorrowedKey(
     "KEY_MISMATCH",
     `the supplied key (${key.fingerprint}) is that of container "${owner}", not of "${container}"`,
     {
-      hint: `leave out the key and CONFIGSEAL_KEY; to move what is encrypted, run: configseal rotate ${shellWord(config.file.name ?? "PATH")} --to ${shellWord(container)}`,
+      hint: `leave out the key and CONFIGSEAL_KEY; to move what is encrypted, run: ${command("rotate", [config.file.name ?? "PATH"], { "--to": container })}`,
     },
   );
 }

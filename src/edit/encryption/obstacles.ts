@@ -1,6 +1,7 @@
 // What stands in the way of encrypting a plain section. `encrypt` refuses or warns, and `check` words its remedies, from these.
 import { attempt, ConfigSealError, type Place, withPlace } from "../../errors.js";
 import { packageAround } from "../../files/web-deploy.js";
+import { command } from "../../hints.js";
 import { deploymentTokensIn, describeTokens } from "../../load/deployment-tokens.js";
 import { hasCarriageReturnInCdata } from "../../load/encrypted/whitespace.js";
 import { plaintextProblems } from "../../load/inputs.js";
@@ -38,7 +39,7 @@ function checkDeclared({ config, path }: ConfigSection, options: ProtectOptions)
     }
     refuse(
       `the file's root is <${root.name}>, and no web.config or app.config nearby points to it with configSource`,
-      ".NET decrypts such a file only as a configSource target: point to this file with configSource, and name the web.config that does so; or run configseal encrypt with --provider",
+      `.NET decrypts such a file only as a configSource target: point to this file with configSource, and name the web.config that does so; or run ${command("encrypt")} with --provider`,
     );
   }
   if (!definition) {

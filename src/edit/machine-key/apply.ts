@@ -1,4 +1,5 @@
 import { ConfigSealError, withPlace } from "../../errors.js";
+import { command } from "../../hints.js";
 import { describeLosses, lossesOf } from "../../load/machine-key/dependants.js";
 import {
   faultsOf,
@@ -64,7 +65,7 @@ export function keyToCopy(config: Config): KeySource {
   if (!fault) return { key };
   throw new ConfigSealError("MACHINE_KEY_INVALID", `.NET would reject this machineKey: ${fault.reason}`, {
     ...place,
-    hint: "make a valid one with: configseal machinekey generate",
+    hint: `make a valid one with: ${command("machinekey generate")}`,
   });
 }
 
@@ -98,7 +99,7 @@ export function obstacleTo(key: MachineKey, facts: KeyFacts): ConfigSealError | 
   if (old !== undefined) {
     return new ConfigSealError("MACHINE_KEY_EXISTS", `a different machineKey (${old}) is already in effect`, {
       ...place,
-      hint: `replace it with --force, or with configseal machinekey rotate, which keeps a backup; ${effects}`,
+      hint: `replace it with --force, or with ${command("machinekey rotate")}, which keeps a backup; ${effects}`,
     });
   }
   // Auto is AES, for a key of the usual length.

@@ -1,5 +1,6 @@
 // What the user is told about a conflict: its place and the way out, but never a value.
 import { ConfigSealError, hasCode, pathWord, shellWord } from "../../errors.js";
+import { command } from "../../hints.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import type { ConfigSection } from "../section.js";
 import type { Clash } from "./elements.js";
@@ -9,7 +10,7 @@ export function conflict(file: string | undefined, reason: string, hint: string)
 }
 
 export function editCommand(file: string | undefined): string {
-  return `configseal edit ${pathWord(file)}`;
+  return command("edit", [file]);
 }
 
 /** For a section of which nothing was merged. `what` begins with its verb. */
@@ -52,14 +53,7 @@ function valueNameOf({ config, path }: ConfigSection, clash: Clash): string | un
 }
 
 function valueCommand(verb: "set" | "unset", { config, path, location }: ConfigSection, name: string): string {
-  // A name such as -x would be taken for an option.
-  const words = [
-    path,
-    ...(location === "" ? [] : ["--location", location]),
-    ...(name.startsWith("-") ? ["--"] : []),
-    name,
-  ];
-  return `configseal ${verb} ${pathWord(config.file.name)} ${words.map((word) => shellWord(word)).join(" ")}`;
+  return command(verb, [config.file.name, path, name], { "--location": location });
 }
 
 const CLASH_REASONS: Record<Clash["kind"], (place: string) => string> = {

@@ -1,6 +1,7 @@
 // Changes one value of a section that is not a list of entries, or removes one of its elements.
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { entryNameOf } from "../../load/rules/attributes.js";
 import type { Part } from "../../load/section.js";
 import { textOf, withValues } from "../../load/values.js";
@@ -40,7 +41,7 @@ function checkWay(section: ConfigSection, parts: readonly Part[], way: readonly 
         `the entry "${step}" is inherited from here, and can be changed only as a whole further down`,
         {
           ...found.element.place,
-          hint: "set it in this file, or remove and add it further down with: configseal edit",
+          hint: `set it in this file, or remove and add it further down with: ${command("edit")}`,
         },
       );
     }
@@ -53,7 +54,7 @@ function checkWay(section: ConfigSection, parts: readonly Part[], way: readonly 
       NAME.test(step) || step.includes("[") ? "VALUE_NOT_FOUND" : "VALUE_INVALID",
       `there is no entry or element "${step}"`,
       {
-        hint: `${names.size > 0 ? `the entries are: ${[...names].slice(0, 8).join(", ")}; ` : ""}add a new one with: configseal edit`,
+        hint: `${names.size > 0 ? `the entries are: ${[...names].slice(0, 8).join(", ")}; ` : ""}add a new one with: ${command("edit")}`,
       },
     );
   });

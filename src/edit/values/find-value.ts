@@ -1,6 +1,7 @@
 // Finds what a name means in a section that is not a list of entries: an attribute, an element's text, or a keyword.
 import type { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { roleOf } from "../../load/connection-strings/keywords.js";
 import type { Part } from "../../load/section.js";
 import { labelOfValue, namesUnder, textOf, type Value, valuesUnder } from "../../load/values.js";
@@ -102,7 +103,7 @@ export function missIn(parts: readonly Part[], name: string, isRemoval = false):
     const whole = steps.slice(0, -near.keywordPath.length).join("/");
     const keywords = keywordNames(whole, near.value.text);
     if (keywords.length > 0) return missedName(name, [whole, ...keywords], TO_ADD_A_KEYWORD);
-    if (near.value.attribute) return missedName(name, [whole], "to add an element, use: configseal edit");
+    if (near.value.attribute) return missedName(name, [whole], `to add an element, use: ${command("edit")}`);
   }
   const named = (values: readonly NamedValue[]): string[] => values.map((one) => one.steps.join("/"));
   if (elementsAt(parts, steps).length > 0) {
@@ -116,5 +117,5 @@ export function missIn(parts: readonly Part[], name: string, isRemoval = false):
   const texts = named(below.filter(({ value }) => !value.attribute && value.element.parent === parent));
   const areSettings = texts.length > 0 && new Set(texts).size === texts.length;
   if (isRemoval || !parent || !areSettings || !hasOnlyAName(parent)) return undefined;
-  return missedName(name, texts, `to add an element, use: configseal edit; ${TO_ADD_AN_ATTRIBUTE}`);
+  return missedName(name, texts, `to add an element, use: ${command("edit")}; ${TO_ADD_AN_ATTRIBUTE}`);
 }

@@ -1,6 +1,7 @@
 // Follows the steps of a name such as `providers/Redis/accessKey` to elements.
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { entryNameOf, removes } from "../../load/rules/attributes.js";
 import type { Part } from "../../load/section.js";
 import { locationKey } from "../../site/location.js";
@@ -72,7 +73,7 @@ export function childAt(parent: XmlElement | undefined, step: string): XmlElemen
     ...twin.place,
     hint:
       example === undefined || example === entry
-        ? "work on it with: configseal edit"
+        ? `work on it with: ${command("edit")}`
         : `pick one by its name, as in ${twin.name}[${example}]`,
   });
 }

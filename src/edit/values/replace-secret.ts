@@ -1,6 +1,7 @@
 // Changes one secret wherever a configuration has it, and says where it stays.
-import { pathWord, type Place, withPlace } from "../../errors.js";
+import { type Place, withPlace } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { allKeywords, isSecretKeyword, type Keyword, roleOf } from "../../load/connection-strings/keywords.js";
 import { keywordsIn } from "../../load/connection-strings/read.js";
 import { changeKeywords } from "../../load/connection-strings/write.js";
@@ -128,7 +129,7 @@ class Search {
     const { section, own, replacement } = this;
     const name = own.nameOf(value);
     const what = name.includes(replacement.oldValue) ? `<${value.element.name}>` : `"${name}"`;
-    const advice = "if it is the secret, change it with: configseal edit";
+    const advice = `if it is the secret, change it with: ${command("edit")}`;
     section.config.workspace.warn(withPlace(value.element.place, `${what} in ${section.label} ${reason}; ${advice}`));
   }
 }
@@ -143,7 +144,7 @@ function commentsWith(secret: string, source: Source): Place[] {
 function warnIfReadable(section: ConfigSection, found: readonly ReplacedValue[]): void {
   const readable = found.find((value) => !value.protected);
   if (!readable) return;
-  const advice = `to see how to protect it, run: configseal check ${pathWord(section.config.file.name)}`;
+  const advice = `to see how to protect it, run: ${command("check", [section.config.file.name])}`;
   section.config.workspace.warn(withPlace(readable, `the new value is readable in ${section.label}; ${advice}`));
 }
 
@@ -165,7 +166,7 @@ export function replaceSecret(config: Config, replacement: Replacement): Replace
     warnIfReadable(section, found);
   }
   for (const place of [...sources].flatMap((source) => commentsWith(replacement.oldValue, source))) {
-    config.workspace.warn(withPlace(place, "a comment still holds the old value; delete it with: configseal edit"));
+    config.workspace.warn(withPlace(place, `a comment still holds the old value; delete it with: ${command("edit")}`));
   }
   verifyEdits(config.workspace, { verb: "change" });
   return searches.flatMap(({ found }) => found);

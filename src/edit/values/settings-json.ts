@@ -3,6 +3,7 @@ import type { JSONVisitor } from "jsonc-parser";
 import { expectType, OBJECT } from "../../arguments.js";
 import { ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { jsonc } from "../../lazy.js";
 import type { Assignment } from "./match-names.js";
 
@@ -23,7 +24,10 @@ const FAULTS: Readonly<Partial<Record<string, string>>> = {
 type Members = Record<string, unknown>;
 
 function invalid(reason: string, line?: number): ConfigSealError {
-  return new ConfigSealError("VALUE_INVALID", reason, { line, hint: "give JSON as `configseal values` prints it" });
+  return new ConfigSealError("VALUE_INVALID", reason, {
+    line,
+    hint: `give JSON as \`${command("values")}\` prints it`,
+  });
 }
 
 function notScalar(name: string, line?: number): ConfigSealError {

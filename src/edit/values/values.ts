@@ -1,5 +1,6 @@
 // Reads and changes the values of a section.
 import { ConfigSealError, withContext } from "../../errors.js";
+import { command } from "../../hints.js";
 import { readEnvelope, refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
 import { errorFrom } from "../../load/problem.js";
@@ -97,7 +98,7 @@ function changeEntries(section: ConfigSection, list: Entries, values: readonly N
     // XML is read without the space around it.
     if (result === value || result === value?.trim()) continue;
     throw new ConfigSealError("VALUE_INVALID", `.NET would not read the change to "${name}"`, {
-      hint: "it stops reading at a <clear> that has an end tag; write that as <clear />, with: configseal edit",
+      hint: `it stops reading at a <clear> that has an end tag; write that as <clear />, with: ${command("edit")}`,
     });
   }
   return values.map((one) => {

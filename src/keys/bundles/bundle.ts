@@ -1,6 +1,7 @@
 // A private key sealed to servers' certificates, as docs/reference/formats.md describes.
 import { createDecipheriv } from "node:crypto";
 import { attempt, ConfigSealError } from "../../errors.js";
+import { command } from "../../hints.js";
 import { xmlEncryption } from "../../lazy.js";
 import type { XmlElement } from "../../xml/element.js";
 import { parseXml } from "../../xml/parse.js";
@@ -32,7 +33,7 @@ function sealTo(recipient: RsaKey, content: string): Promise<string> {
   if (!certificate) {
     throw invalidKey(
       "a bundle is sealed to certificates, and this is a bare key",
-      "on that server, run: configseal key cert NAME",
+      `on that server, run: ${command("key cert")}`,
     );
   }
   if (recipient.bits < DEFAULT_KEY_BITS) {

@@ -1,5 +1,6 @@
 // .NET's RSAKeyValue: what RSA.ToXmlString writes and aspnet_regiis -px exports.
 import type { KeyObject } from "node:crypto";
+import { command } from "../../hints.js";
 import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
 import { decodeBase64 } from "../../xml/text.js";
@@ -30,7 +31,7 @@ export function readKeyXml(text: string): KeyObject {
   const unwrapped = text.trim().replace(/<\/?[\w\s/]*>/g, (tag) => tag.replace(/\s/g, ""));
   const root = parseXml(new Source(unwrapped, undefined));
   if (root.localName !== "RSAKeyValue") {
-    throw invalidKey("this XML is not an RSAKeyValue", "name a key file, as written by: configseal key export");
+    throw invalidKey("this XML is not an RSAKeyValue", `name a key file, as written by: ${command("key export")}`);
   }
   const parameters: Partial<RsaParameters> = {};
   for (const [field, name] of ELEMENTS) {

@@ -1,5 +1,6 @@
 // Formats that configseal cannot read. It recognizes them, so that the error can say how to convert the file.
 import type { ConfigSealError } from "../../errors.js";
+import { command } from "../../hints.js";
 import { invalidKey } from "./rsa-parameters.js";
 
 interface UnsupportedFormat {
@@ -39,7 +40,7 @@ const FORMATS: readonly UnsupportedFormat[] = [
   },
   {
     name: "a Windows key container's own file",
-    hint: "on the machine that it came from, run: configseal key export NAME --private -o key.xml",
+    hint: `on the machine that it came from, run: ${command("key export", [], { "--private": true, "-o": "key.xml" })}`,
     magic: /^0[12]00000000000000..000000(?:..)*?52534131/,
     isPrivate: true,
   },
@@ -76,14 +77,14 @@ const FORMATS: readonly UnsupportedFormat[] = [
   },
   {
     name: "an OpenPGP key",
-    hint: "make an RSA key for this purpose with: configseal key create NAME",
+    hint: `make an RSA key for this purpose with: ${command("key create")}`,
     magic: /^(?:94..|95....|c5..(?:..)?)04.{8}(?:01|11|13|16)/,
     text: /-BEGIN PGP \w+ KEY/,
     isPrivate: /^(?![^]*PGP PUBLIC KEY)|PGP PRIVATE KEY/,
   },
   {
     name: "an age identity",
-    hint: "make an RSA key for this purpose with: configseal key create NAME",
+    hint: `make an RSA key for this purpose with: ${command("key create")}`,
     text: /^AGE-SECRET-KEY-1/m,
     isPrivate: true,
   },

@@ -2,13 +2,14 @@ import { createHash } from "node:crypto";
 import { accessSync, chmodSync, constants, existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { attempt, ConfigSealError, hasCode, inContext, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
 import { withLock } from "../../files/lock.js";
 import { foldCase } from "../../files/paths.js";
 import { aclSubject, readAcl, removeAclEntry, setAclEntry } from "../../files/posix-acl.js";
 import { readFile } from "../../files/read.js";
 import { onFile } from "../../files/system.js";
 import { writeKeyFile } from "../../files/write.js";
+import { command } from "../../hints.js";
 import { KEY_LIMIT } from "../../limits.js";
 import { Memo } from "../../memo.js";
 import type { AccessEntry, NoticeHandler } from "../../types.js";
@@ -67,7 +68,7 @@ export class FileBackend implements Backend {
         "KEY_ACCESS_DENIED",
         `access to container "${address.name}" is denied to this account`,
         {
-          hint: `as the owner of ${path}, run: configseal key grant ${shellWord(address.name)} ACCOUNT`,
+          hint: `as the owner of ${path}, run: ${command("key grant", [address.name, "ACCOUNT"])}`,
         },
       );
     }

@@ -1,5 +1,6 @@
 import { expectString } from "../../arguments.js";
-import { attempt, ConfigSealError, hasCode, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { command } from "../../hints.js";
 import type { AccessEntry, ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../../types.js";
 import { isWindows } from "../../windows/api.js";
 import { toRsaKey } from "../formats/read-key.js";
@@ -129,7 +130,7 @@ export class Store implements KeyStore {
       !found ||
       (!(found instanceof ConfigSealError) && address.scope !== wanted.scope && found.scope !== wanted.scope)
     ) {
-      this.throwNotFound(wanted, "`configseal key list` shows the containers");
+      this.throwNotFound(wanted, `\`${command("key list")}\` shows the containers`);
     }
     return address;
   }
@@ -235,7 +236,7 @@ export class Store implements KeyStore {
     }
     this.backend.warningsFor?.(address, scope).forEach((warning) => this.notify(warning));
     if (key.bits < DEFAULT_KEY_BITS) {
-      this.notify(`a ${key.bits}-bit key is weak; move to 2048 bits or more with: configseal rotate`);
+      this.notify(`a ${key.bits}-bit key is weak; move to 2048 bits or more with: ${command("rotate")}`);
     }
     return stored;
   }
@@ -243,7 +244,6 @@ export class Store implements KeyStore {
   private throwNotFound(address: Address, remedy?: string): never {
     const other = otherScope(address);
     const inOtherStore = attempt(() => this.backend.read(other));
-    const name = shellWord(address.name);
     throw new ConfigSealError(
       "KEY_NOT_FOUND",
       `container "${address.name}" was not found in the ${address.scope} store`,
@@ -251,7 +251,7 @@ export class Store implements KeyStore {
         hint:
           inOtherStore && !(inOtherStore instanceof ConfigSealError)
             ? `the ${other.scope} store has one of that name; a provider selects the user store with useMachineContainer="false", and a command on keys with --user or -pku`
-            : (remedy ?? `import it with: configseal key import ${name} FILE, or pass the key with --key`),
+            : (remedy ?? `import it with: ${command("key import", [address.name])}, or pass the key with --key`),
       },
     );
   }

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
-import { attempt, ConfigSealError, shellWord } from "../../errors.js";
+import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import type { AccessEntry } from "../../types.js";
 import { givesRead } from "../../windows/access-check.js";
 import { nameOf, sidOf } from "../../windows/accounts.js";
@@ -51,7 +52,7 @@ export function explainStatus(error: unknown, { name, csp }: Address): unknown {
     case Status.NTE_BAD_KEYSET:
     case Status.NTE_EXISTS:
       return new ConfigSealError("KEY_ACCESS_DENIED", `access to container "${name}" is denied to this account`, {
-        hint: `run from an elevated prompt, or have an administrator run: configseal key grant ${shellWord(name)} ACCOUNT`,
+        hint: `run from an elevated prompt, or have an administrator run: ${command("key grant", [name, "ACCOUNT"])}`,
       });
     case Status.NTE_KEYSET_NOT_DEF:
     case Status.NTE_PROV_TYPE_NO_MATCH:
@@ -70,7 +71,7 @@ export function explainStatus(error: unknown, { name, csp }: Address): unknown {
     // Not treated as missing: any account can make an empty container, and could read a key that was put into it.
     case Status.NTE_NO_KEY:
       return new ConfigSealError("KEY_INVALID", `container "${name}" exists but holds no exchange key`, {
-        hint: `unless another program needs it, run: configseal key delete ${shellWord(name)}`,
+        hint: `unless another program needs it, run: ${command("key delete", [name])}`,
       });
     case Status.ERROR_FILE_NOT_FOUND:
       return new ConfigSealError(

@@ -1,7 +1,8 @@
 // Tells the user how to get a site back when one of its sections does not open.
 import { basename, dirname } from "node:path";
-import { ConfigSealError, pathWord, shellWord } from "../../errors.js";
+import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
@@ -28,26 +29,32 @@ function recoverFrom(copy: string, { configName, declaration }: UnopenedSection,
   const current = container === undefined ? undefined : keyring.stored.find(container, storeOf(declaration));
   // The files in the folders below probably have the same old key.
   const isSite = configName !== undefined && sameName(basename(configName), "web.config");
-  const files = isSite ? `-r ${pathWord(dirname(configName))}` : pathWord(configName);
   // Without a private key in its own container, this machine could still not open the section.
-  const to = current?.isPrivate ? "" : ` --to ${shellWord(copy)}`;
-  const backup = to === "" ? "make sure that the new key has a backup, as only it will open the recovered files; " : "";
+  const to = current?.isPrivate ? undefined : copy;
+  const rotate = command("rotate", [isSite ? dirname(configName) : configName], {
+    "-r": isSite,
+    "--from": copy,
+    "--to": to,
+  });
+  const backup =
+    to === undefined ? "make sure that the new key has a backup, as only it will open the recovered files; " : "";
   return (
     `the earlier key of this container opens it, and is saved as container "${copy}"; ${backup}` +
-    `to recover, run: configseal rotate ${files} --from ${shellWord(copy)}${to}`
+    `to recover, run: ${rotate}`
   );
 }
 
 /** No command changes a section that it cannot open, so the first step is by hand. */
 function startAgain({ tag, configName, declaration }: UnopenedSection): string {
   const container = containerOf(declaration);
-  const file = pathWord(configName);
-  const command = tag === "machineKey" ? `machinekey apply ${file}` : `set ${file} SECTION NAME`;
-  const protection =
-    container === undefined ? `--provider ${shellWord(declaration.name)}` : `--container ${shellWord(container)}`;
+  const options = {
+    "--encrypt": true,
+    "--provider": container === undefined && declaration.name,
+    "--container": container,
+  };
   return (
     `if no key or backup is left, start again: in a text editor, replace each section that does not open with an ` +
-    `empty one, such as <${tag} />, and enter new values with: configseal ${command} --encrypt ${protection}`
+    `empty one, such as <${tag} />, and enter new values with: ${command(tag === "machineKey" ? "machinekey apply" : "set", [configName], options)}`
   );
 }
 

@@ -31,7 +31,7 @@ export function fipsProblems(view: View, element: XmlElement, ciphertext: Encryp
       `pool "${pool.name}" runs .NET CLR 2.0, which cannot decrypt AES under this computer's FIPS policy`,
       {
         text: "encrypt with --cipher 3des; if the section is encrypted already, run",
-        command: { name: "rotate", options: ["--cipher", "3des"] },
+        command: { name: "rotate", options: { "--cipher": "3des" } },
       },
       { code: "ALGORITHM_UNSUPPORTED", isOfHost: true },
     ),

@@ -72,7 +72,7 @@ function runtimeProblem(
       `the program runs on modern .NET, where provider "${declaration.name}" only throws PlatformNotSupportedException`,
       {
         text: modernProgram.hasPackage ? repair : `${ADD_PACKAGE}; then, ${repair}`,
-        command: { name: "encrypt", options: ["-s", path, ...(location ? ["--location", location] : [])] },
+        command: { name: "encrypt", options: { "-s": path, "--location": location } },
         file: level.position.file.path,
       },
       { ...more, uncertainty: "reader", isLikely: true },

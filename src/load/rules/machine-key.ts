@@ -236,11 +236,11 @@ export function machineKeyProblems(
         framework.isClr2 && fault.attribute === "validation" && holdsKey(key)
           ? {
               text: "move the application to a pool on .NET CLR 4.0, or run",
-              command: { name: "machinekey rotate", options: ["--backup", "FOLDER", "--validation", "SHA1"] },
+              command: { name: "machinekey rotate", options: { "--backup": "FOLDER", "--validation": "SHA1" } },
             }
           : {
               text: "put a valid key in with",
-              command: { name: "machinekey apply", options: holdsKey(key) ? ["--force"] : [] },
+              command: { name: "machinekey apply", options: { "--force": holdsKey(key) } },
             },
       place: (elementWith(fault.attribute) ?? elements.at(-1))?.place ?? {},
       identity: `${fault.reason} ${key[fault.attribute] ?? ""}`,
