@@ -33,7 +33,7 @@ export interface NewContainer {
   readonly key: string;
 }
 
-/** A stored key that a plan has encrypted with. */
+/** A stored key that a plan has encrypted or decrypted with. */
 export interface UsedContainer {
   readonly name: string;
   readonly options: ContainerOptions;
@@ -57,6 +57,8 @@ export interface Plan {
   readonly reads: readonly FileRead[];
   /** Nothing is written unless these still hold their keys. */
   readonly usedContainers?: readonly UsedContainer[];
+  /** Those that it has decrypted with. The old bytes are put back only if these still hold their keys. */
+  readonly openedContainers?: readonly UsedContainer[];
   /** They are created before the first write. */
   readonly newContainers: readonly NewContainer[];
   /** They come next, so that no account meets a section that it cannot open. */

@@ -56,6 +56,7 @@ export function planOf({ workspace, position }: Config): Plan {
   return {
     reads: workspace.files.reads(),
     usedContainers: [...workspace.usedContainers],
+    openedContainers: [...workspace.openedContainers],
     newContainers: [...workspace.newContainers],
     grants: [...workspace.grants.values()],
     writes,

@@ -63,6 +63,7 @@ export class Workspace {
   /** What is worth knowing even if all is well. */
   readonly notes = new Set<string>();
   readonly usedContainers: UsedContainer[] = [];
+  readonly openedContainers: UsedContainer[] = [];
   readonly newContainers: NewContainer[] = [];
   readonly grants = new Map<string, Grant>();
   /** Writes that have to come before those of the files as they are now. */

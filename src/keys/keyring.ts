@@ -13,6 +13,7 @@ import { DEFAULT_CONTAINER, Store } from "./stores/store.js";
 export interface KeyNeeds {
   readonly newContainers: NewContainer[];
   readonly usedContainers: UsedContainer[];
+  readonly openedContainers: UsedContainer[];
   readonly warnings: string[];
   /** Whether nobody reads the warnings, so that the store need not be opened for one. */
   readonly isSilent?: boolean | undefined;
@@ -27,7 +28,7 @@ export class Keyring {
   constructor(
     readonly stored: StoredKeys,
     readonly supplied: () => RsaKey | undefined,
-    private readonly needs: KeyNeeds = { newContainers: [], usedContainers: [], warnings: [] },
+    private readonly needs: KeyNeeds = { newContainers: [], usedContainers: [], openedContainers: [], warnings: [] },
     private readonly planned: readonly NewContainer[] = [],
   ) {}
 
@@ -37,15 +38,14 @@ export class Keyring {
   }
 
   get(container: string, where: ContainerOptions): RsaKey {
-    const supplied = this.supplied();
-    if (supplied) return supplied;
-    const created = findIn(this.needs.newContainers, container, where) ?? findIn(this.planned, container, where);
-    return created ? toRsaKey(created.key) : this.stored.get(container, where);
+    const key = this.find(container, where);
+    if (!this.supplied()) addTo(this.needs.openedContainers, container, where, key);
+    return key;
   }
 
   /** Like `get`, but the plan creates the default container on first use, as .NET does. */
   getForEncrypting(container: string, where: ContainerOptions): RsaKey {
-    const key = attempt(() => this.get(container, where));
+    const key = attempt(() => this.find(container, where));
     if (!(key instanceof ConfigSealError)) {
       if (this.supplied()) this.warnOfOtherKey(key, container, where);
       else this.needContainer(container, where, key);
@@ -74,6 +74,13 @@ export class Keyring {
     return !this.supplied() && this.stored.scopeOf(container) === "user";
   }
 
+  private find(container: string, where: ContainerOptions): RsaKey {
+    const supplied = this.supplied();
+    if (supplied) return supplied;
+    const created = findIn(this.needs.newContainers, container, where) ?? findIn(this.planned, container, where);
+    return created ? toRsaKey(created.key) : this.stored.get(container, where);
+  }
+
   /** If this machine serves the site, it will decrypt with its own container. */
   private warnOfOtherKey({ fingerprint }: RsaKey, container: string, where: ContainerOptions): void {
     const own = this.needs.isSilent ? undefined : this.stored.find(container, where)?.fingerprint;
@@ -83,10 +90,8 @@ export class Keyring {
     );
   }
 
-  private needContainer(container: string, where: ContainerOptions, { fingerprint }: RsaKey): void {
-    const { usedContainers } = this.needs;
-    if (!findIn(usedContainers, container, where))
-      usedContainers.push({ name: container, options: where, fingerprint });
+  private needContainer(container: string, where: ContainerOptions, key: RsaKey): void {
+    addTo(this.needs.usedContainers, container, where, key);
     // An earlier plan that creates the container may fail, so this one has to create it too.
     const planned = findIn(this.planned, container, where);
     if (planned && !this.needs.newContainers.includes(planned)) this.needs.newContainers.push(planned);
@@ -103,6 +108,10 @@ export class Keyring {
     );
     return key;
   }
+}
+
+function addTo(containers: UsedContainer[], name: string, options: ContainerOptions, key: RsaKey): void {
+  if (!findIn(containers, name, options)) containers.push({ name, options, fingerprint: key.fingerprint });
 }
 
 function findIn<T extends NewContainer | UsedContainer>(

@@ -166,6 +166,20 @@ describe("rotate", () => {
     return box;
   }
 
+  test("puts back nothing that needs a key which was deleted during the wait", async () => {
+    const box = await webServer(sites("shop"));
+    await encrypt(box, { verify: false });
+    box.answer = () => {
+      if (!box.read("shop/web.config").includes('"BProvider"')) return 200;
+      box.keyStore.delete("A");
+      return 500;
+    };
+    const { error, files } = await box.verified(rotateFiles, { to: "B" });
+    expect(error.message).toContain("the change could not be undone");
+    expect(files[0].error.message).toContain('container "A" was deleted');
+    expect((await box.open("shop")).section("connectionStrings").get("Main")).toBe(CONNECTION);
+  });
+
   test("leaves the old provider to a site that was put back or not reached, and names their files", async () => {
     const box = await encrypted();
     box.breaks("shop");

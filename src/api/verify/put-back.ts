@@ -17,6 +17,8 @@ function planToUndo({ planned: { plan }, written }: Outcome<Planned>): Plan {
   });
   return {
     ...emptyPlan([...last.values()].map((write) => ({ ...write, isPlanned: false }))),
+    // During the wait no file needs the old key, so it may have been deleted.
+    usedContainers: plan.openedContainers ?? [],
     writes: writes.reverse(),
   };
 }
