@@ -62,6 +62,16 @@ const DOUBTS = [
   ],
   ["visitors", { "site/web.config": configuration(CONNECTIONS, IMPERSONATES) }, "impersonates its visitors"],
   [
+    "visitors in a location",
+    { "site/web.config": configuration(CONNECTIONS, `<location path="admin">${IMPERSONATES}</location>`) },
+    "impersonates its visitors",
+  ],
+  [
+    "visitors below",
+    { "site/web.config": configuration(CONNECTIONS), "site/a/b/web.config": configuration(IMPERSONATES) },
+    "impersonates its visitors",
+  ],
+  [
     "visitors in IIS",
     { "site/web.config": configuration(CONNECTIONS, IMPERSONATES), "host.xml": HOST },
     "impersonates its visitors",
@@ -101,6 +111,13 @@ test.each([
     { "site/web.config": configuration(SETTINGS), "other/web.config": configuration(NODE) },
   ],
   ["connection strings beside iisnode", { "site/web.config": configuration(CONNECTIONS, NODE) }],
+  [
+    "impersonation in a folder beside it",
+    {
+      "site/web.config": configuration(`<location path="a">${CONNECTIONS}</location>`),
+      "site/b/web.config": configuration(IMPERSONATES),
+    },
+  ],
   [
     "impersonation that is off",
     { "site/web.config": configuration(CONNECTIONS, IMPERSONATES.replace("true", "false")) },

@@ -2,16 +2,20 @@
 // `encrypt` warns.
 import { basename, dirname } from "node:path";
 import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { startsWithParts } from "../../files/paths.js";
 import type { Level } from "../../load/level.js";
 import { IDENTITY, WEB_SERVER } from "../../load/rules/host.js";
 import { isIgnored, lastPart } from "../../load/schema.js";
 import { followConfigSource } from "../../load/section-content.js";
 import { attributeOf, loadSection } from "../../load/section.js";
+import type { View } from "../../load/view.js";
+import { allViewpoints } from "../../load/viewpoints.js";
 import { findDescendants, positionsBelow } from "../../site/child-configs.js";
 import { isProgramConfig } from "../../site/file-names.js";
 import { foldersAbove } from "../../site/folders.js";
 import type { XmlElement } from "../../xml/element.js";
 import { unknownReadersOf } from "../access/unknown-readers.js";
+import type { Config } from "../config.js";
 import type { ConfigSection } from "../section.js";
 
 export const LOG4NET_REMEDY =
@@ -77,11 +81,34 @@ function outsideHandlerOf(section: ConfigSection, plain: XmlElement): string | u
   );
 }
 
-/** Without IIS's own files, nothing says who the visitors are. */
+function impersonatesIn(view: View): boolean {
+  const identity = loadSection(view, IDENTITY, { decrypts: false });
+  return attributeOf(identity, "impersonate")?.toLowerCase() === "true" && !attributeOf(identity, "userName");
+}
+
+/** Each file is searched once, so that encrypting thousands of its sections takes linear time. */
+const impersonatingPaths = new WeakMap<Config, (readonly string[])[]>();
+
+/** The virtual paths at and below the file, with those of its `<location>` elements, that impersonate their visitors. */
+function pathsThatImpersonate(config: Config): (readonly string[])[] {
+  let paths = impersonatingPaths.get(config);
+  if (!paths) {
+    const { position, environment } = config;
+    const snapshot = config.workspace.snapshot();
+    const viewpoints = allViewpoints(position, findDescendants(position, environment), [snapshot], environment.disk);
+    paths = Array.from(viewpoints, ({ position: at, ...rest }) =>
+      impersonatesIn({ ...rest, snapshot, level: snapshot.levelOf(at) }) ? [rest.path] : [],
+    ).flat();
+    impersonatingPaths.set(config, paths);
+  }
+  return paths;
+}
+
+/** Without IIS's own files, nothing says who the visitors are. A folder below inherits the section, and may read it first. */
 function impersonatesVisitors({ config, location }: ConfigSection): boolean {
   if (config.position.role !== "web" || config.position.served) return false;
-  const identity = loadSection(config.viewAt(location), IDENTITY, { decrypts: false });
-  return attributeOf(identity, "impersonate")?.toLowerCase() === "true" && !attributeOf(identity, "userName");
+  const view = config.viewAt(location);
+  return impersonatesIn(view) || pathsThatImpersonate(config).some((path) => startsWithParts(path, view.path));
 }
 
 /** The same for a program that a search has found below a `web.config`. */
