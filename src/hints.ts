@@ -51,8 +51,8 @@ export function deleteCommand(paths: readonly string[], isWindows = ON_WINDOWS):
  * use. A test parses each of them.
  */
 export const HINT_COMMANDS = {
-  check: [[], []],
-  decrypt: [[], ["-r", "-s", "--location", "--iis", "--site", "--service", "--key"]],
+  check: [[], ["-r", "--iis", "--site", "--service", "--exclude", "--can-decrypt", "--key"]],
+  decrypt: [[], ["-r", "-s", "--location", "--iis", "--site", "--key"]],
   edit: [["PATH"], []],
   encrypt: [[], ["-s", "--location", "--provider", "--container", "--cipher"]],
   "git setup": [[], []],

@@ -1,12 +1,25 @@
 // Every command that a hint offers has to be one that the command line accepts.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { Command } from "commander";
 import { afterEach, expect, test, vi } from "vitest";
 import { Printer } from "../../src/cli/output/printer.js";
 import { runProgram } from "../../src/cli/program.js";
 import { command, HINT_COMMANDS } from "../../src/hints.js";
+import { ROOT } from "../support/sandbox.js";
 
 const VALUES = { "--cipher": "aes256", "--format": "pfx" };
-const SWITCHES = ["-r", "--iis", "--services", "--exportable", "--user", "--private", "--force", "--encrypt"];
+const SWITCHES = [
+  "-r",
+  "--iis",
+  "--services",
+  "--exportable",
+  "--user",
+  "--private",
+  "--force",
+  "--encrypt",
+  "--can-decrypt",
+];
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -39,4 +52,20 @@ test("a name or a path that starts with a dash is not taken for an option", asyn
     "appSettings",
     "-b",
   ]);
+});
+
+test("no hint spells a command by itself", () => {
+  const names = [
+    ...new Set([...Object.keys(HINT_COMMANDS).map((name) => name.split(" ")[0]), "get", "exec", "replace"]),
+  ];
+  const spelt = new RegExp(`["\`].*(?<!retired by )configseal (${names.join("|")})\\b`);
+  const found = readdirSync(join(ROOT, "src"), { recursive: true })
+    // The help has examples of its own.
+    .filter((name) => name.endsWith(".ts") && !/^cli.program\.ts$/.test(name))
+    .flatMap((name) =>
+      readFileSync(join(ROOT, "src", name), "utf8")
+        .split("\n")
+        .filter((line) => !/^\s*[/*]/.test(line) && spelt.test(line)),
+    );
+  expect(found).toEqual([]);
 });

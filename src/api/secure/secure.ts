@@ -3,7 +3,7 @@ import { expectOnlyOptions, expectString, TEXT } from "../../arguments.js";
 import type { FileReport } from "../../batch/plan-file.js";
 import { distinct, type Finding, wordFinding } from "../../check/finding.js";
 import { advise } from "../../check/remedy.js";
-import { pathWord, withPlace } from "../../errors.js";
+import { withPlace } from "../../errors.js";
 import { RsaKey } from "../../keys/rsa-key.js";
 import { addressOf } from "../../load/level.js";
 import { check } from "../../operations/check.js";
@@ -128,12 +128,11 @@ async function secureAndCheck(
   )?.error;
 
   const result = batch.result();
-  const keyFlag = keyFile !== undefined && canDecrypt ? ` --key ${pathWord(keyFile)}` : "";
   const sawEveryFile = !batch.isStopped && audited.every(({ report, hasFailed }) => report && !hasFailed);
+  const asked = { ...options, keyFile: canDecrypt ? keyFile : undefined };
   if (onOverview) {
     const names = siteNamesFor(targets, environment, options);
-    const command = checkCommand(paths, options) + (canDecrypt ? ` --can-decrypt${keyFlag}` : "");
-    onOverview(overviewOf(audited, targets, names, command));
+    onOverview(overviewOf(audited, targets, names, checkCommand(paths, asked, canDecrypt)));
   }
   const hasGranted = result.files.some(({ grants = [] }) => grants.length > 0);
   return {
@@ -144,7 +143,7 @@ async function secureAndCheck(
     container,
     findings: findings.map(wordFinding),
     testedDecryption: canDecrypt && !result.stopped,
-    undo: undoCommands(paths, options, reports, sawEveryFile).map((command) => command + keyFlag),
+    undo: undoCommands(paths, asked, reports, sawEveryFile),
   };
 }
 

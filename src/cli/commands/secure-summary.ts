@@ -1,7 +1,7 @@
 // What `secure` prints at its end. It should fit on one screen for a dozen sites, so the details are left to `check`.
 import { basename } from "node:path";
 import type { FindingGroup, Overview, SearchedKind, SiteOverview } from "../../api/secure/overview.js";
-import { shellWord } from "../../errors.js";
+import { command } from "../../hints.js";
 import type { SecureResult } from "../../types.js";
 import { isSearch, type SharedOptions } from "../options.js";
 import { count, describeFinding, printable, table } from "../output/format.js";
@@ -67,7 +67,7 @@ function describeGrants({ files, container }: SecureResult, { iis, site, service
   const accounts = new Set(files.flatMap(({ grants = [] }) => grants.map(({ account }) => account)));
   if (accounts.size > 0) return [...accounts].join(", ");
   if ((iis ?? site ?? service) || !container?.created) return "nobody";
-  return `nobody; for each account that reads these files, run: configseal key grant ${shellWord(name)} ACCOUNT`;
+  return `nobody; for each account that reads these files, run: ${command("key grant", [name, "ACCOUNT"])}`;
 }
 
 function describeCheck({ findings, testedDecryption, files, error }: SecureResult): string {
