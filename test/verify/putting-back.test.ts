@@ -151,6 +151,13 @@ test("replace is one change, and one to the machine's file is verified with ever
   expect([seenIn(result).blog, result.verification.putBack.length, box.changed()]).toEqual(["200 500 failed", 2, []]);
 });
 
+test("replace puts every site back, and its hint leaves out only the one that failed", async () => {
+  const box = await webServer(sites("one", "two"));
+  box.breaks("two");
+  const { error } = await box.verified(replaceValues, { oldValue: SECRET, newValue: "example-N3w" });
+  expect([box.changed(), error.hint]).toEqual([[], expect.stringMatching(/add --exclude two$/)]);
+});
+
 describe("rotate", () => {
   async function encrypted() {
     const files = {

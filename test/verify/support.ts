@@ -3,7 +3,7 @@ import { encryptFiles } from "../../src/index.js";
 import { SITE } from "../support/samples.js";
 
 export function shortenWaits() {
-  Object.assign(WAITS, { restart: 30, betweenRequests: 5, unavailable: 1000, recovery: 300 });
+  Object.assign(WAITS, { restart: 30, betweenRequests: 5, recovery: 300 });
 }
 
 export const sites = (...names) => Object.fromEntries(names.map((name) => [`${name}/web.config`, SITE]));

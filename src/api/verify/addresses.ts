@@ -1,21 +1,24 @@
 // Where to ask for the root of an application, without leaving this computer.
-import { isIP, isIPv6 } from "node:net";
+import type * as Net from "node:net";
 import { networkInterfaces } from "node:os";
+import { once } from "../../lazy.js";
 import type { ApplicationHost, Site, VirtualDirectory } from "../../site/iis/application-host.js";
 import type { Binding } from "../../site/iis/bindings.js";
 import type { Address } from "./ask.js";
 
+/** Loading it would slow down every start. */
+const net = once(() => require("node:net") as typeof Net);
 const LOOPBACK = "127.0.0.1";
 /** A site may have hundreds of names. */
 const MOST_BINDINGS = 5;
 
 function inUrl(address: string): string {
-  return isIPv6(address) ? `[${address}]` : address;
+  return address.includes(":") ? `[${address}]` : address;
 }
 
 /** With shared configuration, a binding may have the address of another server. */
 function isOfThisComputer(address: string): boolean {
-  if (!isIP(address) || address.includes("%")) return false;
+  if (!net().isIP(address) || address.includes("%")) return false;
   const normal = (one: string): string => new URL(`http://${inUrl(one)}`).hostname;
   if (/^127\.|^\[::1\]$/.test(normal(address))) return true;
   return Object.values(networkInterfaces()).some((all) => all?.some((own) => normal(own.address) === normal(address)));

@@ -1,5 +1,4 @@
 // One GET request. Only the status is kept: a page may show secrets, above all when it shows an error.
-import { isIP } from "node:net";
 
 export interface Address {
   readonly url: URL;
@@ -37,6 +36,7 @@ export function shownUrl({ origin, pathname }: URL): string {
 /** It never rejects. With an agent of its own, it uses no proxy and no earlier connection. */
 export async function ask({ url, local }: Address, limitMs: number, signal: AbortSignal | undefined): Promise<Answer> {
   const { get } = url.protocol === "https:" ? await import("node:https") : await import("node:http");
+  const { isIP } = await import("node:net");
   const headers = { host: url.host, "user-agent": "configseal", "cache-control": "no-cache" };
   const hasName = !isIP(url.hostname.replace(/^\[|\]$/g, ""));
   // Any certificate will do on this computer: nothing secret is sent, and only the status is read.

@@ -22,13 +22,10 @@ export function hasWrites(group: readonly Planned[]): boolean {
   return group.some(({ plan }) => plan.writes.length > 0);
 }
 
-/** Plans of one set are one change. And applications that get one machineKey must not end up with two. */
-function tiesOf({ report, set }: Change): string[] {
+/** Applications that get one machineKey must not end up with two. */
+function newMachineKeysOf({ report }: Change): string[] {
   const { sections = [] } = (report.output ?? {}) as Partial<SectionResults>;
-  return [
-    ...(set === undefined ? [] : [`set ${set}`]),
-    ...sections.flatMap(({ changed, machineKeyFingerprint: key }) => (changed && key ? [`machineKey ${key}`] : [])),
-  ];
+  return sections.flatMap(({ changed, machineKeyFingerprint: key }) => (changed && key ? [`machineKey ${key}`] : []));
 }
 
 export function groupsOf<Output>(changes: readonly Change<Output>[], { served }: Targets): Change<Output>[][] {
@@ -36,7 +33,7 @@ export function groupsOf<Output>(changes: readonly Change<Output>[], { served }:
   const trees = new Map(groupBySite(paths, served).flatMap((tree, id) => tree.map((index) => [changes[index], id])));
   const written = new Set(changes.flatMap(({ plan }) => filesWrittenBy(plan)));
   return connectedSets(changes, (change) => {
-    const { plan, report, effects } = change;
+    const { plan, report, effects, set } = change;
     const sites = [
       ...(served?.get(report.path) ?? []).map(({ site }) => site),
       ...effects.flatMap(({ application }) => application?.site.name ?? []),
@@ -47,9 +44,16 @@ export function groupsOf<Output>(changes: readonly Change<Output>[], { served }:
       dirname(resolve(report.file)),
       ...filesReadBy(plan).filter((file) => written.has(file)),
       ...sites.map((site) => `site ${site}`),
-      ...tiesOf(change),
+      ...newMachineKeysOf(change),
+      ...(set === undefined ? [] : [`set ${set}`]),
     ];
   });
+}
+
+/** The parts that the user can leave out one by one. A set is no obstacle to that, unless it shares a machineKey. */
+export function partsOf(changes: readonly Change[], targets: Targets): Change[][] {
+  const untied = changes.map((one) => (newMachineKeysOf(one).length > 0 ? one : { ...one, set: undefined }));
+  return groupsOf(untied, targets);
 }
 
 /** What `--exclude` needs to leave a group's changes out: the names of its sites, or else its files. */

@@ -68,8 +68,7 @@ export class Summary {
     return failureOf(new ConfigSealError("SITE_FAILED", this.failures.join("; "), { hint }));
   }
 
-  /** `names` are those of the group's sites. */
-  addTrial(trial: Trial, pages: readonly Page[], names: readonly string[]): void {
+  addTrial(trial: Trial, pages: readonly Page[], toExclude: readonly string[]): void {
     const { asked, undone } = trial;
     for (const one of asked) {
       const { page, address, before, after, afterPutBack } = one;
@@ -87,7 +86,7 @@ export class Summary {
     for (const file of undone?.files ?? []) this.putBack.add(file);
     if (!asked.some(({ hasFailed }) => hasFailed)) return;
     this.failures.push(describeFailure(trial));
-    for (const name of names) this.toExclude.add(name);
+    for (const name of toExclude) this.toExclude.add(name);
   }
 
   addNotReached(pages: readonly Page[], names: readonly string[]): void {

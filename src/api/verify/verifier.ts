@@ -8,7 +8,7 @@ import type { FileResult, FilesResult } from "../../results.js";
 import type { NoticeHandler } from "../../types.js";
 import { works } from "./ask.js";
 import { type Change, changeOf } from "./effects.js";
-import { groupsOf, hasWrites, namesOf } from "./groups.js";
+import { groupsOf, hasWrites, namesOf, partsOf } from "./groups.js";
 import { filesWithoutPage, type Page, pagesOf } from "./pages.js";
 import type { VerifySettings } from "./settings.js";
 import { doubtAbout, Summary } from "./summary.js";
@@ -33,7 +33,7 @@ export class Verifier {
   private readonly summary = new Summary();
   private refusal: Failure | undefined;
   private hasFailed = false;
-  private hasSeveralGroups = false;
+  private hasSeveralParts = false;
 
   constructor(
     private readonly settings: VerifySettings,
@@ -64,7 +64,7 @@ export class Verifier {
     this.environment.planned.clear();
     const waiting = this.groupsOf(files);
     const isMany = waiting.filter(hasWrites).length > FEW_SITES;
-    this.hasSeveralGroups ||= waiting.length > 1;
+    this.hasSeveralParts ||= partsOf(waiting.flat(), this.targets).length > 1;
     if (this.settings.isStrict) await this.refuseIfDown(waiting.flat());
     for (let passes = 0; waiting.length > 0 && !this.isStopped;) {
       const next = takeNext(waiting, isMany && passes >= PASSES_BEFORE_OVERLAP ? Math.min(passes, MOST_AT_ONCE) : 1);
@@ -83,7 +83,7 @@ export class Verifier {
   }
 
   addTo<File extends FileResult>(result: FilesResult<File>): FilesResult<File> {
-    const error = this.refusal ?? this.summary.failure(this.hasSeveralGroups && this.targets.isSearch);
+    const error = this.refusal ?? this.summary.failure(this.hasSeveralParts && this.targets.isSearch);
     return { ...result, verification: this.summary.verification, ...(error && { ok: false, error }) };
   }
 
@@ -91,7 +91,7 @@ export class Verifier {
     group: readonly Change<Output>[],
     commit: Commit<Output>,
   ): Promise<{ reports: FileReport<Output>[]; asked: readonly Asked[] }> {
-    const { settings, environment, targets } = this;
+    const { settings, environment } = this;
     const pages = this.pagesOf(group);
     const before = await askBefore(pages, settings);
     if (this.isStopped) {
@@ -106,8 +106,16 @@ export class Verifier {
     const onFailure = (): void => void (this.hasFailed = true);
     const trial = await verifyCommits(outcomes, before, settings, environment.storedKeys.store, onFailure);
     if (!trial.undone) for (const one of trial.asked) this.warn(one.page.name, doubtAbout(one));
-    this.summary.addTrial(trial, pages, namesOf(group, targets));
+    this.summary.addTrial(trial, pages, trial.undone ? this.culpritsIn(group, trial.asked) : []);
     return trial;
+  }
+
+  /** What to give `--exclude`, to leave out the changes whose pages have failed. */
+  private culpritsIn(group: readonly Change[], asked: readonly Asked[]): string[] {
+    const failed = new Set(asked.flatMap(({ page, hasFailed }) => (hasFailed ? [page.id] : [])));
+    return partsOf(group, this.targets)
+      .filter((part) => this.pagesOf(part).some(({ id }) => failed.has(id)))
+      .flatMap((part) => namesOf(part, this.targets));
   }
 
   /** `--strict` has to fail before the first write, so it asks every page first. */
@@ -125,7 +133,7 @@ export class Verifier {
   }
 
   private warn(name: string, doubt: string | undefined): void {
-    if (doubt !== undefined) this.notify(`the change to ${name} is not verified: ${doubt}`);
+    if (doubt !== undefined) this.notify(`${name}: the change is not verified: ${doubt}`);
   }
 
   private skip(group: readonly Change[]): void {

@@ -94,7 +94,7 @@ async function keepAsking(
   for (let badSince: number | undefined; ; await pause(WAITS.betweenRequests, signal)) {
     const askedAt = performance.now();
     badSince ??= askedAt;
-    const answer = await ask(address, Math.max(badSince + limitMs - askedAt, WAITS.betweenRequests), signal);
+    const answer = await ask(address, limitMs, signal);
     if (signal?.aborted) return { last, isFinal: false };
     last = answer;
     if (works(answer)) {
