@@ -7,13 +7,37 @@ import { wineCommand } from "../../scripts/wine.mjs";
 import { shellQuote } from "../../src/errors.js";
 import { application, applicationHost, site } from "../support/iis.js";
 import { configuration, CONNECTIONS, providers, RSA_TYPE, SECRET } from "../support/samples.js";
-import { ROOT, sandbox, scratchFolder } from "../support/sandbox.js";
+import { PUBLIC_KEY, ROOT, sandbox, scratchFolder } from "../support/sandbox.js";
+import { bindings, listenElsewhere, seenIn } from "../support/web-server.js";
 import { release } from "./support/package.js";
 import { useWindowsPeer } from "./support/windows-dotnet.js";
-import { useWine } from "./support/wine.js";
+import { useWine, windowsPath } from "./support/wine.js";
 
 const wine = useWine({ zipOnly: true });
 const peer = useWindowsPeer(wine);
+
+test("--verify keeps the change of a site that answers, and puts back one that fails", async () => {
+  const plain = configuration(CONNECTIONS);
+  const box = sandbox({ "Blog/web.config": plain, "Shop/web.config": plain });
+  const ports = {
+    Blog: await listenElsewhere(box),
+    Shop: await listenElsewhere(box, box.path("Shop/web.config"), "EncryptedData"),
+  };
+  const sites = Object.entries(ports).map(([name, port]) =>
+    site(name, application("/", { "/": windowsPath(box.path(name)) }), bindings(`http/*:${port}:${name}.test`)),
+  );
+  const env = { CONFIGSEAL_APPHOST: windowsPath(box.write("applicationHost.config", applicationHost(sites))) };
+  wine.ok(box, ["key", "create", "Verified"]);
+  const words = ["encrypt", "--iis", "--container", "Verified", "--grant", "--verify", "--json"];
+  const { code, out } = wine.run(box, words, env);
+  expect([code, seenIn(JSON.parse(out))]).toEqual([1, { Blog: "200 200 verified", Shop: "200 500 failed" }]);
+  expect(box.read("Blog/web.config")).not.toContain(SECRET);
+  expect([box.read("Shop/web.config"), box.names("Shop")]).toEqual([plain, ["web.config"]]);
+
+  // What iis.ps1 does to break a real site has to be written, and not refused.
+  const lacking = ["rotate", "--site", "Blog", "--to-key", windowsPath(PUBLIC_KEY), "--json"];
+  expect(JSON.parse(wine.ok(box, lacking, env)).changed).toBe(true);
+});
 
 describe("RSACryptoServiceProvider", () => {
   const CSP = "Microsoft Enhanced Cryptographic Provider v1.0";

@@ -1,9 +1,11 @@
 // A stand-in for IIS, on the loopback address. What a site answers may depend on its files, as they are at that moment.
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { farm } from "./farm.js";
 import { application, applicationHost, site } from "./iis.js";
 import { SECRET } from "./samples.js";
+import { until } from "./sandbox.js";
 
 export function bindings(...all) {
   const elements = all
@@ -29,6 +31,13 @@ export async function listen(answer, create = createServer, address = "127.0.0.1
     server.closeAllConnections();
   });
   return { port: server.address().port, requests };
+}
+
+/** The same in a process of its own, for a test that waits for its commands synchronously. Returns the port. */
+export async function listenElsewhere(box, ...failsWhile) {
+  const { seen } = box.spawn(process.execPath, [join(__dirname, "site-process.cjs"), ...failsWhile]);
+  await until(() => seen.out.includes("\n"));
+  return parseInt(seen.out);
 }
 
 /**

@@ -14,6 +14,7 @@ function New-Site {
 <%@ Page Language="C#" %>
 <%= IntPtr.Size * 8 %> bits: <%= System.Security.Principal.WindowsIdentity.GetCurrent().Name %> reads <%= System.Configuration.ConfigurationManager.ConnectionStrings["Main"].ConnectionString %>
 '@
+    Copy-Item "$site\show.aspx" "$site\default.aspx"
     Invoke-OnWindows 'adding the site' {
         $is32Bit = "$($bits -eq 32)".ToLowerInvariant()
         Invoke-Checked $appcmd @('add', 'apppool', "/name:$name", '/managedRuntimeVersion:v4.0', "/enable32BitAppOnWin64:$is32Bit") | Out-Null
@@ -56,6 +57,21 @@ function Test-Grant {
     Assert-Page $refused 'the pool cannot open the section without a grant'
     ours -pa ConfigsealFirst $account | Out-Null
     Assert-Reader $account 'the pool reads the protected section'
+}
+
+# Nothing recycles the pool here, so configseal meets ASP.NET's own restart.
+function Test-Verification {
+    $passed = ours rotate '--site' $name '--cipher' aes256 '--verify' '--json' | ConvertFrom-Json
+    Assert ($passed.verification.applications[0].outcome -eq 'verified') '--verify finds that the site still answers'
+
+    $before = Read-Text "$site\web.config"
+    $lacking = "$repository\keys\sample-public.xml"
+    $failed = try { ours rotate '--site' $name '--to-key' $lacking '--verify' '--json' } catch { "$_" }
+    Assert ($failed -match '"after": 500' -and $failed -match '"recovered": true') 'with a key that it lacks, the site fails and recovers'
+    $failed = try { ours unset $site connectionStrings Main '--verify-url' "http://127.0.0.1:$port/show.aspx" '--json' } catch { "$_" }
+    Assert ($failed -match '"after": 500' -and $failed -match '"recovered": true') 'so does a page that loses its connection string'
+    Assert ((Read-Text "$site\web.config") -ceq $before) 'the file is as it was'
+    Assert ((Get-Page) -match '^200 ') 'and the site answers'
 }
 
 # Only the 64-bit machine.config declares a provider for ConfigsealSecond, and a 32-bit pool does not read that file.
@@ -111,6 +127,7 @@ try {
         try {
             New-Site
             Test-Grant
+            Invoke-OnWindows 'asking the site after a change' { Test-Verification }
             Test-Rotation
             if ($bits -eq 32) { Test-Identity }
         }

@@ -4,6 +4,8 @@ using System.Collections;
 using System.Collections.Specialized;
 using System.Configuration;
 using System.IO;
+using System.Net;
+using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.Xml;
 using System.Text;
@@ -29,6 +31,14 @@ public class AnySection : ConfigurationSection
     }
 }
 
+public class StatusRequest : SimpleWorkerRequest
+{
+    public int Status = 200;
+
+    public StatusRequest(string page) : base(page, "", TextWriter.Null) { }
+    public override void SendStatus(int code, string description) { Status = code; }
+}
+
 public class Peer : MarshalByRefObject
 {
     static int Main(string[] args)
@@ -38,6 +48,7 @@ public class Peer : MarshalByRefObject
 
         if (args[1] == "encrypt") Console.Write(Encrypt(keyXml, args[2], args[3], args[4] == "oaep"));
         if (args[1] == "page") Console.Write(((Peer)ApplicationHost.CreateApplicationHost(typeof(Peer), "/", args[2])).Request("page.aspx"));
+        if (args[1] == "serve") Serve(args[2]);
         if (args[1] != "read") return 0;
         for (int i = 2; i < args.Length; i++)
         {
@@ -85,6 +96,45 @@ public class Peer : MarshalByRefObject
         var output = new StringWriter();
         HttpRuntime.ProcessRequest(new SimpleWorkerRequest(page, "", output));
         return output.ToString();
+    }
+
+    public int StatusOf(string page)
+    {
+        var request = new StatusRequest(page);
+        HttpRuntime.ProcessRequest(request);
+        return request.Status;
+    }
+
+    public override object InitializeLifetimeService() { return null; }
+
+    // A web server on the loopback address, which prints its port. ASP.NET itself ends the application when web.config changes.
+    static void Serve(string folder)
+    {
+        var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        Console.WriteLine(((IPEndPoint)listener.LocalEndpoint).Port);
+        Peer application = null;
+        while (true)
+        {
+            using (TcpClient client = listener.AcceptTcpClient())
+            {
+                var reader = new StreamReader(client.GetStream());
+                while (!string.IsNullOrEmpty(reader.ReadLine())) { }
+                int status;
+                try
+                {
+                    application = application ?? (Peer)ApplicationHost.CreateApplicationHost(typeof(Peer), "/", folder);
+                    status = application.StatusOf("page.aspx");
+                }
+                catch (Exception)
+                {
+                    // It has ended, or it cannot start.
+                    status = application == null ? 500 : 503;
+                    application = null;
+                }
+                client.Client.Send(Encoding.ASCII.GetBytes("HTTP/1.0 " + status + " Done\r\n\r\n"));
+            }
+        }
     }
 
     static void Print(string name, string value)

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
-import { PRIVATE_KEY, scratchFolder } from "../../support/sandbox.js";
+import { PRIVATE_KEY, scratchFolder, until } from "../../support/sandbox.js";
 
 // Mono lacks the names of AES. They go in machine.config, since ASP.NET reads appSettings before any code runs.
 const AES_CLASS =
@@ -35,6 +35,14 @@ export function useMono() {
     });
   }
 
+  /** Serves page.aspx of a site until the test ends, and returns the port. */
+  async function serve(box, site, key = PRIVATE_KEY) {
+    const copy = box.write(`${site}/bin/peer.exe`, readFileSync(program));
+    const { seen } = box.spawn("mono", [copy, key, "serve", box.path(site)], { env: { MONO_CFG_DIR: folder } });
+    await until(() => seen.out.includes("\n"));
+    return parseInt(seen.out);
+  }
+
   /** What ConfigurationManager reads from a site's web.config, as { "section/name": value }. */
   function read(box, site, sections, key = PRIVATE_KEY) {
     // Mono finds a file's own providers only in the program's own configuration.
@@ -47,5 +55,5 @@ export function useMono() {
         .map(([name, value]) => [decodeURIComponent(name), Buffer.from(value, "base64").toString()]),
     );
   }
-  return { run, read };
+  return { run, read, serve };
 }
