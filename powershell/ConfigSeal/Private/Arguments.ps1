@@ -7,6 +7,7 @@ $script:Flags = @{
     Recurse = 'recursive'; Section = 'section'; Service = 'service'; Services = 'services'
     SignWith = 'sign-with'; Site = 'site'; Size = 'size'; To = 'to'; User = 'user'; Validation = 'validation'
     Login = 'login'; Tokens = 'tokens'
+    Exclude = 'exclude'; Strict = 'strict'; Verify = 'verify'; VerifyTimeout = 'verify-timeout'; VerifyUrl = 'verify-url'
 }
 $script:PathFlags = @{ Backup = 'backup'; DisclosedKeys = 'disclosed-keys'; From = 'from'; KeyFile = 'key'; OutFile = 'output'; ToKeyFile = 'to-key'; Trust = 'trust' }
 $script:PathListFlags = @{ IfUnused = 'if-unused'; SealTo = 'seal-to' }

@@ -38,6 +38,15 @@ function Add-FindingProblem([hashtable] $Run) {
     }
 }
 
+# What -Verify saw. A failure, and each doubt about a site, are in the run already.
+function Add-Verification($Cmdlet, [hashtable] $Run) {
+    foreach ($one in $Run.Data.Verification.Applications) {
+        $Cmdlet.WriteVerbose("$($one.Name): $($one.Outcome) (before: $($one.Before), after: $($one.After)) $($one.Note)".TrimEnd())
+    }
+    $left = $Run.Data.Verification.NotReached
+    if ($left) { $Run.Warnings.Add("not reached, and left as they were: $($left -join ', ')") }
+}
+
 # One run that changes configuration files. -WhatIf is a dry run, so it reports the real changes and the real errors.
 function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string] $Action, [string[]] $Operands = @(), $Stdin, [scriptblock] $Output) {
     $target = if ($Files) { $Files -join ', ' } else { Format-Reader $Cmdlet }
@@ -72,6 +81,7 @@ function Invoke-Change($Cmdlet, [string[]] $Command, [string[]] $Files, [string]
     }
     if ($Output -and -not $isDryRun) { & $Output $run.Data }
     foreach ($undo in $run.Data.Undo) { $Cmdlet.WriteVerbose("To undo: $undo") }
+    Add-Verification $Cmdlet $run
     Add-FindingProblem $run
     foreach ($path in $run.Data.StillNeedOldKey) { $run.Warnings.Add("$path was not rotated, and may still need the old key") }
     Write-RunProblem $Cmdlet $run

@@ -25,7 +25,9 @@ function Get-ConfigSealSection {
         [ValidateNotNullOrEmpty()] [string[]] $Service,
         # The configuration files of all services outside Windows' own folder.
         [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
-        [switch] $Services
+        [switch] $Services,
+        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        [ValidateNotNullOrEmpty()] [string[]] $Exclude
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }

@@ -34,7 +34,9 @@ function Invoke-ConfigSealAudit {
         # Decrypt with the private key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
         # The passphrase of a PFX or an encrypted PEM file.
-        [ValidateNotNull()] [securestring] $Passphrase
+        [ValidateNotNull()] [securestring] $Passphrase,
+        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        [ValidateNotNullOrEmpty()] [string[]] $Exclude
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }

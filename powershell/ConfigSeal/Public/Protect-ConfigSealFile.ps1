@@ -34,7 +34,17 @@ function Protect-ConfigSealFile {
         # 3des, or aes256, which is the default.
         [ValidateSet('3des', 'aes256')] [string] $Cipher,
         # Encrypt with the key in this file. A public key is enough. Default: CONFIGSEAL_KEY, or else the key container.
-        [object] $KeyFile
+        [object] $KeyFile,
+        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        [ValidateNotNullOrEmpty()] [string[]] $Exclude,
+        # If there would be any warning, fail and change nothing.
+        [switch] $Strict,
+        # Request each application before and after its change, and undo the change if it fails.
+        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Verify,
+        # Request these pages before and after the change, and undo the change if one fails.
+        [ValidateNotNullOrEmpty()] [string[]] $VerifyUrl,
+        # How many seconds to wait for an answer. Default: 120.
+        [ValidateRange(1, 86400)] [int] $VerifyTimeout
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }

@@ -39,7 +39,19 @@ function Set-ConfigSealMachineKey {
         # Decrypt and encrypt the section with the RSA key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
         # The passphrase of a PFX or an encrypted PEM file.
-        [ValidateNotNull()] [securestring] $Passphrase
+        [ValidateNotNull()] [securestring] $Passphrase,
+        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        [ValidateNotNullOrEmpty()] [string[]] $Exclude,
+        # First give every account that will decrypt access to the key. Default: only warn of those that lack it.
+        [Parameter(ParameterSetName = 'Site')] [switch] $Grant,
+        # If there would be any warning, fail and change nothing.
+        [switch] $Strict,
+        # Request each application before and after its change, and undo the change if it fails.
+        [Parameter(ParameterSetName = 'Site')] [switch] $Verify,
+        # Request these pages before and after the change, and undo the change if one fails.
+        [ValidateNotNullOrEmpty()] [string[]] $VerifyUrl,
+        # How many seconds to wait for an answer. Default: 120.
+        [ValidateRange(1, 86400)] [int] $VerifyTimeout
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }
     process { if ($null -ne $Path) { $paths.AddRange($Path) } }
