@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { changeSince, commitOne } from "../../commit/commit.js";
+import { changeSince } from "../../commit/commit.js";
 import type { Config } from "../../edit/config.js";
 import { DecryptedView } from "../../edit/encryption/decrypted-view.js";
 import { planOf } from "../../edit/make-plan.js";
@@ -13,9 +13,13 @@ import { readFile } from "../../files/read.js";
 import { onFile } from "../../files/system.js";
 import { CONFIG_LIMIT } from "../../limits.js";
 import { Environment } from "../../load/environment.js";
-import type { ChangedFile, NoticeHandler, OpenOptions, SectionResult } from "../../types.js";
+import type { ChangedFile, FilesResult, NoticeHandler, OpenOptions, SectionResult } from "../../types.js";
 import { decodeXml } from "../../xml/encoding.js";
+import { sectionsIn } from "../batch-result.js";
+import type { Batch } from "../batch.js";
 import { gatherNotices } from "../option-checks.js";
+import type { WriteOptions } from "../options.js";
+import { withBatch } from "../with-batch.js";
 
 export class Draft {
   /** Of the copy, in a private folder. */
@@ -67,15 +71,18 @@ export class Draft {
     this.#config.workspace.warnings.forEach(this.#notify);
   }
 
-  async save(): Promise<ChangedFile> {
-    const { file, environment } = this.#config;
-    const { written, error } = await commitOne(
-      { plan: planOf(this.#config) },
-      { keyStore: environment.storedKeys.store },
-    );
-    if (error instanceof Error) throw error;
-    const changed = written.length > 0;
-    return { file: file.name ?? "", path: this.#given, changed, warnings: this.#warnings, sections: this.#sections };
+  /** It rejects if the file cannot be written. A site's failure is in the result. */
+  async save(options: WriteOptions<ChangedFile>): Promise<FilesResult<ChangedFile>> {
+    const plan = planOf(this.#config);
+    const about = { file: this.#config.file.name ?? "", path: this.#given, warnings: [] };
+    const report = { ...about, changed: plan.writes.length > 0, output: { sections: this.#sections } };
+    const result = await withBatch(this.#given, options, {}, async (batch: Batch<ChangedFile>) => {
+      await batch.runTogether(() => Promise.resolve({ files: [{ plan, report }], warnings: [] }), sectionsIn);
+      return batch.result();
+    });
+    const error = result.error ? undefined : result.files[0]?.error;
+    if (error) throw new ConfigSealError(error.code === "INTERNAL" ? "FILE_IO" : error.code, error.reason, error);
+    return { ...result, files: result.files.map((file) => ({ ...file, warnings: this.#warnings })) };
   }
 
   remove(): void {

@@ -2,12 +2,13 @@ import type { ChildProcess } from "node:child_process";
 import type { Command } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
 import { Draft } from "../../api/sections/edit.js";
+import { verifySettingsOf } from "../../api/verify/settings.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
-import type { ChangedFile, FilesResult } from "../../types.js";
 import { exitBySignal, runEditor, STOP_SIGNALS } from "../child-process.js";
-import { addCommand, option, PATH_TO_CHANGE, type SharedOptions } from "../options.js";
+import { addCommand, batchOptionsOf, option, PATH_TO_CHANGE, type SharedOptions, verifyFlags } from "../options.js";
 import { describeSection } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
+import { reportFiles, type Shared } from "../output/report.js";
 import { isTerminal, writeStderr } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
 
@@ -38,46 +39,44 @@ async function editUntilValid(printer: Printer, draft: Draft, edit: () => Promis
 
 async function edit(printer: Printer, path: string, options: SharedOptions): Promise<void> {
   refuseStandardInput(path);
+  verifySettingsOf(batchOptionsOf(options), false); // A mistake is reported before the editor opens.
   const key = await suppliedKeyOf(options);
-  const open: { draft?: Draft; editor?: ChildProcess } = {};
+  const open: { draft?: Draft; editor?: ChildProcess; isSaving?: boolean } = {};
   // Set up before the decrypted file is written, so that no signal leaves that file behind.
   for (const signal of STOP_SIGNALS) {
     process.once(signal, () => {
+      // These two let the save end by itself, which may have to put the file back.
+      if (open.isSaving && ["SIGINT", "SIGTERM"].includes(signal)) return;
       open.editor?.kill("SIGTERM");
       open.draft?.remove();
       exitBySignal(signal);
     });
   }
   const draft = (open.draft = new Draft(path, { key, onNotice: printer.warn }));
-  let file: ChangedFile;
-  let didNotWait: boolean;
+  const kept = `your edits are kept, decrypted, in ${draft.path}; delete its folder when you no longer need them`;
   const started = performance.now();
   try {
     await editUntilValid(printer, draft, () => runEditor(draft.path, (editor) => (open.editor = editor)));
-    didNotWait = !draft.hasEdits && performance.now() - started < AT_ONCE_MS;
-    file = await draft.save();
+    const didNotWait = !draft.hasEdits && performance.now() - started < AT_ONCE_MS;
+    open.isSaving = true;
+    await reportFiles(printer, options, async (shared: Shared) => {
+      const result = await draft.save({ ...shared, onResult: undefined });
+      if (result.ok) draft.remove();
+      else if (printer.printsJsonResult) printer.warn(kept);
+      else printer.notice(kept);
+      if (didNotWait) printer.warn(DID_NOT_WAIT);
+      for (const { file, sections, changed } of result.ok ? result.files : []) {
+        for (const section of sections) printer.status(describeSection(section));
+        printer.status(`${file}: ${changed ? "saved" : "no changes"}`);
+      }
+      return result;
+    });
   } catch (error) {
-    const kept = `your edits are kept, decrypted, in ${draft.path}; delete its folder when you no longer need them`;
     if (!draft.hasEdits) draft.remove();
     else if (printer.printsJsonResult) return printer.fail(failureOf(error), [kept]);
     else printer.notice(kept);
     throw error;
   }
-  draft.remove();
-  if (didNotWait) printer.warn(DID_NOT_WAIT);
-  const result: FilesResult<ChangedFile> = {
-    ok: true,
-    changed: file.changed,
-    files: [file],
-    warnings: [],
-    stopped: false,
-    remaining: 0,
-  };
-  printer.result(
-    result,
-    ...file.sections.map((section) => describeSection(section)),
-    `${file.file}: ${file.changed ? "saved" : "no changes"}`,
-  );
 }
 
 export function defineEdit(program: Command, printer: Printer): void {
@@ -86,7 +85,7 @@ export function defineEdit(program: Command, printer: Printer): void {
     summary: "Edit a decrypted copy of a file, and encrypt the changes",
     details: "The editor is the one in VISUAL or EDITOR (default: notepad on Windows, vi elsewhere).",
     example: "edit site",
-    options: [option.key("decrypt and encrypt with the private key in this file")],
+    options: [option.key("decrypt and encrypt with the private key in this file"), option.strict(), ...verifyFlags()],
     changes: true,
   })
     .argument(...PATH_TO_CHANGE)
