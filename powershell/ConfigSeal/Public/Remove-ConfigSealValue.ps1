@@ -33,7 +33,13 @@ function Remove-ConfigSealValue {
         # Decrypt and encrypt with the private key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
         # The passphrase of a PFX or an encrypted PEM file.
-        [ValidateNotNull()] [securestring] $Passphrase
+        [ValidateNotNull()] [securestring] $Passphrase,
+        # If there would be any warning, fail and change nothing.
+        [switch] $Strict,
+        # Request these pages before and after the change, and undo the change if one fails.
+        [ValidateNotNullOrEmpty()] [string[]] $VerifyUrl,
+        # How many seconds to wait for an answer. Default: 120.
+        [ValidateRange(1, 86400)] [int] $VerifyTimeout
     )
     process {
         foreach ($target in Get-ValueTarget $PSCmdlet) {

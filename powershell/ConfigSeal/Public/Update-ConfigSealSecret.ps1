@@ -38,7 +38,17 @@ function Update-ConfigSealSecret {
         # Decrypt and encrypt with the private key in this file. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
         # The passphrase of a PFX or an encrypted PEM file.
-        [ValidateNotNull()] [securestring] $Passphrase
+        [ValidateNotNull()] [securestring] $Passphrase,
+        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        [ValidateNotNullOrEmpty()] [string[]] $Exclude,
+        # If there would be any warning, fail and change nothing.
+        [switch] $Strict,
+        # Request each application before and after its change, and undo the change if it fails.
+        [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Verify,
+        # Request these pages before and after the change, and undo the change if one fails.
+        [ValidateNotNullOrEmpty()] [string[]] $VerifyUrl,
+        # How many seconds to wait for an answer. Default: 120.
+        [ValidateRange(1, 86400)] [int] $VerifyTimeout
     )
     begin {
         if ($null -eq $NewValue -and -not (Test-WhatIf $PSCmdlet)) {
