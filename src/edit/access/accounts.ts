@@ -4,7 +4,7 @@ import { findIgnoringCase, foldCase, splitPath, startsWithParts } from "../../fi
 import type { PoolIdentity } from "../../keys/stores/pool-access.js";
 import type { Environment } from "../../load/environment.js";
 import { IDENTITY } from "../../load/rules/host.js";
-import { attributeOf, loadSection } from "../../load/section.js";
+import { loadSection } from "../../load/section.js";
 import { staysInItsApplication, type View } from "../../load/view.js";
 import { allViewpoints, type Viewpoint } from "../../load/viewpoints.js";
 import type { AccountUse } from "../../results.js";
@@ -18,7 +18,7 @@ import type { Service } from "../../site/services.js";
 import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
 import { Workspace } from "../workspace.js";
-import { visitorsAt } from "./visitors.js";
+import { impersonatedUserIn, visitorsAt } from "./visitors.js";
 
 function impersonated(account: string, pool: string): PoolIdentity {
   return { pool, account, type: "SpecificUser", isImpersonated: true, joinsIisUsers: false, logsOnAsService: false };
@@ -65,9 +65,9 @@ function impersonationsIn(view: View, pool: string): Impersonation[] {
   if (unread?.error) {
     return [{ source: "identity", identity: withContext(unread.error, { doing: `cannot read ${IDENTITY}` }) }];
   }
-  if (attributeOf(identity, "impersonate")?.toLowerCase() !== "true") return [];
-  const userName = attributeOf(identity, "userName");
-  if (!userName) return visitorsIn(view, pool);
+  const userName = impersonatedUserIn(identity);
+  if (userName === undefined) return [];
+  if (userName === "") return visitorsIn(view, pool);
   if (!/^registry:/i.test(userName)) return [{ source: "identity", identity: impersonated(userName, pool) }];
   const hint = "grant that account by its name";
   const error = new ConfigSealError("ACCOUNT_NOT_FOUND", `${IDENTITY} keeps its user name in the registry`, { hint });

@@ -3,6 +3,7 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import { splitPath } from "../../files/paths.js";
 import { WEB_SERVER } from "../../load/rules/host.js";
 import { followConfigSource } from "../../load/section-content.js";
+import type { LoadedSection } from "../../load/section.js";
 import { inputsAt, type View } from "../../load/view.js";
 import type { XmlElement } from "../../xml/element.js";
 
@@ -21,6 +22,18 @@ export interface Visitors {
   readonly anonymous: string | undefined;
   /** Whether there may be others, whose accounts cannot be known. */
   readonly maySignIn: boolean;
+}
+
+/** What a loaded `<identity>` says. Undefined without impersonation, and an empty name for the visitors. */
+export function impersonatedUserIn({ parts }: LoadedSection): string | undefined {
+  let [isOn, userName] = [false, ""];
+  for (const { element } of parts) {
+    // ASP.NET takes no user name from a parent that impersonates (IdentitySection.Reset).
+    userName = element.attribute("userName") ?? (isOn ? "" : userName);
+    const written = element.attribute("impersonate");
+    if (written !== undefined) isOn = written.toLowerCase() === "true";
+  }
+  return isOn ? userName : undefined;
 }
 
 /** The elements of one kind of authentication that apply in a view. The nearest is last. */
