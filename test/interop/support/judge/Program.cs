@@ -42,8 +42,9 @@ static string Transform(Request request)
 
 /// <param name="Root">The site's folder, or the file of a program or of a transform's base.</param>
 /// <param name="Keys">RSAKeyValue XML by container.</param>
+/// <param name="RejectsAes">As CLR 2 does under the FIPS policy.</param>
 /// <param name="Directories">The folders of a site's virtual directories, by path. Without them, all is below Root.</param>
-record Request(string Machine, string Root, Dictionary<string, string> Directories, string[] Applications, string[] Paths, string[] Sections, Dictionary<string, string> Keys, string User, string Transform);
+record Request(string Machine, string Root, Dictionary<string, string> Directories, string[] Applications, string[] Paths, string[] Sections, Dictionary<string, string> Keys, bool RejectsAes, string User, string Transform);
 
 record Verdict(Dictionary<string, string> Values, string Error, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Fault Fault);
 

@@ -97,5 +97,7 @@ class WebHost : DelegatingConfigHost
         typeof(ConfigurationSection).Assembly.GetType(typeName.Split(',')[0].Trim()) ?? Type.GetType(typeName.Split(',')[0].Trim()) ?? typeof(AnySection);
 
     public override string DecryptSection(string encryptedXml, ProtectedConfigurationProvider provider, ProtectedConfigurationSection list) =>
-        RsaProvider.Decrypt(encryptedXml, list.Providers[provider.Name].Parameters, request.Keys);
+        request.RejectsAes && encryptedXml.Contains("xmlenc#aes")
+            ? throw new InvalidOperationException("This implementation of AES is not FIPS validated.")
+            : RsaProvider.Decrypt(encryptedXml, list.Providers[provider.Name].Parameters, request.Keys);
 }
