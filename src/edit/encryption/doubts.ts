@@ -7,7 +7,7 @@ import type { Level } from "../../load/level.js";
 import { IDENTITY, WEB_SERVER } from "../../load/rules/host.js";
 import { isIgnored, lastPart } from "../../load/schema.js";
 import { followConfigSource } from "../../load/section-content.js";
-import { attributeOf, loadSection } from "../../load/section.js";
+import { loadSection } from "../../load/section.js";
 import type { View } from "../../load/view.js";
 import { allViewpoints } from "../../load/viewpoints.js";
 import { findDescendants, positionsBelow } from "../../site/child-configs.js";
@@ -15,6 +15,7 @@ import { isProgramConfig } from "../../site/file-names.js";
 import { foldersAbove } from "../../site/folders.js";
 import type { XmlElement } from "../../xml/element.js";
 import { unknownReadersOf } from "../access/unknown-readers.js";
+import { impersonatedUserIn } from "../access/visitors.js";
 import type { Config } from "../config.js";
 import type { ConfigSection } from "../section.js";
 
@@ -82,8 +83,7 @@ function outsideHandlerOf(section: ConfigSection, plain: XmlElement): string | u
 }
 
 function impersonatesIn(view: View): boolean {
-  const identity = loadSection(view, IDENTITY, { decrypts: false });
-  return attributeOf(identity, "impersonate")?.toLowerCase() === "true" && !attributeOf(identity, "userName");
+  return impersonatedUserIn(loadSection(view, IDENTITY, { decrypts: false })) === "";
 }
 
 /** Each file is searched once, so that encrypting thousands of its sections takes linear time. */
