@@ -2,7 +2,7 @@ import { chmodSync, cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { blocksOf, docsSandbox } from "../support/docs.js";
-import { application, applicationHost, pool, site } from "../support/iis.js";
+import { applicationHost, pool, simpleSite } from "../support/iis.js";
 import { BIN, PRIVATE_KEY, ROOT } from "../support/sandbox.js";
 import { useMono } from "./support/mono.js";
 import { copySource } from "./support/package.js";
@@ -14,18 +14,24 @@ const { pwsh } = usePowerShell();
 const GIT =
   "git init -q; git config user.name test; git config user.email test@example.com; echo node_modules >.gitignore";
 const SERVERS = ["web1", "web2", "web3"];
+const FILES = ["apps/shop/web.config", "apps/blog/web.config", "apps/billing/Billing.exe.config"];
 
-/** A folder for each server of support/local-farm.ps1, with the module installed and an empty site in IIS. */
+/** A folder for each server of support/local-farm.ps1, with the module installed, two empty sites and a service. */
 function farm() {
   const box = docsSandbox();
   chmodSync(box.dir, 0o755);
   for (const computer of [".", ...SERVERS])
     cpSync(join(ROOT, "powershell"), box.path(`${computer}/configseal/powershell`), { recursive: true });
+  for (const file of FILES) box.write(file, box.read("site/web.config").replace(/<system.web>[^]*<.system.web>/, ""));
   for (const server of SERVERS) {
-    box.write(`${server}/inetpub/shop/web.config`, "<configuration />");
-    const root = application("/", { "/": box.path(`${server}/inetpub/shop`) }, 'applicationPool="Shop"');
+    for (const file of FILES) box.write(`${server}/${file}`, "<configuration />");
+    const sites = ["Shop", "Blog"].map((name) =>
+      simpleSite(name, box.path(`${server}/apps/${name.toLowerCase()}`), "Shop"),
+    );
+    const service = { ImagePath: box.path(`${server}/apps/billing/Billing.exe`), ObjectName: "daemon" };
+    box.write(`${server}/registry.json`, JSON.stringify({ "SYSTEM\\CurrentControlSet\\Services\\Billing": service }));
     const pools = [pool("Shop", 'identityType="SpecificUser" userName="nobody"')];
-    box.write(`${server}/applicationHost.config`, applicationHost([site("Shop", root)], pools));
+    box.write(`${server}/applicationHost.config`, applicationHost(sites, pools));
   }
   return box;
 }
@@ -38,7 +44,7 @@ test("the farm guide runs from no key through a rotation, and Mono reads the res
   const script = [
     `. "${join(__dirname, "support/local-farm.ps1")}"`,
     ...[step("connect"), exchange, name, step("deliver"), encrypt, "Publish-Site", step("check")],
-    "$key = 'Next'; Invoke-ConfigSealRotation site -To (New-ConfigSealKey Other).Name; Publish-Site",
+    "$key = 'Next'; Invoke-ConfigSealRotation apps -Recurse -To (New-ConfigSealKey Other).Name; Publish-Site",
     `try { ${step("check")} } catch { "Stopped: $_" }`,
     ...[step("deliver"), rotation("rotate"), "Publish-Site", step("check"), rotation("delete")],
   ];
@@ -53,12 +59,15 @@ test("the farm guide runs from no key through a rotation, and Mono reads the res
   for (const server of SERVERS) {
     const there = { env: { CONFIGSEAL_KEYSTORE: `${server}/store` } };
     expect(JSON.parse(box.ok(["key", "list", "--json"], there)).map(({ name }) => name)).toEqual(["Host", "Next"]);
-    expect(box.ok(["key", "show", "Next"], there)).toContain("nobody (read)");
+    expect(box.ok(["key", "show", "Next"], there)).toMatch(/daemon \(read\)\n.*nobody \(read\)/);
+    expect(box.ok(["get", `${server}/${FILES[2]}`, "appSettings", "Theme"], there)).toBe("dark\n");
     expect(
-      mono.read(box, `${server}/inetpub/shop`, ["connectionStrings", "system.web/machineKey"], "next.xml"),
+      mono.read(box, `${server}/apps/shop`, ["connectionStrings", "system.web/machineKey"], "next.xml"),
     ).toMatchObject({
       "connectionStrings/Main": "Server=db;User Id=shop;Password=example-Zq8",
-      "system.web/machineKey/validationKey": box.ok(["get", "site", "system.web/machineKey", "validationKey"]).trim(),
+      "system.web/machineKey/validationKey": box
+        .ok(["get", "apps/shop", "system.web/machineKey", "validationKey"])
+        .trim(),
     });
   }
 });

@@ -12,7 +12,7 @@ function New-PSSession {
             $env:ProgramFiles = $folder
             $env:CONFIGSEAL_KEYSTORE = "$folder/store"
             $env:CONFIGSEAL_APPHOST = "$folder/applicationHost.config"
-            $null = New-PSDrive C FileSystem $folder -Scope Global
+            $env:CONFIGSEAL_TEST_REGISTRY = "$folder/registry.json"
         }
         $session | Add-Member ComputerName $name -Force -PassThru
     }
@@ -21,5 +21,5 @@ function New-PSSession {
 function Read-Host { ConvertTo-SecureString example -AsPlainText -Force }
 
 function Publish-Site {
-    foreach ($server in $servers) { Copy-Item site/web.config "$($server.ComputerName)/inetpub/shop" }
+    foreach ($server in $servers) { Copy-Item apps $server.ComputerName -Recurse -Force }
 }
