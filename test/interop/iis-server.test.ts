@@ -393,3 +393,86 @@ test("only the Connect as account of an application's root fails the check", () 
   expect([code, out.match(/container "K"/g).length, out.match(/key import/g).length]).toEqual([3, 1, 1]);
   expect(out).toContain("[cannot-decrypt] [missing-container]");
 });
+
+const grantsIn = ({ files }) =>
+  files.flatMap(({ grants }) => grants.map((one) => `${one.service ?? one.site} ${one.account}`));
+const errorsOf = (box, line) => JSON.parse(box.cs(`${line} --json`).out).filter(({ severity }) => severity === "error");
+
+test("services that sc creates are found, granted, checked, and told to restart", () => {
+  const files = { "my apps/Billing.exe.config": SITE, "my apps/Mail.exe.config": SITE, "my apps/Mail.exe": "" };
+  const box = newServer(files, () => []);
+  const program = (name) => windowsPath(box.path(`my apps/${name}.exe`));
+  for (const line of [
+    `sc create Billing binPath= "\\"${program("Billing")}\\" --run" obj= "NT AUTHORITY\\NetworkService"`,
+    `sc create Mail binPath= "${program("Mail")} --run" obj= "NT SERVICE\\Mail"`,
+  ]) {
+    expect(wine.cmd(box, line).code).toBe(0);
+  }
+  box.cs("key create Farm");
+  box.cs("key create Next");
+  expect(box.cs("list --services").out).toMatch(
+    /^Billing +NT AUTHORITY.NETWORK SERVICE +connectionStrings +\(plain\)/m,
+  );
+
+  const secured = box.cs("secure --service Billing --container Farm");
+  expect([secured.code, secured.err.match(/^granted .*"\)|restart service "\w+"|warning:.*/gm)], secured.err).toEqual([
+    0,
+    [
+      'granted NT AUTHORITY\\NETWORK SERVICE access to container "Farm" (service "Billing")',
+      'restart service "Billing"',
+    ],
+  ]);
+  expect(peer.read(box, "my apps/Billing.exe.config", "connectionStrings")).toContain(CONNECTION);
+
+  // A service reads its file even if the command names only the path.
+  const byPath = wine.run(box, ["encrypt", "my apps/Mail.exe.config", "--container", "Farm"]);
+  expect(byPath.err).toMatch(/warning: .*service "Mail" cannot open container "Farm"/);
+  const [{ remedy }, ...others] = errorsOf(box, "check --services");
+  expect([remedy, others]).toEqual(["run: configseal key grant Farm --service Mail", []]);
+  expect(box.cs(remedy.replace("run: configseal ", "")).code).toBe(0);
+  expect(errorsOf(box, "check --services")).toEqual([]);
+
+  const rotated = JSON.parse(box.cs("rotate --iis --services --to Next --grant --json").out);
+  expect(grantsIn(rotated)).toEqual(["Billing NT AUTHORITY\\NETWORK SERVICE", "Mail NT SERVICE\\Mail"]);
+  expect(rotated.files.map(({ restartServices }) => restartServices)).toEqual([["Billing"], ["Mail"]]);
+  expect(errorsOf(box, "check --services --can-decrypt")).toEqual([]);
+});
+
+test("an ASP.NET Core pool and the anonymous account are granted, and CLR 2 gets no AES under the FIPS policy", () => {
+  const anonymous = '<security><authentication><anonymousAuthentication enabled="true" /></authentication></security>';
+  const box = newServer(
+    {
+      "core/web.config": configuration('<system.webServer><aspNetCore processPath=".\\Core.exe" /></system.webServer>'),
+      "core/Core.dll.config": SITE,
+      "core/Core.runtimeconfig.json": "{}",
+      "core/Core.deps.json": '{ "libraries": { "ConfigSeal.Configuration/0.1.0": {} } }',
+      "old/web.config": configuration(
+        CONNECTIONS,
+        `<system.web><identity impersonate="true" /></system.web><system.webServer>${anonymous}</system.webServer>`,
+      ),
+    },
+    (at) => [simpleSite("Core", at("core"), "Core"), simpleSite("Old", at("old"), "Old")],
+    [pool("Core", "", 'managedRuntimeVersion=""'), pool("Old", "", 'managedRuntimeVersion="v2.0"')],
+  );
+  box.cs("key create Farm");
+  const secured = JSON.parse(box.cs("secure --iis --container Farm --json").out);
+  expect([secured.ok, grantsIn(secured)]).toEqual([
+    true,
+    ["Core IIS APPPOOL\\Core", "Old IIS APPPOOL\\Old", "Old IUSR"],
+  ]);
+
+  wine.run(box, ["key", "revoke", "Farm", "IIS APPPOOL\\Core"]);
+  box.cs("key revoke Farm IUSR");
+  wine.cmd(
+    box,
+    "reg add HKLM\\SYSTEM\\CurrentControlSet\\Control\\Lsa\\FipsAlgorithmPolicy /v Enabled /t REG_DWORD /d 1 /f",
+  );
+  const errors = errorsOf(box, "check --iis");
+  expect(errors.map(({ message }) => /pool "Core" cannot|IUSR, the anonymous|FIPS/.exec(message)?.[0]).sort()).toEqual([
+    "FIPS",
+    "IUSR, the anonymous",
+    'pool "Core" cannot',
+  ]);
+  for (const { remedy } of errors) expect(box.cs(remedy.split("run: configseal ")[1]).code).toBe(0);
+  expect(errorsOf(box, "check --iis --can-decrypt")).toEqual([]);
+});

@@ -35,10 +35,13 @@ function sectionCells(row: Listing): string[] {
   return [sectionLabel(row), row.container ?? (row.protected === false ? "(plain)" : `(${row.provider ?? "unknown"})`)];
 }
 
-/** The pool's account, and those that the site impersonates. */
-function accountsCell({ site, pool, account, accounts = [] }: Serving & Listing): string {
-  const others = accounts.filter((one) => one.site === site && one.pool === pool).map((one) => one.account);
-  return [...new Set([account, ...others])].map((name) => name ?? "?").join(", ");
+/** The pool's account, and those that the site impersonates. A program need not run as the pool at all. */
+function accountsCell({ site, pool, account, accounts = [] }: Serving & Listing, file: string): string {
+  const own = accounts
+    .filter((one) => one.service ?? (one.site === site && one.pool === pool))
+    .map((one) => one.account);
+  const names = site !== "" && /\.(?:exe|dll)\.config$/i.test(file) ? own : [account, ...own];
+  return [...new Set(names.length > 0 ? names : [undefined])].map((name) => name ?? "?").join(", ");
 }
 
 /** For a file in a site's folder that IIS does not serve. Its ciphertext needs its key all the same. */
@@ -64,7 +67,7 @@ function printServerTables(printer: Printer, files: readonly ListedFile[], { jso
     .filter(({ row }) => isWorthARow(row))
     .map(({ name, row }) => {
       const path = /^web\.config$/i.test(name) ? row.virtualPath : posix.join(row.virtualPath, name);
-      return [row.site, path, row.pool, accountsCell(row), ...sectionCells(row)];
+      return [row.site, path, row.pool, accountsCell(row, name), ...sectionCells(row)];
     });
   if (iis ?? site) printer.lines(table([["SITE", "PATH", "POOL", "ACCOUNT", "SECTION", "CONTAINER"], ...siteCells]));
   if (ofServices.length === 0) return;
