@@ -57,7 +57,7 @@ export interface Plan {
   readonly reads: readonly FileRead[];
   /** Nothing is written unless these still hold their keys. */
   readonly usedContainers?: readonly UsedContainer[];
-  /** Those that it has decrypted with. The old bytes are put back only if these still hold their keys. */
+  /** Those that it has decrypted with. The old bytes may need them, if they are put back. */
   readonly openedContainers?: readonly UsedContainer[];
   /** They are created before the first write. */
   readonly newContainers: readonly NewContainer[];

@@ -173,17 +173,18 @@ describe("rotate", () => {
     return box;
   }
 
-  test("puts back nothing that needs a key which was deleted during the wait", async () => {
+  test.each([
+    ["A", "the change could not be undone"],
+    ["B", "the old files were put back"],
+  ])("if container %s is deleted during the wait, %s", async (container, outcome) => {
     const box = await webServer(sites("shop"));
     await encrypt(box, { verify: false });
     box.answer = () => {
       if (!box.read("shop/web.config").includes('"BProvider"')) return 200;
-      box.keyStore.delete("A");
+      box.keyStore.delete(container);
       return 500;
     };
-    const { error, files } = await box.verified(rotateFiles, { to: "B" });
-    expect(error.message).toContain("the change could not be undone");
-    expect(files[0].error.message).toContain('container "A" was deleted');
+    expect((await box.verified(rotateFiles, { to: "B" })).error.message).toContain(outcome);
     expect((await box.open("shop")).section("connectionStrings").get("Main")).toBe(CONNECTION);
   });
 

@@ -15,10 +15,11 @@ function planToUndo({ planned: { plan }, written }: Outcome<Planned>): Plan {
     last.set(write.realPath, write);
     return { ...write, bytes };
   });
+  const newKeys = new Set(plan.usedContainers?.map(({ fingerprint }) => fingerprint));
   return {
     ...emptyPlan([...last.values()].map((write) => ({ ...write, isPlanned: false }))),
-    // During the wait no file needs the old key, so it may have been deleted.
-    usedContainers: plan.openedContainers ?? [],
+    // During the wait no file needs the old key, so it may have been deleted. The loss of the new key is no obstacle.
+    usedContainers: (plan.openedContainers ?? []).filter(({ fingerprint }) => !newKeys.has(fingerprint)),
     writes: writes.reverse(),
   };
 }
