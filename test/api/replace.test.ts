@@ -147,6 +147,8 @@ test("whatever keeps the old value is named, and left as it is", async () => {
 test.each([
   [`{'db':'Server=a;Password=${SECRET}'}`, 1],
   [`host=a user=app password=${SECRET}`, 1],
+  [`user=app&amp;password=${SECRET}`, 1],
+  [`Data Source=app/${SECRET}@orders;Pooling=true`, 1],
   [`Server=a;Uid=app;${SECRET}`, 1],
   [`Server=a;Credential=${SECRET}`, 1],
   [`https://app:other@a/${SECRET}/`, 1],
@@ -216,4 +218,22 @@ test("a transform gets only the new value", async () => {
   const box = sandbox({ "web.config": SITE, "Web.Release.config": transform });
   expect((await replace(box, { newValue: "other", recursive: false })).ok).toBe(true);
   expect(box.read("Web.Release.config")).toBe(transform.replace(SECRET, "other"));
+});
+
+test("a secret that also tells its element from others is not shown in its name", async () => {
+  const keys = `<orm><api key="${SECRET}" /><api key="other" /></orm>`;
+  const box = sandbox({
+    "web.config": configuration('<configSections><section name="orm" type="Orm" /></configSections>', keys),
+  });
+  expect((await replace(box)).names).toEqual(["api[...]/key"]);
+});
+
+test("a file= target of an encrypted section is not called unused, and appsettings.json is not called a copy", async () => {
+  const box = sandbox({
+    "web.config": encrypted(configuration(settings({ Theme: "dark" }, ' file="more.config"')), "appSettings"),
+    "more.config": settings({ Pw: SECRET }),
+    "appsettings.json": JSON.stringify({ Pw: SECRET }),
+  });
+  const { names, warnings } = await replace(box, { dryRun: true, newValue: undefined });
+  expect([names, warnings]).toEqual([["Pw"], [expect.stringMatching(/appsettings.json: this file .* text editor$/)]]);
 });

@@ -12,6 +12,8 @@ import { replace, type Replaced } from "../../operations/replace.js";
 import { emptyPlan } from "../../plan.js";
 import type { FileResult, FilesResult } from "../../results.js";
 import { isWebConfig } from "../../site/file-names.js";
+import { isOtherSettings } from "../../site/other-settings.js";
+import { isCopy } from "../../site/unloaded.js";
 import type { Batch, JointPlan } from "../batch.js";
 import { refuseStandardInput, SEARCH, WRITE } from "../option-checks.js";
 import type { Paths, SearchOptions, WriteOptions } from "../options.js";
@@ -86,17 +88,18 @@ function withoutRepeats(files: readonly Planned[]): Planned[] {
 
 /** The result leaves out the files that .NET does not load, so the warnings name them. */
 function warningsOfUnloaded(files: readonly Planned[], { targets }: Batch<ReplacedFile>): string[] {
+  // A search cannot see that a file is linked from an encrypted section, or from another linked file.
+  const values = files.flatMap(({ report }) => report.output?.values ?? []);
+  const linked = new Set(values.map(({ file = "" }) => resolve(file)));
   return files.flatMap(({ report: { path, file, output, error } }) => {
     const why = targets.unloaded.get(path);
     if (why && error) return `${error.message}; the file was not searched`;
-    if (!output?.isLeft) return [];
-    const isCopy = why !== "other" && why !== "not-served";
-    return withPlace(
-      { file },
-      isCopy
-        ? "this copy still holds the old value; delete it, or make it again"
-        : "this file still holds the old value, but .NET does not load it; name it to change it too, or edit it",
-    );
+    if (!output?.isLeft || linked.has(resolve(path))) return [];
+    if (isCopy(why)) return withPlace({ file }, "this copy still holds the old value; delete it, or make it again");
+    const advice = isOtherSettings(why)
+      ? "; change it there with a text editor"
+      : ", but .NET does not load it; name it to change it too, or edit it";
+    return withPlace({ file }, `this file still holds the old value${advice}`);
   });
 }
 

@@ -100,7 +100,7 @@ class Search {
     );
     // A database, a user or another password may look like a weak password.
     const isKnown = (one: Keyword): boolean =>
-      isOld(one) || (isOneWord(one.value) && (isSecretKeyword(one) || roleOf(one.name) !== undefined));
+      isOld(one) || (isSecretKeyword(one) ? isOneWord(one.value) : one.value === oldValue && !!roleOf(one.name));
     const isOtherPassword =
       keywords.length === 0 && isOneWord(text) && roleOf(labelOfValue(value).label) === "password";
     if (!isOtherPassword && mentions(withoutKeywords(text, keywords, isKnown), oldValue)) {
@@ -110,7 +110,7 @@ class Search {
   }
 
   /** Whether the place belongs to the login that was asked for. If so, it is recorded. */
-  private takes(value: Value, name: string, { server, login }: Login): boolean {
+  private takes(value: Value, address: string, { server, login }: Login): boolean {
     const { section, own, replacement } = this;
     if (replacement.login !== undefined && !sameName(login ?? "", replacement.login)) {
       if (login === undefined) this.leave(value, "has the old value, but no login");
@@ -120,6 +120,8 @@ class Search {
     const secrets = [replacement.oldValue, replacement.newValue];
     const shown = (text: string | undefined): string | undefined =>
       secrets.some((secret) => secret !== undefined && text?.includes(secret)) ? undefined : text?.slice(0, 200);
+    // Elements such as <api key="..."> are told apart by the secret itself.
+    const name = address.replaceAll(`[${replacement.oldValue}]`, "[...]");
     const result = resultOf({ section, name, value: undefined, changed: true, mergedFile: own.mergedFile });
     this.found.push({ ...result, line: value.element.place.line, server: shown(server), login: shown(login) });
     return true;
