@@ -16,6 +16,13 @@ function editDistance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
+/** Whether one letter is wrong, missing or out of place. Names that are numbered, or short, differ that little on purpose. */
+export function isMisspelling(typed: string, known: string): boolean {
+  const [a = "", b = ""] = [typed, known].map((name) => name.toLowerCase().slice(0, 200).replace(/\d/g, ""));
+  const lettersOf = (name: string): string => name.split("").sort().join("");
+  return a !== b && b.length > 4 && editDistance(a, b) <= (lettersOf(a) === lettersOf(b) ? 2 : 1);
+}
+
 /** The candidate that the user probably meant, if one is similar enough. */
 function closestPath(typed: string, candidates: readonly string[]): string | undefined {
   const wanted = splitPath(typed.toLowerCase().slice(0, 200)).join("/");

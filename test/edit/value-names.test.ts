@@ -110,3 +110,18 @@ test("a part of an inherited value is changed further down, unless that would ma
   expect([section.get("Main"), section.get("Main/providerName")]).toEqual([DB.replace("db", "other"), "Sql"]);
   expect(failure(() => below(encrypted(XML)).set("Main/providerName", "x")).reason).toContain("would become readable");
 });
+
+test.each([
+  ["network/passwort", ['"passwort" may be a misspelling of "password", which stays as it is']],
+  ["netwrok/password", ['"netwrok" may be a misspelling of "network", which stays as it is']],
+  ["network/@passwort", []],
+  ["network/password2", []],
+  ["network/port", []],
+])("the warnings for %s, which does not exist", (name, expected) => {
+  for (const verb of ["set", "unset"]) {
+    const warnings = [];
+    const config = parseConfig(XML, { onNotice: (text) => warnings.push(text.replace(/^[^"]*/, "")) });
+    config.section("system.net/mailSettings/smtp")[verb](name, "x");
+    expect(warnings).toEqual(expected);
+  }
+});

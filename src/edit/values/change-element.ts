@@ -2,6 +2,7 @@
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
+import { isMisspelling } from "../../load/not-found.js";
 import { entryNameOf } from "../../load/rules/attributes.js";
 import type { Part } from "../../load/section.js";
 import { textOf, withValues } from "../../load/values.js";
@@ -96,9 +97,21 @@ function setFound(section: ConfigSection, parts: readonly Part[], { way, value }
   );
 }
 
+/** For a name that has no value. A step with `@` before it is meant as it is. */
+function warnIfMisspelt(section: ConfigSection, parts: readonly Part[], name: string): void {
+  const steps = stepsOf(name);
+  const index = steps.findIndex((_, at) => elementsAt(parts, steps.slice(0, at + 1)).length === 0);
+  const step = steps[index] ?? "@";
+  const meant = elementsAt(parts, steps.slice(0, index))
+    .flatMap(({ element }) => [...element.attributes, ...element.children])
+    .find((known) => !step.startsWith("@") && isMisspelling(step, known.name));
+  if (meant) section.warn(`"${step}" may be a misspelling of "${meant.name}", which stays as it is`);
+}
+
 function add(section: ConfigSection, parts: readonly Part[], name: string, value: string): void {
   const miss = missIn(parts, name);
   if (miss) throw miss;
+  warnIfMisspelt(section, parts, name);
   setAttribute(section, parts, name, value);
   const attribute = /(?:^|\/)@?([A-Z][^/]*)$/.exec(name)?.[1];
   if (attribute) section.warn(`${attribute} is new here, and .NET rejects an attribute in the wrong letter case`);
@@ -111,7 +124,7 @@ function remove(section: ConfigSection, parts: readonly Part[], name: string, fo
   if (!target) {
     const miss = missIn(parts, name, true);
     if (miss) throw miss;
-    return;
+    return warnIfMisspelt(section, parts, name);
   }
   if (!isOwn(section, target.part)) throw inheritedValue(target.element, name);
   const attribute = found?.value.attribute;
