@@ -3,7 +3,7 @@ import { isForeignFile } from "../edit/machine-key/elements.js";
 import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
 import { placeName } from "../errors.js";
 import type { Level } from "../load/level.js";
-import { dependantsAt, type Loss, lossesOf, NEW_KEYS_ONLY, NO_DEPENDANTS } from "../load/machine-key/dependants.js";
+import { dependantsAt, type Loss, lossesOf, NEW_KEYS_ONLY, SIGN_INS } from "../load/machine-key/dependants.js";
 import { viewsBelow } from "../load/machine-key/in-effect.js";
 import { effectiveMachineKey, holdsKey, KEY_ATTRIBUTES, modeOf, weaknessesOf } from "../load/rules/machine-key.js";
 import { attributeOf, keyFrameworkAt, loadSection } from "../load/section.js";
@@ -52,7 +52,7 @@ function lossesWith(
     };
     return lossesOf(dependantsAt(view, decrypts), change);
   });
-  return [...lossesOf(NO_DEPENDANTS, NEW_KEYS_ONLY), ...own];
+  return [...lossesOf([SIGN_INS], NEW_KEYS_ONLY), ...own];
 }
 
 /** `level` is the configuration that has `element`, or points to it. It may lie above the checked one. */

@@ -7,13 +7,17 @@ import { applicationDepthAt, type Position } from "../site/position.js";
 import type { Level } from "./level.js";
 import type { Snapshot } from "./snapshot.js";
 import { HTTP_RUNTIME } from "./stock-sections.js";
-import { staysInItsApplication, targetOf } from "./view.js";
+import { staysInItsApplication, targetOf, type View } from "./view.js";
 
 /** A view without its snapshot, so that it can be taken in two. */
 export interface Viewpoint {
   readonly position: Position;
   readonly path: readonly string[];
   readonly applicationDepth: number;
+}
+
+export function viewFrom({ position, path, applicationDepth }: Viewpoint, snapshot: Snapshot): View {
+  return { snapshot, level: snapshot.levelOf(position), path, applicationDepth };
 }
 
 function pathKey(path: readonly string[]): string {

@@ -162,7 +162,7 @@ function haveOneKey(found: readonly Found[], blocked: readonly Found[]): JointPl
 /** `--force` applies to all files, so it is offered only after those are left out for which it would do lasting harm. */
 function withSafeHints(blocked: readonly Found[], targets: Targets): Found[] {
   const isAtRisk = ({ output }: Found): boolean =>
-    !output || output.dependants.some((one) => lossesOf(one, NEW_KEYS_ONLY).some(({ isLasting }) => isLasting));
+    !output || lossesOf(output.dependants, NEW_KEYS_ONLY).some(({ isLasting }) => isLasting);
   const atRisk = blocked.filter(isAtRisk);
   return blocked.map((file) => {
     const others = atRisk.filter((other) => other !== file);

@@ -88,7 +88,7 @@ export function misfitOf(
 /** What the applications lose when the key of `facts` gives way to another. Empty if nothing. */
 function effectsOf(facts: KeyFacts, newValidation: string, replacesKeys: boolean): string {
   const change = { replacesKeys, oldValidation: facts.validation, newValidation };
-  return describeLosses(facts.dependants.flatMap((dependants) => lossesOf(dependants, change)));
+  return describeLosses(lossesOf(facts.dependants, change));
 }
 
 /** Why a file can get `key` only by force. */

@@ -1,6 +1,6 @@
 import { ConfigSealError, withPlace } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
-import { NO_DEPENDANTS } from "../../load/machine-key/dependants.js";
+import { SIGN_INS } from "../../load/machine-key/dependants.js";
 import {
   type KeyAttribute,
   type KeyInEffect,
@@ -32,8 +32,7 @@ export interface KeyElement extends KeyOrigin {
   write(attributes: KeyAttributes): boolean;
 }
 
-export const NOT_DOT_NET =
-  "this is not a .NET configuration, so .NET's protected configuration does not cover this file";
+const NOT_DOT_NET = "this is not a .NET configuration, so .NET's protected configuration does not cover this file";
 
 function attributesOf(read: (name: string) => string | undefined): KeyAttributes {
   return Object.fromEntries(
@@ -46,7 +45,7 @@ function differences(old: KeyAttributes, wanted: KeyAttributes): KeyAttribute[] 
 }
 
 /** The file need not hold the section yet. */
-export function keyElementOf(section: ConfigSection): KeyElement {
+function keyElementOf(section: ConfigSection): KeyElement {
   const { config, location } = section;
   const read = (): KeyAttributes => {
     if (!section.exists) return {};
@@ -72,7 +71,7 @@ export function isForeignFile({ file, level }: Config): boolean {
 }
 
 /** Reporting Services, for one, keeps a key in a file of its own kind, with capitals in the names. */
-export function foreignKeyElementOf(config: Config): KeyElement {
+function foreignKeyElementOf(config: Config): KeyElement {
   const { file, level, position, workspace } = config;
   const find = (): XmlElement => {
     const element = [...file.document.root.walk()].find(({ name }) => sameName(name, "machineKey"));
@@ -125,7 +124,7 @@ export function keyInEffectFor(config: Config, element: KeyElement): KeyInEffect
     origins: Object.fromEntries(Object.keys(attributes).map((name) => [name, origin])),
     elements: [element.id],
     dataProtectorType: undefined,
-    dependants: NO_DEPENDANTS,
+    dependants: [SIGN_INS],
   };
 }
 

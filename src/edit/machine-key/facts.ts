@@ -1,5 +1,5 @@
 import { attempt, ConfigSealError, type Place, placeName, withPlace } from "../../errors.js";
-import type { Dependants } from "../../load/machine-key/dependants.js";
+import type { Dependant } from "../../load/machine-key/dependants.js";
 import { type KeyInEffect, keyInEffectAt, viewsBelow } from "../../load/machine-key/in-effect.js";
 import {
   faultsOf,
@@ -46,7 +46,7 @@ export interface KeyFacts {
   /** Why the application shares no sign-ins with others, even if they have its key. */
   readonly isolation: readonly string[];
   /** Of the application, and of those that inherit its key. */
-  readonly dependants: readonly Dependants[];
+  readonly dependants: readonly Dependant[];
 }
 
 function isolationOf({ key, framework, dataProtectorType }: KeyInEffect): string[] {
@@ -102,7 +102,7 @@ export function keyFactsOf(config: Config, location = ""): KeyFacts {
       withPlace(place, `.NET would reject this machineKey: ${reason}`),
     ),
     isolation: isolationOf(inEffect).map((reason) => withPlace(place, reason)),
-    dependants: [inEffect, ...inheritors].map(({ dependants }) => dependants),
+    dependants: [inEffect, ...inheritors].flatMap(({ dependants }) => dependants),
   };
 }
 

@@ -7,21 +7,6 @@ import type { View } from "../view.js";
 
 // What an application stores with the help of its machineKey, and so would lose with a new one.
 
-/** Plain data, without secrets. */
-export interface Dependants {
-  /** Whether a membership provider has `passwordFormat="Encrypted"`. */
-  readonly hasEncryptedPasswords: boolean;
-  /** Whether a provider keeps password answers in Active Directory, which it encrypts (ADMembershipProvider.cs). */
-  readonly hasPasswordAnswers: boolean;
-  /** Which changes of `validation` change the hash of membership passwords. */
-  readonly hashFollows: "validation" | "md5" | "nothing";
-  /** Whether the membership section could not be read, so that the three above are not known. */
-  readonly isMembershipUnread: boolean;
-  readonly identifiesAnonymousUsers: boolean;
-  readonly isSharePoint: boolean;
-  readonly hasConfigBuilders: boolean;
-}
-
 /** What a change to a key does to one application. */
 export interface KeyChange {
   readonly replacesKeys: boolean;
@@ -37,15 +22,14 @@ export interface Loss {
   readonly isLasting: boolean;
 }
 
-export const NO_DEPENDANTS: Dependants = {
-  hasEncryptedPasswords: false,
-  hasPasswordAnswers: false,
-  hashFollows: "nothing",
-  isMembershipUnread: false,
-  identifiesAnonymousUsers: false,
-  isSharePoint: false,
-  hasConfigBuilders: false,
-};
+/** A loss that may come. Plain data, without secrets. */
+export interface Dependant extends Loss {
+  /** The change that brings it. `hash` is another hash for `validation`, and `md5` is that, but only to or from MD5. */
+  readonly lostWith: "keys" | "anything" | "hash" | "md5";
+}
+
+/** Every application has these. */
+export const SIGN_INS: Dependant = { lostWith: "keys", text: "everyone is signed out", isLasting: false };
 
 const SQL_PROVIDER = "System.Web.Security.SqlMembershipProvider";
 /** They store no passwords, or hash them in a way of their own. */
@@ -70,77 +54,67 @@ function membershipProviders({ parts }: LoadedSection, view: View): MembershipPr
 }
 
 /** In its default mode, the SQL provider hashes with SHA-1 unless `validation` is MD5 (SQLMembershipProvider.cs). */
-function hashDependencyOf(provider: MembershipProvider): Dependants["hashFollows"] {
+function hashDependencyOf(provider: MembershipProvider): "hash" | "md5" | undefined {
   const className = classNameOf(provider("type") ?? "");
   if (!sameName(provider("passwordFormat") ?? "Hashed", "Hashed") || INDEPENDENT_PROVIDER.test(className)) {
-    return "nothing";
+    return undefined;
   }
-  return className === SQL_PROVIDER && provider("passwordCompatMode") !== "Framework40" ? "md5" : "validation";
+  return className === SQL_PROVIDER && provider("passwordCompatMode") !== "Framework40" ? "md5" : "hash";
 }
 
 /** With `decrypts` false, protected sections stay closed. */
-export function dependantsAt(view: View, decrypts = true): Dependants {
+export function dependantsAt(view: View, decrypts = true): Dependant[] {
   const load = (name: string): LoadedSection => loadSection(view, `system.web/${name}`, { decrypts });
   const membership = load("membership");
   const providers = membershipProviders(membership, view);
+  const dependants = [SIGN_INS];
+  const add = (lostWith: Dependant["lostWith"], text: string, { isLasting = true } = {}): void =>
+    void dependants.push({ lostWith, text, isLasting });
+
+  if (sameName(attributeOf(load("anonymousIdentification"), "enabled") ?? "", "true")) {
+    add("keys", "anonymous visitors lose their IDs and profiles", { isLasting: false });
+  }
+  if (providers.some((provider) => sameName(provider("passwordFormat") ?? "", "Encrypted"))) {
+    add("keys", "membership passwords stored as Encrypted become unreadable");
+  }
+  // ADMembershipProvider.cs encrypts the answers. A class that derives from that provider has the same attribute.
+  if (providers.some((provider) => provider("attributeMapPasswordAnswer"))) {
+    add("keys", "the password answers in Active Directory become unreadable");
+  }
   const hashes = attributeOf(membership, "hashAlgorithmType") ? [] : providers.map(hashDependencyOf);
-  return {
-    hasEncryptedPasswords: providers.some((provider) => sameName(provider("passwordFormat") ?? "", "Encrypted")),
-    // A class that derives from the provider has the same attribute.
-    hasPasswordAnswers: providers.some((provider) => Boolean(provider("attributeMapPasswordAnswer"))),
-    hashFollows: (["validation", "md5"] as const).find((one) => hashes.includes(one)) ?? "nothing",
-    isMembershipUnread: membership.unread.length > 0,
-    identifiesAnonymousUsers: sameName(attributeOf(load("anonymousIdentification"), "enabled") ?? "", "true"),
-    isSharePoint: view.level.chain.some(({ root }) => root.child("SharePoint")),
-    hasConfigBuilders: attributeOf(load("machineKey"), BUILDERS_SECTION) !== undefined,
-  };
+  const hash = (["hash", "md5"] as const).find((one) => hashes.includes(one));
+  if (hash) add(hash, "hashed membership passwords stop verifying");
+  if (membership.unread.length > 0) {
+    add("anything", "stored passwords may stop working, as the membership section could not be read");
+  }
+  if (view.level.chain.some(({ root }) => root.child("SharePoint"))) {
+    add("keys", "SharePoint keeps this key in its database and will overwrite the new one (use Set-SPMachineKey)");
+  }
+  if (attributeOf(load("machineKey"), BUILDERS_SECTION) !== undefined) {
+    add("keys", "a configuration builder may supply another key than the new one");
+  }
+  return dependants;
 }
 
-function changesHash({ hashFollows }: Dependants, { oldValidation, newValidation }: KeyChange): boolean {
-  // Membership.cs takes SHA-1 in place of a cipher.
-  const [before, after] = [oldValidation, newValidation].map((name) =>
-    ["AES", "3DES"].includes(name) ? "SHA1" : name,
-  );
-  return (
-    before !== after && (hashFollows === "validation" || (hashFollows === "md5" && [before, after].includes("MD5")))
-  );
-}
-
-/** Only what can be true of this application. */
-export function lossesOf(dependants: Dependants, change: KeyChange): Loss[] {
+/** Those of the dependants that a change harms. */
+export function lossesOf(dependants: readonly Dependant[], change: KeyChange): Loss[] {
   const { replacesKeys, oldValidation, newValidation } = change;
-  const changesAnything = replacesKeys || oldValidation !== newValidation;
-  const losses: [applies: boolean, isLasting: boolean, text: string][] = [
-    [replacesKeys, false, "everyone is signed out"],
-    [replacesKeys && dependants.identifiesAnonymousUsers, false, "anonymous visitors lose their IDs and profiles"],
-    [
-      replacesKeys && dependants.hasEncryptedPasswords,
-      true,
-      "membership passwords stored as Encrypted become unreadable",
-    ],
-    [replacesKeys && dependants.hasPasswordAnswers, true, "the password answers in Active Directory become unreadable"],
-    [
-      changesHash(dependants, change),
-      true,
-      `validation changes from ${oldValidation} to ${newValidation}, so hashed membership passwords stop verifying`,
-    ],
-    [
-      changesAnything && dependants.isMembershipUnread,
-      true,
-      "stored passwords may stop working, as the membership section could not be read",
-    ],
-    [
-      replacesKeys && dependants.isSharePoint,
-      true,
-      "SharePoint keeps this key in its database and will overwrite the new one (use Set-SPMachineKey)",
-    ],
-    [
-      replacesKeys && dependants.hasConfigBuilders,
-      true,
-      "a configuration builder may supply another key than the new one",
-    ],
-  ];
-  return losses.flatMap(([applies, isLasting, text]) => (applies ? [{ text, isLasting }] : []));
+  // Membership.cs takes SHA-1 in place of a cipher.
+  const hashOf = (validation: string): string => (["AES", "3DES"].includes(validation) ? "SHA1" : validation);
+  const changesHash = hashOf(oldValidation) !== hashOf(newValidation);
+  const happens = {
+    keys: replacesKeys,
+    anything: replacesKeys || oldValidation !== newValidation,
+    hash: changesHash,
+    md5: changesHash && [oldValidation, newValidation].includes("MD5"),
+  };
+  const cause = `validation changes from ${oldValidation} to ${newValidation}, so `;
+  return dependants
+    .filter(({ lostWith }) => happens[lostWith])
+    .map(({ lostWith, text, isLasting }) => ({
+      text: ["hash", "md5"].includes(lostWith) ? cause + text : text,
+      isLasting,
+    }));
 }
 
 /** The losses of several applications as one phrase, with each loss once. */

@@ -16,8 +16,8 @@ import { attributeOf, keyFrameworkAt, loadSection, type Part } from "../section.
 import type { Snapshot } from "../snapshot.js";
 import { MACHINE_KEY } from "../stock-sections.js";
 import type { View } from "../view.js";
-import { allViewpoints } from "../viewpoints.js";
-import { type Dependants, dependantsAt } from "./dependants.js";
+import { allViewpoints, viewFrom } from "../viewpoints.js";
+import { type Dependant, dependantsAt } from "./dependants.js";
 
 // The machineKey that an application runs with, and where each part of it comes from.
 
@@ -39,7 +39,7 @@ export interface KeyInEffect {
   /** The ids of all the elements that are merged, in order. */
   readonly elements: readonly string[];
   readonly dataProtectorType: string | undefined;
-  readonly dependants: Dependants;
+  readonly dependants: readonly Dependant[];
 }
 
 /** `file` holds the element, and is `level`'s own file unless it is a `configSource` target. */
@@ -83,10 +83,5 @@ export function viewsBelow(reader: Reader, snapshot: Snapshot): View[] {
   const below = findDescendants(reader.position, environment);
   return [...allViewpoints(reader.position, below, [snapshot], environment.disk)]
     .filter(({ path }) => readsAt(reader, path, environment))
-    .map(({ position, path, applicationDepth }) => ({
-      snapshot,
-      level: snapshot.levelOf(position),
-      path,
-      applicationDepth,
-    }));
+    .map((viewpoint) => viewFrom(viewpoint, snapshot));
 }
