@@ -167,6 +167,12 @@ async function planEdits(
     : planEdits(plan, checked, request);
 }
 
+/** A failure that names no file gets this one. */
+function placedIn(fallback: string, failure: Failure): Failure {
+  const { file = fallback, line, reason } = failure;
+  return { ...failure, file, message: withPlace({ file, line }, reason) };
+}
+
 /** Adds each group's refusal to its files, and ties together the plans that must not be carried out in part. */
 function filesOf(
   planned: readonly PlannedFile<Applied>[],
@@ -178,16 +184,7 @@ function filesOf(
   groups.forEach(({ files, refusal }, index) => {
     for (const { path, file } of files) {
       if (!refusal) links.get(path, () => []).push(`group ${index}`);
-      else {
-        errors.set(
-          path,
-          errors.get(path) ?? {
-            ...refusal,
-            file: refusal.file ?? file,
-            message: withPlace({ ...refusal, file: refusal.file ?? file }, refusal.reason),
-          },
-        );
-      }
+      else if (!errors.get(path)) errors.set(path, placedIn(file, refusal));
     }
   });
   const linksOf = ({ plan, report }: PlannedFile<Applied>): string[] =>
@@ -235,8 +232,9 @@ function withBackups(
   const texts = new Map<string, string>();
   const entriesFor = ({ edits, refusal, isBegun }: PlannedGroup): BackupEntry[] =>
     [...edits.keys()].flatMap((id) => {
-      const [old, element] = [isBegun ? saved.get(id) : undefined, elements.get(id)];
-      if (old ?? refusal ?? !element) return old ?? [];
+      const [old, element] = [saved.get(id), elements.get(id)];
+      if (isBegun && old) return [old];
+      if (refusal || !element) return [];
       const file = resolve(element.report.file);
       const name = basename(dirname(file))
         .replace(/[^\w-]+/g, "_")

@@ -11,27 +11,20 @@ import {
   modeOf,
   VALIDATIONS,
 } from "../../load/rules/machine-key.js";
-import type { DecryptionAlgorithm, MachineKey, ValidationAlgorithm } from "../../types.js";
+import type { MachineKey } from "../../types.js";
 
-/** How many bytes each algorithm gets. */
-const VALIDATION_BYTES: Readonly<Record<ValidationAlgorithm, number>> = {
-  HMACSHA256: 64,
-  HMACSHA384: 128,
-  HMACSHA512: 128,
-  SHA1: 64,
-  MD5: 64,
-  "3DES": 64,
-  AES: 64,
-};
-const DECRYPTION_BYTES: Readonly<Record<DecryptionAlgorithm, number>> = {
-  AES: 32,
-  Auto: 32,
-  "3DES": 24,
-  DES: 8,
-};
+const DECRYPTION_BYTES = { AES: 32, Auto: 32, "3DES": 24, DES: 8 };
 
-function canonical<T extends string>(name: string, sizes: Readonly<Record<T, number>>, what: string): T {
-  const known = Object.keys(sizes) as T[];
+/** A file may have chosen an algorithm of its own. */
+function isCustom(algorithm: string): boolean {
+  return algorithm.startsWith("alg:");
+}
+
+function randomHex(bytes: number): string {
+  return randomBytes(bytes).toString("hex").toUpperCase();
+}
+
+function canonical<T extends string>(name: string, known: readonly T[], what: string): T {
   const found = known.find((other) => other.toLowerCase() === name.toLowerCase());
   if (found) return found;
   throw new ConfigSealError("USAGE", `unknown ${what} algorithm${isHarmlessWord(name) ? ` "${name}"` : ""}`, {
@@ -40,25 +33,19 @@ function canonical<T extends string>(name: string, sizes: Readonly<Record<T, num
 }
 
 export function newMachineKey(validationName = "HMACSHA256", decryptionName = "AES"): MachineKey {
-  // A file may have chosen an algorithm of its own, for which the usual lengths are the best guess.
-  const isCustom = (name: string): boolean => name.startsWith("alg:");
-  const validation = canonical(
-    isCustom(validationName) ? "HMACSHA256" : validationName,
-    VALIDATION_BYTES,
-    "validation",
-  );
-  const decryption = canonical(isCustom(decryptionName) ? "AES" : decryptionName, DECRYPTION_BYTES, "decryption");
+  // For a custom algorithm, the usual lengths are the best guess.
+  const validation = isCustom(validationName) ? "HMACSHA256" : canonical(validationName, VALIDATIONS, "validation");
+  const decryption = isCustom(decryptionName) ? "AES" : canonical(decryptionName, DECRYPTIONS, "decryption");
   // With 3DES or AES for validation, the key has to fit that cipher too. 24 bytes fit all, as DES takes the first 8.
   const usual = DECRYPTION_BYTES[decryption];
   const bytes = (validation === "3DES" && usual > 24) || (validation === "AES" && usual < 16) ? 24 : usual;
   const ciphers = ciphersOf({ validation, decryption }, bytes);
-  let decryptionKey: Buffer;
-  do decryptionKey = randomBytes(bytes);
-  while (ciphers.some((cipher) => isWeakKey(cipher, decryptionKey)));
-  const hex = (bytes: Buffer): string => bytes.toString("hex").toUpperCase();
+  let decryptionKey: string;
+  do decryptionKey = randomHex(bytes);
+  while (ciphers.some((cipher) => isWeakKey(cipher, Buffer.from(decryptionKey, "hex"))));
   return {
-    validationKey: hex(randomBytes(VALIDATION_BYTES[validation])),
-    decryptionKey: hex(decryptionKey),
+    validationKey: randomHex(validation === "HMACSHA384" || validation === "HMACSHA512" ? 128 : 64),
+    decryptionKey,
     validation: isCustom(validationName) ? validationName : validation,
     decryption: isCustom(decryptionName) ? decryptionName : decryption,
   };
@@ -80,21 +67,15 @@ export function successorOf(
   readers: readonly KeyReader[],
   keepsCipher: boolean,
 ): string {
+  const algorithmAttribute = name === "validationKey" ? "validation" : "decryption";
+  // Only the old key tells what length a custom algorithm takes.
+  if (readers.some(({ key }) => isCustom(key[algorithmAttribute]))) return randomHex(Math.ceil(old.length / 2));
   const usual = (algorithm: string, known: readonly string[]): string | undefined =>
     known.includes(algorithm) ? algorithm : undefined;
   const pairs = new Map(readers.map(({ key }) => [`${key.validation} ${key.decryption}`, key]));
   const made = [...pairs.values()].map(
     (key) => newMachineKey(usual(key.validation, VALIDATIONS), usual(key.decryption, DECRYPTIONS))[name],
   );
-  // Only the old key tells what length a custom algorithm takes.
-  const isCustom = readers.some(({ key }) =>
-    key[name === "validationKey" ? "validation" : "decryption"].startsWith("alg:"),
-  );
-  if (isCustom) {
-    return randomBytes(Math.ceil(old.length / 2))
-      .toString("hex")
-      .toUpperCase();
-  }
   const [longest = ""] = made.sort((a, b) => b.length - a.length);
   if (name === "validationKey") return longest;
   const suits = (hex: string, { key, framework }: KeyReader): boolean => {

@@ -2,7 +2,7 @@ import { attempt, ConfigSealError } from "../../errors.js";
 import { realTarget, sameName } from "../../files/paths.js";
 import type { Environment } from "../../load/environment.js";
 import { labelOf } from "../../load/level.js";
-import type { KeyInEffect, KeyOrigin } from "../../load/machine-key/in-effect.js";
+import type { KeyInEffect } from "../../load/machine-key/in-effect.js";
 import { holdsKey } from "../../load/rules/machine-key.js";
 import { filesOf } from "../../site/frameworks.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
@@ -17,7 +17,8 @@ import { keysBelow } from "./facts.js";
 // The keys that a rotation finds.
 
 /** A `<machineKey>` element of the file. */
-export interface KeyDefinition extends KeyOrigin {
+export interface KeyDefinition {
+  readonly id: string;
   readonly location: string;
   /** The content of its backup file. */
   readonly backup: string;
@@ -74,9 +75,8 @@ function usesAt(config: Config, location: string): ApplicationKey[] {
 export function surveyOf(config: Config): KeySurvey {
   const elements = keyElementsOf(config);
   const definitions = elements.map((element) => {
-    const { id, place, location } = element;
-    element.read();
-    return { id, place, location, backup: backupTextOf(config, element) };
+    element.read(); // It throws if the key cannot be read.
+    return { id: element.id, location: element.location, backup: backupTextOf(config, element) };
   });
   const locations = [...new Set(["", ...elements.map(({ location }) => location)])];
   const own = locations.flatMap((location) => usesAt(config, location));
