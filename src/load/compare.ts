@@ -12,7 +12,7 @@ import { type LoadedSection, loadSection, valuesIn } from "./section.js";
 import type { Snapshot } from "./snapshot.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
 import type { View } from "./view.js";
-import type { Viewpoint } from "./viewpoints.js";
+import { viewFrom, type Viewpoint } from "./viewpoints.js";
 
 export type AllowedValueChanges = "all" | ((name: string) => boolean);
 
@@ -40,12 +40,14 @@ export interface Comparison {
   isSame: boolean;
 }
 
+type Sifted = Record<"old" | "added", Problem[]>;
+
 /** Splits `after` into those that `before` has too, and the rest. */
-function sift(before: readonly Problem[], after: readonly Problem[]): { old: Problem[]; added: Problem[] } {
+function sift(before: readonly Problem[], after: readonly Problem[]): Sifted {
   const identityOf = ({ identity, reason, place }: Problem): string => `${place.file ?? ""}\0${identity ?? reason}`;
   const counts = new Map<string, number>();
   for (const identity of before.map(identityOf)) counts.set(identity, (counts.get(identity) ?? 0) + 1);
-  const sifted = { old: [] as Problem[], added: [] as Problem[] };
+  const sifted: Sifted = { old: [], added: [] };
   for (const problem of after) {
     const left = counts.get(identityOf(problem)) ?? 0;
     counts.set(identityOf(problem), left - 1);
@@ -93,15 +95,17 @@ function alteredValues(change: Change, section: string, before: LoadedSection, a
   return [invalid(at, `.NET would read another value for "${altered}"`, hint, { code: "VALUE_INVALID" })];
 }
 
-/** The inputs that cannot be opened now. That is new if everything could be opened before. */
-function closedInputs(before: LoadedSection, after: LoadedSection): { problem: Problem; isNew: boolean }[] {
-  const wasClosed = ({ level, depth }: ResolvedInput): boolean =>
-    before.unread.some(({ input }) => input.level.position === level.position && input.depth === depth);
-  return after.unread.flatMap(({ input, error }) =>
-    error && input.encrypted
-      ? [{ problem: problemFrom(error, input.encrypted.element.place), isNew: !wasClosed(input) }]
-      : [],
-  );
+/** The inputs that cannot be opened now: those that could not be opened before either, and the rest. */
+function closedInputs(before: LoadedSection, after: LoadedSection): Sifted {
+  const closed: Sifted = { old: [], added: [] };
+  for (const { input, error } of after.unread) {
+    if (!error || !input.encrypted) continue;
+    const wasClosed = before.unread.some(
+      ({ input: { level, depth } }) => level.position === input.level.position && depth === input.depth,
+    );
+    closed[wasClosed ? "old" : "added"].push(problemFrom(error, input.encrypted.element.place));
+  }
+  return closed;
 }
 
 function compareSection(change: Change, views: readonly [View, View], section: string, into: Comparison): void {
@@ -131,21 +135,13 @@ function compareSection(change: Change, views: readonly [View, View], section: s
   if (isSame) {
     record("new", outer.added);
   } else {
-    const [first, second] = [
-      loadSection(before, section, { inputs: old }),
-      loadSection(after, section, { inputs: now }),
-    ];
+    const first = loadSection(before, section, { inputs: old });
+    const second = loadSection(after, section, { inputs: now });
     const closed = closedInputs(first, second);
     known.push(...first.problems);
     record("new", [...outer.added, ...sift(first.problems, second.problems).added]);
-    record("new", [
-      ...closed.filter(({ isNew }) => isNew).map(({ problem }) => problem),
-      ...alteredValues(change, section, first, second),
-    ]);
-    record(
-      "unchecked",
-      closed.filter(({ isNew }) => !isNew).map(({ problem }) => problem),
-    );
+    record("new", [...closed.added, ...alteredValues(change, section, first, second)]);
+    record("unchecked", closed.old);
   }
   if (change.sections?.has(section)) record("old", outer.old);
 }
@@ -171,14 +167,9 @@ function sectionsAffected({ sections }: Change, views: readonly View[]): Set<str
 export function compareAt(change: Change, viewpoints: Iterable<Viewpoint>): Comparison {
   const comparison: Comparison = { consequences: [], isSame: true };
   let last: { position: Viewpoint["position"]; sections: Set<string> } | undefined;
-  for (const { position, path, applicationDepth } of viewpoints) {
-    const viewIn = (snapshot: Snapshot): View => ({
-      snapshot,
-      level: snapshot.levelOf(position),
-      path,
-      applicationDepth,
-    });
-    const views = [viewIn(change.before), viewIn(change.after)] as const;
+  for (const viewpoint of viewpoints) {
+    const { position } = viewpoint;
+    const views = [viewFrom(viewpoint, change.before), viewFrom(viewpoint, change.after)] as const;
     if (last?.position !== position) {
       last = { position, sections: sectionsAffected(change, views) };
       const added = change.sections ? [] : sift(fileProblems(views[0].level), fileProblems(views[1].level)).added;

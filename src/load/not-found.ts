@@ -47,6 +47,8 @@ export function sectionNotFound(level: Level, path: string, location: string, fl
   const paths = [...new Set(sections.map((section) => section.path))];
   const unprotectable = (reason: string, hint: string): ConfigSealError =>
     new ConfigSealError("SECTION_NOT_PROTECTABLE", reason, { file, hint });
+  const notFound = (detail: string, hint: string): ConfigSealError =>
+    new ConfigSealError("SECTION_NOT_FOUND", `section ${path} was not found${detail}`, { file, hint });
 
   if (schema.get(path)?.isGroup) {
     const members = paths.filter((other) => other.startsWith(`${path}/`));
@@ -71,18 +73,11 @@ export function sectionNotFound(level: Level, path: string, location: string, fl
   const otherLocations = sections.filter((section) => section.path === path).map((section) => section.location || ".");
   if (otherLocations[0] !== undefined) {
     const quoted = otherLocations.map((other) => `"${other}"`);
-    const reason = `section ${path} was not found${where || " outside <location>"}, only at location ${shortList(quoted)}`;
-    return new ConfigSealError("SECTION_NOT_FOUND", reason, {
-      file,
-      hint: `use ${flag} ${shellWord(otherLocations[0])}`,
-    });
+    const detail = `${where || " outside <location>"}, only at location ${shortList(quoted)}`;
+    return notFound(detail, `use ${flag} ${shellWord(otherLocations[0])}`);
   }
   const isDeclared = schema.get(path) !== undefined;
   const suggestion = isDeclared ? undefined : closestPath(path, [...paths, ...schema.sectionPaths()]);
-  return new ConfigSealError("SECTION_NOT_FOUND", `section ${path} was not found${where}`, {
-    file,
-    hint: suggestion
-      ? `did you mean ${suggestion}? Names are case-sensitive`
-      : `the file has: ${shortList(paths) || "no sections"}`,
-  });
+  if (suggestion) return notFound(where, `did you mean ${suggestion}? Names are case-sensitive`);
+  return notFound(where, `the file has: ${shortList(paths) || "no sections"}`);
 }

@@ -29,7 +29,8 @@ function webConfigsIn(folder: string, { files }: Walk): { path: string; way: str
   return files.filter(isWebConfig).map((path) => ({ path, way: splitPath(relative(folder, dirname(path))) }));
 }
 
-function configsBelowInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
+/** For any place in IIS, which need not have a file. */
+export function descendantsInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
   const { served: own, virtualPath } = position;
   const directories = host.directoriesBelow(own);
   const childConfigs = [...(own ? [own] : []), ...directories].flatMap((top) => {
@@ -42,8 +43,10 @@ function configsBelowInIis(position: Position, host: ApplicationHost, disk: Disk
       return isServed && takesRequests(served) ? [{ path, served, virtualPath: [top.site.name, ...served.path] }] : [];
     });
   });
+  const below = childConfigs.filter((child) => child.virtualPath.length > virtualPath.length);
+  const byPath = new Map(below.map((child) => [`${locationKey(child.virtualPath.join("/"))}/`, child]));
   return {
-    childConfigs: childConfigs.filter((childConfig) => childConfig.virtualPath.length > virtualPath.length),
+    childConfigs: [...byPath].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, child]) => child),
     applications: directories.map(({ site, path }) => [site.name, ...path]),
   };
 }
@@ -58,28 +61,11 @@ function belowOnDisk(position: Position, folder: string, disk: Disk): Descendant
 export function findDescendants(position: Position, server: Server): Descendants {
   const { file, role, served, virtualPath } = position;
   const isOnMachine = virtualPath.length === 0;
-  if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") {
-    return { childConfigs: [], applications: [] };
-  }
-  const { host } = server;
-  if (!host || !(served || isOnMachine)) {
-    return isOnMachine
-      ? { childConfigs: [], applications: [] }
-      : belowOnDisk(position, dirname(file.path), server.disk);
-  }
-  return descendantsInIis(position, host, server.disk);
-}
-
-/** The same for any place in IIS, which need not have a file. */
-export function descendantsInIis(position: Position, host: ApplicationHost, disk: Disk): Descendants {
-  const { childConfigs, applications } = configsBelowInIis(position, host, disk);
-  const keyed = new Map(
-    childConfigs.map((childConfig) => [`${locationKey(childConfig.virtualPath.join("/"))}/`, childConfig]),
-  );
-  return {
-    childConfigs: [...keyed].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, childConfig]) => childConfig),
-    applications,
-  };
+  const none = { childConfigs: [], applications: [] };
+  if (file.path === undefined || !(isOnMachine || isWebConfig(file.path)) || role === "program") return none;
+  const { host, disk } = server;
+  if (host && (served || isOnMachine)) return descendantsInIis(position, host, disk);
+  return isOnMachine ? none : belowOnDisk(position, dirname(file.path), disk);
 }
 
 /** Reads the child files one at a time, so that thousands need no more memory than a few. A broken one is left out. */

@@ -26,10 +26,6 @@ function folderFor(is32Bit: boolean): string {
   return is32Bit ? "Framework" : "Framework64";
 }
 
-function frameworkAt(machineConfig: string | undefined): Framework {
-  return { machineConfig, rootWebConfig: machineConfig && findIgnoringCase(dirname(machineConfig), ["web.config"]) };
-}
-
 /** Finds the other frameworks from one `machine.config`. If it is not in .NET's folder layout, it stands for all four. */
 export class Frameworks {
   /** For a file that IIS does not serve. */
@@ -38,21 +34,25 @@ export class Frameworks {
   private readonly byPath = new Memo<string | undefined, Framework>();
 
   constructor(machineConfig: string | undefined) {
-    this.usual = this.byPath.get(machineConfig && foldCase(resolve(machineConfig)), () => frameworkAt(machineConfig));
+    this.usual = this.at(machineConfig);
   }
 
   /** The same files always give the same object. */
   of(kind: Kind): Framework {
-    return this.byKind.get(`${kind.runtime ?? ""} ${String(kind.is32Bit)}`, () => {
-      const path = this.machineConfigOf(kind);
-      return this.byPath.get(path && foldCase(resolve(path)), () => frameworkAt(path));
-    });
+    return this.byKind.get(`${kind.runtime ?? ""} ${String(kind.is32Bit)}`, () => this.at(this.machineConfigOf(kind)));
   }
 
   /** Those whose files can be seen. */
   all(): Framework[] {
     const frameworks = new Set([this.usual, ...KINDS.map((kind) => this.of(kind))]);
     return [...frameworks].filter(({ machineConfig }) => machineConfig !== undefined);
+  }
+
+  private at(machineConfig: string | undefined): Framework {
+    return this.byPath.get(machineConfig && foldCase(resolve(machineConfig)), () => ({
+      machineConfig,
+      rootWebConfig: machineConfig && findIgnoringCase(dirname(machineConfig), ["web.config"]),
+    }));
   }
 
   private machineConfigOf({ runtime, is32Bit }: Kind): string | undefined {

@@ -98,7 +98,6 @@ export class Transform {
 
 /** The inverse of `split`. */
 export function joinSection(inner: XmlElement, outer: readonly string[]): string {
-  if (outer.length === 0) return inner.xml;
   const pending = [...outer];
   const restore = (found: string): string => (found === GAP ? (pending.shift() ?? found) : found);
   let tag = inner.startTag.replace(new RegExp(`"[^"]*"|'[^']*'|${GAP}`, "g"), restore);

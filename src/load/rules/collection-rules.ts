@@ -43,7 +43,7 @@ const APP_SETTINGS: CollectionRules = {
 const DICTIONARY: CollectionRules = { ...APP_SETTINGS, listAttributes: [], allowsEmptyKey: false, isLegacy: true };
 const NAME_VALUE: CollectionRules = { ...DICTIONARY, required: ["key", "value"] };
 
-export const CONNECTION_STRINGS: CollectionRules = {
+const CONNECTION_STRINGS: CollectionRules = {
   ...APP_SETTINGS,
   listAttributes: [],
   key: "name",

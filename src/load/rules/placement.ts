@@ -9,6 +9,8 @@ import { isWithheld, occurrencesAbove, targetOf, type SectionInput, type View } 
 import { configSourceProblems } from "./config-source.js";
 import { lockedBy } from "./locks.js";
 
+const AT_APPLICATION_ROOT = "at the root of an application";
+
 /** Where the section is allowed, in the words of a message. Undefined if it is allowed where it is. */
 function requiredLevel(
   { allowDefinition, allowExeDefinition }: SectionDeclaration,
@@ -26,7 +28,7 @@ function requiredLevel(
   if (allowDefinition === "MachineOnly") return "in machine.config";
   if (allowDefinition === "MachineToWebRoot" && input.depth > 0) return "in machine.config or the root web.config";
   const isBelowApplication = input.depth > view.applicationDepth;
-  return allowDefinition === "MachineToApplication" && isBelowApplication ? "at the root of an application" : undefined;
+  return allowDefinition === "MachineToApplication" && isBelowApplication ? AT_APPLICATION_ROOT : undefined;
 }
 
 function levelProblem(input: SectionInput, view: View): Problem | undefined {
@@ -40,7 +42,7 @@ function levelProblem(input: SectionInput, view: View): Problem | undefined {
   }
   const allowedAt = requiredLevel(declaration, input, view);
   if (allowedAt === undefined) return undefined;
-  const isForApplication = allowedAt.endsWith("application");
+  const isForApplication = allowedAt === AT_APPLICATION_ROOT;
   const applicationFile = isForApplication ? (location === "" ? position.parent : position)?.file.name : undefined;
   // Only IIS knows which folders are applications, and a file with another name may belong to a program.
   const isUncertain = isForApplication ? !position.served : position.role === "other";
@@ -141,7 +143,6 @@ export function placementProblems(view: View, path: string): Problem[] {
   const applied = inputs.filter((input) => !isWithheld(input, view));
   const mayBeLocked = view.level.chain.some((level) => level.schema.get(path)?.lockedBy ?? level.hasLocations);
   const locks = mayBeLocked ? locksByLevel(path, applied, view) : undefined;
-  const appliedSet = new Set(applied);
   const byLevelAndDepth = new Map<Level, Map<number, SectionInput[]>>();
   for (const input of inputs) {
     const byDepth = byLevelAndDepth.get(input.level) ?? new Map<number, SectionInput[]>();
@@ -151,11 +152,11 @@ export function placementProblems(view: View, path: string): Problem[] {
     const { level, occurrence, depth } = input;
     // .NET always checks a section for the file's own path, even if the application does not inherit it.
     const isForOwnPath = occurrence.location === "";
-    if (!isForOwnPath && !appliedSet.has(input)) return [];
+    if (!isForOwnPath && isWithheld(input, view)) return [];
     const atSamePath = byLevelAndDepth.get(level)?.get(depth) ?? [];
     // For the file's own path, only an earlier section that the application inherits makes this one a duplicate.
     const first = atSamePath.find((other) =>
-      isForOwnPath ? other === input || appliedSet.has(other) : other !== input,
+      isForOwnPath ? other === input || !isWithheld(other, view) : other !== input,
     );
     const duplicate = first === input ? undefined : first?.occurrence;
     const lock = locks && lockOnSection(input, locks);
