@@ -1,5 +1,4 @@
 import type { Config } from "../edit/config.js";
-import { ConfigSealError } from "../errors.js";
 import { deploymentTokensIn, describeTokens } from "../load/deployment-tokens.js";
 import { labelOf } from "../load/level.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
@@ -14,7 +13,6 @@ import { noteOnForeignFile } from "./foreign.js";
 import { hiddenTargetsOf } from "./hidden-targets.js";
 import { checkTransforms } from "./loading.js";
 import { checkKeyStrength } from "./machine-key.js";
-import { checkPkcs12Provider } from "./pkcs12.js";
 import { checkForReaders } from "./readers.js";
 import { aboutSection, type ReadableSection, SecretRemedies } from "./remedies.js";
 import { isSecret } from "./rules.js";
@@ -32,13 +30,8 @@ export interface CheckOptions {
 
 /** The strength and the content of the file's own sections. */
 function checkOwn(config: Config, { view, inputs, loaded, path }: SectionLoadResult, options: CheckOptions): Finding[] {
-  const findings: Finding[] = [];
-  for (const { level, occurrence, source, ciphertext, encrypted } of inputs) {
-    if (level !== view.level || source instanceof ConfigSealError || !ciphertext) continue;
-    const key = view.snapshot.decryptions.keyUsedFor(source.element);
-    findings.push(...checkCiphertext(ciphertext, labelOf(occurrence), source.element.place, key));
-    if (encrypted) findings.push(...checkPkcs12Provider(encrypted, view.snapshot.decryptions));
-  }
+  const own = inputs.filter(({ level }) => level === view.level);
+  const findings = own.flatMap((input) => checkCiphertext(input, view.snapshot.decryptions));
   for (const { element, mergedFile, input } of loaded.parts) {
     if (input.level !== view.level) continue;
     if (path === MACHINE_KEY) {

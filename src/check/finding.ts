@@ -46,7 +46,7 @@ export function identityOf({ file, line, rule, fault }: Finding): string {
 }
 
 /** Of two findings for one fault: the error, or else the one for the section from which the other inherits it. */
-export function clearerOf(first: Finding, second: Finding): Finding {
+function clearerOf(first: Finding, second: Finding): Finding {
   if (first.severity !== second.severity) return first.severity === "error" ? first : second;
   return (second.section?.location.length ?? 0) < (first.section?.location.length ?? 0) ? second : first;
 }

@@ -187,28 +187,20 @@ export function findReadableSecrets(
   remark = "",
 ): Finding[] {
   const findings: Finding[] = [];
-  const report = (
-    { rule, what, offset }: Secret,
-    start: number,
-    where: string,
-    remedy: Remedy,
-    section: Finding["section"],
-  ): void =>
-    void findings.push({
-      ...finding(rule, root.source.placeAt(start + offset), `${what} is readable${where}${remark}`, remedy),
-      section,
-    });
+  const findingFor = ({ rule, what, offset }: Secret, start: number, where: string, remedy: Remedy): Finding =>
+    finding(rule, root.source.placeAt(start + offset), `${what} is readable${where}${remark}`, remedy);
   let previous: XmlElement | undefined;
   for (const element of root.walk()) {
     const secret = secretIn(element, previous);
     previous = element;
     if (!secret) continue;
     const { section, remedy } = locate(element);
-    report(secret, element.start, "", remedy(), section);
+    findings.push({ ...findingFor(secret, element.start, "", remedy()), section });
   }
   for (const { text, offset } of comments) {
     for (const secret of secretsInComment(text)) {
-      report(secret, offset, " in a comment", { kind: "delete-comment" }, locate(elementAround(root, offset)).section);
+      const { section } = locate(elementAround(root, offset));
+      findings.push({ ...findingFor(secret, offset, " in a comment", { kind: "delete-comment" }), section });
     }
   }
   return findings;

@@ -6,10 +6,9 @@ import { followConfigSource, mergedFileOf } from "../../load/section-content.js"
 import type { ConfigFile } from "../../site/config-file.js";
 import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
-import { tokensOf } from "../../xml/text.js";
 import type { Finding } from "../finding.js";
 import { advise } from "../remedy.js";
-import { withoutSuppressed } from "../suppressions.js";
+import { commentsOf, withoutSuppressed } from "../suppressions.js";
 import { findReadableSecrets, hasReadableSecret, type Locator } from "./find.js";
 
 const noRemedy: Locator = () => ({ remedy: () => advise("") });
@@ -33,9 +32,8 @@ function mayHoldSecret({ document }: ConfigFile): boolean {
 
 /** What `check` would find in the file as it will be written. */
 function secretsIn(file: ConfigFile): Finding[] {
-  const text = file.document.toString();
-  const root = parseXml(new Source(text, file.name));
-  const comments = [...tokensOf(text)].filter(({ kind }) => kind === "comment");
+  const root = parseXml(new Source(file.document.toString(), file.name));
+  const comments = commentsOf(root);
   return withoutSuppressed(findReadableSecrets(root, comments, noRemedy), root, comments);
 }
 
