@@ -37,12 +37,10 @@ export function unchanged(section: ConfigSection, note: string): SectionResult {
 
 export function encryptAndReport(section: ConfigSection, options: ProtectOptions): SectionResult {
   section.require();
-  try {
+  return section.doing("encrypt", () => {
     const protection = encryptSection(section, options);
     return protection ? changed(section, "encrypted", protection) : unchanged(section, "is already encrypted");
-  } catch (error) {
-    throw section.failure("encrypt", error);
-  }
+  });
 }
 
 export interface SectionResults {

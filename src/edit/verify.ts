@@ -79,15 +79,12 @@ function refusal(consequence: ReaderConsequence, { before, sections }: Change, {
   const { section, problem } = consequence;
   const { code, hint, cause, place } = problem;
   const isElsewhere = cause !== undefined && !before.files.own().some(({ name }) => name === place.file);
-  const words = [
-    ...(sections?.has(section)
-      ? verb
-        ? [section === PROVIDERS_SECTION ? "cannot declare the provider" : `cannot ${verb} ${section}`]
-        : []
-      : [`.NET would no longer load ${section || "the file"}`]),
-    ...(code === "MACHINE_KEY_INVALID" ? [".NET would reject this machineKey"] : []),
-    isElsewhere ? `${problem.reason} (at ${placeName(place)})` : problem.reason,
-  ];
+  const words: string[] = [];
+  if (!sections?.has(section)) words.push(`.NET would no longer load ${section || "the file"}`);
+  else if (verb)
+    words.push(section === PROVIDERS_SECTION ? "cannot declare the provider" : `cannot ${verb} ${section}`);
+  if (code === "MACHINE_KEY_INVALID") words.push(".NET would reject this machineKey");
+  words.push(isElsewhere ? `${problem.reason} (at ${placeName(place)})` : problem.reason);
   return new ConfigSealError(code, words.join(": ") + whereOf(consequence), { ...(cause ?? place), hint });
 }
 
@@ -95,14 +92,13 @@ function warning(consequence: ReaderConsequence): string {
   const { section, problem, kind, reader } = consequence;
   if (problem.isOfHost) return withPlace(problem.place, describeProblem(problem));
   const what = section === "" ? "the file" : section;
-  const text =
-    kind === "unchecked"
-      ? `${what} could not be opened here, so the change was not checked against it`
-      : `.NET ${kind === "old" ? "cannot" : "may not"} load ${what}${kind === "old" ? ", and could not before" : ""}: ${problem.reason}`;
-  return withPlace(
-    problem.cause ?? problem.place,
-    `${reader.condition ? `${reader.condition}, ` : ""}${text}${whereOf(consequence)}`,
-  );
+  const texts = {
+    new: `.NET may not load ${what}: ${problem.reason}`,
+    old: `.NET cannot load ${what}, and could not before: ${problem.reason}`,
+    unchecked: `${what} could not be opened here, so the change was not checked against it`,
+  };
+  const condition = reader.condition ? `${reader.condition}, ` : "";
+  return withPlace(problem.cause ?? problem.place, condition + texts[kind] + whereOf(consequence));
 }
 
 /** Throws if the edits bring a load error or alter a value unasked. Lesser consequences become warnings. */

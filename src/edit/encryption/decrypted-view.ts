@@ -21,7 +21,6 @@ import { prepareEncryption } from "./write-ciphertext.js";
 /** A protected section as it was, and what stands for it in the view. */
 interface Opened {
   readonly section: ConfigSection;
-  readonly span: { readonly start: number; readonly end: number };
   readonly provider: string;
   /** Its element in the file, and the protected one. They differ for a `configSource`. */
   readonly pointer: string;
@@ -40,43 +39,42 @@ function canBeOpened(section: ConfigSection): boolean {
   return !cannotSucceed;
 }
 
+/** The plaintext of a section, with the plain entries that stood beside its ciphertext at its end. */
+function withSiblings(section: ConfigSection, xml: string, siblings: readonly { xml: string }[]): string {
+  const document = new XmlDocument(
+    new Source(xml, undefined),
+    section.config.file.document.layoutOf(section.require()),
+  );
+  if (siblings.length === 0) return xml;
+  // Plain siblings may be bare text, so they take the place of an element that is inserted for them.
+  const placeholder = "<configseal-placeholder />";
+  document.insert(document.root, [[0, placeholder]]);
+  const { eol, indent } = document.layoutOf(document.root.children.at(-1) ?? document.root);
+  return document.toString().replace(placeholder, () => siblings.map((sibling) => sibling.xml).join(eol + indent));
+}
+
 function open(section: ConfigSection): Opened {
   return section.doing("decrypt", () => {
     const content = decryptOrExplain(section.requireEncrypted(), section.config.keyring);
     if (content instanceof ConfigSealError) throw content;
     const { xml, protection } = content;
     const { plainSiblings } = section.envelope();
-    const document = new XmlDocument(
-      new Source(xml, undefined),
-      section.config.file.document.layoutOf(section.require()),
-    );
-    let merged = xml;
-    if (plainSiblings.length > 0) {
-      // Plain siblings may be bare text, so they take the place of an element that is inserted for them.
-      document.insert(document.root, [[0, "<configseal-placeholder />"]]);
-      const { eol, indent } = document.layoutOf(document.root.children.at(-1) ?? document.root);
-      merged = document
-        .toString()
-        .replace("<configseal-placeholder />", () =>
-          plainSiblings.map((plainSibling) => plainSibling.xml).join(eol + indent),
-        );
-    }
     return {
       section,
-      span: section.require(),
       provider: section.provider ?? "",
       pointer: section.require().xml,
       ciphertext: section.source().element.xml,
-      shown: fitToEncoding(merged, section.config.file.encoding),
+      shown: fitToEncoding(withSiblings(section, xml, plainSiblings), section.config.file.encoding),
       merged: plainSiblings.length > 0,
       algorithms: protection.algorithms,
     };
   });
 }
 
-/** The tags with attributes, and the texts, of a section: what a copy of it would repeat. */
+/** The tags with attributes, and the texts, of a section, also in comments: what a copy of it would repeat. */
 function piecesOf(xml: string): string[] {
-  const pieces = Array.from(tokensOf(xml), ({ kind, text }) =>
+  const uncommented = xml.replace(/<!--|-->/g, " ");
+  const pieces = Array.from(tokensOf(uncommented), ({ kind, text }) =>
     kind === "tag" && !text.includes("=") ? "" : text.trim(),
   );
   return pieces.filter((piece) => piece.length >= 8 && !/^<(?:remove\b|setting\b)/.test(piece));
@@ -94,9 +92,10 @@ export class DecryptedView {
     this.addresses = new Set(sectionsOf(config).map(({ path, location }) => addressOf(path, location)));
     this.opened = protectedSections(config).filter(canBeOpened).map(open);
     let offset = 0;
-    const pieces = this.opened.map(({ span, shown }) => {
-      const piece = this.original.slice(offset, span.start) + shown;
-      offset = span.end;
+    const pieces = this.opened.map(({ section, shown }) => {
+      const { start, end } = section.require();
+      const piece = this.original.slice(offset, start) + shown;
+      offset = end;
       return piece;
     });
     this.text = pieces.join("") + this.original.slice(offset);
@@ -152,10 +151,10 @@ export class DecryptedView {
 
   /** What is commented out, or pasted elsewhere, is outside the section and would not be encrypted. */
   private refuseLeaks(shownAs: string): void {
-    const before = new Set(piecesOf(uncommented(this.original)));
-    const after = new Set(piecesOf(uncommented(this.config.file.document.toString())));
+    const before = new Set(piecesOf(this.original));
+    const after = new Set(piecesOf(this.config.file.document.toString()));
     const leaked = this.opened.find(({ shown }) =>
-      piecesOf(uncommented(shown)).some((piece) => after.has(piece) && !before.has(piece)),
+      piecesOf(shown).some((piece) => after.has(piece) && !before.has(piece)),
     );
     if (leaked) {
       throw leak(shownAs, `entries of the protected ${leaked.section.label} would stay in the file, readable`);
@@ -176,10 +175,6 @@ function putBack(opened: Opened, section: ConfigSection, isOriginal: boolean): P
   if (!isChanged) return undefined;
   const provider = providerOf(section.requireEncrypted(), keyring);
   return prepareEncryption(section, xml, { providerName: opened.provider, provider, algorithms: opened.algorithms })();
-}
-
-function uncommented(xml: string): string {
-  return xml.replace(/<!--|-->/g, " ");
 }
 
 function leak(file: string, reason: string): ConfigSealError {
