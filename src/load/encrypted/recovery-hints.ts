@@ -2,7 +2,7 @@
 import { basename, dirname } from "node:path";
 import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
-import { command } from "../../hints.js";
+import { command, type Hint } from "../../hints.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
@@ -60,19 +60,14 @@ function startAgain({ tag, configName, declaration }: UnopenedSection): string {
 
 /** `error` is why the ciphertext did not open. One that has another cause comes back as it is. */
 export function withRecoveryHint(error: ConfigSealError, section: UnopenedSection, keyring: Keyring): ConfigSealError {
-  const { code, reason, file, line, hint } = error;
+  const { code, reason, file, line, hint = "" } = error;
+  const withHint = (better: Hint): ConfigSealError => new ConfigSealError(code, reason, { file, line, hint: better });
   const mayBeReplaced = ["DECRYPTION_FAILED", "KEY_NOT_FOUND", "KEY_PUBLIC_ONLY"].includes(code);
-  const mayBeLost = ["DECRYPTION_FAILED", "KEY_NOT_FOUND", "SECTION_MALFORMED"].includes(code);
   const copy = mayBeReplaced ? fittingCopy(section, keyring) : undefined;
-  if (copy === undefined && code === "KEY_PUBLIC_ONLY" && keyring.supplied()) {
-    return new ConfigSealError(code, reason, {
-      file,
-      line,
-      hint: `on a build agent, start again from the plain files; otherwise, ${hint ?? ""}`,
-    });
+  if (copy !== undefined) return withHint(recoverFrom(copy, section, keyring));
+  if (code === "KEY_PUBLIC_ONLY" && keyring.supplied()) {
+    return withHint(`on a build agent, start again from the plain files; otherwise, ${hint}`);
   }
-  if (copy === undefined && !mayBeLost) return error;
-  const advice =
-    copy === undefined ? { text: hint ?? "", lastResort: startAgain(section) } : recoverFrom(copy, section, keyring);
-  return new ConfigSealError(code, reason, { file, line, hint: advice });
+  const mayBeLost = ["DECRYPTION_FAILED", "KEY_NOT_FOUND", "SECTION_MALFORMED"].includes(code);
+  return mayBeLost ? withHint({ text: hint, lastResort: startAgain(section) }) : error;
 }
