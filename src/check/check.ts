@@ -15,6 +15,7 @@ import { checkTransforms } from "./loading.js";
 import { checkKeyStrength } from "./machine-key.js";
 import { checkForReaders } from "./readers.js";
 import { aboutSection, type ReadableSection, SecretRemedies } from "./remedies.js";
+import type { Remedy } from "./remedy.js";
 import { isSecret } from "./rules.js";
 import { findReadableSecrets, type SecretNote } from "./secrets/find.js";
 import { commentsOf, withoutSuppressed } from "./suppressions.js";
@@ -60,7 +61,7 @@ function byLine(a: Finding, b: Finding): number {
 /** For a file that .NET does not load, so that none of its rules holds. */
 function auditSecrets(root: XmlElement, { remedy, remark }: SecretNote, disclosed: readonly Finding[]): Audit {
   const comments = commentsOf(root);
-  const secrets = findReadableSecrets(root, comments, () => ({ remedy: () => remedy }), remark);
+  const secrets = findReadableSecrets(root, comments, () => ({ remedy: (): Remedy => remedy }), remark);
   return {
     findings: [...withoutSuppressed(secrets, root, comments).sort(byLine), ...disclosed],
     readableSections: () => [],
@@ -80,8 +81,8 @@ export function auditConfig(config: Config, options: CheckOptions, circumstances
   const all = [unloaded ? [] : checkForReaders(config, options.canDecrypt, results), disclosed];
   for (const result of results) {
     remedies.addSection(result, hiddenTargetsOf(result, environment));
-    if (!unloaded)
-      all.push(aboutSection(result, checkOwn(config, result, options)), checkTransforms(result, environment));
+    if (unloaded) continue;
+    all.push(aboutSection(result, checkOwn(config, result, options)), checkTransforms(result, environment));
   }
   if (options.accounts && !unloaded) all.push(checkAccess(config, options.accounts));
   const others = distinct(all.flat());

@@ -81,8 +81,8 @@ function refusal(consequence: ReaderConsequence, { before, sections }: Change, {
   const isElsewhere = cause !== undefined && !before.files.own().some(({ name }) => name === place.file);
   const words: string[] = [];
   if (!sections?.has(section)) words.push(`.NET would no longer load ${section || "the file"}`);
-  else if (verb)
-    words.push(section === PROVIDERS_SECTION ? "cannot declare the provider" : `cannot ${verb} ${section}`);
+  else if (verb && section === PROVIDERS_SECTION) words.push("cannot declare the provider");
+  else if (verb) words.push(`cannot ${verb} ${section}`);
   if (code === "MACHINE_KEY_INVALID") words.push(".NET would reject this machineKey");
   words.push(isElsewhere ? `${problem.reason} (at ${placeName(place)})` : problem.reason);
   return new ConfigSealError(code, words.join(": ") + whereOf(consequence), { ...(cause ?? place), hint });
