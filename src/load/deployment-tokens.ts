@@ -32,7 +32,7 @@ const SYNTAXES = [
 ] as const;
 
 /** The libraries that read these elements replace `${...}` themselves at run time, which is after decryption. */
-const EXPANDED_AT_RUN_TIME = /^(?:nlog|log4net|spring|targets?|appender)$/i;
+const EXPANDED_AT_RUN_TIME = /^(?:nlog|log4net|spring|targets?|appender|configBuilders)$/i;
 const LAYOUT_NAME = /layout|pattern/i;
 const LAYOUT_RENDERER =
   /\$\{(?:(?:base|current|temp)dir|(?:long|short)?date|time|level|logger|message|exception|newline|callsite|stacktrace|machinename|(?:process|thread)(?:id|name)|aspnet-[\w-]{1,40})[:}]|\$\{(?:appsetting|configsetting|environment|event-properties|gdc|mdc|mdlc|specialfolder|var):/i;
@@ -71,6 +71,7 @@ export function tokensIn(label: string, value: string, isExpandedAtRunTime = fal
 export function* tokensUnder(root: XmlElement): Generator<{ value: Value; tokens: TokenMatch[] }> {
   if (!/[#$][{(]|__/.test(root.xml)) return;
   const expanded = new Set<XmlElement | undefined>(root.parent?.name === "spring" ? [root.parent] : []);
+  if (root.attribute("configBuilders")) expanded.add(root);
   for (const element of root.walk()) {
     if (EXPANDED_AT_RUN_TIME.test(element.localName) || expanded.has(element.parent)) expanded.add(element);
   }

@@ -111,3 +111,13 @@ test.each([
 ])("a doubtful run gets one warning (%#)", async (xml, Name, warning) => {
   expect((await fill(xml, { Name })).warnings).toEqual([expect.stringContaining(warning)]);
 });
+
+test("${...} is left to a configuration builder, which replaces it at run time", async () => {
+  const xml = configuration(
+    '<configSections><section name="configBuilders" type="System.Configuration.ConfigurationBuildersSection, System.Configuration" /></configSections>',
+    '<configBuilders><builders><add name="Json" jsonFile="${Folder}/a.json" type="J" /></builders></configBuilders>',
+    settings({ A: "${WINDIR}", B: "#{Name}" }, ' configBuilders="Json"'),
+  );
+  const { box, error } = await fill(xml, { Name: "x" });
+  expect([error, box.read("web.config")]).toEqual([undefined, xml.replace("#{Name}", "x")]);
+});
