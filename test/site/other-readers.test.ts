@@ -128,6 +128,12 @@ describe.runIf(isPosix)("an ASP.NET Core site", () => {
     ]);
   });
 
+  test("has another program, whose rotation warns that nobody was granted for it", async () => {
+    const { keyStore } = server({ ...CORE, "core/Job.exe.config": encrypted(SITE) });
+    const { files } = await rotateFiles([], { keyStore, iis: true, to: "Next", grant: true });
+    expect(files.flatMap(({ warnings }) => warnings)).toEqual([expect.stringMatching(/runs Job.exe.*key grant Next/)]);
+  });
+
   test("gets no machineKey", async () => {
     const { keyStore, read } = server(CORE);
     await applyMachineKey([], { keyStore, iis: true });

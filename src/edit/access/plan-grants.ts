@@ -17,6 +17,7 @@ import {
   keyReadersOf,
   optionNaming,
 } from "./problems.js";
+import { unknownReadersOf } from "./unknown-readers.js";
 
 export interface AccessOptions {
   readonly grant: boolean;
@@ -70,6 +71,18 @@ export function lockoutOf(
   return undefined;
 }
 
+/** Nobody can be granted for a program whose account is not known. */
+function warnOfUnknownPrograms(section: ConfigSection): void {
+  const { declaration } = section;
+  const container = declaration && containerOf(declaration);
+  for (const reader of unknownReadersOf(section)) {
+    if (reader.kind !== "program" || container === undefined) continue;
+    section.warn(
+      `the account that runs ${reader.program} is not known, and needs the key; run: ${command("key grant", [container, "ACCOUNT"])}`,
+    );
+  }
+}
+
 /**
  * Returns an error if a grant was asked for, and an account would still be locked out. The file must not be written
  * then. The other grants are in the plan all the same.
@@ -98,6 +111,7 @@ export function planGrants(
         );
       }
     };
+    if (action === "rotated") warnOfUnknownPrograms(section);
     for (const { declaration, accounts } of keyReadersOf(section)) {
       // Encrypting a section has warned of its visitors already.
       const readers = {
