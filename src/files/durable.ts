@@ -1,5 +1,6 @@
 import { closeSync, fsync, fsyncSync, openSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
+import { ignoreErrors } from "../ignore-errors.js";
 import { isWindows, tryWin32 } from "../windows/api.js";
 import { createOwnerOnlyFile } from "../windows/file-security.js";
 import { retryOnWindows } from "./system.js";
@@ -42,11 +43,7 @@ export function createPrivateFile(path: string, bytes: Uint8Array): void {
  * cannot do that. The error is ignored, because the file is already in place.
  */
 export function syncFolderOf(path: string): void {
-  try {
-    if (!isWindows) withOpen(dirname(path), "r", fsyncSync);
-  } catch {
-    // See above.
-  }
+  if (!isWindows) ignoreErrors(() => withOpen(dirname(path), "r", fsyncSync));
 }
 
 /** Like `fsyncSync`, but the thread can do other work meanwhile. */

@@ -1,23 +1,16 @@
 // Says which process holds a lock, and whether that process still runs.
 import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
+import { ignoreErrors } from "../ignore-errors.js";
 import { once } from "../lazy.js";
 import { errnoOf } from "./system.js";
 
-function orEmpty(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return "";
-  }
-}
-
 /** Linux containers can share a host name and still have separate process IDs. */
-const machineId = once(() => `${hostname()} ${orEmpty(() => readlinkSync("/proc/self/ns/pid"))}`);
+const machineId = once(() => `${hostname()} ${ignoreErrors(() => readlinkSync("/proc/self/ns/pid")) ?? ""}`);
 
 /** On Linux: the state letter, and the start time, which distinguishes a process from a later one with the same ID. */
 function processStatus(pid: number): { state: string | undefined; started: string } {
-  const stat = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
+  const stat = ignoreErrors(() => readFileSync(`/proc/${pid}/stat`, "latin1")) ?? "";
   const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
   return { state: fields[0], started: fields[19] ?? "" };
 }

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, utimesSync, writeSync } from "node:fs";
-import { attempt, ConfigSealError } from "../errors.js";
+import { ConfigSealError } from "../errors.js";
+import { ignoreErrors } from "../ignore-errors.js";
 import { sharedLockPath } from "./hard-links.js";
 import { finishInterruptedWrite } from "./in-place.js";
 import { ownerState, ownLockText } from "./lock-owner.js";
@@ -32,11 +33,7 @@ function tryCreate(path: string): boolean {
 }
 
 function isOwnLock(path: string): boolean {
-  try {
-    return readFileSync(path, "utf8") === ownLockText();
-  } catch {
-    return false;
-  }
+  return ignoreErrors(() => readFileSync(path, "utf8") === ownLockText()) ?? false;
 }
 
 function isAbandoned(path: string): boolean {
@@ -125,7 +122,7 @@ export class FileLocks {
     const now = new Date();
     if (now.getTime() - this.renewedAt < UNKNOWN_OWNER_TIMEOUT_MS / 4) return;
     this.held = this.held.filter(isOwnLock);
-    for (const lock of this.held) attempt(() => onFile("write", lock, () => utimesSync(lock, now, now)));
+    for (const lock of this.held) ignoreErrors(() => utimesSync(lock, now, now));
     this.renewedAt = now.getTime();
   }
 

@@ -1,6 +1,7 @@
 // Outputs that are open already, such as standard output.
 import { readlinkSync, writeSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { ignoreErrors } from "../ignore-errors.js";
 import { errnoOf, fileError, sleep } from "./system.js";
 
 const MAX_LINKS = 40;
@@ -12,11 +13,9 @@ export function descriptorOf(path: string): number | undefined {
   for (let name = resolve(path), links = 0; links < MAX_LINKS; links++) {
     const [, stream, number] = /^\/dev\/(stdout|stderr)$|^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(name) ?? [];
     if (stream ?? number) return stream === "stdout" ? 1 : stream ? 2 : Number(number);
-    try {
-      name = resolve(dirname(name), readlinkSync(name));
-    } catch {
-      break;
-    }
+    const link = ignoreErrors(() => readlinkSync(name));
+    if (link === undefined) break;
+    name = resolve(dirname(name), link);
   }
   return undefined;
 }

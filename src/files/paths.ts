@@ -1,5 +1,6 @@
 import { lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { ignoreErrors } from "../ignore-errors.js";
 import { errnoOf } from "./system.js";
 
 /** The errors that mean that a path does not exist. Any other error may mean that access is denied. */
@@ -24,19 +25,11 @@ export function mayBeFile(path: string): boolean {
 }
 
 export function statIfAny(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
+  return ignoreErrors(() => statSync(path, { throwIfNoEntry: false }));
 }
 
 export function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
+  return ignoreErrors(() => readdirSync(folder)) ?? [];
 }
 
 /**

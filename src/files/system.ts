@@ -1,5 +1,6 @@
 import { unlinkSync } from "node:fs";
 import { ConfigSealError, type ErrorCode } from "../errors.js";
+import { ignoreErrors } from "../ignore-errors.js";
 import { isWindows } from "../windows/api.js";
 
 const ACCESS_DENIED_HINT =
@@ -66,9 +67,5 @@ export function retryOnWindows<T>(work: () => T, shouldRetry = mayBeTemporary): 
 
 /** Ignores errors, so that a failed clean-up does not hide the real result. The next run removes what is left. */
 export function removeQuietly(path: string): void {
-  try {
-    retryOnWindows(() => unlinkSync(path));
-  } catch {
-    // The file is already deleted, or access is denied.
-  }
+  ignoreErrors(() => retryOnWindows(() => unlinkSync(path)));
 }

@@ -1,6 +1,7 @@
 import { isCopyOf } from "./stores/replace-key.js";
 import { attempt, ConfigSealError, hasCode } from "../errors.js";
 import { foldCase } from "../files/paths.js";
+import { ignoreErrors } from "../ignore-errors.js";
 import { once } from "../lazy.js";
 import { Memo } from "../memo.js";
 import type { Container, ContainerOptions, KeyStore } from "../types.js";
@@ -56,14 +57,8 @@ export class StoredKeys {
 
   /** The containers in which former private keys of `container` were saved. */
   copiesOf(container: string, { csp }: ContainerOptions): Container[] {
-    const all = this.listings.get(csp ?? "", () => {
-      try {
-        return this.store().list({ csp });
-      } catch {
-        // A program's own store may be unable to list, and this only serves a hint.
-        return [];
-      }
-    });
+    // A program's own store may be unable to list, and this only serves a hint.
+    const all = this.listings.get(csp ?? "", () => ignoreErrors(() => this.store().list({ csp })) ?? []);
     return all.filter((one) => isCopyOf(container, one));
   }
 

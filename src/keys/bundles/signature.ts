@@ -1,6 +1,7 @@
 // One enveloped XML signature over the whole bundle: exclusive canonicalisation, SHA-256, RSA.
-import type { SignatureAlgorithm, SignedXml } from "xml-crypto";
+import type { SignatureAlgorithm } from "xml-crypto";
 import { ConfigSealError } from "../../errors.js";
+import { ignoreErrors } from "../../ignore-errors.js";
 import { xmlCrypto } from "../../lazy.js";
 import type { XmlElement } from "../../xml/element.js";
 import { XMLDSIG, XMLENC } from "../../xmlenc/encrypted-data.js";
@@ -50,15 +51,6 @@ export function signBundle(xml: string, key: RsaKey): string {
   return signer.getSignedXml();
 }
 
-function isSignatureValid(verifier: SignedXml, signature: XmlElement): boolean {
-  try {
-    verifier.loadSignature(signature.xml);
-    return verifier.checkSignature(signature.source.text);
-  } catch {
-    return false;
-  }
-}
-
 /** Returns the content that `trusted` signed. Nothing else in the bundle may be used. */
 export function verifiedContent(root: XmlElement, trusted: RsaKey): string {
   const untrusted = (reason: string): ConfigSealError =>
@@ -74,7 +66,11 @@ export function verifiedContent(root: XmlElement, trusted: RsaKey): string {
     publicCert: trusted.export({ format: "pem" }),
     getCertFromKeyInfo: (): null => null,
   });
-  const [content] = isSignatureValid(verifier, signature) ? verifier.getSignedReferences() : [];
+  const isValid = ignoreErrors(() => {
+    verifier.loadSignature(signature.xml);
+    return verifier.checkSignature(signature.source.text);
+  });
+  const [content] = isValid ? verifier.getSignedReferences() : [];
   if (content === undefined) {
     throw untrusted(`the bundle was altered, or its signer is not the trusted key ${trusted.fingerprint}`);
   }

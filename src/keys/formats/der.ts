@@ -1,6 +1,7 @@
 // The binary ASN.1 files: keys, certificates, PKCS#7 and PFX.
 import { createPrivateKey, createPublicKey, X509Certificate, type KeyObject } from "node:crypto";
 import type { ConfigSealError } from "../../errors.js";
+import { ignoreErrors } from "../../ignore-errors.js";
 import { childrenOf, CONTEXT_0, damagedKeyFile, readElement, SEQUENCE, type Element } from "./ber.js";
 import { certificateRequestError, revocationListError } from "./unsupported-formats.js";
 import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
@@ -37,14 +38,9 @@ function readUnencrypted(key: Buffer): KeyMaterial | undefined {
     (): X509Certificate => new X509Certificate(key),
   ];
   for (const read of readers) {
-    try {
-      const found = read();
-      return found instanceof X509Certificate
-        ? { keys: [], certificates: [found] }
-        : { keys: [found], certificates: [] };
-    } catch {
-      // Try the next format.
-    }
+    const found = ignoreErrors(read);
+    if (found instanceof X509Certificate) return { keys: [], certificates: [found] };
+    if (found) return { keys: [found], certificates: [] };
   }
   return undefined;
 }

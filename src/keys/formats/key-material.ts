@@ -1,6 +1,7 @@
 // The keys and certificates in a key file, and how one of them is chosen.
 import type { KeyObject, X509Certificate } from "node:crypto";
 import { ConfigSealError } from "../../errors.js";
+import { ignoreErrors } from "../../ignore-errors.js";
 import { invalidKey } from "./rsa-parameters.js";
 
 /** A chain needs one check for each link, but certificates of one name need one for each pair. This allows about 500. */
@@ -93,11 +94,6 @@ export function chooseKey({ keys, certificates }: KeyMaterial): KeyObject | unde
 
 /** The first certificate for a key. */
 export function certificateOf(publicKey: KeyObject, { certificates }: KeyMaterial): X509Certificate | undefined {
-  return certificates.find((certificate) => {
-    try {
-      return isSameKey(certificate.publicKey, publicKey);
-    } catch {
-      return false; // A kind of key that OpenSSL does not know.
-    }
-  });
+  // Reading `publicKey` throws for a kind of key that OpenSSL does not know.
+  return certificates.find((certificate) => ignoreErrors(() => isSameKey(certificate.publicKey, publicKey)));
 }
