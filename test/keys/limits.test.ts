@@ -24,7 +24,7 @@ test.each([
   ["PEM blocks", readPem, four(pem("ENCRYPTED PRIVATE KEY", shrouded(key, des3("pw")))).join("")],
 ])("the iterations of %s are added up", (_, read, content) => {
   const readWith = (iterations) => read(content, { passphrase: "pw", budget: new IterationBudget(iterations) });
-  expect(readWith(12).keys.length).toBeGreaterThanOrEqual(3);
+  expect(readWith(12).filter(({ type }) => type === "private").length).toBeGreaterThanOrEqual(3);
   expect(failure(() => readWith(11)).code).toBe("LIMIT_EXCEEDED");
 });
 
@@ -84,8 +84,7 @@ test("the signature checks among certificates of one name are limited", () => {
     verify: () => false,
   });
   const leaf = certificateOf(false, "CN=Leaf");
-  const withRoots = (count) =>
-    chooseKey({ keys: [], certificates: [...Array(count).fill(certificateOf(true, "CN=Root")), leaf] });
+  const withRoots = (count) => chooseKey([...Array(count).fill(certificateOf(true, "CN=Root")), leaf]);
   expect(withRoots(499)).toBe(leaf.publicKey);
   expect(failure(() => withRoots(500)).code).toBe("LIMIT_EXCEEDED");
 });

@@ -1,10 +1,10 @@
 // The binary ASN.1 files: keys, certificates, PKCS#7 and PFX.
-import { createPrivateKey, createPublicKey, X509Certificate, type KeyObject } from "node:crypto";
+import { createPrivateKey, createPublicKey, X509Certificate } from "node:crypto";
 import type { ConfigSealError } from "../../errors.js";
 import { ignoreErrors } from "../../ignore-errors.js";
 import { childrenOf, CONTEXT_0, damagedKeyFile, readElement, SEQUENCE, type Element } from "./ber.js";
 import { certificateRequestError, revocationListError } from "./unsupported-formats.js";
-import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
+import type { KeyMaterial } from "./key-material.js";
 import { passphraseError, type KeyFileContext } from "./passphrase.js";
 import { decryptKey } from "./pbe.js";
 import { readPfx } from "./pfx.js";
@@ -30,19 +30,14 @@ export function derKind(bytes: Buffer): DerKind | undefined {
 }
 
 function readUnencrypted(key: Buffer): KeyMaterial | undefined {
-  const readers: (() => KeyObject | X509Certificate)[] = [
-    ...(["pkcs8", "pkcs1", "sec1"] as const).map(
-      (type) => (): KeyObject => createPrivateKey({ key, format: "der", type }),
-    ),
-    ...(["spki", "pkcs1"] as const).map((type) => (): KeyObject => createPublicKey({ key, format: "der", type })),
-    (): X509Certificate => new X509Certificate(key),
-  ];
-  for (const read of readers) {
-    const found = ignoreErrors(read);
-    if (found instanceof X509Certificate) return { keys: [], certificates: [found] };
-    if (found) return { keys: [found], certificates: [] };
-  }
-  return undefined;
+  const found =
+    ignoreErrors(() => createPrivateKey({ key, format: "der", type: "pkcs8" })) ??
+    ignoreErrors(() => createPrivateKey({ key, format: "der", type: "pkcs1" })) ??
+    ignoreErrors(() => createPrivateKey({ key, format: "der", type: "sec1" })) ??
+    ignoreErrors(() => createPublicKey({ key, format: "der", type: "spki" })) ??
+    ignoreErrors(() => createPublicKey({ key, format: "der", type: "pkcs1" })) ??
+    ignoreErrors(() => new X509Certificate(key));
+  return found && [found];
 }
 
 /** Requests and revocation lists are signed like certificates, and differ in the fields that are signed. */
@@ -61,7 +56,7 @@ function readKeyElement(element: Element, context: KeyFileContext): KeyMaterial 
   if (kind === "encrypted key") {
     const key = decryptKey(element, context);
     if (!key) throw passphraseError(context.passphrase);
-    return { keys: [key], certificates: [] };
+    return [key];
   }
   const material = readUnencrypted(element.bytes);
   if (!material) throw whyUnreadable(element);
@@ -71,14 +66,13 @@ function readKeyElement(element: Element, context: KeyFileContext): KeyMaterial 
 /** Reads one DER file, or several that were concatenated, and ignores padding. Undefined if `bytes` is not DER. */
 export function readDer(bytes: Buffer, context: KeyFileContext): KeyMaterial | undefined {
   if (!derKind(bytes)) return bytes[0] === SEQUENCE ? readUnencrypted(bytes) : undefined;
-  const first = readElement(bytes);
-  const parts = [readKeyElement(first, context)];
-  let rest = bytes.subarray(first.bytes.length);
-  // The trust settings that OpenSSL appends to a certificate start like a public key, but are much shorter.
-  while (derKind(rest) && (rest[1] ?? 0) >= 0x80) {
+  const parts: KeyMaterial[] = [];
+  let rest = bytes;
+  do {
     const element = readElement(rest);
     parts.push(readKeyElement(element, context));
     rest = rest.subarray(element.bytes.length);
-  }
-  return mergeKeyMaterial(parts);
+    // The trust settings that OpenSSL appends to a certificate start like a public key, but are much shorter.
+  } while (derKind(rest) && (rest[1] ?? 0) >= 0x80);
+  return parts.flat();
 }

@@ -1,5 +1,5 @@
 // The keys and certificates in a key file, and how one of them is chosen.
-import type { KeyObject, X509Certificate } from "node:crypto";
+import { KeyObject, type X509Certificate } from "node:crypto";
 import { ConfigSealError } from "../../errors.js";
 import { ignoreErrors } from "../../ignore-errors.js";
 import { invalidKey } from "./rsa-parameters.js";
@@ -7,10 +7,7 @@ import { invalidKey } from "./rsa-parameters.js";
 /** A chain needs one check for each link, but certificates of one name need one for each pair. This allows about 500. */
 const MAX_SIGNATURE_CHECKS = 250_000;
 
-export interface KeyMaterial {
-  readonly keys: KeyObject[];
-  readonly certificates: X509Certificate[];
-}
+export type KeyMaterial = readonly (KeyObject | X509Certificate)[];
 
 /** A certificate whose fields are read only once, because each certificate is compared with all the others. */
 interface ParsedCertificate {
@@ -20,11 +17,8 @@ interface ParsedCertificate {
   readonly issuer: string;
 }
 
-export function mergeKeyMaterial(parts: readonly KeyMaterial[]): KeyMaterial {
-  return {
-    keys: parts.flatMap(({ keys }) => keys),
-    certificates: parts.flatMap(({ certificates }) => certificates),
-  };
+function certificatesIn(material: KeyMaterial): X509Certificate[] {
+  return material.filter((one): one is X509Certificate => !(one instanceof KeyObject));
 }
 
 function isSameKey(one: KeyObject, other: KeyObject): boolean {
@@ -83,17 +77,18 @@ function leafKey(parsed: readonly ParsedCertificate[]): KeyObject | undefined {
 }
 
 /** The private key, or else the public key, or else the key of the leaf certificate. Undefined if there is none. */
-export function chooseKey({ keys, certificates }: KeyMaterial): KeyObject | undefined {
+export function chooseKey(material: KeyMaterial): KeyObject | undefined {
+  const keys = material.filter((one) => one instanceof KeyObject);
   for (const type of ["private", "public"] as const) {
     const found = keys.filter((key) => key.type === type);
     if (areAllSameKey(found)) return found[0];
     if (found.length > 0) throw invalidKey(`the file holds several ${type} keys`, "keep only the one that is meant");
   }
-  return leafKey(parseCertificates(certificates));
+  return leafKey(parseCertificates(certificatesIn(material)));
 }
 
 /** The first certificate for a key. */
-export function certificateOf(publicKey: KeyObject, { certificates }: KeyMaterial): X509Certificate | undefined {
+export function certificateOf(publicKey: KeyObject, material: KeyMaterial): X509Certificate | undefined {
   // Reading `publicKey` throws for a kind of key that OpenSSL does not know.
-  return certificates.find((certificate) => ignoreErrors(() => isSameKey(certificate.publicKey, publicKey)));
+  return certificatesIn(material).find((one) => ignoreErrors(() => isSameKey(one.publicKey, publicKey)));
 }

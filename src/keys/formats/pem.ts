@@ -5,7 +5,7 @@ import { damagedKeyFile } from "./ber.js";
 import { readDer } from "./der.js";
 import { unsupportedAlgorithm } from "./key-derivation.js";
 import { certificateRequestError, unsupportedFormatError, revocationListError } from "./unsupported-formats.js";
-import { mergeKeyMaterial, type KeyMaterial } from "./key-material.js";
+import type { KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
 import { passphraseError, type KeyFileContext } from "./passphrase.js";
 
@@ -29,7 +29,7 @@ function readTraditional(label: string, cipher: string, der: Buffer, passphrase:
   const body = der.toString("base64").replace(/.{64}(?=.)/g, "$&\n");
   const key = `${PEM_BEGIN}${label}-----\nProc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher}\n\n${body}\n-----END ${label}-----\n`;
   try {
-    return { keys: [createPrivateKey({ key, passphrase: passphrase ?? "" })], certificates: [] };
+    return [createPrivateKey({ key, passphrase: passphrase ?? "" })];
   } catch {
     throw passphraseError(passphrase);
   }
@@ -59,7 +59,7 @@ export function readPem(text: string, context: KeyFileContext): KeyMaterial | un
       return { label, content };
     });
   const readable = blocks.filter(({ label }) => READABLE.test(label));
-  if (readable.length > 0) return mergeKeyMaterial(readable.map((block) => readBlock(block, context)));
+  if (readable.length > 0) return readable.flatMap((block) => readBlock(block, context));
   if (blocks.some(({ label }) => label.endsWith("REQUEST"))) throw certificateRequestError();
   if (blocks.some(({ label }) => label.endsWith("CRL"))) throw revocationListError();
   return undefined;

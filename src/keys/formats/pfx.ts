@@ -95,7 +95,7 @@ function readSafes(
     if (type === KEY_BAG) return createPrivateKey({ key: value.bytes, format: "der", type: "pkcs8" });
     return type === SHROUDED_KEY_BAG ? requireDecrypted(decryptKey(value, context)) : [];
   });
-  return { keys, certificates: readCertificates(bags) };
+  return [...keys, ...readCertificates(bags)];
 }
 
 /** If any part can be decrypted, the passphrase is right, and a wrong MAC means that the file is damaged. */

@@ -24,7 +24,7 @@ function notAKey(text: string): ConfigSealError {
 
 function readMaterial(bytes: Buffer, context: KeyFileContext, isDecoded = false): KeyMaterial {
   const blob = findBlob(bytes);
-  if (blob) return { keys: [readBlob(blob)], certificates: [] };
+  if (blob) return [readBlob(blob)];
   const binary = readDer(bytes, context);
   if (binary) return binary;
   const text = decodeText(bytes);
@@ -32,7 +32,7 @@ function readMaterial(bytes: Buffer, context: KeyFileContext, isDecoded = false)
     const material = readPem(text, context);
     if (material) return material;
   } else if (isDecoded ? /^\s*<(?:\?xml|RSAKeyValue)/.test(text) : text.trimStart().startsWith("<")) {
-    return { keys: [readKeyXml(text)], certificates: [] };
+    return [readKeyXml(text)];
   }
   // A binary file can only get into an environment variable as base64, and secret stores encode text files too.
   const decoded = isDecoded ? undefined : decodeBase64(text);
