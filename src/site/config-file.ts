@@ -53,7 +53,7 @@ export class ConfigFile {
   toBytes(): Buffer {
     const text = this.document.toString();
     const bytes = this.encoding.encode(text);
-    if (!this.encoding.isUnicode && this.encoding.decode(bytes) !== text) {
+    if (this.encoding.codec && this.encoding.decode(bytes) !== text) {
       throw new ConfigSealError(
         "ENCODING_INVALID",
         `the result holds a character that ${this.encoding.name} cannot store`,

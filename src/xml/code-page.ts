@@ -14,7 +14,7 @@ export interface Codec {
   decode(bytes: Buffer): string;
   encode(text: string): Buffer;
   /** Whether `encode` can write this non-ASCII character so that .NET reads the same character. */
-  supports(character: string): boolean;
+  readonly supports: (character: string) => boolean;
   /** Takes text that was read with iconv-lite's table, and returns the text that `encode` turns into the same bytes. */
   fromIconvText(text: string): string;
 }

@@ -8,11 +8,9 @@ import { characterReference, mapValues, tokensOf } from "./text.js";
 
 export interface Encoding {
   readonly name: string;
-  /** Whether it can write every character. */
-  readonly isUnicode: boolean;
   decode(bytes: Buffer): string;
   encode(text: string): Buffer;
-  /** Only a code page has one. */
+  /** Only a code page has one. The other encodings can write every character. */
   readonly codec?: Codec;
 }
 
@@ -22,13 +20,11 @@ const UTF8_BOM = Buffer.from(BOM);
 // The Unicode encodings leave a byte-order mark in the text, so it is written back like any other character.
 const UTF8: Encoding = {
   name: "UTF-8",
-  isUnicode: true,
   decode: (bytes) => bytes.toString("utf8"),
   encode: (text) => Buffer.from(text, "utf8"),
 };
 const UTF16LE: Encoding = {
   name: "UTF-16",
-  isUnicode: true,
   decode: (bytes) => bytes.toString("utf16le"),
   encode: (text) => Buffer.from(text, "utf16le"),
 };
@@ -41,7 +37,6 @@ const UTF16BE: Encoding = {
 function utf32(label: string): Encoding {
   return {
     name: "UTF-32",
-    isUnicode: true,
     decode: (bytes) => iconv().decode(bytes, label, { stripBOM: false }),
     encode: (text) => iconv().encode(text, label),
   };
@@ -73,7 +68,6 @@ function codePage(label: string, prefix: Buffer, file: string | undefined): Enco
   }
   return {
     name: label,
-    isUnicode: false,
     decode: (bytes) => codec.decode(bytes.subarray(prefix.length)),
     encode: (text) => Buffer.concat([prefix, codec.encode(text)]),
     codec,
@@ -104,7 +98,7 @@ export function decodeXml(bytes: Buffer, file: string | undefined): { text: stri
   const isLossless =
     encoding === UTF8
       ? isUtf8(bytes)
-      : encoding.encode(text).equals(bytes) && (encoding.isUnicode || !text.includes("\uFFFD"));
+      : encoding.encode(text).equals(bytes) && (!encoding.codec || !text.includes("\uFFFD"));
   if (!isLossless) {
     const at = text.indexOf("\uFFFD");
     const line = at < 0 ? undefined : new Source(text, file).placeAt(at).line;
@@ -151,20 +145,18 @@ function cannotStore({ name }: Encoding): ConfigSealError {
 
 /** In attribute values and text, writes the characters that .NET could not read in this encoding as references. */
 export function escapeUnsupported(xml: string, { codec }: Encoding): string {
-  if (!codec) return xml;
-  const supports = (character: string): boolean => codec.supports(character);
-  return allCharacters(xml, supports) ? xml : withReferences(xml, supports);
+  if (!codec || allCharacters(xml, codec.supports)) return xml;
+  return withReferences(xml, codec.supports);
 }
 
 /** Prepares XML for a file in this encoding, so that .NET reads the same values. */
 export function fitToEncoding(xml: string, encoding: Encoding): string {
   const { codec } = encoding;
   if (!codec) return xml;
-  const isSupported = (text: string): boolean => allCharacters(text, (character) => codec.supports(character));
   const escaped = escapeUnsupported(xml, encoding);
-  if (isSupported(escaped)) return escaped;
+  if (allCharacters(escaped, codec.supports)) return escaped;
   return Array.from(tokensOf(escaped), ({ kind, text }) => {
-    if (isSupported(text)) return text;
+    if (allCharacters(text, codec.supports)) return text;
     if (kind === "tag") throw cannotStore(encoding);
     // A reference means nothing in a comment or in CDATA.
     return fitDecrypted(text, encoding);
