@@ -85,15 +85,11 @@ async function render(
       { protection: "sealed", sealedTo: to.map(({ fingerprint }) => fingerprint), signedBy: signer?.fingerprint },
     ];
   }
-  if (format === "pfx") {
-    return [
-      exportKey(key, { format, private: true, name, passphrase: await newPassphrase(options) }),
-      { protection: "passphrase" },
-    ];
-  }
-  const isLocked = format === "pem" && (options.encrypt ?? Boolean(process.env.CONFIGSEAL_PASSPHRASE));
+  const encryptsPem = options.encrypt ?? Boolean(process.env.CONFIGSEAL_PASSPHRASE);
+  const isLocked = format === "pfx" || (format === "pem" && encryptsPem);
   const passphrase = isLocked ? await newPassphrase(options) : undefined;
-  return [exportKey(key, { format, private: true, passphrase }), { protection: isLocked ? "passphrase" : "none" }];
+  const content = exportKey(key, { format, private: true, name, passphrase });
+  return [content, { protection: isLocked ? "passphrase" : "none" }];
 }
 
 function deliver(
