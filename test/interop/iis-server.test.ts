@@ -73,8 +73,11 @@ test("a server goes from plain files to encrypted, granted and rotated, and a lo
     let last;
     for (const line of commandsIn(blocks)) {
       last = box.cs(line);
-      // These sites have no bindings, so --verify has nothing to request.
-      expect([last.code, /warning:(?!.*not verified)/.test(last.err)], line + last.out + last.err).toEqual([0, false]);
+      // No site has a binding to verify, and Intranet's provider is declared in another file than its section.
+      expect(
+        [last.code, /warning:(?!.*(not verified|db\.config needs provider))/.test(last.err)],
+        line + last.out + last.err,
+      ).toEqual([0, false]);
       const [, created] = /^key create (\w+)/.exec(line) ?? [];
       if (created) keys[created] = box.cs(`key export ${created} --private`).out;
       if (line.startsWith("rotate")) delete keys.Server;
