@@ -91,6 +91,7 @@ export function withoutExcluded(
   const kept = {
     ...targets,
     files: targets.files.filter((file) => !excluded.has(file)),
+    excluded: [...excluded],
     errors: targets.errors.filter((error) => !isOfExcludedSite(error) && !isExcluded(error.file ?? "")),
     skippedEncrypted: [
       ...targets.skippedEncrypted,

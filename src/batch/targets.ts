@@ -34,6 +34,8 @@ export interface Targets extends Walk {
   readonly skippedEncrypted: readonly string[];
   /** Those of the files that were found, and that nobody loads. */
   readonly unloaded: ReadonlyMap<string, Unloaded>;
+  /** The files that `--exclude` has left out. */
+  readonly excluded?: readonly string[];
   readonly served?: ReadonlyMap<string, readonly Serving[]>;
 }
 

@@ -30,7 +30,7 @@ test("a site that blocks the others is left out by the hint, and --force is offe
     rotateMachineKeys([], { ...box.options, iis: true, applicationHost: host, backup: box.path("keys"), ...more });
   const [club, , shop] = (await run()).files.map(({ error }) => error.hint);
   expect(shop).toMatch(/leave it out with --exclude Gallery$/);
-  expect(club).toMatch(/run: configseal machinekey rotate \S+club.web\.config\S? --backup \S+ --force$/);
+  expect(club).toMatch(/run: configseal machinekey rotate --site Club --backup \S+ --force$/);
   const { files } = await run({ exclude: ["Gallery"] });
   expect(files.map(({ changed, error }) => [changed, error?.code])).toEqual([
     [false, "MACHINE_KEY_EXISTS"],
@@ -81,6 +81,11 @@ test.each(REPLACING)(
     expect(box.read("s/a/web.config")).not.toBe(SHARED);
   },
 );
+
+test.each(REPLACING)("%s names an excluded application that keeps the old key", async (_, replace) => {
+  const { warnings } = await replace(sites({ a: SHARED, b: SHARED }), { exclude: ["b"] });
+  expect(warnings).toContainEqual(expect.stringMatching(/b.web.config has the machineKey \w+ too, and keeps it/));
+});
 
 test("a second apply says that the files have one key, and keeps it", async () => {
   const box = sites({ a: configuration("<system.web><authentication /></system.web>"), b: configuration() });

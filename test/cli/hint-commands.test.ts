@@ -19,6 +19,8 @@ const SWITCHES = [
   "--force",
   "--encrypt",
   "--can-decrypt",
+  "--grant",
+  "--verify",
 ];
 
 afterEach(() => vi.restoreAllMocks());

@@ -10,7 +10,7 @@ import { openInput } from "../../edit/open.js";
 import { ConfigSealError, failureOf, shellWord, withPlace } from "../../errors.js";
 import { command } from "../../hints.js";
 import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
-import { weaknessesOf } from "../../load/rules/machine-key.js";
+import { machineKeyFingerprint, weaknessesOf } from "../../load/rules/machine-key.js";
 import { Memo } from "../../memo.js";
 import { type Applied, applyKey } from "../../operations/apply-machine-key.js";
 import { compareKeys } from "../../operations/compare-machine-keys.js";
@@ -21,7 +21,15 @@ import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js
 import type { ApplyOptions, Paths } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
-import { excluding, lateChangeIn, mayHideKey, presentApplied, searchedBy } from "./files.js";
+import {
+  describeLeftBehind,
+  excluding,
+  keysLeftOut,
+  lateChangeIn,
+  mayHideKey,
+  presentApplied,
+  searchedBy,
+} from "./files.js";
 
 type Options = ApplyOptions<AppliedFile>;
 /** A file, with the key that it has now. */
@@ -108,6 +116,24 @@ function mergeWarnings(found: readonly Found[], planned: readonly FileReport<App
   ];
 }
 
+/** Names the applications outside the run that keep a key which is replaced here. */
+function splitWarnings(
+  batch: Batch<AppliedFile>,
+  found: readonly Found[],
+  planned: readonly FileReport<Applied>[],
+): string[] {
+  const replaced = new Set(
+    found.flatMap(({ output }, index) => (replacesKey(planned[index]) && output?.holdsKey) || []),
+  );
+  return (replaced.size > 0 ? keysLeftOut(batch, found) : [])
+    .filter(({ key }) => replaced.has(machineKeyFingerprint(key)))
+    .map(({ name, key }) => describeLeftBehind(name, machineKeyFingerprint(key)));
+}
+
+function replacesKey({ error, output }: Partial<FileReport<Applied>> = {}): boolean {
+  return !error && output?.sections.some(({ action }) => action === "replaced") === true;
+}
+
 /** The files that stand in the way of one key for all, each with its error. */
 function obstacles(found: readonly Found[], { key }: KeySource, { force, from }: Options, disk: Disk): Found[] {
   if (force) return [];
@@ -124,9 +150,7 @@ function splitsGroup(found: readonly Found[], planned: readonly FileReport<Appli
   const keysWhere = (applies: (report: FileReport<Applied>) => boolean): string[] =>
     planned.flatMap((report, index) => (applies(report) ? (found[index]?.output?.holdsKey ?? []) : []));
   const kept = new Set(keysWhere(({ error }) => error !== undefined));
-  const replaced = keysWhere(
-    ({ error, output }) => !error && output?.sections.some(({ action }) => action === "replaced") === true,
-  );
+  const replaced = keysWhere(replacesKey);
   return replaced.some((key) => kept.has(key));
 }
 
@@ -213,7 +237,12 @@ async function planKeys(
   if (splitsGroup(found, reports)) return nothingWritten(found, reports, warnings);
   return {
     files: inSets(planned, found),
-    warnings: [...warnings, ...mergeWarnings(found, reports), ...weaknessesIn(found, source)],
+    warnings: [
+      ...warnings,
+      ...mergeWarnings(found, reports),
+      ...splitWarnings(batch, found, reports),
+      ...weaknessesIn(found, source),
+    ],
   };
 }
 

@@ -39,6 +39,8 @@ function requestFrom(options: Partial<Options>): Omit<RotationRequest, "searched
     folder: resolve(backup),
     algorithms: { validation: validation && spelt.validation, decryption: decryption && spelt.decryption },
     force,
+    grant: options.grant,
+    verify: options.verify,
     encrypt: encrypt ? { provider, container, cipher } : undefined,
     includesSite: (name) => options.iis === true || (options.sites ?? []).some((site) => sameName(site, name)),
   };

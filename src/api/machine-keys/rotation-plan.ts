@@ -1,5 +1,6 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { failedFile, type FileReport, type PlannedFile } from "../../batch/plan-file.js";
+import type { Targets } from "../../batch/targets.js";
 import {
   type BackupEntry,
   newSubfolderOf,
@@ -10,7 +11,7 @@ import {
 import { connectedSets } from "../../connected.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
-import { type KeyDefinition, type KeySurvey, keysOfOtherApplications } from "../../edit/machine-key/survey.js";
+import { type KeyDefinition, type KeySurvey } from "../../edit/machine-key/survey.js";
 import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { command } from "../../hints.js";
@@ -21,7 +22,7 @@ import { replaceKeys, surveyKeys } from "../../operations/index.js";
 import type { AppliedFile } from "../../results.js";
 import type { ProtectOptions } from "../../types.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
-import { excluding, mayHideKey } from "./files.js";
+import { describeLeftBehind, excluding, keysLeftOut, mayHideKey } from "./files.js";
 
 // Plans a machineKey rotation for all the files of a run. It only reads.
 
@@ -32,6 +33,9 @@ export interface RotationRequest extends Searched {
   readonly folder: string;
   readonly algorithms: KeyAlgorithms;
   readonly force: boolean;
+  /** For the commands in hints. */
+  readonly grant: boolean | undefined;
+  readonly verify: boolean | undefined;
   readonly encrypt: ProtectOptions | undefined;
   readonly includesSite: (name: string) => boolean;
 }
@@ -88,29 +92,43 @@ function elementsIn(found: readonly Found[]): Map<string, Owned> {
   return new Map(all.toReversed().map((one) => [one.id, one]));
 }
 
+/** How a command names a group and nothing else. Only with sites can it grant and verify. */
+function namesFor(
+  files: readonly Found[],
+  found: readonly Found[],
+  { served }: Targets,
+): { files: string[]; sites: string[] } {
+  const siteOf = ({ path }: Found): string | undefined => served?.get(path)?.[0]?.site;
+  const sites = new Set(files.map(siteOf));
+  const hasOtherKeys = found.some(
+    (one) => sites.has(siteOf(one)) && !files.includes(one) && one.output?.definitions.length,
+  );
+  if (sites.has(undefined) || hasOtherKeys) return { files: files.map(({ file }) => file), sites: [] };
+  return { files: [], sites: [...sites].filter((site) => site !== undefined) };
+}
+
 /** The command in the hint names only this group, since `--force` would override the refusals of the others too. */
 function needsForce(
   { losses }: KeyGroup,
-  files: readonly Found[],
+  { files, sites }: { files: readonly string[]; sites: readonly string[] },
   request: RotationRequest,
 ): ConfigSealError | undefined {
   const lasting = describeLosses(losses.filter(({ isLasting }) => isLasting));
   if (lasting === "" || request.force) return undefined;
   const { folder, algorithms, encrypt } = request;
-  const forced = command(
-    "machinekey rotate",
-    files.map(({ file }) => file),
-    {
-      "--backup": folder,
-      "--validation": algorithms.validation,
-      "--decryption": algorithms.decryption,
-      "--encrypt": encrypt !== undefined,
-      "--provider": encrypt?.provider,
-      "--container": encrypt?.container,
-      "--cipher": encrypt?.cipher,
-      "--force": true,
-    },
-  );
+  const forced = command("machinekey rotate", files, {
+    "--site": sites,
+    "--backup": folder,
+    "--validation": algorithms.validation,
+    "--decryption": algorithms.decryption,
+    "--encrypt": encrypt !== undefined,
+    "--provider": encrypt?.provider,
+    "--container": encrypt?.container,
+    "--cipher": encrypt?.cipher,
+    "--grant": sites.length > 0 && request.grant,
+    "--verify": sites.length > 0 && request.verify,
+    "--force": true,
+  });
   return new ConfigSealError(
     "MACHINE_KEY_EXISTS",
     `the machineKey was not replaced, because with a new one, ${lasting}`,
@@ -141,10 +159,12 @@ function groupsIn(
       `the machineKey was not replaced, as ${unread[0].file} could not be read, and may have the same key`,
       { hint: `repair that file, or leave it out with ${excluding(unread, batch.targets)}` },
     );
-  const others = keysOfOtherApplications(realPathsOf(found), request.includesSite, batch.environment);
+  const others = keysLeftOut(batch, found, request.includesSite);
   return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
-    const refusal = group.refusal ?? (group.isBegun ? undefined : (needsForce(group, files, request) ?? blocked));
+    const refusal =
+      group.refusal ??
+      (group.isBegun ? undefined : (needsForce(group, namesFor(files, found, batch.targets), request) ?? blocked));
     return { ...group, refusal: refusal && failureOf(refusal), files, backups: [] };
   });
 }
@@ -215,9 +235,7 @@ function warningsFor(group: PlannedGroup): string[] {
   const who = applications.length === 1 ? "gets a new machineKey" : "share a machineKey, and get one new key";
   return [
     `${applications.join(", ")} ${who} in place of ${fingerprint}: ${describeLosses(losses)}`,
-    ...leftBehind.map(
-      (name) => `${name} has the machineKey ${fingerprint} too, and keeps it, as it is not among the given files`,
-    ),
+    ...leftBehind.map((name) => describeLeftBehind(name, fingerprint)),
   ];
 }
 

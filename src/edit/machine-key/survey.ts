@@ -87,6 +87,12 @@ export function surveyOf(config: Config): KeySurvey {
   return { definitions, uses: [...own, ...below] };
 }
 
+/** Empty if the file cannot be read. */
+export function keysOfOtherFile(file: string, environment: Environment, location = ""): ApplicationKey[] {
+  const uses = attempt(() => usesAt(loadConfig(file, environment), location));
+  return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, isOwn: false }));
+}
+
 /**
  * The keys of the IIS applications whose files are not among `given`, which are real paths. One that cannot be read is
  * left out. A site without a `web.config` has the machine's key, and counts as given if `isAskedFor` says so.
@@ -103,8 +109,11 @@ export function keysOfOtherApplications(
     const runsFramework = pool.runtime !== undefined && !served.site.isFtpOnly;
     const file = own ?? (served.path.length === 0 && runsFramework ? filesOf(frameworks.of(pool)).at(-1) : undefined);
     if (file === undefined || given.has(realTarget(file))) return [];
-    const uses = attempt(() => usesAt(loadConfig(file, environment), own ? "" : site));
-    const identity = own ? { isOwn: false } : { name: `site "${site}"`, isOwn: isAskedFor(site) };
-    return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, ...identity }));
+    if (own) return keysOfOtherFile(own, environment);
+    return keysOfOtherFile(file, environment, site).map((use) => ({
+      ...use,
+      name: `site "${site}"`,
+      isOwn: isAskedFor(site),
+    }));
   });
 }
