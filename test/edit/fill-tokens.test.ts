@@ -29,6 +29,8 @@ test.each([
     `provider connection string='Uid=a;Pooling=no;Pwd=''a;"b" @&}'''`,
   ],
   ["amqp://#{Db:Host}:#{Pw}@#{Db:Host}:#{Db.Port}/", "amqp://db:a%3B%22b%22%20%40%26%7D@db:1433/"],
+  ["{&quot;pw&quot;:&quot;#{Pw}&quot;}", JSON.stringify({ pw: PASSWORD })],
+  ["user=a password=#{Db:Host}", "user=a password=db"],
   ["CN=#{Pw},OU=Shop", `CN=${PASSWORD},OU=Shop`],
 ])("%s is filled", async (template, expected) => {
   const variables = {
@@ -120,4 +122,10 @@ test("${...} is left to a configuration builder, which replaces it at run time",
   );
   const { box, error } = await fill(xml, { Name: "x" });
   expect([error, box.read("web.config")]).toEqual([undefined, xml.replace("#{Name}", "x")]);
+});
+
+test.each(["user=a&password=#{Pw}", "host=a password=#{Pw}"])("%s cannot hold its separator", async (template) => {
+  const xml = configuration(settings({ A: template.replace("&", "&amp;") }));
+  const { error, box } = await fill(xml, { Pw: "a&b c" });
+  expect([error.code, box.read("web.config")]).toEqual(["VALUE_INVALID", xml]);
 });

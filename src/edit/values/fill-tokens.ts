@@ -21,6 +21,17 @@ export interface TokenVariables {
 /** Stands for a token while a connection string is read. XML cannot hold this character. */
 const MARK = "\uFFFF";
 const MARKED = /\uFFFF(\d+)\uFFFF/g;
+/** JSON in which a token is all of a string, or a part of one. */
+const JSON_WITH_TOKENS = /^\s*[{[](?:[^"\uFFFF]|"(?:[^"\\]|\\.)*")*$/;
+/** Such as `user=a&password=b` and `user=a password=b`, whose rules for quoting are not known. */
+const OTHER_SEPARATOR = /^\w+=[^;"'\s&]*(?:[&\s]\w+=[^;"'\s&]*)+$/;
+
+function withoutSeparators(value: string): string {
+  if (!/[&\s"'\\]/.test(value)) return value;
+  throw new ConfigSealError("VALUE_INVALID", "this kind of connection string cannot hold the value of its token", {
+    hint: "choose a value without &, quotes, backslashes and spaces, or make the whole string one token",
+  });
+}
 
 /** Inside a connection string, each value is quoted or escaped as its place needs. */
 function filled(text: string, tokens: readonly (readonly [TokenMatch, string])[]): string {
@@ -30,8 +41,12 @@ function filled(text: string, tokens: readonly (readonly [TokenMatch, string])[]
     copied = end;
   });
   marked += text.slice(copied);
-  const fill = (part: string): string => part.replace(MARKED, (_, index: string) => tokens[Number(index)]?.[1] ?? "");
-  return fill(changeKeywords(marked, keywordsIn(marked), (_, value) => fill(value)));
+  const fill = (part: string, write = (value: string): string => value): string =>
+    part.replace(MARKED, (_, index: string) => write(tokens[Number(index)]?.[1] ?? ""));
+  if (JSON_WITH_TOKENS.test(marked)) return fill(marked, (value) => JSON.stringify(value).slice(1, -1));
+  const keywords = keywordsIn(marked);
+  if (keywords.length === 1 && OTHER_SEPARATOR.test(marked)) return fill(marked, withoutSeparators);
+  return fill(changeKeywords(marked, keywords, (_, value) => fill(value)));
 }
 
 /** Such as the token in `Bearer #{Token}`, which cannot be part of a generated password. */
