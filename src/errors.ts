@@ -1,7 +1,5 @@
 import { type Hint, wordHint } from "./hints.js";
 
-export { pathWord, shellQuote, shellWord } from "./hints.js";
-
 /** Stable identifiers for failures. Each is described in docs/reference/errors.md. */
 export type ErrorCode =
   | "USAGE"

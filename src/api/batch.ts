@@ -76,7 +76,7 @@ export class Batch<File extends FileResult = FileResult> {
       key: key === undefined ? undefined : toRsaKey(key),
       newKey: toKey === undefined ? undefined : toRsaKey(toKey),
       keyStore,
-      storePlace: keyStore ? locateStore(keyStore) : { directory: undefined },
+      storePlace: locateStore(keyStore),
     };
     this.environment = new Environment({ ...options, key: this.keys.key });
     const found = findTargets(given, { ...options, ...kinds }, this.environment, this.notify);

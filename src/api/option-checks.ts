@@ -65,9 +65,15 @@ export const SECTIONS: OptionTypes<SectionOptions<never>> = {
   force: SWITCH,
 };
 
-/** For operations that protect only when asked to. */
-export function refuseUnusedProtectOptions(options: ProtectOptions & { encrypt?: boolean | undefined }): void {
-  if (options.encrypt || (options.provider ?? options.container ?? options.cipher) === undefined) return;
+/** For operations that encrypt only when asked to. Undefined if they were not. */
+export function protectionOf({
+  encrypt,
+  provider,
+  container,
+  cipher,
+}: ProtectOptions & { encrypt?: boolean | undefined }): ProtectOptions | undefined {
+  if (encrypt) return { provider, container, cipher };
+  if ((provider ?? container ?? cipher) === undefined) return undefined;
   throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
 }
 

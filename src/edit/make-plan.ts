@@ -5,7 +5,7 @@ import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { FileRead, FileWrite, Plan } from "../plan.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { Disk } from "../site/disk.js";
-import { isSectionFile, type Position } from "../site/position.js";
+import { homeOf, isSectionFile, type Position } from "../site/position.js";
 import { manifestEntryOf, UPDATE_MANIFEST } from "../site/programs.js";
 import type { Config } from "./config.js";
 import { verifyEdits } from "./verify.js";
@@ -39,8 +39,8 @@ export function writeFirst(workspace: Workspace): void {
   workspace.earlierWrites.push(...remainingWrites(workspace));
 }
 
-function manifestWarnings({ file, owner, parent }: Position, writes: readonly FileWrite[], disk: Disk): string[] {
-  const program = (owner && parent ? parent.file : file).path;
+function manifestWarnings(position: Position, writes: readonly FileWrite[], disk: Disk): string[] {
+  const program = homeOf(position).file.path;
   return writes.flatMap(({ path, name, bytes }) => {
     const entry = program === undefined ? undefined : manifestEntryOf(path, program, disk);
     if (!entry || entry.matches(bytes)) return [];

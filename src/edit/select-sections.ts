@@ -1,7 +1,7 @@
 // Which sections of a file a command works on.
-import { attempt, ConfigSealError, shellWord, withPlace } from "../errors.js";
+import { attempt, ConfigSealError, withPlace } from "../errors.js";
 import { sameName } from "../files/paths.js";
-import { command } from "../hints.js";
+import { command, shellWord } from "../hints.js";
 import { sectionNotFound } from "../load/not-found.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { locationKey } from "../site/location.js";

@@ -16,7 +16,7 @@ import type { ConfigFile } from "../site/config-file.js";
 import { filesPointingTo } from "../site/file-references.js";
 import type { SitePath } from "../site/iis/application-host.js";
 import { OpenFiles } from "../site/open-files.js";
-import { isSectionFile, type Position } from "../site/position.js";
+import { homeOf, isSectionFile, type Position } from "../site/position.js";
 import { type Reader, type Readers, readersOf } from "../site/readers.js";
 
 /** A key that a section of the file at `position` has been encrypted with. */
@@ -159,7 +159,7 @@ export class Workspace {
   ): T {
     const { edits, textsToRestore } = this;
     const { before, files, configs, affected } = edits;
-    const home = position.owner && position.parent ? position.parent : position;
+    const home = homeOf(position);
     const affect = (config: Position): void => {
       const readers = isSectionFile(config.file)
         ? [{ position: config, applications: [] }]

@@ -2,7 +2,7 @@
 import { attempt, ConfigSealError, type ErrorCode } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { command } from "../hints.js";
-import { type Position, seesAllAbove } from "../site/position.js";
+import { homeOf, type Position, seesAllAbove } from "../site/position.js";
 import type { Transform } from "../site/transform.js";
 import type { XmlElement } from "../xml/element.js";
 import { plaintextFault, undeclaredPrefix } from "../xml/reader-rules.js";
@@ -48,7 +48,7 @@ export function encryptedSectionIn(view: View, element: XmlElement): EncryptedSe
   const table = providersAt(view);
   const missing = (): ConfigSealError =>
     isSectionFile && !position.owner ? declaredInOwner(name, position) : table.notFound(name);
-  const configName = (position.owner && position.parent ? position.parent : position).file.original?.name;
+  const configName = homeOf(position).file.original?.name;
   return { element, transform, declaration: table.find(name) ?? missing(), configName };
 }
 

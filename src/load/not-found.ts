@@ -1,6 +1,7 @@
 // Explains why a file has no section with the path that the user gave.
-import { ConfigSealError, shellWord } from "../errors.js";
+import { ConfigSealError } from "../errors.js";
 import { splitPath } from "../files/paths.js";
+import { shellWord } from "../hints.js";
 import type { Level } from "./level.js";
 import { lastPart } from "./schema.js";
 

@@ -58,6 +58,11 @@ export function isBelowApplication({ virtualPath, applicationDepth }: Position):
   return virtualPath.length > applicationDepth;
 }
 
+/** For a linked file, the configuration that points to it. For any other file, its own position. */
+export function homeOf(position: Position): Position {
+  return (position.owner && position.parent) ?? position;
+}
+
 /** The position of a linked file, below the configuration that points to it. */
 export function linkedPosition(file: ConfigFile, parent: Position, owner: Owner): Position {
   const virtualPath = [...parent.virtualPath, ...splitPath(owner.location)];

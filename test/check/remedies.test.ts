@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
-import { shellWord } from "../../src/errors.js";
+import { shellWord } from "../../src/hints.js";
 import { generateKey, generateMachineKey } from "../../src/index.js";
 import type { Finding } from "../../src/results.js";
 import { findingsFor } from "../support/model.js";

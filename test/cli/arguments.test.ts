@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { hideArguments, refuseSecrets } from "../../src/cli/arguments/secrets.js";
 import { repairTrailingBackslashes } from "../../src/cli/arguments/trailing-backslash.js";
 import { withSeparator } from "../../src/cli/commands/exec.js";
-import { shellWord } from "../../src/errors.js";
+import { shellWord } from "../../src/hints.js";
 import { farm, KEYS } from "../support/farm.js";
 import { CONNECTION, failure, SECRET, SITE } from "../support/samples.js";
 

@@ -4,7 +4,7 @@ import { chmodSync, cpSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { wineCommand } from "../../scripts/wine.mjs";
-import { shellQuote } from "../../src/errors.js";
+import { shellQuote } from "../../src/hints.js";
 import { application, applicationHost, site } from "../support/iis.js";
 import { configuration, CONNECTIONS, providers, RSA_TYPE, SECRET } from "../support/samples.js";
 import { PUBLIC_KEY, ROOT, sandbox, scratchFolder } from "../support/sandbox.js";

@@ -2,9 +2,10 @@
 import { join, relative } from "node:path";
 import { commitOne } from "../../commit/commit.js";
 import { openVersion } from "../../edit/merge/version.js";
-import { attempt, ConfigSealError, shellQuote, withPlace } from "../../errors.js";
+import { attempt, ConfigSealError, withPlace } from "../../errors.js";
 import { mayExist, realTarget } from "../../files/paths.js";
 import { readFile } from "../../files/read.js";
+import { shellQuote } from "../../hints.js";
 import { CONFIG_LIMIT } from "../../limits.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { Environment } from "../../load/environment.js";

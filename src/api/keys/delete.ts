@@ -40,7 +40,7 @@ export async function deleteKey(name: string, options?: DeleteKeyOptions): Promi
   const server = new Server({ machineConfig, applicationHost });
   const paths = pathsToCheck(checked);
   // A program's own implementation of a store has no location.
-  const location = keyStore ? locateStore(keyStore) : { directory: undefined };
+  const location = locateStore(keyStore);
   const store = location && new Store(location.directory, notify);
   const remove = async (): Promise<DeletionResult> => {
     const searched = paths && (await refuseIfUsed(name, paths, checked, server, notify));

@@ -98,8 +98,8 @@ export function openKeyStore(options?: {
  * Where a store is, so that a thread can open it too. Undefined for a program's own implementation.
  * @internal
  */
-export function locateStore(store: Api.KeyStore): { directory: string | undefined } | undefined {
-  return KeyStore.locate(store);
+export function locateStore(store: Api.KeyStore | undefined): { directory: string | undefined } | undefined {
+  return store ? KeyStore.locate(store) : { directory: undefined };
 }
 
 /** @internal */

@@ -7,8 +7,8 @@ import { type Application, type KeySource, keyToCopy, misfitOf, obstacleTo } fro
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
-import { ConfigSealError, failureOf, shellWord, withPlace } from "../../errors.js";
-import { command } from "../../hints.js";
+import { ConfigSealError, failureOf, withPlace } from "../../errors.js";
+import { command, shellWord } from "../../hints.js";
 import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
 import { machineKeyFingerprint, weaknessesOf } from "../../load/rules/machine-key.js";
 import { Memo } from "../../memo.js";
@@ -17,7 +17,7 @@ import { compareKeys } from "../../operations/compare-machine-keys.js";
 import { emptyPlan } from "../../plan.js";
 import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
-import { CHANGE, PROTECT, refuseUnusedProtectOptions } from "../option-checks.js";
+import { CHANGE, PROTECT, protectionOf } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
@@ -37,7 +37,7 @@ type Found = FileReport<KeyFacts | undefined>;
 
 function checkUsage(options: Options): void {
   const { from, validation, decryption } = options;
-  refuseUnusedProtectOptions(options);
+  protectionOf(options); // It refuses the options that only go with --encrypt.
   if (from !== undefined && (validation ?? decryption) !== undefined) {
     throw new ConfigSealError(
       "USAGE",
@@ -206,14 +206,8 @@ function inSets(planned: readonly PlannedFile<Applied>[], found: readonly Found[
 }
 
 function inputFor(batch: Batch<AppliedFile>, source: KeySource, options: Options): Application & Searched {
-  const { force = false, location, encrypt, provider, container, cipher } = options;
-  return {
-    source,
-    location,
-    force,
-    encrypt: encrypt ? { provider, container, cipher } : undefined,
-    searched: searchedBy(batch),
-  };
+  const { force = false, location } = options;
+  return { source, location, force, encrypt: protectionOf(options), searched: searchedBy(batch) };
 }
 
 /** Looks at all the files, chooses the key, and plans each file. `copied` is the key of `--from`. */

@@ -8,7 +8,7 @@ import { mayExist, sameName } from "../../files/paths.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
 import { replaceKeys } from "../../operations/index.js";
 import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
-import { CHANGE, PROTECT, refuseStandardInput, refuseUnusedProtectOptions } from "../option-checks.js";
+import { CHANGE, PROTECT, protectionOf, refuseStandardInput } from "../option-checks.js";
 import type { Paths, RotateMachineKeysOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import type { Batch } from "../batch.js";
@@ -27,8 +27,8 @@ import {
 type Options = RotateMachineKeysOptions<AppliedFile>;
 
 function requestFrom(options: Partial<Options>): Omit<RotationRequest, "searched"> {
-  const { backup, validation, decryption, force = false, encrypt, provider, container, cipher } = options;
-  refuseUnusedProtectOptions(options);
+  const { backup, validation, decryption, force = false } = options;
+  const encrypt = protectionOf(options);
   if (!backup) {
     throw new ConfigSealError("USAGE", "--backup is required, so that the old keys can be put back", {
       hint: "name a folder that no web site serves",
@@ -41,7 +41,7 @@ function requestFrom(options: Partial<Options>): Omit<RotationRequest, "searched
     force,
     grant: options.grant,
     verify: options.verify,
-    encrypt: encrypt ? { provider, container, cipher } : undefined,
+    encrypt,
     includesSite: (name) => options.iis === true || (options.sites ?? []).some((site) => sameName(site, name)),
   };
 }

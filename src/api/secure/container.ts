@@ -85,7 +85,7 @@ export async function createContainer(request: Request, newKey: RsaKey): Promise
     } else if (!dryRun) key = writeBackup(backup, key);
   }
 
-  const place = keyStore ? locateStore(keyStore) : { directory: undefined };
+  const place = locateStore(keyStore);
   if (place) new Store(place.directory).warningsForCreating(name, {}).forEach(batch.notify);
   if (!dryRun) createContainers([newContainer(name, key)], batch.environment.storedKeys.store);
   return { name, fingerprint: dryRun ? undefined : key.fingerprint, private: true, created: true, backup: path };

@@ -8,7 +8,7 @@ import { set } from "../../operations/index.js";
 import type { FilesResult, FilledFile } from "../../results.js";
 import { decodeValidText } from "../../xml/encoding.js";
 import type { Batch } from "../batch.js";
-import { PROTECT, refuseStandardInput, refuseUnusedProtectOptions, WRITE } from "../option-checks.js";
+import { PROTECT, protectionOf, refuseStandardInput, WRITE } from "../option-checks.js";
 import type { SetOptions, Settings } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import { assignmentsInEnvironment, variablesWith } from "./environment.js";
@@ -34,22 +34,16 @@ export async function changeValues(
   source?: NameSource,
 ): Promise<FilesResult<FilledFile>> {
   const checked = expectOnlyOptions(options, SET);
-  const { location, encrypt, provider, container, cipher } = checked;
+  const { location } = checked;
   const prefix = checked.tokens;
   const tokens = prefix === undefined ? undefined : { prefix, variables: variablesWith(prefix, "--tokens") };
-  refuseUnusedProtectOptions(checked);
+  const encrypt = protectionOf(checked);
   refuseStandardInput(expectString(path, "a path"));
   return withBatch(path, checked, set.files, async (batch: Batch<FilledFile>) => {
     if (assignments.length === 0 && !tokens) {
       batch.notify(`no values were given, so nothing was set${encrypt ? " or encrypted" : ""}`);
     }
-    const input = {
-      assignments,
-      source,
-      tokens,
-      location,
-      encrypt: encrypt ? { provider, container, cipher } : undefined,
-    };
+    const input = { assignments, source, tokens, location, encrypt };
     await batch.run(set, input, (output) => ({ sections: output?.sections ?? [], values: output?.values ?? [] }));
     return batch.result();
   });

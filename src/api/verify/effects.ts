@@ -11,7 +11,7 @@ import { attributeOf, loadSection } from "../../load/section.js";
 import { HTTP_RUNTIME } from "../../load/stock-sections.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import type { VirtualDirectory } from "../../site/iis/application-host.js";
-import { isSectionFile, type Position } from "../../site/position.js";
+import { homeOf, isSectionFile } from "../../site/position.js";
 import type { Reader } from "../../site/readers.js";
 
 /** What the write of one file means to one application. */
@@ -27,11 +27,6 @@ export interface Effect {
 
 export interface Change<Output = unknown> extends PlannedFile<Output> {
   readonly effects: readonly Effect[];
-}
-
-/** The position of the configuration itself, for a file that it links to. */
-function homeOf(position: Position): Position {
-  return (position.owner && position.parent) ?? position;
 }
 
 function delayIn(config: Config): number {

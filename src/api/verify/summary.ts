@@ -1,5 +1,6 @@
 // What a verification has seen, as data for the result and as sentences.
-import { ConfigSealError, type Failure, failureOf, shellWord } from "../../errors.js";
+import { ConfigSealError, type Failure, failureOf } from "../../errors.js";
+import { shellWord } from "../../hints.js";
 import type { Verification, VerifiedApplication } from "../../results.js";
 import { describeAnswer, isSuccess, shownUrl, works } from "./ask.js";
 import type { Page } from "./pages.js";

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { describeLeft, rotateFiles } from "../../api/sections/rotate.js";
-import { shellWord } from "../../errors.js";
+import { shellWord } from "../../hints.js";
 import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";

@@ -1,5 +1,6 @@
 // The readers of a section whose accounts nobody can name, and which therefore cannot be granted its key.
 import { basename, dirname } from "node:path";
+import { homeOf } from "../../site/position.js";
 import { whyUnloaded } from "../../site/unloaded.js";
 import type { Config } from "../config.js";
 import { sectionsSharingFile } from "../linked-files.js";
@@ -13,7 +14,7 @@ export type UnknownReader =
   | { readonly kind: "program"; readonly site: string; readonly program: string };
 
 function programInSite({ position, environment, readers }: Config): UnknownReader[] {
-  const { path = "" } = (position.owner && position.parent ? position.parent : position).file;
+  const { path = "" } = homeOf(position).file;
   const program = /^(.+\.(?:exe|dll))\.config$/i.exec(basename(path))?.[1];
   const isStarted = readers.some(({ coreSites = [], services = [] }) => coreSites.length + services.length > 0);
   if (program === undefined || isStarted) return [];

@@ -13,6 +13,7 @@ import { allViewpoints } from "../../load/viewpoints.js";
 import { findDescendants, positionsBelow } from "../../site/child-configs.js";
 import { isProgramConfig } from "../../site/file-names.js";
 import { foldersAbove } from "../../site/folders.js";
+import { homeOf } from "../../site/position.js";
 import type { XmlElement } from "../../xml/element.js";
 import { unknownReadersOf } from "../access/unknown-readers.js";
 import { impersonatedUserIn } from "../access/visitors.js";
@@ -145,7 +146,7 @@ export function doubtsAbout(section: ConfigSection, plain: XmlElement): string[]
 
 /** For a program that the user has named, and that is no service and no site: configseal cannot know where it runs. */
 export function noteForProgram({ config: { position, readers, workspace } }: ConfigSection): string | undefined {
-  const { file } = position.owner && position.parent ? position.parent : position;
+  const { file } = homeOf(position);
   const isStarted = readers.some(({ coreSites = [], services = [] }) => coreSites.length + services.length > 0);
   if (isStarted || workspace.options.wasFound || !isProgramConfig(file.path ?? "")) return undefined;
   return withPlace({ file: file.name }, "each account and each computer that runs this program needs the key");

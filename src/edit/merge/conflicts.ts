@@ -1,6 +1,6 @@
 // What the user is told about a conflict: its place and the way out, but never a value.
-import { ConfigSealError, hasCode, pathWord, shellWord } from "../../errors.js";
-import { command } from "../../hints.js";
+import { ConfigSealError, hasCode } from "../../errors.js";
+import { command, pathWord, shellWord } from "../../hints.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import type { ConfigSection } from "../section.js";
 import type { Clash } from "./elements.js";
