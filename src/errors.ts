@@ -168,7 +168,7 @@ export function failureOf(error: unknown, fallbackFile?: string): Failure {
 /** @internal */
 export function strictError(outcome: string): ConfigSealError {
   return new ConfigSealError("STRICT_WARNING", `${outcome}, because --strict turns a warning into a failure`, {
-    hint: "correct what the warning says, or leave out --strict",
+    hint: "correct what the warning says, and run the command again",
   });
 }
 

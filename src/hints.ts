@@ -83,7 +83,7 @@ export const HINT_COMMANDS = {
       "--force",
     ],
   ],
-  rotate: [[], ["-r", "--from", "--to", "--cipher"]],
+  rotate: [[], ["-r", "--iis", "--services", "--from", "--to", "--cipher", "--grant"]],
   secure: [[], ["--container"]],
   set: [
     ["PATH", "SECTION", "NAME"],

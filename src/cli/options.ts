@@ -80,7 +80,7 @@ export const option = {
   exclude: (): Option =>
     repeatable(
       "--exclude <pattern>",
-      "leave out these files or folders, counted from each path; with --iis, also a site",
+      "leave out these files or folders, counted from each path; with --iis, also a site (default: none)",
     ),
   grant: (): Option =>
     new Option(

@@ -4,25 +4,33 @@ import { sectionsOf } from "../edit/section.js";
 import { holds } from "../edit/values/mentions.js";
 import { type Replacement, replaceSecret } from "../edit/values/replace-secret.js";
 import type { ReplacedValue } from "../edit/values/replaced-value.js";
-import { attempt } from "../errors.js";
+import { attempt, type ConfigSealError } from "../errors.js";
 import type { Operation } from "./operation.js";
 
 export interface Replaced extends SectionResults {
   readonly values: readonly ReplacedValue[];
   /** Whether the old value stays in the file, because .NET does not load it. */
   readonly isLeft?: boolean;
+  /** Whether such a file has ciphertext that could not be searched. */
+  readonly isClosed?: boolean;
 }
 
 /** A copy's links are not followed: they lead to the files of the original. */
-function textsOf(config: Config): string[] {
+function textsOf(config: Config): (string | ConfigSealError)[] {
   const decrypted = sectionsOf(config).map((section) =>
     attempt(() => (section.configSource === undefined && section.isProtected ? section.content().xml : "")),
   );
-  return [config.file.document.toString(), ...decrypted.filter((text) => typeof text === "string")];
+  return [config.file.document.toString(), ...decrypted];
 }
 
-function searchOnly(texts: readonly string[], { oldValue }: Replacement): Replaced {
-  return { sections: [], values: [], isLeft: texts.some((text) => holds(text, oldValue)) };
+function searchOnly(texts: readonly (string | ConfigSealError)[], { oldValue }: Replacement): Replaced {
+  const open = texts.filter((text) => typeof text === "string");
+  return {
+    sections: [],
+    values: [],
+    isLeft: open.some((text) => holds(text, oldValue)),
+    isClosed: open.length < texts.length,
+  };
 }
 
 export const replace: Operation<Replacement, Replaced> = {

@@ -15,13 +15,18 @@ function serviceNamed(name: string, all: readonly Service[]): Service {
   });
 }
 
+/** What `--services` takes. */
+function isOutsideWindows({ config, isPartOfWindows }: Service): boolean {
+  return config !== undefined && !isPartOfWindows;
+}
+
 /** The named ones come first. They need not have a configuration file. */
 export function servicesFor(options: ServiceOptions, server: Server): Service[] {
   if (!asksForServices(options)) return [];
   // Without koffi, this says why no service can be seen.
   if (isWindows) win32();
   const named = serviceNamesIn(options).map((name) => serviceNamed(name, server.services));
-  const others = asksForAllServices(options) ? server.services.filter((one) => one.config && !one.isPartOfWindows) : [];
+  const others = asksForAllServices(options) ? server.services.filter(isOutsideWindows) : [];
   return [...new Set([...named, ...others])];
 }
 
@@ -38,4 +43,17 @@ export function findServiceFiles(options: ServiceOptions, server: Server): strin
     );
   });
   return [...new Set(files)];
+}
+
+/** For a command on all of IIS, which is easily taken for the whole server: says which services it does not see. */
+export function servicesLeftOut(
+  options: ServiceOptions & { iis?: boolean | undefined },
+  server: Server,
+): string | undefined {
+  if (!options.iis || asksForServices(options)) return undefined;
+  const names = server.services.filter(isOutsideWindows).map(({ name }) => name);
+  const more = names.length > 5 ? `, and ${names.length - 5} more` : "";
+  return names.length > 0
+    ? `these Windows services were not searched: ${names.slice(0, 5).join(", ")}${more}`
+    : undefined;
 }

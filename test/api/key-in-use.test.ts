@@ -1,14 +1,14 @@
 // A key that anything on this computer still needs is not deleted, whatever paths are named.
 import { afterEach, expect, test, vi } from "vitest";
-import { deleteKey, encryptFiles, rotateFiles } from "../../src/index.js";
+import { deleteKey, encryptFiles, replaceValues, rotateFiles } from "../../src/index.js";
 import { farm } from "../support/farm.js";
 import { applicationHost, simpleSite } from "../support/iis.js";
-import { CONNECTION, otherKey, SITE } from "../support/samples.js";
+import { CONNECTION, encrypted, otherKey, SECRET, SITE } from "../support/samples.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
 /** Two sites and a service, all under container K. */
-async function server(encrypted = ["shop", "blog", "job/Job.exe.config"]) {
+async function server(paths = ["shop", "blog", "job/Job.exe.config"]) {
   const box = farm({
     "host.xml": applicationHost([simpleSite("Shop", "shop"), simpleSite("Blog", "blog")]),
     "shop/web.config": SITE,
@@ -19,7 +19,7 @@ async function server(encrypted = ["shop", "blog", "job/Job.exe.config"]) {
   vi.stubEnv("CONFIGSEAL_TEST_REGISTRY", box.write("registry.json", JSON.stringify(registry)));
   vi.stubEnv("CONFIGSEAL_APPHOST", box.path("host.xml"));
   box.keyStore.create("K", { exportable: true });
-  if (encrypted.length > 0) await box.call(encryptFiles, encrypted, { container: "K" });
+  if (paths.length > 0) await box.call(encryptFiles, paths, { container: "K" });
   return { ...box, remove: () => deleteKey("K", { ...box.options, ifUnused: box.path("shop") }) };
 }
 
@@ -32,6 +32,7 @@ test("every site and service is searched, and named", async () => {
   await expect(box.remove()).rejects.toMatchObject({
     code: "KEY_IN_USE",
     reason: expect.stringMatching(/site "Blog".*service "Job"/),
+    hint: expect.stringContaining("configseal rotate --iis --services --to NEW --grant"),
   });
   expect(box.run(["rotate", "blog", "--to", "B"]).err).toContain('service "Job" still uses the old key');
   await expect(box.remove()).rejects.toMatchObject({ reason: expect.stringContaining('service "Job"') });
@@ -87,4 +88,16 @@ test("a rotation warns of a key that can never be backed up, and only mentions o
   expect((await rotate("Closed")).warnings).toEqual([expect.stringContaining("can never be backed up")]);
   expect(await rotate("Imported")).toMatchObject({ warnings: [], notes: [expect.stringContaining("has a backup")] });
   expect(await rotate("K")).toMatchObject({ warnings: [], changed: true });
+});
+
+test("secure and replace on all of IIS say what they have not searched", async () => {
+  const box = await server();
+  box.write("shop/web.config.bak", encrypted(SITE));
+  expect(box.run(["secure", "--iis", "--container", "K", "--dry-run"]).err).toContain(
+    "services were not searched: Job",
+  );
+  const replace = (more) => box.call(replaceValues, [], { iis: true, oldValue: SECRET, dryRun: true, ...more });
+  const closedCopy = expect.stringMatching(/web.config.bak: an encrypted section .* may hold the old value/);
+  expect((await replace()).warnings).toEqual([expect.stringContaining("not searched: Job"), closedCopy]);
+  expect((await replace({ allServices: true })).warnings).toEqual([closedCopy]);
 });

@@ -9,7 +9,17 @@ function setUp(planned = []) {
   const box = sandbox();
   const store = new Store(box.dir);
   const needs = { newContainers: [], warnings: [] };
-  return { box, store, needs, keyring: new Keyring(new StoredKeys(store), () => undefined, needs, planned) };
+  return {
+    box,
+    store,
+    needs,
+    keyring: new Keyring(
+      new StoredKeys(store),
+      () => undefined,
+      { ...needs, usedContainers: [], openedContainers: [] },
+      planned,
+    ),
+  };
 }
 
 test("a key that was loaded is never given for a container in another store", () => {

@@ -160,8 +160,24 @@ export async function refuseIfUsed(
     paths.length === 0,
   );
   if (uses[0]) {
-    const hint = `move them to another key with: ${command("rotate", [uses[0].config], { "--to": "NEW" })}`;
-    throw kept(name, `it is still needed by ${shortList(uses.map(placeName))}`, hint, ownersOf(uses, server));
+    const owners = ownersOf(uses, server);
+    const isOneFile = uses.every(({ config }) => config === uses[0]?.config);
+    const everywhere = {
+      "--iis": host !== undefined,
+      "--services": services.length > 0,
+      "--to": "NEW",
+      "--grant": true,
+    };
+    const rotate =
+      isOneFile || owners.length === 0
+        ? command("rotate", [uses[0].config], { "--to": "NEW" })
+        : command("rotate", [], everywhere);
+    throw kept(
+      name,
+      `it is still needed by ${shortList(uses.map(placeName))}`,
+      `move them to another key with: ${rotate}`,
+      owners,
+    );
   }
   const reasons = [...new Set([...errors.map(({ message }) => message), ...unread])];
   if (reasons.length > 0) {

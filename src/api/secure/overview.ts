@@ -61,6 +61,8 @@ export interface Overview {
   readonly secrets: number;
   readonly copies: { readonly count: number; readonly command: readonly string[] };
   readonly searched: ReadonlyMap<SearchedKind, number>;
+  /** A sentence about the services that were not searched. */
+  readonly servicesLeftOut?: string | undefined;
   readonly checkCommand: string;
 }
 

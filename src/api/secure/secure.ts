@@ -9,6 +9,7 @@ import { addressOf } from "../../load/level.js";
 import { check } from "../../operations/check.js";
 import { secure, type Secured, type SecureInput } from "../../operations/secure.js";
 import type { SecuredContainer, SecuredFile, SecureResult } from "../../results.js";
+import { servicesLeftOut } from "../../site/find-services.js";
 import { refuseAllServices } from "../../site/service-options.js";
 import { namesReaders } from "../access-options.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
@@ -132,7 +133,8 @@ async function secureAndCheck(
   const asked = { ...options, keyFile: canDecrypt ? keyFile : undefined };
   if (onOverview) {
     const names = siteNamesFor(targets, environment, options);
-    onOverview(overviewOf(audited, targets, names, checkCommand(paths, asked, canDecrypt)));
+    const overview = overviewOf(audited, targets, names, checkCommand(paths, asked, canDecrypt));
+    onOverview({ ...overview, servicesLeftOut: servicesLeftOut(options, environment) });
   }
   const hasGranted = result.files.some(({ grants = [] }) => grants.length > 0);
   return {

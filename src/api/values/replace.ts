@@ -12,6 +12,7 @@ import { replace, type Replaced } from "../../operations/replace.js";
 import { emptyPlan } from "../../plan.js";
 import type { FileResult, FilesResult } from "../../results.js";
 import { isWebConfig } from "../../site/file-names.js";
+import { servicesLeftOut } from "../../site/find-services.js";
 import { isOtherSettings } from "../../site/other-settings.js";
 import { isCopy } from "../../site/unloaded.js";
 import type { Batch, JointPlan } from "../batch.js";
@@ -94,6 +95,9 @@ function warningsOfUnloaded(files: readonly Planned[], { targets }: Batch<Replac
   return files.flatMap(({ report: { path, file, output, error } }) => {
     const why = targets.unloaded.get(path);
     if (why && error) return `${error.message}; the file was not searched`;
+    if (output?.isClosed && !output.isLeft) {
+      return withPlace({ file }, "an encrypted section of this file does not open here, and may hold the old value");
+    }
     if (!output?.isLeft || linked.has(resolve(path))) return [];
     if (isCopy(why)) return withPlace({ file }, "this copy still holds the old value; delete it, or make it again");
     const advice = isOtherSettings(why)
@@ -142,6 +146,8 @@ export async function replaceValues(paths: Paths, options: ReplaceOptions): Prom
     batch.targets.files.forEach(refuseStandardInput);
     putChildrenFirst(batch.targets);
     if (doubt) batch.notify(doubt);
+    const services = servicesLeftOut(checked, batch.environment);
+    if (services !== undefined) batch.notify(`${services}; to include them, add --services`);
     const { joint } = await batch.runTogether(
       async (plan) => decide(await plan(replace, replacement), batch, replacement, dryRun),
       (output: Replaced | undefined) => ({ values: output?.values ?? [] }),

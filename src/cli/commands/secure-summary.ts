@@ -91,8 +91,9 @@ function describeReadable({ sites, secrets, copies }: Overview): string {
     : "no secret was found";
 }
 
-function describeSearched({ searched }: Overview, options: Options): string {
+function describeSearched({ searched, servicesLeftOut }: Overview, options: Options): string {
   const files = Array.from(searched, ([kind, number]) => count(number, SEARCHED[kind])).join(", ") || "nothing";
+  if (servicesLeftOut !== undefined) return `${files}; ${servicesLeftOut}; to include one, add --service NAME`;
   return isSearch(options) ? files : `${files}; -r also searches subfolders`;
 }
 

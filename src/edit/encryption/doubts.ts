@@ -33,7 +33,7 @@ const OUTSIDE_HANDLERS = [
 function ownReaderOf({ config, path }: ConfigSection): string | undefined {
   const declaration = config.level.schema.get(path);
   if (/^log4net$/i.test(lastPart(path)) || /^log4net\./i.test(declaration?.handler ?? "")) {
-    return `log4net reads ${path} as plain XML, and logs nothing once it is encrypted; ${LOG4NET_REMEDY}`;
+    return `log4net reads the file by itself, and logs nothing once ${path} is encrypted; ${LOG4NET_REMEDY}`;
   }
   if (!isIgnored(declaration)) return undefined;
   return `.NET ignores ${path}, so whatever uses it reads the file by itself, and will probably not decrypt it; move the secret out of it`;

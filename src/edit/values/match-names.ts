@@ -215,7 +215,7 @@ class Matcher {
       const [similar] = [names, this.typed].flatMap((some) => some.spelt(lettersAndDigits(name), lettersAndDigits));
       const advice = similar
         ? `; to set "${similar.name}", end the variable's name in ${shellName(similar.alias)}`
-        : "";
+        : "; if that is not meant, correct the variable's name";
       section.warn(`${section.label} has no entry that matches "${name}", so "${added}" is added${advice}`);
     }
     return { section: section.path, name: added };

@@ -60,7 +60,7 @@ export class FileBackend implements Backend {
     try {
       const text = readFile(path, KEY_LIMIT).toString();
       // Every commit asks whether its key is still there, and parsing it each time would slow down a large run.
-      return this.#parsed.get(path + text, () => parseContainer(text, path, address.scope));
+      return this.#parsed.get([path, address.csp, text].join("\n"), () => parseContainer(text, path, address.scope));
     } catch (error) {
       if (hasCode(error, "FILE_NOT_FOUND")) return undefined;
       if (!hasCode(error, "FILE_ACCESS_DENIED")) throw error;
