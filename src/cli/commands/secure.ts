@@ -43,7 +43,9 @@ async function secure(printer: Printer, paths: string[], options: Options): Prom
   const onOverview = (overview: Overview): void => void (seen.overview = overview);
   const commandLine = { ask, keyFile: options.key, onOverview: printer.printsJsonResult ? undefined : onOverview };
   const detailsOf = (file: SecuredFile): string[] => linesOf(file, options.dryRun ?? false);
-  const mayBeManySites = isSearch(options) || paths.length > 1;
+  // The line that says to restart a service has to come after what was done to it.
+  const { service = [], ...others } = options;
+  const mayBeManySites = isSearch(others) || paths.length + service.length > 1;
   const result = await reportFiles(
     printer,
     options,
