@@ -177,8 +177,9 @@ export class Workspace {
       before.rootOf(file);
       this.configsLinkingTo(file, home).forEach(affect);
     }
-    if (textsToRestore && !textsToRestore.has(file))
+    if (textsToRestore && !textsToRestore.has(file)) {
       textsToRestore.set(file, [file.document.toString(), this.linesOnDisk(file)]);
+    }
     if (section === undefined) edits.sections = undefined;
     else edits.sections?.add(section);
     try {

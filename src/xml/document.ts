@@ -64,8 +64,9 @@ export class XmlDocument {
     const lineAt = (offset: number): number => this.source.placeAt(offset).line ?? 1;
     const lines = [lineAt(0)];
     for (const { text, offset, isNew } of this.parts(this.source, -1, this.source.text.length + 1)) {
-      for (const { 0: end, index } of text.matchAll(/\r\n?|\n/g))
+      for (const { 0: end, index } of text.matchAll(/\r\n?|\n/g)) {
         lines.push(lineAt(isNew ? offset : offset + index + end.length));
+      }
     }
     return lines;
   }

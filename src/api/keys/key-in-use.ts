@@ -39,8 +39,9 @@ function hostToSearch(
 ): ApplicationHost | undefined {
   const host = iis ? server.requireHost() : server.applicationHost();
   if (!(host instanceof ConfigSealError)) return host;
-  if (!user)
+  if (!user) {
     throw kept(name, `not everything could be read: ${host.message}`, `${host.hint ?? "repair it"}, and try again`);
+  }
   // A user who is not an administrator cannot read IIS's files, and can still delete a key of their own.
   notify(`IIS's applications and virtual directories were not checked: ${host.message}`);
   return undefined;
@@ -185,8 +186,9 @@ export async function refuseIfUsed(
       errors[0]?.hint ?? `repair those, or ${folders.length > 0 ? "remove them from IIS" : "move them away"}`;
     throw kept(name, `not everything could be read: ${shortList(reasons)}`, `${hint}, and try again`);
   }
-  if (backups.length > 0)
+  if (backups.length > 0) {
     notify(`without container "${name}", these copies will no longer open: ${shortList(backups)}`);
+  }
   return {
     paths,
     sites: host?.sites.map((site) => site.name) ?? [],
