@@ -46,7 +46,7 @@ test.runIf(isPosix)("the pipeline guide fills a token, and the password guide ch
   box.write("publish/web.config", box.read("publish/web.config").replace("example-Zq8", "#{DbPassword}"));
   box.shell(blocksOf("docs/guides/pipeline.md", "sh tokens").join(""), { SITE_DbPassword: "first;1" });
   const [find, change] = blocksOf("docs/guides/change-a-password.md", "powershell").map((line) =>
-    line.replace("--iis", "publish"),
+    line.replace("--iis --services", "publish"),
   );
   const variables = { CONFIGSEAL_OLD_VALUE: "first;1", CONFIGSEAL_NEW_VALUE: "second" };
   expect(box.shell(`${find}${change}${find.trim()} 2>&1 || echo $?`, variables)).toMatch(
