@@ -235,8 +235,8 @@ wine.onBoth(() => {
     for (const name of Object.keys(files)) rmSync(join(wine.drive, name, ".."), { recursive: true });
     expect(result).toEqual({
       code: 0,
-      out: "Encrypting configuration section...\r\nSucceeded!\r\n",
-      err: expect.stringContaining('container "Root" is not on this machine'),
+      out: expect.stringMatching(/^Encrypting .*\r\n.*container "Root" is not on this machine.*\r\nSucceeded!\r\n$/),
+      err: "",
     });
     expect(written).toContain('<connectionStrings configProtectionProvider="P">');
   });
