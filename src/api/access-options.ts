@@ -13,7 +13,7 @@ export function namesReaders(options: ChangeOptions<never>): boolean {
 export function accessOptionsOf(options: ChangeOptions<never>): AccessOptions {
   const { grant = false, keyStore } = options;
   if (!grant || namesReaders(options)) return { grant, usesWindowsStore: isWindowsStore(keyStore) };
-  throw new ConfigSealError("USAGE", "--grant needs --iis or --site, or a service, which say whom to grant", {
+  throw new ConfigSealError("USAGE", "--grant needs --iis or --site, or a service, to know which accounts to grant", {
     hint: `for another account, run: ${command("key grant", ["NAME", "ACCOUNT"])}`,
   });
 }

@@ -39,7 +39,10 @@ export function verifySettingsOf(options: ChangeOptions<never>, hasOutput: boole
     return undefined;
   }
   if (verify && !iis && sites.length === 0) {
-    throw usage("--verify needs --iis or --site, which say whom to ask", "with a path, name a page with --verify-url");
+    throw usage(
+      "--verify needs --iis or --site, to know which sites to request",
+      "with a path, name a page with --verify-url",
+    );
   }
   if (hasOutput) throw usage("only a file that is changed in place can be verified, so leave out -o and -");
   const seconds = verifyTimeout ?? DEFAULT_TIMEOUT_SECONDS;

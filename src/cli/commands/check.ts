@@ -54,7 +54,7 @@ export function defineCheck(program: Command, printer: Printer): void {
     example: "check -r sites --sarif",
     options: [
       ...searchFlags("*.config files"),
-      new Option("--staged", "for a commit hook: judge only what git has staged").conflicts(["iis", "site"]),
+      new Option("--staged", "for a commit hook: check only what git has staged").conflicts(["iis", "site"]),
       new Option("--can-decrypt", "also test that this account can decrypt every section on this machine"),
       option.key("with --can-decrypt or --disclosed-keys: decrypt with the private key in this file"),
       new Option(
