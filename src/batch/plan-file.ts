@@ -127,6 +127,11 @@ export function planConfig<Input, Output>(
   };
 }
 
+/** Where IIS serves a file that was found through IIS. Undefined for any other file. */
+export function placesInIis(path: string, served: Targets["served"], environment: Environment): LoadOptions["places"] {
+  return served?.get(path)?.map(({ site, virtualPath }) => environment.requireHost().resolve(site, virtualPath));
+}
+
 /** Only reads. A failure gives a plan without writes, so that it is tried again if another run was the cause. */
 export function planFile<Input, Output>(
   pass: Pass<Input, Output>,
@@ -139,9 +144,7 @@ export function planFile<Input, Output>(
   let config: Config | undefined;
   try {
     read = readConfig(path, environment, process.cwd() === base ? undefined : base);
-    const places = served
-      ?.get(path)
-      ?.map(({ site, virtualPath }) => environment.requireHost().resolve(site, virtualPath));
+    const places = placesInIis(path, served, environment);
     const { borrowsProviders = false } = operation;
     config = configFrom(ConfigFile.parse(read), environment, {
       places,

@@ -1,5 +1,5 @@
 // Which applications a plan affects, and when they notice it.
-import type { PlannedFile } from "../../batch/plan-file.js";
+import { placesInIis, type PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
 import { Config } from "../../edit/config.js";
 import { loadConfig } from "../../edit/open.js";
@@ -93,9 +93,7 @@ export function changeOf<Output>(
   const { plan, report } = planned;
   if (plan.writes.length === 0 || unloaded.has(report.path)) return { ...planned, effects: [] };
   const effects = attempt(() => {
-    const places = served
-      ?.get(report.path)
-      ?.map(({ site, virtualPath }) => environment.requireHost().resolve(site, virtualPath));
+    const places = placesInIis(report.path, served, environment);
     const config = loadConfig(report.path, environment, { places, borrowsProviders: true });
     const written = new Set(plan.writes.map(({ path }) => config.files.get(path)));
     return config.level.transform ? [] : [...written].flatMap((file) => effectsOf(file, config));

@@ -6,7 +6,7 @@ import type { Environment } from "../../load/environment.js";
 import { IDENTITY } from "../../load/rules/host.js";
 import { loadSection } from "../../load/section.js";
 import { staysInItsApplication, type View } from "../../load/view.js";
-import { allViewpoints, type Viewpoint } from "../../load/viewpoints.js";
+import { allViewpoints, type Viewpoint, viewFrom } from "../../load/viewpoints.js";
 import type { AccountUse } from "../../results.js";
 import { descendantsInIis } from "../../site/child-configs.js";
 import { ConfigFile } from "../../site/config-file.js";
@@ -34,11 +34,7 @@ function viewsIn(application: VirtualDirectory, environment: Environment): View[
   const snapshot = new Workspace(file, environment).snapshot();
   const isOwn = ({ applicationDepth }: Viewpoint): boolean => applicationDepth === top.applicationDepth;
   const viewpoints = allViewpoints(top, descendantsInIis(top, host, disk), [snapshot], disk, isOwn);
-  const views = Array.from(viewpoints, ({ position, ...rest }) => ({
-    ...rest,
-    snapshot,
-    level: snapshot.levelOf(position),
-  }));
+  const views = Array.from(viewpoints, (viewpoint) => viewFrom(viewpoint, snapshot));
   // IIS's own file can give any path other authentication settings.
   const located = host.locations().flatMap((path) => {
     const [nearest] = views

@@ -13,11 +13,15 @@ export type UnknownReader =
   /** A program such as `Job.exe` that lies in a site's folder, and that neither IIS nor a service starts. */
   | { readonly kind: "program"; readonly site: string; readonly program: string };
 
-function programInSite({ position, environment, readers }: Config): UnknownReader[] {
+export function isServiceOrCoreSite({ readers }: Config): boolean {
+  return readers.some(({ coreSites = [], services = [] }) => coreSites.length + services.length > 0);
+}
+
+function programInSite(config: Config): UnknownReader[] {
+  const { position, environment } = config;
   const { path = "" } = homeOf(position).file;
   const program = /^(.+\.(?:exe|dll))\.config$/i.exec(basename(path))?.[1];
-  const isStarted = readers.some(({ coreSites = [], services = [] }) => coreSites.length + services.length > 0);
-  if (program === undefined || isStarted) return [];
+  if (program === undefined || isServiceOrCoreSite(config)) return [];
   const [place] = environment.host?.sitePathsOf(dirname(path)) ?? [];
   return place && !whyUnloaded(path, environment) ? [{ kind: "program", site: place.site.name, program }] : [];
 }

@@ -9,13 +9,13 @@ import { isIgnored, lastPart } from "../../load/schema.js";
 import { followConfigSource } from "../../load/section-content.js";
 import { loadSection } from "../../load/section.js";
 import type { View } from "../../load/view.js";
-import { allViewpoints } from "../../load/viewpoints.js";
+import { allViewpoints, viewFrom } from "../../load/viewpoints.js";
 import { findDescendants, positionsBelow } from "../../site/child-configs.js";
 import { isProgramConfig } from "../../site/file-names.js";
 import { foldersAbove } from "../../site/folders.js";
 import { homeOf } from "../../site/position.js";
 import type { XmlElement } from "../../xml/element.js";
-import { unknownReadersOf } from "../access/unknown-readers.js";
+import { unknownReadersOf, isServiceOrCoreSite } from "../access/unknown-readers.js";
 import { impersonatedUserIn } from "../access/visitors.js";
 import type { Config } from "../config.js";
 import type { ConfigSection } from "../section.js";
@@ -97,8 +97,8 @@ function pathsThatImpersonate(config: Config): (readonly string[])[] {
     const { position, environment } = config;
     const snapshot = config.workspace.snapshot();
     const viewpoints = allViewpoints(position, findDescendants(position, environment), [snapshot], environment.disk);
-    paths = Array.from(viewpoints, ({ position: at, ...rest }) =>
-      impersonatesIn({ ...rest, snapshot, level: snapshot.levelOf(at) }) ? [rest.path] : [],
+    paths = Array.from(viewpoints, (viewpoint) =>
+      impersonatesIn(viewFrom(viewpoint, snapshot)) ? [viewpoint.path] : [],
     ).flat();
     impersonatingPaths.set(config, paths);
   }
@@ -145,9 +145,9 @@ export function doubtsAbout(section: ConfigSection, plain: XmlElement): string[]
 }
 
 /** For a program that the user has named, and that is no service and no site: configseal cannot know where it runs. */
-export function noteForProgram({ config: { position, readers, workspace } }: ConfigSection): string | undefined {
+export function noteForProgram({ config }: ConfigSection): string | undefined {
+  const { position, workspace } = config;
   const { file } = homeOf(position);
-  const isStarted = readers.some(({ coreSites = [], services = [] }) => coreSites.length + services.length > 0);
-  if (isStarted || workspace.options.wasFound || !isProgramConfig(file.path ?? "")) return undefined;
+  if (isServiceOrCoreSite(config) || workspace.options.wasFound || !isProgramConfig(file.path ?? "")) return undefined;
   return withPlace({ file: file.name }, "each account and each computer that runs this program needs the key");
 }

@@ -1,4 +1,5 @@
 // Finds a login in a URL, or in a short form such as host:port:user:password.
+import { ignoreErrors } from "../../ignore-errors.js";
 import type { Keyword } from "./keywords.js";
 import { AS_IT_IS, listWith, type Syntax, URL_PART } from "./syntax.js";
 
@@ -20,11 +21,7 @@ const SHORT_FORMS: readonly (readonly [RegExp, string])[] = [
 ];
 
 function decoded(written: string): string {
-  try {
-    return decodeURIComponent(written);
-  } catch {
-    return written;
-  }
+  return ignoreErrors(() => decodeURIComponent(written)) ?? written;
 }
 
 function loginOf(match: RegExpExecArray, syntax: Syntax): Keyword[] {
