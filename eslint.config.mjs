@@ -18,8 +18,8 @@ const layering = [
     forbid(`src/${layer}/**`, `^(\\.\\./)+(${[...LAYERS.slice(0, index + 1), "index"].join("|")})[/.]`),
   ),
   // The command line is a client of api/, and knows nothing below it.
-  forbid("src/cli/*", "^\\.\\./(?!api/|errors\\.js|hints\\.js|types\\.js)"),
-  forbid("src/cli/*/**", "^\\.\\./\\.\\./(?!api/|errors\\.js|hints\\.js|types\\.js)"),
+  forbid("src/cli/*", "^\\.\\./(?!api/|errors\\.js|hints\\.js|types\\.js|words\\.js)"),
+  forbid("src/cli/*/**", "^\\.\\./\\.\\./(?!api/|errors\\.js|hints\\.js|types\\.js|words\\.js)"),
   forbid("src/index.ts", "^\\./(?!api/|errors\\.js|types\\.js)"),
   forbid("src/*", "^\\./(.*/|index\\.js)", ["src/index.ts"]),
   // Planning only reads. Besides the commit, only the code that writes key files may lock or write.

@@ -147,6 +147,21 @@ export function attempt<T>(work: () => T): T | ConfigSealError {
   }
 }
 
+/** For a result of `attempt` whose error does not matter here. */
+export function unlessError<T>(result: T | ConfigSealError): T | undefined {
+  return result instanceof ConfigSealError ? undefined : result;
+}
+
+/** The result of `work`, or undefined if it throws one of our own errors. */
+export function ifPossible<T>(work: () => T): T | undefined {
+  return unlessError(attempt(work));
+}
+
+export function orThrow<T>(result: T | ConfigSealError): T {
+  if (result instanceof ConfigSealError) throw result;
+  return result;
+}
+
 export function hasCode(error: unknown, ...codes: ErrorCode[]): boolean {
   return error instanceof ConfigSealError && codes.includes(error.code);
 }
@@ -163,6 +178,11 @@ export function failureOf(error: unknown, fallbackFile?: string): Failure {
   const file = fallbackFile;
   const hint = "please report this as a bug";
   return { code: "INTERNAL", message: withPlace({ file }, reason), reason, file, hint, ...(origin && { origin }) };
+}
+
+/** @internal */
+export function usageError(reason: string, hint?: string): ConfigSealError {
+  return new ConfigSealError("USAGE", reason, { hint });
 }
 
 /** @internal */
