@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { ConfigSealError } from "../errors.js";
 import { asksForHelp, pastedTextWarnings, refuseLongDashFlags } from "./arguments/mistakes.js";
 import { hideArguments, refuseSecrets } from "./arguments/secrets.js";
+import { hasJsonResult } from "./command.js";
 import { defineCheck } from "./commands/check.js";
 import { defineCompletion } from "./commands/completion.js";
 import { defineDecrypt } from "./commands/decrypt.js";
@@ -18,7 +19,7 @@ import { defineRotate } from "./commands/rotate.js";
 import { defineSecure } from "./commands/secure.js";
 import { defineSet, defineUnset } from "./commands/set.js";
 import { defineValues } from "./commands/values.js";
-import { hasJsonResult } from "./options.js";
+import {} from "./options.js";
 import { ExitCode, type Printer } from "./output/printer.js";
 import { writeStderr } from "./output/terminal.js";
 

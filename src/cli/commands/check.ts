@@ -1,7 +1,8 @@
 import { type Command, Option } from "commander";
 import { checkBriefly, checkFiles, checkStaged, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
-import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
+import { addCommand } from "../command.js";
+import { option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
 import { count, describeFinding } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { reportFiles, type Shared } from "../output/report.js";

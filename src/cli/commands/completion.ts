@@ -1,5 +1,6 @@
 import { Argument, type Command } from "commander";
-import { addCommand } from "../options.js";
+import { addCommand } from "../command.js";
+import {} from "../options.js";
 import type { Printer } from "../output/printer.js";
 
 /** For each command, or command and option, the words that may come next. Anything else completes as a file name. */

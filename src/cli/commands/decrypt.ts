@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { decryptFiles } from "../../api/sections/decrypt.js";
+import { addCommand } from "../command.js";
 import {
-  addCommand,
   LOCATION_DEFAULT,
   option,
   PATHS,

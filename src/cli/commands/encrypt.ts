@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { encryptFiles } from "../../api/sections/encrypt.js";
+import { addCommand } from "../command.js";
 import {
-  addCommand,
   LOCATION_DEFAULT,
   option,
   PATHS,

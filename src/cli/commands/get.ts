@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { readValue } from "../../api/values/read.js";
-import { addCommand, NAME, option, PATH_TO_READ, SECTION, type SharedOptions } from "../options.js";
+import { addCommand } from "../command.js";
+import { NAME, option, PATH_TO_READ, SECTION, type SharedOptions } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { suppliedKeyOf } from "../prompts.js";
 

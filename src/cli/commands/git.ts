@@ -5,7 +5,8 @@ import { LABEL_VARIABLES, setUpGit } from "../../api/git/setup.js";
 import { suppliedKey } from "../../api/keys/key-input.js";
 import { failureOf } from "../../errors.js";
 import type { Key } from "../../types.js";
-import { addCommand, addCommandGroup } from "../options.js";
+import { addCommand, addCommandGroup } from "../command.js";
+import {} from "../options.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { writeStderr } from "../output/terminal.js";
 

@@ -1,7 +1,8 @@
 // The key commands that change who may use a container.
 import { type Command, Option } from "commander";
 import { grantEach, revokeKey } from "../../api/keys/access.js";
-import { addContainerCommand, pick, repeatable, type SharedOptions } from "../options.js";
+import { addContainerCommand } from "../command.js";
+import { pick, repeatable, type SharedOptions } from "../options.js";
 import { describeUse } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { writeStderr } from "../output/terminal.js";

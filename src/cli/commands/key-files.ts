@@ -1,10 +1,11 @@
 // The key commands that read and write files.
-import { Option, type Command } from "commander";
+import { type Command, Option } from "commander";
 import { exportCertificate, exportContainer, type ExportOptions } from "../../api/keys/export.js";
 import { importKey, type ImportOptions } from "../../api/keys/import.js";
 import { ConfigSealError } from "../../errors.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addContainerCommand, option, refuseJsonWithStandardOutput, repeatable } from "../options.js";
+import { addContainerCommand } from "../command.js";
+import { option, refuseJsonWithStandardOutput, repeatable } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { isTerminal } from "../output/terminal.js";
 import { askNewPassphrase, passphrasePrompt } from "../prompts.js";

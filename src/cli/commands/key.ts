@@ -1,9 +1,10 @@
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { type ContainerDetails, createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
 import type { AccessEntry, DeletionResult } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addCommand, addCommandGroup, addContainerCommand, option, pick, type SharedOptions } from "../options.js";
+import { addCommand, addCommandGroup, addContainerCommand } from "../command.js";
+import { option, pick, type SharedOptions } from "../options.js";
 import { count, table } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
 import { defineKeyAccess } from "./key-access.js";

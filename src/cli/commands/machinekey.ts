@@ -4,16 +4,8 @@ import { compareMachineKeys } from "../../api/machine-keys/compare.js";
 import { generateMachineKey, MACHINE_KEY_ALGORITHMS, machineKeyElement } from "../../api/machine-keys/generate.js";
 import { rotateMachineKeys } from "../../api/machine-keys/rotate.js";
 import type { DecryptionAlgorithm, ValidationAlgorithm } from "../../types.js";
-import {
-  addCommand,
-  addCommandGroup,
-  option,
-  PATHS,
-  pick,
-  searchFlags,
-  type SharedOptions,
-  writeFlags,
-} from "../options.js";
+import { addCommand, addCommandGroup } from "../command.js";
+import { option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import { count, printable } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { reportFiles, sectionReport, type Shared } from "../output/report.js";

@@ -1,8 +1,9 @@
-import { Option, type Command } from "commander";
+import { type Command, Option } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { describeLeft, rotateFiles } from "../../api/sections/rotate.js";
 import { shellWord } from "../../hints.js";
-import { addCommand, option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
+import { addCommand } from "../command.js";
+import { option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
 import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";

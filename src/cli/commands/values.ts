@@ -1,7 +1,8 @@
-import { Option, type Command } from "commander";
+import { type Command, Option } from "commander";
 import { readSettings, readShellVariables } from "../../api/values/read.js";
 import { shellQuote } from "../../hints.js";
-import { addCommand, option, PATH_TO_READ, type SharedOptions } from "../options.js";
+import { addCommand } from "../command.js";
+import { option, PATH_TO_READ, type SharedOptions } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { suppliedKeyOf } from "../prompts.js";
 
