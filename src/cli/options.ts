@@ -1,8 +1,8 @@
 // The options and arguments that several commands share.
 import { Option } from "commander";
-import type { ChangeOptions, RunOptions, SectionOptions } from "../api/options.js";
+import type { SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
-import { ConfigSealError } from "../errors.js";
+import { usageError } from "../errors.js";
 import type { Cipher, FileResult } from "../types.js";
 
 export interface SharedOptions {
@@ -11,6 +11,7 @@ export interface SharedOptions {
   readonly provider?: string;
   readonly container?: string;
   readonly cipher?: Cipher;
+  readonly encrypt?: boolean;
   readonly key?: string;
   readonly output?: string;
   readonly force?: boolean;
@@ -41,9 +42,6 @@ export function repeatable(flags: string, help: string): Option {
 /** For the commands that have both `--location` and `-s`. */
 export const LOCATION_DEFAULT = "every location; with -s, only outside any <location>";
 
-/** What `-r` finds. */
-const MAIN_CONFIG_FILES = "web.config, app.config, *.exe.config and *.dll.config";
-
 /** An option that means something different in each command takes its help, or its default, as a parameter. */
 export const option = {
   section: (verb: string, byDefault: string): Option =>
@@ -55,10 +53,10 @@ export const option = {
       "--provider <name>",
       "encrypt with this provider from configProtectedData (default: the section's current provider, or else defaultProvider)",
     ),
-  container: (byDefault = "the provider's container"): Option =>
+  container: (): Option =>
     new Option(
       "--container <name>",
-      `encrypt with this key container, and declare a provider for it if needed (default: ${byDefault})`,
+      "encrypt with this key container, and declare a provider for it if needed (default: the provider's container)",
     ),
   cipher: (byDefault = "the section's current cipher, the provider's, CONFIGSEAL_CIPHER, or else 3des"): Option =>
     new Option(
@@ -70,18 +68,7 @@ export const option = {
   output: (byDefault: string): Option =>
     new Option("-o, --output <file>", `write to this file, or with - to standard output (default: ${byDefault})`),
   forceOutput: (): Option => new Option("--force", "let -o overwrite a file that holds another private key"),
-  recursive: (files = MAIN_CONFIG_FILES): Option =>
-    new Option("-r, --recursive", `search the folders and their subfolders for ${files}`),
-  iis: (): Option => new Option("--iis", "instead of paths: every application of every IIS site"),
-  site: (): Option => repeatable("--site <name>", "instead of paths: every application of this IIS site"),
-  service: (): Option => repeatable("--service <name>", "instead of paths: the configuration of this Windows service"),
-  services: (): Option =>
-    new Option("--services", "instead of paths: all services outside Windows' folder; not for encrypt and secure"),
-  exclude: (): Option =>
-    repeatable(
-      "--exclude <pattern>",
-      "leave out these files or folders, counted from each path; with --iis, also a site (default: none)",
-    ),
+
   grant: (): Option =>
     new Option(
       "--grant",
@@ -119,9 +106,25 @@ export function writeFlags(): Option[] {
   return [option.dryRun(), option.strict(), option.verify(), ...verifyFlags()];
 }
 
-/** The options that say which files are meant. */
-export function searchFlags(files?: string): Option[] {
-  return [option.recursive(files), option.iis(), option.site(), option.service(), option.services(), option.exclude()];
+/** The options that say which files are meant. `files` is what `-r` finds. */
+export function searchFlags(files = "web.config, app.config, *.exe.config and *.dll.config"): Option[] {
+  return [
+    new Option("-r, --recursive", `search the folders and their subfolders for ${files}`),
+    new Option("--iis", "instead of paths: every application of every IIS site"),
+    repeatable("--site <name>", "instead of paths: every application of this IIS site"),
+    repeatable("--service <name>", "instead of paths: the configuration of this Windows service"),
+    new Option("--services", "instead of paths: all services outside Windows' folder; not for encrypt and secure"),
+    repeatable(
+      "--exclude <pattern>",
+      "leave out these files or folders, counted from each path; with --iis, also a site (default: none)",
+    ),
+  ];
+}
+
+/** For the commands that encrypt only when asked to. */
+export function encryptFlags(what: string): Option[] {
+  const help = `also encrypt ${what}; needed for --provider, --container and --cipher`;
+  return [new Option("--encrypt", help), option.provider(), option.container(), option.cipher()];
 }
 
 export const PATHS = [
@@ -130,51 +133,31 @@ export const PATHS = [
 ] as const;
 export const PATH_TO_READ = ["<path>", PATHS[1]] as const;
 export const PATH_TO_CHANGE = ["<path>", "a configuration file, or a folder with a web.config"] as const;
+export const PATHS_TO_CHANGE = ["[path...]", PATH_TO_CHANGE[1]] as const;
 export const SECTION = [
   "<section>",
   "appSettings, connectionStrings, applicationSettings/NAME or any other section",
 ] as const;
 export const NAME = ["<name>", "an entry, or a path to a value, such as Main/Password or network/host"] as const;
 
-/** The named options, without those that the user did not give. */
-export function pick<T extends object, Name extends keyof T & string>(options: T, ...names: Name[]): Pick<T, Name> {
-  return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name as Name))) as Pick<T, Name>;
-}
-
-export function refuseJsonWithStandardOutput(json: boolean | undefined, output: string | undefined): void {
-  if (!json || output === undefined || !isStandardOutput(output)) return;
-  throw new ConfigSealError("USAGE", "the file and the result of --json cannot both go to standard output", {
-    hint: "name a file with -o",
-  });
+/** A configuration that comes from standard input goes to standard output. */
+export function refuseJsonWithStandardOutput({ json, output }: SharedOptions, paths: readonly string[] = []): void {
+  if (!json || !(output === undefined ? paths.includes("-") : isStandardOutput(output))) return;
+  throw usageError("the file and the result of --json cannot both go to standard output", "name a file with -o");
 }
 
 export function isSearch({ recursive, iis, site, service, services }: SharedOptions): boolean {
   return Boolean(recursive ?? iis ?? site ?? service ?? services);
 }
 
-type FromFlags = Omit<ChangeOptions<FileResult>, keyof RunOptions<FileResult> | "onWait">;
+const NOT_PASSED_ON = ["section", "site", "service", "verifyUrl", "key", "json", "quiet", "sarif", "staged"];
 
-/** The options that every command on files shares. Each has to be named here, so that none can be forgotten. */
-export function batchOptionsOf(options: SharedOptions): Record<keyof FromFlags, unknown> & FromFlags {
-  const { recursive, iis, site, service, services, exclude, dryRun, strict, grant, verify, verifyUrl, verifyTimeout } =
-    options;
-  return {
-    recursive,
-    iis,
-    sites: site,
-    services: service,
-    allServices: services,
-    exclude,
-    dryRun,
-    strict,
-    grant,
-    verify,
-    verifyUrls: verifyUrl,
-    verifyTimeout,
-  };
-}
+/** The options under the library's names. The library refuses one that it does not know, so none can get lost. */
+export type LibraryOptions<Options> = Omit<Options, "key" | "services"> & SectionOptions<FileResult>;
 
-export function sectionOptionsOf(paths: readonly string[], options: SharedOptions): SectionOptions<FileResult> {
-  refuseJsonWithStandardOutput(options.json, options.output ?? (paths.includes("-") ? "-" : undefined));
-  return { ...pick(options, "location", "output", "force"), sections: options.section };
+export function libraryOptionsOf<Options extends SharedOptions>(options: Options): LibraryOptions<Options> {
+  const { section, site, service, services, verifyUrl } = options;
+  const renamed = { sections: section, sites: site, services: service, allServices: services, verifyUrls: verifyUrl };
+  const same = Object.entries(options).filter(([name]) => !NOT_PASSED_ON.includes(name));
+  return { ...Object.fromEntries(same), ...renamed } as LibraryOptions<Options>;
 }

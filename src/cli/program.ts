@@ -2,50 +2,41 @@ import { Command, CommanderError } from "commander";
 import { ConfigSealError } from "../errors.js";
 import { asksForHelp, pastedTextWarnings, refuseLongDashFlags } from "./arguments/mistakes.js";
 import { hideArguments, refuseSecrets } from "./arguments/secrets.js";
-import { hasJsonResult } from "./command.js";
-import { defineCheck } from "./commands/check.js";
-import { defineCompletion } from "./commands/completion.js";
-import { defineDecrypt } from "./commands/decrypt.js";
-import { defineEdit } from "./commands/edit.js";
-import { defineEncrypt } from "./commands/encrypt.js";
-import { defineExec, withSeparator } from "./commands/exec.js";
-import { defineGet } from "./commands/get.js";
-import { defineGit } from "./commands/git.js";
-import { defineKey } from "./commands/key.js";
-import { defineList } from "./commands/list.js";
-import { defineMachineKey } from "./commands/machinekey.js";
-import { defineReplace } from "./commands/replace.js";
-import { defineRotate } from "./commands/rotate.js";
-import { defineSecure } from "./commands/secure.js";
-import { defineSet, defineUnset } from "./commands/set.js";
-import { defineValues } from "./commands/values.js";
-import {} from "./options.js";
+import { addCommand, type CommandSpec, hasJsonResult } from "./command.js";
+import { checkCommand } from "./commands/check.js";
+import { completionCommand } from "./commands/completion.js";
+import { decryptCommand } from "./commands/decrypt.js";
+import { editCommand } from "./commands/edit.js";
+import { encryptCommand } from "./commands/encrypt.js";
+import { execCommand, withSeparator } from "./commands/exec.js";
+import { getCommand } from "./commands/get.js";
+import { gitCommand } from "./commands/git.js";
+import { keyCommand } from "./commands/key.js";
+import { listCommand } from "./commands/list.js";
+import { machineKeyCommand } from "./commands/machinekey.js";
+import { replaceCommand } from "./commands/replace.js";
+import { rotateCommand } from "./commands/rotate.js";
+import { secureCommand } from "./commands/secure.js";
+import { setCommand, unsetCommand } from "./commands/set.js";
+import { valuesCommand } from "./commands/values.js";
 import { ExitCode, type Printer } from "./output/printer.js";
 import { writeStderr } from "./output/terminal.js";
 
-/** Set by the build. */
-declare const CONFIGSEAL_VERSION: string;
-
 /** Every command, under its heading in the help. */
-const COMMANDS: Readonly<Record<string, Readonly<Record<string, (program: Command, printer: Printer) => void>>>> = {
-  "Protect configuration files": {
-    secure: defineSecure,
-    encrypt: defineEncrypt,
-    decrypt: defineDecrypt,
-    rotate: defineRotate,
-  },
-  "Inspect and audit": { list: defineList, check: defineCheck },
-  "Read and change values": {
-    get: defineGet,
-    set: defineSet,
-    unset: defineUnset,
-    replace: defineReplace,
-    edit: defineEdit,
-    values: defineValues,
-    exec: defineExec,
-  },
-  "Manage keys": { key: defineKey, machinekey: defineMachineKey },
-  "Set up other programs": { git: defineGit, completion: defineCompletion },
+const COMMANDS: Readonly<Record<string, readonly CommandSpec[]>> = {
+  "Protect configuration files": [secureCommand, encryptCommand, decryptCommand, rotateCommand],
+  "Inspect and audit": [listCommand, checkCommand],
+  "Read and change values": [
+    getCommand,
+    setCommand,
+    unsetCommand,
+    replaceCommand,
+    editCommand,
+    valuesCommand,
+    execCommand,
+  ],
+  "Manage keys": [keyCommand, machineKeyCommand],
+  "Set up other programs": [gitCommand, completionCommand],
 };
 
 const HELP_FOOTER = `
@@ -60,10 +51,12 @@ const USAGE_HINT = "add --help to see the usage";
 
 /** To start faster, this defines only the command in use, unless all of them have to be listed. */
 function defineCommands(program: Command, printer: Printer, name: string): void {
-  const isOnlyOne = name !== "completion" && Object.values(COMMANDS).some((group) => Object.hasOwn(group, name));
+  const only = Object.values(COMMANDS)
+    .flat()
+    .find((spec) => spec.name === name && spec !== completionCommand);
   for (const [heading, group] of Object.entries(COMMANDS)) {
     program.commandsGroup(heading);
-    for (const [other, define] of Object.entries(group)) if (!isOnlyOne || other === name) define(program, printer);
+    for (const spec of group) if (!only || spec === only) addCommand(program, spec, printer);
   }
 }
 

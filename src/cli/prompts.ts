@@ -1,7 +1,10 @@
 // Prompts for passphrases and values.
-import { hasSuppliedKey, suppliedKey, type AskPassphrase } from "../api/keys/key-input.js";
+import { type AskPassphrase, hasSuppliedKey, suppliedKey } from "../api/keys/key-input.js";
+import type { ReadOptions } from "../api/values/read.js";
 import { ConfigSealError } from "../errors.js";
 import type { Key } from "../types.js";
+import type { SharedOptions } from "./options.js";
+import type { Printer } from "./output/printer.js";
 import { isTerminal, writeStderr } from "./output/terminal.js";
 
 export { hasSuppliedKey };
@@ -19,6 +22,11 @@ export async function askNewPassphrase(): Promise<string> {
 /** The key of `--key` or of a variable, if there is one. */
 export async function suppliedKeyOf(options: { readonly key?: string | undefined }): Promise<Key | undefined> {
   return hasSuppliedKey(options) ? suppliedKey(options.key, passphrasePrompt()) : undefined;
+}
+
+/** For the commands that read the values of one file. */
+export async function readingOptionsOf(printer: Printer, options: SharedOptions): Promise<ReadOptions> {
+  return { location: options.location, key: await suppliedKeyOf(options), onNotice: printer.warn };
 }
 
 /** Reads a line from the terminal without showing it. Ctrl-C ends the program. */

@@ -10,13 +10,13 @@ import { command } from "../../hints.js";
 import { Environment } from "../../load/environment.js";
 import type { OpenOptions } from "../../types.js";
 
-type Options = OpenOptions & { readonly location?: string | undefined };
+export type ReadOptions = OpenOptions & { readonly location?: string | undefined };
 
-function open(path: string, options: Options): Config {
+function open(path: string, options: ReadOptions): Config {
   return openInput(path, new Environment(options));
 }
 
-export function readValue(path: string, sectionPath: string, given: string, options: Options): string {
+export function readValue(path: string, sectionPath: string, given: string, options: ReadOptions): string {
   const [section, name] = entryAt(open(path, options), sectionPath, given, options.location);
   const value = getValue(section, name);
   if (value !== undefined) return value;
@@ -27,7 +27,7 @@ export function readValue(path: string, sectionPath: string, given: string, opti
 }
 
 /** Both kinds of name as `appsettings.json` has them: settings at the top, connection strings in their own object. */
-export function readSettings(path: string, options: Options): object {
+export function readSettings(path: string, options: ReadOptions): object {
   const config = open(path, options);
   const settings = allValues(new ConfigSection(config, "appSettings", options.location));
   if (settings.some(([name]) => sameName(name, "ConnectionStrings"))) {
@@ -49,7 +49,7 @@ export function readSettings(path: string, options: Options): object {
 /** The values as environment variables. Two values that would get one name are an error, not a silent choice. */
 export function readVariables(
   path: string,
-  options: Options,
+  options: ReadOptions,
   rename = (name: string): string => name,
 ): [string, string][] {
   const config = open(path, options);
@@ -78,6 +78,6 @@ export function readVariables(
 }
 
 /** The same, with names that a POSIX shell accepts. */
-export function readShellVariables(path: string, options: Options): [string, string][] {
+export function readShellVariables(path: string, options: ReadOptions): [string, string][] {
   return readVariables(path, options, shellName);
 }

@@ -3,7 +3,6 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { ConfigSealError } from "../../errors.js";
 import { hasJsonResult } from "../command.js";
-import {} from "../options.js";
 
 /** The dashes that web pages and word processors put in place of `-`, for a character class. */
 export const LONG_DASHES = "\\u2010-\\u2015\\u2212";

@@ -1,12 +1,12 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { checkBriefly, checkFiles, checkStaged, sarifOf } from "../../api/sections/check.js";
 import type { Finding } from "../../types.js";
-import { addCommand } from "../command.js";
-import { option, PATHS, pick, searchFlags, type SharedOptions } from "../options.js";
-import { count, describeFinding } from "../output/format.js";
+import { count } from "../../words.js";
+import type { CommandSpec } from "../command.js";
+import { option, PATHS, searchFlags, type SharedOptions } from "../options.js";
+import { countFindings, describeFinding } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
-import { reportFiles, type Shared } from "../output/report.js";
-import { suppliedKeyOf } from "../prompts.js";
+import { reportFiles } from "../output/report.js";
 
 interface Options extends SharedOptions {
   readonly staged?: boolean;
@@ -27,46 +27,39 @@ function linesOf(findings: readonly Finding[]): string[] {
   });
 }
 
-async function check(printer: Printer, paths: string[], options: Options, version: string): Promise<void> {
-  const key = (options.canDecrypt ?? options.disclosedKeys) ? await suppliedKeyOf(options) : undefined;
-  const given = { ...pick(options, "canDecrypt", "disclosedKeys"), key };
+async function check(printer: Printer, options: Options, paths: string[]): Promise<void> {
   const onDisk = options.sarif || options.json ? checkFiles : checkBriefly;
   const audit = options.staged ? checkStaged : onDisk;
-  const result = await reportFiles(printer, options, (shared: Shared) => audit(paths, { ...shared, ...given }));
+  const skipsKey = !(options.canDecrypt ?? options.disclosedKeys);
+  const result = await reportFiles(printer, options, (given) => audit(paths, given), { skipsKey });
   const { files, findings } = result;
-  if (options.sarif) printer.json(sarifOf(result, version));
+  if (options.sarif) printer.json(sarifOf(result, CONFIGSEAL_VERSION));
   else if (options.json) printer.json(findings);
   else printer.lines(linesOf(findings));
-  const errors = findings.filter(({ severity }) => severity === "error").length;
+
   const checked = files.filter(({ error }) => !error).length;
-  if (checked > 0) {
-    printer.status(
-      `${count(checked, "file")} checked: ${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
-    );
-  }
+  if (checked > 0) printer.status(`${count(checked, "file")} checked: ${countFindings(findings)}`);
   if (!result.ok) process.exitCode ??= ExitCode.found;
 }
 
-export function defineCheck(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "check",
-    summary: "Find readable secrets, and broken or weak encryption",
-    details: "It needs no key, except with --can-decrypt. The exit code is 3 if it finds an error.",
-    example: "check -r sites --sarif",
-    options: [
-      ...searchFlags("*.config files"),
-      new Option("--staged", "for a commit hook: check only what git has staged").conflicts(["iis", "site"]),
-      new Option("--can-decrypt", "also test that this account can decrypt every section on this machine"),
-      option.key("with --can-decrypt or --disclosed-keys: decrypt with the private key in this file"),
-      new Option(
-        "--disclosed-keys <csv>",
-        "look for each machineKey in this copy of Microsoft's list of disclosed keys (default: this check is skipped)",
-      ),
-      option.strict("exit with 3 for a warning too"),
-      new Option("--sarif", "print the findings as SARIF 2.1.0").conflicts("json"),
-      option.json("the findings"),
-    ],
-  })
-    .argument(...PATHS)
-    .action((paths: string[], options: Options) => check(printer, paths, options, program.version() ?? ""));
-}
+export const checkCommand: CommandSpec = {
+  name: "check",
+  summary: "Find readable secrets, and broken or weak encryption",
+  details: "It needs no key, except with --can-decrypt. The exit code is 3 if it finds an error.",
+  example: "check -r sites --sarif",
+  arguments: [PATHS],
+  options: [
+    ...searchFlags("*.config files"),
+    new Option("--staged", "for a commit hook: check only what git has staged").conflicts(["iis", "site"]),
+    new Option("--can-decrypt", "also test that this account can decrypt every section on this machine"),
+    option.key("with --can-decrypt or --disclosed-keys: decrypt with the private key in this file"),
+    new Option(
+      "--disclosed-keys <csv>",
+      "look for each machineKey in this copy of Microsoft's list of disclosed keys (default: this check is skipped)",
+    ),
+    option.strict("exit with 3 for a warning too"),
+    new Option("--sarif", "print the findings as SARIF 2.1.0").conflicts("json"),
+    option.json("the findings"),
+  ],
+  run: check,
+};

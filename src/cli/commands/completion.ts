@@ -1,7 +1,5 @@
-import { Argument, type Command } from "commander";
-import { addCommand } from "../command.js";
-import {} from "../options.js";
-import type { Printer } from "../output/printer.js";
+import type { Command } from "commander";
+import type { CommandSpec } from "../command.js";
 
 /** For each command, or command and option, the words that may come next. Anything else completes as a file name. */
 type Completions = [context: string, words: string[]][];
@@ -81,12 +79,13 @@ ${words.map(([context, next]) => `    '${context}' = '${next.join(" ")}'`).join(
 }`,
 };
 
-export function defineCompletion(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "completion",
-    summary: "Print a tab completion script for a shell",
-    example: "completion bash >> ~/.bashrc",
-  })
-    .addArgument(new Argument("<shell>", "the shell that will run the script").choices(Object.keys(SCRIPTS)))
-    .action((shell: string) => printer.lines([SCRIPTS[shell]?.(completionsOf(program, "configseal")) ?? ""]));
-}
+export const completionCommand: CommandSpec = {
+  name: "completion",
+  summary: "Print a tab completion script for a shell",
+  example: "completion bash >> ~/.bashrc",
+  arguments: [["<shell>", "the shell that will run the script", Object.keys(SCRIPTS)]],
+  configure: (command, printer) =>
+    command.action((shell: string) =>
+      printer.lines([SCRIPTS[shell]?.(completionsOf(command.parent ?? command, "configseal")) ?? ""]),
+    ),
+};

@@ -1,15 +1,16 @@
 import type { ChildProcess } from "node:child_process";
-import type { Command } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
+import type { WriteOptions } from "../../api/options.js";
 import { Draft } from "../../api/sections/edit.js";
 import { verifySettingsOf } from "../../api/verify/settings.js";
 import { attempt, ConfigSealError, failureOf } from "../../errors.js";
+import type { ChangedFile, FilesResult } from "../../types.js";
 import { exitBySignal, runEditor, STOP_SIGNALS } from "../child-process.js";
-import { addCommand } from "../command.js";
-import { batchOptionsOf, option, PATH_TO_CHANGE, type SharedOptions, verifyFlags } from "../options.js";
+import type { CommandSpec } from "../command.js";
+import { libraryOptionsOf, option, PATH_TO_CHANGE, type SharedOptions, verifyFlags } from "../options.js";
 import { describeSection } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, type Shared } from "../output/report.js";
+import { reportFiles } from "../output/report.js";
 import { isTerminal, writeStderr } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
 
@@ -38,9 +39,9 @@ async function editUntilValid(printer: Printer, draft: Draft, edit: () => Promis
   }
 }
 
-async function edit(printer: Printer, path: string, options: SharedOptions): Promise<void> {
+async function edit(printer: Printer, options: SharedOptions, path: string): Promise<void> {
   refuseStandardInput(path);
-  verifySettingsOf(batchOptionsOf(options), false); // A mistake is reported before the editor opens.
+  verifySettingsOf(libraryOptionsOf(options), false); // A mistake is reported before the editor opens.
   const key = await suppliedKeyOf(options);
   const open: { draft?: Draft; editor?: ChildProcess; isSaving?: boolean } = {};
   // Set up before the decrypted file is written, so that no signal leaves that file behind.
@@ -60,8 +61,8 @@ async function edit(printer: Printer, path: string, options: SharedOptions): Pro
     await editUntilValid(printer, draft, () => runEditor(draft.path, (editor) => (open.editor = editor)));
     const didNotWait = !draft.hasEdits && performance.now() - started < AT_ONCE_MS;
     open.isSaving = true;
-    await reportFiles(printer, options, async (shared: Shared) => {
-      const result = await draft.save({ ...shared, onResult: undefined });
+    const save = async (given: WriteOptions<ChangedFile>): Promise<FilesResult<ChangedFile>> => {
+      const result = await draft.save({ ...given, onResult: undefined });
       if (result.ok) draft.remove();
       else if (printer.printsJsonResult) printer.warn(kept);
       else printer.notice(kept);
@@ -71,7 +72,8 @@ async function edit(printer: Printer, path: string, options: SharedOptions): Pro
         printer.status(`${file}: ${changed ? "saved" : "no changes"}`);
       }
       return result;
-    });
+    };
+    await reportFiles(printer, options, save, { skipsKey: true });
   } catch (error) {
     if (!draft.hasEdits) draft.remove();
     else if (printer.printsJsonResult) return printer.fail(failureOf(error), [kept]);
@@ -80,15 +82,13 @@ async function edit(printer: Printer, path: string, options: SharedOptions): Pro
   }
 }
 
-export function defineEdit(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "edit",
-    summary: "Edit a decrypted copy of a file, and encrypt the changes",
-    details: "The editor is the one in VISUAL or EDITOR (default: notepad on Windows, vi elsewhere).",
-    example: "edit site",
-    options: [option.key("decrypt and encrypt with the private key in this file"), option.strict(), ...verifyFlags()],
-    changes: true,
-  })
-    .argument(...PATH_TO_CHANGE)
-    .action((path: string, options: SharedOptions) => edit(printer, path, options));
-}
+export const editCommand: CommandSpec = {
+  name: "edit",
+  summary: "Edit a decrypted copy of a file, and encrypt the changes",
+  details: "The editor is the one in VISUAL or EDITOR (default: notepad on Windows, vi elsewhere).",
+  example: "edit site",
+  arguments: [PATH_TO_CHANGE],
+  options: [option.key("decrypt and encrypt with the private key in this file"), option.strict(), ...verifyFlags()],
+  changes: true,
+  run: edit,
+};

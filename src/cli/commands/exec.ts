@@ -1,7 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import { existsSync } from "node:fs";
 import { basename, delimiter, join } from "node:path";
-import type { Command } from "commander";
 import { OWN_SECRETS } from "../../api/values/environment.js";
 import { readVariables } from "../../api/values/read.js";
 import { ConfigSealError } from "../../errors.js";
@@ -9,11 +8,11 @@ import { shellWord } from "../../hints.js";
 import { isHelpFlag, mayMeanHelp } from "../arguments/mistakes.js";
 import { refuseSecrets } from "../arguments/secrets.js";
 import { exitBySignal, STOP_SIGNALS, waitForExit } from "../child-process.js";
-import { addCommand } from "../command.js";
+import type { CommandSpec } from "../command.js";
 import { option, PATH_TO_READ, type SharedOptions } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { isTerminal, isWindows } from "../output/terminal.js";
-import { suppliedKeyOf } from "../prompts.js";
+import { readingOptionsOf } from "../prompts.js";
 
 const KEYBOARD_SIGNALS = ["SIGINT", "SIGQUIT", "SIGBREAK"];
 
@@ -67,16 +66,12 @@ function causeOfFailure(file: string, variables: readonly [string, string][]): C
 
 async function exec(
   printer: Printer,
+  options: SharedOptions,
   path: string,
   [file = "", ...parameters]: string[],
-  options: SharedOptions,
 ): Promise<void> {
   refuseSecrets([file]);
-  const variables = readVariables(path, {
-    location: options.location,
-    key: await suppliedKeyOf(options),
-    onNotice: printer.warn,
-  }).filter(([name]) => {
+  const variables = readVariables(path, await readingOptionsOf(printer, options)).filter(([name]) => {
     const isValid = /^[^=]+$/.test(name);
     if (!isValid) printer.warn(`"${name}" is not a valid name for an environment variable, so it was left out`);
     return isValid;
@@ -98,15 +93,12 @@ async function exec(
   process.exitCode = end;
 }
 
-export function defineExec(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "exec",
-    summary: "Run a program with the values as environment variables",
-    details: "The program gets the app settings and connection strings, decrypted. Its exit code is returned.",
-    example: "exec site -- node migrate.js",
-    options: [option.location(), option.key()],
-  })
-    .argument(...PATH_TO_READ)
-    .argument("<command...>", "the program and its arguments, after --")
-    .action((path: string, command: string[], options: SharedOptions) => exec(printer, path, command, options));
-}
+export const execCommand: CommandSpec = {
+  name: "exec",
+  summary: "Run a program with the values as environment variables",
+  details: "The program gets the app settings and connection strings, decrypted. Its exit code is returned.",
+  example: "exec site -- node migrate.js",
+  arguments: [PATH_TO_READ, ["<command...>", "the program and its arguments, after --"]],
+  options: [option.location(), option.key()],
+  run: exec,
+};

@@ -1,27 +1,17 @@
-import type { Command } from "commander";
 import { readValue } from "../../api/values/read.js";
-import { addCommand } from "../command.js";
+import type { CommandSpec } from "../command.js";
 import { NAME, option, PATH_TO_READ, SECTION, type SharedOptions } from "../options.js";
-import type { Printer } from "../output/printer.js";
-import { suppliedKeyOf } from "../prompts.js";
+import { readingOptionsOf } from "../prompts.js";
 
-export function defineGet(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "get",
-    summary: "Print one value, decrypted, as .NET reads it",
-    example: "get site connectionStrings Main",
-    options: [option.location(), option.key(), option.json("the value")],
-  })
-    .argument(...PATH_TO_READ)
-    .argument(...SECTION)
-    .argument(...NAME)
-    .action(async (path: string, section: string, name: string, options: SharedOptions) => {
-      const value = readValue(path, section, name, {
-        location: options.location,
-        key: await suppliedKeyOf(options),
-        onNotice: printer.warn,
-      });
-      if (options.json) printer.json(value);
-      else printer.lines([value]);
-    });
-}
+export const getCommand: CommandSpec = {
+  name: "get",
+  summary: "Print one value, decrypted, as .NET reads it",
+  example: "get site connectionStrings Main",
+  arguments: [PATH_TO_READ, SECTION, NAME],
+  options: [option.location(), option.key(), option.json("the value")],
+  async run(printer, options: SharedOptions, path: string, section: string, name: string) {
+    const value = readValue(path, section, name, await readingOptionsOf(printer, options));
+    if (options.json) printer.json(value);
+    else printer.lines([value]);
+  },
+};

@@ -1,12 +1,11 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { textForDiff } from "../../api/git/diff.js";
 import { mergeForGit } from "../../api/git/merge.js";
 import { LABEL_VARIABLES, setUpGit } from "../../api/git/setup.js";
 import { suppliedKey } from "../../api/keys/key-input.js";
 import { failureOf } from "../../errors.js";
 import type { Key } from "../../types.js";
-import { addCommand, addCommandGroup } from "../command.js";
-import {} from "../options.js";
+import type { CommandSpec } from "../command.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { writeStderr } from "../output/terminal.js";
 
@@ -32,10 +31,9 @@ async function setUp(printer: Printer): Promise<void> {
 
 async function merge(
   printer: Printer,
-  files: string[],
   options: { markerSize: string; ancestors?: true },
+  ...[base, ours, theirs, name]: [string, string, string, string]
 ): Promise<void> {
-  const [base = "", ours = "", theirs = "", name = ""] = files;
   const label = (role: keyof typeof LABEL_VARIABLES): string => process.env[LABEL_VARIABLES[role]] ?? "%X";
   // An older git leaves %X as it is.
   const labels =
@@ -51,44 +49,44 @@ async function merge(
   if (!isClean) process.exitCode = ExitCode.failed;
 }
 
-export function defineGit(program: Command, printer: Printer): void {
-  const git = addCommandGroup(program, {
-    name: "git",
-    summary: "Compare and merge encrypted files in git",
-    example: "git setup",
-  });
-
-  addCommand(git, {
-    name: "setup",
-    summary: "Let git compare and merge the encrypted files of this clone",
-    details:
-      "It adds a line to .gitattributes, and registers the commands diff and merge in the clone's configuration.",
-    example: "git setup",
-    changes: true,
-  }).action(() => setUp(printer));
-
-  addCommand(git, {
-    name: "diff",
-    summary: "Print a file with its sections decrypted; git runs this",
-    details: "A section that no key on this computer opens is printed as it is.",
-    example: "git diff site/web.config",
-  })
-    .argument("<file>", "one version of a configuration file")
-    .action(async (file: string) => printer.write(textForDiff(file, { key: await keyForDriver(printer) })));
-
-  const mergeCommand = addCommand(git, {
-    name: "merge",
-    summary: "Merge three versions of a file; git runs this",
-    details: "The exit code is 1 if there is a conflict.",
-    example: "git merge base.tmp ours.tmp theirs.tmp site/web.config",
-    options: [
-      new Option("--marker-size <length>", "the length of conflict markers").default("7"),
-      new Option("--ancestors", "the versions are common ancestors, so write every conflict with markers"),
-    ],
-  })
-    .argument("<base>", "the version of the common ancestor")
-    .argument("<ours>", "the version of HEAD, which is replaced with the result")
-    .argument("<theirs>", "the version of the other branch")
-    .argument("<file>", "the path of the file in the working tree")
-    .action(() => merge(printer, mergeCommand.args, mergeCommand.opts()));
-}
+export const gitCommand: CommandSpec = {
+  name: "git",
+  summary: "Compare and merge encrypted files in git",
+  example: "git setup",
+  commands: [
+    {
+      name: "setup",
+      summary: "Let git compare and merge the encrypted files of this clone",
+      details:
+        "It adds a line to .gitattributes, and registers the commands diff and merge in the clone's configuration.",
+      example: "git setup",
+      changes: true,
+      run: setUp,
+    },
+    {
+      name: "diff",
+      summary: "Print a file with its sections decrypted; git runs this",
+      details: "A section that no key on this computer opens is printed as it is.",
+      example: "git diff site/web.config",
+      arguments: [["<file>", "one version of a configuration file"]],
+      run: async (printer, _, file: string) => printer.write(textForDiff(file, { key: await keyForDriver(printer) })),
+    },
+    {
+      name: "merge",
+      summary: "Merge three versions of a file; git runs this",
+      details: "The exit code is 1 if there is a conflict.",
+      example: "git merge base.tmp ours.tmp theirs.tmp site/web.config",
+      arguments: [
+        ["<base>", "the version of the common ancestor"],
+        ["<ours>", "the version of HEAD, which is replaced with the result"],
+        ["<theirs>", "the version of the other branch"],
+        ["<file>", "the path of the file in the working tree"],
+      ],
+      options: [
+        new Option("--marker-size <length>", "the length of conflict markers").default("7"),
+        new Option("--ancestors", "the versions are common ancestors, so write every conflict with markers"),
+      ],
+      run: merge,
+    },
+  ],
+};

@@ -1,8 +1,8 @@
 // The key commands that change who may use a container.
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { grantEach, revokeKey } from "../../api/keys/access.js";
-import { addContainerCommand } from "../command.js";
-import { pick, repeatable, type SharedOptions } from "../options.js";
+import { onContainer } from "../command.js";
+import { libraryOptionsOf, repeatable, type SharedOptions } from "../options.js";
 import { describeUse } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
 import { writeStderr } from "../output/terminal.js";
@@ -11,15 +11,8 @@ const ACCOUNT = 'on Windows, an account such as "IIS APPPOOL\\Name", or a SID; o
 
 type GrantOptions = SharedOptions & { readonly full?: boolean };
 
-function grant(printer: Printer, name: string, given: string | undefined, options: GrantOptions): void {
-  const result = grantEach(name, {
-    ...pick(options, "user", "csp", "full", "iis"),
-    account: given,
-    sites: options.site,
-    services: options.service,
-    allServices: options.services,
-    onNotice: printer.warn,
-  });
+function grant(printer: Printer, options: GrantOptions, name: string, given: string | undefined): void {
+  const result = grantEach(name, { ...libraryOptionsOf(options), account: given, onNotice: printer.warn });
   const lines = result.accounts.map(({ account, changed, usedBy = [], error }) => {
     const where = usedBy.length === 0 ? "" : ` (${usedBy.map(describeUse).join("; ")})`;
     if (error) return `could not grant ${account}${where}: ${error.reason}`;
@@ -33,7 +26,7 @@ function grant(printer: Printer, name: string, given: string | undefined, option
   process.exitCode = ExitCode.failed;
 }
 
-function revoke(printer: Printer, name: string, account: string, options: SharedOptions): void {
+function revoke(printer: Printer, options: SharedOptions, name: string, account: string): void {
   const result = revokeKey(name, account, { ...options, onNotice: printer.warn });
   printer.result(
     result,
@@ -43,34 +36,30 @@ function revoke(printer: Printer, name: string, account: string, options: Shared
   );
 }
 
-export function defineKeyAccess(parent: Command, printer: Printer): void {
-  addContainerCommand(parent, {
-    name: "grant",
-    summary: "Give an account access to a key container",
-    example: 'key grant Farm "IIS APPPOOL\\Shop"',
-    options: [
-      repeatable(
-        "--site <name>",
-        'instead of an account: all that this IIS site runs as (its pools, "Connect as" and <identity>)',
-      ),
-      new Option("--iis", "instead of an account: the same for every IIS application that can decrypt"),
-      repeatable("--service <name>", "instead of an account: the one that this Windows service logs on as"),
-      new Option("--services", "instead of an account: the same for every service that `list --services` finds"),
-      new Option("--full", "give full control (default: read access, which is enough to decrypt)"),
-    ],
-    changes: true,
-  })
-    .argument("[account]", ACCOUNT)
-    .action((name: string, account: string | undefined, options: GrantOptions) =>
-      grant(printer, name, account, options),
-    );
+export const grantCommand = onContainer({
+  name: "grant",
+  summary: "Give an account access to a key container",
+  example: 'key grant Farm "IIS APPPOOL\\Shop"',
+  arguments: [["[account]", ACCOUNT]],
+  options: [
+    repeatable(
+      "--site <name>",
+      'instead of an account: all that this IIS site runs as (its pools, "Connect as" and <identity>)',
+    ),
+    new Option("--iis", "instead of an account: the same for every IIS application that can decrypt"),
+    repeatable("--service <name>", "instead of an account: the one that this Windows service logs on as"),
+    new Option("--services", "instead of an account: the same for every service that `list --services` finds"),
+    new Option("--full", "give full control (default: read access, which is enough to decrypt)"),
+  ],
+  changes: true,
+  run: grant,
+});
 
-  addContainerCommand(parent, {
-    name: "revoke",
-    summary: "Remove an account's access to a key container",
-    example: 'key revoke Farm "IIS APPPOOL\\Shop"',
-    changes: true,
-  })
-    .argument("<account>", ACCOUNT)
-    .action((name: string, account: string, options: SharedOptions) => revoke(printer, name, account, options));
-}
+export const revokeCommand = onContainer({
+  name: "revoke",
+  summary: "Remove an account's access to a key container",
+  example: 'key revoke Farm "IIS APPPOOL\\Shop"',
+  arguments: [["<account>", ACCOUNT]],
+  changes: true,
+  run: revoke,
+});

@@ -1,10 +1,10 @@
 // The key commands that read and write files.
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { exportCertificate, exportContainer, type ExportOptions } from "../../api/keys/export.js";
 import { importKey, type ImportOptions } from "../../api/keys/import.js";
 import { ConfigSealError } from "../../errors.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addContainerCommand } from "../command.js";
+import { onContainer } from "../command.js";
 import { option, refuseJsonWithStandardOutput, repeatable } from "../options.js";
 import type { Printer } from "../output/printer.js";
 import { isTerminal } from "../output/terminal.js";
@@ -13,7 +13,7 @@ import { askNewPassphrase, passphrasePrompt } from "../prompts.js";
 /** Undefined for standard output. The content is then printed, or with `--json` it is part of the result. */
 function outputFileOf(printer: Printer, { output }: ExportOptions): string | undefined {
   if (output === "-") return undefined;
-  refuseJsonWithStandardOutput(printer.printsJsonResult, output);
+  refuseJsonWithStandardOutput({ json: printer.printsJsonResult, output });
   return output;
 }
 
@@ -22,7 +22,7 @@ function printContent(printer: Printer, content: string | undefined, isBase64 = 
   printer.write(isBase64 ? Buffer.from(content, "base64") : content.replace(/\n?$/, "\n"));
 }
 
-async function runExport(printer: Printer, name: string, options: ExportOptions): Promise<void> {
+async function runExport(printer: Printer, options: ExportOptions, name: string): Promise<void> {
   const output = outputFileOf(printer, options);
   const isPfx = options.format === "pfx";
   if (isPfx && output === undefined && !printer.printsJsonResult && isTerminal(1)) {
@@ -47,7 +47,7 @@ async function runExport(printer: Printer, name: string, options: ExportOptions)
   printer.result(result, `exported ${what} from container "${container.name}" (key ${container.fingerprint})`);
 }
 
-async function runImport(printer: Printer, name: string, file: string, options: ImportOptions): Promise<void> {
+async function runImport(printer: Printer, options: ImportOptions, name: string, file: string): Promise<void> {
   const warning = containerNameWarning(name);
   if (warning) printer.warn(warning);
   const result = await importKey(name, file, { ...options, ask: passphrasePrompt(), onNotice: printer.warn });
@@ -59,7 +59,7 @@ async function runImport(printer: Printer, name: string, file: string, options: 
   );
 }
 
-function runCert(printer: Printer, name: string, options: ExportOptions): void {
+function runCert(printer: Printer, options: ExportOptions, name: string): void {
   const result = exportCertificate(name, {
     ...options,
     output: outputFileOf(printer, options),
@@ -73,67 +73,64 @@ function runCert(printer: Printer, name: string, options: ExportOptions): void {
   );
 }
 
-export function defineKeyFiles(parent: Command, printer: Printer): void {
-  addContainerCommand(parent, {
-    name: "export",
-    summary: "Export a container's public or private key",
-    example: "key export Farm --private --seal-to web1.cer --sign-with Admin -o farm.bundle",
-    options: [
-      option.output("standard output"),
-      option.forceOutput(),
-      new Option("--private", "include the private key (default: only the public key)"),
-      new Option("--format <format>", "the file format; pfx needs --private and a passphrase (default: xml)").choices([
-        "xml",
-        "pem",
-        "pfx",
-      ]),
-      new Option(
-        "--encrypt",
-        "protect a private PEM file with a passphrase (default: only if CONFIGSEAL_PASSPHRASE is set)",
-      ),
-      repeatable(
-        "--seal-to <cert>",
-        "with --private: instead of a key file, write a bundle that only the server with this certificate can open",
-      ),
-      new Option(
-        "--sign-with <name|key>",
-        "sign the bundle with this key container or key file (default: no signature)",
-      ),
-    ],
-    changes: true,
-  }).action((name: string, options: ExportOptions) => runExport(printer, name, options));
+export const exportCommand = onContainer({
+  name: "export",
+  summary: "Export a container's public or private key",
+  example: "key export Farm --private --seal-to web1.cer --sign-with Admin -o farm.bundle",
+  options: [
+    option.output("standard output"),
+    option.forceOutput(),
+    new Option("--private", "include the private key (default: only the public key)"),
+    new Option("--format <format>", "the file format; pfx needs --private and a passphrase (default: xml)").choices([
+      "xml",
+      "pem",
+      "pfx",
+    ]),
+    new Option(
+      "--encrypt",
+      "protect a private PEM file with a passphrase (default: only if CONFIGSEAL_PASSPHRASE is set)",
+    ),
+    repeatable(
+      "--seal-to <cert>",
+      "with --private: instead of a key file, write a bundle that only the server with this certificate can open",
+    ),
+    new Option("--sign-with <name|key>", "sign the bundle with this key container or key file (default: no signature)"),
+  ],
+  changes: true,
+  run: runExport,
+});
 
-  addContainerCommand(parent, {
-    name: "import",
-    summary: "Import a key file or a sealed bundle into a container",
-    example: "key import Farm farm.bundle --open-with Host --trust admin.cer",
-    options: [
-      new Option("--exportable", "allow the private key to be exported later (default: not exportable)"),
-      new Option(
-        "--force",
-        "replace a different key; the old private key is saved as NAME.replaced-FINGERPRINT, unless Windows holds it as not exportable",
-      ),
-      new Option(
-        "--open-with <name|key>",
-        "open the bundle with this key container or key file (default: --key, or else any container that fits)",
-      ),
-      new Option("--key <file>", "open the bundle with the private key in this file (default: CONFIGSEAL_KEY)"),
-      new Option(
-        "--trust <cert>",
-        "accept the bundle only if it was signed with this certificate's key (default: accept any sender, with a warning)",
-      ),
-    ],
-    changes: true,
-  })
-    .argument("<file>", "RSAKeyValue XML, PEM, DER, a certificate, a PFX file or a bundle; - for standard input")
-    .action((name: string, file: string, options: ImportOptions) => runImport(printer, name, file, options));
+export const importCommand = onContainer({
+  name: "import",
+  summary: "Import a key file or a sealed bundle into a container",
+  example: "key import Farm farm.bundle --open-with Host --trust admin.cer",
+  arguments: [["<file>", "RSAKeyValue XML, PEM, DER, a certificate, a PFX file or a bundle; - for standard input"]],
+  options: [
+    new Option("--exportable", "allow the private key to be exported later (default: not exportable)"),
+    new Option(
+      "--force",
+      "replace a different key; the old private key is saved as NAME.replaced-FINGERPRINT, unless Windows holds it as not exportable",
+    ),
+    new Option(
+      "--open-with <name|key>",
+      "open the bundle with this key container or key file (default: --key, or else any container that fits)",
+    ),
+    new Option("--key <file>", "open the bundle with the private key in this file (default: CONFIGSEAL_KEY)"),
+    new Option(
+      "--trust <cert>",
+      "accept the bundle only if it was signed with this certificate's key (default: accept any sender, with a warning)",
+    ),
+  ],
+  changes: true,
+  run: runImport,
+});
 
-  addContainerCommand(parent, {
-    name: "cert",
-    summary: "Create a self-signed certificate for a container's key",
-    details: "Use it with `key export --seal-to` and `key import --trust`.",
-    example: "key cert Host -o web1.cer",
-    options: [option.output("standard output"), option.forceOutput()],
-    changes: true,
-  }).action((name: string, options: ExportOptions) => runCert(printer, name, options));
-}
+export const certCommand = onContainer({
+  name: "cert",
+  summary: "Create a self-signed certificate for a container's key",
+  details: "Use it with `key export --seal-to` and `key import --trust`.",
+  example: "key cert Host -o web1.cer",
+  options: [option.output("standard output"), option.forceOutput()],
+  changes: true,
+  run: runCert,
+});

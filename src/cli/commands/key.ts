@@ -1,14 +1,15 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { InvalidArgumentError, Option } from "commander";
 import { type ContainerDetails, createKey, listKeys, showKey } from "../../api/keys/containers.js";
 import { deleteKey } from "../../api/keys/delete.js";
 import type { AccessEntry, DeletionResult } from "../../types.js";
+import { count } from "../../words.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addCommand, addCommandGroup, addContainerCommand } from "../command.js";
-import { option, pick, type SharedOptions } from "../options.js";
-import { count, table } from "../output/format.js";
+import { type CommandSpec, onContainer } from "../command.js";
+import { libraryOptionsOf, option, type SharedOptions } from "../options.js";
+import { table } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { defineKeyAccess } from "./key-access.js";
-import { defineKeyFiles } from "./key-files.js";
+import { grantCommand, revokeCommand } from "./key-access.js";
+import { certCommand, exportCommand, importCommand } from "./key-files.js";
 
 interface Options extends SharedOptions {
   readonly size?: number;
@@ -20,7 +21,7 @@ function parseBits(text: string): number {
   return Number(text);
 }
 
-function create(printer: Printer, name: string, options: Options): void {
+function create(printer: Printer, options: Options, name: string): void {
   const warning = containerNameWarning(name);
   if (warning) printer.warn(warning);
   const result = createKey(name, { ...options, bits: options.size, onNotice: printer.warn });
@@ -55,7 +56,7 @@ function list(printer: Printer, options: Options): void {
   if (containers.length === 0) printer.status("there are no containers that this account can list");
 }
 
-function show(printer: Printer, name: string, options: Options): void {
+function show(printer: Printer, options: Options, name: string): void {
   const { access, ...facts } = showKey(name, { ...options, onNotice: printer.warn });
   if (options.json) return printer.json({ ...facts, access });
   const rows = Object.entries(facts).map(([fact, value]) => [
@@ -72,9 +73,8 @@ function describeSearch({ searched }: DeletionResult): string[] {
   return [`searched ${[...paths, onComputer].join(", ")} of this computer: nothing there needs the key`];
 }
 
-async function remove(printer: Printer, name: string, options: Options): Promise<void> {
-  const given = pick(options, "user", "csp", "ifUnused", "iis", "dryRun");
-  const result = await deleteKey(name, { ...given, onNotice: printer.warn });
+async function remove(printer: Printer, options: Options, name: string): Promise<void> {
+  const result = await deleteKey(name, { ...libraryOptionsOf(options), onNotice: printer.warn });
   printer.result(
     result,
     ...describeSearch(result),
@@ -82,66 +82,73 @@ async function remove(printer: Printer, name: string, options: Options): Promise
   );
 }
 
-function defineDelete(parent: Command, printer: Printer): void {
-  // Commander forgets the earlier paths when --if-unused is repeated without one.
-  const paths: string[] = [];
-  addContainerCommand(parent, {
-    name: "delete",
-    summary: "Delete a key container permanently",
-    details: "Without a backup of the key, the sections that were encrypted with it are lost.",
-    example: "key delete Farm2025 --if-unused --iis",
-    options: [
-      new Option(
-        "--if-unused [path...]",
-        "keep the container if a file needs it or cannot be read; it searches these paths, and this computer's IIS sites and services (default: delete without checking)",
-      ),
-      new Option("--iis", "with --if-unused: fail if there is no IIS to search; paths are then not needed"),
-      option.dryRun(),
-    ],
-    changes: true,
-  })
-    .on("option:if-unused", (path: string | null) => path !== null && paths.push(path))
-    .action((name: string, options: Options) =>
-      remove(printer, name, options.ifUnused ? { ...options, ifUnused: paths } : options),
-    );
-}
+const deleteKeyCommand = onContainer({
+  name: "delete",
+  summary: "Delete a key container permanently",
+  details: "Without a backup of the key, the sections that were encrypted with it are lost.",
+  example: "key delete Farm2025 --if-unused --iis",
+  options: [
+    new Option(
+      "--if-unused [path...]",
+      "keep the container if a file needs it or cannot be read; it searches these paths, and this computer's IIS sites and services (default: delete without checking)",
+    ),
+    new Option("--iis", "with --if-unused: fail if there is no IIS to search; paths are then not needed"),
+    option.dryRun(),
+  ],
+  changes: true,
+  configure(command, printer) {
+    // Commander forgets the earlier paths when --if-unused is repeated without one.
+    const paths: string[] = [];
+    command
+      .on("option:if-unused", (path: string | null) => path !== null && paths.push(path))
+      .action((name: string, options: Options) =>
+        remove(printer, options.ifUnused ? { ...options, ifUnused: paths } : options, name),
+      );
+  },
+});
 
-export function defineKey(program: Command, printer: Printer): void {
-  const parent = addCommandGroup(program, {
-    name: "key",
-    summary: "Create, export, import and grant RSA key containers",
-    example: "key create Farm --exportable",
-  });
-  addContainerCommand(parent, {
-    name: "create",
-    summary: "Create a key container with a new RSA key",
-    example: "key create Farm --exportable",
-    options: [
-      new Option("--size <bits>", "the key size (default: 2048)").argParser(parseBits),
-      new Option(
-        "--exportable",
-        "allow the private key to be exported, for a backup or another server (default: not exportable)",
-      ),
-    ],
-    changes: true,
-  }).action((name: string, options: Options) => create(printer, name, options));
-  addCommand(parent, {
-    name: "list",
-    summary: "List the key containers, with their age and who has access",
-    example: "key list --json",
-    options: [
-      option.json("the containers"),
-      option.user("list only the current user's key store (default: the machine's and the user's)"),
-      option.csp(),
-    ],
-  }).action((options: Options) => list(printer, options));
-  addContainerCommand(parent, {
-    name: "show",
-    summary: "Show a key's fingerprint, and who has access to it",
-    example: "key show Farm",
-    options: [option.json("the details")],
-  }).action((name: string, options: Options) => show(printer, name, options));
-  defineDelete(parent, printer);
-  defineKeyFiles(parent, printer);
-  defineKeyAccess(parent, printer);
-}
+export const keyCommand: CommandSpec = {
+  name: "key",
+  summary: "Create, export, import and grant RSA key containers",
+  example: "key create Farm --exportable",
+  commands: [
+    onContainer({
+      name: "create",
+      summary: "Create a key container with a new RSA key",
+      example: "key create Farm --exportable",
+      options: [
+        new Option("--size <bits>", "the key size (default: 2048)").argParser(parseBits),
+        new Option(
+          "--exportable",
+          "allow the private key to be exported, for a backup or another server (default: not exportable)",
+        ),
+      ],
+      changes: true,
+      run: create,
+    }),
+    {
+      name: "list",
+      summary: "List the key containers, with their age and who has access",
+      example: "key list --json",
+      options: [
+        option.json("the containers"),
+        option.user("list only the current user's key store (default: the machine's and the user's)"),
+        option.csp(),
+      ],
+      run: list,
+    },
+    onContainer({
+      name: "show",
+      summary: "Show a key's fingerprint, and who has access to it",
+      example: "key show Farm",
+      options: [option.json("the details")],
+      run: show,
+    }),
+    deleteKeyCommand,
+    exportCommand,
+    importCommand,
+    certCommand,
+    grantCommand,
+    revokeCommand,
+  ],
+};

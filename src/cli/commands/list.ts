@@ -1,13 +1,12 @@
 import { basename, posix } from "node:path";
-import type { Command } from "commander";
 import { listFiles } from "../../api/sections/list.js";
 import { placeName } from "../../errors.js";
 import type { ListedFile, Listing, Serving } from "../../types.js";
-import { addCommand } from "../command.js";
+import type { CommandSpec } from "../command.js";
 import { option, PATHS, searchFlags, type SharedOptions } from "../options.js";
 import { sectionLabel, table } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, type Shared } from "../output/report.js";
+import { reportFiles } from "../output/report.js";
 
 function rowOf(listing: Listing): string[] {
   const { section, location, provider, container, cipher, keyTransport, fingerprint, problem } = listing;
@@ -81,8 +80,8 @@ function printServerTables(printer: Printer, files: readonly ListedFile[], { jso
   ]);
 }
 
-async function list(printer: Printer, paths: string[], options: SharedOptions): Promise<void> {
-  const { files } = await reportFiles(printer, options, (shared: Shared) => listFiles(paths, shared));
+async function list(printer: Printer, options: SharedOptions, paths: string[]): Promise<void> {
+  const { files } = await reportFiles(printer, options, (given) => listFiles(paths, given), { skipsKey: true });
   if (options.iis ?? options.site ?? options.service ?? options.services) {
     return printServerTables(printer, files, options);
   }
@@ -90,15 +89,13 @@ async function list(printer: Printer, paths: string[], options: SharedOptions): 
   else for (const { sections } of files) printer.lines(table(sections.map(rowOf)));
 }
 
-export function defineList(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "list",
-    summary: "List the sections, and how each one is encrypted",
-    details:
-      "It needs no key, and shows no values. It shows a section's fingerprint if a private key on this computer opens it.",
-    example: "list site --json",
-    options: [...searchFlags(), option.json("the sections")],
-  })
-    .argument(...PATHS)
-    .action((paths: string[], options: SharedOptions) => list(printer, paths, options));
-}
+export const listCommand: CommandSpec = {
+  name: "list",
+  summary: "List the sections, and how each one is encrypted",
+  details:
+    "It needs no key, and shows no values. It shows a section's fingerprint if a private key on this computer opens it.",
+  example: "list site --json",
+  arguments: [PATHS],
+  options: [...searchFlags(), option.json("the sections")],
+  run: list,
+};

@@ -1,18 +1,14 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { NEW_VALUE, OLD_VALUE, variable } from "../../api/values/environment.js";
 import { type ReplacedFile, replaceValues } from "../../api/values/replace.js";
 import { ConfigSealError, withPlace } from "../../errors.js";
-import { addCommand } from "../command.js";
-import { option, PATH_TO_CHANGE, searchFlags, type SharedOptions, writeFlags } from "../options.js";
+import type { CommandSpec } from "../command.js";
+import { option, PATHS_TO_CHANGE, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import { sectionLabel } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, type Shared } from "../output/report.js";
+import { reportFiles } from "../output/report.js";
 import { isTerminal } from "../output/terminal.js";
 import { askHidden, suppliedKeyOf } from "../prompts.js";
-
-interface Options extends SharedOptions {
-  readonly login?: string;
-}
 
 function ask(question: string, name: string): Promise<string> {
   if (isTerminal(0)) return askHidden(question);
@@ -29,7 +25,7 @@ async function askNewValue(): Promise<string> {
   });
 }
 
-function linesOf({ values }: ReplacedFile, dryRun: boolean | undefined): string[] {
+function linesOf({ values }: ReplacedFile, dryRun: boolean): string[] {
   return values.map((value) => {
     const { name, server, login } = value;
     const facts = [
@@ -42,36 +38,30 @@ function linesOf({ values }: ReplacedFile, dryRun: boolean | undefined): string[
   });
 }
 
-async function replace(printer: Printer, paths: string[], options: Options): Promise<void> {
-  const { login, dryRun } = options;
+async function replace(printer: Printer, options: SharedOptions, paths: string[]): Promise<void> {
   const key = await suppliedKeyOf(options);
   const oldValue = variable(OLD_VALUE) ?? (await ask("Old value: ", OLD_VALUE));
   // A pipeline may pass an empty variable to its dry run.
-  const newValue = dryRun ? variable(NEW_VALUE) || undefined : (variable(NEW_VALUE) ?? (await askNewValue()));
-  await reportFiles(
-    printer,
-    options,
-    (shared: Shared) => replaceValues(paths, { ...shared, key, oldValue, newValue, login }),
-    {
-      linesOf: (file: ReplacedFile) => linesOf(file, dryRun),
-    },
-  );
+  const newValue = options.dryRun ? variable(NEW_VALUE) || undefined : (variable(NEW_VALUE) ?? (await askNewValue()));
+  const secrets = { key, oldValue, newValue };
+  await reportFiles(printer, options, (given) => replaceValues(paths, { ...given, ...secrets }), {
+    linesOf,
+    skipsKey: true,
+  });
 }
 
-export function defineReplace(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "replace",
-    summary: "Change one password wherever it is",
-    details: `It asks for the old and the new value, or reads ${OLD_VALUE} and ${NEW_VALUE}. --dry-run needs only the old value.`,
-    example: "replace --iis --login shop",
-    options: [
-      new Option("--login <name>", "change only the passwords of this user name (default: those of any)"),
-      option.key("decrypt and encrypt with the private key in this file"),
-      ...searchFlags("*.config files"),
-      ...writeFlags(),
-    ],
-    changes: true,
-  })
-    .argument("[path...]", PATH_TO_CHANGE[1])
-    .action((paths: string[], options: Options) => replace(printer, paths, options));
-}
+export const replaceCommand: CommandSpec = {
+  name: "replace",
+  summary: "Change one password wherever it is",
+  details: `It asks for the old and the new value, or reads ${OLD_VALUE} and ${NEW_VALUE}. --dry-run needs only the old value.`,
+  example: "replace --iis --login shop",
+  arguments: [PATHS_TO_CHANGE],
+  options: [
+    new Option("--login <name>", "change only the passwords of this user name (default: those of any)"),
+    option.key("decrypt and encrypt with the private key in this file"),
+    ...searchFlags("*.config files"),
+    ...writeFlags(),
+  ],
+  changes: true,
+  run: replace,
+};

@@ -1,11 +1,11 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { loadKey } from "../../api/keys/key-input.js";
 import { describeLeft, rotateFiles } from "../../api/sections/rotate.js";
 import { shellWord } from "../../hints.js";
-import { addCommand } from "../command.js";
-import { option, PATHS, pick, searchFlags, type SharedOptions, writeFlags } from "../options.js";
+import type { CommandSpec } from "../command.js";
+import { option, PATHS, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import type { Printer } from "../output/printer.js";
-import { foundNoSections, reportFiles, sectionReport, type Shared } from "../output/report.js";
+import { foundNoSections, reportFiles, SECTION_REPORT } from "../output/report.js";
 import { passphrasePrompt, suppliedKeyOf } from "../prompts.js";
 
 interface Options extends SharedOptions {
@@ -14,21 +14,12 @@ interface Options extends SharedOptions {
   readonly toKey?: string;
 }
 
-async function rotate(printer: Printer, paths: string[], options: Options): Promise<void> {
+async function rotate(printer: Printer, options: Options, paths: string[]): Promise<void> {
   // With --from, CONFIGSEAL_KEY is not the old key.
   const key = options.from !== undefined && options.key === undefined ? undefined : await suppliedKeyOf(options);
   const toKey = options.toKey === undefined ? undefined : await loadKey(options.toKey, passphrasePrompt());
-  const given = {
-    ...pick(options, "from", "to", "cipher"),
-    key,
-    toKey,
-  };
-  const result = await reportFiles(
-    printer,
-    options,
-    (shared: Shared) => rotateFiles(paths, { ...shared, ...given }),
-    sectionReport(options),
-  );
+  const report = { ...SECTION_REPORT, skipsKey: true };
+  const result = await reportFiles(printer, options, (given) => rotateFiles(paths, { ...given, key, toKey }), report);
   if (foundNoSections(result)) printer.status("nothing to rotate: no protected section was found");
   const { files, stillNeedOldKey, stopped } = result;
   // If there is only one file, its error already says this.
@@ -41,30 +32,28 @@ async function rotate(printer: Printer, paths: string[], options: Options): Prom
   }
 }
 
-export function defineRotate(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "rotate",
-    summary: "Encrypt all encrypted sections again, with a new key or cipher",
-    details: "No decrypted text is written to disk. Give at least one of --from, --to, --to-key and --cipher.",
-    example: "rotate -r sites --to Farm2027 --cipher aes256",
-    options: [
-      new Option(
-        "--from <container>",
-        "the key container with the old key, used to decrypt (default: the one that each section names)",
-      ),
-      new Option("--to <container>", "the new key container (default: each section keeps its container)"),
-      new Option(
-        "--to-key <file>",
-        "a file with the new key; a public key is enough (default: the key in the container)",
-      ),
-      option.key("a file with the old private key, used to decrypt"),
-      option.cipher("each section keeps its cipher"),
-      ...searchFlags("*.config files"),
-      option.grant(),
-      ...writeFlags(),
-    ],
-    changes: true,
-  })
-    .argument(...PATHS)
-    .action((paths: string[], options: Options) => rotate(printer, paths, options));
-}
+export const rotateCommand: CommandSpec = {
+  name: "rotate",
+  summary: "Encrypt all encrypted sections again, with a new key or cipher",
+  details: "No decrypted text is written to disk. Give at least one of --from, --to, --to-key and --cipher.",
+  example: "rotate -r sites --to Farm2027 --cipher aes256",
+  arguments: [PATHS],
+  options: [
+    new Option(
+      "--from <container>",
+      "the key container with the old key, used to decrypt (default: the one that each section names)",
+    ),
+    new Option("--to <container>", "the new key container (default: each section keeps its container)"),
+    new Option(
+      "--to-key <file>",
+      "a file with the new key; a public key is enough (default: the key in the container)",
+    ),
+    option.key("a file with the old private key, used to decrypt"),
+    option.cipher("each section keeps its cipher"),
+    ...searchFlags("*.config files"),
+    option.grant(),
+    ...writeFlags(),
+  ],
+  changes: true,
+  run: rotate,
+};

@@ -3,8 +3,9 @@ import { basename } from "node:path";
 import type { FindingGroup, Overview, SearchedKind, SiteOverview } from "../../api/secure/overview.js";
 import { command } from "../../hints.js";
 import type { SecureResult } from "../../types.js";
+import { count } from "../../words.js";
 import { isSearch, type SharedOptions } from "../options.js";
-import { count, describeFinding, printable, table } from "../output/format.js";
+import { countFindings, describeFinding, printable, table } from "../output/format.js";
 import { hasSuppliedKey } from "../prompts.js";
 
 export interface Options extends SharedOptions {
@@ -71,10 +72,9 @@ function describeGrants({ files, container }: SecureResult, { iis, site, service
 }
 
 function describeCheck({ findings, testedDecryption, files, error }: SecureResult): string {
-  const errors = findings.filter(({ severity }) => severity === "error").length;
   const failed = files.filter((file) => file.error).length + Number(error?.file !== undefined);
   return [
-    `${count(errors, "error")}, ${count(findings.length - errors, "warning")}`,
+    countFindings(findings),
     ...(failed > 0 ? [`${count(failed, "file")} failed`] : []),
     ...(testedDecryption ? [] : ["a public key cannot test decryption, so run check --can-decrypt on the server"]),
   ].join("; ");

@@ -1,16 +1,16 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import type { Overview } from "../../api/secure/overview.js";
 import { secureAsking } from "../../api/secure/secure.js";
 import { withPlace } from "../../errors.js";
 import type { SecuredFile } from "../../types.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
-import { addCommand } from "../command.js";
-import { isSearch, option, pick, searchFlags, writeFlags } from "../options.js";
-import { describeGrant, describeSection, sectionLabel } from "../output/format.js";
+import type { CommandSpec } from "../command.js";
+import { isSearch, option, PATHS_TO_CHANGE, searchFlags, writeFlags } from "../options.js";
+import { describeSections, sectionLabel } from "../output/format.js";
 import { ExitCode, type Printer } from "../output/printer.js";
-import { reportFiles, type Shared } from "../output/report.js";
+import { reportFiles } from "../output/report.js";
 import { isTerminal } from "../output/terminal.js";
-import { askHidden, askNewPassphrase, suppliedKeyOf } from "../prompts.js";
+import { askHidden, askNewPassphrase } from "../prompts.js";
 import { hintsOf, type Options, summaryOf } from "./secure-summary.js";
 
 async function askPassphrase(file: string, isNew: boolean): Promise<string> {
@@ -24,21 +24,17 @@ async function askPassphrase(file: string, isNew: boolean): Promise<string> {
   }
 }
 
-function linesOf({ sections, grants = [], left }: SecuredFile, dryRun: boolean): string[] {
+function linesOf(file: SecuredFile, dryRun: boolean): string[] {
   return [
-    ...grants.map((grant) => describeGrant(grant, dryRun)),
-    ...sections.map((section) => describeSection(section, dryRun)),
-    ...left.map((one) => withPlace(one, `${sectionLabel(one)} ${dryRun ? "would be" : "was"} left as it is`)),
+    ...describeSections(file, dryRun),
+    ...file.left.map((one) => withPlace(one, `${sectionLabel(one)} ${dryRun ? "would be" : "was"} left as it is`)),
   ];
 }
 
-async function secure(printer: Printer, paths: string[], options: Options): Promise<void> {
+async function secure(printer: Printer, options: Options, paths: string[]): Promise<void> {
   const warning = containerNameWarning(options.container);
   if (warning) printer.warn(warning);
-  const given = {
-    ...pick(options, "container", "backup", "cipher"),
-    key: await suppliedKeyOf(options),
-  };
+
   const ask = isTerminal(0) ? askPassphrase : undefined;
   const seen: { overview?: Overview } = {};
   const onOverview = (overview: Overview): void => void (seen.overview = overview);
@@ -47,12 +43,10 @@ async function secure(printer: Printer, paths: string[], options: Options): Prom
   // The line that says to restart a service has to come after what was done to it.
   const { service = [], ...others } = options;
   const mayBeManySites = isSearch(others) || paths.length + service.length > 1;
-  const result = await reportFiles(
-    printer,
-    options,
-    (shared: Shared) => secureAsking(paths, { ...shared, ...given }, commandLine),
-    { linesOf: (file) => (mayBeManySites ? [] : detailsOf(file)), hasOwnSummary: true },
-  );
+  const result = await reportFiles(printer, options, (given) => secureAsking(paths, given, commandLine), {
+    linesOf: (file: SecuredFile) => (mayBeManySites ? [] : detailsOf(file)),
+    hasOwnSummary: true,
+  });
   if (!result.ok) process.exitCode ??= ExitCode.found;
   const overview = result.stopped || result.error?.code === "STRICT_WARNING" ? undefined : seen.overview;
   // With several sites, their own lines say what was done.
@@ -68,31 +62,29 @@ async function secure(printer: Printer, paths: string[], options: Options): Prom
   }
 }
 
-export function defineSecure(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "secure",
-    summary: "Find readable secrets, encrypt them, and check the result",
-    details:
-      "It creates the key container if needed. With --iis, --site or --service, it first grants the key to every account that will decrypt. " +
-      "It leaves a section as it is if encryption would break a site, a transform or a deployment token. " +
-      "It ends with check --can-decrypt, and one line for each site. The exit code is 3 if an error is left.",
-    example: "secure --iis --container Farm --backup E:\\keys\\farm.pfx",
-    options: [
-      new Option(
-        "--container <name>",
-        "encrypt with this key container, and create it if it does not exist (default: none, so it is required)",
-      ).makeOptionMandatory(),
-      new Option(
-        "--backup <file>",
-        "save a new container's key in this PFX file, outside every site; the passphrase comes from CONFIGSEAL_PASSPHRASE or a prompt (default: no container is created)",
-      ),
-      option.cipher("aes256"),
-      option.key("encrypt with the key in this file; a public key is enough"),
-      ...searchFlags("*.config files"),
-      ...writeFlags(),
-    ],
-    changes: true,
-  })
-    .argument("[path...]", "a configuration file, or a folder with a web.config")
-    .action((paths: string[], options: Options) => secure(printer, paths, options));
-}
+export const secureCommand: CommandSpec = {
+  name: "secure",
+  summary: "Find readable secrets, encrypt them, and check the result",
+  details:
+    "It creates the key container if needed. With --iis, --site or --service, it first grants the key to every account that will decrypt. " +
+    "It leaves a section as it is if encryption would break a site, a transform or a deployment token. " +
+    "It ends with check --can-decrypt, and one line for each site. The exit code is 3 if an error is left.",
+  example: "secure --iis --container Farm --backup E:\\keys\\farm.pfx",
+  arguments: [PATHS_TO_CHANGE],
+  options: [
+    new Option(
+      "--container <name>",
+      "encrypt with this key container, and create it if it does not exist (default: none, so it is required)",
+    ).makeOptionMandatory(),
+    new Option(
+      "--backup <file>",
+      "save a new container's key in this PFX file, outside every site; the passphrase comes from CONFIGSEAL_PASSPHRASE or a prompt (default: no container is created)",
+    ),
+    option.cipher("aes256"),
+    option.key("encrypt with the key in this file; a public key is enough"),
+    ...searchFlags("*.config files"),
+    ...writeFlags(),
+  ],
+  changes: true,
+  run: secure,
+};

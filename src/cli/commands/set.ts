@@ -1,23 +1,22 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
 import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
 import { ConfigSealError, withContext, withPlace } from "../../errors.js";
 import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
 import { hideArguments } from "../arguments/secrets.js";
-import { addCommand } from "../command.js";
-import { NAME, option, PATH_TO_CHANGE, pick, SECTION, type SharedOptions, writeFlags } from "../options.js";
+import type { CommandSpec } from "../command.js";
+import { encryptFlags, NAME, option, PATH_TO_CHANGE, SECTION, type SharedOptions, writeFlags } from "../options.js";
 import { describeSection, sectionLabel } from "../output/format.js";
 import type { Printer } from "../output/printer.js";
-import { reportFiles, type Shared } from "../output/report.js";
+import { reportFiles } from "../output/report.js";
 import { isTerminal, isWindows } from "../output/terminal.js";
-import { askHidden, suppliedKeyOf } from "../prompts.js";
+import { askHidden } from "../prompts.js";
 
 interface Options extends SharedOptions {
   readonly from?: string;
   readonly fromEnv?: string;
   readonly tokens?: string;
-  readonly encrypt?: boolean;
 }
 
 /** What other programs take to mean standard input. */
@@ -44,25 +43,18 @@ function wrongArguments(): ConfigSealError {
   });
 }
 
-async function set(
+/** Gives the library the values, from wherever the arguments say that they are. */
+type Change = (given: SetOptions<FilledFile>) => Promise<FilesResult<FilledFile>>;
+
+async function changeFor(
   printer: Printer,
+  { from, fromEnv, tokens }: Options,
   path: string,
   [section, name, argument]: (string | undefined)[],
-  options: Options,
-): Promise<void> {
-  const { from, fromEnv, tokens, dryRun } = options;
-  const describeChange = (value: ValueResult): string =>
-    value.changed ? `${dryRun ? "would set" : "set"} ${value.name}` : `${value.name} is unchanged`;
+): Promise<Change> {
   refuseStandardInput(path);
   if ([section, from, fromEnv, tokens].filter((source) => source !== undefined).length > 1) throw wrongArguments();
-  if (fromEnv !== undefined || tokens !== undefined) {
-    return reportValues(
-      printer,
-      (given) => setValues(path, {}, { ...given, fromEnv, tokens }),
-      options,
-      describeChange,
-    );
-  }
+  if (fromEnv !== undefined || tokens !== undefined) return (given) => setValues(path, {}, given);
   if (from !== undefined) {
     const json = from === "-" ? readPiped(printer, "the JSON") : readText(from, "the JSON");
     // The library does not know which file the line of a fault is in.
@@ -70,7 +62,7 @@ async function set(
       const file = from === "-" ? "standard input" : from;
       throw error instanceof ConfigSealError && error.line !== undefined ? withContext(error, { file }) : error;
     };
-    return reportValues(printer, (given) => setValues(path, json, given).catch(placed), options, describeChange);
+    return (given) => setValues(path, json, given).catch(placed);
   }
   if (section === undefined || name === undefined) throw wrongArguments();
   // Node has already replaced any invalid bytes with this character.
@@ -85,12 +77,7 @@ async function set(
     );
   }
   const value = argument ?? (await readValue(printer, name));
-  return reportValues(
-    printer,
-    (given) => changeValues(path, [{ section, name, value }], given),
-    options,
-    describeChange,
-  );
+  return (given) => changeValues(path, [{ section, name, value }], given);
 }
 
 /** A value that starts with a dash must not be shown in an error as an unknown option. */
@@ -100,70 +87,58 @@ function hideValue(message: string): string {
     : hideArguments(message);
 }
 
-export function defineSet(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "set",
-    summary: "Change or add values",
-    details: "An encrypted section stays encrypted.",
-    example: "set site appSettings SmtpPassword",
-    options: [
-      new Option(
-        "--from <file>",
-        "instead of one value: set all values in this JSON file, in the layout that `values` prints; - for standard input",
-      ),
-      new Option(
-        "--from-env <prefix>",
-        "instead of one value: set the values in the environment variables PREFIXName and PREFIXConnectionStrings__Name; write __ for a colon in a name",
-      ),
-      new Option(
-        "--tokens <prefix>",
-        "instead of one value: fill every deployment token, such as #{Name} or __Name__, from the environment variable PREFIXName",
-      ),
-      option.location("the sections outside any <location>; with --tokens, all"),
-      option.key("decrypt and encrypt with the key in this file"),
-      new Option(
-        "--encrypt",
-        "also encrypt the sections, in the same write; needed for --provider, --container and --cipher",
-      ),
-      option.provider(),
-      option.container(),
-      option.cipher(),
-      ...writeFlags(),
-    ],
-    changes: true,
-  })
-    .configureOutput({ outputError: (message, print) => print(hideValue(message)) })
-    .argument(...PATH_TO_CHANGE)
-    .argument("[section]", SECTION[1])
-    .argument("[name]", NAME[1])
-    .argument("[value]", "the new value (default: read it from standard input, or ask for it without showing it)")
-    .action(
-      (
-        path: string,
-        section: string | undefined,
-        name: string | undefined,
-        value: string | undefined,
-        options: Options,
-      ) => set(printer, path, [section, name, value], options),
+export const setCommand: CommandSpec = {
+  name: "set",
+  summary: "Change or add values",
+  details: "An encrypted section stays encrypted.",
+  example: "set site appSettings SmtpPassword",
+  arguments: [
+    PATH_TO_CHANGE,
+    ["[section]", SECTION[1]],
+    ["[name]", NAME[1]],
+    ["[value]", "the new value (default: read it from standard input, or ask for it without showing it)"],
+  ],
+  options: [
+    new Option(
+      "--from <file>",
+      "instead of one value: set all values in this JSON file, in the layout that `values` prints; - for standard input",
+    ),
+    new Option(
+      "--from-env <prefix>",
+      "instead of one value: set the values in the environment variables PREFIXName and PREFIXConnectionStrings__Name; write __ for a colon in a name",
+    ),
+    new Option(
+      "--tokens <prefix>",
+      "instead of one value: fill every deployment token, such as #{Name} or __Name__, from the environment variable PREFIXName",
+    ),
+    option.location("the sections outside any <location>; with --tokens, all"),
+    option.key("decrypt and encrypt with the key in this file"),
+    ...encryptFlags("the sections, in the same write"),
+    ...writeFlags(),
+  ],
+  changes: true,
+  configure: (command) => command.configureOutput({ outputError: (message, print) => print(hideValue(message)) }),
+  async run(printer, options: Options, path: string, ...entry: (string | undefined)[]) {
+    const change = await changeFor(printer, options, path, entry);
+    const verb = options.dryRun ? "would set" : "set";
+    await reportValues(printer, { ...options, from: undefined }, change, ({ name, changed }) =>
+      changed ? `${verb} ${name}` : `${name} is unchanged`,
     );
-}
+  },
+};
 
 /** For both set and unset. `describeChange` says what happened to one value. */
 async function reportValues(
   printer: Printer,
-  operation: (options: SetOptions<FilledFile>) => Promise<FilesResult<FilledFile>>,
-  options: SharedOptions & { readonly encrypt?: boolean },
+  options: Options,
+  change: Change,
   describeChange: (value: ValueResult) => string,
 ): Promise<void> {
-  const given = {
-    ...pick(options, "location", "encrypt", "provider", "container", "cipher"),
-    key: await suppliedKeyOf(options),
-  };
   const describe = (value: ValueResult): string => {
     const state = value.protected === null ? "" : `, which is ${value.protected ? "" : "not "}protected`;
     return withPlace(value, `${describeChange(value)} in ${sectionLabel(value)}${state}`);
   };
-  await reportFiles(printer, options, (shared: Shared) => operation({ ...shared, ...given }), {
+  await reportFiles(printer, options, change, {
     warnsFirst: true,
     linesOf: ({ values, sections }: FilledFile) => [
       ...values.map(describe),
@@ -172,24 +147,19 @@ async function reportValues(
   });
 }
 
-export function defineUnset(program: Command, printer: Printer): void {
-  addCommand(program, {
-    name: "unset",
-    summary: "Remove one value",
-    details: "An encrypted section stays encrypted.",
-    example: "unset site appSettings SmtpPassword",
-    options: [option.location(), option.key("decrypt and encrypt with the private key in this file"), ...writeFlags()],
-    changes: true,
-  })
-    .argument(...PATH_TO_CHANGE)
-    .argument(...SECTION)
-    .argument(...NAME)
-    .action((path: string, section: string, name: string, options: SharedOptions) =>
-      reportValues(
-        printer,
-        (given) => changeValues(path, [{ section, name, value: undefined }], given),
-        options,
-        (value) => `${!value.changed ? "there is no" : options.dryRun ? "would remove" : "removed"} ${value.name}`,
-      ),
-    );
-}
+export const unsetCommand: CommandSpec = {
+  name: "unset",
+  summary: "Remove one value",
+  details: "An encrypted section stays encrypted.",
+  example: "unset site appSettings SmtpPassword",
+  arguments: [PATH_TO_CHANGE, SECTION, NAME],
+  options: [option.location(), option.key("decrypt and encrypt with the private key in this file"), ...writeFlags()],
+  changes: true,
+  run: (printer, options: SharedOptions, path: string, section: string, name: string) =>
+    reportValues(
+      printer,
+      options,
+      (given) => changeValues(path, [{ section, name, value: undefined }], given),
+      (value) => `${!value.changed ? "there is no" : options.dryRun ? "would remove" : "removed"} ${value.name}`,
+    ),
+};

@@ -1,6 +1,7 @@
 // Pieces of text that several commands print.
 import { withPlace } from "../../errors.js";
-import type { AccountUse, FileResult, Finding, GrantedAccount, SectionResult } from "../../types.js";
+import type { AccountUse, ChangedFile, FileResult, Finding, GrantedAccount, SectionResult } from "../../types.js";
+import { count } from "../../words.js";
 import { colour } from "./terminal.js";
 
 /** Names come from files and arguments. They must not control the terminal, or add a false line to a log. */
@@ -19,10 +20,6 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
-}
-
 export function sectionLabel({ section, location }: { section: string; location: string }): string {
   return location === "" ? section : `${section} at location "${location}"`;
 }
@@ -31,7 +28,7 @@ export function describeUse({ pool, site, service }: AccountUse): string {
   return service === undefined ? `pool "${pool}", site "${site}"` : `service "${service}"`;
 }
 
-export function describeGrant(grant: GrantedAccount, dryRun = false): string {
+function describeGrant(grant: GrantedAccount, dryRun = false): string {
   return `${dryRun ? "would grant" : "granted"} ${grant.account} access to container "${grant.container}" (${describeUse(grant)})`;
 }
 
@@ -48,6 +45,16 @@ export function describeSection(result: SectionResult, dryRun = false): string {
     ? [`fingerprint ${machineKeyFingerprint}`]
     : [cipher, keyTransport, fingerprint && `key ${fingerprint}`, provider && `provider ${provider}`].filter(Boolean);
   return withPlace({ file }, details.length > 0 ? `${text} (${details.join(", ")})` : text);
+}
+
+export function describeSections({ sections, grants = [] }: ChangedFile, dryRun: boolean): string[] {
+  return [...grants.map((one) => describeGrant(one, dryRun)), ...sections.map((one) => describeSection(one, dryRun))];
+}
+
+/** Such as "2 errors, 1 warning". */
+export function countFindings(findings: readonly Finding[]): string {
+  const errors = findings.filter(({ severity }) => severity === "error").length;
+  return `${count(errors, "error")}, ${count(findings.length - errors, "warning")}`;
 }
 
 export function describeFinding({ file, line, severity, message, rule, remedy }: Finding): string[] {

@@ -1,21 +1,21 @@
 // Runs an operation on many files, and turns its results into status lines, JSON and an exit code.
 import { resolve } from "node:path";
-import type { ChangeOptions } from "../../api/options.js";
 import { strictError } from "../../errors.js";
 import type { ChangedFile, Failure, FileResult, FilesResult, FilledFile } from "../../types.js";
-import { batchOptionsOf, isSearch, type SharedOptions } from "../options.js";
-import { count, describeGrant, describeRestarts, describeSection } from "./format.js";
+import { count } from "../../words.js";
+import { isSearch, type LibraryOptions, libraryOptionsOf, type SharedOptions } from "../options.js";
+import { suppliedKeyOf } from "../prompts.js";
+import { describeRestarts, describeSections } from "./format.js";
 import { ExitCode, type Printer } from "./printer.js";
 import { ProgressBar } from "./progress.js";
 import { writeStderr } from "./terminal.js";
 import { printVerification } from "./verification.js";
 
-/** What every command on files passes to the library. */
-export type Shared = ChangeOptions<FileResult>;
-
 interface ReportOptions<File> {
   /** The status lines for one file. Only the commands that change files have them. */
-  readonly linesOf?: (file: File) => string[];
+  readonly linesOf?: (file: File, dryRun: boolean) => string[];
+  /** Do not load the key of `--key` or of a variable. */
+  readonly skipsKey?: boolean;
   /** Print a file's warnings before its status lines. */
   readonly warnsFirst?: boolean;
   /** Leave out the line that counts the files. */
@@ -55,12 +55,17 @@ function printTotals(
 }
 
 /** The first Ctrl-C lets the files in progress finish. A second one ends the process. */
-export async function reportFiles<Outcome extends FilesResult<FileResult>>(
+export async function reportFiles<
+  Flags extends SharedOptions,
+  File extends FileResult,
+  Outcome extends FilesResult<File>,
+>(
   printer: Printer,
-  flags: SharedOptions,
-  operation: (shared: Shared) => Promise<Outcome>,
-  options: ReportOptions<Outcome["files"][number]> = {},
+  flags: Flags,
+  operation: (given: LibraryOptions<Flags>) => Promise<Outcome>,
+  options: ReportOptions<File> = {},
 ): Promise<Outcome> {
+  const key = options.skipsKey ? undefined : await suppliedKeyOf(flags);
   if (flags.strict && printer.hasWarned) throw strictError("nothing was done");
   const progress = new ProgressBar(printer.isQuiet);
   const lateWarnings: string[] = [];
@@ -73,7 +78,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
     isLastFileDone = done === total;
     const lines = [
       [
-        ...(options.linesOf?.(file) ?? []),
+        ...(options.linesOf?.(file as File, flags.dryRun ?? false) ?? []),
         ...otherChanges(file, flags, namedFiles),
         ...(file.notes ?? []).filter(isNew),
         ...describeRestarts(file, flags.dryRun),
@@ -101,7 +106,8 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
   let result: Outcome;
   try {
     result = await operation({
-      ...batchOptionsOf(flags),
+      ...libraryOptionsOf(flags),
+      key,
       signal: controller.signal,
       ...(!printer.printsJsonResult && { onResult, onNotice }),
       ...((flags.verify ?? flags.verifyUrl) && { onWait }),
@@ -130,14 +136,7 @@ export async function reportFiles<Outcome extends FilesResult<FileResult>>(
 }
 
 /** For the commands that change sections: one status line for each section. */
-export function sectionReport({ dryRun }: SharedOptions): ReportOptions<ChangedFile> {
-  return {
-    linesOf: ({ sections, grants = [] }) => [
-      ...grants.map((grant) => describeGrant(grant, dryRun)),
-      ...sections.map((section) => describeSection(section, dryRun)),
-    ],
-  };
-}
+export const SECTION_REPORT: ReportOptions<ChangedFile> = { linesOf: describeSections };
 
 export function foundNoSections({ files, error }: FilesResult<ChangedFile>): boolean {
   return !error && files.every(({ sections, error, changed }) => sections.length === 0 && !error && !changed);

@@ -3,9 +3,6 @@
 import { basename } from "node:path";
 import type { Failure } from "../../types.js";
 
-/** Set by the build. */
-declare const CONFIGSEAL_VERSION: string;
-
 const MAX_FRAMES = 50;
 
 function describeFrame(site: NodeJS.CallSite): string {

@@ -1,0 +1,2 @@
+/** Set by the build. */
+declare const CONFIGSEAL_VERSION: string;
