@@ -1,5 +1,5 @@
 // For callers without a type checker. No message shows a value, which could be a secret in the wrong place.
-import { ConfigSealError } from "./errors.js";
+import { type ConfigSealError, usageError } from "./errors.js";
 
 /** What an option has to be: a test, and words for it. */
 export type OptionType = readonly [isRight: (value: unknown) => boolean, words: string];
@@ -34,7 +34,7 @@ export function oneOf(...choices: string[]): OptionType {
 
 export function expectType<T>(value: T, [isRight, words]: OptionType, what: string): T {
   if (isRight(value)) return value;
-  throw new ConfigSealError("USAGE", `${what} must be ${words}`);
+  throw usageError(`${what} must be ${words}`);
 }
 
 export function expectString(value: unknown, what: string): string {
@@ -60,9 +60,7 @@ export function expectOnlyOptions<T extends object>(options: T | undefined, kind
     ([name, value]) => value !== undefined && !Object.hasOwn(kinds, name),
   );
   if (!unknown) return checked;
-  throw new ConfigSealError("USAGE", `there is no option ${unknown[0]}`, {
-    hint: `use any of: ${Object.keys(kinds).join(", ")}`,
-  });
+  throw usageError(`there is no option ${unknown[0]}`, `use any of: ${Object.keys(kinds).join(", ")}`);
 }
 
 /** Whether a callback's result is a promise. If so its rejection is handled, as nobody will wait for it. */
@@ -77,8 +75,7 @@ export function isDroppedPromise(
 
 /** Calls a function that must not be async. One that is declared so is not even started. */
 export function synchronous<A extends unknown[], R>(callback: (...given: A) => R, what: string): (...given: A) => R {
-  const refusal = (): ConfigSealError =>
-    new ConfigSealError("USAGE", `${what} must be synchronous`, { hint: "await what it needs beforehand" });
+  const refusal = (): ConfigSealError => usageError(`${what} must be synchronous`, "await what it needs beforehand");
   if (Object.prototype.toString.call(expectType(callback, FUNCTION, what)) === "[object AsyncFunction]") {
     throw refusal();
   }

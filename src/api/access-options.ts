@@ -1,5 +1,5 @@
 import type { AccessOptions } from "../edit/access/plan-grants.js";
-import { ConfigSealError } from "../errors.js";
+import { usageError } from "../errors.js";
 import { command } from "../hints.js";
 import { asksForServices } from "../site/service-options.js";
 import { isWindowsStore } from "./keys/key-store.js";
@@ -13,7 +13,8 @@ export function namesReaders(options: ChangeOptions<never>): boolean {
 export function accessOptionsOf(options: ChangeOptions<never>): AccessOptions {
   const { grant = false, keyStore } = options;
   if (!grant || namesReaders(options)) return { grant, usesWindowsStore: isWindowsStore(keyStore) };
-  throw new ConfigSealError("USAGE", "--grant needs --iis or --site, or a service, to know which accounts to grant", {
-    hint: `for another account, run: ${command("key grant", ["NAME", "ACCOUNT"])}`,
-  });
+  throw usageError(
+    "--grant needs --iis or --site, or a service, to know which accounts to grant",
+    `for another account, run: ${command("key grant", ["NAME", "ACCOUNT"])}`,
+  );
 }

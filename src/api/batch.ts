@@ -16,7 +16,7 @@ import { findTargets, type Targets } from "../batch/targets.js";
 import type { Keys } from "../batch/threads.js";
 import { commit } from "../commit/commit.js";
 import type { AccessOptions } from "../edit/access/plan-grants.js";
-import { ConfigSealError } from "../errors.js";
+import { usageError } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
 import { Environment } from "../load/environment.js";
 import type { FileKinds, Operation } from "../operations/operation.js";
@@ -82,7 +82,7 @@ export class Batch<File extends FileResult = FileResult> {
     const found = findTargets(given, { ...options, ...kinds }, this.environment, this.notify);
     this.targets = withoutExcluded(found, options.exclude ?? [], given, this.environment, this.notify);
     if (output !== undefined && (this.targets.files.length !== 1 || this.targets.isSearch)) {
-      throw new ConfigSealError("USAGE", "-o takes one input file, and no -r");
+      throw usageError("-o takes one input file, and no -r");
     }
     this.access = accessOptionsOf(options);
     const verify = verifySettingsOf(options, this.hasOutput);

@@ -7,12 +7,12 @@ import type { Config } from "../edit/config.js";
 import { decryptSection, encryptSection } from "../edit/encryption/encrypt.js";
 import { planOf } from "../edit/make-plan.js";
 import { configFrom, loadConfig } from "../edit/open.js";
-import { listSection } from "../edit/section-results.js";
 import { ConfigSection, sectionsOf } from "../edit/section.js";
+import { listSection } from "../edit/section-results.js";
 import type { NewValue } from "../edit/values/set-entries.js";
 import { allValues, changeValuesIn, getValue } from "../edit/values/values.js";
 import { verifyEdits } from "../edit/verify.js";
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, usageError } from "../errors.js";
 import { Environment } from "../load/environment.js";
 import { addressOf } from "../load/level.js";
 import { ConfigFile } from "../site/config-file.js";
@@ -194,9 +194,7 @@ function finishSave({ files }: Config, { written, error }: Outcome<Planned>): vo
 
 async function saveConfig(config: Config): Promise<void> {
   if (config.file.path === undefined) {
-    throw new ConfigSealError("USAGE", "this configuration did not come from a file", {
-      hint: "take the result with toString or toBytes",
-    });
+    throw usageError("this configuration did not come from a file", "take the result with toString or toBytes");
   }
   const plan = planOf(config);
   if (plan.writes.length === 0) return;

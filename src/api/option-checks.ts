@@ -6,13 +6,13 @@ import {
   NUMBER,
   OBJECT,
   oneOf,
+  type OptionType,
+  type OptionTypes,
   SWITCH,
   TEXT,
   TEXTS,
-  type OptionType,
-  type OptionTypes,
 } from "../arguments.js";
-import { ConfigSealError } from "../errors.js";
+import { usageError } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
 import { SERVICES } from "../site/service-options.js";
 import type { NoticeHandler, OpenOptions, ProtectOptions } from "../types.js";
@@ -74,12 +74,12 @@ export function protectionOf({
 }: ProtectOptions & { encrypt?: boolean | undefined }): ProtectOptions | undefined {
   if (encrypt) return { provider, container, cipher };
   if ((provider ?? container ?? cipher) === undefined) return undefined;
-  throw new ConfigSealError("USAGE", "--provider, --container and --cipher go with --encrypt");
+  throw usageError("--provider, --container and --cipher go with --encrypt");
 }
 
 export function refuseStandardInput(path: string): void {
   if (path !== "-") return;
-  throw new ConfigSealError("USAGE", "this command works only on a file in place, so its path cannot be -");
+  throw usageError("this command works only on a file in place, so its path cannot be -");
 }
 
 /** An async handler is welcome, since nothing waits for a notice, but its failure must not end the program. */

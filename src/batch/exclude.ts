@@ -1,6 +1,6 @@
 // Leaves out the files that the user excludes.
 import { basename, isAbsolute, join, relative, resolve } from "node:path";
-import { ConfigSealError } from "../errors.js";
+import { ConfigSealError, usageError } from "../errors.js";
 import { isInside, mayExist, sameName, splitPath } from "../files/paths.js";
 import { picomatch } from "../lazy.js";
 import { type ServedFolder, servedFolders } from "../site/iis/served-folders.js";
@@ -36,7 +36,7 @@ function withSlashes(path: string): string {
 
 /** A name may have characters that mean something in a pattern, as in `Shop (old)`. */
 function matcherOf(pattern: string): (name: string) => boolean {
-  if (pattern.trim() === "") throw new ConfigSealError("USAGE", "--exclude needs a name or a pattern");
+  if (pattern.trim() === "") throw usageError("--exclude needs a name or a pattern");
   const matches = picomatch()(withSlashes(pattern), { nocase: true, dot: true, nonegate: true });
   return (name) => sameName(withSlashes(name), withSlashes(pattern)) || matches(withSlashes(name));
 }

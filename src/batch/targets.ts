@@ -1,6 +1,6 @@
 // Turns the paths that an operation is given into the files to work on.
 import { basename, dirname, join, resolve } from "node:path";
-import { ConfigSealError } from "../errors.js";
+import { ConfigSealError, usageError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
 import { Memo } from "../memo.js";
@@ -172,7 +172,7 @@ function fromServer(search: Search, server: Server): Targets {
 function fromPaths(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
   const { recursive = false, otherFiles, isThorough } = search;
   if (paths.includes("-") && (paths.length > 1 || recursive)) {
-    throw new ConfigSealError("USAGE", "- cannot be combined with other paths or with -r");
+    throw usageError("- cannot be combined with other paths or with -r");
   }
   const found = emptyWalk();
   const skippedEncrypted: string[] = [];
@@ -261,9 +261,10 @@ export function findTargets(paths: readonly string[], search: Search, server: Se
   const { iis = false, sites = [] } = search;
   const isOnServer = iis || sites.length > 0 || asksForServices(search);
   if (paths.length > 0 === isOnServer || (iis && sites.length > 0)) {
-    throw new ConfigSealError("USAGE", "give either paths, --iis or --site", {
-      hint: "in place of paths, you can also give --service or --services, alone or with --iis or --site",
-    });
+    throw usageError(
+      "give either paths, --iis or --site",
+      "in place of paths, you can also give --service or --services, alone or with --iis or --site",
+    );
   }
   const targets = isOnServer ? fromServer(search, server) : fromPaths(paths, search, server, notify);
   for (const link of targets.links) {

@@ -1,7 +1,4 @@
 import { expectOnlyOptions, SWITCH, TEXT, TEXTS } from "../../arguments.js";
-import { command } from "../../hints.js";
-import { asksForServices, SERVICES } from "../../site/service-options.js";
-import { servicesFor } from "../../site/find-services.js";
 import {
   accountsOf,
   describeAccount,
@@ -10,15 +7,18 @@ import {
   serviceAccountOf,
   useOf,
 } from "../../edit/access/accounts.js";
-import { attempt, ConfigSealError, type ErrorCode, failureOf } from "../../errors.js";
+import { attempt, ConfigSealError, type ErrorCode, failureOf, usageError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
+import { command } from "../../hints.js";
 import { Environment } from "../../load/environment.js";
 import type { GrantResult } from "../../results.js";
+import { servicesFor } from "../../site/find-services.js";
 import { directoryOf } from "../../site/iis/application-host.js";
 import { coreSitesOf, filesItDecrypts } from "../../site/iis/aspnet-core.js";
 import type { Account } from "../../site/iis/pools.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { applicationsFrom } from "../../site/readers.js";
+import { asksForServices, SERVICES } from "../../site/service-options.js";
 import type { ContainerOptions, NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { GrantOptions } from "../options.js";
@@ -98,9 +98,10 @@ export function grantEach(name: string, options: GrantOptions): GrantResult {
   const { account, sites = [], iis = false, user, csp, full } = checked;
   const isForReaders = iis || sites.length > 0 || asksForServices(checked);
   if ((account !== undefined) === isForReaders || (iis && sites.length > 0)) {
-    throw new ConfigSealError("USAGE", "give either an account, --site or --iis", {
-      hint: "--service and --services can be used alone, or with --site or --iis",
-    });
+    throw usageError(
+      "give either an account, --site or --iis",
+      "--service and --services can be used alone, or with --site or --iis",
+    );
   }
   const { warnings, notify } = gatherNotices(checked.onNotice);
   const store = checked.keyStore ?? openKeyStore({ onNotice: notify });

@@ -5,10 +5,10 @@ import {
   expectString,
   expectType,
   FUNCTION,
-  TEXT,
   type OptionType,
+  TEXT,
 } from "../../arguments.js";
-import { ConfigSealError } from "../../errors.js";
+import { usageError } from "../../errors.js";
 import { readBundle, sealBundle } from "../../keys/bundles/bundle.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
 import { BUNDLE_LIMIT, checkSize } from "../../limits.js";
@@ -47,7 +47,7 @@ export function openBundle(
   const { openWith, trust, onNotice } = expectOnlyOptions(options, { openWith: KEY, trust: KEY, onNotice: FUNCTION });
   // An unset variable must not turn the check off.
   if (trust === undefined && (options as { trust?: null } | undefined)?.trust === null) {
-    throw new ConfigSealError("USAGE", `the option trust must be ${KEY[1]}`);
+    throw usageError(`the option trust must be ${KEY[1]}`);
   }
   const opener = toRsaKey(expectType(openWith, KEY, "the option openWith"));
   checkSize(expectType(text, CONTENT, "a bundle").length, BUNDLE_LIMIT);

@@ -1,14 +1,14 @@
 import { expectOnlyOptions, expectString, type OptionType, PATHS, SWITCH } from "../../arguments.js";
 import { withKeyLocked } from "../../commit/key-lock.js";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, usageError } from "../../errors.js";
 import { Store } from "../../keys/stores/store.js";
 import type { DeletionResult } from "../../results.js";
 import { Server } from "../../site/server.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { DeleteKeyOptions } from "../options.js";
 import { warnOfDeleting } from "./iis-containers.js";
-import { locateStore } from "./key-store.js";
 import { refuseIfUsed } from "./key-in-use.js";
+import { locateStore } from "./key-store.js";
 
 const IF_UNUSED: OptionType = [(value): boolean => value === true || PATHS[0](value), `${PATHS[1]}, or true with iis`];
 
@@ -16,11 +16,11 @@ const IF_UNUSED: OptionType = [(value): boolean => value === true || PATHS[0](va
 function pathsToCheck({ ifUnused, iis }: DeleteKeyOptions): string[] | undefined {
   if (ifUnused === undefined) {
     if (!iis) return undefined;
-    throw new ConfigSealError("USAGE", "--iis goes with --if-unused, so nothing was deleted");
+    throw usageError("--iis goes with --if-unused, so nothing was deleted");
   }
   const paths = ifUnused === true ? [] : [ifUnused].flat();
   if (paths.length > 0 || iis) return paths;
-  throw new ConfigSealError("USAGE", "--if-unused needs paths or --iis, so nothing was deleted");
+  throw usageError("--if-unused needs paths or --iis, so nothing was deleted");
 }
 
 /**
@@ -32,7 +32,7 @@ export async function deleteKey(name: string, options?: DeleteKeyOptions): Promi
   const checked = expectOnlyOptions(options, types);
   // An unset variable must not turn the check off.
   if (checked.ifUnused === undefined && options && "ifUnused" in options) {
-    throw new ConfigSealError("USAGE", `the option ifUnused must be ${IF_UNUSED[1]}`);
+    throw usageError(`the option ifUnused must be ${IF_UNUSED[1]}`);
   }
   expectString(name, "a container name");
   const { keyStore, user, csp, dryRun, machineConfig, applicationHost } = checked;

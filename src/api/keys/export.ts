@@ -1,14 +1,14 @@
 // Writes out a container's key, or its certificate.
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
 import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../../types.js";
 import { gatherNotices } from "../option-checks.js";
 import { writeKeyOutput } from "../output.js";
 import { sealKey } from "./bundle.js";
+import { createCertificate, exportKey } from "./key.js";
 import { type AskPassphrase, containerOrFile, loadKey } from "./key-input.js";
 import { factsOf } from "./key-store.js";
-import { createCertificate, exportKey } from "./key.js";
 
 interface OutputOptions extends ContainerOptions {
   /** Without one, the result has the content. */
@@ -45,18 +45,15 @@ interface Guarding {
 }
 
 function checkUsage({ private: isPrivate, format, encrypt, sealTo, signWith, output = "" }: ExportOptions): void {
-  const refuse = (reason: string): never => {
-    throw new ConfigSealError("USAGE", reason);
-  };
   if (!isPrivate && (sealTo ?? encrypt ?? format === "pfx")) {
-    refuse("a sealed bundle, PFX or encrypted PEM holds the private key; add --private");
+    throw usageError("a sealed bundle, PFX or encrypted PEM holds the private key; add --private");
   }
   if (format === undefined && /\.(?:pfx|p12)$/i.test(output)) {
-    refuse("the default format is unprotected XML; add --format pfx");
+    throw usageError("the default format is unprotected XML; add --format pfx");
   }
-  if (signWith !== undefined && !sealTo) refuse("--sign-with goes with --seal-to");
-  if (sealTo && (format ?? "xml") !== "xml") refuse("a sealed bundle is always XML");
-  if (encrypt && format !== "pem" && format !== "pfx") refuse("--encrypt goes with --format pem");
+  if (signWith !== undefined && !sealTo) throw usageError("--sign-with goes with --seal-to");
+  if (sealTo && (format ?? "xml") !== "xml") throw usageError("a sealed bundle is always XML");
+  if (encrypt && format !== "pem" && format !== "pfx") throw usageError("--encrypt goes with --format pem");
 }
 
 async function newPassphrase({ askNew }: ExportOptions): Promise<string> {

@@ -10,7 +10,7 @@ import {
   SWITCH,
   TEXT,
 } from "../../arguments.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { selfSignedCertificate, thumbprintOf } from "../../keys/certificate.js";
 import { writePfx } from "../../keys/formats/pfx.js";
 import { parseKey, toRsaKey } from "../../keys/formats/read-key.js";
@@ -59,11 +59,9 @@ export function exportKey(
   const key = toRsaKey(input);
   if (format !== "pfx" && passphrase === undefined) return key.export({ format, private: isPrivate });
   if (format === "xml") {
-    throw new ConfigSealError("USAGE", "RSAKeyValue XML cannot have a passphrase", {
-      hint: 'use the format "pem" or "pfx"',
-    });
+    throw usageError("RSAKeyValue XML cannot have a passphrase", 'use the format "pem" or "pfx"');
   }
-  if (!isPrivate) throw new ConfigSealError("USAGE", "a PFX or encrypted PEM holds the private key; set private");
+  if (!isPrivate) throw usageError("a PFX or encrypted PEM holds the private key; set private");
   if (!passphrase) throw new ConfigSealError("PASSPHRASE_REQUIRED", "this format needs a passphrase that is not empty");
   const privateKey = key.revealPrivate();
   return format === "pfx"

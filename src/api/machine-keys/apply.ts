@@ -7,7 +7,7 @@ import { type Application, type KeySource, keyToCopy, misfitOf, obstacleTo } fro
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
-import { ConfigSealError, failureOf, withPlace } from "../../errors.js";
+import { ConfigSealError, failureOf, usageError, withPlace } from "../../errors.js";
 import { command, shellWord } from "../../hints.js";
 import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
 import { machineKeyFingerprint, weaknessesOf } from "../../load/rules/machine-key.js";
@@ -17,10 +17,10 @@ import { compareKeys } from "../../operations/compare-machine-keys.js";
 import { emptyPlan } from "../../plan.js";
 import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
+import type { Batch, JointPlan, Planner } from "../batch.js";
 import { CHANGE, PROTECT, protectionOf } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
 import { withBatch } from "../with-batch.js";
-import type { Batch, JointPlan, Planner } from "../batch.js";
 import {
   describeLeftBehind,
   excluding,
@@ -39,10 +39,7 @@ function checkUsage(options: Options): void {
   const { from, validation, decryption } = options;
   protectionOf(options); // It refuses the options that only go with --encrypt.
   if (from !== undefined && (validation ?? decryption) !== undefined) {
-    throw new ConfigSealError(
-      "USAGE",
-      "--from copies the algorithms too, so it does not go with --validation or --decryption",
-    );
+    throw usageError("--from copies the algorithms too, so it does not go with --validation or --decryption");
   }
 }
 

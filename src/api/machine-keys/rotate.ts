@@ -3,15 +3,15 @@ import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
 import type { FileReport } from "../../batch/plan-file.js";
 import { keepInRecords, markFinished, restoreCommand } from "../../commit/key-backup.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
-import { ConfigSealError } from "../../errors.js";
+import { usageError } from "../../errors.js";
 import { mayExist, sameName } from "../../files/paths.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
 import { replaceKeys } from "../../operations/index.js";
 import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
+import type { Batch } from "../batch.js";
 import { CHANGE, PROTECT, protectionOf, refuseStandardInput } from "../option-checks.js";
 import type { Paths, RotateMachineKeysOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
-import type { Batch } from "../batch.js";
 import { checkBackupFolder } from "./backup-folder.js";
 import { lateChangeIn, presentApplied, searchedBy } from "./files.js";
 import {
@@ -30,9 +30,10 @@ function requestFrom(options: Partial<Options>): Omit<RotationRequest, "searched
   const { backup, validation, decryption, force = false } = options;
   const encrypt = protectionOf(options);
   if (!backup) {
-    throw new ConfigSealError("USAGE", "--backup is required, so that the old keys can be put back", {
-      hint: "name a folder that no web site serves",
-    });
+    throw usageError(
+      "--backup is required, so that the old keys can be put back",
+      "name a folder that no web site serves",
+    );
   }
   const spelt = newMachineKey(validation, decryption);
   return {

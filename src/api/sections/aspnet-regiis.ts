@@ -1,7 +1,7 @@
 // What -pef, -pdf, -pe and -pd do to a section.
 import { runFile } from "../../batch/plan-file.js";
 import type { SectionResults } from "../../edit/section-results.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { Environment } from "../../load/environment.js";
 import { decrypt, encrypt } from "../../operations/index.js";
@@ -48,11 +48,11 @@ export function targetOf(
   environment: Environment,
 ): { path: string; places?: SitePath[] } {
   if (pkm !== undefined && (app ?? site) !== undefined) {
-    throw new ConfigSealError("USAGE", "-pkm cannot be combined with -app or -site");
+    throw usageError("-pkm cannot be combined with -app or -site");
   }
   if (!app) {
     if (site !== undefined) {
-      throw new ConfigSealError("USAGE", "-site needs -app", { hint: "for the site's root, add: -app /" });
+      throw usageError("-site needs -app", "for the site's root, add: -app /");
     }
     const { machineConfig, rootWebConfig } = environment.frameworks.usual;
     const path = pkm === undefined ? rootWebConfig : machineConfig;
@@ -65,7 +65,7 @@ export function targetOf(
       },
     );
   }
-  if (!app.startsWith("/")) throw new ConfigSealError("USAGE", "the path after -app must start with /");
+  if (!app.startsWith("/")) throw usageError("the path after -app must start with /");
 
   const host = environment.requireHost("set CONFIGSEAL_APPHOST, or name the folder with -pef or -pdf");
   const served = host.resolve(site, app);

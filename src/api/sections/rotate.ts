@@ -2,11 +2,11 @@ import { dirname } from "node:path";
 import { expectOnlyOptions, TEXT } from "../../arguments.js";
 import { protectedFilesIn } from "../../batch/by-content.js";
 import type { FileReport } from "../../batch/plan-file.js";
-import { ConfigSealError, type Failure } from "../../errors.js";
+import { type Failure, usageError } from "../../errors.js";
 import { rotate, type Rotated, type RotateInput } from "../../operations/rotate.js";
 import type { ChangedFile, RotationResult } from "../../results.js";
-import { sectionsIn } from "../batch-result.js";
 import type { Batch } from "../batch.js";
+import { sectionsIn } from "../batch-result.js";
 import { CHANGE, CIPHER, KEY } from "../option-checks.js";
 import type { Paths, RotateOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
@@ -68,10 +68,10 @@ export async function rotateFiles(paths: Paths, options: RotateOptions<ChangedFi
   });
   const { from, to: container, toKey, cipher } = checked;
   if (from !== undefined && checked.key !== undefined) {
-    throw new ConfigSealError("USAGE", "--from and --key both name the old key; give only one");
+    throw usageError("--from and --key both name the old key; give only one");
   }
   if ((from ?? container ?? toKey ?? cipher) === undefined) {
-    throw new ConfigSealError("USAGE", "say what to move to, with --to, --to-key or --cipher");
+    throw usageError("say what to move to, with --to, --to-key or --cipher");
   }
   return withBatch(paths, checked, rotate.files, async (batch: Batch<ChangedFile>) => {
     const input = { from, container, cipher };

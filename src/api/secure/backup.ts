@@ -1,7 +1,7 @@
 // The backup of a container that `secure` creates. It is written and read back before the container exists.
 import { accessSync, constants } from "node:fs";
 import { dirname } from "node:path";
-import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, inContext, usageError } from "../../errors.js";
 import { hasLeftovers, withLock } from "../../files/lock.js";
 import { mayExist, realTarget, statIfAny } from "../../files/paths.js";
 import { readFile } from "../../files/read.js";
@@ -32,7 +32,7 @@ function taken(path: string, reason: string): ConfigSealError {
 /** `files` are the configuration files of the run. */
 export function checkBackupPath(path: string, files: readonly string[], server: Server): void {
   if (path === "" || path === "-" || /[\\/]$/.test(path) || isStream(path)) {
-    throw new ConfigSealError("USAGE", "--backup needs the name of a file, which is read back after it is written");
+    throw usageError("--backup needs the name of a file, which is read back after it is written");
   }
   if (!statIfAny(dirname(path))?.isDirectory()) {
     throw new ConfigSealError("FILE_NOT_FOUND", "the folder for the backup does not exist", {

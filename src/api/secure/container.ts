@@ -1,6 +1,6 @@
 // The key that `secure` encrypts with: the one that is supplied, the container's, or a new one.
 import { createContainers } from "../../commit/containers.js";
-import { attempt, ConfigSealError, hasCode, placeName } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, placeName, usageError } from "../../errors.js";
 import { mayExist } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
@@ -8,9 +8,9 @@ import { Store } from "../../keys/stores/store.js";
 import { findContainerName } from "../../operations/index.js";
 import type { NewContainer } from "../../plan.js";
 import type { SecuredContainer, SecuredFile } from "../../results.js";
+import { Batch } from "../batch.js";
 import { isWindowsStore, locateStore } from "../keys/key-store.js";
 import type { SecureOptions } from "../options.js";
-import { Batch } from "../batch.js";
 import { checkBackupPath, readBackup, tidyBackup, writeBackup } from "./backup.js";
 
 /** Gets the backup's passphrase from somebody. `isNew` says that the backup has yet to be written. */
@@ -69,9 +69,10 @@ export async function createContainer(request: Request, newKey: RsaKey): Promise
   const { container: name, backup: path, dryRun, keyStore } = options;
   let key = newKey;
   if (path === undefined) {
-    throw new ConfigSealError("USAGE", `container "${name}" does not exist, and creating it needs --backup FILE`, {
-      hint: `if another server has the key, import it with: ${command("key import", [name])}`,
-    });
+    throw usageError(
+      `container "${name}" does not exist, and creating it needs --backup FILE`,
+      `if another server has the key, import it with: ${command("key import", [name])}`,
+    );
   }
   checkBackupPath(path, batch.targets.files, batch.environment);
 

@@ -1,6 +1,6 @@
 // Values that arrive as environment variables.
 import type { Assignment } from "../../edit/values/match-names.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 
 export const OLD_VALUE = "CONFIGSEAL_OLD_VALUE";
@@ -21,7 +21,7 @@ export function variable(name: string): string | undefined {
 /** The variables that start with `prefix`, in any letter case as in .NET, under their names without it. */
 export function variablesWith(prefix: string, flag: string): [name: string, value: string][] {
   if (prefix.trim() === "") {
-    throw new ConfigSealError("USAGE", `${flag} needs a prefix, or any variable could be written to the file`);
+    throw usageError(`${flag} needs a prefix, or any variable could be written to the file`);
   }
   return Object.keys(process.env)
     .filter((name) => name.length > prefix.length && sameName(name.slice(0, prefix.length), prefix))

@@ -6,7 +6,7 @@ import type { Targets } from "../../batch/targets.js";
 import { warningForSecret } from "../../edit/values/doubtful-values.js";
 import type { Replacement } from "../../edit/values/replace-secret.js";
 import type { ReplacedValue } from "../../edit/values/replaced-value.js";
-import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
+import { ConfigSealError, type Failure, failureOf, usageError, withPlace } from "../../errors.js";
 import { splitPath } from "../../files/paths.js";
 import { replace, type Replaced } from "../../operations/replace.js";
 import { emptyPlan } from "../../plan.js";
@@ -37,11 +37,10 @@ export interface ReplaceOptions extends SearchOptions<ReplacedFile>, WriteOption
 type Planned = PlannedFile<Replaced>;
 
 function replacementFrom({ oldValue, newValue, login, dryRun }: Partial<ReplaceOptions>): Replacement {
-  const usage = (reason: string): ConfigSealError => new ConfigSealError("USAGE", reason);
-  if (!oldValue?.trim()) throw usage("the old value is missing or empty");
-  if (newValue === undefined ? !dryRun : !newValue.trim()) throw usage("the new value is missing or empty");
-  if (newValue === oldValue) throw usage("the new value is the same as the old one");
-  if (login?.trim() === "") throw usage("the login is empty");
+  if (!oldValue?.trim()) throw usageError("the old value is missing or empty");
+  if (newValue === undefined ? !dryRun : !newValue.trim()) throw usageError("the new value is missing or empty");
+  if (newValue === oldValue) throw usageError("the new value is the same as the old one");
+  if (login?.trim() === "") throw usageError("the login is empty");
   return { oldValue, newValue, login };
 }
 

@@ -1,7 +1,7 @@
 import { expectOnlyOptions, expectString, type OptionTypes, SWITCH, TEXT } from "../../arguments.js";
 import type { Assignment, NameSource } from "../../edit/values/match-names.js";
 import { assignmentsIn } from "../../edit/values/settings-json.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { readInput, shownName } from "../../files/read.js";
 import { CONFIG_LIMIT } from "../../limits.js";
 import { set } from "../../operations/index.js";
@@ -61,10 +61,7 @@ export async function setValues<Given = Settings>(
   const assignments = assignmentsIn(values);
   const { fromEnv, tokens } = expectOnlyOptions(options, SET);
   if ([assignments[0], fromEnv, tokens].filter((source) => source !== undefined).length > 1) {
-    throw new ConfigSealError(
-      "USAGE",
-      "with the option fromEnv or tokens, the values must be {}; give only one of them",
-    );
+    throw usageError("with the option fromEnv or tokens, the values must be {}; give only one of them");
   }
   if (fromEnv !== undefined) return changeValues(path, assignmentsInEnvironment(fromEnv), options, "environment");
   return changeValues(path, assignments, options, tokens === undefined ? "json" : undefined);

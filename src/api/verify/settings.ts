@@ -1,5 +1,5 @@
 // The options of a verification, checked.
-import { ConfigSealError } from "../../errors.js";
+import { usageError } from "../../errors.js";
 import type { NoticeHandler } from "../../types.js";
 import { noticeHandlerOf } from "../option-checks.js";
 import type { ChangeOptions } from "../options.js";
@@ -17,16 +17,12 @@ export interface VerifySettings {
   readonly onWait: NoticeHandler;
 }
 
-function usage(reason: string, hint?: string): ConfigSealError {
-  return new ConfigSealError("USAGE", reason, { hint });
-}
-
 /** No error shows the text, which may hold a password. */
 function parseUrl(text: string): URL {
   const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
-  if (!url) throw usage("--verify-url needs a URL that starts with http:// or https://");
+  if (!url) throw usageError("--verify-url needs a URL that starts with http:// or https://");
   if (url.username || url.password) {
-    throw usage("--verify-url sends no user name or password", "name a page that needs no sign-in");
+    throw usageError("--verify-url sends no user name or password", "name a page that needs no sign-in");
   }
   return url;
 }
@@ -35,19 +31,19 @@ function parseUrl(text: string): URL {
 export function verifySettingsOf(options: ChangeOptions<never>, hasOutput: boolean): VerifySettings | undefined {
   const { verify = false, verifyUrls = [], verifyTimeout, iis, sites = [], strict = false, signal } = options;
   if (!verify && verifyUrls.length === 0) {
-    if (verifyTimeout !== undefined) throw usage("--verify-timeout goes with --verify or --verify-url");
+    if (verifyTimeout !== undefined) throw usageError("--verify-timeout goes with --verify or --verify-url");
     return undefined;
   }
   if (verify && !iis && sites.length === 0) {
-    throw usage(
+    throw usageError(
       "--verify needs --iis or --site, to know which sites to request",
       "with a path, name a page with --verify-url",
     );
   }
-  if (hasOutput) throw usage("only a file that is changed in place can be verified, so leave out -o and -");
+  if (hasOutput) throw usageError("only a file that is changed in place can be verified, so leave out -o and -");
   const seconds = verifyTimeout ?? DEFAULT_TIMEOUT_SECONDS;
   if (!(seconds > 0 && seconds <= LONGEST_TIMEOUT_SECONDS)) {
-    throw usage(`--verify-timeout needs a number of seconds, more than 0 and at most ${LONGEST_TIMEOUT_SECONDS}`);
+    throw usageError(`--verify-timeout needs a number of seconds, more than 0 and at most ${LONGEST_TIMEOUT_SECONDS}`);
   }
   return {
     asksRoots: verify,

@@ -1,12 +1,12 @@
 // `configseal @FILE`, for programs that have more paths than fit on a command line (32,767 characters on Windows).
 import { readText } from "../../api/values/set.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 
 /** Commander passes them all in one function call, and some more would overflow the stack. */
 const MAX_ARGUMENTS = 100_000;
 
 function notAnArray(): ConfigSealError {
-  return new ConfigSealError("USAGE", "the file after @ must hold the arguments as a JSON array of strings");
+  return usageError("the file after @ must hold the arguments as a JSON array of strings");
 }
 
 /** Looks at the text before it is parsed, because a large file of brackets takes gigabytes to parse. */

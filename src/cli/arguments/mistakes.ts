@@ -1,7 +1,7 @@
 // Arguments that would be accepted as a name, a path or a value, but that the user probably meant as something else.
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { hasJsonResult } from "../command.js";
 
 /** The dashes that web pages and word processors put in place of `-`, for a character class. */
@@ -55,9 +55,10 @@ export function asksForHelp(command: Command, args: readonly string[]): boolean 
   const isHelp = scanned.some(({ text, role }) => {
     if (role === "value" && text === "/?") {
       // A script may mean the URL, and must not be told that all went well.
-      throw new ConfigSealError("USAGE", "/? could be the value or a request for help, so nothing was changed", {
-        hint: "to see the help, use --help; to store this value, put -- before it",
-      });
+      throw usageError(
+        "/? could be the value or a request for help, so nothing was changed",
+        "to see the help, use --help; to store this value, put -- before it",
+      );
     }
     if (role === "flag value" || role === "entry" || role === "value") return isHelpFlag(text);
     return isHelpFlag(text) || mayMeanHelp(text) || (role === "container" && text === "help" && args.length === 1);
@@ -80,9 +81,10 @@ export function refuseLongDashFlags(command: Command, args: readonly string[]): 
     const flag = name && command.options.find(({ short, long }) => long === `--${name}` || short === `-${name}`);
     // A path that does not exist would fail anyway, so it is refused even if the option is misspelt.
     if (!flag && role !== "path") continue;
-    throw new ConfigSealError("USAGE", "an option starts with a long dash, so nothing was done", {
-      hint: `type ${flag ? (flag.long ?? "") : "it"} again with plain hyphens; web pages and word processors often change them`,
-    });
+    throw usageError(
+      "an option starts with a long dash, so nothing was done",
+      `type ${flag ? (flag.long ?? "") : "it"} again with plain hyphens; web pages and word processors often change them`,
+    );
   }
 }
 

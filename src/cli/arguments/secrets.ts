@@ -1,6 +1,6 @@
 // A secret that was given in the wrong place must not be repeated in a message, because messages end up in logs.
 import { existsSync } from "node:fs";
-import { ConfigSealError, isHarmlessWord } from "../../errors.js";
+import { isHarmlessWord, usageError } from "../../errors.js";
 
 const KEY_TEXT = /<(?:\w+:)?(?:RSAKeyValue|KeyBundle|Modulus)|-----BEGIN|(?:^|=)MI[\w+/=\s]{200}|configseal-container/;
 const OTHER_SECRET =
@@ -14,16 +14,15 @@ export function refuseSecrets(args: readonly unknown[]): void {
   for (const arg of args.flat()) {
     if (typeof arg !== "string") continue;
     if (arg.length > MAX_NAME_LENGTH) {
-      throw new ConfigSealError("USAGE", "an argument that should be a name or a path has more than 32,767 characters");
+      throw usageError("an argument that should be a name or a path has more than 32,767 characters");
     }
     if (!(KEY_TEXT.test(arg) || OTHER_SECRET.test(arg)) || existsSync(arg)) continue;
     throw KEY_TEXT.test(arg)
-      ? new ConfigSealError("USAGE", "a key was given where the name of a key file belongs", {
-          hint: "put a key's text in CONFIGSEAL_KEY",
-        })
-      : new ConfigSealError("USAGE", "an argument that should be a name or a path looks like a secret", {
-          hint: "check the order of the arguments, and their quotes",
-        });
+      ? usageError("a key was given where the name of a key file belongs", "put a key's text in CONFIGSEAL_KEY")
+      : usageError(
+          "an argument that should be a name or a path looks like a secret",
+          "check the order of the arguments, and their quotes",
+        );
   }
 }
 

@@ -2,7 +2,7 @@
 import { Option } from "commander";
 import { exportCertificate, exportContainer, type ExportOptions } from "../../api/keys/export.js";
 import { importKey, type ImportOptions } from "../../api/keys/import.js";
-import { ConfigSealError } from "../../errors.js";
+import { usageError } from "../../errors.js";
 import { containerNameWarning } from "../arguments/mistakes.js";
 import { onContainer } from "../command.js";
 import { option, refuseJsonWithStandardOutput, repeatable } from "../options.js";
@@ -26,7 +26,7 @@ async function runExport(printer: Printer, options: ExportOptions, name: string)
   const output = outputFileOf(printer, options);
   const isPfx = options.format === "pfx";
   if (isPfx && output === undefined && !printer.printsJsonResult && isTerminal(1)) {
-    throw new ConfigSealError("USAGE", "a PFX file is binary and cannot be shown in a terminal; name a file with -o");
+    throw usageError("a PFX file is binary and cannot be shown in a terminal; name a file with -o");
   }
   const askNew = isTerminal(0) ? askNewPassphrase : undefined;
   const result = await exportContainer(name, {

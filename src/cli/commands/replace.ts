@@ -1,7 +1,7 @@
 import { Option } from "commander";
 import { NEW_VALUE, OLD_VALUE, variable } from "../../api/values/environment.js";
 import { type ReplacedFile, replaceValues } from "../../api/values/replace.js";
-import { ConfigSealError, withPlace } from "../../errors.js";
+import { ConfigSealError, usageError, withPlace } from "../../errors.js";
 import type { CommandSpec } from "../command.js";
 import { option, PATHS_TO_CHANGE, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import { sectionLabel } from "../output/format.js";
@@ -12,9 +12,10 @@ import { askHidden, suppliedKeyOf } from "../prompts.js";
 
 function ask(question: string, name: string): Promise<string> {
   if (isTerminal(0)) return askHidden(question);
-  throw new ConfigSealError("USAGE", `${name} is not set, and there is no terminal to ask for the value`, {
-    hint: `set ${OLD_VALUE} and ${NEW_VALUE}; in PowerShell, use Update-ConfigSealSecret`,
-  });
+  throw usageError(
+    `${name} is not set, and there is no terminal to ask for the value`,
+    `set ${OLD_VALUE} and ${NEW_VALUE}; in PowerShell, use Update-ConfigSealSecret`,
+  );
 }
 
 async function askNewValue(): Promise<string> {

@@ -2,7 +2,7 @@ import { Option } from "commander";
 import { refuseStandardInput } from "../../api/option-checks.js";
 import type { SetOptions } from "../../api/options.js";
 import { changeValues, readText, setValues } from "../../api/values/set.js";
-import { ConfigSealError, withContext, withPlace } from "../../errors.js";
+import { ConfigSealError, usageError, withContext, withPlace } from "../../errors.js";
 import type { FilesResult, FilledFile, ValueResult } from "../../types.js";
 import { hideArguments } from "../arguments/secrets.js";
 import type { CommandSpec } from "../command.js";
@@ -38,9 +38,10 @@ async function readValue(printer: Printer, name: string): Promise<string> {
 }
 
 function wrongArguments(): ConfigSealError {
-  return new ConfigSealError("USAGE", "give either a section and a name, or one of --from, --from-env and --tokens", {
-    hint: "add --help to see the usage",
-  });
+  return usageError(
+    "give either a section and a name, or one of --from, --from-env and --tokens",
+    "add --help to see the usage",
+  );
 }
 
 /** Gives the library the values, from wherever the arguments say that they are. */

@@ -1,5 +1,5 @@
 // The command line of aspnet_regiis, as scripts have it and as people paste it from web pages.
-import { ConfigSealError, isHarmlessWord } from "../../errors.js";
+import { type ConfigSealError, isHarmlessWord, usageError } from "../../errors.js";
 import {
   containerNameWarning,
   isHelpFlag,
@@ -111,13 +111,12 @@ export function warningsOf({ action, operands, options }: Invocation): string[] 
 }
 
 export function parseRegiis(args: readonly string[]): Invocation {
-  if (args.length > MAX_ARGUMENTS) throw new ConfigSealError("USAGE", "too many arguments for a flag of aspnet_regiis");
+  if (args.length > MAX_ARGUMENTS) throw usageError("too many arguments for a flag of aspnet_regiis");
   const pending = unquote(args);
   const action = pending.map(flagOf).find(isAction);
-  if (!action) throw new ConfigSealError("USAGE", `one of -${Object.keys(ACTIONS).join(" -")} is needed`);
+  if (!action) throw usageError(`one of -${Object.keys(ACTIONS).join(" -")} is needed`);
   const expected: { operands: readonly string[]; options: readonly string[] } = ACTIONS[action];
-  const usageError = (reason: string): ConfigSealError =>
-    new ConfigSealError("USAGE", reason, { hint: `usage: configseal ${synopsisOf(action)}` });
+  const mistake = (reason: string): ConfigSealError => usageError(reason, `usage: configseal ${synopsisOf(action)}`);
 
   const operands: string[] = [];
   const options: Record<string, string> = {};
@@ -129,17 +128,17 @@ export function parseRegiis(args: readonly string[]): Invocation {
     if (wantsOperand && (arg.startsWith("/") || !isKnown(flag))) operands.push(arg);
     else if (flag === action && !hasSeenAction) hasSeenAction = true;
     else if (flag === undefined || !expected.options.includes(flag)) {
-      throw usageError(
+      throw mistake(
         `${isKnown(flag) || isHarmlessWord(arg) ? arg : "one of the arguments"} cannot be used with -${action}`,
       );
     } else {
       const value = VALUE_OPTIONS.includes(flag) ? pending.shift() : "";
-      if (value === undefined) throw usageError(`-${flag} needs a value`);
+      if (value === undefined) throw mistake(`-${flag} needs a value`);
       options[flag] = value;
     }
   }
   // Without a folder, the current one is meant.
   const needed = expected.operands.filter((name) => name !== "DIR");
-  if (operands.length < needed.length) throw usageError(`-${action} needs ${needed.join(" and ")}`);
+  if (operands.length < needed.length) throw mistake(`-${action} needs ${needed.join(" and ")}`);
   return { action, operands, options };
 }
