@@ -71,6 +71,8 @@ export interface Place {
   readonly line?: number | undefined;
 }
 
+type Details = Place & { readonly hint?: Hint | undefined };
+
 /** Kept outside the errors, whose properties are public. */
 const hints = new WeakMap<ConfigSealError, Hint | undefined>();
 
@@ -93,7 +95,7 @@ export class ConfigSealError extends Error {
   /** What to do about it. */
   readonly hint: string | undefined;
 
-  constructor(code: ErrorCode, reason: string, details: Place & { readonly hint?: Hint | undefined } = {}) {
+  constructor(code: ErrorCode, reason: string, details: Details = {}) {
     super(withPlace(details, reason));
     this.code = code;
     this.reason = reason;
@@ -178,6 +180,11 @@ export function failureOf(error: unknown, fallbackFile?: string): Failure {
   const file = fallbackFile;
   const hint = "please report this as a bug";
   return { code: "INTERNAL", message: withPlace({ file }, reason), reason, file, hint, ...(origin && { origin }) };
+}
+
+/** For an error that is reported, and never thrown. */
+export function newFailure(code: ErrorCode, reason: string, details?: Details): Failure {
+  return failureOf(new ConfigSealError(code, reason, details));
 }
 
 /** @internal */

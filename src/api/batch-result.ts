@@ -2,7 +2,7 @@
 import type { FileReport } from "../batch/plan-file.js";
 import type { Targets } from "../batch/targets.js";
 import { foldCase } from "../files/paths.js";
-import type { ChangedFile, FileResult, FilesResult, GrantedAccount } from "../results.js";
+import type { ChangedFile, Failure, FileResult, FilesResult, GrantedAccount, Result } from "../results.js";
 import type { NoticeHandler } from "../types.js";
 import { gatherNotices, noticeHandlerOf } from "./option-checks.js";
 import type { RunOptions } from "./options.js";
@@ -12,6 +12,11 @@ export type Presenter<Output, File> = (output: Output | undefined) => Omit<File,
 
 export function sectionsIn(output: Pick<ChangedFile, "sections"> | undefined): Pick<ChangedFile, "sections"> {
   return { sections: output?.sections ?? [] };
+}
+
+/** Adds a failure that belongs to no single file, if there is one. */
+export function withError<R extends Result>(result: R, error: Failure | undefined): R {
+  return error ? { ...result, ok: false, error } : result;
 }
 
 export class ResultBuilder<File extends FileResult> {
@@ -71,14 +76,8 @@ export class ResultBuilder<File extends FileResult> {
   build(stopped: boolean): FilesResult<File> {
     const { files, warnings } = this;
     const ok = !stopped && !files.some(({ error }) => error);
-    return {
-      ok,
-      changed: files.some((file) => file.changed),
-      files,
-      warnings,
-      stopped,
-      remaining: this.total - files.length,
-    };
+    const changed = files.some((file) => file.changed);
+    return { ok, changed, files, warnings, stopped, remaining: this.total - files.length };
   }
 
   /** Plans that were made at the same time have the same grant, and only the first one changes anything. */

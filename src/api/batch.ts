@@ -105,9 +105,9 @@ export class Batch<File extends FileResult = FileResult> {
     input: Input,
     present: Presenter<Output, File>,
   ): Promise<FileReport<Output>[]> {
-    const { output = "-", force, dryRun } = this.options;
+    const { output = "-", force } = this.options;
     const { results, targets } = this;
-    const pass = this.startPass(operation, input, dryRun ? "dry-run" : "commit");
+    const pass = this.startPass(operation, input, "commit");
     const reports: FileReport<Output>[] = [];
     const onReport = (report: FileReport<Output>): void => {
       reports.push(report);
@@ -132,7 +132,7 @@ export class Batch<File extends FileResult = FileResult> {
     paths = this.targets.files,
   ): Promise<FileReport<Output>[]> {
     const reports: FileReport<Output>[] = [];
-    const pass = this.startPass(operation, input, this.options.dryRun ? "dry-run" : "commit");
+    const pass = this.startPass(operation, input, "commit");
     await this.runEach(pass, paths, (report) => reports.push(report));
     return reports;
   }
@@ -155,7 +155,7 @@ export class Batch<File extends FileResult = FileResult> {
     ): Promise<PlannedFile<O>[]> => {
       environment.planned.clear();
       environment.planned.add({ writes: [], newContainers });
-      const pass = this.startPass(operation, input, dryRun ? "dry-run" : "collect");
+      const pass = this.startPass(operation, input, "collect");
       const files = await this.collect(pass, this.targets.files);
       for (const file of files) basis.push(...file.plan.reads);
       return files;
@@ -198,6 +198,11 @@ export class Batch<File extends FileResult = FileResult> {
     return { joint, reports };
   }
 
+  /** A report for each folder or site that could not be searched. */
+  searchErrors(): FileReport<never>[] {
+    return this.targets.errors.map((error) => failedFile(error.file ?? "", error));
+  }
+
   result(): FilesResult<File> {
     const result = this.results.build(this.options.signal?.aborted ?? false);
     return this.verifier?.addTo(result) ?? result;
@@ -233,15 +238,12 @@ export class Batch<File extends FileResult = FileResult> {
     return files;
   }
 
-  private searchErrors(): FileReport<never>[] {
-    return this.targets.errors.map((error) => failedFile(error.file ?? "", error));
-  }
-
   private startPass<Input, Output>(
     operation: Operation<Input, Output>,
     input: Input,
-    plans: Settings["plans"],
+    inRealRun: Settings["plans"],
   ): Pass<Input, Output> {
+    const plans = this.options.dryRun ? "dry-run" : inRealRun;
     const { base, environment, named } = this;
     const { machineConfig, applicationHost, strict: isStrict } = this.options;
     const { served, unloaded, files } = this.targets;

@@ -65,13 +65,11 @@ export const SECTIONS: OptionTypes<SectionOptions<never>> = {
   force: SWITCH,
 };
 
+export const MACHINE_KEYS: OptionTypes = { encrypt: SWITCH, force: SWITCH, validation: TEXT, decryption: TEXT };
+
 /** For operations that encrypt only when asked to. Undefined if they were not. */
-export function protectionOf({
-  encrypt,
-  provider,
-  container,
-  cipher,
-}: ProtectOptions & { encrypt?: boolean | undefined }): ProtectOptions | undefined {
+export function protectionOf(options: ProtectOptions & { encrypt?: boolean | undefined }): ProtectOptions | undefined {
+  const { encrypt, provider, container, cipher } = options;
   if (encrypt) return { provider, container, cipher };
   if ((provider ?? container ?? cipher) === undefined) return undefined;
   throw usageError("--provider, --container and --cipher go with --encrypt");

@@ -3,6 +3,7 @@ import { failureOf, strictError } from "../errors.js";
 import type { FileKinds } from "../operations/operation.js";
 import type { FileResult, FilesResult } from "../results.js";
 import { Batch, type BatchOptions } from "./batch.js";
+import { withError } from "./batch-result.js";
 import { noticeHandlerOf } from "./option-checks.js";
 import type { Paths } from "./options.js";
 
@@ -40,5 +41,5 @@ export async function withBatch<
   const result = await run();
   // A file may have changed since the dry run. One whose own plan has a warning is not written.
   if (!result.ok || warningsIn(result).length === 0) return result;
-  return { ...result, ok: false, error: failureOf(strictError("the run is not counted as a success")) };
+  return withError(result, failureOf(strictError("the run is not counted as a success")));
 }

@@ -1,5 +1,5 @@
 // Gives many files one machineKey. Their plans are committed together, so two runs at once cannot mix their keys.
-import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
+import { expectOnlyOptions, TEXT } from "../../arguments.js";
 import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
@@ -7,7 +7,7 @@ import { type Application, type KeySource, keyToCopy, misfitOf, obstacleTo } fro
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
 import { openInput } from "../../edit/open.js";
-import { ConfigSealError, failureOf, usageError, withPlace } from "../../errors.js";
+import { failureOf, newFailure, usageError, withPlace } from "../../errors.js";
 import { command, shellWord } from "../../hints.js";
 import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
 import { machineKeyFingerprint, weaknessesOf } from "../../load/rules/machine-key.js";
@@ -18,7 +18,8 @@ import { emptyPlan } from "../../plan.js";
 import type { AppliedFile, FilesResult } from "../../results.js";
 import type { Disk } from "../../site/disk.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
-import { CHANGE, PROTECT, protectionOf } from "../option-checks.js";
+import { withError } from "../batch-result.js";
+import { CHANGE, MACHINE_KEYS, PROTECT, protectionOf } from "../option-checks.js";
 import type { ApplyOptions, Paths } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import {
@@ -91,15 +92,11 @@ function chooseKey(batch: Batch<AppliedFile>, found: readonly Found[], options: 
     const warning = `${holder.file} has a machineKey already, so the others get that one; --force makes a new one for all`;
     return { source, warnings: [warning] };
   }
-  const error = new ConfigSealError(
-    "MACHINE_KEY_EXISTS",
-    `this machineKey was not copied to the other files: ${weakness}`,
-    {
-      ...holder.output?.place,
-      hint: `leave this file out to give the others a new key, or copy its key with --from ${shellWord(holder.file)}`,
-    },
-  );
-  return { source, warnings: [], refusal: { ...holder, error: failureOf(error) } };
+  const error = newFailure("MACHINE_KEY_EXISTS", `this machineKey was not copied to the other files: ${weakness}`, {
+    ...holder.output?.place,
+    hint: `leave this file out to give the others a new key, or copy its key with --from ${shellWord(holder.file)}`,
+  });
+  return { source, warnings: [], refusal: { ...holder, error } };
 }
 
 /** Says so if applications that have different keys end up with one. */
@@ -173,9 +170,7 @@ function haveOneKey(found: readonly Found[], blocked: readonly Found[]): JointPl
   const reason = `all the files have the same machineKey (${key}) already, and keep it`;
   const reworded = blocked.map((file) => ({
     ...file,
-    error: failureOf(
-      new ConfigSealError("MACHINE_KEY_EXISTS", reason, { ...file.output?.place, hint: file.error?.hint }),
-    ),
+    error: newFailure("MACHINE_KEY_EXISTS", reason, { ...file.output?.place, hint: file.error?.hint }),
   }));
   return { files: nothingWritten(found, reworded, []).files, warnings: [] };
 }
@@ -245,16 +240,7 @@ export async function applyMachineKey(
   paths: Paths,
   options?: ApplyOptions<AppliedFile>,
 ): Promise<FilesResult<AppliedFile>> {
-  const kinds = {
-    ...CHANGE,
-    ...PROTECT,
-    from: TEXT,
-    location: TEXT,
-    encrypt: SWITCH,
-    force: SWITCH,
-    validation: TEXT,
-    decryption: TEXT,
-  };
+  const kinds = { ...CHANGE, ...PROTECT, from: TEXT, location: TEXT, ...MACHINE_KEYS };
   const checked = expectOnlyOptions(options, kinds);
   checkUsage(checked);
 
@@ -268,17 +254,12 @@ export async function applyMachineKey(
     } else {
       const { joint } = await batch.runTogether((plan) => planKeys(batch, plan, checked, copied), presentApplied);
       const error = lateChangeIn(joint.files, batch.result(), dryRun);
-      if (error) return { ...batch.result(), ok: false, error };
+      if (error) return withError(batch.result(), error);
     }
     const result = batch.result();
     if (!result.ok || result.files.some(({ skipped }) => skipped === undefined)) return result;
-    const error = new ConfigSealError(
-      "FILE_NOT_FOUND",
-      "no file could take a machineKey, as none is the web.config in the root of an application",
-      {
-        hint: "check the paths, or name the application's web.config without -r",
-      },
-    );
-    return { ...result, ok: false, error: failureOf(error) };
+    const reason = "no file could take a machineKey, as none is the web.config in the root of an application";
+    const hint = "check the paths, or name the application's web.config without -r";
+    return withError(result, newFailure("FILE_NOT_FOUND", reason, { hint }));
   });
 }

@@ -1,20 +1,14 @@
 import { expectOnlyOptions } from "../../arguments.js";
+import { groupBy } from "../../collections.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
-import { ConfigSealError, failureOf } from "../../errors.js";
+import { newFailure } from "../../errors.js";
 import { compareKeys } from "../../operations/index.js";
 import type { ComparedFile, ComparisonResult } from "../../results.js";
+import { Batch } from "../batch.js";
+import { withError } from "../batch-result.js";
 import { SEARCH } from "../option-checks.js";
 import type { Paths, SearchOptions } from "../options.js";
-import { Batch } from "../batch.js";
 import { searchedBy } from "./files.js";
-
-function groupByKey(files: readonly ComparedFile[]): ComparisonResult["groups"] {
-  const groups = new Map<string | null, string[]>();
-  for (const { path, fingerprint } of files) {
-    if (fingerprint !== undefined && !groups.get(fingerprint)?.push(path)) groups.set(fingerprint, [path]);
-  }
-  return Array.from(groups, ([fingerprint, paths]) => ({ fingerprint, files: paths }));
-}
 
 /** What keeps applications from sharing sign-ins, apart from their keys and algorithms. */
 function obstaclesToSharing(keys: readonly KeyFacts[]): string[] {
@@ -47,18 +41,14 @@ export async function compareMachineKeys(
   const faults = keys.flatMap((key) => key.faults);
   faults.forEach(batch.notify);
   const result = batch.result();
-  const groups = groupByKey(result.files);
+  const byKey = groupBy(result.files, ({ fingerprint }) => fingerprint);
+  const groups = [...byKey].flatMap(([fingerprint, files]) =>
+    fingerprint === undefined ? [] : { fingerprint, files: files.map(({ path }) => path) },
+  );
   const same = faults.length === 0 && groups.length === 1 && groups[0]?.fingerprint !== null;
-  const compared = {
-    ...result,
-    ok: result.ok && same,
-    same,
-    canShareSignIns: result.ok && same && obstacles.length === 0,
-    groups,
-  };
+  const ok = result.ok && same;
+  const compared = { ...result, ok, same, canShareSignIns: ok && obstacles.length === 0, groups };
   if (groups.length > 0 || !result.ok) return compared;
-  const error = new ConfigSealError("FILE_NOT_FOUND", "no application's web.config was found", {
-    hint: "check the paths",
-  });
-  return { ...compared, error: failureOf(error) };
+  const hint = "check the paths";
+  return withError(compared, newFailure("FILE_NOT_FOUND", "no application's web.config was found", { hint }));
 }

@@ -5,7 +5,7 @@ import type { Targets } from "../../batch/targets.js";
 import { changeAfter } from "../../commit/commit.js";
 import type { SearchedFolders } from "../../edit/machine-key/application-root.js";
 import { type ApplicationKey, keysOfOtherApplications, keysOfOtherFile } from "../../edit/machine-key/survey.js";
-import { ConfigSealError, failureOf } from "../../errors.js";
+import { newFailure } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { pathWord } from "../../hints.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
@@ -54,10 +54,7 @@ export function lateChangeIn(
 ): Failure | undefined {
   const change = result.ok && result.changed && !dryRun ? changeAfter(files.map(({ plan }) => plan)) : undefined;
   const reason = "someone else changed the file while the keys were written, so it may not have the key of the others";
-  return (
-    change &&
-    failureOf(new ConfigSealError("FILE_CHANGED", reason, { file: change.file, hint: "run the same command again" }))
-  );
+  return change && newFailure("FILE_CHANGED", reason, { file: change.file, hint: "run the same command again" });
 }
 
 export function searchedBy({ targets }: { readonly targets: Targets }): SearchedFolders {

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { expectOnlyOptions, SWITCH, TEXT } from "../../arguments.js";
+import { expectOnlyOptions, TEXT } from "../../arguments.js";
 import type { FileReport } from "../../batch/plan-file.js";
 import { keepInRecords, markFinished, restoreCommand } from "../../commit/key-backup.js";
 import { newMachineKey } from "../../edit/machine-key/generate.js";
@@ -9,7 +9,8 @@ import type { Applied } from "../../operations/apply-machine-key.js";
 import { replaceKeys } from "../../operations/index.js";
 import type { AppliedFile, MachineKeyRotationResult } from "../../results.js";
 import type { Batch } from "../batch.js";
-import { CHANGE, PROTECT, protectionOf, refuseStandardInput } from "../option-checks.js";
+import { withError } from "../batch-result.js";
+import { CHANGE, MACHINE_KEYS, PROTECT, protectionOf, refuseStandardInput } from "../option-checks.js";
 import type { Paths, RotateMachineKeysOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
 import { checkBackupFolder } from "./backup-folder.js";
@@ -66,16 +67,7 @@ function progressOf(
  * saved in the folder `backup` first. After a run that did not finish, a call with the same folder finishes it.
  */
 export async function rotateMachineKeys(paths: Paths, options: Options): Promise<MachineKeyRotationResult> {
-  const kinds = {
-    ...CHANGE,
-    ...PROTECT,
-    backup: TEXT,
-    encrypt: SWITCH,
-    force: SWITCH,
-    validation: TEXT,
-    decryption: TEXT,
-  };
-  const checked = expectOnlyOptions(options, kinds);
+  const checked = expectOnlyOptions(options, { ...CHANGE, ...PROTECT, backup: TEXT, ...MACHINE_KEYS });
   const request = requestFrom(checked);
   return withBatch(paths, checked, replaceKeys.files, async (batch: Batch<AppliedFile>, { dryRun }) => {
     batch.targets.files.forEach(refuseStandardInput);
@@ -115,9 +107,9 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
         return { file, location, backup, command: restoreCommand(entry) };
       }),
     }));
-    const result = { ...batch.result(), groups };
+
     // A site without a web.config has no file that could show the error.
     const error = lateChange ?? plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
-    return error ? { ...result, ok: false, error } : result;
+    return withError({ ...batch.result(), groups }, error);
   });
 }

@@ -1,6 +1,7 @@
 import { basename, dirname, join, resolve } from "node:path";
-import { failedFile, type FileReport, type PlannedFile } from "../../batch/plan-file.js";
+import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
+import { addTo } from "../../collections.js";
 import {
   type BackupEntry,
   newSubfolderOf,
@@ -11,12 +12,11 @@ import {
 import { connectedSets } from "../../connected.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
-import { type KeyDefinition, type KeySurvey } from "../../edit/machine-key/survey.js";
-import { ConfigSealError, type Failure, failureOf, withPlace } from "../../errors.js";
+import type { KeyDefinition, KeySurvey } from "../../edit/machine-key/survey.js";
+import { ConfigSealError, type Failure, failureOf, newFailure, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
-import { Memo } from "../../memo.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
 import { replaceKeys, surveyKeys } from "../../operations/index.js";
 import type { AppliedFile } from "../../results.js";
@@ -112,7 +112,7 @@ function needsForce(
   { losses }: KeyGroup,
   { files, sites }: { files: readonly string[]; sites: readonly string[] },
   request: RotationRequest,
-): ConfigSealError | undefined {
+): Failure | undefined {
   const lasting = describeLosses(losses.filter(({ isLasting }) => isLasting));
   if (lasting === "" || request.force) return undefined;
   const { folder, algorithms, encrypt } = request;
@@ -129,13 +129,10 @@ function needsForce(
     "--verify": sites.length > 0 && request.verify,
     "--force": true,
   });
-  return new ConfigSealError(
-    "MACHINE_KEY_EXISTS",
-    `the machineKey was not replaced, because with a new one, ${lasting}`,
-    {
-      hint: `if you accept that, or have prepared for it, run: ${forced}`,
-    },
-  );
+  const reason = `the machineKey was not replaced, because with a new one, ${lasting}`;
+  return newFailure("MACHINE_KEY_EXISTS", reason, {
+    hint: `if you accept that, or have prepared for it, run: ${forced}`,
+  });
 }
 
 /** Groups the keys. A file that cannot be read could belong to any group, and would be left with the old key. */
@@ -148,13 +145,13 @@ function groupsIn(
   const fileOfUse = new Map(
     found.flatMap((report) => (report.output?.uses ?? []).map((use) => [use, report] as const)),
   );
-  const unsearched = batch.targets.errors.map((error) => failedFile(error.file ?? "", error));
+
   const unread = request.force
     ? []
-    : [...found, ...unsearched].filter((report) => mayHideKey(report, batch.environment.disk));
+    : [...found, ...batch.searchErrors()].filter((report) => mayHideKey(report, batch.environment.disk));
   const blocked =
     unread[0] &&
-    new ConfigSealError(
+    newFailure(
       "MACHINE_KEY_EXISTS",
       `the machineKey was not replaced, as ${unread[0].file} could not be read, and may have the same key`,
       { hint: `repair that file, or leave it out with ${excluding(unread, batch.targets)}` },
@@ -163,9 +160,9 @@ function groupsIn(
   return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
     const refusal =
-      group.refusal ??
+      (group.refusal && failureOf(group.refusal)) ??
       (group.isBegun ? undefined : (needsForce(group, namesFor(files, found, batch.targets), request) ?? blocked));
-    return { ...group, refusal: refusal && failureOf(refusal), files, backups: [] };
+    return { ...group, refusal, files, backups: [] };
   });
 }
 
@@ -200,10 +197,10 @@ function filesOf(
   groups: readonly PlannedGroup[],
 ): PlannedFile<Applied>[] {
   const errors = new Map(found.map(({ path, error }) => [path, error]));
-  const links = new Memo<string, string[]>();
+  const links = new Map<string, string[]>();
   groups.forEach(({ files, refusal }, index) => {
     for (const { path, file } of files) {
-      if (!refusal) links.get(path, () => []).push(`group ${index}`);
+      if (!refusal) addTo(links, path, `group ${index}`);
       else if (!errors.get(path)) errors.set(path, placedIn(file, refusal));
     }
   });
@@ -211,7 +208,7 @@ function filesOf(
     plan.writes.length === 0
       ? []
       : [
-          ...links.get(report.path, () => []),
+          ...(links.get(report.path) ?? []),
           ...plan.writes.map(({ realPath }) => realPath),
           ...plan.reads.flatMap(({ path, isPlanned }) => (isPlanned ? [realTarget(path)] : [])),
         ];

@@ -1,11 +1,11 @@
 import { expectOnlyOptions } from "../../arguments.js";
-import { ConfigSealError, type Failure, failureOf } from "../../errors.js";
+import { type Failure, newFailure } from "../../errors.js";
 import { encrypt } from "../../operations/index.js";
 import type { ChangedFile, FilesResult } from "../../results.js";
 import { refuseAllServices } from "../../site/service-options.js";
 import type { ProtectOptions } from "../../types.js";
-import { sectionsIn } from "../batch-result.js";
 import type { Batch } from "../batch.js";
+import { sectionsIn, withError } from "../batch-result.js";
 import { PROTECT, SECTIONS } from "../option-checks.js";
 import type { Paths, SectionOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
@@ -25,8 +25,7 @@ function missingSectionError(
     miscased.length > 0
       ? `did you mean ${miscased.map(({ otherCase }) => otherCase).join(" and ")}? Names are case-sensitive`
       : "check the spelling; names are case-sensitive";
-  const error = new ConfigSealError("SECTION_NOT_FOUND", `no file has ${names.join(" or ")}`, { hint });
-  return { names, failure: failureOf(error) };
+  return { names, failure: newFailure("SECTION_NOT_FOUND", `no file has ${names.join(" or ")}`, { hint }) };
 }
 
 /** Encrypts sections: by default `connectionStrings` and `system.web/machineKey`, at every location. */
@@ -42,6 +41,6 @@ export async function encryptFiles(
     const missing = missingSections(batch, await batch.run(encrypt, input, sectionsIn), sections);
     const error = missingSectionError(batch.result(), sections, missing);
     for (const one of missing) if (!error?.names.includes(one.name)) batch.notify(describeMissing(one));
-    return error ? { ...batch.result(), ok: false, error: error.failure } : batch.result();
+    return withError(batch.result(), error?.failure);
   });
 }

@@ -6,7 +6,7 @@ import type { Targets } from "../../batch/targets.js";
 import { warningForSecret } from "../../edit/values/doubtful-values.js";
 import type { Replacement } from "../../edit/values/replace-secret.js";
 import type { ReplacedValue } from "../../edit/values/replaced-value.js";
-import { ConfigSealError, type Failure, failureOf, usageError, withPlace } from "../../errors.js";
+import { type Failure, newFailure, usageError, withPlace } from "../../errors.js";
 import { splitPath } from "../../files/paths.js";
 import { replace, type Replaced } from "../../operations/replace.js";
 import { emptyPlan } from "../../plan.js";
@@ -16,6 +16,7 @@ import { servicesLeftOut } from "../../site/find-services.js";
 import { isOtherSettings } from "../../site/other-settings.js";
 import { isCopy } from "../../site/unloaded.js";
 import type { Batch, JointPlan } from "../batch.js";
+import { withError } from "../batch-result.js";
 import { refuseStandardInput, SEARCH, WRITE } from "../option-checks.js";
 import type { Paths, SearchOptions, WriteOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
@@ -49,7 +50,7 @@ function nothingFound({ oldValue, login }: Replacement): Failure {
     ? "the old value has a line end; check the step that supplies it"
     : "if it has been replaced already, all is done; if not, check the value and the paths";
   const reason = `no setting has the old value${login === undefined ? "" : " with that login"}`;
-  return failureOf(new ConfigSealError("VALUE_NOT_FOUND", reason, { hint }));
+  return newFailure("VALUE_NOT_FOUND", reason, { hint });
 }
 
 /**
@@ -152,6 +153,6 @@ export async function replaceValues(paths: Paths, options: ReplaceOptions): Prom
       (output: Replaced | undefined) => ({ values: output?.values ?? [] }),
     );
     const result = batch.result();
-    return joint.error && !result.stopped ? { ...result, ok: false, error: joint.error } : result;
+    return result.stopped ? result : withError(result, joint.error);
   });
 }

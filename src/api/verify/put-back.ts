@@ -1,6 +1,6 @@
 // Undoes commits. Their writes are made again backwards, so the site loads after each one, as it did on the way there.
 import { commitOne, type Outcome, type Planned } from "../../commit/commit.js";
-import { ConfigSealError, type Failure, failureOf, hasCode } from "../../errors.js";
+import { ConfigSealError, type Failure, failureOf, newFailure } from "../../errors.js";
 import { emptyPlan, type FileWrite, type Plan } from "../../plan.js";
 import type { KeyStore } from "../../types.js";
 import { filesReadBy, filesWrittenBy } from "./groups.js";
@@ -29,9 +29,8 @@ function restsOn({ planned }: Outcome<Planned>, { written: writes }: Outcome<Pla
 }
 
 function reasonFor(error: unknown): Failure {
-  if (!(error instanceof ConfigSealError) || !hasCode(error, "FILE_CHANGED")) return failureOf(error);
-  const { code, file } = error;
-  return failureOf(new ConfigSealError(code, "someone else has changed the file meanwhile", { file }));
+  if (!(error instanceof ConfigSealError) || error.code !== "FILE_CHANGED") return failureOf(error);
+  return newFailure(error.code, "someone else has changed the file meanwhile", { file: error.file });
 }
 
 /**

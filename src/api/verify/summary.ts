@@ -1,5 +1,5 @@
 // What a verification has seen, as data for the result and as sentences.
-import { ConfigSealError, type Failure, failureOf } from "../../errors.js";
+import { type Failure, newFailure } from "../../errors.js";
 import { shellWord } from "../../hints.js";
 import type { Verification, VerifiedApplication } from "../../results.js";
 import { describeAnswer, isSuccess, shownUrl, works } from "./ask.js";
@@ -66,7 +66,7 @@ export class Summary {
     const flags = [...this.toExclude].map((name) => `--exclude ${shellWord(name)}`).join(" ");
     const without = hasOthers ? `; to go on with the other sites first, add ${flags}` : "";
     const hint = `find the cause in the server's event log, and run the command again${without}`;
-    return failureOf(new ConfigSealError("SITE_FAILED", this.failures.join("; "), { hint }));
+    return newFailure("SITE_FAILED", this.failures.join("; "), { hint });
   }
 
   addTrial(trial: Trial, pages: readonly Page[], toExclude: readonly string[]): void {

@@ -1,7 +1,7 @@
 // Commits one group's change, and keeps it only if its pages still answer.
-import { changesOf, failedFile, type FileReport, type PlannedFile, reportAfter } from "../../batch/plan-file.js";
+import { changesOf, type FileReport, type PlannedFile, reportAfter } from "../../batch/plan-file.js";
 import type { Outcome } from "../../commit/commit.js";
-import { ConfigSealError, type Failure } from "../../errors.js";
+import { type Failure, newFailure } from "../../errors.js";
 import type { KeyStore } from "../../types.js";
 import { filesWrittenBy } from "./groups.js";
 import { putBack } from "./put-back.js";
@@ -26,16 +26,12 @@ function reportsAfterPutBack<Output>(
   return outcomes.flatMap((outcome) => {
     const report = reportAfter(outcome);
     const obstacle = kept.get(outcome);
-    if (obstacle) {
-      const reason = `the change could not be undone: ${obstacle.message}`;
-      const { error } = failedFile(report.file, new ConfigSealError("SITE_FAILED", reason));
-      return [{ ...report, error }];
-    }
+    const failure = (reason: string): Failure => newFailure("SITE_FAILED", reason, { file: report.file });
+    if (obstacle) return [{ ...report, error: failure(`the change could not be undone: ${obstacle.message}`) }];
     // One that had nothing to write may have counted on a file that it shares with another.
     if (!outcome.planned.plan.reads.some(({ realPath = "" }) => restored.has(realPath))) return [report];
     if (culprit === undefined) return [];
-    const { error } = failedFile(report.file, new ConfigSealError("SITE_FAILED", `put back, as ${culprit} failed`));
-    return [{ ...report, ...changesOf([]), output: undefined, error }];
+    return [{ ...report, ...changesOf([]), output: undefined, error: failure(`put back, as ${culprit} failed`) }];
   });
 }
 

@@ -6,6 +6,7 @@ import { type Failure, failureOf, strictError } from "../../errors.js";
 import type { Environment } from "../../load/environment.js";
 import type { FileResult, FilesResult } from "../../results.js";
 import type { NoticeHandler } from "../../types.js";
+import { withError } from "../batch-result.js";
 import { works } from "./ask.js";
 import { type Change, changeOf } from "./effects.js";
 import { groupsOf, hasWrites, namesOf, partsOf } from "./groups.js";
@@ -84,7 +85,7 @@ export class Verifier {
 
   addTo<File extends FileResult>(result: FilesResult<File>): FilesResult<File> {
     const error = this.refusal ?? this.summary.failure(this.hasSeveralParts && this.targets.isSearch);
-    return { ...result, verification: this.summary.verification, ...(error && { ok: false, error }) };
+    return withError({ ...result, verification: this.summary.verification }, error);
   }
 
   private async change<Output>(
