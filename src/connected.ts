@@ -1,3 +1,4 @@
+import { groupBy } from "./collections.js";
 import { Memo } from "./memo.js";
 
 /** Splits items into sets. Two items that have a link in common are in one set. Sets and items keep their order. */
@@ -15,9 +16,5 @@ export function connectedSets<T>(items: readonly T[], linksOf: (item: T) => read
       leaders[Math.max(...both)] = Math.min(...both);
     }
   });
-  const sets = new Map<number, [T, ...T[]]>();
-  items.forEach((item, index) => {
-    if (!sets.get(leaderOf(index))?.push(item)) sets.set(index, [item]);
-  });
-  return [...sets.values()];
+  return [...groupBy(items, (_, index) => leaderOf(index)).values()];
 }

@@ -8,6 +8,7 @@ import type * as Forge from "node-forge";
 import type * as ChildProcess from "node:child_process";
 import type Picomatch from "picomatch";
 import type * as XmlCrypto from "xml-crypto";
+import { ignoreErrors } from "./ignore-errors.js";
 
 interface XmlEncryption {
   encrypt(content: string, options: Record<string, unknown>, done: (error: Error | null, xml: string) => void): void;
@@ -20,16 +21,6 @@ export function once<T>(load: () => T): () => T {
   return () => (loaded ??= { value: load() }).value;
 }
 
-function optional<T>(load: () => T): () => T | undefined {
-  return once(() => {
-    try {
-      return load();
-    } catch {
-      return undefined;
-    }
-  });
-}
-
 export const childProcess = once(() => require("node:child_process") as typeof ChildProcess);
 export const diff3 = once(() => require("node-diff3") as typeof Diff3);
 export const forge = once(() => require("node-forge") as typeof Forge);
@@ -38,10 +29,10 @@ export const jsonc = once(() => require("jsonc-parser") as typeof Jsonc);
 export const picomatch = once(() => require("picomatch") as typeof Picomatch);
 export const xmlCrypto = once(() => require("xml-crypto") as typeof XmlCrypto);
 export const xmlEncryption = once(() => require("xml-encryption") as XmlEncryption);
-export const koffi = optional(() => require("koffi") as typeof Koffi);
+export const koffi = once(() => ignoreErrors(() => require("koffi") as typeof Koffi));
 /** The package's own loader takes longer than a decryption, so the usual binary is tried by its name first. */
 export const xattr = once(
   () =>
-    optional(() => require(XATTR_BINARY) as typeof Xattr)() ??
-    optional(() => require("@napi-rs/xattr") as typeof Xattr)(),
+    ignoreErrors(() => require(XATTR_BINARY) as typeof Xattr) ??
+    ignoreErrors(() => require("@napi-rs/xattr") as typeof Xattr),
 );

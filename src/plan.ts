@@ -1,29 +1,27 @@
 // Every change is made in two steps. `edit/` reads files and returns a plan, and `commit/` carries the plan out.
-import type { ContainerOptions } from "./types.js";
+import type { ContainerOptions, GrantedAccount } from "./types.js";
 
-/** A file as it was when the plan was made. */
-export interface FileRead {
+interface FileContent {
   readonly path: string;
   /** What messages call it. */
   readonly name: string;
   readonly bytes: Uint8Array;
+  /** For the bytes of a dry run: for each line, the one that messages name, since the user still has the old file. */
+  readonly linesOnDisk?: readonly number[] | undefined;
+}
+
+/** A file as it was when the plan was made. */
+export interface FileRead extends FileContent {
   /** The path without symbolic links. Undefined for a file that was opened only for reading. */
   readonly realPath?: string | undefined;
   /** Whether these are the bytes of an earlier plan, which has not been committed yet. */
   readonly isPlanned: boolean;
-  /** As in that plan's write. */
-  readonly linesOnDisk?: readonly number[] | undefined;
 }
 
-export interface FileWrite {
-  readonly path: string;
-  readonly name: string;
+export interface FileWrite extends FileContent {
   readonly realPath: string;
-  readonly bytes: Uint8Array;
   /** The permissions of the file, if it does not exist yet. */
   readonly mode?: number;
-  /** In a dry run: for each line, the one that messages name, since the user still has the old file. */
-  readonly linesOnDisk?: readonly number[] | undefined;
 }
 
 export interface NewContainer {
@@ -41,14 +39,8 @@ export interface UsedContainer {
 }
 
 /** Read access to a container, for an account that an IIS application or a service runs as. */
-export interface Grant {
-  readonly container: string;
+export interface Grant extends GrantedAccount {
   readonly options: ContainerOptions;
-  readonly account: string;
-  readonly site: string;
-  readonly pool: string;
-  /** For a service, `site` and `pool` are empty. */
-  readonly service?: string | undefined;
 }
 
 /** What a change to one configuration needs to do. It is plain data, and it may hold secrets. */

@@ -1,6 +1,6 @@
 // The one way to write to a file that the user names. A mistyped one may be the only copy of a key or a secret.
 import { basename } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../errors.js";
 import { withLock } from "../files/lock.js";
 import { descriptorOf, writeDescriptor } from "../files/open-outputs.js";
 import { isSameFile, realTarget, statIfAny } from "../files/paths.js";
@@ -100,8 +100,7 @@ export function writeToStream(path: string, bytes: Uint8Array): boolean {
 }
 
 export function hasContent(path: string, bytes: Buffer): boolean {
-  const old = attempt(() => readFile(path, CONFIG_LIMIT));
-  return Buffer.isBuffer(old) && old.equals(bytes);
+  return ifPossible(() => readFile(path, CONFIG_LIMIT))?.equals(bytes) ?? false;
 }
 
 /** Writes a key, a certificate or a bundle. Returns whether the file's content is now another. */

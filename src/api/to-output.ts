@@ -42,13 +42,8 @@ function planOutput<Input, Output>(
   if (report.error) return { plan: emptyPlan(), report: { ...report, output: undefined, ...changesOf([]) } };
   const other = plan.writes.find(({ realPath }) => realPath !== config.file.original?.realPath);
   if (other) {
-    throw new ConfigSealError(
-      "CONFIG_SOURCE_INVALID",
-      `the change belongs in ${other.name}, and -o writes only one file`,
-      {
-        hint: "name that file instead, or leave out -o",
-      },
-    );
+    const reason = `the change belongs in ${other.name}, and -o writes only one file`;
+    throw new ConfigSealError("CONFIG_SOURCE_INVALID", reason, { hint: "name that file instead, or leave out -o" });
   }
   const bytes = config.file.toBytes();
   const inMemory = { ...report, changed: config.file.isChanged, restartServices: [], changedFiles: [] };

@@ -1,6 +1,7 @@
 // The files of IIS's sites, each once, with the place where it is served.
 import { dirname, relative, resolve } from "node:path";
-import { attempt, ConfigSealError, withContext } from "../errors.js";
+import { addTo } from "../collections.js";
+import { attempt, unlessError, withContext } from "../errors.js";
 import { realTarget, splitPath } from "../files/paths.js";
 import { type Walk, walk } from "../files/walk.js";
 import type { Serving } from "../results.js";
@@ -14,7 +15,7 @@ import type { Unloaded } from "../site/unloaded.js";
 
 function servingAt(place: SitePath): Serving {
   const { name: pool = "", identity } = directoryOf(place)?.pool ?? {};
-  const account = identity instanceof ConfigSealError ? undefined : identity?.account;
+  const account = unlessError(identity)?.account;
   return { site: place.site.name, virtualPath: `/${place.path.join("/")}`, pool, account };
 }
 
@@ -74,7 +75,7 @@ export function findCorePrograms(sites: readonly string[], server: Server): Map<
     const { application, programConfig: file } = core;
     if (wanted.size > 0 && !wanted.has(application.site)) continue;
     if (file === undefined || !filesItDecrypts(core, server.disk).includes(file)) continue;
-    found.set(file, [...(found.get(file) ?? []), servingAt(application)]);
+    addTo(found, file, servingAt(application));
   }
   return found;
 }

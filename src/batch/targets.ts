@@ -73,22 +73,15 @@ function inheritedFiles(sites: readonly string[], server: Server): string[] {
   return [...new Set(pools.map(({ pool }) => server.frameworks.of(pool)))].flatMap(filesOf);
 }
 
-/** The machine's files whose ciphertext may be in a `configSource` target. */
-function linkingOnMachine({ frameworks, disk }: Server): string[] {
-  const hasLinks = (text: string | ConfigSealError): boolean =>
-    typeof text === "string" && text.includes("configSource");
-  return frameworks
-    .all()
-    .flatMap(filesOf)
-    .filter((file) => hasLinks(disk.textOf(file)));
+/** Every site inherits from these, but a search of the sites' folders does not find them. */
+function machineFilesWhere(isWanted: (text: string | ConfigSealError) => boolean, server: Server): string[] {
+  const files = server.frameworks.all().flatMap(filesOf);
+  return files.filter((file) => isWanted(server.disk.textOf(file)));
 }
 
-/** Every site inherits from these, but a search of the sites' folders does not find them. */
-function protectedOnMachine({ frameworks, disk }: Server): string[] {
-  return frameworks
-    .all()
-    .flatMap(filesOf)
-    .filter((file) => holdsCiphertext(disk.textOf(file)));
+/** The ciphertext of such a file may be in a `configSource` target. */
+function hasLinks(text: string | ConfigSealError): boolean {
+  return typeof text === "string" && text.includes("configSource");
 }
 
 function isReadAt(file: string, places: readonly SitePath[], host: ApplicationHost): boolean {
@@ -108,7 +101,9 @@ function isIgnoredByAspNet(file: string, server: Server): boolean {
   return !places.some(takesRequests) || !holdsCiphertext(disk.textOf(file));
 }
 
-function fromIis(search: Search, server: Server): Targets {
+type Found = Omit<Targets, "isSearch" | "skippedEncrypted">;
+
+function fromIis(search: Search, server: Server): Found {
   const { sites = [], otherFiles, isForAspNet } = search;
   const host = server.requireHost();
   const found = emptyWalk();
@@ -127,46 +122,30 @@ function fromIis(search: Search, server: Server): Targets {
     files,
     (file) => whyUnloaded(file, server) ?? (isRead(file) ? undefined : "not-served"),
   );
-  const targets = {
-    ...found,
-    files: [...(otherFiles === "all" ? inheritedFiles(sites, server) : []), ...files],
-    links,
-    unloaded,
-    isSearch: true,
-    skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(server) : [],
-    served,
-  };
+  const inherited = otherFiles === "all" ? inheritedFiles(sites, server) : [];
+  const targets = { ...found, files: [...inherited, ...files], links, unloaded, served };
   return isForAspNet ? targets : withPrograms(targets, [...findCorePrograms(sites, server)]);
 }
 
 /** For `--service` and `--services` without IIS. */
-function fromMachine({ otherFiles }: Search, server: Server): Targets {
+function fromMachine({ otherFiles }: Search, server: Server): Found {
   const { machineConfig } = server.frameworks.usual;
-  return {
-    ...emptyWalk(),
-    files: otherFiles === "all" && machineConfig !== undefined ? [machineConfig] : [],
-    unloaded: new Map(),
-    isSearch: true,
-    skippedEncrypted: otherFiles === "protected" ? protectedOnMachine(server) : [],
-  };
+  const files = otherFiles === "all" && machineConfig !== undefined ? [machineConfig] : [];
+  return { ...emptyWalk(), files, unloaded: new Map() };
 }
 
 function fromServer(search: Search, server: Server): Targets {
   const services = findServiceFiles(search, server);
   const found = search.iis || search.sites?.length ? fromIis(search, server) : fromMachine(search, server);
   if (!found.served && services.length === 0) {
-    throw new ConfigSealError(
-      "FILE_NOT_FOUND",
-      "no Windows service outside Windows' own folder has a configuration file",
-      {
-        hint: "name a service with --service, or a file by its path",
-      },
-    );
+    const reason = "no Windows service outside Windows' own folder has a configuration file";
+    throw new ConfigSealError("FILE_NOT_FOUND", reason, {
+      hint: "name a service with --service, or a file by its path",
+    });
   }
-  return withPrograms(
-    found,
-    services.map((file) => [file, []]),
-  );
+  const programs = services.map((file): [string, Serving[]] => [file, []]);
+  const skippedEncrypted = search.otherFiles === "protected" ? machineFilesWhere(holdsCiphertext, server) : [];
+  return { ...withPrograms(found, programs), isSearch: true, skippedEncrypted };
 }
 
 function fromPaths(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
@@ -214,7 +193,8 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
   for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  if (isThorough) found.files.push(...skippedEncrypted, ...protectedOnMachine(server), ...linkingOnMachine(server));
+  const onMachine = isThorough ? [holdsCiphertext, hasLinks].flatMap((test) => machineFilesWhere(test, server)) : [];
+  if (isThorough) found.files.push(...skippedEncrypted, ...onMachine);
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   const given = new Set(paths);
   const why = (file: string): Unloaded | undefined => {

@@ -3,7 +3,7 @@ import type { KeyObject, X509Certificate } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
 import { availableParallelism, devNull } from "node:os";
 import type { Worker } from "node:worker_threads";
-import { attempt, ConfigSealError } from "../errors.js";
+import { ifPossible } from "../errors.js";
 import { RsaKey } from "../keys/rsa-key.js";
 import { Store } from "../keys/stores/store.js";
 import { hasRegisteredProviders } from "../providers/custom.js";
@@ -49,10 +49,8 @@ export interface PortableKeys {
 export function packKeys({ key, newKey, storePlace }: Keys): PortableKeys | undefined {
   const pack = (one: RsaKey | undefined): PortableKey =>
     one && { key: one.keyObject(), certificate: one.provenance.certificate };
-  const packed = attempt(() => ({ key: pack(key), newKey: pack(newKey) }));
-  return storePlace && !(packed instanceof ConfigSealError) && !hasRegisteredProviders()
-    ? { ...packed, ...storePlace }
-    : undefined;
+  const packed = ifPossible(() => ({ key: pack(key), newKey: pack(newKey) }));
+  return storePlace && packed && !hasRegisteredProviders() ? { ...packed, ...storePlace } : undefined;
 }
 
 export function unpackKeys({ key, newKey, directory }: PortableKeys): Keys {

@@ -46,11 +46,6 @@ export async function runEditor(path: string, onStart: (editor: ChildProcess) =>
       : spawn("/bin/sh", ["-c", `${isSimple ? "exec " : ""}${editor} "$@"`, editor, path], { stdio: "inherit" });
   const end = await waitForExit(() => onStart(start()), "the editor");
   if (end === 0) return;
-  throw new ConfigSealError(
-    "COMMAND_FAILED",
-    `the editor ended with ${typeof end === "string" ? end : `exit code ${end}`}, so nothing was written`,
-    {
-      hint: "check the environment variables VISUAL and EDITOR",
-    },
-  );
+  const reason = `the editor ended with ${typeof end === "string" ? end : `exit code ${end}`}, so nothing was written`;
+  throw new ConfigSealError("COMMAND_FAILED", reason, { hint: "check the environment variables VISUAL and EDITOR" });
 }

@@ -7,8 +7,6 @@ import type { SharedOptions } from "./options.js";
 import type { Printer } from "./output/printer.js";
 import { isTerminal, writeStderr } from "./output/terminal.js";
 
-export { hasSuppliedKey };
-
 export function passphrasePrompt(): AskPassphrase {
   return isTerminal(0) ? (file): Promise<string> => askHidden(`Passphrase for ${file}: `) : undefined;
 }

@@ -1,5 +1,5 @@
 // The only code that locks or writes a configuration file.
-import { attempt, ConfigSealError, hasCode } from "../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible } from "../errors.js";
 import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
 import { dropOwnLock, FileLocks, type FileToLock, hasLeftovers, lockFiles } from "../files/lock.js";
@@ -65,9 +65,9 @@ export function changeSince(reads: readonly Omit<FileRead, "isPlanned">[]): Conf
     if (now instanceof ConfigSealError) return !isDevice(path);
     if (now.equals(bytes)) return false;
     // The plan may have read what the journal of an unfinished write implies.
-    const implied =
-      realPath === undefined ? undefined : attempt(() => onFile("read", path, () => contentInJournal(realPath)));
-    return !(Buffer.isBuffer(implied) && implied.equals(bytes));
+    return (
+      realPath === undefined || !ifPossible(() => onFile("read", path, () => contentInJournal(realPath)))?.equals(bytes)
+    );
   });
   const reason = "someone else changed the file after it was read, so nothing was written";
   const hint = "open it again and repeat the change";

@@ -5,13 +5,14 @@ import { mkdirSync, rmSync } from "node:fs";
 import { EOL } from "node:os";
 import { join, resolve } from "node:path";
 import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
-import { attempt, ConfigSealError, hasCode } from "../errors.js";
+import { attempt, ConfigSealError, hasCode, orThrow } from "../errors.js";
 import { syncFolderOf } from "../files/durable.js";
 import { ancestorsOf, isInside, namesIn } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { onFile, retryOnWindows } from "../files/system.js";
 import { writeKeyFile } from "../files/write.js";
 import { command } from "../hints.js";
+import { ignoreErrors } from "../ignore-errors.js";
 import { CONFIG_LIMIT } from "../limits.js";
 
 const RECORD = "unfinished.json";
@@ -65,12 +66,8 @@ function isRecord(value: unknown): value is RotationRecord {
 
 function readRecord(path: string): RotationRecord {
   const text = readFile(path, CONFIG_LIMIT).toString();
-  try {
-    const record: unknown = JSON.parse(text);
-    if (isRecord(record)) return record;
-  } catch {
-    // Reported below.
-  }
+  const record = ignoreErrors((): unknown => JSON.parse(text));
+  if (isRecord(record)) return record;
   throw new ConfigSealError("CONFIG_INVALID", "the record of an unfinished rotation is damaged", {
     file: path,
     hint: "put the old keys back with the commands in restore.txt beside it, and then delete it",
@@ -85,10 +82,12 @@ export function unfinishedRotationsIn(folder: string): UnfinishedRotation[] {
     .map((name) => resolve(folder, name))
     .flatMap((subfolder) => {
       const record = attempt(() => readRecord(join(subfolder, RECORD)));
-      if (hasCode(record, "FILE_NOT_FOUND")) return [];
-      if (record instanceof ConfigSealError) throw record;
-      return [{ ...record, subfolder }];
+      return hasCode(record, "FILE_NOT_FOUND") ? [] : [{ ...orThrow(record), subfolder }];
     });
+}
+
+function write(path: string, text: string): void {
+  writeKeyFile(path, Buffer.from(text), { mode: 0o600, secret: true });
 }
 
 /** `files` has the content of each new backup file, by its path. All is on the disk when this returns. */
@@ -97,8 +96,7 @@ export function writeBackup(subfolder: string, files: ReadonlyMap<string, string
     const first = mkdirSync(subfolder, { recursive: true, mode: 0o700 }) ?? subfolder;
     for (const folder of [subfolder, ...ancestorsOf(subfolder)]) if (isInside(first, folder)) syncFolderOf(folder);
   });
-  const write = (path: string, text: string): void =>
-    writeKeyFile(path, Buffer.from(text), { mode: 0o600, secret: true });
+
   for (const [path, text] of files) write(path, text);
   write(join(subfolder, "restore.txt"), record.entries.map((entry) => restoreCommand(entry) + EOL).join(""));
   write(join(subfolder, RECORD), JSON.stringify(record));
@@ -109,7 +107,7 @@ export function keepInRecords(folder: string, subfolders: readonly string[], ids
   for (const { subfolder, ...record } of unfinishedRotationsIn(folder)) {
     if (!subfolders.includes(subfolder)) continue;
     const text = JSON.stringify({ ...record, entries: record.entries.filter(({ id }) => ids.has(id)) });
-    writeKeyFile(join(subfolder, RECORD), Buffer.from(text), { mode: 0o600, secret: true });
+    write(join(subfolder, RECORD), text);
   }
 }
 

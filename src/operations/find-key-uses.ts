@@ -1,14 +1,15 @@
 // Finds the sections that would be lost with a container.
-import { attempt, ConfigSealError, type Place } from "../errors.js";
+import { addTo } from "../collections.js";
+import type { Config } from "../edit/config.js";
+import { usesContainer } from "../edit/providers/choose.js";
+import { ConfigSection } from "../edit/section.js";
+import { protectedSections } from "../edit/select-sections.js";
+import { attempt, ConfigSealError, hasCode, ifPossible, type Place } from "../errors.js";
 import { decryptWith } from "../load/encrypted/decryption-cache.js";
 import { keyIdentityOf } from "../providers/declaration.js";
 import type { Position } from "../site/position.js";
 import type { ContainerOptions } from "../types.js";
 import type { Operation } from "./operation.js";
-import type { Config } from "../edit/config.js";
-import { usesContainer } from "../edit/providers/choose.js";
-import { ConfigSection } from "../edit/section.js";
-import { protectedSections } from "../edit/select-sections.js";
 
 export interface NamedContainer extends ContainerOptions {
   readonly name: string;
@@ -28,16 +29,14 @@ function needs(section: ConfigSection, container: NamedContainer): boolean {
   if (usesContainer(declaration, container.name)) return true;
   if (declaration && declaration.kind !== "rsa") return false;
   // The declaration can be missing, or name the wrong container, so the key itself is tried too.
-  const key = attempt(() => keyring.stored.get(container.name, container));
-  if (key instanceof ConfigSealError || !key.isPrivate) {
+  const key = ifPossible(() => keyring.stored.get(container.name, container));
+  if (!key?.isPrivate) {
     if (encrypted.declaration instanceof ConfigSealError) throw encrypted.declaration;
     return false;
   }
   const opened = attempt(() => decryptWith(encrypted, keyring.withKey(key)));
-  if (opened instanceof ConfigSealError) {
-    if (opened.code === "DECRYPTION_FAILED") return false;
-    throw opened;
-  }
+  if (hasCode(opened, "DECRYPTION_FAILED")) return false;
+  if (opened instanceof ConfigSealError) throw opened;
   return !declaration || attempt(() => decryptWith(encrypted, keyring.withKey(undefined))) instanceof ConfigSealError;
 }
 
@@ -59,8 +58,7 @@ function positionsByFile(config: Config): Position[][] {
   for (const own of new Set([config.position, ...config.readers.map(({ position }) => position)])) {
     for (let position: Position | undefined = own; position; position = position.parent) {
       if (position !== own && position.virtualPath.length === 0) break;
-      const { path } = position.file;
-      byFile.set(path, [...(byFile.get(path) ?? []), position]);
+      addTo(byFile, position.file.path, position);
     }
   }
   return [...byFile.values()];

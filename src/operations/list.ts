@@ -1,7 +1,7 @@
 import { accountsReading, useOf } from "../edit/access/accounts.js";
-import { listSection } from "../edit/section-results.js";
 import { type ConfigSection, sectionsOf } from "../edit/section.js";
-import { attempt, ConfigSealError } from "../errors.js";
+import { listSection } from "../edit/section-results.js";
+import { attempt, ifPossible, unlessError } from "../errors.js";
 import { decryptWith } from "../load/encrypted/decryption-cache.js";
 import type { Listing } from "../results.js";
 import type { Operation } from "./operation.js";
@@ -16,17 +16,16 @@ function fingerprintOf(section: ConfigSection): string | undefined {
     ? [config.keyring, config.keyring.withKey(undefined)]
     : [config.keyring];
   for (const keyring of keyrings) {
-    const content = attempt(() => decryptWith(section.requireEncrypted(), keyring));
-    if (!(content instanceof ConfigSealError)) return content.protection.key?.fingerprint;
+    const content = ifPossible(() => decryptWith(section.requireEncrypted(), keyring));
+    if (content) return content.protection.key?.fingerprint;
   }
   return undefined;
 }
 
 function accountsOf(section: ConfigSection): NonNullable<Listing["accounts"]> {
-  const accounts = attempt(() => accountsReading(section));
-  return (accounts instanceof ConfigSealError ? [] : accounts).map(({ identity, ...use }) => ({
+  return (ifPossible(() => accountsReading(section)) ?? []).map(({ identity, ...use }) => ({
     ...useOf(use),
-    account: identity instanceof ConfigSealError ? undefined : identity?.account,
+    account: unlessError(identity)?.account,
   }));
 }
 

@@ -1,9 +1,9 @@
 import type { Config } from "../edit/config.js";
 import { rotateConfig } from "../edit/encryption/rotate.js";
 import { removeRetired } from "../edit/providers/retire.js";
-import type { SectionResults } from "../edit/section-results.js";
 import { sectionsOf } from "../edit/section.js";
-import { attempt, ConfigSealError } from "../errors.js";
+import type { SectionResults } from "../edit/section-results.js";
+import { ifPossible } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import type { Cipher } from "../types.js";
 import type { Operation } from "./operation.js";
@@ -23,8 +23,8 @@ export interface Rotated extends SectionResults {
 
 function containersIn(config: Config): string[] {
   return sectionsOf(config).flatMap((section) => {
-    const declaration = attempt(() => section.declaration);
-    return (declaration && !(declaration instanceof ConfigSealError) && containerOf(declaration)) || [];
+    const declaration = ifPossible(() => section.declaration);
+    return (declaration && containerOf(declaration)) || [];
   });
 }
 

@@ -7,7 +7,7 @@ import {
   withLineEndsAt,
   withSections,
 } from "../../edit/merge/version.js";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ConfigSealError, ifPossible } from "../../errors.js";
 import { readNamed } from "../../files/read.js";
 import { once } from "../../lazy.js";
 import { Environment } from "../../load/environment.js";
@@ -28,8 +28,7 @@ interface Namesake {
 function namesakesOf(path: string): Namesake[] {
   const names = [basename(path), basename(path).replace(/^\w{6}_/, "")];
   const patterns = names.map((name) => `:(glob)**/${name.replace(/[*?[\\]/g, "\\$&")}`);
-  const items = attempt(() => itemsOf(runGit(["ls-files", "-z", "--eol", "--", ...patterns])));
-  if (items instanceof ConfigSealError) return [];
+  const items = ifPossible(() => itemsOf(runGit(["ls-files", "-z", "--eol", "--", ...patterns]))) ?? [];
   return items.map((item) => ({ path: item.slice(item.indexOf("\t") + 1), isConverted: /^i\/lf +w\/crlf/.test(item) }));
 }
 
@@ -63,8 +62,7 @@ export function textForDiff(path: string, options: OpenOptions): Buffer {
   const bytes = readNamed(path, NO_LIMIT);
   const namesakes = once(() => namesakesOf(path));
   const open = (): Buffer => decrypted(bestVersion(bytes, path, namesakes, new Environment(options)));
-  const opened = mayHoldCiphertext(bytes) ? attempt(open) : bytes;
-  const shown = opened instanceof ConfigSealError ? bytes : opened;
+  const shown = mayHoldCiphertext(bytes) ? (ifPossible(open) ?? bytes) : bytes;
   // Git cannot show UTF-16.
   if (shown.includes(0)) return Buffer.from(decodeValidText(shown) ?? shown);
   // Git gives us every version with CRLF, but blame then converts only the newest back, and would find no line in the others.

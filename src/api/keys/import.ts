@@ -51,14 +51,9 @@ async function readKeyOrBundle(store: Store, name: string, path: string, options
   if (!isBundle(text)) {
     // Else anyone could get past --trust by sending a plain key.
     if (trust === undefined && options.openWith === undefined) return unlockKey(bytes, path, ask);
-    throw new ConfigSealError(
-      trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED",
-      "this is not a sealed bundle",
-      {
-        file,
-        hint: "--trust and --open-with go with what `key export --seal-to` writes",
-      },
-    );
+    const hint = "--trust and --open-with go with what `key export --seal-to` writes";
+    const code = trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED";
+    throw new ConfigSealError(code, "this is not a sealed bundle", { file, hint });
   }
   const inFile = <T>(work: () => T): T => inContext(() => ({ file }), work);
   const trusted = trust === undefined ? undefined : await loadKey(trust, ask);

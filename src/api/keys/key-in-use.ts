@@ -14,19 +14,15 @@ import type { Server } from "../../site/server.js";
 import { servicesLoading } from "../../site/services.js";
 import { isCopyName, whyUnloaded } from "../../site/unloaded.js";
 import type { NoticeHandler } from "../../types.js";
+import { shortList } from "../../words.js";
 import { Batch } from "../batch.js";
 import type { DeleteKeyOptions } from "../options.js";
 import { whyIisNeeds } from "./iis-containers.js";
 
 const MOST_NAMED = 10;
 
-function shortList(items: readonly string[]): string {
-  const more = items.length - MOST_NAMED;
-  return items.slice(0, MOST_NAMED).join(", ") + (more > 0 ? `, and ${more} more` : "");
-}
-
 function kept(name: string, reason: string, hint: string, owners: readonly string[] = []): ConfigSealError {
-  const purpose = owners.length > 0 ? ` for ${shortList(owners)}` : "";
+  const purpose = owners.length > 0 ? ` for ${shortList(owners, MOST_NAMED)}` : "";
   return new ConfigSealError("KEY_IN_USE", `container "${name}" was kept${purpose}, as ${reason}`, { hint });
 }
 
@@ -73,7 +69,10 @@ function refuseIfBeingWritten(name: string, paths: readonly string[]): void {
   const writes = unfinishedWritesIn(paths);
   const [first] = writes;
   if (!first) return;
-  const files = shortList(writes.map(({ file }) => file));
+  const files = shortList(
+    writes.map(({ file }) => file),
+    MOST_NAMED,
+  );
   throw first.isRunning
     ? kept(name, `another configseal is changing ${files}`, "wait for it to finish, and try again")
     : kept(
@@ -175,7 +174,7 @@ export async function refuseIfUsed(
         : command("rotate", [], everywhere);
     throw kept(
       name,
-      `it is still needed by ${shortList(uses.map(placeName))}`,
+      `it is still needed by ${shortList(uses.map(placeName), MOST_NAMED)}`,
       `move them to another key with: ${rotate}`,
       owners,
     );
@@ -184,10 +183,10 @@ export async function refuseIfUsed(
   if (reasons.length > 0) {
     const hint =
       errors[0]?.hint ?? `repair those, or ${folders.length > 0 ? "remove them from IIS" : "move them away"}`;
-    throw kept(name, `not everything could be read: ${shortList(reasons)}`, `${hint}, and try again`);
+    throw kept(name, `not everything could be read: ${shortList(reasons, MOST_NAMED)}`, `${hint}, and try again`);
   }
   if (backups.length > 0) {
-    notify(`without container "${name}", these copies will no longer open: ${shortList(backups)}`);
+    notify(`without container "${name}", these copies will no longer open: ${shortList(backups, MOST_NAMED)}`);
   }
   return {
     paths,

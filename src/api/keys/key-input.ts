@@ -1,5 +1,5 @@
 // Keys that are named by a path or a variable, as on the command line.
-import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
+import { attempt, hasCode, inContext, orThrow } from "../../errors.js";
 import { statIfAny } from "../../files/paths.js";
 import { readInput, shownName } from "../../files/read.js";
 import { parseKey } from "../../keys/formats/read-key.js";
@@ -20,9 +20,7 @@ export async function unlockKey(content: string | Buffer, path: string, ask: Ask
       () => parseKey(content, passphrase),
     );
   const key = attempt(parse);
-  if (ask && hasCode(key, "PASSPHRASE_REQUIRED")) return parse(await ask(file));
-  if (key instanceof ConfigSealError) throw key;
-  return key;
+  return ask && hasCode(key, "PASSPHRASE_REQUIRED") ? parse(await ask(file)) : orThrow(key);
 }
 
 export function loadKey(path: string, ask: AskPassphrase): Promise<RsaKey> {

@@ -9,10 +9,13 @@ import type { ChangedFile } from "../../results.js";
 import type { SitePath } from "../../site/iis/application-host.js";
 import { accessOptionsOf } from "../access-options.js";
 
-interface RegiisOptions extends RegiisTarget {
+interface RegiisOptions {
   readonly section: string;
   /** Without one, the other options say which file is meant. */
   readonly folder: string | undefined;
+  readonly app?: string | undefined;
+  readonly site?: string | undefined;
+  readonly pkm?: string | undefined;
   readonly location?: string | undefined;
   readonly provider?: string | undefined;
   readonly key: RsaKey | undefined;
@@ -35,18 +38,8 @@ export async function changeSection(encrypts: boolean, options: RegiisOptions): 
   return { file, path, changed, warnings, ...(error && { error }), sections: output?.sections ?? [] };
 }
 
-// The file that -pe and -pd mean.
-
-export interface RegiisTarget {
-  readonly app?: string | undefined;
-  readonly site?: string | undefined;
-  readonly pkm?: string | undefined;
-}
-
-export function targetOf(
-  { app, site, pkm }: RegiisTarget,
-  environment: Environment,
-): { path: string; places?: SitePath[] } {
+/** The file that -pe and -pd mean. */
+function targetOf({ app, site, pkm }: RegiisOptions, environment: Environment): { path: string; places?: SitePath[] } {
   if (pkm !== undefined && (app ?? site) !== undefined) {
     throw usageError("-pkm cannot be combined with -app or -site");
   }
@@ -57,13 +50,9 @@ export function targetOf(
     const { machineConfig, rootWebConfig } = environment.frameworks.usual;
     const path = pkm === undefined ? rootWebConfig : machineConfig;
     if (path) return { path };
-    throw new ConfigSealError(
-      "FILE_NOT_FOUND",
-      `${pkm === undefined ? "the root web.config" : "machine.config"} was not found`,
-      {
-        hint: "set CONFIGSEAL_MACHINE_CONFIG, or name a site with -app, or a folder with -pef or -pdf",
-      },
-    );
+    const reason = `${pkm === undefined ? "the root web.config" : "machine.config"} was not found`;
+    const hint = "set CONFIGSEAL_MACHINE_CONFIG, or name a site with -app, or a folder with -pef or -pdf";
+    throw new ConfigSealError("FILE_NOT_FOUND", reason, { hint });
   }
   if (!app.startsWith("/")) throw usageError("the path after -app must start with /");
 

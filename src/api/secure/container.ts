@@ -1,6 +1,6 @@
 // The key that `secure` encrypts with: the one that is supplied, the container's, or a new one.
 import { createContainers } from "../../commit/containers.js";
-import { attempt, ConfigSealError, hasCode, placeName, usageError } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible, placeName, usageError } from "../../errors.js";
 import { mayExist } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
@@ -106,8 +106,7 @@ function warnOfUnusedBackup({ options, batch }: Request, key: RsaKey): void {
   const passphrase = givenPassphrase(options);
   if (mayExist(path)) {
     if (passphrase === undefined) return;
-    const saved = attempt(() => readBackup({ path, container, passphrase }));
-    if (!(saved instanceof ConfigSealError) && saved.matches(key)) return;
+    if (ifPossible(() => readBackup({ path, container, passphrase }))?.matches(key)) return;
   }
   const state = mayExist(path) ? "does not open as a backup of this key, and was left as it is" : "was not written";
   const advice = batch.environment.suppliedKey()

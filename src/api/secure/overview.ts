@@ -5,6 +5,7 @@ import { withCausesJoined } from "../../check/causes.js";
 import { distinct, type Finding, wordFinding } from "../../check/finding.js";
 import { type Remedy, wordRemedy } from "../../check/remedy.js";
 import { isSecret } from "../../check/rules.js";
+import { addTo, groupBy } from "../../collections.js";
 import { attempt } from "../../errors.js";
 import { realTarget } from "../../files/paths.js";
 import { onFile } from "../../files/system.js";
@@ -68,12 +69,6 @@ export interface Overview {
 
 const MOST_REMEDIES = 2;
 
-function groupsOf<T>(items: readonly T[], keysOf: (item: T) => readonly string[]): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) for (const key of keysOf(item)) if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  return groups;
-}
-
 function forAnyFile(remedy: Remedy): Remedy {
   if ("advice" in remedy) return { ...remedy, advice: { ...remedy.advice, file: undefined } };
   return "file" in remedy ? { ...remedy, file: undefined } : remedy;
@@ -86,14 +81,16 @@ function remedyKey({ severity, remedy }: Finding): string {
 /** A rule that is not about secrets gets one line if it has many remedies, and `check` shows those. */
 function byRemedy(findings: readonly Finding[], checkCommand: string): FindingGroup[] {
   const ruleKey = ({ severity, rule }: Finding): string => `${severity} ${rule}`;
-  const byRule = groupsOf(findings, (one) => (isSecret(one) ? [] : [ruleKey(one)]));
+  const byRule = groupBy(
+    findings.filter((one) => !isSecret(one)),
+    ruleKey,
+  );
   const crowded = new Set(
     [...byRule].flatMap(([key, group]) => (new Set(group.map(remedyKey)).size > MOST_REMEDIES ? key : [])),
   );
-  const keyOf = (one: Finding): string[] => [crowded.has(ruleKey(one)) ? ruleKey(one) : remedyKey(one)];
+  const keyOf = (one: Finding): string => (crowded.has(ruleKey(one)) ? ruleKey(one) : remedyKey(one));
   const sorted = ["error", "warning"].flatMap((severity) => findings.filter((one) => one.severity === severity));
-  return [...groupsOf(sorted, keyOf).values()].flatMap(([first, ...others]) => {
-    if (!first) return [];
+  return Array.from(groupBy(sorted, keyOf).values(), ([first, ...others]) => {
     const isSame = others.every(({ remedy }) => wordRemedy(remedy) === wordRemedy(first.remedy));
     const worded = wordFinding({ ...first, remedy: isSame ? first.remedy : forAnyFile(first.remedy) });
     const shared = isSame ? worded.remedy : `for each file as PATH, ${worded.remedy}`;
@@ -144,7 +141,8 @@ export function overviewOf(
 ): Overview {
   const findings = withCausesJoined(distinct(audited.flatMap((one) => one.findings)));
   const copies = unusedCopies(findings, targets);
-  const bySite = groupsOf(audited, ({ path }) => names.of(path));
+  const bySite = new Map<string, Audited[]>();
+  for (const one of audited) for (const site of names.of(one.path)) addTo(bySite, site, one);
   const known = new Set(names.all);
   const all = Array.from(new Set([...known, ...bySite.keys()]), (name) =>
     siteOverview(name, bySite.get(name) ?? [], copies),

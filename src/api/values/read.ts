@@ -31,14 +31,11 @@ export function readSettings(path: string, options: ReadOptions): object {
   const config = open(path, options);
   const settings = allValues(new ConfigSection(config, "appSettings", options.location));
   if (settings.some(([name]) => sameName(name, "ConnectionStrings"))) {
-    throw new ConfigSealError(
-      "VALUE_INVALID",
-      "an app setting is named ConnectionStrings, which appsettings.json reserves",
-      {
-        file: config.file.name,
-        hint: "use --format env, or rename it",
-      },
-    );
+    const reason = "an app setting is named ConnectionStrings, which appsettings.json reserves";
+    throw new ConfigSealError("VALUE_INVALID", reason, {
+      file: config.file.name,
+      hint: "use --format env, or rename it",
+    });
   }
   return {
     ...Object.fromEntries(settings),
@@ -63,14 +60,11 @@ export function readVariables(
     const variable = rename(name);
     const earlier = origins.get(variable);
     if (earlier !== undefined) {
-      throw new ConfigSealError(
-        "VALUE_INVALID",
-        `"${earlier}" and "${name}" would both become the variable ${variable}`,
-        {
-          file: config.file.name,
-          hint: "rename one of them, or use JSON",
-        },
-      );
+      const reason = `"${earlier}" and "${name}" would both become the variable ${variable}`;
+      throw new ConfigSealError("VALUE_INVALID", reason, {
+        file: config.file.name,
+        hint: "rename one of them, or use JSON",
+      });
     }
     origins.set(variable, name);
     return [variable, value];

@@ -74,13 +74,8 @@ export function readText(path: string, what: string): string {
   const text = decodeValidText(readInput(path, { ...CONFIG_LIMIT, what }));
   const where = path === "-" ? "standard input" : shownName(path);
   if (text === undefined) {
-    throw new ConfigSealError(
-      "ENCODING_INVALID",
-      `${what} ${path === "-" ? "on" : "in"} ${where} is not UTF-8 or UTF-16`,
-      {
-        hint: "convert it, or store it as base64",
-      },
-    );
+    const reason = `${what} ${path === "-" ? "on" : "in"} ${where} is not UTF-8 or UTF-16`;
+    throw new ConfigSealError("ENCODING_INVALID", reason, { hint: "convert it, or store it as base64" });
   }
   if (text !== "") return text;
   throw new ConfigSealError("VALUE_INVALID", `${where} is empty, so nothing was changed`, {

@@ -4,7 +4,7 @@ import type { Targets } from "../../batch/targets.js";
 import { Config } from "../../edit/config.js";
 import { loadConfig } from "../../edit/open.js";
 import { sectionsOf } from "../../edit/section.js";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ifPossible } from "../../errors.js";
 import { findIgnoringCase } from "../../files/paths.js";
 import type { Environment } from "../../load/environment.js";
 import { attributeOf, loadSection } from "../../load/section.js";
@@ -39,12 +39,12 @@ function delayIn(config: Config): number {
 /** By the application's own `web.config`, or else by the file that changes. */
 function delayOf(application: VirtualDirectory | undefined, changed: Config): number {
   const { environment } = changed;
-  const delay = attempt(() => {
+  const delay = ifPossible(() => {
     const folder = application && environment.requireHost().folderOf(application);
     const own = folder && findIgnoringCase(folder, ["web.config"]);
     return delayIn(own ? loadConfig(own, environment, { places: [application] }) : changed);
   });
-  return delay instanceof ConfigSealError ? 0 : delay;
+  return delay ?? 0;
 }
 
 /** ASP.NET watches the target of a `configSource`, unless its section says otherwise, but not that of a `file`. */
@@ -92,12 +92,12 @@ export function changeOf<Output>(
 ): Change<Output> {
   const { plan, report } = planned;
   if (plan.writes.length === 0 || unloaded.has(report.path)) return { ...planned, effects: [] };
-  const effects = attempt(() => {
+  const effects = ifPossible(() => {
     const places = placesInIis(report.path, served, environment);
     const config = loadConfig(report.path, environment, { places, borrowsProviders: true });
     const written = new Set(plan.writes.map(({ path }) => config.files.get(path)));
     return config.level.transform ? [] : [...written].flatMap((file) => effectsOf(file, config));
   });
   const unknown = { file: report.file, application: undefined, delay: 0, isBelowRoot: false };
-  return { ...planned, effects: effects instanceof ConfigSealError ? [unknown] : effects };
+  return { ...planned, effects: effects ?? [unknown] };
 }

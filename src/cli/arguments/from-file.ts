@@ -1,6 +1,7 @@
 // `configseal @FILE`, for programs that have more paths than fit on a command line (32,767 characters on Windows).
 import { readText } from "../../api/values/set.js";
 import { ConfigSealError, usageError } from "../../errors.js";
+import { ignoreErrors } from "../../ignore-errors.js";
 
 /** Commander passes them all in one function call, and some more would overflow the stack. */
 const MAX_ARGUMENTS = 100_000;
@@ -34,11 +35,8 @@ export function argumentsFromFile([first = "", ...rest]: readonly string[]): str
   if (!/^@./.test(first) || rest.length > 0) return undefined;
   const text = readText(first.slice(1), "the arguments");
   checkSize(text);
-  try {
-    const args: unknown = JSON.parse(text);
-    if (Array.isArray(args) && args.every((arg) => typeof arg === "string")) return args;
-  } catch {
-    // The parser's own message would quote the file.
-  }
+  // The parser's own message would quote the file.
+  const args = ignoreErrors((): unknown => JSON.parse(text));
+  if (Array.isArray(args) && args.every((arg) => typeof arg === "string")) return args;
   throw notAnArray();
 }

@@ -1,12 +1,12 @@
 // What `secure` prints at its end. It should fit on one screen for a dozen sites, so the details are left to `check`.
 import { basename } from "node:path";
+import { hasSuppliedKey } from "../../api/keys/key-input.js";
 import type { FindingGroup, Overview, SearchedKind, SiteOverview } from "../../api/secure/overview.js";
 import { command } from "../../hints.js";
 import type { SecureResult } from "../../types.js";
 import { count } from "../../words.js";
 import { isSearch, type SharedOptions } from "../options.js";
 import { countFindings, describeFinding, printable, table } from "../output/format.js";
-import { hasSuppliedKey } from "../prompts.js";
 
 export interface Options extends SharedOptions {
   readonly container: string;

@@ -5,7 +5,7 @@ import { writeDescriptor } from "../../api/output.js";
 
 export const isWindows = process.platform === "win32";
 
-const COLOURS = { red: 31, yellow: 33, green: 32 } as const;
+const COLOURS = { red: 31, yellow: 33 } as const;
 
 export function isTerminal(descriptor: 0 | 1 | 2): boolean {
   try {
