@@ -35,87 +35,66 @@ export function writeToDevice(path: string, bytes: Uint8Array): void {
   onFile("write", path, () => withOpen(path, "w", (descriptor) => writeAt(descriptor, bytes, null)));
 }
 
-/** One write of a file: first to a temporary file, and then into the file's place. */
-class PendingWrite {
-  /** The temporary file. Undefined if a rename would lose the old file's hard links, owner or ACL. */
-  descriptor: number | undefined;
-  private readonly temporary: string;
-  private hasTemporary = false;
-  private old: Stats | undefined;
-
-  constructor(
-    private readonly target: string,
-    private readonly bytes: Uint8Array,
-    private readonly options: WriteOptions,
-  ) {
-    this.temporary = helperFilePath(target, "new");
+/** Returns false for a mount point, or on Windows a file that another program keeps open. */
+function tryRenameOver(temporary: string, target: string, old: Stats | undefined): boolean {
+  try {
+    retryOnWindows(() => renameSync(temporary, target));
+    return true;
+  } catch (error) {
+    if (old && ["EBUSY", isWindows ? "EPERM" : "EXDEV"].includes(errnoOf(error) ?? "")) return false;
+    throw error;
   }
+}
 
-  writeTemporary(): void {
-    const { target, temporary, options } = this;
-    if (isWindows && options.secret) win32(); // Without it the file could not be made private.
-    const old = (this.old = options.secret ? undefined : statSync(target, { throwIfNoEntry: false }));
-    if (old && old.nlink > 1) return;
-    this.hasTemporary = true;
-    this.descriptor = createFile(temporary, old || options.secret ? 0o600 : options.mode);
-    writeAt(this.descriptor, this.bytes, 0);
-    if (old && !copyMetadata(target, old, temporary, this.descriptor)) this.discard();
-  }
+/** Returns false, with nothing changed, if a rename would lose the old file's hard links, owner or ACL, or is refused. */
+function* replaceByRename(target: string, bytes: Uint8Array, options: WriteOptions): Generator<number, boolean> {
+  if (isWindows && options.secret) win32(); // Without it the file could not be made private.
+  const old = options.secret ? undefined : statSync(target, { throwIfNoEntry: false });
+  if (old && old.nlink > 1) return false;
 
-  /** Returns true after a rename, and false after overwriting the file in place. */
-  putInPlace(): boolean {
-    this.close();
-    this.options.confirm?.();
-    if (this.hasTemporary) {
-      try {
-        retryOnWindows(() => renameSync(this.temporary, this.target));
-        this.hasTemporary = false;
-        return true;
-      } catch (error) {
-        // A mount point, or on Windows a file that another program keeps open, cannot be renamed over.
-        if (!this.old || !["EBUSY", isWindows ? "EPERM" : "EXDEV"].includes(errnoOf(error) ?? "")) throw error;
-        this.discard();
-        this.options.confirm?.();
-      }
+  const temporary = helperFilePath(target, "new");
+  let isRenamed = false;
+  try {
+    const descriptor = createFile(temporary, old || options.secret ? 0o600 : options.mode);
+    try {
+      writeAt(descriptor, bytes, 0);
+      if (old && !copyMetadata(target, old, temporary, descriptor)) return false;
+      yield descriptor;
+    } finally {
+      closeSync(descriptor);
     }
-    writeInPlace(this.target, Buffer.from(this.bytes));
-    return false;
+    options.confirm?.();
+    isRenamed = tryRenameOver(temporary, target, old);
+    return isRenamed;
+  } finally {
+    if (!isRenamed) removeQuietly(temporary);
   }
+}
 
-  discard(): void {
-    this.close();
-    if (this.hasTemporary) removeQuietly(this.temporary);
-    this.hasTemporary = false;
-  }
-
-  private close(): void {
-    const { descriptor } = this;
-    this.descriptor = undefined;
-    if (descriptor !== undefined) closeSync(descriptor);
+/** One write. It yields what the caller must sync before it goes on: a descriptor, or the target's folder. */
+function* stepsOfWrite(target: string, bytes: Uint8Array, options: WriteOptions): Generator<number | "folder"> {
+  const isRenamed = yield* replaceByRename(target, bytes, options);
+  if (isRenamed) {
+    yield "folder";
+  } else {
+    options.confirm?.();
+    writeInPlace(target, Buffer.from(bytes));
   }
 }
 
 /** `target` is a real path. */
 export function replaceFile(target: string, bytes: Uint8Array, options: WriteOptions): void {
-  const pending = new PendingWrite(target, bytes, options);
-  try {
-    pending.writeTemporary();
-    if (pending.descriptor !== undefined) fsyncSync(pending.descriptor);
-    if (pending.putInPlace()) syncFolderOf(target);
-  } finally {
-    pending.discard();
+  for (const unsynced of stepsOfWrite(target, bytes, options)) {
+    if (unsynced === "folder") syncFolderOf(target);
+    else fsyncSync(unsynced);
   }
 }
 
 /** The same, but the thread can do other work while the disk syncs. */
 export async function replaceFileInBackground(target: string, bytes: Uint8Array, options: WriteOptions): Promise<void> {
-  const pending = new PendingWrite(target, bytes, options);
-  try {
-    pending.writeTemporary();
-    if (pending.descriptor !== undefined) await syncInBackground(pending.descriptor);
-    if (pending.putInPlace()) await syncFolderInBackground(target);
-  } finally {
-    pending.discard();
+  for (const unsynced of stepsOfWrite(target, bytes, options)) {
+    if (unsynced === "folder") await syncFolderInBackground(target);
+    else await syncInBackground(unsynced);
   }
 }
 
