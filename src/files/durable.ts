@@ -3,15 +3,11 @@ import { dirname } from "node:path";
 import { ignoreErrors } from "../ignore-errors.js";
 import { isWindows, tryWin32 } from "../windows/api.js";
 import { createOwnerOnlyFile } from "../windows/file-security.js";
-import { retryOnWindows } from "./system.js";
+import { retryOnWindows, useAndClose } from "./system.js";
 
 export function withOpen<T>(path: string, flags: string, use: (descriptor: number) => T): T {
   const descriptor = retryOnWindows(() => openSync(path, flags));
-  try {
-    return use(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
+  return useAndClose(descriptor, use);
 }
 
 export function writeAt(descriptor: number, bytes: Uint8Array, position: number | null): void {
@@ -29,13 +25,10 @@ export function createFile(path: string, mode: number): number {
 
 /** Creates a file that only its owner can read, and syncs it. */
 export function createPrivateFile(path: string, bytes: Uint8Array): void {
-  const descriptor = createFile(path, 0o600);
-  try {
+  useAndClose(createFile(path, 0o600), (descriptor) => {
     writeAt(descriptor, bytes, 0);
     fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
+  });
 }
 
 /**

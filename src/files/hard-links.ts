@@ -1,8 +1,9 @@
-import { accessSync, constants, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { isWindows } from "../windows/api.js";
 import { statIfAny } from "./paths.js";
+import { canWriteIn } from "./system.js";
 
 /**
  * A file with hard links is in several folders, so its writers also take a lock in a folder that all of them can
@@ -19,15 +20,6 @@ export function inSharedFolder(name: string): string {
   // TMPDIR and TEMP differ between accounts, so they are only the fallback.
   const common = isWindows ? join(process.env.SystemRoot ?? "C:\\Windows", "Temp") : "/tmp";
   return join(canWriteIn(common) ? common : tmpdir(), name);
-}
-
-function canWriteIn(folder: string): boolean {
-  try {
-    accessSync(folder, constants.W_OK);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** Equal for all the hard links to one file. */

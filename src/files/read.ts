@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { fstatSync, openSync, readSync } from "node:fs";
 import { ConfigSealError } from "../errors.js";
 import { checkSize, type SizeLimit } from "../limits.js";
 import { statIfAny } from "./paths.js";
-import { errnoOf, isHeldByAnother, onFile, retryOnWindows, sleep } from "./system.js";
+import { errnoOf, isHeldByAnother, onFile, retryOnWindows, sleep, useAndClose } from "./system.js";
 
 const STDIN_NAME = "<stdin>";
 
@@ -46,12 +46,10 @@ export function irregularFile(path: string): ConfigSealError {
 export function readNamed(path: string, limit: SizeLimit, shownAs = path): Buffer {
   return onFile("read", shownAs, () => {
     const descriptor = retryOnWindows(() => openSync(path, "r"), isHeldByAnother);
-    try {
+    return useAndClose(descriptor, () => {
       const stats = fstatSync(descriptor);
       return readAll(descriptor, stats.isFile() ? stats.size : 0, limit, shownAs);
-    } finally {
-      closeSync(descriptor);
-    }
+    });
   });
 }
 
@@ -64,16 +62,13 @@ export function readFile(path: string, limit: SizeLimit): Buffer {
 
 /** The last bytes of a regular file. */
 export function readEnd(path: string, length: number): Buffer {
-  return onFile("read", path, () => {
-    const descriptor = openSync(path, "r");
-    try {
+  return onFile("read", path, () =>
+    useAndClose(openSync(path, "r"), (descriptor) => {
       const { size } = fstatSync(descriptor);
       const buffer = Buffer.alloc(Math.min(size, length));
       return buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, size - buffer.length));
-    } finally {
-      closeSync(descriptor);
-    }
-  });
+    }),
+  );
 }
 
 /** Like `readNamed`, with `-` for standard input. */

@@ -1,4 +1,4 @@
-import { unlinkSync } from "node:fs";
+import { accessSync, closeSync, constants, unlinkSync } from "node:fs";
 import { ConfigSealError, type ErrorCode } from "../errors.js";
 import { ignoreErrors } from "../ignore-errors.js";
 import { isWindows } from "../windows/api.js";
@@ -37,6 +37,23 @@ export function onFile<T>(verb: string, file: string, work: () => T): T {
     return work();
   } catch (error) {
     throw fileError(error, verb, file);
+  }
+}
+
+export function useAndClose<T>(descriptor: number, use: (descriptor: number) => T): T {
+  try {
+    return use(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function canWriteIn(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
   }
 }
 
