@@ -1,9 +1,10 @@
 // Windows's access check ([MS-DTYP] 2.5.3.2) for reading a key's file. Some groups of the account may be unknown.
 import {
-  conditionalKindOf,
+  FILE_ALL_ACCESS,
   formatSid,
   GENERIC_ALL,
   GENERIC_READ,
+  GENERIC_WRITE,
   readDacl,
   readOwner,
   type Ace,
@@ -13,10 +14,9 @@ export type Verdict = "yes" | "no" | "unknown";
 
 const READ_CONTROL = 0x20000;
 const FILE_GENERIC_READ = 0x120089;
-const FILE_ALL_ACCESS = 0x1f01ff;
 const GENERIC_RIGHTS = [
   [GENERIC_READ, FILE_GENERIC_READ],
-  [0x40000000, 0x120116], // Write.
+  [GENERIC_WRITE, 0x120116],
   [0x20000000, 0x1200a0], // Execute.
   [GENERIC_ALL, FILE_ALL_ACCESS],
 ] as const;
@@ -58,7 +58,7 @@ export function checkRead(descriptor: Buffer, tokenHasSid: (sid: string) => Verd
   const owner = readOwner(descriptor);
   const isOwner = owner ? tokenHasSid(formatSid(owner)) : "unknown";
   const entries = dacl.aces.flatMap((ace): Entry[] => {
-    const kind = ace.kind === "other" ? conditionalKindOf(ace) : ace.kind;
+    const kind = ace.kind === "other" ? ace.conditionalKind : ace.kind;
     if (kind === undefined) return [];
     const [sid, isConditional] = [formatSid(ace.sid), ace.kind === "other"];
     const hasSid = sid === OWNER_RIGHTS ? isOwner : tokenHasSid(sid);

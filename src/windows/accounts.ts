@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
-import { call, statusOf, win32, type Out } from "./api.js";
+import { call, readWideString, succeeds, win32, type Out } from "./api.js";
 import { formatSid, parseSid } from "./descriptor.js";
 import { hasService } from "./registry.js";
 
@@ -16,10 +16,6 @@ const SERVICE_ACCOUNTS: readonly (readonly [RegExp, string])[] = [
   [/^(?:NT AUTHORITY\\)?IUSR$/i, "S-1-5-17"],
   [/^(?:BUILTIN\\)?IIS_IUSRS$/i, "S-1-5-32-568"],
 ];
-
-function readWideString(buffer: Buffer): string {
-  return buffer.toString("utf16le").split("\0")[0] ?? "";
-}
 
 export function computerName(): string {
   const name = Buffer.alloc(2 * NAME_CHARACTERS);
@@ -58,13 +54,8 @@ function lookUpName(account: string): Buffer | undefined {
   // IIS and the service manager accept ".\" for this computer. LookupAccountName does not.
   const name = account.startsWith(".\\") ? computerName() + account.slice(1) : account;
   const [sid, domain] = [Buffer.alloc(SECURITY_MAX_SID_SIZE), Buffer.alloc(2 * NAME_CHARACTERS)];
-  try {
-    call("LookupAccountNameW", null, name, sid, [sid.length], domain, [NAME_CHARACTERS], [0]);
-  } catch (error) {
-    if (statusOf(error) === ERROR_NONE_MAPPED) return undefined;
-    throw error;
-  }
-  return sid.subarray(0, win32().GetLengthSid(sid));
+  const lookUp = (): void => call("LookupAccountNameW", null, name, sid, [sid.length], domain, [NAME_CHARACTERS], [0]);
+  return succeeds(lookUp, ERROR_NONE_MAPPED) ? sid.subarray(0, win32().GetLengthSid(sid)) : undefined;
 }
 
 /** Takes a name such as `IIS APPPOOL\Shop`, or a SID such as `S-1-5-20`. */

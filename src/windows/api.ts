@@ -201,19 +201,31 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof Win32Error ? error.status : undefined;
 }
 
+/** Returns false if `work` fails with one of the `expected` statuses. Any other failure is thrown. */
+export function succeeds(work: () => void, ...expected: number[]): boolean {
+  try {
+    work();
+    return true;
+  } catch (error) {
+    if (error instanceof Win32Error && expected.includes(error.status)) return false;
+    throw error;
+  }
+}
+
 /** Calls a function twice: without a buffer to learn the size that it needs, and then to fill the buffer. */
 export function readSizedBuffer(fill: (buffer: Buffer | null, length: Out<number>) => void): Buffer {
   const ERROR_INSUFFICIENT_BUFFER = 122;
   const ERROR_MORE_DATA = 234;
   const length: Out<number> = [0];
-  try {
-    fill(null, length);
-  } catch (error) {
-    if (statusOf(error) !== ERROR_INSUFFICIENT_BUFFER && statusOf(error) !== ERROR_MORE_DATA) throw error;
-  }
+  succeeds(() => fill(null, length), ERROR_INSUFFICIENT_BUFFER, ERROR_MORE_DATA);
   const buffer = Buffer.alloc(length[0]);
   fill(buffer, length);
   return buffer.subarray(0, length[0] || buffer.length);
+}
+
+/** The text of a null-terminated UTF-16 string. */
+export function readWideString(buffer: Buffer): string {
+  return buffer.toString("utf16le").split("\0")[0] ?? "";
 }
 
 /** Opens a handle, uses it, and releases it whatever happens. */

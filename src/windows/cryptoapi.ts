@@ -3,10 +3,11 @@
 import { createHash } from "node:crypto";
 import { lstatSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { call, readSizedBuffer, statusOf, win32, withHandle, type Handle, type Out } from "./api.js";
+import { call, readSizedBuffer, statusOf, succeeds, win32, withHandle, type Handle, type Out } from "./api.js";
 import { DACL_SECURITY_INFORMATION, formatSid, keepInheritance } from "./descriptor.js";
 import { machineGuid } from "./registry.js";
 import { currentUserSid, withPrivilege } from "./token.js";
+import { ignoreErrors } from "../ignore-errors.js";
 
 const PROV_RSA_FULL = 1;
 const PROV_RSA_AES = 24;
@@ -133,13 +134,7 @@ export function tryPrivateBlob(keyset: Keyset, blob: Buffer): void {
  * If `descriptor` is given, it replaces the access list before the key is imported.
  */
 export function importPrivateBlob(keyset: Keyset, blob: Buffer, exportable: boolean, descriptor?: Buffer): void {
-  let created = true;
-  try {
-    withContext(keyset, () => undefined, CRYPT_NEWKEYSET);
-  } catch (error) {
-    if (statusOf(error) !== Status.NTE_EXISTS) throw error;
-    created = false;
-  }
+  const created = succeeds(() => withContext(keyset, () => undefined, CRYPT_NEWKEYSET), Status.NTE_EXISTS);
   try {
     if (descriptor) writeKeysetSecurity(keyset, descriptor);
     const access = created && !descriptor ? undefined : readKeysetSecurity(keyset);
@@ -215,12 +210,8 @@ export function listKeysets(machine: boolean, csp: string | undefined): string[]
   const list = (context: Handle): string[] => {
     const names = enumerate(context);
     if (names.length > 0 || !machine) return names;
-    try {
-      // Wine takes the scope from this call, and not from the context. Windows may reject the flag here.
-      return enumerate(context, CRYPT_MACHINE_KEYSET);
-    } catch {
-      return [];
-    }
+    // Wine takes the scope from this call, and not from the context. Windows may reject the flag here.
+    return ignoreErrors(() => enumerate(context, CRYPT_MACHINE_KEYSET)) ?? [];
   };
   return withContext({ name: "", machine, csp }, list, CRYPT_VERIFYCONTEXT);
 }

@@ -5,24 +5,22 @@ import { ConfigSealError } from "../errors.js";
 export const OWNER_SECURITY_INFORMATION = 0x1;
 export const DACL_SECURITY_INFORMATION = 0x4;
 export const GENERIC_READ = 0x80000000;
+export const GENERIC_WRITE = 0x40000000;
 export const GENERIC_ALL = 0x10000000;
+export const FILE_ALL_ACCESS = 0x1f01ff;
 
 const SE_DACL_PRESENT = 0x0004;
 const SE_DACL_AUTO_INHERIT_REQ = 0x0100;
 const SE_DACL_AUTO_INHERITED = 0x0400;
 const SE_DACL_PROTECTED = 0x1000;
 const SE_SELF_RELATIVE = 0x8000;
-const ACCESS_ALLOWED_ACE_TYPE = 0;
-const ACCESS_DENIED_ACE_TYPE = 1;
-const ACCESS_ALLOWED_CALLBACK_ACE_TYPE = 9;
-const ACCESS_DENIED_CALLBACK_ACE_TYPE = 10;
 /** The types whose mask and SID are at fixed offsets. Other entries are only copied. */
-const TYPES_WITH_SID: readonly number[] = [
-  ACCESS_ALLOWED_ACE_TYPE,
-  ACCESS_DENIED_ACE_TYPE,
-  ACCESS_ALLOWED_CALLBACK_ACE_TYPE,
-  ACCESS_DENIED_CALLBACK_ACE_TYPE,
-];
+const ACE_TYPES: Readonly<Record<number, Pick<Ace, "kind" | "conditionalKind">>> = {
+  0: { kind: "allow" }, // ACCESS_ALLOWED_ACE_TYPE
+  1: { kind: "deny" }, // ACCESS_DENIED_ACE_TYPE
+  9: { kind: "other", conditionalKind: "allow" }, // ACCESS_ALLOWED_CALLBACK_ACE_TYPE
+  10: { kind: "other", conditionalKind: "deny" }, // ACCESS_DENIED_CALLBACK_ACE_TYPE
+};
 const INHERIT_ONLY_ACE = 0x08;
 const INHERITED_ACE = 0x10;
 const HEADER_LENGTH = 20;
@@ -33,6 +31,8 @@ const MAX_ACL_LENGTH = 0xffff;
 export interface Ace {
   readonly bytes: Buffer;
   readonly kind: "allow" | "deny" | "other";
+  /** What a conditional entry does if its condition holds. */
+  readonly conditionalKind?: "allow" | "deny";
   readonly inherited: boolean;
   readonly mask: number;
   readonly sid: Buffer;
@@ -68,20 +68,13 @@ export function readOwner(descriptor: Buffer): Buffer | undefined {
 }
 
 function readAce(bytes: Buffer): Ace {
-  const [type, flags] = [bytes.readUInt8(0), bytes.readUInt8(1)];
+  const [type, flags] = [ACE_TYPES[bytes.readUInt8(0)], bytes.readUInt8(1)];
   const inherited = (flags & INHERITED_ACE) !== 0;
-  if (!TYPES_WITH_SID.includes(type)) return { bytes, kind: "other", inherited, mask: 0, sid: Buffer.alloc(0) };
+  if (!type) return { bytes, kind: "other", inherited, mask: 0, sid: Buffer.alloc(0) };
   const sid = sidAt(bytes, 8);
-  const kind = type === ACCESS_ALLOWED_ACE_TYPE ? "allow" : type === ACCESS_DENIED_ACE_TYPE ? "deny" : "other";
   // An inherit-only entry says nothing about the object itself.
-  return { bytes, kind: flags & INHERIT_ONLY_ACE ? "other" : kind, inherited, mask: bytes.readUInt32LE(4), sid };
-}
-
-/** What an entry does if its condition holds, or undefined if it is not a conditional entry. */
-export function conditionalKindOf({ bytes }: Ace): "allow" | "deny" | undefined {
-  if (bytes.readUInt8(1) & INHERIT_ONLY_ACE) return undefined;
-  if (bytes.readUInt8(0) === ACCESS_ALLOWED_CALLBACK_ACE_TYPE) return "allow";
-  return bytes.readUInt8(0) === ACCESS_DENIED_CALLBACK_ACE_TYPE ? "deny" : undefined;
+  const effect: typeof type = flags & INHERIT_ONLY_ACE ? { kind: "other" } : type;
+  return { bytes, ...effect, inherited, mask: bytes.readUInt32LE(4), sid };
 }
 
 export function allow(sid: Buffer, mask: number): Ace {

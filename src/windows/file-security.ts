@@ -4,6 +4,8 @@ import { call, readSizedBuffer, statusOf, tryWin32, win32, Win32Error } from "./
 import {
   allow,
   DACL_SECURITY_INFORMATION,
+  FILE_ALL_ACCESS,
+  GENERIC_WRITE,
   keepInheritance,
   OWNER_SECURITY_INFORMATION,
   protectedDescriptor,
@@ -11,9 +13,7 @@ import {
 } from "./descriptor.js";
 import { currentUserSid, withPrivilege } from "./token.js";
 
-const GENERIC_WRITE = 0x40000000;
 const CREATE_NEW = 1;
-const FILE_ALL_ACCESS = 0x1f01ff;
 const FILE_ATTRIBUTE_NORMAL = 0x80;
 const FILE_ATTRIBUTE_COMPRESSED = 0x800;
 const FILE_ATTRIBUTE_ENCRYPTED = 0x4000;

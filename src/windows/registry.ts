@@ -1,10 +1,12 @@
-// Facts about this computer that are read from the registry.
+// Facts about this computer that are in the registry.
 import { readFileSync } from "node:fs";
-import { tryWin32, win32, withHandle, type Out } from "./api.js";
+import { readWideString, tryWin32, win32, withHandle, type Out } from "./api.js";
 
-/** 0x80000002, sign-extended as the handle is. */
+/** 0x80000001 and 0x80000002, sign-extended as the handles are. */
+const HKEY_CURRENT_USER = -0x7fffffff;
 const HKEY_LOCAL_MACHINE = -0x7ffffffe;
 const KEY_ENUMERATE_SUB_KEYS = 0x8;
+const REG_SZ = 1;
 const REG_DWORD = 4;
 /** It takes a REG_EXPAND_SZ too, and expands it. */
 const RRF_RT_REG_SZ = 0x2;
@@ -17,6 +19,11 @@ const KEY_NAME_CHARACTERS = 256;
 /** The longest command line. */
 const VALUE_CHARACTERS = 32768;
 
+/**
+ * When configseal generated each key. CryptoAPI keeps no time, and that of a container's file would be the time of an
+ * import.
+ */
+const KEY_TIMES = "SOFTWARE\\configseal\\KeyCreationTimes";
 export const SERVICES_KEY = "SYSTEM\\CurrentControlSet\\Services";
 
 /** HKEY_LOCAL_MACHINE. What this account may not read counts as absent. */
@@ -29,7 +36,7 @@ export interface Registry {
 function windowsRegistry(): Registry {
   const api = win32();
   const data = Buffer.alloc(2 * VALUE_CHARACTERS);
-  const textIn = (bytes: number): string => data.toString("utf16le", 0, bytes).split("\0")[0] ?? "";
+  const textIn = (bytes: number): string => readWideString(data.subarray(0, bytes));
   return {
     subkeysOf: (key) =>
       withHandle(
@@ -86,4 +93,18 @@ export function hasService(name: string): boolean {
 export function hasFipsPolicy(): boolean {
   const enabled = openRegistry()?.valueOf("SYSTEM\\CurrentControlSet\\Control\\Lsa\\FipsAlgorithmPolicy", "Enabled");
   return enabled !== undefined && enabled !== "0";
+}
+
+export function readKeyTime(fingerprint: string, machine: boolean): string | undefined {
+  const root = machine ? HKEY_LOCAL_MACHINE : HKEY_CURRENT_USER;
+  const text = Buffer.alloc(128);
+  const status = tryWin32()?.RegGetValueW(root, KEY_TIMES, fingerprint, RRF_RT_REG_SZ, [0], text, [text.length]);
+  return status === 0 ? readWideString(text) : undefined;
+}
+
+/** An account may be able to create a container but not this value. The time is then unknown, which is no failure. */
+export function writeKeyTime(fingerprint: string, machine: boolean, time: string): void {
+  const root = machine ? HKEY_LOCAL_MACHINE : HKEY_CURRENT_USER;
+  const text = Buffer.from(`${time}\0`, "utf16le");
+  tryWin32()?.RegSetKeyValueW(root, KEY_TIMES, fingerprint, REG_SZ, text, text.length);
 }

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, orThrow } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import type { AccessEntry } from "../../types.js";
@@ -18,7 +18,7 @@ import {
   writeDacl,
   type Ace,
 } from "../../windows/descriptor.js";
-import { readKeyTime, writeKeyTime } from "../../windows/key-times.js";
+import { readKeyTime, writeKeyTime } from "../../windows/registry.js";
 import { withMutex } from "../../windows/mutex.js";
 import { currentUserSid } from "../../windows/token.js";
 import { readBlob, writePrivateBlob } from "../formats/key-blob.js";
@@ -153,8 +153,7 @@ export class WindowsBackend implements Backend {
 
   read(address: Address): StoredContainer | undefined {
     const found = attempt(() => loadContainer(address));
-    if (!(found instanceof ConfigSealError)) return found;
-    if (found.code !== "KEY_INVALID") throw found;
+    if (!hasCode(found, "KEY_INVALID")) return orThrow(found);
     // Another run may have created the container, and not yet imported the key.
     return this.locked(address, () => loadContainer(address));
   }
