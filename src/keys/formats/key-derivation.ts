@@ -14,10 +14,8 @@ import {
 import type { IterationBudget } from "./iteration-budget.js";
 import { invalidKey } from "./rsa-parameters.js";
 
-export interface Digest {
-  readonly name: string;
-  readonly blockSize: number;
-}
+/** The name of a digest in node:crypto. */
+export type Digest = (typeof DIGESTS)[number][0];
 
 export interface SaltAndIterations {
   readonly salt: Buffer;
@@ -30,21 +28,19 @@ export interface Derivation {
   derive(password: Buffer, length: number): Buffer;
 }
 
-export const MD5: Digest = { name: "md5", blockSize: 64 };
-export const SHA1: Digest = { name: "sha1", blockSize: 64 };
 export const SHA1_OID = "1.3.14.3.2.26";
 
 /** Each digest, its object identifier, and the object identifier of its HMAC. */
-const DIGESTS: readonly (readonly [Digest, string, string])[] = [
-  [MD5, "1.2.840.113549.2.5", "1.2.840.113549.2.6"],
-  [SHA1, SHA1_OID, "1.2.840.113549.2.7"],
-  [{ name: "sha224", blockSize: 64 }, "2.16.840.1.101.3.4.2.4", "1.2.840.113549.2.8"],
-  [{ name: "sha256", blockSize: 64 }, "2.16.840.1.101.3.4.2.1", "1.2.840.113549.2.9"],
-  [{ name: "sha384", blockSize: 128 }, "2.16.840.1.101.3.4.2.2", "1.2.840.113549.2.10"],
-  [{ name: "sha512", blockSize: 128 }, "2.16.840.1.101.3.4.2.3", "1.2.840.113549.2.11"],
-  [{ name: "sha512-224", blockSize: 128 }, "2.16.840.1.101.3.4.2.5", "1.2.840.113549.2.12"],
-  [{ name: "sha512-256", blockSize: 128 }, "2.16.840.1.101.3.4.2.6", "1.2.840.113549.2.13"],
-];
+const DIGESTS = [
+  ["md5", "1.2.840.113549.2.5", "1.2.840.113549.2.6"],
+  ["sha1", SHA1_OID, "1.2.840.113549.2.7"],
+  ["sha224", "2.16.840.1.101.3.4.2.4", "1.2.840.113549.2.8"],
+  ["sha256", "2.16.840.1.101.3.4.2.1", "1.2.840.113549.2.9"],
+  ["sha384", "2.16.840.1.101.3.4.2.2", "1.2.840.113549.2.10"],
+  ["sha512", "2.16.840.1.101.3.4.2.3", "1.2.840.113549.2.11"],
+  ["sha512-224", "2.16.840.1.101.3.4.2.5", "1.2.840.113549.2.12"],
+  ["sha512-256", "2.16.840.1.101.3.4.2.6", "1.2.840.113549.2.13"],
+] as const;
 
 const PBKDF2 = "1.2.840.113549.1.5.12";
 const SCRYPT = "1.3.6.1.4.1.11591.4.11";
@@ -80,10 +76,10 @@ export function readSaltAndIterations([salt, count]: readonly Element[], budget:
   return { salt: octetsOf(salt), iterations };
 }
 
-function hashRepeatedly({ name }: Digest, input: Buffer, times: number): Buffer {
-  const value = hash(name, input, "buffer");
+function hashRepeatedly(digest: Digest, input: Buffer, times: number): Buffer {
+  const value = hash(digest, input, "buffer");
   // The hash is returned as a string, because a new Buffer in each round takes longer than the hash itself.
-  for (let round = 1; round < times; round++) value.write(hash(name, value, "binary"), "latin1");
+  for (let round = 1; round < times; round++) value.write(hash(digest, value, "binary"), "latin1");
   return value;
 }
 
@@ -102,7 +98,7 @@ export function pkcs12Key(
   purpose: keyof typeof PURPOSES,
   length?: number,
 ): Buffer {
-  const size = digest.blockSize;
+  const size = /^sha(?:384|512)/.test(digest) ? 128 : 64; // The digest's block size.
   const repeated = (bytes: Buffer): Buffer =>
     bytes.length === 0 ? bytes : Buffer.alloc(Math.ceil(bytes.length / size) * size, bytes);
   const input = Buffer.concat([Buffer.alloc(size, PURPOSES[purpose]), repeated(salt), repeated(password)]);
@@ -143,9 +139,9 @@ export function derivationOf(algorithm: Element | undefined, budget: IterationBu
     };
   }
   const prf = rest.find(({ tag }) => tag === SEQUENCE);
-  const { name } = prf ? digestOf(prf) : SHA1;
+  const digest = prf ? digestOf(prf) : "sha1";
   return {
     keyLength: readKeyLength(rest),
-    derive: (password, length) => pbkdf2Sync(password, salt, iterations, length, name),
+    derive: (password, length) => pbkdf2Sync(password, salt, iterations, length, digest),
   };
 }

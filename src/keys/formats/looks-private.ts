@@ -1,4 +1,5 @@
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ifPossible } from "../../errors.js";
+import { asBuffer } from "../../files/read.js";
 import { decodeText } from "../../xml/encoding.js";
 import { INTEGER, readElement, SEQUENCE } from "./ber.js";
 import { derKind } from "./der.js";
@@ -22,16 +23,16 @@ function isPrivateXml(text: string): boolean {
 /** A private key starts with a version number. OpenSSL reads it even if that number or a length is unusual. */
 function startsWithVersion(bytes: Buffer): boolean {
   if (bytes[0] !== SEQUENCE) return false;
-  const first = attempt(() => readElement(readElement(bytes).content));
-  return !(first instanceof ConfigSealError) && first.tag === INTEGER && first.content.length <= 8;
+  const first = ifPossible(() => readElement(readElement(bytes).content));
+  return first?.tag === INTEGER && first.content.length <= 8;
 }
 
 /** A private key may follow the certificates in the same file. */
 function holdsPrivateDer(bytes: Buffer): boolean {
   for (let rest = bytes, kind = derKind(rest); kind; kind = derKind(rest)) {
     if (kind !== "public" && kind !== "pkcs7") return true;
-    const element = attempt(() => readElement(rest));
-    if (element instanceof ConfigSealError) break;
+    const element = ifPossible(() => readElement(rest));
+    if (!element) break;
     rest = rest.subarray(element.bytes.length);
   }
   return startsWithVersion(bytes);
@@ -52,7 +53,7 @@ function looksPrivate(bytes: Buffer, text: string): boolean {
  * Nothing is decrypted, so this is true for every PFX file, Java key store and sealed bundle.
  */
 export function mayHoldPrivateKey(content: Uint8Array): boolean {
-  const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
+  const bytes = asBuffer(content);
   const text = decodeText(bytes);
   if (looksPrivate(bytes, text)) return true;
   // Decode the whole file as base64, and each PEM block too: certutil -encode labels any content CERTIFICATE.

@@ -1,3 +1,4 @@
+import { distinctBy } from "../../collections.js";
 import { ConfigSealError } from "../../errors.js";
 import type { IterationBudget } from "./iteration-budget.js";
 
@@ -34,5 +35,5 @@ export function passphraseEncodings(passphrase: string | undefined, form: Passph
   );
   // For "no passphrase", some programs encode an empty string, and others use no bytes at all.
   encodings.push(Buffer.alloc(0));
-  return encodings.filter((bytes, index) => encodings.findIndex((other) => other.equals(bytes)) === index);
+  return distinctBy(encodings, (bytes) => bytes.toString("hex"));
 }

@@ -1,6 +1,6 @@
 // Password-based encryption, as in PKCS#8 keys and PFX files.
 import { createDecipheriv, createPrivateKey, type KeyObject } from "node:crypto";
-import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible } from "../../errors.js";
 import { forge } from "../../lazy.js";
 import {
   childrenOf,
@@ -15,10 +15,8 @@ import {
 } from "./ber.js";
 import {
   derivationOf,
-  MD5,
   pbkdf1,
   pkcs12Key,
-  SHA1,
   readSaltAndIterations,
   unsupportedAlgorithm,
   type Digest,
@@ -77,10 +75,10 @@ const PKCS12_CIPHERS: Readonly<Record<string, Cipher>> = {
 };
 
 const PBES1_SCHEMES: Readonly<Record<string, readonly [Digest, Cipher]>> = {
-  "1.2.840.113549.1.5.3": [MD5, des(8)],
-  "1.2.840.113549.1.5.6": [MD5, rc2(8)],
-  "1.2.840.113549.1.5.10": [SHA1, des(8)],
-  "1.2.840.113549.1.5.11": [SHA1, rc2(8)],
+  "1.2.840.113549.1.5.3": ["md5", des(8)],
+  "1.2.840.113549.1.5.6": ["md5", rc2(8)],
+  "1.2.840.113549.1.5.10": ["sha1", des(8)],
+  "1.2.840.113549.1.5.11": ["sha1", rc2(8)],
 };
 
 const PBES2_CIPHERS: Readonly<Record<string, Cipher>> = {
@@ -128,8 +126,8 @@ function schemeOf(algorithm: Element | undefined, budget: IterationBudget): Sche
       const both = pbkdf1(digest, password, saltAndIterations);
       return [both.subarray(0, 8), both.subarray(8, 16)];
     }
-    const key = pkcs12Key(SHA1, password, saltAndIterations, "key", cipher.keyLength);
-    return [key, pkcs12Key(SHA1, password, saltAndIterations, "iv", cipher.blockSize)];
+    const key = pkcs12Key("sha1", password, saltAndIterations, "key", cipher.keyLength);
+    return [key, pkcs12Key("sha1", password, saltAndIterations, "iv", cipher.blockSize)];
   };
   return { form: digest ? "bytes" : "bmp", cipher, derive };
 }
@@ -139,12 +137,11 @@ function readPaddedSequence(padded: Buffer, blockSize: number): Element | undefi
   const padding = padded.at(-1) ?? 0;
   if (padding < 1 || padding > blockSize || padded[0] !== SEQUENCE) return undefined;
   const plain = padded.subarray(0, -padding);
-  const found = attempt(() => {
+  return ifPossible(() => {
     const element = readElement(plain);
     childrenOf(element);
     return plain.subarray(element.bytes.length).some((byte) => byte !== 0) ? undefined : element;
   });
-  return found instanceof ConfigSealError ? undefined : found;
 }
 
 /** Tries the passphrase, and then no passphrase. Undefined if neither decrypts the data. */

@@ -14,8 +14,8 @@ export function macMatches(macData: Element, content: Buffer, { passphrase, budg
   const stated = octetsOf(value);
   // Its length can decide how many bytes are derived.
   if (stated.length > MAX_MAC_LENGTH) throw damagedKeyFile();
-  const matches = ({ name }: Digest, key: Buffer): boolean => {
-    const actual = createHmac(name, key).update(content).digest();
+  const matches = (digest: Digest, key: Buffer): boolean => {
+    const actual = createHmac(digest, key).update(content).digest();
     if (actual.length !== stated.length) throw damagedKeyFile();
     return timingSafeEqual(actual, stated);
   };

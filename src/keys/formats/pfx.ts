@@ -19,7 +19,7 @@ import {
   type Element,
 } from "./ber.js";
 import { explicit, integer, NULL_ELEMENT, objectId, octets, sequence, set, unicodeString } from "./der-writer.js";
-import { pkcs12Key, SHA1, SHA1_OID, type SaltAndIterations } from "./key-derivation.js";
+import { pkcs12Key, SHA1_OID, type SaltAndIterations } from "./key-derivation.js";
 import type { KeyMaterial } from "./key-material.js";
 import { invalidKey } from "./rsa-parameters.js";
 import { bmpString, passphraseError, type KeyFileContext } from "./passphrase.js";
@@ -146,8 +146,8 @@ export function writePfx(privateKey: KeyObject, certificatePem: string, passphra
   const newSalt = (): SaltAndIterations => ({ salt: randomBytes(16), iterations: ITERATIONS });
   const [forKey, forMac] = [newSalt(), newSalt()];
 
-  const key = pkcs12Key(SHA1, password, forKey, "key", 24);
-  const cipher = createCipheriv("des-ede3-cbc", key, pkcs12Key(SHA1, password, forKey, "iv", 8));
+  const key = pkcs12Key("sha1", password, forKey, "key", 24);
+  const cipher = createCipheriv("des-ede3-cbc", key, pkcs12Key("sha1", password, forKey, "iv", 8));
   const shrouded = sequence(
     sequence(objectId(PKCS12_3DES), sequence(octets(forKey.salt), integer(ITERATIONS))),
     octets(Buffer.concat([cipher.update(privateKey.export({ type: "pkcs8", format: "der" })), cipher.final()])),
@@ -156,7 +156,7 @@ export function writePfx(privateKey: KeyObject, certificatePem: string, passphra
     safe(CERT_BAG, wrap(X509_CERTIFICATE, raw), keyId),
     safe(SHROUDED_KEY_BAG, shrouded, keyId, providerName),
   );
-  const mac = createHmac("sha1", pkcs12Key(SHA1, password, forMac, "mac"))
+  const mac = createHmac("sha1", pkcs12Key("sha1", password, forMac, "mac"))
     .update(safes)
     .digest();
   const digestInfo = sequence(sequence(objectId(SHA1_OID), NULL_ELEMENT), octets(mac));

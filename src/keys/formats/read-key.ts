@@ -1,5 +1,5 @@
 import type { KeyObject } from "node:crypto";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { checkSize, KEY_LIMIT } from "../../limits.js";
 import type { KeyInput } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
@@ -66,8 +66,5 @@ export function parseKey(content: string | Uint8Array, passphrase = process.env.
 export function toRsaKey(input: KeyInput): RsaKey {
   if (input instanceof RsaKey) return input;
   if (typeof input === "string" || input instanceof Uint8Array) return parseKey(input);
-  throw new ConfigSealError(
-    "USAGE",
-    "a key must be the content of a key file, or come from readKey, generateKey or a key store",
-  );
+  throw usageError("a key must be the content of a key file, or come from readKey, generateKey or a key store");
 }
