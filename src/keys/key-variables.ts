@@ -1,6 +1,6 @@
 // The environment variables that supply a key in place of the key store.
 import { existsSync } from "node:fs";
-import { ConfigSealError, inContext } from "../errors.js";
+import { inContext, usageError } from "../errors.js";
 import { readNamed } from "../files/read.js";
 import { KEY_LIMIT } from "../limits.js";
 
@@ -17,9 +17,7 @@ interface KeyVariables {
 function readKeyFile(path: string): Buffer {
   // An error would quote the path.
   if (/[<\n]|-----|[\w+/=]{200}/.test(path) && !existsSync(path)) {
-    throw new ConfigSealError("USAGE", "CONFIGSEAL_KEY_FILE must be the path of a file", {
-      hint: "put a key's text in CONFIGSEAL_KEY",
-    });
+    throw usageError("CONFIGSEAL_KEY_FILE must be the path of a file", "put a key's text in CONFIGSEAL_KEY");
   }
   return inContext(
     () => ({ doing: "cannot use CONFIGSEAL_KEY_FILE" }),

@@ -39,7 +39,7 @@ export class Keyring {
 
   get(container: string, where: ContainerOptions): RsaKey {
     const key = this.find(container, where);
-    if (!this.supplied()) addTo(this.needs.openedContainers, container, where, key);
+    if (!this.supplied()) noteUse(this.needs.openedContainers, container, where, key);
     return key;
   }
 
@@ -91,7 +91,7 @@ export class Keyring {
   }
 
   private needContainer(container: string, where: ContainerOptions, key: RsaKey): void {
-    addTo(this.needs.usedContainers, container, where, key);
+    noteUse(this.needs.usedContainers, container, where, key);
     // An earlier plan that creates the container may fail, so this one has to create it too.
     const planned = findIn(this.planned, container, where);
     if (planned && !this.needs.newContainers.includes(planned)) this.needs.newContainers.push(planned);
@@ -110,7 +110,7 @@ export class Keyring {
   }
 }
 
-function addTo(containers: UsedContainer[], name: string, options: ContainerOptions, key: RsaKey): void {
+function noteUse(containers: UsedContainer[], name: string, options: ContainerOptions, key: RsaKey): void {
   if (!findIn(containers, name, options)) containers.push({ name, options, fingerprint: key.fingerprint });
 }
 

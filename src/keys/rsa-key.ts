@@ -8,7 +8,7 @@ import {
   type X509Certificate,
 } from "node:crypto";
 import { expectOptions, oneOf, SWITCH } from "../arguments.js";
-import { ConfigSealError } from "../errors.js";
+import { ConfigSealError, usageError } from "../errors.js";
 import { command } from "../hints.js";
 import type { Key } from "../types.js";
 import { unwrapWith, type Unwrap } from "../xmlenc/key-transport.js";
@@ -26,6 +26,8 @@ export interface PrivateOperations {
 interface Provenance {
   readonly container?: string | undefined;
   readonly certificate?: X509Certificate | undefined;
+  /** The name in messages of a key that is neither supplied nor in a container. */
+  readonly label?: string;
   /** Whether Windows keeps the private key in CNG, and not in CryptoAPI. */
   readonly isCng?: boolean | undefined;
 }
@@ -59,9 +61,7 @@ export class RsaKey implements Key {
 
   static generate(bits = DEFAULT_KEY_BITS): RsaKey {
     if (!Number.isInteger(bits) || bits < 1024 || bits > 16384 || bits % 8 !== 0) {
-      throw new ConfigSealError("USAGE", "a key size must be a multiple of 8 from 1024 to 16384", {
-        hint: "use 2048, 3072 or 4096",
-      });
+      throw usageError("a key size must be a multiple of 8 from 1024 to 16384", "use 2048, 3072 or 4096");
     }
     // The key goes through DER, because Node 20 can deadlock when it exports a newly generated key object as JWK.
     const { privateKey } = generateKeyPairSync("rsa", {
@@ -96,8 +96,8 @@ export class RsaKey implements Key {
 
   /** The name of this key in messages. */
   get label(): string {
-    const { container } = this.provenance;
-    return container === undefined ? "the supplied key" : `container "${container}"`;
+    const { container, label = "the supplied key" } = this.provenance;
+    return container === undefined ? label : `container "${container}"`;
   }
 
   matches(other: RsaKey): boolean {

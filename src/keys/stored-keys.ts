@@ -1,5 +1,5 @@
 import { isCopyOf } from "./stores/replace-key.js";
-import { attempt, ConfigSealError, hasCode } from "../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { ignoreErrors } from "../ignore-errors.js";
 import { once } from "../lazy.js";
@@ -35,24 +35,19 @@ export class StoredKeys {
 
   /** Undefined if the container is missing, or closed to this account. */
   find(container: string, where: ContainerOptions): RsaKey | undefined {
-    return this.lookups.get(containerId(container, where), () => {
-      const key = attempt(() => this.get(container, where));
-      return key instanceof ConfigSealError ? undefined : key;
-    });
+    return this.lookups.get(containerId(container, where), () => ifPossible(() => this.get(container, where)));
   }
 
   /** The container itself, in the scope where it is found. Undefined if it cannot be read. */
   factsOf(container: string): (Container & { readonly created?: string | undefined }) | undefined {
-    return this.facts.get(container, () => {
-      const found = attempt(() => this.store().get(container, { user: this.scopeOf(container) === "user" }));
-      return found instanceof ConfigSealError ? undefined : found;
-    });
+    return this.facts.get(container, () =>
+      ifPossible(() => this.store().get(container, { user: this.scopeOf(container) === "user" })),
+    );
   }
 
   containerWith(key: RsaKey): string | undefined {
-    const containers = attempt(() => this.store().list());
-    if (containers instanceof ConfigSealError) return undefined;
-    return containers.find((one) => one.key.fingerprint === key.fingerprint)?.name;
+    const containers = ifPossible(() => this.store().list());
+    return containers?.find((one) => one.key.fingerprint === key.fingerprint)?.name;
   }
 
   /** The containers in which former private keys of `container` were saved. */

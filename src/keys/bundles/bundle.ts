@@ -1,6 +1,6 @@
 // A private key sealed to servers' certificates, as docs/reference/formats.md describes.
 import { createDecipheriv } from "node:crypto";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
 import { command } from "../../hints.js";
 import { xmlEncryption } from "../../lazy.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -12,6 +12,7 @@ import { signBundle, verifiedContent } from "./signature.js";
 import { readKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
 import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
+import { ignoreErrors } from "../../ignore-errors.js";
 
 const NAMESPACE = "urn:configseal:key-bundle";
 const VERSION = "1";
@@ -122,17 +123,15 @@ function decryptFor(recipient: XmlElement, key: RsaKey): string | undefined {
   const encrypted = findDescendant(recipient, "EncryptedData");
   const encryptedKey = findDescendant(recipient, "EncryptedData", "KeyInfo", "EncryptedKey");
   if (!encrypted || !encryptedKey) return undefined;
-  const parts = attempt(() => [readCipherValue(encryptedKey), readCipherValue(encrypted)] as const);
-  if (parts instanceof ConfigSealError) return undefined;
+  const parts = ifPossible(() => [readCipherValue(encryptedKey), readCipherValue(encrypted)] as const);
+  if (!parts) return undefined;
   const [wrapped, data] = parts;
   const sessionKey = unwrap(wrapped, "rsa-oaep-mgf1p", KEY_LENGTH);
-  try {
+  return ignoreErrors(() => {
     const decipher = createDecipheriv("aes-256-gcm", sessionKey, data.subarray(0, IV_LENGTH), {
       authTagLength: TAG_LENGTH,
     });
     decipher.setAuthTag(data.subarray(-TAG_LENGTH));
     return Buffer.concat([decipher.update(data.subarray(IV_LENGTH, -TAG_LENGTH)), decipher.final()]).toString();
-  } catch {
-    return undefined;
-  }
+  });
 }

@@ -41,8 +41,8 @@ export interface Backend {
   /** Undefined if there is none. Throws `KEY_ACCESS_DENIED` if there is one that this account may not read. */
   read(address: Address): StoredContainer | undefined;
   write(address: Address, content: ContainerContent): void;
-  /** Throws if `write` would refuse the key. Changes nothing. */
-  checkKey(address: Address, key: RsaKey): void;
+  /** Throws if `write` would refuse the key. Changes nothing. Undefined for a store that can hold any key. */
+  checkKey?(address: Address, key: RsaKey): void;
   /**
    * Copies a container's private key to `to`. The copy gives no more access, and is exportable only if the original is.
    * Returns false, with nothing changed, if the key cannot be exported.

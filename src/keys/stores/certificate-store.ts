@@ -1,6 +1,6 @@
 // The key of a certificate in the Windows certificate store. The private key never leaves its provider.
 import { randomBytes, X509Certificate } from "node:crypto";
-import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, orThrow } from "../../errors.js";
 import { statusOf, tryWin32 } from "../../windows/api.js";
 import {
   type CertificateAddress,
@@ -24,23 +24,6 @@ function storeNameOf({ machine }: CertificateAddress): string {
 
 function labelOf(address: CertificateAddress): string {
   return `certificate ${address.thumbprint} in ${storeNameOf(address)}`;
-}
-
-class CertificateKey extends RsaKey {
-  constructor(
-    private readonly address: CertificateAddress,
-    certificate: X509Certificate,
-    operations: PrivateOperations | undefined,
-  ) {
-    super(certificate.publicKey, operations, {
-      certificate,
-      isCng: attempt(() => locatePrivateKey(address)) === "cng",
-    });
-  }
-
-  override get label(): string {
-    return labelOf(this.address);
-  }
 }
 
 /** Undefined if the store has no such certificate. */
@@ -132,10 +115,13 @@ export function storedCertificateKey(address: CertificateAddress, use: "encrypt"
     throw new ConfigSealError("KEY_INVALID", `${labelOf(address)} has no RSA key`, { hint: "use an RSA certificate" });
   }
   const operations = attempt(() => operationsOf(address));
-  if (!(operations instanceof ConfigSealError)) return new CertificateKey(address, certificate, operations);
   // Encrypting for a key that is known to be unusable would lose the section.
-  if (use === "decrypt" || !hasCode(operations, "KEY_PUBLIC_ONLY", "KEY_ACCESS_DENIED")) throw operations;
-  return new CertificateKey(address, certificate, undefined);
+  const isPublicKeyEnough = use === "encrypt" && hasCode(operations, "KEY_PUBLIC_ONLY", "KEY_ACCESS_DENIED");
+  return new RsaKey(certificate.publicKey, isPublicKeyEnough ? undefined : orThrow(operations), {
+    certificate,
+    label: labelOf(address),
+    isCng: attempt(() => locatePrivateKey(address)) === "cng",
+  });
 }
 
 export interface CertificateAccess extends AccessResult {
@@ -157,8 +143,7 @@ export function checkCertificateAccess(
     return { verdict: "unknown", reason, isCng: false };
   }
   const access = attempt(() => accessToPrivateKey(address, identity));
-  if (!(access instanceof ConfigSealError)) return access;
-  if (access.code !== "KEY_ACCESS_DENIED") throw access;
+  if (!hasCode(access, "KEY_ACCESS_DENIED")) return orThrow(access);
   return { verdict: "unknown", reason: "this account may not read its access list", isCng: false };
 }
 

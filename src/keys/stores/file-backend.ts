@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { accessSync, chmodSync, constants, existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
@@ -7,7 +7,7 @@ import { withLock } from "../../files/lock.js";
 import { foldCase } from "../../files/paths.js";
 import { aclSubject, readAcl, removeAclEntry, setAclEntry } from "../../files/posix-acl.js";
 import { readFile } from "../../files/read.js";
-import { onFile } from "../../files/system.js";
+import { canWriteIn, onFile } from "../../files/system.js";
 import { writeKeyFile } from "../../files/write.js";
 import { command } from "../../hints.js";
 import { KEY_LIMIT } from "../../limits.js";
@@ -25,6 +25,7 @@ import {
   type StoredContainer,
   timeIn,
 } from "./backend.js";
+import { ignoreErrors } from "../../ignore-errors.js";
 
 const FORMAT = "configseal-container";
 const VERSION = 1;
@@ -87,10 +88,6 @@ export class FileBackend implements Backend {
     const path = this.pathOf(address);
     // A replaced container keeps its grants, or the site would lose its key.
     writeRecord(path, record, !existsSync(path));
-  }
-
-  checkKey(): void {
-    // A file can hold any key.
   }
 
   /** The record is copied, so a key that is not exportable stays so. The copy is open to this account alone. */
@@ -200,11 +197,8 @@ function writeRecord(path: string, record: Record<string, unknown>, secret: bool
 }
 
 function parseRecord(text: string): Record<string, unknown> {
-  try {
-    return { ...(JSON.parse(text) as Record<string, unknown>) };
-  } catch {
-    return {}; // The parser's message quotes the text, which is a private key.
-  }
+  // The parser's message quotes the text, which is a private key.
+  return { ...ignoreErrors(() => JSON.parse(text) as Record<string, unknown>) };
 }
 
 function isOpenToAll(folder: string): boolean {
@@ -213,12 +207,7 @@ function isOpenToAll(folder: string): boolean {
 
 function canCreateIn(folder: string): boolean {
   if (!existsSync(folder) && folder !== dirname(folder)) return canCreateIn(dirname(folder));
-  try {
-    accessSync(folder, constants.W_OK);
-    return true;
-  } catch {
-    return false;
-  }
+  return canWriteIn(folder);
 }
 
 /** Ignores the umask, because an account with a grant must be able to enter the machine store's folders. */

@@ -1,5 +1,5 @@
 // Reads the access list of a CryptoAPI container, for both key containers and the private keys of certificates.
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ifPossible } from "../../errors.js";
 import { sidOf } from "../../windows/accounts.js";
 import { type Keyset, readKeysetSecurity } from "../../windows/cryptoapi.js";
 import { DACL_SECURITY_INFORMATION, formatSid, OWNER_SECURITY_INFORMATION } from "../../windows/descriptor.js";
@@ -9,8 +9,7 @@ import { type AccessResult, poolAccessTo, type PoolIdentity } from "./pool-acces
 
 /** Undefined if Windows does not know the account. */
 function sidOfIdentity({ account }: PoolIdentity): string | undefined {
-  const sid = attempt(() => sidOf(account, true));
-  return sid instanceof ConfigSealError ? undefined : formatSid(sid);
+  return ifPossible(() => formatSid(sidOf(account, true)));
 }
 
 export function isCurrentAccount(identity: PoolIdentity): boolean {

@@ -1,7 +1,7 @@
 // Replaces a container's key, and first saves the old key if that is possible.
 import { sameName } from "../../files/paths.js";
 import type { Container } from "../../types.js";
-import { attempt, ConfigSealError, inContext } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible, inContext, unlessError } from "../../errors.js";
 import type { RsaKey } from "../rsa-key.js";
 import type { Address, Backend, StoredContainer } from "./backend.js";
 
@@ -28,8 +28,8 @@ export function isCopyOf(container: string, { name, key }: Container): boolean {
   return sameName(name, copyName(container, key.fingerprint, nth));
 }
 
-function holdsPrivateKey(found: StoredContainer | ConfigSealError | undefined, key: RsaKey): boolean {
-  return found !== undefined && !(found instanceof ConfigSealError) && found.key.isPrivate && found.key.matches(key);
+function holdsPrivateKey(found: StoredContainer | undefined, key: RsaKey): boolean {
+  return found !== undefined && found.key.isPrivate && found.key.matches(key);
 }
 
 /**
@@ -40,12 +40,12 @@ function saveCopy(backend: Backend, old: StoredContainer): string | undefined {
   for (let nth = 1; nth <= MAX_NAMES; nth++) {
     const address = { ...old.address, name: copyName(old.name, old.key.fingerprint, nth) };
     const outcome = backend.locked(address, () => {
-      const read = (): StoredContainer | ConfigSealError | undefined => attempt(() => backend.read(address));
-      const found = read();
+      const found = attempt(() => backend.read(address));
       // Another container of that name, even an empty one, may belong to someone else.
-      if (found && !holdsPrivateKey(found, old.key)) return "taken";
+      if (found && !holdsPrivateKey(unlessError(found), old.key)) return "taken";
       if (!backend.copy(old, address)) return "not-exportable";
-      return holdsPrivateKey(read(), old.key) ? "saved" : "failed";
+      const copy = ifPossible(() => backend.read(address));
+      return holdsPrivateKey(copy, old.key) ? "saved" : "failed";
     });
     if (outcome === "saved") return address.name;
     if (outcome === "not-exportable") return undefined;
@@ -63,10 +63,10 @@ export function saveAndReplace(
   key: RsaKey,
   overwrite: () => ImportResult,
 ): ImportResult {
-  const old = attempt(() => backend.read(address));
+  const old = ifPossible(() => backend.read(address));
   // A damaged container has no key to save.
-  if (old instanceof ConfigSealError || !old?.key.isPrivate || old.key.matches(key)) return overwrite();
-  backend.checkKey(address, key);
+  if (!old?.key.isPrivate || old.key.matches(key)) return overwrite();
+  backend.checkKey?.(address, key);
   const backup = inContext(
     () => ({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }),
     () => saveCopy(backend, old),

@@ -1,5 +1,5 @@
 import { expectString } from "../../arguments.js";
-import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible, orThrow, usageError } from "../../errors.js";
 import { command } from "../../hints.js";
 import type { AccessEntry, ContainerOptions, KeyInput, KeyStore, NoticeHandler } from "../../types.js";
 import { isWindows } from "../../windows/api.js";
@@ -17,7 +17,7 @@ type ImportOptions = ContainerOptions & { exportable?: boolean | undefined; forc
 
 function addressOf(name: string, { user, csp }: ContainerOptions): Address {
   if (expectString(name, "a container name").trim() === "" || name.length > 255 || /[^ -~\xA0-\uFFFF]/.test(name)) {
-    throw new ConfigSealError("USAGE", "a container name needs 1 to 255 characters, and no control characters");
+    throw usageError("a container name needs 1 to 255 characters, and no control characters");
   }
   return { name, scope: user ? "user" : "machine", csp };
 }
@@ -64,10 +64,16 @@ export class Store implements KeyStore {
 
   /** With `force`, a different private key is saved first if it can be. The grants stay. */
   importKey(name: string, key: RsaKey, options: ImportOptions): ImportResult {
-    const address = this.backend.writeAddressFor(addressOf(name, options));
-    const existing = this.alreadyImported(address, key, options);
-    if (existing) return { container: existing, changed: false };
-    const write = (): ImportResult => this.importLocked(address, key, options);
+    const wanted = addressOf(name, options);
+    const address = this.backend.writeAddressFor(wanted);
+    const unchanged = this.alreadyImported(address, key, options);
+    if (unchanged) return unchanged;
+    // Another process may have written the container before the lock was taken.
+    const write = (): ImportResult =>
+      this.alreadyImported(address, key, options) ?? {
+        container: this.writeAndVerify(address, key, options.exportable ?? false, wanted.scope),
+        changed: true,
+      };
     const result = this.backend.locked(address, () =>
       options.force ? saveAndReplace(this.backend, address, key, write) : write(),
     );
@@ -86,9 +92,7 @@ export class Store implements KeyStore {
   /** For aspnet_regiis -pi: like `force`, but a damaged container is not replaced. */
   replaceKey(name: string, key: RsaKey, options: ImportOptions = {}): ImportResult {
     const imported = attempt(() => this.importKey(name, key, { ...options, force: false }));
-    if (!(imported instanceof ConfigSealError)) return imported;
-    if (imported.code !== "KEY_EXISTS") throw imported;
-    return this.importKey(name, key, { ...options, force: true });
+    return hasCode(imported, "KEY_EXISTS") ? this.importKey(name, key, { ...options, force: true }) : orThrow(imported);
   }
 
   /** Undefined if there is no such container. */
@@ -99,9 +103,7 @@ export class Store implements KeyStore {
       this.backend.searchesBothScopes && (first === undefined || hasCode(first, "KEY_ACCESS_DENIED"));
     const second = triesOtherScope ? attempt(() => this.backend.read(otherScope(address))) : undefined;
     // If access to the other store is denied, that does not mean that the container exists there.
-    const found = second && !hasCode(second, "KEY_ACCESS_DENIED") ? second : first;
-    if (found instanceof ConfigSealError) throw found;
-    return found;
+    return orThrow(second && !hasCode(second, "KEY_ACCESS_DENIED") ? second : first);
   }
 
   get(name: string, options: ContainerOptions = {}): StoredContainer {
@@ -161,8 +163,7 @@ export class Store implements KeyStore {
   checkPoolAccess(name: string, identity: PoolIdentity, options: ContainerOptions = {}): AccessResult | undefined {
     if (!this.backend.checkPoolAccess) return undefined;
     const accessResult = attempt(() => this.backend.checkPoolAccess?.(this.get(name, options).address, identity));
-    if (!(accessResult instanceof ConfigSealError)) return accessResult;
-    if (accessResult.code !== "KEY_ACCESS_DENIED") throw accessResult;
+    if (!hasCode(accessResult, "KEY_ACCESS_DENIED")) return orThrow(accessResult);
     return { verdict: "unknown", reason: "this account may not read its access list" };
   }
 
@@ -170,15 +171,6 @@ export class Store implements KeyStore {
   warningsForCreating(name: string, options: ContainerOptions): string[] {
     const wanted = addressOf(name, options);
     return this.backend.warningsFor?.(this.backend.writeAddressFor(wanted), wanted.scope) ?? [];
-  }
-
-  private importLocked(address: Address, key: RsaKey, options: ImportOptions): ImportResult {
-    const existing = this.alreadyImported(address, key, options);
-    if (existing) return { container: existing, changed: false };
-    return {
-      container: this.writeAndVerify(address, key, options.exportable ?? false, options.user ? "user" : "machine"),
-      changed: true,
-    };
   }
 
   private changeAccess(name: string, options: ContainerOptions, change: (address: Address) => void): boolean {
@@ -191,14 +183,12 @@ export class Store implements KeyStore {
     });
   }
 
-  /**
-   * The container, if importing `key` would add nothing to it. Throws if it holds another key, unless `force` is set.
-   */
+  /** Undefined if `key` adds something. Throws if the container holds another key, unless `force` is set. */
   private alreadyImported(
     address: Address,
     key: RsaKey,
     { exportable, force }: ImportOptions,
-  ): StoredContainer | undefined {
+  ): ImportResult | undefined {
     const old = attempt(() => this.backend.read(address));
     if (old instanceof ConfigSealError) {
       if (force && old.code !== "KEY_ACCESS_DENIED") return undefined;
@@ -210,7 +200,7 @@ export class Store implements KeyStore {
         this.notify(`container "${old.name}" keeps its private key; the file has only the public half`);
       }
       const addsSomething = key.isPrivate && (!old.key.isPrivate || (exportable === true && !old.exportable));
-      return addsSomething ? undefined : old;
+      return addsSomething ? undefined : { container: old, changed: false };
     }
     if (force) return undefined;
     const reason = `container "${old.name}" already holds a different key (${old.key.fingerprint}, not ${key.fingerprint})`;
@@ -221,8 +211,8 @@ export class Store implements KeyStore {
 
   private writeAndVerify(address: Address, key: RsaKey, exportable: boolean, scope: Scope): StoredContainer {
     // Importing the same key again, as to make it exportable, does not change its age.
-    const old = attempt(() => this.backend.read(address));
-    const known = old instanceof ConfigSealError || !old?.key.matches(key) ? undefined : old.created;
+    const old = ifPossible(() => this.backend.read(address));
+    const known = old?.key.matches(key) ? old.created : undefined;
     this.backend.write(address, { key, exportable, scope, created: known ?? key.generatedAt() });
     const stored = this.backend.read(address);
     if (!stored?.key.matches(key)) {
@@ -243,16 +233,10 @@ export class Store implements KeyStore {
 
   private throwNotFound(address: Address, remedy?: string): never {
     const other = otherScope(address);
-    const inOtherStore = attempt(() => this.backend.read(other));
-    throw new ConfigSealError(
-      "KEY_NOT_FOUND",
-      `container "${address.name}" was not found in the ${address.scope} store`,
-      {
-        hint:
-          inOtherStore && !(inOtherStore instanceof ConfigSealError)
-            ? `the ${other.scope} store has one of that name; a provider selects the user store with useMachineContainer="false", and a command on keys with --user or -pku`
-            : (remedy ?? `import it with: ${command("key import", [address.name])}, or pass the key with --key`),
-      },
-    );
+    const hint = ifPossible(() => this.backend.read(other))
+      ? `the ${other.scope} store has one of that name; a provider selects the user store with useMachineContainer="false", and a command on keys with --user or -pku`
+      : (remedy ?? `import it with: ${command("key import", [address.name])}, or pass the key with --key`);
+    const reason = `container "${address.name}" was not found in the ${address.scope} store`;
+    throw new ConfigSealError("KEY_NOT_FOUND", reason, { hint });
   }
 }
