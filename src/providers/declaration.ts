@@ -1,5 +1,6 @@
 import type { Place } from "../errors.js";
-import { foldCase, sameName } from "../files/paths.js";
+import { sameName } from "../files/paths.js";
+import { containerId } from "../keys/stored-keys.js";
 import { DEFAULT_CONTAINER } from "../keys/stores/store.js";
 import type { ContainerOptions } from "../types.js";
 import { pkcs12SettingsOf } from "./pkcs12-settings.js";
@@ -123,10 +124,7 @@ export function storeOf({ attributes }: ProviderDeclaration): ContainerOptions {
 export function keyIdentityOf(declaration: ProviderDeclaration): string {
   const { kind, className, attributes } = declaration;
   const { useMachineProtection, keyEntropy = "" } = attributes;
-  if (kind === "rsa") {
-    const { user, csp = "" } = storeOf(declaration);
-    return [kind, user, csp, foldCase(containerOf(declaration) ?? "")].join("\n");
-  }
+  if (kind === "rsa") return [kind, containerId(containerOf(declaration) ?? "", storeOf(declaration))].join("\n");
   if (kind === "dpapi") return [kind, useMachineProtection !== "false", keyEntropy].join("\n");
   if (kind === "pkcs12") return pkcs12SettingsOf(attributes).thumbprint;
   return JSON.stringify({ ...attributes, name: undefined, description: undefined, type: className });

@@ -20,7 +20,8 @@ type Faults = Partial<Pick<Pkcs12Settings, "problem" | "warning">>;
 const THUMBPRINT_DIGITS = 40;
 /** The build that added `storeLocation`. */
 const PUBLIC_KEY_TOKEN = "455a6e7bdbdc9023";
-const STORE_LOCATIONS = { CurrentUser: 1, LocalMachine: 2 } as const;
+/** In the order of their numbers, which start at 1. */
+const STORE_LOCATIONS = ["CurrentUser", "LocalMachine"] as const;
 
 /** .NET gives a provider its attributes in a collection that ignores letter case, so the last spelling wins. */
 function attribute(attributes: Attributes, name: string): string | undefined {
@@ -49,9 +50,7 @@ function thumbprintFaults(written: string, digits: string): Faults {
 function parseStoreLocation(written: string): StoreLocation | undefined {
   const names = written.split(",").map((name) => name.trim());
   const number = /^\s*\+?\d+\s*$/.test(written) ? Number(written) : undefined;
-  return (["CurrentUser", "LocalMachine"] as const).find(
-    (location) => number === STORE_LOCATIONS[location] || names.every((name) => name === location),
-  );
+  return STORE_LOCATIONS.find((location, index) => number === index + 1 || names.every((name) => name === location));
 }
 
 export function pkcs12SettingsOf(attributes: Attributes): Pkcs12Settings {
@@ -62,7 +61,7 @@ export function pkcs12SettingsOf(attributes: Attributes): Pkcs12Settings {
   const parsed = writtenLocation === undefined ? undefined : parseStoreLocation(writtenLocation);
   if (writtenLocation === undefined || parsed) return { thumbprint, storeLocation: parsed, problem, warning };
 
-  const storeLocation = (["CurrentUser", "LocalMachine"] as const).find(
+  const storeLocation = STORE_LOCATIONS.find(
     (location) => location.toLowerCase() === writtenLocation.trim().toLowerCase(),
   );
   const fault = `its storeLocation must be exactly "${storeLocation ?? 'LocalMachine" or "CurrentUser'}"`;

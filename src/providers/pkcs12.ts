@@ -1,4 +1,4 @@
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../errors.js";
 import { thumbprintOf } from "../keys/certificate.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
@@ -53,8 +53,8 @@ function storedKey({ attributes }: ProviderDeclaration, use: "encrypt" | "decryp
   if (!(key instanceof ConfigSealError)) return key;
   // Earlier releases ignored other spellings of the name storeLocation, and so encrypted with the machine's certificate.
   if (use === "decrypt" && !address.machine && attributes.storeLocation === undefined) {
-    const machineKey = attempt(() => storedCertificateKey({ ...address, machine: true }, use));
-    if (!(machineKey instanceof ConfigSealError)) return machineKey;
+    const machineKey = ifPossible(() => storedCertificateKey({ ...address, machine: true }, use));
+    if (machineKey) return machineKey;
   }
   throw key;
 }

@@ -5,6 +5,7 @@ import type { RsaKey } from "../keys/rsa-key.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { decryptXml, encryptXml, readEncryptedData, type Algorithms } from "../xmlenc/encrypted-data.js";
+import { invalidKey } from "../keys/formats/rsa-parameters.js";
 
 /** How a section is protected, as far as its provider can tell. */
 export interface Protection {
@@ -44,9 +45,7 @@ export function xmlEncryptionProvider(
     encrypt(plaintext, algorithms = defaults): Encryption {
       const key = keyFor("encrypt");
       if (key.bits < 1024) {
-        throw new ConfigSealError("KEY_INVALID", `${key.label} is too short to encrypt with`, {
-          hint: "use 2048 bits or more",
-        });
+        throw invalidKey(`${key.label} is too short to encrypt with`, "use 2048 bits or more");
       }
       const lines = encryptXml(plaintext, key.publicKey, algorithms, keyName);
       return { lines, protection: { algorithms, key }, verifiable: key.isPrivate };

@@ -1,3 +1,4 @@
+import { addTo } from "../collections.js";
 import type { XmlElement } from "./element.js";
 import { parseFragment, parseXml } from "./parse.js";
 import type { Source } from "./source.js";
@@ -168,9 +169,7 @@ export class XmlDocument {
   }
 
   private addSplice(splice: Splice): Splice {
-    const others = this.splices.get(splice.source);
-    if (others) others.push(splice);
-    else this.splices.set(splice.source, [splice]);
+    addTo(this.splices, splice.source, splice);
     return splice;
   }
 

@@ -1,5 +1,5 @@
 import { SaxesParser } from "saxes";
-import { attempt, ConfigSealError, type Place } from "../errors.js";
+import { ConfigSealError, ifPossible, type Place } from "../errors.js";
 import { command } from "../hints.js";
 import { MAX_DEPTH } from "../limits.js";
 import { isDotNetEncoding } from "./code-page-names.js";
@@ -82,8 +82,7 @@ export function parseFragment(xml: string, origin: () => Place = () => ({})): Xm
 }
 
 export function tryParseFragment(xml: string, origin?: () => Place): XmlElement | undefined {
-  const parsed = attempt(() => parseFragment(xml, origin));
-  return parsed instanceof ConfigSealError ? undefined : parsed;
+  return ifPossible(() => parseFragment(xml, origin));
 }
 
 /** Whether .NET's reader accepts the text for which saxes reports an error just before `position`. */
