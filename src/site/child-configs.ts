@@ -1,11 +1,11 @@
 // Which files inherit from a configuration.
 import { dirname, relative, resolve } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ifPossible } from "../errors.js";
 import { splitPath, startsWithParts } from "../files/paths.js";
 import type { Walk } from "../files/walk.js";
 import type { Disk } from "./disk.js";
 import { isWebConfig } from "./file-names.js";
-import { type ApplicationHost, type SitePath, takesRequests } from "./iis/application-host.js";
+import { type ApplicationHost, type SitePath, takesRequests, virtualPathOf } from "./iis/application-host.js";
 import { locationKey } from "./location.js";
 import { servedPosition } from "./parent-configs.js";
 import { isSectionFile, type Position } from "./position.js";
@@ -34,20 +34,20 @@ export function descendantsInIis(position: Position, host: ApplicationHost, disk
   const { served: own, virtualPath } = position;
   const directories = host.directoriesBelow(own);
   const childConfigs = [...(own ? [own] : []), ...directories].flatMap((top) => {
-    const folder = attempt(() => host.folderOf(top));
-    if (typeof folder !== "string") return [];
+    const folder = ifPossible(() => host.folderOf(top));
+    if (folder === undefined) return [];
     return webConfigsIn(folder, disk.configsBelow(folder)).flatMap(({ path, way }): ChildConfig[] => {
       const served = { site: top.site, path: [...top.path, ...way] };
       // A virtual directory hides the folder of the same name.
       const isServed = attempt(() => host.folderOf(served)) === resolve(dirname(path));
-      return isServed && takesRequests(served) ? [{ path, served, virtualPath: [top.site.name, ...served.path] }] : [];
+      return isServed && takesRequests(served) ? [{ path, served, virtualPath: virtualPathOf(served) }] : [];
     });
   });
   const below = childConfigs.filter((child) => child.virtualPath.length > virtualPath.length);
   const byPath = new Map(below.map((child) => [`${locationKey(child.virtualPath.join("/"))}/`, child]));
   return {
     childConfigs: [...byPath].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, child]) => child),
-    applications: directories.map(({ site, path }) => [site.name, ...path]),
+    applications: directories.map(virtualPathOf),
   };
 }
 
@@ -74,8 +74,8 @@ export function* positionsBelow(top: Position, { childConfigs }: Descendants, di
   for (const { path, virtualPath, served } of childConfigs) {
     while (parent.parent && !startsWithParts(virtualPath, parent.virtualPath)) parent = parent.parent;
     // A folder can be served below itself.
-    const file = served && path === resolve(top.file.path ?? "") ? top.file : attempt(() => disk.parse(path));
-    if (file instanceof ConfigSealError || isSectionFile(file)) continue;
+    const file = served && path === resolve(top.file.path ?? "") ? top.file : ifPossible(() => disk.parse(path));
+    if (!file || isSectionFile(file)) continue;
     yield (parent = served
       ? servedPosition(file, parent, served, top.framework)
       : { ...parent, file, parent, virtualPath });

@@ -1,6 +1,6 @@
 // Every configuration file is read through here, so that a plan can build on earlier plans that are not committed.
 import { isAbsolute, join, relative } from "node:path";
-import { attempt, type ConfigSealError } from "../errors.js";
+import { attempt, unlessError, type ConfigSealError } from "../errors.js";
 import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
 import { foldCase, namesIn, realTarget } from "../files/paths.js";
@@ -107,6 +107,11 @@ export class Disk {
   /** It need not be XML. */
   textOf(path: string): string | ConfigSealError {
     return attempt(() => decodeText(asBuffer(this.read(path).bytes)));
+  }
+
+  /** The same, for a search in which a file that cannot be read has nothing to find. */
+  textOrEmpty(path: string): string {
+    return unlessError(this.textOf(path)) ?? "";
   }
 
   /** Listed once, since thousands of sites may share a parent, or thousands of programs a folder. */

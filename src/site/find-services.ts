@@ -2,6 +2,7 @@
 import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { command } from "../hints.js";
+import { shortList } from "../words.js";
 import type { Server } from "./server.js";
 import type { Service } from "./services.js";
 import { isWindows, win32 } from "../windows/api.js";
@@ -52,8 +53,5 @@ export function servicesLeftOut(
 ): string | undefined {
   if (!options.iis || asksForServices(options)) return undefined;
   const names = server.services.filter(isOutsideWindows).map(({ name }) => name);
-  const more = names.length > 5 ? `, and ${names.length - 5} more` : "";
-  return names.length > 0
-    ? `these Windows services were not searched: ${names.slice(0, 5).join(", ")}${more}`
-    : undefined;
+  return names.length > 0 ? `these Windows services were not searched: ${shortList(names, 5)}` : undefined;
 }

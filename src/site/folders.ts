@@ -6,7 +6,7 @@ import { ancestorsOf, statIfAny } from "../files/paths.js";
 import { isWindows } from "../windows/api.js";
 import type { ConfigFile } from "./config-file.js";
 import type { Folder } from "./disk.js";
-import { locationOf } from "./location.js";
+import { containersForOwnPath } from "./location.js";
 import type { Server } from "./server.js";
 
 /** The children of `system.web` that may stand only in the root of an application. */
@@ -15,8 +15,7 @@ export const APPLICATION_LEVEL_SECTIONS: readonly string[] = `anonymousIdentific
   securityPolicy sessionState siteMap trust urlMappings`.split(/\s+/);
 
 export function declaresApplication({ document: { root } }: ConfigFile): boolean {
-  const ownLevel = [root, ...root.childrenNamed("location").filter((location) => locationOf(location) === "")];
-  const groups = ownLevel.flatMap((container) => container.childrenNamed("system.web"));
+  const groups = containersForOwnPath(root).flatMap((container) => container.childrenNamed("system.web"));
   return groups.some((group) => group.children.some(({ name }) => APPLICATION_LEVEL_SECTIONS.includes(name)));
 }
 

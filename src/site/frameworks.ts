@@ -1,5 +1,5 @@
 // A server has up to four .NET Frameworks: versions 2 and 4, each for 32 and for 64 bits. Each has its own files.
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { findIgnoringCase, foldCase, splitPath } from "../files/paths.js";
 import { Memo } from "../memo.js";
 import type { Pool } from "./iis/pools.js";
@@ -68,4 +68,8 @@ export class Frameworks {
 
 export function filesOf({ machineConfig, rootWebConfig }: Framework): string[] {
   return [machineConfig, rootWebConfig].filter((path) => path !== undefined);
+}
+
+export function isFileOf(framework: Framework, path: string): boolean {
+  return filesOf(framework).some((own) => relative(own, path) === "");
 }

@@ -13,6 +13,11 @@ export function locationOf(locationElement: XmlElement): string {
   return locationKey(path) === "" ? "" : path;
 }
 
+/** The root of a file, and its `<location>` elements without a path. */
+export function containersForOwnPath(root: XmlElement): XmlElement[] {
+  return [root, ...root.childrenNamed("location").filter((location) => locationOf(location) === "")];
+}
+
 export function isValidLocation(path: string): boolean {
   return path === "." || !/^[\s./]|[\s./]$|[\\?:*"<>|]/.test(path);
 }

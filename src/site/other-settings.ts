@@ -3,7 +3,7 @@ import { basename, dirname, isAbsolute, join } from "node:path";
 import { findIgnoringCase, sameName, splitPath, statIfAny } from "../files/paths.js";
 import { isPackageFolder } from "../files/web-deploy.js";
 import { isConfigName } from "./file-names.js";
-import { attributeValuesIn, targetsIn } from "./file-references.js";
+import { attributeValuesIn, targetsIn, withoutComments } from "./file-references.js";
 import { foldersAround } from "./folders.js";
 import type { Server } from "./server.js";
 
@@ -46,9 +46,9 @@ function locate(written: string, config: string, server: Server): string | undef
 /** The existing files that the builders of a configuration name. `directoryPath` has one file for each setting. */
 export function builderFilesOf(config: string, server: Server): string[] {
   const { disk } = server;
-  const textOf = (path: string | undefined): string => {
-    const text = path === undefined ? "" : disk.textOf(path);
-    return typeof text === "string" && text.includes("<configBuilders") ? text.replace(/<!--[^]*?(?:-->|$)/g, "") : "";
+  const textOf = (path: string): string => {
+    const text = disk.textOrEmpty(path);
+    return text.includes("<configBuilders") ? withoutComments(text) : "";
   };
   const [section = ""] = /<configBuilders\b[^]*?(?:<\/configBuilders|$)/.exec(textOf(config)) ?? [];
   const [linked] = targetsIn(config, section.slice(0, section.indexOf(">") + 1), "configSource");

@@ -1,12 +1,12 @@
 // Which files a configuration inherits from.
 import { dirname, relative } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
-import { findIgnoringCase, splitPath } from "../files/paths.js";
+import { attempt, ConfigSealError, ifPossible, orThrow } from "../errors.js";
+import { splitPath } from "../files/paths.js";
 import { ConfigFile } from "./config-file.js";
 import { type Role, roleOf } from "./file-names.js";
 import { declaresApplication, foldersAbove, isForeign } from "./folders.js";
-import { filesOf, type Framework } from "./frameworks.js";
-import { applicationOf, type SitePath } from "./iis/application-host.js";
+import { isFileOf, type Framework } from "./frameworks.js";
+import { applicationOf, virtualPathOf, type SitePath } from "./iis/application-host.js";
 import { isSectionFile, type Position } from "./position.js";
 import { modernProgramOf } from "./programs.js";
 import type { Server } from "./server.js";
@@ -42,24 +42,16 @@ export function servedPosition(
   served: SitePath,
   framework: Framework,
 ): Position {
-  const virtualPath = [served.site.name, ...served.path];
-  return {
-    file,
-    role: "web",
-    parent,
-    framework,
-    virtualPath,
-    applicationDepth: 1 + applicationOf(served).length,
-    served,
-  };
+  const virtualPath = virtualPathOf(served);
+  const applicationDepth = 1 + applicationOf(served).length;
+  return { file, role: "web", parent, framework, virtualPath, applicationDepth, served };
 }
 
 export function positionInIis(file: ConfigFile, served: SitePath, framework: Framework, server: Server): Position {
   let parent = machinePosition(server, framework, true);
   for (let depth = 0; depth < served.path.length; depth++) {
     const sitePath = { site: served.site, path: served.path.slice(0, depth) };
-    const folder = server.requireHost().folderOf(sitePath);
-    const webConfig = folder && findIgnoringCase(folder, ["web.config"]);
+    const webConfig = server.requireHost().webConfigAt(sitePath);
     // A folder can be served below itself.
     const above = webConfig && (isFile(webConfig, file.path) ? file : server.disk.parse(webConfig));
     if (above) parent = servedPosition(above, parent, sitePath, framework);
@@ -87,10 +79,7 @@ function parentsOnDisk(file: ConfigFile, path: string, server: Server): ConfigFi
       break;
     }
   }
-  return found.slice(0, unbroken).map((parent) => {
-    if (parent instanceof ConfigSealError) throw parent;
-    return parent;
-  });
+  return found.slice(0, unbroken).map(orThrow);
 }
 
 /** `files` go downwards. `application` is the one among them that is the root of the application. */
@@ -121,8 +110,8 @@ export function positionInOuterApplication(position: Position, server: Server): 
   const path = dirname(application.path);
   for (const { webConfig } of foldersAbove({ path, isCheckoutRoot: false }, server)) {
     if (webConfig === undefined || isForeign(webConfig, application.path)) continue;
-    const parent = attempt(() => server.disk.parse(webConfig));
-    if (parent instanceof ConfigFile && !isSectionFile(parent)) outer.unshift(parent);
+    const parent = ifPossible(() => server.disk.parse(webConfig));
+    if (parent && !isSectionFile(parent)) outer.unshift(parent);
   }
   // Most sites have no such parent, and their folder need not be listed.
   if (outer.length === 0 || server.disk.folder(path).isCheckoutRoot) return undefined;
@@ -133,7 +122,7 @@ export function positionInOuterApplication(position: Position, server: Server): 
 export function positionOnMachine(file: ConfigFile, server: Server): Position | undefined {
   const { path } = file;
   if (path === undefined) return undefined;
-  const framework = server.frameworks.all().find((one) => filesOf(one).some((other) => isFile(path, other)));
+  const framework = server.frameworks.all().find((one) => isFileOf(one, path));
   if (!framework && roleOf(path) !== "machine") return undefined;
   const common = { file, framework: framework ?? server.frameworks.usual, virtualPath: [], applicationDepth: 0 };
   return framework && isFile(path, framework.rootWebConfig)

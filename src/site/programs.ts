@@ -1,7 +1,7 @@
 // What the files beside a program's configuration say about who reads it.
 import { createHash } from "node:crypto";
 import { basename, dirname, relative } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { ifPossible } from "../errors.js";
 import { sameName, splitPath, statIfAny } from "../files/paths.js";
 import { readEnd } from "../files/read.js";
 import { PACKAGE_NAME, PACKAGE_RSA_TYPE } from "../providers/declaration.js";
@@ -37,12 +37,6 @@ const BUNDLE = {
   package: `\x01${String.fromCharCode(`${PACKAGE_NAME}.dll`.length)}${PACKAGE_NAME}.dll`,
 };
 
-function textBeside(path: string, name: string, disk: Disk): string | undefined {
-  const found = disk.folder(dirname(path)).find(name);
-  const text = found === undefined ? undefined : disk.textOf(found);
-  return text instanceof ConfigSealError ? "" : text;
-}
-
 function doubt(reason: string, advice: string, isLikely = true): RuntimeDoubt {
   const question = "it is not clear whether the program needs the provider for .NET Framework or for modern .NET";
   return { message: `${question}, as ${reason}; ${advice}`, isLikely };
@@ -50,16 +44,16 @@ function doubt(reason: string, advice: string, isLikely = true): RuntimeDoubt {
 
 /** For `NAME.dll.config`. */
 function builtProgram(path: string, name: string, disk: Disk): Runtime {
-  if (textBeside(path, `${name}.runtimeconfig.json`, disk) !== undefined) {
-    return { hasPackage: textBeside(path, `${name}.deps.json`, disk)?.includes(`"${PACKAGE_NAME}/`) ?? false };
-  }
   const folder = disk.folder(dirname(path));
+  if (folder.find(`${name}.runtimeconfig.json`)) {
+    const dependencies = folder.find(`${name}.deps.json`);
+    return { hasPackage: dependencies !== undefined && disk.textOrEmpty(dependencies).includes(`"${PACKAGE_NAME}/`) };
+  }
   const programs = [`${name}.exe`, name]
     .flatMap((one) => folder.find(one) ?? [])
     .filter((one) => statIfAny(one)?.isFile());
   for (const program of programs) {
-    const bytes = attempt(() => readEnd(program, BUNDLE.endLength));
-    const end = bytes instanceof ConfigSealError ? "" : bytes.toString("latin1");
+    const end = ifPossible(() => readEnd(program, BUNDLE.endLength))?.toString("latin1") ?? "";
     if (BUNDLE.runtimeConfig.test(end)) return { hasPackage: end.includes(BUNDLE.package) };
   }
   if (folder.find(`${name}.dll`)) return undefined;
@@ -117,10 +111,9 @@ export function manifestEntryOf(path: string, program: string, disk: Disk): Mani
   const published = (name: string): string => name.replace(/\.deploy$/i, "");
   const assembly = /^(.+\.(?:exe|dll))\.config$/i.exec(published(basename(program)))?.[1];
   const manifest = assembly && disk.folder(dirname(program)).find(`${assembly}.manifest`);
-  const root = manifest ? attempt(() => disk.parse(manifest).document.root) : undefined;
-  if (!manifest || !root || root instanceof ConfigSealError) return undefined;
+  if (!manifest) return undefined;
   const wanted = splitPath(published(relative(dirname(program), path))).join("/");
-  const entry = root.children.find(
+  const entry = ifPossible(() => disk.parse(manifest))?.document.root.children.find(
     (child) => child.localName === "file" && sameName(splitPath(child.attribute("name") ?? "").join("/"), wanted),
   );
   const digest = [...(entry?.walk() ?? [])].find(({ localName }) => localName === "DigestValue");

@@ -1,6 +1,6 @@
 // What a project file says about its build, as far as that can be read without MSBuild.
 import { join } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { ifPossible } from "../errors.js";
 import { ancestorsOf, sameName } from "../files/paths.js";
 import type { XmlElement } from "../xml/element.js";
 import type { Disk } from "./disk.js";
@@ -15,8 +15,7 @@ export interface Project {
 type Elements = readonly XmlElement[];
 
 function elementsOf(path: string, disk: Disk): Elements {
-  const root = attempt(() => disk.parse(path).document.root);
-  return root instanceof ConfigSealError ? [] : [...root.walk()];
+  return ifPossible(() => [...disk.parse(path).document.root.walk()]) ?? [];
 }
 
 function named(elements: Elements, name: string): Elements {

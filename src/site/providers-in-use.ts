@@ -8,6 +8,7 @@ import type { Disk } from "./disk.js";
 import { isConfigName, isMainConfigName, isWebConfig } from "./file-names.js";
 import { attributeValuesIn, filesPointingTo, targetsIn } from "./file-references.js";
 import { ApplicationHost } from "./iis/application-host.js";
+import { childFoldersOutside } from "./iis/site-folders.js";
 import type { OpenFiles } from "./open-files.js";
 import type { Position } from "./position.js";
 import type { Server } from "./server.js";
@@ -51,7 +52,7 @@ function union(...sets: Names[]): Names {
 /** Everything at and below a site's folder, and below the folders elsewhere that IIS serves under it. */
 function namedBelow(folder: string, open: ReadonlyMap<string, string>, server: Server): Names {
   const host = server.applicationHost();
-  const outside = host instanceof ApplicationHost ? host.childFoldersOutside(folder) : host ? undefined : [];
+  const outside = host instanceof ApplicationHost ? childFoldersOutside(folder, host) : host ? undefined : [];
   if (!outside) return undefined;
   const walks = [folder, ...outside].map((one) => server.disk.configsBelow(one));
   const skipped = walks.flatMap((found) => found.skipped);
@@ -67,12 +68,9 @@ function namedBelow(folder: string, open: ReadonlyMap<string, string>, server: S
 function namedBeside(folder: string, server: Server): Names {
   return server.providersNamedInFolder.get(folder, () => {
     const { files, errors } = walk(folder, (name) => isConfigName(name) && !isMainConfigName(name), "none");
-    return errors.length > 0
-      ? undefined
-      : namedIn(
-          server.disk,
-          files.filter((file) => filesPointingTo(file, server).length === 0),
-        );
+    if (errors.length > 0) return undefined;
+    const unlinked = files.filter((file) => filesPointingTo(file, server).length === 0);
+    return namedIn(server.disk, unlinked);
   });
 }
 

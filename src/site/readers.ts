@@ -1,6 +1,7 @@
 // Who loads a file. Every write is verified for each of its readers, and `check` judges it for the same ones.
 import { basename, dirname } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { groupBy } from "../collections.js";
+import { ifPossible } from "../errors.js";
 import { findIgnoringCase, sameName } from "../files/paths.js";
 import type { ConfigFile } from "./config-file.js";
 import { baseNameOf, isProgramConfig, isWebConfig } from "./file-names.js";
@@ -57,16 +58,15 @@ export function applicationsFrom(place: SitePath | undefined, host: ApplicationH
 function readersAt(file: ConfigFile, place: SitePath, server: Server): Reader[] {
   const all = takesRequests(place) ? applicationsFrom(place, server.requireHost()) : [];
   const frameworkOf = ({ pool }: VirtualDirectory): Framework => server.frameworks.of(pool);
-  return [...new Set(all.map(frameworkOf))].map((framework) => ({
+  return Array.from(groupBy(all, frameworkOf), ([framework, applications]) => ({
     position: positionInIis(file, place, framework, server),
-    applications: all.filter((application) => frameworkOf(application) === framework),
+    applications,
   }));
 }
 
 function readersInIis(file: ConfigFile, places: readonly SitePath[], server: Server): Reader[] {
-  const results = places.map((place) => attempt(() => readersAt(file, place, server)));
   // A place whose parent file is broken loads nothing, before or after a change.
-  const readers = results.flatMap((result) => (result instanceof ConfigSealError ? [] : result));
+  const readers = places.flatMap((place) => ifPossible(() => readersAt(file, place, server)) ?? []);
   const [place] = places;
   if (readers.length > 0 || !place) return readers;
   return [{ position: positionInIis(file, place, server.frameworks.usual, server), applications: [] }];
@@ -75,23 +75,17 @@ function readersInIis(file: ConfigFile, places: readonly SitePath[], server: Ser
 function readersOnDisk(file: ConfigFile, server: Server): Readers {
   const { frameworks } = server;
   const position = positionOnDisk(file, frameworks.usual, server);
-  const possible: Reader[] = [];
   const narrow = frameworks.of({ runtime: "v4.0", is32Bit: true });
-  if (narrow !== frameworks.usual && narrow.machineConfig !== undefined && !position.modernProgram) {
-    const other = attempt(() => positionOnDisk(file, narrow, server));
-    if (!(other instanceof ConfigSealError)) {
-      possible.push({ position: other, applications: [], condition: "if a 32-bit process loads it" });
-    }
-  }
+  const hasNarrow = narrow !== frameworks.usual && narrow.machineConfig !== undefined && !position.modernProgram;
+  const in32Bit = hasNarrow ? ifPossible(() => positionOnDisk(file, narrow, server)) : undefined;
   const inside = position.role === "web" && !server.host ? positionInOuterApplication(position, server) : undefined;
-  if (inside) {
-    possible.push({
-      position: inside,
-      applications: [],
-      condition: "if IIS serves it below the web.config of a folder further up",
-    });
-  }
-  return [{ position, applications: [] }, ...possible];
+  const possible = (other: Position | undefined, condition: string): Reader[] =>
+    other ? [{ position: other, applications: [], condition }] : [];
+  return [
+    { position, applications: [] },
+    ...possible(in32Bit, "if a 32-bit process loads it"),
+    ...possible(inside, "if IIS serves it below the web.config of a folder further up"),
+  ];
 }
 
 /** A transform is read by the build alone. It relies on the declarations of the file that it is applied to. */
@@ -177,10 +171,7 @@ export function readsAt(reader: Reader, virtualPath: readonly string[], server: 
 export function applicationsWithoutFile({ position, applications }: Reader, server: Server): VirtualDirectory[] {
   const { served, owner } = position;
   if (!served || owner) return [];
-  const hasFile = (place: SitePath): boolean => {
-    const folder = attempt(() => server.requireHost().folderOf(place));
-    return typeof folder === "string" && findIgnoringCase(folder, ["web.config"]) !== undefined;
-  };
+  const hasFile = (place: SitePath): boolean => ifPossible(() => server.requireHost().webConfigAt(place)) !== undefined;
   return applications.filter(({ site, path }) => {
     const way = path.map((_, index) => ({ site, path: path.slice(0, index + 1) })).slice(served.path.length);
     return way.length > 0 && !way.some(hasFile);

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { ConfigSealError } from "../errors.js";
+import { ConfigSealError, orThrow, unlessError } from "../errors.js";
 import { mayExist } from "../files/paths.js";
 import { once } from "../lazy.js";
 import { Memo } from "../memo.js";
@@ -23,6 +23,9 @@ interface PassOptions extends DiskOptions {
   readonly targets?: readonly string[] | undefined;
 }
 
+/** From the real path of a linked file to the files that point to it. */
+export type Links = ReadonlyMap<string, string[]>;
+
 export type ServerOptions = Pick<OpenOptions, "machineConfig" | "applicationHost"> & PassOptions;
 
 /** The machine, as the files of one run see it: its disk, .NET's own configuration files, and IIS. */
@@ -39,8 +42,8 @@ export class Server {
   readonly machinePositions = new Memo<string, Position | undefined>();
   readonly accounts = new Memo<VirtualDirectory, readonly Account[]>();
   readonly isSharedFolder = new Memo<string, boolean>();
-  /** From the real path of a linked file to the files in the folder that point to it. */
-  readonly linksFromFolder = new Memo<string, ReadonlyMap<string, string[]>>();
+  readonly linksFromFolder = new Memo<string, Links>();
+  readonly hardLinksOnDisk = new Memo<Disk, ReadonlyMap<string, Links>>();
   readonly providersNamedInFolder = new Memo<string, Set<string> | undefined>();
   readonly sectionFilesNearFolder = new Memo<string, readonly { path: string; root: string }[]>();
 
@@ -69,8 +72,7 @@ export class Server {
 
   /** Undefined where there is no IIS, or its configuration cannot be read. */
   get host(): ApplicationHost | undefined {
-    const host = this.applicationHost();
-    return host instanceof ConfigSealError ? undefined : host;
+    return unlessError(this.applicationHost());
   }
 
   /** The Windows services of this computer. Empty on other systems. */
@@ -81,7 +83,6 @@ export class Server {
   /** For work that makes no sense without IIS. */
   requireHost(hint = "set CONFIGSEAL_APPHOST, or name the folders"): ApplicationHost {
     const host = this.applicationHost();
-    if (host && !(host instanceof ConfigSealError)) return host;
-    throw host ?? new ConfigSealError("SITE_NOT_FOUND", "applicationHost.config was not found", { hint });
+    return orThrow(host ?? new ConfigSealError("SITE_NOT_FOUND", "applicationHost.config was not found", { hint }));
   }
 }

@@ -1,6 +1,6 @@
 // The options that ask for Windows services.
 import { type OptionType, type OptionTypes, SWITCH, TEXTS } from "../arguments.js";
-import { ConfigSealError } from "../errors.js";
+import { usageError } from "../errors.js";
 import { command } from "../hints.js";
 
 export interface ServiceOptions {
@@ -28,11 +28,8 @@ export function asksForServices(options: ServiceOptions): boolean {
 /** For the commands that start to encrypt files. */
 export function refuseAllServices(options: ServiceOptions): void {
   if (!asksForAllServices(options)) return;
-  throw new ConfigSealError(
-    "USAGE",
+  throw usageError(
     "--services would also encrypt other companies' programs, which may then not start",
-    {
-      hint: `name each service with --service NAME; to see them, run: ${command("list", [], { "--services": true })}`,
-    },
+    `name each service with --service NAME; to see them, run: ${command("list", [], { "--services": true })}`,
   );
 }

@@ -72,10 +72,9 @@ export function whyUnloaded(path: string, server: Server): Unloaded | undefined 
     return isCopyName(name) ? (/\.deploy$/i.test(name) ? "published" : "backup") : "other";
   }
   if (roleOf(path) !== "other") return isInBinOfSite(path, disk) ? "build" : undefined;
-  const text = disk.textOf(path);
-  const holds = (part: string): boolean => typeof text === "string" && text.includes(part);
-  if (holds("XML-Document-Transform") || filesPointingTo(path, server).length > 0) return undefined;
+  const text = disk.textOrEmpty(path);
+  if (text.includes("XML-Document-Transform") || filesPointingTo(path, server).length > 0) return undefined;
   if (isRenamedCopy(path, disk)) return "backup";
   // Someone has encrypted it, so some program opens it by its path.
-  return holds("configProtectionProvider") ? undefined : "other";
+  return text.includes("configProtectionProvider") ? undefined : "other";
 }

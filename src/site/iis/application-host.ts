@@ -1,10 +1,11 @@
 // IIS's map from sites and virtual paths to folders.
 import { resolve } from "node:path";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { addTo } from "../../collections.js";
+import { ConfigSealError, ifPossible } from "../../errors.js";
 import {
   ancestorsOf,
+  findIgnoringCase,
   foldCase,
-  isInside,
   realTarget,
   sameName,
   splitPath,
@@ -86,7 +87,7 @@ function sitesIn(sites: XmlElement, poolNamed: (name: string) => Pool): Site[] {
   });
 }
 
-function folderKey(folder: string): string {
+export function folderKey(folder: string): string {
   return foldCase(resolve(folder));
 }
 
@@ -119,9 +120,13 @@ export function takesRequests(sitePath: SitePath): boolean {
   return !sitePath.path.slice(applicationOf(sitePath).length).some((part) => /^(?:bin|App_Data)$/i.test(part));
 }
 
+export function virtualPathOf({ site, path }: SitePath): string[] {
+  return [site.name, ...path];
+}
+
 /** Such as `Shop/admin`, as IIS Manager writes it. */
-export function nameOfPlace({ site, path }: SitePath): string {
-  return [site.name, ...path].join("/");
+export function nameOfPlace(place: SitePath): string {
+  return virtualPathOf(place).join("/");
 }
 
 export function distinctPlaces(places: readonly SitePath[]): SitePath[] {
@@ -141,11 +146,8 @@ export class ApplicationHost {
     this.sites = sites ? sitesIn(sites, poolsIn(host?.child("applicationPools"), path)) : [];
     for (const directory of this.webDirectories()) {
       // One site's unset variable must not stop work on another.
-      const folder = attempt(() => physicalPathOf(directory));
-      if (typeof folder !== "string") continue;
-      for (const key of spellingsOf(folder).map(folderKey)) {
-        if (!this.byFolder.get(key)?.push(directory)) this.byFolder.set(key, [directory]);
-      }
+      const folder = ifPossible(() => physicalPathOf(directory));
+      for (const spelling of folder ? spellingsOf(folder) : []) addTo(this.byFolder, folderKey(spelling), directory);
     }
   }
 
@@ -183,6 +185,11 @@ export class ApplicationHost {
     return directory && physical && folderBelow(physical, sitePath.path.slice(directory.path.length));
   }
 
+  webConfigAt(sitePath: SitePath): string | undefined {
+    const folder = this.folderOf(sitePath);
+    return folder && findIgnoringCase(folder, ["web.config"]);
+  }
+
   /** The virtual directories below `sitePath`, or without one, those of every web site. */
   directoriesBelow(sitePath: SitePath | undefined): VirtualDirectory[] {
     if (!sitePath) return this.webDirectories();
@@ -199,18 +206,6 @@ export class ApplicationHost {
   /** The virtual paths, each beginning with the site's name, that have settings of their own in this file. */
   locations(): string[][] {
     return this.root.childrenNamed("location").map((location) => splitPath(location.attribute("path") ?? ""));
-  }
-
-  /** The folders elsewhere whose files inherit from `folder`. Undefined if one of them cannot be told. */
-  childFoldersOutside(folder: string): string[] | undefined {
-    const folders = this.sitePathsOf(folder)
-      .flatMap((sitePath) => this.directoriesBelow(sitePath))
-      .flatMap((below) => {
-        const directory = directoryOf(below);
-        return (directory && attempt(() => physicalPathOf(directory))) ?? [];
-      });
-    if (!folders.every((one) => typeof one === "string")) return undefined;
-    return folders.filter((one) => !isInside(folderKey(folder), folderKey(one))).map((one) => folderBelow(one) ?? one);
   }
 
   /** Every place where a folder is served, by the nearest virtual directory first. Sites may share a folder. */

@@ -1,9 +1,9 @@
 // The ASP.NET Core sites of IIS. Such a site is a program, which runs as its pool's account, with or without managed code.
-import { attempt, ConfigSealError } from "../../errors.js";
-import { findIgnoringCase } from "../../files/paths.js";
+import { dirname } from "node:path";
+import { ifPossible } from "../../errors.js";
 import { isSamePath, programStartedBy } from "../command-line.js";
 import type { Disk } from "../disk.js";
-import { locationOf } from "../location.js";
+import { containersForOwnPath } from "../location.js";
 import { modernProgramOf } from "../programs.js";
 import type { Server } from "../server.js";
 import type { ApplicationHost, VirtualDirectory } from "./application-host.js";
@@ -21,21 +21,18 @@ const sitesByHost = new WeakMap<ApplicationHost, readonly CoreSite[]>();
 
 /** The command line in `<aspNetCore>`. */
 function commandLineIn(webConfig: string, disk: Disk): string | undefined {
-  const text = disk.textOf(webConfig);
-  if (typeof text !== "string" || !text.includes("<aspNetCore")) return undefined;
-  const { root } = disk.parse(webConfig).document;
-  const element = [root, ...root.childrenNamed("location").filter((location) => locationOf(location) === "")]
+  if (!disk.textOrEmpty(webConfig).includes("<aspNetCore")) return undefined;
+  const element = containersForOwnPath(disk.parse(webConfig).document.root)
     .map((container) => container.child("system.webServer")?.child("aspNetCore"))
     .find(Boolean);
   return element && `"${element.attribute("processPath") ?? ""}" ${element.attribute("arguments") ?? ""}`;
 }
 
 function coreSiteAt(application: VirtualDirectory, host: ApplicationHost, disk: Disk): CoreSite | undefined {
-  const folder = host.folderOf(application);
-  const webConfig = folder && findIgnoringCase(folder, ["web.config"]);
+  const webConfig = host.webConfigAt(application);
   const commandLine = webConfig && commandLineIn(webConfig, disk);
-  if (!folder || !webConfig || !commandLine) return undefined;
-  const { path, config } = programStartedBy(commandLine, folder);
+  if (!webConfig || !commandLine) return undefined;
+  const { path, config } = programStartedBy(commandLine, dirname(webConfig));
   const hasPackage = modernProgramOf(`${path.replace(/\.(?:exe|dll)$/i, "")}.dll.config`, disk)?.hasPackage ?? false;
   return { application, webConfig, programConfig: config, hasPackage };
 }
@@ -45,10 +42,9 @@ export function coreSitesOf({ host, disk }: Server): readonly CoreSite[] {
   if (!host) return [];
   const sites =
     sitesByHost.get(host) ??
-    host.applicationsBelow(undefined).flatMap((application) => {
-      const site = attempt(() => coreSiteAt(application, host, disk));
-      return site instanceof ConfigSealError ? [] : (site ?? []);
-    });
+    host
+      .applicationsBelow(undefined)
+      .flatMap((application) => ifPossible(() => coreSiteAt(application, host, disk)) ?? []);
   sitesByHost.set(host, sites);
   return sites;
 }
@@ -62,10 +58,7 @@ export function coreSitesLoading(path: string, server: Server): CoreSite[] {
 
 /** Those of its files in which a site can read an encrypted section. A few programs do that with their own code. */
 export function filesItDecrypts({ webConfig, programConfig, hasPackage }: CoreSite, disk: Disk): string[] {
-  const isEncrypted = (path: string): boolean => {
-    const text = disk.textOf(path);
-    return typeof text === "string" && text.includes("configProtectionProvider");
-  };
+  const isEncrypted = (path: string): boolean => disk.textOrEmpty(path).includes("configProtectionProvider");
   // Before version 3, ASP.NET Core also ran on .NET Framework.
   const isOfFramework = (path: string): boolean => /\.exe\.config$/i.test(path);
   return [webConfig, programConfig]

@@ -1,5 +1,5 @@
 // The key containers that IIS itself needs, to read the `[enc:…]` passwords of its pools and virtual directories.
-import { attempt, ConfigSealError, type Place } from "../../errors.js";
+import { ifPossible, type Place } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { ContainerOptions } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -14,9 +14,8 @@ function attributeInAnyCase({ attributes }: XmlElement, wanted: string): string 
 }
 
 function providersOfIis(server: Server): readonly XmlElement[] {
-  const root = attempt(() => readXmlFile(server.requireHost().path));
-  if (root instanceof ConfigSealError) return [];
-  return root.child("configProtectedData")?.child("providers")?.childrenNamed("add") ?? [];
+  const root = ifPossible(() => readXmlFile(server.requireHost().path));
+  return root?.child("configProtectedData")?.child("providers")?.childrenNamed("add") ?? [];
 }
 
 /**

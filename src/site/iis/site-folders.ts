@@ -1,6 +1,7 @@
 // The physical folders of IIS's sites, wherever their applications and virtual directories are.
 import { attempt, ConfigSealError } from "../../errors.js";
-import { type ApplicationHost, directoryOf, physicalPathOf, type SitePath } from "./application-host.js";
+import { isInside } from "../../files/paths.js";
+import { type ApplicationHost, directoryOf, folderKey, physicalPathOf, type SitePath } from "./application-host.js";
 import { folderBelow } from "./physical-path.js";
 
 export interface SiteFolders {
@@ -17,8 +18,8 @@ function folderAt(place: SitePath): string | ConfigSealError | undefined {
   return typeof physical === "string" ? (folderBelow(physical) ?? physical) : physical;
 }
 
-function foldersAt(places: Iterable<SitePath>): SiteFolders {
-  const found = [...places].map(folderAt);
+function foldersAt(places: readonly SitePath[]): SiteFolders {
+  const found = places.map(folderAt);
   return {
     folders: [...new Set(found.filter((folder) => typeof folder === "string"))],
     errors: found.filter((error) => error instanceof ConfigSealError),
@@ -31,4 +32,10 @@ export function foldersOfAllSites(host: ApplicationHost): SiteFolders {
 
 export function foldersOfFtpSites(host: ApplicationHost): readonly string[] {
   return foldersAt(host.sites.flatMap(({ isFtpOnly, directories }) => (isFtpOnly ? directories : []))).folders;
+}
+
+/** The folders elsewhere whose files inherit from `folder`. Undefined if one of them cannot be told. */
+export function childFoldersOutside(folder: string, host: ApplicationHost): string[] | undefined {
+  const { folders, errors } = foldersAt(host.sitePathsOf(folder).flatMap((place) => host.directoriesBelow(place)));
+  return errors.length > 0 ? undefined : folders.filter((one) => !isInside(folderKey(folder), folderKey(one)));
 }
