@@ -3,7 +3,6 @@ import { attempt, ConfigSealError } from "../errors.js";
 import { once } from "../lazy.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { seesMachineConfig } from "../site/position.js";
-import { poolAt } from "../site/readers.js";
 import type { XmlElement } from "../xml/element.js";
 import { parseFragment } from "../xml/parse.js";
 import { providersAt } from "./encrypted/providers-in-effect.js";
@@ -11,14 +10,14 @@ import { contentOfInput, plaintextProblems, type ResolvedInput, resolveInputs } 
 import { invalid, type Problem, problemFrom } from "./problem.js";
 import { collectAttributes, LockTree } from "./rules/attributes.js";
 import { type CollectionRules, collectionRulesOf, valueOf } from "./rules/collection-rules.js";
-import { Collection } from "./rules/collections.js";
-import { among, unknownAttributes } from "./rules/elements.js";
+import { attributesAmong, Collection } from "./rules/collections.js";
+import { unknownAttributes } from "./rules/elements.js";
 import { lockViolations } from "./rules/locks.js";
 import { type KeyFramework, machineKeyProblems } from "./rules/machine-key.js";
 import { isIgnored } from "./schema.js";
 import { mergedFileOf } from "./section-content.js";
 import { BUILDERS_SECTION, HTTP_RUNTIME, MACHINE_KEY, PROVIDERS_SECTION } from "./stock-sections.js";
-import type { View } from "./view.js";
+import { poolOf, type View } from "./view.js";
 
 /** The machine.config of every server declares it. */
 export const STOCK_CONNECTION_STRING = "LocalSqlServer";
@@ -85,15 +84,13 @@ export function mergeEntries(
 ): Collection<Part | undefined> {
   const list = new Collection<Part | undefined>(rules);
   if (assumed) list.assume(assumed, undefined);
-  const isKnown = rules.isLegacy
-    ? (name: string): boolean => rules.listAttributes.includes(name)
-    : among(rules.listAttributes);
+  const isKnown = attributesAmong([...rules.listAttributes, BUILDERS_SECTION], rules);
   for (const part of parts) {
     const { element, mergedFile, input } = part;
     const before = list.problems.length;
     if (!mergedFile) {
       list.report(lockViolations(list.locks, element));
-      list.report(unknownAttributes(element, (name) => isKnown(name) || name === BUILDERS_SECTION));
+      list.report(unknownAttributes(element, isKnown));
     }
     list.apply(element, part, !mergedFile);
     // A transform's entries are instructions, and a builder may rewrite what it is given.
@@ -107,9 +104,14 @@ export function mergeEntries(
   return list;
 }
 
-/** The value of an attribute of the section's own element. */
-export function attributeOf({ parts }: Pick<LoadedSection, "parts">, name: string): string | undefined {
-  return parts.map(({ element }) => element.attribute(name)).findLast((value) => value !== undefined);
+/** The part that decides an attribute of the section's own element. */
+export function partWith({ parts }: Pick<LoadedSection, "parts">, name: string): Part | undefined {
+  return parts.findLast(({ element }) => element.attribute(name) !== undefined);
+}
+
+/** The value of that attribute. */
+export function attributeOf(loaded: Pick<LoadedSection, "parts">, name: string): string | undefined {
+  return partWith(loaded, name)?.element.attribute(name);
 }
 
 /** The framework of the application in a view, which decides the mode and the algorithms of its machineKey. */
@@ -117,7 +119,7 @@ export function keyFrameworkAt(view: View, decrypts = true): KeyFramework {
   const inputs = resolveInputs(view, HTTP_RUNTIME).filter(({ depth }) => depth <= view.applicationDepth);
   return {
     targetFramework: attributeOf(loadSection(view, HTTP_RUNTIME, { inputs, decrypts }), "targetFramework"),
-    isClr2: poolAt(view.level.position, view.path, view.snapshot.environment)?.runtime === "v2.0",
+    isClr2: poolOf(view)?.runtime === "v2.0",
   };
 }
 

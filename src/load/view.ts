@@ -1,6 +1,8 @@
 // A place from which .NET looks at a site, and what it inherits there.
 import { splitPath } from "../files/paths.js";
+import type { Pool } from "../site/iis/pools.js";
 import { applicationDepthAt } from "../site/position.js";
+import { poolAt } from "../site/readers.js";
 import type { Level, Occurrence } from "./level.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -28,6 +30,11 @@ export function targetOf({ position }: Level, location: string): readonly string
 export function viewAt(snapshot: Snapshot, level: Level, location: string): View {
   const path = targetOf(level, location);
   return { snapshot, level, path, applicationDepth: applicationDepthAt(level.position, path) };
+}
+
+/** The pool that serves a view. Undefined where that is not known. */
+export function poolOf({ level, path, snapshot }: View): Pool | undefined {
+  return poolAt(level.position, path, snapshot.environment);
 }
 
 export function staysInItsApplication({ locationElement }: Occurrence): boolean {

@@ -1,5 +1,5 @@
 // A list of providers: each `configProtectedData` on top of those above it.
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, orThrow } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { once } from "../../lazy.js";
 import {
@@ -16,7 +16,14 @@ import { invalid, type Problem } from "../problem.js";
 import { PROVIDERS } from "../rules/collection-rules.js";
 import { Collection } from "../rules/collections.js";
 import { among, unexpectedText, unknownAttributes, unknownElement } from "../rules/elements.js";
-import { lockedBy, lockOn, lockSyntaxProblems, lockViolations, NO_LOCKS, withLocksOf } from "../rules/locks.js";
+import {
+  lockedElementProblems,
+  lockOn,
+  lockSyntaxProblems,
+  lockViolations,
+  NO_LOCKS,
+  withLocksOf,
+} from "../rules/locks.js";
 
 const stockEntries = once(
   () => new Map(STOCK_DECLARATIONS.map((one) => [parseFragment(emptyElement("add", one.attributes)), one])),
@@ -83,9 +90,7 @@ export class ProviderTable {
   }
 
   get(name: string): ProviderDeclaration {
-    const declaration = this.find(name);
-    if (declaration) return declaration;
-    throw this.notFound(name);
+    return orThrow(this.find(name) ?? this.notFound(name));
   }
 
   private apply(section: XmlElement): void {
@@ -102,9 +107,8 @@ export class ProviderTable {
       list.report([invalid(section, "defaultProvider is empty", "name a provider, or remove it")]);
     }
     if (providers) {
-      const lock = lockOn(locks, "Elements", "providers");
       list.report([
-        ...(lock ? [lockedBy(lock, providers, "<providers>")] : []),
+        ...lockedElementProblems(locks, providers),
         ...lockViolations(list.locks, providers),
         ...unknownAttributes(providers, among([])),
       ]);

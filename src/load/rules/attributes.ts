@@ -1,10 +1,10 @@
 // Sections whose handler configseal does not know. Their values are their attributes, and only their locks are checked.
+import { groupBy } from "../../collections.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import {
   lockedBy,
-  lockedClearProblems,
-  lockOn,
+  lockedElementProblems,
   lockSyntaxProblems,
   lockViolations,
   NO_LOCKS,
@@ -29,11 +29,10 @@ export function removes(element: XmlElement, name: string): boolean {
  */
 export function collectAttributes(element: XmlElement, prefix: string, values: Map<string, string>): void {
   for (const { name, value } of element.attributes) if (!name.includes(":")) values.set(prefix + name, value);
-  const counts = new Map<string, number>();
-  for (const { name } of element.children) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const byTag = groupBy(element.children, ({ name }) => name);
   for (const child of element.children) {
     const entryName = child.name === "remove" ? undefined : entryNameOf(child);
-    if (counts.get(child.name) === 1) collectAttributes(child, `${prefix}${child.name}/`, values);
+    if (byTag.get(child.name)?.length === 1) collectAttributes(child, `${prefix}${child.name}/`, values);
     else if (entryName !== undefined) collectAttributes(child, `${prefix}${child.name}[${entryName}]/`, values);
   }
 }
@@ -50,10 +49,8 @@ export class LockTree {
     if (this.locks.item) return problems;
     const earlierSiblings = new Set<string>();
     for (const child of element.children) {
-      const lock = lockOn(this.locks, "Elements", child.name);
-      const lockedClear = child.name === "clear" ? lockedClearProblems(this.locks, child) : [];
-      if (lock) problems.push(lockedBy(lock, child, `<${child.name}>`));
-      else problems.push(...(lockedClear.length > 0 ? lockedClear : this.applyChild(child, earlierSiblings)));
+      const locked = lockedElementProblems(this.locks, child);
+      problems.push(...(locked.length > 0 ? locked : this.applyChild(child, earlierSiblings)));
     }
     this.locks = withLocksOf(this.locks, element);
     return problems;
@@ -64,7 +61,7 @@ export class LockTree {
     if (child.name === "clear" || child.name === "remove") {
       return [...this.entries].flatMap(([name, { locks }]) => {
         if (!removes(child, name)) return [];
-        if (locks.item) return [lockedBy(locks.item, child, "an entry")];
+        if (locks.item) return lockedBy(locks.item, child, "an entry");
         if (child.name === "clear") this.entries.delete(name);
         return [];
       });

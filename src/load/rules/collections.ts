@@ -10,12 +10,11 @@ import {
   hasLocks,
   isLockAttribute,
   lockedBy,
-  lockedClearProblems,
+  lockedElementProblems,
   lockOn,
   lockSyntaxProblems,
   NO_LOCKS,
   withLocksOf,
-  type Lockable,
   type Locks,
 } from "./locks.js";
 import { serializationProblems, settingProblems } from "./settings.js";
@@ -34,6 +33,11 @@ export interface Entry<Origin> {
 /** Without the lock attributes. */
 function attributeNamesOf(element: XmlElement): string[] {
   return element.attributes.map(({ name }) => name).filter((name) => !isLockAttribute(name));
+}
+
+/** Accepts these attributes, and those for locks unless the handler has none. */
+export function attributesAmong(names: readonly string[], { isLegacy }: CollectionRules): (name: string) => boolean {
+  return isLegacy ? (name): boolean => names.includes(name) : among(names);
 }
 
 function areEqualEntries(a: XmlElement, b: XmlElement): boolean {
@@ -100,7 +104,7 @@ export class Collection<Origin> {
         this.report([unknownElement(element)]);
         continue;
       }
-      if (this.locks.named) this.checkElementLocks(element);
+      if (this.locks.named) this.report(this.elementLockProblems(element));
       if (name === "clear") this.clear(element);
       else if (name === "remove") this.remove(element);
       else this.add(element, origin);
@@ -109,11 +113,7 @@ export class Collection<Origin> {
     for (const { element } of rules.entry === "setting" ? this.entries.values() : []) {
       if (element.parent === list) this.report(serializationProblems(element));
     }
-    const lockable = {
-      Attributes: rules.listAttributes,
-      Elements: rules.entry === "add" ? ["add", "remove", "clear"] : ["setting"],
-    };
-    this.addLocksOf(list, lockable);
+    if (!rules.isLegacy && hasLocks(list)) this.addLocksOf(list);
     this.locks = afterReadingList(this.locks, list);
     return lastRead === undefined || lastRead === list.children.at(-1);
   }
@@ -122,9 +122,10 @@ export class Collection<Origin> {
     if (this.rules.isKnown) for (const problem of problems) this.problems.push(problem);
   }
 
-  private addLocksOf(list: XmlElement, lockable: Lockable): void {
-    if (this.rules.isLegacy || !hasLocks(list)) return;
-    this.report(lockSyntaxProblems(list, lockable));
+  private addLocksOf(list: XmlElement): void {
+    const { entry, listAttributes } = this.rules;
+    const elements = entry === "add" ? ["add", "remove", "clear"] : ["setting"];
+    this.report(lockSyntaxProblems(list, { Attributes: listAttributes, Elements: elements }));
     this.locks = withLocksOf(this.locks, list);
     const { item } = this.locks;
     if (item) {
@@ -132,33 +133,22 @@ export class Collection<Origin> {
     }
   }
 
-  private checkElementLocks(element: XmlElement): void {
-    const { inheritedLocks, locks } = this;
+  private elementLockProblems(element: XmlElement): Problem[] {
     const { name } = element;
-    const ownLock =
-      locks.named?.Elements?.get(name) ?? lockOn({ allExcept: locks.allExcept ?? {} }, "Elements", name) ?? locks.item;
-    const lock = lockOn(inheritedLocks, "Elements", name) ?? (name === "clear" ? undefined : ownLock);
-    if (lock) this.report([lockedBy(lock, element, `<${name}>`)]);
-    else if (name === "clear") this.report(lockedClearProblems(inheritedLocks, element));
-    else if (name === "setting") {
-      // An entry inherits the locks of its collection, so they also apply to the <value> of a setting.
-      const valueLock = lockOn({ allExcept: locks.allExcept ?? {} }, "Elements", "value");
-      if (valueLock) this.report([lockedBy(valueLock, element.child("value") ?? element, "<value>")]);
-    }
+    const inherited = lockedElementProblems(this.inheritedLocks, element);
+    if (inherited.length > 0 || name === "clear") return inherited;
+    const { named, allExcept = {}, item } = this.locks;
+    const ownLock = named?.Elements?.get(name) ?? lockOn({ allExcept }, "Elements", name) ?? item;
+    if (ownLock || name !== "setting") return lockedBy(ownLock, element, `<${name}>`);
+    // An entry inherits the locks of its collection, so they also apply to the <value> of a setting.
+    return lockedBy(lockOn({ allExcept }, "Elements", "value"), element.child("value") ?? element, "<value>");
   }
 
   /** Returns the entry's name. */
   private checkEntry(element: XmlElement, allowed: readonly string[] | undefined, required: readonly string[]): string {
     const { rules } = this;
     const name = element.attribute(rules.key);
-    if (allowed) {
-      this.report(
-        unknownAttributes(
-          element,
-          rules.isLegacy ? (attribute): boolean => allowed.includes(attribute) : among(allowed),
-        ),
-      );
-    }
+    if (allowed) this.report(unknownAttributes(element, attributesAmong(allowed, rules)));
     this.report(missingAttributes(element, required));
     if (name === "" && !rules.allowsEmptyKey) {
       this.report([invalid(element, `the ${rules.key} of an entry is empty`, "name it, or remove it")]);
@@ -186,7 +176,7 @@ export class Collection<Origin> {
     const existing = this.entries.get(key);
     const earlier = existing ?? this.removed.get(key);
     let locks = NO_LOCKS;
-    if (earlier?.locks.item) this.report([lockedBy(earlier.locks.item, element, `"${name}"`)]);
+    if (earlier?.locks.item) this.report(lockedBy(earlier.locks.item, element, `"${name}"`));
     else if (existing && rules.again === "clashes") {
       if (!areEqualEntries(existing.element, element)) {
         this.problems.push(this.duplicateEntryProblem(existing, element, name));
@@ -195,8 +185,7 @@ export class Collection<Origin> {
       locks = earlier.locks;
       const known = rules.attributes ?? attributeNamesOf(earlier.element);
       for (const attribute of known.filter((candidate) => element.attribute(candidate) !== undefined)) {
-        const lock = lockOn(locks, "Attributes", attribute);
-        if (lock) this.report([lockedBy(lock, element, `the ${attribute} of "${name}"`)]);
+        this.report(lockedBy(lockOn(locks, "Attributes", attribute), element, `the ${attribute} of "${name}"`));
       }
       if (rules.again === "clashes") this.report(repeatedLockProblems(earlier, element));
     }
@@ -230,16 +219,14 @@ export class Collection<Origin> {
     const name = this.checkEntry(element, [this.rules.key], [this.rules.key]);
     const key = this.normalizeName(name);
     const entry = this.entries.get(key);
-    if (entry?.locks.item) this.report([lockedBy(entry.locks.item, element, `"${name}"`)]);
+    this.report(lockedBy(entry?.locks.item, element, `"${name}"`));
     if (entry) this.removed.set(key, { ...entry, locks: { ...entry.locks, item: undefined } });
     this.entries.delete(key);
   }
 
   private clear(element: XmlElement): void {
     this.report(unknownAttributes(element, () => false));
-    for (const { name, locks } of this.entries.values()) {
-      if (locks.item) this.report([lockedBy(locks.item, element, `"${name}"`)]);
-    }
+    for (const { name, locks } of this.entries.values()) this.report(lockedBy(locks.item, element, `"${name}"`));
     this.entries.clear();
     this.removed.clear();
   }

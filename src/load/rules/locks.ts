@@ -21,7 +21,7 @@ export interface Locks {
 }
 
 /** The attributes and child elements that an element can lock. Undefined if its handler is not known. */
-export type Lockable = Record<LockKind, readonly string[]> | undefined;
+type Lockable = Record<LockKind, readonly string[]> | undefined;
 
 export const NO_LOCKS: Locks = {};
 const LOCK_KINDS = ["Attributes", "Elements"] as const;
@@ -30,17 +30,12 @@ export function isLockAttribute(name: string): boolean {
   return /^lock(?:Item|(?:Attributes|Elements)|All(?:Attributes|Elements)Except)$/.test(name);
 }
 
-/** The problem that `element` sets something which `lock` has locked. `what` names it in the message. */
-export function lockedBy(lock: XmlElement, element: XmlElement, what: string): Problem {
-  return invalid(
-    element,
-    `${what} is locked, so .NET does not allow it in a child file or location`,
-    "change it where the lock is, or remove the lock",
-    {
-      code: "SECTION_LOCKED",
-      cause: lock.place,
-    },
-  );
+/** The problem that `element` sets something which `lock` has locked, if there is a lock. `what` names it in the message. */
+export function lockedBy(lock: XmlElement | undefined, element: XmlElement, what: string): Problem[] {
+  if (!lock) return [];
+  const reason = `${what} is locked, so .NET does not allow it in a child file or location`;
+  const hint = "change it where the lock is, or remove the lock";
+  return [invalid(element, reason, hint, { code: "SECTION_LOCKED", cause: lock.place })];
 }
 
 function namesIn(element: XmlElement, attribute: string): string[] | undefined {
@@ -92,19 +87,19 @@ export function lockOn({ named, allExcept }: Locks, kind: LockKind, name: string
   return named?.[kind]?.get(name) ?? named?.[kind]?.get("*") ?? (isAllowed ? undefined : exceptions.setBy);
 }
 
-/** A `<clear>` removes entries, so a lock on `<remove>` applies to it too. */
-export function lockedClearProblems(locks: Locks, clear: XmlElement): Problem[] {
-  const lock = lockOn(locks, "Elements", "remove");
-  return lock ? [lockedBy(lock, clear, "<remove>, and therefore <clear>,")] : [];
+/** Checks a child against the locks on its parent. A `<clear>` removes entries, so a lock on `<remove>` applies to it too. */
+export function lockedElementProblems(locks: Locks, child: XmlElement): Problem[] {
+  const lock = lockOn(locks, "Elements", child.name);
+  if (lock || child.name !== "clear") return lockedBy(lock, child, `<${child.name}>`);
+  return lockedBy(lockOn(locks, "Elements", "remove"), child, "<remove>, and therefore <clear>,");
 }
 
 /** Checks the element and its attributes against the locks that it inherits. Its children are not checked. */
 export function lockViolations(locks: Locks, element: XmlElement): Problem[] {
-  if (locks.item) return [lockedBy(locks.item, element, `<${element.name}>`)];
+  if (locks.item) return lockedBy(locks.item, element, `<${element.name}>`);
   return element.attributes.flatMap(({ name }) => {
     const isExempt = name === "lockAttributes" || name === "lockAllAttributesExcept" || name === "configBuilders";
-    const lock = isExempt ? undefined : lockOn(locks, "Attributes", name);
-    return lock ? [lockedBy(lock, element, `the attribute ${name}`)] : [];
+    return isExempt ? [] : lockedBy(lockOn(locks, "Attributes", name), element, `the attribute ${name}`);
   });
 }
 

@@ -1,5 +1,6 @@
 // Whether a section is allowed in its file and <location>. A problem here stops every section from loading, at that
 // path and below.
+import { groupBy } from "../../collections.js";
 import { startsWithParts } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { Level, Occurrence } from "../level.js";
@@ -143,27 +144,23 @@ export function placementProblems(view: View, path: string): Problem[] {
   const applied = inputs.filter((input) => !isWithheld(input, view));
   const mayBeLocked = view.level.chain.some((level) => level.schema.get(path)?.lockedBy ?? level.hasLocations);
   const locks = mayBeLocked ? locksByLevel(path, applied, view) : undefined;
-  const byLevelAndDepth = new Map<Level, Map<number, SectionInput[]>>();
-  for (const input of inputs) {
-    const byDepth = byLevelAndDepth.get(input.level) ?? new Map<number, SectionInput[]>();
-    if (!byDepth.get(input.depth)?.push(input)) byLevelAndDepth.set(input.level, byDepth.set(input.depth, [input]));
-  }
+  const levelAndDepthOf = ({ level, depth }: SectionInput): string => `${level.chain.length} ${depth}`;
+  const byLevelAndDepth = groupBy(inputs, levelAndDepthOf);
   return inputs.flatMap((input): Problem[] => {
-    const { level, occurrence, depth } = input;
+    const { level, occurrence } = input;
     // .NET always checks a section for the file's own path, even if the application does not inherit it.
     const isForOwnPath = occurrence.location === "";
     if (!isForOwnPath && isWithheld(input, view)) return [];
-    const atSamePath = byLevelAndDepth.get(level)?.get(depth) ?? [];
+    const atSamePath = byLevelAndDepth.get(levelAndDepthOf(input)) ?? [];
     // For the file's own path, only an earlier section that the application inherits makes this one a duplicate.
     const first = atSamePath.find((other) =>
       isForOwnPath ? other === input || !isWithheld(other, view) : other !== input,
     );
     const duplicate = first === input ? undefined : first?.occurrence;
-    const lock = locks && lockOnSection(input, locks);
     return [
       levelProblem(input, view),
       duplicate && !isIgnored(level.schema.get(path)) ? duplicateProblem(duplicate, occurrence) : undefined,
-      lock && lockedBy(lock, occurrence.element, "the section"),
+      ...lockedBy(locks && lockOnSection(input, locks), occurrence.element, "the section"),
       ...configSourceProblems(input),
     ].filter((problem) => problem !== undefined);
   });
