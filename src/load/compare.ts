@@ -1,4 +1,5 @@
 // What a change does to the way in which .NET loads a site.
+import { groupBy } from "../collections.js";
 import { ConfigSealError } from "../errors.js";
 import { keyIdentityOfSection } from "./encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
@@ -45,13 +46,11 @@ type Sifted = Record<"old" | "added", Problem[]>;
 /** Splits `after` into those that `before` has too, and the rest. */
 function sift(before: readonly Problem[], after: readonly Problem[]): Sifted {
   const identityOf = ({ identity, reason, place }: Problem): string => `${place.file ?? ""}\0${identity ?? reason}`;
-  const counts = new Map<string, number>();
-  for (const identity of before.map(identityOf)) counts.set(identity, (counts.get(identity) ?? 0) + 1);
+  const unmatched = groupBy(before, identityOf);
   const sifted: Sifted = { old: [], added: [] };
   for (const problem of after) {
-    const left = counts.get(identityOf(problem)) ?? 0;
-    counts.set(identityOf(problem), left - 1);
-    sifted[left > 0 ? "old" : "added"].push(problem);
+    const match = unmatched.get(identityOf(problem))?.pop();
+    sifted[match ? "old" : "added"].push(problem);
   }
   return sifted;
 }

@@ -1,5 +1,6 @@
 // Finds tokens, such as #{Password}, that a later deployment step should replace. It cannot do that after encryption.
 import type { Place } from "../errors.js";
+import { shortList } from "../words.js";
 import type { XmlElement } from "../xml/element.js";
 import { labelOfValue, type Value, valuesUnder } from "./values.js";
 
@@ -99,7 +100,6 @@ export function deploymentTokensIn(root: XmlElement): DeploymentToken[] {
 /** Names only the first three tokens, so that the message fits on one line. Undefined if there are none. */
 export function describeTokens(tokens: readonly DeploymentToken[]): string | undefined {
   if (tokens.length === 0) return undefined;
-  const named = tokens.slice(0, 3).map(({ syntax, entry }) => `${syntax} in ${entry}`);
-  const more = tokens.length > named.length ? `, and ${tokens.length - named.length} more` : "";
-  return `${tokens.length === 1 ? "a deployment token" : "deployment tokens"} (${named.join(", ")}${more})`;
+  const named = tokens.map(({ syntax, entry }) => `${syntax} in ${entry}`);
+  return `${tokens.length === 1 ? "a deployment token" : "deployment tokens"} (${shortList(named, 3)})`;
 }

@@ -1,5 +1,5 @@
 // One input of a section on its way to the section's handler: followed to its file, decrypted, and given to its builders.
-import { attempt, ConfigSealError, type ErrorCode } from "../errors.js";
+import { attempt, ConfigSealError, ifPossible, unlessError, type ErrorCode } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { command } from "../hints.js";
 import { homeOf, type Position, seesAllAbove } from "../site/position.js";
@@ -63,32 +63,26 @@ export function listProblems(view: View): Problem[] {
 }
 
 function providerProblems(view: View, { element, declaration }: EncryptedSection): Problem[] {
-  if (!(declaration instanceof ConfigSealError)) return [...listProblems(view), ...declarationProblems(declaration)];
+  if (!(declaration instanceof ConfigSealError)) return declarationProblems(declaration);
   const missing = problemFrom(declaration, element.place);
   const name = element.attribute(PROVIDER_ATTRIBUTE) ?? "";
   const withheld = occurrencesAbove(view, PROVIDERS_SECTION).find((input) => isWithheld(input, view));
   if (withheld && providersAt({ ...view, applicationDepth: 0 }).find(name)) {
     const reason = `a child application inherits the section, but not the declaration of provider "${name}"`;
     const hint = "move configProtectedData out of this <location>, or the section into it";
-    return [...listProblems(view), { ...missing, reason, hint, cause: withheld.occurrence.locationElement?.place }];
+    return [{ ...missing, reason, hint, cause: withheld.occurrence.locationElement?.place }];
   }
-  return [...listProblems(view), { ...missing, uncertainty: seesAllAbove(view.level.position) ? undefined : "unseen" }];
+  return [{ ...missing, uncertainty: seesAllAbove(view.level.position) ? undefined : "unseen" }];
 }
 
 function builderProblems(view: View, element: XmlElement): Problem[] {
   const names = element.attribute(BUILDERS_SECTION)?.split(",") ?? [];
   if (names.length === 0) return [];
   const lists = inputsAt(view, BUILDERS_SECTION).map(({ level, occurrence }) =>
-    attempt(() => followConfigSource(view.snapshot, level, occurrence.element)),
+    ifPossible(() => followConfigSource(view.snapshot, level, occurrence.element).element),
   );
-  if (
-    lists.some((list) => list instanceof ConfigSealError || list.element.attribute(PROVIDER_ATTRIBUTE) !== undefined)
-  ) {
-    return [];
-  }
-  const entries = lists.flatMap((list) =>
-    list instanceof ConfigSealError ? [] : (list.element.child("builders")?.children ?? []),
-  );
+  if (lists.some((list) => !list || list.attribute(PROVIDER_ATTRIBUTE) !== undefined)) return [];
+  const entries = lists.flatMap((list) => list?.child("builders")?.children ?? []);
   const isDeclared = (name: string): boolean =>
     entries.findLast((entry) => entry.name === "clear" || sameName(entry.attribute("name") ?? "", name))?.name ===
     "add";
@@ -101,44 +95,36 @@ function builderProblems(view: View, element: XmlElement): Problem[] {
     );
 }
 
+const WITHOUT_PROVIDER = [
+  `it holds EncryptedData but has no ${PROVIDER_ATTRIBUTE}`,
+  "put that attribute back",
+] as const;
+
 /** Ciphertext in a section that .NET reads as plain. */
 function misplacedCiphertext(element: XmlElement): Problem[] {
   if (!element.xml.includes("EncryptedData")) return [];
   const inner = [...element.walk()].find((other) => other.attribute(PROVIDER_ATTRIBUTE) !== undefined);
   const bare = element.child("EncryptedData");
-  const more = { code: "SECTION_MALFORMED" } as const;
-  if (inner) {
-    return [
-      invalid(
-        inner,
-        `<${inner.name}> is protected, but .NET decrypts only whole sections`,
-        "restore it from a backup",
-        more,
-      ),
-    ];
-  }
-  return bare
-    ? [invalid(bare, `it holds EncryptedData but has no ${PROVIDER_ATTRIBUTE}`, "put that attribute back", more)]
-    : [];
+  const malformed = (at: XmlElement, reason: string, hint: string): Problem[] => [
+    invalid(at, reason, hint, { code: "SECTION_MALFORMED" }),
+  ];
+  if (!inner) return bare ? malformed(bare, ...WITHOUT_PROVIDER) : [];
+  return malformed(
+    inner,
+    `<${inner.name}> is protected, but .NET decrypts only whole sections`,
+    "restore it from a backup",
+  );
 }
 
 function plainProblems(view: View, { occurrence }: SectionInput, element: XmlElement): Problem[] {
   const { transform, schema } = view.level;
-  if (transform || isIgnored(schema.get(occurrence.path))) return misplacedCiphertext(element);
+  const problems = misplacedCiphertext(element);
+  if (transform || isIgnored(schema.get(occurrence.path))) return problems;
+  problems.push(...builderProblems(view, element));
   const prefix = undeclaredPrefix(element);
-  return [
-    ...misplacedCiphertext(element),
-    ...builderProblems(view, element),
-    ...(prefix === undefined
-      ? []
-      : [
-          invalid(
-            element,
-            `it uses the prefix ${prefix}:, and .NET parses a section by itself`,
-            `declare xmlns:${prefix} inside the section`,
-          ),
-        ]),
-  ];
+  if (prefix === undefined) return problems;
+  const reason = `it uses the prefix ${prefix}:, and .NET parses a section by itself`;
+  return [...problems, invalid(element, reason, `declare xmlns:${prefix} inside the section`)];
 }
 
 export function resolveInput(whole: View, input: SectionInput): ResolvedInput {
@@ -167,13 +153,14 @@ export function resolveInput(whole: View, input: SectionInput): ResolvedInput {
     ...(refusal
       ? [invalid(element, `it must not be protected: ${refusal}`, "decrypt it", { code: "SECTION_NOT_PROTECTABLE" })]
       : []),
+    ...listProblems(view),
     ...providerProblems(view, encrypted),
     ...hostProblems(whole, input, encrypted),
     ...(ciphertext instanceof ConfigSealError
       ? [problemFrom(ciphertext, element.place)]
       : fipsProblems(whole, element, ciphertext)),
   ];
-  return resolved(problems, encrypted, ciphertext instanceof ConfigSealError ? undefined : ciphertext);
+  return resolved(problems, encrypted, unlessError(ciphertext));
 }
 
 export function resolveInputs(view: View, path: string): ResolvedInput[] {
@@ -205,9 +192,7 @@ export function plaintextProblems(element: XmlElement, transform?: Transform): P
       `encrypt that file instead, with: ${command("encrypt", ["FILE"], { "--provider": "NAME" })}`,
     );
   }
-  if (element.child("EncryptedData")) {
-    report(`it holds EncryptedData but has no ${PROVIDER_ATTRIBUTE}`, "put that attribute back");
-  }
+  if (element.child("EncryptedData")) report(...WITHOUT_PROVIDER);
   const prefix = undeclaredPrefix(element, (name) => transform?.owns(name) ?? false);
   if (prefix !== undefined) {
     report(

@@ -1,4 +1,5 @@
 // One file of a hierarchy, as it stood at one moment: which sections it declares, and which it holds.
+import { addTo } from "../collections.js";
 import { Memo } from "../memo.js";
 import { locationKey, locationOf } from "../site/location.js";
 import { isSectionFile, type Position } from "../site/position.js";
@@ -8,11 +9,14 @@ import { PROVIDER_ATTRIBUTE } from "./encrypted/envelope.js";
 import type { ProviderTable } from "./encrypted/provider-table.js";
 import { joinPath, lastPart, Schema } from "./schema.js";
 
-/** A section's element in a file. */
-export interface Occurrence {
+export interface SectionAddress {
   readonly path: string;
   /** As written, or `""` outside any `<location>`. */
   readonly location: string;
+}
+
+/** A section's element in a file. */
+export interface Occurrence extends SectionAddress {
   readonly element: XmlElement;
   readonly locationElement: XmlElement | undefined;
 }
@@ -22,7 +26,7 @@ export function addressOf(path: string, location: string): string {
 }
 
 /** How messages name a section. */
-export function labelOf({ path, location }: Pick<Occurrence, "path" | "location">): string {
+export function labelOf({ path, location }: SectionAddress): string {
   return location === "" ? path : `${path} at location "${location}"`;
 }
 
@@ -100,8 +104,7 @@ export class Level {
   }
 
   private add(occurrence: Occurrence): void {
-    const address = addressOf(occurrence.path, occurrence.location);
-    if (!this.byAddress.get(address)?.push(occurrence)) this.byAddress.set(address, [occurrence]);
+    addTo(this.byAddress, addressOf(occurrence.path, occurrence.location), occurrence);
     this.occurrences.push(occurrence);
   }
 

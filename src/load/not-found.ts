@@ -37,7 +37,7 @@ function closestPath(typed: string, candidates: readonly string[]): string | und
   return best && best.distance <= Math.min(3, wanted.length / 3) ? best.path : undefined;
 }
 
-function shortList(items: readonly string[]): string {
+function firstFew(items: readonly string[]): string {
   return items.slice(0, 8).join(", ") + (items.length > 8 ? ", …" : "");
 }
 
@@ -55,7 +55,7 @@ export function sectionNotFound(level: Level, path: string, location: string, fl
     const members = paths.filter((other) => other.startsWith(`${path}/`));
     return unprotectable(
       `${path} is a section group, not a section`,
-      `name a section in it${members.length ? `: ${shortList(members)}` : ""}`,
+      `name a section in it${members.length ? `: ${firstFew(members)}` : ""}`,
     );
   }
   const enclosing = schema.enclosingSection(path);
@@ -74,11 +74,11 @@ export function sectionNotFound(level: Level, path: string, location: string, fl
   const otherLocations = sections.filter((section) => section.path === path).map((section) => section.location || ".");
   if (otherLocations[0] !== undefined) {
     const quoted = otherLocations.map((other) => `"${other}"`);
-    const detail = `${where || " outside <location>"}, only at location ${shortList(quoted)}`;
+    const detail = `${where || " outside <location>"}, only at location ${firstFew(quoted)}`;
     return notFound(detail, `use ${flag} ${shellWord(otherLocations[0])}`);
   }
   const isDeclared = schema.get(path) !== undefined;
   const suggestion = isDeclared ? undefined : closestPath(path, [...paths, ...schema.sectionPaths()]);
   if (suggestion) return notFound(where, `did you mean ${suggestion}? Names are case-sensitive`);
-  return notFound(where, `the file has: ${shortList(paths) || "no sections"}`);
+  return notFound(where, `the file has: ${firstFew(paths) || "no sections"}`);
 }

@@ -1,6 +1,6 @@
 // Everything that .NET would reject in one file, and in what that file inherits.
 import { resolveInputs, type ResolvedInput } from "./inputs.js";
-import { addressOf, type Level } from "./level.js";
+import { addressOf, type SectionAddress, type Level } from "./level.js";
 import type { Problem } from "./problem.js";
 import { fileProblems, isForBuild } from "./rules/file.js";
 import { placementProblems } from "./rules/placement.js";
@@ -8,9 +8,7 @@ import { loadSection, type LoadedSection } from "./section.js";
 import type { Snapshot } from "./snapshot.js";
 import { viewAt, type View } from "./view.js";
 
-export interface SectionLoadResult {
-  readonly path: string;
-  readonly location: string;
+export interface SectionLoadResult extends SectionAddress {
   readonly view: View;
   readonly inputs: readonly ResolvedInput[];
   readonly loaded: LoadedSection;

@@ -1,8 +1,8 @@
 // For a file whose root is a section: finds the configuration that points to it.
 import { basename, join } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../errors.js";
 import { foldCase, realTarget } from "../files/paths.js";
-import { ConfigFile } from "../site/config-file.js";
+import type { ConfigFile } from "../site/config-file.js";
 import { isMainConfigName, isWebConfig } from "../site/file-names.js";
 import { filesPointingTo } from "../site/file-references.js";
 import { foldersAround, isForeign } from "../site/folders.js";
@@ -26,10 +26,11 @@ function linkBy(
   occurrence: Occurrence,
   sectionFile: string,
 ): Owner["attribute"] | undefined {
-  const isTarget = (path: unknown): boolean => typeof path === "string" && realTarget(path) === realTarget(sectionFile);
+  const isTarget = (path: string | undefined): boolean =>
+    path !== undefined && realTarget(path) === realTarget(sectionFile);
   const { element, location, path } = occurrence;
   const isPointer = configSourceOf(level, element) !== undefined;
-  if (isPointer && isTarget(attempt(() => resolveConfigSource(level.position.file.path, element)))) {
+  if (isPointer && isTarget(ifPossible(() => resolveConfigSource(level.position.file.path, element)))) {
     return "configSource";
   }
   if (!mergesFile(level.schema, path)) return undefined;
@@ -40,14 +41,12 @@ function linkBy(
   return isTarget(resolveFileAttribute(input.source.file.path, content.element)) ? "file" : undefined;
 }
 
-function positionUnder(candidate: string, file: ConfigFile, snapshot: Snapshot, server: Server): Position | undefined {
+function positionUnder(pointing: ConfigFile, file: ConfigFile, snapshot: Snapshot): Position | undefined {
   const sectionFile = file.path ?? "";
-  const pointing = attempt(() => snapshot.files.get(candidate));
-  if (!(pointing instanceof ConfigFile) || isSectionFile(pointing)) return undefined;
   const text = pointing.document.toString();
   // A file attribute may be hidden in ciphertext.
   if (!foldCase(text).includes(foldCase(basename(sectionFile))) && !text.includes(PROVIDER_ATTRIBUTE)) return undefined;
-  const parent = positionOf(pointing, server);
+  const parent = positionOf(pointing, snapshot.environment);
   const level = snapshot.levelOf(parent);
   for (const occurrence of level.occurrences) {
     const attribute = linkBy(snapshot, level, occurrence, sectionFile);
@@ -58,24 +57,24 @@ function positionUnder(candidate: string, file: ConfigFile, snapshot: Snapshot, 
   return undefined;
 }
 
-/** Nearest first. */
-function* candidatesFor(path: string, server: Server): Generator<string> {
-  for (const folder of foldersAround(path, server)) {
+/** The configurations that may point to a file, nearest first. Each is opened only when it is needed. */
+function* candidatesFor(path: string, { files, environment }: Snapshot): Generator<ConfigFile> {
+  for (const folder of foldersAround(path, environment)) {
     const names = folder.configs
       .filter(isMainConfigName)
       .sort((a, b) => Number(isWebConfig(b)) - Number(isWebConfig(a)));
-    for (const name of names) if (!isForeign(join(folder.path, name), path)) yield join(folder.path, name);
+    for (const other of names.map((name) => join(folder.path, name))) {
+      const candidate = isForeign(other, path) ? undefined : ifPossible(() => files.get(other));
+      if (candidate && !isSectionFile(candidate)) yield candidate;
+    }
   }
 }
 
 /** Places the file below one that declares its provider. It may be a target for another stage of deployment. */
-function positionBeside(candidate: string, file: ConfigFile, snapshot: Snapshot, server: Server): Position | undefined {
-  const provider = file.document.root.attribute(PROVIDER_ATTRIBUTE);
-  const providerSource = provider === undefined ? undefined : attempt(() => snapshot.files.get(candidate));
-  if (!(providerSource instanceof ConfigFile) || isSectionFile(providerSource)) return undefined;
-  const parent = positionOf(providerSource, server);
+function positionBeside(candidate: ConfigFile, file: ConfigFile, snapshot: Snapshot): Position | undefined {
+  const parent = positionOf(candidate, snapshot.environment);
   const view = viewAt(snapshot, snapshot.levelOf(parent), "");
-  return providersAt(view).find(provider ?? "") && { ...parent, file, parent };
+  return providersAt(view).find(file.document.root.attribute(PROVIDER_ATTRIBUTE) ?? "") && { ...parent, file, parent };
 }
 
 /** Such as conflict markers in the `web.config` that names this file. */
@@ -93,12 +92,13 @@ export function positionOfSectionFile(
   borrowsProviders = false,
 ): Position {
   const { path } = file;
-  for (const find of borrowsProviders ? [positionUnder, positionBeside] : [positionUnder]) {
-    for (const candidate of path === undefined ? [] : candidatesFor(path, server)) {
-      const position = find(candidate, file, snapshot, server);
+  if (path === undefined) return standalonePosition(file, "other", server);
+  const borrows = borrowsProviders && file.document.root.attribute(PROVIDER_ATTRIBUTE) !== undefined;
+  for (const find of borrows ? [positionUnder, positionBeside] : [positionUnder]) {
+    for (const candidate of candidatesFor(path, snapshot)) {
+      const position = find(candidate, file, snapshot);
       if (position) return position;
     }
   }
-  const ownerError = path === undefined ? undefined : errorOfLikelyOwner(path, server);
-  return { ...standalonePosition(file, "other", server), ownerError };
+  return { ...standalonePosition(file, "other", server), ownerError: errorOfLikelyOwner(path, server) };
 }

@@ -1,4 +1,5 @@
 // The values of a section's XML: attributes, and the text of elements. Either may be a connection string.
+import { groupBy } from "../collections.js";
 import { Memo } from "../memo.js";
 import type { XmlAttribute, XmlElement } from "../xml/element.js";
 import { escapeAttribute, escapeText, isBlank } from "../xml/text.js";
@@ -46,19 +47,15 @@ export function labelOfValue({ element, attribute }: Value): { label: string; ow
 
 /** Returns a function that gives the steps of the name by which `get` finds a value under `root`. */
 export function namesUnder(root: XmlElement, rules: CollectionRules | undefined): (value: Value) => string[] {
-  const counts = new Memo<XmlElement, Map<string, number>>();
-  const countIn = (parent: XmlElement): Map<string, number> => {
-    const tags = new Map<string, number>();
-    for (const { name } of parent.children) tags.set(name, (tags.get(name) ?? 0) + 1);
-    return tags;
-  };
+  const byTag = new Memo<XmlElement, Map<string, XmlElement[]>>();
   const stepsTo = (element: XmlElement): string[] => {
     const { parent, name: tag } = element;
     if (element === root || !parent) return [];
     const entry = entryNameOf(element);
     if (rules && parent === root) return [entry ?? tag];
     if (rules && tag === "value") return stepsTo(parent);
-    const isAlone = counts.get(parent, () => countIn(parent)).get(tag) === 1 && !/^(?:add|property)$/.test(tag);
+    const siblings = byTag.get(parent, () => groupBy(parent.children, ({ name }) => name));
+    const isAlone = siblings.get(tag)?.length === 1 && !/^(?:add|property)$/.test(tag);
     return [...stepsTo(parent), entry === undefined || isAlone ? tag : `${tag}[${entry}]`];
   };
   return ({ element, attribute }) => {

@@ -1,5 +1,5 @@
 // What .NET's providers demand of an EncryptedData, as far as it can be seen without the key.
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, unlessError } from "../../errors.js";
 import { PKCS12_KEY_NAME } from "../../providers/pkcs12.js";
 import { RSA_KEY_NAME } from "../../providers/rsa.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -34,17 +34,12 @@ function namespaceOf(element: XmlElement, binding: string, top: XmlElement): str
   return element.attribute(binding) ?? (element === top || !parent ? undefined : namespaceOf(parent, binding, top));
 }
 
-/** The first element that is not in its namespace. */
-function misnamed(element: XmlElement, top = element): XmlElement | undefined {
+/** Whether an element of XML Encryption is outside its namespace. */
+function isMisnamed(element: XmlElement, top: XmlElement): boolean {
   const { name, localName } = element;
   const wanted = NAMESPACES.get(localName);
   const binding = name === localName ? "xmlns" : `xmlns:${name.slice(0, name.indexOf(":"))}`;
-  if (wanted && namespaceOf(element, binding, top) !== wanted) return element;
-  for (const child of element.children) {
-    const found = misnamed(child, top);
-    if (found) return found;
-  }
-  return undefined;
+  return wanted !== undefined && namespaceOf(element, binding, top) !== wanted;
 }
 
 /** Throws the first reason why .NET could not decrypt the section. Returns its ciphertext, if that is XML Encryption. */
@@ -52,12 +47,12 @@ export function inspectCiphertext({ element, transform, declaration }: Encrypted
   const envelope = readEnvelope(element, transform);
   refusePlainSiblings(envelope);
   const { encryptedData } = envelope;
-  const kind = declaration instanceof ConfigSealError ? undefined : declaration.kind;
+  const kind = unlessError(declaration)?.kind;
   if (kind === "dpapi") readCipherValue(encryptedData);
   if (kind ? kind !== "rsa" && kind !== "pkcs12" : encryptedData.attribute("xmlns") !== XMLENC) return undefined;
 
   const ciphertext = readEncryptedData(encryptedData);
-  const stranger = misnamed(encryptedData);
+  const stranger = [...encryptedData.walk()].find((inner) => isMisnamed(inner, encryptedData));
   if (stranger) throw malformed(stranger, `${stranger.localName} is not in its XML Encryption namespace`);
   if (!hasWholeBlocks(ciphertext.cipher, ciphertext.data)) throw malformed(element, "the ciphertext is cut short");
   const keyName = kind === "pkcs12" ? PKCS12_KEY_NAME : RSA_KEY_NAME;

@@ -1,6 +1,6 @@
 // Opens protected sections, each at most once.
 import { withRecoveryHint } from "./recovery-hints.js";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { createProvider, undeclaredProvider } from "../../providers/create.js";
@@ -31,17 +31,13 @@ export interface EncryptedSection {
 }
 
 /** `outer` are the transform's attributes, which stood outside the ciphertext. */
-function restore(plaintext: string, outer: readonly string[]): string {
-  const xml = fromPlaintext(plaintext);
-  return outer.length === 0 ? xml : joinSection(parseFragment(xml), outer);
-}
-
 export function contentOf(plaintext: XmlElement, outer: readonly string[], protection: Protection): Required<Content> {
   const isExact = protection.keepsWhiteSpace === true;
   const normal = isExact ? plaintext.xml : normalise(plaintext.xml);
   const read = isExact ? normal : closeClears(normaliseRest(normal));
   const element = read === plaintext.xml ? plaintext : parseFragment(read, () => plaintext.place);
-  return { xml: restore(normal, outer), element, protection };
+  const xml = fromPlaintext(normal);
+  return { xml: outer.length === 0 ? xml : joinSection(parseFragment(xml), outer), element, protection };
 }
 
 export function providerOf({ element, transform, declaration }: EncryptedSection, keyring: Keyring): Provider {
@@ -71,10 +67,9 @@ export function decryptOrExplain(encrypted: EncryptedSection, keyring: Keyring):
   const content = attempt(() => decryptWith(encrypted, keyring));
   if (!(content instanceof ConfigSealError)) return content;
   // A fault around the ciphertext can be repaired, and has a hint of its own.
-  if (attempt(() => readEnvelope(element, transform)) instanceof ConfigSealError) return content;
+  if (!ifPossible(() => readEnvelope(element, transform))) return content;
   if (declaration instanceof ConfigSealError || declaration.kind === "custom") return content;
-  const opensWith = (key: RsaKey): boolean =>
-    !(attempt(() => decryptWith(encrypted, keyring.withKey(key))) instanceof ConfigSealError);
+  const opensWith = (key: RsaKey): boolean => !!ifPossible(() => decryptWith(encrypted, keyring.withKey(key)));
   return withRecoveryHint(content, { tag: element.name, configName, declaration, opensWith }, keyring);
 }
 

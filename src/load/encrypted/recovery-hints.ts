@@ -8,7 +8,7 @@ import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { containerOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 
-export interface UnopenedSection {
+interface UnopenedSection {
   /** The name of its element. */
   readonly tag: string;
   /** The configuration file that has the section, or links to it. */

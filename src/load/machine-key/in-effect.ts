@@ -12,7 +12,7 @@ import {
   MACHINE_KEY_ATTRIBUTES,
   replacesBase,
 } from "../rules/machine-key.js";
-import { attributeOf, keyFrameworkAt, loadSection, type Part } from "../section.js";
+import { attributeOf, keyFrameworkAt, loadSection, partWith, type Part } from "../section.js";
 import type { Snapshot } from "../snapshot.js";
 import { MACHINE_KEY } from "../stock-sections.js";
 import type { View } from "../view.js";
@@ -63,7 +63,7 @@ export function keyInEffectAt(view: View): KeyInEffect {
     if (error) throw withContext(error, { ...occurrence.element.place, doing: `cannot read ${labelOf(occurrence)}` });
   }
   const origins = MACHINE_KEY_ATTRIBUTES.flatMap((name) => {
-    const part = loaded.parts.findLast(({ element }) => element.attribute(name) !== undefined);
+    const part = partWith(loaded, name);
     return part ? [[name, originOf(part)] as const] : [];
   });
   const framework = keyFrameworkAt(view);

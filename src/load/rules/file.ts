@@ -103,26 +103,19 @@ function declarationProblems(level: Level, container: XmlElement, group: string,
 
 function locationProblems(element: XmlElement, { position }: Level): Problem[] {
   const problems = attributeProblems(element, LOCATION_ATTRIBUTES);
+  const report = (reason: string, hint: string): void => void problems.push(invalid(element, reason, hint));
   const path = element.attribute("path") ?? "";
   if (!isValidLocation(path)) {
-    problems.push(
-      invalid(element, `.NET does not accept "${path}" as a location`, "give a relative path such as admin/reports"),
-    );
+    report(`.NET does not accept "${path}" as a location`, "give a relative path such as admin/reports");
   }
   if (element.attribute("allowOverride") !== undefined && element.attribute("overrideMode") !== undefined) {
-    problems.push(invalid(element, "<location> has both allowOverride and overrideMode", "keep one"));
+    report("<location> has both allowOverride and overrideMode", "keep one");
   }
-  if (
-    position.virtualPath.length === 0 &&
-    /^\.?$/.test(path) &&
-    element.attribute("inheritInChildApplications") === "false"
-  ) {
-    problems.push(
-      invalid(
-        element,
-        'machine.config and the root web.config do not allow inheritInChildApplications="false" without a path',
-        "remove inheritInChildApplications",
-      ),
+  const isForWholeMachine = position.virtualPath.length === 0 && /^\.?$/.test(path);
+  if (isForWholeMachine && element.attribute("inheritInChildApplications") === "false") {
+    report(
+      'machine.config and the root web.config do not allow inheritInChildApplications="false" without a path',
+      "remove inheritInChildApplications",
     );
   }
   return problems;

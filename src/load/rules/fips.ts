@@ -1,30 +1,24 @@
 // Under Windows' FIPS policy, .NET before 4.6 decrypts AES with a class that the policy forbids. TripleDES works.
 import { dirname } from "node:path";
 import { findIgnoringCase } from "../../files/paths.js";
-import type { Disk } from "../../site/disk.js";
-import type { Framework } from "../../site/frameworks.js";
-import { poolAt } from "../../site/readers.js";
 import { hasFipsPolicy } from "../../windows/registry.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { EncryptedData } from "../../xmlenc/encrypted-data.js";
 import { invalid, type Problem } from "../problem.js";
-import type { View } from "../view.js";
+import { poolOf, type View } from "../view.js";
 
 /** A framework's `aspnet.config` can switch the policy off for all its pools. */
-function isExempt({ machineConfig }: Framework, disk: Disk): boolean {
+function isExempt({ level, snapshot }: View): boolean {
+  const { machineConfig } = level.position.framework;
   const path = machineConfig && findIgnoringCase(dirname(dirname(machineConfig)), ["aspnet.config"]);
-  const text = path && disk.textOf(path);
-  return (
-    typeof text === "string" &&
-    /<enforceFIPSPolicy\s+enabled\s*=\s*["']false["']/.test(text.replace(/<!--[^]*?-->/g, ""))
-  );
+  const text = path ? snapshot.environment.disk.textOrEmpty(path) : "";
+  return /<enforceFIPSPolicy\s+enabled\s*=\s*["']false["']/.test(text.replace(/<!--[^]*?-->/g, ""));
 }
 
 export function fipsProblems(view: View, element: XmlElement, ciphertext: EncryptedData | undefined): Problem[] {
   if (!ciphertext || ciphertext.cipher === "tripledes-cbc") return [];
-  const [{ position }, { environment }] = [view.level, view.snapshot];
-  const pool = poolAt(position, view.path, environment);
-  if (pool?.runtime !== "v2.0" || !hasFipsPolicy() || isExempt(position.framework, environment.disk)) return [];
+  const pool = poolOf(view);
+  if (pool?.runtime !== "v2.0" || !hasFipsPolicy() || isExempt(view)) return [];
   return [
     invalid(
       element,

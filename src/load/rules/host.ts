@@ -1,14 +1,12 @@
 // What IIS and the runtime demand of an encrypted section, beyond what .NET's configuration system does.
-import { relative } from "node:path";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ConfigSealError, ifPossible } from "../../errors.js";
 import { isPackageProvider, PACKAGE_NAME, type ProviderDeclaration, RSA_TYPE } from "../../providers/declaration.js";
-import { filesOf } from "../../site/frameworks.js";
-import { poolAt } from "../../site/readers.js";
+import { isFileOf } from "../../site/frameworks.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { EncryptedSection } from "../encrypted/decryption-cache.js";
 import { invalid, type Problem } from "../problem.js";
 import { followConfigSource } from "../section-content.js";
-import { inputsAt, type SectionInput, type View } from "../view.js";
+import { inputsAt, poolOf, type SectionInput, type View } from "../view.js";
 
 export const IDENTITY = "system.web/identity";
 export const WEB_SERVER = "system.webServer";
@@ -22,8 +20,7 @@ function validatesIntegratedMode(view: View): boolean {
   const onServer = view.snapshot.environment.host?.webServerSettingsAt(view.path) ?? [];
   const inSite = inputsAt(view, WEB_SERVER).map(({ level, occurrence }) => {
     const element = occurrence.element.child("validation");
-    const source = element && attempt(() => followConfigSource(view.snapshot, level, element));
-    return source instanceof ConfigSealError ? undefined : source?.element;
+    return element && ifPossible(() => followConfigSource(view.snapshot, level, element).element);
   });
   const settings = [...onServer.map((element) => element.child("validation")), ...inSite];
   const values = settings.map((element) => element?.attribute(VALIDATION));
@@ -34,7 +31,7 @@ function validatesIntegratedMode(view: View): boolean {
 export function integratedModeProblem(view: View, path: string, element: XmlElement): Problem | undefined {
   const { position } = view.level;
   if (!SECTIONS_READ_BY_IIS.includes(path) || !["web", "webRoot", "other"].includes(position.role)) return undefined;
-  const pool = poolAt(position, view.path, view.snapshot.environment);
+  const pool = poolOf(view);
   if (pool?.isIntegrated === false || !validatesIntegratedMode(view)) return undefined;
   const where = pool ? `pool "${pool.name}" is in Integrated mode, where` : "in Integrated mode,";
   const isWithheld = !validatesIntegratedMode({ ...view, applicationDepth: 0 });
@@ -78,8 +75,7 @@ function runtimeProblem(
       { ...more, uncertainty: "reader", isLikely: true },
     );
   }
-  const isFramework =
-    poolAt(position, view.path, view.snapshot.environment)?.runtime ?? /\.exe\.config$/i.test(position.file.path ?? "");
+  const isFramework = poolOf(view)?.runtime ?? /\.exe\.config$/i.test(position.file.path ?? "");
   if (!isFramework) return undefined;
   const reason = `.NET Framework cannot load provider "${declaration.name}", which is for .NET 8 and later`;
   return invalid(element, reason, `give it the type ${RSA_TYPE}`, more);
@@ -87,14 +83,13 @@ function runtimeProblem(
 
 /** A declaration that was copied from .NET 4's `machine.config` into a site names that version's assembly. */
 function clr2Problem(view: View, declaration: ProviderDeclaration, element: XmlElement): Problem | undefined {
-  const { position } = view.level;
   const { name, attributes } = declaration;
   if (!/,\s*System\.Configuration,\s*Version=4\./i.test(attributes.type ?? "")) return undefined;
-  const pool = poolAt(position, view.path, view.snapshot.environment);
+  const pool = poolOf(view);
   if (pool?.runtime !== "v2.0") return undefined;
   // One machine.config may have been given for all frameworks.
   const { file } = declaration.place();
-  if (file === undefined || filesOf(position.framework).some((one) => relative(one, file) === "")) return undefined;
+  if (file === undefined || isFileOf(view.level.position.framework, file)) return undefined;
   return invalid(
     element,
     `pool "${pool.name}" runs .NET CLR 2.0, which cannot load provider "${name}", as its type is that of .NET 4`,
