@@ -4,20 +4,18 @@ import { labelOf } from "../load/level.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import { isCopy } from "../site/unloaded.js";
-import type { XmlElement } from "../xml/element.js";
 import { type AccessCheck, checkAccess } from "./access.js";
 import { checkCiphertext } from "./ciphertext.js";
 import { checkDisclosedKeys, type DisclosedKeys } from "./disclosed-keys.js";
-import { distinct, type Finding, finding } from "./finding.js";
+import { byLine, distinct, type Finding, finding } from "./finding.js";
 import { noteOnForeignFile } from "./foreign.js";
 import { hiddenTargetsOf } from "./hidden-targets.js";
 import { checkTransforms } from "./loading.js";
 import { checkKeyStrength } from "./machine-key.js";
 import { checkForReaders } from "./readers.js";
 import { aboutSection, type ReadableSection, SecretRemedies } from "./remedies.js";
-import type { Remedy } from "./remedy.js";
 import { isSecret } from "./rules.js";
-import { findReadableSecrets, type SecretNote } from "./secrets/find.js";
+import { findReadableSecrets } from "./secrets/find.js";
 import { commentsOf, withoutSuppressed } from "./suppressions.js";
 import { noteOnCopy } from "./unloaded.js";
 import type { Circumstances } from "./verdict.js";
@@ -54,27 +52,19 @@ export interface Audit {
   readonly readableSections: () => ReadableSection[];
 }
 
-function byLine(a: Finding, b: Finding): number {
-  return a.line - b.line;
-}
-
-/** For a file that .NET does not load, so that none of its rules holds. */
-function auditSecrets(root: XmlElement, { remedy, remark }: SecretNote, disclosed: readonly Finding[]): Audit {
-  const comments = commentsOf(root);
-  const secrets = findReadableSecrets(root, comments, () => ({ remedy: (): Remedy => remedy }), remark);
-  return {
-    findings: [...withoutSuppressed(secrets, root, comments).sort(byLine), ...disclosed],
-    readableSections: () => [],
-  };
-}
-
 export function auditConfig(config: Config, options: CheckOptions, circumstances: Circumstances = {}): Audit {
   const { environment } = config;
   const { unloaded } = circumstances;
   const { snapshot, level } = config.viewAt("");
   const disclosed = options.disclosed ? checkDisclosedKeys(config, options.disclosed, isCopy(unloaded)) : [];
   const note = isCopy(unloaded) ? noteOnCopy(unloaded) : noteOnForeignFile(level);
-  if (note) return auditSecrets(level.root, note, disclosed);
+  if (note) {
+    // .NET does not load the file, so none of its rules holds.
+    return {
+      findings: [...findReadableSecrets(level.root, note).sort(byLine), ...disclosed],
+      readableSections: () => [],
+    };
+  }
 
   const remedies = new SecretRemedies(config, circumstances);
   const results = [...sectionLoadResults(snapshot, level, options.canDecrypt)];
@@ -88,16 +78,11 @@ export function auditConfig(config: Config, options: CheckOptions, circumstances
   const others = distinct(all.flat());
   const files = snapshot.files.own();
   const inFiles = files.flatMap(({ name = "", document: { root } }) => {
+    const inFile = others.filter(({ file }) => file === name);
     const comments = commentsOf(root);
-    const shown = withoutSuppressed(
-      others.filter(({ file }) => file === name),
-      root,
-      comments,
-    );
+    const shown = withoutSuppressed(inFile, root, comments);
     remedies.addFindings(shown);
-    return [...withoutSuppressed(findReadableSecrets(root, comments, remedies.locate), root, comments), ...shown].sort(
-      byLine,
-    );
+    return [...findReadableSecrets(root, remedies.locate, comments), ...shown].sort(byLine);
   });
   const elsewhere = others.filter(({ file }) => !files.some(({ name = "" }) => name === file));
   return {

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { Config } from "../edit/config.js";
 import { isKeyBackup } from "../edit/machine-key/backup-file.js";
 import { isForeignFile } from "../edit/machine-key/elements.js";
-import { attempt, ConfigSealError, type Place } from "../errors.js";
+import { attempt, ConfigSealError, unlessError, type Place } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { CONFIG_LIMIT } from "../limits.js";
@@ -93,18 +93,13 @@ function compareSection(
   // A configSource that leads nowhere has a finding of its own, but only in the checked file.
   if (source instanceof ConfigSealError) return isOwn ? [] : [unreadFile(source)];
   const content = contentOfInput(view, input);
-  const findings =
-    content instanceof ConfigSealError
-      ? [
-          finding(
-            "uncompared-machine-key",
-            (encrypted ?? source).element.place,
-            `${labelOf(occurrence)} could not be decrypted, so it was not compared with the disclosed keys: ${content.reason}`,
-          ),
-        ]
-      : compareElement(content.element, disclosed, () => remedyFor(content.element));
-  const { root } = source.file.document;
-  return findings.length > 0 ? inSection(occurrence, withoutSuppressed(findings, root, commentsOf(root))) : [];
+  const shown = (findings: Finding[]): Finding[] =>
+    inSection(occurrence, withoutSuppressed(findings, source.file.document.root));
+  if (!(content instanceof ConfigSealError)) {
+    return shown(compareElement(content.element, disclosed, () => remedyFor(content.element)));
+  }
+  const message = `${labelOf(occurrence)} could not be decrypted, so it was not compared with the disclosed keys: ${content.reason}`;
+  return shown([finding("uncompared-machine-key", (encrypted ?? source).element.place, message)]);
 }
 
 /** Which framework will load a site is often not known, so the files of every framework are compared. */
@@ -131,7 +126,7 @@ export function checkDisclosedKeys(config: Config, disclosed: DisclosedKeys, isC
   const isStray = isCopy || isKeyBackup(own.root);
   const onMachine = isStray ? [] : filesOnMachine(config);
   const unread = onMachine.filter((one) => one instanceof ConfigSealError).map(unreadFile);
-  const readable = onMachine.flatMap((one) => (one instanceof ConfigSealError ? [] : [one]));
+  const readable = onMachine.flatMap((one) => unlessError(one) ?? []);
   const inSections = (isStray ? [own] : levelsAround(config, readable)).flatMap((level) =>
     level.occurrences
       .filter(({ path }) => path === MACHINE_KEY)

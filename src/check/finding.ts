@@ -1,14 +1,11 @@
 import { resolve } from "node:path";
+import { groupBy } from "../collections.js";
 import type { Place } from "../errors.js";
 import type { Hint } from "../hints.js";
+import type { SectionAddress } from "../load/level.js";
 import type { Finding as WordedFinding } from "../results.js";
 import { advise, type Remedy, wordRemedy } from "./remedy.js";
 import { type RuleId, RULES, type Severity } from "./rules.js";
-
-export interface SectionAddress {
-  readonly path: string;
-  readonly location: string;
-}
 
 /** What the audit has found, as plain data. `wordFinding` makes the public form. */
 export interface Finding {
@@ -53,12 +50,11 @@ function clearerOf(first: Finding, second: Finding): Finding {
 
 /** Each fault once. */
 export function distinct(findings: readonly Finding[]): Finding[] {
-  const seen = new Map<string, Finding>();
-  for (const one of findings) {
-    const identity = identityOf(one);
-    seen.set(identity, clearerOf(seen.get(identity) ?? one, one));
-  }
-  return [...seen.values()];
+  return Array.from(groupBy(findings, identityOf).values(), (same) => same.reduce(clearerOf));
+}
+
+export function byLine(a: Finding, b: Finding): number {
+  return a.line - b.line;
 }
 
 export function wordFinding({ rule, severity, file, line, message, remedy }: Finding): WordedFinding {

@@ -1,7 +1,7 @@
 // Turns what .NET would reject into findings. Only a certain fault is an error. A plain file may be a template, so its
 // faults are errors only with --can-decrypt.
-import { ConfigSealError, type Place, placeName } from "../errors.js";
-import { adviceOf } from "../hints.js";
+import { ConfigSealError, placeName } from "../errors.js";
+import { adviceOf, type Hint } from "../hints.js";
 import { PROVIDER_ATTRIBUTE } from "../load/encrypted/envelope.js";
 import type { Environment } from "../load/environment.js";
 import type { ResolvedInput } from "../load/inputs.js";
@@ -10,6 +10,7 @@ import { type Problem, problemFrom } from "../load/problem.js";
 import { problemsAround, type SectionLoadResult } from "../load/results.js";
 import { isMachineKeyProblem } from "../load/rules/machine-key.js";
 import { partialChanges, partialTransformsOf } from "../load/rules/transforms.js";
+import type { LoadedSection } from "../load/section.js";
 import { type Finding, finding } from "./finding.js";
 import type { RuleId } from "./rules.js";
 import { isPlaceholder } from "./secrets/placeholders.js";
@@ -69,12 +70,17 @@ function checkContent(problem: Problem, label: string, isStrict: boolean): Findi
   return [findingFor("invalid-machine-key", undefined, { ...problem, hint }, isStrict || !problem.fault.isImplied)];
 }
 
-/** A key that is not here is seldom lost, and a server has many sections, so the steps for a lost key are left out. */
-function decryptionProblem(error: ConfigSealError, place: Place): Problem {
-  const problem = problemFrom(error, place);
-  if (error.code === "PROVIDER_UNSUPPORTED") return { ...problem, hint: ONLY_THE_APPLICATION };
-  if (error.code !== "KEY_NOT_FOUND" || !problem.hint) return problem;
-  return { ...problem, hint: { ...adviceOf(problem.hint), lastResort: undefined } };
+function hintForUnread({ code, hint }: Problem): Hint | undefined {
+  if (code === "PROVIDER_UNSUPPORTED") return ONLY_THE_APPLICATION;
+  // A key that is not here is seldom lost, and a server has many sections, so the steps for a lost key are left out.
+  return code === "KEY_NOT_FOUND" && hint ? { ...adviceOf(hint), lastResort: undefined } : hint;
+}
+
+function checkUnread({ input, error }: LoadedSection["unread"][number]): Finding[] {
+  const isReported = input.problems.some(({ code }) => code !== "PROVIDER_NOT_FOUND");
+  if (!error || isReported) return [];
+  const problem = problemFrom(error, (input.encrypted ?? input.occurrence).element.place);
+  return [findingFor("cannot-decrypt", labelOf(input.occurrence), { ...problem, hint: hintForUnread(problem) }, true)];
 }
 
 export function checkLoading(
@@ -83,8 +89,6 @@ export function checkLoading(
 ): Finding[] {
   const label = labelOf(section);
   const isEncrypted = inputs.some(({ encrypted }) => encrypted);
-  const isReported = ({ problems }: ResolvedInput): boolean =>
-    problems.some(({ code }) => code !== "PROVIDER_NOT_FOUND");
   const identityOf = ({ code, place }: Problem): string => `${code} ${place.line ?? ""}`;
   const known = new Set(inputs.flatMap(({ problems }) => problems.map(identityOf)));
   return [
@@ -92,18 +96,7 @@ export function checkLoading(
     ...placement
       .filter((problem) => !known.has(identityOf(problem)))
       .map((problem) => findingFor("unloadable-section", label, problem, isStrict || isEncrypted)),
-    ...loaded.unread.flatMap(({ input, error }) =>
-      error && !isReported(input)
-        ? [
-            findingFor(
-              "cannot-decrypt",
-              labelOf(input.occurrence),
-              decryptionProblem(error, (input.encrypted ?? input.occurrence).element.place),
-              true,
-            ),
-          ]
-        : [],
-    ),
+    ...loaded.unread.flatMap(checkUnread),
     ...loaded.problems.flatMap((problem) => checkContent(problem, label, isStrict)),
   ];
 }

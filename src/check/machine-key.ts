@@ -6,7 +6,7 @@ import type { Level } from "../load/level.js";
 import { dependantsAt, type Loss, lossesOf, NEW_KEYS_ONLY, SIGN_INS } from "../load/machine-key/dependants.js";
 import { viewsBelow } from "../load/machine-key/in-effect.js";
 import { effectiveMachineKey, holdsKey, KEY_ATTRIBUTES, modeOf, weaknessesOf } from "../load/rules/machine-key.js";
-import { attributeOf, keyFrameworkAt, loadSection } from "../load/section.js";
+import { attributeOf, keyFrameworkAt, loadSection, partWith } from "../load/section.js";
 import { MACHINE_KEY } from "../load/stock-sections.js";
 import type { View } from "../load/view.js";
 import { readersOf } from "../site/readers.js";
@@ -40,9 +40,7 @@ function lossesWith(
     : readers.flatMap((reader) => viewsBelow(reader, config.workspace.snapshot()));
   const own = views.flatMap((view) => {
     const loaded = loadSection(view, MACHINE_KEY, { decrypts });
-    const origins = KEY_ATTRIBUTES.map((name) =>
-      loaded.parts.findLast((part) => part.element.attribute(name) !== undefined),
-    );
+    const origins = KEY_ATTRIBUTES.map((name) => partWith(loaded, name));
     if (!origins.some((part) => part && placeName(part.element.place) === placeName(element.place))) return [];
     const { validation } = effectiveMachineKey((name) => attributeOf(loaded, name), keyFrameworkAt(view, decrypts));
     const change = {

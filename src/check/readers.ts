@@ -1,5 +1,6 @@
 // Judges a file for each of its readers, and says which of them a finding is about.
 import { basename } from "node:path";
+import { groupBy } from "../collections.js";
 import type { Config } from "../edit/config.js";
 import { type SectionLoadResult, sectionLoadResults } from "../load/results.js";
 import type { SitePath } from "../site/iis/application-host.js";
@@ -64,18 +65,14 @@ function withClause(one: Finding, clause: string): Finding {
 /** `known` are the results at the configuration's own position. */
 export function checkForReaders(config: Config, isStrict: boolean, known: readonly SectionLoadResult[]): Finding[] {
   const { readers } = config;
-  const found = new Map<string, { finding: Finding; readers: Reader[] }>();
-  for (const reader of readers) {
-    for (const one of distinct(checkReader(config, reader, isStrict, known))) {
-      const entry = found.get(identityOf(one)) ?? { finding: one, readers: [] };
-      if (!reader.condition && one.severity === "error") entry.finding = one;
-      found.set(identityOf(one), entry);
-      entry.readers.push(reader);
-    }
-  }
+  const found = readers.flatMap((reader) =>
+    distinct(checkReader(config, reader, isStrict, known)).map((one) => ({ one, reader })),
+  );
   const isCertain = ({ condition }: Reader): boolean => condition === undefined;
   const ownFiles = config.files.own().map(({ name = "" }) => name);
-  const findings = [...found.values()].flatMap(({ finding: one, readers: affected }): Finding[] => {
+  const findings = [...groupBy(found, ({ one }) => identityOf(one)).values()].flatMap((same): Finding[] => {
+    const { one } = same.findLast((other) => isCertain(other.reader) && other.one.severity === "error") ?? same[0];
+    const affected = same.map(({ reader }) => reader);
     const certain = affected.filter(isCertain);
     if (certain.length === readers.filter(isCertain).length) return [one];
     const [name] = certain.flatMap((reader) => nameOfReader(reader) ?? []).sort();

@@ -4,7 +4,7 @@ import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError } from "../errors.js";
 import { command, type Advice } from "../hints.js";
 import type { ResolvedInput } from "../load/inputs.js";
-import { addressOf } from "../load/level.js";
+import { addressOf, type SectionAddress } from "../load/level.js";
 import { dependantsAt, describeLosses, lossesOf, NEW_KEYS_ONLY } from "../load/machine-key/dependants.js";
 import type { SectionLoadResult } from "../load/results.js";
 import type { View } from "../load/view.js";
@@ -125,7 +125,7 @@ export class SecretRemedies {
     });
   }
 
-  private othersAt({ path, location }: NonNullable<Finding["section"]>): Finding[] {
+  private othersAt({ path, location }: SectionAddress): Finding[] {
     return this.others.get(addressOf(path, location), () => []);
   }
 }

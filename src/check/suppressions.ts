@@ -1,6 +1,6 @@
 // <!-- configseal-ignore RULE... --> silences the element or comment after it, or the line that it ends.
 // <!-- configseal-ignore-file RULE... --> silences the whole file. With no rule named, every rule is meant.
-import { attempt, ConfigSealError } from "../errors.js";
+import { ifPossible } from "../errors.js";
 import type { Disk } from "../site/disk.js";
 import type { XmlElement } from "../xml/element.js";
 import { type Token, tokensOf } from "../xml/text.js";
@@ -39,15 +39,18 @@ export function outsideScopes(findings: readonly Finding[], scopes: readonly Sco
   return findings.filter(({ rule, line }) => ![line, WHOLE_FILE].some((one) => suppressed.get(rule)?.lines.has(one)));
 }
 
+/** Reading the `comments` takes time, so a caller that has them passes them on. */
 export function withoutSuppressed(
   findings: readonly Finding[],
   root: XmlElement,
-  comments: readonly Token[],
+  comments?: readonly Token[],
 ): Finding[] {
+  if (findings.length === 0) return [];
+  comments ??= commentsOf(root);
   const { source } = root;
   const lineAt = (offset: number): number => source.placeAt(offset).line ?? 1;
   const directives = comments.filter(({ text }) => DIRECTIVE.test(text));
-  if (directives.length === 0 || findings.length === 0) return [...findings];
+  if (directives.length === 0) return [...findings];
 
   const endOf = new Map(Array.from(root.walk(), ({ start, end }) => [start, end]));
   for (const { offset, text } of comments) endOf.set(offset, offset + text.length);
@@ -65,10 +68,9 @@ export function withoutSuppressedAbove(findings: readonly Finding[], own: readon
   const parents = new Set(findings.map(({ file }) => file).filter((file) => !own.includes(file)));
   let shown = [...findings];
   for (const file of parents) {
-    const parent = attempt(() => disk.parse(file));
-    if (parent instanceof ConfigSealError) continue;
-    const { root } = parent.document;
-    const kept = new Set(withoutSuppressed(shown, root, commentsOf(root)));
+    const parent = ifPossible(() => disk.parse(file));
+    if (!parent) continue;
+    const kept = new Set(withoutSuppressed(shown, parent.document.root));
     shown = shown.filter((one) => one.file !== file || kept.has(one));
   }
   return shown;

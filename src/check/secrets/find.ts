@@ -3,6 +3,8 @@ import { sameName } from "../../files/paths.js";
 import { KEY_ATTRIBUTES, literalKey } from "../../load/rules/machine-key.js";
 import type { XmlElement } from "../../xml/element.js";
 import { tryParseFragment } from "../../xml/parse.js";
+import type { Token } from "../../xml/text.js";
+import { commentsOf, withoutSuppressed } from "../suppressions.js";
 import { commentGivesPassword, hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
 import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { finding, type Finding } from "../finding.js";
@@ -179,13 +181,15 @@ function elementAround(parent: XmlElement, offset: number): XmlElement | undefin
   return (child && elementAround(child, offset)) ?? parent;
 }
 
-/** `remark` ends each message. */
+/** Leaves out those that a comment suppresses. A note says the same of every secret, wherever it is. */
 export function findReadableSecrets(
   root: XmlElement,
-  comments: readonly { text: string; offset: number }[],
-  locate: Locator,
-  remark = "",
+  about: Locator | SecretNote,
+  comments: readonly Token[] = commentsOf(root),
 ): Finding[] {
+  const isNote = "remark" in about;
+  const locate: Locator = isNote ? (): ReturnType<Locator> => ({ remedy: () => about.remedy }) : about;
+  const remark = isNote ? about.remark : "";
   const findings: Finding[] = [];
   const findingFor = ({ rule, what, offset }: Secret, start: number, where: string, remedy: Remedy): Finding =>
     finding(rule, root.source.placeAt(start + offset), `${what} is readable${where}${remark}`, remedy);
@@ -203,7 +207,7 @@ export function findReadableSecrets(
       findings.push({ ...findingFor(secret, offset, " in a comment", { kind: "delete-comment" }), section });
     }
   }
-  return findings;
+  return withoutSuppressed(findings, root, comments);
 }
 
 /** A quicker question, which also works on an edited tree. It does not look at ciphertext. */

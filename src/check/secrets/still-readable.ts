@@ -8,10 +8,9 @@ import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
 import type { Finding } from "../finding.js";
 import { advise } from "../remedy.js";
-import { commentsOf, withoutSuppressed } from "../suppressions.js";
-import { findReadableSecrets, hasReadableSecret, type Locator } from "./find.js";
+import { findReadableSecrets, hasReadableSecret, type SecretNote } from "./find.js";
 
-const noRemedy: Locator = () => ({ remedy: () => advise("") });
+const NO_REMEDY: SecretNote = { remedy: advise(""), remark: "" };
 
 /** The configuration, and the files that its sections link to. */
 function filesOf(config: Config): ConfigFile[] {
@@ -32,9 +31,7 @@ function mayHoldSecret({ document }: ConfigFile): boolean {
 
 /** What `check` would find in the file as it will be written. */
 function secretsIn(file: ConfigFile): Finding[] {
-  const root = parseXml(new Source(file.document.toString(), file.name));
-  const comments = commentsOf(root);
-  return withoutSuppressed(findReadableSecrets(root, comments, noRemedy), root, comments);
+  return findReadableSecrets(parseXml(new Source(file.document.toString(), file.name)), NO_REMEDY);
 }
 
 /** Gives one warning, however many secrets there are. */

@@ -3,8 +3,8 @@ import { MAX_DEPTH } from "../../limits.js";
 import { XmlElement } from "../../xml/element.js";
 import { Source } from "../../xml/source.js";
 import type { Token } from "../../xml/text.js";
-import { finding, type Finding } from "../finding.js";
-import { advise, type Remedy } from "../remedy.js";
+import { byLine, finding, type Finding } from "../finding.js";
+import { advise } from "../remedy.js";
 import type { RuleId } from "../rules.js";
 import { outsideScopes, scopeOf, withoutSuppressed } from "../suppressions.js";
 import { findReadableSecrets, lineHasConnectionSecret, type SecretNote, USER_FIELD } from "./find.js";
@@ -160,9 +160,6 @@ export function findSecretsInText(text: string, file: string | undefined, note =
   if (JSON_START.test(text)) return findSecretsInJson(text, file, note);
   const source = new Source(repaired(text), file);
   const { root, comments, texts } = partsOf(source);
-  const findings = [
-    ...findReadableSecrets(root, comments, () => ({ remedy: (): Remedy => note.remedy }), note.remark),
-    ...findingsBetweenTags(source, texts, note),
-  ];
-  return withoutSuppressed(findings, root, comments).sort((a, b) => a.line - b.line);
+  const betweenTags = withoutSuppressed(findingsBetweenTags(source, texts, note), root, comments);
+  return [...findReadableSecrets(root, note, comments), ...betweenTags].sort(byLine);
 }
