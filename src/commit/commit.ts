@@ -3,12 +3,14 @@ import { attempt, ConfigSealError, hasCode, ifPossible } from "../errors.js";
 import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
 import { dropOwnLock, FileLocks, type FileToLock, hasLeftovers, lockFiles } from "../files/lock.js";
+import { realTarget } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { fileError, onFile } from "../files/system.js";
 import { checkWritable, isDevice, replaceFile, replaceFileInBackground } from "../files/write.js";
+import { Store } from "../keys/stores/store.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { Memo } from "../memo.js";
-import type { FileRead, FileWrite, Plan } from "../plan.js";
+import { emptyPlan, type FileRead, type FileWrite, type Plan } from "../plan.js";
 import type { KeyStore } from "../types.js";
 import { createContainers, grantAccess } from "./containers.js";
 import { keyChangeOf } from "./key-lock.js";
@@ -203,6 +205,14 @@ export async function commitOne<P extends Planned>(planned: P, options: CommitOp
   } catch (error) {
     return { planned, written: [], error };
   }
+}
+
+/** For bytes that need no key. `old` is what the file held when it was read, if it exists. */
+export async function commitBytes(file: Omit<FileWrite, "realPath">, old: Uint8Array | undefined): Promise<void> {
+  const write = { ...file, realPath: realTarget(file.path) };
+  const plan = { ...emptyPlan(old && [{ ...write, bytes: old, isPlanned: false }]), writes: [write] };
+  const { error } = await commitOne({ plan }, { keyStore: () => new Store() });
+  if (error instanceof Error) throw error;
 }
 
 /** For a plan that a dead thread of this process was committing. Its locks would look alive. */

@@ -2,16 +2,14 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { commitOne } from "../../commit/commit.js";
+import { commitBytes } from "../../commit/commit.js";
 import { mergeFile, type TextMerge } from "../../edit/merge/file.js";
 import { allOf, mapThree, type Three } from "../../edit/merge/three-way.js";
 import { type Failure, failureOf } from "../../errors.js";
-import { realTarget } from "../../files/paths.js";
 import { readNamed } from "../../files/read.js";
 import { onFile } from "../../files/system.js";
 import { CONFIG_LIMIT } from "../../limits.js";
 import { Environment } from "../../load/environment.js";
-import { emptyPlan } from "../../plan.js";
 import type { OpenOptions } from "../../types.js";
 import { runGit } from "./run-git.js";
 
@@ -59,9 +57,6 @@ export async function mergeForGit(
   const versions = mapThree(paths, (path) => readNamed(path, CONFIG_LIMIT));
   const request = { versions, name, mergeText: textMerge(options), isOfAncestors: options.isOfAncestors };
   const { bytes, isClean, conflicts } = mergeFile(request, environment);
-  const file = { path: paths.ours, name, realPath: realTarget(paths.ours) };
-  const plan = { ...emptyPlan([{ ...file, bytes: versions.ours, isPlanned: false }]), writes: [{ ...file, bytes }] };
-  const { error } = await commitOne({ plan }, { keyStore: environment.storedKeys.store });
-  if (error instanceof Error) throw error;
+  await commitBytes({ path: paths.ours, name, bytes }, versions.ours);
   return { isClean, conflicts: conflicts.map((one) => failureOf(one)) };
 }

@@ -1,15 +1,14 @@
 // Makes one clone use configseal for the diffs and merges of its configuration files.
 import { join, relative } from "node:path";
-import { commitOne } from "../../commit/commit.js";
+import { commitBytes } from "../../commit/commit.js";
 import { openVersion } from "../../edit/merge/version.js";
-import { attempt, ConfigSealError, withPlace } from "../../errors.js";
-import { mayExist, realTarget } from "../../files/paths.js";
+import { ConfigSealError, ifPossible, withPlace } from "../../errors.js";
+import { mayExist } from "../../files/paths.js";
 import { readFile } from "../../files/read.js";
 import { shellQuote } from "../../hints.js";
 import { CONFIG_LIMIT } from "../../limits.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { Environment } from "../../load/environment.js";
-import { emptyPlan } from "../../plan.js";
 import type { Result } from "../../results.js";
 import { isWindows } from "../../windows/api.js";
 import { itemsOf, runGit, topFolder } from "./run-git.js";
@@ -64,38 +63,34 @@ function withLine(old: string, top: string): string {
 }
 
 /** Returns whether the line was missing. */
-async function addAttributes(top: string, environment: Environment): Promise<boolean> {
+async function addAttributes(top: string): Promise<boolean> {
   const path = join(top, ".gitattributes");
-  const file = { path, name: relative(".", path), realPath: realTarget(path) };
+  const name = relative(".", path);
   const bytes = mayExist(path) ? readFile(path, CONFIG_LIMIT) : undefined;
   const old = bytes?.toString("latin1") ?? "";
   if (old.includes("\0")) {
     throw new ConfigSealError("ENCODING_INVALID", "git cannot read this file, because it is saved as UTF-16", {
-      file: file.name,
+      file: name,
       hint: "save it as UTF-8 (PowerShell's > writes UTF-16)",
     });
   }
   const lines = old.replace(/^\xEF\xBB\xBF/, "").split("\n");
   const isOurs = (line: string): boolean => LINE.split(" ").every((word) => line.trim().split(/\s+/).includes(word));
   if (lines.some((line) => !/^\s*#/.test(line) && isOurs(line))) return false;
-  const plan = {
-    ...emptyPlan(bytes ? [{ ...file, bytes, isPlanned: false }] : []),
-    writes: [{ ...file, bytes: Buffer.from(withLine(old, top), "latin1"), mode: 0o644 }],
-  };
-  const { error } = await commitOne({ plan }, { keyStore: environment.storedKeys.store });
-  if (error instanceof Error) throw error;
+  await commitBytes({ path, name, bytes: Buffer.from(withLine(old, top), "latin1"), mode: 0o644 }, bytes);
   return true;
 }
 
 /** For encrypted files that have another extension, or that another line gives another driver. */
-function warningsOfOtherFiles(top: string, environment: Environment): string[] {
+function warningsOfOtherFiles(top: string): string[] {
+  const environment = new Environment();
   const search = ["-C", top, "grep", "-z", "--files-with-matches", "--fixed-strings", PROVIDER_ATTRIBUTE];
   const drivers = driversOf(top, itemsOf(runGit(search, (status) => status <= 1)));
   const files = new Set(drivers.filter(({ driver }) => driver !== DRIVER).map(({ file }) => file));
   return [...files].flatMap((file) => {
     const path = join(top, file);
-    const version = attempt(() => openVersion(readFile(path, CONFIG_LIMIT), path, environment));
-    if (version instanceof ConfigSealError || !version.sections.some(({ isEncrypted }) => isEncrypted)) return [];
+    const version = ifPossible(() => openVersion(readFile(path, CONFIG_LIMIT), path, environment));
+    if (!version?.sections.some(({ isEncrypted }) => isEncrypted)) return [];
     const reason = "this file is encrypted, but git does not use configseal for it";
     return [withPlace({ file }, `${reason}; at the end of .gitattributes, add its name and then: ${ATTRIBUTES}`)];
   });
@@ -104,8 +99,7 @@ function warningsOfOtherFiles(top: string, environment: Environment): string[] {
 /** `program` is the full path of the executable, followed by that of its script if it has one. */
 export async function setUpGit(program: readonly string[]): Promise<Result & { addedAttributes: boolean }> {
   const top = topFolder();
-  const environment = new Environment();
-  const addedAttributes = await addAttributes(top, environment);
+  const addedAttributes = await addAttributes(top);
   const changed = register(settingsFor(program)) || addedAttributes;
-  return { ok: true, changed, warnings: warningsOfOtherFiles(top, environment), addedAttributes };
+  return { ok: true, changed, warnings: warningsOfOtherFiles(top), addedAttributes };
 }
