@@ -1,5 +1,5 @@
 // Adds a section to a file, and edits the content of one.
-import { ConfigSealError } from "../errors.js";
+import { ConfigSealError, usageError } from "../errors.js";
 import { command } from "../hints.js";
 import { lastPart } from "../load/schema.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
@@ -16,9 +16,7 @@ import type { ConfigSection } from "./section.js";
 function newLocation({ document, encoding }: ConfigFile, location: string): XmlElement {
   const path = location.replaceAll("\\", "/");
   if (!isValidLocation(path)) {
-    throw new ConfigSealError("USAGE", `.NET does not accept "${location}" as a location`, {
-      hint: "give a relative path such as admin/reports",
-    });
+    throw usageError(`.NET does not accept "${location}" as a location`, "give a relative path such as admin/reports");
   }
   return document.insert(document.root, [[0, fitToEncoding(emptyElement("location", { path }), encoding)]]);
 }

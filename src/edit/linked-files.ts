@@ -1,5 +1,4 @@
-import { attempt, ConfigSealError } from "../errors.js";
-import type { ConfigFile } from "../site/config-file.js";
+import { ifPossible } from "../errors.js";
 import { targetsIn } from "../site/file-references.js";
 import { resolveFileAttribute } from "../site/linked-files.js";
 import { Config } from "./config.js";
@@ -10,13 +9,11 @@ export function linkedFilesOf(config: Config): string[] {
   const { path, document } = config.file;
   const named = path === undefined ? [] : targetsIn(path, document.toString(), "configSource");
   const merged = sectionsOf(config).map((section) =>
-    attempt(() => resolveFileAttribute(section.source().file.path, section.content().element)),
+    ifPossible(() => resolveFileAttribute(section.source().file.path, section.content().element)),
   );
   // The file that points to a target is no copy of it either.
   const owner = config.position.owner && config.position.parent?.file.path;
-  return [...named, ...merged, owner].filter(
-    (found): found is string => !(found instanceof ConfigSealError) && found !== undefined,
-  );
+  return [...named, ...merged, owner].filter((found) => found !== undefined);
 }
 
 /** The sections of other files, such as other programs in the folder, whose `configSource` names this section's target. */
@@ -27,5 +24,5 @@ export function sectionsSharingFile(section: ConfigSection): ConfigSection[] {
   return workspace
     .configsLinkingTo(file, position)
     .flatMap((other) => sectionsOf(new Config(workspace, other)))
-    .filter((other) => other.path === section.path && attempt((): ConfigFile => other.source().file) === file);
+    .filter((other) => other.path === section.path && ifPossible(() => other.source().file) === file);
 }

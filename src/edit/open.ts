@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { attempt, ConfigSealError } from "../errors.js";
+import { ConfigSealError, ifPossible } from "../errors.js";
 import { findIgnoringCase, statIfAny } from "../files/paths.js";
 import { irregularFile, readInput, readNamed, shownName } from "../files/read.js";
 import { onFile } from "../files/system.js";
@@ -89,10 +89,7 @@ function configPathOf(path: string, base: string | undefined): string {
 }
 
 function findsItsProviders(config: Config): boolean {
-  return sectionsOf(config).every((section) => {
-    const provider = attempt(() => section.provider);
-    return typeof provider !== "string" || section.declaration !== undefined;
-  });
+  return sectionsOf(config).every((section) => !ifPossible(() => section.isProtected) || section.declaration);
 }
 
 /** A file is opened as its first reader sees it. If that one lacks a provider, the sections still open where another has it. */

@@ -1,5 +1,5 @@
 // What was done to a section, as plain data.
-import { attempt, ConfigSealError, type Failure, failureOf } from "../errors.js";
+import { attempt, ConfigSealError, type Failure, failureOf, ifPossible } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
 import type { Listing, ProtectOptions, SectionResult } from "../types.js";
@@ -74,8 +74,7 @@ export function listSection(section: ConfigSection): Listing {
   if (provider instanceof ConfigSealError) return { ...row, protected: null, problem: provider.reason };
   if (provider === undefined) return { ...row, protected: false };
   const { declaration } = section;
-  const ciphertext = attempt(() => readEncryptedData(section.envelope().encryptedData));
-  const algorithms =
-    ciphertext instanceof ConfigSealError ? {} : { cipher: ciphertext.cipher, keyTransport: ciphertext.transport };
+  const ciphertext = ifPossible(() => readEncryptedData(section.envelope().encryptedData));
+  const algorithms = ciphertext && { cipher: ciphertext.cipher, keyTransport: ciphertext.transport };
   return { ...row, protected: true, provider, container: declaration && containerOf(declaration), ...algorithms };
 }

@@ -1,4 +1,4 @@
-import { ConfigSealError, type Place, withContext, withPlace } from "../errors.js";
+import { inContext, orThrow, type Place, withPlace } from "../errors.js";
 import type { Content, EncryptedSection } from "../load/encrypted/decryption-cache.js";
 import { type Envelope, PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings } from "../load/encrypted/envelope.js";
 import { encryptedSectionIn } from "../load/inputs.js";
@@ -68,19 +68,9 @@ export class ConfigSection {
     return this.target?.document.root.place ?? (this.exists ? this.require().place : { file: this.config.file.name });
   }
 
-  /** Makes one of our errors say `cannot VERB SECTION`, and where. Any other error comes back as it is. */
-  failure(verb: string, error: unknown): unknown {
-    if (!(error instanceof ConfigSealError)) return error;
-    return withContext(error, { ...this.place, doing: `cannot ${verb} ${this.label}` });
-  }
-
-  /** Runs `work`, and does that to its errors. */
+  /** Runs `work`, and makes its errors say `cannot VERB SECTION`, and where. */
   doing<T>(verb: string, work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      throw this.failure(verb, error);
-    }
+    return inContext(() => ({ ...this.place, doing: `cannot ${verb} ${this.label}` }), work);
   }
 
   warn(message: string): void {
@@ -127,9 +117,7 @@ export class ConfigSection {
     const encrypted = this.encrypted();
     if (!encrypted) return { xml: this.source().element.xml, element: this.source().element };
     refusePlainSiblings(this.envelope());
-    const content = this.config.workspace.decryptions.open(encrypted);
-    if (content instanceof ConfigSealError) throw content;
-    return content;
+    return orThrow(this.config.workspace.decryptions.open(encrypted));
   }
 
   /** The section with all that it inherits. It is merged again only after an edit. */

@@ -1,5 +1,5 @@
 // The files that one plan has open, and the edits that were made to them in memory.
-import { attempt, ConfigSealError } from "../errors.js";
+import { ifPossible } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
@@ -217,12 +217,9 @@ export class Workspace {
   configsLinkingTo(file: ConfigFile, home: Position): Position[] {
     if (file.path === undefined || !isSectionFile(file)) return [];
     return filesPointingTo(file.path, this.environment).flatMap((path) => {
-      const position = attempt(() => {
-        const other = this.files.get(path);
-        if (other === home.file || isSectionFile(other)) return undefined;
-        return this.readersOf(other)[0].position;
-      });
-      return position instanceof ConfigSealError ? [] : (position ?? []);
+      const other = ifPossible(() => this.files.get(path));
+      if (!other || other === home.file || isSectionFile(other)) return [];
+      return ifPossible(() => this.readersOf(other)[0].position) ?? [];
     });
   }
 

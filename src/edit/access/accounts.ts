@@ -1,5 +1,5 @@
 // Which accounts decrypt a section. .NET decrypts on the thread that first asks, as whoever that thread impersonates.
-import { attempt, ConfigSealError, withContext } from "../../errors.js";
+import { ConfigSealError, ifPossible, withContext } from "../../errors.js";
 import { findIgnoringCase, foldCase, splitPath, startsWithParts } from "../../files/paths.js";
 import type { PoolIdentity } from "../../keys/stores/pool-access.js";
 import type { Environment } from "../../load/environment.js";
@@ -127,8 +127,8 @@ export function accountsOf(application: VirtualDirectory, environment: Environme
         : [],
     );
     // An application whose files cannot be parsed does not start, so it impersonates nobody.
-    const views = pool.runtime ? attempt(() => viewsIn(application, environment)) : [];
-    const impersonations = (views instanceof ConfigSealError ? [] : views).flatMap((view) =>
+    const views = pool.runtime ? (ifPossible(() => viewsIn(application, environment)) ?? []) : [];
+    const impersonations = views.flatMap((view) =>
       impersonationsIn(view, pool.name).map((found) => ({ ...common, ...found, virtualPath: view.path })),
     );
     return [poolAccountOf(application), ...connections, ...impersonations];

@@ -1,5 +1,5 @@
 // Whether the accounts that will decrypt a section can open its key.
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
 import { checkCertificateAccess, IMPORT_INTO_CRYPTOAPI } from "../../keys/stores/certificate-store.js";
 import type { AccessResult } from "../../keys/stores/pool-access.js";
 import type { Store } from "../../keys/stores/store.js";
@@ -35,8 +35,8 @@ export interface KeyReaders {
 
 /** One entry for each key that the section's provider stands for. Empty for a plain section. */
 export function keyReadersOf(section: ConfigSection): KeyReaders[] {
-  const provider = attempt(() => section.provider);
-  if (typeof provider !== "string") return [];
+  const provider = ifPossible(() => section.provider);
+  if (provider === undefined) return [];
   const byKey = new Map<string, KeyReaders>();
   for (const one of [section, ...sectionsSharingFile(section)]) {
     for (const reader of one.config.readers) {

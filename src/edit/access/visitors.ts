@@ -1,5 +1,5 @@
 // As whom a request runs in a site that impersonates its visitors. IIS's authentication settings decide that.
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ifPossible } from "../../errors.js";
 import { splitPath } from "../../files/paths.js";
 import { WEB_SERVER } from "../../load/rules/host.js";
 import { followConfigSource } from "../../load/section-content.js";
@@ -63,6 +63,5 @@ function readVisitors(view: View): Visitors {
 }
 
 export function visitorsAt(view: View): Visitors {
-  const visitors = attempt(() => readVisitors(view));
-  return visitors instanceof ConfigSealError ? { anonymous: undefined, maySignIn: true } : visitors;
+  return ifPossible(() => readVisitors(view)) ?? { anonymous: undefined, maySignIn: true };
 }

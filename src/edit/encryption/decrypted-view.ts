@@ -1,5 +1,5 @@
 // The decrypted view of a configuration that `edit` opens, and the way back from it.
-import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, orThrow } from "../../errors.js";
 import { command } from "../../hints.js";
 import { decryptOrExplain, decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
 import { addressOf } from "../../load/level.js";
@@ -55,9 +55,7 @@ function withSiblings(section: ConfigSection, xml: string, siblings: readonly { 
 
 function open(section: ConfigSection): Opened {
   return section.doing("decrypt", () => {
-    const content = decryptOrExplain(section.requireEncrypted(), section.config.keyring);
-    if (content instanceof ConfigSealError) throw content;
-    const { xml, protection } = content;
+    const { xml, protection } = orThrow(decryptOrExplain(section.requireEncrypted(), section.config.keyring));
     const { plainSiblings } = section.envelope();
     return {
       section,

@@ -1,7 +1,7 @@
 // Readers that encrypting a section may harm, although .NET loads it. `secure` leaves such a section alone, and
 // `encrypt` warns.
 import { basename, dirname } from "node:path";
-import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { ifPossible, withPlace } from "../../errors.js";
 import { startsWithParts } from "../../files/paths.js";
 import type { Level } from "../../load/level.js";
 import { IDENTITY, WEB_SERVER } from "../../load/rules/host.js";
@@ -47,10 +47,7 @@ function webServerSettingsAround({ config }: ConfigSection): XmlElement[] {
     level.occurrences
       .filter(({ path }) => path === WEB_SERVER)
       .flatMap(({ element }) => element.children)
-      .flatMap((element) => {
-        const source = attempt(() => followConfigSource(snapshot, level, element));
-        return source instanceof ConfigSealError ? [] : [source.element];
-      });
+      .flatMap((element) => ifPossible(() => followConfigSource(snapshot, level, element).element) ?? []);
   return readers.flatMap(({ position }) => {
     const below =
       position.role === "web"

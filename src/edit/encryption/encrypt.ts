@@ -1,5 +1,5 @@
 // Encrypts and decrypts one section.
-import { ConfigSealError, withPlace } from "../../errors.js";
+import { ConfigSealError, usageError, withPlace } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
@@ -41,7 +41,7 @@ import { prepareEncryption, warnOfOtherKeys } from "./write-ciphertext.js";
 
 export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
   if (cipher === undefined || Object.hasOwn(CIPHER_CHOICES, cipher)) return cipher && CIPHER_CHOICES[cipher];
-  throw new ConfigSealError("USAGE", 'the cipher must be "3des" or "aes256"');
+  throw usageError('the cipher must be "3des" or "aes256"');
 }
 
 /** Encrypts `xml` into the section, and declares the provider only once that has worked. */

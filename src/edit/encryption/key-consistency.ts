@@ -1,5 +1,5 @@
 // A server has one key for each container. These checks refuse what the keys at hand prove it could not open.
-import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible, unlessError } from "../../errors.js";
 import { command } from "../../hints.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { decryptWith, type EncryptedSection, keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
@@ -12,8 +12,8 @@ type Protected = readonly [ConfigSection, EncryptedSection];
 
 function protectedIn(config: Config): Protected[] {
   return sectionsOf(config).flatMap((section): Protected[] => {
-    const encrypted = attempt(() => section.encrypted());
-    return encrypted === undefined || encrypted instanceof ConfigSealError ? [] : [[section, encrypted]];
+    const encrypted = ifPossible(() => section.encrypted());
+    return encrypted ? [[section, encrypted]] : [];
   });
 }
 
@@ -32,11 +32,8 @@ function isEncryptedTo(key: RsaKey, [{ config }, encrypted]: Protected): boolean
     const opened = open(key);
     return hasCode(opened, "DECRYPTION_FAILED") ? false : !(opened instanceof ConfigSealError) || undefined;
   }
-  const { declaration } = encrypted;
-  const candidateKeys = [
-    config.keyring.supplied(),
-    declaration instanceof ConfigSealError ? undefined : storedKey(config, declaration),
-  ];
+  const declaration = unlessError(encrypted.declaration);
+  const candidateKeys = [config.keyring.supplied(), declaration && storedKey(config, declaration)];
   return candidateKeys.find((one) => one?.isPrivate && !(open(one) instanceof ConfigSealError))?.matches(key);
 }
 

@@ -1,4 +1,4 @@
-import { attempt, ConfigSealError, hasCode } from "../../errors.js";
+import { attempt, ConfigSealError, hasCode, ifPossible } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { thumbprintOf } from "../../keys/certificate.js";
 import type { Keyring } from "../../keys/keyring.js";
@@ -86,7 +86,7 @@ function isOnlyForOldKey({ from, container }: Rotation): boolean {
 /** The error for a section that opens with its own key, but not with `from`. It must not be reported as lost. */
 function wrongFromError(section: ConfigSection, { from, container, keyring }: Rotation): ConfigSealError | undefined {
   if (from === undefined || container === undefined || usesContainer(section.declaration, container)) return undefined;
-  if (attempt(() => decryptWith(section.requireEncrypted(), keyring)) instanceof ConfigSealError) return undefined;
+  if (!ifPossible(() => decryptWith(section.requireEncrypted(), keyring))) return undefined;
   if (!hasCode(openWithOldKey(section, from), "DECRYPTION_FAILED")) return undefined;
   return new ConfigSealError("DECRYPTION_FAILED", `it was not encrypted with the key in container "${from}"`, {
     hint: "it opens with the key that its provider names; to rotate it, leave out --from",

@@ -1,6 +1,6 @@
 // A machineKey belongs in the root of an application. One in Views/web.config would take the site down.
 import { dirname, join, resolve } from "node:path";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ifPossible } from "../../errors.js";
 import { ancestorsOf, isInside, namesIn, sameName, splitPath } from "../../files/paths.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
 import type { Folder } from "../../site/disk.js";
@@ -39,8 +39,8 @@ export const PLUG_IN = "it belongs to a plug-in project, whose build puts it ins
 
 /** Whether a project file sends the build's output, with the `web.config` or into a site, out of the project's folder. */
 function buildsIntoAnotherFolder(project: string, { environment }: Config): boolean {
-  const root = attempt(() => environment.disk.parse(project).document.root);
-  if (root instanceof ConfigSealError) return false;
+  const root = ifPossible(() => environment.disk.parse(project).document.root);
+  if (!root) return false;
   const [folder, elements] = [resolve(dirname(project)), [...root.walk()]];
   const isCopied = elements.some(
     (item) =>

@@ -1,4 +1,4 @@
-import { attempt, ConfigSealError, type Place, placeName, withPlace } from "../../errors.js";
+import { ifPossible, type Place, placeName, withPlace } from "../../errors.js";
 import type { Dependant } from "../../load/machine-key/dependants.js";
 import { type KeyInEffect, keyInEffectAt, viewsBelow } from "../../load/machine-key/in-effect.js";
 import {
@@ -67,8 +67,8 @@ export function keysBelow(config: Config): { view: View; inEffect: KeyInEffect }
   return readers
     .flatMap((reader) => viewsBelow(reader, config.workspace.snapshot()))
     .flatMap((view) => {
-      const inEffect = attempt(() => keyInEffectAt(view));
-      return inEffect instanceof ConfigSealError ? [] : [{ view, inEffect }];
+      const inEffect = ifPossible(() => keyInEffectAt(view));
+      return inEffect ? [{ view, inEffect }] : [];
     });
 }
 
@@ -118,8 +118,9 @@ export function warnOfOverrides(config: Config): void {
 /** Where IIS cannot be asked, an application may inherit a key from a folder further up, or from the 32-bit framework. */
 export function warnOfPossibleKey(config: Config, newKey?: string): void {
   for (const { position, condition } of config.readers) {
-    const inEffect = condition === undefined ? undefined : attempt(() => keyInEffectAt(config.at(position).viewAt("")));
-    if (!inEffect || inEffect instanceof ConfigSealError || !holdsKey(inEffect.key)) continue;
+    const inEffect =
+      condition === undefined ? undefined : ifPossible(() => keyInEffectAt(config.at(position).viewAt("")));
+    if (!inEffect || !holdsKey(inEffect.key)) continue;
     const fingerprint = machineKeyFingerprint(inEffect.key);
     if (fingerprint === newKey) continue;
     const { place = {} } = inEffect.origins.validationKey ?? inEffect.origins.decryptionKey ?? {};

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { ConfigSealError, isHarmlessWord } from "../../errors.js";
+import { isHarmlessWord, usageError } from "../../errors.js";
 import {
   ciphersOf,
   DECRYPTIONS,
@@ -27,9 +27,8 @@ function randomHex(bytes: number): string {
 function canonical<T extends string>(name: string, known: readonly T[], what: string): T {
   const found = known.find((other) => other.toLowerCase() === name.toLowerCase());
   if (found) return found;
-  throw new ConfigSealError("USAGE", `unknown ${what} algorithm${isHarmlessWord(name) ? ` "${name}"` : ""}`, {
-    hint: `use one of: ${known.join(", ")}`,
-  });
+  const shown = isHarmlessWord(name) ? ` "${name}"` : "";
+  throw usageError(`unknown ${what} algorithm${shown}`, `use one of: ${known.join(", ")}`);
 }
 
 export function newMachineKey(validationName = "HMACSHA256", decryptionName = "AES"): MachineKey {

@@ -1,4 +1,4 @@
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ifPossible } from "../../errors.js";
 import { realTarget, sameName } from "../../files/paths.js";
 import type { Environment } from "../../load/environment.js";
 import { labelOf } from "../../load/level.js";
@@ -66,10 +66,8 @@ function usesAt(config: Config, location: string): ApplicationKey[] {
     .map(({ position }) => useFor(config.at(position)));
   const uses = certain.length > 0 ? certain : [useFor(config)];
   if (uses.some(({ key }) => holdsKey(key))) return uses;
-  const possible = readers.flatMap(({ position, condition }) =>
-    condition === undefined ? [] : [attempt(() => useFor(config.at(position)))],
-  );
-  return [...uses, ...possible.filter((use): use is ApplicationKey => !(use instanceof ConfigSealError))];
+  const possible = readers.filter(({ condition }) => condition !== undefined);
+  return [...uses, ...possible.flatMap(({ position }) => ifPossible(() => useFor(config.at(position))) ?? [])];
 }
 
 export function surveyOf(config: Config): KeySurvey {
@@ -89,8 +87,8 @@ export function surveyOf(config: Config): KeySurvey {
 
 /** Empty if the file cannot be read. */
 export function keysOfOtherFile(file: string, environment: Environment, location = ""): ApplicationKey[] {
-  const uses = attempt(() => usesAt(loadConfig(file, environment), location));
-  return uses instanceof ConfigSealError ? [] : uses.map((use) => ({ ...use, isOwn: false }));
+  const uses = ifPossible(() => usesAt(loadConfig(file, environment), location)) ?? [];
+  return uses.map((use) => ({ ...use, isOwn: false }));
 }
 
 /**

@@ -1,4 +1,5 @@
 // Finds out which children of an element are the same ones in its three versions.
+import { groupBy } from "../../collections.js";
 import { foldCase } from "../../files/paths.js";
 import { entryNameOf } from "../../load/rules/attributes.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -121,9 +122,7 @@ export function childrenOf(parents: Three<XmlElement | undefined>): Three<Child[
 }
 
 export function groupsOf(children: readonly Child[]): Map<string, Child[]> {
-  const groups = new Map<string, Child[]>();
-  for (const child of children) if (!groups.get(child.group)?.push(child)) groups.set(child.group, [child]);
-  return groups;
+  return groupBy(children, ({ group }) => group);
 }
 
 /** Which children there are, in which order, and whether .NET uses them. */

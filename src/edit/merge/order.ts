@@ -1,4 +1,5 @@
 // Puts the children that a merge keeps in order.
+import { addTo } from "../../collections.js";
 import { type Child, groupsOf, shapeOf } from "./children.js";
 import { allOf, mapThree, type Three, winner } from "./three-way.js";
 
@@ -8,7 +9,7 @@ function additionsIn(side: readonly Child[], shared: ReadonlySet<string>): Map<s
   let previous = "";
   for (const child of side) {
     if (shared.has(child.id)) previous = child.id;
-    else if (!additions.get(previous)?.push(child)) additions.set(previous, [child]);
+    else addTo(additions, previous, child);
   }
   return additions;
 }

@@ -1,5 +1,5 @@
 // Decides what becomes of each section that is encrypted in one of the three versions.
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, unlessError } from "../../errors.js";
 import { parseFragment } from "../../xml/parse.js";
 import { sameAlgorithms } from "../../xmlenc/encrypted-data.js";
 import { prepareEncryption } from "../encryption/write-ciphertext.js";
@@ -70,10 +70,10 @@ function keySourceOf(match: Match, side: Side, matches: readonly Match[]): Versi
 
 /** `host` gives the layout, and the comments beside the ciphertext. */
 function encryptLike(host: VersionSection, xml: string, encryption: Encryption): string {
-  const opened = host.open();
+  const opened = unlessError(host.open());
   const own = encryptionOf(host);
   const isSame = own?.keyId === encryption.keyId && sameAlgorithms(own.algorithms, encryption.algorithms);
-  if (isSame && !(opened instanceof ConfigSealError) && opened.xml === xml) return host.element.xml;
+  if (isSame && opened?.xml === xml) return host.element.xml;
   prepareEncryption(host.section, xml, encryption)();
   return host.section.require().xml;
 }
@@ -84,8 +84,8 @@ function takeSide(match: Match, side: Side, matches: readonly Match[]): MergedSe
   const taken = { match, keyFrom, xml: own?.element.xml, conflicts: [] };
   const encryption = keyFrom === own ? undefined : encryptionOf(keyFrom);
   if (!own || !encryption) return taken;
-  const opened = own.open();
-  return opened instanceof ConfigSealError ? taken : { ...taken, xml: encryptLike(own, opened.xml, encryption) };
+  const opened = unlessError(own.open());
+  return opened ? { ...taken, xml: encryptLike(own, opened.xml, encryption) } : taken;
 }
 
 function commentsOf(one: VersionSection | undefined): string {

@@ -1,5 +1,5 @@
 // Two changes that are right by themselves can be wrong together. These checks look at the merged file as a whole.
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ConfigSealError, ifPossible } from "../../errors.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
@@ -45,7 +45,7 @@ function problemsOf({ config, sections }: Version): Map<string, string> {
 function hasOtherKey({ section }: VersionSection, keyFrom: VersionSection): boolean {
   if (!section.declaration || !keyFrom.section.declaration) return false;
   const [now, before] = [section, keyFrom.section].map((one) => keyIdentityOfSection(one.requireEncrypted()));
-  return now !== before && attempt(() => section.content()) instanceof ConfigSealError;
+  return now !== before && !ifPossible(() => section.content());
 }
 
 /** The faults of `result` that neither side has. `sides` opens them again, since the merge has edited them. */

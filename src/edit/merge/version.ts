@@ -1,6 +1,6 @@
 // One version of a configuration file, as git hands it over: without its path, and without the files around it.
 import { dirname, resolve } from "node:path";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible, unlessError } from "../../errors.js";
 import { foldCase, mayExist } from "../../files/paths.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
 import type { Keyring } from "../../keys/keyring.js";
@@ -46,8 +46,7 @@ export interface Version {
 
 /** Undefined if the section is absent or plain, or does not open. */
 export function encryptionOf(one: VersionSection | undefined): Encryption | undefined {
-  const opened = one?.open();
-  return opened instanceof ConfigSealError ? undefined : opened?.encryption;
+  return unlessError(one?.open())?.encryption;
 }
 
 /** A quick test, which needs no parser. */
@@ -60,8 +59,7 @@ function* keyringsOf({ keyring }: Config): Generator<Keyring> {
   yield keyring;
   yield keyring.withKey(undefined);
   for (const user of [false, true]) {
-    const containers = attempt(() => keyring.stored.store().list({ user }));
-    if (containers instanceof ConfigSealError) continue;
+    const containers = ifPossible(() => keyring.stored.store().list({ user })) ?? [];
     for (const { key } of containers) if (key.isPrivate) yield keyring.withKey(toRsaKey(key));
   }
 }
@@ -105,10 +103,9 @@ export function openVersion(bytes: Buffer, name: string, environment: Environmen
   const path = resolve(name);
   const open = (file: ConfigFile): Config => configFrom(file, environment, { isSilent: true, borrowsProviders: true });
   const placed = mayExist(dirname(path))
-    ? attempt(() => open(ConfigFile.parse({ path, name, bytes, isPlanned: false })))
+    ? ifPossible(() => open(ConfigFile.parse({ path, name, bytes, isPlanned: false })))
     : undefined;
-  const config =
-    placed === undefined || placed instanceof ConfigSealError ? open(ConfigFile.from(bytes, name)) : placed;
+  const config = placed ?? open(ConfigFile.from(bytes, name));
   return { config, text: config.file.document.toString(), sections: sectionsOf(config).map(versionSection) };
 }
 

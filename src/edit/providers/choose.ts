@@ -1,5 +1,5 @@
 // Picks the provider to encrypt with.
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ConfigSealError, ifPossible, usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { ProviderTable } from "../../load/encrypted/provider-table.js";
@@ -25,6 +25,7 @@ import type { Config } from "../config.js";
 import { sectionsSharingFile } from "../linked-files.js";
 import type { ConfigSection } from "../section.js";
 import { portable } from "./declare.js";
+import { entriesOf } from "./retire.js";
 
 export interface ProviderChoice {
   readonly declaration: ProviderDeclaration;
@@ -42,8 +43,8 @@ function namesAddedIn(snapshot: Snapshot, level: Level): string[] {
   return level.occurrences
     .filter(({ path }) => path === PROVIDERS_SECTION)
     .flatMap(({ element }) => {
-      const source = attempt(() => followConfigSource(snapshot, level, element));
-      const entries = source instanceof ConfigSealError ? [] : (source.element.child("providers")?.children ?? []);
+      const source = ifPossible(() => followConfigSource(snapshot, level, element));
+      const entries = source ? entriesOf(source.element) : [];
       const namesOf = (tag: string): string[] =>
         entries.filter(({ name }) => name === tag).map((entry) => foldCase(entry.attribute("name") ?? ""));
       return namesOf("add").filter((name) => !namesOf("remove").includes(name));
@@ -176,7 +177,7 @@ export function chooseProvider(
       ? fitToProgram(section, table.get(table.defaultName), keyring)
       : namedProvider(section, provider);
   }
-  if (container.trim() === "") throw new ConfigSealError("USAGE", "the container name is empty");
+  if (container.trim() === "") throw usageError("the container name is empty");
 
   const preferred = table.find(provider ?? table.defaultName);
   const fits = (candidate: ProviderDeclaration): boolean =>

@@ -2,7 +2,7 @@
 // description. For other providers, only the sections that are still encrypted tell.
 import { accessSync, closeSync, constants, openSync } from "node:fs";
 import { dirname } from "node:path";
-import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { ifPossible, usageError, withPlace } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { declarationOf, PACKAGE_RSA_TYPE, type ProviderDeclaration, RSA_TYPE } from "../../providers/declaration.js";
@@ -37,8 +37,8 @@ export function withAesNote(declaration: ProviderDeclaration): ProviderDeclarati
 function findAesSections(config: Config): Map<string, Algorithms> {
   const found = new Map<string, Algorithms>();
   for (const section of sectionsOf(config)) {
-    const data = attempt(() => (section.isProtected ? readEncryptedData(section.envelope().encryptedData) : undefined));
-    if (!data || data instanceof ConfigSealError || !isAes(data)) continue;
+    const data = ifPossible(() => section.isProtected && readEncryptedData(section.envelope().encryptedData));
+    if (!data || !isAes(data)) continue;
     found.set(foldCase(section.provider ?? ""), { cipher: data.cipher, transport: data.transport });
   }
   return found;
@@ -63,7 +63,7 @@ function cipherFromVariable(): Algorithms | undefined {
   const cipher = process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
   if (!cipher) return undefined;
   if (cipher === "3des" || cipher === "aes256") return CIPHER_CHOICES[cipher];
-  throw new ConfigSealError("USAGE", 'CONFIGSEAL_CIPHER must be "3des" or "aes256"');
+  throw usageError('CONFIGSEAL_CIPHER must be "3des" or "aes256"');
 }
 
 /** For a section for which no cipher was given. Undefined leaves the choice to the provider's attributes. */
@@ -142,8 +142,7 @@ export function warnOfForgottenAes(config: Config): void {
   for (const name of before?.keys() ?? []) {
     const declaration = config.providersAt("").find(name);
     if (declaration?.kind !== "rsa" || declaration.attributes.useFIPS === "true") continue;
-    const next = attempt(() => usualAlgorithms(config, declaration));
-    if (!(next instanceof ConfigSealError) && isAes(next)) continue;
+    if (isAes(ifPossible(() => usualAlgorithms(config, declaration)))) continue;
     const reason = `provider "${declaration.name}" does not record that its sections had AES`;
     const remedy = "to keep AES, encrypt them again with --cipher aes256, or set CONFIGSEAL_CIPHER=aes256";
     config.workspace.warn(withPlace({ file: config.file.name }, `${reason}; ${remedy}`));

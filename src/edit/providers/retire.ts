@@ -1,6 +1,6 @@
 // Removes the provider declarations that a rotation has made useless. One that may still be needed is marked
 // instead, which is how a later run, after a kill or after the folders below have moved, knows to finish the job.
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ifPossible } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { providersNamedAround } from "../../site/providers-in-use.js";
@@ -16,7 +16,7 @@ export const RETIRED_MARK = "(retired by configseal rotate)";
 /** The file's provider lists that can be read. */
 export function providerListsOf(config: Config): ConfigSection[] {
   return sectionsOf(config).filter(
-    (section) => section.path === PROVIDERS_SECTION && !(attempt(() => section.source()) instanceof ConfigSealError),
+    (section) => section.path === PROVIDERS_SECTION && ifPossible(() => section.source()),
   );
 }
 

@@ -1,11 +1,12 @@
 // Puts the values of variables in place of deployment tokens.
-import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible, withPlace } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { keywordsIn } from "../../load/connection-strings/read.js";
 import { changeKeywords } from "../../load/connection-strings/write.js";
 import { deploymentTokensIn, describeTokens, type TokenMatch, tokensUnder } from "../../load/deployment-tokens.js";
 import type { Value } from "../../load/values.js";
 import { locationKey } from "../../site/location.js";
+import { shortList } from "../../words.js";
 import type { Config } from "../config.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
 import { warningForSecret } from "./doubtful-values.js";
@@ -97,9 +98,8 @@ class Variables {
   refuseFaults(): void {
     const [first] = this.faults.values();
     if (!first) return;
-    const faults = [...this.faults.keys()];
-    const more = faults.length > 20 ? `, and ${faults.length - 20} more` : "";
-    throw new ConfigSealError("VALUE_NOT_FOUND", `cannot fill every token: ${faults.slice(0, 20).join(", ")}${more}`, {
+    const faults = shortList([...this.faults.keys()], 20);
+    throw new ConfigSealError("VALUE_NOT_FOUND", `cannot fill every token: ${faults}`, {
       ...first.element.place,
       hint: "check the prefix; a pipeline may pass a secret variable only to a step that names it",
     });
@@ -117,7 +117,7 @@ function readableXmlOf(section: ConfigSection): OwnXml[] {
   const own = attempt(() => ownXmlOf(section));
   if (!(own instanceof ConfigSealError)) return own;
   if (own.code === "FILE_NOT_FOUND") section.config.workspace.warn(`${own.message}; ${section.label} was skipped`);
-  else if (attempt(() => section.isProtected) !== true) throw section.failure("read", own);
+  else if (attempt(() => section.isProtected) !== true) throw own;
   return [];
 }
 
@@ -125,7 +125,7 @@ export function fillTokens(config: Config, location: string | undefined, given: 
   const variables = new Variables(config, given);
   const written: WrittenValue[] = [];
   for (const section of sectionsAt(config, location)) {
-    for (const own of readableXmlOf(section)) {
+    for (const own of section.doing("read", () => readableXmlOf(section))) {
       const texts = new Map<Value, string>();
       section.doing("change", () => {
         for (const { value, tokens } of tokensUnder(own.root)) {
@@ -152,8 +152,8 @@ export function fillTokens(config: Config, location: string | undefined, given: 
 /** For the sections that stay plain. Encrypting one has its own warning. */
 export function warnOfTokensLeft(config: Config, location: string | undefined): void {
   for (const section of sectionsAt(config, location)) {
-    const own = attempt(() => (section.isProtected ? [] : ownXmlOf(section)));
-    const tokens = own instanceof ConfigSealError ? [] : own.flatMap(({ root }) => deploymentTokensIn(root));
+    const own = ifPossible(() => (section.isProtected ? [] : ownXmlOf(section))) ?? [];
+    const tokens = own.flatMap(({ root }) => deploymentTokensIn(root));
     if (tokens.length === 0) continue;
     const advice = "set that value too, or fill it with --tokens";
     config.workspace.warn(

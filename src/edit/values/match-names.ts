@@ -1,8 +1,10 @@
 // Finds the app setting, typed setting or connection string that a name from JSON, or from the environment, stands for.
+import { groupBy } from "../../collections.js";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { lastPart } from "../../load/schema.js";
+import { Memo } from "../../memo.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
 import type { NewValue } from "./set-entries.js";
@@ -29,7 +31,7 @@ type Spelling = (name: string) => string;
 class Names {
   /** The sections that do not open. */
   readonly closed = new Set<ConfigSection>();
-  private readonly indexes = new Map<Spelling, Map<string, Known[]>>();
+  private readonly indexes = new Memo<Spelling, Map<string, Known[]>>();
 
   constructor(
     private readonly sections: readonly ConfigSection[],
@@ -38,14 +40,10 @@ class Names {
 
   /** The entries whose names `spell` turns into `text`, in any letter case. */
   spelt(text: string, spell: Spelling): Known[] {
-    let index = this.indexes.get(spell);
-    if (!index) {
-      this.indexes.set(spell, (index = new Map<string, Known[]>()));
-      for (const known of this.sections.flatMap((section) => this.entriesOf(section))) {
-        const key = foldCase(spell(known.alias));
-        if (!index.get(key)?.push(known)) index.set(key, [known]);
-      }
-    }
+    const index = this.indexes.get(spell, () => {
+      const entries = this.sections.flatMap((section) => this.entriesOf(section));
+      return groupBy(entries, ({ alias }) => foldCase(spell(alias)));
+    });
     return index.get(foldCase(text)) ?? [];
   }
 

@@ -1,5 +1,6 @@
 // Changes the entries of a section that is made of add, remove and clear, or of settings.
-import { ConfigSealError } from "../../errors.js";
+import { addTo } from "../../collections.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { type CollectionRules, valueOf } from "../../load/rules/collection-rules.js";
 import type { Collection } from "../../load/rules/collections.js";
@@ -56,8 +57,7 @@ function mentionsIn(list: Entries, { children }: XmlElement): (name: string) => 
     const mention = { element, index };
     if (element.name === "clear") clears.push(mention);
     else if (element.name === entry || element.name === "remove") {
-      const name = list.normalizeName(element.attribute(key) ?? "");
-      if (!byName.get(name)?.push(mention)) byName.set(name, [mention]);
+      addTo(byName, list.normalizeName(element.attribute(key) ?? ""), mention);
     }
   });
   return (name) => [...clears, ...(byName.get(list.normalizeName(name)) ?? [])].sort((a, b) => a.index - b.index);
@@ -226,7 +226,7 @@ export function writeEntries(
   values: readonly NewEntry[],
 ): Map<NewValue, ValueChange> {
   if (values.some(({ name, value }) => name === "" && value !== undefined)) {
-    throw new ConfigSealError("USAGE", "the name is empty");
+    throw usageError("the name is empty");
   }
   const { rules } = list;
   const inherited = inheritedEntries(section, rules, parts);
@@ -246,8 +246,7 @@ export function writeEntries(
   const byPart = new Map<Part | undefined, NewEntry[]>();
   const assign = (part: Part | undefined, one: NewValue): void => {
     const target = part?.mergedFile ? part : undefined;
-    const assigned = byPart.get(target) ?? [];
-    if (assigned.at(-1) !== one) byPart.set(target, assigned).get(target)?.push(one);
+    if (byPart.get(target)?.at(-1) !== one) addTo(byPart, target, one);
   };
   const namesToHide = new Map<NewValue, string>();
   for (const one of values) {

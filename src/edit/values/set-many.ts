@@ -1,10 +1,10 @@
 // Changes several values, and protects their sections, as one change.
+import { groupBy } from "../../collections.js";
 import { ConfigSealError } from "../../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { addressOf } from "../../load/level.js";
 import { isIgnored } from "../../load/schema.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
-import { Memo } from "../../memo.js";
 import type { SectionResult, ValueResult } from "../../results.js";
 import type { ConfigFile } from "../../site/config-file.js";
 import { isSectionFile } from "../../site/position.js";
@@ -17,7 +17,6 @@ import { warnOfDoubtfulValue } from "./doubtful-values.js";
 import { fillTokens, type TokenVariables, warnOfTokensLeft } from "./fill-tokens.js";
 import { type Assignment, matchNames, type NameSource } from "./match-names.js";
 import { resultOf, type WrittenValue } from "./own-xml.js";
-import type { NewValue } from "./set-entries.js";
 import { changeValuesIn, entryAt, valueBeforeChange } from "./values.js";
 
 export interface ValueChanges {
@@ -45,27 +44,17 @@ function refuseReadable(config: Config): void {
   );
 }
 
-/** The assignments by section, each with its place in the list. */
-function bySection(
-  config: Config,
-  assignments: readonly Assignment[],
-  location: string | undefined,
-): Map<ConfigSection, (NewValue & { index: number })[]> {
-  const sections = new Memo<string, ConfigSection>();
-  const groups = new Map<ConfigSection, (NewValue & { index: number })[]>();
-  assignments.forEach(({ section: path, name: given, value }, index) => {
-    const [found, name] = entryAt(config, path, given, location);
-    const section = sections.get(addressOf(found.path, found.location), () => found);
-    if (!groups.get(section)?.push({ name, value, index })) groups.set(section, [{ name, value, index }]);
-  });
-  return groups;
-}
-
 /** The result is in the order of the assignments. */
 function assign(config: Config, { assignments: given, source, location, encrypt }: ValueChanges): WrittenValue[] {
   const assignments = source ? matchNames(config, location, given, source) : given;
   const isVariable = source === "environment";
-  const done = [...bySection(config, assignments, location)].flatMap(([section, values]) => {
+  const addressed = assignments.map(({ section: path, name: fullName, value }, index) => {
+    const [section, name] = entryAt(config, path, fullName, location);
+    return { section, name, value, index };
+  });
+  const bySection = groupBy(addressed, ({ section }) => addressOf(section.path, section.location));
+  const done = [...bySection.values()].flatMap((values) => {
+    const [{ section }] = values;
     const results = section.doing("change", () => {
       for (const { name, value } of values) {
         if (value === undefined) continue;
@@ -75,7 +64,7 @@ function assign(config: Config, { assignments: given, source, location, encrypt 
       }
       return changeValuesIn(section, values);
     });
-    return values.map((one, nth) => ({ section, changed: false, ...one, ...results[nth] }));
+    return values.map((one, nth) => ({ ...one, section, changed: false, ...results[nth] }));
   });
   return done.sort((a, b) => a.index - b.index);
 }

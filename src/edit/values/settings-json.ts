@@ -1,7 +1,7 @@
 // Reads values in the shape of appsettings.json. No message quotes the input, which is made of secrets.
 import type { JSONVisitor } from "jsonc-parser";
 import { expectType, OBJECT } from "../../arguments.js";
-import { ConfigSealError } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { jsonc } from "../../lazy.js";
@@ -92,9 +92,7 @@ function assignmentOf(section: string, name: string, value: unknown): Assignment
 
 export function assignmentsIn(given: unknown): Assignment[] {
   const values = typeof given === "string" ? parse(given) : expectType(given, OBJECT, "the values");
-  if (!isPlain(values)) {
-    throw new ConfigSealError("USAGE", "the values must be a plain object");
-  }
+  if (!isPlain(values)) throw usageError("the values must be a plain object");
   const assignments = Object.entries(values).flatMap(([name, value]) => {
     if (!sameName(name, "ConnectionStrings")) return [assignmentOf("appSettings", name, value)];
     if (!isPlain(value)) throw invalid("ConnectionStrings is not a plain object");
