@@ -1,3 +1,4 @@
+import { Place, withPlace } from "../errors.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { ProviderTable } from "../load/encrypted/provider-table.js";
 import { providersAt } from "../load/encrypted/providers-in-effect.js";
@@ -72,6 +73,10 @@ export class Config {
   viewAt(location: string): View {
     const snapshot = this.workspace.snapshot();
     return viewAt(snapshot, snapshot.levelOf(this.position), location);
+  }
+
+  warn(message: string, place: Place = { file: this.file.name }): void {
+    this.workspace.warn(withPlace(place, message));
   }
 
   /** For `followConfigSource`: linked files as they are now. */

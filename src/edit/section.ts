@@ -1,4 +1,4 @@
-import { inContext, orThrow, type Place, withPlace } from "../errors.js";
+import { inContext, orThrow, type Place } from "../errors.js";
 import type { Content, EncryptedSection } from "../load/encrypted/decryption-cache.js";
 import { type Envelope, PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings } from "../load/encrypted/envelope.js";
 import { encryptedSectionIn } from "../load/inputs.js";
@@ -73,8 +73,8 @@ export class ConfigSection {
     return inContext(() => ({ ...this.place, doing: `cannot ${verb} ${this.label}` }), work);
   }
 
-  warn(message: string): void {
-    this.config.workspace.warn(withPlace(this.place, message));
+  warn(message: string, place = this.place): void {
+    this.config.warn(message, place);
   }
 
   /** The element in the configuration itself, which for `configSource` is only a pointer. */

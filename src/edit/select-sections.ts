@@ -1,5 +1,5 @@
 // Which sections of a file a command works on.
-import { attempt, ConfigSealError, withPlace } from "../errors.js";
+import { attempt, ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { command, shellWord } from "../hints.js";
 import { sectionNotFound } from "../load/not-found.js";
@@ -68,11 +68,8 @@ function warnOfOtherLocations(section: ConfigSection): void {
   if (!first) return;
   const more = others.length > 1 ? ` and ${others.length - 1} more` : "";
   // Line numbers are left out, since encryption is about to change them.
-  config.workspace.warn(
-    withPlace(
-      { file: config.file.name },
-      `${path} stays readable at location "${first.location}"${more}; encrypt it there with --location ${shellWord(first.location)}`,
-    ),
+  config.warn(
+    `${path} stays readable at location "${first.location}"${more}; encrypt it there with --location ${shellWord(first.location)}`,
   );
 }
 

@@ -1,5 +1,5 @@
 // Before a file is written: warns of each account that cannot open its keys, or adds the grant to the plan.
-import { ConfigSealError, withContext, withPlace } from "../../errors.js";
+import { ConfigSealError, withContext } from "../../errors.js";
 import { command, optionWords } from "../../hints.js";
 import { Store } from "../../keys/stores/store.js";
 import type { Environment } from "../../load/environment.js";
@@ -123,7 +123,7 @@ export function planGrants(
         const { isCertain, message, remedy } = problem;
         if (grant && problem.grant) add(problem.grant);
         else if (grant && isCertain) fail(errorOf(problem));
-        else workspace.warn(withPlace({ file: file.name }, `${message}; ${remedy}`));
+        else config.warn(`${message}; ${remedy}`);
       }
     }
   }

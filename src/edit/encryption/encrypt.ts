@@ -1,5 +1,5 @@
 // Encrypts and decrypts one section.
-import { ConfigSealError, usageError, withPlace } from "../../errors.js";
+import { ConfigSealError, usageError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
@@ -69,7 +69,7 @@ export function encryptWith(
   const protection = putInPlace();
   const { key } = protection;
   for (const { message, remedy } of pkcs12Warnings(declaration, key)) {
-    section.config.workspace.warn(withPlace(declaration.place(), `${message}; ${remedy}`));
+    section.warn(`${message}; ${remedy}`, declaration.place());
   }
   // Only a new key can conflict with the file's other sections.
   if (key && !oldKey?.matches(key)) {
@@ -138,9 +138,7 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
   if (wasProtected) return encrypted;
   const note = noteForProgram(section);
   if (note !== undefined) config.workspace.notes.add(note);
-  for (const { place = section.place, message } of risksOfEncrypting(section, element)) {
-    config.workspace.warn(withPlace(place, message));
-  }
+  for (const { message, place } of risksOfEncrypting(section, element)) section.warn(message, place);
   return encrypted;
 }
 

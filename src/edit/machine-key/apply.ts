@@ -1,4 +1,4 @@
-import { ConfigSealError, withPlace } from "../../errors.js";
+import { ConfigSealError } from "../../errors.js";
 import { command } from "../../hints.js";
 import { describeLosses, lossesOf } from "../../load/machine-key/dependants.js";
 import {
@@ -166,7 +166,7 @@ function putKey(config: Config, element: KeyElement, { source, force }: Applicat
   const now = exactly ? keyInEffectFor(config, element).key : key;
   const replaces = old.holdsKey !== undefined && old.holdsKey !== machineKeyFingerprint(now);
   const effects = effectsOf(old, now.validation, replaces);
-  if (effects !== "") config.workspace.warn(withPlace(place, `with the new machineKey, ${effects}`));
+  if (effects !== "") config.warn(`with the new machineKey, ${effects}`, place);
   return {
     ...resultFor(config, element, replaces ? "replaced" : "added"),
     machineKeyFingerprint: machineKeyFingerprint(now),

@@ -1,4 +1,4 @@
-import { ConfigSealError, withPlace } from "../../errors.js";
+import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { SIGN_INS } from "../../load/machine-key/dependants.js";
 import {
@@ -149,9 +149,7 @@ export function protectKey(
 ): SectionResult[] {
   if (section && encrypt) return [encryptAndReport(section, encrypt)];
   if (!section) {
-    config.workspace.warn(
-      withPlace(place, `${NOT_DOT_NET}; its machineKey is readable, so restrict who can read the file`),
-    );
+    config.warn(`${NOT_DOT_NET}; its machineKey is readable, so restrict who can read the file`, place);
   } else if (wasWritten && !section.isProtected) {
     section.warn("the machineKey is readable by anyone who can read this file; to protect it, add --encrypt");
   }

@@ -125,11 +125,6 @@ export function warnOfPossibleKey(config: Config, newKey?: string): void {
     if (fingerprint === newKey) continue;
     const { place = {} } = inEffect.origins.validationKey ?? inEffect.origins.decryptionKey ?? {};
     const inherited = `the machineKey ${fingerprint} of ${placeName(place)}`;
-    config.workspace.warn(
-      withPlace(
-        { file: config.file.name },
-        `${condition ?? ""}, it ${newKey ? "no longer shares" : "inherits"} ${inherited}`,
-      ),
-    );
+    config.warn(`${condition ?? ""}, it ${newKey ? "no longer shares" : "inherits"} ${inherited}`);
   }
 }

@@ -1,5 +1,4 @@
 // Writes a provider's declaration where a section's readers will see it.
-import { withPlace } from "../../errors.js";
 import { statIfAny } from "../../files/paths.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { inputsAt } from "../../load/view.js";
@@ -58,11 +57,9 @@ export function declareProvider(section: ConfigSection, declaration: ProviderDec
   if (section.path === PROVIDERS_SECTION) return;
   const [file, sectionFile] = [list.source().file, section.source().file];
   if (file === sectionFile) return;
-  section.config.workspace.warn(
-    withPlace(
-      { file: file.name },
-      `${sectionFile.name ?? ""} needs provider "${declaration.name}", which is declared in this file; put the declaration into source control, as a deployment without it stops the site`,
-    ),
+  section.warn(
+    `${sectionFile.name ?? ""} needs provider "${declaration.name}", which is declared in this file; put the declaration into source control, as a deployment without it stops the site`,
+    { file: file.name },
   );
 }
 

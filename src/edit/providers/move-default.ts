@@ -1,5 +1,5 @@
 // After a rotation, the next section that is encrypted must not go back to an old key.
-import { attempt, ConfigSealError, withPlace } from "../../errors.js";
+import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
@@ -54,7 +54,7 @@ export function moveDefaults(config: Config, destination: Destination, hasSectio
     const moved = attempt(() => move(list, destination));
     if (!(moved instanceof ConfigSealError)) return moved;
     if (!hasSections && moved.code.startsWith("KEY_")) throw moved;
-    config.workspace.warn(withPlace(list.place, `the default provider stays on an old key: ${moved.reason}`));
+    list.warn(`the default provider stays on an old key: ${moved.reason}`);
     return [];
   });
 }

@@ -2,7 +2,7 @@
 // description. For other providers, only the sections that are still encrypted tell.
 import { accessSync, closeSync, constants, openSync } from "node:fs";
 import { dirname } from "node:path";
-import { ifPossible, usageError, withPlace } from "../../errors.js";
+import { ifPossible, usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import { declarationOf, PACKAGE_RSA_TYPE, type ProviderDeclaration, RSA_TYPE } from "../../providers/declaration.js";
@@ -145,6 +145,6 @@ export function warnOfForgottenAes(config: Config): void {
     if (isAes(ifPossible(() => usualAlgorithms(config, declaration)))) continue;
     const reason = `provider "${declaration.name}" does not record that its sections had AES`;
     const remedy = "to keep AES, encrypt them again with --cipher aes256, or set CONFIGSEAL_CIPHER=aes256";
-    config.workspace.warn(withPlace({ file: config.file.name }, `${reason}; ${remedy}`));
+    config.warn(`${reason}; ${remedy}`);
   }
 }

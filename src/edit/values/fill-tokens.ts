@@ -1,5 +1,5 @@
 // Puts the values of variables in place of deployment tokens.
-import { attempt, ConfigSealError, ifPossible, withPlace } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { keywordsIn } from "../../load/connection-strings/read.js";
 import { changeKeywords } from "../../load/connection-strings/write.js";
@@ -89,7 +89,7 @@ class Variables {
     }
     const warning =
       !this.used.has(name) && warningForSecret({ what: `the variable ${prefix}${name}`, value, isVariable: true });
-    if (warning) this.config.workspace.warn(withPlace({ file: this.config.file.name }, warning));
+    if (warning) this.config.warn(warning);
     this.used.add(name);
     return value;
   }
@@ -143,9 +143,7 @@ export function fillTokens(config: Config, location: string | undefined, given: 
     }
   }
   variables.refuseFaults();
-  if (written.length === 0) {
-    config.workspace.warn(withPlace({ file: config.file.name }, "no deployment token was found, so nothing was set"));
-  }
+  if (written.length === 0) config.warn("no deployment token was found, so nothing was set");
   return written;
 }
 
@@ -156,8 +154,6 @@ export function warnOfTokensLeft(config: Config, location: string | undefined): 
     const tokens = own.flatMap(({ root }) => deploymentTokensIn(root));
     if (tokens.length === 0) continue;
     const advice = "set that value too, or fill it with --tokens";
-    config.workspace.warn(
-      withPlace(tokens[0]?.place ?? {}, `${section.label} still holds ${describeTokens(tokens)}; ${advice}`),
-    );
+    config.warn(`${section.label} still holds ${describeTokens(tokens)}; ${advice}`, tokens[0]?.place ?? {});
   }
 }

@@ -1,5 +1,5 @@
 // Changes one secret wherever a configuration has it, and says where it stays.
-import { type Place, withPlace } from "../../errors.js";
+import { type Place } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { allKeywords, isSecretKeyword, type Keyword, roleOf } from "../../load/connection-strings/keywords.js";
@@ -132,7 +132,7 @@ class Search {
     const name = own.nameOf(value);
     const what = name.includes(replacement.oldValue) ? `<${value.element.name}>` : `"${name}"`;
     const advice = `if it is the secret, change it with: ${command("edit")}`;
-    section.config.workspace.warn(withPlace(value.element.place, `${what} in ${section.label} ${reason}; ${advice}`));
+    section.warn(`${what} in ${section.label} ${reason}; ${advice}`, value.element.place);
   }
 }
 
@@ -147,7 +147,7 @@ function warnIfReadable(section: ConfigSection, found: readonly ReplacedValue[])
   const readable = found.find((value) => !value.protected);
   if (!readable) return;
   const advice = `to see how to protect it, run: ${command("check", [section.config.file.name])}`;
-  section.config.workspace.warn(withPlace(readable, `the new value is readable in ${section.label}; ${advice}`));
+  section.warn(`the new value is readable in ${section.label}; ${advice}`, readable);
 }
 
 export function replaceSecret(config: Config, replacement: Replacement): ReplacedValue[] {
@@ -168,7 +168,7 @@ export function replaceSecret(config: Config, replacement: Replacement): Replace
     warnIfReadable(section, found);
   }
   for (const place of [...sources].flatMap((source) => commentsWith(replacement.oldValue, source))) {
-    config.workspace.warn(withPlace(place, `a comment still holds the old value; delete it with: ${command("edit")}`));
+    config.warn(`a comment still holds the old value; delete it with: ${command("edit")}`, place);
   }
   verifyEdits(config.workspace, { verb: "change" });
   return searches.flatMap(({ found }) => found);
