@@ -1,8 +1,9 @@
 import { inContext, orThrow, type Place } from "../errors.js";
 import type { Content, EncryptedSection } from "../load/encrypted/decryption-cache.js";
 import { type Envelope, PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings } from "../load/encrypted/envelope.js";
+import { ProviderTable } from "../load/encrypted/provider-table.js";
 import { encryptedSectionIn } from "../load/inputs.js";
-import { labelOf, type Occurrence } from "../load/level.js";
+import { addressOf, labelOf, type Occurrence } from "../load/level.js";
 import { sectionNotFound } from "../load/not-found.js";
 import { errorFrom } from "../load/problem.js";
 import { duplicateProblem } from "../load/rules/placement.js";
@@ -53,11 +54,21 @@ export class ConfigSection {
 
   /** Undefined if the section is plain, or its provider is not declared anywhere that can be seen from here. */
   get declaration(): ProviderDeclaration | undefined {
-    return this.config.providersAt(this.location).find(this.provider ?? "");
+    return this.providers.find(this.provider ?? "");
+  }
+
+  /** Those that are in effect where the section stands. */
+  get providers(): ProviderTable {
+    return this.config.providersAt(this.location);
   }
 
   get configSource(): string | undefined {
     return this.exists ? configSourceOf(this.config.level, this.require()) : undefined;
+  }
+
+  /** Equal for sections with the same path and location. */
+  get address(): string {
+    return addressOf(this.path, this.location);
   }
 
   get label(): string {
@@ -149,10 +160,11 @@ export class ConfigSection {
   }
 }
 
-/** Every section that the file holds, in document order. */
-export function sectionsOf(config: Config): ConfigSection[] {
+/** Every section that the file holds, or only those at one location, in document order. */
+export function sectionsOf(config: Config, location?: string): ConfigSection[] {
   const { level } = config;
   return level.occurrences
     .filter(({ path }) => path !== "configSections")
+    .filter((one) => location === undefined || locationKey(one.location) === locationKey(location))
     .map((one) => new ConfigSection(config, one.path, one.location, level.find(one.path, one.location).indexOf(one)));
 }

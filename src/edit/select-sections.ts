@@ -19,12 +19,6 @@ export interface Selection {
 
 const DEFAULT_SECTIONS = ["connectionStrings", MACHINE_KEY];
 
-function atLocation(config: Config, location: string | undefined): ConfigSection[] {
-  return sectionsOf(config).filter(
-    (section) => location === undefined || locationKey(section.location) === locationKey(location),
-  );
-}
-
 function named(config: Config, { sections, location = "", optional }: Selection): ConfigSection[] {
   const { level } = config;
   const { isLikeRegiis } = config.workspace.options;
@@ -85,7 +79,7 @@ export function sectionsToEncrypt(config: Config, selection: Selection): ConfigS
   }
   const found = config.level.isSectionFile
     ? sectionsOf(config)
-    : atLocation(config, selection.location).filter(({ path }) => DEFAULT_SECTIONS.includes(path));
+    : sectionsOf(config, selection.location).filter(({ path }) => DEFAULT_SECTIONS.includes(path));
   if (found.length > 0 || selection.optional) return found;
   const where = selection.location === undefined ? "" : ` at location "${selection.location}"`;
   throw new ConfigSealError(
@@ -100,7 +94,7 @@ export function sectionsToEncrypt(config: Config, selection: Selection): ConfigS
 
 /** Those that are protected, or may be as their target cannot be read. An absent target holds nothing, and is only mentioned. */
 export function protectedSections(config: Config, location?: string): ConfigSection[] {
-  return atLocation(config, location).filter((section) => {
+  return sectionsOf(config, location).filter((section) => {
     const isProtected = attempt(() => section.isProtected);
     if (!(isProtected instanceof ConfigSealError)) return isProtected;
     if (isProtected.code !== "FILE_NOT_FOUND") return true;

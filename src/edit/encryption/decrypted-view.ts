@@ -2,7 +2,6 @@
 import { attempt, ConfigSealError, hasCode, orThrow } from "../../errors.js";
 import { command } from "../../hints.js";
 import { decryptOrExplain, decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
-import { addressOf } from "../../load/level.js";
 import type { Protection } from "../../providers/provider.js";
 import type { SectionResult } from "../../results.js";
 import { XmlDocument } from "../../xml/document.js";
@@ -87,7 +86,7 @@ export class DecryptedView {
 
   constructor(private readonly config: Config) {
     this.original = config.file.document.toString();
-    this.addresses = new Set(sectionsOf(config).map(({ path, location }) => addressOf(path, location)));
+    this.addresses = new Set(sectionsOf(config).map(({ address }) => address));
     this.opened = protectedSections(config).filter(canBeOpened).map(open);
     let offset = 0;
     const pieces = this.opened.map(({ section, shown }) => {
@@ -119,16 +118,14 @@ export class DecryptedView {
 
   private encryptAgain(shownAs: string): SectionResult[] {
     const sections = sectionsOf(this.config);
-    const added = sections.filter(({ path, location }) => !this.addresses.has(addressOf(path, location)));
+    const added = sections.filter(({ address }) => !this.addresses.has(address));
     const outcomes: SectionResult[] = [];
     const placed = new Set<ConfigSection>();
     for (const opened of this.opened) {
-      const { path, location, label, nth } = opened.section;
+      const { path, location, address, label, nth } = opened.section;
       const isLast = !this.opened.some(({ section }) => section.label === label && section.nth > nth);
       const atItsAddress = sections.filter(
-        (other) =>
-          addressOf(other.path, other.location) === addressOf(path, location) &&
-          (other.nth === nth || (isLast && other.nth > nth)),
+        (other) => other.address === address && (other.nth === nth || (isLast && other.nth > nth)),
       );
       // One that was moved or copied to another location is protected there too.
       const copies = [...atItsAddress, ...added.filter((other) => other.path === path)];

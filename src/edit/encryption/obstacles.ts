@@ -91,8 +91,7 @@ export function risksOfEncrypting(section: ConfigSection, plain: XmlElement): Ri
   for (const doubt of doubtsAbout(section, plain)) add("doubt", doubt);
   const doubt = runtimeDoubtOf(config.file.path ?? "", config.environment.disk);
   if (doubt) {
-    const table = config.providersAt(section.location);
-    const provider = table.find(section.provider ?? table.defaultName);
+    const provider = section.providers.find(section.provider ?? section.providers.defaultName);
     // Whoever declared the package's provider has settled the question.
     if (!provider || !isPackageProvider(provider)) add(doubt.isLikely ? "doubt" : "note", doubt.message);
   }

@@ -37,7 +37,7 @@ function providerForCertificate(section: ConfigSection, old: ProviderDeclaration
   const certificate = keyring.supplied()?.provenance.certificate;
   if (!certificate) return { declaration: old, isNew: false };
   const thumbprint = thumbprintOf(certificate);
-  const declaration = [old, ...section.config.providersAt(section.location).declarations].find(
+  const declaration = [old, ...section.providers.declarations].find(
     (other) => certificateOf(other)?.thumbprint === thumbprint && !pkcs12SettingsOf(other.attributes).problem,
   );
   if (declaration) return { declaration, isNew: false };
@@ -56,7 +56,7 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
       ? { declaration: current, isNew: false }
       : chooseProvider(section, { container }, keyring);
   }
-  const declaration = current ?? section.config.providersAt(section.location).get(section.provider ?? "");
+  const declaration = current ?? section.providers.get(section.provider ?? "");
   if (declaration.kind === "dpapi") {
     throw new ConfigSealError("PROVIDER_INVALID", "DPAPI has no key or cipher to change", {
       hint: "on the machine that encrypted it, move it to RSA with --to CONTAINER",

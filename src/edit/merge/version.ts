@@ -8,7 +8,6 @@ import { once } from "../../lazy.js";
 import { decryptWith, providerOf } from "../../load/encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE, refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import type { Environment } from "../../load/environment.js";
-import { addressOf } from "../../load/level.js";
 import { ConfigFile } from "../../site/config-file.js";
 import type { XmlElement } from "../../xml/element.js";
 import { decodeText } from "../../xml/encoding.js";
@@ -91,7 +90,7 @@ function versionSection(section: ConfigSection): VersionSection {
   const isEncrypted = element.attribute(PROVIDER_ATTRIBUTE) !== undefined;
   return {
     section,
-    address: `${addressOf(section.path, section.location)}\n${section.nth}`,
+    address: `${section.address}\n${section.nth}`,
     element,
     isEncrypted,
     open: once(() => (isEncrypted ? attempt(() => decrypt(section)) : { xml: element.xml, encryption: undefined })),

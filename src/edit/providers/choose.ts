@@ -147,14 +147,13 @@ function fitToProgram(section: ConfigSection, declaration: ProviderDeclaration, 
 
 /** For a section that is encrypted again with the key that it has. */
 export function keepProvider(section: ConfigSection, keyring: Keyring): ProviderChoice {
-  return fitToProgram(section, section.config.providersAt(section.location).get(section.provider ?? ""), keyring);
+  return fitToProgram(section, section.providers.get(section.provider ?? ""), keyring);
 }
 
 /** The name may be known only in another place of the file, or in the `machine.config` that aspnet_regiis reads. */
 function namedProvider(section: ConfigSection, name: string): ProviderChoice {
-  const { config, location } = section;
+  const { config, location, providers: table } = section;
   const { file, environment, position } = config;
-  const table = config.providersAt(location);
   if (!table.find(name) && position.served && !config.level.isSectionFile) {
     const usual = positionInIis(file, position.served, environment.frameworks.usual, environment);
     for (const other of [...otherTablesOf(section), config.at(usual).providersAt(location)]) {
@@ -170,8 +169,7 @@ export function chooseProvider(
   { provider, container }: ProtectOptions,
   keyring: Keyring,
 ): ProviderChoice {
-  const { config } = section;
-  const table = config.providersAt(section.location);
+  const { config, providers: table } = section;
   if (container === undefined) {
     return provider === undefined
       ? fitToProgram(section, table.get(table.defaultName), keyring)

@@ -22,9 +22,8 @@ interface Destination {
 }
 
 function move(list: ConfigSection, { container, cipher, keyring }: Destination): SectionResult[] {
-  const { config, location } = list;
-  const table = config.providersAt(location);
-  const old = table.find(table.defaultName);
+  const { config, providers } = list;
+  const old = providers.find(providers.defaultName);
   if (old?.kind !== "rsa" || usesContainer(old, container)) return [];
   config.workspace.undoOnError(() => {
     const { declaration, isNew } = chooseProvider(list, { container }, keyring);

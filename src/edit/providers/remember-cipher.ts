@@ -118,8 +118,8 @@ function setNote(config: Config, name: string, hasNote: boolean): void {
 }
 
 /** For a provider that is used with AES. Does nothing if the description cannot have the note. */
-export function rememberAes({ config, location }: ConfigSection, name: string): void {
-  const declaration = config.providersAt(location).find(name);
+export function rememberAes({ config, providers }: ConfigSection, name: string): void {
+  const declaration = providers.find(name);
   if (declaration && hasOwnForm(declaration)) setNote(config, name, true);
 }
 

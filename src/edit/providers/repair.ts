@@ -32,7 +32,7 @@ function repair(section: ConfigSection, container: string): Protection | undefin
   const { config } = section;
   const wasMissing = !section.declaration;
   if (wasMissing) restoreDeclaration(section, container);
-  const declaration = config.providersAt(section.location).get(section.provider ?? "");
+  const declaration = section.providers.get(section.provider ?? "");
   const protection = needsPackageProvider(config, declaration) ? encryptSection(section, {}) : undefined;
   if (!protection && declareForAllReaders(section, declaration)) {
     section.content(); // A declaration that does not open the section must not be copied.

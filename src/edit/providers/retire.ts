@@ -47,7 +47,7 @@ export function markRetired(config: Config, moves: ReadonlyMap<string, string>):
         );
       }
       const successor = moves.get(foldCase(document.root.attribute("defaultProvider") ?? ""));
-      const isInEffect = successor !== undefined && config.providersAt(list.location).find(successor);
+      const isInEffect = successor !== undefined && list.providers.find(successor);
       if (isInEffect) document.setAttribute(document.root, "defaultProvider", successor);
     });
   }

@@ -5,7 +5,6 @@ import { keywordsIn } from "../../load/connection-strings/read.js";
 import { changeKeywords } from "../../load/connection-strings/write.js";
 import { deploymentTokensIn, describeTokens, type TokenMatch, tokensUnder } from "../../load/deployment-tokens.js";
 import type { Value } from "../../load/values.js";
-import { locationKey } from "../../site/location.js";
 import { shortList } from "../../words.js";
 import type { Config } from "../config.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
@@ -106,12 +105,6 @@ class Variables {
   }
 }
 
-function sectionsAt(config: Config, location: string | undefined): ConfigSection[] {
-  return sectionsOf(config).filter(
-    (one) => location === undefined || locationKey(one.location) === locationKey(location),
-  );
-}
-
 /** A build agent has no private key, and a linked file may exist only on the server. */
 function readableXmlOf(section: ConfigSection): OwnXml[] {
   const own = attempt(() => ownXmlOf(section));
@@ -124,7 +117,7 @@ function readableXmlOf(section: ConfigSection): OwnXml[] {
 export function fillTokens(config: Config, location: string | undefined, given: TokenVariables): WrittenValue[] {
   const variables = new Variables(config, given);
   const written: WrittenValue[] = [];
-  for (const section of sectionsAt(config, location)) {
+  for (const section of sectionsOf(config, location)) {
     for (const own of section.doing("read", () => readableXmlOf(section))) {
       const texts = new Map<Value, string>();
       section.doing("change", () => {
@@ -149,7 +142,7 @@ export function fillTokens(config: Config, location: string | undefined, given: 
 
 /** For the sections that stay plain. Encrypting one has its own warning. */
 export function warnOfTokensLeft(config: Config, location: string | undefined): void {
-  for (const section of sectionsAt(config, location)) {
+  for (const section of sectionsOf(config, location)) {
     const own = ifPossible(() => (section.isProtected ? [] : ownXmlOf(section))) ?? [];
     const tokens = own.flatMap(({ root }) => deploymentTokensIn(root));
     if (tokens.length === 0) continue;

@@ -2,7 +2,6 @@
 import { groupBy } from "../../collections.js";
 import { ConfigSealError } from "../../errors.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
-import { addressOf } from "../../load/level.js";
 import { isIgnored } from "../../load/schema.js";
 import { PROVIDERS_SECTION } from "../../load/stock-sections.js";
 import type { SectionResult, ValueResult } from "../../results.js";
@@ -52,7 +51,7 @@ function assign(config: Config, { assignments: given, source, location, encrypt 
     const [section, name] = entryAt(config, path, fullName, location);
     return { section, name, value, index };
   });
-  const bySection = groupBy(addressed, ({ section }) => addressOf(section.path, section.location));
+  const bySection = groupBy(addressed, ({ section }) => section.address);
   const done = [...bySection.values()].flatMap((values) => {
     const [{ section }] = values;
     const results = section.doing("change", () => {
