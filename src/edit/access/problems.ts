@@ -60,6 +60,10 @@ function grantCommand(container: string, account: Account): string {
   return command("key grant", [container], optionNaming(account));
 }
 
+function missingKey(message: string, remedy: string): AccessProblem {
+  return { kind: "missing", isCertain: true, message, remedy };
+}
+
 function missingContainer(
   section: ConfigSection,
   container: string,
@@ -68,12 +72,8 @@ function missingContainer(
 ): AccessProblem | undefined {
   const { user: isUsers, csp } = storeOf(declaration);
   const grants = (granted: string): string[] => [...new Set(accounts.map((one) => grantCommand(granted, one)))];
-  const missing = (where: string, lead: string, commands: string[]): AccessProblem => ({
-    kind: "missing",
-    isCertain: true,
-    message: `container "${container}" is ${where}`,
-    remedy: `${lead}: ${commands.join("; ")}`,
-  });
+  const missing = (where: string, lead: string, commands: string[]): AccessProblem =>
+    missingKey(`container "${container}" is ${where}`, `${lead}: ${commands.join("; ")}`);
   if (isUsers) {
     const successor = `${container}Machine`;
     return missing("in a user's store, where a pool does not look", "run", [
@@ -177,14 +177,7 @@ function certificateProblems(address: CertificateAddress, { accounts }: KeyReade
     if (!identity || identity instanceof ConfigSealError) return [unknownAccount(account, key, grantTo("it"))];
     const result = attempt(() => checkCertificateAccess(address, identity));
     if (result instanceof ConfigSealError) {
-      return [
-        {
-          kind: "missing",
-          isCertain: true,
-          message: result.reason,
-          remedy: "import the certificate's PFX into that store",
-        },
-      ];
+      return [missingKey(result.reason, "import the certificate's PFX into that store")];
     }
     if (!result || result.verdict === "yes") return [];
     return [problemFor(account, key, result, result.isCng ? IMPORT_INTO_CRYPTOAPI : grantTo(identity.account))];

@@ -11,9 +11,10 @@ import type { XmlElement } from "../../xml/element.js";
 import { emptyElement } from "../../xml/text.js";
 import { editSection } from "../edit-section.js";
 import type { ConfigSection } from "../section.js";
+import { invalidValue, inheritedValue } from "./errors.js";
 import { findValue, type Found, missIn } from "./find-value.js";
 import { withKeyword } from "./keyword-values.js";
-import { childAt, elementsAt, inheritedValue, isOwn, refuseReadableCopy, stepsOf } from "./paths.js";
+import { childAt, elementsAt, isOwn, refuseReadableCopy, stepsOf } from "./paths.js";
 import type { NewValue } from "./set-entries.js";
 
 const NAME = /^[A-Za-z_][\w.-]*$/;
@@ -37,13 +38,10 @@ function checkWay(section: ConfigSection, parts: readonly Part[], way: readonly 
     const found = elementsAt(parts, way.slice(0, index + 1)).at(-1);
     if (found && isOwn(section, found.part)) return;
     if (found && (found.element.name === "add" || !sameName(found.element.name, step))) {
-      throw new ConfigSealError(
-        "VALUE_INVALID",
+      throw invalidValue(
         `the entry "${step}" is inherited from here, and can be changed only as a whole further down`,
-        {
-          ...found.element.place,
-          hint: `set it in this file, or remove and add it further down with: ${command("edit")}`,
-        },
+        `set it in this file, or remove and add it further down with: ${command("edit")}`,
+        found.element.place,
       );
     }
     const siblings = elementsAt(parts, way.slice(0, index)).flatMap(({ element }) => element.children);
@@ -83,9 +81,10 @@ function setAttribute(section: ConfigSection, parts: readonly Part[], name: stri
   const way = stepsOf(name);
   const attribute = (way.pop() ?? "").replace(/^@/, "");
   if (!NAME.test(attribute) || /^(?:configSource|configProtectionProvider|xmlns)$/i.test(attribute)) {
-    throw new ConfigSealError("VALUE_INVALID", `"${name}" is not an attribute that can be set`, {
-      hint: "give a name such as timeout or network/password",
-    });
+    throw invalidValue(
+      `"${name}" is not an attribute that can be set`,
+      "give a name such as timeout or network/password",
+    );
   }
   editAt(section, parts, way, (document, element) => document.setAttribute(element, attribute, value));
 }

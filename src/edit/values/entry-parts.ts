@@ -6,8 +6,9 @@ import { valueOf } from "../../load/rules/collection-rules.js";
 import type { Entry } from "../../load/rules/collections.js";
 import type { Part } from "../../load/section.js";
 import type { ConfigSection } from "../section.js";
+import { missedName } from "./errors.js";
 import { keywordIn, keywordNames, TO_ADD_A_KEYWORD, withKeyword } from "./keyword-values.js";
-import { missedName, refuseReadableCopy } from "./paths.js";
+import { refuseReadableCopy } from "./paths.js";
 import type { Entries, NewEntry, NewValue } from "./set-entries.js";
 
 interface Address {

@@ -9,6 +9,7 @@ import { shortList } from "../../words.js";
 import type { Config } from "../config.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
 import { warningForSecret } from "./doubtful-values.js";
+import { invalidValue } from "./errors.js";
 import { type OwnXml, ownXmlOf, writeValues, type WrittenValue } from "./own-xml.js";
 import { connectionVariable, shellName } from "./variable-names.js";
 
@@ -28,9 +29,8 @@ const OTHER_SEPARATOR = /^\w+=[^;"'\s&]*(?:[&\s]\w+=[^;"'\s&]*)+$/;
 
 function withoutSeparators(value: string): string {
   if (!/[&\s"'\\]/.test(value)) return value;
-  throw new ConfigSealError("VALUE_INVALID", "this kind of connection string cannot hold the value of its token", {
-    hint: "choose a value without &, quotes, backslashes and spaces, or make the whole string one token",
-  });
+  const hint = "choose a value without &, quotes, backslashes and spaces, or make the whole string one token";
+  throw invalidValue("this kind of connection string cannot hold the value of its token", hint);
 }
 
 /** Inside a connection string, each value is quoted or escaped as its place needs. */

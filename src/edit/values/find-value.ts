@@ -7,8 +7,9 @@ import type { Part } from "../../load/section.js";
 import { labelOfValue, namesUnder, textOf, type Value, valuesUnder } from "../../load/values.js";
 import type { XmlElement } from "../../xml/element.js";
 import { isBlank } from "../../xml/text.js";
+import { missedName } from "./errors.js";
 import { keywordIn, keywordNames, TO_ADD_A_KEYWORD } from "./keyword-values.js";
-import { elementsAt, missedName, parseStep, stepsOf } from "./paths.js";
+import { elementsAt, parseStep, stepsOf } from "./paths.js";
 
 export interface Found {
   readonly part: Part;

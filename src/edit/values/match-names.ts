@@ -7,6 +7,7 @@ import { lastPart } from "../../load/schema.js";
 import { Memo } from "../../memo.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
+import { invalidValue } from "./errors.js";
 import type { NewValue } from "./set-entries.js";
 import { connectionNameIn, connectionVariable, shellName } from "./variable-names.js";
 
@@ -84,13 +85,12 @@ function ambiguous(given: string, first: Known, second: Known): ConfigSealError 
   const [one, other] = [first, second].map(
     ({ section, name }) => `"${name}"${isOneSection ? "" : ` in ${section.path}`}`,
   );
-  return new ConfigSealError("VALUE_INVALID", `"${given}" could mean both ${one} and ${other}`, {
-    ...first.section.place,
-    hint:
-      lastPart(first.section.path) === lastPart(second.section.path)
-        ? "rename one of them, or set it by its exact name"
-        : `put its section before it, as in ${withClass(first.section, first.name)}, or in a variable ${shellName(withClass(first.section, first.name))}`,
-  });
+  const fullName = withClass(first.section, first.name);
+  const hint =
+    lastPart(first.section.path) === lastPart(second.section.path)
+      ? "rename one of them, or set it by its exact name"
+      : `put its section before it, as in ${fullName}, or in a variable ${shellName(fullName)}`;
+  return invalidValue(`"${given}" could mean both ${one} and ${other}`, hint, first.section.place);
 }
 
 /** The sections of applicationSettings and userSettings that the file holds or inherits. */
@@ -126,7 +126,7 @@ function refuseTwoValues(given: readonly Assignment[], matched: readonly Assignm
     seen.set(key, earlier);
     if (matched[earlier]?.value === value) return;
     const reason = `"${given[earlier]?.name ?? ""}" and "${given[index]?.name ?? ""}" both stand for "${name}" in ${section}, with two values`;
-    throw new ConfigSealError("VALUE_INVALID", reason, { hint: "give only one of them" });
+    throw invalidValue(reason, "give only one of them");
   });
 }
 

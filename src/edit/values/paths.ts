@@ -1,5 +1,4 @@
 // Follows the steps of a name such as `providers/Redis/accessKey` to elements.
-import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { entryNameOf, removes } from "../../load/rules/attributes.js";
@@ -7,44 +6,22 @@ import type { Part } from "../../load/section.js";
 import { locationKey } from "../../site/location.js";
 import type { XmlElement } from "../../xml/element.js";
 import type { ConfigSection } from "../section.js";
+import { invalidValue } from "./errors.js";
 
 export function isOwn({ config, location }: ConfigSection, { input }: Part): boolean {
   return input.level.position === config.position && locationKey(input.occurrence.location) === locationKey(location);
 }
 
-export function inheritedValue(element: XmlElement, name: string): ConfigSealError {
-  return new ConfigSealError(
-    "VALUE_INVALID",
-    `"${name}" is inherited from here, and .NET has no way to remove it further down`,
-    {
-      ...element.place,
-      hint: "unset it in this file, or set another value",
-    },
-  );
-}
-
 /** To change a part of an inherited value, the rest of it has to be copied into this file. */
 export function refuseReadableCopy(section: ConfigSection, part: Part | undefined, name: string): void {
   if (!part?.input.encrypted || isOwn(section, part) || section.isProtected) return;
-  throw new ConfigSealError(
-    "VALUE_INVALID",
-    `"${name}" is part of a value that is inherited from here, and the rest of that would become readable`,
-    { ...part.element.place, hint: "set it in this file, or set the whole value further down" },
-  );
+  const reason = `"${name}" is part of a value that is inherited from here, and the rest of that would become readable`;
+  throw invalidValue(reason, "set it in this file, or set the whole value further down", part.element.place);
 }
 
 /** A slash between brackets is part of an entry's name. */
 export function stepsOf(name: string): string[] {
   return name.split(/\/(?![^[]*\])/);
-}
-
-/** For a name that nearly means something. Adding it would leave the value that was meant as it is. */
-export function missedName(name: string, existing: readonly string[], advice: string): ConfigSealError {
-  const names = [...new Set(existing)];
-  const shown = `${names.slice(0, 12).join(", ")}${names.length > 12 ? ", ..." : ""}`;
-  return new ConfigSealError("VALUE_NOT_FOUND", `there is no value named "${name}"`, {
-    hint: names.length > 0 ? `these names exist: ${shown}; ${advice}` : advice,
-  });
 }
 
 /** `add[Redis]` names an element and an entry. A bare word may be either. */
@@ -69,13 +46,11 @@ export function childAt(parent: XmlElement | undefined, step: string): XmlElemen
   const [child, twin] = matches;
   if (!twin) return child;
   const example = entryNameOf(twin);
-  throw new ConfigSealError("VALUE_INVALID", `there is more than one <${twin.name}>, so the name is ambiguous`, {
-    ...twin.place,
-    hint:
-      example === undefined || example === entry
-        ? `work on it with: ${command("edit")}`
-        : `pick one by its name, as in ${twin.name}[${example}]`,
-  });
+  const hint =
+    example === undefined || example === entry
+      ? `work on it with: ${command("edit")}`
+      : `pick one by its name, as in ${twin.name}[${example}]`;
+  throw invalidValue(`there is more than one <${twin.name}>, so the name is ambiguous`, hint, twin.place);
 }
 
 /** The elements that a way leads to in each part, without those that a later part removes or adds again. */

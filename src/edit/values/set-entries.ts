@@ -1,6 +1,6 @@
 // Changes the entries of a section that is made of add, remove and clear, or of settings.
 import { addTo } from "../../collections.js";
-import { ConfigSealError, usageError } from "../../errors.js";
+import { usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { type CollectionRules, valueOf } from "../../load/rules/collection-rules.js";
 import type { Collection } from "../../load/rules/collections.js";
@@ -19,8 +19,9 @@ import { tryParseFragment } from "../../xml/parse.js";
 import { plaintextFault } from "../../xml/reader-rules.js";
 import { emptyElement, escapeText, formatAttributes } from "../../xml/text.js";
 import type { ConfigSection } from "../section.js";
+import { invalidValue, inheritedValue } from "./errors.js";
 import { editOwnXml } from "./own-xml.js";
-import { inheritedValue, isOwn } from "./paths.js";
+import { isOwn } from "./paths.js";
 
 export type Entries = Collection<Part | undefined>;
 
@@ -67,11 +68,7 @@ function valueElement(value: string, serializeAs: string | undefined): string {
   if (serializeAs !== "Xml") return `<value>${escapeText(value)}</value>`;
   const xml = `<value>${value}</value>`;
   if (tryParseFragment(xml) && plaintextFault(xml) === undefined) return xml;
-  throw new ConfigSealError(
-    "VALUE_INVALID",
-    'this setting has serializeAs="Xml", and the value is not well-formed XML',
-    { hint: "give XML" },
-  );
+  throw invalidValue('this setting has serializeAs="Xml", and the value is not well-formed XML', "give XML");
 }
 
 function withAttributes(document: XmlDocument, entry: XmlElement, { attributes = {} }: NewEntry): XmlElement {

@@ -6,6 +6,7 @@ import { foldCase, sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { jsonc } from "../../lazy.js";
 import type { Assignment } from "./match-names.js";
+import { invalidValue } from "./errors.js";
 
 /** Far more than any application has. A million values would take minutes, and then run out of memory. */
 const MAX_NAMES = 100_000;
@@ -24,10 +25,7 @@ const FAULTS: Readonly<Partial<Record<string, string>>> = {
 type Members = Record<string, unknown>;
 
 function invalid(reason: string, line?: number): ConfigSealError {
-  return new ConfigSealError("VALUE_INVALID", reason, {
-    line,
-    hint: `give JSON as \`${command("values")}\` prints it`,
-  });
+  return invalidValue(reason, `give JSON as \`${command("values")}\` prints it`, { line });
 }
 
 function notScalar(name: string, line?: number): ConfigSealError {

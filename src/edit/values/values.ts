@@ -1,5 +1,5 @@
 // Reads and changes the values of a section.
-import { ConfigSealError, withContext } from "../../errors.js";
+import { withContext } from "../../errors.js";
 import { command } from "../../hints.js";
 import { readEnvelope, refusePlainSiblings } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
@@ -10,6 +10,7 @@ import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
 import { changeElement } from "./change-element.js";
 import { entriesFor, missAmong, valueInList } from "./entry-parts.js";
+import { invalidValue } from "./errors.js";
 import { findValue, missIn } from "./find-value.js";
 import { keywordIn } from "./keyword-values.js";
 import { type Entries, type NewEntry, type NewValue, type ValueChange, writeEntries } from "./set-entries.js";
@@ -97,9 +98,8 @@ function changeEntries(section: ConfigSection, list: Entries, values: readonly N
     const result = lookUp(after, name);
     // XML is read without the space around it.
     if (result === value || result === value?.trim()) continue;
-    throw new ConfigSealError("VALUE_INVALID", `.NET would not read the change to "${name}"`, {
-      hint: `it stops reading at a <clear> that has an end tag; write that as <clear />, with: ${command("edit")}`,
-    });
+    const hint = `it stops reading at a <clear> that has an end tag; write that as <clear />, with: ${command("edit")}`;
+    throw invalidValue(`.NET would not read the change to "${name}"`, hint);
   }
   return values.map((one) => {
     const entry = entries.get(one);
