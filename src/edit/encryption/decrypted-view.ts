@@ -13,6 +13,7 @@ import type { Config } from "../config.js";
 import { changed } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
 import { protectedSections } from "../select-sections.js";
+import { TextSplice, spliceText } from "../splice-text.js";
 import { verifyEdits } from "../verify.js";
 import { checkProtectable } from "./obstacles.js";
 import { prepareEncryption } from "./write-ciphertext.js";
@@ -88,14 +89,11 @@ export class DecryptedView {
     this.original = config.file.document.toString();
     this.addresses = new Set(sectionsOf(config).map(({ address }) => address));
     this.opened = protectedSections(config).filter(canBeOpened).map(open);
-    let offset = 0;
-    const pieces = this.opened.map(({ section, shown }) => {
+    const splices = this.opened.map(({ section, shown }): TextSplice => {
       const { start, end } = section.require();
-      const piece = this.original.slice(offset, start) + shown;
-      offset = end;
-      return piece;
+      return [start, end, shown];
     });
-    this.text = pieces.join("") + this.original.slice(offset);
+    this.text = spliceText(this.original, splices);
   }
 
   /** Takes the edited view into the configuration. Sections that were not touched keep their ciphertext. */

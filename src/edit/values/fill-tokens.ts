@@ -8,6 +8,7 @@ import type { Value } from "../../load/values.js";
 import { shortList } from "../../words.js";
 import type { Config } from "../config.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
+import { TextSplice, spliceText } from "../splice-text.js";
 import { warningForSecret } from "./doubtful-values.js";
 import { invalidValue } from "./errors.js";
 import { type OwnXml, ownXmlOf, writeValues, type WrittenValue } from "./own-xml.js";
@@ -35,12 +36,8 @@ function withoutSeparators(value: string): string {
 
 /** Inside a connection string, each value is quoted or escaped as its place needs. */
 function filled(text: string, tokens: readonly (readonly [TokenMatch, string])[]): string {
-  let [marked, copied] = ["", 0];
-  tokens.forEach(([{ start, end }], index) => {
-    marked += `${text.slice(copied, start)}${MARK}${index}${MARK}`;
-    copied = end;
-  });
-  marked += text.slice(copied);
+  const marks = tokens.map(([{ start, end }], index): TextSplice => [start, end, `${MARK}${index}${MARK}`]);
+  const marked = spliceText(text, marks);
   const fill = (part: string, write = (value: string): string => value): string =>
     part.replace(MARKED, (_, index: string) => write(tokens[Number(index)]?.[1] ?? ""));
   if (JSON_WITH_TOKENS.test(marked)) return fill(marked, (value) => JSON.stringify(value).slice(1, -1));

@@ -18,6 +18,7 @@ import { holds, mentions } from "./mentions.js";
 import { type OwnXml, ownXmlOf, resultOf, writeValues } from "./own-xml.js";
 import type { ReplacedValue } from "./replaced-value.js";
 import { detachFromParents } from "./set-entries.js";
+import { TextSplice, spliceText } from "../splice-text.js";
 
 export interface Replacement {
   readonly oldValue: string;
@@ -38,13 +39,9 @@ function isOneWord(text: string): boolean {
 
 /** What is left of a text without the values of some of its keywords. */
 function withoutKeywords(text: string, keywords: readonly Keyword[], isLeftOut: (keyword: Keyword) => boolean): string {
-  let [rest, copied] = ["", 0];
-  for (const keyword of keywords) {
-    rest += text.slice(copied, keyword.start);
-    if (!isLeftOut(keyword)) rest += withoutKeywords(keyword.value, keyword.inner, isLeftOut);
-    copied = keyword.end;
-  }
-  return rest + text.slice(copied);
+  const restOf = (one: Keyword): string => (isLeftOut(one) ? "" : withoutKeywords(one.value, one.inner, isLeftOut));
+  const splices = keywords.map((one): TextSplice => [one.start, one.end, restOf(one)]);
+  return spliceText(text, splices);
 }
 
 /** Finds and replaces the secret in the values of one section, or of its `file=` target. */
