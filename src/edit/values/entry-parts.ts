@@ -3,13 +3,11 @@ import type { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { roleOf } from "../../load/connection-strings/keywords.js";
 import { valueOf } from "../../load/rules/collection-rules.js";
-import type { Entry } from "../../load/rules/collections.js";
-import type { Part } from "../../load/section.js";
 import type { ConfigSection } from "../section.js";
 import { missedName } from "./errors.js";
 import { keywordIn, keywordNames, TO_ADD_A_KEYWORD, withKeyword } from "./keyword-values.js";
 import { refuseReadableCopy } from "./paths.js";
-import type { Entries, NewEntry, NewValue } from "./set-entries.js";
+import { entriesIn, entryNamed, type Entries, type NewEntry, type NewValue } from "./set-entries.js";
 
 interface Address {
   readonly entry: string;
@@ -21,11 +19,6 @@ interface Address {
 
 /** Gives the value of an entry, or undefined if there is no such entry. */
 type ValueByName = (entry: string) => string | undefined;
-
-function entryNamed(list: Entries, name: string): Entry<Part | undefined> | undefined {
-  const entry = list.entries.get(list.normalizeName(name));
-  return entry?.isAssumed ? undefined : entry;
-}
 
 function valuesOf(list: Entries): ValueByName {
   return (name) => {
@@ -94,7 +87,7 @@ export function missAmong(list: Entries, name: string, valueByName = valuesOf(li
   }
   const lacksEntry = mark === "/" ? isPart || roleOf(last) !== undefined : isPart && mark === undefined;
   if (!lacksEntry) return undefined;
-  const entries = [...list.entries.values()].filter(({ isAssumed }) => !isAssumed).map((other) => other.name);
+  const entries = entriesIn(list).map((other) => other.name);
   return missedName(name, entries, `name a part of one as NAME/${last}`);
 }
 

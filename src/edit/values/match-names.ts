@@ -1,6 +1,6 @@
 // Finds the app setting, typed setting or connection string that a name from JSON, or from the environment, stands for.
 import { groupBy } from "../../collections.js";
-import { attempt, ConfigSealError } from "../../errors.js";
+import { ConfigSealError, ifPossible } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { lastPart } from "../../load/schema.js";
@@ -8,7 +8,7 @@ import { Memo } from "../../memo.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
 import { invalidValue } from "./errors.js";
-import type { NewValue } from "./set-entries.js";
+import { entriesIn, type NewValue } from "./set-entries.js";
 import { connectionNameIn, connectionVariable, shellName } from "./variable-names.js";
 
 export interface Assignment extends NewValue {
@@ -63,15 +63,13 @@ class Names {
   }
 
   private entriesOf(section: ConfigSection): Known[] {
-    const loaded = attempt(() => section.load());
-    if (loaded instanceof ConfigSealError) this.closed.add(section);
-    if (loaded instanceof ConfigSealError || !loaded.list) return [];
+    const loaded = ifPossible(() => section.load());
+    if (!loaded) this.closed.add(section);
+    if (!loaded?.list) return [];
     const isTyped = loaded.list.rules.entry === "setting";
-    return [...loaded.list.entries.values()]
-      .filter(({ isAssumed }) => !isAssumed)
-      .flatMap(({ name }) =>
-        (isTyped ? [name, withClass(section, name)] : [name]).map((alias) => ({ section, name, alias })),
-      );
+    return entriesIn(loaded.list).flatMap(({ name }) =>
+      (isTyped ? [name, withClass(section, name)] : [name]).map((alias) => ({ section, name, alias })),
+    );
   }
 }
 

@@ -3,7 +3,7 @@ import { addTo } from "../../collections.js";
 import { usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { type CollectionRules, valueOf } from "../../load/rules/collection-rules.js";
-import type { Collection } from "../../load/rules/collections.js";
+import type { Collection, Entry } from "../../load/rules/collections.js";
 import { swallowsItsEndTag } from "../../load/rules/settings.js";
 import {
   type LoadedSection,
@@ -18,6 +18,7 @@ import type { XmlElement } from "../../xml/element.js";
 import { tryParseFragment } from "../../xml/parse.js";
 import { plaintextFault } from "../../xml/reader-rules.js";
 import { emptyElement, escapeText, formatAttributes } from "../../xml/text.js";
+import { editSection } from "../edit-section.js";
 import type { ConfigSection } from "../section.js";
 import { invalidValue, inheritedValue } from "./errors.js";
 import { editOwnXml } from "./own-xml.js";
@@ -41,6 +42,16 @@ export interface ValueChange {
   readonly changed: boolean;
   /** The `file=` target that it went to, if it did. */
   readonly mergedFile?: ConfigFile | undefined;
+}
+
+/** Without those that are only assumed to be in `machine.config`. */
+export function entriesIn(list: Entries): Entry<Part | undefined>[] {
+  return [...list.entries.values()].filter(({ isAssumed }) => !isAssumed);
+}
+
+export function entryNamed(list: Entries, name: string): Entry<Part | undefined> | undefined {
+  const entry = list.entries.get(list.normalizeName(name));
+  return entry?.isAssumed ? undefined : entry;
 }
 
 /** A child of a list. */
@@ -144,7 +155,7 @@ export function detachFromParents(section: ConfigSection, names: readonly string
     (name) => ![undefined, valueIn(list, name)].includes(valueIn(inherited, name)),
   );
   if (clashing.length === 0) return;
-  editOwnXml(section, undefined, (document) => {
+  editSection(section, (document) => {
     const mentions = mentionsIn(list, document.root);
     for (const name of clashing) removeInherited(document, list.rules, mentions(name), name);
   });
@@ -178,8 +189,7 @@ function setEntry(document: XmlDocument, before: Before, own: readonly Mention[]
     for (const { element } of duplicates) write(document, rules, element, one, value);
     return;
   }
-  const found = list.entries.get(key);
-  const current = found?.isAssumed ? undefined : found;
+  const current = entryNamed(list, name);
   const mayBeInherited =
     current !== undefined ||
     before.hasUnreadParent ||
@@ -190,8 +200,7 @@ function setEntry(document: XmlDocument, before: Before, own: readonly Mention[]
 }
 
 function warnOfLookalikes({ section, list }: Before, values: readonly NewValue[]): void {
-  const existing = [...list.entries.values()].filter(({ isAssumed }) => !isAssumed);
-  const byFoldedName = new Map(existing.map(({ name }) => [foldCase(name), name]));
+  const byFoldedName = new Map(entriesIn(list).map(({ name }) => [foldCase(name), name]));
   for (const { name, value } of values) {
     const lookalike = byFoldedName.get(foldCase(name));
     if (value === undefined || lookalike === undefined || list.entries.has(list.normalizeName(name))) continue;
