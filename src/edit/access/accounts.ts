@@ -109,23 +109,16 @@ export function accountsOf(application: VirtualDirectory, environment: Environme
   return environment.accounts.get(application, () => {
     const { site, pool } = application;
     const common = { site: site.name, pool: pool.name };
-    const connections = site.directories.flatMap(({ connectsAs, path, ...directory }): Account[] =>
-      connectsAs !== undefined && directory.application === application.application
-        ? [
-            {
-              ...common,
-              source: "connect-as",
-              identity: impersonated(connectsAs, pool.name),
-              // Below an application's root, ASP.NET uses it only when it impersonates the caller.
-              condition:
-                path.length > application.path.length
-                  ? `if pages in "${[site.name, ...path].join("/")}" impersonate their visitors`
-                  : undefined,
-              virtualPath: [site.name, ...path],
-            },
-          ]
-        : [],
-    );
+    const connections = site.directories.flatMap(({ connectsAs, path, application: owner }): Account[] => {
+      if (connectsAs === undefined || owner !== application.application) return [];
+      const virtualPath = [site.name, ...path];
+      // Below an application's root, ASP.NET uses it only when it impersonates the caller.
+      const isBelowRoot = path.length > application.path.length;
+      const condition = isBelowRoot ? `if pages in "${virtualPath.join("/")}" impersonate their visitors` : undefined;
+      return [
+        { ...common, source: "connect-as", identity: impersonated(connectsAs, pool.name), condition, virtualPath },
+      ];
+    });
     // An application whose files cannot be parsed does not start, so it impersonates nobody.
     const views = pool.runtime ? (ifPossible(() => viewsIn(application, environment)) ?? []) : [];
     const impersonations = views.flatMap((view) =>

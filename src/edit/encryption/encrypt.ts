@@ -1,5 +1,5 @@
 // Encrypts and decrypts one section.
-import { ConfigSealError, usageError } from "../../errors.js";
+import { ConfigSealError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Keyring } from "../../keys/keyring.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
@@ -13,8 +13,7 @@ import { createProvider } from "../../providers/create.js";
 import { keyIdentityOf } from "../../providers/declaration.js";
 import { pkcs12Warnings } from "../../providers/pkcs12.js";
 import type { Protection } from "../../providers/provider.js";
-import { CIPHER_CHOICES } from "../../providers/rsa.js";
-import type { Cipher, ProtectOptions } from "../../types.js";
+import type { ProtectOptions } from "../../types.js";
 import { decryptionChangesValues, fitDecrypted } from "../../xml/encoding.js";
 import { type Algorithms, readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.js";
 import {
@@ -32,17 +31,13 @@ import {
   recordCipher,
   usualAlgorithms,
   withAesNote,
+  algorithmsFor,
 } from "../providers/remember-cipher.js";
 import type { ConfigSection } from "../section.js";
 import { noteForProgram } from "./doubts.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 import { checkProtectable, risksOfEncrypting } from "./obstacles.js";
 import { prepareEncryption, warnOfOtherKeys } from "./write-ciphertext.js";
-
-export function algorithmsFor(cipher: Cipher | undefined): Algorithms | undefined {
-  if (cipher === undefined || Object.hasOwn(CIPHER_CHOICES, cipher)) return cipher && CIPHER_CHOICES[cipher];
-  throw usageError('the cipher must be "3des" or "aes256"');
-}
 
 /** Encrypts `xml` into the section, and declares the provider only once that has worked. */
 export function encryptWith(
@@ -80,10 +75,11 @@ export function encryptWith(
 }
 
 /** Declares the provider that a section already names, as when its target came from another machine. */
-export function adoptProvider(section: ConfigSection, { declaration, isNew }: ProviderChoice): boolean {
-  if (!isNew || !sameName(declaration.name, section.provider ?? "")) return false;
+export function adoptProvider(section: ConfigSection, choice: ProviderChoice): ProviderChoice {
+  const { declaration, isNew } = choice;
+  if (!isNew || !sameName(declaration.name, section.provider ?? "")) return choice;
   declareProvider(section, declaration);
-  return true;
+  return { declaration, isNew: false };
 }
 
 function isAsAsked(section: ConfigSection, { provider, container, cipher }: ProtectOptions): boolean {
@@ -125,15 +121,10 @@ export function encryptSection(section: ConfigSection, options: ProtectOptions):
   if (problem) throw errorFrom(problem);
 
   refuseBorrowedKey(section, choice.declaration, keyring.supplied());
-  const isNew = choice.isNew && !adoptProvider(section, choice);
+  const adopted = adoptProvider(section, choice);
   const { xml, element, protection } = section.content();
-  const encrypted = encryptWith(
-    section,
-    xml,
-    { ...choice, isNew },
-    asked ?? protection?.algorithms ?? usualAlgorithms(config, choice.declaration),
-    keyring,
-  );
+  const algorithms = asked ?? protection?.algorithms ?? usualAlgorithms(config, choice.declaration);
+  const encrypted = encryptWith(section, xml, adopted, algorithms, keyring);
   recordCipher(section, encrypted.algorithms, asked !== undefined);
   if (wasProtected) return encrypted;
   const note = noteForProgram(section);

@@ -77,19 +77,13 @@ function ownerOf(
   declaration: ProviderDeclaration,
   asksStore: boolean,
 ): string | undefined {
-  const labelOf = ([, encrypted]: Protected): string | undefined =>
-    encrypted.declaration instanceof ConfigSealError ? undefined : containerOf(encrypted.declaration);
-  const inFile = protectedIn(config).find(
-    (one) =>
-      labelOf(one) !== undefined &&
-      keyIdentityOfSection(one[1]) !== keyIdentityOf(declaration) &&
-      isEncryptedTo(key, one),
-  );
+  for (const one of protectedIn(config)) {
+    const other = unlessError(one[1].declaration);
+    const container = other && keyIdentityOf(other) !== keyIdentityOf(declaration) ? containerOf(other) : undefined;
+    if (container !== undefined && isEncryptedTo(key, one)) return container;
+  }
   // A public key that is stored under another name may well be production's.
-  return (
-    (inFile && labelOf(inFile)) ??
-    (asksStore && key.isPrivate ? config.environment.storedKeys.containerWith(key) : undefined)
-  );
+  return asksStore && key.isPrivate ? config.environment.storedKeys.containerWith(key) : undefined;
 }
 
 /** Refuses a supplied key that is known to be one container's, for a container that holds another. */

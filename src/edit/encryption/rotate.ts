@@ -14,13 +14,13 @@ import { readEncryptedData, sameAlgorithms } from "../../xmlenc/encrypted-data.j
 import type { Config } from "../config.js";
 import { chooseProvider, newProvider, type ProviderChoice, usesContainer } from "../providers/choose.js";
 import { moveDefaults } from "../providers/move-default.js";
-import { recordCipher, rememberAes, remembersAes } from "../providers/remember-cipher.js";
+import { algorithmsFor, recordCipher, rememberAes, remembersAes } from "../providers/remember-cipher.js";
 import { markRetired } from "../providers/retire.js";
 import { changed, onEach, type SectionResults, unchanged } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
 import { protectedSections } from "../select-sections.js";
 import { verifyEdits } from "../verify.js";
-import { adoptProvider, algorithmsFor, encryptWith } from "./encrypt.js";
+import { adoptProvider, encryptWith } from "./encrypt.js";
 import { refuseBorrowedKey } from "./key-consistency.js";
 
 interface Rotation {
@@ -50,13 +50,13 @@ function providerForCertificate(section: ConfigSection, old: ProviderDeclaration
 }
 
 function destinationOf(section: ConfigSection, { container, keyring }: Rotation): ProviderChoice {
-  const current = section.declaration;
   if (container !== undefined) {
+    const current = section.declaration;
     return current && usesContainer(current, container)
       ? { declaration: current, isNew: false }
       : chooseProvider(section, { container }, keyring);
   }
-  const declaration = current ?? section.providers.get(section.provider ?? "");
+  const declaration = section.providers.get(section.provider ?? "");
   if (declaration.kind === "dpapi") {
     throw new ConfigSealError("PROVIDER_INVALID", "DPAPI has no key or cipher to change", {
       hint: "on the machine that encrypted it, move it to RSA with --to CONTAINER",
@@ -121,8 +121,8 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   const envelope = section.envelope();
   refusePlainSiblings(envelope);
   const destination = destinationOf(section, rotation);
-  const isAdopted = adoptProvider(section, destination);
-  const choice = { ...destination, isNew: destination.isNew && !isAdopted };
+  const choice = adoptProvider(section, destination);
+  const isAdopted = destination.isNew && !choice.isNew;
   const asked = algorithmsFor(rotation.cipher);
   const hasArrived = !choice.isNew && sameName(choice.declaration.name, section.provider ?? "");
   const isLabelled = (algorithms: typeof asked): boolean =>
@@ -175,7 +175,8 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
   return changed(section, "rotated", protection);
 }
 
-function rotateSections(config: Config, rotation: Rotation): SectionResults {
+/** Moves every protected section, in memory. Plaintext exists only in this process. */
+export function rotateConfig(config: Config, rotation: Rotation): SectionResults {
   const moves = new Map<string, string>();
   const results = onEach(protectedSections(config), (section) => {
     const before = section.provider ?? "";
@@ -184,17 +185,13 @@ function rotateSections(config: Config, rotation: Rotation): SectionResults {
     return outcome;
   });
   markRetired(config, moves);
-  return results;
-}
 
-/** Moves every protected section, in memory. Plaintext exists only in this process. */
-export function rotateConfig(config: Config, rotation: Rotation): SectionResults {
-  const results = rotateSections(config, rotation);
   verifyEdits(config.workspace, { verb: "rotate" });
   const { sections } = results;
-  const isUntouched = sections.length > 0 && !sections.some((outcome) => outcome.changed);
+  const isChanged = sections.some((outcome) => outcome.changed);
+  const isUntouched = sections.length > 0 && !isChanged;
   if (rotation.container === undefined || (isUntouched && isOnlyForOldKey(rotation))) return results;
   const defaults = moveDefaults(config, { ...rotation, container: rotation.container }, sections.length > 0);
   // Report the new default provider only when no section changed.
-  return sections.some((outcome) => outcome.changed) ? results : { ...results, sections: [...sections, ...defaults] };
+  return isChanged ? results : { ...results, sections: [...sections, ...defaults] };
 }

@@ -75,14 +75,14 @@ export function prepareEncryption(section: ConfigSection, xml: string, request: 
   };
 }
 
-/** Replaces a section's content. A protected section keeps its provider, and by default its algorithms. */
-export function setXml(section: ConfigSection, xml: string, algorithms?: Algorithms): void {
+/** Replaces a section's content. A protected section keeps its provider and its algorithms. */
+export function setXml(section: ConfigSection, xml: string): void {
   const encrypted = section.encrypted();
   if (!encrypted) return section.replace(xml);
   // A reference keeps its value when the section is decrypted. A character that the code page lacks may not.
   prepareEncryption(section, escapeUnsupported(xml, section.source().file.encoding), {
     providerName: section.provider ?? "",
     provider: providerOf(encrypted, section.config.keyring),
-    algorithms: algorithms ?? section.content().protection?.algorithms,
+    algorithms: section.content().protection?.algorithms,
   })();
 }

@@ -9,10 +9,6 @@ export function conflict(file: string | undefined, reason: string, hint: string)
   return new ConfigSealError("MERGE_CONFLICT", reason, { file, hint });
 }
 
-export function editCommand(file: string | undefined): string {
-  return command("edit", [file]);
-}
-
 /** For a section of which nothing was merged. `what` begins with its verb. */
 export function sectionConflict({ config: { file }, label }: ConfigSection, what: string): ConfigSealError {
   const [base, theirs] = [1, 3].map((stage) => shellWord(`:${stage}:${file.name ?? ""}`));
@@ -71,7 +67,7 @@ export function clashConflict(section: ConfigSection, clash: Clash): ConfigSealE
   const name = valueNameOf(section, clash);
   const shown = name ?? pathOf(clash);
   const reason = CLASH_REASONS[kind](shown === "" ? section.label : `"${shown}" in ${section.label}`);
-  if (name === undefined) return conflict(file, reason, `to change it, run: ${editCommand(file)}`);
+  if (name === undefined) return conflict(file, reason, `to change it, run: ${command("edit", [file])}`);
   const removal = kind === "removal" ? `to remove it, run: ${valueCommand("unset", section, name)}; ` : "";
   return conflict(file, reason, `${removal}to give it another value, run: ${valueCommand("set", section, name)}`);
 }

@@ -1,5 +1,5 @@
 // Decides what becomes of each section that is encrypted in one of the three versions.
-import { ConfigSealError, unlessError } from "../../errors.js";
+import { ConfigSealError, orThrow, unlessError } from "../../errors.js";
 import { parseFragment } from "../../xml/parse.js";
 import { sameAlgorithms } from "../../xmlenc/encrypted-data.js";
 import { prepareEncryption } from "../encryption/write-ciphertext.js";
@@ -7,14 +7,7 @@ import { meaningOf } from "./children.js";
 import { clashConflict, keyConflict, sectionConflict } from "./conflicts.js";
 import { type Clash, mergeElements } from "./elements.js";
 import { allOf, mapThree, type Side, type Three, winner } from "./three-way.js";
-import {
-  type Encryption,
-  encryptionOf,
-  type Opened,
-  type Version,
-  type VersionSection,
-  withLineEndsAt,
-} from "./version.js";
+import { type Encryption, encryptionOf, type Version, type VersionSection, withLineEndsAt } from "./version.js";
 
 /** One section in the three versions. Undefined where a version lacks it. */
 export type Match = Three<VersionSection | undefined>;
@@ -92,35 +85,33 @@ function commentsOf(one: VersionSection | undefined): string {
   return one?.isEncrypted ? one.section.envelope().comments.join("").replaceAll("\r", "") : "";
 }
 
-function keepOurs(match: Match, { section }: VersionSection, what: string): MergedSection {
-  return { match, xml: match.ours?.element.xml, keyFrom: match.ours, conflicts: [sectionConflict(section, what)] };
-}
-
 /** For a section that both sides changed, and that opens in each version. */
-function mergeOpened(
-  match: Match,
-  opened: Three<Opened | undefined>,
-  some: VersionSection,
-  all: Match[],
-): MergedSection {
+function mergeOpened(match: Match, some: VersionSection, all: Match[]): MergedSection {
+  const opened = mapThree(match, (one) => orThrow(one?.open()));
   const plain = mapThree(opened, (one) => one && parseFragment(one.xml));
   const { ours, theirs } = match;
+  const keepOurs = (what: string): MergedSection => ({
+    match,
+    xml: ours?.element.xml,
+    keyFrom: ours,
+    conflicts: [sectionConflict(some.section, what)],
+  });
   if (!ours || !theirs || !plain.ours || !plain.theirs) {
     // A rotation is no reason to keep a section that the other side removed.
     const hasOldContent = winner(plain, (element) => element && meaningOf(element)) !== undefined;
     if (hasOldContent && some.isEncrypted && match.base?.isEncrypted) return { match, xml: undefined, conflicts: [] };
-    return keepOurs(match, some, "was removed on one branch, and changed on the other");
+    return keepOurs("was removed on one branch, and changed on the other");
   }
   if ([plain.ours, plain.theirs].some((element) => element.attribute("configSource") !== undefined)) {
-    return keepOurs(match, some, "was changed on both branches, and one moved it to another file");
+    return keepOurs("was changed on both branches, and one moved it to another file");
   }
   const keySide = winner(opened, (one) => one?.encryption?.keyId);
-  if (!keySide) return keepOurs(match, some, "has another key on each branch, or one branch decrypted it");
+  if (!keySide) return keepOurs("has another key on each branch, or one branch decrypted it");
   const keyFrom = keySourceOf(match, keySide, all);
   const encryption = encryptionOf(keyFrom);
   // The result would show a value that was only ever committed encrypted.
   if (!encryption && (ours.isEncrypted || theirs.isEncrypted)) {
-    return keepOurs(match, some, "was decrypted on one branch, and changed on the other");
+    return keepOurs("was decrypted on one branch, and changed on the other");
   }
 
   const clashes: Clash[] = [];
@@ -128,7 +119,7 @@ function mergeOpened(
   const cipherSide = winner(opened, (one) => JSON.stringify(one?.encryption?.algorithms)) ?? keySide;
   const algorithms = keyFrom === match[keySide] ? opened[cipherSide]?.encryption?.algorithms : encryption?.algorithms;
   const commentSide = winner(match, commentsOf);
-  if (!commentSide) return keepOurs(match, some, "has another comment beside its encrypted data on each branch");
+  if (!commentSide) return keepOurs("has another comment beside its encrypted data on each branch");
   return {
     match,
     keyFrom,
@@ -147,12 +138,7 @@ function mergeSection(match: Match, all: Match[]): MergedSection {
       return { match, xml: undefined, conflicts: [keyConflict(one.section, error)], isUnresolved: true };
     }
   }
-  return mergeOpened(
-    match,
-    mapThree(match, (one) => one?.open() as Opened | undefined),
-    some,
-    all,
-  );
+  return mergeOpened(match, some, all);
 }
 
 /** One side may have changed the line ends of the whole file. In a plain section they can be part of a value. */

@@ -1,12 +1,13 @@
 // Two changes that are right by themselves can be wrong together. These checks look at the merged file as a whole.
 import { ConfigSealError, ifPossible } from "../../errors.js";
+import { command } from "../../hints.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";
 import { labelOf } from "../../load/level.js";
 import type { Problem } from "../../load/problem.js";
 import { sectionLoadResults } from "../../load/results.js";
 import { fileProblems } from "../../load/rules/file.js";
-import { conflict, editCommand } from "./conflicts.js";
+import { conflict } from "./conflicts.js";
 import type { MergedSection } from "./sections.js";
 import { encryptionOf, type Version, type VersionSection } from "./version.js";
 
@@ -76,6 +77,6 @@ export function faultsOfMerge(
   }
   reasons.push(...Array.from(problems.values(), (problem) => `.NET would reject ${problem}`));
   return reasons.map((reason) =>
-    conflict(file, `after the merge, ${reason}`, `correct the file with: ${editCommand(file)}`),
+    conflict(file, `after the merge, ${reason}`, `correct the file with: ${command("edit", [file])}`),
   );
 }

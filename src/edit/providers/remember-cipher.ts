@@ -58,12 +58,11 @@ export function aesSectionsOf(config: Config): Map<string, Algorithms> {
   return found;
 }
 
-/** What `CONFIGSEAL_CIPHER` asks for. */
-function cipherFromVariable(): Algorithms | undefined {
-  const cipher = process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
-  if (!cipher) return undefined;
+/** `what` is how the error names the setting. */
+export function algorithmsFor(cipher: string | undefined, what = "the cipher"): Algorithms | undefined {
+  if (cipher === undefined) return undefined;
   if (cipher === "3des" || cipher === "aes256") return CIPHER_CHOICES[cipher];
-  throw usageError('CONFIGSEAL_CIPHER must be "3des" or "aes256"');
+  throw usageError(`${what} must be "3des" or "aes256"`);
 }
 
 /** For a section for which no cipher was given. Undefined leaves the choice to the provider's attributes. */
@@ -71,9 +70,8 @@ export function usualAlgorithms(config: Config, declaration: ProviderDeclaration
   const { kind, name, attributes } = declaration;
   if (kind !== "rsa" || attributes.useFIPS === "true") return undefined;
   if (remembersAes(declaration)) return CIPHER_CHOICES.aes256;
-  return (
-    (attributes.useOAEP === "true" ? undefined : cipherFromVariable()) ?? aesSectionsOf(config).get(foldCase(name))
-  );
+  const variable = attributes.useOAEP === "true" ? undefined : process.env.CONFIGSEAL_CIPHER?.trim().toLowerCase();
+  return variable ? algorithmsFor(variable, "CONFIGSEAL_CIPHER") : aesSectionsOf(config).get(foldCase(name));
 }
 
 /** Whether it has only what configseal gives a new provider. Other people's declarations keep every byte. */
