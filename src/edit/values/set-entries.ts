@@ -1,5 +1,5 @@
 // Changes the entries of a section that is made of add, remove and clear, or of settings.
-import { addTo } from "../../collections.js";
+import { addTo, groupBy } from "../../collections.js";
 import { usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { type CollectionRules, valueOf } from "../../load/rules/collection-rules.js";
@@ -54,25 +54,13 @@ export function entryNamed(list: Entries, name: string): Entry<Part | undefined>
   return entry?.isAssumed ? undefined : entry;
 }
 
-/** A child of a list. */
-interface Mention {
-  readonly element: XmlElement;
-  readonly index: number;
-}
-
 /** Reads a list once, and returns a function that gives the children which bear on a name, in their order. */
-function mentionsIn(list: Entries, { children }: XmlElement): (name: string) => Mention[] {
+function mentionsIn(list: Entries, { children }: XmlElement): (name: string) => XmlElement[] {
   const { entry, key } = list.rules;
-  const clears: Mention[] = [];
-  const byName = new Map<string, Mention[]>();
-  children.forEach((element, index) => {
-    const mention = { element, index };
-    if (element.name === "clear") clears.push(mention);
-    else if (element.name === entry || element.name === "remove") {
-      addTo(byName, list.normalizeName(element.attribute(key) ?? ""), mention);
-    }
-  });
-  return (name) => [...clears, ...(byName.get(list.normalizeName(name)) ?? [])].sort((a, b) => a.index - b.index);
+  const clears = children.filter(({ name }) => name === "clear");
+  const named = children.filter(({ name }) => name === entry || name === "remove");
+  const byName = groupBy(named, (element) => list.normalizeName(element.attribute(key) ?? ""));
+  return (name) => [...clears, ...(byName.get(list.normalizeName(name)) ?? [])].sort((a, b) => a.start - b.start);
 }
 
 function valueElement(value: string, serializeAs: string | undefined): string {
@@ -126,10 +114,15 @@ function appendRemove(document: XmlDocument, { key }: CollectionRules, name: str
 }
 
 /** Puts a `<remove>` before an entry that repeats an inherited one, unless the list has removed that already. */
-function removeInherited(document: XmlDocument, rules: CollectionRules, own: readonly Mention[], name: string): void {
+function removeInherited(
+  document: XmlDocument,
+  rules: CollectionRules,
+  own: readonly XmlElement[],
+  name: string,
+): void {
   const [first] = own;
-  if (!first || own.some(({ element }) => element.name !== rules.entry)) return;
-  const previous = document.root.children[document.root.indexOf(first.element) - 1];
+  if (!first || own.some((element) => element.name !== rules.entry)) return;
+  const previous = document.root.children[document.root.indexOf(first) - 1];
   document.insert(document.root, [[0, emptyElement("remove", { [rules.key]: name })]], previous ?? "first");
 }
 
@@ -173,20 +166,24 @@ interface Before {
 }
 
 /** `own` are the children of the document's root that bear on the name. */
-function setEntry(document: XmlDocument, before: Before, own: readonly Mention[], one: NewEntry, value: string): void {
+function setEntry(
+  document: XmlDocument,
+  before: Before,
+  own: readonly XmlElement[],
+  one: NewEntry,
+  value: string,
+): void {
   const { name } = one;
   const { section, list, inherited } = before;
   const { rules } = list;
   const key = list.normalizeName(name);
   const last = own.at(-1);
-  if (last?.element.name === rules.entry) {
+  if (last?.name === rules.entry) {
     // Identical entries are legal, but would clash once they differ.
     const duplicates =
-      rules.again === "clashes"
-        ? own.slice(own.findLastIndex(({ element }) => element.name !== rules.entry) + 1)
-        : [last];
+      rules.again === "clashes" ? own.slice(own.findLastIndex((element) => element.name !== rules.entry) + 1) : [last];
     if (rules.again === "clashes" && inherited.entries.has(key)) removeInherited(document, rules, own, name);
-    for (const { element } of duplicates) write(document, rules, element, one, value);
+    for (const element of duplicates) write(document, rules, element, one, value);
     return;
   }
   const current = entryNamed(list, name);
@@ -246,7 +243,7 @@ export function writeEntries(
   const own = parts
     .filter((part) => isOwn(section, part))
     .map((part) => ({ part, mentions: mentionsIn(list, part.element) }));
-  const isEntry = ({ element }: Mention): boolean => element.name === rules.entry;
+  const isEntry = (element: XmlElement): boolean => element.name === rules.entry;
 
   // By the `file=` target that they go to, or undefined for the section itself.
   const byPart = new Map<Part | undefined, NewEntry[]>();
@@ -275,7 +272,7 @@ export function writeEntries(
       const mentions = mentionsIn(list, document.root);
       for (const one of assigned) {
         if (one.value !== undefined) setEntry(document, before, mentions(one.name), one, one.value);
-        else for (const { element } of mentions(one.name).filter(isEntry)) document.remove(element);
+        else for (const element of mentions(one.name).filter(isEntry)) document.remove(element);
         const hidden = part ? undefined : namesToHide.get(one);
         if (hidden !== undefined) appendRemove(document, rules, hidden);
       }
