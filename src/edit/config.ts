@@ -1,4 +1,4 @@
-import { Place, withPlace } from "../errors.js";
+import { type Place, withPlace } from "../errors.js";
 import type { Keyring } from "../keys/keyring.js";
 import type { ProviderTable } from "../load/encrypted/provider-table.js";
 import { providersAt } from "../load/encrypted/providers-in-effect.js";

@@ -1,7 +1,7 @@
 import { inContext, orThrow, type Place } from "../errors.js";
 import type { Content, EncryptedSection } from "../load/encrypted/decryption-cache.js";
 import { type Envelope, PROVIDER_ATTRIBUTE, readEnvelope, refusePlainSiblings } from "../load/encrypted/envelope.js";
-import { ProviderTable } from "../load/encrypted/provider-table.js";
+import type { ProviderTable } from "../load/encrypted/provider-table.js";
 import { encryptedSectionIn } from "../load/inputs.js";
 import { addressOf, labelOf, type Occurrence } from "../load/level.js";
 import { sectionNotFound } from "../load/not-found.js";

@@ -13,7 +13,7 @@ import type { Config } from "../config.js";
 import { changed } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
 import { protectedSections } from "../select-sections.js";
-import { TextSplice, spliceText } from "../splice-text.js";
+import { spliceText, type TextSplice } from "../splice-text.js";
 import { verifyEdits } from "../verify.js";
 import { checkProtectable } from "./obstacles.js";
 import { prepareEncryption } from "./write-ciphertext.js";

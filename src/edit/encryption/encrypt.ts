@@ -25,13 +25,13 @@ import {
 } from "../providers/choose.js";
 import { declareForAllReaders, declareProvider, warnOfUnknownLinks } from "../providers/declare.js";
 import {
-  isAes,
   aesSectionsOf,
-  rememberAes,
+  algorithmsFor,
+  isAes,
   recordCipher,
+  rememberAes,
   usualAlgorithms,
   withAesNote,
-  algorithmsFor,
 } from "../providers/remember-cipher.js";
 import type { ConfigSection } from "../section.js";
 import { noteForProgram } from "./doubts.js";

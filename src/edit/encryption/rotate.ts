@@ -185,7 +185,6 @@ export function rotateConfig(config: Config, rotation: Rotation): SectionResults
     return outcome;
   });
   markRetired(config, moves);
-
   verifyEdits(config.workspace, { verb: "rotate" });
   const { sections } = results;
   const isChanged = sections.some((outcome) => outcome.changed);

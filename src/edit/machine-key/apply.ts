@@ -1,4 +1,4 @@
-import { ConfigSealError, Place } from "../../errors.js";
+import { ConfigSealError, type Place } from "../../errors.js";
 import { command } from "../../hints.js";
 import { describeLosses, lossesOf } from "../../load/machine-key/dependants.js";
 import {

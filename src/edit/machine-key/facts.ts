@@ -118,13 +118,13 @@ export function warnOfOverrides(config: Config): void {
 /** Where IIS cannot be asked, an application may inherit a key from a folder further up, or from the 32-bit framework. */
 export function warnOfPossibleKey(config: Config, newKey?: string): void {
   for (const { position, condition } of config.readers) {
-    const inEffect =
-      condition === undefined ? undefined : ifPossible(() => keyInEffectAt(config.at(position).viewAt("")));
+    if (condition === undefined) continue;
+    const inEffect = ifPossible(() => keyInEffectAt(config.at(position).viewAt("")));
     if (!inEffect || !holdsKey(inEffect.key)) continue;
     const fingerprint = machineKeyFingerprint(inEffect.key);
     if (fingerprint === newKey) continue;
     const { place = {} } = inEffect.origins.validationKey ?? inEffect.origins.decryptionKey ?? {};
     const inherited = `the machineKey ${fingerprint} of ${placeName(place)}`;
-    config.warn(`${condition ?? ""}, it ${newKey ? "no longer shares" : "inherits"} ${inherited}`);
+    config.warn(`${condition}, it ${newKey ? "no longer shares" : "inherits"} ${inherited}`);
   }
 }

@@ -1,5 +1,5 @@
 // Two changes that are right by themselves can be wrong together. These checks look at the merged file as a whole.
-import { ConfigSealError, ifPossible } from "../../errors.js";
+import { type ConfigSealError, ifPossible } from "../../errors.js";
 import { command } from "../../hints.js";
 import { keyIdentityOfSection } from "../../load/encrypted/decryption-cache.js";
 import { PROVIDER_ATTRIBUTE } from "../../load/encrypted/envelope.js";

@@ -11,7 +11,7 @@ import type { XmlElement } from "../../xml/element.js";
 import { emptyElement } from "../../xml/text.js";
 import { editSection } from "../edit-section.js";
 import type { ConfigSection } from "../section.js";
-import { invalidValue, inheritedValue } from "./errors.js";
+import { inheritedValue, invalidValue } from "./errors.js";
 import { findValue, type Found, missIn } from "./find-value.js";
 import { withKeyword } from "./keyword-values.js";
 import { childAt, elementsAt, isOwn, refuseReadableCopy, stepsOf } from "./paths.js";

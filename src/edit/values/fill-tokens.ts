@@ -8,7 +8,7 @@ import type { Value } from "../../load/values.js";
 import { shortList } from "../../words.js";
 import type { Config } from "../config.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
-import { TextSplice, spliceText } from "../splice-text.js";
+import { spliceText, type TextSplice } from "../splice-text.js";
 import { warningForSecret } from "./doubtful-values.js";
 import { invalidValue } from "./errors.js";
 import { type OwnXml, ownXmlOf, writeValues, type WrittenValue } from "./own-xml.js";
@@ -73,9 +73,7 @@ class Variables {
   valueFor(token: TokenMatch, holder: Value): string | undefined {
     const { prefix } = this.given;
     const spellings = [token.name, shellName(token.name), shellName(connectionVariable(token.name))];
-    const [found] = spellings
-      .flatMap((one) => [this.byName.get(one) ?? this.byName.get(foldCase(one))])
-      .filter(Boolean);
+    const found = spellings.map((one) => this.byName.get(one) ?? this.byName.get(foldCase(one))).find(Boolean);
     const [name = shellName(token.name), value] = found ?? [];
     if (value === undefined && !token.isCertain && !standsAlone(holder.text, token)) return undefined;
     if (value === undefined || value.trim() === "") {

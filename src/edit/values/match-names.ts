@@ -1,6 +1,6 @@
 // Finds the app setting, typed setting or connection string that a name from JSON, or from the environment, stands for.
 import { groupBy } from "../../collections.js";
-import { ConfigSealError, ifPossible } from "../../errors.js";
+import { type ConfigSealError, ifPossible } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { lastPart } from "../../load/schema.js";

@@ -1,5 +1,5 @@
 // Changes one secret wherever a configuration has it, and says where it stays.
-import { type Place } from "../../errors.js";
+import type { Place } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { allKeywords, isSecretKeyword, type Keyword, roleOf } from "../../load/connection-strings/keywords.js";
@@ -12,13 +12,13 @@ import type { Source } from "../../xml/source.js";
 import { tokensOf } from "../../xml/text.js";
 import type { Config } from "../config.js";
 import { type ConfigSection, sectionsOf } from "../section.js";
+import { spliceText, type TextSplice } from "../splice-text.js";
 import { verifyEdits } from "../verify.js";
 import { isUserName, type Login, loginOfKeyword, loginsAmong } from "./logins.js";
 import { holds, mentions } from "./mentions.js";
 import { type OwnXml, ownXmlOf, resultOf, writeValues } from "./own-xml.js";
 import type { ReplacedValue } from "./replaced-value.js";
 import { detachFromParents } from "./set-entries.js";
-import { TextSplice, spliceText } from "../splice-text.js";
 
 export interface Replacement {
   readonly oldValue: string;

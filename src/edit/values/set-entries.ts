@@ -20,7 +20,7 @@ import { plaintextFault } from "../../xml/reader-rules.js";
 import { emptyElement, escapeText, formatAttributes } from "../../xml/text.js";
 import { editSection } from "../edit-section.js";
 import type { ConfigSection } from "../section.js";
-import { invalidValue, inheritedValue } from "./errors.js";
+import { inheritedValue, invalidValue } from "./errors.js";
 import { editOwnXml } from "./own-xml.js";
 import { isOwn } from "./paths.js";
 
@@ -54,8 +54,11 @@ export function entryNamed(list: Entries, name: string): Entry<Part | undefined>
   return entry?.isAssumed ? undefined : entry;
 }
 
-/** Reads a list once, and returns a function that gives the children which bear on a name, in their order. */
-function mentionsIn(list: Entries, { children }: XmlElement): (name: string) => XmlElement[] {
+/** The children of a list that bear on one name, in their order. */
+type Mentions = readonly XmlElement[];
+
+/** Reads a list once, and returns a function that gives the mentions of a name. */
+function mentionsIn(list: Entries, { children }: XmlElement): (name: string) => Mentions {
   const { entry, key } = list.rules;
   const clears = children.filter(({ name }) => name === "clear");
   const named = children.filter(({ name }) => name === entry || name === "remove");
@@ -114,12 +117,7 @@ function appendRemove(document: XmlDocument, { key }: CollectionRules, name: str
 }
 
 /** Puts a `<remove>` before an entry that repeats an inherited one, unless the list has removed that already. */
-function removeInherited(
-  document: XmlDocument,
-  rules: CollectionRules,
-  own: readonly XmlElement[],
-  name: string,
-): void {
+function removeInherited(document: XmlDocument, rules: CollectionRules, own: Mentions, name: string): void {
   const [first] = own;
   if (!first || own.some((element) => element.name !== rules.entry)) return;
   const previous = document.root.children[document.root.indexOf(first) - 1];
@@ -166,13 +164,7 @@ interface Before {
 }
 
 /** `own` are the children of the document's root that bear on the name. */
-function setEntry(
-  document: XmlDocument,
-  before: Before,
-  own: readonly XmlElement[],
-  one: NewEntry,
-  value: string,
-): void {
+function setEntry(document: XmlDocument, before: Before, own: Mentions, one: NewEntry, value: string): void {
   const { name } = one;
   const { section, list, inherited } = before;
   const { rules } = list;

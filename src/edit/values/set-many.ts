@@ -63,7 +63,7 @@ function assign(config: Config, { assignments: given, source, location, encrypt 
       }
       return changeValuesIn(section, values);
     });
-    return values.map((one, nth) => ({ ...one, section, changed: false, ...results[nth] }));
+    return values.map((one, nth) => ({ changed: false, ...one, section, ...results[nth] }));
   });
   return done.sort((a, b) => a.index - b.index);
 }

@@ -1,12 +1,12 @@
 // Reads values in the shape of appsettings.json. No message quotes the input, which is made of secrets.
 import type { JSONVisitor } from "jsonc-parser";
 import { expectType, OBJECT } from "../../arguments.js";
-import { ConfigSealError, usageError } from "../../errors.js";
+import { type ConfigSealError, usageError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { jsonc } from "../../lazy.js";
-import type { Assignment } from "./match-names.js";
 import { invalidValue } from "./errors.js";
+import type { Assignment } from "./match-names.js";
 
 /** Far more than any application has. A million values would take minutes, and then run out of memory. */
 const MAX_NAMES = 100_000;
