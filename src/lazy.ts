@@ -8,7 +8,7 @@ import type * as Forge from "node-forge";
 import type * as ChildProcess from "node:child_process";
 import type Picomatch from "picomatch";
 import type * as XmlCrypto from "xml-crypto";
-import { ignoreErrors } from "./ignore-errors.js";
+import { ignoreErrors } from "./errors.js";
 
 interface XmlEncryption {
   encrypt(content: string, options: Record<string, unknown>, done: (error: Error | null, xml: string) => void): void;

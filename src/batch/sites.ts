@@ -1,6 +1,6 @@
 // Splits the files of a batch into groups that can be worked on at the same time.
 import { basename, dirname, resolve } from "node:path";
-import { connectedSets } from "../connected.js";
+import { connectedSets } from "../collections.js";
 import { ancestorsOf, foldCase, statIfAny } from "../files/paths.js";
 import { baseNameOf, isMainConfigName } from "../site/file-names.js";
 import type { Targets } from "./targets.js";

@@ -1,9 +1,9 @@
 // Turns the paths that an operation is given into the files to work on.
 import { basename, dirname, join, resolve } from "node:path";
+import { Memo } from "../collections.js";
 import { ConfigSealError, usageError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
-import { Memo } from "../memo.js";
 import type { FileKinds } from "../operations/operation.js";
 import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isProgramConfig, isWebConfig } from "../site/file-names.js";

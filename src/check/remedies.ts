@@ -1,14 +1,14 @@
 // Fits the remedies of findings to the files and sections that they are about.
+import { Memo } from "../collections.js";
 import type { Config } from "../edit/config.js";
 import { ConfigSection } from "../edit/section.js";
 import { ConfigSealError } from "../errors.js";
-import { command, type Advice } from "../hints.js";
+import { type Advice, command } from "../hints.js";
 import type { ResolvedInput } from "../load/inputs.js";
 import { addressOf, type SectionAddress } from "../load/level.js";
 import { dependantsAt, describeLosses, lossesOf, NEW_KEYS_ONLY } from "../load/machine-key/dependants.js";
 import type { SectionLoadResult } from "../load/results.js";
 import type { View } from "../load/view.js";
-import { Memo } from "../memo.js";
 import type { ConfigFile } from "../site/config-file.js";
 import type { XmlElement } from "../xml/element.js";
 import { type Finding, inSection } from "./finding.js";

@@ -1,4 +1,5 @@
 // The only code that locks or writes a configuration file.
+import { Memo } from "../collections.js";
 import { attempt, ConfigSealError, hasCode, ifPossible } from "../errors.js";
 import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
@@ -9,7 +10,6 @@ import { fileError, onFile } from "../files/system.js";
 import { checkWritable, isDevice, replaceFile, replaceFileInBackground } from "../files/write.js";
 import { Store } from "../keys/stores/store.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { Memo } from "../memo.js";
 import { emptyPlan, type FileRead, type FileWrite, type Plan } from "../plan.js";
 import type { KeyStore } from "../types.js";
 import { createContainers, grantAccess } from "./containers.js";

@@ -5,14 +5,13 @@ import { mkdirSync, rmSync } from "node:fs";
 import { EOL } from "node:os";
 import { join, resolve } from "node:path";
 import type { KeyAlgorithms } from "../edit/machine-key/groups.js";
-import { attempt, ConfigSealError, hasCode, orThrow } from "../errors.js";
+import { attempt, ConfigSealError, hasCode, ignoreErrors, orThrow } from "../errors.js";
 import { syncFolderOf } from "../files/durable.js";
 import { ancestorsOf, isInside, namesIn } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { onFile, retryOnWindows } from "../files/system.js";
 import { writeKeyFile } from "../files/write.js";
 import { command } from "../hints.js";
-import { ignoreErrors } from "../ignore-errors.js";
 import { CONFIG_LIMIT } from "../limits.js";
 
 const RECORD = "unfinished.json";

@@ -1,4 +1,5 @@
 // The files that one plan has open, and the edits that were made to them in memory.
+import { Memo } from "../collections.js";
 import { ifPossible } from "../errors.js";
 import { foldCase } from "../files/paths.js";
 import { Keyring } from "../keys/keyring.js";
@@ -9,7 +10,6 @@ import { DecryptionCache } from "../load/encrypted/decryption-cache.js";
 import { ProviderTables } from "../load/encrypted/provider-table.js";
 import type { Environment } from "../load/environment.js";
 import { Snapshot } from "../load/snapshot.js";
-import { Memo } from "../memo.js";
 import type { FileWrite, Grant, NewContainer, UsedContainer } from "../plan.js";
 import type { ProviderDeclaration } from "../providers/declaration.js";
 import type { ConfigFile } from "../site/config-file.js";

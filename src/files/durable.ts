@@ -1,6 +1,6 @@
 import { closeSync, fsync, fsyncSync, openSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { ignoreErrors } from "../ignore-errors.js";
+import { ignoreErrors } from "../errors.js";
 import { isWindows, tryWin32 } from "../windows/api.js";
 import { createOwnerOnlyFile } from "../windows/file-security.js";
 import { retryOnWindows, useAndClose } from "./system.js";

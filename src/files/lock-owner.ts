@@ -1,7 +1,7 @@
 // Says which process holds a lock, and whether that process still runs.
 import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
-import { ignoreErrors } from "../ignore-errors.js";
+import { ignoreErrors } from "../errors.js";
 import { once } from "../lazy.js";
 import { errnoOf } from "./system.js";
 

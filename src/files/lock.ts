@@ -1,6 +1,5 @@
 import { closeSync, existsSync, lstatSync, openSync, readFileSync, renameSync, utimesSync, writeSync } from "node:fs";
-import { ConfigSealError } from "../errors.js";
-import { ignoreErrors } from "../ignore-errors.js";
+import { ConfigSealError, ignoreErrors } from "../errors.js";
 import { sharedLockPath } from "./hard-links.js";
 import { finishInterruptedWrite } from "./in-place.js";
 import { ownerState, ownLockText } from "./lock-owner.js";

@@ -1,7 +1,7 @@
 // Outputs that are open already, such as standard output.
 import { readlinkSync, writeSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { ignoreErrors } from "../ignore-errors.js";
+import { ignoreErrors } from "../errors.js";
 import { errnoOf, fileError, sleep } from "./system.js";
 
 const MAX_LINKS = 40;

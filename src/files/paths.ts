@@ -1,6 +1,6 @@
-import { lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
+import { lstatSync, readdirSync, readlinkSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { ignoreErrors } from "../ignore-errors.js";
+import { ignoreErrors } from "../errors.js";
 import { errnoOf } from "./system.js";
 
 /** The errors that mean that a path does not exist. Any other error may mean that access is denied. */

@@ -1,6 +1,5 @@
 import { accessSync, closeSync, constants, unlinkSync } from "node:fs";
-import { ConfigSealError, type ErrorCode } from "../errors.js";
-import { ignoreErrors } from "../ignore-errors.js";
+import { ConfigSealError, type ErrorCode, ignoreErrors } from "../errors.js";
 import { isWindows } from "../windows/api.js";
 
 const ACCESS_DENIED_HINT =

@@ -1,13 +1,12 @@
-import { isCopyOf } from "./stores/replace-key.js";
-import { attempt, ConfigSealError, hasCode, ifPossible } from "../errors.js";
+import { Memo } from "../collections.js";
+import { attempt, ConfigSealError, hasCode, ifPossible, ignoreErrors } from "../errors.js";
 import { foldCase } from "../files/paths.js";
-import { ignoreErrors } from "../ignore-errors.js";
 import { once } from "../lazy.js";
-import { Memo } from "../memo.js";
 import type { Container, ContainerOptions, KeyStore } from "../types.js";
 import { toRsaKey } from "./formats/read-key.js";
 import type { RsaKey } from "./rsa-key.js";
 import type { Scope } from "./stores/backend.js";
+import { isCopyOf } from "./stores/replace-key.js";
 import { Store } from "./stores/store.js";
 
 /** Identifies a container among those of one store. */

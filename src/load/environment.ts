@@ -1,3 +1,4 @@
+import { Memo } from "../collections.js";
 import { inContext } from "../errors.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
 import { keyVariables } from "../keys/key-variables.js";
@@ -5,7 +6,6 @@ import { Keyring } from "../keys/keyring.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { StoredKeys } from "../keys/stored-keys.js";
 import { once } from "../lazy.js";
-import { Memo } from "../memo.js";
 import type { DiskOptions } from "../site/disk.js";
 import type { Position } from "../site/position.js";
 import { Server, type ServerOptions } from "../site/server.js";

@@ -1,6 +1,5 @@
 // One file of a hierarchy, as it stood at one moment: which sections it declares, and which it holds.
-import { addTo } from "../collections.js";
-import { Memo } from "../memo.js";
+import { addTo, Memo } from "../collections.js";
 import { locationKey, locationOf } from "../site/location.js";
 import { isSectionFile, type Position } from "../site/position.js";
 import { Transform } from "../site/transform.js";

@@ -1,6 +1,5 @@
 // The values of a section's XML: attributes, and the text of elements. Either may be a connection string.
-import { groupBy } from "../collections.js";
-import { Memo } from "../memo.js";
+import { groupBy, Memo } from "../collections.js";
 import type { XmlAttribute, XmlElement } from "../xml/element.js";
 import { escapeAttribute, escapeText, isBlank } from "../xml/text.js";
 import { entryNameOf } from "./rules/attributes.js";

@@ -1,6 +1,7 @@
 // Every configuration file is read through here, so that a plan can build on earlier plans that are not committed.
 import { isAbsolute, join, relative } from "node:path";
-import { attempt, unlessError, type ConfigSealError } from "../errors.js";
+import { Memo } from "../collections.js";
+import { attempt, type ConfigSealError, unlessError } from "../errors.js";
 import { fileIdentity } from "../files/hard-links.js";
 import { contentInJournal } from "../files/in-place.js";
 import { foldCase, namesIn, realTarget } from "../files/paths.js";
@@ -9,7 +10,6 @@ import { onFile } from "../files/system.js";
 import { type Walk, walk } from "../files/walk.js";
 import { once } from "../lazy.js";
 import { CONFIG_LIMIT } from "../limits.js";
-import { Memo } from "../memo.js";
 import type { FileRead, FileWrite, Grant, NewContainer, Plan } from "../plan.js";
 import { decodeText } from "../xml/encoding.js";
 import { ConfigFile } from "./config-file.js";

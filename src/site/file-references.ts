@@ -7,7 +7,7 @@ import { unescapeXml } from "../xml/text.js";
 import type { Folder } from "./disk.js";
 import { isMainConfigName } from "./file-names.js";
 import { foldersAround, isForeign } from "./folders.js";
-import { foldersOfAllSites } from "./iis/site-folders.js";
+import { foldersOfAllSites } from "./iis/served-folders.js";
 import type { Links, Server } from "./server.js";
 
 /** The values of the attributes whose names match `names`, a pattern, in XML that need not be well-formed. */

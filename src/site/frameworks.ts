@@ -1,7 +1,7 @@
 // A server has up to four .NET Frameworks: versions 2 and 4, each for 32 and for 64 bits. Each has its own files.
 import { dirname, relative, resolve } from "node:path";
+import { Memo } from "../collections.js";
 import { findIgnoringCase, foldCase, splitPath } from "../files/paths.js";
-import { Memo } from "../memo.js";
 import type { Pool } from "./iis/pools.js";
 
 /** Both are undefined if the files cannot be seen. What a new installation has is then assumed. */

@@ -8,7 +8,7 @@ import type { Disk } from "./disk.js";
 import { isConfigName, isMainConfigName, isWebConfig } from "./file-names.js";
 import { attributeValuesIn, filesPointingTo, targetsIn } from "./file-references.js";
 import { ApplicationHost } from "./iis/application-host.js";
-import { childFoldersOutside } from "./iis/site-folders.js";
+import { childFoldersOutside } from "./iis/served-folders.js";
 import type { OpenFiles } from "./open-files.js";
 import type { Position } from "./position.js";
 import type { Server } from "./server.js";

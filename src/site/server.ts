@@ -1,8 +1,8 @@
 import { join } from "node:path";
+import { Memo } from "../collections.js";
 import { ConfigSealError, orThrow, unlessError } from "../errors.js";
 import { mayExist } from "../files/paths.js";
 import { once } from "../lazy.js";
-import { Memo } from "../memo.js";
 import type { OpenOptions } from "../types.js";
 import { isWindows } from "../windows/api.js";
 import { Disk, type DiskOptions, PlannedChanges } from "./disk.js";

@@ -3,11 +3,11 @@
 import { createHash } from "node:crypto";
 import { lstatSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { call, readSizedBuffer, statusOf, succeeds, win32, withHandle, type Handle, type Out } from "./api.js";
+import { ignoreErrors } from "../errors.js";
+import { call, type Handle, type Out, readSizedBuffer, statusOf, succeeds, win32, withHandle } from "./api.js";
 import { DACL_SECURITY_INFORMATION, formatSid, keepInheritance } from "./descriptor.js";
 import { machineGuid } from "./registry.js";
 import { currentUserSid, withPrivilege } from "./token.js";
-import { ignoreErrors } from "../ignore-errors.js";
 
 const PROV_RSA_FULL = 1;
 const PROV_RSA_AES = 24;

@@ -9,7 +9,7 @@ import type { DeletionResult } from "../../results.js";
 import { isSamePath } from "../../site/command-line.js";
 import { isConfigName } from "../../site/file-names.js";
 import type { ApplicationHost } from "../../site/iis/application-host.js";
-import { foldersOfAllSites, foldersOfFtpSites } from "../../site/iis/site-folders.js";
+import { foldersOfAllSites, foldersOfFtpSites } from "../../site/iis/served-folders.js";
 import type { Server } from "../../site/server.js";
 import { servicesLoading } from "../../site/services.js";
 import { isCopyName, whyUnloaded } from "../../site/unloaded.js";

@@ -2,6 +2,7 @@
 import { expectOnlyOptions, TEXT } from "../../arguments.js";
 import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
+import { Memo } from "../../collections.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { type Application, type KeySource, keyToCopy, misfitOf, obstacleTo } from "../../edit/machine-key/apply.js";
 import type { KeyFacts } from "../../edit/machine-key/facts.js";
@@ -11,7 +12,6 @@ import { failureOf, newFailure, usageError, withPlace } from "../../errors.js";
 import { command, shellWord } from "../../hints.js";
 import { lossesOf, NEW_KEYS_ONLY } from "../../load/machine-key/dependants.js";
 import { machineKeyFingerprint, weaknessesOf } from "../../load/rules/machine-key.js";
-import { Memo } from "../../memo.js";
 import { type Applied, applyKey } from "../../operations/apply-machine-key.js";
 import { compareKeys } from "../../operations/compare-machine-keys.js";
 import { emptyPlan } from "../../plan.js";

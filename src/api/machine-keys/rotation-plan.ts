@@ -1,7 +1,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import type { FileReport, PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
-import { addTo } from "../../collections.js";
+import { addTo, connectedSets } from "../../collections.js";
 import {
   type BackupEntry,
   newSubfolderOf,
@@ -9,7 +9,6 @@ import {
   unfinishedRotationsIn,
   writeBackup,
 } from "../../commit/key-backup.js";
-import { connectedSets } from "../../connected.js";
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
 import type { KeyDefinition, KeySurvey } from "../../edit/machine-key/survey.js";

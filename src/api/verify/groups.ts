@@ -2,8 +2,8 @@
 import { dirname, resolve } from "node:path";
 import { groupBySite } from "../../batch/sites.js";
 import type { Targets } from "../../batch/targets.js";
+import { connectedSets } from "../../collections.js";
 import type { Planned } from "../../commit/commit.js";
-import { connectedSets } from "../../connected.js";
 import type { SectionResults } from "../../edit/section-results.js";
 import { realTarget } from "../../files/paths.js";
 import type { Plan } from "../../plan.js";

@@ -1,7 +1,6 @@
 // `configseal @FILE`, for programs that have more paths than fit on a command line (32,767 characters on Windows).
 import { readText } from "../../api/values/set.js";
-import { ConfigSealError, usageError } from "../../errors.js";
-import { ignoreErrors } from "../../ignore-errors.js";
+import { ConfigSealError, ignoreErrors, usageError } from "../../errors.js";
 
 /** Commander passes them all in one function call, and some more would overflow the stack. */
 const MAX_ARGUMENTS = 100_000;

@@ -1,7 +1,7 @@
 // Decides what a rotation writes. Each old validation or decryption key gets one new one, wherever it stands. So
 // applications that share a key keep sharing it, and no others begin to.
 import { createHash } from "node:crypto";
-import { connectedSets } from "../../connected.js";
+import { connectedSets } from "../../collections.js";
 import { ConfigSealError, placeName } from "../../errors.js";
 import { type Loss, lossesOf } from "../../load/machine-key/dependants.js";
 import type { KeyAttribute, KeyOrigin } from "../../load/machine-key/in-effect.js";

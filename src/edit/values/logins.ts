@@ -1,8 +1,8 @@
 // The server and the user name that a password belongs to.
+import { Memo } from "../../collections.js";
 import { foldCase } from "../../files/paths.js";
 import { type Keyword, keywordsAt } from "../../load/connection-strings/keywords.js";
 import { labelOfValue, type Value } from "../../load/values.js";
-import { Memo } from "../../memo.js";
 import type { XmlElement } from "../../xml/element.js";
 
 export interface Login {

@@ -1,10 +1,9 @@
 // Finds the app setting, typed setting or connection string that a name from JSON, or from the environment, stands for.
-import { groupBy } from "../../collections.js";
+import { groupBy, Memo } from "../../collections.js";
 import { type ConfigSealError, ifPossible } from "../../errors.js";
 import { foldCase } from "../../files/paths.js";
 import { collectionRulesOf } from "../../load/rules/collection-rules.js";
 import { lastPart } from "../../load/schema.js";
-import { Memo } from "../../memo.js";
 import type { Config } from "../config.js";
 import { ConfigSection } from "../section.js";
 import { invalidValue } from "./errors.js";

@@ -1,6 +1,6 @@
 // A private key sealed to servers' certificates, as docs/reference/formats.md describes.
 import { createDecipheriv } from "node:crypto";
-import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
+import { attempt, ConfigSealError, ifPossible, ignoreErrors } from "../../errors.js";
 import { command } from "../../hints.js";
 import { xmlEncryption } from "../../lazy.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -8,11 +8,10 @@ import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
 import { escapeAttribute } from "../../xml/text.js";
 import { findDescendant, readCipherValue, XMLENC } from "../../xmlenc/encrypted-data.js";
-import { signBundle, verifiedContent } from "./signature.js";
 import { readKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
 import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
-import { ignoreErrors } from "../../ignore-errors.js";
+import { signBundle, verifiedContent } from "./signature.js";
 
 const NAMESPACE = "urn:configseal:key-bundle";
 const VERSION = "1";

@@ -1,7 +1,6 @@
 // One enveloped XML signature over the whole bundle: exclusive canonicalisation, SHA-256, RSA.
 import type { SignatureAlgorithm } from "xml-crypto";
-import { ConfigSealError } from "../../errors.js";
-import { ignoreErrors } from "../../ignore-errors.js";
+import { ConfigSealError, ignoreErrors } from "../../errors.js";
 import { xmlCrypto } from "../../lazy.js";
 import type { XmlElement } from "../../xml/element.js";
 import { XMLDSIG, XMLENC } from "../../xmlenc/encrypted-data.js";

@@ -1,14 +1,13 @@
 // The binary ASN.1 files: keys, certificates, PKCS#7 and PFX.
 import { createPrivateKey, createPublicKey, X509Certificate } from "node:crypto";
-import type { ConfigSealError } from "../../errors.js";
-import { ignoreErrors } from "../../ignore-errors.js";
-import { childrenOf, CONTEXT_0, damagedKeyFile, readElement, SEQUENCE, type Element } from "./ber.js";
-import { certificateRequestError, revocationListError } from "./unsupported-formats.js";
+import { type ConfigSealError, ignoreErrors } from "../../errors.js";
+import { childrenOf, CONTEXT_0, damagedKeyFile, type Element, readElement, SEQUENCE } from "./ber.js";
 import type { KeyMaterial } from "./key-material.js";
-import { passphraseError, type KeyFileContext } from "./passphrase.js";
+import { type KeyFileContext, passphraseError } from "./passphrase.js";
 import { decryptKey } from "./pbe.js";
 import { readPfx } from "./pfx.js";
 import { readPkcs7 } from "./pkcs7.js";
+import { certificateRequestError, revocationListError } from "./unsupported-formats.js";
 
 type DerKind = "pfx" | "encrypted key" | "private key" | "pkcs7" | "public";
 

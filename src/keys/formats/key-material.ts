@@ -1,7 +1,6 @@
 // The keys and certificates in a key file, and how one of them is chosen.
 import { KeyObject, type X509Certificate } from "node:crypto";
-import { ConfigSealError } from "../../errors.js";
-import { ignoreErrors } from "../../ignore-errors.js";
+import { ConfigSealError, ignoreErrors } from "../../errors.js";
 import { invalidKey } from "./rsa-parameters.js";
 
 /** A chain needs one check for each link, but certificates of one name need one for each pair. This allows about 500. */

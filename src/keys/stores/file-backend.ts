@@ -2,7 +2,8 @@ import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, unlinkSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { attempt, ConfigSealError, hasCode, inContext } from "../../errors.js";
+import { Memo } from "../../collections.js";
+import { attempt, ConfigSealError, hasCode, ignoreErrors, inContext } from "../../errors.js";
 import { withLock } from "../../files/lock.js";
 import { foldCase } from "../../files/paths.js";
 import { aclSubject, readAcl, removeAclEntry, setAclEntry } from "../../files/posix-acl.js";
@@ -11,7 +12,6 @@ import { canWriteIn, onFile } from "../../files/system.js";
 import { writeKeyFile } from "../../files/write.js";
 import { command } from "../../hints.js";
 import { KEY_LIMIT } from "../../limits.js";
-import { Memo } from "../../memo.js";
 import type { AccessEntry, NoticeHandler } from "../../types.js";
 import { readKeyXml, writeKeyXml } from "../formats/key-xml.js";
 import { invalidKey } from "../formats/rsa-parameters.js";
@@ -25,7 +25,6 @@ import {
   type StoredContainer,
   timeIn,
 } from "./backend.js";
-import { ignoreErrors } from "../../ignore-errors.js";
 
 const FORMAT = "configseal-container";
 const VERSION = 1;

@@ -1,5 +1,5 @@
 // Finds a login in a URL, or in a short form such as host:port:user:password.
-import { ignoreErrors } from "../../ignore-errors.js";
+import { ignoreErrors } from "../../errors.js";
 import type { Keyword } from "./keywords.js";
 import { AS_IT_IS, listWith, type Syntax, URL_PART } from "./syntax.js";
 

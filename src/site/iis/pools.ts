@@ -1,8 +1,8 @@
 // An application pool: which .NET Framework it loads, and the account that it runs as.
+import { Memo } from "../../collections.js";
 import { attempt, ConfigSealError } from "../../errors.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { IdentityType, PoolIdentity } from "../../keys/stores/pool-access.js";
-import { Memo } from "../../memo.js";
 import type { XmlElement } from "../../xml/element.js";
 
 /** In the order of their numbers. */
