@@ -130,12 +130,13 @@ export function withCause(error: ConfigSealError, cause: unknown): ConfigSealErr
   return Object.defineProperty(error, "cause", { get: () => cause, configurable: true });
 }
 
-/** Runs `work`, and does that to its errors. */
-export function inContext<T>(context: () => Context, work: () => T): T {
+/** Runs `work`, and does that to its errors. A function is asked for the context only if there is an error. */
+export function inContext<T>(context: Context | (() => Context), work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof ConfigSealError ? withContext(error, context()) : error;
+    if (!(error instanceof ConfigSealError)) throw error;
+    throw withContext(error, typeof context === "function" ? context() : context);
   }
 }
 

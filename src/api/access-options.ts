@@ -1,14 +1,9 @@
 import type { AccessOptions } from "../edit/access/plan-grants.js";
 import { usageError } from "../errors.js";
 import { command } from "../hints.js";
-import { asksForServices } from "../site/service-options.js";
+import { namesReaders } from "../site/service-options.js";
 import { isWindowsStore } from "./keys/key-store.js";
 import type { ChangeOptions } from "./options.js";
-
-/** Whether sites or services say which files are meant, and so who reads them. */
-export function namesReaders(options: ChangeOptions<never>): boolean {
-  return options.iis === true || Boolean(options.sites?.length) || asksForServices(options);
-}
 
 export function accessOptionsOf(options: ChangeOptions<never>): AccessOptions {
   const { grant = false, keyStore } = options;

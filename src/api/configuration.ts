@@ -14,7 +14,6 @@ import { allValues, changeValuesIn, getValue } from "../edit/values/values.js";
 import { verifyEdits } from "../edit/verify.js";
 import { attempt, ConfigSealError, usageError } from "../errors.js";
 import { Environment } from "../load/environment.js";
-import { addressOf } from "../load/level.js";
 import { ConfigFile } from "../site/config-file.js";
 import type { NoticeHandler } from "../types.js";
 import type * as Api from "../types.js";
@@ -164,7 +163,7 @@ class Configuration implements Api.Configuration {
   }
 
   #wrap(section: ConfigSection): Section {
-    const address = `${section.nth} ${addressOf(section.path, section.location)}`;
+    const address = `${section.nth} ${section.address}`;
     const wrapped = this.#sections.get(address) ?? new Section(section, this.#onNotice);
     this.#sections.set(address, wrapped);
     return wrapped;

@@ -1,6 +1,6 @@
 // The options of the operations. Their names follow the command line's flags.
 import type { FileResult } from "../results.js";
-import type { ServiceOptions } from "../site/service-options.js";
+import type { ReaderOptions, ServiceOptions } from "../site/service-options.js";
 import type {
   Cipher,
   ContainerOptions,
@@ -22,13 +22,9 @@ export interface RunOptions<File extends FileResult> extends OpenOptions {
   onResult?: ((result: File, progress: { done: number; total: number }) => unknown) | undefined;
 }
 
-export interface SearchOptions<File extends FileResult> extends RunOptions<File>, ServiceOptions {
+export interface SearchOptions<File extends FileResult> extends RunOptions<File>, ReaderOptions {
   /** Search folders for configuration files. */
   recursive?: boolean | undefined;
-  /** In place of paths: the files of every application and virtual directory of IIS. */
-  iis?: boolean | undefined;
-  /** The same for these sites alone. */
-  sites?: readonly string[] | undefined;
   /** Patterns for files and folders to leave out, relative to each path. With `iis`, also the names of sites and their folders. */
   exclude?: readonly string[] | undefined;
 }

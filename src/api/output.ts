@@ -11,6 +11,7 @@ import { mayHoldPrivateKey, parseKey } from "../keys/formats/read-key.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import { CONFIG_LIMIT } from "../limits.js";
 import { isConfigName } from "../site/file-names.js";
+import { withoutComments } from "../site/file-references.js";
 import type { NoticeHandler } from "../types.js";
 import { decodeText } from "../xml/encoding.js";
 
@@ -35,7 +36,7 @@ const CONFIGURATION = /<(?:configuration|connectionStrings|appSettings)[\s>]|con
 /** The root's name, if it is XML. */
 function rootOf(text: string): string | undefined {
   if (!/^\s*</.test(text)) return undefined;
-  return /<([\w.:-]+)/.exec(text.replace(/<!--[^]*?(?:-->|$)/g, ""))?.[1];
+  return /<([\w.:-]+)/.exec(withoutComments(text))?.[1];
 }
 
 function losesKey(content: Buffer, text: string, written: RsaKey | undefined): boolean {

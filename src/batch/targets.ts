@@ -15,16 +15,14 @@ import { servedFolders } from "../site/iis/served-folders.js";
 import { mayBeOtherSettings } from "../site/other-settings.js";
 import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
-import { asksForServices, type ServiceOptions } from "../site/service-options.js";
+import { asksForSites, namesReaders, type ReaderOptions } from "../site/service-options.js";
 import { isCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
 import type { NoticeHandler } from "../types.js";
 import { buildCopiesIn, holdsCiphertext, otherSettingsFor, selectByContent } from "./by-content.js";
 import { findCorePrograms, findServed, withPrograms } from "./iis-targets.js";
 
-export interface Search extends FileKinds, ServiceOptions {
+export interface Search extends FileKinds, ReaderOptions {
   readonly recursive?: boolean | undefined;
-  readonly iis?: boolean | undefined;
-  readonly sites?: readonly string[] | undefined;
 }
 
 export interface Targets extends Walk {
@@ -136,7 +134,7 @@ function fromMachine({ otherFiles }: Search, server: Server): Found {
 
 function fromServer(search: Search, server: Server): Targets {
   const services = findServiceFiles(search, server);
-  const found = search.iis || search.sites?.length ? fromIis(search, server) : fromMachine(search, server);
+  const found = asksForSites(search) ? fromIis(search, server) : fromMachine(search, server);
   if (!found.served && services.length === 0) {
     const reason = "no Windows service outside Windows' own folder has a configuration file";
     throw new ConfigSealError("FILE_NOT_FOUND", reason, {
@@ -239,7 +237,7 @@ function withoutUnloaded(
 
 export function findTargets(paths: readonly string[], search: Search, server: Server, notify: NoticeHandler): Targets {
   const { iis = false, sites = [] } = search;
-  const isOnServer = iis || sites.length > 0 || asksForServices(search);
+  const isOnServer = namesReaders(search);
   if (paths.length > 0 === isOnServer || (iis && sites.length > 0)) {
     throw usageError(
       "give either paths, --iis or --site",

@@ -1,5 +1,5 @@
 // What was done to a section, as plain data.
-import { attempt, ConfigSealError, type Failure, failureOf, ifPossible } from "../errors.js";
+import { attempt, ConfigSealError, type Failure, ifPossible, newFailure } from "../errors.js";
 import { containerOf } from "../providers/declaration.js";
 import type { Protection } from "../providers/provider.js";
 import type { Listing, ProtectOptions, SectionResult } from "../types.js";
@@ -64,7 +64,7 @@ export function onEach(
   if (!sections.some((outcome) => outcome.changed)) throw first.error;
   const { code, reason, file, line, hint } = first.error;
   const rest = others.length > 0 ? `; also left as they were: ${others.map(({ label }) => label).join(", ")}` : "";
-  return { sections, error: failureOf(new ConfigSealError(code, reason + rest, { file, line, hint })) };
+  return { sections, error: newFailure(code, reason + rest, { file, line, hint }) };
 }
 
 export function listSection(section: ConfigSection): Listing {

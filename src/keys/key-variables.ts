@@ -19,10 +19,7 @@ function readKeyFile(path: string): Buffer {
   if (/[<\n]|-----|[\w+/=]{200}/.test(path) && !existsSync(path)) {
     throw usageError("CONFIGSEAL_KEY_FILE must be the path of a file", "put a key's text in CONFIGSEAL_KEY");
   }
-  return inContext(
-    () => ({ doing: "cannot use CONFIGSEAL_KEY_FILE" }),
-    () => readNamed(path, KEY_LIMIT),
-  );
+  return inContext({ doing: "cannot use CONFIGSEAL_KEY_FILE" }, () => readNamed(path, KEY_LIMIT));
 }
 
 /** The only place that reads these variables. */

@@ -28,11 +28,11 @@ export class Environment extends Server {
   constructor(options: EnvironmentOptions = {}) {
     super(options);
     const { used } = keyVariables();
-    const context = (): { doing: string } => ({ doing: "cannot use the supplied key" });
+
     this.storedKeys = new StoredKeys(options.keyStore);
     this.suppliedKey = once(() => {
       const key = options.key ?? used?.read();
-      return key === undefined ? undefined : inContext(context, () => toRsaKey(key));
+      return key === undefined ? undefined : inContext({ doing: "cannot use the supplied key" }, () => toRsaKey(key));
     });
     this.parentDecryptions = new DecryptionCache(
       new Keyring(this.storedKeys, this.suppliedKey, undefined, this.planned.containers),

@@ -1,5 +1,6 @@
 // The values of a section's XML: attributes, and the text of elements. Either may be a connection string.
 import { groupBy, Memo } from "../collections.js";
+import { spliceText, type TextSplice } from "../splice-text.js";
 import type { XmlAttribute, XmlElement } from "../xml/element.js";
 import { escapeAttribute, escapeText, isBlank } from "../xml/text.js";
 import { entryNameOf } from "./rules/attributes.js";
@@ -63,7 +64,7 @@ export function namesUnder(root: XmlElement, rules: CollectionRules | undefined)
   };
 }
 
-function spliceFor({ element, attribute }: Value, text: string): [start: number, end: number, xml: string] {
+function spliceFor({ element, attribute }: Value, text: string): TextSplice {
   const { start, contentStart, contentEnd, startTag } = element;
   if (attribute) {
     return [start + attribute.quote + 1, start + attribute.end - 1, escapeAttribute(text, startTag[attribute.quote])];
@@ -78,13 +79,6 @@ function spliceFor({ element, attribute }: Value, text: string): [start: number,
 
 /** The XML of an unedited element, with new texts for values under it. They must be in document order. */
 export function withValues(root: XmlElement, changes: Iterable<readonly [Value, string]>): string {
-  const { text: source } = root.source;
-  let xml = "";
-  let copied = root.start;
-  for (const [value, text] of changes) {
-    const [start, end, written] = spliceFor(value, text);
-    xml += source.slice(copied, start) + written;
-    copied = end;
-  }
-  return xml + source.slice(copied, root.end);
+  const splices = Array.from(changes, ([value, text]) => spliceFor(value, text));
+  return spliceText(root.source.text.slice(0, root.end), splices, root.start);
 }

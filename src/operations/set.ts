@@ -2,7 +2,6 @@ import { hasConnectionSecret, isSecretSetting } from "../check/secrets/heuristic
 import type { SectionResults } from "../edit/section-results.js";
 import type { WrittenValue } from "../edit/values/own-xml.js";
 import { applyValueChanges, type ValueChanges } from "../edit/values/set-many.js";
-import { withPlace } from "../errors.js";
 import type { FilledFile } from "../results.js";
 import type { Operation } from "./operation.js";
 
@@ -21,7 +20,7 @@ function warnOfPlainSecrets(written: readonly WrittenValue[]): void {
     warned.add(section);
     const advice = mergedFile ? "a file= target cannot be encrypted, so move it to the section" : "add --encrypt";
     const place = mergedFile ? { file: mergedFile.name } : section.place;
-    section.config.workspace.warn(withPlace(place, `the secret in "${name}" is written as plain text; ${advice}`));
+    section.warn(`the secret in "${name}" is written as plain text; ${advice}`, place);
   }
 }
 

@@ -64,10 +64,7 @@ export class ConfigFile {
       );
     }
     // A result past the limit could never be opened again.
-    inContext(
-      () => ({ doing: "cannot write the result" }),
-      () => checkSize(bytes.length, CONFIG_LIMIT, this.name),
-    );
+    inContext({ doing: "cannot write the result" }, () => checkSize(bytes.length, CONFIG_LIMIT, this.name));
     return bytes;
   }
 

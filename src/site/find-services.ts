@@ -2,11 +2,17 @@
 import { ConfigSealError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { command } from "../hints.js";
+import { isWindows, win32 } from "../windows/api.js";
 import { shortList } from "../words.js";
 import type { Server } from "./server.js";
+import {
+  asksForAllServices,
+  asksForServices,
+  type ReaderOptions,
+  serviceNamesIn,
+  type ServiceOptions,
+} from "./service-options.js";
 import type { Service } from "./services.js";
-import { isWindows, win32 } from "../windows/api.js";
-import { asksForAllServices, asksForServices, serviceNamesIn, type ServiceOptions } from "./service-options.js";
 
 function serviceNamed(name: string, all: readonly Service[]): Service {
   const service = all.find((one) => sameName(one.name, name)) ?? all.find((one) => sameName(one.displayName, name));
@@ -47,10 +53,7 @@ export function findServiceFiles(options: ServiceOptions, server: Server): strin
 }
 
 /** For a command on all of IIS, which is easily taken for the whole server: says which services it does not see. */
-export function servicesLeftOut(
-  options: ServiceOptions & { iis?: boolean | undefined },
-  server: Server,
-): string | undefined {
+export function servicesLeftOut(options: ReaderOptions, server: Server): string | undefined {
   if (!options.iis || asksForServices(options)) return undefined;
   const names = server.services.filter(isOutsideWindows).map(({ name }) => name);
   return names.length > 0 ? `these Windows services were not searched: ${shortList(names, 5)}` : undefined;

@@ -1,4 +1,4 @@
-// The options that ask for Windows services.
+// The options that name files by their readers: the sites of IIS, and Windows services.
 import { type OptionType, type OptionTypes, SWITCH, TEXTS } from "../arguments.js";
 import { usageError } from "../errors.js";
 import { command } from "../hints.js";
@@ -8,6 +8,13 @@ export interface ServiceOptions {
   services?: readonly string[] | boolean | undefined;
   /** The same for every service outside Windows' own folder that has a configuration file. */
   allServices?: boolean | undefined;
+}
+
+export interface ReaderOptions extends ServiceOptions {
+  /** In place of paths: the files of every application and virtual directory of IIS. */
+  iis?: boolean | undefined;
+  /** The same for these sites alone. */
+  sites?: readonly string[] | undefined;
 }
 
 const NAMES_OR_SWITCH: OptionType = [(value): boolean => TEXTS[0](value) || SWITCH[0](value), `${TEXTS[1]}, or true`];
@@ -23,6 +30,15 @@ export function asksForAllServices({ services, allServices = false }: ServiceOpt
 
 export function asksForServices(options: ServiceOptions): boolean {
   return asksForAllServices(options) || serviceNamesIn(options).length > 0;
+}
+
+export function asksForSites({ iis = false, sites = [] }: ReaderOptions): boolean {
+  return iis || sites.length > 0;
+}
+
+/** Whether sites or services say which files are meant, and so who reads them. */
+export function namesReaders(options: ReaderOptions): boolean {
+  return asksForSites(options) || asksForServices(options);
 }
 
 /** For the commands that start to encrypt files. */

@@ -18,7 +18,7 @@ import { coreSitesOf, filesItDecrypts } from "../../site/iis/aspnet-core.js";
 import type { Account } from "../../site/iis/pools.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { applicationsFrom } from "../../site/readers.js";
-import { asksForServices, SERVICES } from "../../site/service-options.js";
+import { namesReaders, SERVICES } from "../../site/service-options.js";
 import type { ContainerOptions, NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { GrantOptions } from "../options.js";
@@ -86,18 +86,11 @@ function grantAll(
  * @internal
  */
 export function grantEach(name: string, options: GrantOptions): GrantResult {
-  const checked = expectOnlyOptions(options, {
-    ...ENVIRONMENT,
-    ...CONTAINER,
-    ...SERVICES,
-    account: TEXT,
-    sites: TEXTS,
-    iis: SWITCH,
-    full: SWITCH,
-  });
+  const kinds = { ...ENVIRONMENT, ...CONTAINER, ...SERVICES, account: TEXT, sites: TEXTS, iis: SWITCH, full: SWITCH };
+  const checked = expectOnlyOptions(options, kinds);
   const { account, sites = [], iis = false, user, csp, full } = checked;
-  const isForReaders = iis || sites.length > 0 || asksForServices(checked);
-  if ((account !== undefined) === isForReaders || (iis && sites.length > 0)) {
+
+  if ((account !== undefined) === namesReaders(checked) || (iis && sites.length > 0)) {
     throw usageError(
       "give either an account, --site or --iis",
       "--service and --services can be used alone, or with --site or --iis",

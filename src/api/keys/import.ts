@@ -55,11 +55,11 @@ async function readKeyOrBundle(store: Store, name: string, path: string, options
     const code = trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED";
     throw new ConfigSealError(code, "this is not a sealed bundle", { file, hint });
   }
-  const inFile = <T>(work: () => T): T => inContext(() => ({ file }), work);
+
   const trusted = trust === undefined ? undefined : await loadKey(trust, ask);
-  const bundle = inFile(() => readBundle(text, trusted));
+  const bundle = inContext({ file }, () => readBundle(text, trusted));
   const opener = await openerOf(bundle, store, options);
-  const key = inFile(() => bundle.open(opener));
+  const key = inContext({ file }, () => bundle.open(opener));
   if (!trusted) onNotice?.(`${UNVERIFIED_SENDER}; check it with --trust`);
   if (!sameName(bundle.container, name)) onNotice?.(`the sender's container was named "${bundle.container}"`);
   return key;

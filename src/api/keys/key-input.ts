@@ -14,11 +14,7 @@ export type AskPassphrase = ((file: string) => Promise<string>) | undefined;
 
 export async function unlockKey(content: string | Buffer, path: string, ask: AskPassphrase): Promise<RsaKey> {
   const file = shownName(path);
-  const parse = (passphrase?: string): RsaKey =>
-    inContext(
-      () => ({ file }),
-      () => parseKey(content, passphrase),
-    );
+  const parse = (passphrase?: string): RsaKey => inContext({ file }, () => parseKey(content, passphrase));
   const key = attempt(parse);
   return ask && hasCode(key, "PASSPHRASE_REQUIRED") ? parse(await ask(file)) : orThrow(key);
 }

@@ -72,7 +72,7 @@ export function writeBackup(backup: Backup, key: RsaKey): RsaKey {
   return withLock(path, () => {
     if (mayExist(path)) return readBackup(backup);
     writeKeyFile(path, bytes, { mode: 0o600, secret: true });
-    const context = (): { file: string; doing: string } => ({ file: path, doing: "cannot read the backup back" });
+    const context = { file: path, doing: "cannot read the backup back" };
     const stored = inContext(context, () => parseKey(readFile(path, KEY_LIMIT), passphrase));
     if (stored.isPrivate && stored.matches(key)) return stored;
     throw new ConfigSealError("VERIFICATION_FAILED", "the backup does not hold the key that was just written to it", {

@@ -6,7 +6,7 @@ import { packageAround } from "../../files/web-deploy.js";
 import { isProgramConfig, isWebConfig } from "../../site/file-names.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import type { Server } from "../../site/server.js";
-import type { SearchOptions } from "../options.js";
+import { asksForSites, type ReaderOptions } from "../../site/service-options.js";
 
 export interface SiteNames {
   /** The sites that get a line even if there is nothing to say. Other folders get one only if there is. */
@@ -55,6 +55,6 @@ function byFolders({ files, unloaded }: Targets, { disk }: Server): SiteNames {
   return { all: [...new Set(Array.from(web, nameOf))], of: (path) => [nameOf(folderOf(path))] };
 }
 
-export function siteNamesFor(targets: Targets, server: Server, { iis, sites = [] }: SearchOptions<never>): SiteNames {
-  return iis || sites.length > 0 ? inIis(targets, server, sites) : byFolders(targets, server);
+export function siteNamesFor(targets: Targets, server: Server, options: ReaderOptions): SiteNames {
+  return asksForSites(options) ? inIis(targets, server, options.sites ?? []) : byFolders(targets, server);
 }

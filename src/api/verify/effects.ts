@@ -5,7 +5,6 @@ import { Config } from "../../edit/config.js";
 import { loadConfig } from "../../edit/open.js";
 import { sectionsOf } from "../../edit/section.js";
 import { attempt, ifPossible } from "../../errors.js";
-import { findIgnoringCase } from "../../files/paths.js";
 import type { Environment } from "../../load/environment.js";
 import { attributeOf, loadSection } from "../../load/section.js";
 import { HTTP_RUNTIME } from "../../load/stock-sections.js";
@@ -40,8 +39,7 @@ function delayIn(config: Config): number {
 function delayOf(application: VirtualDirectory | undefined, changed: Config): number {
   const { environment } = changed;
   const delay = ifPossible(() => {
-    const folder = application && environment.requireHost().folderOf(application);
-    const own = folder && findIgnoringCase(folder, ["web.config"]);
+    const own = application && environment.requireHost().webConfigAt(application);
     return delayIn(own ? loadConfig(own, environment, { places: [application] }) : changed);
   });
   return delay ?? 0;

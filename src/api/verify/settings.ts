@@ -1,5 +1,6 @@
 // The options of a verification, checked.
 import { usageError } from "../../errors.js";
+import { asksForSites } from "../../site/service-options.js";
 import type { NoticeHandler } from "../../types.js";
 import { noticeHandlerOf } from "../option-checks.js";
 import type { ChangeOptions } from "../options.js";
@@ -29,12 +30,12 @@ function parseUrl(text: string): URL {
 
 /** Undefined if nothing is to be verified. `hasOutput` says that the file itself is not written. */
 export function verifySettingsOf(options: ChangeOptions<never>, hasOutput: boolean): VerifySettings | undefined {
-  const { verify = false, verifyUrls = [], verifyTimeout, iis, sites = [], strict = false, signal } = options;
+  const { verify = false, verifyUrls = [], verifyTimeout, strict = false, signal } = options;
   if (!verify && verifyUrls.length === 0) {
     if (verifyTimeout !== undefined) throw usageError("--verify-timeout goes with --verify or --verify-url");
     return undefined;
   }
-  if (verify && !iis && sites.length === 0) {
+  if (verify && !asksForSites(options)) {
     throw usageError(
       "--verify needs --iis or --site, to know which sites to request",
       "with a path, name a page with --verify-url",

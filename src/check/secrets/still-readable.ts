@@ -1,6 +1,6 @@
 // Tells someone who has encrypted a file that a secret in it is still readable.
 import type { Config } from "../../edit/config.js";
-import { attempt, withPlace } from "../../errors.js";
+import { attempt } from "../../errors.js";
 import { command } from "../../hints.js";
 import { followConfigSource, mergedFileOf } from "../../load/section-content.js";
 import type { ConfigFile } from "../../site/config-file.js";
@@ -44,5 +44,5 @@ export function warnOfReadableSecrets(config: Config): void {
       : `, and so ${others.length === 1 ? "is 1 more secret" : `are ${others.length} more secrets`}`;
   const check = command("check", [config.file.original?.name]);
   const place = { file: first.file || undefined, line: first.line };
-  config.workspace.warn(withPlace(place, `${first.message}${more}; to see what to do, run: ${check}`));
+  config.warn(`${first.message}${more}; to see what to do, run: ${check}`, place);
 }

@@ -1,12 +1,12 @@
 // Which accounts decrypt a section. .NET decrypts on the thread that first asks, as whoever that thread impersonates.
 import { ConfigSealError, ifPossible, withContext } from "../../errors.js";
-import { findIgnoringCase, foldCase, splitPath, startsWithParts } from "../../files/paths.js";
+import { foldCase, splitPath, startsWithParts } from "../../files/paths.js";
 import type { PoolIdentity } from "../../keys/stores/pool-access.js";
 import type { Environment } from "../../load/environment.js";
 import { IDENTITY } from "../../load/rules/host.js";
 import { loadSection } from "../../load/section.js";
 import { staysInItsApplication, type View } from "../../load/view.js";
-import { allViewpoints, type Viewpoint, viewFrom } from "../../load/viewpoints.js";
+import { allViewpoints, viewFrom, type Viewpoint } from "../../load/viewpoints.js";
 import type { AccountUse } from "../../results.js";
 import { descendantsInIis } from "../../site/child-configs.js";
 import { ConfigFile } from "../../site/config-file.js";
@@ -27,8 +27,7 @@ function impersonated(account: string, pool: string): PoolIdentity {
 /** Every path of an application at which the configuration can differ. */
 function viewsIn(application: VirtualDirectory, environment: Environment): View[] {
   const [host, { disk, frameworks }] = [environment.requireHost(), environment];
-  const folder = host.folderOf(application);
-  const webConfig = folder && findIgnoringCase(folder, ["web.config"]);
+  const webConfig = host.webConfigAt(application);
   const file = webConfig ? disk.parse(webConfig) : ConfigFile.from("<configuration />");
   const top = positionInIis(file, application, frameworks.of(application.pool), environment);
   const snapshot = new Workspace(file, environment).snapshot();

@@ -169,26 +169,23 @@ export class FileBackend implements Backend {
 }
 
 function parseContainer(text: string, path: string, storeScope: Scope): StoredContainer {
-  return inContext(
-    () => ({ file: path }),
-    () => {
-      const { format, version, name, scope, exportable, created, key } = parseRecord(text);
-      if (format === FORMAT && typeof version === "number" && version > VERSION) {
-        throw invalidKey(`this container has format version ${version}, from a later configseal`, "upgrade configseal");
-      }
-      if (format !== FORMAT || version !== VERSION || typeof name !== "string" || typeof key !== "string") {
-        throw invalidKey("this container file is damaged", "import the key again with --force, or restore the file");
-      }
-      return {
-        name,
-        scope: scope === "user" ? "user" : "machine",
-        exportable: exportable === true,
-        created: timeIn(created),
-        key: RsaKey.from(readKeyXml(key), { container: name }, exportable === true),
-        address: { name, scope: storeScope, csp: undefined },
-      };
-    },
-  );
+  return inContext({ file: path }, () => {
+    const { format, version, name, scope, exportable, created, key } = parseRecord(text);
+    if (format === FORMAT && typeof version === "number" && version > VERSION) {
+      throw invalidKey(`this container has format version ${version}, from a later configseal`, "upgrade configseal");
+    }
+    if (format !== FORMAT || version !== VERSION || typeof name !== "string" || typeof key !== "string") {
+      throw invalidKey("this container file is damaged", "import the key again with --force, or restore the file");
+    }
+    return {
+      name,
+      scope: scope === "user" ? "user" : "machine",
+      exportable: exportable === true,
+      created: timeIn(created),
+      key: RsaKey.from(readKeyXml(key), { container: name }, exportable === true),
+      address: { name, scope: storeScope, csp: undefined },
+    };
+  });
 }
 
 function writeRecord(path: string, record: Record<string, unknown>, secret: boolean): void {

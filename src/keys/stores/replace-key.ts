@@ -1,7 +1,7 @@
 // Replaces a container's key, and first saves the old key if that is possible.
+import { attempt, ConfigSealError, ifPossible, inContext, unlessError } from "../../errors.js";
 import { sameName } from "../../files/paths.js";
 import type { Container } from "../../types.js";
-import { attempt, ConfigSealError, ifPossible, inContext, unlessError } from "../../errors.js";
 import type { RsaKey } from "../rsa-key.js";
 import type { Address, Backend, StoredContainer } from "./backend.js";
 
@@ -67,11 +67,10 @@ export function saveAndReplace(
   // A damaged container has no key to save.
   if (!old?.key.isPrivate || old.key.matches(key)) return overwrite();
   backend.checkKey?.(address, key);
-  const backup = inContext(
-    () => ({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }),
-    () => saveCopy(backend, old),
+  const backup = inContext({ doing: `container "${old.name}" is unchanged, as its key could not be saved` }, () =>
+    saveCopy(backend, old),
   );
   if (backup === undefined) return { ...overwrite(), lostFingerprint: old.key.fingerprint };
   const doing = `cannot replace the key of container "${old.name}", which is saved as "${backup}"`;
-  return { ...inContext(() => ({ doing }), overwrite), backup };
+  return { ...inContext({ doing }, overwrite), backup };
 }

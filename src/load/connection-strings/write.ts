@@ -1,5 +1,6 @@
 // Changes keywords of a connection string or a URL. Every other character stays.
 import { ConfigSealError } from "../../errors.js";
+import { spliceText, type TextSplice } from "../../splice-text.js";
 import { isSecretKeyword, type Keyword } from "./keywords.js";
 import { keywordsIn } from "./read.js";
 
@@ -12,7 +13,7 @@ function cannotHold({ name }: Keyword): ConfigSealError {
   });
 }
 
-function spliceFor(text: string, keyword: Keyword, value: string | undefined): [number, number, string] {
+function spliceFor(text: string, keyword: Keyword, value: string | undefined): TextSplice {
   const { name, syntax, start, end, whole } = keyword;
   if (value !== undefined) {
     const written = syntax.write(value, text.slice(start, end));
@@ -28,17 +29,14 @@ function spliceFor(text: string, keyword: Keyword, value: string | undefined): [
 /** `keywords` are those of `text`. */
 export function changeKeywords(text: string, keywords: readonly Keyword[], change: Change): string {
   const secrets = new Map<Keyword, string>();
-  let result = "";
-  let copied = 0;
+  const splices: TextSplice[] = [];
   for (const keyword of keywords) {
     const value = change(keyword, changeKeywords(keyword.value, keyword.inner, change));
     if (value === keyword.value) continue;
-    const [start, end, written] = spliceFor(text, keyword, value);
-    result += text.slice(copied, start) + written;
-    copied = end;
+    splices.push(spliceFor(text, keyword, value));
     if (value !== undefined && isSecretKeyword(keyword)) secrets.set(keyword, value);
   }
-  result += text.slice(copied);
+  const result = spliceText(text, splices);
   // A wrong password would show only when the application connects, so each is read again.
   const readBack = new Set(secrets.size > 0 ? keywordsIn(result).map(({ value }) => value) : []);
   for (const [keyword, value] of secrets) if (!readBack.has(value)) throw cannotHold(keyword);

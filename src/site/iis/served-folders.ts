@@ -24,12 +24,11 @@ export interface ServedFolder {
   readonly folder: string | ConfigSealError;
 }
 
-function folderOf(directory: VirtualDirectory): string {
-  const physical = physicalPathOf(directory);
-  if (physical !== undefined) return folderBelow(physical) ?? physical;
-  throw new ConfigSealError("SITE_NOT_FOUND", "the virtual directory has no physical path", {
-    ...directory.element.place,
-    hint: "give it one in IIS",
+function withoutPath({ element }: VirtualDirectory): ConfigSealError {
+  const hint = "give it one in IIS";
+  return new ConfigSealError("SITE_NOT_FOUND", "the virtual directory has no physical path", {
+    ...element.place,
+    hint,
   });
 }
 
@@ -48,7 +47,7 @@ export function servedFolders(host: ApplicationHost, siteNames: readonly string[
         virtualPath: `/${directory.path.join("/")}`,
         isApplication: directory.path.length === directory.application.length,
         served: { site, path: directory.path },
-        folder: attempt(() => folderOf(directory)),
+        folder: folderAt(directory) ?? withoutPath(directory),
         pool: directory.pool,
       })),
   );
