@@ -2,8 +2,7 @@
 import type { FileReport } from "../batch/plan-file.js";
 import type { Targets } from "../batch/targets.js";
 import { foldCase } from "../files/paths.js";
-import type { ChangedFile, Failure, FileResult, FilesResult, GrantedAccount, Result } from "../results.js";
-import type { NoticeHandler } from "../types.js";
+import type { ChangedFile, Failure, FileResult, FilesResult, GrantedAccount, NoticeHandler, Result } from "../types.js";
 import { gatherNotices, noticeHandlerOf } from "./option-checks.js";
 import type { RunOptions } from "./options.js";
 

@@ -17,16 +17,15 @@ import type { Keys } from "../batch/threads.js";
 import { commit } from "../commit/commit.js";
 import type { AccessOptions } from "../edit/access/plan-grants.js";
 import { usageError } from "../errors.js";
+import { command } from "../hints.js";
 import { toRsaKey } from "../keys/formats/read-key.js";
 import { Environment } from "../load/environment.js";
 import type { FileKinds, Operation } from "../operations/operation.js";
 import type { FileRead, Grant, NewContainer } from "../plan.js";
-import type { FileResult, FilesResult } from "../results.js";
 import { namesReaders } from "../site/service-options.js";
-import type { KeyInput, NoticeHandler } from "../types.js";
-import { accessOptionsOf } from "./access-options.js";
+import type { FileResult, FilesResult, KeyInput, NoticeHandler } from "../types.js";
 import { type Presenter, ResultBuilder } from "./batch-result.js";
-import { locateStore } from "./keys/key-store.js";
+import { isWindowsStore, locateStore } from "./keys/key-store.js";
 import type { ChangeOptions, Paths, SectionOptions } from "./options.js";
 import { runToOutput } from "./to-output.js";
 import { asPlanned, eachByItself } from "./verify/commits.js";
@@ -49,6 +48,15 @@ export interface JointPlan<Output> {
   readonly warnings: readonly string[];
   /** Runs under the locks, after the warnings and before the first write. If it throws, nothing is written. */
   readonly beforeWriting?: () => void;
+}
+
+function accessOptionsOf(options: ChangeOptions<never>): AccessOptions {
+  const { grant = false, keyStore } = options;
+  if (!grant || namesReaders(options)) return { grant, usesWindowsStore: isWindowsStore(keyStore) };
+  throw usageError(
+    "--grant needs --iis or --site, or a service, to know which accounts to grant",
+    `for another account, run: ${command("key grant", ["NAME", "ACCOUNT"])}`,
+  );
 }
 
 /** The files of one command, with one environment. Its options have been checked. */

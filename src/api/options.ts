@@ -1,10 +1,10 @@
 // The options of the operations. Their names follow the command line's flags.
-import type { FileResult } from "../results.js";
 import type { ReaderOptions, ServiceOptions } from "../site/service-options.js";
 import type {
   Cipher,
   ContainerOptions,
   DecryptionAlgorithm,
+  FileResult,
   KeyInput,
   NoticeHandler,
   OpenOptions,

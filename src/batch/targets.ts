@@ -5,7 +5,6 @@ import { ConfigSealError, usageError } from "../errors.js";
 import { statIfAny } from "../files/paths.js";
 import { emptyWalk, type Walk, walk } from "../files/walk.js";
 import type { FileKinds } from "../operations/operation.js";
-import type { Serving } from "../results.js";
 import { baseNameOf, isConfigName, isMainConfigName, isProgramConfig, isWebConfig } from "../site/file-names.js";
 import { findServiceFiles } from "../site/find-services.js";
 import { filesOf } from "../site/frameworks.js";
@@ -17,7 +16,7 @@ import { applicationsFrom } from "../site/readers.js";
 import type { Server } from "../site/server.js";
 import { asksForSites, namesReaders, type ReaderOptions } from "../site/service-options.js";
 import { isCopyName, type Unloaded, whyUnloaded } from "../site/unloaded.js";
-import type { NoticeHandler } from "../types.js";
+import type { NoticeHandler, Serving } from "../types.js";
 import { buildCopiesIn, holdsCiphertext, otherSettingsFor, selectByContent } from "./by-content.js";
 import { findCorePrograms, findServed, withPrograms } from "./iis-targets.js";
 

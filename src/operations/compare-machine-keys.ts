@@ -12,7 +12,7 @@ export const compareKeys: Operation<Searched & { readonly location?: string | un
     const facts = keyFactsOf(config, location);
     protectKey(config, keyElementAt(config, location), undefined, false);
     warnOfOverrides(config);
-    if (facts.holdsKey === undefined) warnOfPossibleKey(config);
+    if (facts.heldKey === undefined) warnOfPossibleKey(config);
     return facts;
   },
 };

@@ -4,12 +4,11 @@ import { describeHidden, wordRemedy } from "../check/remedy.js";
 import { type AccessOptions, lockoutOf } from "../edit/access/plan-grants.js";
 import type { Config } from "../edit/config.js";
 import { repairProvider } from "../edit/providers/repair.js";
-import { encryptAndReport, unchanged } from "../edit/section-results.js";
 import { type ConfigSection, sectionsOf } from "../edit/section.js";
+import { encryptAndReport, unchanged } from "../edit/section-results.js";
 import { verifyEdits } from "../edit/verify.js";
 import { attempt, ConfigSealError } from "../errors.js";
-import type { SectionResult, SecuredFile } from "../results.js";
-import type { Cipher } from "../types.js";
+import type { Cipher, SectionResult, SecuredFile } from "../types.js";
 import type { FileContext, Operation } from "./operation.js";
 
 export interface SecureInput {

@@ -11,7 +11,6 @@ import { attempt, ConfigSealError, type ErrorCode, failureOf, usageError } from 
 import { foldCase } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { Environment } from "../../load/environment.js";
-import type { GrantResult } from "../../results.js";
 import { servicesFor } from "../../site/find-services.js";
 import { directoryOf } from "../../site/iis/application-host.js";
 import { coreSitesOf, filesItDecrypts } from "../../site/iis/aspnet-core.js";
@@ -19,7 +18,7 @@ import type { Account } from "../../site/iis/pools.js";
 import { servedFolders } from "../../site/iis/served-folders.js";
 import { applicationsFrom } from "../../site/readers.js";
 import { namesReaders, SERVICES } from "../../site/service-options.js";
-import type { ContainerOptions, NoticeHandler } from "../../types.js";
+import type { ContainerOptions, GrantResult, NoticeHandler } from "../../types.js";
 import { CONTAINER, ENVIRONMENT, gatherNotices } from "../option-checks.js";
 import type { GrantOptions } from "../options.js";
 import { openKeyStore } from "./key-store.js";

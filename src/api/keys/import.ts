@@ -6,8 +6,7 @@ import { type Bundle, isBundle, readBundle } from "../../keys/bundles/bundle.js"
 import type { RsaKey } from "../../keys/rsa-key.js";
 import { Store } from "../../keys/stores/store.js";
 import { BUNDLE_LIMIT } from "../../limits.js";
-import type { ContainerFacts, Result } from "../../results.js";
-import type { ContainerOptions, NoticeHandler } from "../../types.js";
+import type { ContainerFacts, ContainerOptions, NoticeHandler, Result } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
 import { gatherNotices } from "../option-checks.js";
 import { UNVERIFIED_SENDER } from "./bundle.js";

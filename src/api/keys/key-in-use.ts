@@ -5,7 +5,6 @@ import { unfinishedWritesIn } from "../../commit/key-lock.js";
 import { attempt, ConfigSealError, hasCode, placeName } from "../../errors.js";
 import { command } from "../../hints.js";
 import { findKeyUses, type KeyUse } from "../../operations/find-key-uses.js";
-import type { DeletionResult } from "../../results.js";
 import { isSamePath } from "../../site/command-line.js";
 import { isConfigName } from "../../site/file-names.js";
 import type { ApplicationHost } from "../../site/iis/application-host.js";
@@ -13,7 +12,7 @@ import { foldersOfAllSites, foldersOfFtpSites } from "../../site/iis/served-fold
 import type { Server } from "../../site/server.js";
 import { servicesLoading } from "../../site/services.js";
 import { isCopyName, whyUnloaded } from "../../site/unloaded.js";
-import type { NoticeHandler } from "../../types.js";
+import type { DeletionResult, NoticeHandler } from "../../types.js";
 import { shortList } from "../../words.js";
 import { Batch } from "../batch.js";
 import type { DeleteKeyOptions } from "../options.js";

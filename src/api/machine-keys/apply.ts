@@ -36,17 +36,9 @@ type Options = ApplyOptions<AppliedFile>;
 /** A file, with the key that it has now. */
 type Found = FileReport<KeyFacts | undefined>;
 
-function checkUsage(options: Options): void {
-  const { from, validation, decryption } = options;
-  protectionOf(options); // It refuses the options that only go with --encrypt.
-  if (from !== undefined && (validation ?? decryption) !== undefined) {
-    throw usageError("--from copies the algorithms too, so it does not go with --validation or --decryption");
-  }
-}
-
 /** The file whose key the others lack, as after a run that was stopped. */
 function holderAmong(found: readonly Found[]): Found | undefined {
-  const lacksKey = found.some(({ output }) => output && !output.holdsKey);
+  const lacksKey = found.some(({ output }) => output && !output.heldKey);
   return lacksKey ? found.find(({ output }) => output?.fingerprint && output.faults.length === 0) : undefined;
 }
 
@@ -85,7 +77,7 @@ function chooseKey(batch: Batch<AppliedFile>, found: readonly Found[], options: 
     (decryption === undefined || fresh.source.key.decryption === source.key.decryption);
   if (!isAsAsked) return fresh;
   // A weak algorithm is no surprise if the others would get it with a new key too.
-  const keyless = facts.filter(({ holdsKey }) => !holdsKey);
+  const keyless = facts.filter(({ heldKey }) => !heldKey);
   const expected = weaknessesIn(found, newKeyFor(keyless, options).source);
   const weakness = weaknessesIn(found, source).find((one) => !expected.includes(one));
   if (weakness === undefined) {
@@ -101,8 +93,8 @@ function chooseKey(batch: Batch<AppliedFile>, found: readonly Found[], options: 
 
 /** Says so if applications that have different keys end up with one. */
 function mergeWarnings(found: readonly Found[], planned: readonly FileReport<Applied>[]): string[] {
-  const holders = found.filter(({ output: machineKey }, index) => machineKey?.holdsKey && !planned[index]?.error);
-  const keys = new Map(holders.toReversed().map(({ file, output: machineKey }) => [machineKey?.holdsKey, file]));
+  const holders = found.filter(({ output: machineKey }, index) => machineKey?.heldKey && !planned[index]?.error);
+  const keys = new Map(holders.toReversed().map(({ file, output: machineKey }) => [machineKey?.heldKey, file]));
   if (keys.size < 2) return [];
   return [
     `this merges ${keys.size} different keys into one (those of ${[...keys.values()].sort().join(", ")}), so these ` +
@@ -111,20 +103,13 @@ function mergeWarnings(found: readonly Found[], planned: readonly FileReport<App
 }
 
 /** Names the applications outside the run that keep a key which is replaced here. */
-function splitWarnings(
-  batch: Batch<AppliedFile>,
-  found: readonly Found[],
-  planned: readonly FileReport<Applied>[],
-): string[] {
-  const replaced = new Set(
-    found.flatMap(({ output }, index) => (replacesKey(planned[index]) && output?.holdsKey) || []),
-  );
+function splitWarnings(batch: Batch<AppliedFile>, found: readonly Found[], replaced: ReadonlySet<string>): string[] {
   return (replaced.size > 0 ? keysLeftOut(batch, found) : [])
     .filter(({ key }) => replaced.has(machineKeyFingerprint(key)))
     .map(({ name, key }) => describeLeftBehind(name, machineKeyFingerprint(key)));
 }
 
-function replacesKey({ error, output }: Partial<FileReport<Applied>> = {}): boolean {
+function replacesKey({ error, output }: FileReport<Applied>): boolean {
   return !error && output?.sections.some(({ action }) => action === "replaced") === true;
 }
 
@@ -137,15 +122,6 @@ function obstacles(found: readonly Found[], { key }: KeySource, { force, from }:
     const obstacle = facts && (obstacleTo(key, facts) ?? (found.length > 1 ? misfitOf(key, facts) : undefined));
     return obstacle ? [{ ...file, error: failureOf(obstacle) }] : [];
   });
-}
-
-/** Whether a file that fails, such as a read-only one, would be left with a key that another file gives up. */
-function splitsGroup(found: readonly Found[], planned: readonly FileReport<Applied>[]): boolean {
-  const keysWhere = (applies: (report: FileReport<Applied>) => boolean): string[] =>
-    planned.flatMap((report, index) => (applies(report) ? (found[index]?.output?.holdsKey ?? []) : []));
-  const kept = new Set(keysWhere(({ error }) => error !== undefined));
-  const replaced = keysWhere(replacesKey);
-  return replaced.some((key) => kept.has(key));
 }
 
 /** `blocked` has the errors to report. */
@@ -165,7 +141,7 @@ function nothingWritten(
 
 /** For several files that have one key already, as after an earlier run. Only the new key differs from theirs. */
 function haveOneKey(found: readonly Found[], blocked: readonly Found[]): JointPlan<Applied> | undefined {
-  const [key, ...others] = found.flatMap(({ output, error }) => ((output ?? error) ? [output?.holdsKey] : []));
+  const [key, ...others] = found.flatMap(({ output, error }) => ((output ?? error) ? [output?.heldKey] : []));
   if (key === undefined || others.length === 0 || others.some((other) => other !== key)) return undefined;
   const reason = `all the files have the same machineKey (${key}) already, and keep it`;
   const reworded = blocked.map((file) => ({
@@ -192,7 +168,7 @@ function withSafeHints(blocked: readonly Found[], targets: Targets): Found[] {
 function inSets(planned: readonly PlannedFile<Applied>[], found: readonly Found[]): PlannedFile<Applied>[] {
   const sets = new Memo<string, number>();
   return planned.map((one, index) => {
-    const key = found[index]?.output?.holdsKey;
+    const key = found[index]?.output?.heldKey;
     return key === undefined ? one : { ...one, set: sets.get(key, () => index) };
   });
 }
@@ -220,13 +196,18 @@ async function planKeys(
   }
   const planned = await plan(applyKey, inputFor(batch, source, options));
   const reports = planned.map(({ report }) => report);
-  if (splitsGroup(found, reports)) return nothingWritten(found, reports, warnings);
+  const keysWhere = (applies: (report: FileReport<Applied>) => boolean): string[] =>
+    reports.flatMap((report, index) => (applies(report) ? (found[index]?.output?.heldKey ?? []) : []));
+  const replaced = new Set(keysWhere(replacesKey));
+  // A file that fails, such as a read-only one, must not be left with a key that another file gives up.
+  const splitsGroup = keysWhere(({ error }) => error !== undefined).some((key) => replaced.has(key));
+  if (splitsGroup) return nothingWritten(found, reports, warnings);
   return {
     files: inSets(planned, found),
     warnings: [
       ...warnings,
       ...mergeWarnings(found, reports),
-      ...splitWarnings(batch, found, reports),
+      ...splitWarnings(batch, found, replaced),
       ...weaknessesIn(found, source),
     ],
   };
@@ -242,7 +223,10 @@ export async function applyMachineKey(
 ): Promise<FilesResult<AppliedFile>> {
   const kinds = { ...CHANGE, ...PROTECT, from: TEXT, location: TEXT, ...MACHINE_KEYS };
   const checked = expectOnlyOptions(options, kinds);
-  checkUsage(checked);
+  protectionOf(checked); // It refuses the options that only go with --encrypt.
+  if (checked.from !== undefined && (checked.validation ?? checked.decryption) !== undefined) {
+    throw usageError("--from copies the algorithms too, so it does not go with --validation or --decryption");
+  }
 
   return withBatch(paths, checked, applyKey.files, async (batch: Batch<AppliedFile>, { dryRun }) => {
     const copied = checked.from === undefined ? undefined : keyToCopy(openInput(checked.from, batch.environment));

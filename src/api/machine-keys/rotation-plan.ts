@@ -18,8 +18,7 @@ import { command } from "../../hints.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
 import type { Applied } from "../../operations/apply-machine-key.js";
 import { replaceKeys, surveyKeys } from "../../operations/index.js";
-import type { AppliedFile } from "../../results.js";
-import type { ProtectOptions } from "../../types.js";
+import type { AppliedFile, ProtectOptions } from "../../types.js";
 import type { Batch, JointPlan, Planner } from "../batch.js";
 import { describeLeftBehind, excluding, keysLeftOut, mayHideKey } from "./files.js";
 

@@ -7,7 +7,7 @@ import { Environment } from "../../load/environment.js";
 import { decrypt, encrypt } from "../../operations/index.js";
 import type { ChangedFile } from "../../results.js";
 import type { SitePath } from "../../site/iis/application-host.js";
-import { accessOptionsOf } from "../access-options.js";
+import { isWindowsStore } from "../keys/key-store.js";
 
 interface RegiisOptions {
   readonly section: string;
@@ -27,11 +27,12 @@ export async function changeSection(encrypts: boolean, options: RegiisOptions): 
   const environment = new Environment({ key, isForWriting: true });
   const { path, places } = folder === undefined ? targetOf(options, environment) : { path: folder, places: undefined };
   const input = { sections: [section], location: location ?? "", provider };
+  const access = encrypts ? { grant: false, usesWindowsStore: isWindowsStore() } : undefined;
   const pass = {
     operation: encrypts ? encrypt : decrypt,
     input,
     environment,
-    settings: { plans: "commit", base: process.cwd(), access: encrypts ? accessOptionsOf({}) : undefined },
+    settings: { plans: "commit", base: process.cwd(), access },
   } as const;
   const { report } = await runFile<typeof input, SectionResults>(pass, path, { places, isLikeRegiis: true });
   const { file, changed, warnings, error, output } = report;

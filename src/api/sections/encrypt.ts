@@ -1,9 +1,8 @@
 import { expectOnlyOptions } from "../../arguments.js";
 import { type Failure, newFailure } from "../../errors.js";
 import { encrypt } from "../../operations/index.js";
-import type { ChangedFile, FilesResult } from "../../results.js";
 import { refuseAllServices } from "../../site/service-options.js";
-import type { ProtectOptions } from "../../types.js";
+import type { ChangedFile, FilesResult, ProtectOptions } from "../../types.js";
 import type { Batch } from "../batch.js";
 import { sectionsIn, withError } from "../batch-result.js";
 import { PROTECT, SECTIONS } from "../option-checks.js";

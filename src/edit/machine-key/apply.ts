@@ -8,9 +8,8 @@ import {
   machineKeyFingerprint,
 } from "../../load/rules/machine-key.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
-import type { SectionResult } from "../../results.js";
 import { isBelowApplication } from "../../site/position.js";
-import type { MachineKey, ProtectOptions } from "../../types.js";
+import type { MachineKey, ProtectOptions, SectionResult } from "../../types.js";
 import type { Config } from "../config.js";
 import type { ConfigSection } from "../section.js";
 import { getValue } from "../values/values.js";
@@ -83,7 +82,7 @@ function effectsOf(facts: KeyFacts, newValidation: string, replacesKeys: boolean
 
 /** Why a file can get `key` only by force. */
 export function obstacleTo(key: MachineKey, facts: KeyFacts): ConfigSealError | undefined {
-  const { place, holdsKey: old, algorithms } = facts;
+  const { place, heldKey: old, algorithms } = facts;
   if (old === machineKeyFingerprint(key)) return undefined;
   const effects = effectsOf(facts, key.validation, old !== undefined);
   const obstacle = (reason: string, hint: string): ConfigSealError =>
@@ -134,21 +133,21 @@ function putKey(config: Config, element: KeyElement, { source, force }: Applicat
   const fingerprint = machineKeyFingerprint(key);
   const hasKey = exactly
     ? MACHINE_KEY_ATTRIBUTES.every((name) => element.read()[name] === exactly[name])
-    : section?.exists !== false && old.holdsKey === fingerprint;
+    : section?.exists !== false && old.heldKey === fingerprint;
   if (hasKey) {
     return {
       ...resultFor(config, element, "none", "already has this key"),
-      machineKeyFingerprint: old.holdsKey ?? fingerprint,
+      machineKeyFingerprint: old.heldKey ?? fingerprint,
     };
   }
   const obstacle = obstacleTo(key, old);
   if (obstacle && !force) throw obstacle;
-  if (old.holdsKey === undefined && location === "") warnOfPossibleKey(config, fingerprint);
+  if (old.heldKey === undefined && location === "") warnOfPossibleKey(config, fingerprint);
   element.write(
     exactly ?? { ...key, decryption: obstacle ? key.decryption : (old.algorithms.decryption ?? key.decryption) },
   );
   const now = exactly ? keyInEffectFor(config, element).key : key;
-  const replaces = old.holdsKey !== undefined && old.holdsKey !== machineKeyFingerprint(now);
+  const replaces = old.heldKey !== undefined && old.heldKey !== machineKeyFingerprint(now);
   const effects = effectsOf(old, now.validation, replaces);
   if (effects !== "") config.warn(`with the new machineKey, ${effects}`, place);
   return {

@@ -10,13 +10,12 @@ import {
 } from "../../load/machine-key/in-effect.js";
 import { effectiveMachineKey, MACHINE_KEY_ATTRIBUTES } from "../../load/rules/machine-key.js";
 import { MACHINE_KEY } from "../../load/stock-sections.js";
-import type { SectionResult } from "../../results.js";
-import type { ProtectOptions } from "../../types.js";
+import type { ProtectOptions, SectionResult } from "../../types.js";
 import type { XmlAttribute, XmlElement } from "../../xml/element.js";
 import type { Config } from "../config.js";
 import { editSection } from "../edit-section.js";
-import { changed, encryptAndReport, unchanged } from "../section-results.js";
 import { ConfigSection, sectionsOf } from "../section.js";
+import { changed, encryptAndReport, unchanged } from "../section-results.js";
 
 // The machineKey elements of one file, whether it is a .NET configuration or another program's file.
 
