@@ -13,7 +13,7 @@ export { listFiles } from "./api/sections/list.js";
 export { openConfig, parseConfig, updateConfig } from "./api/configuration.js";
 export type * from "./api/options.js";
 export { registerProvider } from "./api/register-provider.js";
-export { type ReplacedFile, type ReplacedValue, type ReplaceOptions, replaceValues } from "./api/values/replace.js";
+export { replaceValues } from "./api/values/replace.js";
 export { rotateFiles } from "./api/sections/rotate.js";
 export { rotateMachineKeys } from "./api/machine-keys/rotate.js";
 export { secureFiles } from "./api/secure/secure.js";

@@ -1,5 +1,5 @@
 // What the operations resolve with, and `--json` prints. All of it is plain data, and none of it holds a secret.
-import { Failure } from "./errors.js";
+import type { Failure } from "./errors.js";
 
 export type { Failure };
 
@@ -173,6 +173,19 @@ export interface ValueResult {
 
 export interface FilledFile extends ChangedFile {
   readonly values: readonly ValueResult[];
+}
+
+/** A place that had the old value. */
+export interface ReplacedValue extends ValueResult {
+  /** Inside ciphertext, that of the section. */
+  readonly line: number | undefined;
+  /** What the password is for, where the file says so. */
+  readonly server: string | undefined;
+  readonly login: string | undefined;
+}
+
+export interface ReplacedFile extends FileResult {
+  readonly values: readonly ReplacedValue[];
 }
 
 /** One section, and how it is protected. */

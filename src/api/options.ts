@@ -9,6 +9,7 @@ import type {
   NoticeHandler,
   OpenOptions,
   ProtectOptions,
+  ReplacedFile,
   ValidationAlgorithm,
 } from "../types.js";
 
@@ -130,6 +131,14 @@ export interface SetOptions<File extends FileResult> extends WriteOptions<File>,
   tokens?: string | undefined;
   /** Protect the sections that the values are in, in the same write. */
   encrypt?: boolean | undefined;
+}
+
+export interface ReplaceOptions extends SearchOptions<ReplacedFile>, WriteOptions<ReplacedFile> {
+  oldValue: string;
+  /** A dry run does not need it. */
+  newValue?: string | undefined;
+  /** Change only the passwords of this user name. */
+  login?: string | undefined;
 }
 
 type Scalar = string | number | boolean;

@@ -1,10 +1,10 @@
 import type { Config } from "../edit/config.js";
-import type { SectionResults } from "../edit/section-results.js";
 import { sectionsOf } from "../edit/section.js";
+import type { SectionResults } from "../edit/section-results.js";
 import { holds } from "../edit/values/mentions.js";
 import { type Replacement, replaceSecret } from "../edit/values/replace-secret.js";
-import type { ReplacedValue } from "../edit/values/replaced-value.js";
 import { attempt, type ConfigSealError } from "../errors.js";
+import type { ReplacedValue } from "../types.js";
 import type { Operation } from "./operation.js";
 
 export interface Replaced extends SectionResults {

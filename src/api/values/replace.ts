@@ -5,35 +5,21 @@ import type { PlannedFile } from "../../batch/plan-file.js";
 import type { Targets } from "../../batch/targets.js";
 import { warningForSecret } from "../../edit/values/doubtful-values.js";
 import type { Replacement } from "../../edit/values/replace-secret.js";
-import type { ReplacedValue } from "../../edit/values/replaced-value.js";
 import { type Failure, newFailure, usageError, withPlace } from "../../errors.js";
 import { splitPath } from "../../files/paths.js";
 import { replace, type Replaced } from "../../operations/replace.js";
 import { emptyPlan } from "../../plan.js";
-import type { FileResult, FilesResult } from "../../results.js";
+import type { FilesResult, ReplacedFile } from "../../results.js";
 import { isWebConfig } from "../../site/file-names.js";
 import { servicesLeftOut } from "../../site/find-services.js";
 import { isOtherSettings } from "../../site/other-settings.js";
 import { isCopy } from "../../site/unloaded.js";
+import type { ReplacedValue } from "../../types.js";
 import type { Batch, JointPlan } from "../batch.js";
 import { withError } from "../batch-result.js";
 import { refuseStandardInput, SEARCH, WRITE } from "../option-checks.js";
-import type { Paths, SearchOptions, WriteOptions } from "../options.js";
+import type { Paths, ReplaceOptions } from "../options.js";
 import { withBatch } from "../with-batch.js";
-
-export type { ReplacedValue };
-
-export interface ReplacedFile extends FileResult {
-  readonly values: readonly ReplacedValue[];
-}
-
-export interface ReplaceOptions extends SearchOptions<ReplacedFile>, WriteOptions<ReplacedFile> {
-  oldValue: string;
-  /** A dry run does not need it. */
-  newValue?: string | undefined;
-  /** Change only the passwords of this user name. */
-  login?: string | undefined;
-}
 
 type Planned = PlannedFile<Replaced>;
 

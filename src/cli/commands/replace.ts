@@ -1,7 +1,8 @@
 import { Option } from "commander";
 import { NEW_VALUE, OLD_VALUE, variable } from "../../api/values/environment.js";
-import { type ReplacedFile, replaceValues } from "../../api/values/replace.js";
+import { replaceValues } from "../../api/values/replace.js";
 import { ConfigSealError, usageError, withPlace } from "../../errors.js";
+import type { ReplacedFile } from "../../types.js";
 import type { CommandSpec } from "../command.js";
 import { option, PATHS_TO_CHANGE, searchFlags, type SharedOptions, writeFlags } from "../options.js";
 import { sectionLabel } from "../output/format.js";

@@ -9,6 +9,7 @@ import { changeKeywords } from "../../load/connection-strings/write.js";
 import { entryNameOf } from "../../load/rules/attributes.js";
 import { labelOfValue, textOf, type Value, valuesUnder } from "../../load/values.js";
 import { spliceText, type TextSplice } from "../../splice-text.js";
+import type { ReplacedValue } from "../../types.js";
 import type { Source } from "../../xml/source.js";
 import { tokensOf } from "../../xml/text.js";
 import type { Config } from "../config.js";
@@ -17,7 +18,6 @@ import { verifyEdits } from "../verify.js";
 import { isUserName, type Login, loginOfKeyword, loginsAmong } from "./logins.js";
 import { holds, mentions } from "./mentions.js";
 import { type OwnXml, ownXmlOf, resultOf, writeValues } from "./own-xml.js";
-import type { ReplacedValue } from "./replaced-value.js";
 import { detachFromParents } from "./set-entries.js";
 
 export interface Replacement {
