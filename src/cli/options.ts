@@ -3,33 +3,19 @@ import { Option } from "commander";
 import type { SectionOptions } from "../api/options.js";
 import { isStandardOutput } from "../api/output.js";
 import { usageError } from "../errors.js";
-import type { Cipher, FileResult } from "../types.js";
+import type { ContainerOptions, FileResult, ProtectOptions } from "../types.js";
 
-export interface SharedOptions {
+type UnderSameName = Omit<SectionOptions<never> & ProtectOptions & ContainerOptions, "key" | "services">;
+
+/** Most options have the same name in the library. */
+export interface SharedOptions extends UnderSameName {
   readonly section?: string[];
-  readonly location?: string;
-  readonly provider?: string;
-  readonly container?: string;
-  readonly cipher?: Cipher;
-  readonly encrypt?: boolean;
-  readonly key?: string;
-  readonly output?: string;
-  readonly force?: boolean;
-  readonly recursive?: boolean;
-  readonly iis?: boolean;
   readonly site?: string[];
   readonly service?: string[];
   readonly services?: boolean;
-  readonly grant?: boolean;
-  readonly exclude?: string[];
-  readonly dryRun?: boolean;
-  readonly strict?: boolean;
-  readonly verify?: boolean;
   readonly verifyUrl?: string[];
-  readonly verifyTimeout?: number;
+  readonly key?: string;
   readonly json?: boolean;
-  readonly user?: boolean;
-  readonly csp?: string;
 }
 
 export function repeatable(flags: string, help: string): Option {
@@ -153,7 +139,7 @@ export function isSearch({ recursive, iis, site, service, services }: SharedOpti
 const NOT_PASSED_ON = ["section", "site", "service", "verifyUrl", "key", "json", "quiet", "sarif", "staged"];
 
 /** The options under the library's names. The library refuses one that it does not know, so none can get lost. */
-export type LibraryOptions<Options> = Omit<Options, "key" | "services"> & SectionOptions<FileResult>;
+export type LibraryOptions<Options> = Omit<Options, keyof SectionOptions<never>> & SectionOptions<FileResult>;
 
 export function libraryOptionsOf<Options extends SharedOptions>(options: Options): LibraryOptions<Options> {
   const { section, site, service, services, verifyUrl } = options;
