@@ -38,7 +38,7 @@ export const ENVIRONMENT: OptionTypes<Omit<OpenOptions, "key">> = {
   onNotice: FUNCTION,
 };
 export const OPEN: OptionTypes<OpenOptions> = { ...ENVIRONMENT, key: KEY };
-export const RUN: OptionTypes<RunOptions<never>> = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
+const RUN: OptionTypes<RunOptions<never>> = { ...OPEN, signal: SIGNAL, onResult: FUNCTION };
 export const SEARCH: OptionTypes<SearchOptions<never>> = {
   ...RUN,
   ...SERVICES,

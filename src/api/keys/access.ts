@@ -66,7 +66,7 @@ function grantAll(
       );
       continue;
     }
-    const account = identity instanceof ConfigSealError ? describeAccount(one).replace(/,$/, "") : identity.account;
+    const account = identity instanceof ConfigSealError ? describeAccount(one, "") : identity.account;
     const first = (): AccountResult => {
       const outcome = identity instanceof ConfigSealError ? identity : attempt(() => grant(account));
       if (!(outcome instanceof ConfigSealError)) return { account, changed: outcome };

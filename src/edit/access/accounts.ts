@@ -168,18 +168,18 @@ export function accountsReading(section: ConfigSection): Account[] {
   );
 }
 
-/** How messages name an account. */
-export function describeAccount({ source, identity, site, pool, service = "" }: Account): string {
+/** How messages name an account. `comma` ends a clause about it, where the sentence goes on. */
+export function describeAccount({ source, identity, site, pool, service = "" }: Account, comma = ","): string {
   const name = (identity instanceof ConfigSealError ? "the account" : identity?.account) ?? "";
   switch (source) {
     case "pool":
       return `pool "${pool}"`;
     case "connect-as":
-      return `${name}, the "Connect as" account of site "${site}",`;
+      return `${name}, the "Connect as" account of site "${site}"${comma}`;
     case "identity":
-      return `${name}, which site "${site}" impersonates,`;
+      return `${name}, which site "${site}" impersonates${comma}`;
     case "anonymous":
-      return `${name}, the anonymous account that site "${site}" impersonates,`;
+      return `${name}, the anonymous account that site "${site}" impersonates${comma}`;
     case "service":
       return `service "${service}"`;
     case "caller":
