@@ -102,7 +102,7 @@ export function searchFlags(files = "web.config, app.config, *.exe.config and *.
     new Option("--services", "instead of paths: all services outside Windows' folder; not for encrypt and secure"),
     repeatable(
       "--exclude <pattern>",
-      "leave out these files or folders, counted from each path; with --iis, also a site (default: none)",
+      "leave out this file, folder, IIS site or service; a path is relative to each folder that is searched (default: none)",
     ),
   ];
 }

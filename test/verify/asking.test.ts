@@ -159,13 +159,13 @@ describe("what is not verified", () => {
     await expectDoubt(box, await encrypt(box), /may be an error page/);
   });
 
-  test.each([401, 302])("%i shows little", async (status) => {
+  test.each([401, 302])("%i is no proof that the application has started", async (status) => {
     const box = await webServer(sites("shop"));
     box.answer = () => status;
     const { ok, warnings, verification } = await encrypt(box, { strict: true });
     expect([ok, warnings]).toEqual([true, []]);
     expect(verification.applications).toMatchObject([
-      { outcome: "not-verified", note: expect.stringMatching(/shows little/) },
+      { outcome: "not-verified", note: expect.stringMatching(/without starting the application/) },
     ]);
   });
 

@@ -26,7 +26,7 @@ function Get-ConfigSealSection {
         # The configuration files of all services outside Windows' own folder.
         [Parameter(Mandatory, ParameterSetName = 'Services')] [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')]
         [switch] $Services,
-        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        # Leave out these files, folders or IIS sites. A path is relative to each folder that is searched.
         [ValidateNotNullOrEmpty()] [string[]] $Exclude
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }

@@ -35,7 +35,7 @@ function Invoke-ConfigSealAudit {
         [object] $KeyFile,
         # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase,
-        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        # Leave out these files, folders or IIS sites. A path is relative to each folder that is searched.
         [ValidateNotNullOrEmpty()] [string[]] $Exclude
     )
     begin { $paths = [Collections.Generic.List[object]]::new() }

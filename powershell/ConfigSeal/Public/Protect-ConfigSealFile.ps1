@@ -35,7 +35,7 @@ function Protect-ConfigSealFile {
         [ValidateSet('3des', 'aes256')] [string] $Cipher,
         # Encrypt with the key in this file. A public key is enough. Default: CONFIGSEAL_KEY, or else the key container.
         [object] $KeyFile,
-        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        # Leave out these files, folders or IIS sites. A path is relative to each folder that is searched.
         [ValidateNotNullOrEmpty()] [string[]] $Exclude,
         # If there would be any warning, fail and change nothing.
         [switch] $Strict,

@@ -41,7 +41,7 @@ function Update-ConfigSealMachineKey {
         [object] $KeyFile,
         # The passphrase of a PFX or an encrypted PEM file.
         [ValidateNotNull()] [securestring] $Passphrase,
-        # Leave out these files or folders, counted from each path. With IIS, also the name of a site.
+        # Leave out these files, folders or IIS sites. A path is relative to each folder that is searched.
         [ValidateNotNullOrEmpty()] [string[]] $Exclude,
         # First give every account that will decrypt access to the key. Default: only warn of those that lack it.
         [Parameter(ParameterSetName = 'Iis')] [Parameter(ParameterSetName = 'Site')] [switch] $Grant,

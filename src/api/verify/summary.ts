@@ -30,8 +30,8 @@ function outcomeOf(asked: Asked, { undone }: Trial): Pick<Seen, "outcome" | "not
   if (undone?.isWhole) return { outcome: "put-back" };
   if (undone) return { outcome: "not-verified", note: "not all of the change could be undone" };
   const { after = asked.before } = asked;
-  const showsLittle = isSuccess(after) ? undefined : "this answer shows little; name a page with --verify-url";
-  const note = doubtAbout(asked) ?? showsLittle;
+  const mayNotBeTheSite = "IIS can give this answer without starting the application; name a page with --verify-url";
+  const note = doubtAbout(asked) ?? (isSuccess(after) ? undefined : mayNotBeTheSite);
   return note === undefined ? { outcome: "verified" } : { outcome: "not-verified", note };
 }
 

@@ -96,6 +96,6 @@ export const listCommand: CommandSpec = {
     "It needs no key, and shows no values. It shows a section's fingerprint if a private key on this computer opens it.",
   example: "list site --json",
   arguments: [PATHS],
-  options: [...searchFlags(), option.json("the sections")],
+  options: [...searchFlags("*.config files"), option.json("the sections")],
   run: list,
 };

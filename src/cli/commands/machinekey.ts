@@ -137,7 +137,8 @@ export const machineKeyCommand: CommandSpec = {
     {
       name: "compare",
       summary: "Show which files have the same machineKey",
-      details: "It prints fingerprints, not keys. The exit code is 3 unless all files have the same key.",
+      details:
+        "It prints fingerprints, not keys. The exit code is 3 unless all files have the same valid key and algorithms.",
       example: "machinekey compare -r sites",
       arguments: [PATHS],
       options: [
