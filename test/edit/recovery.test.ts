@@ -176,6 +176,16 @@ test("--from moves to another container, and a wrong one changes nothing", async
   expect(box.ok([...GET, "--key", "other.xml"])).toBe(`${CONNECTION}\n`);
 });
 
+test("a --from that names no container is a warning where nothing needs it, as in a second run", async () => {
+  const { box, keyStore } = farm();
+  keyStore.import("Old", otherKey);
+  const rotate = (from) => rotateFiles(box.path("site"), { from, keyStore });
+  expect(await rotate("Old")).toMatchObject({ ok: true, changed: false, files: [{ warnings: [] }] });
+  const { ok, files } = await rotate("Odl");
+  expect(ok).toBe(true);
+  expect(files[0].warnings).toEqual([expect.stringMatching(/container "Odl" was not found/)]);
+});
+
 test.each([
   ["another key", ({ keyStore }) => (keyStore.delete("Farm"), keyStore.import("Farm", otherKey))],
   ["no container", ({ keyStore }) => keyStore.delete("Farm")],

@@ -66,14 +66,19 @@ function destinationOf(section: ConfigSection, { container, keyring }: Rotation)
     : { declaration, isNew: false };
 }
 
+/** The key in the container `from`, which may be in either store. */
+function keyOfContainer({ declaration, config }: ConfigSection, from: string): RsaKey | ConfigSealError {
+  const { stored } = config.keyring;
+  const where = declaration ? storeOf(declaration) : {};
+  const found = stored.find(from, where) ?? stored.find(from, { ...where, user: !where.user });
+  return found ?? attempt(() => stored.get(from, where));
+}
+
 /** Opens a section with the key that it has before the rotation. */
 function openWithOldKey(section: ConfigSection, from: string | undefined): Required<Content> | ConfigSealError {
-  const { declaration, config } = section;
-  const { keyring } = config;
+  const { keyring } = section.config;
   if (from === undefined) return decryptOrExplain(section.requireEncrypted(), keyring);
-  const where = declaration ? storeOf(declaration) : {};
-  const inOtherScope = (): RsaKey | undefined => keyring.stored.find(from, { ...where, user: !where.user });
-  const key = keyring.stored.find(from, where) ?? inOtherScope() ?? attempt(() => keyring.stored.get(from, where));
+  const key = keyOfContainer(section, from);
   return key instanceof ConfigSealError ? key : decryptOrExplain(section.requireEncrypted(), keyring.withKey(key));
 }
 
@@ -150,6 +155,10 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     throw new ConfigSealError(content.code, content.reason, { hint });
   }
 
+  // It may be misspelt, or have been deleted after an earlier run.
+  if (from !== undefined && opensWithNew && hasCode(keyOfContainer(section, from), "KEY_NOT_FOUND")) {
+    section.config.workspace.warn(`container "${from}" was not found, so --from had no effect; check its name`);
+  }
   section.config.workspace.decryptions.remember(section.requireEncrypted(), content, false);
   const algorithms = asked ?? content.protection.algorithms;
   const newKey = rotation.keyring.supplied();
