@@ -2,23 +2,18 @@
 import { resolve } from "node:path";
 import { expectOptions, expectString, expectType, FUNCTION, NUMBER, SWITCH, TEXT } from "../../arguments.js";
 import { toRsaKey } from "../../keys/formats/read-key.js";
+import type { StoredContainer } from "../../keys/stores/backend.js";
 import { Store } from "../../keys/stores/store.js";
 import { Server } from "../../site/server.js";
 import type * as Api from "../../types.js";
+import { isWindows } from "../../windows/api.js";
 import { CONTAINER, KEY, noticeHandlerOf } from "../option-checks.js";
 import { warnOfDeleting, warnOfReplacing } from "./iis-containers.js";
-import { isWindows } from "../../windows/api.js";
 
 type OptionsOf<Method extends keyof Api.KeyStore, Index extends number> = Parameters<Api.KeyStore[Method]>[Index];
 
 /** The age is not public, but a rotation that is given this store needs it. */
-function publicPart({
-  name,
-  scope,
-  exportable,
-  key,
-  created,
-}: Api.Container & { created?: string | undefined }): Api.Container {
+function publicPart({ name, scope, exportable, key, created }: StoredContainer): Api.Container {
   return Object.defineProperty({ name, scope, exportable, key }, "created", { value: created });
 }
 

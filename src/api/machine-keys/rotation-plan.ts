@@ -12,7 +12,7 @@ import {
 import type { Searched } from "../../edit/machine-key/application-root.js";
 import { groupByKey, type GroupOptions, type KeyAlgorithms, type KeyGroup } from "../../edit/machine-key/groups.js";
 import type { KeyDefinition, KeySurvey } from "../../edit/machine-key/survey.js";
-import { ConfigSealError, type Failure, failureOf, newFailure, withPlace } from "../../errors.js";
+import { ConfigSealError, type Failure, newFailure, withPlace } from "../../errors.js";
 import { realTarget, statIfAny } from "../../files/paths.js";
 import { command } from "../../hints.js";
 import { describeLosses } from "../../load/machine-key/dependants.js";
@@ -38,8 +38,7 @@ export interface RotationRequest extends Searched {
   readonly includesSite: (name: string) => boolean;
 }
 
-export interface PlannedGroup extends Omit<KeyGroup, "refusal"> {
-  readonly refusal: Failure | undefined;
+export interface PlannedGroup extends KeyGroup {
   /** The given files that hold its key or inherit it. */
   readonly files: readonly Found[];
   /** Empty if it was refused, unless an earlier run has begun it. */
@@ -158,7 +157,7 @@ function groupsIn(
   return groupByKey([...fileOfUse.keys(), ...others], options).map((group) => {
     const files = [...new Set(group.uses.flatMap((use) => (use.isOwn ? (fileOfUse.get(use) ?? []) : [])))];
     const refusal =
-      (group.refusal && failureOf(group.refusal)) ??
+      group.refusal ??
       (group.isBegun ? undefined : (needsForce(group, namesFor(files, found, batch.targets), request) ?? blocked));
     return { ...group, refusal, files, backups: [] };
   });

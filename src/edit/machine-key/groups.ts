@@ -2,7 +2,7 @@
 // applications that share a key keep sharing it, and no others begin to.
 import { createHash } from "node:crypto";
 import { connectedSets } from "../../collections.js";
-import { ConfigSealError, placeName } from "../../errors.js";
+import { type Failure, newFailure, placeName } from "../../errors.js";
 import { type Loss, lossesOf } from "../../load/machine-key/dependants.js";
 import type { KeyAttribute, KeyOrigin } from "../../load/machine-key/in-effect.js";
 import {
@@ -46,7 +46,7 @@ export interface KeyGroup {
   readonly isBegun: boolean;
   /** The applications that have the same key, but take it from a file that was not given. */
   readonly leftBehind: readonly string[];
-  readonly refusal: ConfigSealError | undefined;
+  readonly refusal: Failure | undefined;
 }
 
 /** A validation or decryption key that an application has. */
@@ -138,24 +138,18 @@ function definedOutside(
   uses: readonly ApplicationKey[],
   edits: KeyGroup["edits"],
   { given }: GroupOptions,
-): ConfigSealError | undefined {
+): Failure | undefined {
   const outside = uses
     .flatMap(({ origins }) => Object.values(origins))
     .find(({ id }) => edits.has(id) && !given.has(id));
-  return (
-    outside &&
-    new ConfigSealError(
-      "MACHINE_KEY_INHERITED",
-      `the machineKey was not replaced, as it is defined in ${placeName(outside.place)}, which is not among the given files`,
-      {
-        hint: "name that file too, and every other application that has the same key",
-      },
-    )
-  );
+  if (!outside) return undefined;
+  const reason = `the machineKey was not replaced, as it is defined in ${placeName(outside.place)}, which is not among the given files`;
+  const hint = "name that file too, and every other application that has the same key";
+  return newFailure("MACHINE_KEY_INHERITED", reason, { hint });
 }
 
 /** A fault that was there before counts too if it is in the algorithm, since a flag can mend that. */
-function misfit(uses: readonly ApplicationKey[], edits: KeyGroup["edits"]): ConfigSealError | undefined {
+function misfit(uses: readonly ApplicationKey[], edits: KeyGroup["edits"]): Failure | undefined {
   for (const use of uses) {
     const { key, framework, name } = use;
     const known = faultsOf(key, framework).filter(
@@ -165,13 +159,10 @@ function misfit(uses: readonly ApplicationKey[], edits: KeyGroup["edits"]): Conf
       ({ reason }) => !known.some((old) => old.reason === reason),
     );
     if (!fault) continue;
-    return new ConfigSealError(
-      "MACHINE_KEY_INVALID",
-      `.NET would reject the new machineKey of ${name}: ${fault.reason}`,
-      {
-        hint: "choose algorithms that suit all the applications with this key, with --validation and --decryption",
-      },
-    );
+    const hint = "choose algorithms that suit all the applications with this key, with --validation and --decryption";
+    return newFailure("MACHINE_KEY_INVALID", `.NET would reject the new machineKey of ${name}: ${fault.reason}`, {
+      hint,
+    });
   }
   return undefined;
 }
