@@ -4,18 +4,18 @@ import type { ConfigSealError } from "../../errors.js";
 import {
   childrenOf,
   damagedKeyFile,
+  type Element,
   INTEGER,
   integerOf,
   octetsOf,
-  SEQUENCE,
   oidAndFields,
-  type Element,
+  SEQUENCE,
 } from "./ber.js";
 import type { IterationBudget } from "./iteration-budget.js";
 import { invalidKey } from "./rsa-parameters.js";
 
 /** The name of a digest in node:crypto. */
-export type Digest = (typeof DIGESTS)[number][0];
+export type Digest = keyof typeof DIGESTS;
 
 export interface SaltAndIterations {
   readonly salt: Buffer;
@@ -30,17 +30,17 @@ export interface Derivation {
 
 export const SHA1_OID = "1.3.14.3.2.26";
 
-/** Each digest, its object identifier, and the object identifier of its HMAC. */
-const DIGESTS = [
-  ["md5", "1.2.840.113549.2.5", "1.2.840.113549.2.6"],
-  ["sha1", SHA1_OID, "1.2.840.113549.2.7"],
-  ["sha224", "2.16.840.1.101.3.4.2.4", "1.2.840.113549.2.8"],
-  ["sha256", "2.16.840.1.101.3.4.2.1", "1.2.840.113549.2.9"],
-  ["sha384", "2.16.840.1.101.3.4.2.2", "1.2.840.113549.2.10"],
-  ["sha512", "2.16.840.1.101.3.4.2.3", "1.2.840.113549.2.11"],
-  ["sha512-224", "2.16.840.1.101.3.4.2.5", "1.2.840.113549.2.12"],
-  ["sha512-256", "2.16.840.1.101.3.4.2.6", "1.2.840.113549.2.13"],
-] as const;
+/** Each digest with its object identifier, and that of its HMAC. */
+const DIGESTS = {
+  md5: { oid: "1.2.840.113549.2.5", hmac: "1.2.840.113549.2.6", blockSize: 64 },
+  sha1: { oid: SHA1_OID, hmac: "1.2.840.113549.2.7", blockSize: 64 },
+  sha224: { oid: "2.16.840.1.101.3.4.2.4", hmac: "1.2.840.113549.2.8", blockSize: 64 },
+  sha256: { oid: "2.16.840.1.101.3.4.2.1", hmac: "1.2.840.113549.2.9", blockSize: 64 },
+  sha384: { oid: "2.16.840.1.101.3.4.2.2", hmac: "1.2.840.113549.2.10", blockSize: 128 },
+  sha512: { oid: "2.16.840.1.101.3.4.2.3", hmac: "1.2.840.113549.2.11", blockSize: 128 },
+  "sha512-224": { oid: "2.16.840.1.101.3.4.2.5", hmac: "1.2.840.113549.2.12", blockSize: 128 },
+  "sha512-256": { oid: "2.16.840.1.101.3.4.2.6", hmac: "1.2.840.113549.2.13", blockSize: 128 },
+};
 
 const PBKDF2 = "1.2.840.113549.1.5.12";
 const SCRYPT = "1.3.6.1.4.1.11591.4.11";
@@ -65,9 +65,9 @@ export function unsupportedAlgorithm(algorithm: string): ConfigSealError {
 /** The digest of an AlgorithmIdentifier, which may name the digest or its HMAC. */
 export function digestOf(algorithm: Element | undefined): Digest {
   const [oid] = oidAndFields(algorithm);
-  const found = DIGESTS.find(([, plain, hmac]) => oid === plain || oid === hmac);
+  const found = Object.entries(DIGESTS).find(([, digest]) => oid === digest.oid || oid === digest.hmac);
   if (!found) throw unsupportedAlgorithm(oid);
-  return found[0];
+  return found[0] as Digest;
 }
 
 export function readSaltAndIterations([salt, count]: readonly Element[], budget: IterationBudget): SaltAndIterations {
@@ -98,7 +98,7 @@ export function pkcs12Key(
   purpose: keyof typeof PURPOSES,
   length?: number,
 ): Buffer {
-  const size = /^sha(?:384|512)/.test(digest) ? 128 : 64; // The digest's block size.
+  const size = DIGESTS[digest].blockSize;
   const repeated = (bytes: Buffer): Buffer =>
     bytes.length === 0 ? bytes : Buffer.alloc(Math.ceil(bytes.length / size) * size, bytes);
   const input = Buffer.concat([Buffer.alloc(size, PURPOSES[purpose]), repeated(salt), repeated(password)]);
