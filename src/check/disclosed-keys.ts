@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { Config } from "../edit/config.js";
 import { isKeyBackup } from "../edit/machine-key/backup-file.js";
 import { isForeignFile } from "../edit/machine-key/elements.js";
-import { attempt, ConfigSealError, unlessError, type Place } from "../errors.js";
+import { attempt, ConfigSealError, type Place, unlessError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { readFile } from "../files/read.js";
 import { CONFIG_LIMIT } from "../limits.js";

@@ -5,7 +5,7 @@ import { lastPart } from "../load/schema.js";
 import { PROVIDERS_SECTION } from "../load/stock-sections.js";
 import type { ConfigFile } from "../site/config-file.js";
 import { isValidLocation, locationKey, locationOf } from "../site/location.js";
-import { XmlDocument, type Line } from "../xml/document.js";
+import { type Line, XmlDocument } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
 import { fitToEncoding } from "../xml/encoding.js";
 import { Source } from "../xml/source.js";

@@ -2,7 +2,7 @@ import { ifPossible } from "../errors.js";
 import { targetsIn } from "../site/file-references.js";
 import { resolveFileAttribute } from "../site/linked-files.js";
 import { Config } from "./config.js";
-import { sectionsOf, type ConfigSection } from "./section.js";
+import { type ConfigSection, sectionsOf } from "./section.js";
 
 /** The paths of all the files that a configuration names, also from its targets and from inside ciphertext that opens. */
 export function linkedFilesOf(config: Config): string[] {

@@ -3,15 +3,15 @@ import {
   createPrivateKey,
   createPublicKey,
   generateKeyPairSync,
-  sign,
   type KeyObject,
+  sign,
   type X509Certificate,
 } from "node:crypto";
 import { expectOptions, oneOf, SWITCH } from "../arguments.js";
 import { ConfigSealError, usageError } from "../errors.js";
 import { command } from "../hints.js";
 import type { Key } from "../types.js";
-import { unwrapWith, type Unwrap } from "../xmlenc/key-transport.js";
+import { type Unwrap, unwrapWith } from "../xmlenc/key-transport.js";
 import { writeKeyXml } from "./formats/key-xml.js";
 
 /** What can be done with a private key, wherever it is kept. */

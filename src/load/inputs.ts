@@ -1,5 +1,5 @@
 // One input of a section on its way to the section's handler: followed to its file, decrypted, and given to its builders.
-import { attempt, ConfigSealError, ifPossible, unlessError, type ErrorCode } from "../errors.js";
+import { attempt, ConfigSealError, type ErrorCode, ifPossible, unlessError } from "../errors.js";
 import { sameName } from "../files/paths.js";
 import { command } from "../hints.js";
 import { homeOf, type Position, seesAllAbove } from "../site/position.js";

@@ -1,12 +1,12 @@
 // Everything that .NET would reject in one file, and in what that file inherits.
-import { resolveInputs, type ResolvedInput } from "./inputs.js";
-import { addressOf, type SectionAddress, type Level } from "./level.js";
+import { type ResolvedInput, resolveInputs } from "./inputs.js";
+import { addressOf, type Level, type SectionAddress } from "./level.js";
 import type { Problem } from "./problem.js";
 import { fileProblems, isForBuild } from "./rules/file.js";
 import { placementProblems } from "./rules/placement.js";
-import { loadSection, type LoadedSection } from "./section.js";
+import { type LoadedSection, loadSection } from "./section.js";
 import type { Snapshot } from "./snapshot.js";
-import { viewAt, type View } from "./view.js";
+import { type View, viewAt } from "./view.js";
 
 export interface SectionLoadResult extends SectionAddress {
   readonly view: View;

@@ -7,7 +7,7 @@ import { tryWin32 } from "../windows/api.js";
 import type { CertificateAddress } from "../windows/certificate-store.js";
 import type { ProviderDeclaration } from "./declaration.js";
 import { pkcs12SettingsOf } from "./pkcs12-settings.js";
-import { xmlEncryptionProvider, type Provider } from "./provider.js";
+import { type Provider, xmlEncryptionProvider } from "./provider.js";
 
 export const PKCS12_KEY_NAME = "rsaKey";
 

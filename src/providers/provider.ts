@@ -1,11 +1,11 @@
 import { isUtf8 } from "node:buffer";
 import { ConfigSealError } from "../errors.js";
 import { command } from "../hints.js";
+import { invalidKey } from "../keys/formats/rsa-parameters.js";
 import type { RsaKey } from "../keys/rsa-key.js";
 import type { Line } from "../xml/document.js";
 import type { XmlElement } from "../xml/element.js";
-import { decryptXml, encryptXml, readEncryptedData, type Algorithms } from "../xmlenc/encrypted-data.js";
-import { invalidKey } from "../keys/formats/rsa-parameters.js";
+import { type Algorithms, decryptXml, encryptXml, readEncryptedData } from "../xmlenc/encrypted-data.js";
 
 /** How a section is protected, as far as its provider can tell. */
 export interface Protection {

@@ -1,5 +1,6 @@
 // Windows's access check ([MS-DTYP] 2.5.3.2) for reading a key's file. Some groups of the account may be unknown.
 import {
+  type Ace,
   FILE_ALL_ACCESS,
   formatSid,
   GENERIC_ALL,
@@ -7,7 +8,6 @@ import {
   GENERIC_WRITE,
   readDacl,
   readOwner,
-  type Ace,
 } from "./descriptor.js";
 
 export type Verdict = "yes" | "no" | "unknown";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { ConfigSealError } from "../errors.js";
-import { call, readWideString, succeeds, win32, type Out } from "./api.js";
+import { call, type Out, readWideString, succeeds, win32 } from "./api.js";
 import { formatSid, parseSid } from "./descriptor.js";
 import { hasService } from "./registry.js";
 

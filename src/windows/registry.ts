@@ -1,6 +1,6 @@
 // Facts about this computer that are in the registry.
 import { readFileSync } from "node:fs";
-import { readWideString, tryWin32, win32, withHandle, type Out } from "./api.js";
+import { type Out, readWideString, tryWin32, win32, withHandle } from "./api.js";
 
 /** 0x80000001 and 0x80000002, sign-extended as the handles are. */
 const HKEY_CURRENT_USER = -0x7fffffff;

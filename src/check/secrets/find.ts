@@ -4,12 +4,12 @@ import { KEY_ATTRIBUTES, literalKey } from "../../load/rules/machine-key.js";
 import type { XmlElement } from "../../xml/element.js";
 import { tryParseFragment } from "../../xml/parse.js";
 import type { Token } from "../../xml/text.js";
-import { commentsOf, withoutSuppressed } from "../suppressions.js";
-import { commentGivesPassword, hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
-import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
 import { finding, type Finding } from "../finding.js";
 import type { Remedy } from "../remedy.js";
 import type { RuleId } from "../rules.js";
+import { commentsOf, withoutSuppressed } from "../suppressions.js";
+import { commentGivesPassword, hasConnectionSecret, isSecretField, isSecretSetting } from "./heuristics.js";
+import { isPlaceholder, isTemplateLogin } from "./placeholders.js";
 
 interface Secret {
   readonly rule: RuleId;

@@ -1,12 +1,12 @@
 // Whether the accounts that will decrypt a section can open its key.
 import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
+import { sameName } from "../../files/paths.js";
+import { command, type OptionsOf } from "../../hints.js";
+import { containerId } from "../../keys/stored-keys.js";
 import { checkCertificateAccess, IMPORT_INTO_CRYPTOAPI } from "../../keys/stores/certificate-store.js";
 import type { AccessResult } from "../../keys/stores/pool-access.js";
 import type { Store } from "../../keys/stores/store.js";
-import { containerId } from "../../keys/stored-keys.js";
 import type { Environment } from "../../load/environment.js";
-import { sameName } from "../../files/paths.js";
-import { command, type OptionsOf } from "../../hints.js";
 import type { Grant } from "../../plan.js";
 import { containerOf, keyIdentityOf, type ProviderDeclaration, storeOf } from "../../providers/declaration.js";
 import { certificateOf } from "../../providers/pkcs12.js";

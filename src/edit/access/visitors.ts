@@ -2,8 +2,8 @@
 import { ifPossible } from "../../errors.js";
 import { splitPath } from "../../files/paths.js";
 import { WEB_SERVER } from "../../load/rules/host.js";
-import { followConfigSource } from "../../load/section-content.js";
 import type { LoadedSection } from "../../load/section.js";
+import { followConfigSource } from "../../load/section-content.js";
 import { inputsAt, type View } from "../../load/view.js";
 import type { XmlElement } from "../../xml/element.js";
 

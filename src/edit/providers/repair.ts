@@ -1,13 +1,13 @@
 // Makes a section that is encrypted already load again, as after a deployment has replaced the file that declared its provider.
 import { attempt, ConfigSealError } from "../../errors.js";
-import { decryptWith } from "../../load/encrypted/decryption-cache.js";
 import { inspectCiphertext } from "../../load/encrypted/ciphertext.js";
+import { decryptWith } from "../../load/encrypted/decryption-cache.js";
 import { declarationOf } from "../../providers/declaration.js";
 import type { Protection } from "../../providers/provider.js";
 import type { SectionResult } from "../../results.js";
 import { encryptSection } from "../encryption/encrypt.js";
-import { changed, unchanged } from "../section-results.js";
 import type { ConfigSection } from "../section.js";
+import { changed, unchanged } from "../section-results.js";
 import { verifyEdits } from "../verify.js";
 import { attributesFor, needsPackageProvider, usesContainer } from "./choose.js";
 import { declareForAllReaders, declareProvider } from "./declare.js";

@@ -7,7 +7,7 @@ import type { ConfigSection } from "../section.js";
 import { missedName } from "./errors.js";
 import { keywordIn, keywordNames, TO_ADD_A_KEYWORD, withKeyword } from "./keyword-values.js";
 import { refuseReadableCopy } from "./paths.js";
-import { entriesIn, entryNamed, type Entries, type NewEntry, type NewValue } from "./set-entries.js";
+import { type Entries, entriesIn, entryNamed, type NewEntry, type NewValue } from "./set-entries.js";
 
 interface Address {
   readonly entry: string;

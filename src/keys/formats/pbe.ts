@@ -5,24 +5,24 @@ import { forge } from "../../lazy.js";
 import {
   childrenOf,
   damagedKeyFile,
+  type Element,
   INTEGER,
   integerOf,
   octetsOf,
+  oidAndFields,
   readElement,
   SEQUENCE,
-  oidAndFields,
-  type Element,
 } from "./ber.js";
+import type { IterationBudget } from "./iteration-budget.js";
 import {
   derivationOf,
+  type Digest,
   pbkdf1,
   pkcs12Key,
   readSaltAndIterations,
   unsupportedAlgorithm,
-  type Digest,
 } from "./key-derivation.js";
-import type { IterationBudget } from "./iteration-budget.js";
-import { passphraseEncodings, type KeyFileContext, type PassphraseForm } from "./passphrase.js";
+import { type KeyFileContext, passphraseEncodings, type PassphraseForm } from "./passphrase.js";
 
 interface Cipher {
   readonly keyLength: number;

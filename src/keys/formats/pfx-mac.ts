@@ -1,8 +1,8 @@
 // The integrity check of a PFX file: the MAC of RFC 7292, or PBMAC1 (RFC 9579).
 import { createHmac, timingSafeEqual } from "node:crypto";
-import { childrenOf, damagedKeyFile, octetsOf, oidAndFields, type Element } from "./ber.js";
-import { derivationOf, digestOf, pkcs12Key, readSaltAndIterations, type Digest } from "./key-derivation.js";
-import { passphraseEncodings, type KeyFileContext } from "./passphrase.js";
+import { childrenOf, damagedKeyFile, type Element, octetsOf, oidAndFields } from "./ber.js";
+import { derivationOf, type Digest, digestOf, pkcs12Key, readSaltAndIterations } from "./key-derivation.js";
+import { type KeyFileContext, passphraseEncodings } from "./passphrase.js";
 
 const PBMAC1 = "1.2.840.113549.1.5.14";
 const MAX_MAC_LENGTH = 64;

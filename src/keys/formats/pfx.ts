@@ -4,28 +4,28 @@ import {
   createHmac,
   createPrivateKey,
   hash,
+  type KeyObject,
   randomBytes,
   X509Certificate,
-  type KeyObject,
 } from "node:crypto";
 import { ConfigSealError } from "../../errors.js";
 import {
   childrenOf,
   damagedKeyFile,
-  unwrapExplicitTag,
-  octetsOf,
-  readElement,
-  oidAndFields,
   type Element,
+  octetsOf,
+  oidAndFields,
+  readElement,
+  unwrapExplicitTag,
 } from "./ber.js";
 import { explicit, integer, NULL_ELEMENT, objectId, octets, sequence, set, unicodeString } from "./der-writer.js";
-import { pkcs12Key, SHA1_OID, type SaltAndIterations } from "./key-derivation.js";
+import { pkcs12Key, type SaltAndIterations, SHA1_OID } from "./key-derivation.js";
 import type { KeyMaterial } from "./key-material.js";
-import { invalidKey } from "./rsa-parameters.js";
-import { bmpString, passphraseError, type KeyFileContext } from "./passphrase.js";
+import { bmpString, type KeyFileContext, passphraseError } from "./passphrase.js";
 import { decryptKey, decryptSequence, PKCS12_3DES } from "./pbe.js";
 import { macMatches } from "./pfx-mac.js";
 import { DATA, ENCRYPTED_DATA, ENVELOPED_DATA, SIGNED_DATA } from "./pkcs7.js";
+import { invalidKey } from "./rsa-parameters.js";
 
 const ITERATIONS = 50_000;
 const MAX_NESTING = 16;

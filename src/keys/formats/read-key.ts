@@ -4,16 +4,16 @@ import { checkSize, KEY_LIMIT } from "../../limits.js";
 import type { KeyInput } from "../../types.js";
 import { decodeText } from "../../xml/encoding.js";
 import { decodeBase64 } from "../../xml/text.js";
+import { RsaKey } from "../rsa-key.js";
 import { readDer } from "./der.js";
-import { unsupportedFormatError } from "./unsupported-formats.js";
 import { IterationBudget } from "./iteration-budget.js";
 import { findBlob, readBlob } from "./key-blob.js";
-import { readKeyXml } from "./key-xml.js";
 import { certificateOf, chooseKey, type KeyMaterial } from "./key-material.js";
-import { invalidKey, keyFromParameters, parametersOf } from "./rsa-parameters.js";
+import { readKeyXml } from "./key-xml.js";
 import type { KeyFileContext } from "./passphrase.js";
 import { PEM_BEGIN, readPem } from "./pem.js";
-import { RsaKey } from "../rsa-key.js";
+import { invalidKey, keyFromParameters, parametersOf } from "./rsa-parameters.js";
+import { unsupportedFormatError } from "./unsupported-formats.js";
 
 export { mayHoldPrivateKey } from "./looks-private.js";
 

@@ -8,7 +8,7 @@ import { DEFAULT_KEY_BITS, RsaKey } from "../rsa-key.js";
 import type { Address, Backend, Scope, SkipHandler, StoredContainer } from "./backend.js";
 import { FileBackend } from "./file-backend.js";
 import type { AccessResult, PoolIdentity } from "./pool-access.js";
-import { saveAndReplace, type ImportResult } from "./replace-key.js";
+import { type ImportResult, saveAndReplace } from "./replace-key.js";
 import { WindowsBackend } from "./windows-backend.js";
 
 export const DEFAULT_CONTAINER = "NetFrameworkConfigurationKey";

@@ -8,6 +8,7 @@ import { nameOf, sidOf } from "../../windows/accounts.js";
 import { statusOf } from "../../windows/api.js";
 import * as capi from "../../windows/cryptoapi.js";
 import {
+  type Ace,
   allow,
   detached,
   GENERIC_ALL,
@@ -16,13 +17,12 @@ import {
   withAce,
   withoutGrantsTo,
   writeDacl,
-  type Ace,
 } from "../../windows/descriptor.js";
-import { readKeyTime, writeKeyTime } from "../../windows/registry.js";
 import { withMutex } from "../../windows/mutex.js";
+import { readKeyTime, writeKeyTime } from "../../windows/registry.js";
 import { currentUserSid } from "../../windows/token.js";
 import { readBlob, writePrivateBlob } from "../formats/key-blob.js";
-import { RsaKey, type PrivateOperations } from "../rsa-key.js";
+import { type PrivateOperations, RsaKey } from "../rsa-key.js";
 import {
   type Address,
   type Backend,

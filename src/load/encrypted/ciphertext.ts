@@ -5,11 +5,11 @@ import { RSA_KEY_NAME } from "../../providers/rsa.js";
 import type { XmlElement } from "../../xml/element.js";
 import { hasWholeBlocks } from "../../xmlenc/ciphers.js";
 import {
+  type EncryptedData,
   readCipherValue,
   readEncryptedData,
   XMLDSIG,
   XMLENC,
-  type EncryptedData,
 } from "../../xmlenc/encrypted-data.js";
 import type { EncryptedSection } from "./decryption-cache.js";
 import { readEnvelope, refusePlainSiblings } from "./envelope.js";

@@ -1,5 +1,4 @@
 // Opens protected sections, each at most once.
-import { withRecoveryHint } from "./recovery-hints.js";
 import { attempt, ConfigSealError, ifPossible } from "../../errors.js";
 import type { Keyring } from "../../keys/keyring.js";
 import type { RsaKey } from "../../keys/rsa-key.js";
@@ -10,6 +9,7 @@ import { joinSection, type Transform } from "../../site/transform.js";
 import type { XmlElement } from "../../xml/element.js";
 import { parseFragment } from "../../xml/parse.js";
 import { PROVIDER_ATTRIBUTE, readEnvelope } from "./envelope.js";
+import { withRecoveryHint } from "./recovery-hints.js";
 import { acceptPlaintext, closeClears, fromPlaintext, normalise, normaliseRest } from "./whitespace.js";
 
 export interface Content {

@@ -12,7 +12,7 @@ import {
   MACHINE_KEY_ATTRIBUTES,
   replacesBase,
 } from "../rules/machine-key.js";
-import { attributeOf, keyFrameworkAt, loadSection, partWith, type Part } from "../section.js";
+import { attributeOf, keyFrameworkAt, loadSection, type Part, partWith } from "../section.js";
 import type { Snapshot } from "../snapshot.js";
 import { MACHINE_KEY } from "../stock-sections.js";
 import type { View } from "../view.js";

@@ -2,16 +2,16 @@
 import { groupBy } from "../../collections.js";
 import { foldCase, sameName } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
+import type { Problem } from "../problem.js";
 import {
   lockedBy,
   lockedElementProblems,
+  type Locks,
   lockSyntaxProblems,
   lockViolations,
   NO_LOCKS,
   withLocksOf,
-  type Locks,
 } from "./locks.js";
-import type { Problem } from "../problem.js";
 
 /** The name that identifies an entry of a collection, such as a provider or a log4net appender. */
 export function entryNameOf(element: XmlElement): string | undefined {

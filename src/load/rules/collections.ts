@@ -3,7 +3,7 @@
 import { foldCase } from "../../files/paths.js";
 import type { XmlElement } from "../../xml/element.js";
 import { invalid, type Problem } from "../problem.js";
-import { valueOf, type CollectionRules } from "./collection-rules.js";
+import { type CollectionRules, valueOf } from "./collection-rules.js";
 import { among, missingAttributes, unexpectedText, unknownAttributes, unknownElement } from "./elements.js";
 import {
   afterReadingList,
@@ -12,10 +12,10 @@ import {
   lockedBy,
   lockedElementProblems,
   lockOn,
+  type Locks,
   lockSyntaxProblems,
   NO_LOCKS,
   withLocksOf,
-  type Locks,
 } from "./locks.js";
 import { serializationProblems, settingProblems } from "./settings.js";
 

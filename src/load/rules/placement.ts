@@ -6,7 +6,7 @@ import type { XmlElement } from "../../xml/element.js";
 import type { Level, Occurrence } from "../level.js";
 import { invalid, type Problem } from "../problem.js";
 import { isIgnored, type SectionDeclaration } from "../schema.js";
-import { isWithheld, occurrencesAbove, targetOf, type SectionInput, type View } from "../view.js";
+import { isWithheld, occurrencesAbove, type SectionInput, targetOf, type View } from "../view.js";
 import { configSourceProblems } from "./config-source.js";
 import { lockedBy } from "./locks.js";
 
