@@ -54,7 +54,6 @@ export const option = {
   output: (byDefault: string): Option =>
     new Option("-o, --output <file>", `write to this file, or with - to standard output (default: ${byDefault})`),
   forceOutput: (): Option => new Option("--force", "let -o overwrite a file that holds another private key"),
-
   grant: (): Option =>
     new Option(
       "--grant",

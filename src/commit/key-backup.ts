@@ -95,7 +95,6 @@ export function writeBackup(subfolder: string, files: ReadonlyMap<string, string
     const first = mkdirSync(subfolder, { recursive: true, mode: 0o700 }) ?? subfolder;
     for (const folder of [subfolder, ...ancestorsOf(subfolder)]) if (isInside(first, folder)) syncFolderOf(folder);
   });
-
   for (const [path, text] of files) write(path, text);
   write(join(subfolder, "restore.txt"), record.entries.map((entry) => restoreCommand(entry) + EOL).join(""));
   write(join(subfolder, RECORD), JSON.stringify(record));

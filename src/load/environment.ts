@@ -28,7 +28,6 @@ export class Environment extends Server {
   constructor(options: EnvironmentOptions = {}) {
     super(options);
     const { used } = keyVariables();
-
     this.storedKeys = new StoredKeys(options.keyStore);
     this.suppliedKey = once(() => {
       const key = options.key ?? used?.read();

@@ -88,7 +88,6 @@ export function grantEach(name: string, options: GrantOptions): GrantResult {
   const kinds = { ...ENVIRONMENT, ...CONTAINER, ...SERVICES, account: TEXT, sites: TEXTS, iis: SWITCH, full: SWITCH };
   const checked = expectOnlyOptions(options, kinds);
   const { account, sites = [], iis = false, user, csp, full } = checked;
-
   if ((account !== undefined) === namesReaders(checked) || (iis && sites.length > 0)) {
     throw usageError(
       "give either an account, --site or --iis",

@@ -54,7 +54,6 @@ async function readKeyOrBundle(store: Store, name: string, path: string, options
     const code = trust === undefined ? "BUNDLE_INVALID" : "BUNDLE_UNTRUSTED";
     throw new ConfigSealError(code, "this is not a sealed bundle", { file, hint });
   }
-
   const trusted = trust === undefined ? undefined : await loadKey(trust, ask);
   const bundle = inContext({ file }, () => readBundle(text, trusted));
   const opener = await openerOf(bundle, store, options);

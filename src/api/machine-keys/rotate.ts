@@ -107,7 +107,6 @@ export async function rotateMachineKeys(paths: Paths, options: Options): Promise
         return { file, location, backup, command: restoreCommand(entry) };
       }),
     }));
-
     // A site without a web.config has no file that could show the error.
     const error = lateChange ?? plan.groups.find(({ files, refusal }) => refusal && files.length === 0)?.refusal;
     return withError({ ...batch.result(), groups }, error);

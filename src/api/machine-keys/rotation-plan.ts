@@ -142,7 +142,6 @@ function groupsIn(
   const fileOfUse = new Map(
     found.flatMap((report) => (report.output?.uses ?? []).map((use) => [use, report] as const)),
   );
-
   const unread = request.force
     ? []
     : [...found, ...batch.searchErrors()].filter((report) => mayHideKey(report, batch.environment.disk));

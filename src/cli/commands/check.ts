@@ -36,7 +36,6 @@ async function check(printer: Printer, options: Options, paths: string[]): Promi
   if (options.sarif) printer.json(sarifOf(result, CONFIGSEAL_VERSION));
   else if (options.json) printer.json(findings);
   else printer.lines(linesOf(findings));
-
   const checked = files.filter(({ error }) => !error).length;
   if (checked > 0) printer.status(`${count(checked, "file")} checked: ${countFindings(findings)}`);
   if (!result.ok) process.exitCode ??= ExitCode.found;

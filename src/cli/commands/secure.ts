@@ -34,7 +34,6 @@ function linesOf(file: SecuredFile, dryRun: boolean): string[] {
 async function secure(printer: Printer, options: Options, paths: string[]): Promise<void> {
   const warning = containerNameWarning(options.container);
   if (warning) printer.warn(warning);
-
   const ask = isTerminal(0) ? askPassphrase : undefined;
   const seen: { overview?: Overview } = {};
   const onOverview = (overview: Overview): void => void (seen.overview = overview);
