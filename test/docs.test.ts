@@ -1,5 +1,4 @@
 import { existsSync, readdirSync } from "node:fs";
-import { userInfo } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { RULES } from "../src/check/rules.js";
@@ -63,14 +62,13 @@ test.runIf(isPosix)("the rotation guide's command moves a site to AES", () => {
 
 test.runIf(process.platform === "linux")("the recipes protect a service and a site, and the guide rotates both", () => {
   const box = docsSandbox();
-  const { username } = userInfo();
   box.write("billing/Billing.exe.config", box.read("site/web.config"));
-  const service = { ImagePath: box.path("billing/Billing.exe"), ObjectName: username };
+  // Accounts that only Windows has, because a grant to a Linux account needs more than Node.
+  const service = { ImagePath: box.path("billing/Billing.exe"), ObjectName: "NT AUTHORITY\\NetworkService" };
   const shop = site("Shop", application("/", { "/": box.path("site") }, 'applicationPool="Shop"'));
-  const pools = [pool("Shop", `identityType="SpecificUser" userName="${username}"`)];
   const server = {
     CONFIGSEAL_PASSPHRASE: "example",
-    CONFIGSEAL_APPHOST: box.write("iis/host.xml", applicationHost([shop], pools)),
+    CONFIGSEAL_APPHOST: box.write("iis/host.xml", applicationHost([shop], [pool("Shop")])),
     CONFIGSEAL_TEST_REGISTRY: box.write(
       "registry.json",
       JSON.stringify({ "SYSTEM\\CurrentControlSet\\Services\\Billing": service }),

@@ -1,5 +1,5 @@
 // What takes root and Linux: other users, ACLs, mounts and a disk that is really full.
-import { chmodSync, chownSync, cpSync, mkdirSync, statSync } from "node:fs";
+import { chmodSync, chownSync, cpSync, mkdirSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { configuration, CONNECTION, encrypted, otherKey, settings, SITE } from "../support/samples.js";
@@ -42,6 +42,34 @@ test("a second user can decrypt only between a grant and its revocation", () => 
   box.ok(["-pr", "NetFrameworkConfigurationKey", "nobody"]);
   expect(read()).toMatchObject(denied);
   expect(box.ok(["key", "show", "NetFrameworkConfigurationKey"])).toContain("group:daemon");
+});
+
+test("secure and rotate grant a service's account, and secure writes nothing if it cannot", () => {
+  const box = shared({ "billing/Billing.exe.config": SITE });
+  const service = { ImagePath: box.path("billing/Billing.exe"), ObjectName: "nobody" };
+  const registry = JSON.stringify({ "SYSTEM\\CurrentControlSet\\Services\\Billing": service });
+  const env = { CONFIGSEAL_PASSPHRASE: "example", CONFIGSEAL_TEST_REGISTRY: box.write("registry.json", registry) };
+  const secure = ["secure", "--service", "Billing", "--container", "Server", "--backup", "Server.pfx"];
+  const expectReadableUnder = (container) => {
+    expect(box.ok(["list", "billing/Billing.exe.config"])).toMatch(new RegExp(`connectionStrings.*${container}`));
+    expect(box.asNobody(["get", "billing/Billing.exe.config", "connectionStrings", "Main"]).out).toBe(
+      `${CONNECTION}\n`,
+    );
+  };
+
+  mkdirSync(box.path("without-acl"));
+  symlinkSync("/usr/bin/getent", box.path("without-acl/getent"));
+  expect(box.run(secure, { env: { ...env, PATH: box.path("without-acl") } })).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("install the acl package"),
+  });
+  expect(box.read("billing/Billing.exe.config")).toBe(SITE);
+
+  box.ok(secure, { env });
+  expectReadableUnder("Server");
+  box.ok(["key", "create", "Next"]);
+  box.ok(["rotate", "--service", "Billing", "--to", "Next", "--grant"], { env });
+  expectReadableUnder("Next");
 });
 
 test("a grant fails plainly for an unknown account, and without the ACL tools", () => {
