@@ -1,5 +1,3 @@
-// The two commands that take sections by their names.
-import { decryptFiles } from "../../api/sections/decrypt.js";
 import { encryptFiles } from "../../api/sections/encrypt.js";
 import type { CommandSpec } from "../command.js";
 import {
@@ -11,7 +9,7 @@ import {
   type SharedOptions,
   writeFlags,
 } from "../options.js";
-import { foundNoSections, reportFiles, SECTION_REPORT } from "../output/report.js";
+import { reportFiles, SECTION_REPORT } from "../output/report.js";
 
 export const encryptCommand: CommandSpec = {
   name: "encrypt",
@@ -35,27 +33,5 @@ export const encryptCommand: CommandSpec = {
   async run(printer, options: SharedOptions, paths: string[]) {
     refuseJsonWithStandardOutput(options, paths);
     await reportFiles(printer, options, (given) => encryptFiles(paths, given), SECTION_REPORT);
-  },
-};
-
-export const decryptCommand: CommandSpec = {
-  name: "decrypt",
-  summary: "Decrypt sections",
-  example: "decrypt site/web.config -o -",
-  arguments: [PATHS],
-  options: [
-    option.section("decrypt", "every encrypted section"),
-    option.location(LOCATION_DEFAULT),
-    option.key(),
-    option.output("change the file itself"),
-    option.forceOutput(),
-    ...searchFlags(),
-    ...writeFlags(),
-  ],
-  changes: true,
-  async run(printer, options: SharedOptions, paths: string[]) {
-    refuseJsonWithStandardOutput(options, paths);
-    const result = await reportFiles(printer, options, (given) => decryptFiles(paths, given), SECTION_REPORT);
-    if (foundNoSections(result)) printer.status("nothing to decrypt: no protected section was found");
   },
 };
