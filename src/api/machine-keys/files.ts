@@ -18,8 +18,7 @@ import type { Batch } from "../batch.js";
 export function mayHideKey({ error, file }: FileReport<unknown>, disk: Disk): boolean {
   if (!error) return false;
   if (/^(?:KEY_|PROVIDER_|DECRYPTION_|FILE_(?:ACCESS|LOCKED|IO))/.test(error.code)) return true;
-  const text = disk.textOf(error.file ?? file);
-  return typeof text === "string" && text.includes("<machineKey");
+  return disk.textOrEmpty(error.file ?? file).includes("<machineKey");
 }
 
 /** The options that leave these files out of the next run. */

@@ -10,7 +10,7 @@ import { allViewpoints, viewFrom, type Viewpoint } from "../../load/viewpoints.j
 import type { AccountUse } from "../../results.js";
 import { descendantsInIis } from "../../site/child-configs.js";
 import { ConfigFile } from "../../site/config-file.js";
-import { applicationAt, applicationOf, type VirtualDirectory } from "../../site/iis/application-host.js";
+import { applicationAt, applicationOf, type VirtualDirectory, virtualPathOf } from "../../site/iis/application-host.js";
 import type { Account } from "../../site/iis/pools.js";
 import { positionInIis } from "../../site/parent-configs.js";
 import type { Reader } from "../../site/readers.js";
@@ -95,7 +95,7 @@ export function poolAccountOf({ site, pool, path }: VirtualDirectory): Account {
     identity: pool.identity,
     site: site.name,
     pool: pool.name,
-    virtualPath: [site.name, ...path],
+    virtualPath: virtualPathOf({ site, path }),
   };
 }
 
@@ -110,7 +110,7 @@ export function accountsOf(application: VirtualDirectory, environment: Environme
     const common = { site: site.name, pool: pool.name };
     const connections = site.directories.flatMap(({ connectsAs, path, application: owner }): Account[] => {
       if (connectsAs === undefined || owner !== application.application) return [];
-      const virtualPath = [site.name, ...path];
+      const virtualPath = virtualPathOf({ site, path });
       // Below an application's root, ASP.NET uses it only when it impersonates the caller.
       const isBelowRoot = path.length > application.path.length;
       const condition = isBelowRoot ? `if pages in "${virtualPath.join("/")}" impersonate their visitors` : undefined;
@@ -134,7 +134,7 @@ function accountsInAspNet(
   const target = [...position.virtualPath, ...splitPath(location)];
   const isInherited = !occurrence || !staysInItsApplication(occurrence);
   const readsIt = ({ site, path }: VirtualDirectory): boolean => {
-    const root = [site.name, ...path];
+    const root = virtualPathOf({ site, path });
     if (root.length > target.length) return isInherited && startsWithParts(root, target);
     return startsWithParts(target, root) && applicationOf({ site, path: target.slice(1) }).length === path.length;
   };
@@ -168,7 +168,7 @@ export function accountsReading(section: ConfigSection): Account[] {
   );
 }
 
-/** How messages name an account. `comma` ends a clause about it, where the sentence goes on. */
+/** How messages name an account. Some names end in a clause and its comma; pass an empty `comma` if nothing follows. */
 export function describeAccount({ source, identity, site, pool, service = "" }: Account, comma = ","): string {
   const name = (identity instanceof ConfigSealError ? "the account" : identity?.account) ?? "";
   switch (source) {

@@ -11,6 +11,7 @@ import { ADD_PACKAGE, integratedModeProblem, SECTIONS_READ_BY_IIS } from "../../
 import { partialTransformsOf } from "../../load/rules/transforms.js";
 import { viewAt } from "../../load/view.js";
 import { isPackageProvider } from "../../providers/declaration.js";
+import { virtualPathOf } from "../../site/iis/application-host.js";
 import { runtimeDoubtOf } from "../../site/programs.js";
 import type { ProtectOptions } from "../../types.js";
 import type { XmlElement } from "../../xml/element.js";
@@ -133,9 +134,7 @@ function hostObstacle(section: ConfigSection): string | undefined {
   if (!SECTIONS_READ_BY_IIS.includes(path)) return undefined;
   const snapshot = config.workspace.snapshot();
   for (const { position, applications } of config.readers) {
-    const below = applications.map(({ site, path: root }) =>
-      [site.name, ...root].slice(position.virtualPath.length).join("/"),
-    );
+    const below = applications.map((one) => virtualPathOf(one).slice(position.virtualPath.length).join("/"));
     for (const at of location === "" ? ["", ...below] : [location]) {
       const problem = integratedModeProblem(
         viewAt(snapshot, snapshot.levelOf(position), at),
