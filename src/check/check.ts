@@ -15,7 +15,7 @@ import { checkKeyStrength } from "./machine-key.js";
 import { checkForReaders } from "./readers.js";
 import { aboutSection, type ReadableSection, SecretRemedies } from "./remedies.js";
 import { isSecret } from "./rules.js";
-import { findReadableSecrets } from "./secrets/find.js";
+import { findReadableSecrets, findSecretsWithNote } from "./secrets/find.js";
 import { commentsOf, withoutSuppressed } from "./suppressions.js";
 import { noteOnCopy } from "./unloaded.js";
 import type { Circumstances } from "./verdict.js";
@@ -61,7 +61,7 @@ export function auditConfig(config: Config, options: CheckOptions, circumstances
   if (note) {
     // .NET does not load the file, so none of its rules holds.
     return {
-      findings: [...findReadableSecrets(level.root, note).sort(byLine), ...disclosed],
+      findings: [...findSecretsWithNote(level.root, note).sort(byLine), ...disclosed],
       readableSections: () => [],
     };
   }

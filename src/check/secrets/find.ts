@@ -181,15 +181,13 @@ function elementAround(parent: XmlElement, offset: number): XmlElement | undefin
   return (child && elementAround(child, offset)) ?? parent;
 }
 
-/** Leaves out those that a comment suppresses. A note says the same of every secret, wherever it is. */
+/** Leaves out the secrets that a comment suppresses. `remark` ends each message. */
 export function findReadableSecrets(
   root: XmlElement,
-  about: Locator | SecretNote,
-  comments: readonly Token[] = commentsOf(root),
+  locate: Locator,
+  comments: readonly Token[],
+  remark = "",
 ): Finding[] {
-  const isNote = "remark" in about;
-  const locate: Locator = isNote ? (): ReturnType<Locator> => ({ remedy: () => about.remedy }) : about;
-  const remark = isNote ? about.remark : "";
   const findings: Finding[] = [];
   const findingFor = ({ rule, what, offset }: Secret, start: number, where: string, remedy: Remedy): Finding =>
     finding(rule, root.source.placeAt(start + offset), `${what} is readable${where}${remark}`, remedy);
@@ -208,6 +206,15 @@ export function findReadableSecrets(
     }
   }
   return withoutSuppressed(findings, root, comments);
+}
+
+/** Like `findReadableSecrets`, where every secret gets the same remedy and remark. */
+export function findSecretsWithNote(
+  root: XmlElement,
+  { remedy, remark }: SecretNote,
+  comments: readonly Token[] = commentsOf(root),
+): Finding[] {
+  return findReadableSecrets(root, () => ({ remedy: (): Remedy => remedy }), comments, remark);
 }
 
 /** A quicker question, which also works on an edited tree. It does not look at ciphertext. */

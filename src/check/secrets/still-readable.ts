@@ -8,7 +8,7 @@ import { parseXml } from "../../xml/parse.js";
 import { Source } from "../../xml/source.js";
 import type { Finding } from "../finding.js";
 import { advise } from "../remedy.js";
-import { findReadableSecrets, hasReadableSecret, type SecretNote } from "./find.js";
+import { findSecretsWithNote, hasReadableSecret, type SecretNote } from "./find.js";
 
 const NO_REMEDY: SecretNote = { remedy: advise(""), remark: "" };
 
@@ -31,7 +31,7 @@ function mayHoldSecret({ document }: ConfigFile): boolean {
 
 /** What `check` would find in the file as it will be written. */
 function secretsIn(file: ConfigFile): Finding[] {
-  return findReadableSecrets(parseXml(new Source(file.document.toString(), file.name)), NO_REMEDY);
+  return findSecretsWithNote(parseXml(new Source(file.document.toString(), file.name)), NO_REMEDY);
 }
 
 /** Gives one warning, however many secrets there are. */

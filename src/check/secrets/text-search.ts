@@ -7,7 +7,7 @@ import { byLine, finding, type Finding } from "../finding.js";
 import { advise } from "../remedy.js";
 import type { RuleId } from "../rules.js";
 import { outsideScopes, scopeOf, withoutSuppressed } from "../suppressions.js";
-import { findReadableSecrets, lineHasConnectionSecret, type SecretNote, USER_FIELD } from "./find.js";
+import { findSecretsWithNote, lineHasConnectionSecret, type SecretNote, USER_FIELD } from "./find.js";
 import { hasConnectionSecret, isSecretField } from "./heuristics.js";
 import { isTemplateLogin } from "./placeholders.js";
 
@@ -161,5 +161,5 @@ export function findSecretsInText(text: string, file: string | undefined, note =
   const source = new Source(repaired(text), file);
   const { root, comments, texts } = partsOf(source);
   const betweenTags = withoutSuppressed(findingsBetweenTags(source, texts, note), root, comments);
-  return [...findReadableSecrets(root, note, comments), ...betweenTags].sort(byLine);
+  return [...findSecretsWithNote(root, note, comments), ...betweenTags].sort(byLine);
 }
