@@ -190,8 +190,10 @@ function fromPaths(paths: readonly string[], search: Search, server: Server, not
   for (const file of copies) found.files.push(file);
   const named = new Set(paths.map((path) => resolve(path)));
   const links = found.links.filter((link) => !named.has(resolve(link)));
-  const onMachine = isThorough ? [holdsCiphertext, hasLinks].flatMap((test) => machineFilesWhere(test, server)) : [];
-  if (isThorough) found.files.push(...skippedEncrypted, ...onMachine);
+  if (isThorough) {
+    const onMachine = [...machineFilesWhere(holdsCiphertext, server), ...machineFilesWhere(hasLinks, server)];
+    found.files.push(...skippedEncrypted, ...onMachine);
+  }
   const files = [...new Map(found.files.map((file) => [resolve(file), file])).values()];
   const given = new Set(paths);
   const why = (file: string): Unloaded | undefined => {

@@ -66,10 +66,10 @@ export function changeSince(reads: readonly Omit<FileRead, "isPlanned">[]): Conf
     const now = attempt(() => readFile(path, CONFIG_LIMIT));
     if (now instanceof ConfigSealError) return !isDevice(path);
     if (now.equals(bytes)) return false;
-    // The plan may have read what the journal of an unfinished write implies.
-    return (
-      realPath === undefined || !ifPossible(() => onFile("read", path, () => contentInJournal(realPath)))?.equals(bytes)
-    );
+    if (realPath === undefined) return true;
+    // After an unfinished write, the plan may have read the content from the journal.
+    const inJournal = ifPossible(() => onFile("read", path, () => contentInJournal(realPath)));
+    return !inJournal?.equals(bytes);
   });
   const reason = "someone else changed the file after it was read, so nothing was written";
   const hint = "open it again and repeat the change";

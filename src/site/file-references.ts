@@ -68,8 +68,10 @@ function filesByLink(target: string, server: Server): string[][] {
   const around = [...foldersAround(target, server)];
   const byLink = new Map([[real, around.flatMap((folder) => linksFrom(folder, server).get(real) ?? [])]]);
   const isHardLink = identity !== real;
-  for (const links of isHardLink ? [hardLinksIn(around, server), hardLinksElsewhere(server)] : []) {
-    for (const [path, configs] of links.get(identity) ?? []) if (!byLink.has(path)) byLink.set(path, configs);
+  if (isHardLink) {
+    for (const links of [hardLinksIn(around, server), hardLinksElsewhere(server)]) {
+      for (const [path, configs] of links.get(identity) ?? []) if (!byLink.has(path)) byLink.set(path, configs);
+    }
   }
   return Array.from(byLink.values(), (configs) => configs.filter((path) => !isForeign(path, target)));
 }
