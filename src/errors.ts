@@ -130,7 +130,7 @@ export function withCause(error: ConfigSealError, cause: unknown): ConfigSealErr
   return Object.defineProperty(error, "cause", { get: () => cause, configurable: true });
 }
 
-/** Runs `work`, and does that to its errors. A function is asked for the context only if there is an error. */
+/** Runs `work`, and adds the context to its errors. If `context` is a function, it is called only after an error. */
 export function inContext<T>(context: Context | (() => Context), work: () => T): T {
   try {
     return work();

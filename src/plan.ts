@@ -6,7 +6,7 @@ interface FileContent {
   /** What messages call it. */
   readonly name: string;
   readonly bytes: Uint8Array;
-  /** For the bytes of a dry run: for each line, the one that messages name, since the user still has the old file. */
+  /** In a dry run: the number of each line in the file on disk. Messages use it, since that file has not changed. */
   readonly linesOnDisk?: readonly number[] | undefined;
 }
 

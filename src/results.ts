@@ -177,7 +177,7 @@ export interface FilledFile extends ChangedFile {
 
 /** A place that had the old value. */
 export interface ReplacedValue extends ValueResult {
-  /** Inside ciphertext, that of the section. */
+  /** For a value in an encrypted section, the line of the section. */
   readonly line: number | undefined;
   /** What the password is for, where the file says so. */
   readonly server: string | undefined;

@@ -57,7 +57,7 @@ export class ConfigSection {
     return this.providers.find(this.provider ?? "");
   }
 
-  /** Those that are in effect where the section stands. */
+  /** The providers that are in effect at the section's location. */
   get providers(): ProviderTable {
     return this.config.providersAt(this.location);
   }

@@ -71,7 +71,10 @@ function* replaceByRename(target: string, bytes: Uint8Array, options: WriteOptio
   }
 }
 
-/** One write. It yields what the caller must sync before it goes on: a descriptor, or the target's folder. */
+/**
+ * One write. It yields what the caller must sync before it goes on: a descriptor, or the target's folder. Use it in
+ * `for...of`, which ends the generator if a sync fails, so that the temporary file is closed and removed.
+ */
 function* stepsOfWrite(target: string, bytes: Uint8Array, options: WriteOptions): Generator<number | "folder"> {
   const isRenamed = yield* replaceByRename(target, bytes, options);
   if (isRenamed) {

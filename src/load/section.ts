@@ -109,7 +109,7 @@ export function partWith({ parts }: Pick<LoadedSection, "parts">, name: string):
   return parts.findLast(({ element }) => element.attribute(name) !== undefined);
 }
 
-/** The value of that attribute. */
+/** The value of an attribute of the section's own element. */
 export function attributeOf(loaded: Pick<LoadedSection, "parts">, name: string): string | undefined {
   return partWith(loaded, name)?.element.attribute(name);
 }

@@ -75,9 +75,10 @@ function readersInIis(file: ConfigFile, places: readonly SitePath[], server: Ser
 function readersOnDisk(file: ConfigFile, server: Server): Readers {
   const { frameworks } = server;
   const position = positionOnDisk(file, frameworks.usual, server);
-  const narrow = frameworks.of({ runtime: "v4.0", is32Bit: true });
-  const hasNarrow = narrow !== frameworks.usual && narrow.machineConfig !== undefined && !position.modernProgram;
-  const in32Bit = hasNarrow ? ifPossible(() => positionOnDisk(file, narrow, server)) : undefined;
+  const framework32 = frameworks.of({ runtime: "v4.0", is32Bit: true });
+  const mayDifferIn32Bit =
+    framework32 !== frameworks.usual && framework32.machineConfig !== undefined && !position.modernProgram;
+  const in32Bit = mayDifferIn32Bit ? ifPossible(() => positionOnDisk(file, framework32, server)) : undefined;
   const inside = position.role === "web" && !server.host ? positionInOuterApplication(position, server) : undefined;
   const possible = (other: Position | undefined, condition: string): Reader[] =>
     other ? [{ position: other, applications: [], condition }] : [];

@@ -20,8 +20,8 @@ const KEY_NAME_CHARACTERS = 256;
 const VALUE_CHARACTERS = 32768;
 
 /**
- * When configseal generated each key. CryptoAPI keeps no time, and that of a container's file would be the time of an
- * import.
+ * When configseal generated each key. CryptoAPI keeps no such time, and the date of a container's file may be that of
+ * an import.
  */
 const KEY_TIMES = "SOFTWARE\\configseal\\KeyCreationTimes";
 export const SERVICES_KEY = "SYSTEM\\CurrentControlSet\\Services";

@@ -155,7 +155,7 @@ function rotateSection(section: ConfigSection, rotation: Rotation): SectionResul
     throw new ConfigSealError(content.code, content.reason, { hint });
   }
 
-  // It may be misspelt, or have been deleted after an earlier run.
+  // The name in --from may be misspelt, or that container may have been deleted after an earlier run.
   if (from !== undefined && opensWithNew && hasCode(keyOfContainer(section, from), "KEY_NOT_FOUND")) {
     section.config.workspace.warn(`container "${from}" was not found, so --from had no effect; check its name`);
   }

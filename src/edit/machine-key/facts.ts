@@ -27,7 +27,7 @@ export interface KeyFacts {
   readonly place: Place;
   /** Null for `AutoGenerate`. */
   readonly fingerprint: string | null;
-  /** The fingerprint of the key that could be lost, even if it is only half of one. */
+  /** The fingerprint of the key that could be lost. It is also set if only one of the two keys is `AutoGenerate`. */
   readonly heldKey: string | undefined;
   /** Whether the file lies below the root of its application, where it can only inherit a key. */
   readonly isBelowRoot: boolean;

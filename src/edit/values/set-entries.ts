@@ -44,7 +44,7 @@ export interface ValueChange {
   readonly mergedFile?: ConfigFile | undefined;
 }
 
-/** Without those that are only assumed to be in `machine.config`. */
+/** Leaves out the entries that are only assumed to be in `machine.config`. */
 export function entriesIn(list: Entries): Entry<Part | undefined>[] {
   return [...list.entries.values()].filter(({ isAssumed }) => !isAssumed);
 }
@@ -54,7 +54,7 @@ export function entryNamed(list: Entries, name: string): Entry<Part | undefined>
   return entry?.isAssumed ? undefined : entry;
 }
 
-/** The children of a list that bear on one name, in their order. */
+/** The children of a list that add, remove or clear one name, in their order. */
 type Mentions = readonly XmlElement[];
 
 /** Reads a list once, and returns a function that gives the mentions of a name. */

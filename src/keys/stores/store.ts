@@ -183,7 +183,10 @@ export class Store implements KeyStore {
     });
   }
 
-  /** Undefined if `key` adds something. Throws if the container holds another key, unless `force` is set. */
+  /**
+   * The result of an import that has nothing to write, or else undefined. Throws if the container holds another key,
+   * unless `force` is set.
+   */
   private alreadyImported(
     address: Address,
     key: RsaKey,
